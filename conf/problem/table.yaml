@@ -1,0 +1,7 @@
+# Your own parts table or retrofit: problem.parts=FILE problem.budget.cost=130
+defaults: [/parameters/problem@_here_, _self_]
+name: table
+parts: null
+sheet: null
+encoding: null
+decimal: null

@@ -1,0 +1,43 @@
+"""The errors that users see as one message, with no traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pydantic import ValidationError
+
+
+class InputError(ValueError):
+    """Bad input, or input past a stated limit. Commands exit with status 2."""
+
+
+class LimitError(InputError):
+    """A problem is too large for the way in which it was to be solved."""
+
+
+class ServiceError(RuntimeError):
+    """A disk, cluster or server let us down. Commands exit with status 1."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the likely one, or else all of them."""
+    names = [str(each) for each in known]
+    if close := get_close_matches(str(name), names, n=1):
+        return f"Did you mean {close[0]!r}?"
+    more = ", ..." if len(names) > 25 else ""
+    return f"Known: {', '.join(names[:25]) or 'none'}{more}."
+
+
+def describe_invalid(error: "ValidationError", prefix: str = "") -> str:
+    """Pydantic's first complaint as one line that names the key and the value."""
+    first = error.errors()[0]
+    key = ".".join(filter(None, [prefix, *map(str, first["loc"])]))
+    reason = first["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if first["type"] == "missing":
+        return f"{key} is missing."
+    if first["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
+        return f"{key} is not a known key."
+    if isinstance(first["input"], str | int | float | None):
+        return f"{key} is {first['input']!r}, but {reason}."
+    return f"{key}: {reason}."

@@ -1,0 +1,1 @@
+"""What is asked: parts, budgets and designs, and where they come from."""

@@ -1,0 +1,79 @@
+"""Problems described by a config: the built-in benchmarks, generated ones and users' tables."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import ValidationError
+
+from rap_exp.errors import InputError, describe_invalid, suggest
+from rap_exp.installation import CONF, config_names
+from rap_exp.problem.generated import Recipe, generate
+from rap_exp.problem.parts import Parts
+from rap_exp.problem.problem import OPTION_DEFAULTS, Problem
+from rap_exp.problem.reading import read_parts
+
+DATA = Path(__file__).parent / "data"
+_BUILT_IN = "builtin:"
+_READER_KEYS = ("sheet", "encoding", "decimal")
+
+
+def benchmark(name: str, budget: Mapping[str, float] | None = None, **options: Any) -> Problem:
+    """A built-in problem, such as `benchmark("fyffe", {"weight": 170}, mixing=False)`."""
+    if name not in config_names("problem"):
+        raise InputError(f"There is no problem {name!r}. {suggest(name, config_names('problem'))}")
+    config = yaml.safe_load((CONF / "problem" / f"{name}.yaml").read_text(encoding="utf-8"))
+    del config["defaults"]
+    config["budget"] = {**config.get("budget", {}), **(budget or {})}
+    return from_config(config | options)
+
+
+def from_config(config: Mapping[str, Any]) -> Problem:
+    """The problem that a `problem` config node describes. A null budget is no budget."""
+    generated = "family" in config
+    known = ["name", "budget", *OPTION_DEFAULTS]
+    known += list(Recipe.model_fields) if generated else ["parts", *_READER_KEYS]
+    for key in config:
+        if key not in known:
+            raise InputError(f"problem.{key} is not a known key. {suggest(key, known)}")
+    budget = config.get("budget") or {}
+    if not isinstance(budget, Mapping):
+        raise InputError(f"problem.budget is {budget!r}. Write problem.budget.<resource>=AMOUNT.")
+    if generated:
+        recipe = _recipe(config)
+        parts, budget = _generated(recipe), {**recipe.budget, **budget}
+    else:
+        parts = _table(config)
+    limits = {name: amount for name, amount in budget.items() if amount is not None}
+    return Problem(parts, limits, **{key: config[key] for key in OPTION_DEFAULTS if key in config})
+
+
+def _recipe(config: Mapping[str, Any]) -> Recipe:
+    try:
+        return Recipe(**{key: config[key] for key in Recipe.model_fields if key in config})
+    except ValidationError as error:
+        raise InputError(describe_invalid(error, "problem")) from None
+
+
+_generated = lru_cache(maxsize=16)(generate)
+
+
+def _table(config: Mapping[str, Any]) -> Parts:
+    if not config.get("parts"):
+        raise InputError("problem.parts is not set. Name your table: problem.parts=FILE.")
+    name = str(config["parts"])
+    path = DATA / name.removeprefix(_BUILT_IN) if name.startswith(_BUILT_IN) else Path(name)
+    path = path.expanduser()
+    how = tuple((key, str(config[key])) for key in _READER_KEYS if config.get(key) is not None)
+    if not path.is_file():
+        return read_parts(path)  # raises, with the cause
+    stat = path.stat()
+    return _read(path, how, (stat.st_ino, stat.st_mtime_ns, stat.st_size))
+
+
+@lru_cache(maxsize=64)
+def _read(path: Path, how: tuple[tuple[str, str], ...], _version: tuple[int, ...]) -> Parts:
+    """Read once for all the budgets of a grid."""
+    return read_parts(path, **dict(how))

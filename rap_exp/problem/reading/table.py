@@ -1,0 +1,208 @@
+"""From a sheet's rows to parts and subsystems."""
+
+from decimal import Decimal
+from typing import Any
+
+from rap_exp.errors import InputError
+from rap_exp.problem import checks
+from rap_exp.problem.parts import REDUNDANCIES, Part, Parts, Subsystem
+from rap_exp.problem.reading import headers
+from rap_exp.problem.reading.columns import Columns
+from rap_exp.problem.reading.sheet import Row, Sheet
+
+_PART_COLUMNS = {
+    "reliability": checks.Range("between 0 and 1 (or a percentage with its %)", checks.PROBABILITY.holds),
+    "failure_probability": checks.PROBABILITY,
+    "failure_rate": checks.NOT_NEGATIVE,
+    "mtbf": checks.POSITIVE,
+    "fit": checks.NOT_NEGATIVE,
+    "erlang_shape": checks.COUNT,
+    "weibull_shape": checks.POSITIVE,
+    "weibull_scale": checks.POSITIVE,
+    "variance": checks.NOT_NEGATIVE,
+    "repair_rate": checks.NOT_NEGATIVE,
+    "mttr": checks.POSITIVE,
+}
+_SUBSYSTEM_COLUMNS = {
+    "k": checks.COUNT,
+    "max_units": checks.COUNT,
+    "switch_reliability": checks.PROBABILITY,
+    "hire_cost": checks.NOT_NEGATIVE,
+    "hourly_cost": checks.NOT_NEGATIVE,
+}
+_LIVES = ("reliability", "failure_probability", "failure_rate", "mtbf", "fit", "weibull_scale")
+_RATES, _TIMES = ("failure_rate", "repair_rate"), ("mtbf", "mttr", "weibull_scale")
+
+
+def parts_from_sheet(sheet: Sheet, decimal: str | None = None) -> Parts:
+    columns = Columns(sheet, decimal)
+    if not any(name in columns.known for name in _LIVES):
+        raise InputError(
+            f"{sheet.source} has no column that says how reliable a part is. Add reliability, "
+            "failure_probability, failure_rate, mtbf, fit, or weibull_shape and weibull_scale. "
+            f"Its columns are {', '.join(map(repr, sheet.header))}."
+        )
+    groups = group_rows(columns)
+    amounts, faults = _resources(columns)
+    subsystems = []
+    for name, rows in groups.items():
+        parts = tuple(
+            Part(part, {key: by_row[row[0]] for key, by_row in amounts.items()}, **_life(columns, row))
+            for part, row in rows.items()
+        )
+        subsystems.append(Subsystem(name, parts, **_rules(columns, list(rows.values()))))
+    return Parts(tuple(subsystems), tuple(amounts), (), sheet.source, faults, sheet.notes)
+
+
+def group_rows(columns: Columns) -> dict[str, dict[str, Row]]:
+    """Each part's row, by subsystem and part name. Leaves only those rows in `columns`."""
+    groups: dict[str, dict[str, Row]] = {}
+    subsystem = ""
+    for row, following in zip(columns.rows, [*columns.rows[1:], None], strict=True):
+        subsystem = columns.text(row, "subsystem") or subsystem
+        if _is_caption(columns, row, following):
+            continue
+        if not subsystem:
+            raise InputError(f"{columns.where(row, columns.known['subsystem'])} is empty.")
+        named = "component" in columns.known
+        part = columns.text(row, "component") if named else subsystem
+        rows = groups.setdefault(subsystem, {})
+        if not part:
+            raise InputError(f"{columns.where(row, columns.known['component'])} is empty.")
+        if part in rows:
+            where = columns.where(row, columns.known["component" if named else "subsystem"])
+            raise InputError(
+                f"{where}: duplicate part. Subsystem {subsystem!r} already has {part!r}, in row "
+                f"{rows[part][0]}. "
+                + ("Rename or remove one." if named else "Add a 'component' column to name them.")
+            )
+        rows[part] = row
+    columns.rows = sorted(row for rows in groups.values() for row in rows.values())
+    if not groups:
+        raise InputError(f"{columns.sheet.source} has a header but no parts below it.")
+    return groups
+
+
+def _is_caption(columns: Columns, row: Row, following: Row | None) -> bool:
+    """Whether a row is a subsystem's heading, a remark in a notes column, or a footnote."""
+    filled = [position for position, cell in enumerate(row[1]) if cell != ""]
+    if len(filled) > 1 or isinstance(row[1][filled[0]], float) and filled[0] != columns.known["subsystem"]:
+        return False
+    if filled[0] not in columns.known.values():
+        return True
+    heading = following is not None and not columns.text(following, "subsystem")
+    if filled[0] == columns.known["subsystem"] and heading:
+        return True
+    # A lone name may be a subsystem whose numbers are missing, so only a sentence is passed over.
+    text = str(row[1][filled[0]])
+    below = all(sum(c != "" for c in cells) == 1 for n, cells in columns.rows[-20:] if n > row[0])
+    return filled[0] == 0 and below and (len(text.split()) > 3 or ":" in text or text[0] in "*#")
+
+
+def _resources(columns: Columns) -> tuple[dict[str, dict[int, float]], dict[str, str]]:
+    """The amounts by row in each column that could be a resource, and why the rest cannot."""
+    amounts, faults = {}, {}
+    for key, position in sorted(columns.others.items(), key=lambda item: item[1]):
+        try:
+            if key in columns.repeated:
+                raise InputError(f"{columns.sheet.source} has two {key!r} columns. Keep one.")
+            amounts[key] = {row[0]: _amount(columns, row, position) for row in columns.rows}
+            columns.check_one_currency(position)
+        except InputError as error:
+            amounts.pop(key, None)
+            faults[key] = str(error)
+    return amounts, faults
+
+
+def _amount(columns: Columns, row: Row, position: int) -> float:
+    value = columns.number(row, position)
+    if value is None:
+        raise InputError(
+            f"{columns.where(row, position)} is empty{_hint(columns)}. Write 0 for none."
+        )
+    return checks.ANY.clean(float(value), columns.where(row, position))
+
+
+def _hint(columns: Columns) -> str:
+    workbook = columns.sheet.delimiter is None
+    return ", or a formula that was never calculated" if workbook else ""
+
+
+def _numbers(columns: Columns, row: Row, ranges: dict[str, checks.Range]) -> dict[str, Decimal]:
+    """A row's filled cells among `ranges`, checked, and in hours if the header names a unit."""
+    values = {}
+    for name, allowed in ranges.items():
+        position = columns.known.get(name)
+        if position is None or (value := columns.number(row, position)) is None:
+            continue
+        allowed.clean(float(value), columns.where(row, position))
+        if name in _RATES or name in _TIMES:
+            hours = headers.hours(headers.unit(columns.sheet.header[position]))
+            if hours is None:
+                raise InputError(
+                    f"{columns.where(row, position)}: the header's unit is not known. Use hours, "
+                    "days, years, FIT or FPMH, or drop it and use the mission time's unit."
+                )
+            value = value / Decimal(hours) if name in _RATES else value * Decimal(hours)
+        values[name] = value
+    return values
+
+
+def _life(columns: Columns, row: Row) -> dict[str, Any]:
+    """A part's reliability fields, with each alternative spelling converted."""
+    values = _numbers(columns, row, _PART_COLUMNS)
+    where = f"{columns.sheet.source}, row {row[0]}"
+    if ("weibull_shape" in values) != ("weibull_scale" in values):
+        raise InputError(f"{where}: a Weibull life needs both weibull_shape and weibull_scale.")
+    if not any(name in values for name in _LIVES):
+        position = next(columns.known[name] for name in _LIVES if name in columns.known)
+        raise InputError(f"{columns.where(row, position)} is empty{_hint(columns)}.")
+    shape = values.get("erlang_shape", Decimal(1))
+    if "mtbf" in values:
+        _settle(values, "failure_rate", shape / values.pop("mtbf"), where, "mtbf")
+    if "fit" in values:
+        _settle(values, "failure_rate", values.pop("fit").scaleb(-9), where, "fit")
+    if "mttr" in values:
+        _settle(values, "repair_rate", 1 / values.pop("mttr"), where, "mttr")
+    if (q := values.get("failure_probability")) is not None:
+        _settle(values, "reliability", 1 - q, where, "failure_probability")
+    given = [name for name in ("reliability", "failure_rate", "weibull_scale") if name in values]
+    if len(given) > 1:
+        raise InputError(f"{where} gives both {given[0]} and {given[1]}. Keep one.")
+    if shape > 1 and given != ["failure_rate"]:
+        raise InputError(f"{where}: erlang_shape goes with a failure_rate.")
+    if (r := values.get("reliability")) is not None:
+        values.setdefault("failure_probability", 1 - r)
+        if fault := checks.variance_fault(float(values.get("variance", 0)), float(r * (1 - r))):
+            raise InputError(f"{columns.where(row, columns.known['variance'])}: {fault}")
+    life: dict[str, Any] = {name: float(value) for name, value in values.items()}
+    return life | {"erlang_shape": int(shape) if shape > 1 else None}
+
+
+def _settle(values: dict[str, Decimal], name: str, value: Decimal, where: str, other: str) -> None:
+    """Set `name` from another column. Both may be filled, if they agree up to rounding."""
+    if abs(values.setdefault(name, value) - value) > abs(value) / 1000:
+        raise InputError(f"{where}: its {name} and its {other} disagree. Keep one.")
+
+
+def _rules(columns: Columns, rows: list[Row]) -> dict[str, Any]:
+    """A subsystem's rules, which may stand on any or all of its rows."""
+    rules: dict[str, Any] = {}
+    for row in rows:
+        given: dict[str, Any] = {
+            name: int(value) if _SUBSYSTEM_COLUMNS[name].whole else float(value)
+            for name, value in _numbers(columns, row, _SUBSYSTEM_COLUMNS).items()
+        }
+        if word := columns.text(row, "redundancy").casefold():
+            spellings = {"hot": "active", "parallel": "active", "cold standby": "cold"}
+            given["redundancy"] = spellings.get(word, word)
+            if given["redundancy"] not in REDUNDANCIES:
+                where = columns.where(row, columns.known["redundancy"])
+                raise InputError(f"{where} is {word!r}, but it must be active, cold or choose.")
+        for name, value in given.items():
+            if rules.setdefault(name, value) != value:
+                raise InputError(
+                    f"{columns.where(row, columns.known[name])} is {value}, but an earlier row of "
+                    f"this subsystem has {rules[name]}. It holds for the whole subsystem."
+                )
+    return rules
