@@ -1,0 +1,68 @@
+"""Menus: for each subsystem, the configurations on offer with their terms."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+CACHE_BYTES = 500_000_000
+CACHE_ITEMS = 64
+T = TypeVar("T", bound=tuple)
+
+
+class Terms(NamedTuple):
+    """What each of some configurations adds to a design."""
+
+    value: np.ndarray  # log-reliability, less half the spread
+    spread: np.ndarray  # the variance of the log-reliability; zero but in the risk model
+    usage: np.ndarray  # in ticks, by resource
+
+
+class Menus(NamedTuple):
+    """All menus, end to end. Subsystem i has the entries from start[i] up to start[i + 1].
+
+    A row of `rows[i]` is a configuration: the units of each part, then the option, which is the
+    number of repairmen, or 1 for cold standby.
+    """
+
+    start: np.ndarray
+    value: np.ndarray
+    spread: np.ndarray
+    usage: np.ndarray
+    rows: tuple[np.ndarray, ...]
+
+    @classmethod
+    def join(cls, rows: Sequence[np.ndarray], terms: Sequence[Terms]) -> "Menus":
+        start = np.zeros(len(rows) + 1, np.int64)
+        np.cumsum([len(each) for each in rows], out=start[1:])
+        value, spread, usage = (np.concatenate(column) for column in zip(*terms, strict=True))
+        return cls(start, value, spread, usage, tuple(rows))
+
+    def terms(self, subsystem: int) -> Terms:
+        entries = slice(self.start[subsystem], self.start[subsystem + 1])
+        return Terms(self.value[entries], self.spread[entries], self.usage[entries])
+
+    def row(self, subsystem: int, entry: int) -> np.ndarray:
+        return np.asarray(self.rows[subsystem][entry - self.start[subsystem]])
+
+
+_cache: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+
+
+def cached(key: Hashable, build: Callable[[], T]) -> T:
+    """A tuple of arrays, built once per process and shared by all seeds and budgets."""
+    if key not in _cache:
+        built = build()
+        _cache[key] = built, sum(getattr(array, "nbytes", 0) for array in built)
+        while len(_cache) > CACHE_ITEMS or (
+            len(_cache) > 2 and sum(size for _, size in _cache.values()) > CACHE_BYTES
+        ):
+            _cache.popitem(last=False)
+    _cache.move_to_end(key)
+    found: T = _cache[key][0]
+    return found
+
+
+def clear_cache() -> None:
+    _cache.clear()

@@ -1,0 +1,67 @@
+"""The ways to fill a subsystem with units. A mix is a row with the units of each part."""
+
+from collections.abc import Callable
+from math import comb
+
+import numpy as np
+
+from rap_exp.errors import LimitError
+from rap_exp.models.pareto import undominated
+
+MAX_CANDIDATES = 3_000_000
+
+
+def count_mixes(types: int, least: int, most: int, mixing: bool) -> int:
+    if not mixing:
+        return types * (most - least + 1)
+    return comb(most + types, types) - comb(least - 1 + types, types)
+
+
+def all_mixes(types: int, least: int, most: int, mixing: bool) -> np.ndarray:
+    if not mixing:
+        sizes = np.arange(least, most + 1, dtype=np.int8)
+        return (sizes[:, None, None] * np.eye(types, dtype=np.int8)).reshape(-1, types)
+    mixes = np.zeros((1, types), np.int8)
+    units = np.zeros(1, np.int64)
+    for part in range(types):
+        parent, count = np.nonzero(units[:, None] + np.arange(most + 1) <= most)
+        mixes, units = mixes[parent], units[parent] + count
+        mixes[:, part] = count
+    return np.asarray(mixes[units >= least])
+
+
+def grow_mixes(
+    types: int,
+    most: int,
+    merits: Callable[[np.ndarray], np.ndarray],
+    promising: Callable[[np.ndarray, int], np.ndarray] | None = None,
+) -> list[np.ndarray]:
+    """The undominated mixes of 0, 1, ... `most` units, for a catalogue too wide to list.
+
+    `merits` gives each mix columns that are better when lower and that keep their order when
+    both mixes gain the same unit. A dominated mix then never grows into an undominated one.
+    `promising` may rule out more.
+    """
+    levels = [np.zeros((1, types), np.int8)]
+    for units in range(1, most + 1):
+        if len(levels[-1]) * types > MAX_CANDIDATES:
+            raise LimitError(
+                f"A subsystem of {types} parts has more than {MAX_CANDIDATES:,} undominated "
+                f"mixes of {units} units. Lower max_units, or turn mixing off."
+            )
+        # A mix is reached only by adding its parts in order, and so only once.
+        last = np.where(levels[-1] > 0, np.arange(types), 0).max(axis=1)
+        parent, part = np.nonzero(np.arange(types) >= last[:, None])
+        mixes = levels[-1][parent]
+        mixes[np.arange(len(mixes)), part] += 1
+        if promising is not None:
+            mixes = mixes[promising(mixes, units)]
+        levels.append(mixes[undominated(merits(mixes))])
+    return levels
+
+
+def with_option(mixes: np.ndarray, option: int) -> np.ndarray:
+    """Mixes as configurations."""
+    rows = np.full((len(mixes), mixes.shape[1] + 1), option, np.int8)
+    rows[:, :-1] = mixes
+    return rows

@@ -1,0 +1,58 @@
+"""Exact resource arithmetic.
+
+Usage is counted in ticks, the finest decimal place that a resource's amounts use. Ticks are whole
+numbers held in floats, so sums are exact in any order and three units at 0.1 fit a budget of 0.3.
+Nothing is ever indexed by ticks: their number costs nothing.
+"""
+
+import math
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.errors import LimitError
+
+_DIGITS = 15  # every whole number of this many digits is a float
+
+
+class Tick(NamedTuple):
+    decimals: int
+    # Amounts with more digits than fit, such as 1/3, are rounded. The budget then gives way by
+    # the most that those roundings can add up to.
+    give: int = 0
+
+    def count(self, amounts: np.ndarray) -> np.ndarray:
+        return np.rint(amounts * 10.0**self.decimals)
+
+    def limit(self, budget: float | None) -> float:
+        """The ticks that fit a budget. With none, more than any design can use."""
+        beyond = 2 * 10**_DIGITS
+        if budget is None:
+            return float(beyond)
+        ticks = math.floor(Decimal(repr(budget)).scaleb(self.decimals)) + self.give
+        return float(max(min(ticks, beyond), -beyond))
+
+    def amount(self, ticks: float) -> float:
+        return float(Decimal(int(ticks)).scaleb(-self.decimals))
+
+
+def finest_tick(reach: float, roundings: int) -> Tick:
+    """The tick for computed amounts whose total can be as large as `reach`."""
+    decimals = math.floor(_DIGITS - math.log10(reach)) if reach > 0 else 0
+    return Tick(min(decimals, 300), (roundings + 1) // 2)
+
+
+def tick_for(amounts: np.ndarray, units: int, reach: float, resource: str) -> Tick:
+    """The coarsest tick that counts every amount exactly, in designs of up to `units` units."""
+    finest = finest_tick(reach, units)
+    for decimals in range(min(finest.decimals + 1, 23)):
+        if (Tick(decimals).count(amounts) / 10.0**decimals == amounts).all():
+            return Tick(decimals)
+    error = np.abs(finest.count(amounts) / 10.0**finest.decimals - amounts)
+    if (error > 1e-6 * np.abs(amounts)).any():
+        raise LimitError(
+            f"The amounts of {resource!r} span more than {_DIGITS} digits, so they cannot be "
+            "added exactly. Round the smallest, or remove the largest."
+        )
+    return finest
