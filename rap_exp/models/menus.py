@@ -30,6 +30,7 @@ class Menus(NamedTuple):
     value: np.ndarray
     spread: np.ndarray
     usage: np.ndarray
+    units: np.ndarray
     rows: tuple[np.ndarray, ...]
 
     @classmethod
@@ -37,7 +38,10 @@ class Menus(NamedTuple):
         start = np.zeros(len(rows) + 1, np.int64)
         np.cumsum([len(each) for each in rows], out=start[1:])
         value, spread, usage = (np.concatenate(column) for column in zip(*terms, strict=True))
-        return cls(start, value, spread, usage, tuple(rows))
+        distinct = {id(each): each for each in rows}  # subsystems of one shape share their rows
+        totals = {key: each[:, :-1].sum(axis=1, dtype=np.int8) for key, each in distinct.items()}
+        units = np.concatenate([totals[id(each)] for each in rows])
+        return cls(start, value, spread, usage, units, tuple(rows))
 
     def terms(self, subsystem: int) -> Terms:
         entries = slice(self.start[subsystem], self.start[subsystem + 1])

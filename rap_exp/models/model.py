@@ -3,7 +3,7 @@
 import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -34,6 +34,10 @@ class Score:
     faults: tuple[str, ...]  # each budget or rule that the design breaks
     details: dict[str, float] = field(default_factory=dict)
 
+    @property
+    def log_reliability(self) -> float:
+        return system_total(self.subsystems)
+
 
 class Model(ABC):
     """A design's merit is `sum(value) - z * sqrt(sum(spread))` over one entry of each menu."""
@@ -53,7 +57,8 @@ class Model(ABC):
         self.part_ticks = np.empty(amounts.shape)
         for r, tick in enumerate(self.ticks):
             self.part_ticks[:, r] = tick.count(amounts[:, r])
-        self.limits = self._limits()
+        budgets = zip(self.ticks, map(problem.budget.get, problem.resources), strict=True)
+        self.limits = np.array([tick.limit(budget) for tick, budget in budgets], float)
 
     @abstractmethod
     def terms(self, subsystem: int, rows: np.ndarray) -> Terms:
@@ -73,12 +78,22 @@ class Model(ABC):
         """A subsystem's place in the arrays that go by part."""
         return slice(self.first_part[subsystem], self.first_part[subsystem + 1])
 
-    def with_budget(self, budget: Mapping[str, float]) -> Self:
-        """The same model with some of its resources' budgets moved."""
+    def with_limit(self, resource: int, ticks: float) -> Self:
+        """The same model with another limit on one resource."""
         moved = copy.copy(self)
-        moved.problem = self.problem.with_budget(budget)
-        moved.limits = moved._limits()
+        moved.limits = self.limits.copy()
+        moved.limits[resource] = ticks
         return moved
+
+    def least_ticks(self) -> np.ndarray:
+        """By resource, an amount that no design goes below."""
+        least = np.minimum.reduceat(self.part_ticks, self.first_part[:-1])
+        units = np.array([(rules.k, rules.max_units) for rules in self.problem.rules])
+        return np.asarray(np.minimum(least * units[:, :1], least * units[:, 1:]).sum(axis=0))
+
+    def most_ticks(self) -> np.ndarray:
+        """By resource, an amount that no design's parts go above."""
+        return np.array([self._reach(column) for column in self.part_ticks.T])
 
     def _amounts(self) -> np.ndarray:
         columns = self.problem.columns
@@ -92,10 +107,6 @@ class Model(ABC):
     def _tick(self, resource: int, amounts: np.ndarray) -> Tick:
         units = sum(rules.max_units for rules in self.problem.rules)
         return tick_for(amounts, units, self._reach(amounts), self.problem.resources[resource])
-
-    def _limits(self) -> np.ndarray:
-        named = zip(self.problem.resources, self.ticks, strict=True)
-        return np.array([tick.limit(self.problem.budget.get(name)) for name, tick in named], float)
 
     # Menus
 
@@ -133,6 +144,16 @@ class Model(ABC):
     def menus(self) -> Menus:
         """The configurations that no other beats in every term."""
         return cached(("menus", self.key), lambda: prune(self.table()))
+
+    def unmixed(self) -> Menus:
+        """The configurations of a single type of part and option 0: few, in any catalogue."""
+        shapes = zip(self.types, self.problem.rules, strict=True)
+        return self.menus_of([all_mixes(n, r.k, r.max_units, mixing=False) for n, r in shapes])
+
+    def menus_of(self, mixes: list[np.ndarray]) -> Menus:
+        """Menus of these mixes, by subsystem, with option 0."""
+        rows = [with_option(each, 0) for each in mixes]
+        return Menus.join(rows, [self.terms(i, each) for i, each in enumerate(rows)])
 
     def _build_table(self) -> Menus:
         entries = sum(self.count(i) for i in range(self.size) if not self.is_wide(i))
@@ -172,9 +193,9 @@ class Model(ABC):
         named = zip(self.problem.resources, self.ticks, ticks, strict=True)
         used = {name: tick.amount(count) for name, tick, count in named}
         over = [
-            f"{name} is {used[name]:.15g}, over its budget of {self.problem.budget[name]:.15g}"
-            for name, broken in zip(used, ticks > self.limits, strict=True)
-            if broken
+            f"{name} is {used[name]:.12g}, over its budget of {tick.amount(limit):.12g}"
+            for name, tick, count, limit in zip(used, self.ticks, ticks, self.limits, strict=True)
+            if count > limit
         ]
         reliability = math.exp(system_total(subsystems))
         faults = (*over, *self._broken_rules(design))

@@ -10,7 +10,6 @@ from scipy.optimize import brentq
 
 from rap_exp.errors import InputError
 from rap_exp.models.model import Model, Score
-from rap_exp.models.series import system_total
 from rap_exp.models.standby import Standby
 from rap_exp.problem.design import Design
 from rap_exp.problem.problem import Problem
@@ -23,7 +22,9 @@ class Percentile(Standby):
         self.log_survival = math.log1p(-problem.alpha)
 
     def at(self, time: float) -> "Percentile":
-        return Percentile(self.problem, time)
+        moved = Percentile(self.problem, time)
+        moved.limits = self.limits
+        return moved
 
     def score(self, design: Design) -> Score:
         """The design at its own percentile life, which is also its objective."""
@@ -33,8 +34,8 @@ class Percentile(Standby):
 
     def _life(self, design: Design) -> float:
         def surplus(log_time: float) -> float:
-            subsystems = Model.score(self.at(math.exp(log_time)), design).subsystems
-            return max(system_total(subsystems), -1e3) - self.log_survival
+            score = Model.score(self.at(math.exp(log_time)), design)
+            return max(score.log_reliability, -1e3) - self.log_survival
 
         low = high = math.log(_first_guess(self.problem))
         step = 1.0

@@ -1,0 +1,159 @@
+"""A genetic algorithm with an adaptive penalty, after Coit and Smith (1996)."""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from rap_exp.methods.landscape.arrays import EMPTY, Landscape
+from rap_exp.methods.landscape.metaheuristic import Advance, Memory, Metaheuristic
+from rap_exp.methods.landscape.population import Population, assess, found
+from rap_exp.methods.landscape.steps import (
+    BEST_FEASIBLE,
+    below,
+    copy,
+    inlined,
+    kernel,
+    look_up,
+    mend,
+    merit,
+    severity,
+    uniform,
+    violation,
+)
+from rap_exp.models.model import Model
+
+
+class Ga(Metaheuristic):
+    population: int = Field(default=40, ge=2, le=10_000)
+    generations: int | None = Field(default=1500, ge=0)
+    children: int = Field(default=22, ge=1, le=10_000)
+    mutants: int = Field(default=18, ge=0)  # at most all but the best
+    mutation_rate: float = Field(default=0.05, ge=0, le=1)  # of each slot of a mutant
+    threshold: float = Field(default=50.0, gt=0)  # the first tolerated excess, in typical units
+    threshold_decay: float = Field(default=0.04, ge=0)
+
+    @property
+    def steps(self) -> int | None:
+        return self.generations
+
+    def begin(self, model: Model, land: Landscape, memory: Memory) -> Advance:
+        mutants = min(self.mutants, self.population - 1)
+        rates = self.mutation_rate, self.threshold, self.threshold_decay
+        people = Population.empty(self.population + self.children, land, memory)
+        return partial(_evolve, land, people, _Settings(self.population, mutants, *rates), memory)
+
+
+class _Settings(NamedTuple):
+    population: int
+    mutants: int
+    mutation_rate: float
+    threshold: float
+    threshold_decay: float
+
+
+@kernel
+def _evolve(
+    land: Landscape,
+    people: Population,
+    settings: _Settings,
+    memory: Memory,
+    generation: int,
+    until: int,
+    allowed: int,
+) -> tuple[int, int]:
+    """`people.order` starts with the living, fittest first; children take the places of the rest."""
+    order, size = people.order, settings.population
+    spent, best = 0, memory.record[BEST_FEASIBLE]
+    while generation < until and spent < allowed and memory.record[BEST_FEASIBLE] == best:
+        threshold = settings.threshold / (1 + settings.threshold_decay * generation)
+        if generation == 0:
+            for member in range(min(size, allowed)):
+                found(land, people, member, memory)
+                spent += 1
+        else:
+            for place in range(size, min(len(order), size + allowed - spent)):
+                mother, father = order[_rank(size, memory)], order[_rank(size, memory)]
+                _cross(land, people, mother, father, order[place], memory)
+                spent += 1
+            _sort(land, people, len(order), threshold, memory)
+            for place in range(1, 1 + min(settings.mutants, allowed - spent)):
+                other = place + below(memory.rng, size - place)
+                order[place], order[other] = order[other], order[place]
+                _mutate(land, people, order[place], settings.mutation_rate, memory)
+                spent += 1
+        _sort(land, people, size, threshold, memory)
+        generation += 1
+    return generation, spent
+
+
+@inlined
+def _rank(size: int, memory: Memory) -> int:
+    """The rank nearest to U^2, with U uniform on [1, sqrt(size)], counted from 0."""
+    return int((1 + uniform(memory.rng) * (math.sqrt(size) - 1)) ** 2 - 0.5)
+
+
+@inlined
+def _cross(
+    land: Landscape, people: Population, mother: int, father: int, child: int, memory: Memory
+) -> None:
+    """Uniform crossover. A subsystem that comes whole from the mother keeps her terms."""
+    genes = people.genes
+    copy(genes[mother], genes[child])
+    copy(people.terms[mother], people.terms[child])
+    for i in range(len(land.types)):
+        changed = False
+        for slot in range(genes.shape[2]):
+            if genes[father, i, slot] != genes[child, i, slot] and uniform(memory.rng) < 0.5:
+                genes[child, i, slot], changed = genes[father, i, slot], True
+        if changed:
+            mend(land, i, genes[child, i], memory.rng)
+            look_up(land, i, genes[child, i], people.terms[child, i])
+    assess(land, people, child, memory)
+
+
+@inlined
+def _mutate(land: Landscape, people: Population, member: int, rate: float, memory: Memory) -> None:
+    """A mutating slot becomes empty or a random part, equally often.
+
+    The gaps between mutations are geometric, so drawing those saves a draw for every slot.
+    """
+    genes, rng = people.genes[member], memory.rng
+    per_slot = math.log1p(-rate)
+    slot = _gap(per_slot, rng)
+    for i in range(len(land.types)):
+        slots = land.most_units[i] + (land.options[i] > 1)
+        changed = slot < slots
+        while slot < slots:
+            if slot == land.most_units[i]:
+                genes[i, -1] = land.first_option[i] + below(rng, land.options[i])
+            else:
+                genes[i, slot] = EMPTY if uniform(rng) < 0.5 else below(rng, land.types[i])
+            slot += 1 + _gap(per_slot, rng)
+        slot -= slots
+        if changed:
+            mend(land, i, genes[i], rng)
+            look_up(land, i, genes[i], people.terms[member, i])
+    assess(land, people, member, memory)
+
+
+@inlined
+def _gap(log_unchanged: float, rng: np.ndarray) -> int:
+    return int(min(math.log1p(-uniform(rng)) / min(log_unchanged, -1e-300), 1e15))
+
+
+@inlined
+def _sort(land: Landscape, people: Population, count: int, threshold: float, memory: Memory) -> None:
+    """Order the first `count` by merit less `severity * sum((excess / threshold)^2)`."""
+    order, fitness = people.order, people.fitness
+    weight = severity(memory.record) / threshold**2
+    for place in range(count):
+        member = order[place]
+        totals = people.totals[member]
+        fitness[member] = merit(land, totals) - weight * violation(land, totals)
+        while place > 0 and fitness[order[place - 1]] < fitness[member]:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = member

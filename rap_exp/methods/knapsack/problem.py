@@ -1,0 +1,70 @@
+"""Pick one entry of each menu, for the highest total value within the limits."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.methods.search import Search
+from rap_exp.models.menus import Menus
+
+TIE = 1e-12  # relative: values closer than this differ only by rounding
+
+
+class Knapsack(NamedTuple):
+    """Menu i has the entries start[i] up to start[i + 1]. Usage is in whole ticks."""
+
+    start: np.ndarray
+    value: np.ndarray
+    usage: np.ndarray
+    limits: np.ndarray
+    units: np.ndarray  # by entry; no limit applies, but their total is good to branch on
+
+    @classmethod
+    def of(cls, menus: Menus, limits: np.ndarray) -> "Knapsack":
+        return cls(menus.start, menus.value, menus.usage, limits, menus.units)
+
+    def only(self, entries: np.ndarray) -> "Knapsack | None":
+        """The knapsack of these entries, in ascending order; None if a menu would be empty."""
+        start = np.searchsorted(entries, self.start)
+        if (start[1:] == start[:-1]).any():
+            return None
+        usage = self.usage.take(entries, axis=0)
+        return Knapsack(start, self.value[entries], usage, self.limits, self.units[entries])
+
+    def with_limit(self, usage: np.ndarray, limit: float) -> "Knapsack":
+        """The knapsack with one more resource."""
+        more = np.column_stack([self.usage, usage])
+        return self._replace(usage=more, limits=np.append(self.limits, limit))
+
+    def fits(self, picks: np.ndarray) -> bool:
+        return bool((self.usage[picks].sum(axis=0) <= self.limits).all())
+
+
+class Solution(NamedTuple):
+    """The best picks found, their value, and a proven bound on the value of any picks."""
+
+    picks: np.ndarray | None
+    value: float
+    bound: float
+
+    @property
+    def proven(self) -> bool:
+        return self.bound <= self.value
+
+
+INFEASIBLE = Solution(None, -math.inf, -math.inf)
+Solver = Callable[[Knapsack, Search], Solution]  # for knapsacks whose values are finite
+
+
+def solve_subset(
+    solver: Solver, knapsack: Knapsack, allowed: np.ndarray, search: Search
+) -> Solution:
+    """Solve with only the allowed entries; the picks still number those of the whole."""
+    if allowed.all():
+        return solver(knapsack, search)
+    entries = np.flatnonzero(allowed)
+    subset = knapsack.only(entries)
+    solution = INFEASIBLE if subset is None else solver(subset, search)
+    return solution if solution.picks is None else solution._replace(picks=entries[solution.picks])

@@ -1,0 +1,115 @@
+"""The exact knapsack solver: widen a margin below the bound until it holds the best design.
+
+Each round either proves the incumbent optimal or lowers the bound, so it can stop at any time with
+both. Where a few large entries make the bound loose, widening is hopeless and splitting the
+region at those entries is cheap; where entries are many and small, the reverse holds. The solver
+estimates both and takes the cheaper.
+"""
+
+import heapq
+import math
+from itertools import count
+
+import numpy as np
+
+from rap_exp.methods.knapsack.problem import TIE, Knapsack, Solution
+from rap_exp.methods.knapsack.region import Region
+from rap_exp.methods.knapsack.rounds import search_margin
+from rap_exp.methods.search import Search
+from rap_exp.models.pareto import undominated
+
+_STATES_A_SECOND = 1_500_000  # about; keeps a round from running far past the time limit
+_WORTH_SPLITTING = 3000  # states: a smaller round costs less than trying the splits
+
+
+def solve_knapsack(knapsack: Knapsack, search: Search, memory: float = 1e9) -> Solution:
+    return _Solver(knapsack, search, memory).solve()
+
+
+def compile_kernels() -> None:
+    value, usage = np.array([-1.0, -0.5, -2.0, -0.1]), np.array([[1.0], [3.0], [1.0], [4.0]])
+    units = np.ones(4, np.int8)
+    solve_knapsack(Knapsack(np.array([0, 2, 4]), value, usage, np.array([6.0]), units), Search())
+    undominated(usage)
+
+
+class _Solver:
+    def __init__(self, knapsack: Knapsack, search: Search, memory: float) -> None:
+        self.knapsack, self.search, self.memory = knapsack, search, memory
+        self.picks: np.ndarray | None = None
+        self.value = -math.inf
+        self.open: list[tuple[float, int, Region]] = []  # highest bound first, then the newest
+        self.open_bytes = 0
+        self.order = count(0, -1)
+
+    @property
+    def incumbent(self) -> float:
+        """The value that a design must beat to be better by more than rounding."""
+        return self.value + TIE * abs(self.value) if self.picks is not None else -math.inf
+
+    def solve(self) -> Solution:
+        root = Region.of(self.knapsack, np.arange(len(self.knapsack.value)), None, math.inf)
+        self.search.evaluations += 1
+        self._admit([root] if root else [])
+        memory = self.memory / 4 + self.open_bytes
+        while self.open and -self.open[0][0] > self.incumbent:
+            if self.search.over or self.open_bytes > memory:
+                return Solution(self.picks, self.value, -self.open[0][0])
+            region = heapq.heappop(self.open)[-1]
+            self.open_bytes -= region.bytes
+            self._admit(self._advance(region))
+        return Solution(self.picks, self.value, self.value)
+
+    def _admit(self, regions: list[Region]) -> None:
+        for region in regions:
+            self._offer(region, region.relaxed.feasible)
+            heapq.heappush(self.open, (-region.bound, next(self.order), region))
+            self.open_bytes += region.bytes
+
+    def _offer(self, region: Region, picks: np.ndarray | None) -> None:
+        if picks is not None and (value := math.fsum(region.knapsack.value[picks])) > self.value:
+            self.picks, self.value = region.origin[picks], value
+            self.search.improved(value)
+
+    def _advance(self, region: Region) -> list[Region]:
+        """Do one round in a region, or split it. Returns what is left of it to search."""
+        margin = region.next_margin(self.incumbent)
+        most = self._most_states(region)
+        stuck = region.cap >= most and region.too_wide - region.cleared <= 0.03 * region.too_wide < math.inf
+        if stuck or region.states > _WORTH_SPLITTING or region.too_wide < math.inf:
+            cost, children = self._cheapest_split(region, margin)
+            if stuck or cost < 0.7:
+                return region.halves(self.incumbent) if cost == math.inf else children
+        cap = min(region.cap, most)
+        knapsack, relaxed, watched = region.knapsack, region.relaxed, region.watched
+        found = search_margin(knapsack, relaxed, watched, margin, self.incumbent, cap, self.search)
+        if found.picks is not None and not knapsack.fits(found.picks):
+            region.watched = watched | (knapsack.usage[found.picks].sum(axis=0) > knapsack.limits)
+            return [region]
+        self._offer(region, found.picks)
+        if found.complete:
+            region.record(margin, found.states)
+            return [region] if margin < region.gap(self.incumbent) else []
+        region.too_wide = margin if cap == most or margin > 1.03 * region.cleared else math.inf
+        region.cap *= 2
+        if cap == most and region.states == 0:  # ties alone overflow: no margin is narrow enough
+            region.too_wide = region.cleared
+        return [region]
+
+    def _most_states(self, region: Region) -> int:
+        """Two halves, a third being built, a tree, and the links of earlier stages."""
+        state_bytes = 5 * 8 * (2 + int(region.watched.sum())) + 100
+        by_time = min(self.search.seconds_left, 1e6) * _STATES_A_SECOND
+        return int(max(min(0.75 * self.memory / state_bytes, by_time, 2e8), 1000))
+
+    def _cheapest_split(self, region: Region, margin: float) -> tuple[float, list[Region]]:
+        """The split that leaves least work, as a share of the work without it."""
+        depth = max(min(2 * margin, region.gap(self.incumbent)), 1e-300)
+        best: tuple[float, list[Region]] = (math.inf, [])
+        for children in region.splits(self.incumbent):
+            self.search.evaluations += 2
+            shares = [min(max(1 - (region.top - c.top) / depth, 0), 1) for c in children]
+            cost = sum(share ** max(region.growth, 4) for share in shares)
+            if cost < best[0]:
+                best = cost, children
+        return best

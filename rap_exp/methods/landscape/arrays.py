@@ -1,0 +1,135 @@
+"""Any model as the arrays that one compiled kernel can search.
+
+A subsystem's make-up is a row of genes: `max_units` slots, each a part or empty, and then the
+option. Its terms are looked up by a key that is the sum of a random key for each gene, so the
+slots' order does not matter. Plain active redundancy with too many make-ups to list is worked out
+from its formula instead.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.methods.knapsack.reductions import forbidden_entries
+from rap_exp.models import model_for
+from rap_exp.models.active import LOG_ZERO, Active
+from rap_exp.models.menus import cached
+from rap_exp.models.mixes import count_mixes
+from rap_exp.models.model import Model
+from rap_exp.problem.design import Design
+from rap_exp.problem.problem import Problem
+
+EMPTY = 30_000  # sorts after every part
+VALUE, SPREAD, USAGE = 0, 1, 2  # the columns of a row of terms
+_MOST_LISTED = 300_000  # beyond this, the formula is quicker than missing the cache
+
+
+class Landscape(NamedTuple):
+    # By subsystem
+    types: np.ndarray
+    first_part: np.ndarray
+    least_units: np.ndarray
+    most_units: np.ndarray
+    first_option: np.ndarray
+    options: np.ndarray
+    may_mix: np.ndarray  # and by option
+    option_keys: np.ndarray  # and by option
+    # By part
+    part_keys: np.ndarray
+    log_fails: np.ndarray
+    part_usage: np.ndarray
+    # By entry, ordered by key. A bucket holds the keys with the same leading bits.
+    keys: np.ndarray
+    terms: np.ndarray
+    buckets: np.ndarray
+    shift: int
+    # By resource. Each forbidden combination is one more, of which each member uses 1.
+    scales: np.ndarray  # what a typical unit uses
+    limits: np.ndarray
+    z: float
+
+
+def unlisted(problem: Problem) -> str | None:
+    """The reason, if the problem has neither a list of make-ups nor the plain formula."""
+    shapes = {(len(s.parts), r.max_units) for s, r in zip(problem.subsystems, problem.rules, strict=True)}
+    if problem.model != "repairable" and any(count_mixes(n, 1, u, problem.mixing) > 1000 for n, u in shapes):
+        model = model_for(problem)
+        if not _by_formula(model) and any(map(model.is_wide, range(model.size))):
+            return "a catalogue this wide is searched only under active redundancy with k = 1"
+    return None
+
+
+def landscape(model: Model) -> Landscape:
+    shared = cached(("landscape", model.key), lambda: _build(model))
+    members = [len(combination) - 1 for combination in model.problem.table.forbidden]
+    return shared._replace(limits=np.concatenate([model.limits, members]), z=float(model.z))
+
+
+def design_of(model: Model, genes: np.ndarray) -> Design:
+    rows = (
+        np.append(np.bincount(slots[slots != EMPTY], minlength=types), option)
+        for slots, option, types in zip(genes[:, :-1], genes[:, -1], model.types, strict=True)
+    )
+    return tuple(map(model.choice, rows))
+
+
+def _by_formula(model: Model) -> bool:
+    if not (isinstance(model, Active) and model.is_plain):
+        return False
+    subsystems = range(model.size)
+    return sum(map(model.count, subsystems)) > _MOST_LISTED or any(map(model.is_wide, subsystems))
+
+
+def _build(model: Model) -> Landscape:
+    rules = model.problem.rules
+    options = [model.options(i) for i in range(model.size)]
+    span = range(max(each.stop for each in options))
+    rng = np.random.default_rng(0)
+    part_keys = rng.integers(2**62, size=len(model.parts))
+    option_keys = rng.integers(2**62, size=(model.size, len(span)))
+    if _by_formula(model):
+        assert isinstance(model, Active)
+        keys, terms = np.zeros(0, np.int64), np.zeros((0, USAGE + len(model.limits)))
+        log_fails = model.log_fails
+    else:
+        keys, terms = _listing(model, part_keys, option_keys)
+        log_fails = np.zeros(0)
+    bits = max(len(keys).bit_length() + 1, 2)
+    scales = np.abs(model.part_ticks).mean(axis=0)
+    return Landscape(
+        types=np.array(model.types),
+        first_part=model.first_part,
+        least_units=np.array([each.k for each in rules]),
+        most_units=np.array([each.max_units for each in rules]),
+        first_option=np.array([each.start for each in options]),
+        options=np.array([len(each) for each in options]),
+        may_mix=np.array([[model.may_mix(i, o) for o in span] for i in range(model.size)]),
+        option_keys=option_keys,
+        part_keys=part_keys,
+        log_fails=log_fails,
+        part_usage=model.part_ticks,
+        keys=keys,
+        terms=terms,
+        buckets=np.searchsorted(keys >> (63 - bits), np.arange(2**bits)).astype(np.int32),
+        shift=63 - bits,
+        scales=np.concatenate([np.maximum(scales, 1), np.ones(len(model.problem.table.forbidden))]),
+        limits=model.limits,
+        z=0.0,
+    )
+
+
+def _listing(
+    model: Model, part_keys: np.ndarray, option_keys: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    table = model.table()
+    keys = np.concatenate(
+        [
+            rows[:, :-1] @ part_keys[model.own(i)] + option_keys[i, rows[:, -1]]
+            for i, rows in enumerate(table.rows)
+        ]
+    )
+    keys &= 2**63 - 1
+    members = [np.isin(np.arange(len(keys)), each) for each in forbidden_entries(model, table)]
+    terms = np.column_stack([np.maximum(table.value, LOG_ZERO), table.spread, table.usage, *members])
+    order = np.argsort(keys)
+    return keys[order], terms[order]

@@ -1,0 +1,75 @@
+"""The frame around a metaheuristic's kernel: its stopping rules, its trace and its result."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.methods.landscape.arrays import Landscape, design_of, landscape, unlisted
+from rap_exp.methods.landscape.steps import BEST_FEASIBLE
+from rap_exp.methods.method import Method, Outcome
+from rap_exp.methods.search import Search
+from rap_exp.models import model_for
+from rap_exp.models.model import Model
+from rap_exp.problem.parts import Part, Parts, Subsystem
+from rap_exp.problem.problem import Problem
+
+_SECONDS_A_CALL = 0.01  # a kernel cannot read the clock or hear Ctrl-C, so it returns this often
+
+
+class Memory(NamedTuple):
+    """What every kernel keeps between calls."""
+
+    rng: np.ndarray
+    record: np.ndarray
+    best: np.ndarray  # the genes of the best feasible design
+
+
+# Takes the first step and the last, and the evaluations allowed. Returns the next step and the
+# evaluations spent. It returns early when it improves, and how it is cut into calls changes nothing.
+Advance = Callable[[int, int, int], tuple[int, int]]
+
+
+class Metaheuristic(Method):
+    @abstractmethod
+    def begin(self, model: Model, land: Landscape, memory: Memory) -> Advance:
+        """Allocate the kernel's arrays. Step 0 makes the first designs."""
+
+    @property
+    @abstractmethod
+    def steps(self) -> int | None:
+        """The generations or iterations after step 0; None for as many as the limits allow."""
+
+    def model_post_init(self, context: object) -> None:
+        if self.steps is None and self.time_limit is None and self.max_evaluations is None:
+            raise ValueError("it would never stop: give it a time_limit or max_evaluations")
+
+    def unsupported(self, problem: Problem) -> str | None:
+        return unlisted(problem)
+
+    def prepare(self, model: Model) -> None:
+        landscape(model)
+
+    def compile(self) -> None:
+        table = Parts((Subsystem("1", (Part("1", reliability=0.5),)),), ())
+        self.search(model_for(Problem(table)), Search(max_evaluations=1))
+
+    def search(self, model: Model, search: Search) -> Outcome:
+        land = landscape(model)
+        best = np.zeros((model.size, land.most_units.max() + 1), np.int16)
+        memory = Memory(search.rng.integers(2**64, size=1, dtype=np.uint64), np.full(2, -np.inf), best)
+        advance = self.begin(model, land, memory)
+        step, stride, last = 0, 1, math.inf if self.steps is None else self.steps + 1
+        while step < last and not search.over:
+            began, until = search.seconds, int(min(step + stride, last))
+            step, spent = advance(step, until, int(min(search.evaluations_left, 2**62)))
+            search.evaluations += spent
+            if step == until and search.seconds - began < _SECONDS_A_CALL / 2:
+                stride *= 2
+            if memory.record[BEST_FEASIBLE] > -math.inf:
+                search.improved(memory.record[BEST_FEASIBLE])
+            if spent == 0:  # there is nowhere to move to
+                break
+        return Outcome(design_of(model, best) if memory.record[BEST_FEASIBLE] > -math.inf else None)

@@ -1,0 +1,1 @@
+"""The integer programs that several methods share, on HiGHS."""

@@ -1,0 +1,291 @@
+"""Tabu search with an adaptive penalty, after Kulturel-Konak, Smith and Coit (2003)."""
+
+import math
+from functools import partial
+from typing import Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from rap_exp.methods.landscape.arrays import EMPTY, SPREAD, USAGE, VALUE, Landscape
+from rap_exp.methods.landscape.guidance import Guidance, guidance
+from rap_exp.methods.landscape.metaheuristic import Advance, Memory, Metaheuristic
+from rap_exp.methods.landscape.steps import (
+    BEST_FEASIBLE,
+    add_up,
+    below,
+    copy,
+    inlined,
+    kernel,
+    look_up,
+    note,
+    randomise,
+    severity,
+    uniform,
+    violation,
+)
+from rap_exp.models.model import Model
+
+_REMEMBERED = 2**14  # make-ups, by the low bits of their keys
+_TENURE, _THRESHOLD, _FEASIBLE_SHARE = range(3)
+
+
+class Tabu(Metaheuristic):
+    """The published search, which `tabu_published` keeps, with two additions of ours.
+
+    The `priced` penalty charges for resources at the linear relaxation's prices even just inside
+    a budget, as an augmented Lagrangian does, so that the walk stays among efficient make-ups.
+    `jumps` adds moves straight to that many of each subsystem's most efficient make-ups.
+    """
+
+    iterations: int | None = Field(default=20_000, ge=0)
+    penalty: Literal["priced", "adaptive"] = "priced"
+    jumps: int = Field(default=8, ge=0, le=1000)
+    # A former make-up is tabu for a number of steps between these multiples of the subsystems.
+    least_tenure: float = Field(default=0.2, ge=0, le=100)
+    most_tenure: float = Field(default=1.0, ge=0, le=100)
+    # The tolerated excess, in typical units. An adaptive one starts here; a priced one is drawn
+    # afresh around it every 200 steps.
+    threshold: float = Field(default=3.0, gt=0)
+
+    @property
+    def steps(self) -> int | None:
+        return self.iterations
+
+    def begin(self, model: Model, land: Landscape, memory: Memory) -> Advance:
+        subsystems, width = len(land.types), USAGE + len(land.limits)
+        distinct = np.minimum(land.types, land.most_units)
+        guided = self.penalty == "priced" or self.jumps > 0
+        guide = guidance(model, land, self.jumps) if guided else Guidance.none(land)
+        prices = guide.prices * (self.penalty == "priced")
+        room = (distinct + 1) * land.types + land.options + guide.shortlist.shape[1]
+        first = np.concatenate([[0], np.cumsum(room)])
+        moves = _Moves(
+            first,
+            np.zeros(subsystems, np.int64),
+            np.zeros((first[-1], memory.best.shape[1]), np.int16),
+            np.zeros(first[-1], np.int64),
+            np.zeros((width, first[-1])),
+            np.zeros(first[-1]),
+            np.zeros(first[-1]),
+        )
+        walk = _Walk(
+            np.zeros_like(memory.best),
+            np.zeros(subsystems, np.int64),
+            np.zeros((subsystems, width)),
+            np.zeros(width),
+            np.zeros(width),
+            np.full((_REMEMBERED, 2), -1),
+            np.array([0.0, self.threshold, 0.5]),
+        )
+        least, most = sorted(round(x * subsystems) for x in (self.least_tenure, self.most_tenure))
+        settings = _Settings(least, most, self.threshold, prices, guide.shortlist)
+        return partial(_wander, land, walk, moves, settings, memory)
+
+
+class _Settings(NamedTuple):
+    least_tenure: int
+    most_tenure: int
+    threshold: float
+    prices: np.ndarray  # of a typical unit of each resource; all 0 for the adaptive penalty
+    shortlist: np.ndarray
+
+
+class _Walk(NamedTuple):
+    """The current design, and what the search remembers."""
+
+    genes: np.ndarray
+    keys: np.ndarray
+    terms: np.ndarray
+    totals: np.ndarray
+    scratch: np.ndarray
+    left: np.ndarray  # a make-up's key, and the step at which it was left
+    state: np.ndarray
+
+
+class _Moves(NamedTuple):
+    """Subsystem i has count[i] moves from first[i] on. Only a changed subsystem's are redone."""
+
+    first: np.ndarray
+    count: np.ndarray
+    genes: np.ndarray
+    keys: np.ndarray
+    change: np.ndarray  # of each term, by move, so that all moves are scored in vector loops
+    score: np.ndarray
+    feasible_merit: np.ndarray
+
+
+@kernel
+def _wander(
+    land: Landscape,
+    walk: _Walk,
+    moves: _Moves,
+    settings: _Settings,
+    memory: Memory,
+    step: int,
+    until: int,
+    allowed: int,
+) -> tuple[int, int]:
+    spent, best = 0, memory.record[BEST_FEASIBLE]
+    priced = 0.0
+    for price in settings.prices:
+        priced += price
+    while step < until and spent < allowed and memory.record[BEST_FEASIBLE] == best:
+        if step == 0:
+            for i in range(len(land.types)):
+                randomise(land, i, walk.genes[i], memory.rng)
+                _list_moves(land, walk, moves, settings, i)
+            spent += 1
+        else:
+            if step % 20 == 1:
+                spread = settings.most_tenure - settings.least_tenure + 1
+                walk.state[_TENURE] = settings.least_tenure + below(memory.rng, spread)
+            if priced > 0 and step % 200 == 1:
+                walk.state[_THRESHOLD] = settings.threshold * 4 ** (2 * uniform(memory.rng) - 1)
+            weight = (priced or severity(memory.record)) / walk.state[_THRESHOLD] ** 2
+            _score_moves(land, walk, moves, settings.prices, weight)
+            i, move, tried = _best_move(walk, moves, step, memory, allowed - spent)
+            if tried == 0:
+                return step, spent
+            spent += tried
+            place = walk.keys[i] % _REMEMBERED
+            walk.left[place, 0], walk.left[place, 1] = walk.keys[i], step
+            copy(moves.genes[move], walk.genes[i])
+            _list_moves(land, walk, moves, settings, i)
+        add_up(walk.terms, walk.totals)
+        note(land, walk.genes, walk.totals, memory.record, memory.best)
+        if priced == 0:
+            _adapt_threshold(walk.state, violation(land, walk.totals) == 0)
+        step += 1
+    return step, spent
+
+
+@inlined
+def _adapt_threshold(state: np.ndarray, feasible: bool) -> None:
+    """Tolerate more excess after a feasible move and less after an infeasible one."""
+    state[_FEASIBLE_SHARE] += (feasible - state[_FEASIBLE_SHARE]) / max(state[_TENURE], 2.0)
+    share = state[_FEASIBLE_SHARE]
+    factor = 1 + share / 2 if feasible else (1 + share) / 2
+    state[_THRESHOLD] = min(max(state[_THRESHOLD] * factor, 1e-6), 1e3)
+
+
+@inlined
+def _score_moves(
+    land: Landscape, walk: _Walk, moves: _Moves, prices: np.ndarray, weight: float
+) -> None:
+    """Each move's merit less `weight * sum(excess^2)`.
+
+    With prices, the excess is counted from so far inside each budget that the penalty's slope at
+    the budget is the price.
+    """
+    score, change, feasible_merit = moves.score, moves.change, moves.feasible_merit
+    value, spread = walk.totals[VALUE], walk.totals[SPREAD]
+    for move in range(len(score)):
+        score[move] = value + change[VALUE, move]
+    if land.z > 0:
+        for move in range(len(score)):
+            score[move] -= land.z * math.sqrt(max(spread + change[SPREAD, move], 0.0))
+    for move in range(len(score)):
+        feasible_merit[move] = score[move]
+    for r in range(len(land.limits)):
+        room = land.limits[r] - walk.totals[USAGE + r]
+        free = room - land.scales[r] * prices[r] / (2 * weight)
+        penalty = weight / land.scales[r] ** 2
+        for move in range(len(score)):
+            added = change[USAGE + r, move]
+            score[move] -= penalty * max(added - free, 0.0) ** 2
+            feasible_merit[move] = feasible_merit[move] if added <= room else -np.inf
+
+
+@inlined
+def _best_move(
+    walk: _Walk, moves: _Moves, step: int, memory: Memory, allowed: int
+) -> tuple[int, int, int]:
+    """A move to the best feasible design yet, or else the best that is not tabu.
+
+    Returns its subsystem, the move, and how many were tried.
+    """
+    to_beat = memory.record[BEST_FEASIBLE] * (1 - 1e-12)  # by more than rounding
+    best, chosen, owner, tried = -np.inf, -1, -1, 0
+    for i in range(len(moves.count)):
+        count = min(moves.count[i], allowed - tried)
+        tried += count
+        for move in range(np.uint64(moves.first[i]), np.uint64(moves.first[i] + count)):
+            if moves.feasible_merit[move] > to_beat:
+                to_beat, best, chosen, owner = moves.feasible_merit[move], np.inf, np.int64(move), i
+            elif moves.score[move] > best:
+                key, left_at = walk.left[moves.keys[move] % _REMEMBERED]
+                if key != moves.keys[move] or step - left_at > walk.state[_TENURE]:
+                    best, chosen, owner = moves.score[move], np.int64(move), i
+    while chosen < 0 and tried > 0:  # all are tabu: take any
+        owner = below(memory.rng, len(moves.count))
+        if moves.count[owner] > 0:
+            chosen = moves.first[owner] + below(memory.rng, moves.count[owner])
+    return owner, chosen, tried
+
+
+@inlined
+def _list_moves(land: Landscape, walk: _Walk, moves: _Moves, settings: _Settings, i: int) -> None:
+    """Add, remove or replace one unit, change the option, or jump.
+
+    Where mixing is not allowed, all units are replaced together.
+    """
+    genes, option = walk.genes[i], walk.genes[i, -1]
+    walk.keys[i] = look_up(land, i, genes, walk.terms[i])
+    moves.count[i] = units = 0
+    mixed = False
+    while units < land.most_units[i] and genes[units] != EMPTY:
+        mixed |= genes[units] != genes[0]
+        units += 1
+    for slot in range(units):
+        if _first_of_its_part(genes, slot):
+            if units > land.least_units[i]:
+                draft = moves.genes[_draft(walk, moves, i)]
+                draft[slot], draft[units - 1] = genes[units - 1], EMPTY
+                _keep(land, walk, moves, i)
+            for part in range(land.types[i]):
+                if part != genes[slot]:
+                    draft = moves.genes[_draft(walk, moves, i)]
+                    for each in range(slot, slot + 1 if land.may_mix[i, option] else units):
+                        draft[each] = part
+                    _keep(land, walk, moves, i)
+    for part in range(land.types[i]):
+        if units < land.most_units[i] and (land.may_mix[i, option] or part == genes[0]):
+            moves.genes[_draft(walk, moves, i), units] = part
+            _keep(land, walk, moves, i)
+    for other in (option - 1, option + 1):
+        offered = 0 <= other - land.first_option[i] < land.options[i]
+        if offered and (land.may_mix[i, other] or not mixed):
+            moves.genes[_draft(walk, moves, i), -1] = other
+            _keep(land, walk, moves, i)
+    for jump in range(settings.shortlist.shape[1]):
+        if settings.shortlist[i, jump, 0] != EMPTY:
+            move = moves.first[i] + moves.count[i]
+            copy(settings.shortlist[i, jump], moves.genes[move])
+            _keep(land, walk, moves, i)
+            moves.count[i] -= moves.keys[move] == walk.keys[i]
+
+
+@inlined
+def _first_of_its_part(genes: np.ndarray, slot: int) -> bool:
+    first = True
+    for earlier in range(slot):
+        first &= genes[earlier] != genes[slot]
+    return first
+
+
+@inlined
+def _draft(walk: _Walk, moves: _Moves, i: int) -> int:
+    """Subsystem i's next move, with a copy of its present genes."""
+    move = int(moves.first[i] + moves.count[i])
+    copy(walk.genes[i], moves.genes[move])
+    return move
+
+
+@inlined
+def _keep(land: Landscape, walk: _Walk, moves: _Moves, i: int) -> None:
+    move = moves.first[i] + moves.count[i]
+    moves.keys[move] = look_up(land, i, moves.genes[move], walk.scratch)
+    for column in range(len(walk.scratch)):
+        moves.change[column, move] = walk.scratch[column] - walk.terms[i, column]
+    moves.count[i] += 1
