@@ -27,6 +27,7 @@ _QUICK = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_detect_symmetry": False,
+    "mip_improving_solution_save": True,
 }
 
 
@@ -52,7 +53,9 @@ def part_strengths(model: Model) -> np.ndarray:
 class UnitProgram(Program):
     """Maximise the weighted strengths within the budgets, each above its floor.
 
-    One model is kept for all solves: only the floors' bounds change.
+    One model is kept for all solves: only the floors' bounds change. Raising a floor rules out the
+    last optimum, so each solve is warm-started from the best solution that HiGHS met in earlier
+    ones and that still clears every floor.
     """
 
     def __init__(self, model: Model, weights: np.ndarray) -> None:
@@ -74,21 +77,32 @@ class UnitProgram(Program):
         self.limits = model.limits.copy()
         self.budgets = list(map(self.add_budget, model.part_ticks.T, self.limits))
         self.infeasible = False  # whether the last solve proved that
+        self._met: list[tuple[np.ndarray, Allocation]] = []  # with the values of all columns
 
     def set_floor(self, subsystem: int, strength: float) -> None:
         self.highs.changeRowBounds(self.floor_rows[subsystem], strength, math.inf)
+        self._met = [met for met in self._met if met[1].strengths[subsystem] >= strength]
+
+    def _allocation(self, values: np.ndarray) -> Allocation:
+        return Allocation.of(self.model, np.rint(values[: len(self.gains)]).astype(int))
 
     def allocate(self, search: Search) -> Allocation | None:
         """The best allocation, or the best in the time left, exactly within the budgets."""
         while True:
+            if self._met and self.gains.any():
+                start, _ = max(self._met, key=lambda met: met[1].units @ self.gains)
+                self.highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
             answer = self.solve(search)
             if answer.values is None:
                 self.infeasible = answer.finished and (self.limits == self.model.limits).all()
                 return None
-            units = np.rint(answer.values[: len(self.model.parts)]).astype(int)
-            excess = units @ self.model.part_ticks - self.model.limits
+            found = self._allocation(answer.values)
+            excess = found.units @ self.model.part_ticks - self.model.limits
             if (excess <= 0).all():
-                return Allocation.of(self.model, units)
+                met = [np.rint(each.col_value) for each in self.highs.getSavedMipSolutions()]
+                self._met += [(values, self._allocation(values)) for values in met]
+                return found
+            self._met = []
             for r in np.flatnonzero(excess > 0):  # over by less than the tolerance: step back
                 row, scale = self.budgets[r]
                 self.limits[r] -= excess[r] + 2 * (self.model.limits[r] - self.limits[r])

@@ -1,0 +1,40 @@
+defaults:
+  - _self_
+  - problem: fyffe
+  - method: dp
+  - engine: ray  # a single run, without -m, uses inline
+  - tracking: mlflow
+  - tuning: null
+  - experiment: null
+
+name: default  # a sweep lives in <runs_dir>/<name>/
+runs_dir: runs
+seed: 0
+dry_run: false  # check the grid and count its runs, but do none
+shard: null  # I/N: do one of N parts of the grid
+run_timeout: null  # seconds after which a run is killed and recorded as failed
+retries: 2  # of a run whose worker died
+flush_seconds: 3
+
+sweep:  # filled by experiment files; docs/sweeps.md explains it
+  grid: {}
+  cases: []
+  methods: {}
+  exclude: []
+
+hydra:
+  output_subdir: null
+  run: {dir: .}
+  help:
+    template: |
+      Run problems x methods x seeds, and store every run.
+
+        python run.py problem=bricker method=dp
+        python run.py -m name=demo 'problem.budget.weight=range(159,192)' method=dp,ga 'seed=range(10)'
+        python run.py -m experiment=fyffe
+
+      == Groups (group=option) ==
+      $APP_CONFIG_GROUPS
+      == Config (key=value) ==
+      $CONFIG
+      Use --hydra-help for Hydra's own flags.

@@ -1,0 +1,3 @@
+kind: ray
+address: null  # auto or HOST:PORT joins a cluster; null starts a private Ray on loopback
+workers: null  # of a private Ray; null is one for each core

@@ -1,0 +1,3 @@
+kind: mlflow
+uri: null  # MLFLOW_TRACKING_URI, or else SQLite at <runs_dir>/mlflow.db
+per_seed: false  # also a child run for each seed, with its trace

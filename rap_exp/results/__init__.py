@@ -1,0 +1,1 @@
+"""What a sweep stores: the Parquet datasets, and their mirror in MLflow."""

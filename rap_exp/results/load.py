@@ -1,0 +1,115 @@
+"""Reading a sweep folder into data frames. Safe while the sweep is running."""
+
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rap_exp.errors import InputError
+from rap_exp.results.dataset import Dataset
+from rap_exp.results.schema import SCHEMAS
+
+Folder = str | os.PathLike[str]
+_LABELS = ["problem", "instance", "instance_id", "method", "params", "objective_name", "status"]
+SUMMARY_COLUMNS = [
+    *_LABELS,
+    *("run_id", "revision", "seed", "minimised", "objective", "evaluations", "seconds"),
+]
+
+
+def is_sweep(folder: Path) -> bool:
+    return any((folder / name).is_dir() for name in SCHEMAS)
+
+
+def find_sweeps(runs_dir: Path) -> list[Path]:
+    """The sweeps in a runs folder, the last written first."""
+    sweeps = [path for path in runs_dir.glob("*") if is_sweep(path)]
+    return sorted(sweeps, key=lambda s: max(p.stat().st_mtime for p in [s, *s.glob("*/")]))[::-1]
+
+
+def sweep_folder(folder: Folder) -> Path:
+    path = Path(folder)
+    if not path.is_dir():
+        raise InputError(f"There is no folder {path}.")
+    if not is_sweep(path) and (inside := find_sweeps(path)):
+        raise InputError(f"{path} is not a sweep, but it holds some. Try {inside[0]}.")
+    return path
+
+
+def _frame(table: pa.Table) -> pd.DataFrame:
+    frame = table.to_pandas()
+    if "seed" in frame:  # not through floats, which would round a large one
+        frame["seed"] = table["seed"].to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)
+    return frame
+
+
+def load_results(folder: Folder, run_ids: Sequence[str] | None = None) -> pd.DataFrame:
+    """One row for each finished run, or for those of `run_ids`."""
+    return _frame(Dataset(sweep_folder(folder), "results").read(where=_among(run_ids)))
+
+
+def load_failures(folder: Folder) -> pd.DataFrame:
+    """The last failure of each run that has not succeeded since."""
+    path = sweep_folder(folder)
+    failures = Dataset(path, "failures").read()
+    if len(failures):
+        failures = _without(failures, Dataset(path, "results").read(["run_id"]))
+    return _frame(failures)
+
+
+def load_missing(folder: Folder) -> pd.DataFrame:
+    """The runs that were planned and have neither finished nor failed."""
+    path = sweep_folder(folder)
+    planned = Dataset(path, "planned").read(["run_id", "problem", "instance", "method", "seed"])
+    for name in ("results", "failures"):
+        planned = _without(planned, Dataset(path, name).read(["run_id"]))
+    return _frame(planned)
+
+
+def load_runs(folder: Folder) -> pd.DataFrame:
+    """What analysis needs of every run, the failed ones included, with the status `failed`.
+
+    Labels are categorical, so that a million runs load in a second.
+    """
+    path = sweep_folder(folder)
+    table = Dataset(path, "results").read(SUMMARY_COLUMNS, categories=_LABELS)
+    shared = [name for name in SUMMARY_COLUMNS if name in SCHEMAS["failures"].names]
+    failures = Dataset(path, "failures").read(shared)
+    if len(failures):
+        failures = _without(failures, table)
+        failures = failures.append_column("status", pa.repeat("failed", len(failures)))
+        failures = failures.cast(pa.schema(map(table.schema.field, failures.schema.names)))
+        table = pa.concat_tables([table, failures], promote_options="default")
+    return _frame(table)
+
+
+def load_traces(folder: Folder, run_ids: Sequence[str] | None = None) -> pd.DataFrame:
+    """One row for each improvement: `run_id`, `evaluations`, `seconds` and `objective`."""
+    table = Dataset(sweep_folder(folder), "traces").read(where=_among(run_ids)).combine_chunks()
+    columns = {name: pc.list_flatten(table[name]) for name in table.schema.names[1:]}
+    owners = table["run_id"].take(pc.list_parent_indices(table["objective"]))
+    return _frame(pa.table({"run_id": owners, **columns}))
+
+
+def load_provenance(folder: Folder) -> list[dict[str, Any]]:
+    """A record of each time that the sweep was started, the oldest first."""
+    records = []
+    for path in sorted((sweep_folder(folder) / "provenance").glob("[!.]*.json")):
+        try:
+            records.append(json.loads(path.read_text(encoding="utf-8")))
+        except ValueError:
+            continue  # a damaged record must not keep anyone from the results
+    return records
+
+
+def _among(run_ids: Sequence[str] | None) -> pc.Expression | None:
+    return None if run_ids is None else pc.field("run_id").isin(pa.array(run_ids, pa.string()))
+
+
+def _without(table: pa.Table, others: pa.Table) -> pa.Table:
+    return table.filter(pc.invert(pc.is_in(table["run_id"], others["run_id"].combine_chunks())))

@@ -1,0 +1,58 @@
+"""The datasets of a sweep folder. A release that changes one must still open every earlier one."""
+
+import pyarrow as pa
+
+FORMAT_VERSION = 1
+VERSION_KEY = b"rap_exp.format_version"
+
+_RUN = [
+    ("run_id", pa.string()),
+    ("problem", pa.string()),
+    ("instance", pa.string()),  # a readable label
+    ("instance_id", pa.string()),  # a hash of the problem's content
+    ("method", pa.string()),
+    ("revision", pa.int32()),
+    ("params", pa.string()),
+    ("seed", pa.int64()),
+    ("objective_name", pa.string()),
+    ("minimised", pa.bool_()),
+    ("budget", pa.string()),
+    ("overrides", pa.string()),  # the arguments, less the seed, that repeat the run
+]
+_WHERE_AND_WHEN = [("host", pa.string()), ("finished", pa.timestamp("ms", tz="UTC"))]
+_FIELDS = {
+    "planned": _RUN,
+    "results": [
+        *_RUN,
+        ("status", pa.string()),
+        ("objective", pa.float64()),
+        ("reliability", pa.float64()),
+        ("log_reliability", pa.float64()),
+        ("bound", pa.float64()),
+        ("usage", pa.string()),
+        ("design", pa.string()),
+        ("details", pa.string()),
+        ("evaluations", pa.int64()),
+        ("seconds", pa.float64()),
+        ("setup_seconds", pa.float64()),
+        *_WHERE_AND_WHEN,
+    ],
+    "traces": [
+        ("run_id", pa.string()),
+        ("evaluations", pa.list_(pa.int64())),
+        ("seconds", pa.list_(pa.float64())),
+        ("objective", pa.list_(pa.float64())),
+    ],
+    "failures": [
+        *_RUN,
+        ("kind", pa.string()),  # error, timeout or crash
+        ("error", pa.string()),
+        ("traceback", pa.string()),
+        ("attempts", pa.int32()),
+        *_WHERE_AND_WHEN,
+    ],
+}
+SCHEMAS = {
+    name: pa.schema(fields, metadata={VERSION_KEY: str(FORMAT_VERSION)})
+    for name, fields in _FIELDS.items()
+}

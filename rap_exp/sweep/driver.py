@@ -1,0 +1,158 @@
+"""The driver: the one process that dispatches runs and stores their rows."""
+
+import signal
+import threading
+from collections import Counter
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, Self
+
+from rap_exp.errors import InputError
+from rap_exp.results.dataset import Dataset
+from rap_exp.results.provenance import record_provenance
+from rap_exp.results.store import Store
+from rap_exp.sweep.engines import Engine, start_engine
+from rap_exp.sweep.engines.messages import Ending
+from rap_exp.sweep.plan import Plan, Run
+from rap_exp.sweep.scheduler import Scheduler
+from rap_exp.sweep.settings import MlflowSettings, Settings
+
+
+@dataclass
+class Tally:
+    """How far a plan has come."""
+
+    stored_before: int
+    to_do: int
+    done: int = 0
+    failed: int = 0
+    seconds_left: float = 0.0
+
+
+class Interrupted(Exception):
+    """Ctrl-C or SIGTERM ended the sweep. Every run that had come back is stored."""
+
+    def __init__(self, signal_number: int) -> None:
+        self.signal_number = signal_number
+
+
+def survey(settings: Settings, plan: Plan) -> Tally:
+    """What running a plan would do. Writes nothing."""
+    done = set(Dataset(settings.folder, "results").read(["run_id"])["run_id"].to_pylist())
+    own = [run_id for run_id in plan.runs if settings.owns(run_id)]
+    to_do = sum(run_id not in done for run_id in own)
+    return Tally(len(own) - to_do, to_do)
+
+
+class Driver:
+    """Runs plans into one sweep folder. The engine starts when there is first something to run."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        provenance: dict[str, Any],
+        watch: Callable[[Tally], None] = lambda tally: None,
+    ) -> None:
+        self.settings, self.watch = settings, watch
+        self.tracking_uri: str | None = None  # set once MLflow is up to date
+        self._provenance = provenance
+        self._store = Store(settings.folder, settings.flush_seconds)
+        self._engine: Engine | None = None
+        self._interrupted, self._signal = threading.Event(), 0
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> Self:
+        try:
+            self.settings.folder.mkdir(parents=True, exist_ok=True)
+        except (NotADirectoryError, FileExistsError, PermissionError) as error:
+            raise InputError(f"Cannot make {self.settings.folder}: {error.strerror}.") from None
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                self._cleanup.callback(signal.signal, number, signal.getsignal(number))
+        self._listen()
+        if isinstance(self.settings.tracking, MlflowSettings):
+            self._start_mirror(self.settings.tracking)
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *details: object) -> None:
+        if kind is not None:
+            self._interrupted.set()  # so that nobody waits for MLflow
+        self._cleanup.close()
+
+    def run(self, plan: Plan) -> Tally:
+        """Do the plan's runs that are not stored yet."""
+        planned, done = self._store.recover()
+        own = [run for run in plan.runs.values() if self.settings.owns(run.run_id)]
+        pending = [run for run in own if run.run_id not in done]
+        tally = Tally(len(own) - len(pending), len(pending))
+        if pending or not planned:
+            skipped = [[*pair, count] for pair, count in plan.skipped.items()]
+            record_provenance(self.settings.folder, **self._provenance, skipped=skipped)
+        self._store.plan(run.row() for run in plan.runs.values() if run.run_id not in planned)
+        del planned, done
+        try:
+            if pending:
+                self._dispatch(Scheduler(pending), tally)
+        finally:
+            self._store.close()
+        if self._interrupted.is_set():
+            raise Interrupted(self._signal)
+        return tally
+
+    def _dispatch(self, scheduler: Scheduler, tally: Tally) -> None:
+        self.watch(tally)
+        if self._engine is None:
+            self._engine = self._cleanup.enter_context(start_engine(self.settings))
+            self._listen()  # Ray puts in a handler of its own
+        engine, attempts = self._engine, Counter[str]()
+        while scheduler.unfinished and not self._interrupted.is_set():
+            while engine.has_room() and (batch := scheduler.next_batch(engine.workers)):
+                engine.submit(batch)
+            for run, ending in engine.collect():
+                if ending is None:
+                    scheduler.put_back(run)
+                    continue
+                if ending.kind == "crash" and attempts[run.run_id] < self.settings.retries:
+                    attempts[run.run_id] += 1
+                    scheduler.retry_alone(run)
+                    continue
+                scheduler.finished(run, ending.seconds)
+                self._record(run, ending, attempts.pop(run.run_id, 0) + 1, tally)
+            self._store.flush_if_due()
+            tally.seconds_left = scheduler.seconds_left(engine.workers)
+            self.watch(tally)
+
+    def _record(self, run: Run, ending: Ending, attempts: int, tally: Tally) -> None:
+        row = run.row() | ending.columns | {"finished": datetime.now(UTC)}
+        if ending.kind == "result":
+            self._store.add("traces", {"run_id": run.run_id} | row.pop("trace"))
+            self._store.add("results", row)
+            tally.done += 1
+        else:
+            self._store.add("failures", row | {"kind": ending.kind, "attempts": attempts})
+            tally.failed += 1
+
+    def _listen(self) -> None:
+        def interrupt(number: int, frame: object) -> None:
+            if self._interrupted.is_set() and number == signal.SIGINT:
+                raise KeyboardInterrupt  # asked twice
+            self._signal = number
+            self._interrupted.set()
+
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, interrupt)
+
+    def _start_mirror(self, tracking: MlflowSettings) -> None:
+        from rap_exp.results.mirror import LiveMirror, Mirror, tracking_uri
+
+        uri = tracking_uri(self.settings.folder.parent, tracking.uri)
+        live = LiveMirror(Mirror(self.settings.folder, uri, tracking.per_seed))
+
+        def finish() -> None:
+            live.finish(self._interrupted)
+            self.tracking_uri = None if live.error else uri
+
+        self._cleanup.callback(finish)

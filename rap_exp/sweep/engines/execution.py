@@ -1,0 +1,121 @@
+"""Doing a batch of runs. As a program, this is the child process that a supervisor watches."""
+
+import ctypes
+import faulthandler
+import json
+import os
+import pickle
+import signal
+import socket
+import sys
+import tempfile
+import time
+import traceback
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rap_exp.sweep.engines.messages import BATCH_OVER, PREPARING, READY, Ending
+
+if TYPE_CHECKING:
+    from rap_exp.methods.method import Method
+    from rap_exp.methods.result import Result
+
+# A batch that proves slower than was thought hands back its remaining runs after this long.
+_BATCH_SECONDS = 1.5
+_PR_SET_PDEATHSIG = 1
+_prepared: set[tuple[type, str]] = set()
+
+
+def execute(packed: bytes) -> Iterator[Ending | str]:
+    """Each run's ending, in order. Compiling is announced, so that no time limit counts it."""
+    yield PREPARING
+    try:
+        from rap_exp.methods.harness import solve
+
+        tasks = pickle.loads(packed)
+    except Exception as error:  # a user's method may be missing on this node
+        yield _error(error, 0.0)
+        return
+    yield READY
+    spent = 0.0
+    for problem, method, seed in tasks:
+        began = time.perf_counter()
+        try:
+            if (kind := (type(method), problem.model)) not in _prepared:
+                yield PREPARING
+                _compile(method, problem.model, problem.evaluator)
+                _prepared.add(kind)
+                yield READY
+                began = time.perf_counter()
+            columns = _columns(solve(problem, method, seed))
+            ending = Ending("result", time.perf_counter() - began, columns)
+        except (Exception, SystemExit) as error:
+            ending = _error(error, time.perf_counter() - began)
+        yield ending
+        spent += ending.seconds
+        if spent > _BATCH_SECONDS:
+            return
+
+
+def _error(error: BaseException, seconds: float) -> Ending:
+    trace = "".join(traceback.format_exception(error))
+    summary = f"{type(error).__name__}: {error}"
+    printable = (text.encode(errors="replace").decode() for text in (summary[:2000], trace[-20_000:]))
+    return Ending.failure("error", seconds, *printable)
+
+
+def _compile(method: "Method", model: str, evaluator: str) -> None:
+    """Numba's cache has no lock, so one process on a node compiles while the others wait."""
+    from filelock import FileLock
+
+    from rap_exp.models import compile_model
+
+    steps = {type(method).__name__: method.compile, model: lambda: compile_model(model, evaluator)}
+    for name, step in steps.items():
+        with ExitStack() as turn:
+            with suppress(OSError):
+                path = Path(tempfile.gettempdir()) / f"rap-exp-{os.getuid()}-{name}.lock"
+                turn.enter_context(FileLock(path, timeout=300))
+            step()
+
+
+def _columns(result: "Result") -> dict[str, Any]:
+    shown = result.to_dict()
+    texts = {"usage": shown["usage"], "design": shown["design"], "details": result.details or None}
+    steps = list(zip(*result.trace, strict=True)) or [(), (), ()]
+    return {
+        **{k: None if v is None else json.dumps(v, ensure_ascii=False) for k, v in texts.items()},
+        "status": shown["status"],
+        "objective": result.objective,
+        "reliability": result.reliability,
+        "log_reliability": result.log_reliability,
+        "bound": result.bound,
+        "evaluations": int(result.evaluations),
+        "seconds": result.seconds,
+        "setup_seconds": result.setup_seconds,
+        "host": socket.gethostname(),
+        "trace": dict(zip(("evaluations", "seconds", "objective"), steps, strict=True)),
+    }
+
+
+def serve(connection: Connection, parent: int) -> None:
+    """Only the supervisor ends us, or its death: a signal to the whole job is for it to handle."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    faulthandler.enable()
+    with suppress(EOFError, ConnectionError):
+        while os.getppid() == parent:
+            paths, packed = connection.recv()
+            sys.path += [path for path in paths if path not in sys.path]
+            for message in execute(packed):
+                connection.send(message)
+            connection.send(BATCH_OVER)
+
+
+if __name__ == "__main__":
+    serve(Connection(int(sys.argv[1])), int(sys.argv[2]))

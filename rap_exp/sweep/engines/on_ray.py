@@ -1,0 +1,115 @@
+"""The Ray engine: a task for each batch, with a bounded number in flight."""
+
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import zip_longest
+from typing import Any
+
+from rap_exp.errors import InputError, ServiceError
+from rap_exp.installation import build
+from rap_exp.sweep.engines.messages import Ending, pack
+from rap_exp.sweep.engines.ray_session import ray_session
+from rap_exp.sweep.plan import Run
+from rap_exp.sweep.settings import RaySettings
+
+log = logging.getLogger(__name__)
+
+_IN_FLIGHT_PER_WORKER = 2  # one running, and one ready so that the worker never waits for us
+
+
+def _task_function() -> Callable[..., Any]:
+    """Made inside a function so that Ray sends its code: it must run where the package cannot."""
+
+    def run_batch(wanted: str, packed: bytes, paths: list[str], timeout: float | None) -> Any:
+        import socket
+
+        import ray
+
+        try:
+            from rap_exp.installation import build as installed
+
+            found = installed()
+        except ImportError:
+            found = "no rap-exp"
+        if found != wanted:
+            node = ray.get_runtime_context().get_node_id()
+            return {"id": node, "name": f"{socket.gethostname()} ({ray.util.get_node_ip_address()})", "has": found}
+        from rap_exp.sweep.engines.supervisor import run_to_end
+
+        return run_to_end(packed, paths, timeout)
+
+    return run_batch
+
+
+class RayEngine:
+    def __init__(self, timeout: float | None) -> None:
+        import ray
+
+        self._ray, self._timeout = ray, timeout
+        self._task = ray.remote(num_cpus=1, max_retries=0)(_task_function())
+        self._in_flight: dict[Any, list[Run]] = {}
+        self._refused: dict[str, str] = {}  # the reason, by node id
+        self._counted = 0.0
+        self.workers = 0
+        self._count_workers()
+        if self.workers == 0:
+            log.warning("The Ray cluster has no CPUs yet. Waiting for a node to join.")
+
+    def has_room(self) -> bool:
+        return len(self._in_flight) < _IN_FLIGHT_PER_WORKER * max(self.workers, 1)
+
+    def submit(self, batch: list[Run]) -> None:
+        task = self._task
+        if self._refused:
+            task = task.options(label_selector={"ray.io/node-id": f"!in({','.join(self._refused)})"})
+        self._in_flight[task.remote(build(), pack(batch), sys.path, self._timeout)] = batch
+
+    def collect(self) -> list[tuple[Run, Ending | None]]:
+        if time.monotonic() - self._counted > 1:
+            self._count_workers()
+        flying = list(self._in_flight)
+        ready, _ = self._ray.wait(flying, timeout=0.2)
+        if ready and len(flying) > 4:
+            ready, _ = self._ray.wait(flying, num_returns=len(flying), timeout=0)
+        return [pair for reference in ready for pair in self._endings(reference)]
+
+    def _endings(self, reference: Any) -> list[tuple[Run, Ending | None]]:
+        batch = self._in_flight.pop(reference)
+        try:
+            answer = self._ray.get(reference)
+        except self._ray.exceptions.RayError as error:
+            reason = f"Ray lost the worker or its node: {type(error).__name__}."
+            lost = Ending.failure("crash", 0.0, reason, str(error))
+            return [(run, lost._replace(columns=lost.columns | {"host": None})) for run in batch]
+        if isinstance(answer, dict):
+            self._refuse(answer)
+            answer = []
+        return list(zip_longest(batch, answer[: len(batch)]))
+
+    def _refuse(self, node: dict[str, str]) -> None:
+        if node["id"] not in self._refused:
+            reason = f"The node {node['name']} has {node['has']}, but the driver has {build()}."
+            self._refused[node["id"]] = reason
+            self._count_workers()
+            log.warning("%s It gets no runs.", reason)
+
+    def _count_workers(self) -> None:
+        """Nodes may join and leave at any time."""
+        self._counted = time.monotonic()
+        try:
+            nodes = [node for node in self._ray.nodes() if node["Alive"]]
+        except Exception as error:
+            raise ServiceError(f"The Ray cluster is gone: {type(error).__name__}.") from None
+        usable = [node for node in nodes if node["NodeID"] not in self._refused]
+        self.workers = int(sum(node["Resources"].get("CPU", 0) for node in usable))
+        if self.workers == 0 and len(usable) < len(nodes):
+            raise InputError(f"{' '.join(self._refused.values())} Install the same on every node.")
+
+
+@contextmanager
+def ray_engine(settings: RaySettings, timeout: float | None) -> Iterator[RayEngine]:
+    with ray_session(settings):
+        yield RayEngine(timeout)

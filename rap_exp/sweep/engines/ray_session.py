@@ -1,0 +1,118 @@
+"""Starting or joining Ray without a word to the outside world.
+
+Every Ray head asks the cloud metadata addresses which cloud it is on, even with usage statistics
+off, unless its home holds `ray_bootstrap_config.yaml`. So a private Ray gets a private home.
+"""
+
+import logging
+import os
+import secrets
+import site
+import socket
+import tempfile
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rap_exp.errors import InputError, ServiceError
+from rap_exp.sweep.engines.supervisor import REAL_HOME
+from rap_exp.sweep.settings import RaySettings
+
+_ALWAYS = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or it would upload the working directory
+    "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",
+}
+_QUIET: dict[str, Any] = {"log_to_driver": False, "logging_level": logging.CRITICAL}
+_LONGEST_TEMP = 20  # characters: Ray adds some 80, and a socket's path ends at 107
+
+
+@contextmanager
+def ray_session(settings: RaySettings) -> Iterator[None]:
+    short = None if len(tempfile.gettempdir()) <= _LONGEST_TEMP else "/tmp"
+    with tempfile.TemporaryDirectory("", "rap", short, ignore_cleanup_errors=True) as home:
+        private = settings.address in (None, "local")
+        with _environment(_ALWAYS | (_private_environment(Path(home)) if private else {})):
+            import ray
+
+            try:
+                with warnings.catch_warnings(action="ignore"):
+                    if private:
+                        _start(home, settings.workers)
+                    else:
+                        _join(str(settings.address))
+                yield
+            finally:
+                ray.shutdown()
+
+
+@contextmanager
+def _environment(changes: dict[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in changes}
+    os.environ.update(changes)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+
+
+def _private_environment(home: Path) -> dict[str, str]:
+    (home / "ray_bootstrap_config.yaml").write_text("{}")
+    (home / "token").write_text(secrets.token_hex(32))
+    return {
+        REAL_HOME: str(Path.home()),
+        "PYTHONUSERBASE": site.getuserbase(),  # keeps `pip install --user` importable
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on any system, this means loopback only
+        "RAY_AUTH_MODE": "token",
+        "RAY_AUTH_TOKEN_PATH": str(home / "token"),
+    }
+
+
+def _start(home: str, workers: int | None) -> None:
+    import ray
+
+    try:
+        with _environment({"HOME": home}):
+            ray.init(
+                address="local",
+                num_cpus=workers,
+                num_gpus=0,
+                include_dashboard=False,
+                object_store_memory=200_000_000,
+                _temp_dir=home,
+                **_QUIET,
+            )
+    except Exception as error:
+        raise ServiceError(f"Ray did not start: {_first_line(error)} Try engine=inline.") from None
+
+
+def _join(address: str) -> None:
+    import ray
+    from ray.exceptions import AuthenticationError
+
+    host, _, port = address.rpartition("//")[2].rpartition(":")
+    try:
+        if address != "auto":
+            if not (host and port.isdigit() and int(port) < 65536):
+                raise InputError(f"engine.address is {address!r}, but it must be auto or HOST:PORT.")
+            socket.create_connection((host.strip("[]"), int(port)), 10).close()  # Ray tries for minutes
+        ray.init(address=address, **_QUIET)
+    except InputError:
+        raise
+    except Exception as error:
+        if isinstance(error, AuthenticationError) or "authenticat" in str(error).lower():
+            raise InputError(
+                f"The Ray cluster at {address} refused us: the token is missing or wrong. "
+                "Point RAY_AUTH_TOKEN_PATH at the cluster's token file."
+            ) from None
+        raise ServiceError(f"Cannot join Ray at {address}: {_first_line(error)}") from None
+
+
+def _first_line(error: Exception) -> str:
+    return (str(error).strip().splitlines() or [type(error).__name__])[0].rstrip(".") + "."

@@ -1,0 +1,102 @@
+"""A child process for runs, watched from outside.
+
+Nothing inside a process can stop a hung kernel or survive a crashed one. From outside, the run
+that was under way is known exactly, so it alone takes the blame and its batch loses nothing.
+"""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from multiprocessing.connection import Connection
+
+from rap_exp.installation import PACKAGE
+from rap_exp.sweep.engines.messages import BATCH_OVER, PREPARING, READY, Ending
+
+REAL_HOME = "RAP_EXP_REAL_HOME"  # set where Ray's processes were given a private HOME
+_PREPARING_SECONDS = 900
+_ONE_CORE = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_PROGRAM = (
+    "import runpy, sys; sys.path.append(sys.argv.pop()); "
+    "runpy.run_module('rap_exp.sweep.engines.execution', run_name='__main__')"
+)
+
+
+class Supervisor:
+    """Keeps one child for as long as it behaves, and with it the child's menus."""
+
+    def __init__(self) -> None:
+        self._child: tuple[subprocess.Popen[bytes], Connection] | None = None
+
+    def run(self, packed: bytes, paths: list[str], timeout: float | None) -> Iterator[Ending | None]:
+        """The endings of a batch's first runs, in order, with a None whenever there is a lull."""
+        if self._child is not None and self._child[0].poll() is not None:
+            self.stop()
+        child, connection = self._child = self._child or _spawn()
+        since, running = time.monotonic(), False
+        try:
+            connection.send((paths, packed))
+            while True:
+                allowed = timeout if running else _PREPARING_SECONDS
+                if connection.poll(0.1):
+                    message = connection.recv()
+                    if message == BATCH_OVER:
+                        return
+                    if message not in (PREPARING, READY):
+                        yield message
+                    since, running = time.monotonic(), message != PREPARING
+                elif allowed is not None and time.monotonic() - since > allowed:
+                    self.stop()
+                    yield Ending.failure("timeout", allowed, f"Killed after {allowed:g} s.")
+                    return
+                elif child.poll() is not None:  # and a process of its own holds the pipe open
+                    raise EOFError
+                else:
+                    yield None
+        except (EOFError, OSError):
+            with suppress(subprocess.TimeoutExpired):
+                child.wait(1)
+            self.stop()
+            yield Ending.failure("crash", time.monotonic() - since, _cause(child.returncode))
+
+    def stop(self) -> None:
+        if self._child is not None:
+            (child, connection), self._child = self._child, None
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(child.pid, signal.SIGKILL)  # with any solver that it started
+            child.wait()
+            connection.close()
+
+
+def _spawn() -> tuple[subprocess.Popen[bytes], Connection]:
+    ours, theirs = socket.socketpair()
+    home = {"HOME": os.environ[REAL_HOME]} if REAL_HOME in os.environ else {}
+    arguments = [str(theirs.fileno()), str(os.getpid()), str(PACKAGE.parent)]
+    with theirs:
+        child = subprocess.Popen(
+            [sys.executable, "-P", "-c", _PROGRAM, *arguments],
+            stdin=subprocess.DEVNULL,
+            pass_fds=[theirs.fileno()],
+            env=os.environ | _ONE_CORE | home,
+            process_group=0,
+        )
+    return child, Connection(ours.detach())
+
+
+def _cause(status: int) -> str:
+    if status >= 0:
+        return f"The worker exited with status {status}."
+    hint = " It may have run out of memory." if status == -signal.SIGKILL else ""
+    return f"The worker died of signal {-status} ({signal.strsignal(-status)}).{hint}"
+
+
+_of_this_process = Supervisor()
+
+
+def run_to_end(packed: bytes, paths: list[str], timeout: float | None) -> list[Ending]:
+    """What a Ray task does. Ray reuses its worker processes, and each keeps its child."""
+    return [ending for ending in _of_this_process.run(packed, paths, timeout) if ending]

@@ -1,0 +1,64 @@
+"""Applying a value override to a plain config, as Hydra would but a thousand times as fast."""
+
+from typing import Any
+
+from omegaconf import OmegaConf
+
+from rap_exp.errors import InputError, suggest
+from rap_exp.sweep.composer import Config, Setting, hydra_errors
+
+MISSING: Any = object()
+
+
+def select(config: Config, key: str) -> Any:
+    node: Any = config
+    for step in key.split("."):
+        if not isinstance(node, dict) or step not in node:
+            return MISSING
+        node = node[step]
+    return node
+
+
+def apply(config: Config, setting: Setting) -> Config:
+    """A copy with the override made. What it does not touch is shared."""
+    *path, last = setting.key.split(".")
+    # A table's resources and a method's parameters are checked later, by what knows them.
+    may_add = "+" in setting.prefix or path in (["problem", "budget"], ["method"])
+    copy = node = dict(config)
+    for depth, step in enumerate([*path, last]):
+        if step not in node and not (may_add and setting.prefix != "~"):
+            known = [".".join([*path[:depth], each]) for each in node]
+            raise InputError(f"{setting.key} is not a known key. {suggest(setting.key, known)}")
+        if depth < len(path):
+            if not isinstance(node.get(step) or {}, dict):
+                raise InputError(f"{setting.key} is not a known key: {step} is a single value.")
+            node[step] = dict(node.get(step) or {})
+            node = node[step]
+    if setting.prefix == "~":
+        del node[last]
+    else:
+        node[last] = _merged(node.get(last), setting.value)
+    return copy
+
+
+def _merged(old: Any, new: Any) -> Any:
+    if isinstance(old, dict) and isinstance(new, dict):
+        return old | {key: _merged(old.get(key), value) for key, value in new.items()}
+    return new
+
+
+def interpolates(*nodes: Any) -> bool:
+    return "${" in str(nodes)
+
+
+def resolved(config: Config, keys: list[str]) -> Config:
+    """These keys of the config, with their interpolations resolved."""
+    if not interpolates([config.get(key) for key in keys]):
+        return {key: config[key] for key in keys if key in config}
+    with hydra_errors():
+        tree = OmegaConf.create(config)
+        nodes = {key: tree[key] for key in keys if key in config}
+        return {
+            key: OmegaConf.to_container(node, resolve=True) if OmegaConf.is_config(node) else node
+            for key, node in nodes.items()
+        }

@@ -1,0 +1,183 @@
+"""From a grid's configs to its runs, every one validated before any starts."""
+
+import hashlib
+import json
+import shlex
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rap_exp.errors import InputError, suggest
+from rap_exp.methods.method import Method
+from rap_exp.methods.registry import make_method, method_class
+from rap_exp.methods.result import plain_amounts
+from rap_exp.problem.catalogue import from_config
+from rap_exp.problem.checks import SEED
+from rap_exp.problem.parts import content_hash
+from rap_exp.problem.problem import Problem
+from rap_exp.sweep.composer import Config
+from rap_exp.sweep.overrides import MISSING, select
+from rap_exp.sweep.sweeper import Node, Slab
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    problem: Problem
+    overrides: str
+    columns: dict[str, Any]  # its part of a stored row
+
+    @classmethod
+    def of(cls, node: Node, base: Config, choice: str | None) -> "Instance":
+        problem = from_config(node.config)
+        name = str(node.config.get("name") or choice)
+        budget = plain_amounts(problem.budget)
+        changed = {
+            key: value
+            for key, value in node.config.items()
+            if value != base.get(key) and key not in ("name", "budget", "parts")
+        }
+        words = [name, *(f"{k}={_word(v)}" for k, v in (budget | changed).items())]
+        parts = str(node.config.get("parts", "builtin:"))
+        if not parts.startswith("builtin:"):  # an edited table must not pass for the old one
+            words[0] = f"{Path(parts).stem}#{problem.table.digest(problem.columns)[:6]}"
+        columns = {
+            "problem": name,
+            "instance": " ".join(words),
+            "instance_id": problem.key,
+            "objective_name": problem.objective,
+            "minimised": problem.minimised,
+            "budget": json.dumps(budget, ensure_ascii=False),
+        }
+        return cls(problem, shlex.join(node.overrides), columns)
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    """A method with one set of parameters."""
+
+    method: Method
+    overrides: str
+    key: str
+    columns: dict[str, Any]
+
+    @classmethod
+    def of(cls, node: Node, choice: str | None) -> "Variant":
+        target, parameters = _target(node), _parameters(node)
+        method = make_method(target, parameters)
+        params = json.dumps(method.model_dump(mode="json"), sort_keys=True)
+        name = str(node.config.get("name") or choice)
+        columns = {"method": name, "revision": method.revision, "params": params}
+        return cls(method, shlex.join(node.overrides), content_hash([target, columns]), columns)
+
+
+class Run(NamedTuple):
+    run_id: str
+    instance: Instance
+    variant: Variant
+    seed: int | None
+
+    @classmethod
+    def of(cls, instance: Instance, variant: Variant, seed: int | None) -> "Run":
+        text = f"{instance.columns['instance_id']} {variant.key} {seed}"
+        return cls(hashlib.sha256(text.encode()).hexdigest()[:24], instance, variant, seed)
+
+    def row(self) -> dict[str, Any]:
+        overrides = f"{self.instance.overrides} {self.variant.overrides}".strip()
+        own = {"run_id": self.run_id, "seed": self.seed, "overrides": overrides}
+        return own | self.instance.columns | self.variant.columns
+
+
+@dataclass
+class Plan:
+    runs: dict[str, Run] = field(default_factory=dict)  # by id, so that none stands twice
+    skipped: Counter[tuple[str, str, str]] = field(default_factory=Counter)  # problem, method, why
+
+    def add(self, instance: Instance, variant: Variant, seeds: Iterable[int]) -> None:
+        if reason := variant.method.unsupported(instance.problem):
+            self.skipped[instance.columns["problem"], variant.columns["method"], reason] += 1
+            return
+        for seed in seeds if variant.method.stochastic else [None]:
+            run = Run.of(instance, variant, seed)
+            self.runs.setdefault(run.run_id, run)
+
+
+def make_plan(slabs: Iterable[Slab], exclude: list[Config]) -> Plan:
+    slabs = list(slabs)
+    _check_parameters(slabs)
+    _check_exclusions(slabs, exclude)
+    plan = Plan()
+    instances: dict[str, Instance] = {}
+    for slab in slabs:
+        seeds = [int(SEED.clean(seed, "seed")) for seed in slab.seeds]
+        variants = [Variant.of(node, slab.choices.get("method")) for node in slab.methods]
+        for problem in slab.problems:
+            for method, variant in zip(slab.methods, variants, strict=True):
+                if kept := _kept_seeds(slab, problem, method, seeds, exclude):
+                    if (key := repr(problem.config)) not in instances:
+                        base, choice = slab.base["problem"], slab.choices.get("problem")
+                        instances[key] = Instance.of(problem, base, choice)
+                    plan.add(instances[key], variant, kept)
+    return plan
+
+
+def _word(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def _target(node: Node) -> str:
+    if not node.config.get("_target_"):
+        raise InputError("The method's config has no _target_ that names its class.")
+    return str(node.config["_target_"])
+
+
+def _parameters(node: Node) -> Config:
+    return {key: value for key, value in node.config.items() if key not in ("_target_", "name")}
+
+
+def _check_parameters(slabs: list[Slab]) -> None:
+    """One message for a misspelt parameter, or for one that only some of the methods have."""
+    firsts = {(str(s.choices.get("method")), *s.methods[0].config): s.methods[0] for s in slabs}
+    known = {key[0]: method_class(_target(node)).model_fields for key, node in firsts.items()}
+    for (name, *_), node in firsts.items():
+        for key in _parameters(node):
+            if key in known[name]:
+                continue
+            having = [method for method in known if key in known[method]]
+            lacking = ", ".join(method for method in known if method not in having)
+            if having:
+                raise InputError(
+                    f"method.{key} is a parameter of {', '.join(having)} but not of {lacking}. "
+                    f"Give it to one method alone, as in sweep.methods.{having[0]}.{key}=..."
+                )
+            every = sorted({each for fields in known.values() for each in fields})
+            raise InputError(f"method.{key} is not a parameter of {lacking}. {suggest(key, every)}")
+
+
+def _facts(slab: Slab, problem: Node, method: Node, key: str) -> Any:
+    if key in ("problem", "method"):
+        return slab.choices.get(key)
+    return select({"problem": problem.config, "method": method.config}, key)
+
+
+def _check_exclusions(slabs: list[Slab], exclude: list[Config]) -> None:
+    for rule in exclude:
+        if not rule:
+            raise InputError("sweep.exclude has an empty rule, which would leave out every run.")
+        for key in rule.keys() - {"seed"}:
+            if key.partition(".")[0] == "method":
+                continue  # the command line may have left that method out
+            if all(_facts(s, s.problems[0], s.methods[0], key) is MISSING for s in slabs):
+                raise InputError(f"sweep.exclude names {key}, which no run of the grid has.")
+
+
+def _kept_seeds(
+    slab: Slab, problem: Node, method: Node, seeds: list[int], exclude: list[Config]
+) -> list[int]:
+    for rule in exclude:
+        wanted = {key: value if isinstance(value, list) else [value] for key, value in rule.items()}
+        its_seeds = wanted.pop("seed", None)
+        if all(_facts(slab, problem, method, key) in values for key, values in wanted.items()):
+            seeds = [seed for seed in seeds if its_seeds is not None and seed not in its_seeds]
+    return seeds

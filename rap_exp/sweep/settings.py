@@ -1,0 +1,101 @@
+"""The keys that hold for a whole sweep."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from rap_exp.errors import InputError, describe_invalid
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+
+S = TypeVar("S", bound=Strict)
+
+
+def validated(kind: type[S], config: Any, prefix: str = "") -> S:
+    try:
+        return kind.model_validate(config)
+    except ValidationError as error:
+        message = describe_invalid(error, prefix)
+        raise InputError(re.sub(r"^(engine|tracking)\.(ray|inline|mlflow)\.", r"\1.", message)) from None
+
+
+class RaySettings(Strict):
+    kind: Literal["ray"]
+    address: str | None
+    workers: int | None = Field(ge=1, le=1024)
+
+
+class InlineSettings(Strict):
+    kind: Literal["inline"]
+    isolate: bool
+
+
+class MlflowSettings(Strict):
+    kind: Literal["mlflow"]
+    uri: str | None
+    per_seed: bool
+
+
+class NoTracking(Strict):
+    kind: Literal["none"]
+
+
+class Settings(Strict):
+    """Their defaults are in conf/."""
+
+    name: str
+    runs_dir: str
+    dry_run: bool
+    shard: str | None
+    run_timeout: float | None = Field(gt=0)
+    retries: int = Field(ge=0, le=100)
+    flush_seconds: float = Field(gt=0)
+    engine: Annotated[RaySettings | InlineSettings, Field(discriminator="kind")]
+    tracking: Annotated[MlflowSettings | NoTracking, Field(discriminator="kind")]
+
+    @field_validator("name")
+    @classmethod
+    def _one_folder(cls, name: str) -> str:
+        if not re.fullmatch(r"[^./\\\x00-\x1f][^/\\\x00-\x1f]*", name) or len(name.encode()) > 200:
+            raise ValueError("it must name one folder: no slash, no leading dot, 200 bytes at most")
+        return name
+
+    @field_validator("shard")
+    @classmethod
+    def _part_of_whole(cls, shard: str | None) -> str | None:
+        if shard is not None:
+            match = re.fullmatch(r"(\d+)/([1-9]\d*)", shard)
+            if not match or int(match[1]) > int(match[2]):
+                raise ValueError("it must be I/N, with I from 0 to N - 1 or from 1 to N")
+        return shard
+
+    def model_post_init(self, context: object) -> None:
+        if self.run_timeout and isinstance(self.engine, InlineSettings) and not self.engine.isolate:
+            raise ValueError("run_timeout needs engine.isolate=true: only a process can be killed")
+
+    @property
+    def folder(self) -> Path:
+        return Path(self.runs_dir).expanduser() / self.name
+
+    def owns(self, run_id: str) -> bool:
+        """Whether a run is this shard's. That depends on the run alone, not on the grid."""
+        if self.shard is None:
+            return True
+        index, count = map(int, self.shard.split("/"))
+        return int(run_id[:12], 16) % count == index % count
+
+
+class Layout(Strict):
+    """The `sweep` node of an experiment file."""
+
+    grid: dict[str, Any]
+    cases: list[dict[str, Any]]
+    methods: dict[str, dict[str, Any]]
+    exclude: list[dict[str, Any]]
