@@ -75,3 +75,16 @@ def _parse_choice(subsystem: Subsystem, entry: Any, rule: str) -> Choice:
         raise InputError(f"{where} has redundancy {redundancy!r}: use active or cold.")
     counts = tuple(int(units.get(name, 0)) for name in parts)
     return Choice(counts, int(repairmen), redundancy == "cold")
+
+
+def design_from_counts(problem: "Problem", counts: Mapping[str, float]) -> dict[str, Any]:
+    """A named design from counts by `subsystem/part`, or by subsystem where it has one part."""
+    places = {f"{s.name}/{p.name}": (s.name, p.name) for s in problem.subsystems for p in s.parts}
+    places |= {s.name: (s.name, s.parts[0].name) for s in problem.subsystems if len(s.parts) == 1}
+    named: dict[str, Any] = {}
+    for place, count in counts.items():
+        if place not in places:
+            raise InputError(f"There is no part {place!r}. {suggest(place, places)}")
+        subsystem, part = places[place]
+        named.setdefault(subsystem, {"units": {}})["units"][part] = count
+    return named

@@ -1,0 +1,3 @@
+from rap_exp.cli.main import main
+
+main()

@@ -1,0 +1,139 @@
+"""The engineer's commands: solve, evaluate, frontier and export."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Exit, Option
+
+from rap_exp.cli.problem_options import Given, amounts, takes_problem
+from rap_exp.cli.terminal import remark
+from rap_exp.errors import InputError
+
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+_USUAL_RESOURCES = ("cost", "price", "weight", "mass", "volume", "power")
+
+
+def _check_output(given: Given, path: Path | None, *suffixes: str) -> None:
+    """Before any work is done, and so that the user's table is never written over."""
+    if path is None:
+        return
+    if suffixes and path.suffix.lower() not in suffixes:
+        raise InputError(f"{path} must end in {' or '.join(suffixes)}.")
+    if path.exists() and path.samefile(given.path):
+        raise InputError(f"{path} is the parts table itself. Name another file.")
+    if not path.parent.is_dir():
+        raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
+
+
+@takes_problem
+def solve(
+    given: Given,
+    as_json: AsJson = False,
+    output: Annotated[Path | None, Option("--output", "-o", "--bom", "--csv", "--xlsx", help="Write the bill of materials, as .csv or .xlsx.")] = None,
+    method: Annotated[str, Option(help="dp proves the optimum; docs/methods.md has the rest.")] = "dp",
+    seed: Annotated[int, Option(help="For a stochastic method.")] = 0,
+    time_limit: Annotated[float | None, Option(help="Seconds to search.  [dp: 60]")] = None,
+) -> None:
+    """Find the best design for a parts table."""
+    from rap_exp.cli import answers
+    from rap_exp.files import csv_text, save, xlsx_bytes
+    from rap_exp.methods import harness
+    from rap_exp.views.design import bill_of_materials, cautions, why_nothing
+
+    _check_output(given, output, ".csv", ".xlsx")
+    problem = given.problem
+    limits = {} if time_limit is None else {"time_limit": time_limit}
+    result = harness.solve(problem, method, seed, **limits)
+    if as_json:
+        notes = cautions(problem, result) if result.design else why_nothing(problem, result)
+        print(json.dumps(result.to_dict() | {"notes": notes}))
+    else:
+        answers.show_solution(problem, result)
+    if result.design is None:
+        raise Exit(1)
+    if output is not None:
+        rows = bill_of_materials(problem, result)
+        save(output, csv_text(rows) if output.suffix.lower() == ".csv" else xlsx_bytes(rows, "Design"))
+        remark(f"Wrote {output}.")
+
+
+@takes_problem
+def evaluate(
+    given: Given,
+    design: Annotated[Path | None, Option(help="Your design: a table with a units column, or JSON. By default, the parts table's own units column.")] = None,
+    units: Annotated[list[str] | None, Option(metavar="SUBSYSTEM[/PART]=N", help="Or give your design part by part.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Score your present design against the optimum.
+
+    With no --budget, the optimum may use as much cost, weight, volume and power as your design.
+    """
+    from rap_exp.cli import answers
+    from rap_exp.methods import harness
+    from rap_exp.problem.design import design_from_counts
+    from rap_exp.problem.parts import bare
+    from rap_exp.problem.reading.design import read_design
+
+    if design and units:
+        raise InputError("Give your design with --design or with --units, not both.")
+    problem = given.problem
+    if units:
+        present: Any = design_from_counts(problem, amounts(units, "--units"))
+    else:
+        present = read_design(design, None, given.reading["encoding"]) if design else read_design(given.path, **given.reading)
+    if not problem.budget:
+        usual = [c for c in problem.table.columns if bare(c) in _USUAL_RESOURCES]
+        used = harness.evaluate(problem.with_budget(dict.fromkeys(usual, 0)), present).usage or {}
+        problem = problem.with_budget({c: used[c] for c in usual if c != problem.minimize})
+    yours = harness.evaluate(problem, present)
+    optimum = harness.solve(problem) if problem.resources else None
+    if as_json:
+        print(json.dumps(yours.to_dict() | {"faults": yours.faults, "optimum": optimum and optimum.to_dict()}))
+    else:
+        answers.show_comparison(problem, yours, optimum)
+
+
+@takes_problem
+def frontier(
+    given: Given,
+    resource: Annotated[list[str], Option(help="What to trade against. Give one or two.")],
+    step: Annotated[list[str] | None, Option(metavar="RESOURCE=AMOUNT", help="Thin the points to at least this far apart.")] = None,
+    csv: Annotated[Path | None, Option(help="Write every point, with its design.")] = None,
+    plot: Annotated[Path | None, Option(help="Write the plot, as an HTML page.")] = None,
+) -> None:
+    """Give the exact trade-off against one or two resources."""
+    from rap_exp.analysis.tables import to_csv
+    from rap_exp.cli import answers
+    from rap_exp.files import save
+    from rap_exp.methods.frontier import frontier as find_frontier
+    from rap_exp.views.design import why_infeasible
+
+    _check_output(given, csv)
+    _check_output(given, plot, ".html")
+    points = find_frontier(given.problem, resource, amounts(step, "--step"))
+    problem = given.problem.replace(minimize=None, target=None)
+    if points.empty:
+        remark("\n".join(why_infeasible(problem)))
+        raise Exit(1)
+    answers.show_frontier(problem, points)
+    if csv:
+        save(csv, to_csv(points))
+    if plot:
+        from rap_exp.views.report import frontier_page
+
+        save(plot, frontier_page(points, len(resource), problem.objective))
+    remark("; ".join(f"Wrote {path}" for path in (csv, plot) if path) + "." if csv or plot else "Add --plot FILE.html for the plot, or --csv FILE for the designs.")
+
+
+@takes_problem
+def export(
+    given: Given,
+    output: Annotated[Path, Option("--output", "-o", help="The file to write: .lp or .mps.")],
+) -> None:
+    """Write the integer program for another solver."""
+    from rap_exp.methods.export import export as write_program
+
+    _check_output(given, output)
+    write_program(given.problem, output)
+    remark(f"Wrote {output}.")

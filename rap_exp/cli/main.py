@@ -1,0 +1,63 @@
+"""The `rap-exp` command. Exit status: 0 done, 1 a run failed or no design was found, 2 bad input."""
+
+import logging
+import sys
+from typing import Annotated, Any
+
+import typer
+
+from rap_exp import __version__
+from rap_exp.cli import design, research
+from rap_exp.cli.terminal import printable
+from rap_exp.errors import InputError, ServiceError
+
+app = typer.Typer(
+    help="Redundancy allocation: the most reliable design within your budgets, proven.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+_HYDRA: dict[str, Any] = {
+    "context_settings": {"allow_extra_args": True, "ignore_unknown_options": True},
+    "add_help_option": False,
+}
+for command in (design.solve, design.evaluate, design.frontier, design.export):
+    app.command()(command)
+app.command(**_HYDRA)(research.run)
+app.command(**_HYDRA)(research.tune)
+for command in (research.status, research.sync, research.report, research.dashboard, research.reproduce):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"rap-exp {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(f"Warning: {printable(record.getMessage())}", file=sys.stderr)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    log = logging.getLogger("rap_exp")
+    log.handlers, log.propagate = [_Warnings()], False
+    for stream in (sys.stdout, sys.stderr):  # a name that the terminal cannot show is no error
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="rap-exp")
+    except (InputError, ServiceError, OSError) as error:
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,105 @@
+"""The arguments that describe a problem, shared by solve, evaluate, frontier and export."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+from typer import Argument, Option
+
+from rap_exp.cli.terminal import announcing_compilation, remark
+from rap_exp.errors import InputError
+
+if TYPE_CHECKING:
+    from rap_exp.problem.problem import Problem
+
+
+class Given(NamedTuple):
+    """A problem, and where and how its file was read."""
+
+    problem: "Problem"
+    path: Path
+    reading: dict[str, str | None]
+
+
+def number(text: str, where: str, decimal: str | None = None) -> float:
+    from rap_exp.problem.reading.numbers import resolve, scan
+
+    if (written := scan(text.replace("_", ""))) is None:
+        raise InputError(f"{where}: {text!r} is not a number.")
+    return float(resolve(written, decimal if "," in text else ".", f"{where}: {text!r}"))
+
+
+def amounts(pairs: list[str] | None, flag: str, decimal: str | None = None) -> dict[str, float]:
+    found = {}
+    for pair in pairs or []:
+        name, _, amount = (piece.strip() for piece in pair.rpartition("="))
+        if not name:
+            raise InputError(f"{flag} {pair!r} must be RESOURCE=AMOUNT, as in {flag} cost=130.")
+        if name in found:
+            raise InputError(f"{flag} names {name!r} twice.")
+        found[name] = number(amount, f"{flag} {name}", decimal)
+    return found
+
+
+def _read(
+    parts: Annotated[Path, Argument(help="A parts table (CSV, TSV, xlsx) or a retrofit (YAML).")],
+    budget: Annotated[list[str] | None, Option(metavar="RESOURCE=AMOUNT", help="A limit on the total of a column. Repeat for more.")] = None,
+    max_units: Annotated[int | None, Option(help="The most units in a subsystem.  [default: 8]")] = None,
+    mixing: Annotated[bool, Option(help="Whether a subsystem may mix parts.")] = True,
+    k: Annotated[int | None, Option("--k", help="The units that must work.  [default: 1]")] = None,
+    mission_time: Annotated[float | None, Option(help="For parts with lives or rates.")] = None,
+    alpha: Annotated[float | None, Option(help="With variances, the risk of the lower bound; with lives, the share failed at the life to maximise.")] = None,
+    redundancy: Annotated[str | None, Option(help="active, cold or choose.")] = None,
+    switch_reliability: Annotated[float | None, Option(help="Of each switch to a cold spare.")] = None,
+    repair_rate: Annotated[float | None, Option(help="Makes the parts repairable.")] = None,
+    hire_cost: Annotated[float | None, Option(help="Of each repairman.")] = None,
+    hourly_cost: Annotated[float | None, Option(help="Of repair work.")] = None,
+    minimize: Annotated[str | None, Option(metavar="RESOURCE", help="Use least of this, for --target.")] = None,
+    target: Annotated[str | None, Option(metavar="NUMBER", help="The reliability to reach: 0.98 or 98%.")] = None,
+    sheet: Annotated[str | None, Option(help="Of a workbook with several tables.")] = None,
+    encoding: Annotated[str | None, Option(help="Of a text file, if it is misread.")] = None,
+    decimal: Annotated[str | None, Option(metavar="MARK", help="'.' or ',', if it is ambiguous.")] = None,
+) -> Given:
+    from rap_exp.problem.problem import Problem
+    from rap_exp.problem.reading import read_parts
+
+    reading = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
+    table = read_parts(parts, **reading)
+    for note in table.notes:
+        remark(f"Note: {note}")
+    options: dict[str, Any] = {
+        "max_units": max_units,
+        "mixing": mixing,
+        "k": k,
+        "mission_time": mission_time,
+        "alpha": alpha,
+        "redundancy": redundancy,
+        "switch_reliability": switch_reliability,
+        "repair_rate": repair_rate,
+        "hire_cost": hire_cost,
+        "hourly_cost": hourly_cost,
+        "minimize": minimize,
+        "target": None if target is None else number(target, "--target", decimal),
+    }
+    given = {name: value for name, value in options.items() if value is not None}
+    return Given(Problem(table, amounts(budget, "--budget", decimal), **given), parts, reading)
+
+
+def takes_problem(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command these arguments. Its first parameter receives what they describe."""
+    shared = inspect.signature(_read).parameters
+    own = list(inspect.signature(command).parameters.values())[1:]
+
+    @wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        given = _read(**{name: arguments.pop(name) for name in shared})
+        with announcing_compilation():
+            command(given, **arguments)
+
+    first, *rest = shared.values()
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (first, rest[0], *own, *rest[1:])]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
+    return wrapper

@@ -1,0 +1,96 @@
+"""The researcher's commands."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Context, Exit, Option
+
+from rap_exp.cli.terminal import say
+
+Sweep = Annotated[Path, Argument(help="A sweep's folder, such as runs/demo.")]
+
+
+def run(context: Context) -> None:
+    """Run a sweep, with Hydra's arguments: run -m method=dp,ga."""
+    from rap_exp.cli.sweeps import run_command
+
+    raise Exit(run_command(context.args))
+
+
+def tune(context: Context) -> None:
+    """Tune a method: tune name=t problem=fyffe method=ga."""
+    from rap_exp.cli.tuning import tune_command
+
+    raise Exit(tune_command(context.args))
+
+
+def status(sweep: Annotated[Path, Argument(help="A sweep's folder, or a folder of them.")] = Path("runs")) -> None:
+    """Show a sweep's done, failed and missing runs."""
+    from rap_exp.cli.status import show_status
+
+    raise Exit(max(map(show_status, _sweeps(sweep))))
+
+
+def sync(
+    sweep: Annotated[Path, Argument(help="A sweep's folder, or a folder of them.")] = Path("runs"),
+    uri: Annotated[str | None, Option(help="By default MLFLOW_TRACKING_URI, or else the SQLite file beside the sweep.")] = None,
+    per_seed: Annotated[bool, Option("--per-seed", help="Also a run for each seed, with its trace.")] = False,
+) -> None:
+    """Bring MLflow up to date from a sweep's Parquet files."""
+    from rap_exp.results.mirror import Mirror, how_to_open, tracking_uri
+
+    for folder in _sweeps(sweep):
+        address = tracking_uri(folder.resolve().parent, uri)
+        say(f"{folder}: wrote {Mirror(folder, address, per_seed).sync():,} MLflow runs.")
+    say(f"Open MLflow: {how_to_open(address)}")
+
+
+def report(
+    sweep: Sweep,
+    output: Annotated[Path | None, Option("--output", "-o", help="By default report.html in the sweep's folder.")] = None,
+    tables: Annotated[Path | None, Option(help="Also write the tables to this folder, as LaTeX, Markdown and CSV.")] = None,
+) -> None:
+    """Write a sweep's findings as one HTML file that works offline."""
+    from rap_exp.files import save
+    from rap_exp.views.digest import Digest
+    from rap_exp.views.report import report_page, table_files
+
+    digest = Digest.of_folder(sweep)
+    output = output or sweep / "report.html"
+    save(output, report_page(digest))
+    if tables:
+        tables.mkdir(parents=True, exist_ok=True)
+        for name, text in table_files(digest):
+            save(tables / name, text)
+    say(digest.finding[0])
+    say(f"Report: {output}")
+
+
+def dashboard(
+    runs_dir: Annotated[Path, Argument(help="The folder of sweeps.")] = Path("runs"),
+    port: Annotated[int, Option(min=1, max=65535, help="On 127.0.0.1.")] = 8501,
+) -> None:
+    """Serve the dashboard on this machine."""
+    from rap_exp.views.dashboard.server import serve
+
+    serve(runs_dir, port)
+
+
+def reproduce(
+    paper: Annotated[str | None, Argument(help="coit_konak, coit_smith, shahriari, wu or bricker. By default all.")] = None,
+    full: Annotated[bool, Option("--full", help="Leave nothing out. This takes much longer.")] = False,
+    overrides: Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="A setting of the sweep, such as runs_dir=DIR or engine=inline.")] = None,
+) -> None:
+    """Set the papers' results beside ours and the proven optima."""
+    from rap_exp.cli.reproduction import reproduce_command
+
+    raise Exit(reproduce_command(paper, full, overrides or []))
+
+
+def _sweeps(folder: Path) -> list[Path]:
+    from rap_exp.errors import InputError
+    from rap_exp.results.load import find_sweeps, is_sweep
+
+    if found := [folder] if is_sweep(folder) else find_sweeps(folder):
+        return found
+    raise InputError(f"There is no sweep in {folder}." if folder.is_dir() else f"There is no folder {folder}.")

@@ -1,0 +1,116 @@
+"""`rap-exp run`, which is `python run.py`."""
+
+import json
+import shlex
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from typer import Exit
+
+from rap_exp.analysis import by_instance, by_method, score_runs
+from rap_exp.cli.hydra_arguments import parse
+from rap_exp.cli.progress import progress
+from rap_exp.cli.status import show_failures
+from rap_exp.cli.terminal import remark, say, table
+from rap_exp.errors import InputError, ServiceError
+from rap_exp.results.load import load_failures, load_results, load_runs
+from rap_exp.results.mirror import how_to_open, without_password
+from rap_exp.sweep.driver import Driver, Interrupted, Tally, survey
+from rap_exp.sweep.plan import Plan, make_plan
+from rap_exp.sweep.sweeper import Sweeper
+from rap_exp.views.design import figure, make_up
+from rap_exp.views.tables import method_table
+
+_MOST_ROWS = 30
+
+
+def run_command(arguments: list[str]) -> int:
+    composer, overrides, multirun = parse(arguments)
+    sweeper = Sweeper(composer, overrides)
+    if not multirun and any(len(axis.settings) > 1 for axis in sweeper.given.values()):
+        raise InputError("Several values of one key make a sweep. Add -m.")
+    chosen = sweeper.given.keys() & {"engine", "experiment", "engine.address", "engine.workers"}
+    if not multirun and not chosen:
+        sweeper = Sweeper(composer, ["engine=inline", *overrides])
+    plan, tally = run_sweep(sweeper)
+    if not sweeper.settings.dry_run:
+        _show_outcome(sweeper.settings.folder, plan, tally)
+    return 1 if tally.failed or (not sweeper.settings.dry_run and _sole_run_found_nothing(sweeper, plan)) else 0
+
+
+def run_sweep(sweeper: Sweeper) -> tuple[Plan, Tally]:
+    plan = make_plan(sweeper.slabs(), sweeper.layout.exclude)
+    skips = [f"{method} on {problem}: {reason}." for problem, method, reason in plan.skipped]
+    if not plan.runs:
+        raise InputError(f"The grid leaves nothing to run. {' '.join(skips)}".strip())
+    for skip in skips:
+        remark(f"Skipping {skip}")
+    if sweeper.settings.dry_run:
+        return plan, _dry_run(sweeper, plan)
+    with driving(sweeper) as driver:
+        return plan, driver.run(plan)
+
+
+@contextmanager
+def driving(sweeper: Sweeper) -> Iterator[Driver]:
+    """A driver with a progress bar, which says how to resume if it is stopped."""
+    program = ["python", sys.argv[0]] if sys.argv[0].endswith("run.py") else ["rap-exp"]
+    command = without_password(shlex.join([*program, *sys.argv[1:]]))
+    config = json.loads(without_password(json.dumps(sweeper.resolved_config(), default=str)))
+    resume = f"Finished runs are stored in {sweeper.settings.folder}. To resume: {command}"
+    try:
+        with progress() as watch, Driver(sweeper.settings, {"command": command, "config": config}, watch) as driver:
+            yield driver
+    except Interrupted as stop:
+        remark(f"Stopped. {resume}")
+        raise Exit(128 + stop.signal_number) from None
+    except ServiceError as error:
+        raise ServiceError(f"{error} {resume}") from None
+    if driver.tracking_uri:
+        remark(f"Open MLflow: {how_to_open(driver.tracking_uri)}")
+
+
+def _dry_run(sweeper: Sweeper, plan: Plan) -> Tally:
+    counts = Counter((r.instance.columns["problem"], r.variant.columns["method"]) for r in plan.runs.values())
+    table(["Problem", "Method", "Runs"], [[*pair, f"{n:,}"] for pair, n in counts.items()], left=(0, 1))
+    tally = survey(sweeper.settings, plan)
+    say(f"Dry run: {tally.to_do:,} runs to do, {tally.stored_before:,} already stored.")
+    return tally
+
+
+def _sole_run_found_nothing(sweeper: Sweeper, plan: Plan) -> bool:
+    if len(plan.runs) > 1:
+        return False
+    return bool(load_results(sweeper.settings.folder, list(plan.runs)).design.isna().any())
+
+
+def _show_outcome(folder: Path, plan: Plan, tally: Tally) -> None:
+    say()
+    if len(plan.runs) == 1:
+        for row in load_results(folder, list(plan.runs)).itertuples():
+            say(f"{row.method} on {row.instance}: {row.status}, in {row.seconds:.3g} s")
+            if isinstance(row.design, str):
+                say(f"{row.objective_name} {figure(row.objective)}, using {row.usage}\n")
+                rows = [[name, make_up(choice)] for name, choice in json.loads(row.design).items()]
+                table(["Subsystem", "Parts"], rows, left=(0, 1))
+    else:
+        _show_methods(folder, plan)
+    if tally.failed:
+        failures = load_failures(folder)
+        show_failures(failures[failures.run_id.isin(plan.runs)])
+    say(f"{tally.done:,} runs done, {tally.failed:,} failed, {tally.stored_before:,} already stored: {folder}")
+
+
+def _show_methods(folder: Path, plan: Plan) -> None:
+    """This grid's runs, measured against all that the folder knows of its instances."""
+    scored = score_runs(load_runs(folder))
+    scored = scored[[run_id in plan.runs for run_id in scored.run_id.tolist()]]
+    if len(scored):
+        cells = by_instance(scored)
+        shown = method_table(by_method(cells), cells, brief=True)
+        table(list(shown.columns), shown.head(_MOST_ROWS).itertuples(index=False))
+        if len(shown) > _MOST_ROWS:
+            say(f"These are the best {_MOST_ROWS} of {len(shown):,}.")

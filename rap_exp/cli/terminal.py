@@ -1,0 +1,58 @@
+"""Printing. What users wrote is shown as text: never as markup, never as control codes."""
+
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+
+def printable(text: str) -> str:
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda m: f"\\x{ord(m[0]):02x}", text)
+
+
+def say(text: str = "") -> None:
+    print(printable(text), flush=True)
+
+
+def remark(text: str) -> None:
+    """For people only: standard output may be somebody's JSON."""
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]], left: Sequence[int] = (0,)) -> None:
+    """Print a table, with the columns not in `left` set right."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    shown = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for n, title in enumerate(header):
+        shown.add_column(Text(printable(title)), justify="left" if n in left else "right", overflow="fold")
+    for row in rows:
+        shown.add_row(*(Text(printable(str(cell))) for cell in row))
+    console = Console(width=None if sys.stdout.isatty() else 200)
+    with console.capture() as captured:
+        console.print(shown)
+    print("".join(line.rstrip() + "\n" for line in captured.get().splitlines()), flush=True)
+
+
+@contextmanager
+def announcing_compilation() -> Iterator[None]:
+    """Say so, once, if Numba has to compile: it is the only slow start that a user will see."""
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        said = False
+
+        def on_start(self, started: Any) -> None:
+            if not self.said and started.data["dispatcher"].py_func.__module__.startswith("rap_exp"):
+                self.said = True
+                remark("Compiling the solver. This happens once, and takes some seconds.")
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield

@@ -1,0 +1,40 @@
+"""`rap-exp tune`."""
+
+import shlex
+
+import pandas as pd
+
+from rap_exp.analysis.tables import cell_text
+from rap_exp.cli.hydra_arguments import parse
+from rap_exp.cli.sweeps import driving
+from rap_exp.cli.terminal import say, table
+from rap_exp.sweep.sweeper import Sweeper
+from rap_exp.tuning.record import record_tuning
+from rap_exp.tuning.study import Study
+
+
+def tune_command(arguments: list[str]) -> int:
+    composer, overrides, _ = parse(arguments)
+    method = composer.axes(overrides).get("method")
+    name = method.settings[0].value if method else None
+    factors = name if name in composer.options("tuning") else "default"
+    sweeper = Sweeper(composer, [f"tuning={factors}", *overrides])
+    study = Study(sweeper)
+    if sweeper.settings.dry_run:
+        say(f"Dry run: {study.runs_a_round:,} runs a round, for {study.settings.rounds} at most.")
+        return 0
+    folder = sweeper.settings.folder
+    with driving(sweeper) as driver:
+        record = record_tuning(folder, study, study.run(driver))
+    for number, done in enumerate(record["rounds"], start=1):
+        say(f"\nRound {number}. {done['summary']}\n")
+        anova = pd.DataFrame(done["anova"])
+        table(list(anova.columns), anova.map(cell_text).itertuples(index=False))
+    if record["best"]:
+        rows = [[key, record["defaults"][key], value] for key, value in record["best"].items()]
+        table(["Parameter", "Default", "Tuned"], rows)
+    say(f"{record['verdict']}\n{record['scope']}")
+    if study.failed:
+        say(f"{study.failed:,} runs failed, and count as having found nothing. See rap-exp status.")
+    say(f"Use it: rap-exp run {shlex.quote(f'method={folder}/tuned.yaml')}")
+    return 1 if study.failed else 0

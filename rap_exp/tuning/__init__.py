@@ -1,0 +1,1 @@
+"""Tuning a method by response surfaces: design, fit, move, and confirm."""

@@ -1,0 +1,79 @@
+"""The parameters being tuned, and the designs of experiments over them."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from rap_exp.errors import InputError
+
+MAX_FACTORS = 8
+Point = dict[str, float]
+DesignName = Literal["ccd", "box_behnken"]
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A parameter's range, coded as -1 to 1."""
+
+    name: str
+    low: float
+    high: float
+    log: bool = False
+    whole: bool = False
+
+    def __post_init__(self) -> None:
+        where = f"The factor {self.name} runs from {self.low:g} to {self.high:g}"
+        if self.low >= self.high or (self.log and self.low <= 0):
+            raise InputError(f"{where}: low must be below high, and above 0 on a log scale.")
+        if self.whole and (self.high - self.low < 2 or self.low % 1 or self.high % 1):
+            raise InputError(f"{where}: a whole-numbered one needs whole ends, at least 2 apart.")
+
+    def coded(self, value: float) -> float:
+        low, high, x = (math.log(v) if self.log else v for v in (self.low, self.high, value))
+        return 2 * (x - low) / (high - low) - 1
+
+    def exact(self, coded: float) -> float:
+        share = (float(coded) + 1) / 2
+        if self.log:
+            return float(self.low * (self.high / self.low) ** share)
+        return self.low + (self.high - self.low) * share
+
+    def value(self, coded: float) -> float:
+        """The setting at a coded level: whole if it must be, and short enough to read."""
+        x = min(max(float(f"{self.exact(coded):.5g}"), self.low), self.high)
+        return round(x) if self.whole else x
+
+    def around(self, value: float, share: float) -> "Factor":
+        """A share of this range, as nearly centred on the value as its ends allow."""
+        centre = min(max(self.coded(value), share - 1), 1 - share)
+        low, high = self.value(centre - share), self.value(centre + share)
+        if self.whole and high - low < 2:
+            low = min(max(value - 1, self.low), self.high - 2)
+            high = low + 2
+        return replace(self, low=low, high=high)
+
+
+def design_points(factors: list[Factor], design: DesignName) -> list[Point]:
+    """The distinct points of a design, all inside the ranges.
+
+    There is one centre point: on common seeds a second would be the very same runs. The
+    replicates give the pure error.
+    """
+    import pydoe
+
+    count = len(factors)
+    if not 1 <= count <= MAX_FACTORS:
+        raise InputError(f"There are {count} factors, but tuning takes 1 to {MAX_FACTORS}.")
+    if design == "box_behnken" and count < 3:
+        raise InputError("A Box-Behnken design needs three factors or more. Use tuning.design=ccd.")
+    if count == 1:
+        levels = np.linspace(-1, 1, 5)[:, None]
+    elif design == "ccd":
+        levels = pydoe.ccdesign(count, center=(1, 0), face="ccf")
+    else:
+        levels = pydoe.bbdesign(count, center=1)
+    points = (tuple(map(Factor.value, factors, row)) for row in levels)
+    names = [factor.name for factor in factors]
+    return [dict(zip(names, point, strict=True)) for point in dict.fromkeys(points)]

@@ -1,0 +1,136 @@
+"""Tuning as a sweep: the tuner's points become ordinary runs, stored, resumable and tracked."""
+
+import shlex
+from collections.abc import Sequence
+from typing import get_args
+
+import numpy as np
+from pydantic import Field
+
+from rap_exp.analysis.gaps import gap_column, score_runs
+from rap_exp.errors import InputError, suggest
+from rap_exp.methods.registry import builtin_target
+from rap_exp.results.load import load_runs
+from rap_exp.sweep.composer import check_size
+from rap_exp.sweep.driver import Driver
+from rap_exp.sweep.overrides import resolved
+from rap_exp.sweep.plan import Instance, Plan, Run, Variant, make_plan
+from rap_exp.sweep.settings import Strict, validated
+from rap_exp.sweep.sweeper import Node, Sweeper
+from rap_exp.tuning.factors import DesignName, Factor, Point, design_points
+from rap_exp.tuning.tuner import Tuning, tune
+
+
+class Range(Strict):
+    low: float
+    high: float
+    log: bool = False
+
+
+class TuningSettings(Strict):
+    """conf/tuning/default.yaml has the defaults, and says what each does."""
+
+    factors: dict[str, Range | None]
+    design: DesignName
+    replicates: int = Field(ge=2, le=1000)
+    rounds: int = Field(ge=1, le=10)
+    evaluations: int | None = Field(ge=1)
+    unlimited: list[str]
+    held_out: float = Field(ge=0, lt=1)
+    confirmation_seeds: int = Field(ge=2, le=100_000)
+    log_response: bool
+
+
+class Study:
+    """One method's parameters over the instances of a grid. Building it checks everything."""
+
+    def __init__(self, sweeper: Sweeper) -> None:
+        config = resolved(sweeper.config, ["tuning"])["tuning"]
+        self.settings = validated(TuningSettings, config, "tuning")
+        if sweeper.settings.shard:
+            raise InputError("Tuning cannot be sharded: each round needs all runs of the last.")
+        slabs = list(sweeper.slabs())
+        plan = make_plan(slabs, sweeper.layout.exclude)
+        if len(variants := {run.variant.key: run.variant for run in plan.runs.values()}) != 1:
+            why = "".join(f" {method}: {reason}." for _, method, reason in plan.skipped)
+            raise InputError(f"Tuning takes one method with one set of parameters.{why}")
+        (self.base,) = variants.values()
+        self.name: str = self.base.columns["method"]
+        self.target = str(slabs[0].methods[0].config["_target_"])
+        self.factors = self._factors()
+        self.training, self.held_out = self._split(list({run.instance: None for run in plan.runs.values()}))
+        points = design_points(self.factors, self.settings.design)
+        self.runs_a_round = len(points) * self.settings.replicates * len(self.training)
+        check_size(self.runs_a_round * self.settings.rounds)
+        for point in points:
+            self.variant(point, self.name)
+        self.failed = 0
+
+    def _factors(self) -> list[Factor]:
+        fields = type(self.base.method).model_fields
+        factors = []
+        for name, span in self.settings.factors.items():
+            if span is None:
+                continue
+            if name not in fields:
+                raise InputError(f"{self.name} has no parameter {name!r}. {suggest(name, fields)}")
+            kinds = {fields[name].annotation, *get_args(fields[name].annotation)}
+            if not kinds & {int, float}:
+                raise InputError(f"{self.name}'s {name} is not a number, so it cannot be tuned.")
+            factors.append(Factor(name, span.low, span.high, span.log, whole=float not in kinds))
+        if not factors:
+            raise InputError(
+                f"No factors are set for {self.name}. Give them as "
+                "'+tuning.factors.NAME={low: 1, high: 9}', or in a file of the group tuning."
+            )
+        return factors
+
+    def _split(self, instances: list[Instance]) -> tuple[list[Instance], list[Instance]]:
+        """Hold some out, drawn with a fixed seed: every nth would follow the grid's own period."""
+        share = self.settings.held_out
+        count = min(max(round(share * len(instances)), share > 0), len(instances) - 1)
+        held = set(np.random.RandomState(0).permutation(len(instances))[:count])
+        return (
+            [each for n, each in enumerate(instances) if n not in held],
+            [each for n, each in enumerate(instances) if n in held],
+        )
+
+    def variant(self, point: Point, name: str) -> Variant:
+        """The method at a point, with the equal budget if there is one."""
+        changes: dict[str, object] = {}
+        if self.settings.evaluations is not None:
+            changes = dict.fromkeys(self.settings.unlimited)
+            changes["max_evaluations"] = self.settings.evaluations
+        changes |= {**point, "name": name}
+        config = {"_target_": self.target, **self.base.method.model_dump(), **changes}
+        texts = [f"method.{key}={'null' if x is None else x}" for key, x in changes.items()]
+        return Variant.of(Node(config, (*shlex.split(self.base.overrides), *texts)), name)
+
+    def run(self, driver: Driver) -> Tuning:
+        def on_training(points: list[Point], seeds: Sequence[int]) -> np.ndarray:
+            variants = [self.variant(point, f"{self.name}_trial") for point in points]
+            return self.losses(driver, variants, self.training, seeds)
+
+        def on_held_out(points: list[Point], seeds: Sequence[int]) -> np.ndarray:
+            variants = [self.variant(p, f"{self.name}_tuned" if p else self.name) for p in points]
+            return self.losses(driver, variants, self.held_out or self.training, seeds)
+
+        shared = ("design", "replicates", "rounds", "confirmation_seeds", "log_response")
+        return tune(self.factors, on_training, on_held_out, **self.settings.model_dump(include=set(shared)))
+
+    def losses(
+        self, driver: Driver, variants: list[Variant], instances: list[Instance], seeds: Sequence[int]
+    ) -> np.ndarray:
+        """The mean gap over the instances, by variant and seed. `dp` runs too, for the optima."""
+        exact = Variant.of(Node({"_target_": builtin_target("dp")}, ("method=dp",)), "dp")
+        plan = Plan()
+        for instance in instances:
+            for variant in (exact, *variants):
+                plan.add(instance, variant, seeds)
+        self.failed += driver.run(plan).failed
+        runs = load_runs(driver.settings.folder)
+        scored = score_runs(runs[runs.run_id.isin(plan.runs)]).set_index("run_id")
+        drawn = seeds if self.base.method.stochastic else [None] * len(seeds)
+        ids = [Run.of(i, v, seed).run_id for v in variants for seed in drawn for i in instances]
+        gaps = scored[gap_column(scored)].reindex(ids).fillna(0.0)  # no design exists: all tie
+        return np.asarray(gaps.to_numpy().reshape(len(variants), len(seeds), -1).mean(axis=2))

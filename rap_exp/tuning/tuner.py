@@ -1,0 +1,110 @@
+"""Rounds of design and fit, and then a confirmation that owes nothing to them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from rap_exp.tuning.factors import DesignName, Factor, Point, design_points
+from rap_exp.tuning.surface import Surface, fit_surface
+
+LEVEL = 0.05
+FIRST_FRESH_SEED = 1_000_000
+# Gives the losses, by point and seed.
+Measure = Callable[[list[Point], Sequence[int]], np.ndarray]
+
+
+class Round(NamedTuple):
+    points: list[Point]
+    losses: np.ndarray
+    surface: Surface
+    best: Point | None  # None if the surface explains nothing
+    overruled: bool  # the surface fitted badly, and a design point beat its optimum
+
+
+class Confirmation(NamedTuple):
+    """Mean losses on fresh seeds, and a 95% interval on tuned less default."""
+
+    default: float
+    tuned: float
+    low: float
+    high: float
+
+    @property
+    def gained(self) -> bool:
+        return self.high < 0
+
+
+@dataclass(frozen=True)
+class Tuning:
+    rounds: list[Round]
+    best: Point | None
+    confirmation: Confirmation | None
+
+    @property
+    def verdict(self) -> str:
+        if self.confirmation is None:
+            p = self.rounds[0].surface.p("surface")
+            return f"The surface explains nothing (p = {p:.2g}), so the defaults stand."
+        default, tuned, low, high = self.confirmation
+        figures = (
+            f"a mean gap of {tuned:.3g} against the defaults' {default:.3g} "
+            f"(95% interval on the difference: {low:.3g} to {high:.3g})."
+        )
+        if self.confirmation.gained:
+            return f"The gain is confirmed: {figures}"
+        return f"The gain is not confirmed: {figures}"
+
+
+def tune(
+    factors: list[Factor],
+    measure: Measure,
+    measure_held_out: Measure,
+    *,
+    design: DesignName,
+    replicates: int,
+    rounds: int,
+    confirmation_seeds: int,
+    log_response: bool,
+) -> Tuning:
+    """Find the point of least loss. `measure_held_out` is given {} for the defaults."""
+    done: list[Round] = []
+    best, ranges = None, factors
+    for number in range(rounds):
+        seeds = range(number * replicates, (number + 1) * replicates)
+        done.append(_round(ranges, design, measure, seeds, log_response))
+        if (found := done[-1].best) is None:
+            break
+        best = found
+        ranges = [factor.around(found[factor.name], 0.5 ** (number + 1)) for factor in factors]
+    if best is None:
+        return Tuning(done, None, None)
+    fresh = range(FIRST_FRESH_SEED, FIRST_FRESH_SEED + confirmation_seeds)
+    return Tuning(done, best, confirm(*measure_held_out([{}, best], fresh)))
+
+
+def confirm(default: np.ndarray, tuned: np.ndarray) -> Confirmation:
+    """Student's interval on losses that are paired by seed."""
+    differences = tuned - default
+    half = stats.t.ppf(1 - LEVEL / 2, len(differences) - 1) * stats.sem(differences)
+    centre = differences.mean()
+    return Confirmation(*map(float, (default.mean(), tuned.mean(), centre - half, centre + half)))
+
+
+def _round(
+    factors: list[Factor], design: DesignName, measure: Measure, seeds: range, log_response: bool
+) -> Round:
+    points = design_points(factors, design)
+    losses = measure(points, seeds)
+    responses = losses
+    if log_response:  # gaps span orders of magnitude, and some are 0
+        positive = losses[losses > 0]
+        responses = np.log10(losses + (positive.min() / 2 if len(positive) else 1))
+    surface = fit_surface(factors, points, responses)
+    if surface.p("surface") >= LEVEL:
+        return Round(points, losses, surface, None, False)
+    best, means = surface.best_point(), losses.mean(axis=1)
+    overruled = surface.p("lack of fit") < LEVEL and means.min() < measure([best], seeds).mean()
+    return Round(points, losses, surface, points[means.argmin()] if overruled else best, overruled)

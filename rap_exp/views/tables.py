@@ -1,0 +1,60 @@
+"""The analysis's tables, worded for reading."""
+
+import pandas as pd
+
+from rap_exp.analysis import Comparison
+from rap_exp.analysis.gaps import PROBABILITIES
+
+
+def reference_name(cells: pd.DataFrame) -> str:
+    return "optimum" if cells.proven[cells.reference.notna()].all() and cells.proven.any() else "best known"
+
+
+def gap_name(cells: pd.DataFrame) -> str:
+    return "gap" if cells.objective_name.isin(PROBABILITIES).all() else "relative gap"
+
+
+def short(value: float, form: str = ".3g") -> str:
+    return "" if pd.isna(value) else format(value, form)
+
+
+def method_table(methods: pd.DataFrame, cells: pd.DataFrame, brief: bool = False) -> pd.DataFrame:
+    gap = gap_name(cells).capitalize()
+    rows = list(methods.itertuples())
+    shown = {
+        "Method": [str(m.variant) for m in rows],
+        "Runs": [f"{m.runs:,}" for m in rows],
+        f"At {reference_name(cells)}": [f"{m.at_reference:,}/{m.instances:,}" for m in rows],
+        f"{gap}, best seed": methods.best_gap.map(short),
+        f"{gap}, mean": methods.mean_gap.map(short),
+        "Seconds a run": methods.seconds.map(short),
+    }
+    if not brief:
+        shown["Success rate (95% interval)"] = [
+            "" if pd.isna(m.success_rate) else f"{m.success_rate:.0%} ({m.success_low:.0%} to {m.success_high:.0%})"
+            for m in rows
+        ]
+    if not brief or methods.failed.any() or methods.no_design.any():
+        shown |= {"Failed": methods.failed, "No design": methods.no_design}
+    return pd.DataFrame(shown)
+
+
+def pair_table(comparison: Comparison) -> pd.DataFrame:
+    pairs = comparison.pairs
+    return pd.DataFrame(
+        {
+            "Method": pairs.better,
+            "Against": pairs.worse,
+            "Wins": pairs.wins,
+            "Ties": pairs.ties,
+            "Losses": pairs.losses,
+            "Lead in mean gap": pairs.difference.map(short),
+            "Effect size": pairs.effect.map(lambda effect: short(effect, ".2f")),
+            "p (Holm)": pairs.p_holm.map(lambda p: short(p, ".2g")),
+        }
+    )
+
+
+def instance_table(cells: pd.DataFrame) -> pd.DataFrame:
+    columns = ["instance", "variant", "runs", "found", "best", "mean", "std", "reference"]
+    return cells[[*columns, "proven", "best_gap", "mean_gap", "seconds"]].rename(columns={"variant": "method"})
