@@ -16,7 +16,10 @@ def csv_text(rows: Rows) -> str:
     """CSV has no types, so text that starts as a formula does is given a leading apostrophe."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(
-        [f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]", cell) else cell for cell in row]
+        [
+            f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]", cell) else cell
+            for cell in row
+        ]
         for row in rows
     )
     return text.getvalue()
@@ -33,7 +36,9 @@ def xlsx_bytes(rows: Rows, title: str) -> bytes:
     for number, row in enumerate(rows, start=1):
         for column, value in enumerate(row, start=1):
             text = isinstance(value, str)
-            cell = sheet.cell(number, column, ILLEGAL_CHARACTERS_RE.sub("", value) if text else value)
+            cell = sheet.cell(
+                number, column, ILLEGAL_CHARACTERS_RE.sub("", value) if text else value
+            )
             if text:
                 cell.data_type, cell.quotePrefix = "s", value.startswith(tuple("=+-@"))
             cell.font = Font(bold=number == 1)

@@ -55,7 +55,9 @@ def convergence_bands(
         ranked = np.sort(np.minimum.accumulate(gaps, axis=1), axis=0)
         low, median, high = (ranked[int(q * (len(runs) - 1) + 0.5)] for q in (0.25, 0.5, 0.75))
         bands.append(
-            pd.DataFrame({"variant": variant, effort: grid, "low": low, "median": median, "high": high})
+            pd.DataFrame(
+                {"variant": variant, effort: grid, "low": low, "median": median, "high": high}
+            )
         )
     columns = ["variant", effort, "low", "median", "high"]
     return pd.concat(bands, ignore_index=True) if bands else pd.DataFrame(columns=columns)

@@ -70,7 +70,9 @@ def _instances(runs: pd.DataFrame) -> pd.Categorical:
     codes, firsts = _distinct(runs, ["instance_id"])
     labels = firsts.instance.astype(str)
     suffix = " #" + firsts.instance_id.astype(str).str[:6]
-    return _categorical(codes, labels.where(~labels.duplicated(keep=False), labels + suffix).tolist())
+    return _categorical(
+        codes, labels.where(~labels.duplicated(keep=False), labels + suffix).tolist()
+    )
 
 
 def _variants(runs: pd.DataFrame) -> pd.Categorical:

@@ -110,4 +110,6 @@ def performance_profile(cells: pd.DataFrame) -> pd.DataFrame:
     times = times.dropna()
     ratios = times.div(times.min(axis=1), axis=0).fillna(np.inf).melt(value_name="ratio")
     ratios = ratios.sort_values("ratio", ignore_index=True)
-    return ratios.assign(share=(ratios.groupby("variant", observed=True).cumcount() + 1) / max(len(times), 1))
+    return ratios.assign(
+        share=(ratios.groupby("variant", observed=True).cumcount() + 1) / max(len(times), 1)
+    )

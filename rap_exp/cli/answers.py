@@ -51,8 +51,13 @@ def show_comparison(problem: Problem, yours: Result, optimum: Result | None) -> 
         if gain := words.gain(problem, optimum, yours):
             say(f"Against yours, that is {gain}.")
         say()
-        changed = [name for name in optimum.design if optimum.design[name] != (yours.design or {})[name]]
-        rows = [[name, *(words.make_up((r.design or {})[name]) for r in (yours, optimum))] for name in changed]
+        changed = [
+            name for name in optimum.design if optimum.design[name] != (yours.design or {})[name]
+        ]
+        rows = [
+            [name, *(words.make_up((r.design or {})[name]) for r in (yours, optimum))]
+            for name in changed
+        ]
         table(["Subsystem", "Yours", "Optimum"], rows, left=(0, 1, 2))
 
 

@@ -30,8 +30,20 @@ def _check_output(given: Given, path: Path | None, *suffixes: str) -> None:
 def solve(
     given: Given,
     as_json: AsJson = False,
-    output: Annotated[Path | None, Option("--output", "-o", "--bom", "--csv", "--xlsx", help="Write the bill of materials, as .csv or .xlsx.")] = None,
-    method: Annotated[str, Option(help="dp proves the optimum; docs/methods.md has the rest.")] = "dp",
+    output: Annotated[
+        Path | None,
+        Option(
+            "--output",
+            "-o",
+            "--bom",
+            "--csv",
+            "--xlsx",
+            help="Write the bill of materials, as .csv or .xlsx.",
+        ),
+    ] = None,
+    method: Annotated[
+        str, Option(help="dp proves the optimum; docs/methods.md has the rest.")
+    ] = "dp",
     seed: Annotated[int, Option(help="For a stochastic method.")] = 0,
     time_limit: Annotated[float | None, Option(help="Seconds to search.  [dp: 60]")] = None,
 ) -> None:
@@ -54,15 +66,26 @@ def solve(
         raise Exit(1)
     if output is not None:
         rows = bill_of_materials(problem, result)
-        save(output, csv_text(rows) if output.suffix.lower() == ".csv" else xlsx_bytes(rows, "Design"))
+        save(
+            output,
+            csv_text(rows) if output.suffix.lower() == ".csv" else xlsx_bytes(rows, "Design"),
+        )
         remark(f"Wrote {output}.")
 
 
 @takes_problem
 def evaluate(
     given: Given,
-    design: Annotated[Path | None, Option(help="Your design: a table with a units column, or JSON. By default, the parts table's own units column.")] = None,
-    units: Annotated[list[str] | None, Option(metavar="SUBSYSTEM[/PART]=N", help="Or give your design part by part.")] = None,
+    design: Annotated[
+        Path | None,
+        Option(
+            help="Your design: a table with a units column, or JSON. By default, the parts table's own units column."
+        ),
+    ] = None,
+    units: Annotated[
+        list[str] | None,
+        Option(metavar="SUBSYSTEM[/PART]=N", help="Or give your design part by part."),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Score your present design against the optimum.
@@ -81,7 +104,11 @@ def evaluate(
     if units:
         present: Any = design_from_counts(problem, amounts(units, "--units"))
     else:
-        present = read_design(design, None, given.reading["encoding"]) if design else read_design(given.path, **given.reading)
+        present = (
+            read_design(design, None, given.reading["encoding"])
+            if design
+            else read_design(given.path, **given.reading)
+        )
     if not problem.budget:
         usual = [c for c in problem.table.columns if bare(c) in _USUAL_RESOURCES]
         used = harness.evaluate(problem.with_budget(dict.fromkeys(usual, 0)), present).usage or {}
@@ -89,7 +116,11 @@ def evaluate(
     yours = harness.evaluate(problem, present)
     optimum = harness.solve(problem) if problem.resources else None
     if as_json:
-        print(json.dumps(yours.to_dict() | {"faults": yours.faults, "optimum": optimum and optimum.to_dict()}))
+        print(
+            json.dumps(
+                yours.to_dict() | {"faults": yours.faults, "optimum": optimum and optimum.to_dict()}
+            )
+        )
     else:
         answers.show_comparison(problem, yours, optimum)
 
@@ -98,7 +129,10 @@ def evaluate(
 def frontier(
     given: Given,
     resource: Annotated[list[str], Option(help="What to trade against. Give one or two.")],
-    step: Annotated[list[str] | None, Option(metavar="RESOURCE=AMOUNT", help="Thin the points to at least this far apart.")] = None,
+    step: Annotated[
+        list[str] | None,
+        Option(metavar="RESOURCE=AMOUNT", help="Thin the points to at least this far apart."),
+    ] = None,
     csv: Annotated[Path | None, Option(help="Write every point, with its design.")] = None,
     plot: Annotated[Path | None, Option(help="Write the plot, as an HTML page.")] = None,
 ) -> None:
@@ -123,7 +157,11 @@ def frontier(
         from rap_exp.views.report import frontier_page
 
         save(plot, frontier_page(points, len(resource), problem.objective))
-    remark("; ".join(f"Wrote {path}" for path in (csv, plot) if path) + "." if csv or plot else "Add --plot FILE.html for the plot, or --csv FILE for the designs.")
+    remark(
+        "; ".join(f"Wrote {path}" for path in (csv, plot) if path) + "."
+        if csv or plot
+        else "Add --plot FILE.html for the plot, or --csv FILE for the designs."
+    )
 
 
 @takes_problem

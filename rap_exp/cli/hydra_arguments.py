@@ -26,7 +26,9 @@ def parse(arguments: list[str]) -> HydraArguments:
     parser.prog = "rap-exp run"
     parsed = parser.parse_intermixed_args(arguments)
     if parsed.config_path or parsed.experimental_rerun:
-        raise InputError("Add configs of your own with --config-dir, which keeps the built-in ones.")
+        raise InputError(
+            "Add configs of your own with --config-dir, which keeps the built-in ones."
+        )
     # A user's own method may be a file in the working folder, or beside its config.
     sys.path += [str(Path(folder).resolve()) for folder in (".", parsed.config_dir) if folder]
     composer = Composer(parsed.config_dir, parsed.config_name or "config")
@@ -48,7 +50,9 @@ def _show_config(sweeper: Sweeper, package: str | None, resolve: bool) -> None:
         node = OmegaConf.select(config, package) if package else config
         if node is None:
             raise InputError(f"The config has no {package!r}.")
-        print(OmegaConf.to_yaml(node, resolve=resolve) if OmegaConf.is_config(node) else node, end="")
+        print(
+            OmegaConf.to_yaml(node, resolve=resolve) if OmegaConf.is_config(node) else node, end=""
+        )
 
 
 def _never_run(config: object) -> None:

@@ -26,7 +26,13 @@ for command in (design.solve, design.evaluate, design.frontier, design.export):
     app.command()(command)
 app.command(**_HYDRA)(research.run)
 app.command(**_HYDRA)(research.tune)
-for command in (research.status, research.sync, research.report, research.dashboard, research.reproduce):
+for command in (
+    research.status,
+    research.sync,
+    research.report,
+    research.dashboard,
+    research.reproduce,
+):
     app.command()(command)
 
 

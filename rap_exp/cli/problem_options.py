@@ -45,22 +45,42 @@ def amounts(pairs: list[str] | None, flag: str, decimal: str | None = None) -> d
 
 def _read(
     parts: Annotated[Path, Argument(help="A parts table (CSV, TSV, xlsx) or a retrofit (YAML).")],
-    budget: Annotated[list[str] | None, Option(metavar="RESOURCE=AMOUNT", help="A limit on the total of a column. Repeat for more.")] = None,
-    max_units: Annotated[int | None, Option(help="The most units in a subsystem.  [default: 8]")] = None,
+    budget: Annotated[
+        list[str] | None,
+        Option(
+            metavar="RESOURCE=AMOUNT", help="A limit on the total of a column. Repeat for more."
+        ),
+    ] = None,
+    max_units: Annotated[
+        int | None, Option(help="The most units in a subsystem.  [default: 8]")
+    ] = None,
     mixing: Annotated[bool, Option(help="Whether a subsystem may mix parts.")] = True,
     k: Annotated[int | None, Option("--k", help="The units that must work.  [default: 1]")] = None,
     mission_time: Annotated[float | None, Option(help="For parts with lives or rates.")] = None,
-    alpha: Annotated[float | None, Option(help="With variances, the risk of the lower bound; with lives, the share failed at the life to maximise.")] = None,
+    alpha: Annotated[
+        float | None,
+        Option(
+            help="With variances, the risk of the lower bound; with lives, the share failed at the life to maximise."
+        ),
+    ] = None,
     redundancy: Annotated[str | None, Option(help="active, cold or choose.")] = None,
-    switch_reliability: Annotated[float | None, Option(help="Of each switch to a cold spare.")] = None,
+    switch_reliability: Annotated[
+        float | None, Option(help="Of each switch to a cold spare.")
+    ] = None,
     repair_rate: Annotated[float | None, Option(help="Makes the parts repairable.")] = None,
     hire_cost: Annotated[float | None, Option(help="Of each repairman.")] = None,
     hourly_cost: Annotated[float | None, Option(help="Of repair work.")] = None,
-    minimize: Annotated[str | None, Option(metavar="RESOURCE", help="Use least of this, for --target.")] = None,
-    target: Annotated[str | None, Option(metavar="NUMBER", help="The reliability to reach: 0.98 or 98%.")] = None,
+    minimize: Annotated[
+        str | None, Option(metavar="RESOURCE", help="Use least of this, for --target.")
+    ] = None,
+    target: Annotated[
+        str | None, Option(metavar="NUMBER", help="The reliability to reach: 0.98 or 98%.")
+    ] = None,
     sheet: Annotated[str | None, Option(help="Of a workbook with several tables.")] = None,
     encoding: Annotated[str | None, Option(help="Of a text file, if it is misread.")] = None,
-    decimal: Annotated[str | None, Option(metavar="MARK", help="'.' or ',', if it is ambiguous.")] = None,
+    decimal: Annotated[
+        str | None, Option(metavar="MARK", help="'.' or ',', if it is ambiguous.")
+    ] = None,
 ) -> Given:
     from rap_exp.problem.problem import Problem
     from rap_exp.problem.reading import read_parts

@@ -33,7 +33,9 @@ def progress() -> Iterator[Callable[[Tally], None]]:
     def watch(tally: Tally) -> None:
         nonlocal shown
         ended = tally.done + tally.failed
-        if time.monotonic() - shown > (0.1 if live else _SECONDS_BETWEEN_LINES) or (live and ended in (0, tally.to_do)):
+        if time.monotonic() - shown > (0.1 if live else _SECONDS_BETWEEN_LINES) or (
+            live and ended in (0, tally.to_do)
+        ):
             shown = time.monotonic()
             text = _describe(tally) if ended < tally.to_do else "storing"
             bar.update(task, completed=ended, total=tally.to_do, description=text, visible=True)

@@ -24,7 +24,9 @@ def tune(context: Context) -> None:
     raise Exit(tune_command(context.args))
 
 
-def status(sweep: Annotated[Path, Argument(help="A sweep's folder, or a folder of them.")] = Path("runs")) -> None:
+def status(
+    sweep: Annotated[Path, Argument(help="A sweep's folder, or a folder of them.")] = Path("runs"),
+) -> None:
     """Show a sweep's done, failed and missing runs."""
     from rap_exp.cli.status import show_status
 
@@ -33,8 +35,13 @@ def status(sweep: Annotated[Path, Argument(help="A sweep's folder, or a folder o
 
 def sync(
     sweep: Annotated[Path, Argument(help="A sweep's folder, or a folder of them.")] = Path("runs"),
-    uri: Annotated[str | None, Option(help="By default MLFLOW_TRACKING_URI, or else the SQLite file beside the sweep.")] = None,
-    per_seed: Annotated[bool, Option("--per-seed", help="Also a run for each seed, with its trace.")] = False,
+    uri: Annotated[
+        str | None,
+        Option(help="By default MLFLOW_TRACKING_URI, or else the SQLite file beside the sweep."),
+    ] = None,
+    per_seed: Annotated[
+        bool, Option("--per-seed", help="Also a run for each seed, with its trace.")
+    ] = False,
 ) -> None:
     """Bring MLflow up to date from a sweep's Parquet files."""
     from rap_exp.results.mirror import Mirror, how_to_open, tracking_uri
@@ -47,8 +54,13 @@ def sync(
 
 def report(
     sweep: Sweep,
-    output: Annotated[Path | None, Option("--output", "-o", help="By default report.html in the sweep's folder.")] = None,
-    tables: Annotated[Path | None, Option(help="Also write the tables to this folder, as LaTeX, Markdown and CSV.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="By default report.html in the sweep's folder.")
+    ] = None,
+    tables: Annotated[
+        Path | None,
+        Option(help="Also write the tables to this folder, as LaTeX, Markdown and CSV."),
+    ] = None,
 ) -> None:
     """Write a sweep's findings as one HTML file that works offline."""
     from rap_exp.files import save
@@ -77,9 +89,21 @@ def dashboard(
 
 
 def reproduce(
-    paper: Annotated[str | None, Argument(help="coit_konak, coit_smith, shahriari, wu or bricker. By default all.")] = None,
-    full: Annotated[bool, Option("--full", help="Leave nothing out. This takes much longer.")] = False,
-    overrides: Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="A setting of the sweep, such as runs_dir=DIR or engine=inline.")] = None,
+    paper: Annotated[
+        str | None,
+        Argument(help="coit_konak, coit_smith, shahriari, wu or bricker. By default all."),
+    ] = None,
+    full: Annotated[
+        bool, Option("--full", help="Leave nothing out. This takes much longer.")
+    ] = False,
+    overrides: Annotated[
+        list[str] | None,
+        Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="A setting of the sweep, such as runs_dir=DIR or engine=inline.",
+        ),
+    ] = None,
 ) -> None:
     """Set the papers' results beside ours and the proven optima."""
     from rap_exp.cli.reproduction import reproduce_command
@@ -93,4 +117,6 @@ def _sweeps(folder: Path) -> list[Path]:
 
     if found := [folder] if is_sweep(folder) else find_sweeps(folder):
         return found
-    raise InputError(f"There is no sweep in {folder}." if folder.is_dir() else f"There is no folder {folder}.")
+    raise InputError(
+        f"There is no sweep in {folder}." if folder.is_dir() else f"There is no folder {folder}."
+    )

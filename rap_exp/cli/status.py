@@ -14,7 +14,10 @@ def show_status(folder: Path) -> int:
     """Returns the exit status: 1 if any run has failed."""
     runs, failures, missing = load_runs(folder), load_failures(folder), load_missing(folder)
     states = {"Done": runs[runs.status != "failed"], "Failed": failures, "Missing": missing}
-    say(f"{folder}: " + ", ".join(f"{len(rows):,} {state.lower()}" for state, rows in states.items()))
+    say(
+        f"{folder}: "
+        + ", ".join(f"{len(rows):,} {state.lower()}" for state, rows in states.items())
+    )
     counts = {state: rows.method.astype(str).value_counts() for state, rows in states.items()}
     by_method = pd.DataFrame(counts).fillna(0).astype(int).sort_index()
     say()

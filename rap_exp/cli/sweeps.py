@@ -38,7 +38,11 @@ def run_command(arguments: list[str]) -> int:
     plan, tally = run_sweep(sweeper)
     if not sweeper.settings.dry_run:
         _show_outcome(sweeper.settings.folder, plan, tally)
-    return 1 if tally.failed or (not sweeper.settings.dry_run and _sole_run_found_nothing(sweeper, plan)) else 0
+    return (
+        1
+        if tally.failed or (not sweeper.settings.dry_run and _sole_run_found_nothing(sweeper, plan))
+        else 0
+    )
 
 
 def run_sweep(sweeper: Sweeper) -> tuple[Plan, Tally]:
@@ -62,7 +66,10 @@ def driving(sweeper: Sweeper) -> Iterator[Driver]:
     config = json.loads(without_password(json.dumps(sweeper.resolved_config(), default=str)))
     resume = f"Finished runs are stored in {sweeper.settings.folder}. To resume: {command}"
     try:
-        with progress() as watch, Driver(sweeper.settings, {"command": command, "config": config}, watch) as driver:
+        with (
+            progress() as watch,
+            Driver(sweeper.settings, {"command": command, "config": config}, watch) as driver,
+        ):
             yield driver
     except Interrupted as stop:
         remark(f"Stopped. {resume}")
@@ -74,8 +81,14 @@ def driving(sweeper: Sweeper) -> Iterator[Driver]:
 
 
 def _dry_run(sweeper: Sweeper, plan: Plan) -> Tally:
-    counts = Counter((r.instance.columns["problem"], r.variant.columns["method"]) for r in plan.runs.values())
-    table(["Problem", "Method", "Runs"], [[*pair, f"{n:,}"] for pair, n in counts.items()], left=(0, 1))
+    counts = Counter(
+        (r.instance.columns["problem"], r.variant.columns["method"]) for r in plan.runs.values()
+    )
+    table(
+        ["Problem", "Method", "Runs"],
+        [[*pair, f"{n:,}"] for pair, n in counts.items()],
+        left=(0, 1),
+    )
     tally = survey(sweeper.settings, plan)
     say(f"Dry run: {tally.to_do:,} runs to do, {tally.stored_before:,} already stored.")
     return tally
@@ -101,7 +114,9 @@ def _show_outcome(folder: Path, plan: Plan, tally: Tally) -> None:
     if tally.failed:
         failures = load_failures(folder)
         show_failures(failures[failures.run_id.isin(plan.runs)])
-    say(f"{tally.done:,} runs done, {tally.failed:,} failed, {tally.stored_before:,} already stored: {folder}")
+    say(
+        f"{tally.done:,} runs done, {tally.failed:,} failed, {tally.stored_before:,} already stored: {folder}"
+    )
 
 
 def _show_methods(folder: Path, plan: Plan) -> None:

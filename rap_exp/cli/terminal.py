@@ -29,7 +29,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], left: Sequence[i
 
     shown = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for n, title in enumerate(header):
-        shown.add_column(Text(printable(title)), justify="left" if n in left else "right", overflow="fold")
+        shown.add_column(
+            Text(printable(title)), justify="left" if n in left else "right", overflow="fold"
+        )
     for row in rows:
         shown.add_row(*(Text(printable(str(cell))) for cell in row))
     console = Console(width=None if sys.stdout.isatty() else 200)
@@ -47,7 +49,9 @@ def announcing_compilation() -> Iterator[None]:
         said = False
 
         def on_start(self, started: Any) -> None:
-            if not self.said and started.data["dispatcher"].py_func.__module__.startswith("rap_exp"):
+            if not self.said and started.data["dispatcher"].py_func.__module__.startswith(
+                "rap_exp"
+            ):
                 self.said = True
                 remark("Compiling the solver. This happens once, and takes some seconds.")
 

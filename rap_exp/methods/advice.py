@@ -59,7 +59,11 @@ def shortfalls(problem: Problem) -> list[Shortfall]:
         found = []
         for resource, budget in problem.budget.items():
             least = _least(problem, resource, _ANY, keep_others=alone)
-            if least.objective is not None and least.objective > budget and (alone or least.status is Status.OPTIMAL):
+            if (
+                least.objective is not None
+                and least.objective > budget
+                and (alone or least.status is Status.OPTIMAL)
+            ):
                 found.append(Shortfall(resource, least.objective, alone))
         if found:
             return found

@@ -26,7 +26,9 @@ def export(problem: Problem, path: str | os.PathLike[str]) -> None:
     if suffix not in _COMMENT:
         raise InputError(f"{target} must end in .lp or .mps, to say which format it is.")
     if problem.model in ("risk", "percentile"):
-        raise InputError(f"The {problem.objective} is not linear, so no one integer program has it.")
+        raise InputError(
+            f"The {problem.objective} is not linear, so no one integer program has it."
+        )
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder) / f"program{suffix}"
         _program(problem).highs.writeModel(str(draft))
@@ -39,7 +41,7 @@ def _program(problem: Problem) -> Program:
     menus = model.menus()
     every, value = np.arange(len(menus.value)), np.maximum(menus.value, LOG_ZERO)
     amounts = {
-        name: menus.usage[:, r] / 10.0**model.ticks[r].decimals
+        name: menus.usage[:, r] / 10.0 ** model.ticks[r].decimals
         for r, name in enumerate(problem.resources)
     }
     gains = amounts[problem.minimize] if problem.minimize else value
@@ -54,12 +56,16 @@ def _program(problem: Problem) -> Program:
     for n, (name, budget) in enumerate(problem.budget.items(), start=1):
         highs.passRowName(program.add_row(every, amounts[name], -math.inf, budget), f"budget_{n}")
     for n, entries in enumerate(forbidden_entries(model, menus), start=1):
-        highs.passRowName(program.add_row(entries, 1, -math.inf, len(entries) - 1), f"forbidden_{n}")
+        highs.passRowName(
+            program.add_row(entries, 1, -math.inf, len(entries) - 1), f"forbidden_{n}"
+        )
     if problem.target is not None:
         highs.setMinimize()
         size = -math.log(problem.target) or 1.0  # so that a solver's tolerance is a relative one
         scaled = np.maximum(value / size, -2)  # any entry below -1 misses the target by itself
-        highs.passRowName(program.add_row(every, scaled, math.log(problem.target) / size, math.inf), "target")
+        highs.passRowName(
+            program.add_row(every, scaled, math.log(problem.target) / size, math.inf), "target"
+        )
     return program
 
 

@@ -120,7 +120,9 @@ class _Walk:
             )
         found = best_objective(model, self.method, Search(time_limit=self.method.time_limit))
         if not found.proven:
-            raise LimitError("A point of the frontier could not be proven, so it would not be exact.")
+            raise LimitError(
+                "A point of the frontier could not be proven, so it would not be exact."
+            )
         if found.design is None or found.score is None:
             return None
         self.found.append(_Point(found.design, found.score, model.limits[self.axes[0]]))

@@ -145,7 +145,9 @@ def _gap(log_unchanged: float, rng: np.ndarray) -> int:
 
 
 @inlined
-def _sort(land: Landscape, people: Population, count: int, threshold: float, memory: Memory) -> None:
+def _sort(
+    land: Landscape, people: Population, count: int, threshold: float, memory: Memory
+) -> None:
     """Order the first `count` by merit less `severity * sum((excess / threshold)^2)`."""
     order, fitness = people.order, people.fitness
     weight = severity(memory.record) / threshold**2

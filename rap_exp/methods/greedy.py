@@ -46,7 +46,9 @@ def _feasible_start(model: Model, search: Search) -> tuple[np.ndarray | None, bo
     """
     menus = model.unmixed()
     shares = menus.usage @ (1 / np.maximum(np.abs(model.limits), 1))
-    knapsack = Knapsack.of(menus, model.limits)._replace(value=shares.min() - shares - 1e-9 * menus.units)
+    knapsack = Knapsack.of(menus, model.limits)._replace(
+        value=shares.min() - shares - 1e-9 * menus.units
+    )
     found = solve_knapsack(knapsack, Search(time_limit=min(search.seconds_left, 10)))
     if found.picks is None:
         return None, found.proven
@@ -67,7 +69,9 @@ def _fill(model: Model, units: np.ndarray, balance: float, search: Search) -> Al
         allowed = (spare > 0) & (ticks <= room).all(axis=1) & (model.problem.mixing | (units > 0))
         if not allowed.any():
             break
-        before, after = (np.maximum(log_parallel(-s), LOG_ZERO) for s in (present, present + strengths))
+        before, after = (
+            np.maximum(log_parallel(-s), LOG_ZERO) for s in (present, present + strengths)
+        )
         fits = np.where(ticks > 0, room / np.maximum(ticks, 1), 1e9).min(axis=1, initial=1e9)
         sensitivity = (after - before) * ((1 - balance) * fits + balance * fits[allowed].min())
         search.evaluations += int(min(allowed.sum(), search.evaluations_left))

@@ -44,7 +44,9 @@ class MatrixGa(Metaheuristic):
 
     def begin(self, model: Model, land: Landscape, memory: Memory) -> Advance:
         people = Population.empty(2 * self.population, land, memory)
-        return partial(_evolve, land, people, _Rates(self.crossover_rate, self.mutation_rate), memory)
+        return partial(
+            _evolve, land, people, _Rates(self.crossover_rate, self.mutation_rate), memory
+        )
 
 
 class _Rates(NamedTuple):

@@ -8,6 +8,7 @@ from rap_exp.methods.tabu import Tabu
 
 
 class TabuPublished(Tabu):
+    iterations: int | None = Field(default=50_000, ge=0)
     penalty: Literal["adaptive"] = "adaptive"
     jumps: int = Field(default=0, ge=0, le=0)
     least_tenure: float = Field(default=1.0, ge=0, le=100)

@@ -90,10 +90,17 @@ class Repairable(Model):
         k, seed = problem.rules[subsystem].k, [problem.simulation_seed, subsystem]
         found = simulate(rows, *rates, k, self.horizon, problem.replications, seed)
         # The upper limit of the hours, so that the design still fits when it is scored exactly.
-        return self._terms(subsystem, rows, found.reliability, 1 - found.reliability, found.hours_high)
+        return self._terms(
+            subsystem, rows, found.reliability, 1 - found.reliability, found.hours_high
+        )
 
     def _terms(
-        self, subsystem: int, rows: np.ndarray, works: np.ndarray, fails: np.ndarray, hours: np.ndarray
+        self,
+        subsystem: int,
+        rows: np.ndarray,
+        works: np.ndarray,
+        fails: np.ndarray,
+        hours: np.ndarray,
     ) -> Terms:
         rules = self.problem.rules[subsystem]
         usage = rows[:, :-1] @ self.part_ticks[self.own(subsystem)]
@@ -129,7 +136,9 @@ class Repairable(Model):
         for j in range(types):
             count = (units + j) // types
             queues = [
-                sum(comb(n, c) * queues[n - c] for c in range(count + 1) if 0 <= n - c < len(queues))
+                sum(
+                    comb(n, c) * queues[n - c] for c in range(count + 1) if 0 <= n - c < len(queues)
+                )
                 for n in range(len(queues) + count)
             ]
         states = sum(queues[: max(units - self.problem.rules[subsystem].k, 0) + 1])

@@ -53,7 +53,9 @@ class Standby(Active):
             beyond = beyond + np.convolve(total, more)[: most + 1]
             total = np.convolve(total, exactly)[: most + 1]
         switched = rules.switch_reliability ** np.arange(most + 1)
-        return log_reliability(np.cumsum(total * switched), beyond + np.cumsum(total * (1 - switched)))
+        return log_reliability(
+            np.cumsum(total * switched), beyond + np.cumsum(total * (1 - switched))
+        )
 
 
 def _failures(part: Part, time: float, counts: int) -> tuple[np.ndarray, np.ndarray]:

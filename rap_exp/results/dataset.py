@@ -86,7 +86,9 @@ class Dataset:
             return table if where is None else table.filter(where)
 
         tables = list(self._each(load, self._warn).values())
-        return _latest(pa.concat_tables(tables) if tables else self.schema.empty_table()).select(names)
+        return _latest(pa.concat_tables(tables) if tables else self.schema.empty_table()).select(
+            names
+        )
 
     def tidy(self) -> pa.ChunkedArray:
         """Check every byte, set damaged files aside, and remove repeats. Returns the run ids."""
@@ -100,7 +102,9 @@ class Dataset:
         repeated = counts.field("values").filter(pc.greater(counts.field("counts"), 1))
         if len(repeated):
             with self._turn(_PATIENCE_SECONDS):
-                self._merge([p for p, own in ids.items() if pc.any(pc.is_in(own, repeated)).as_py()])
+                self._merge(
+                    [p for p, own in ids.items() if pc.any(pc.is_in(own, repeated)).as_py()]
+                )
         return every
 
     def compact(self, at_least: int, wait: bool) -> None:

@@ -93,7 +93,11 @@ class Mirror:
         client = self._client = self._client or MlflowClient(self.uri)
         experiment = client.get_experiment_by_name(self.name)
         if experiment is None:
-            local = None if self.uri.startswith("http") else (self.folder / "artifacts").resolve().as_uri()
+            local = (
+                None
+                if self.uri.startswith("http")
+                else (self.folder / "artifacts").resolve().as_uri()
+            )
             kind = {"mlflow.experimentKind": "custom_model_development"}  # opens on the runs table
             self._experiment = client.create_experiment(self.name, local, kind)
         else:
@@ -155,7 +159,9 @@ class Mirror:
         if run_id is not None and stored == state:
             return run_id
         if run_id is None:
-            run_id = self._client.create_run(self._experiment, tags={_KEY: key}, run_name=name[:250]).info.run_id
+            run_id = self._client.create_run(
+                self._experiment, tags={_KEY: key}, run_name=name[:250]
+            ).info.run_id
         now, step = int(time.time() * 1000), int(metrics.get("runs", 0))
         points = [Metric(k, v, now, step) for k, v in metrics.items()]
         points += [Metric("best_objective", value, now, int(at)) for at, value in trace]

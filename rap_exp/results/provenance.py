@@ -14,7 +14,17 @@ from rap_exp.installation import PACKAGE, build
 from rap_exp.results.dataset import write_whole
 from rap_exp.results.schema import FORMAT_VERSION
 
-_PACKAGES = ("numpy", "scipy", "numba", "highspy", "hydra-core", "ray", "pyarrow", "pandas", "mlflow")
+_PACKAGES = (
+    "numpy",
+    "scipy",
+    "numba",
+    "highspy",
+    "hydra-core",
+    "ray",
+    "pyarrow",
+    "pandas",
+    "mlflow",
+)
 
 
 def record_provenance(folder: Path, **facts: Any) -> None:

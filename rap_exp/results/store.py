@@ -23,7 +23,9 @@ class Store:
     def __init__(self, folder: Path, flush_seconds: float = 3.0) -> None:
         self.flush_seconds = flush_seconds
         # In the order of writing: a result is what marks a run as done, so its trace goes first.
-        self.datasets = {n: Dataset(folder, n) for n in ("planned", "traces", "results", "failures")}
+        self.datasets = {
+            n: Dataset(folder, n) for n in ("planned", "traces", "results", "failures")
+        }
         self._buffers: dict[str, list[dict[str, Any]]] = {name: [] for name in self.datasets}
         self._traces_lost = folder / "damaged" / "traces"
         self._flushed = time.monotonic()

@@ -129,7 +129,9 @@ def _from_file(choice: Setting) -> Setting:
         if not isinstance(node, dict):
             raise InputError(f"{path} holds no config.")
         name, whole = f"file_{content_hash(str(node))}", choice.key == "experiment"
-        node = OmegaConf.merge({} if choice.key == "tuning" else {"name": path.stem}, OmegaConf.load(path))
+        node = OmegaConf.merge(
+            {} if choice.key == "tuning" else {"name": path.stem}, OmegaConf.load(path)
+        )
     ConfigStore.instance().store(name, node, choice.key, "_global_" if whole else None)
     return choice._replace(value=name, text=f"{choice.key}={name}")
 

@@ -23,7 +23,9 @@ def validated(kind: type[S], config: Any, prefix: str = "") -> S:
         return kind.model_validate(config)
     except ValidationError as error:
         message = describe_invalid(error, prefix)
-        raise InputError(re.sub(r"^(engine|tracking)\.(ray|inline|mlflow)\.", r"\1.", message)) from None
+        raise InputError(
+            re.sub(r"^(engine|tracking)\.(ray|inline|mlflow)\.", r"\1.", message)
+        ) from None
 
 
 class RaySettings(Strict):

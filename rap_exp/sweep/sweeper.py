@@ -102,7 +102,11 @@ class Sweeper:
             return
         for setting in self.given["problem"].settings:
             one = {"problem": self.given["problem"]._replace(settings=[setting])}
-            own = [case for case in cases if "problem" in case and setting.value in _values(case["problem"])]
+            own = [
+                case
+                for case in cases
+                if "problem" in case and setting.value in _values(case["problem"])
+            ]
             yield from (case | self.given | one for case in own or [self._grid])
 
     def _by_groups(self, axes: dict[str, Axis]) -> Iterator[tuple[Sequence[Setting], list[Axis]]]:
@@ -115,7 +119,9 @@ class Sweeper:
             yield chosen, list((values | own).values())
 
 
-def _slabs(choices: Config, base: Config, groups: Sequence[Setting], axes: list[Axis]) -> Iterator[Slab]:
+def _slabs(
+    choices: Config, base: Config, groups: Sequence[Setting], axes: list[Axis]
+) -> Iterator[Slab]:
     def under(root: str) -> list[list[Setting]]:
         return [axis.settings for axis in axes if _root(axis.key) == root]
 
@@ -123,7 +129,9 @@ def _slabs(choices: Config, base: Config, groups: Sequence[Setting], axes: list[
         return tuple(each.text for each in (*groups, *settings) if _root(each.key) == root)
 
     def nodes(root: str) -> list[Node]:
-        return [Node(_applied(base, s).get(root) or {}, texts(root, s)) for s in product(*under(root))]
+        return [
+            Node(_applied(base, s).get(root) or {}, texts(root, s)) for s in product(*under(root))
+        ]
 
     roots = ("problem", "method", "seed")
     others = [axis for axis in axes if _root(axis.key) not in roots]

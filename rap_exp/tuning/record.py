@@ -18,11 +18,17 @@ def record_tuning(folder: Path, study: Study, tuning: Tuning) -> dict[str, Any]:
     held = len(study.held_out)
     scope = f"Tuned on {len(study.training)} instance{'s' * (len(study.training) != 1)}"
     if tuning.confirmation is not None:
-        where = f"{held} held-out instance{'s' * (held != 1)}" if held else "the same, with none to hold out"
+        where = (
+            f"{held} held-out instance{'s' * (held != 1)}"
+            if held
+            else "the same, with none to hold out"
+        )
         scope += f"; checked with {study.settings.confirmation_seeds} fresh seeds on {where}"
     budget = study.settings.evaluations
-    scope += f". Every run had {budget:,} evaluations." if budget else (
-        ". Runs had unequal effort, which favours the larger settings."
+    scope += (
+        f". Every run had {budget:,} evaluations."
+        if budget
+        else (". Runs had unequal effort, which favours the larger settings.")
     )
     record = {
         "format_version": FORMAT_VERSION,
@@ -37,9 +43,15 @@ def record_tuning(folder: Path, study: Study, tuning: Tuning) -> dict[str, Any]:
     }
     write_whole(folder / "tuning.json", json.dumps(record, indent=1).encode())
     method = study.variant(tuning.best or {}, study.name).method
-    config = {"_target_": study.target, "name": f"{study.name}_tuned", **method.model_dump(mode="json")}
+    config = {
+        "_target_": study.target,
+        "name": f"{study.name}_tuned",
+        **method.model_dump(mode="json"),
+    }
     comment = textwrap.indent(textwrap.fill(f"{tuning.verdict} {scope}", 96), "# ")
-    write_whole(folder / "tuned.yaml", f"{comment}\n{yaml.safe_dump(config, sort_keys=False)}".encode())
+    write_whole(
+        folder / "tuned.yaml", f"{comment}\n{yaml.safe_dump(config, sort_keys=False)}".encode()
+    )
     return record
 
 

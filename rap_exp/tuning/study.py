@@ -58,7 +58,9 @@ class Study:
         self.name: str = self.base.columns["method"]
         self.target = str(slabs[0].methods[0].config["_target_"])
         self.factors = self._factors()
-        self.training, self.held_out = self._split(list({run.instance: None for run in plan.runs.values()}))
+        self.training, self.held_out = self._split(
+            list({run.instance: None for run in plan.runs.values()})
+        )
         points = design_points(self.factors, self.settings.design)
         self.runs_a_round = len(points) * self.settings.replicates * len(self.training)
         check_size(self.runs_a_round * self.settings.rounds)
@@ -116,10 +118,16 @@ class Study:
             return self.losses(driver, variants, self.held_out or self.training, seeds)
 
         shared = ("design", "replicates", "rounds", "confirmation_seeds", "log_response")
-        return tune(self.factors, on_training, on_held_out, **self.settings.model_dump(include=set(shared)))
+        return tune(
+            self.factors, on_training, on_held_out, **self.settings.model_dump(include=set(shared))
+        )
 
     def losses(
-        self, driver: Driver, variants: list[Variant], instances: list[Instance], seeds: Sequence[int]
+        self,
+        driver: Driver,
+        variants: list[Variant],
+        instances: list[Instance],
+        seeds: Sequence[int],
     ) -> np.ndarray:
         """The mean gap over the instances, by variant and seed. `dp` runs too, for the optima."""
         exact = Variant.of(Node({"_target_": builtin_target("dp")}, ("method=dp",)), "dp")

@@ -74,7 +74,9 @@ def fit_surface(factors: list[Factor], points: list[Point], responses: np.ndarra
     crossed = [(x[:, a] * x[:, b])[:, None] for a, b in pairs]
     designs = [[blocks], [blocks, x], [blocks, x, *crossed], [blocks, x, *crossed, x**2]]
     designs.append([blocks[:, 1:], np.eye(len(points)).repeat(seeds, 0)])
-    by_seed, linear, interacting, quadratic, by_point = (OLS(y, np.hstack(d)).fit() for d in designs)
+    by_seed, linear, interacting, quadratic, by_point = (
+        OLS(y, np.hstack(d)).fit() for d in designs
+    )
     anova = pd.DataFrame(
         [
             _row("surface", by_seed, quadratic, quadratic),
@@ -95,7 +97,9 @@ def fit_surface(factors: list[Factor], points: list[Point], responses: np.ndarra
     return Surface(factors, constant.mean(), slope, curvature, anova, explained)
 
 
-def _row(source: str, without: Any, with_it: Any, error: Any) -> tuple[str, float, float, float, float]:
+def _row(
+    source: str, without: Any, with_it: Any, error: Any
+) -> tuple[str, float, float, float, float]:
     """The F test of what one fit explains beyond another."""
     df, squares = without.df_resid - with_it.df_resid, max(without.ssr - with_it.ssr, 0.0)
     rounding = 1e-20 * float(error.model.endog @ error.model.endog)

@@ -27,8 +27,12 @@ def amount(value: float) -> str:
     return f"{value:,.12g}"
 
 
+def part_name(name: str) -> str:
+    return f"part {name}" if name.isdigit() else name
+
+
 def make_up(choice: NamedChoice) -> str:
-    words = [" + ".join(f"{count} x {part}" for part, count in choice["units"].items())]
+    words = [" + ".join(f"{n} x {part_name(part)}" for part, n in choice["units"].items())]
     if choice.get("redundancy") == "cold" and sum(choice["units"].values()) > 1:
         words.append("cold standby")
     if repairmen := choice.get("repairmen"):
@@ -41,8 +45,12 @@ def figures(problem: Problem, result: Result) -> str:
     named = {problem.objective: figure(result.objective)}
     if problem.minimize:
         named = {problem.minimize: amount(result.objective or 0)}
-        named[problem.replace(minimize=None, target=None).objective] = figure(result.details["achieved"])
-    named["mean" if problem.model == "risk" else "reliability"] = chance(result.log_reliability or 0)
+        named[problem.replace(minimize=None, target=None).objective] = figure(
+            result.details["achieved"]
+        )
+    named["mean" if problem.model == "risk" else "reliability"] = chance(
+        result.log_reliability or 0
+    )
     others = {k: v for k, v in result.details.items() if k not in ("achieved", "mean")}
     named |= {key.replace("_", " "): f"{value:.6g}" for key, value in others.items()}
     return ", ".join(f"{name} {value}" for name, value in named.items())
@@ -82,9 +90,17 @@ def budget_table(problem: Problem, result: Result, margins: dict[str, advice.Mar
         used = (result.usage or {})[name]
         row = [name, amount(budget), amount(used), amount(_less(budget, used))]
         if margins:
-            row.append(_what_more_buys(problem, result, name, margins[name]) if name in margins else "")
+            row.append(
+                _what_more_buys(problem, result, name, margins[name]) if name in margins else ""
+            )
         rows.append(row)
-    return ["Resource", "Budget", "Used", "Left", *(["One more unit buys"] if margins else [])], rows
+    return [
+        "Resource",
+        "Budget",
+        "Used",
+        "Left",
+        *(["One more unit buys"] if margins else []),
+    ], rows
 
 
 def _what_more_buys(problem: Problem, result: Result, resource: str, margin: advice.Margin) -> str:
@@ -161,14 +177,22 @@ def bill_of_materials(problem: Problem, result: Result) -> list[list[Any]]:
     design = result.design or {}
     extras = [key for key in ("redundancy", "repairmen") if any(key in c for c in design.values())]
     by_part = problem.model != "retrofit"  # whose cost is computed, not listed
-    rows: list[list[Any]] = [["subsystem", "component", "units", *extras, *problem.resources, "subsystem_reliability"]]
+    rows: list[list[Any]] = [
+        ["subsystem", "component", "units", *extras, *problem.resources, "subsystem_reliability"]
+    ]
     for subsystem in problem.subsystems:
         choice = design[subsystem.name]
         for part in subsystem.parts:
             if count := choice["units"].get(part.name):
-                totals = {c: float(count * Decimal(repr(part.usage[c]))) for c in problem.columns if by_part}
+                totals = {
+                    c: float(count * Decimal(repr(part.usage[c])))
+                    for c in problem.columns
+                    if by_part
+                }
                 used = [plain_amounts(totals).get(column) for column in problem.columns]
                 reliability = math.exp(result.subsystems[subsystem.name])
-                rows.append([subsystem.name, part.name, count, *map(choice.get, extras), *used, reliability])
+                rows.append(
+                    [subsystem.name, part.name, count, *map(choice.get, extras), *used, reliability]
+                )
     usage = plain_amounts(result.usage).values()
     return [*rows, ["Total", None, None, *[None] * len(extras), *usage, result.reliability]]

@@ -7,7 +7,11 @@ from rap_exp.analysis.gaps import PROBABILITIES
 
 
 def reference_name(cells: pd.DataFrame) -> str:
-    return "optimum" if cells.proven[cells.reference.notna()].all() and cells.proven.any() else "best known"
+    return (
+        "optimum"
+        if cells.proven[cells.reference.notna()].all() and cells.proven.any()
+        else "best known"
+    )
 
 
 def gap_name(cells: pd.DataFrame) -> str:
@@ -31,7 +35,9 @@ def method_table(methods: pd.DataFrame, cells: pd.DataFrame, brief: bool = False
     }
     if not brief:
         shown["Success rate (95% interval)"] = [
-            "" if pd.isna(m.success_rate) else f"{m.success_rate:.0%} ({m.success_low:.0%} to {m.success_high:.0%})"
+            ""
+            if pd.isna(m.success_rate)
+            else f"{m.success_rate:.0%} ({m.success_low:.0%} to {m.success_high:.0%})"
             for m in rows
         ]
     if not brief or methods.failed.any() or methods.no_design.any():
@@ -57,4 +63,6 @@ def pair_table(comparison: Comparison) -> pd.DataFrame:
 
 def instance_table(cells: pd.DataFrame) -> pd.DataFrame:
     columns = ["instance", "variant", "runs", "found", "best", "mean", "std", "reference"]
-    return cells[[*columns, "proven", "best_gap", "mean_gap", "seconds"]].rename(columns={"variant": "method"})
+    return cells[[*columns, "proven", "best_gap", "mean_gap", "seconds"]].rename(
+        columns={"variant": "method"}
+    )

@@ -67,7 +67,9 @@ class _Catalogue:
         merits = np.column_stack([self.figures[:, 0], self.ticks])
         levels = grow_mixes(len(self.ticks), self.most, lambda mixes: mixes @ merits, promising)
         mixes = np.concatenate(levels[1:])
-        return np.concatenate([self.best, mixes[self._net(mixes @ self.figures) >= self.best_net - margin]])
+        return np.concatenate(
+            [self.best, mixes[self._net(mixes @ self.figures) >= self.best_net - margin]]
+        )
 
 
 def solve_priced(model: Active, solver: Solver, search: Search) -> tuple[Menus, Solution]:

@@ -48,7 +48,9 @@ class Region:
 
     @property
     def bytes(self) -> int:
-        return self.knapsack.usage.nbytes + 3 * self.origin.nbytes + self.relaxed.mixed.nbytes + 4000
+        return (
+            self.knapsack.usage.nbytes + 3 * self.origin.nbytes + self.relaxed.mixed.nbytes + 4000
+        )
 
     def gap(self, incumbent: float) -> float:
         """The margin that would leave nothing to search."""
@@ -62,7 +64,9 @@ class Region:
         if self.states < _FIRST_SWAPS:
             losses = self.relaxed.loss[self.relaxed.loss > self.cleared + 2 * self.relaxed.error]
             few = len(losses) <= _FIRST_SWAPS
-            margin = max(margin, math.inf if few else np.partition(losses, _FIRST_SWAPS)[_FIRST_SWAPS])
+            margin = max(
+                margin, math.inf if few else np.partition(losses, _FIRST_SWAPS)[_FIRST_SWAPS]
+            )
         gap = self.gap(incumbent)
         if gap < self.too_wide and gap <= margin * 2 ** (1 / self.growth):
             return gap  # a little further, and no round need follow
@@ -88,7 +92,9 @@ class Region:
         total = units[mixed].sum(axis=1) @ self.relaxed.shares
         if 0.01 < total % 1 < 0.99:
             sides = ((units, math.floor(total)), (-units, -math.ceil(total)))
-            yield self._children([(self.knapsack.with_limit(*side), alive) for side in sides], incumbent)
+            yield self._children(
+                [(self.knapsack.with_limit(*side), alive) for side in sides], incumbent
+            )
         for menu in np.flatnonzero((mixed != mixed[0]).any(axis=0))[: len(mixed)]:
             low, high = usage[mixed[:, menu]].min(axis=0), usage[mixed[:, menu]].max(axis=0)
             if (high > low).any():

@@ -37,7 +37,9 @@ def search_margin(
     entries, menus, swaps = _swaps(knapsack, relaxed, watched, margin)
     room = (knapsack.limits - knapsack.usage[relaxed.base].sum(axis=0))[watched]
     edges = [0, *(np.flatnonzero(menus[1:] != menus[:-1]) + 1).tolist()] if len(menus) else []
-    savings = np.minimum(np.minimum.reduceat(swaps[:, USAGE:], edges), 0) if edges else swaps[:, USAGE:]
+    savings = (
+        np.minimum(np.minimum.reduceat(swaps[:, USAGE:], edges), 0) if edges else swaps[:, USAGE:]
+    )
     halves = [States(room - savings.sum(axis=0)) for _ in range(2)]
     # Menus whose swaps lose most come first: they add few states, so the lists stay short longest.
     ends = [*edges[1:], len(menus)]

@@ -75,7 +75,10 @@ class _Solver:
         """Do one round in a region, or split it. Returns what is left of it to search."""
         margin = region.next_margin(self.incumbent)
         most = self._most_states(region)
-        stuck = region.cap >= most and region.too_wide - region.cleared <= 0.03 * region.too_wide < math.inf
+        stuck = (
+            region.cap >= most
+            and region.too_wide - region.cleared <= 0.03 * region.too_wide < math.inf
+        )
         if stuck or region.states > _WORTH_SPLITTING or region.too_wide < math.inf:
             cost, children = self._cheapest_split(region, margin)
             if stuck or cost < 0.7:

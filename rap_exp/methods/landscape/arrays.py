@@ -51,8 +51,12 @@ class Landscape(NamedTuple):
 
 def unlisted(problem: Problem) -> str | None:
     """The reason, if the problem has neither a list of make-ups nor the plain formula."""
-    shapes = {(len(s.parts), r.max_units) for s, r in zip(problem.subsystems, problem.rules, strict=True)}
-    if problem.model != "repairable" and any(count_mixes(n, 1, u, problem.mixing) > 1000 for n, u in shapes):
+    shapes = {
+        (len(s.parts), r.max_units) for s, r in zip(problem.subsystems, problem.rules, strict=True)
+    }
+    if problem.model != "repairable" and any(
+        count_mixes(n, 1, u, problem.mixing) > 1000 for n, u in shapes
+    ):
         model = model_for(problem)
         if not _by_formula(model) and any(map(model.is_wide, range(model.size))):
             return "a catalogue this wide is searched only under active redundancy with k = 1"
@@ -130,6 +134,8 @@ def _listing(
     )
     keys &= 2**63 - 1
     members = [np.isin(np.arange(len(keys)), each) for each in forbidden_entries(model, table)]
-    terms = np.column_stack([np.maximum(table.value, LOG_ZERO), table.spread, table.usage, *members])
+    terms = np.column_stack(
+        [np.maximum(table.value, LOG_ZERO), table.spread, table.usage, *members]
+    )
     order = np.argsort(keys)
     return keys[order], terms[order]

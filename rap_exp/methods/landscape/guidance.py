@@ -30,7 +30,9 @@ def guidance(model: Model, land: Landscape, length: int) -> Guidance:
         prices[: len(model.limits)] = relaxed.prices * land.scales[: len(model.limits)]
     for i, rows in enumerate(menus.rows):
         losses = relaxed.loss[menus.start[i] : menus.start[i + 1]]
-        for genes, row in zip(shortlist[i], rows[np.argsort(losses, kind="stable")[:length]], strict=False):
+        for genes, row in zip(
+            shortlist[i], rows[np.argsort(losses, kind="stable")[:length]], strict=False
+        ):
             slots = np.arange(len(row) - 1).repeat(row[:-1])
             genes[: len(slots)], genes[-1] = slots, row[-1]
     return Guidance(prices, shortlist)

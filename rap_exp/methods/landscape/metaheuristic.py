@@ -59,7 +59,9 @@ class Metaheuristic(Method):
     def search(self, model: Model, search: Search) -> Outcome:
         land = landscape(model)
         best = np.zeros((model.size, land.most_units.max() + 1), np.int16)
-        memory = Memory(search.rng.integers(2**64, size=1, dtype=np.uint64), np.full(2, -np.inf), best)
+        memory = Memory(
+            search.rng.integers(2**64, size=1, dtype=np.uint64), np.full(2, -np.inf), best
+        )
         advance = self.begin(model, land, memory)
         step, stride, last = 0, 1, math.inf if self.steps is None else self.steps + 1
         while step < last and not search.over:

@@ -33,7 +33,9 @@ class Columns:
 
     def _name_columns(self) -> None:
         header = self.sheet.header
-        for position in sorted(range(len(header)), key=lambda p: not headers.is_standard(header[p])):
+        for position in sorted(
+            range(len(header)), key=lambda p: not headers.is_standard(header[p])
+        ):
             name, key = headers.meaning(header[position]), column_key(header[position])
             if name is not None and name not in self.known:
                 self.known[name] = position

@@ -76,7 +76,9 @@ class _Reader:
         given = self.fields(node, known, required=("acquisition_cost",))
         price = self.number(given, "acquisition_cost", checks.ANY)
         if "transitions" not in given:
-            return self.spared_unit(self.fields(node, ("acquisition_cost", *_SHORTHAND), ("failure_rate",)), price)
+            return self.spared_unit(
+                self.fields(node, ("acquisition_cost", *_SHORTHAND), ("failure_rate",)), price
+            )
         if mixed := [key for key in _SHORTHAND if key in given]:
             raise self.error(given[mixed[0]], f"{mixed[0]} is a shorthand: drop it or transitions.")
         moves = []
@@ -84,7 +86,9 @@ class _Reader:
             move = self.fields(item, ("from", "to", "rate"), required=("from", "to", "rate"))
             if self.text(move["from"]) == self.text(move["to"]):
                 raise self.error(item, "a transition leads from a state to itself.")
-            moves.append((self.text(move["from"]), self.text(move["to"]), self.number(move, "rate")))
+            moves.append(
+                (self.text(move["from"]), self.text(move["to"]), self.number(move, "rate"))
+            )
         if "exits" not in given or not given["exits"].value or not moves:
             raise self.error(node, "the chain has no exit state. Write exits: {failed: COST}.")
         start = self.text(given["initial"]) if "initial" in given else moves[0][0]
@@ -170,7 +174,9 @@ class _Reader:
                 own[name] = value
         return merged | own
 
-    def fields(self, node: Node, known: tuple[str, ...], required: tuple[str, ...]) -> dict[str, Node]:
+    def fields(
+        self, node: Node, known: tuple[str, ...], required: tuple[str, ...]
+    ) -> dict[str, Node]:
         spellings = {key.replace("_", ""): key for key in known}
         given = {}
         for name, value in self.mapping(node, "this entry").items():

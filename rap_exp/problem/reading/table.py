@@ -11,7 +11,9 @@ from rap_exp.problem.reading.columns import Columns
 from rap_exp.problem.reading.sheet import Row, Sheet
 
 _PART_COLUMNS = {
-    "reliability": checks.Range("between 0 and 1 (or a percentage with its %)", checks.PROBABILITY.holds),
+    "reliability": checks.Range(
+        "between 0 and 1 (or a percentage with its %)", checks.PROBABILITY.holds
+    ),
     "failure_probability": checks.PROBABILITY,
     "failure_rate": checks.NOT_NEGATIVE,
     "mtbf": checks.POSITIVE,
@@ -47,7 +49,11 @@ def parts_from_sheet(sheet: Sheet, decimal: str | None = None) -> Parts:
     subsystems = []
     for name, rows in groups.items():
         parts = tuple(
-            Part(part, {key: by_row[row[0]] for key, by_row in amounts.items()}, **_life(columns, row))
+            Part(
+                part,
+                {key: by_row[row[0]] for key, by_row in amounts.items()},
+                **_life(columns, row),
+            )
             for part, row in rows.items()
         )
         subsystems.append(Subsystem(name, parts, **_rules(columns, list(rows.values()))))
@@ -86,7 +92,11 @@ def group_rows(columns: Columns) -> dict[str, dict[str, Row]]:
 def _is_caption(columns: Columns, row: Row, following: Row | None) -> bool:
     """Whether a row is a subsystem's heading, a remark in a notes column, or a footnote."""
     filled = [position for position, cell in enumerate(row[1]) if cell != ""]
-    if len(filled) > 1 or isinstance(row[1][filled[0]], float) and filled[0] != columns.known["subsystem"]:
+    if (
+        len(filled) > 1
+        or (isinstance(row[1][filled[0]], float)
+        and filled[0] != columns.known["subsystem"])
+    ):
         return False
     if filled[0] not in columns.known.values():
         return True

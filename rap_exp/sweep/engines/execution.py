@@ -63,7 +63,9 @@ def execute(packed: bytes) -> Iterator[Ending | str]:
 def _error(error: BaseException, seconds: float) -> Ending:
     trace = "".join(traceback.format_exception(error))
     summary = f"{type(error).__name__}: {error}"
-    printable = (text.encode(errors="replace").decode() for text in (summary[:2000], trace[-20_000:]))
+    printable = (
+        text.encode(errors="replace").decode() for text in (summary[:2000], trace[-20_000:])
+    )
     return Ending.failure("error", seconds, *printable)
 
 

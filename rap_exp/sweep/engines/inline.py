@@ -31,7 +31,11 @@ class InlineEngine:
 
     def collect(self) -> list[tuple[Run, Ending | None]]:
         for ending in self._endings or ():
-            return [(self._batch.popleft(), ending)] if isinstance(ending, Ending) and self._batch else []
+            return (
+                [(self._batch.popleft(), ending)]
+                if isinstance(ending, Ending) and self._batch
+                else []
+            )
         self._endings = None
         return [(run, None) for run in reversed(self._batch)]
 

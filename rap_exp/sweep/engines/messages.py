@@ -22,7 +22,9 @@ class Ending(NamedTuple):
     def failure(
         cls, kind: Literal["error", "timeout", "crash"], seconds: float, error: str, trace: str = ""
     ) -> "Ending":
-        return cls(kind, seconds, {"error": error, "traceback": trace, "host": socket.gethostname()})
+        return cls(
+            kind, seconds, {"error": error, "traceback": trace, "host": socket.gethostname()}
+        )
 
 
 def pack(batch: "list[Run]") -> bytes:

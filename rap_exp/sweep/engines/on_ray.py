@@ -36,7 +36,11 @@ def _task_function() -> Callable[..., Any]:
             found = "no rap-exp"
         if found != wanted:
             node = ray.get_runtime_context().get_node_id()
-            return {"id": node, "name": f"{socket.gethostname()} ({ray.util.get_node_ip_address()})", "has": found}
+            return {
+                "id": node,
+                "name": f"{socket.gethostname()} ({ray.util.get_node_ip_address()})",
+                "has": found,
+            }
         from rap_exp.sweep.engines.supervisor import run_to_end
 
         return run_to_end(packed, paths, timeout)
@@ -64,7 +68,9 @@ class RayEngine:
     def submit(self, batch: list[Run]) -> None:
         task = self._task
         if self._refused:
-            task = task.options(label_selector={"ray.io/node-id": f"!in({','.join(self._refused)})"})
+            task = task.options(
+                label_selector={"ray.io/node-id": f"!in({','.join(self._refused)})"}
+            )
         self._in_flight[task.remote(build(), pack(batch), sys.path, self._timeout)] = batch
 
     def collect(self) -> list[tuple[Run, Ending | None]]:

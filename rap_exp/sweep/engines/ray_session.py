@@ -100,8 +100,12 @@ def _join(address: str) -> None:
     try:
         if address != "auto":
             if not (host and port.isdigit() and int(port) < 65536):
-                raise InputError(f"engine.address is {address!r}, but it must be auto or HOST:PORT.")
-            socket.create_connection((host.strip("[]"), int(port)), 10).close()  # Ray tries for minutes
+                raise InputError(
+                    f"engine.address is {address!r}, but it must be auto or HOST:PORT."
+                )
+            socket.create_connection(
+                (host.strip("[]"), int(port)), 10
+            ).close()  # Ray tries for minutes
         ray.init(address=address, **_QUIET)
     except InputError:
         raise

@@ -32,7 +32,9 @@ class Supervisor:
     def __init__(self) -> None:
         self._child: tuple[subprocess.Popen[bytes], Connection] | None = None
 
-    def run(self, packed: bytes, paths: list[str], timeout: float | None) -> Iterator[Ending | None]:
+    def run(
+        self, packed: bytes, paths: list[str], timeout: float | None
+    ) -> Iterator[Ending | None]:
         """The endings of a batch's first runs, in order, with a None whenever there is a lull."""
         if self._child is not None and self._child[0].poll() is not None:
             self.stop()

@@ -1,0 +1,71 @@
+"""Bricker's stage tables and integer program."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from rap_exp.methods.harness import solve
+from rap_exp.models import model_for
+from rap_exp.papers import Table
+from rap_exp.papers.best_runs import best_runs
+from rap_exp.problem.catalogue import benchmark
+from rap_exp.problem.problem import Problem
+
+PRINTED = {7: 0.3696, 8: 0.48048, 9: 0.6006, 10: 0.64218, 11: 0.72072, 12: 0.770616}
+
+
+def tables(results: pd.DataFrame) -> Iterator[Table]:
+    best = best_runs(results)
+    found = best.pivot(index="weight", columns="method", values="objective")
+    chosen = best[best.method == "ip"].set_index("weight").design.map(_units)
+    rows = {"slides": pd.Series(PRINTED), "ip": found.ip, "dp": found.dp, "units": chosen.map(str)}
+    note = "The slides give part 2 as both 0.85 and 0.80. Their answers need 0.80."
+    yield Table(
+        "optima",
+        "Reliability by weight",
+        pd.DataFrame(rows).rename_axis("weight").reset_index(),
+        note,
+    )
+    problem = benchmark("bricker")
+    note = (
+        "Each cell is the best reliability of the first stages, and the units of the last of them."
+    )
+    yield Table("stages", "The stage tables", _stages(problem), note)
+    note = (
+        "One binary for each cell and one cell of each row, within the weight. * marks the optimum."
+    )
+    yield Table(
+        "program", "The integer program: ln R (weight)", _program(problem, chosen[12]), note
+    )
+
+
+def _units(design: str) -> tuple[int, ...]:
+    return tuple(sum(choice["units"].values()) for choice in json.loads(design).values())
+
+
+def _stages(problem: Problem) -> pd.DataFrame:
+    weights = range(1, int(problem.budget["weight"]) + 1)
+    columns: dict[str, list[object]] = {"weight": list(weights)}
+    for stage, subsystem in enumerate(problem.subsystems, start=1):
+        first = replace(problem.table, subsystems=problem.subsystems[:stage])
+        results = (solve(Problem(first, {"weight": w}, **problem.options())) for w in weights)
+        columns[f"stage {stage}"] = [
+            f"{r.objective:.6g} ({r.design[subsystem.name]['units']['1']})" if r.design else ""
+            for r in results
+        ]
+    return pd.DataFrame(columns)
+
+
+def _program(problem: Problem, chosen: tuple[int, ...]) -> pd.DataFrame:
+    menus = model_for(problem).menus()
+    rows = []
+    for i, subsystem in enumerate(problem.subsystems):
+        value, _, usage = menus.terms(i)
+        cells = zip(menus.rows[i][:, 0], value, usage[:, 0], strict=True)
+        rows.append(
+            {"subsystem": subsystem.name}
+            | {f"x = {n}": f"{'* ' * int(n == chosen[i])}{v:.5f} ({w:g})" for n, v, w in cells}
+        )
+    return pd.DataFrame(rows)

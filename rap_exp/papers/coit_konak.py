@@ -1,0 +1,71 @@
+"""Coit and Konak's Tables I and II.
+
+In coit_konak.csv, `mwo2` is as printed. The other methods' values are worked back from the printed
+MPI columns, and are good to about 2e-5 on Fyffe's problem and 1e-4 elsewhere.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from rap_exp.analysis import mpi
+from rap_exp.papers import Table
+from rap_exp.papers.best_runs import best_runs, optima
+
+_CASE = ["problem", "cost", "weight"]
+_OURS = {"mwo2": "mwo2", "tabu": "tabu_published", "ga": "ga", "max_min": "max_min"}
+
+
+def tables(results: pd.DataFrame) -> Iterator[Table]:
+    best = best_runs(results)
+    paper = pd.read_csv(Path(__file__).with_suffix(".csv")).set_index(_CASE)
+    ours = best.fillna({"objective": 0.0}).pivot(index=_CASE, columns="method", values="objective")
+    ours = ours.reindex(index=paper.index, columns=[*_OURS.values(), "mwo1"])
+    optimum = optima(best).set_index(_CASE).objective.reindex(paper.index)
+    summary = []
+    for problem in paper.index.unique("problem"):
+        printed, run, top = paper.loc[problem], ours.loc[problem], optimum.loc[problem]
+        methods = [method for method in _OURS if printed[method].notna().any()]
+        columns = {"optimum": top}
+        for method in methods:
+            found = run[_OURS[method]]
+            columns |= {f"{method} paper": printed[method], f"{method} ours": found}
+            summary.append(
+                {"problem": problem, "method": method}
+                | _record(
+                    "paper", printed[method].fillna(0.0), top, 2e-5 if problem == "fyffe" else 1e-4
+                )
+                | _record("ours", found, top, 1e-9)
+                | {"same to 5 digits": _count((found - printed[method]).abs() < 5.1e-6, found)}
+            )
+        title = f"Table {'I' if problem == 'fyffe' else 'II'}, {problem}"
+        yield Table(problem, f"{title}: reliability", pd.DataFrame(columns).round(5).reset_index())
+        improvements = {}
+        for method in methods[1:]:
+            improvements[f"over {method}, paper"] = mpi(printed.mwo2, printed[method])
+            improvements[f"over {method}, ours"] = mpi(run.mwo2, run[_OURS[method]])
+        improvements["optimum over the paper's best"] = mpi(top, printed.max(axis=1))
+        yield Table(
+            f"{problem}_mpi",
+            f"{title}: MPI of mwo2, %",
+            pd.DataFrame(improvements).round(2).reset_index(),
+        )
+    summary.append(
+        {"problem": "fyffe", "method": "mwo1"}
+        | _record("ours", ours.mwo1.loc["fyffe"], optimum.loc["fyffe"], 1e-9)
+    )
+    note = "Stochastic methods take the best of 10 seeds. A case with no design counts as 0."
+    yield Table("summary", "Summary", pd.DataFrame(summary), note)
+
+
+def _record(who: str, found: pd.Series, optimum: pd.Series, tolerance: float) -> dict[str, object]:
+    gaps = optimum - found
+    return {
+        f"{who}: at optimum": _count(gaps < tolerance, found),
+        f"{who}: mean gap": round(gaps.mean(), 5),
+    }
+
+
+def _count(holds: pd.Series, among: pd.Series) -> str:
+    return f"{holds.sum()}/{among.count()}" if among.count() else ""

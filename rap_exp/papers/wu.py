@@ -1,0 +1,43 @@
+"""Wu, Wang, Sampath and Kott's allocations over budget and time."""
+
+import json
+from collections.abc import Iterator
+
+import pandas as pd
+
+from rap_exp.papers import Table
+from rap_exp.papers.best_runs import best_runs, optima, option
+
+PRINTED_TIME = 5.025
+PRINTED_UPGRADES = {10: 0, 500: 2, 1000: 1, 1500: 3}
+
+
+def tables(results: pd.DataFrame) -> Iterator[Table]:
+    best = best_runs(results).assign(
+        time=lambda runs: option(runs, "mission_time").astype(float),
+        upgrades=lambda runs: runs.design.str.count('"spare"'),
+        life_cycle_cost=lambda runs: [json.loads(d)["life_cycle_cost"] for d in runs.details],
+    )
+    exact = optima(best)
+    trellis, optimum = (
+        runs[runs.time == PRINTED_TIME].set_index("cost").sort_index()
+        for runs in (best[best.method == "trellis"], exact)
+    )
+    rows = {
+        "upgrades, paper": pd.Series(PRINTED_UPGRADES),
+        "upgrades, trellis": trellis.upgrades,
+        "upgrades, optimum": optimum.upgrades,
+        "reliability, trellis": trellis.reliability,
+        "reliability, optimum": optimum.reliability,
+    }
+    yield Table(
+        "allocations",
+        f"The allocation at time {PRINTED_TIME}",
+        pd.DataFrame(rows).rename_axis("budget").reset_index(),
+        "The paper's one upgrade for 1000 cannot be right: all three together cost 526.71.",
+    )
+    for column, what in (("life_cycle_cost", "life-cycle cost"), ("objective", "hazard rate")):
+        over_time = exact.pivot(index="time", columns="cost", values=column).add_prefix("budget ")
+        yield Table(
+            what.replace(" ", "_"), f"The optimum's {what} over time", over_time.reset_index()
+        )
