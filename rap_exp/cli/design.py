@@ -79,7 +79,7 @@ def evaluate(
     design: Annotated[
         Path | None,
         Option(
-            help="Your design: a table with a units column, or JSON. By default, the parts table's own units column."
+            help="Your design: JSON, or a table with a units column, as the parts table may be."
         ),
     ] = None,
     units: Annotated[
@@ -154,9 +154,11 @@ def frontier(
     if csv:
         save(csv, to_csv(points))
     if plot:
-        from rap_exp.views.report import frontier_page
+        from rap_exp.views.curves import frontier_figure
+        from rap_exp.views.report import figure_page
 
-        save(plot, frontier_page(points, len(resource), problem.objective))
+        title = f"The best {problem.objective} for the {' and '.join(resource)}"
+        save(plot, figure_page(title, frontier_figure(points, len(resource), problem.objective)))
     remark(
         "; ".join(f"Wrote {path}" for path in (csv, plot) if path) + "."
         if csv or plot

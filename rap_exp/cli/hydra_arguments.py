@@ -21,7 +21,7 @@ class HydraArguments(NamedTuple):
 
 
 def parse(arguments: list[str]) -> HydraArguments:
-    """Flags that only show something, such as --help and --cfg, are answered here and end the command."""
+    """Flags that only show something, such as --help and --cfg, end the command here."""
     parser = get_args_parser()
     parser.prog = "rap-exp run"
     parsed = parser.parse_intermixed_args(arguments)

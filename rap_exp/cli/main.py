@@ -1,5 +1,6 @@
-"""The `rap-exp` command. Exit status: 0 done, 1 a run failed or no design was found, 2 bad input."""
+"""The `rap-exp` command. Exit status: 0 done, 1 a failed run or no design, 2 bad input."""
 
+import gc
 import logging
 import sys
 from typing import Annotated, Any
@@ -57,6 +58,9 @@ class _Warnings(logging.Handler):
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # The libraries make a million objects as they load and none is garbage. Looking through them,
+    # then and again at exit, would take a third of a short command's time.
+    gc.set_threshold(200_000)
     log = logging.getLogger("rap_exp")
     log.handlers, log.propagate = [_Warnings()], False
     for stream in (sys.stdout, sys.stderr):  # a name that the terminal cannot show is no error
@@ -67,3 +71,5 @@ def main(arguments: list[str] | None = None) -> None:
     except (InputError, ServiceError, OSError) as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()

@@ -60,7 +60,8 @@ def _read(
     alpha: Annotated[
         float | None,
         Option(
-            help="With variances, the risk of the lower bound; with lives, the share failed at the life to maximise."
+            help="With variances, the risk of the lower bound. "
+            "With lives, maximise the time by which this share has failed."
         ),
     ] = None,
     redundancy: Annotated[str | None, Option(help="active, cold or choose.")] = None,

@@ -11,6 +11,8 @@ from rap_exp.papers import LEFT_OUT, PAPERS
 from rap_exp.results.load import load_results
 from rap_exp.sweep.composer import Composer
 from rap_exp.sweep.sweeper import Sweeper
+from rap_exp.views.curves import line_figure
+from rap_exp.views.report import figure_page
 
 
 def reproduce_command(paper: str | None, full: bool, overrides: list[str]) -> int:
@@ -47,7 +49,10 @@ def _reproduce(composer: Composer, paper: str, full: bool, overrides: list[str])
         if shown.note:
             say(shown.note)
         save(folder / "tables" / f"{paper}_{shown.name}.csv", to_csv(rows))
+        if shown.plotted:
+            page = figure_page(shown.title, line_figure(rows, shown.plotted))
+            save(folder / "tables" / f"{paper}_{shown.name}.html", page)
     if quick:
         say(f"Left out: {LEFT_OUT[paper]}. --full runs it.")
-    say(f"The tables are in {folder / 'tables'}.")
+    say(f"The tables and plots are in {folder / 'tables'}.")
     return 0

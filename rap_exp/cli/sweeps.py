@@ -21,7 +21,8 @@ from rap_exp.results.mirror import how_to_open, without_password
 from rap_exp.sweep.driver import Driver, Interrupted, Tally, survey
 from rap_exp.sweep.plan import Plan, make_plan
 from rap_exp.sweep.sweeper import Sweeper
-from rap_exp.views.design import figure, make_up
+from rap_exp.views.design import make_up
+from rap_exp.views.run import run_summary
 from rap_exp.views.tables import method_table
 
 _MOST_ROWS = 30
@@ -103,10 +104,9 @@ def _sole_run_found_nothing(sweeper: Sweeper, plan: Plan) -> bool:
 def _show_outcome(folder: Path, plan: Plan, tally: Tally) -> None:
     say()
     if len(plan.runs) == 1:
-        for row in load_results(folder, list(plan.runs)).itertuples():
-            say(f"{row.method} on {row.instance}: {row.status}, in {row.seconds:.3g} s")
+        for _, row in load_results(folder, list(plan.runs)).iterrows():
+            say(run_summary(row) + "\n")
             if isinstance(row.design, str):
-                say(f"{row.objective_name} {figure(row.objective)}, using {row.usage}\n")
                 rows = [[name, make_up(choice)] for name, choice in json.loads(row.design).items()]
                 table(["Subsystem", "Parts"], rows, left=(0, 1))
     else:
@@ -115,7 +115,8 @@ def _show_outcome(folder: Path, plan: Plan, tally: Tally) -> None:
         failures = load_failures(folder)
         show_failures(failures[failures.run_id.isin(plan.runs)])
     say(
-        f"{tally.done:,} runs done, {tally.failed:,} failed, {tally.stored_before:,} already stored: {folder}"
+        f"Runs: {tally.done:,} done, {tally.failed:,} failed, "
+        f"{tally.stored_before:,} already stored. They are in {folder}."
     )
 
 

@@ -54,7 +54,7 @@ def best_within_reach(problem: Problem) -> Result:
 
 
 def shortfalls(problem: Problem) -> list[Shortfall]:
-    """Each budget that could be raised to make a design fit, or else each that is short by itself."""
+    """Each budget whose raising would make a design fit, or else each that is short by itself."""
     for alone in (True, False):
         found = []
         for resource, budget in problem.budget.items():

@@ -97,7 +97,7 @@ class _Walk:
         return self.found
 
     def _line(self, model: Model, standing: list[_Point]) -> Iterator[_Point]:
-        """Walk down the first resource. An optimum of the last line that still fits still is one."""
+        """Walk down the first resource. An optimum of the last line stands if it still fits."""
         axis = self.axes[0]
         limit = model.limits[axis]
         standing = standing[::-1]

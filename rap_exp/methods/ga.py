@@ -64,7 +64,7 @@ def _evolve(
     until: int,
     allowed: int,
 ) -> tuple[int, int]:
-    """`people.order` starts with the living, fittest first; children take the places of the rest."""
+    """`people.order` starts with the living, fittest first; children take the others' places."""
     order, size = people.order, settings.population
     spent, best = 0, memory.record[BEST_FEASIBLE]
     while generation < until and spent < allowed and memory.record[BEST_FEASIBLE] == best:

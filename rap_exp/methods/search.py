@@ -19,7 +19,7 @@ class Improvement(NamedTuple):
 
 
 class Search:
-    """A method draws from `rng`, adds to `evaluations`, reports `improved` and stops when `over`."""
+    """A method draws from `rng`, adds to `evaluations`, reports `improved`, stops when `over`."""
 
     def __init__(
         self, seed: int = 0, time_limit: float | None = None, max_evaluations: float | None = None

@@ -104,10 +104,10 @@ class _Walk(NamedTuple):
 
 
 class _Moves(NamedTuple):
-    """Subsystem i has count[i] moves from first[i] on. Only a changed subsystem's are redone."""
+    """Subsystem i has listed[i] moves from first[i] on. Only a changed subsystem's are redone."""
 
     first: np.ndarray
-    count: np.ndarray
+    listed: np.ndarray
     genes: np.ndarray
     keys: np.ndarray
     change: np.ndarray  # of each term, by move, so that all moves are scored in vector loops
@@ -207,20 +207,25 @@ def _best_move(
     """
     to_beat = memory.record[BEST_FEASIBLE] * (1 - 1e-12)  # by more than rounding
     best, chosen, owner, tried = -np.inf, -1, -1, 0
-    for i in range(len(moves.count)):
-        count = min(moves.count[i], allowed - tried)
+    for i in range(len(moves.listed)):
+        count = min(moves.listed[i], allowed - tried)
         tried += count
         for move in range(np.uint64(moves.first[i]), np.uint64(moves.first[i] + count)):
             if moves.feasible_merit[move] > to_beat:
-                to_beat, best, chosen, owner = moves.feasible_merit[move], np.inf, np.int64(move), i
+                to_beat, best, chosen, owner = (
+                    moves.feasible_merit[move],
+                    np.inf,
+                    int(np.int64(move)),
+                    i,
+                )
             elif moves.score[move] > best:
                 key, left_at = walk.left[moves.keys[move] % _REMEMBERED]
                 if key != moves.keys[move] or step - left_at > walk.state[_TENURE]:
-                    best, chosen, owner = moves.score[move], np.int64(move), i
+                    best, chosen, owner = moves.score[move], int(np.int64(move)), i
     while chosen < 0 and tried > 0:  # all are tabu: take any
-        owner = below(memory.rng, len(moves.count))
-        if moves.count[owner] > 0:
-            chosen = moves.first[owner] + below(memory.rng, moves.count[owner])
+        owner = below(memory.rng, len(moves.listed))
+        if moves.listed[owner] > 0:
+            chosen = moves.first[owner] + below(memory.rng, moves.listed[owner])
     return owner, chosen, tried
 
 
@@ -232,7 +237,7 @@ def _list_moves(land: Landscape, walk: _Walk, moves: _Moves, settings: _Settings
     """
     genes, option = walk.genes[i], walk.genes[i, -1]
     walk.keys[i] = look_up(land, i, genes, walk.terms[i])
-    moves.count[i] = units = 0
+    moves.listed[i] = units = 0
     mixed = False
     while units < land.most_units[i] and genes[units] != EMPTY:
         mixed |= genes[units] != genes[0]
@@ -260,10 +265,10 @@ def _list_moves(land: Landscape, walk: _Walk, moves: _Moves, settings: _Settings
             _keep(land, walk, moves, i)
     for jump in range(settings.shortlist.shape[1]):
         if settings.shortlist[i, jump, 0] != EMPTY:
-            move = moves.first[i] + moves.count[i]
+            move = moves.first[i] + moves.listed[i]
             copy(settings.shortlist[i, jump], moves.genes[move])
             _keep(land, walk, moves, i)
-            moves.count[i] -= moves.keys[move] == walk.keys[i]
+            moves.listed[i] -= moves.keys[move] == walk.keys[i]
 
 
 @inlined
@@ -277,15 +282,15 @@ def _first_of_its_part(genes: np.ndarray, slot: int) -> bool:
 @inlined
 def _draft(walk: _Walk, moves: _Moves, i: int) -> int:
     """Subsystem i's next move, with a copy of its present genes."""
-    move = int(moves.first[i] + moves.count[i])
+    move = int(moves.first[i] + moves.listed[i])
     copy(walk.genes[i], moves.genes[move])
     return move
 
 
 @inlined
 def _keep(land: Landscape, walk: _Walk, moves: _Moves, i: int) -> None:
-    move = moves.first[i] + moves.count[i]
+    move = moves.first[i] + moves.listed[i]
     moves.keys[move] = look_up(land, i, moves.genes[move], walk.scratch)
     for column in range(len(walk.scratch)):
         moves.change[column, move] = walk.scratch[column] - walk.terms[i, column]
-    moves.count[i] += 1
+    moves.listed[i] += 1

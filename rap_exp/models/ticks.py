@@ -6,8 +6,8 @@ Nothing is ever indexed by ticks: their number costs nothing.
 """
 
 import math
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,8 @@ from rap_exp.errors import LimitError
 _DIGITS = 15  # every whole number of this many digits is a float
 
 
-class Tick(NamedTuple):
+@dataclass(frozen=True)
+class Tick:
     decimals: int
     # Amounts with more digits than fit, such as 1/3, are rounded. The budget then gives way by
     # the most that those roundings can add up to.

@@ -20,3 +20,4 @@ class Table(NamedTuple):
     title: str
     rows: pd.DataFrame
     note: str = ""
+    plotted: str = ""  # what its columns measure, if the paper plots them against the first

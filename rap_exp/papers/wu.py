@@ -39,5 +39,8 @@ def tables(results: pd.DataFrame) -> Iterator[Table]:
     for column, what in (("life_cycle_cost", "life-cycle cost"), ("objective", "hazard rate")):
         over_time = exact.pivot(index="time", columns="cost", values=column).add_prefix("budget ")
         yield Table(
-            what.replace(" ", "_"), f"The optimum's {what} over time", over_time.reset_index()
+            what.replace(" ", "_"),
+            f"The optimum's {what} over time",
+            over_time.reset_index(),
+            plotted=what,
         )

@@ -2,7 +2,7 @@
 
 Parquet is the record. `Mirror.sync` makes MLflow agree with it, and is the only thing that writes
 there: a running sweep calls it now and then, and `rap-exp sync` calls it once. Each MLflow run has
-a key tag, by which it is found again, and a state tag, which is written last and says what it holds.
+a key tag, by which it is found again, and a state tag, written last, that says what it holds.
 """
 
 import json
@@ -77,7 +77,8 @@ class Mirror:
                 reason = "it cannot be reached"
             raise ServiceError(
                 without_password(f"MLflow at {self.uri} was not updated: {reason[:300]}. ")
-                + f"Every run is safe in Parquet; later, run: rap-exp sync {shlex.quote(str(self.folder))}"
+                + "Every run is safe in Parquet. Later, run: "
+                + f"rap-exp sync {shlex.quote(str(self.folder))}"
             ) from None
         return self._written
 

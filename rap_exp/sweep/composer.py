@@ -45,7 +45,7 @@ class Axis(NamedTuple):
 
 
 def register_parameters() -> None:
-    """Hand Hydra the defaults that the classes hold, so that the YAML files need not repeat them."""
+    """Hand Hydra the defaults that the classes hold, so that no YAML file repeats them."""
     nodes: dict[str, Config] = {"problem": {"budget": {}, **OPTION_DEFAULTS}}
     nodes["recipe"] = Recipe().model_dump()
     for name in config_names("method"):
@@ -146,7 +146,8 @@ def _settings(override: Override) -> list[Setting]:
         raise InputError(f"{line} is not a list of values. Use a,b,c or range().")
     sweep = override.value()
     if isinstance(sweep, RangeSweep):
-        check_size(abs((sweep.stop - sweep.start) / sweep.step) if sweep.step else math.inf)
+        span = (sweep.stop or 0) - (sweep.start or 0)
+        check_size(abs(span / sweep.step) if sweep.step else math.inf)
     settings = []
     for value in override.sweep_iterator():  # once: a shuffled sweep differs each time
         text = str(value) if type(value) is int else Override._get_value_element_as_str(value)

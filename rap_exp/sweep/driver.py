@@ -125,7 +125,7 @@ class Driver:
             self.watch(tally)
 
     def _record(self, run: Run, ending: Ending, attempts: int, tally: Tally) -> None:
-        row = run.row() | ending.columns | {"finished": datetime.now(UTC)}
+        row: dict[str, Any] = run.row() | ending.columns | {"finished": datetime.now(UTC)}
         if ending.kind == "result":
             self._store.add("traces", {"run_id": run.run_id} | row.pop("trace"))
             self._store.add("results", row)

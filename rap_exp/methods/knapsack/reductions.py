@@ -86,7 +86,9 @@ def _avoid_forbidden(
         with search.part() as inner:
             found = solve_subset(solver, knapsack, allowed, inner)
         taken = set() if found.picks is None else set(found.picks.tolist())
-        broken = next((entries for entries in forbidden if taken.issuperset(entries)), [])
+        broken = next(
+            (entries for entries in forbidden if taken.issuperset(entries)), np.zeros(0, int)
+        )
         if not len(broken) and found.value > best.value:
             best = found
             search.improved(best.value)

@@ -210,7 +210,7 @@ def _first_basis(columns: np.ndarray, basis: np.ndarray, prohibitive: float) -> 
 
 @njit(cache=True)
 def _invert(columns: np.ndarray, basis: np.ndarray, inverse: np.ndarray, duals: np.ndarray) -> bool:
-    """Gauss-Jordan from scratch, so that no rounding carries over. The right half is the inverse."""
+    """Gauss-Jordan from scratch, so no rounding carries over. The right half is the inverse."""
     rows = len(basis)
     for i in range(rows):
         for j in range(rows):

@@ -28,7 +28,7 @@ class Memory(NamedTuple):
 
 
 # Takes the first step and the last, and the evaluations allowed. Returns the next step and the
-# evaluations spent. It returns early when it improves, and how it is cut into calls changes nothing.
+# evaluations spent. It returns when it improves; how it is cut into calls changes nothing.
 Advance = Callable[[int, int, int], tuple[int, int]]
 
 

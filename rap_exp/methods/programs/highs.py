@@ -39,7 +39,7 @@ class Program:
         return int(self.highs.getNumRow()) - 1
 
     def add_budget(self, ticks: np.ndarray, limit: float) -> tuple[int, float]:
-        """A row over the first columns, scaled to sizes that HiGHS takes. Returns it and its scale."""
+        """A row over the first columns, scaled to suit HiGHS. Returns it and its scale."""
         scale = min(1.0, 1e6 / max(np.abs(ticks).max(), 1))
         columns = np.flatnonzero(ticks)
         return self.add_row(columns, ticks[columns] * scale, -math.inf, limit * scale), scale

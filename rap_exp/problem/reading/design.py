@@ -36,9 +36,9 @@ def read_design(
                     if name == "units":
                         entry["units"][_unquoted(part)] = count
                     else:
-                        entry["repairmen"] = count  # type: ignore[assignment]
+                        entry["repairmen"] = count
             if (word := columns.text(row, "redundancy").casefold()) in ("active", "cold"):
-                entry["redundancy"] = word  # type: ignore[assignment]
+                entry["redundancy"] = word
     return design
 
 

@@ -92,10 +92,8 @@ def group_rows(columns: Columns) -> dict[str, dict[str, Row]]:
 def _is_caption(columns: Columns, row: Row, following: Row | None) -> bool:
     """Whether a row is a subsystem's heading, a remark in a notes column, or a footnote."""
     filled = [position for position, cell in enumerate(row[1]) if cell != ""]
-    if (
-        len(filled) > 1
-        or (isinstance(row[1][filled[0]], float)
-        and filled[0] != columns.known["subsystem"])
+    if len(filled) > 1 or (
+        isinstance(row[1][filled[0]], float) and filled[0] != columns.known["subsystem"]
     ):
         return False
     if filled[0] not in columns.known.values():

@@ -2,6 +2,7 @@
 
 import ctypes
 import faulthandler
+import gc
 import json
 import os
 import pickle
@@ -110,6 +111,7 @@ def serve(connection: Connection, parent: int) -> None:
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     faulthandler.enable()
+    gc.set_threshold(50_000)  # or it would keep looking through the libraries as they load
     with suppress(EOFError, ConnectionError):
         while os.getppid() == parent:
             paths, packed = connection.recv()

@@ -1,0 +1,1 @@
+"""The Streamlit dashboard: `server` starts it, and `app` is the script that it runs."""

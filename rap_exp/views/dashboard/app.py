@@ -1,0 +1,13 @@
+"""The script that Streamlit runs for each view."""
+
+import streamlit as st
+
+from rap_exp.views.dashboard.designer import designer_page
+from rap_exp.views.dashboard.sweeps import sweeps_page
+
+st.set_page_config("rap-exp", layout="wide")
+pages = [
+    st.Page(sweeps_page, title="Sweeps", default=True),
+    st.Page(designer_page, title="Design a system", url_path="design"),
+]
+st.navigation(pages, position="top").run()

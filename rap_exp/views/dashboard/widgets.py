@@ -1,0 +1,32 @@
+"""Showing things in Streamlit. Its text elements read Markdown, so users' text goes as HTML."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from html import escape
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from rap_exp.errors import InputError, ServiceError
+
+
+def write(text: str, tag: str = "p") -> None:
+    st.html(f'<{tag} style="margin: 0; overflow-wrap: anywhere">{escape(text)}</{tag}>')
+
+
+def plot(figure: go.Figure) -> None:
+    st.plotly_chart(figure, theme=None, config={"displaylogo": False, "showSendToCloud": False})
+
+
+def table(rows: pd.DataFrame) -> None:
+    st.dataframe(rows, hide_index=True)
+
+
+@contextmanager
+def reporting_errors() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, ServiceError) as error:
+        style = "background: #fdecea; color: #7a1c12; padding: .8rem; border-radius: .5rem"
+        st.html(f'<p role="alert" style="{style}">{escape(str(error))}</p>')

@@ -1,0 +1,89 @@
+"""One look for every figure, and one colour for each method."""
+
+import html
+import re
+import zlib
+from typing import Any, NamedTuple
+
+import plotly.graph_objects as go
+
+# From Okabe and Ito's and Paul Tol's palettes for colour-blind readers. No palette has eleven
+# colours that everyone can tell apart, so each method has a marker of its own too.
+_METHODS = {
+    "dp": ("#000000", "diamond"),
+    "ga": ("#E69F00", "circle"),
+    "tabu": ("#0072B2", "square"),
+    "mwo2": ("#009E73", "triangle-up"),
+    "ip": ("#888888", "cross"),
+    "tabu_published": ("#56B4E9", "hexagon"),
+    "mwo1": ("#999933", "triangle-down"),
+    "max_min": ("#CC79A7", "x"),
+    "matrix_ga": ("#D55E00", "pentagon"),
+    "greedy": ("#882255", "star"),
+    "trellis": ("#332288", "triangle-left"),
+}
+_SPARE = ("#AA4499", "#117733", "#661100", "#6699CC", "#44AA99", "#CC6677")
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+_SYMBOLS = (
+    "circle-open",
+    "square-open",
+    "diamond-open",
+    "triangle-up-open",
+    "cross-open",
+    "x-open",
+)
+INK = "#0072B2"
+
+
+class Look(NamedTuple):
+    colour: str
+    symbol: str
+    dash: str
+
+    def tint(self, opacity: float) -> str:
+        red, green, blue = bytes.fromhex(self.colour[1:])
+        return f"rgba({red},{green},{blue},{opacity})"
+
+
+def looks(variants: list[str]) -> dict[str, Look]:
+    """The colour follows from the method's name alone. Its variants differ in dash and marker."""
+    found: dict[str, Look] = {}
+    for variant in sorted(variants):
+        method = re.split(r"\(| in ", variant)[0].removesuffix("_tuned")
+        spare = _SPARE[zlib.crc32(method.encode()) % len(_SPARE)], "circle"
+        colour, symbol = _METHODS.get(method, spare)
+        earlier = sum(look.colour == colour for look in found.values())
+        symbol = _SYMBOLS[(earlier - 1) % len(_SYMBOLS)] if earlier else symbol
+        found[variant] = Look(colour, symbol, _DASHES[earlier % len(_DASHES)])
+    return {variant: found[variant] for variant in variants}
+
+
+def text(label: Any, longest: int = 70) -> str:
+    """A label that Plotly, which reads some HTML and template codes, shows as written."""
+    label = str(label)
+    if len(label) > longest:
+        label = f"{label[: longest // 2]}…{label[-longest // 2 :]}"
+    return html.escape(label, quote=False).replace("%{", "&#37;{")
+
+
+def blank(x: str, y: str, height: int = 380) -> go.Figure:
+    axis = {
+        "automargin": True,
+        "exponentformat": "power",
+        "gridcolor": "#e8e8e8",
+        "zeroline": False,
+    }
+    return go.Figure(
+        layout={
+            "template": "none",
+            "height": height,
+            "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#222"},
+            "paper_bgcolor": "white",
+            "plot_bgcolor": "white",
+            "margin": {"l": 20, "r": 20, "t": 20, "b": 20},
+            "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.0, "x": 0},
+            "showlegend": True,
+            "xaxis": axis | {"title": {"text": text(x), "standoff": 10}},
+            "yaxis": axis | {"title": {"text": text(y), "standoff": 10}},
+        }
+    )
