@@ -22,9 +22,10 @@ class ServiceError(RuntimeError):
 
 def suggest(name: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the likely one, or else all of them."""
-    names = [str(each) for each in known]
-    if close := get_close_matches(str(name), names, n=1):
-        return f"Did you mean {close[0]!r}?"
+    names = list(dict.fromkeys(map(str, known)))
+    folded = {each.casefold(): each for each in names}
+    if close := get_close_matches(str(name).casefold(), folded, n=1):
+        return f"Did you mean {folded[close[0]]!r}?"
     more = ", ..." if len(names) > 25 else ""
     return f"Known: {', '.join(names[:25]) or 'none'}{more}."
 

@@ -1,6 +1,7 @@
 """A sheet's columns by meaning, with their cells as names or numbers."""
 
 import math
+import re
 from decimal import Decimal
 
 from rap_exp.errors import InputError
@@ -8,8 +9,9 @@ from rap_exp.problem.parts import column_key
 from rap_exp.problem.reading import headers
 from rap_exp.problem.reading.numbers import Written, check_mark, evident_marks, resolve, scan
 from rap_exp.problem.reading.sheet import Cell, Row, Sheet
+from rap_exp.problem.reading.units import units_to_header
 
-_NOTHING = {"", "-", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none"}
+_NOTHING = {"", "-", "–", "—", "n/a", "na", "nan", "null", "none"}
 _TOTALS = {"total", "totals", "sum", "subtotal", "grand total"}
 _NAMES = ("subsystem", "component", "redundancy")
 
@@ -19,11 +21,17 @@ class Columns:
 
     def __init__(self, sheet: Sheet, decimal: str | None = None) -> None:
         check_mark(decimal)
-        self.sheet = sheet
+        self.sheet = sheet = units_to_header(sheet)
+        self.notes = list(sheet.notes)  # what had to be assumed
         self.known: dict[str, int] = {}
         self.others: dict[str, int] = {}
         self.repeated: set[str] = set()
         self._name_columns()
+        self._numbered = {
+            name
+            for name, position in self.known.items()
+            if all(re.fullmatch(r"(\d+\.0)?", str(self.cell(row, position))) for row in sheet.rows)
+        }
         self._scanned: dict[str, Written | None] = {}
         self._marks: dict[int, str | None] = {}
         self._decimal = decimal
@@ -69,9 +77,11 @@ class Columns:
         return row[1][position] if position is not None and position < len(row[1]) else ""
 
     def text(self, row: Row, name: str) -> str:
-        """A known column's cell as a name. A spreadsheet's 1.0 is the name 1."""
+        """A known column's cell as a name. The number 1.0 is the name 1."""
         cell = self.cell(row, self.known.get(name))
-        return cell if isinstance(cell, str) else f"{cell:.15g}"
+        if isinstance(cell, str):
+            return cell.removesuffix(".0") if name in self._numbered else cell
+        return f"{cell:.15g}"
 
     def number(self, row: Row, position: int | None) -> Decimal | None:
         """A cell's number, or None if it is empty."""

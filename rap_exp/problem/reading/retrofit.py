@@ -4,6 +4,7 @@ The file is read as a tree of text nodes, never as YAML's own types. So `no` and
 `1e-6` is a number, and every message can give a line.
 """
 
+import re
 from pathlib import Path
 
 import yaml
@@ -30,8 +31,7 @@ def read_retrofit(path: Path, encoding: str | None = None, decimal: str | None =
         raise LimitError(f"{path} is past the size limit of {MAX_BYTES // 10**6} MB for YAML.")
     text, notes = decode(data, str(path), encoding)
     try:
-        documents = yaml.compose_all(text.expandtabs(2).replace("\xa0", " "), yaml.BaseLoader)
-        roots = [root for root in documents if root.value]
+        roots = _documents(re.sub(r"(?m)^```.*", "", text.replace("\xa0", " ")))
         if len(roots) != 1:
             raise InputError(f"{path} must hold one YAML document, but it has {len(roots)}.")
         return _Reader(str(path), decimal).system(roots[0], notes)
@@ -40,6 +40,17 @@ def read_retrofit(path: Path, encoding: str | None = None, decimal: str | None =
         raise InputError(f"{path} is not valid YAML: {problem}") from None
     except RecursionError:
         raise LimitError(f"{path} is nested too deeply, or contains itself.") from None
+
+
+def _documents(text: str) -> list[Node]:
+    """YAML forbids tabs, but editors insert them. Take the first usual width that parses."""
+    for width in (2, 4, 8):
+        try:
+            return [n for n in yaml.compose_all(text.expandtabs(width), yaml.BaseLoader) if n.value]
+        except yaml.YAMLError:
+            if width == 8 or "\t" not in text:
+                raise
+    return []
 
 
 class _Reader:

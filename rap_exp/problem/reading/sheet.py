@@ -110,7 +110,7 @@ def _text_sheet(text: str, source: str, notes: tuple[str, ...]) -> Sheet:
             # An unclosed quote swallows the rest of the file without a word from the parser.
             if cells and cells[-1].endswith("\n") and text.count('"') % 2 and not lines.read(1):
                 raise InputError(f"{source}, row {number}: a quote is opened and never closed.")
-            if not (cells and cells[0].startswith("#") and not any(cells[1:])):
+            if not (cells and cells[0].startswith(("#", "```")) and not any(cells[1:])):
                 yield number, cells
 
     def known_columns(delimiter: str) -> int:

@@ -1,5 +1,6 @@
 """From a sheet's rows to parts and subsystems."""
 
+import unicodedata
 from decimal import Decimal
 from typing import Any
 
@@ -45,6 +46,12 @@ def parts_from_sheet(sheet: Sheet, decimal: str | None = None) -> Parts:
             f"Its columns are {', '.join(map(repr, sheet.header))}."
         )
     groups = group_rows(columns)
+    for name, position in columns.known.items():
+        title = columns.sheet.header[position]
+        if name == "fit" or (name in _RATES + _TIMES and headers.hours(headers.unit(title)) != 1):
+            columns.notes.append(
+                f"{title!r} was converted to hours. Give other times in hours too."
+            )
     amounts, faults = _resources(columns)
     subsystems = []
     for name, rows in groups.items():
@@ -57,12 +64,13 @@ def parts_from_sheet(sheet: Sheet, decimal: str | None = None) -> Parts:
             for part, row in rows.items()
         )
         subsystems.append(Subsystem(name, parts, **_rules(columns, list(rows.values()))))
-    return Parts(tuple(subsystems), tuple(amounts), (), sheet.source, faults, sheet.notes)
+    return Parts(tuple(subsystems), tuple(amounts), (), sheet.source, faults, tuple(columns.notes))
 
 
 def group_rows(columns: Columns) -> dict[str, dict[str, Row]]:
     """Each part's row, by subsystem and part name. Leaves only those rows in `columns`."""
     groups: dict[str, dict[str, Row]] = {}
+    spellings: dict[str, str] = {}
     subsystem = ""
     for row, following in zip(columns.rows, [*columns.rows[1:], None], strict=True):
         subsystem = columns.text(row, "subsystem") or subsystem
@@ -70,6 +78,7 @@ def group_rows(columns: Columns) -> dict[str, dict[str, Row]]:
             continue
         if not subsystem:
             raise InputError(f"{columns.where(row, columns.known['subsystem'])} is empty.")
+        subsystem = _first_spelling(columns, spellings, subsystem, row)
         named = "component" in columns.known
         part = columns.text(row, "component") if named else subsystem
         rows = groups.setdefault(subsystem, {})
@@ -87,6 +96,20 @@ def group_rows(columns: Columns) -> dict[str, dict[str, Row]]:
     if not groups:
         raise InputError(f"{columns.sheet.source} has a header but no parts below it.")
     return groups
+
+
+def _loosely(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+
+
+def _first_spelling(columns: Columns, spellings: dict[str, str], name: str, row: Row) -> str:
+    """`PUMP` after `Pump` is a slip of the hand. As a subsystem of its own it would go unnoticed."""
+    first = spellings.setdefault(_loosely(name), name)
+    if first != name and len(columns.notes) < 10:
+        columns.notes.append(
+            f"{columns.sheet.source}, row {row[0]}: {name!r} was taken as {first!r}."
+        )
+    return first
 
 
 def _is_caption(columns: Columns, row: Row, following: Row | None) -> bool:
@@ -126,14 +149,16 @@ def _amount(columns: Columns, row: Row, position: int) -> float:
     value = columns.number(row, position)
     if value is None:
         raise InputError(
-            f"{columns.where(row, position)} is empty{_hint(columns)}. Write 0 for none."
+            f"{columns.where(row, position)} {_lack(columns, row, position)}. Write 0 for none."
         )
     return checks.ANY.clean(float(value), columns.where(row, position))
 
 
-def _hint(columns: Columns) -> str:
+def _lack(columns: Columns, row: Row, position: int) -> str:
+    if cell := columns.cell(row, position):
+        return f"is {cell!r}, where a number is needed"
     workbook = columns.sheet.delimiter is None
-    return ", or a formula that was never calculated" if workbook else ""
+    return "is empty, or a formula that was never calculated" if workbook else "is empty"
 
 
 def _numbers(columns: Columns, row: Row, ranges: dict[str, checks.Range]) -> dict[str, Decimal]:
@@ -164,7 +189,7 @@ def _life(columns: Columns, row: Row) -> dict[str, Any]:
         raise InputError(f"{where}: a Weibull life needs both weibull_shape and weibull_scale.")
     if not any(name in values for name in _LIVES):
         position = next(columns.known[name] for name in _LIVES if name in columns.known)
-        raise InputError(f"{columns.where(row, position)} is empty{_hint(columns)}.")
+        raise InputError(f"{columns.where(row, position)} {_lack(columns, row, position)}.")
     shape = values.get("erlang_shape", Decimal(1))
     if "mtbf" in values:
         _settle(values, "failure_rate", shape / values.pop("mtbf"), where, "mtbf")
@@ -201,7 +226,7 @@ def _rules(columns: Columns, rows: list[Row]) -> dict[str, Any]:
             name: int(value) if _SUBSYSTEM_COLUMNS[name].whole else float(value)
             for name, value in _numbers(columns, row, _SUBSYSTEM_COLUMNS).items()
         }
-        if word := columns.text(row, "redundancy").casefold():
+        if word := _loosely(columns.text(row, "redundancy")):
             spellings = {"hot": "active", "parallel": "active", "cold standby": "cold"}
             given["redundancy"] = spellings.get(word, word)
             if given["redundancy"] not in REDUNDANCIES:

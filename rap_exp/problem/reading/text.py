@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from rap_exp.errors import InputError, LimitError
@@ -48,8 +49,12 @@ def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, tuple[s
         text = data.decode(encoding)
     except LookupError:
         raise InputError(f"There is no encoding {encoding!r}. Try utf-8 or cp1252.") from None
-    except UnicodeError as error:
-        raise InputError(f"{source} is not valid {encoding}: {error}.") from None
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(
+            f"{source}, line {line}: the byte {data[error.start]:#x} is not valid {encoding}. "
+            "Save the file again, or give its encoding (--encoding)."
+        ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError(f"{source} is not text. Save it as CSV or xlsx.")
@@ -70,11 +75,10 @@ def _evident_encoding(data: bytes) -> str | None:
     even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
     if max(even, odd) > min(len(data), 2000) / 8:
         return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
+    return "utf-8" if sound >= 3 * broken else None  # a stray byte makes it no code page
 
 
 def _guess_code_page(data: bytes, source: str) -> str:
@@ -91,7 +95,13 @@ def _guess_code_page(data: bytes, source: str) -> str:
         raise InputError(
             f"{source} is in an unknown encoding. Save it as UTF-8, or give it (--encoding)."
         )
-    return min(best.could_be_from_charset, key=[*_CODE_PAGES, best.encoding].index)
+    page = min(best.could_be_from_charset, key=[*_CODE_PAGES, best.encoding].index)
+    # Chinese reads as Korean too, but then it is strewn with ideographs, as Korean rarely is.
+    if page == "cp949" and re.search("[\u4e00-\u9fff\uf900-\ufaff]", str(best)):
+        with suppress(UnicodeDecodeError):
+            sample.decode("gb2312")
+            return "gb18030"
+    return page
 
 
 def _looks_western(sample: bytes) -> bool:

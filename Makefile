@@ -1,0 +1,45 @@
+# Each target first makes .venv if it is missing. Any Python from 3.11 to 3.13 will do.
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
+	$$p -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13))' 2>/dev/null \
+	&& echo $$p && break; done)
+BIN := .venv/bin
+
+.PHONY: run test bench install lint system-packages
+
+run: install
+	$(BIN)/python run.py -m experiment=fyffe
+	$(BIN)/rap-exp report runs/fyffe
+
+test: lint system-packages
+	$(BIN)/python -m pytest -n 2 --dist worksteal
+
+lint: .venv/installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/installed-bench system-packages
+	$(BIN)/python -m benchmarks $(SUITES)
+
+install: .venv/installed-run
+
+$(BIN)/uv:
+	@test -n "$(PYTHON)" || { echo "rap-exp needs Python 3.11, 3.12 or 3.13." >&2; exit 1; }
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt uv
+
+# uv is several times as fast as pip, but only pip knows of a mirror that pip.conf sets.
+.venv/installed-%: WHAT = --quiet --constraint constraints.txt --editable '.$(filter-out [run],[$*])'
+.venv/installed-%: pyproject.toml constraints.txt | $(BIN)/uv
+	$(BIN)/uv pip install --python $(BIN)/python --compile-bytecode $(WHAT) \
+		|| $(BIN)/python -m pip install $(WHAT)
+	$(BIN)/python -m compileall -q rap_exp
+	@touch $@
+
+# The browser and network tests need these. Without them they skip, except in CI, where they fail.
+system-packages:
+	@if command -v chromium && command -v strace && command -v ip; then :; \
+	elif [ "$$(id -u)" = 0 ] && command -v apt-get; then \
+		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
+			--no-install-recommends chromium fonts-dejavu-core iproute2 strace; \
+	else echo "Install chromium, iproute2 and strace to run every test." >&2; fi >/dev/null

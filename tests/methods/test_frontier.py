@@ -1,0 +1,62 @@
+import random
+
+import highspy
+import numpy as np
+import pytest
+
+from rap_exp import InputError, benchmark, export, frontier, solve
+from tests.support import oracle
+from tests.support.random_problems import random_problem
+
+
+def test_fyffe_cost_frontier():
+    points = frontier(benchmark("fyffe"), "cost")
+    assert (len(points), points.cost.iloc[0]) == (97, 34)
+    assert points.reliability.is_monotonic_increasing
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_frontier_is_the_undominated_designs(seed):
+    problem = random_problem(random.Random(seed), types=2)
+    names = list(problem.resources[: 1 + seed % 2])
+    every = {
+        (*(float(usage[name]) for name in names), float(f"{-oracle.log(reliability):.11e}"))
+        for usage, reliability in oracle.designs(problem)
+    }
+    best = [a for a in every if not any(b != a and np.all(np.less_equal(b, a)) for b in every)]
+    found = frontier(problem, names)[names].itertuples(index=False, name=None)
+    assert list(found) == sorted(point[:-1] for point in best)
+
+
+def test_a_step_thins_the_frontier_to_true_optima():
+    whole, thinned = (frontier(benchmark("fyffe"), "cost", step) for step in (None, {"cost": 10}))
+    assert thinned.cost.diff().min() >= 10
+    assert len(thinned.merge(whole)) == len(thinned) > 5
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize(
+    "problem",
+    [
+        benchmark("bricker"),
+        benchmark("coit_erlang"),
+        benchmark("wu_retrofit"),
+        benchmark("fyffe", minimize="cost", target=0.95),
+    ],
+)
+def test_an_exported_program_has_our_optimum(problem, suffix, tmp_path):
+    export(problem, tmp_path / f"program.{suffix}")
+    highs = highspy.Highs()
+    for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0}.items():
+        highs.setOptionValue(option, value)
+    highs.readModel(str(tmp_path / f"program.{suffix}"))
+    highs.run()
+    ours = solve(problem)
+    assert highs.getObjectiveValue() == pytest.approx(
+        ours.objective if problem.minimize else ours.log_reliability
+    )
+
+
+def test_a_nonlinear_objective_is_not_exported(tmp_path):
+    with pytest.raises(InputError, match="not linear"):
+        export(benchmark("coit_smith_risk"), tmp_path / "program.lp")
