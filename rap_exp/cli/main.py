@@ -33,6 +33,7 @@ for command in (
     research.report,
     research.dashboard,
     research.reproduce,
+    research.node,
 ):
     app.command()(command)
 

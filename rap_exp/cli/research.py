@@ -111,6 +111,28 @@ def reproduce(
     raise Exit(reproduce_command(paper, full, overrides or []))
 
 
+def node(
+    ip: Annotated[str, Option(help="This machine's address in the cluster.")] = "127.0.0.1",
+    join: Annotated[
+        str | None, Option(metavar="HOST:PORT", help="The head's address. Without it, be the head.")
+    ] = None,
+    cpus: Annotated[int | None, Option(min=0, help="By default, all.")] = None,
+    port: Annotated[
+        int, Option(min=0, max=65535, help="A head's port. By default a free one.")
+    ] = 0,
+    jobs_port: Annotated[
+        int | None, Option(min=1, max=65535, help="Take Ray Jobs on this port of 127.0.0.1.")
+    ] = None,
+    address_file: Annotated[
+        Path | None, Option(help="Where a head writes its address once it is up.")
+    ] = None,
+) -> None:
+    """Be a node of a Ray cluster, until stopped."""
+    from rap_exp.sweep.engines.ray_node import run_node
+
+    raise Exit(run_node(ip, join, cpus, port, jobs_port, address_file))
+
+
 def _sweeps(folder: Path) -> list[Path]:
     from rap_exp.errors import InputError
     from rap_exp.results.load import find_sweeps, is_sweep

@@ -68,7 +68,8 @@ def _draw(recipe: Recipe) -> tuple[np.ndarray, np.ndarray]:
     noise = rng.random_sample((*shape, recipe.resources))
     if recipe.family == "rising":
         grade = _steps(recipe.types)
-        return 0.70 + 0.26 * grade + 0.03 * level, 2 + 7 * grade[:, None] + (
+        gain = grade * (1.3 - 0.3 * grade)  # each step up buys a little less than the last
+        return 0.70 + 0.26 * gain + 0.03 * level, 2 + 7 * grade[:, None] + (
             2 - grade[:, None]
         ) * noise
     if recipe.family == "tradeoff":

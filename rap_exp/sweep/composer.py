@@ -10,6 +10,7 @@ import yaml
 from hydra import version
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.utils import create_config_search_path
+from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, QuotedString, RangeSweep
@@ -73,7 +74,8 @@ class Composer:
         if config_dir is not None:
             if not Path(config_dir).is_dir():
                 raise InputError(f"There is no config folder {config_dir}.")
-            search_path.append("command-line", f"file://{Path(config_dir).resolve()}")
+            folder = f"file://{Path(config_dir).resolve()}"
+            search_path.prepend("command-line", folder, SearchPathQuery(provider="schema"))
         self._loader = ConfigLoaderImpl(search_path)
         self._parser = OverridesParser.create(config_loader=self._loader)
         self._name = config_name

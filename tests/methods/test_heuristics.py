@@ -62,7 +62,7 @@ def test_mwo1_is_never_worse_than_its_greedy_start():
 
 
 def test_the_trellis_is_not_optimal(tmp_path):
-    """The first subsystem spends the budget on a small gain, and the second cannot have its large one."""
+    """The first subsystem spends the budget on a small gain, so the second misses a large one."""
     path = tmp_path / "system.yaml"
     path.write_text("""
 subsystems:

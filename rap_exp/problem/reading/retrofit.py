@@ -5,6 +5,7 @@ The file is read as a tree of text nodes, never as YAML's own types. So `no` and
 """
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import yaml
@@ -30,8 +31,16 @@ def read_retrofit(path: Path, encoding: str | None = None, decimal: str | None =
     if len(data) > MAX_BYTES:
         raise LimitError(f"{path} is past the size limit of {MAX_BYTES // 10**6} MB for YAML.")
     text, notes = decode(data, str(path), encoding)
+    text = re.sub(r"(?m)^```.*", "", text.replace("\xa0", " "))
+    for width in (2, 4) if "\t" in text else ():  # YAML forbids tabs, but editors insert them
+        with suppress(InputError):
+            return _parse(text.expandtabs(width), path, decimal, notes)
+    return _parse(text.expandtabs(8), path, decimal, notes)
+
+
+def _parse(text: str, path: Path, decimal: str | None, notes: tuple[str, ...]) -> Parts:
     try:
-        roots = _documents(re.sub(r"(?m)^```.*", "", text.replace("\xa0", " ")))
+        roots = [root for root in yaml.compose_all(text, yaml.BaseLoader) if root.value]
         if len(roots) != 1:
             raise InputError(f"{path} must hold one YAML document, but it has {len(roots)}.")
         return _Reader(str(path), decimal).system(roots[0], notes)
@@ -40,17 +49,6 @@ def read_retrofit(path: Path, encoding: str | None = None, decimal: str | None =
         raise InputError(f"{path} is not valid YAML: {problem}") from None
     except RecursionError:
         raise LimitError(f"{path} is nested too deeply, or contains itself.") from None
-
-
-def _documents(text: str) -> list[Node]:
-    """YAML forbids tabs, but editors insert them. Take the first usual width that parses."""
-    for width in (2, 4, 8):
-        try:
-            return [n for n in yaml.compose_all(text.expandtabs(width), yaml.BaseLoader) if n.value]
-        except yaml.YAMLError:
-            if width == 8 or "\t" not in text:
-                raise
-    return []
 
 
 class _Reader:

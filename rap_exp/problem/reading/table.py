@@ -103,7 +103,7 @@ def _loosely(name: str) -> str:
 
 
 def _first_spelling(columns: Columns, spellings: dict[str, str], name: str, row: Row) -> str:
-    """`PUMP` after `Pump` is a slip of the hand. As a subsystem of its own it would go unnoticed."""
+    """`PUMP` after `Pump` is a slip. As a subsystem of its own it would go unnoticed."""
     first = spellings.setdefault(_loosely(name), name)
     if first != name and len(columns.notes) < 10:
         columns.notes.append(

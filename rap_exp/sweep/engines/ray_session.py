@@ -12,7 +12,7 @@ import socket
 import tempfile
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -20,32 +20,55 @@ from rap_exp.errors import InputError, ServiceError
 from rap_exp.sweep.engines.supervisor import REAL_HOME
 from rap_exp.sweep.settings import RaySettings
 
+TOKEN_PATH = "RAY_AUTH_TOKEN_PATH"
+LOOPBACK_ONLY = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}  # despite its name, on any system
 _ALWAYS = {
     "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",  # `ray start` reports that they are off
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or it would upload the working directory
     "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",
 }
+_PRIVATE_TOKEN = secrets.token_hex(32)  # one for the process: Ray keeps the first that it reads
 _QUIET: dict[str, Any] = {"log_to_driver": False, "logging_level": logging.CRITICAL}
 _LONGEST_TEMP = 20  # characters: Ray adds some 80, and a socket's path ends at 107
 
 
 @contextmanager
-def ray_session(settings: RaySettings) -> Iterator[None]:
+def private_home() -> Iterator[tuple[str, dict[str, str]]]:
+    """A short-lived home and temp folder for Ray's processes, and the environment to go with it."""
     short = None if len(tempfile.gettempdir()) <= _LONGEST_TEMP else "/tmp"
     with tempfile.TemporaryDirectory("", "rap", short, ignore_cleanup_errors=True) as home:
-        private = settings.address in (None, "local")
-        with _environment(_ALWAYS | (_private_environment(Path(home)) if private else {})):
-            import ray
+        (Path(home) / "ray_bootstrap_config.yaml").write_text("{}")
+        yield (
+            home,
+            _ALWAYS
+            | {
+                REAL_HOME: str(Path.home()),
+                "PYTHONUSERBASE": site.getuserbase(),  # keeps `pip install --user` importable
+                "RAY_AUTH_MODE": "token",
+            },
+        )
 
-            try:
-                with warnings.catch_warnings(action="ignore"):
-                    if private:
-                        _start(home, settings.workers)
-                    else:
-                        _join(str(settings.address))
-                yield
-            finally:
-                ray.shutdown()
+
+@contextmanager
+def ray_session(settings: RaySettings) -> Iterator[None]:
+    with ExitStack() as session:
+        if private := settings.address in (None, "local"):
+            home, changes = session.enter_context(private_home())
+            (Path(home) / "token").write_text(_PRIVATE_TOKEN)
+            changes |= LOOPBACK_ONLY | {TOKEN_PATH: str(Path(home) / "token")}
+        else:
+            changes = _ALWAYS | (LOOPBACK_ONLY if str(settings.address).startswith("127.") else {})
+        session.enter_context(_environment(changes))
+        import ray  # it reads the environment as it loads
+
+        session.callback(ray.shutdown)
+        with warnings.catch_warnings(action="ignore"):
+            if private:
+                _start(home, settings.workers)
+            else:
+                _join(str(settings.address))
+        yield
 
 
 @contextmanager
@@ -60,18 +83,6 @@ def _environment(changes: dict[str, str]) -> Iterator[None]:
                 os.environ.pop(name, None)
             else:
                 os.environ[name] = value
-
-
-def _private_environment(home: Path) -> dict[str, str]:
-    (home / "ray_bootstrap_config.yaml").write_text("{}")
-    (home / "token").write_text(secrets.token_hex(32))
-    return {
-        REAL_HOME: str(Path.home()),
-        "PYTHONUSERBASE": site.getuserbase(),  # keeps `pip install --user` importable
-        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on any system, this means loopback only
-        "RAY_AUTH_MODE": "token",
-        "RAY_AUTH_TOKEN_PATH": str(home / "token"),
-    }
 
 
 def _start(home: str, workers: int | None) -> None:

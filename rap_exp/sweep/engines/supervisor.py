@@ -20,8 +20,9 @@ from rap_exp.sweep.engines.messages import BATCH_OVER, PREPARING, READY, Ending
 REAL_HOME = "RAP_EXP_REAL_HOME"  # set where Ray's processes were given a private HOME
 _PREPARING_SECONDS = 900
 _ONE_CORE = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# It must run the very copy of the package that this process does, wherever that was found.
 _PROGRAM = (
-    "import runpy, sys; sys.path.append(sys.argv.pop()); "
+    "import runpy, sys; sys.path.insert(0, sys.argv.pop()); import rap_exp; del sys.path[0]; "
     "runpy.run_module('rap_exp.sweep.engines.execution', run_name='__main__')"
 )
 

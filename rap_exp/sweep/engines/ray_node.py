@@ -1,0 +1,110 @@
+"""One node of a Ray cluster, which shares its machine with strangers.
+
+It takes free ports, keeps its files in a folder of its own, tells the outside world nothing, and
+when it is stopped ends its own processes and no others, as `ray stop` would not.
+"""
+
+import os
+import secrets
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from rap_exp.errors import InputError
+from rap_exp.results.dataset import write_whole
+from rap_exp.sweep.engines.ray_session import LOOPBACK_ONLY, TOKEN_PATH, private_home
+
+_ANY_PORTS = ("--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0")
+_SECONDS_TO_END = 15
+
+
+def run_node(
+    ip: str,
+    join: str | None,
+    cpus: int | None,
+    port: int = 0,
+    jobs_port: int | None = None,
+    address_file: Path | None = None,
+) -> int:
+    """Be a head, or `join` one, until SIGTERM or Ctrl-C. Returns the exit status."""
+    options = [f"--node-ip-address={ip}", *_ANY_PORTS, "--object-store-memory=200000000"]
+    options += [] if cpus is None else [f"--num-cpus={cpus}"]
+    token = _token(create=join is None)
+    port, client_port = _free_ports(ip, port, 0)
+    with private_home() as (home, changes):
+        if join is None:
+            options += ["--head", f"--port={port}", f"--ray-client-server-port={client_port}"]
+            options += [f"--include-dashboard={jobs_port is not None}", "--disable-usage-stats"]
+            options += [f"--dashboard-port={jobs_port}"] if jobs_port else []
+        else:
+            options.append(f"--address={join}")
+        changes |= {"HOME": home, TOKEN_PATH: str(token)}
+        changes |= LOOPBACK_ONLY if ip.startswith("127.") else {}
+        command = [
+            sys.executable,
+            "-m",
+            "ray.scripts.scripts",
+            "start",
+            "--block",
+            f"--temp-dir={home}",
+        ]
+        ray = subprocess.Popen(
+            [*command, *options],
+            env=os.environ | changes,
+            stdout=subprocess.DEVNULL,
+            process_group=0,
+        )
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            if join is None:
+                _announce(ray, Path(home), f"{ip}:{port}", address_file)
+            return 1 if ray.wait() else 0
+        except KeyboardInterrupt:
+            return 0
+        finally:
+            _end(ray)
+
+
+def _token(create: bool) -> Path:
+    """Whoever can reach a Ray port can run code there, unless it asks for a token."""
+    if not os.environ.get(TOKEN_PATH):
+        raise InputError(f"Set {TOKEN_PATH} to the cluster's token file. A head creates it.")
+    path = Path(os.environ[TOKEN_PATH]).resolve()
+    if not path.exists():
+        if not create:
+            raise InputError(f"There is no token file {path}. Copy the head's.")
+        with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT, 0o600), "w") as file:
+            file.write(secrets.token_hex(32))
+    return path
+
+
+def _free_ports(ip: str, *wanted: int) -> list[int]:
+    try:
+        with ExitStack() as held:
+            servers = [held.enter_context(socket.create_server((ip, port))) for port in wanted]
+            return [server.getsockname()[1] for server in servers]
+    except OSError as error:
+        raise InputError(f"Cannot listen on {ip}: {error.strerror}.") from None
+
+
+def _announce(ray: subprocess.Popen[bytes], home: Path, address: str, path: Path | None) -> None:
+    while ray.poll() is None and not (home / "ray_current_cluster").exists():  # Ray's last step
+        time.sleep(0.1)
+    if ray.poll() is None:
+        print(f"The head is at {address}", flush=True)
+        if path is not None:
+            write_whole(path, address.encode())
+
+
+def _end(ray: subprocess.Popen[bytes]) -> None:
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, signal.SIG_IGN)
+    ray.terminate()
+    with suppress(subprocess.TimeoutExpired):
+        ray.wait(_SECONDS_TO_END)
+    with suppress(ProcessLookupError):
+        os.killpg(ray.pid, signal.SIGKILL)
