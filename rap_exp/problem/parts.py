@@ -1,14 +1,12 @@
 """The parts on offer, grouped by subsystem."""
 
-import hashlib
-import json
 import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from rap_exp.errors import InputError, suggest
+from rap_exp.hashing import content_hash, set_fields
 
 REDUNDANCIES = ("active", "cold", "choose")
 MAX_UNITS = 100
@@ -93,13 +91,13 @@ class Parts:
         return found[0]
 
     def digest(self, columns: tuple[str, ...]) -> str:
-        """A hash of all that bears on a result. Unset fields stay out, so new ones change none."""
+        """A hash of all that bears on a result."""
         if columns not in self._digests:
             content = [
-                _set_fields(subsystem)
+                set_fields(subsystem)
                 | {
                     "parts": [
-                        _set_fields(part) | {"usage": [part.usage.get(c) for c in columns]}
+                        set_fields(part) | {"usage": [part.usage.get(c) for c in columns]}
                         for part in subsystem.parts
                     ]
                 }
@@ -107,16 +105,6 @@ class Parts:
             ]
             self._digests[columns] = content_hash([content, self.forbidden])
         return self._digests[columns]
-
-
-def content_hash(content: Any) -> str:
-    """A hash of JSON-like content that is the same on every machine."""
-    text = json.dumps(content, sort_keys=True, default=_set_fields)
-    return hashlib.sha256(text.encode()).hexdigest()[:24]
-
-
-def _set_fields(record: Any) -> dict[str, Any]:
-    return {name: value for name, value in vars(record).items() if value is not None}
 
 
 def column_key(header: str) -> str:

@@ -6,8 +6,9 @@ from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from rap_exp.hashing import content_hash
 from rap_exp.problem import checks
-from rap_exp.problem.parts import Parts, Subsystem, content_hash
+from rap_exp.problem.parts import Parts, Subsystem
 
 if TYPE_CHECKING:
     from os import PathLike

@@ -22,7 +22,7 @@ import pandas as pd
 from filelock import FileLock
 
 from rap_exp.errors import ServiceError
-from rap_exp.problem.parts import content_hash
+from rap_exp.hashing import content_hash
 from rap_exp.results.load import load_provenance, load_runs, load_traces
 
 log = logging.getLogger(__name__)

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rap_exp.errors import ServiceError
-from rap_exp.problem.parts import content_hash
+from rap_exp.hashing import content_hash
 from rap_exp.results.dataset import Dataset
 
 _FILES_BEFORE_COMPACTING = 40

@@ -20,10 +20,10 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from rap_exp.errors import InputError, LimitError, suggest
+from rap_exp.hashing import content_hash
 from rap_exp.installation import CONF, config_names
 from rap_exp.methods.registry import method_class
 from rap_exp.problem.generated import Recipe
-from rap_exp.problem.parts import content_hash
 from rap_exp.problem.problem import OPTION_DEFAULTS
 
 MAX_POINTS = 2_000_000

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rap_exp.errors import InputError, suggest
+from rap_exp.hashing import content_hash
 from rap_exp.methods.method import Method
 from rap_exp.methods.registry import make_method, method_class
 from rap_exp.methods.result import plain_amounts
 from rap_exp.problem.catalogue import from_config
 from rap_exp.problem.checks import SEED
-from rap_exp.problem.parts import content_hash
 from rap_exp.problem.problem import Problem
 from rap_exp.sweep.composer import Config
 from rap_exp.sweep.overrides import MISSING, select

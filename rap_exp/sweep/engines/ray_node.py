@@ -16,7 +16,7 @@ from pathlib import Path
 
 from rap_exp.errors import InputError
 from rap_exp.results.dataset import write_whole
-from rap_exp.sweep.engines.ray_session import LOOPBACK_ONLY, TOKEN_PATH, private_home
+from rap_exp.sweep.engines.ray_session import LOOPBACK, LOOPBACK_ONLY, TOKEN_PATH, private_home
 
 _ANY_PORTS = ("--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0")
 _SECONDS_TO_END = 15
@@ -31,6 +31,8 @@ def run_node(
     address_file: Path | None = None,
 ) -> int:
     """Be a head, or `join` one, until SIGTERM or Ctrl-C. Returns the exit status."""
+    if join is not None and ip == LOOPBACK:
+        raise InputError("Give this machine's address, as the head can reach it, with --ip.")
     options = [f"--node-ip-address={ip}", *_ANY_PORTS, "--object-store-memory=200000000"]
     options += [] if cpus is None else [f"--num-cpus={cpus}"]
     token = _token(create=join is None)
@@ -43,7 +45,7 @@ def run_node(
         else:
             options.append(f"--address={join}")
         changes |= {"HOME": home, TOKEN_PATH: str(token)}
-        changes |= LOOPBACK_ONLY if ip.startswith("127.") else {}
+        changes |= LOOPBACK_ONLY if ip == LOOPBACK else {}
         command = [
             sys.executable,
             "-m",

@@ -21,6 +21,7 @@ from rap_exp.sweep.engines.supervisor import REAL_HOME
 from rap_exp.sweep.settings import RaySettings
 
 TOKEN_PATH = "RAY_AUTH_TOKEN_PATH"
+LOOPBACK = "127.0.0.1"
 LOOPBACK_ONLY = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}  # despite its name, on any system
 _ALWAYS = {
     "RAY_USAGE_STATS_ENABLED": "0",
@@ -58,7 +59,9 @@ def ray_session(settings: RaySettings) -> Iterator[None]:
             (Path(home) / "token").write_text(_PRIVATE_TOKEN)
             changes |= LOOPBACK_ONLY | {TOKEN_PATH: str(Path(home) / "token")}
         else:
-            changes = _ALWAYS | (LOOPBACK_ONLY if str(settings.address).startswith("127.") else {})
+            changes = _ALWAYS | (
+                LOOPBACK_ONLY if str(settings.address).startswith(f"{LOOPBACK}:") else {}
+            )
         session.enter_context(_environment(changes))
         import ray  # it reads the environment as it loads
 

@@ -1,0 +1,16 @@
+"""Hashes that name things by their content. Stored runs depend on them: they must never change."""
+
+import hashlib
+import json
+from typing import Any
+
+
+def content_hash(content: Any) -> str:
+    """A hash of JSON-like content that is the same on every machine."""
+    text = json.dumps(content, sort_keys=True, default=set_fields)
+    return hashlib.sha256(text.encode()).hexdigest()[:24]
+
+
+def set_fields(record: Any) -> dict[str, Any]:
+    """A record's fields, less the unset ones, so that adding a field changes no hash."""
+    return {name: value for name, value in vars(record).items() if value is not None}

@@ -1,0 +1,111 @@
+"""The tuner on synthetic responses, whose truth is known."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.formula.api import ols
+from statsmodels.stats.anova import anova_lm
+
+from rap_exp.tuning.factors import Factor, design_points
+from rap_exp.tuning.surface import fit_surface
+from rap_exp.tuning.tuner import FIRST_FRESH_SEED, tune
+
+FACTORS = [
+    Factor("size", 10, 100, whole=True),
+    Factor("rate", 0.001, 0.1, log=True),
+    Factor("share", 0, 1),
+]
+DEFAULTS = {"size": 20, "rate": 0.05, "share": 0.9}
+OPTIONS = {
+    "design": "ccd",
+    "replicates": 6,
+    "rounds": 1,
+    "confirmation_seeds": 20,
+    "log_response": False,
+}
+
+
+def bowl(size, rate, share):
+    """Least at 63.3, 0.004 and 0.3."""
+    a, b, c = (size - 63.3) / 45, np.log10(rate / 0.004), 2 * (share - 0.3)
+    return a * a + 2 * b * b + c * c + 0.5 * a * c
+
+
+def noisy(function, noise, seed=0):
+    rng = np.random.default_rng(seed)
+
+    def measure(points, seeds):
+        truth = np.array([[function(**DEFAULTS | point)] for point in points])
+        luck_of_seed = np.sin(np.array(seeds))
+        return truth + luck_of_seed + rng.normal(0, noise, (len(points), len(seeds)))
+
+    return measure
+
+
+@pytest.mark.parametrize("design", ["ccd", "box_behnken"])
+def test_it_finds_the_optimum_of_a_noisy_quadratic(design):
+    measure = noisy(bowl, 0.1)
+    found = tune(FACTORS, measure, measure, **OPTIONS | {"design": design})
+    assert isinstance(found.best["size"], int)
+    assert found.best == pytest.approx({"size": 63.3, "rate": 0.004, "share": 0.3}, rel=0.06)
+    assert found.rounds[0].surface.stationary_point() == ("minimum", True)
+    assert found.confirmation.low < -bowl(**DEFAULTS) < found.confirmation.high
+    assert "gain is confirmed" in found.verdict
+
+
+def test_it_claims_no_gain_on_pure_noise():
+    verdicts = []
+    for seed in range(100):
+        measure = noisy(lambda **point: 0.0, 1.0, seed)
+        verdicts.append(tune(FACTORS, measure, measure, **OPTIONS).verdict)
+    assert sum("explains nothing" in verdict for verdict in verdicts) >= 90
+    assert not any("gain is confirmed" in verdict for verdict in verdicts)
+
+
+def test_a_gain_that_does_not_carry_over_is_not_confirmed():
+    used = []
+
+    def held_out(points, seeds):
+        used.extend(seeds)
+        return noisy(lambda **point: 0.0, 0.1)(points, seeds)
+
+    assert "not confirmed" in tune(FACTORS, noisy(bowl, 0.1), held_out, **OPTIONS).verdict
+    assert min(used) == FIRST_FRESH_SEED
+
+
+def test_the_best_point_of_a_saddle_is_on_the_edge():
+    measure = noisy(
+        lambda size, rate, share: (
+            (size / 50 - 1) ** 2 - (share - 0.4) ** 2 + np.log10(rate * 100) ** 2
+        ),
+        0.01,
+    )
+    found = tune(FACTORS, measure, measure, **OPTIONS)
+    assert (found.best["share"], found.rounds[0].surface.stationary_point()[0]) == (1, "saddle")
+
+
+def test_further_rounds_close_in_where_a_quadratic_fits_badly():
+    measure = noisy(lambda size, rate, share: abs(share - 0.68) ** 0.7, 0.005)
+    found = tune(FACTORS[2:], measure, measure, **OPTIONS | {"rounds": 4})
+    assert found.rounds[0].surface.p("lack of fit") < 0.001
+    assert found.best["share"] == pytest.approx(0.68, abs=0.02)
+
+
+def test_the_anova_matches_one_from_a_formula():
+    factors = [Factor("a", -1, 1), Factor("b", -1, 1)]
+    points = design_points(factors, "ccd")
+    responses = np.random.default_rng(1).normal(size=(len(points), 3))
+    frame = pd.DataFrame(
+        [
+            p | {"point": n, "seed": s, "y": responses[n, s]}
+            for n, p in enumerate(points)
+            for s in range(3)
+        ]
+    )
+    fits = [
+        ols(f"y ~ C(seed){terms}", frame).fit()
+        for terms in ("", "+ a * b + I(a**2) + I(b**2)", "+ C(point)")
+    ]
+    surface = fit_surface(factors, points, responses)
+    assert surface.p("surface") == pytest.approx(anova_lm(*fits[:2])["Pr(>F)"][1])
+    assert surface.p("lack of fit") == pytest.approx(anova_lm(*fits[1:])["Pr(>F)"][1])

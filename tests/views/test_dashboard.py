@@ -1,0 +1,82 @@
+"""The real Streamlit server, in real Chromium."""
+
+from contextlib import contextmanager
+
+import psutil
+from playwright.sync_api import expect
+
+from tests.support import machine
+from tests.support.browser import watched_page
+from tests.support.in_process import sweep
+
+GRID = ("problem=bricker", "problem.budget.weight=10,12", "method.max_evaluations=60")
+
+
+@contextmanager
+def dashboard(runs_dir):
+    port = machine.free_port()
+    server = machine.start("dashboard", runs_dir, "--port", port)
+    try:
+        machine.wait_until(lambda: machine.is_listening(port))
+        with watched_page() as page:
+            page.goto(f"http://127.0.0.1:{port}")
+            yield page
+            expect(page.get_by_test_id("stException")).to_have_count(0)
+            sockets = psutil.Process(server.pid).net_connections()
+            assert {end.ip for each in sockets for end in (each.laddr, each.raddr) if end} == {
+                "127.0.0.1"
+            }
+    finally:
+        machine.kill_tree(server)
+
+
+def test_a_researcher_watches_compares_opens_a_run_and_downloads(tmp_path):
+    with dashboard(tmp_path) as page:
+        expect(page.get_by_text("No sweeps yet")).to_be_visible()
+        sweep(tmp_path / "<script>", *GRID, "method=ga")
+        expect(page.get_by_text("ga reached the best known on 2 of 2")).to_be_visible()
+        sweep(tmp_path / "<script>", *GRID, "method=ga,dp")
+        expect(page.get_by_text("on 2 instances").first).to_be_visible()
+
+        sweep(tmp_path / "other", *GRID, "method=tabu")
+        page.wait_for_timeout(3000)  # for the next look at the folder
+        page.get_by_test_id("stMultiSelect").first.locator("input").click()
+        page.get_by_role("option", name="other").click()
+        page.keyboard.press("Escape")
+        expect(page.locator(".legendtext", has_text="dp in <script>")).to_be_visible()
+        expect(page.locator(".legendtext", has_text="tabu in other")).to_be_visible()
+
+        page.get_by_label("Instances that contain").fill("weight=12")
+        page.keyboard.press("Enter")
+        expect(page.get_by_text("on 1 instance,").first).to_be_visible()
+        page.get_by_text("Figures", exact=True).click()
+        expect(page.get_by_text("Time to target")).to_be_visible()
+        page.get_by_text("Runs", exact=True).first.click()
+        expect(page.locator(".rbd .block")).to_have_count(8)
+        expect(page.get_by_test_id("stCode")).to_contain_text(
+            "problem=bricker problem.budget.weight=12 method=dp"
+        )
+        page.get_by_text("Tables", exact=True).click()
+        with page.expect_download() as download:
+            page.get_by_text("Download LaTeX").click()
+        assert r"dp in \textless{}script\textgreater{}" in download.value.path().read_text()
+
+
+def test_an_engineer_uploads_a_table_and_moves_a_budget(tmp_path):
+    parts = tmp_path / "parts.csv"
+    with dashboard(tmp_path / "none") as page:
+        page.get_by_role("link", name="Design a system").click()
+        parts.write_text("subsystem,reliability,cost\nA,1.2,30\n")
+        page.locator("input[type=file]").set_input_files(parts)
+        expect(page.get_by_role("alert")).to_contain_text(
+            "parts.csv, row 2, column 'reliability' is 1.2"
+        )
+        parts.write_text(
+            "subsystem,reliability,cost\n<script>alert(1)</script>,.9,30\nB,.8,15\nC,.5,20\n"
+        )
+        page.locator("input[type=file]").set_input_files(parts)
+        expect(page.get_by_text("Proven optimal")).to_be_visible()
+        expect(page.locator(".rbd .label").first).to_have_text("<script>alert(1)</script>")
+        expect(page.locator(".xtitle")).to_have_text("cost")
+        page.get_by_role("slider").press("Home")
+        expect(page.get_by_text("cost is short by 65")).to_be_visible()

@@ -1,0 +1,102 @@
+import pytest
+from playwright.sync_api import expect
+
+from rap_exp.installation import config_names
+from rap_exp.views.style import looks
+from tests.support.browser import watched_page
+from tests.support.in_process import cli, sweep
+from tests.support.methods import FAULTY
+
+HOSTILE = "<script>alert(1)</script><img src=x onerror=alert(1)>"
+
+
+def opened(page, folder):
+    cli("report", folder, "--tables", folder / "tables")
+    page.goto((folder / "report.html").as_uri())
+    expect(page.locator(".js-plotly-plot")).to_have_count(page.locator(".plot").count())
+    return page.locator("h1").inner_text()
+
+
+def test_a_full_report_opens_with_the_finding_and_keeps_names_as_text(tmp_path):
+    parts, folder = tmp_path / "<b>a_50%.csv", tmp_path / "<script>"
+    parts.write_text(
+        "subsystem,component,reliability,cost\n"
+        + "".join(
+            f"{HOSTILE}{i},{HOSTILE}{j},.{7 + j}{i},{i + j * j + 1}\n"
+            for i in range(6)
+            for j in range(3)
+        )
+    )
+    table = ("problem=table", f"problem.parts='{parts}'", "problem.budget.cost=range(60,80,2)")
+    sweep(
+        folder,
+        *table,
+        "method=dp,ga,tabu",
+        "sweep.methods.ga.max_evaluations=100",
+        "sweep.methods.tabu.iterations=8",
+        "seed=range(3)",
+    )
+    with watched_page() as page:
+        assert opened(page, folder).startswith("dp is best on 10 instances")
+        assert page.locator(".js-plotly-plot").count() == 5
+        expect(page.get_by_text("Sweep <script>")).to_be_visible()
+        expect(page.locator(".block").first).to_contain_text(HOSTILE)
+        expect(page.locator(".ytick").first).to_contain_text("<b>a_50%")
+        assert all(page.locator(f".plot >> nth={n} >> .xtitle").text_content() for n in range(5))
+    assert r"\textless{}b\textgreater{}a\_50\%" in (folder / "tables" / "instances.tex").read_text()
+
+
+@pytest.mark.parametrize(
+    ("grid", "status", "headline"),
+    [
+        (None, 0, "No runs have finished yet."),
+        (["method=dp"], 0, "dp reached the optimum on 1 of 1 instance"),
+        (["method=ga", "seed=1,2"], 0, "ga reached the best known"),
+        (["method=dp,ga"], 0, "dp and ga tie"),
+        (["method=dp,ga", "problem.budget.weight=1"], 0, "No run found a design."),
+        ([*FAULTY, "method.fault=raise", "seed=3"], 1, "No run found a design."),
+        (
+            ["problem=wu_retrofit,bricker", "method=trellis,greedy"],
+            0,
+            "No instance was run by every method",
+        ),
+    ],
+)
+def test_thin_sweeps_give_a_sensible_page(grid, status, headline, tmp_path):
+    if grid:
+        sweep(tmp_path, "problem=bricker", *grid, status=status)
+    with watched_page() as page:
+        assert opened(page, tmp_path).startswith(headline)
+
+
+def test_a_tuning_report_has_its_verdict_and_contours(tmp_path):
+    sweep(tmp_path, "method=ga", "tuning.evaluations=1000", "tuning.replicates=3", verb=["tune"])
+    with watched_page() as page:
+        assert opened(page, tmp_path).startswith("The gain is")
+        assert page.locator(".tiles .js-plotly-plot").count() == 6
+
+
+def test_a_frontier_is_plotted(tmp_path):
+    parts = tmp_path / "parts.csv"
+    parts.write_text("subsystem,reliability,<b>cost,weight\nA,.9,3,1\nB,.8,1,2\n")
+    cli(
+        "frontier",
+        parts,
+        "--resource",
+        "<b>cost",
+        "--resource",
+        "weight",
+        "--plot",
+        tmp_path / "f.html",
+    )
+    with watched_page() as page:
+        page.goto((tmp_path / "f.html").as_uri())
+        expect(page.locator(".xtitle")).to_have_text("<b>cost")
+
+
+def test_a_method_has_one_colour_whatever_is_beside_it():
+    every = looks(config_names("method"))
+    assert len({look.colour for look in every.values()}) == len(every)
+    assert {look.colour for look in looks(["ga(x=1)", "ga in demo", "ga_tuned"]).values()} == {
+        every["ga"].colour
+    }
