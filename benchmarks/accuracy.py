@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from benchmarks.measuring import Tables
 from rap_exp import Problem, benchmark, solve
 from rap_exp.problem.design import NamedDesign
 
@@ -21,7 +22,7 @@ def simulated_bound(problem: Problem, design: NamedDesign, draws: int) -> np.nda
     return system
 
 
-def run() -> list[dict[str, object]]:
+def run() -> Tables:
     rows = []
     for name, options in (("coit_smith_risk", {}), ("fyffe", {"variance_fraction": 0.05})):
         for alpha in (0.5, 0.1, 0.01, 0.001):
@@ -37,4 +38,4 @@ def run() -> list[dict[str, object]]:
                     "share below the bound": round((drawn < result.objective).mean(), 4),
                 }
             )
-    return rows
+    yield "a million draws", rows

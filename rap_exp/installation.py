@@ -11,9 +11,10 @@ PACKAGE = Path(__file__).parent
 CONF = PACKAGE / "conf" if (PACKAGE / "conf").is_dir() else PACKAGE.parent / "conf"
 
 
-def config_names(group: str) -> list[str]:
+@cache
+def config_names(group: str) -> tuple[str, ...]:
     """The built-in options of a config group, such as `method`."""
-    return sorted(path.stem for path in (CONF / group).glob("*.yaml"))
+    return tuple(sorted(path.stem for path in (CONF / group).glob("*.yaml")))
 
 
 @cache

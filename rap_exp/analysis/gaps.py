@@ -50,8 +50,12 @@ def gap_column(scored: pd.DataFrame) -> str:
 
 def _distinct(runs: pd.DataFrame, columns: list[str]) -> tuple[np.ndarray, pd.DataFrame]:
     """Each run's group, and one row of each group, in order of appearance."""
-    codes = runs.groupby(columns, observed=True, sort=False).ngroup().to_numpy()
-    return codes, runs.iloc[pd.Series(codes).drop_duplicates().index]
+    codes = np.zeros(len(runs), np.int64)
+    for column in columns:
+        own, values = pd.factorize(runs[column])
+        codes = pd.factorize(codes * len(values) + own)[0]
+    is_new = np.diff(np.maximum.accumulate(codes), prepend=-1) > 0
+    return codes, runs[[*dict.fromkeys([*columns, "instance"])]][is_new]
 
 
 def _categorical(codes: np.ndarray, labels: list[str]) -> pd.Categorical:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from typer import Argument, Option
 
-from rap_exp.cli.terminal import announcing_compilation, remark
+from rap_exp.cli.compiling import announcing_compilation, load_numba_without_blas
+from rap_exp.cli.terminal import remark
 from rap_exp.errors import InputError
 
 if TYPE_CHECKING:
@@ -116,6 +117,7 @@ def takes_problem(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def wrapper(**arguments: Any) -> None:
         given = _read(**{name: arguments.pop(name) for name in shared})
+        load_numba_without_blas()
         with announcing_compilation():
             command(given, **arguments)
 

@@ -2,8 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 
@@ -38,25 +37,3 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], left: Sequence[i
     with console.capture() as captured:
         console.print(shown)
     print("".join(line.rstrip() + "\n" for line in captured.get().splitlines()), flush=True)
-
-
-@contextmanager
-def announcing_compilation() -> Iterator[None]:
-    """Say so, once, if Numba has to compile: it is the only slow start that a user will see."""
-    from numba.core import event
-
-    class Announcer(event.Listener):
-        said = False
-
-        def on_start(self, started: Any) -> None:
-            if not self.said and started.data["dispatcher"].py_func.__module__.startswith(
-                "rap_exp"
-            ):
-                self.said = True
-                remark("Compiling the solver. This happens once, and takes some seconds.")
-
-        def on_end(self, ended: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Announcer()):
-        yield

@@ -1,14 +1,15 @@
 """Active redundancy: every unit runs, and a subsystem works while at least k of them do."""
 
 import math
-from collections.abc import Hashable
+from functools import cached_property
 
 import numpy as np
 
 from rap_exp.models.menus import Terms
-from rap_exp.models.mixes import all_mixes, grow_mixes, with_option
+from rap_exp.models.mixes import Shape, all_mixes, grow_mixes, with_option
 from rap_exp.models.model import Model
 from rap_exp.models.series import log_reliability
+from rap_exp.problem.design import Design
 from rap_exp.problem.life import survival
 from rap_exp.problem.problem import Problem
 
@@ -22,7 +23,7 @@ class Active(Model):
         self.works, self.fails = np.array([survival(part, self.time) for part in self.parts]).T
         self.log_fails = np.maximum(log_reliability(self.fails, self.works), LOG_ZERO)
 
-    @property
+    @cached_property
     def is_plain(self) -> bool:
         """Whether each subsystem's value is `log(1 - prod(q))` and no more."""
         return self.problem.model != "risk" and all(
@@ -53,13 +54,39 @@ class Active(Model):
                 chances[having] = after
         return chances
 
-    def is_wide(self, subsystem: int) -> bool:
-        mixed = self.may_mix(subsystem, self.options(subsystem)[0])
-        return mixed and self.count(subsystem) > min(max(2_000_000 // self.size, 1_500), 100_000)
+    def _terms_of_menus(self, rows: list[np.ndarray]) -> list[Terms]:
+        """Subsystems that share their rows are done together: NumPy is slow to start on each."""
+        if not self.is_plain:
+            return super()._terms_of_menus(rows)
+        alike: dict[int, list[int]] = {}
+        for i, each in enumerate(rows):
+            alike.setdefault(id(each), []).append(i)
+        terms: dict[int, Terms] = {}
+        for members in alike.values():
+            mixes = rows[members[0]][:, :-1].astype(float)
+            parts = self.first_part[members, None] + np.arange(mixes.shape[1])
+            values, usage = (
+                log_parallel(self.log_fails[parts] @ mixes.T),
+                mixes @ self.part_ticks[parts],
+            )
+            certain = np.zeros(len(mixes))
+            terms |= {i: Terms(values[n], certain, usage[n]) for n, i in enumerate(members)}
+        return [terms[i] for i in range(self.size)]
 
-    def offered(self, subsystem: int, shared: dict[Hashable, np.ndarray]) -> np.ndarray:
-        if not self.is_wide(subsystem):
-            return super().offered(subsystem, shared)
+    def _terms_of_design(self, design: Design) -> Terms:
+        if not self.is_plain:
+            return super()._terms_of_design(design)
+        units, firsts = np.array([n for c in design for n in c.units]), self.first_part[:-1]
+        value = log_parallel(np.add.reduceat(units * self.log_fails, firsts))
+        return Terms(
+            value, np.zeros(self.size), np.add.reduceat(units[:, None] * self.part_ticks, firsts)
+        )
+
+    def is_wide(self, shape: Shape) -> bool:
+        mixed = shape.options[0][1]
+        return mixed and shape.size > min(max(2_000_000 // self.size, 1_500), 100_000)
+
+    def grown(self, subsystem: int) -> np.ndarray:
         rules, types = self.problem.rules[subsystem], self.types[subsystem]
         ticks = self.part_ticks[self.own(subsystem)]
         levels = grow_mixes(

@@ -2,13 +2,31 @@
 
 from collections.abc import Callable
 from math import comb
+from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 
 from rap_exp.errors import LimitError
 from rap_exp.models.pareto import undominated
 
 MAX_CANDIDATES = 3_000_000
+
+
+class Shape(NamedTuple):
+    """All that decides which configurations a subsystem has."""
+
+    types: int
+    least: int
+    most: int
+    options: tuple[tuple[int, bool], ...]  # each, with whether parts may be mixed under it
+
+    @property
+    def size(self) -> int:
+        return sum(count_mixes(*self[:3], mixing) for _, mixing in self.options)
+
+    def rows(self) -> np.ndarray:
+        return np.concatenate([with_option(all_mixes(*self[:3], m), o) for o, m in self.options])
 
 
 def count_mixes(types: int, least: int, most: int, mixing: bool) -> int:
@@ -21,13 +39,26 @@ def all_mixes(types: int, least: int, most: int, mixing: bool) -> np.ndarray:
     if not mixing:
         sizes = np.arange(least, most + 1, dtype=np.int8)
         return (sizes[:, None, None] * np.eye(types, dtype=np.int8)).reshape(-1, types)
-    mixes = np.zeros((1, types), np.int8)
-    units = np.zeros(1, np.int64)
-    for part in range(types):
-        parent, count = np.nonzero(units[:, None] + np.arange(most + 1) <= most)
-        mixes, units = mixes[parent], units[parent] + count
-        mixes[:, part] = count
-    return np.asarray(mixes[units >= least])
+    mixes = np.empty((count_mixes(types, least, most, mixing), types), np.int8)
+    _count_up(least, most, mixes)
+    return mixes
+
+
+@njit(cache=True)
+def _count_up(least: int, most: int, mixes: np.ndarray) -> None:
+    """Like an odometer that turns over once its digits add up to `most`."""
+    digits = np.zeros(mixes.shape[1], np.int64)
+    row = units = 0
+    while row < len(mixes):
+        if units >= least:
+            for part in range(len(digits)):
+                mixes[row, part] = digits[part]
+            row += 1
+        part = len(digits) - 1
+        while units == most and part > 0:
+            units, digits[part], part = units - digits[part], 0, part - 1
+        digits[part] += 1
+        units += 1
 
 
 def grow_mixes(

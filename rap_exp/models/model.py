@@ -3,15 +3,18 @@
 import copy
 import math
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import accumulate
 from typing import Self
 
 import numpy as np
 
 from rap_exp.errors import InputError, LimitError
 from rap_exp.models.menus import Menus, Terms, cached
-from rap_exp.models.mixes import all_mixes, count_mixes, with_option
+from rap_exp.models.mixes import Shape, all_mixes, with_option
 from rap_exp.models.pareto import undominated
 from rap_exp.models.series import system_total
 from rap_exp.models.ticks import Tick, tick_for
@@ -50,7 +53,7 @@ class Model(ABC):
         self.time = problem.mission_time
         self.size = len(problem.subsystems)
         self.types = [len(subsystem.parts) for subsystem in problem.subsystems]
-        self.first_part = np.concatenate([[0], np.cumsum(self.types)])
+        self.first_part = np.array([0, *accumulate(self.types)])
         self.parts = [part for subsystem in problem.subsystems for part in subsystem.parts]
         amounts = self._amounts()
         self.ticks = [self._tick(r, amounts[:, r]) for r in range(len(problem.resources))]
@@ -114,28 +117,26 @@ class Model(ABC):
     def key(self) -> Hashable:
         return self.problem.menu_key, self.time
 
-    def count(self, subsystem: int) -> int:
-        """How many configurations a subsystem has."""
-        rules = self.problem.rules[subsystem]
-        return sum(
-            count_mixes(self.types[subsystem], rules.k, rules.max_units, self.may_mix(subsystem, o))
-            for o in self.options(subsystem)
-        )
+    @cached_property
+    def shapes(self) -> list[Shape]:
+        shapes = []
+        for i, rules in enumerate(self.problem.rules):
+            options = tuple([(option, self.may_mix(i, option)) for option in self.options(i)])
+            shapes.append(Shape(self.types[i], rules.k, rules.max_units, options))
+        return shapes
 
-    def is_wide(self, subsystem: int) -> bool:
-        """Whether a subsystem has too many configurations to list them all."""
+    @cached_property
+    def wide(self) -> frozenset[int]:
+        """The subsystems that have too many configurations to list them all."""
+        too_many = {shape for shape in set(self.shapes) if self.is_wide(shape)}
+        return frozenset(i for i, shape in enumerate(self.shapes) if shape in too_many)
+
+    def is_wide(self, shape: Shape) -> bool:
         return False
 
-    def offered(self, subsystem: int, shared: dict[Hashable, np.ndarray]) -> np.ndarray:
-        """A subsystem's configurations. Subsystems of one shape share the array."""
-        rules, types = self.problem.rules[subsystem], self.types[subsystem]
-        options = tuple((o, self.may_mix(subsystem, o)) for o in self.options(subsystem))
-        shape = (types, rules.k, rules.max_units, options)
-        if shape not in shared:
-            shared[shape] = np.concatenate(
-                [with_option(all_mixes(*shape[:3], mixing), option) for option, mixing in options]
-            )
-        return shared[shape]
+    def grown(self, subsystem: int) -> np.ndarray:
+        """A wide subsystem's undominated configurations."""
+        raise NotImplementedError
 
     def table(self) -> Menus:
         """Every configuration; of a wide subsystem, every undominated one."""
@@ -147,8 +148,7 @@ class Model(ABC):
 
     def unmixed(self) -> Menus:
         """The configurations of a single type of part and option 0: few, in any catalogue."""
-        shapes = zip(self.types, self.problem.rules, strict=True)
-        return self.menus_of([all_mixes(n, r.k, r.max_units, mixing=False) for n, r in shapes])
+        return self.menus_of([all_mixes(*shape[:3], mixing=False) for shape in self.shapes])
 
     def menus_of(self, mixes: list[np.ndarray]) -> Menus:
         """Menus of these mixes, by subsystem, with option 0."""
@@ -156,15 +156,19 @@ class Model(ABC):
         return Menus.join(rows, [self.terms(i, each) for i, each in enumerate(rows)])
 
     def _build_table(self) -> Menus:
-        entries = sum(self.count(i) for i in range(self.size) if not self.is_wide(i))
+        listed = Counter(shape for i, shape in enumerate(self.shapes) if i not in self.wide)
+        entries = sum(shape.size * subsystems for shape, subsystems in listed.items())
         if entries > MAX_ENTRIES:
             raise LimitError(
                 f"The subsystems have {entries:,} configurations in all; the limit is "
                 f"{MAX_ENTRIES:,}. Lower max_units, or turn mixing off."
             )
-        shared: dict[Hashable, np.ndarray] = {}
-        rows = [self.offered(i, shared) for i in range(self.size)]
-        return Menus.join(rows, [self.menu_terms(i, each) for i, each in enumerate(rows)])
+        shared = {shape: shape.rows() for shape in listed}
+        rows = [self.grown(i) if i in self.wide else shared[s] for i, s in enumerate(self.shapes)]
+        return Menus.join(rows, self._terms_of_menus(rows))
+
+    def _terms_of_menus(self, rows: list[np.ndarray]) -> list[Terms]:
+        return [self.menu_terms(i, each) for i, each in enumerate(rows)]
 
     def menu_terms(self, subsystem: int, rows: np.ndarray) -> Terms:
         return self.terms(subsystem, rows)
@@ -182,11 +186,10 @@ class Model(ABC):
         """Score any design from scratch, trusting no menu and no method."""
         if [len(choice.units) for choice in design] != self.types:
             raise InputError("A design needs a count for each part of each subsystem.")
-        rows = [np.array([[*c.units, c.repairmen + c.cold]]) for c in design]
-        if any(row.dtype.kind not in "iu" or row.min() < 0 for row in rows):
+        counts = np.array([n for c in design for n in (*c.units, c.repairmen + c.cold)])
+        if counts.dtype.kind not in "iu" or counts.min() < 0:
             raise InputError("A design's counts must be whole numbers that are not negative.")
-        terms = [self.terms(i, row) for i, row in enumerate(rows)]
-        value, spread, usage = (np.concatenate(column) for column in zip(*terms, strict=True))
+        value, spread, usage = self._terms_of_design(design)
         merit = system_total(value) - self.z * math.sqrt(system_total(spread))
         subsystems = tuple((value + spread / 2).tolist())
         ticks = usage.sum(axis=0)
@@ -204,6 +207,11 @@ class Model(ABC):
             self.objective(merit), merit, reliability, subsystems, ticks, used, faults, details
         )
 
+    def _terms_of_design(self, design: Design) -> Terms:
+        rows = (np.array([[*c.units, c.repairmen + c.cold]]) for c in design)
+        terms = [self.terms(i, row) for i, row in enumerate(rows)]
+        return Terms(*(np.concatenate(column) for column in zip(*terms, strict=True)))
+
     def _details(self, design: Design, reliability: float, spread: float) -> dict[str, float]:
         return {}
 
@@ -212,7 +220,7 @@ class Model(ABC):
         names = [subsystem.name for subsystem in self.problem.subsystems]
         for i, (choice, rules) in enumerate(zip(design, self.problem.rules, strict=True)):
             option, units = choice.repairmen + choice.cold, sum(choice.units)
-            same = self.choice(np.array([*choice.units, option]))[1:] == choice[1:]
+            same = not option or self.choice(np.array([*choice.units, option]))[1:] == choice[1:]
             if not rules.k <= units <= rules.max_units:
                 allowed = f"{rules.k} to {rules.max_units}"
                 faults.append(f"subsystem {names[i]} has {units} units, where it takes {allowed}")

@@ -115,9 +115,9 @@ class Repairable(Model):
         for i, rules in enumerate(self.problem.rules):
             types = min(self.types[i], rules.max_units) if self.problem.mixing else 1
             largest = self._largest_chain(i, rules.max_units, types)
-            states += largest * self.count(i) / len(self.options(i))
+            states += largest * self.shapes[i].size / len(self.options(i))
             failures = rules.max_units * self.failure_rates[self.own(i)].mean() * self.horizon
-            events += self.count(i) * self.problem.replications * (1 + failures)
+            events += self.shapes[i].size * self.problem.replications * (1 + failures)
         work, limit, what = (
             (events, MAX_SIMULATED_EVENTS, "simulated events")
             if self.estimated

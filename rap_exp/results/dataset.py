@@ -76,8 +76,9 @@ class Dataset:
         columns: Sequence[str] | None = None,
         categories: Sequence[str] = (),
         where: pc.Expression | None = None,
+        repeats: bool = False,
     ) -> pa.Table:
-        """Each run's latest row. A damaged file is left out, with a warning."""
+        """Each run's latest row, or with `repeats`, every row. A damaged file only warns."""
         names = list(columns or self.schema.names)
         needed = list({*names, "run_id", *({"finished"} & set(self.schema.names))})
 
@@ -86,9 +87,8 @@ class Dataset:
             return table if where is None else table.filter(where)
 
         tables = list(self._each(load, self._warn).values())
-        return _latest(pa.concat_tables(tables) if tables else self.schema.empty_table()).select(
-            names
-        )
+        whole = pa.concat_tables(tables) if tables else self.schema.empty_table()
+        return (whole if repeats else _latest(whole)).select(names)
 
     def tidy(self) -> pa.ChunkedArray:
         """Check every byte, set damaged files aside, and remove repeats. Returns the run ids."""

@@ -65,10 +65,9 @@ def load_failures(folder: Folder) -> pd.DataFrame:
 def load_missing(folder: Folder) -> pd.DataFrame:
     """The runs that were planned and have neither finished nor failed."""
     path = sweep_folder(folder)
-    planned = Dataset(path, "planned").read(["run_id", "problem", "instance", "method", "seed"])
-    for name in ("results", "failures"):
-        planned = _without(planned, Dataset(path, name).read(["run_id"]))
-    return _frame(planned)
+    ended = [Dataset(path, name).read(["run_id"], repeats=True) for name in ("results", "failures")]
+    planned = Dataset(path, "planned").read(["run_id", "instance", "method", "seed"], repeats=True)
+    return _frame(_without(planned, pa.concat_tables(ended))).drop_duplicates("run_id")
 
 
 def load_runs(folder: Folder) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from rap_exp.views.tables import gap_name, reference_name
 
 
 def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def finding(cells: pd.DataFrame, methods: pd.DataFrame, comparison: Comparison) -> list[str]:

@@ -3,7 +3,23 @@
 from functools import cache
 from typing import Any
 
+import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from rap_exp.analysis.tables import cell_text
+
+_MOST_ROWS = 300
+_OF_WORDS = (
+    "method",
+    "against",
+    "instance",
+    "source",
+    "subsystem",
+    "parts",
+    "resource",
+    "status",
+    "one more unit buys",
+)
 
 
 @cache
@@ -19,3 +35,11 @@ def _templates() -> Environment:
 
 def render(template: str, **values: Any) -> str:
     return _templates().get_template(template).render(**values)
+
+
+def table_html(frame: pd.DataFrame) -> str:
+    rows = [list(map(cell_text, row)) for row in frame.head(_MOST_ROWS).itertuples(index=False)]
+    sides = ["left" if str(column).lower() in _OF_WORDS else "right" for column in frame.columns]
+    return render(
+        "table.html", header=frame.columns, rows=rows, sides=sides, more=len(frame) - len(rows)
+    )

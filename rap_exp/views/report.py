@@ -8,15 +8,14 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from rap_exp.analysis.tables import cell_text, to_csv, to_latex, to_markdown
+from rap_exp.analysis.tables import to_csv, to_latex, to_markdown
 from rap_exp.views.contours import contours
 from rap_exp.views.diagram import block_diagram
 from rap_exp.views.digest import MOST_VARIANTS, Digest
 from rap_exp.views.figures import PANELS
-from rap_exp.views.pages import render
+from rap_exp.views.pages import render, table_html
 from rap_exp.views.run import run_summary
 
-_MOST_ROWS = 300
 FORMATS = {"tex": to_latex, "md": to_markdown, "csv": to_csv}
 
 
@@ -33,7 +32,7 @@ def report_page(digest: Digest) -> str:
                 f"Figures and tests take the best {MOST_VARIANTS} of {len(digest.methods):,} "
                 f"methods."
             )
-        page["tables"] = {name: _table(rows) for name, rows in digest.tables().items()}
+        page["tables"] = {name: table_html(rows) for name, rows in digest.tables().items()}
         drawn = ((panel, panel.draw(digest)) for panel in PANELS)
         page["panels"] = [(panel, _plot(figure)) for panel, figure in drawn if figure]
         if (best := digest.best_run()) is not None:
@@ -42,7 +41,7 @@ def report_page(digest: Digest) -> str:
         assert digest.tuning is not None
         plots = map(_plot, contours(done, digest.tuning["response"]))
         page["rounds"].append(
-            (done["summary"], done["best"], _table(pd.DataFrame(done["anova"])), list(plots))
+            (done["summary"], done["best"], table_html(pd.DataFrame(done["anova"])), list(plots))
         )
     return render(
         "report.html",
@@ -68,15 +67,3 @@ def table_files(digest: Digest) -> Iterator[tuple[str, str]]:
 
 def _plot(figure: go.Figure) -> Any:
     return json.loads(figure.to_json())
-
-
-def _table(frame: pd.DataFrame) -> dict[str, Any]:
-    rows = [list(map(cell_text, row)) for row in frame.head(_MOST_ROWS).itertuples(index=False)]
-    names = ("method", "against", "instance", "source")
-    left = [str(column).lower() in names for column in frame.columns]
-    return {
-        "header": list(frame.columns),
-        "rows": rows,
-        "left": left,
-        "more": len(frame) - len(rows),
-    }

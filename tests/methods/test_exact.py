@@ -97,7 +97,7 @@ def test_wide_catalogues_give_the_optimum_of_full_menus(model, monkeypatch):
     problems = [random_problem(random.Random(n), model, 4, 5, 4) for n in range(120)]
     problems += [Problem(_with_k_1(p.table), p.budget, **p.options()) for p in problems]
     listed = [solve(problem) for problem in problems]
-    monkeypatch.setattr(Active, "is_wide", lambda self, i: self.may_mix(i, self.options(i)[0]))
+    monkeypatch.setattr(Active, "is_wide", lambda self, shape: shape.options[0][1])
     clear_cache()
     try:
         for problem, expected in zip(problems, listed, strict=True):

@@ -71,6 +71,9 @@ def test_an_engineer_uploads_a_table_and_moves_a_budget(tmp_path):
         expect(page.get_by_role("alert")).to_contain_text(
             "parts.csv, row 2, column 'reliability' is 1.2"
         )
+        page.get_by_role("button", name="Remove parts.csv").click()
+        expect(page.get_by_text("Upload a parts table")).to_be_visible()
+        parts = tmp_path / "mended.csv"
         parts.write_text(
             "subsystem,reliability,cost\n<script>alert(1)</script>,.9,30\nB,.8,15\nC,.5,20\n"
         )

@@ -28,7 +28,7 @@ _BLOCK = 2_000_000  # pairs of a mix and a completion that are scored at once
 def is_priced(model: Model) -> TypeGuard[Active]:
     return (
         isinstance(model, Active)
-        and any(model.is_wide(i) for i in range(model.size))
+        and bool(model.wide)
         and model.is_plain
         and bool(model.works.all())
     )

@@ -58,7 +58,7 @@ def unlisted(problem: Problem) -> str | None:
         count_mixes(n, 1, u, problem.mixing) > 1000 for n, u in shapes
     ):
         model = model_for(problem)
-        if not _by_formula(model) and any(map(model.is_wide, range(model.size))):
+        if not _by_formula(model) and model.wide:
             return "a catalogue this wide is searched only under active redundancy with k = 1"
     return None
 
@@ -80,8 +80,7 @@ def design_of(model: Model, genes: np.ndarray) -> Design:
 def _by_formula(model: Model) -> bool:
     if not (isinstance(model, Active) and model.is_plain):
         return False
-    subsystems = range(model.size)
-    return sum(map(model.count, subsystems)) > _MOST_LISTED or any(map(model.is_wide, subsystems))
+    return sum(shape.size for shape in model.shapes) > _MOST_LISTED or bool(model.wide)
 
 
 def _build(model: Model) -> Landscape:

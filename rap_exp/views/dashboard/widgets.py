@@ -9,6 +9,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from rap_exp.errors import InputError, ServiceError
+from rap_exp.views.pages import table_html
+
+_MOST_PLAIN_ROWS = 30
 
 
 def write(text: str, tag: str = "p") -> None:
@@ -20,7 +23,11 @@ def plot(figure: go.Figure) -> None:
 
 
 def table(rows: pd.DataFrame) -> None:
-    st.dataframe(rows, hide_index=True)
+    """A short one is plain HTML, which shows at once; a long one needs the sortable grid."""
+    if len(rows) > _MOST_PLAIN_ROWS:
+        st.dataframe(rows, hide_index=True)
+    else:
+        st.html(table_html(rows))
 
 
 @contextmanager

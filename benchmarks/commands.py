@@ -1,0 +1,85 @@
+"""Whole processes, beside the least that Python and Numba take; and the repairable menus."""
+
+import sys
+import time
+from statistics import median
+
+import numpy as np
+from scipy import linalg
+
+from benchmarks.measuring import RAP_EXP, Tables, process_cost, rounded
+from rap_exp import benchmark, solve
+from rap_exp.models import model_for
+from rap_exp.models.menus import clear_cache
+from rap_exp.problem.catalogue import DATA
+
+_FYFFE = (DATA / "fyffe.csv", "--budget", "cost=130", "--budget", "weight=191")
+
+
+def run() -> Tables:
+    commands = {
+        "python -c 'import numba'": (sys.executable, "-c", "import numba"),
+        "rap-exp --help": (*RAP_EXP, "--help"),
+        "rap-exp solve, on Fyffe": (*RAP_EXP, "solve", *_FYFFE),
+    }
+    rounds = [[process_cost(*command).seconds for command in commands.values()] for _ in range(10)]
+    times = np.median(rounds[1:], axis=0)  # the first round may compile
+    yield (
+        "whole processes",
+        [
+            {"command": name, "seconds": rounded(seconds), "ratio": rounded(seconds / times[0])}
+            for name, seconds in zip(commands, times, strict=True)
+        ],
+    )
+    ours, theirs = median(_prove_shahriari() for _ in range(4)), _plain_chains()
+    yield (
+        "the shahriari optimum with its menus",
+        [
+            {
+                "dp, s": rounded(ours),
+                "its chains by SciPy's expm, s": rounded(theirs),
+                "ratio": rounded(theirs / ours),
+            }
+        ],
+    )
+
+
+def _prove_shahriari() -> float:
+    clear_cache()
+    began = time.perf_counter()
+    result = solve(benchmark("shahriari"))
+    assert result.status == "optimal"
+    return time.perf_counter() - began
+
+
+def _plain_chains() -> float:
+    """The seconds that SciPy's matrix exponential alone takes on the menus' chains."""
+    model, seconds = model_for(benchmark("shahriari")), 0.0
+    for i, rows in enumerate(model.table().rows):
+        for *units, repairmen in rows.tolist():
+            if repairmen < sum(units):
+                generator = _generator(units, model.failure_rates[model.own(i)], repairmen)
+                began = time.perf_counter()
+                linalg.expm(generator * model.horizon)
+                seconds += time.perf_counter() - began
+    return seconds
+
+
+def _generator(units: list[int], rates: np.ndarray, repairmen: int) -> np.ndarray:
+    """Of the states in which the subsystem works, with k = 1 and a repair rate of 1."""
+    number, moves = {(): 0}, []
+    for down in (states := [()]):
+        steps = [((*down, j), (n - down.count(j)) * rates[j]) for j, n in enumerate(units)]
+        steps += [(down[:n] + down[n + 1 :], 1.0) for n in range(min(repairmen, len(down)))]
+        for step, rate in steps:
+            state = (*sorted(step[: repairmen or None]), *step[repairmen or len(step) :])
+            moves.append((number[down], number[down], -rate))
+            if rate and len(state) < sum(units):
+                if state not in number:
+                    number[state] = len(states)
+                    states.append(state)
+                moves.append((number[down], number[state], rate))
+    generator = np.zeros((len(states), len(states)))
+    for source, target, rate in moves:
+        generator[source, target] += rate
+    return generator
