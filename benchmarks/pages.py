@@ -59,7 +59,7 @@ def _first_view(runs_dir: Path) -> tuple[float, float]:
             page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
             began = time.perf_counter()
             page.goto(f"http://127.0.0.1:{port}")
-            page.locator(".legendtext").first.wait_for()
+            page.wait_for_function("document.querySelector('.legendtext')")
             seconds = time.perf_counter() - began
             page.wait_for_timeout(3000)
         status = Path(f"/proc/{server.pid}/status").read_text()
@@ -77,7 +77,10 @@ def run() -> Tables:
         large, huge = root / "large" / "sweep", root / "huge" / "sweep"
         _enlarge(root / "real", large, 100_000)
         _enlarge(root / "real", huge, 1_000_000)
-        costs = process_cost(*RAP_EXP, "report", large), _first_view(huge.parent)
+        costs = (
+            process_cost(*RAP_EXP, "report", large),
+            sorted(_first_view(huge.parent) for _ in range(3))[1],
+        )
         size = (large / "report.html").stat().st_size / 1e6
         names = (
             f"report on 100,000 runs ({size:.1f} MB of HTML)",

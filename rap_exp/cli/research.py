@@ -44,12 +44,12 @@ def sync(
     ] = False,
 ) -> None:
     """Bring MLflow up to date from a sweep's Parquet files."""
-    from rap_exp.results.mirror import Mirror, how_to_open, tracking_uri
+    from rap_exp.results.mirror import Mirror, tracking_uri
 
     for folder in _sweeps(sweep):
-        address = tracking_uri(folder.resolve().parent, uri)
-        say(f"{folder}: wrote {Mirror(folder, address, per_seed).sync():,} MLflow runs.")
-    say(f"Open MLflow: {how_to_open(address)}")
+        mirror = Mirror(folder, tracking_uri(folder.resolve().parent, uri), per_seed)
+        say(f"{folder}: wrote {mirror.sync():,} MLflow runs.")
+    say(mirror.how_to_open())
 
 
 def report(

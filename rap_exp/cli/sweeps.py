@@ -17,7 +17,7 @@ from rap_exp.cli.status import show_failures
 from rap_exp.cli.terminal import remark, say, table
 from rap_exp.errors import InputError, ServiceError
 from rap_exp.results.load import load_failures, load_results, load_runs
-from rap_exp.results.mirror import how_to_open, without_password
+from rap_exp.results.mirror import without_password
 from rap_exp.sweep.driver import Driver, Interrupted, Tally, survey
 from rap_exp.sweep.plan import Plan, make_plan
 from rap_exp.sweep.sweeper import Sweeper
@@ -77,8 +77,8 @@ def driving(sweeper: Sweeper) -> Iterator[Driver]:
         raise Exit(128 + stop.signal_number) from None
     except ServiceError as error:
         raise ServiceError(f"{error} {resume}") from None
-    if driver.tracking_uri:
-        remark(f"Open MLflow: {how_to_open(driver.tracking_uri)}")
+    if driver.how_to_open_mlflow:
+        say(driver.how_to_open_mlflow)
 
 
 def _dry_run(sweeper: Sweeper, plan: Plan) -> Tally:

@@ -42,8 +42,11 @@ class Ga(Metaheuristic):
     def begin(self, model: Model, land: Landscape, memory: Memory) -> Advance:
         mutants = min(self.mutants, self.population - 1)
         rates = self.mutation_rate, self.threshold, self.threshold_decay
+        costly = bool((land.part_usage >= 0).all())
         people = Population.empty(self.population + self.children, land, memory)
-        return partial(_evolve, land, people, _Settings(self.population, mutants, *rates), memory)
+        return partial(
+            _evolve, land, people, _Settings(self.population, mutants, *rates, costly), memory
+        )
 
 
 class _Settings(NamedTuple):
@@ -52,6 +55,7 @@ class _Settings(NamedTuple):
     mutation_rate: float
     threshold: float
     threshold_decay: float
+    units_only_cost: bool  # no usage is negative
 
 
 @kernel
@@ -82,7 +86,7 @@ def _evolve(
             for place in range(1, 1 + min(settings.mutants, allowed - spent)):
                 other = place + below(memory.rng, size - place)
                 order[place], order[other] = order[other], order[place]
-                _mutate(land, people, order[place], settings.mutation_rate, memory)
+                _mutate(land, people, order[place], settings, memory)
                 spent += 1
         _sort(land, people, size, threshold, memory)
         generation += 1
@@ -115,13 +119,18 @@ def _cross(
 
 
 @inlined
-def _mutate(land: Landscape, people: Population, member: int, rate: float, memory: Memory) -> None:
+def _mutate(
+    land: Landscape, people: Population, member: int, settings: _Settings, memory: Memory
+) -> None:
     """A mutating slot becomes empty or a random part, equally often.
 
-    The gaps between mutations are geometric, so drawing those saves a draw for every slot.
+    Until a design is feasible, empty slots stay empty: under tight budgets the units that they
+    would gain spoil nearly every mutant. The gaps between mutations are geometric, so drawing
+    those saves a draw for every slot.
     """
     genes, rng = people.genes[member], memory.rng
-    per_slot = math.log1p(-rate)
+    per_slot = math.log1p(-settings.mutation_rate)
+    may_grow = memory.record[BEST_FEASIBLE] > -np.inf or not settings.units_only_cost
     slot = _gap(per_slot, rng)
     for i in range(len(land.types)):
         slots = land.most_units[i] + (land.options[i] > 1)
@@ -129,7 +138,7 @@ def _mutate(land: Landscape, people: Population, member: int, rate: float, memor
         while slot < slots:
             if slot == land.most_units[i]:
                 genes[i, -1] = land.first_option[i] + below(rng, land.options[i])
-            else:
+            elif may_grow or genes[i, slot] != EMPTY:
                 genes[i, slot] = EMPTY if uniform(rng) < 0.5 else below(rng, land.types[i])
             slot += 1 + _gap(per_slot, rng)
         slot -= slots

@@ -10,7 +10,7 @@ from numba import njit
 from rap_exp.errors import LimitError
 from rap_exp.models.pareto import undominated
 
-MAX_CANDIDATES = 3_000_000
+MAX_CANDIDATES = 300_000
 
 
 class Shape(NamedTuple):
@@ -75,14 +75,14 @@ def grow_mixes(
     """
     levels = [np.zeros((1, types), np.int8)]
     for units in range(1, most + 1):
-        if len(levels[-1]) * types > MAX_CANDIDATES:
-            raise LimitError(
-                f"A subsystem of {types} parts has more than {MAX_CANDIDATES:,} undominated "
-                f"mixes of {units} units. Lower max_units, or turn mixing off."
-            )
         # A mix is reached only by adding its parts in order, and so only once.
         last = np.where(levels[-1] > 0, np.arange(types), 0).max(axis=1)
         parent, part = np.nonzero(np.arange(types) >= last[:, None])
+        if len(parent) > MAX_CANDIDATES * (1 if promising is None else 10):
+            raise LimitError(
+                f"A subsystem of {types} parts has {len(parent):,} candidate mixes of {units} "
+                f"units; the limit is {MAX_CANDIDATES:,}. Lower max_units, or turn mixing off."
+            )
         mixes = levels[-1][parent]
         mixes[np.arange(len(mixes)), part] += 1
         if promising is not None:

@@ -10,13 +10,9 @@ def best_runs(results: pd.DataFrame) -> pd.DataFrame:
     merit = results.objective.where(~results.minimised, -results.objective)
     best = results.loc[merit.sort_values(ascending=False, kind="stable").index]
     best = best.drop_duplicates(["instance_id", "method"]).reset_index(drop=True)
-    budgets = pd.DataFrame(best.budget.map(json.loads).tolist())
-    return best.join(budgets)
-
-
-def option(runs: pd.DataFrame, key: str) -> pd.Series:
-    """The value that each run's overrides give a problem option."""
-    return runs.overrides.str.extract(rf"problem\.{key}=(\S+)", expand=False)
+    return best.join(
+        [pd.DataFrame(best[c].map(json.loads).tolist()) for c in ("budget", "options")]
+    )
 
 
 def optima(best: pd.DataFrame) -> pd.DataFrame:

@@ -6,14 +6,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from rap_exp.papers import Table
-from rap_exp.papers.best_runs import best_runs, compact, optima, option
+from rap_exp.papers.best_runs import best_runs, compact, optima
 
 
 def tables(results: pd.DataFrame) -> Iterator[Table]:
     best = best_runs(results)
     ga = best[best.method == "ga"].set_index("instance_id").objective
     cases = optima(best).assign(
-        alpha=lambda runs: option(runs, "alpha").astype(float),
         optimum=lambda runs: runs.objective,
         ga=lambda runs: runs.instance_id.map(ga),
         design=lambda runs: runs.design.map(compact),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from rap_exp.papers import Table
-from rap_exp.papers.best_runs import best_runs, optima, option
+from rap_exp.papers.best_runs import best_runs, optima
 
 PRINTED = 0.9963
 
@@ -16,7 +16,7 @@ def tables(results: pd.DataFrame) -> Iterator[Table]:
     rows = pd.DataFrame(
         {
             "method": best.method,
-            "menus": option(best, "evaluator").fillna("exact"),
+            "menus": best.evaluator.fillna("exact"),
             "paper": (best.method == "matrix_ga").map({True: PRINTED}),
             "best of 20": best.objective,
             "mean": [means[key] for key in zip(best.instance_id, best.method, strict=True)],

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from rap_exp.papers import Table
-from rap_exp.papers.best_runs import best_runs, optima, option
+from rap_exp.papers.best_runs import best_runs, optima
 
 PRINTED_TIME = 5.025
 PRINTED_UPGRADES = {10: 0, 500: 2, 1000: 1, 1500: 3}
@@ -14,7 +14,7 @@ PRINTED_UPGRADES = {10: 0, 500: 2, 1000: 1, 1500: 3}
 
 def tables(results: pd.DataFrame) -> Iterator[Table]:
     best = best_runs(results).assign(
-        time=lambda runs: option(runs, "mission_time").astype(float),
+        time=lambda runs: runs.mission_time,
         upgrades=lambda runs: runs.design.str.count('"spare"'),
         life_cycle_cost=lambda runs: [json.loads(d)["life_cycle_cost"] for d in runs.details],
     )

@@ -208,9 +208,20 @@ class Dataset:
             )
 
 
+def _may_repeat(ids: pa.ChunkedArray) -> bool:
+    """Ids are hashes, so sorting their first 16 characters as numbers settles it almost always."""
+    try:
+        heads = pc.binary_slice(ids.cast(pa.binary()), 0, 16).cast(pa.binary(16)).combine_chunks()
+    except pa.ArrowInvalid:
+        return True
+    words = np.frombuffer(heads.buffers()[1] or b"", np.uint64, 2 * len(heads)).reshape(-1, 2)
+    mixed = np.sort(words[:, 0] * np.uint64(0x9E3779B97F4A7C15) + words[:, 1])
+    return bool((mixed[1:] == mixed[:-1]).any())
+
+
 def _latest(table: pa.Table) -> pa.Table:
     """One row for each run: the one that finished last."""
-    if pc.count_distinct(table["run_id"]).as_py() == len(table):
+    if not _may_repeat(table["run_id"]):
         return table
     if "finished" in table.schema.names:
         table = table.take(pc.sort_indices(table["finished"]))

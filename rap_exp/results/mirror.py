@@ -43,15 +43,6 @@ def without_password(text: str) -> str:
     return re.sub(r"(://[^/:@\s]*):[^/\s]*@", r"\1:***@", text)
 
 
-def how_to_open(uri: str) -> str:
-    if uri.startswith("http"):
-        return without_password(uri)
-    program = Path(sys.executable).with_name("mlflow")
-    command = [str(program) if program.exists() else "mlflow", "ui", "--host", "127.0.0.1"]
-    command += ["--backend-store-uri", without_password(uri)]
-    return f"MLFLOW_DISABLE_TELEMETRY=true {shlex.join(command)}"
-
-
 class Mirror:
     """An experiment and a parent run for the sweep; a child by instance, method and parameters."""
 
@@ -82,6 +73,17 @@ class Mirror:
             ) from None
         return self._written
 
+    def how_to_open(self) -> str:
+        """MLflow's UI starts on a page for another kind of work, so this leads to the runs."""
+        page = f"#/experiments/{self._experiment}/runs?workflowType=machine_learning"
+        uri = without_password(self.uri)
+        if uri.startswith("http"):
+            return f"MLflow: {uri.rstrip('/')}/{page}"
+        program = Path(sys.executable).with_name("mlflow")
+        command = [str(program) if program.exists() else "mlflow", "ui", "--host", "127.0.0.1"]
+        serve = shlex.join([*command, "--backend-store-uri", uri])
+        return f"MLflow: MLFLOW_DISABLE_TELEMETRY=true {serve}\n  and open http://127.0.0.1:5000/{page}"
+
     def _connect(self) -> None:
         os.environ.update(_QUIET)
         for name, value in _PATIENCE.items():
@@ -99,7 +101,7 @@ class Mirror:
                 if self.uri.startswith("http")
                 else (self.folder / "artifacts").resolve().as_uri()
             )
-            kind = {"mlflow.experimentKind": "custom_model_development"}  # opens on the runs table
+            kind = {"mlflow.experimentKind": "custom_model_development"}
             self._experiment = client.create_experiment(self.name, local, kind)
         else:
             self._experiment = experiment.experiment_id
@@ -232,5 +234,7 @@ class LiveMirror:
         while self._thread.is_alive() and not interrupted.is_set():
             self._thread.join(0.1)
         self.mirror.cancelled.set()
+        if self._thread.is_alive():
+            self.error = ServiceError(f"MLflow is behind. Run: rap-exp sync {self.mirror.folder}")
         if self.error:
             log.warning("%s", self.error)

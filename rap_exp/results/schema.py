@@ -17,6 +17,7 @@ _RUN = [
     ("objective_name", pa.string()),
     ("minimised", pa.bool_()),
     ("budget", pa.string()),
+    ("options", pa.string()),  # of the problem, where they differ from the defaults
     ("overrides", pa.string()),  # the arguments, less the seed, that repeat the run
 ]
 _WHERE_AND_WHEN = [("host", pa.string()), ("finished", pa.timestamp("ms", tz="UTC"))]

@@ -71,6 +71,7 @@ class Composer:
         version.setbase("1.3")
         register_parameters()
         search_path = create_config_search_path(str(CONF))
+        self.arguments = () if config_dir is None else (f"--config-dir={config_dir}",)
         if config_dir is not None:
             if not Path(config_dir).is_dir():
                 raise InputError(f"There is no config folder {config_dir}.")

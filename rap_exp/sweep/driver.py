@@ -56,7 +56,7 @@ class Driver:
         watch: Callable[[Tally], None] = lambda tally: None,
     ) -> None:
         self.settings, self.watch = settings, watch
-        self.tracking_uri: str | None = None  # set once MLflow is up to date
+        self.how_to_open_mlflow: str | None = None  # set once it is up to date
         self._provenance = provenance
         self._store = Store(settings.folder, settings.flush_seconds)
         self._engine: Engine | None = None
@@ -153,6 +153,6 @@ class Driver:
 
         def finish() -> None:
             live.finish(self._interrupted)
-            self.tracking_uri = None if live.error else uri
+            self.how_to_open_mlflow = None if live.error else live.mirror.how_to_open()
 
         self._cleanup.callback(finish)

@@ -1,5 +1,7 @@
 """Applying a value override to a plain config, as Hydra would but a thousand times as fast."""
 
+import json
+import re
 from typing import Any
 
 from omegaconf import OmegaConf
@@ -45,6 +47,20 @@ def _merged(old: Any, new: Any) -> Any:
     if isinstance(old, dict) and isinstance(new, dict):
         return old | {key: _merged(old.get(key), value) for key, value in new.items()}
     return new
+
+
+def differences(config: Config, base: Config, key: str) -> list[str]:
+    """The overrides that turn `base`, which stands under `key`, into `config`."""
+    texts = [f"~{key}.{name}" for name in base if name not in config]
+    for name, value in config.items():
+        old = base.get(name, MISSING)
+        if isinstance(value, dict) and isinstance(old, dict):
+            texts += differences(value, old, f"{key}.{name}")
+        elif value != old:
+            plain = isinstance(value, str) and re.fullmatch(r"[A-Za-z_/][\w./-]*", value, re.ASCII)
+            text = value if plain else json.dumps(value, ensure_ascii=False)
+            texts.append(f"{'+' * (old is MISSING)}{key}.{name}={text}")
+    return texts
 
 
 def interpolates(*nodes: Any) -> bool:

@@ -18,8 +18,8 @@ from rap_exp.problem.catalogue import from_config
 from rap_exp.problem.checks import SEED
 from rap_exp.problem.problem import Problem
 from rap_exp.sweep.composer import Config
-from rap_exp.sweep.overrides import MISSING, select
-from rap_exp.sweep.sweeper import Node, Slab
+from rap_exp.sweep.overrides import MISSING, differences, select
+from rap_exp.sweep.sweeper import Option, Slab
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,17 +29,17 @@ class Instance:
     columns: dict[str, Any]  # its part of a stored row
 
     @classmethod
-    def of(cls, node: Node, base: Config, choice: str | None) -> "Instance":
-        problem = from_config(node.config)
-        name = str(node.config.get("name") or choice)
+    def of(cls, config: Config, option: Option) -> "Instance":
+        problem = from_config(config)
+        name = str(config.get("name") or option.name)
         budget = plain_amounts(problem.budget)
         changed = {
             key: value
-            for key, value in node.config.items()
-            if value != base.get(key) and key not in ("name", "budget", "parts")
+            for key, value in config.items()
+            if value != option.config.get(key) and key not in ("name", "budget", "parts")
         }
         words = [name, *(f"{k}={_word(v)}" for k, v in (budget | changed).items())]
-        parts = str(node.config.get("parts", "builtin:"))
+        parts = str(config.get("parts", "builtin:"))
         if not parts.startswith("builtin:"):  # an edited table must not pass for the old one
             words[0] = f"{Path(parts).stem}#{problem.table.digest(problem.columns)[:6]}"
         columns = {
@@ -49,8 +49,9 @@ class Instance:
             "objective_name": problem.objective,
             "minimised": problem.minimised,
             "budget": json.dumps(budget, ensure_ascii=False),
+            "options": json.dumps(problem.options(), ensure_ascii=False),
         }
-        return cls(problem, shlex.join(node.overrides), columns)
+        return cls(problem, _arguments(config, option, "problem"), columns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,13 +64,15 @@ class Variant:
     columns: dict[str, Any]
 
     @classmethod
-    def of(cls, node: Node, choice: str | None) -> "Variant":
-        target, parameters = _target(node), _parameters(node)
+    def of(cls, config: Config, option: Option) -> "Variant":
+        target, parameters = _target(config), _parameters(config)
         method = make_method(target, parameters)
         params = json.dumps(method.model_dump(mode="json"), sort_keys=True)
-        name = str(node.config.get("name") or choice)
+        name = str(config.get("name") or option.name)
         columns = {"method": name, "revision": method.revision, "params": params}
-        return cls(method, shlex.join(node.overrides), content_hash([target, columns]), columns)
+        return cls(
+            method, _arguments(config, option, "method"), content_hash([target, columns]), columns
+        )
 
 
 class Run(NamedTuple):
@@ -84,7 +87,7 @@ class Run(NamedTuple):
         return cls(hashlib.sha256(text.encode()).hexdigest()[:24], instance, variant, seed)
 
     def row(self) -> dict[str, Any]:
-        overrides = f"{self.instance.overrides} {self.variant.overrides}".strip()
+        overrides = f"{self.instance.overrides} {self.variant.overrides}"
         own = {"run_id": self.run_id, "seed": self.seed, "overrides": overrides}
         return own | self.instance.columns | self.variant.columns
 
@@ -111,37 +114,41 @@ def make_plan(slabs: Iterable[Slab], exclude: list[Config]) -> Plan:
     instances: dict[str, Instance] = {}
     for slab in slabs:
         seeds = [int(SEED.clean(seed, "seed")) for seed in slab.seeds]
-        variants = [Variant.of(node, slab.choices.get("method")) for node in slab.methods]
+        variants = [Variant.of(config, slab.method) for config in slab.methods]
         for problem in slab.problems:
             for method, variant in zip(slab.methods, variants, strict=True):
                 if kept := _kept_seeds(slab, problem, method, seeds, exclude):
-                    if (key := repr(problem.config)) not in instances:
-                        base, choice = slab.base["problem"], slab.choices.get("problem")
-                        instances[key] = Instance.of(problem, base, choice)
+                    if (key := repr(problem)) not in instances:
+                        instances[key] = Instance.of(problem, slab.problem)
                     plan.add(instances[key], variant, kept)
     return plan
+
+
+def _arguments(config: Config, option: Option, key: str) -> str:
+    """A command line that gives this config, whatever experiment file it came from."""
+    return shlex.join([*option.arguments, *differences(config, option.config, key)])
 
 
 def _word(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value)
 
 
-def _target(node: Node) -> str:
-    if not node.config.get("_target_"):
+def _target(config: Config) -> str:
+    if not config.get("_target_"):
         raise InputError("The method's config has no _target_ that names its class.")
-    return str(node.config["_target_"])
+    return str(config["_target_"])
 
 
-def _parameters(node: Node) -> Config:
-    return {key: value for key, value in node.config.items() if key not in ("_target_", "name")}
+def _parameters(config: Config) -> Config:
+    return {key: value for key, value in config.items() if key not in ("_target_", "name")}
 
 
 def _check_parameters(slabs: list[Slab]) -> None:
     """One message for a misspelt parameter, or for one that only some of the methods have."""
-    firsts = {(str(s.choices.get("method")), *s.methods[0].config): s.methods[0] for s in slabs}
-    known = {key[0]: method_class(_target(node)).model_fields for key, node in firsts.items()}
-    for (name, *_), node in firsts.items():
-        for key in _parameters(node):
+    firsts = {(s.method.name, *s.methods[0]): s.methods[0] for s in slabs}
+    known = {key[0]: method_class(_target(config)).model_fields for key, config in firsts.items()}
+    for (name, *_), config in firsts.items():
+        for key in _parameters(config):
             if key in known[name]:
                 continue
             having = [method for method in known if key in known[method]]
@@ -155,10 +162,10 @@ def _check_parameters(slabs: list[Slab]) -> None:
             raise InputError(f"method.{key} is not a parameter of {lacking}. {suggest(key, every)}")
 
 
-def _facts(slab: Slab, problem: Node, method: Node, key: str) -> Any:
+def _facts(slab: Slab, problem: Config, method: Config, key: str) -> Any:
     if key in ("problem", "method"):
-        return slab.choices.get(key)
-    return select({"problem": problem.config, "method": method.config}, key)
+        return getattr(slab, key).name
+    return select({"problem": problem, "method": method}, key)
 
 
 def _check_exclusions(slabs: list[Slab], exclude: list[Config]) -> None:
@@ -173,7 +180,7 @@ def _check_exclusions(slabs: list[Slab], exclude: list[Config]) -> None:
 
 
 def _kept_seeds(
-    slab: Slab, problem: Node, method: Node, seeds: list[int], exclude: list[Config]
+    slab: Slab, problem: Config, method: Config, seeds: list[int], exclude: list[Config]
 ) -> list[int]:
     for rule in exclude:
         wanted = {key: value if isinstance(value, list) else [value] for key, value in rule.items()}

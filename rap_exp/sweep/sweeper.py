@@ -19,23 +19,25 @@ from rap_exp.sweep.overrides import apply, interpolates, resolved
 from rap_exp.sweep.settings import Layout, Settings, validated
 
 _PER_METHOD = "sweep.methods."
+_ROOTS = ("problem", "method", "seed")
 _FOR_ALL_RUNS = (*Settings.model_fields, "experiment", "tuning", "sweep")
 
 
-class Node(NamedTuple):
-    """A `problem` or `method` config, and the overrides that give it."""
+class Option(NamedTuple):
+    """The option chosen in the group `problem` or `method`."""
 
-    config: Config
-    overrides: tuple[str, ...]
+    name: str
+    config: Config  # as its own file has it
+    arguments: tuple[str, ...]  # that choose it
 
 
 class Slab(NamedTuple):
     """A part of the grid that is a full product: every problem, method and seed."""
 
-    choices: Config  # the option of each config group
-    base: Config  # the config before any value override
-    problems: list[Node]
-    methods: list[Node]
+    problem: Option
+    method: Option
+    problems: list[Config]
+    methods: list[Config]
     seeds: list[Any]
 
 
@@ -73,7 +75,7 @@ class Sweeper:
     def resolved_config(self) -> Config:
         """The config of the grid's first run. The other runs' are in their rows."""
         slab = next(self.slabs())
-        first = {"problem": slab.problems[0].config, "method": slab.methods[0].config}
+        first = {"problem": slab.problems[0], "method": slab.methods[0]}
         config = self.config | first | {"seed": slab.seeds[0]}
         return config | resolved(config, [key for key in config if key in _FOR_ALL_RUNS[:-1]])
 
@@ -82,7 +84,20 @@ class Sweeper:
         check_size(sum(math.prod(len(a.settings) for a in axes) for _, axes in blocks))
         for groups, axes in blocks:
             base, hydra = self.composer.compose(groups)
-            yield from _slabs(hydra["runtime"]["choices"], base, groups, axes)
+            chosen = [
+                self._option(root, hydra["runtime"]["choices"], groups) for root in _ROOTS[:2]
+            ]
+            for problems, methods, seeds in _products(base, axes):
+                yield Slab(chosen[0], chosen[1], problems, methods, seeds)
+
+    def _option(self, root: str, choices: Config, groups: Sequence[Setting]) -> Option:
+        name = choices.get(root)
+        if name is None:
+            raise InputError(f"No {root} is chosen. Give one with {root}=NAME.")
+        by_default = Setting(root, "", name, f"{root}={name}")
+        setting = next((each for each in groups if each.key == root), by_default)
+        config = self.composer.compose([setting])[0].get(root) or {}
+        return Option(name, config, (*self.composer.arguments, setting.text))
 
     def _axes(self, grid: Config) -> dict[str, Axis]:
         axes = self.composer.axes([f"{key}={_as_override(value)}" for key, value in grid.items()])
@@ -119,34 +134,28 @@ class Sweeper:
             yield chosen, list((values | own).values())
 
 
-def _slabs(
-    choices: Config, base: Config, groups: Sequence[Setting], axes: list[Axis]
-) -> Iterator[Slab]:
+def _products(
+    base: Config, axes: list[Axis]
+) -> Iterator[tuple[list[Config], list[Config], list[Any]]]:
+    """Problems, methods and seeds: all at once if they are independent, or else point by point."""
+
     def under(root: str) -> list[list[Setting]]:
         return [axis.settings for axis in axes if _root(axis.key) == root]
 
-    def texts(root: str, settings: Iterable[Setting]) -> tuple[str, ...]:
-        return tuple(each.text for each in (*groups, *settings) if _root(each.key) == root)
+    def nodes(root: str) -> list[Config]:
+        return [_applied(base, settings).get(root) or {} for settings in product(*under(root))]
 
-    def nodes(root: str) -> list[Node]:
-        return [
-            Node(_applied(base, s).get(root) or {}, texts(root, s)) for s in product(*under(root))
-        ]
-
-    roots = ("problem", "method", "seed")
-    others = [axis for axis in axes if _root(axis.key) not in roots]
-    varying = [axis.settings for axis in axes if _root(axis.key) != "seed"]
-    if not interpolates([base.get(root) for root in roots], varying, [s[0] for s in under("seed")]):
-        _applied(base, [axis.settings[0] for axis in others])  # raises for an unknown key
-        seeds = [each.value for settings in under("seed") for each in settings] or [base["seed"]]
-        yield Slab(choices, base, nodes("problem"), nodes("method"), seeds)
-        return
-    for point in product(*(axis.settings for axis in axes)):  # one key may depend on any other
-        config = resolved(_applied(base, point), list(roots))
-        extra = tuple(s.text for s in point if _root(s.key) not in (*roots, *_FOR_ALL_RUNS))
-        problem = Node(config["problem"], (*extra, *texts("problem", point)))
-        method = Node(config["method"], texts("method", point))
-        yield Slab(choices, base, [problem], [method], [config["seed"]])
+    texts = [
+        s.value for axis in axes for s in axis.settings if not isinstance(s.value, int | float)
+    ]
+    if interpolates([base.get(root) for root in _ROOTS], texts):
+        for point in product(*(axis.settings for axis in axes)):
+            config = resolved(_applied(base, point), list(_ROOTS))
+            yield [config["problem"]], [config["method"]], [config["seed"]]
+    else:
+        _applied(base, [axis.settings[0] for axis in axes])  # raises for an unknown key
+        seeds = [each.value for settings in under("seed") for each in settings]
+        yield nodes("problem"), nodes("method"), seeds or [base["seed"]]
 
 
 def _applied(config: Config, settings: Iterable[Setting]) -> Config:

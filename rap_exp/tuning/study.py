@@ -1,6 +1,5 @@
 """Tuning as a sweep: the tuner's points become ordinary runs, stored, resumable and tracked."""
 
-import shlex
 from collections.abc import Sequence
 from typing import get_args
 
@@ -16,7 +15,7 @@ from rap_exp.sweep.driver import Driver
 from rap_exp.sweep.overrides import resolved
 from rap_exp.sweep.plan import Instance, Plan, Run, Variant, make_plan
 from rap_exp.sweep.settings import Strict, validated
-from rap_exp.sweep.sweeper import Node, Sweeper
+from rap_exp.sweep.sweeper import Option, Sweeper
 from rap_exp.tuning.factors import DesignName, Factor, Point, design_points
 from rap_exp.tuning.tuner import Tuning, tune
 
@@ -56,7 +55,8 @@ class Study:
             raise InputError(f"Tuning takes one method with one set of parameters.{why}")
         (self.base,) = variants.values()
         self.name: str = self.base.columns["method"]
-        self.target = str(slabs[0].methods[0].config["_target_"])
+        self.target = str(slabs[0].methods[0]["_target_"])
+        self.option = slabs[0].method
         self.factors = self._factors()
         self.training, self.held_out = self._split(
             list({run.instance: None for run in plan.runs.values()})
@@ -103,10 +103,8 @@ class Study:
         if self.settings.evaluations is not None:
             changes = dict.fromkeys(self.settings.unlimited)
             changes["max_evaluations"] = self.settings.evaluations
-        changes |= {**point, "name": name}
-        config = {"_target_": self.target, **self.base.method.model_dump(), **changes}
-        texts = [f"method.{key}={'null' if x is None else x}" for key, x in changes.items()]
-        return Variant.of(Node(config, (*shlex.split(self.base.overrides), *texts)), name)
+        config = {"_target_": self.target, **self.base.method.model_dump(mode="json")}
+        return Variant.of(config | changes | point | {"name": name}, self.option)
 
     def run(self, driver: Driver) -> Tuning:
         def on_training(points: list[Point], seeds: Sequence[int]) -> np.ndarray:
@@ -130,7 +128,8 @@ class Study:
         seeds: Sequence[int],
     ) -> np.ndarray:
         """The mean gap over the instances, by variant and seed. `dp` runs too, for the optima."""
-        exact = Variant.of(Node({"_target_": builtin_target("dp")}, ("method=dp",)), "dp")
+        config = {"_target_": builtin_target("dp")}
+        exact = Variant.of(config, Option("dp", config, ("method=dp",)))
         plan = Plan()
         for instance in instances:
             for variant in (exact, *variants):

@@ -21,4 +21,6 @@ def run_summary(run: pd.Series) -> str:
 def repeat_command(run: pd.Series) -> str:
     """Under another name, since the same sweep would find the run done."""
     seed = [] if pd.isna(run.seed) else [f"seed={run.seed}"]
-    return shlex.join(["rap-exp", "run", "name=repeat", *shlex.split(run.overrides), *seed])
+    return shlex.join(
+        ["rap-exp", "run", "name=repeat", *dict.fromkeys(shlex.split(run.overrides)), *seed]
+    )

@@ -3,6 +3,8 @@
 import csv
 import math
 import random
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -138,3 +140,14 @@ def test_equal_reliabilities_at_unequal_prices_are_a_sorting_problem():
     result = solve(Problem(Parts(table, ("cost",)), {"cost": budget}))
     assert result.status == "optimal"
     assert result.log_reliability == pytest.approx(50 * math.log(0.99) + 70 * math.log(0.9))
+
+
+def test_ip_works_after_the_users_own_highs_has_taken_more_threads():
+    program = """import highspy, rap_exp
+theirs = highspy.Highs()
+theirs.setOptionValue("threads", 3)
+theirs.addVar(0, 1)
+theirs.run()
+assert rap_exp.solve(rap_exp.benchmark("bricker"), "ip").status == "optimal"
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)

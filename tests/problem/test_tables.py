@@ -87,6 +87,8 @@ def test_a_data_frame_and_a_workbook_give_the_clean_problem(tmp_path):
     [
         ("MTBF", "5000"),
         ("MTBF", "5000 h"),
+        ("MTBF in hours", "5000"),
+        ("failure_rate_per_hour", "2e-4"),
         ("FIT", "200000"),
         ("Failure rate (FPMH)", "200"),
         ("failure rate [per year]", "1.752"),
@@ -132,6 +134,7 @@ def test_names_in_legacy_code_pages(encoding, names, tmp_path):
         ("subsystem,reliability,variance,cost\nA,0.9,0.1,1\n", r"row 2.*above r\(1 - r\)"),
         ("subsystem,failure_rate,cost\nA,-0.1,1\n", "row 2, column 'failure_rate' is -0.1"),
         ("subsystem,part,reliability,k,cost\nA,x,0.9,1,1\nA,y,0.9,2,1\n", "row 3, column 'k'"),
+        (CLEAN.replace("reliability", "reliability (%)"), "could mean 0.95% or 95%"),
         ("", "is empty"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
         (b"x" * 10_000_001, "size limit of 10 MB"),

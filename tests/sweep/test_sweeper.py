@@ -1,6 +1,7 @@
 """From overrides and experiment files to runs."""
 
 import json
+import shlex
 from collections import Counter
 from itertools import product
 
@@ -60,7 +61,7 @@ def methods(found):
 def test_the_configs_are_those_of_hydras_own_sweeper(overrides):
     composer = Composer()
     ours = [
-        {"problem": problem.config, "method": method.config, "seed": seed}
+        {"problem": problem, "method": method, "seed": seed}
         for slab in Sweeper(composer, overrides).slabs()
         for problem, method, seed in product(slab.problems, slab.methods, slab.seeds)
     ]
@@ -156,6 +157,17 @@ def test_editing_a_table_makes_new_runs_and_moving_it_does_not(tmp_path):
         )
 
     assert run_ids("a.csv", 1) == run_ids("b.csv", 1) != run_ids("a.csv", 2)
+
+
+def test_a_rows_overrides_repeat_its_run(tmp_path):
+    experiment = tmp_path / "mine.yaml"
+    experiment.write_text("problem: {max_units: 4, subsystems: '${seed}'}\nmethod: {time_limit: 5}")
+    grid = (f"experiment={experiment}", "problem=generated", "method=dp,ga", "seed=3,4")
+    runs = plan(*grid, "problem.name='a b'", "problem.budget.cost=30").runs
+    assert len(runs) == 4
+    for run_id, run in runs.items():
+        again = plan(*shlex.split(run.row()["overrides"]), f"seed={run.seed or 0}")
+        assert list(again.runs) == [run_id]
 
 
 def test_hydras_flags(tmp_path):

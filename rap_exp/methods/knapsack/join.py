@@ -7,7 +7,7 @@ from rap_exp.methods.knapsack.states import DROP, LOSS, USAGE
 from rap_exp.methods.search import Search
 from rap_exp.models.pareto import build_tree
 
-_BETWEEN_CLOCK_CHECKS = 20_000
+_BETWEEN_CLOCK_CHECKS = 4000
 
 
 def best_pair(

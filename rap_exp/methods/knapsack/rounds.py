@@ -40,7 +40,7 @@ def search_margin(
     savings = (
         np.minimum(np.minimum.reduceat(swaps[:, USAGE:], edges), 0) if edges else swaps[:, USAGE:]
     )
-    halves = [States(room - savings.sum(axis=0)) for _ in range(2)]
+    halves = [States(room - savings.sum(axis=0), search) for _ in range(2)]
     # Menus whose swaps lose most come first: they add few states, so the lists stay short longest.
     ends = [*edges[1:], len(menus)]
     for stage in np.argsort(-swaps[edges, LOSS], kind="stable").tolist():

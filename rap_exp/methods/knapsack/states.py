@@ -7,15 +7,18 @@ swaps' losses, the value that they drop, and the usage that they add.
 import numpy as np
 from numba import njit
 
+from rap_exp.methods.search import Search
 from rap_exp.models.pareto import undominated
 
 LOSS, DROP, USAGE = 0, 1, 2
+_PRUNED_A_SECOND = 100_000  # at worst; pruning is an economy, and must not overrun the time limit
 
 
 class States:
     """Every undominated way, within a margin of loss, to swap in the menus seen so far."""
 
-    def __init__(self, ceiling: np.ndarray) -> None:
+    def __init__(self, ceiling: np.ndarray, search: Search) -> None:
+        self.search = search
         self.rows = np.zeros((1, USAGE + len(ceiling)))
         self.ceiling = ceiling  # the most usage that swaps in the other menus could make up for
         self.made = 0  # all states so far: each leaves a link behind
@@ -29,7 +32,7 @@ class States:
             return False
         self.made += count
         self.rows, links = rows[:count], links[:count]
-        if count >= self._prune_at:
+        if self._prune_at <= count < self.search.seconds_left * _PRUNED_A_SECOND:
             keep = undominated(self.rows[:, DROP:])
             self.rows, links = self.rows[keep], links[keep]
             # With several resources in fine ticks few states are dominated; then look less often.

@@ -49,7 +49,10 @@ class Program:
         if search.over:
             return Answer(None, False, math.inf)
         self.highs.setOptionValue("time_limit", max(search.seconds_left, 1e-3))
-        self.highs.run()
+        if self.highs.run() == highspy.HighsStatus.kError:
+            # A process has one pool of threads, which the user's own use of HiGHS may have sized.
+            self.highs.setOptionValue("threads", 0)
+            self.highs.run()
         search.evaluations += 1
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
         if status == _STATUS.kInfeasible:

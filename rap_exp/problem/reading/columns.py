@@ -99,6 +99,12 @@ class Columns:
                 raise InputError(f"{self.where(row, position)}: {cell!r} is not a number.")
             value = resolve(written, self._mark(position), f"{self.where(row, position)}: {cell!r}")
             percent_column &= not written.percent
+        if percent_column and position == self.known.get("reliability") and 0 < value <= 1:
+            raise InputError(
+                f"{self.where(row, position)}: {value} could mean {value}% or "
+                f"{value.scaleb(2):f}%. "
+                "Write the % in the cell, or drop it from the header."
+            )
         return value.scaleb(-2) if percent_column and position in self.known.values() else value
 
     def check_one_currency(self, position: int) -> None:

@@ -49,13 +49,22 @@ def is_standard(header: str) -> bool:
 
 
 def _squeezed(header: str) -> str:
-    return re.sub(r"[_.#]", "", bare(column_key(header)))
+    return re.sub(r"[_.#]", "", _name_and_unit(header)[0])
 
 
 def unit(header: str) -> str:
-    """What follows the name: `%` for `Reliability (%)`."""
+    """What follows the name: `%` for `Reliability (%)`, and `hours` for `MTBF in hours`."""
+    return _name_and_unit(header)[1].replace("_", "").strip("()[]")
+
+
+def _name_and_unit(header: str) -> tuple[str, str]:
     key = column_key(header)
-    return key.removeprefix(bare(key)).replace("_", "").strip("()[]")
+    timed = re.fullmatch(
+        r"(mt[bt]f|mttr|(?:failure|repair)_rate|weibull_scale),?_(?:in_)?(.+)", key
+    )
+    if timed and hours(timed[2].replace("_", "")):
+        return timed[1], timed[2]
+    return bare(key), key.removeprefix(bare(key))
 
 
 def hours(time_unit: str) -> float | None:

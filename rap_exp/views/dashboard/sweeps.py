@@ -11,7 +11,7 @@ from rap_exp.results.dataset import Dataset
 from rap_exp.results.load import find_sweeps, is_sweep, load_failures
 from rap_exp.views.contours import contours
 from rap_exp.views.dashboard.server import RUNS_DIR
-from rap_exp.views.dashboard.widgets import plot, reporting_errors, table, write
+from rap_exp.views.dashboard.widgets import loading_plotly, plot, reporting_errors, table, write
 from rap_exp.views.diagram import block_diagram
 from rap_exp.views.digest import Digest, scored_runs
 from rap_exp.views.figures import PANELS, Panel
@@ -41,7 +41,9 @@ def sweeps_page() -> None:
         st.info("Pick a sweep on the left, or several to compare them.")
     else:
         with reporting_errors():
-            _show(_filtered(tuple(chosen), seen[1]))
+            with loading_plotly():
+                digest = _filtered(tuple(chosen), seen[1])
+            _show(digest)
     if st.sidebar.toggle("Follow running sweeps", value=True):
         _follow(runs_dir, chosen, seen)
 

@@ -31,6 +31,21 @@ def table(rows: pd.DataFrame) -> None:
 
 
 @contextmanager
+def loading_plotly() -> Iterator[None]:
+    """Have the browser load Plotly, which takes it seconds, while the server is busy too."""
+    slot = st.empty()
+    if "plotly_loaded" not in st.session_state:
+        st.session_state["plotly_loaded"] = True
+        hidden = {"visible": False}
+        nothing = go.Figure(
+            layout={"height": 10, "xaxis": hidden, "yaxis": hidden, "template": "none"}
+        )
+        slot.plotly_chart(nothing, theme=None, config={"staticPlot": True})
+    yield
+    slot.empty()
+
+
+@contextmanager
 def reporting_errors() -> Iterator[None]:
     try:
         yield
