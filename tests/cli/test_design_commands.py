@@ -219,6 +219,6 @@ def test_solving_imports_none_of_the_pipeline(table):
     log = subprocess.run(
         [sys.executable, *arguments], capture_output=True, text=True, check=True
     ).stderr
-    imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
+    imported = {line.rpartition("|")[2].strip().partition(".")[0] for line in log.splitlines()}
     assert "numba" in imported
     assert not imported & {"ray", "hydra", "mlflow", "plotly", "pandas", "pyarrow", "streamlit"}

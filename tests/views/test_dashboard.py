@@ -46,15 +46,15 @@ def test_a_researcher_watches_compares_opens_a_run_and_downloads(tmp_path):
         expect(page.locator(".legendtext", has_text="dp in <script>")).to_be_visible()
         expect(page.locator(".legendtext", has_text="tabu in other")).to_be_visible()
 
-        page.get_by_label("Instances that contain").fill("weight=12")
+        page.get_by_label("Instances that contain").fill("weight=10")
         page.keyboard.press("Enter")
         expect(page.get_by_text("on 1 instance,").first).to_be_visible()
         page.get_by_text("Figures", exact=True).click()
         expect(page.get_by_text("Time to target")).to_be_visible()
         page.get_by_text("Runs", exact=True).first.click()
-        expect(page.locator(".rbd .block")).to_have_count(8)
+        expect(page.locator(".rbd .block")).to_have_count(7)
         expect(page.get_by_test_id("stCode")).to_contain_text(
-            "problem=bricker problem.budget.weight=12 method=dp"
+            "problem=bricker problem.budget.weight=10 method=dp"
         )
         page.get_by_text("Tables", exact=True).click()
         with page.expect_download() as download:
