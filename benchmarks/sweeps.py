@@ -5,7 +5,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.measuring import RAP_EXP, Tables, process_cost, rounded
+from benchmarks.measuring import RAP_EXP, Cost, Tables, process_cost, rounded
 from rap_exp import load_results
 from rap_exp.sweep.composer import Composer
 from rap_exp.sweep.driver import Driver, Tally
@@ -13,6 +13,8 @@ from rap_exp.sweep.plan import make_plan
 from rap_exp.sweep.sweeper import Sweeper
 
 TINY = ("problem=bricker", "method=ga", "method.generations=1", "tracking=none")
+# Work and not a time limit, which two workers would meet twice as fast even on one core.
+_TENTHS = ("method=ga", "method.generations=4400", "tracking=none", "seed=range(600)")
 _STOCK_JOBS = 100
 
 
@@ -22,10 +24,7 @@ def run() -> Tables:
 
 
 def _run(folder: Path) -> Tables:
-    def sweep(name: str, *grid: str) -> tuple[float, float]:
-        return process_cost(*RAP_EXP, "run", "-m", f"runs_dir={folder}", f"name={name}", *grid)
-
-    sweep("compile", *TINY, "engine=inline")
+    _sweep(folder, "compile", *TINY, "engine=inline")
     stock = (sys.executable, "-m", "benchmarks.empty_job", "-m", f"hydra.sweep.dir={folder}/stock")
     theirs = process_cost(*stock, *TINY, f"seed=range({_STOCK_JOBS})").seconds / _STOCK_JOBS
     rows = [
@@ -37,7 +36,7 @@ def _run(folder: Path) -> Tables:
         (100_000, ""),
         (100_000, ", resumed when finished"),
     ):
-        seconds, megabytes = sweep(str(runs), *TINY, f"seed=range({runs})")
+        seconds, megabytes = _sweep(folder, str(runs), *TINY, f"seed=range({runs})")
         rows.append(
             {
                 "sweep": f"{runs:,} tiny runs{label}",
@@ -49,27 +48,28 @@ def _run(folder: Path) -> Tables:
         )
     yield "on a local Ray", rows
 
-    # Work and not a time limit, which two workers would meet twice as fast even on one core.
-    tenths = ("method=ga", "method.generations=4000", "tracking=none", "seed=range(600)")
+    pairs = [_speed_up(folder, f"pair{n}") for n in range(3)]
+    yield "two workers against one, three times", pairs
+    grids = (*TINY, "seed=range(20000)"), _TENTHS
+    yield "the driver's processor time", [_driver_cost(folder, *grid) for grid in grids]
+
+
+def _sweep(folder: Path, name: str, *grid: str) -> Cost:
+    return process_cost(*RAP_EXP, "run", "-m", f"runs_dir={folder}", f"name={name}", *grid)
+
+
+def _speed_up(folder: Path, name: str) -> dict[str, object]:
     whole, spans = [], []
     for workers in (1, 2):
-        whole.append(sweep(f"workers{workers}", *tenths, f"engine.workers={workers}")[0])
-        runs = load_results(folder / f"workers{workers}")
+        whole.append(_sweep(folder, f"{name}-{workers}", *_TENTHS, f"engine.workers={workers}")[0])
+        runs = load_results(folder / f"{name}-{workers}")
         spans.append((runs.finished.max() - runs.finished.min()).total_seconds())
-    yield (
-        "two workers against one, on 600 runs",
-        [
-            {
-                "seconds a run": rounded(runs.seconds.mean()),
-                "speed-up, first result to last": rounded(spans[0] / spans[1]),
-                "speed-up, whole process": rounded(whole[0] / whole[1]),
-            }
-        ],
-    )
-    yield (
-        "the driver's processor time",
-        [_driver_cost(folder, *grid) for grid in ((*TINY, "seed=range(20000)"), tenths)],
-    )
+    return {
+        "seconds a run": rounded(runs.seconds.mean()),
+        "first result to last": rounded(spans[0] / spans[1]),
+        "whole process": rounded(whole[0] / whole[1]),
+        "share of time the two search": rounded(runs.seconds.sum() / 2 / spans[1]),
+    }
 
 
 def _driver_cost(folder: Path, *grid: str) -> dict[str, object]:
