@@ -18,7 +18,11 @@ steps=()
 driver=
 requeue=
 
-finish() {  # ends what this script started, by process id, and nothing else
+finish() {  # ends what this script started, and nothing else
+    # Killing srun would give the other nodes no time to clean up, so their steps are asked first.
+    scancel --signal=TERM "$SLURM_JOB_ID" || true
+    kill "${steps[0]}" 2>/dev/null || true
+    for _ in {1..20}; do if [ -n "$(jobs -rp)" ]; then sleep 1; fi; done
     kill "${steps[@]}" 2>/dev/null || true
     wait
     rm -rf "$scratch"
