@@ -70,10 +70,11 @@ def test_thin_sweeps_give_a_sensible_page(grid, status, headline, tmp_path):
 
 
 def test_a_tuning_report_has_its_verdict_and_contours(tmp_path):
-    sweep(tmp_path, "method=ga", "tuning.evaluations=1000", "tuning.replicates=3", verb=["tune"])
+    quick = ("tuning.evaluations=1000", "tuning.replicates=3", "tuning.rounds=1")
+    sweep(tmp_path, "method=ga", *quick, verb=["tune"])
     with watched_page() as page:
         assert opened(page, tmp_path).startswith("The gain is")
-        assert page.locator(".tiles .js-plotly-plot").count() == 6
+        assert page.locator(".tiles .js-plotly-plot").count() == 10  # pairs of five factors
 
 
 def test_a_frontier_is_plotted(tmp_path):
