@@ -43,12 +43,16 @@ def frontier_figure(points: pd.DataFrame, resources: int, objective: str) -> go.
 
 
 def line_figure(rows: pd.DataFrame, quantity: str) -> go.Figure:
-    """Each later column against the first."""
+    """Each later column against the first. The markers nest, so that equal columns all show."""
     figure = blank(rows.columns[0], quantity, 440)
     for n, column in enumerate(rows.columns[1:]):
         colour, dash = _LINES[n % len(_LINES)]
-        line = {"color": colour, "dash": dash}
         figure.add_scatter(
-            x=rows.iloc[:, 0], y=rows[column], name=text(column), mode="lines+markers", line=line
+            x=rows.iloc[:, 0],
+            y=rows[column],
+            name=text(column),
+            mode="lines+markers",
+            line={"color": colour, "dash": dash},
+            marker={"symbol": "circle-open", "size": 18 - 4 * (n % len(_LINES))},
         )
     return figure
