@@ -1,5 +1,6 @@
 """`python -m benchmarks [SUITE ...]` prints each suite's tables; see docs/benchmarks.md."""
 
+import subprocess
 import sys
 from importlib import import_module
 
@@ -13,9 +14,14 @@ SUITES = ("exact", "scale", "heuristics", "commands", "sweeps", "pages", "tuning
 def main(names: list[str]) -> None:
     if unknown := set(names) - set(SUITES):
         sys.exit(f"There is no suite {unknown.pop()!r}. The suites: {', '.join(SUITES)}.")
+    if len(names) == 1:
+        for title, rows in import_module(f"benchmarks.{names[0]}").run():
+            print(f"\n## {names[0]}: {title}\n\n{to_markdown(pd.DataFrame(rows))}", flush=True)
+        return
+    # A child's peak memory starts from its parent's, so no suite may inherit another's.
     for name in names or SUITES:
-        for title, rows in import_module(f"benchmarks.{name}").run():
-            print(f"\n## {name}: {title}\n\n{to_markdown(pd.DataFrame(rows))}", flush=True)
+        if subprocess.run([sys.executable, "-m", "benchmarks", name], check=False).returncode:
+            sys.exit(f"The suite {name} failed.")
 
 
 if __name__ == "__main__":
