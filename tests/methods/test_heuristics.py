@@ -2,10 +2,13 @@
 
 from statistics import mean
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from rap_exp import Problem, benchmark, read_parts, solve
+from rap_exp.models import active
+from rap_exp.models.menus import clear_cache
 from tests.support.machine import ROOT
 
 PUBLISHED = pd.read_csv(ROOT / "rap_exp" / "papers" / "coit_konak.csv")
@@ -97,3 +100,22 @@ def test_seeded_runs_do_not_drift(method, objective):
     """A snapshot, not a truth: if it moves on purpose, raise the method's `revision`."""
     result = solve(benchmark("coit_konak_4"), method, seed=7, max_evaluations=9000)
     assert result.objective == pytest.approx(objective, rel=1e-9)
+
+
+@pytest.mark.parametrize("method", ["ga", "tabu", "tabu_published", "matrix_ga"])
+def test_the_last_bit_of_a_logarithm_changes_no_design(method, monkeypatch):
+    """As between two processors. Many of these designs tie."""
+
+    def designs():
+        clear_cache()
+        problem = benchmark("coit_konak_4", {"cost": 190, "weight": 190})
+        return [solve(problem, method, seed, max_evaluations=30_000).design for seed in range(12)]
+
+    def one_bit_off(log_fails):
+        values = exact(log_fails)
+        return np.nextafter(values, np.random.default_rng(0).choice([-np.inf, 0], values.shape))
+
+    here, exact = designs(), active.log_parallel
+    monkeypatch.setattr(active, "log_parallel", one_bit_off)
+    assert designs() == here
+    clear_cache()

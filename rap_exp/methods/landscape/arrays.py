@@ -77,6 +77,16 @@ def design_of(model: Model, genes: np.ndarray) -> Design:
     return tuple(map(model.choice, rows))
 
 
+def portable(values: np.ndarray) -> np.ndarray:
+    """Rounded to 34 bits, so that a seed takes the same path on every node of a mixed cluster.
+
+    NumPy's logarithms differ in their last bits between processors, and those bits would decide
+    between designs that are equally good.
+    """
+    fractions, exponents = np.frexp(values)
+    return np.asarray(np.ldexp(np.rint(fractions * 2.0**34), exponents - 34))
+
+
 def _by_formula(model: Model) -> bool:
     if not (isinstance(model, Active) and model.is_plain):
         return False
@@ -93,7 +103,7 @@ def _build(model: Model) -> Landscape:
     if _by_formula(model):
         assert isinstance(model, Active)
         keys, terms = np.zeros(0, np.int64), np.zeros((0, USAGE + len(model.limits)))
-        log_fails = model.log_fails
+        log_fails = portable(model.log_fails)
     else:
         keys, terms = _listing(model, part_keys, option_keys)
         log_fails = np.zeros(0)
@@ -133,8 +143,7 @@ def _listing(
     )
     keys &= 2**63 - 1
     members = [np.isin(np.arange(len(keys)), each) for each in forbidden_entries(model, table)]
-    terms = np.column_stack(
-        [np.maximum(table.value, LOG_ZERO), table.spread, table.usage, *members]
-    )
+    value = portable(np.maximum(table.value, LOG_ZERO))
+    terms = np.column_stack([value, portable(table.spread), table.usage, *members])
     order = np.argsort(keys)
     return keys[order], terms[order]

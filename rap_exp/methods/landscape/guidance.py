@@ -6,7 +6,7 @@ import numpy as np
 
 from rap_exp.methods.knapsack.problem import Knapsack
 from rap_exp.methods.knapsack.relaxation import relax
-from rap_exp.methods.landscape.arrays import EMPTY, Landscape
+from rap_exp.methods.landscape.arrays import EMPTY, Landscape, portable
 from rap_exp.models.active import LOG_ZERO
 from rap_exp.models.model import Model
 
@@ -23,8 +23,8 @@ class Guidance(NamedTuple):
 
 def guidance(model: Model, land: Landscape, length: int) -> Guidance:
     menus = model.table() if len(land.keys) else model.unmixed()
-    knapsack = Knapsack.of(menus, model.limits)._replace(value=np.maximum(menus.value, LOG_ZERO))
-    relaxed = relax(knapsack)
+    value = portable(np.maximum(menus.value, LOG_ZERO))
+    relaxed = relax(Knapsack.of(menus, model.limits)._replace(value=value))
     prices, shortlist = Guidance.none(land, length)
     if relaxed.top >= relaxed.floor:
         prices[: len(model.limits)] = relaxed.prices * land.scales[: len(model.limits)]
