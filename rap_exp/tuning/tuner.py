@@ -106,5 +106,6 @@ def _round(
     if surface.p("surface") >= LEVEL:
         return Round(points, losses, surface, None, False)
     best, means = surface.best_point(), losses.mean(axis=1)
-    overruled = surface.p("lack of fit") < LEVEL and means.min() < measure([best], seeds).mean()
+    misfit = surface.p("lack of fit") < LEVEL
+    overruled = misfit and bool(means.min() < measure([best], seeds).mean())
     return Round(points, losses, surface, points[means.argmin()] if overruled else best, overruled)
