@@ -34,7 +34,7 @@ $(BIN)/uv:
 	$(BIN)/uv pip install --python $(BIN)/python --compile-bytecode $(WHAT) \
 		|| $(BIN)/python -m pip install $(WHAT)
 	$(BIN)/python -m compileall -q rap_exp
-	@touch $@
+	@touch $@ .venv/installed-run  # every extra includes it
 
 # The browser and network tests need these. Without them they skip, except in CI, where they fail.
 system-packages:
