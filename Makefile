@@ -36,10 +36,5 @@ $(BIN)/uv:
 	$(BIN)/python -m compileall -q rap_exp
 	@touch $@ .venv/installed-run  # every extra includes it
 
-# The browser and network tests need these. Without them they skip, except in CI, where they fail.
 system-packages:
-	@if command -v chromium && command -v strace && command -v ip; then :; \
-	elif [ "$$(id -u)" = 0 ] && command -v apt-get; then \
-		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
-			--no-install-recommends chromium fonts-dejavu-core iproute2 strace; \
-	else echo "Install chromium, iproute2 and strace to run every test." >&2; fi >/dev/null
+	@sh .ci/system-packages
