@@ -1,0 +1,3 @@
+_target_: rap_exp.methods.ga.Ga
+population: 12
+generations: 30
