@@ -3,27 +3,31 @@
 The public names load on first use, so that `rap-exp --help` pays for none of the libraries.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from rap_exp.moved import Forwarder
+
 __version__ = "0.1.0"
+sys.meta_path.append(Forwarder())
 
 if TYPE_CHECKING:
     from rap_exp.errors import InputError as InputError
-    from rap_exp.methods.export import export as export
-    from rap_exp.methods.frontier import frontier as frontier
-    from rap_exp.methods.harness import evaluate as evaluate
-    from rap_exp.methods.harness import solve as solve
     from rap_exp.methods.method import Method as Method
     from rap_exp.methods.method import Outcome as Outcome
-    from rap_exp.methods.result import Result as Result
-    from rap_exp.methods.result import Status as Status
     from rap_exp.methods.search import Search as Search
     from rap_exp.models.model import Model as Model
     from rap_exp.problem.catalogue import benchmark as benchmark
     from rap_exp.problem.design import Choice as Choice
     from rap_exp.problem.problem import Problem as Problem
-    from rap_exp.problem.reading import read_parts as read_parts
+    from rap_exp.questions.export import export as export
+    from rap_exp.questions.frontier import frontier as frontier
+    from rap_exp.questions.result import Result as Result
+    from rap_exp.questions.result import Status as Status
+    from rap_exp.questions.solve import evaluate as evaluate
+    from rap_exp.questions.solve import solve as solve
+    from rap_exp.reading import read_parts as read_parts
     from rap_exp.results.load import load_results as load_results
     from rap_exp.results.load import load_runs as load_runs
     from rap_exp.results.load import load_traces as load_traces
@@ -35,18 +39,18 @@ _HOMES = {
     "Model": "models.model",
     "Outcome": "methods.method",
     "Problem": "problem.problem",
-    "Result": "methods.result",
+    "Result": "questions.result",
     "Search": "methods.search",
-    "Status": "methods.result",
+    "Status": "questions.result",
     "benchmark": "problem.catalogue",
-    "evaluate": "methods.harness",
-    "export": "methods.export",
-    "frontier": "methods.frontier",
+    "evaluate": "questions.solve",
+    "export": "questions.export",
+    "frontier": "questions.frontier",
     "load_results": "results.load",
     "load_runs": "results.load",
     "load_traces": "results.load",
-    "read_parts": "problem.reading",
-    "solve": "methods.harness",
+    "read_parts": "reading",
+    "solve": "questions.solve",
 }
 __all__ = list(_HOMES)
 

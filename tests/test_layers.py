@@ -7,15 +7,30 @@ import pytest
 from rap_exp.installation import PACKAGE
 
 MAY_IMPORT = {
-    "problem": set(),
-    "models": {"problem"},
-    "methods": {"problem", "models"},
+    "parts": set(),
+    "reading": {"parts"},
+    "structure": {"parts"},
+    "laws": {"parts"},
+    "aims": {"parts", "laws"},
+    "problem": {"parts", "reading", "structure", "laws", "aims"},
+    "models": {"parts", "structure", "laws", "aims", "problem"},
+    "methods": {"parts", "structure", "laws", "aims", "problem", "models"},
+    "questions": {"parts", "structure", "laws", "aims", "problem", "models", "methods"},
     "results": set(),
     "analysis": set(),
-    "sweep": {"problem", "models", "methods", "results"},
+    "sweep": {"parts", "problem", "models", "methods", "questions", "results"},
     "tuning": {"methods", "results", "analysis", "sweep"},
-    "papers": {"problem", "models", "methods", "analysis"},
-    "views": {"problem", "methods", "results", "analysis", "tuning"},
+    "papers": {"problem", "models", "questions", "analysis"},
+    "views": {
+        "parts",
+        "reading",
+        "structure",
+        "problem",
+        "questions",
+        "results",
+        "analysis",
+        "tuning",
+    },
 }
 
 

@@ -7,7 +7,9 @@ import sys
 
 import pytest
 
+import rap_exp
 from rap_exp import load_results
+from rap_exp.parts import table
 from tests.support.in_process import sweep
 from tests.support.machine import ROOT
 
@@ -44,3 +46,11 @@ def test_its_sweep_resumes_and_extends(folder):
     sweep(folder / "again", *GRID, "seed=0,1")
     again = load_results(folder / "again").set_index("run_id").design
     assert again.sort_index().equals(stored.set_index("run_id").design.sort_index())
+
+
+def test_its_modules_import_under_their_former_names():
+    from rap_exp.methods.harness import solve as formerly
+    from rap_exp.problem.parts import Part
+    from rap_exp.problem.reading import read_parts
+
+    assert (formerly, read_parts, Part) == (rap_exp.solve, rap_exp.read_parts, table.Part)

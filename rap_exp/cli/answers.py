@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING
 
 from rap_exp.cli.terminal import say, table
-from rap_exp.methods import advice
-from rap_exp.methods.result import Result, Status
 from rap_exp.problem.problem import Problem
+from rap_exp.questions import advice
+from rap_exp.questions.result import Result, Status
 from rap_exp.views import design as words
 from rap_exp.views.design import amount, figure, why_nothing
 

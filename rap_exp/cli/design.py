@@ -50,13 +50,13 @@ def solve(
     """Find the best design for a parts table."""
     from rap_exp.cli import answers
     from rap_exp.files import csv_text, save, xlsx_bytes
-    from rap_exp.methods import harness
+    from rap_exp.questions import solve as asking
     from rap_exp.views.design import bill_of_materials, cautions, why_nothing
 
     _check_output(given, output, ".csv", ".xlsx")
     problem = given.problem
     limits = {} if time_limit is None else {"time_limit": time_limit}
-    result = harness.solve(problem, method, seed, **limits)
+    result = asking.solve(problem, method, seed, **limits)
     if as_json:
         notes = cautions(problem, result) if result.design else why_nothing(problem, result)
         print(json.dumps(result.to_dict() | {"notes": notes}))
@@ -93,10 +93,10 @@ def evaluate(
     With no --budget, the optimum may use as much cost, weight, volume and power as your design.
     """
     from rap_exp.cli import answers
-    from rap_exp.methods import harness
+    from rap_exp.parts.table import bare
     from rap_exp.problem.design import design_from_counts
-    from rap_exp.problem.parts import bare
-    from rap_exp.problem.reading.design import read_design
+    from rap_exp.questions import solve as asking
+    from rap_exp.reading.design import read_design
 
     if design and units:
         raise InputError("Give your design with --design or with --units, not both.")
@@ -111,10 +111,10 @@ def evaluate(
         )
     if not problem.budget:
         usual = [c for c in problem.table.columns if bare(c) in _USUAL_RESOURCES]
-        used = harness.evaluate(problem.with_budget(dict.fromkeys(usual, 0)), present).usage or {}
+        used = asking.evaluate(problem.with_budget(dict.fromkeys(usual, 0)), present).usage or {}
         problem = problem.with_budget({c: used[c] for c in usual if c != problem.minimize})
-    yours = harness.evaluate(problem, present)
-    optimum = harness.solve(problem) if problem.resources else None
+    yours = asking.evaluate(problem, present)
+    optimum = asking.solve(problem) if problem.resources else None
     if as_json:
         print(
             json.dumps(
@@ -140,7 +140,7 @@ def frontier(
     from rap_exp.analysis.tables import to_csv
     from rap_exp.cli import answers
     from rap_exp.files import save
-    from rap_exp.methods.frontier import frontier as find_frontier
+    from rap_exp.questions.frontier import frontier as find_frontier
     from rap_exp.views.design import why_infeasible
 
     _check_output(given, csv)
@@ -172,7 +172,7 @@ def export(
     output: Annotated[Path, Option("--output", "-o", help="The file to write: .lp or .mps.")],
 ) -> None:
     """Write the integer program for another solver."""
-    from rap_exp.methods.export import export as write_program
+    from rap_exp.questions.export import export as write_program
 
     _check_output(given, output)
     write_program(given.problem, output)

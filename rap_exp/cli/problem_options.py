@@ -25,7 +25,7 @@ class Given(NamedTuple):
 
 
 def number(text: str, where: str, decimal: str | None = None) -> float:
-    from rap_exp.problem.reading.numbers import resolve, scan
+    from rap_exp.reading.numbers import resolve, scan
 
     if (written := scan(text.replace("_", ""))) is None:
         raise InputError(f"{where}: {text!r} is not a number.")
@@ -85,7 +85,7 @@ def _read(
     ] = None,
 ) -> Given:
     from rap_exp.problem.problem import Problem
-    from rap_exp.problem.reading import read_parts
+    from rap_exp.reading import read_parts
 
     reading = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
     table = read_parts(parts, **reading)

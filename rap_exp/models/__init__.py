@@ -3,7 +3,7 @@
 from importlib import import_module
 
 from rap_exp.models.model import Model
-from rap_exp.problem.parts import Part, Parts, Subsystem
+from rap_exp.parts.table import Part, Parts, Subsystem
 from rap_exp.problem.problem import Problem
 
 

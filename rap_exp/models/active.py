@@ -9,8 +9,8 @@ from rap_exp.models.menus import Terms
 from rap_exp.models.mixes import Shape, all_mixes, grow_mixes, with_option
 from rap_exp.models.model import Model
 from rap_exp.models.series import log_reliability
+from rap_exp.parts.life import survival
 from rap_exp.problem.design import Design
-from rap_exp.problem.life import survival
 from rap_exp.problem.problem import Problem
 
 LOG_ZERO = -800.0  # exp() of it is 0, and unlike -inf it can be multiplied by no units

@@ -16,9 +16,9 @@ from rap_exp.models.repair_chain import solve_chains
 from rap_exp.models.repair_simulation import simulate
 from rap_exp.models.series import log_reliability
 from rap_exp.models.ticks import Tick, finest_tick
+from rap_exp.parts.table import bare
 from rap_exp.problem.checks import repair_rate
 from rap_exp.problem.design import Choice, Design
-from rap_exp.problem.parts import bare
 from rap_exp.problem.problem import Problem
 
 MAX_STATES = 200_000  # in one chain

@@ -14,8 +14,8 @@ from rap_exp.models.menus import Menus, Terms
 from rap_exp.models.model import Model
 from rap_exp.models.series import log_reliability
 from rap_exp.models.ticks import Tick, finest_tick
+from rap_exp.parts.table import Chain
 from rap_exp.problem.design import Design
-from rap_exp.problem.parts import Chain
 from rap_exp.problem.problem import Problem
 
 

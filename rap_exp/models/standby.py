@@ -11,8 +11,8 @@ from rap_exp.errors import InputError
 from rap_exp.models.active import Active
 from rap_exp.models.menus import Terms
 from rap_exp.models.series import log_reliability
+from rap_exp.parts.table import Part
 from rap_exp.problem.design import Choice
-from rap_exp.problem.parts import Part
 
 _OPTIONS = {"active": range(1), "cold": range(1, 2), "choose": range(2)}
 _GRID = 2048

@@ -10,10 +10,10 @@ from pydantic import ValidationError
 
 from rap_exp.errors import InputError, describe_invalid, suggest
 from rap_exp.installation import CONF, config_names
+from rap_exp.parts.table import Parts
 from rap_exp.problem.generated import Recipe, generate
-from rap_exp.problem.parts import Parts
 from rap_exp.problem.problem import OPTION_DEFAULTS, Problem
-from rap_exp.problem.reading import read_parts
+from rap_exp.reading import read_parts
 
 DATA = Path(__file__).parent / "data"
 _BUILT_IN = "builtin:"

@@ -1,44 +1,27 @@
 """Validation of a problem's options, alone and against its parts."""
 
 import math
-from collections.abc import Callable, Mapping
-from numbers import Real
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 from rap_exp.errors import InputError, LimitError
-from rap_exp.problem.life import survival
-from rap_exp.problem.parts import MAX_UNITS, REDUNDANCIES, Part, Subsystem
+from rap_exp.parts.life import survival
+from rap_exp.parts.ranges import (
+    ANY,
+    COUNT,
+    NOT_NEGATIVE,
+    POSITIVE,
+    PROBABILITY,
+    SEED,
+    Range,
+    variance_fault,
+)
+from rap_exp.parts.table import REDUNDANCIES, Part, Subsystem
 
 if TYPE_CHECKING:
     from rap_exp.problem.problem import Problem
 
 MAX_RESOURCES = 20
-MAX_AMOUNT = 1e100
-
-
-class Range(NamedTuple):
-    """The numbers that an option or a column may hold."""
-
-    wording: str
-    holds: Callable[[float], bool]
-    whole: bool = False
-
-    def clean(self, value: Any, where: str) -> float:
-        number = isinstance(value, Real) and not isinstance(value, bool)
-        if not (number and abs(value) <= MAX_AMOUNT and self.holds(value)) or (
-            self.whole and value != int(value)
-        ):
-            shown = f"{float(value):.15g}" if number and abs(value) < 1e308 else repr(value)
-            raise InputError(f"{where} is {shown}, but it must be {self.wording}.")
-        return int(value) if self.whole else float(value)
-
-
-ANY = Range("a finite number", lambda x: True)
-PROBABILITY = Range("between 0 and 1", lambda x: 0 <= x <= 1)
-NOT_NEGATIVE = Range("a number that is not negative", lambda x: x >= 0)
-POSITIVE = Range("a number above 0", lambda x: x > 0)
-COUNT = Range(f"a whole number from 1 to {MAX_UNITS}", lambda x: 1 <= x <= MAX_UNITS, whole=True)
-SEED = Range("a whole number from 0 to 2^63 - 1", lambda x: 0 <= x < 2**63, whole=True)
 
 _REQUIRED = {
     "max_units": COUNT,
@@ -160,10 +143,3 @@ def _fault(problem: "Problem", part: Part, cold: bool) -> str | None:
     if model == "risk" and part.variance is not None:
         return variance_fault(part.variance, math.prod(survival(part, problem.mission_time)))
     return None
-
-
-def variance_fault(variance: float, most: float) -> str | None:
-    """Why no reliability can have this variance, `most` being r (1 - r)."""
-    if variance <= most * (1 + 1e-12):
-        return None
-    return f"the variance {variance:g} is above r(1 - r) = {most:.6g}, the most that is possible."

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, NotRequired, TypedDict
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.problem.parts import MAX_UNITS, Subsystem
+from rap_exp.parts.table import MAX_UNITS, Subsystem
 
 if TYPE_CHECKING:
     from rap_exp.problem.problem import Problem

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rap_exp.hashing import content_hash
+from rap_exp.parts.table import Parts, Subsystem
 from rap_exp.problem import checks
-from rap_exp.problem.parts import Parts, Subsystem
 
 if TYPE_CHECKING:
     from os import PathLike
@@ -57,7 +57,7 @@ class Problem:
 
     def __post_init__(self) -> None:
         if not isinstance(self.parts, Parts):
-            from rap_exp.problem.reading import read_parts
+            from rap_exp.reading import read_parts
 
             object.__setattr__(self, "parts", read_parts(self.parts))
         for name, value in checks.clean_options(self).items():
@@ -109,13 +109,18 @@ class Problem:
     def minimised(self) -> bool:
         return self.minimize is not None or self.model == "retrofit"
 
+    @property
+    def digest(self) -> str:
+        """A hash of all in the table that bears on this problem."""
+        return self.table.digest(self.columns, ("capacity", "availability", "unavailability"))
+
     @cached_property
     def menu_key(self) -> str:
         """Equal for problems with the same menus, whatever their budgets and target."""
         options = self.options()
         for name in ("minimize", "target", "alpha"):
             options.pop(name, None)
-        return content_hash([self.table.digest(self.columns), self.resources, self.model, options])
+        return content_hash([self.digest, self.resources, self.model, options])
 
     @property
     def key(self) -> str:

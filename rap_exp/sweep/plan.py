@@ -13,10 +13,10 @@ from rap_exp.errors import InputError, suggest
 from rap_exp.hashing import content_hash
 from rap_exp.methods.method import Method
 from rap_exp.methods.registry import make_method, method_class
-from rap_exp.methods.result import plain_amounts
+from rap_exp.parts.ranges import SEED
 from rap_exp.problem.catalogue import from_config
-from rap_exp.problem.checks import SEED
 from rap_exp.problem.problem import Problem
+from rap_exp.questions.result import plain_amounts
 from rap_exp.sweep.composer import Config
 from rap_exp.sweep.overrides import MISSING, differences, select
 from rap_exp.sweep.sweeper import Option, Slab
@@ -41,7 +41,7 @@ class Instance:
         words = [name, *(f"{k}={_word(v)}" for k, v in (budget | changed).items())]
         parts = str(config.get("parts", "builtin:"))
         if not parts.startswith("builtin:"):  # an edited table must not pass for the old one
-            words[0] = f"{Path(parts).stem}#{problem.table.digest(problem.columns)[:6]}"
+            words[0] = f"{Path(parts).stem}#{problem.digest[:6]}"
         columns = {
             "problem": name,
             "instance": " ".join(words),

@@ -4,11 +4,11 @@ import math
 from decimal import Decimal
 from typing import Any
 
-from rap_exp.methods import advice
-from rap_exp.methods.result import Result, Status, plain_amounts
+from rap_exp.parts.table import bare
 from rap_exp.problem.design import NamedChoice
-from rap_exp.problem.parts import bare
 from rap_exp.problem.problem import Problem
+from rap_exp.questions import advice
+from rap_exp.questions.result import Result, Status, plain_amounts
 
 Table = tuple[list[str], list[list[str]]]
 

@@ -15,7 +15,7 @@ from rap_exp import Problem, benchmark, solve
 from rap_exp.methods.knapsack import region, solver
 from rap_exp.models.active import Active
 from rap_exp.models.menus import clear_cache
-from rap_exp.problem.parts import Part, Parts, Subsystem
+from rap_exp.parts.table import Part, Parts, Subsystem
 from tests.support import oracle
 from tests.support.random_problems import MODELS, random_problem
 

@@ -13,7 +13,7 @@ from rap_exp.methods.method import Method, Outcome
 from rap_exp.methods.search import Search
 from rap_exp.models import model_for
 from rap_exp.models.model import Model
-from rap_exp.problem.parts import Part, Parts, Subsystem
+from rap_exp.parts.table import Part, Parts, Subsystem
 from rap_exp.problem.problem import Problem
 
 _SECONDS_A_CALL = 0.01  # a kernel cannot read the clock or hear Ctrl-C, so it returns this often

@@ -12,13 +12,13 @@ import streamlit as st
 
 from rap_exp.errors import InputError, LimitError
 from rap_exp.files import csv_text
-from rap_exp.methods import advice
-from rap_exp.methods.frontier import frontier
-from rap_exp.methods.harness import solve
-from rap_exp.methods.result import Result, Status
-from rap_exp.problem.parts import MAX_UNITS, Parts
+from rap_exp.parts.table import MAX_UNITS, Parts
 from rap_exp.problem.problem import OPTION_DEFAULTS, Problem
-from rap_exp.problem.reading import read_parts
+from rap_exp.questions import advice
+from rap_exp.questions.frontier import frontier
+from rap_exp.questions.result import Result, Status
+from rap_exp.questions.solve import solve
+from rap_exp.reading import read_parts
 from rap_exp.views import design as words
 from rap_exp.views.curves import frontier_figure
 from rap_exp.views.dashboard.widgets import plot, reporting_errors, table, write

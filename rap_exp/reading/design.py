@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from rap_exp.errors import InputError
-from rap_exp.problem.checks import NOT_NEGATIVE
-from rap_exp.problem.reading.columns import Columns
-from rap_exp.problem.reading.sheet import read_sheet
-from rap_exp.problem.reading.table import group_rows
-from rap_exp.problem.reading.text import decode, read_bytes
+from rap_exp.parts.ranges import NOT_NEGATIVE
+from rap_exp.reading.columns import Columns
+from rap_exp.reading.sheet import read_sheet
+from rap_exp.reading.table import group_rows
+from rap_exp.reading.text import decode, read_bytes
 
 _WHOLE = NOT_NEGATIVE._replace(wording="a whole number, 0 or more", whole=True)
 

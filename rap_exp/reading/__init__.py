@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rap_exp.errors import InputError
-from rap_exp.problem.parts import Parts
-from rap_exp.problem.reading.sheet import Sheet, frame_sheet, read_sheet
-from rap_exp.problem.reading.table import parts_from_sheet
+from rap_exp.parts.table import Parts
+from rap_exp.reading.sheet import Sheet, frame_sheet, read_sheet
+from rap_exp.reading.table import parts_from_sheet
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -27,7 +27,7 @@ def read_parts(
     if isinstance(source, str | os.PathLike):
         path = Path(source)
         if path.suffix.lower() in (".yaml", ".yml"):
-            from rap_exp.problem.reading.retrofit import read_retrofit
+            from rap_exp.reading.retrofit import read_retrofit
 
             return read_retrofit(path, encoding, decimal)
         cells: Sheet = read_sheet(path, sheet, encoding)

@@ -9,13 +9,13 @@ from rap_exp.errors import InputError
 from rap_exp.methods import aims
 from rap_exp.methods.method import Method
 from rap_exp.methods.registry import make_method
-from rap_exp.methods.result import Result, Status
 from rap_exp.methods.search import Improvement, Search
 from rap_exp.models import model_for
 from rap_exp.models.model import Score
-from rap_exp.problem.checks import SEED
+from rap_exp.parts.ranges import SEED
 from rap_exp.problem.design import Design, name_design, parse_design
 from rap_exp.problem.problem import Problem
+from rap_exp.questions.result import Result, Status
 
 
 def solve(

@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from rap_exp.problem.reading import headers
-from rap_exp.problem.reading.sheet import Row, Sheet
+from rap_exp.reading import headers
+from rap_exp.reading.sheet import Row, Sheet
 
 # No multipliers: whether 5k or 2M are thousands and millions is for the user to say.
 _WITH_UNIT = re.compile(

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from rap_exp.errors import InputError, LimitError, suggest
-from rap_exp.problem.reading.headers import meaning
-from rap_exp.problem.reading.text import decode, read_bytes, tidy
+from rap_exp.reading.headers import meaning
+from rap_exp.reading.text import decode, read_bytes, tidy
 
 MAX_ROWS = 100_000
 MAX_COLUMNS = 200

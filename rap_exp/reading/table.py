@@ -1,40 +1,60 @@
 """From a sheet's rows to parts and subsystems."""
 
-import unicodedata
 from decimal import Decimal
 from typing import Any
 
 from rap_exp.errors import InputError
-from rap_exp.problem import checks
-from rap_exp.problem.parts import REDUNDANCIES, Part, Parts, Subsystem
-from rap_exp.problem.reading import headers
-from rap_exp.problem.reading.columns import Columns
-from rap_exp.problem.reading.sheet import Row, Sheet
+from rap_exp.parts import ranges
+from rap_exp.parts.table import REDUNDANCIES, Part, Parts, Subsystem, column_key, loosely
+from rap_exp.reading import headers
+from rap_exp.reading.columns import Columns
+from rap_exp.reading.sheet import Row, Sheet
 
 _PART_COLUMNS = {
-    "reliability": checks.Range(
-        "between 0 and 1 (or a percentage with its %)", checks.PROBABILITY.holds
+    "reliability": ranges.Range(
+        "between 0 and 1 (or a percentage with its %)", ranges.PROBABILITY.holds
     ),
-    "failure_probability": checks.PROBABILITY,
-    "failure_rate": checks.NOT_NEGATIVE,
-    "mtbf": checks.POSITIVE,
-    "fit": checks.NOT_NEGATIVE,
-    "erlang_shape": checks.COUNT,
-    "weibull_shape": checks.POSITIVE,
-    "weibull_scale": checks.POSITIVE,
-    "variance": checks.NOT_NEGATIVE,
-    "repair_rate": checks.NOT_NEGATIVE,
-    "mttr": checks.POSITIVE,
+    "failure_probability": ranges.PROBABILITY,
+    "failure_rate": ranges.NOT_NEGATIVE,
+    "mtbf": ranges.POSITIVE,
+    "fit": ranges.NOT_NEGATIVE,
+    "erlang_shape": ranges.COUNT,
+    "weibull_shape": ranges.POSITIVE,
+    "weibull_scale": ranges.POSITIVE,
+    "variance": ranges.NOT_NEGATIVE,
+    "repair_rate": ranges.NOT_NEGATIVE,
+    "mttr": ranges.POSITIVE,
+    "availability": ranges.PROBABILITY,
+    "standby_failure_rate": ranges.NOT_NEGATIVE,
+    "capacity": ranges.NOT_NEGATIVE,
+    "common_cause": ranges.SHARE,
+    "duty": ranges.SHARE,
+    "interconnection": ranges.GROWTH,
 }
 _SUBSYSTEM_COLUMNS = {
-    "k": checks.COUNT,
-    "max_units": checks.COUNT,
-    "switch_reliability": checks.PROBABILITY,
-    "hire_cost": checks.NOT_NEGATIVE,
-    "hourly_cost": checks.NOT_NEGATIVE,
+    "k": ranges.COUNT,
+    "max_units": ranges.COUNT,
+    "switch_reliability": ranges.PROBABILITY,
+    "hire_cost": ranges.NOT_NEGATIVE,
+    "hourly_cost": ranges.NOT_NEGATIVE,
+    "demand": ranges.POSITIVE,
+    "load_exponent": ranges.EXPONENT,
 }
-_LIVES = ("reliability", "failure_probability", "failure_rate", "mtbf", "fit", "weibull_scale")
-_RATES, _TIMES = ("failure_rate", "repair_rate"), ("mtbf", "mttr", "weibull_scale")
+_LIVES = (
+    "reliability",
+    "failure_probability",
+    "failure_rate",
+    "mtbf",
+    "fit",
+    "weibull_scale",
+    "availability",
+)
+_YES_OR_NO = dict.fromkeys(("yes", "y", "true", "1", "x"), True)
+_YES_OR_NO |= dict.fromkeys(("no", "n", "false", "0"), False)
+_RATES, _TIMES = (
+    ("failure_rate", "repair_rate", "standby_failure_rate"),
+    ("mtbf", "mttr", "weibull_scale"),
+)
 
 
 def parts_from_sheet(sheet: Sheet, decimal: str | None = None) -> Parts:
@@ -98,13 +118,9 @@ def group_rows(columns: Columns) -> dict[str, dict[str, Row]]:
     return groups
 
 
-def _loosely(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
-
-
 def _first_spelling(columns: Columns, spellings: dict[str, str], name: str, row: Row) -> str:
     """`PUMP` after `Pump` is a slip. As a subsystem of its own it would go unnoticed."""
-    first = spellings.setdefault(_loosely(name), name)
+    first = spellings.setdefault(loosely(name), name)
     if first != name and len(columns.notes) < 10:
         columns.notes.append(
             f"{columns.sheet.source}, row {row[0]}: {name!r} was taken as {first!r}."
@@ -133,7 +149,10 @@ def _is_caption(columns: Columns, row: Row, following: Row | None) -> bool:
 def _resources(columns: Columns) -> tuple[dict[str, dict[int, float]], dict[str, str]]:
     """The amounts by row in each column that could be a resource, and why the rest cannot."""
     amounts, faults = {}, {}
-    for key, position in sorted(columns.others.items(), key=lambda item: item[1]):
+    candidates = dict(columns.others)
+    if (position := columns.known.get("capacity")) is not None:  # a budget may name it too
+        candidates[column_key(columns.sheet.header[position])] = position
+    for key, position in sorted(candidates.items(), key=lambda item: item[1]):
         try:
             if key in columns.repeated:
                 raise InputError(f"{columns.sheet.source} has two {key!r} columns. Keep one.")
@@ -151,7 +170,7 @@ def _amount(columns: Columns, row: Row, position: int) -> float:
         raise InputError(
             f"{columns.where(row, position)} {_lack(columns, row, position)}. Write 0 for none."
         )
-    return checks.ANY.clean(float(value), columns.where(row, position))
+    return ranges.ANY.clean(float(value), columns.where(row, position))
 
 
 def _lack(columns: Columns, row: Row, position: int) -> str:
@@ -161,10 +180,10 @@ def _lack(columns: Columns, row: Row, position: int) -> str:
     return "is empty, or a formula that was never calculated" if workbook else "is empty"
 
 
-def _numbers(columns: Columns, row: Row, ranges: dict[str, checks.Range]) -> dict[str, Decimal]:
-    """A row's filled cells among `ranges`, checked, and in hours if the header names a unit."""
+def _numbers(columns: Columns, row: Row, allowing: dict[str, ranges.Range]) -> dict[str, Decimal]:
+    """A row's filled cells among `allowing`, checked, and in hours if the header names a unit."""
     values = {}
-    for name, allowed in ranges.items():
+    for name, allowed in allowing.items():
         position = columns.known.get(name)
         if position is None or (value := columns.number(row, position)) is None:
             continue
@@ -206,8 +225,10 @@ def _life(columns: Columns, row: Row) -> dict[str, Any]:
         raise InputError(f"{where}: erlang_shape goes with a failure_rate.")
     if (r := values.get("reliability")) is not None:
         values.setdefault("failure_probability", 1 - r)
-        if fault := checks.variance_fault(float(values.get("variance", 0)), float(r * (1 - r))):
+        if fault := ranges.variance_fault(float(values.get("variance", 0)), float(r * (1 - r))):
             raise InputError(f"{columns.where(row, columns.known['variance'])}: {fault}")
+    if "availability" in values:
+        values["unavailability"] = 1 - values["availability"]
     life: dict[str, Any] = {name: float(value) for name, value in values.items()}
     return life | {"erlang_shape": int(shape) if shape > 1 else None}
 
@@ -226,16 +247,25 @@ def _rules(columns: Columns, rows: list[Row]) -> dict[str, Any]:
             name: int(value) if _SUBSYSTEM_COLUMNS[name].whole else float(value)
             for name, value in _numbers(columns, row, _SUBSYSTEM_COLUMNS).items()
         }
-        if word := _loosely(columns.text(row, "redundancy")):
+        if word := loosely(columns.text(row, "redundancy")):
             spellings = {"hot": "active", "parallel": "active", "cold standby": "cold"}
             given["redundancy"] = spellings.get(word, word)
             if given["redundancy"] not in REDUNDANCIES:
                 where = columns.where(row, columns.known["redundancy"])
-                raise InputError(f"{where} is {word!r}, but it must be active, cold or choose.")
+                raise InputError(
+                    f"{where} is {word!r}, but it must be active, cold, warm or choose."
+                )
+        if word := loosely(columns.text(row, "optional")):
+            if word not in _YES_OR_NO:
+                where = columns.where(row, columns.known["optional"])
+                raise InputError(f"{where} is {word!r}, but it must be yes or no.")
+            given["optional"] = _YES_OR_NO[word]
+        given |= {end: site for end in ("from", "to") if (site := columns.text(row, end))}
         for name, value in given.items():
             if rules.setdefault(name, value) != value:
                 raise InputError(
                     f"{columns.where(row, columns.known[name])} is {value}, but an earlier row of "
                     f"this subsystem has {rules[name]}. It holds for the whole subsystem."
                 )
-    return rules
+    ends = rules.pop("from", None), rules.pop("to", None)
+    return rules | {"ends": ends if all(ends) else None}

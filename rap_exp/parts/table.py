@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from rap_exp.errors import InputError, suggest
 from rap_exp.hashing import content_hash, set_fields
 
-REDUNDANCIES = ("active", "cold", "choose")
+REDUNDANCIES = ("active", "cold", "warm", "choose")
 MAX_UNITS = 100
+UNITS = "units"  # the resource that every table has: each unit uses 1
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,16 @@ class Part:
     variance: float | None = None
     repair_rate: float | None = None
     chain: Chain | None = None
+    availability: float | None = None
+    unavailability: float | None = None  # kept beside it, as the failure probability is
+    standby_failure_rate: float | None = None
+    capacity: float | None = None
+    common_cause: float | None = None  # the share of its hazard that fails all its units at once
+    duty: float | None = None  # the share of the time for which it ages
+    interconnection: float | None = None
+
+    def uses(self, column: str) -> float:
+        return self.usage.get(UNITS, 1.0) if column == UNITS else self.usage[column]
 
 
 @dataclass(frozen=True)
@@ -51,6 +62,10 @@ class Subsystem:
     switch_reliability: float | None = None
     hire_cost: float | None = None
     hourly_cost: float | None = None
+    demand: float | None = None
+    load_exponent: float | None = None
+    optional: bool | None = None
+    ends: tuple[str, str] | None = None  # the sites that it joins, if it is a link
 
 
 @dataclass(frozen=True)
@@ -65,7 +80,7 @@ class Parts:
     # Why each other column is no resource: an error only once a budget names it.
     faults: Mapping[str, str] = field(default_factory=dict, compare=False)
     notes: tuple[str, ...] = field(default=(), compare=False)  # what the reader had to assume
-    _digests: dict[tuple[str, ...], str] = field(
+    _digests: dict[tuple[tuple[str, ...], ...], str] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
 
@@ -73,7 +88,7 @@ class Parts:
         """The column that a budget names, in any case or spacing, with or without its unit."""
         if resource in self.columns:
             return resource
-        known = [*self.columns, *self.faults]
+        known = list(dict.fromkeys([*self.columns, *self.faults, UNITS]))
         wanted = column_key(resource)
         found = [c for c in known if c == wanted] or [c for c in known if bare(c) == wanted]
         if len(found) > 1:
@@ -90,21 +105,30 @@ class Parts:
             raise InputError(self.faults[found[0]])
         return found[0]
 
-    def digest(self, columns: tuple[str, ...]) -> str:
-        """A hash of all that bears on a result."""
-        if columns not in self._digests:
+    def digest(self, columns: tuple[str, ...], idle: tuple[str, ...] = ()) -> str:
+        """A hash of all that bears on a result. The `idle` fields bear on none."""
+
+        def bearing(record: Part | Subsystem) -> dict[str, object]:
+            return {name: x for name, x in set_fields(record).items() if name not in idle}
+
+        if (columns, idle) not in self._digests:
             content = [
-                set_fields(subsystem)
+                bearing(subsystem)
                 | {
                     "parts": [
-                        set_fields(part) | {"usage": [part.usage.get(c) for c in columns]}
+                        bearing(part) | {"usage": [part.usage.get(c) for c in columns]}
                         for part in subsystem.parts
                     ]
                 }
                 for subsystem in self.subsystems
             ]
-            self._digests[columns] = content_hash([content, self.forbidden])
-        return self._digests[columns]
+            self._digests[columns, idle] = content_hash([content, self.forbidden])
+        return self._digests[columns, idle]
+
+
+def loosely(name: str) -> str:
+    """A name as it is matched: without its case, its spacing or a last full stop."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def column_key(header: str) -> str:

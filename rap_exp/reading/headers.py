@@ -2,7 +2,7 @@
 
 import re
 
-from rap_exp.problem.parts import bare, column_key
+from rap_exp.parts.table import bare, column_key
 
 _SPELLINGS = {
     "subsystem": ["subsystems", "subsystemname", "subsystemid", "stage"],
@@ -24,6 +24,17 @@ _SPELLINGS = {
     "switch_reliability": [],
     "hire_cost": [],
     "hourly_cost": [],
+    "availability": [],
+    "standby_failure_rate": [],
+    "common_cause": [],
+    "duty": [],
+    "interconnection": [],
+    "capacity": [],
+    "demand": [],
+    "load_exponent": [],
+    "optional": [],
+    "from": [],
+    "to": [],
     "units": ["quantity", "qty"],
     "repairmen": [],
 }

@@ -5,15 +5,15 @@ import re
 from decimal import Decimal
 
 from rap_exp.errors import InputError
-from rap_exp.problem.parts import column_key
-from rap_exp.problem.reading import headers
-from rap_exp.problem.reading.numbers import Written, check_mark, evident_marks, resolve, scan
-from rap_exp.problem.reading.sheet import Cell, Row, Sheet
-from rap_exp.problem.reading.units import units_to_header
+from rap_exp.parts.table import column_key
+from rap_exp.reading import headers
+from rap_exp.reading.numbers import Written, check_mark, evident_marks, resolve, scan
+from rap_exp.reading.sheet import Cell, Row, Sheet
+from rap_exp.reading.units import units_to_header
 
 _NOTHING = {"", "-", "–", "—", "n/a", "na", "nan", "null", "none"}
 _TOTALS = {"total", "totals", "sum", "subtotal", "grand total"}
-_NAMES = ("subsystem", "component", "redundancy")
+_NAMES = ("subsystem", "component", "redundancy", "optional", "from", "to")
 
 
 class Columns:

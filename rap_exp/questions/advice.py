@@ -4,9 +4,9 @@ import math
 from decimal import Decimal
 from typing import NamedTuple
 
-from rap_exp.methods.harness import solve
-from rap_exp.methods.result import Result, Status
 from rap_exp.problem.problem import Problem
+from rap_exp.questions.result import Result, Status
+from rap_exp.questions.solve import solve
 
 _SECONDS_EACH = 2.0  # these are side questions: they must not hold up the answer
 _ANY = 1e-300  # a target that every design that can work at all reaches

@@ -12,17 +12,17 @@ import yaml
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from rap_exp.errors import InputError, LimitError, suggest
-from rap_exp.problem import checks
-from rap_exp.problem.parts import MAX_UNITS, Chain, Part, Parts, Subsystem, column_key
-from rap_exp.problem.reading.numbers import check_mark, resolve, scan
-from rap_exp.problem.reading.text import decode, read_bytes, tidy
+from rap_exp.parts import ranges
+from rap_exp.parts.table import MAX_UNITS, Chain, Part, Parts, Subsystem, column_key
+from rap_exp.reading.numbers import check_mark, resolve, scan
+from rap_exp.reading.text import decode, read_bytes, tidy
 
 MAX_STATES = 500
 MAX_BYTES = 1_000_000
 MAX_NODES = 500_000  # as read: a few aliases can stand for any number
 _NOTES = ("name", "title", "description", "notes", "note")
 _SHORTHAND = ("failure_rate", "hot_spares", "cold_spares", "coverage", "failure_cost")
-_SPARES = checks.Range(f"a whole number from 0 to {MAX_UNITS}", lambda x: 0 <= x <= MAX_UNITS, True)
+_SPARES = ranges.Range(f"a whole number from 0 to {MAX_UNITS}", lambda x: 0 <= x <= MAX_UNITS, True)
 
 
 def read_retrofit(path: Path, encoding: str | None = None, decimal: str | None = None) -> Parts:
@@ -83,7 +83,7 @@ class _Reader:
     def chain(self, node: Node) -> Chain:
         known = ("acquisition_cost", "initial", "transitions", "exits", *_SHORTHAND)
         given = self.fields(node, known, required=("acquisition_cost",))
-        price = self.number(given, "acquisition_cost", checks.ANY)
+        price = self.number(given, "acquisition_cost", ranges.ANY)
         if "transitions" not in given:
             return self.spared_unit(
                 self.fields(node, ("acquisition_cost", *_SHORTHAND), ("failure_rate",)), price
@@ -124,7 +124,7 @@ class _Reader:
         """State n: n units have failed. A failure that the coverage misses fails the subsystem."""
         hot = int(self.number(given, "hot_spares", _SPARES))
         spares = hot + int(self.number(given, "cold_spares", _SPARES))
-        coverage = self.number(given, "coverage", checks.PROBABILITY, default=1)
+        coverage = self.number(given, "coverage", ranges.PROBABILITY, default=1)
         failed = spares + 1
         moves = []
         for lost in range(failed):
@@ -148,7 +148,7 @@ class _Reader:
         self,
         given: dict[str, Node],
         key: str,
-        allowed: checks.Range = checks.NOT_NEGATIVE,
+        allowed: ranges.Range = ranges.NOT_NEGATIVE,
         default: float = 0,
     ) -> float:
         if key not in given:

@@ -2,7 +2,7 @@
 
 import math
 
-from rap_exp.problem.parts import Part
+from rap_exp.parts.table import Part
 
 
 def survival(part: Part, time: float | None) -> tuple[float, float]:

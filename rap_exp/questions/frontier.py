@@ -18,7 +18,7 @@ from rap_exp.methods.search import Search
 from rap_exp.models import model_for
 from rap_exp.models.model import Model, Score
 from rap_exp.models.pareto import undominated
-from rap_exp.problem.checks import MAX_AMOUNT, POSITIVE
+from rap_exp.parts.ranges import MAX_AMOUNT, POSITIVE
 from rap_exp.problem.design import Design, name_design
 from rap_exp.problem.problem import Problem
 

@@ -1,0 +1,43 @@
+"""The numbers that a column or an option may hold."""
+
+from collections.abc import Callable
+from numbers import Real
+from typing import Any, NamedTuple
+
+from rap_exp.errors import InputError
+from rap_exp.parts.table import MAX_UNITS
+
+MAX_AMOUNT = 1e100
+
+
+class Range(NamedTuple):
+    wording: str
+    holds: Callable[[float], bool]
+    whole: bool = False
+
+    def clean(self, value: Any, where: str) -> float:
+        number = isinstance(value, Real) and not isinstance(value, bool)
+        if not (number and abs(value) <= MAX_AMOUNT and self.holds(value)) or (
+            self.whole and value != int(value)
+        ):
+            shown = f"{float(value):.15g}" if number and abs(value) < 1e308 else repr(value)
+            raise InputError(f"{where} is {shown}, but it must be {self.wording}.")
+        return int(value) if self.whole else float(value)
+
+
+ANY = Range("a finite number", lambda x: True)
+PROBABILITY = Range("between 0 and 1", lambda x: 0 <= x <= 1)
+NOT_NEGATIVE = Range("a number that is not negative", lambda x: x >= 0)
+POSITIVE = Range("a number above 0", lambda x: x > 0)
+COUNT = Range(f"a whole number from 1 to {MAX_UNITS}", lambda x: 1 <= x <= MAX_UNITS, whole=True)
+SEED = Range("a whole number from 0 to 2^63 - 1", lambda x: 0 <= x < 2**63, whole=True)
+SHARE = Range("a share between 0 and 1", PROBABILITY.holds)
+GROWTH = Range("between 0 and 1", PROBABILITY.holds)  # exp(theta n) must stay a float of sense
+EXPONENT = Range("between 0 and 20", lambda x: 0 <= x <= 20)
+
+
+def variance_fault(variance: float, most: float) -> str | None:
+    """Why no reliability can have this variance, `most` being r (1 - r)."""
+    if variance <= most * (1 + 1e-12):
+        return None
+    return f"the variance {variance:g} is above r(1 - r) = {most:.6g}, the most that is possible."
