@@ -15,11 +15,12 @@ class Range(NamedTuple):
     holds: Callable[[float], bool]
     whole: bool = False
 
+    def admits(self, value: float) -> bool:
+        return abs(value) <= MAX_AMOUNT and self.holds(value) and not (self.whole and value % 1)
+
     def clean(self, value: Any, where: str) -> float:
         number = isinstance(value, Real) and not isinstance(value, bool)
-        if not (number and abs(value) <= MAX_AMOUNT and self.holds(value)) or (
-            self.whole and value != int(value)
-        ):
+        if not (number and self.admits(value)):
             shown = f"{float(value):.15g}" if number and abs(value) < 1e308 else repr(value)
             raise InputError(f"{where} is {shown}, but it must be {self.wording}.")
         return int(value) if self.whole else float(value)

@@ -3,10 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from rap_exp.errors import InputError, suggest
 from rap_exp.hashing import content_hash, set_fields
+from rap_exp.parts.account import Account
 
 REDUNDANCIES = ("active", "cold", "warm", "choose")
 MAX_UNITS = 100
@@ -80,6 +82,7 @@ class Parts:
     # Why each other column is no resource: an error only once a budget names it.
     faults: Mapping[str, str] = field(default_factory=dict, compare=False)
     notes: tuple[str, ...] = field(default=(), compare=False)  # what the reader had to assume
+    account: Account = field(default=Account(), compare=False, repr=False)
     _digests: dict[tuple[tuple[str, ...], ...], str] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
@@ -104,6 +107,25 @@ class Parts:
         if found[0] in self.faults:
             raise InputError(self.faults[found[0]])
         return found[0]
+
+    def with_resources(self, columns: tuple[str, ...]) -> "Parts":
+        """The table in which these columns are resources, whatever else their headers suggest."""
+        taken = [c for c in self.account.columns if c.key in columns and c.fields]
+        if not taken:
+            return self
+        unset = [name for column in taken for name in column.fields]
+        of_part: dict[str, Any] = {
+            name: None for name in unset if name in Part.__dataclass_fields__
+        }
+        of_subsystem: dict[str, Any] = {name: None for name in unset if name not in of_part}
+        subsystems = tuple(
+            replace(s, parts=tuple(replace(p, **of_part) for p in s.parts), **of_subsystem)
+            for s in self.subsystems
+        )
+        read = tuple(
+            c._replace(meaning="", fields=()) if c in taken else c for c in self.account.columns
+        )
+        return replace(self, subsystems=subsystems, account=replace(self.account, columns=read))
 
     def digest(self, columns: tuple[str, ...], idle: tuple[str, ...] = ()) -> str:
         """A hash of all that bears on a result. The `idle` fields bear on none."""

@@ -1,148 +1,268 @@
-"""A sheet's columns by meaning, with their cells as names or numbers."""
+"""A table's columns by meaning: what the headers say, weighed against the cells below them."""
 
-import math
+import copy
 import re
-from decimal import Decimal
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from rap_exp.errors import InputError
-from rap_exp.parts.table import column_key
-from rap_exp.reading import headers
-from rap_exp.reading.numbers import Written, check_mark, evident_marks, resolve, scan
-from rap_exp.reading.sheet import Cell, Row, Sheet
-from rap_exp.reading.units import units_to_header
+from rap_exp.parts.account import option
+from rap_exp.parts.units import MONEY, ONE, RATE, TIME, Dimension, parse_unit
+from rap_exp.reading import vocabulary
+from rap_exp.reading.grid import Cell, Uncalculated, as_text, at
+from rap_exp.reading.header_rows import is_number
+from rap_exp.reading.headers import (
+    DOCUMENTED,
+    GIVEN,
+    NOTE,
+    RELEASED,
+    RESOURCE,
+    WEAK,
+    WORDED,
+    Glossary,
+)
+from rap_exp.reading.sheet import Line, Sheet
+from rap_exp.reading.strategies import is_vote, strategy
+from rap_exp.reading.vocabulary import LIVES, MEANINGS
 
-_NOTHING = {"", "-", "–", "—", "n/a", "na", "nan", "null", "none"}
-_TOTALS = {"total", "totals", "sum", "subtotal", "grand total"}
-_NAMES = ("subsystem", "component", "redundancy", "optional", "from", "to")
+UNIT = "unit"  # the meaning of a column that gives each row's unit for another
+_NOTHING = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "null", "none"}
+_SAMPLE = 500  # rows that are enough to tell what a column holds
+
+
+def is_nothing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.casefold() in _NOTHING
+
+
+def _is_count(cell: Cell) -> bool:
+    return re.fullmatch(r"[1-9]\d?(\.0+)?|100", as_text(cell)) is not None
 
 
 class Columns:
-    """`known` columns go by their documented name, and `others` by their header's key."""
+    def __init__(self, sheet: Sheet, glossary: Glossary) -> None:
+        self.sheet = sheet
+        self.headings = [glossary(title, p) for p, title in enumerate(sheet.header)]
+        glossary.check_all_met(sheet.source, sheet.header)
+        self.unit_columns: dict[int, int] = {}  # by the column that each gives units for
+        self.reasons: dict[int, str] = {}  # why a column is not used, where that is not plain
+        self.dropped: dict[int, str] = {}  # the meaning that its header alone would have had
+        self._attach_units()
+        self._settle_weibull()
+        for position in range(len(self.headings)):
+            self._weigh(position)
+        self._rank()
 
-    def __init__(self, sheet: Sheet, decimal: str | None = None) -> None:
-        check_mark(decimal)
-        self.sheet = sheet = units_to_header(sheet)
-        self.notes = list(sheet.notes)  # what had to be assumed
-        self.known: dict[str, int] = {}
-        self.others: dict[str, int] = {}
-        self.repeated: set[str] = set()
-        self._name_columns()
-        self._numbered = {
-            name
-            for name, position in self.known.items()
-            if all(re.fullmatch(r"(\d+\.0)?", str(self.cell(row, position))) for row in sheet.rows)
-        }
-        self._scanned: dict[str, Written | None] = {}
-        self._marks: dict[int, str | None] = {}
-        self._decimal = decimal
-        self.rows = [row for row in sheet.rows if self._is_data(row)]
-        if not self.rows:
-            raise InputError(f"{sheet.source} has a header but no parts below it.")
+    def of(self, *meanings: str) -> list[int]:
+        """The columns with these meanings, the surest first."""
+        found = [p for m in meanings for p, h in enumerate(self.headings) if h.meaning == m]
+        return sorted(found, key=self.tier)
 
-    def _name_columns(self) -> None:
-        header = self.sheet.header
-        for position in sorted(
-            range(len(header)), key=lambda p: not headers.is_standard(header[p])
-        ):
-            name, key = headers.meaning(header[position]), column_key(header[position])
-            if name is not None and name not in self.known:
-                self.known[name] = position
-            elif name is not None and headers.is_standard(header[position]):
-                raise InputError(f"{self.sheet.source} has two {name!r} columns. Keep one.")
-            elif key in self.others:
-                self.repeated.add(key)
-            elif key:
-                self.others[key] = position
-        if "subsystem" not in self.known:
-            raise InputError(f"{self.sheet.source} has no 'subsystem' column.")
+    def first(self, meaning: str) -> int | None:
+        return min(self.of(meaning), key=lambda p: self.headings[p].rank, default=None)
 
-    def _is_data(self, row: Row) -> bool:
-        """False for a row of totals; an error for one that has slipped out of its columns."""
-        number, cells = row
-        if len(cells) > len(self.sheet.header) and self.sheet.delimiter == ",":
-            raise InputError(
-                f"{self.sheet.source}, row {number}: {len(cells)} cells under "
-                f"{len(self.sheet.header)} headers. Put quotes around a cell that holds a comma."
-            )
-        first = next(str(cell) for cell in cells if cell != "")
-        return first.casefold().rstrip(":") not in _TOTALS or self.text(row, "component") not in (
-            "",
-            first,
-        )
+    def tier(self, position: int) -> int:
+        rank = self.headings[position].rank
+        return RELEASED if rank == DOCUMENTED else rank
 
-    def where(self, row: Row, position: int) -> str:
-        return f"{self.sheet.source}, row {row[0]}, column {self.sheet.header[position]!r}"
+    def title(self, position: int) -> str:
+        return self.headings[position].title or f"#{position + 1}"
 
-    def cell(self, row: Row, position: int | None) -> Cell:
-        return row[1][position] if position is not None and position < len(row[1]) else ""
+    def where(self, line: Line, position: int) -> str:
+        return f"{line.place}, column {self.title(position)!r}"
 
-    def text(self, row: Row, name: str) -> str:
-        """A known column's cell as a name. The number 1.0 is the name 1."""
-        cell = self.cell(row, self.known.get(name))
-        if isinstance(cell, str):
-            return cell.removesuffix(".0") if name in self._numbered else cell
-        return f"{cell:.15g}"
+    def option(self, position: int, meaning: str) -> str:
+        """The option that gives this column a meaning: by number, if its header repeats."""
+        alone = self.sheet.header.count(self.headings[position].title) == 1
+        return option(self.title(position) if alone else f"#{position + 1}", meaning)
 
-    def number(self, row: Row, position: int | None) -> Decimal | None:
-        """A cell's number, or None if it is empty."""
-        cell = self.cell(row, position)
-        if position is None or (isinstance(cell, str) and cell.casefold() in _NOTHING):
-            return None
-        percent_column = headers.unit(self.sheet.header[position]) in ("%", "percent")
-        if isinstance(cell, float):
-            if not math.isfinite(cell):
-                raise InputError(f"{self.where(row, position)}: {cell} is not a finite number.")
-            value = Decimal(repr(cell))
-        else:
-            written = self._scan(cell)
-            if written is None:
-                raise InputError(f"{self.where(row, position)}: {cell!r} is not a number.")
-            value = resolve(written, self._mark(position), f"{self.where(row, position)}: {cell!r}")
-            percent_column &= not written.percent
-        if percent_column and position == self.known.get("reliability") and 0 < value <= 1:
-            raise InputError(
-                f"{self.where(row, position)}: {value} could mean {value}% or "
-                f"{value.scaleb(2):f}%. "
-                "Write the % in the cell, or drop it from the header."
-            )
-        return value.scaleb(-2) if percent_column and position in self.known.values() else value
+    def sample(self, position: int) -> list[Cell]:
+        cells = (at(line.cells, position) for line in self.sheet.lines[:_SAMPLE])
+        if filled := [cell for cell in cells if not is_nothing(cell)]:
+            return filled
+        rest = (at(line.cells, position) for line in self.sheet.lines[_SAMPLE:])
+        return [cell for cell in rest if not is_nothing(cell)][:_SAMPLE]
 
-    def check_one_currency(self, position: int) -> None:
-        first = ""
-        for row in self.rows:
-            written = self._scan(self.cell(row, position))
-            if written and written.currency:
-                first = first or written.currency
-                if written.currency != first:
-                    raise InputError(
-                        f"{self.where(row, position)}: {written.currency} after {first}. "
-                        "Use one currency."
-                    )
+    def is_numeric(self, position: int) -> bool:
+        cells = self.sample(position)
+        return sum(is_number(c) or isinstance(c, Uncalculated) for c in cells) * 2 >= len(cells) > 0
 
-    def _scan(self, cell: Cell) -> Written | None:
-        if not isinstance(cell, str):
-            return None
-        if cell not in self._scanned:
-            self._scanned[cell] = scan(cell)
-        return self._scanned[cell]
+    def assign(self, position: int, meaning: str, rank: int = WORDED) -> None:
+        self.headings[position] = self.headings[position]._replace(meaning=meaning, rank=rank)
 
-    def _evidence(self, positions: list[int]) -> set[str]:
-        return evident_marks(self._scan(self.cell(r, p)) for r in self.rows for p in positions)
+    def drop(self, position: int, reason: str = "") -> None:
+        """Leave a column without a meaning. With a reason, it raises no doubt."""
+        if reason:
+            self.reasons[position] = reason
+        elif self.headings[position].meaning:
+            self.dropped[position] = self.headings[position].meaning
+        self.assign(position, "", WEAK)
 
-    def _mark(self, position: int) -> str | None:
-        """The decimal mark, as the column shows it, or else the columns that hold only numbers."""
-        if self._decimal is None and position not in self._marks:
-            marks = self._evidence([position]) or self._evidence(self._numeric_columns())
-            dotted = not any("," in str(self.cell(row, position)) for row in self.rows)
-            if not marks and dotted and self.sheet.delimiter == ",":
-                marks = {"."}
-            self._marks[position] = marks.pop() if len(marks) == 1 else None
-        return self._decimal or self._marks[position]
+    def doubt(self, position: int, text: str, question: bool = False, field: str = "") -> None:
+        self.sheet.doubt(text, self.headings[position].key, question, field)
 
-    def _numeric_columns(self) -> list[int]:
-        known = [position for name, position in self.known.items() if name not in _NAMES]
-        return known + [
-            position
-            for position in self.others.values()
-            if all(self._scan(self.cell(row, position)) for row in self.rows)
+    @contextmanager
+    def asking(self, position: int, field: str = "") -> Iterator[None]:
+        """Hold back a fault in a column that a budget may yet name, or that may play no part."""
+        try:
+            yield
+        except InputError as error:
+            if not self.headings[position].is_new:
+                raise
+            aside = f" If the column means something else: {self.option(position, NOTE)}"
+            self.doubt(position, f"{error}{aside * ('--' not in str(error))}", True, field)
+            self.drop(position, "it could not be read")
+
+    def _attach_units(self) -> None:
+        for position, heading in enumerate(self.headings):
+            cells = self.sample(position)
+            if heading.rank == GIVEN or not cells or any(map(is_number, cells)):
+                continue
+            units = [parse_unit(str(cell).strip("()[]")) for cell in cells]
+            labelled = heading.has(("unit", "units", "uom", "currency"))
+            kinds = {unit.dimension for unit in units if unit is not None}
+            if all(units) and (labelled or (not heading.meaning and kinds <= {TIME, RATE})):
+                owner = None if set(units) == {ONE} else self._owner(position, kinds)
+            elif labelled and (
+                heading.kind in ("time", "rate") or (any(units) and kinds & {TIME, RATE})
+            ):
+                owner = self._owner(position, kinds or {TIME})
+            else:
+                continue
+            if owner is None:
+                self.drop(position, "it holds units of measure")
+            else:
+                self.unit_columns[owner] = position
+                self.assign(position, UNIT)
+
+    def _owner(self, position: int, kinds: set[Dimension]) -> int | None:
+        """The column that a column of units is for: the one it names, or the nearest that fits."""
+        own = self.headings[position]
+        words = set(own.words) - {"unit", "units", "uom", "of"}
+        kind = "rate" if RATE in kinds else "time" if TIME in kinds else ""
+        others = [
+            p
+            for p in sorted(range(len(self.headings)), key=lambda p: abs(p - position + 0.25))
+            if p != position and p not in self.unit_columns and self.is_numeric(p)
         ]
+        named = [p for p in others if words and words <= set(self.headings[p].words)]
+        if kind:
+            timed = [p for p in others if self.headings[p].kind in (kind, "rate")]
+            bare = [p for p in timed if self.headings[p].unit is None]
+            fitting = bare or timed
+            if (
+                not named
+                and len(bare) > 1
+                and not any(h.has(("unit", "units", "uom")) for h in self.headings[position + 1 :])
+                and not self.unit_columns
+            ):
+                self.sheet.doubt(
+                    f"The units in {own.title!r} were taken to be those of {self.title(bare[0])!r} "
+                    f"alone. Give {self.title(bare[1])!r} its own, as in "
+                    + self.option(bare[1], f"{self.headings[bare[1]].meaning} (h)")
+                )
+        else:
+            fitting = [p for p in others if self.headings[p].kind in ("", "amount")]
+            fitting = [p for p in fitting if MONEY not in kinds or self.headings[p].has(("cost",))]
+        return next(iter(named or fitting), None)
+
+    def _settle_weibull(self) -> None:
+        shapes, scales = (
+            self.of("weibull_shape", "shape", "beta"),
+            self.of("weibull_scale", "scale"),
+        )
+        shapes, scales = ([p for p in some if self.is_numeric(p)] for some in (shapes, scales))
+        plain = scales and not self.headings[scales[0]].has(("alpha", "theta"))
+        if shapes and (plain or (scales and self.headings[shapes[0]].meaning != "beta")):
+            for position, meaning in ((shapes[0], "weibull_shape"), (scales[0], "weibull_scale")):
+                if self.headings[position].meaning != meaning:
+                    self.assign(position, meaning)
+        for position in self.of("beta"):
+            if self.is_numeric(position):
+                self.doubt(
+                    position,
+                    f"{self.sheet.source}: the column {self.title(position)!r} could be the share "
+                    "of failures with a common cause, or a Weibull shape. Say which: "
+                    f"{self.option(position, 'common_cause')}, "
+                    f"{self.option(position, 'weibull_shape')} or {self.option(position, NOTE)}",
+                    question=True,
+                )
+            self.drop(position, "its meaning is not plain")
+        for position in self.of("shape", "scale"):
+            self.drop(position)
+
+    def _weigh(self, position: int) -> None:
+        """A meaning that only words suggest must also suit the cells, and cells can show one."""
+        heading = self.headings[position]
+        if not heading.is_new or heading.meaning == UNIT or position in self.reasons:
+            return
+        cells = self.sample(position)
+        texts = [cell for cell in cells if isinstance(cell, str) and not is_number(cell)]
+        voting = bool(texts) and all(map(is_vote, texts))
+        open_to_values = not heading.meaning and not heading.has(vocabulary.HARMLESS)
+        if voting and (
+            heading.meaning in ("k", "redundancy")
+            or (
+                open_to_values
+                and len(texts) == len(cells)
+                and all("oo" in t.casefold() for t in texts)
+            )
+        ):
+            self.assign(position, "k")
+        elif heading.kind in ("", "name"):
+            return
+        elif not cells:
+            self.drop(position, "it is empty")
+        elif heading.meaning == "redundancy":
+            if heading.rank == WEAK and not all(strategy(as_text(cell)) for cell in cells):
+                self.drop(position)
+        elif heading.kind == "word":
+            return
+        elif not self.is_numeric(position):
+            if not (heading.meaning == "k" and heading.rank == WORDED and heading.has(("voting",))):
+                self.drop(position)
+        elif heading.strange and heading.meaning not in (*LIVES, "mttr", "repair_rate"):
+            # Any unit will do for these two, so long as they share it: Capacity (tons).
+            in_brackets = heading.title.endswith((")", "]")) and heading.words[0] == heading.meaning
+            if not (heading.meaning in ("capacity", "demand") and in_brackets):
+                self.drop(position)
+        elif heading.rank == WEAK and heading.kind == "count" and not all(map(_is_count, cells)):
+            self.drop(position)
+
+    def _rank(self) -> None:
+        """Of columns with one meaning, keep those that can be weighed against each other."""
+        sure = any(self.headings[p].rank < WEAK for p in self.of(*LIVES[:-2]))
+        for position in self.of(*LIVES) if sure else ():
+            if self.headings[position].rank == WEAK:
+                self.drop(position, "another column says how reliable a part is")
+        for position in self.of("mttr", "repair_rate"):
+            heading = self.headings[position]
+            if heading.rank == WEAK and heading.unit is None and not heading.has(("mu", "mrt")):
+                self.drop(position)
+        for position in self.of("units"):
+            if self.headings[position].rank == WEAK and not self.of("k"):
+                self.drop(position)
+        for meaning in MEANINGS:
+            best, *rest = sorted(self.of(meaning), key=lambda p: self.headings[p].rank) or [0]
+            for position in rest:
+                ranks = self.headings[best].rank, self.headings[position].rank
+                measured = MEANINGS[meaning].kind in ("time", "rate") or meaning in LIVES
+                if ranks[0] == ranks[1] <= DOCUMENTED and not measured:
+                    raise InputError(
+                        f"{self.sheet.source} has two {meaning!r} columns. Set one aside: "
+                        + self.option(position, NOTE)
+                    )
+                if not measured and MEANINGS[meaning].kind != "name":
+                    self.drop(position)
+                elif ranks[0] < ranks[1] <= RELEASED:
+                    self.assign(position, meaning)
+
+    def may_be_resource(self, position: int) -> bool:
+        heading = self.headings[position]
+        if heading.meaning in LIVES[:-2] and position not in self.reasons:
+            return False
+        return bool(heading.key) and (heading.is_new or heading.meaning in ("", RESOURCE))
+
+    def without_meanings(self) -> "Columns":
+        plain = copy.copy(self)
+        plain.headings = [h._replace(meaning="") if h.is_new else h for h in self.headings]
+        return plain

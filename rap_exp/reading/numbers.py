@@ -1,4 +1,7 @@
-"""Numbers as people write them: `95%`, `$1,249.99`, `1.249,99 €`, `(12)`, `1e-6`."""
+"""Numbers as people write them: `95%`, `$1,249.99`, `1.200,-`, `25k`, `1.2×10⁻⁶`, `5 years`.
+
+Every character is part of the number, its sign or its unit. Otherwise the text is no number.
+"""
 
 import re
 import unicodedata
@@ -7,47 +10,77 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from rap_exp.errors import InputError
+from rap_exp.parts.units import CURRENCY, MONEY, Unit, currency_sign, parse_unit, plain_text, scaled
 
-_CODES = "USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|NZD|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|RUB|KRW|ZAR"
-_CURRENCY = rf"(?:[A-Z]{{0,2}}\$|[€£¥₹₽₩₺₪₫฿₴元円]|{_CODES}|kr\.?|zł|Kč|Fr\.|Rs\.?|руб\.?)"
+_PLAIN = re.compile(r"[0-9]{1,30}")
 _NUMBER = re.compile(
-    rf"(?P<before>[+-])? ?(?P<prefix>{_CURRENCY})? ?(?P<after>[+-])? ?"
-    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?)(?P<exponent>[eE][+-]?\d{1,3})?"
-    rf" ?(?P<percent>%)? ?(?P<suffix>{_CURRENCY})?(?P<trailing>-)?"
+    rf"(?P<before>[+-])? ?(?P<prefix>{CURRENCY})? ?(?P<after>[+-])? ?"
+    r"(?:10 ?\^ ?(?P<power>[+-]?\d{1,3})|(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?(?:[.,](?:--?|—)?)?)"
+    r"(?: ?[eE](?P<exponent>[+-]?\d{1,3})"
+    r"| ?[x×*·] ?10(?: ?(?:\^|\*\*) ?|(?=-))(?P<times>[+-]?\d{1,3}))?)"
+    r"(?![\d^]) ?(?P<unit>[^\d^(x×*·,.@=-].*?)??(?P<trailing>-)?"
 )
-_SAME = str.maketrans("−–’٫٬", "--'.'")
+_SAME = str.maketrans("’٫٬", "'.'")
 
 
 class Written(NamedTuple):
     """A number's possible values, by decimal mark, and the signs around it."""
 
-    values: dict[str, Decimal]
-    percent: bool
-    currency: str
+    values: dict[str, Decimal]  # with any % applied
+    percent: bool = False
+    currency: str = ""
+    unit: Unit | None = None  # a multiplier or a unit of measure, still to be applied
+    unit_text: str = ""
 
 
 def scan(text: str) -> Written | None:
     """Every reading of the text as a number; None if it has none."""
-    text = unicodedata.normalize("NFKC", text).translate(_SAME).lstrip("'").strip()
+    if _PLAIN.fullmatch(text):
+        return Written(dict.fromkeys(".,", Decimal(text)))
+    text = plain_text(text).translate(_SAME).lstrip("'").strip()
     if wrapped := re.fullmatch(r'="?([^"]*)"?', text):  # how exports keep a cell as typed
         text = wrapped[1]
-    if bracketed := re.fullmatch(rf"({_CURRENCY})? ?\((.+)\)", text):  # an accountant's minus
+    if bracketed := re.fullmatch(rf"({CURRENCY})? ?\((.+)\)", text):  # an accountant's minus
         text = f"-{bracketed[1] or ''}{bracketed[2]}"
     match = _NUMBER.fullmatch(text) if len(text) < 100 else None
     if match is None:
         return None
-    signs = [sign for sign in match.group("before", "after", "trailing") if sign]
-    values = {}
-    for mark in ".,":
-        if len(signs) <= 1 and (plain := _plain(match["digits"], mark)):
-            value = Decimal("".join(signs) + plain + (match["exponent"] or ""))
-            values[mark] = value.scaleb(-2) if match["percent"] else value
-    currency = match["prefix"] or match["suffix"] or ""
-    return Written(values, bool(match["percent"]), currency) if values else None
+    signs = "".join(sign for sign in match.group("before", "after", "trailing") if sign)
+    words = match["unit"] or ""
+    unit = parse_unit(words) if words else None
+    if len(signs) > 1 or (words and (unit is None or _has_a_second_number(words))):
+        return None
+    exponent = match["power"] or match["exponent"] or match["times"]
+    percent = words == "%"
+    values = {
+        mark: Decimal(f"{signs}{plain}e{int(exponent or 0) - 2 * percent}")
+        for mark in ".,"
+        if (plain := _plain(match["digits"] or "1", mark))
+    }
+    if len(values) == 2 and (percent or exponent):  # nobody groups the thousands of these
+        values = {m: v for m, v in values.items() if m in (match["digits"] or "")} or values
+    currency = currency_sign(match["prefix"] or "")
+    if unit is not None and unit.currency:
+        if currency not in ("", unit.currency):
+            return None
+        currency = unit.currency
+    if percent or (unit is not None and unit.dimension == MONEY and unit.size == 1):
+        unit, words = None, ""
+    return Written(values, percent, currency, unit, words) if values else None
+
+
+def _has_a_second_number(words: str) -> bool:
+    """`2 of 3` and `5 y 6 mo` are not products, though `5 per 1000 h` is a quotient."""
+    above = re.split(r"/|\bper\b", words)[0]
+    return bool(re.search(r"(?<![m^-])\d", above) or re.fullmatch(r"/ ?\d{1,2}", words))
 
 
 def _plain(digits: str, mark: str) -> str | None:
     """The digits without separators, if they are well formed with this decimal mark."""
+    if digits[-1] in "-—":  # 1200,- is a price with no cents
+        digits = digits.rstrip("-—")
+        if digits[-1] != mark:
+            return None
     whole, _, fraction = digits.partition(mark)
     if fraction and not fraction.isdigit():
         return None
@@ -56,30 +89,50 @@ def _plain(digits: str, mark: str) -> str | None:
         indian = r"[1-9]\d?(,\d\d)+,\d{3}"
         if not re.fullmatch(f"{western}|{indian}", whole):
             return None
-    return f"{re.sub(r'[^0-9]', '', _ascii(whole)) or 0}.{_ascii(fraction) or 0}"
+    return f"{re.sub(r'[^0-9]', '', _ascii(whole)) or 0}.{_ascii(fraction)}"
 
 
 def _ascii(digits: str) -> str:
-    return "".join(str(unicodedata.decimal(c, c)) for c in digits)
+    return digits if digits.isascii() else "".join(str(unicodedata.decimal(c, c)) for c in digits)
 
 
 def evident_marks(numbers: Iterable[Written | None]) -> set[str]:
     """The decimal marks that some number can only be read with."""
-    return {next(iter(n.values)) for n in numbers if n is not None and len(n.values) == 1}
+    written = [number for number in numbers if number is not None]
+    marks = {next(iter(number.values)) for number in written if len(number.values) == 1}
+    return marks or {"." for number in written if _is_in_dollars(number)}
+
+
+def _is_in_dollars(number: Written) -> bool:
+    """`$8,000` is eight thousand."""
+    return number.currency in ("$", "£") and number.values["."] > number.values[","]
 
 
 def resolve(number: Written, mark: str | None, where: str) -> Decimal:
-    """The value, `mark` deciding where there are two, as with `1,250`."""
+    """The value without its unit, `mark` deciding where there are two, as with `1,250`."""
     readings = set(number.values.values())
     if len(readings) == 1:
         return readings.pop()
+    if mark is None and _is_in_dollars(number):
+        mark = "."
     if mark is None:
-        low, high = (f"{value.normalize():f}" for value in sorted(readings))
+        point, comma = (f"{number.values[each].normalize():f}" for each in ".,")
+        low, high = sorted((point, comma), key=float)
         raise InputError(
-            f"{where} could mean {low} or {high}. "
-            "Write it without a thousands separator, or give the decimal mark (--decimal)."
+            f"{where} could mean {low} or {high}. Give the decimal mark: "
+            f"--decimal . for {point}, or --decimal , for {comma}"
         )
     return number.values[mark]
+
+
+def pure(number: Written, mark: str | None, where: str) -> Decimal:
+    """The value of a number that may have a multiplier or a currency, but no other unit."""
+    value = resolve(number, mark, where)
+    if number.unit is None:
+        return value
+    if number.unit.dimension not in ((), MONEY):
+        raise InputError(f"{where} has the unit {number.unit_text!r}, where none belongs.")
+    return scaled(value, number.unit.size)
 
 
 def check_mark(decimal: str | None) -> None:

@@ -14,7 +14,7 @@ from yaml import MappingNode, Node, ScalarNode, SequenceNode
 from rap_exp.errors import InputError, LimitError, suggest
 from rap_exp.parts import ranges
 from rap_exp.parts.table import MAX_UNITS, Chain, Part, Parts, Subsystem, column_key
-from rap_exp.reading.numbers import check_mark, resolve, scan
+from rap_exp.reading.numbers import check_mark, pure, scan
 from rap_exp.reading.text import decode, read_bytes, tidy
 
 MAX_STATES = 500
@@ -158,7 +158,7 @@ class _Reader:
         if (written := scan(text.replace("_", ""))) is None:
             raise InputError(f"{where} is {text!r}, which is not a number.")
         mark = self.decimal or (None if "," in text else ".")
-        return allowed.clean(float(resolve(written, mark, f"{where}: {text!r}")), where)
+        return allowed.clean(float(pure(written, mark, f"{where}: {text!r}")), where)
 
     def sequence(self, node: Node, what: str) -> list[Node]:
         if isinstance(node, ScalarNode) and node.value in ("", "~", "null"):

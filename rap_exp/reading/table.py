@@ -1,271 +1,151 @@
-"""From a sheet's rows to parts and subsystems."""
+"""From a sheet's rows to parts and subsystems, with an account of all that it holds."""
 
 from decimal import Decimal
-from typing import Any
+from itertools import islice, repeat
 
 from rap_exp.errors import InputError
 from rap_exp.parts import ranges
-from rap_exp.parts.table import REDUNDANCIES, Part, Parts, Subsystem, column_key, loosely
-from rap_exp.reading import headers
-from rap_exp.reading.columns import Columns
-from rap_exp.reading.sheet import Row, Sheet
+from rap_exp.parts.account import Account, Column
+from rap_exp.parts.table import Part, Parts, Subsystem, column_key
+from rap_exp.parts.units import MONEY, ONE
+from rap_exp.reading import suspects
+from rap_exp.reading.columns import UNIT, Columns
+from rap_exp.reading.figures import Figures
+from rap_exp.reading.grid import at
+from rap_exp.reading.headers import NOTE, RESOURCE, Glossary
+from rap_exp.reading.lives import SOURCES, Lives, check_any_life
+from rap_exp.reading.names import group
+from rap_exp.reading.rows import part_lines
+from rap_exp.reading.rules import RULES, read_rules
+from rap_exp.reading.sheet import Line, Sheet
+from rap_exp.reading.vocabulary import LIVES
 
-_PART_COLUMNS = {
-    "reliability": ranges.Range(
-        "between 0 and 1 (or a percentage with its %)", ranges.PROBABILITY.holds
-    ),
-    "failure_probability": ranges.PROBABILITY,
-    "failure_rate": ranges.NOT_NEGATIVE,
-    "mtbf": ranges.POSITIVE,
-    "fit": ranges.NOT_NEGATIVE,
-    "erlang_shape": ranges.COUNT,
-    "weibull_shape": ranges.POSITIVE,
-    "weibull_scale": ranges.POSITIVE,
-    "variance": ranges.NOT_NEGATIVE,
-    "repair_rate": ranges.NOT_NEGATIVE,
-    "mttr": ranges.POSITIVE,
-    "availability": ranges.PROBABILITY,
-    "standby_failure_rate": ranges.NOT_NEGATIVE,
-    "capacity": ranges.NOT_NEGATIVE,
-    "common_cause": ranges.SHARE,
-    "duty": ranges.SHARE,
-    "interconnection": ranges.GROWTH,
-}
-_SUBSYSTEM_COLUMNS = {
-    "k": ranges.COUNT,
-    "max_units": ranges.COUNT,
-    "switch_reliability": ranges.PROBABILITY,
-    "hire_cost": ranges.NOT_NEGATIVE,
-    "hourly_cost": ranges.NOT_NEGATIVE,
-    "demand": ranges.POSITIVE,
-    "load_exponent": ranges.EXPONENT,
-}
-_LIVES = (
-    "reliability",
-    "failure_probability",
-    "failure_rate",
-    "mtbf",
-    "fit",
-    "weibull_scale",
-    "availability",
-)
-_YES_OR_NO = dict.fromkeys(("yes", "y", "true", "1", "x"), True)
-_YES_OR_NO |= dict.fromkeys(("no", "n", "false", "0"), False)
-_RATES, _TIMES = (
-    ("failure_rate", "repair_rate", "standby_failure_rate"),
-    ("mtbf", "mttr", "weibull_scale"),
-)
+_FIELDS = {meaning: field for field, meanings in SOURCES.items() for meaning in meanings}
+_FIELDS |= {rule: rule for rule in RULES} | {"from": "ends", "to": "ends"}
 
 
-def parts_from_sheet(sheet: Sheet, decimal: str | None = None) -> Parts:
-    columns = Columns(sheet, decimal)
-    if not any(name in columns.known for name in _LIVES):
-        raise InputError(
-            f"{sheet.source} has no column that says how reliable a part is. Add reliability, "
-            "failure_probability, failure_rate, mtbf, fit, or weibull_shape and weibull_scale. "
-            f"Its columns are {', '.join(map(repr, sheet.header))}."
+def parts_from_sheet(sheet: Sheet, glossary: Glossary, decimal: str | None = None) -> Parts:
+    columns = Columns(sheet, glossary)
+    figures = Figures(columns, decimal)
+    if sheet.lines:
+        check_any_life(columns)
+    lines = part_lines(figures)
+    groups = group(columns, lines)
+    suspects.ask_about_stated_units(figures)
+    lives = Lives(figures, lines)
+    fields = [lives.of(index) for index in range(len(lines))]
+    lives.account_for_the_rest()
+    rules = read_rules(figures, lines, groups)
+    suspects.doubt_unused_columns(figures, lines, groups)
+    suspects.doubt_quantities(figures, lines, groups)
+    series = columns.first("in_series")
+    counts = repeat(None) if series is None else lives.values[series]
+    resources = _Resources(figures, lines, list(islice(counts, len(lines))))
+    subsystems = tuple(
+        Subsystem(
+            name,
+            tuple(Part(part, resources.of(index), **fields[index]) for part, index in rows.items()),
+            **rules[name],
         )
-    groups = group_rows(columns)
-    for name, position in columns.known.items():
-        title = columns.sheet.header[position]
-        if name == "fit" or (name in _RATES + _TIMES and headers.hours(headers.unit(title)) != 1):
-            columns.notes.append(
-                f"{title!r} was converted to hours. Give other times in hours too."
-            )
-    amounts, faults = _resources(columns)
-    subsystems = []
-    for name, rows in groups.items():
-        parts = tuple(
-            Part(
-                part,
-                {key: by_row[row[0]] for key, by_row in amounts.items()},
-                **_life(columns, row),
-            )
-            for part, row in rows.items()
-        )
-        subsystems.append(Subsystem(name, parts, **_rules(columns, list(rows.values()))))
-    return Parts(tuple(subsystems), tuple(amounts), (), sheet.source, faults, tuple(columns.notes))
+        for name, rows in groups.items()
+    )
+    return Parts(
+        subsystems,
+        tuple(resources.amounts),
+        source=sheet.source,
+        faults=resources.faults,
+        notes=tuple(sheet.notes),
+        account=_account(figures, resources),
+    )
 
 
-def group_rows(columns: Columns) -> dict[str, dict[str, Row]]:
-    """Each part's row, by subsystem and part name. Leaves only those rows in `columns`."""
-    groups: dict[str, dict[str, Row]] = {}
-    spellings: dict[str, str] = {}
-    subsystem = ""
-    for row, following in zip(columns.rows, [*columns.rows[1:], None], strict=True):
-        subsystem = columns.text(row, "subsystem") or subsystem
-        if _is_caption(columns, row, following):
+class _Resources:
+    """The amounts in each column that could be a resource, and why the rest cannot."""
+
+    def __init__(self, figures: Figures, lines: list[Line], counts: list[Decimal | None]) -> None:
+        self.amounts: dict[str, list[float]] = {}
+        self.faults: dict[str, str] = {}
+        self.keys: dict[int, str] = {}
+        self.currencies: dict[int, str] = {}
+        columns = figures.columns
+        # A column with a meaning is read afresh without it, and comes after those that have none.
+        plain = Figures(columns.without_meanings(), figures.decimal)
+        candidates = filter(columns.may_be_resource, range(len(columns.headings)))
+        for position in sorted(candidates, key=lambda p: bool(columns.headings[p].kind)):
+            heading = columns.headings[position]
+            reader = plain if heading.kind else figures
+            key, (_, unit) = heading.key, reader.unit(position)
+            if heading.unit is None and unit and key == column_key(heading.title):
+                key = column_key(f"{heading.title} ({unit})")
+            self.keys[position] = key
+            try:
+                if key in self.amounts or key in self.faults:
+                    raise InputError(
+                        f"{columns.sheet.source} has two {key!r} columns. Set one aside: "
+                        + columns.option(position, NOTE)
+                    )
+                self.amounts[key] = _amounts(reader, position, lines, counts)
+                self.currencies[position] = reader.currency(position, lines)
+            except InputError as error:
+                self.amounts.pop(key, None)
+                self.faults[key] = str(error)
+
+    def of(self, index: int) -> dict[str, float]:
+        return {key: amounts[index] for key, amounts in self.amounts.items()}
+
+
+def _amounts(
+    figures: Figures, position: int, lines: list[Line], counts: list[Decimal | None]
+) -> list[float]:
+    amounts = []
+    for line, value, count in zip(lines, figures.column(position, lines), counts, strict=True):
+        if value is None:
+            cell = at(line.cells, position)
+            lack = f"is {cell!r}, where a number is needed" if cell else "is empty"
+            raise InputError(f"{figures.columns.where(line, position)} {lack}. Write 0 for none.")
+        amounts.append(float(value * count if count else value))
+        if not ranges.ANY.admits(amounts[-1]):
+            ranges.ANY.clean(amounts[-1], figures.columns.where(line, position))
+    return amounts
+
+
+def _account(figures: Figures, resources: _Resources) -> Account:
+    columns, sheet = figures.columns, figures.sheet
+    entries = []
+    for position, heading in enumerate(columns.headings):
+        if not heading.title and not heading.meaning and not columns.sample(position):
             continue
-        if not subsystem:
-            raise InputError(f"{columns.where(row, columns.known['subsystem'])} is empty.")
-        subsystem = _first_spelling(columns, spellings, subsystem, row)
-        named = "component" in columns.known
-        part = columns.text(row, "component") if named else subsystem
-        rows = groups.setdefault(subsystem, {})
-        if not part:
-            raise InputError(f"{columns.where(row, columns.known['component'])} is empty.")
-        if part in rows:
-            where = columns.where(row, columns.known["component" if named else "subsystem"])
-            raise InputError(
-                f"{where}: duplicate part. Subsystem {subsystem!r} already has {part!r}, in row "
-                f"{rows[part][0]}. "
-                + ("Rename or remove one." if named else "Add a 'component' column to name them.")
+        meaning, reason = heading.meaning, columns.reasons.get(position, "")
+        if reason or meaning in (NOTE, RESOURCE):
+            meaning = ""
+        elif meaning == UNIT:
+            owner = next(p for p, beside in columns.unit_columns.items() if beside == position)
+            meaning = f"the units of {columns.title(owner)}"
+        measured = heading.kind not in ("name", "word") and heading.meaning not in (UNIT, NOTE)
+        unit, text = figures.unit(position) if measured else (None, "")
+        if currency := resources.currencies.get(position):
+            unit = (unit or ONE)._replace(
+                currency=currency, dimension=(unit or ONE).dimension or MONEY
             )
-        rows[part] = row
-    columns.rows = sorted(row for rows in groups.values() for row in rows.values())
-    if not groups:
-        raise InputError(f"{columns.sheet.source} has a header but no parts below it.")
-    return groups
-
-
-def _first_spelling(columns: Columns, spellings: dict[str, str], name: str, row: Row) -> str:
-    """`PUMP` after `Pump` is a slip. As a subsystem of its own it would go unnoticed."""
-    first = spellings.setdefault(loosely(name), name)
-    if first != name and len(columns.notes) < 10:
-        columns.notes.append(
-            f"{columns.sheet.source}, row {row[0]}: {name!r} was taken as {first!r}."
+            text = text or currency
+        field = _FIELDS.get(meaning, "")
+        alone = field and len(columns.of(*SOURCES.get(field, (meaning,)))) == 1
+        yields = alone and heading.is_new and meaning not in (*LIVES, "capacity")
+        key = resources.keys.get(position, heading.key)
+        entries.append(
+            Column(
+                columns.title(position), key, meaning, text, unit, (field,) * bool(yields), reason
+            )
         )
-    return first
-
-
-def _is_caption(columns: Columns, row: Row, following: Row | None) -> bool:
-    """Whether a row is a subsystem's heading, a remark in a notes column, or a footnote."""
-    filled = [position for position, cell in enumerate(row[1]) if cell != ""]
-    if len(filled) > 1 or (
-        isinstance(row[1][filled[0]], float) and filled[0] != columns.known["subsystem"]
-    ):
-        return False
-    if filled[0] not in columns.known.values():
-        return True
-    heading = following is not None and not columns.text(following, "subsystem")
-    if filled[0] == columns.known["subsystem"] and heading:
-        return True
-    # A lone name may be a subsystem whose numbers are missing, so only a sentence is passed over.
-    text = str(row[1][filled[0]])
-    below = all(sum(c != "" for c in cells) == 1 for n, cells in columns.rows[-20:] if n > row[0])
-    return filled[0] == 0 and below and (len(text.split()) > 3 or ":" in text or text[0] in "*#")
-
-
-def _resources(columns: Columns) -> tuple[dict[str, dict[int, float]], dict[str, str]]:
-    """The amounts by row in each column that could be a resource, and why the rest cannot."""
-    amounts, faults = {}, {}
-    candidates = dict(columns.others)
-    if (position := columns.known.get("capacity")) is not None:  # a budget may name it too
-        candidates[column_key(columns.sheet.header[position])] = position
-    for key, position in sorted(candidates.items(), key=lambda item: item[1]):
-        try:
-            if key in columns.repeated:
-                raise InputError(f"{columns.sheet.source} has two {key!r} columns. Keep one.")
-            amounts[key] = {row[0]: _amount(columns, row, position) for row in columns.rows}
-            columns.check_one_currency(position)
-        except InputError as error:
-            amounts.pop(key, None)
-            faults[key] = str(error)
-    return amounts, faults
-
-
-def _amount(columns: Columns, row: Row, position: int) -> float:
-    value = columns.number(row, position)
-    if value is None:
-        raise InputError(
-            f"{columns.where(row, position)} {_lack(columns, row, position)}. Write 0 for none."
-        )
-    return ranges.ANY.clean(float(value), columns.where(row, position))
-
-
-def _lack(columns: Columns, row: Row, position: int) -> str:
-    if cell := columns.cell(row, position):
-        return f"is {cell!r}, where a number is needed"
-    workbook = columns.sheet.delimiter is None
-    return "is empty, or a formula that was never calculated" if workbook else "is empty"
-
-
-def _numbers(columns: Columns, row: Row, allowing: dict[str, ranges.Range]) -> dict[str, Decimal]:
-    """A row's filled cells among `allowing`, checked, and in hours if the header names a unit."""
-    values = {}
-    for name, allowed in allowing.items():
-        position = columns.known.get(name)
-        if position is None or (value := columns.number(row, position)) is None:
-            continue
-        allowed.clean(float(value), columns.where(row, position))
-        if name in _RATES or name in _TIMES:
-            hours = headers.hours(headers.unit(columns.sheet.header[position]))
-            if hours is None:
-                raise InputError(
-                    f"{columns.where(row, position)}: the header's unit is not known. Use hours, "
-                    "days, years, FIT or FPMH, or drop it and use the mission time's unit."
-                )
-            value = value / Decimal(hours) if name in _RATES else value * Decimal(hours)
-        values[name] = value
-    return values
-
-
-def _life(columns: Columns, row: Row) -> dict[str, Any]:
-    """A part's reliability fields, with each alternative spelling converted."""
-    values = _numbers(columns, row, _PART_COLUMNS)
-    where = f"{columns.sheet.source}, row {row[0]}"
-    if ("weibull_shape" in values) != ("weibull_scale" in values):
-        raise InputError(f"{where}: a Weibull life needs both weibull_shape and weibull_scale.")
-    if not any(name in values for name in _LIVES):
-        position = next(columns.known[name] for name in _LIVES if name in columns.known)
-        raise InputError(f"{columns.where(row, position)} {_lack(columns, row, position)}.")
-    shape = values.get("erlang_shape", Decimal(1))
-    if "mtbf" in values:
-        _settle(values, "failure_rate", shape / values.pop("mtbf"), where, "mtbf")
-    if "fit" in values:
-        _settle(values, "failure_rate", values.pop("fit").scaleb(-9), where, "fit")
-    if "mttr" in values:
-        _settle(values, "repair_rate", 1 / values.pop("mttr"), where, "mttr")
-    if (q := values.get("failure_probability")) is not None:
-        _settle(values, "reliability", 1 - q, where, "failure_probability")
-    given = [name for name in ("reliability", "failure_rate", "weibull_scale") if name in values]
-    if len(given) > 1:
-        raise InputError(f"{where} gives both {given[0]} and {given[1]}. Keep one.")
-    if shape > 1 and given != ["failure_rate"]:
-        raise InputError(f"{where}: erlang_shape goes with a failure_rate.")
-    if (r := values.get("reliability")) is not None:
-        values.setdefault("failure_probability", 1 - r)
-        if fault := ranges.variance_fault(float(values.get("variance", 0)), float(r * (1 - r))):
-            raise InputError(f"{columns.where(row, columns.known['variance'])}: {fault}")
-    if "availability" in values:
-        values["unavailability"] = 1 - values["availability"]
-    life: dict[str, Any] = {name: float(value) for name, value in values.items()}
-    return life | {"erlang_shape": int(shape) if shape > 1 else None}
-
-
-def _settle(values: dict[str, Decimal], name: str, value: Decimal, where: str, other: str) -> None:
-    """Set `name` from another column. Both may be filled, if they agree up to rounding."""
-    if abs(values.setdefault(name, value) - value) > abs(value) / 1000:
-        raise InputError(f"{where}: its {name} and its {other} disagree. Keep one.")
-
-
-def _rules(columns: Columns, rows: list[Row]) -> dict[str, Any]:
-    """A subsystem's rules, which may stand on any or all of its rows."""
-    rules: dict[str, Any] = {}
-    for row in rows:
-        given: dict[str, Any] = {
-            name: int(value) if _SUBSYSTEM_COLUMNS[name].whole else float(value)
-            for name, value in _numbers(columns, row, _SUBSYSTEM_COLUMNS).items()
-        }
-        if word := loosely(columns.text(row, "redundancy")):
-            spellings = {"hot": "active", "parallel": "active", "cold standby": "cold"}
-            given["redundancy"] = spellings.get(word, word)
-            if given["redundancy"] not in REDUNDANCIES:
-                where = columns.where(row, columns.known["redundancy"])
-                raise InputError(
-                    f"{where} is {word!r}, but it must be active, cold, warm or choose."
-                )
-        if word := loosely(columns.text(row, "optional")):
-            if word not in _YES_OR_NO:
-                where = columns.where(row, columns.known["optional"])
-                raise InputError(f"{where} is {word!r}, but it must be yes or no.")
-            given["optional"] = _YES_OR_NO[word]
-        given |= {end: site for end in ("from", "to") if (site := columns.text(row, end))}
-        for name, value in given.items():
-            if rules.setdefault(name, value) != value:
-                raise InputError(
-                    f"{columns.where(row, columns.known[name])} is {value}, but an earlier row of "
-                    f"this subsystem has {rules[name]}. It holds for the whole subsystem."
-                )
-    ends = rules.pop("from", None), rules.pop("to", None)
-    return rules | {"ends": ends if all(ends) else None}
+    # A doubt was filed under its column's header, before the cells gave that a unit.
+    keys = {columns.headings[position].key: key for position, key in resources.keys.items()}
+    doubts = (doubt._replace(column=keys.get(doubt.column, doubt.column)) for doubt in sheet.doubts)
+    return Account(
+        sheet.name,
+        tuple(entries),
+        tuple(sorted({(line.number, reason) for line, reason in sheet.unused})),
+        tuple(sheet.unused_sheets),
+        tuple(dict.fromkeys(doubts)),
+        figures.mark,
+        figures.decimal is not None,
+    )

@@ -122,7 +122,7 @@ def test_names_in_legacy_code_pages(encoding, names, tmp_path):
         (CLEAN.replace("0.99", "1.2"), "row 3, column 'reliability' is 1.2"),
         (CLEAN.replace("0.99", ""), "row 3, column 'reliability' is empty"),
         (CLEAN.replace("3000", ""), "row 3, column 'cost' is empty"),
-        (CLEAN.replace("3000", "3k"), "row 3, column 'cost': '3k' is not a number"),
+        (CLEAN.replace("3000", "3q"), "row 3, column 'cost': '3q' is not a number"),
         (CLEAN.replace("3000", "3,000"), "row 3: 5 cells under 4 headers"),
         (CLEAN.replace("groß", "klein"), "row 3, column 'component': duplicate part.* row 2"),
         (CLEAN.replace("groß", '"groß'), "row 3: a quote is opened"),

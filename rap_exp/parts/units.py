@@ -1,0 +1,170 @@
+"""Units of measure: one grammar for headers, cells, cell formats and options.
+
+A unit is a product of factors, of which those after `/` or `per` divide. A factor is a number, a
+word for one, a share or a named unit: `failures per 10⁶ h`, `x1000 hrs`, `%/yr`, `k€`, `m³/h`.
+"""
+
+import re
+import unicodedata
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+Dimension = tuple[tuple[str, int], ...]
+TIME: Dimension = (("time", 1),)
+RATE: Dimension = (("time", -1),)
+MONEY: Dimension = (("money", 1),)
+
+_CODES = "USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|NZD|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|RUB|KRW|ZAR"
+CURRENCY = rf"(?:[A-Z]{{0,2}}\$|[€£¥₹₽₩₺₪₫฿₴元円]|{_CODES}|kr\.?|zł|Kč|Fr\.|Rs\.?|руб\.?)"
+_SIGNS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "CNY": "¥", "INR": "₹"}
+_SIGNS |= {"DOLLAR": "$", "DOLLARS": "$", "EURO": "€", "EUROS": "€", "RMB": "¥"}
+_LOCAL = {"$": ("CAD", "AUD", "NZD", "MXN"), "KR": ("SEK", "NOK", "DKK"), "FR": ("CHF",)}
+_LOCAL |= {"ZŁ": ("PLN",), "KČ": ("CZK",), "¥": ("元", "円"), "RS": ("₹",), "R$": ("BRL",)}
+
+
+class Unit(NamedTuple):
+    scale: Fraction = Fraction(1)  # in hours, watts, kilograms or metres
+    dimension: Dimension = ()
+    share: Fraction = Fraction(1)  # 1/100 for %: apart, since `%/yr` may be a share and a period
+    currency: str = ""
+
+    @property
+    def size(self) -> Fraction:
+        return self.scale * self.share
+
+    def times(self, other: "Unit", power: int = 1) -> "Unit":
+        powers = dict(self.dimension)
+        for base, exponent in other.dimension:
+            powers[base] = powers.get(base, 0) + exponent * power
+        return Unit(
+            self.scale * other.scale**power,
+            tuple(sorted(item for item in powers.items() if item[1])),
+            self.share * other.share**power,
+            self.currency or other.currency,
+        )
+
+
+ONE = Unit()
+
+
+def _named(dimension: Dimension, sizes: dict[str, int | str]) -> dict[str, Unit]:
+    return {
+        name: Unit(Fraction(size), dimension)
+        for names, size in sizes.items()
+        for name in names.split()
+    }
+
+
+# Only these go by their case. `mh` has always been a million hours.
+_CASED = _named((), {"M MM": 10**6}) | _named((("power", 1),), {"mW": "1/1000"})
+_UNITS = {
+    **_named((), {"k thousand tsd": 1000, "million mio mill mn": 10**6, "billion bn": 10**9}),
+    **_named((), {"pc pcs piece ea each off stk": 1}),
+    **_named(TIME, {"ms": "1/3600000", "s sec second": "1/3600", "min minute": "1/60"}),
+    **_named(TIME, {"h hr hour std stunde stunden heure hora ore ч час 小时 時間 시간": 1}),
+    **_named(TIME, {"kh khr khour": 1000, "mh mhr mhour": 10**6}),
+    **_named(TIME, {"d day tag tage jour dia día 天": 24, "wk week": 168}),
+    **_named(TIME, {"mo mth month monat monate mois mes meses": 730}),
+    **_named(TIME, {"y yr year annum jahr jahre an año anni год лет 年": 8760}),
+    **_named(RATE, {"fit": "1e-9", "fpbh": "1e-9", "fpmh": "1e-6", "fph": 1}),
+    **_named(RATE, {"fpy annual annually annualized annualised yearly": "1/8760"}),
+    **_named((("power", 1),), {"w watt": 1, "kw kwe": 1000, "mw mwe": 10**6, "gw": 10**9}),
+    **_named((("power", 1),), {"hp": "745.69987158227"}),
+    **_named((("apparent power", 1),), {"va": 1, "kva": 1000, "mva": 10**6}),
+    **_named((("power", 1), ("time", 1)), {"wh": 1, "kwh": 1000, "mwh": 10**6}),
+    **_named((("mass", 1),), {"g gram": "1/1000", "kg": 1, "t tonne": 1000}),
+    **_named((("mass", 1),), {"lb": "0.45359237", "oz": "0.028349523125"}),
+    **_named((("length", 1),), {"mm": "1/1000", "cm": "1/100", "m": 1, "km": 1000, "ft": "0.3048"}),
+    **_named((("length", 3),), {"ml cc": "1e-6", "l litre liter": "1/1000"}),
+    **_named((("length", 3), ("time", -1)), {"gpm": "0.22712470704", "lpm": "0.06"}),
+    **_named((("bit", 1),), {"gb": 8 * 10**9, "tb": 8 * 10**12}),
+    **_named((("bit", 1), ("time", -1)), {"mbps": 3600 * 10**6, "gbps": 3600 * 10**9}),
+    **{name: Unit(share=Fraction(1, 100)) for name in ("%", "percent", "pct", "percentage")},
+    "‰": Unit(share=Fraction(1, 1000)),
+    "ppm": Unit(share=Fraction(1, 10**6)),
+}
+_FILLERS = {"in", "of", "x", "×", "*", "·", "@", "at", "over", "for", "after", "=", ",", "."}
+_COUNTED = {"f", "fail", "fails", "failure", "failures", "event", "events", "repairs", "faults"}
+_COUNTED |= {"operating", "op", "calendar", "flight", "unit"}
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_TOKEN = re.compile(
+    r"10 ?(?:\^|\*\*) ?\(?[+-]?\d{1,2}\)?|10-\d{1,2}(?!\d)|(?<![^\W\d_xX])[eE][+-]?\d{1,2}(?!\d)"
+    r"|\^[+-]?\d|(?<=[^\W\d_])-1(?!\d)|(?<=m)[23](?!\d)|'?000'?s?(?!\d)"
+    r"|[1-9]\d{0,2}(?:[,.' ]000)+(?!\d)|\d{1,15}(?:\.\d{1,15})?(?:[eE][+-]?\d{1,2})?"
+    rf"|{CURRENCY}(?![a-z]{{2}})|[^\W\d_]+|[^\s_()\[\]-]"
+)
+
+
+def plain_text(text: str) -> str:
+    """Text in plain characters. A superscript stays an exponent, so that 10⁵ is never 105."""
+    if text.isascii():
+        return text
+    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda m: "^" + m[0].translate(_SUPERSCRIPTS), text)
+    return unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
+
+
+@lru_cache(maxsize=4096)
+def parse_unit(text: str) -> Unit | None:
+    """The unit that the whole text names, or None."""
+    text = re.sub(r"^t ?=", "", plain_text(text))
+    factors: list[tuple[Unit, int]] = []
+    power, awaited = 1, False
+    for token in _TOKEN.findall(text) if len(text) < 60 else ():
+        word = token.casefold()
+        if word in ("/", "per", "pro", "par"):
+            power, awaited = -1, True
+        elif factors and re.fullmatch(r"\^[+-]?\d|-1", word):
+            factors[-1] = factors[-1][0], factors[-1][1] * int(word.lstrip("^"))
+        elif word in ("2", "3") and factors and factors[-1][0].dimension == (("length", 1),):
+            factors[-1] = factors[-1][0], factors[-1][1] * int(word)
+        elif word == "a" and power < 0:  # per annum; alone it is an ampere, or a name
+            factors.append((_UNITS["year"], power))
+            awaited = False
+        elif (factor := _factor(token)) is not None:
+            factors.append((factor, power))
+            awaited = False
+        elif word in _COUNTED:
+            awaited = False
+        elif word not in _FILLERS:
+            return None
+    unit = ONE
+    for factor, exponent in factors:
+        unit = unit.times(factor, exponent)
+    return unit if factors and not awaited else None
+
+
+def _factor(token: str) -> Unit | None:
+    word = token.casefold()
+    if token in _CASED:
+        return _CASED[token]
+    if named := _UNITS.get(word) or (len(word) > 2 and _UNITS.get(word.removesuffix("s"))):
+        return named
+    if money := re.fullmatch(f"([kKMT]?)({CURRENCY}|(?i:{_CODES}|dollars?|euros?))", token):
+        scale = {"": 1, "M": 10**6}.get(money[1], 1000)
+        return Unit(Fraction(scale), MONEY, currency=currency_sign(money[2]))
+    if ten := re.fullmatch(r"(?:10 ?(?:\^|\*\*) ?\(?|10(?=-)|e)([+-]?\d+)\)?", word):
+        return Unit(Fraction(10) ** int(ten[1]))
+    if re.fullmatch(r"'?000'?s?", word):
+        return Unit(Fraction(1000))
+    if re.fullmatch(r"\d+([,.' ]000)+", word):
+        return Unit(Fraction(re.sub(r"\D", "", word)))
+    # Not 10E-6, which is 1e-5 to a computer and 1e-6 to most who write it.
+    if re.fullmatch(r"[0-9.]*[0-9](e[+-]?[0-9]+)?", word) and not word.startswith("10e"):
+        return Unit(Fraction(word)) if Fraction(word) else None
+    return None
+
+
+def currency_sign(currency: str) -> str:
+    """One spelling for each currency."""
+    return _SIGNS.get(currency.upper(), currency.upper().rstrip("."))
+
+
+def same_currency(one: str, other: str) -> bool:
+    """A $ beside CAD is that dollar, and a kr beside SEK that crown."""
+    return one == other or one in _LOCAL.get(other, ()) or other in _LOCAL.get(one, ())
+
+
+def scaled(value: Decimal, size: Fraction) -> Decimal:
+    return value if size == 1 else value * size.numerator / size.denominator

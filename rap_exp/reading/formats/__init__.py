@@ -1,0 +1,75 @@
+"""From a file of any format to its grids. The content tells the format, not the suffix."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+from rap_exp.errors import InputError, LimitError
+from rap_exp.reading.formats.delimited import text_grid
+from rap_exp.reading.grid import Grid, Row
+from rap_exp.reading.text import decode, read_bytes
+
+MAX_UNPACKED_BYTES = 100_000_000
+
+
+class Tab(NamedTuple):
+    """A workbook's sheet, which is read only if it is wanted."""
+
+    name: str
+    visible: bool
+    fill: Callable[[Grid], None]
+
+
+def read_grids(
+    path: Path,
+    choose: Callable[[dict[str, bool]], list[str]],
+    encoding: str | None,
+    score: Callable[[list[Row]], int],
+) -> tuple[list[Grid], list[str]]:
+    """The chosen sheets' grids, and every sheet's name.
+
+    `choose` is told which sheets are visible. `score` says how well rows begin a table.
+    """
+    data, source = read_bytes(path), str(path)
+    if not data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        text, notes = decode(data, source, encoding)
+        grid = text_grid(text, source, score)
+        grid.notes = notes
+        return [grid], []
+    with _blaming(source, "xlsx"):
+        kind = _kind(data, source)
+    with _blaming(source, kind):
+        tabs = {tab.name: tab for tab in import_module(f"{__name__}.{kind}").tabs(data)}
+        grids = []
+        for name in choose({name: tab.visible for name, tab in tabs.items()}):
+            grids.append(Grid(f"{source}, sheet {name!r}", name))
+            tabs[name].fill(grids[-1])
+    return grids, list(tabs)
+
+
+def _kind(data: bytes, source: str) -> str:
+    if not data.startswith(b"PK"):
+        if "EncryptedPackage".encode("utf-16-le") in data:
+            raise InputError(f"{source} is encrypted. Save it without a password.")
+        return "xls"
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise LimitError(f"{source} unpacks past the limit of {MAX_UNPACKED_BYTES:,} bytes.")
+        names = archive.namelist()
+    return "xlsb" if "xl/workbook.bin" in names else "ods" if "content.xml" in names else "xlsx"
+
+
+@contextmanager
+def _blaming(source: str, kind: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+            yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # whatever the parsers raise, and a panic of one in Rust
+        raise InputError(f"{source} is not a readable {kind} file: {error}.") from None

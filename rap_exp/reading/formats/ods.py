@@ -1,0 +1,127 @@
+"""OpenDocument spreadsheets.
+
+Read from the XML itself, since no library gives both what is hidden and a bound on repeats.
+"""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+from defusedxml.ElementTree import fromstring
+
+from rap_exp.reading.formats import Tab
+from rap_exp.reading.grid import MAX_COLUMNS, Grid, Uncalculated, formatted
+
+_OFFICE, _TABLE, _STYLE, _TEXT, _NUMBER = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
+    for name in ("office", "table", "style", "text", "datastyle")
+)
+
+
+class _Style(NamedTuple):
+    number_format: str = ""  # as Excel would write it
+    struck: bool = False
+    hidden: bool = False
+
+
+def tabs(data: bytes) -> list[Tab]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        names = [name for name in ("styles.xml", "content.xml") if name in archive.namelist()]
+        roots = [fromstring(archive.read(name)) for name in names]
+    styles = _styles([group for root in roots for group in root if group.tag.endswith("styles")])
+    return [
+        Tab(
+            table.get(f"{_TABLE}name", ""),
+            not styles.get(table.get(f"{_TABLE}style-name"), _Style()).hidden,
+            partial(_fill, table, styles),
+        )
+        for table in roots[-1].iterfind(f"{_OFFICE}body/{_OFFICE}spreadsheet/{_TABLE}table")
+    ]
+
+
+def _styles(groups: list[Any]) -> dict[str, _Style]:
+    formats = {}
+    styles: dict[str, _Style] = {}
+    for shape in (s for group in groups for s in group if s.tag == f"{_NUMBER}number-style"):
+        words = "".join(text.text or "" for text in shape.iter(f"{_NUMBER}text"))
+        scaled = any(piece.get(f"{_NUMBER}display-factor") for piece in shape)
+        formats[shape.get(f"{_STYLE}name")] = f'0{"," * scaled}"{words}"'
+    for style in (s for group in groups for s in group.iter(f"{_STYLE}style")):
+        parent = styles.get(style.get(f"{_STYLE}parent-style-name"), _Style())
+        own = {key: value for piece in style for key, value in piece.items()}
+        line = own.get(f"{_STYLE}text-line-through-style")
+        styles[style.get(f"{_STYLE}name")] = _Style(
+            formats.get(style.get(f"{_STYLE}data-style-name"), parent.number_format),
+            parent.struck if line is None else line != "none",
+            own.get(f"{_TABLE}display") == "false",
+        )
+    return styles
+
+
+def _repeated(elements: Iterator[Any], what: str) -> Iterator[tuple[range, Any]]:
+    """Each row or column element with the positions that it stands for."""
+    position = 0
+    for element in elements:
+        count = int(element.get(f"{_TABLE}number-{what}-repeated", 1))
+        yield range(position, position + count), element
+        position += count
+
+
+def _is_hidden(element: Any) -> bool:
+    return element.get(f"{_TABLE}visibility", "visible") != "visible"
+
+
+def _fill(table: Any, styles: dict[str, _Style], grid: Grid) -> None:
+    defaults, merged = {}, []
+    for columns, column in _repeated(table.iter(f"{_TABLE}table-column"), "columns"):
+        for index in range(columns.start, min(columns.stop, MAX_COLUMNS)):
+            defaults[index] = column.get(f"{_TABLE}default-cell-style-name")
+            if _is_hidden(column):
+                grid.hidden_columns.add(index)
+    for rows, row in _repeated(table.iter(f"{_TABLE}table-row"), "rows"):
+        values, struck = {}, set()
+        for columns, cell in _repeated(iter(row), "columns"):
+            if (value := _value(cell)) == "":
+                continue
+            for index in columns[: MAX_COLUMNS + 1]:
+                style = styles.get(
+                    cell.get(f"{_TABLE}style-name") or defaults.get(index, ""), _Style()
+                )
+                values[index] = formatted(value, _format(cell) or style.number_format)
+                struck |= {index} if style.struck else set()
+            down, across = (
+                int(cell.get(f"{_TABLE}number-{w}-spanned", 1)) for w in ("rows", "columns")
+            )
+            if down * across > 1:
+                merged.append((rows[0] + 1, rows[0] + down, columns[0], columns[0] + across - 1))
+        for index in rows if values else ():
+            if not grid.add_sparse(index + 1, values):
+                return
+            if struck:
+                grid.struck[index + 1] = struck
+            if _is_hidden(row):
+                grid.hidden_rows.add(index + 1)
+    grid.merge(merged)
+
+
+def _format(cell: Any) -> str:
+    if cell.get(f"{_OFFICE}value-type") == "percentage":
+        return "0%"
+    return f'0"{currency}"' if (currency := cell.get(f"{_OFFICE}currency")) else ""
+
+
+def _value(cell: Any) -> Any:
+    text = " ".join(_text(line) for line in cell.iterfind(f"{_TEXT}p")).strip()
+    kind, formula = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_TABLE}formula")
+    if kind in ("float", "percentage", "currency") and not text.startswith(("#", "Err:")):
+        return float(cell.get(f"{_OFFICE}value"))
+    if formula and kind is None and not len(cell):
+        return Uncalculated(formula.removeprefix("of:"))
+    return cell.get(f"{_OFFICE}date-value") or text or cell.get(f"{_OFFICE}string-value", "")
+
+
+def _text(element: Any) -> str:
+    pieces = ((_text(child) or " ") + (child.tail or "") for child in element)
+    return (element.text or "") + "".join(pieces)

@@ -1,0 +1,43 @@
+"""Excel's xls, from before 2007."""
+
+import io
+from functools import partial
+from typing import Any
+
+import xlrd
+
+from rap_exp.reading.formats import Tab
+from rap_exp.reading.grid import Grid, formatted
+
+
+def tabs(data: bytes) -> list[Tab]:
+    book = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
+    return [Tab(sheet.name, not sheet.visibility, partial(_fill, sheet)) for sheet in book.sheets()]
+
+
+def _fill(sheet: Any, grid: Grid) -> None:
+    book = sheet.book
+    for index in range(sheet.nrows):
+        values = {}
+        for column, cell in enumerate(sheet.row(index)):
+            if cell.ctype not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
+                style = book.xf_list[cell.xf_index]
+                shape = book.format_map.get(style.format_key)
+                values[column] = formatted(_value(cell, book), (shape and shape.format_str) or "")
+                if book.font_list[style.font_index].struck_out:
+                    grid.struck.setdefault(index + 1, set()).add(column)
+        if not grid.add_sparse(index + 1, values):
+            return
+    grid.hidden_rows = {index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden}
+    grid.hidden_columns = {index for index, column in sheet.colinfo_map.items() if column.hidden}
+    grid.merge((top + 1, end, left, right - 1) for top, end, left, right in sheet.merged_cells)
+
+
+def _value(cell: Any, book: Any) -> Any:
+    if cell.ctype == xlrd.XL_CELL_DATE:
+        return xlrd.xldate_as_datetime(cell.value, book.datemode)
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return xlrd.error_text_from_code.get(cell.value, "#N/A")
+    return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value

@@ -1,0 +1,125 @@
+"""Excel's binary xlsb.
+
+calamine gives the values. It passes over formats, merges and what is hidden, and it allocates a
+sheet's whole rectangle at once, so the records ([MS-XLSB] 2.1.4) are looked through first.
+"""
+
+import io
+import struct
+import zipfile
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from defusedxml.ElementTree import fromstring
+from python_calamine import CalamineWorkbook
+
+from rap_exp.reading.formats import Tab
+from rap_exp.reading.grid import MAX_CELLS, MAX_COLUMNS, Grid, formatted
+
+_ROW, _FONT, _FORMAT, _STYLE, _COLUMNS, _SHEET, _MERGE, _CELL_STYLES = (
+    0,
+    43,
+    44,
+    47,
+    60,
+    156,
+    176,
+    617,
+)
+_VALUES, _ERRORS = range(2, 12), (3, 11)
+_PERCENT = {9: "0%", 10: "0.00%"}  # built in
+
+
+def tabs(data: bytes) -> list[Tab]:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    links = fromstring(archive.read("xl/_rels/workbook.bin.rels"))
+    targets = {link.get("Id"): link.get("Target").removeprefix("/xl/") for link in links}
+    book, styles = CalamineWorkbook.from_filelike(io.BytesIO(data)), _styles(archive)
+    found = []
+    for kind, body in _records(archive.read("xl/workbook.bin")):
+        if kind == _SHEET:
+            link, end = _string(body, 8)
+            name, member = _string(body, end)[0], f"xl/{targets[link]}"
+            if "worksheets/" in member:
+                fill = partial(_fill, book, partial(archive.read, member), styles)
+                found.append(Tab(name, body[0] == 0, fill))
+    return found
+
+
+def _fill(book: Any, read: Any, styles: list[tuple[str, bool]], grid: Grid) -> None:
+    cells: dict[int, dict[int, int | None]] = {}  # each value's style; None for an error
+    merged, row, width = [], 0, 0
+    for kind, body in _records(read()):
+        if kind == _ROW:
+            row = struct.unpack_from("<I", body)[0]
+            if body[11] & 0x10:
+                grid.hidden_rows.add(row + 1)
+        elif kind in _VALUES:
+            column, style = struct.unpack_from("<II", body)
+            width = max(width, column + 1)
+            if width > MAX_COLUMNS or (row + 1) * width > MAX_CELLS:
+                grid.refuse(row + 1)
+                return
+            cells.setdefault(row, {})[column] = None if kind in _ERRORS else style & 0xFFFFFF
+        elif kind == _COLUMNS and body[16] & 1:
+            first, last = struct.unpack_from("<II", body)
+            grid.hidden_columns.update(range(first, min(last + 1, MAX_COLUMNS)))
+        elif kind == _MERGE:
+            top, bottom, left, right = struct.unpack_from("<4I", body)
+            merged.append((top + 1, bottom + 1, left, right))
+    values = book.get_sheet_by_name(grid.name).to_python(skip_empty_area=False)
+    for row, filled in sorted(cells.items()):
+        shown = {}
+        for column, style in filled.items():
+            known = style is not None and style < len(styles)
+            number_format, struck = styles[style or 0] if known else ("", False)
+            stored = row < len(values) and column < len(values[row])
+            value = "#N/A" if style is None else values[row][column] if stored else None
+            shown[column] = formatted(value, number_format)
+            if struck:
+                grid.struck.setdefault(row + 1, set()).add(column)
+        if not grid.add_sparse(row + 1, shown):
+            return
+    grid.merge(merged)
+
+
+def _styles(archive: zipfile.ZipFile) -> list[tuple[str, bool]]:
+    """Each cell style's number format, and whether it is struck out."""
+    formats, fonts, styles, of_cells = dict(_PERCENT), [], [], False
+    present = "xl/styles.bin" in archive.namelist()
+    for kind, body in _records(archive.read("xl/styles.bin") if present else b""):
+        if kind == _FORMAT:
+            formats[struct.unpack_from("<H", body)[0]] = _string(body, 2)[0]
+        elif kind == _FONT:
+            fonts.append(bool(body[2] & 8))
+        elif kind == _STYLE and of_cells:
+            _, number_format, font = struct.unpack_from("<3H", body)
+            styles.append((formats.get(number_format, ""), fonts[font]))
+        of_cells |= kind == _CELL_STYLES
+    return styles
+
+
+def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
+    position = 0
+    while position < len(data):
+        kind, position = _varying(data, position)
+        size, position = _varying(data, position)
+        yield kind, data[position : position + size]
+        position += size
+
+
+def _varying(data: bytes, position: int) -> tuple[int, int]:
+    """A number of seven bits a byte, and where it ends."""
+    value = 0
+    for shift in (0, 7, 14, 21):
+        value |= (data[position] & 0x7F) << shift
+        position += 1
+        if data[position - 1] < 0x80:
+            break
+    return value, position
+
+
+def _string(body: bytes, start: int) -> tuple[str, int]:
+    end = start + 4 + 2 * struct.unpack_from("<I", body, start)[0]
+    return body[start + 4 : end].decode("utf-16-le"), end

@@ -1,0 +1,88 @@
+"""Excel's xlsx, in its usual and its Strict form."""
+
+import io
+import re
+import zipfile
+from functools import cache, partial
+from typing import Any
+
+import openpyxl
+from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.utils.escape import unescape
+from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+
+from rap_exp.reading.formats import Tab
+from rap_exp.reading.grid import MAX_COLUMNS, Grid, Uncalculated, formatted
+
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
+
+
+class _Parser(WorkSheetParser):
+    """The library's streaming sheet hides merges, hidden rows and formulas. Its parser has them."""
+
+    def parse_cell(self, element: Any) -> dict[str, Any]:
+        cell = super().parse_cell(element)
+        formula = element.find(FORMULA_TAG) if cell["value"] is None else None
+        if formula is not None and element.get("t") != "str":
+            cell["value"] = Uncalculated(f"={formula.text or ''}")
+        return cell
+
+
+def tabs(data: bytes) -> list[Tab]:
+    book = openpyxl.load_workbook(_transitional(data), read_only=True, data_only=True)
+    return [Tab(s.title, s.sheet_state == "visible", partial(_fill, s)) for s in book.worksheets]
+
+
+def _transitional(data: bytes) -> io.BytesIO:
+    """Strict differs, in all that is read here, only by its namespaces."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "_rels/.rels" not in archive.namelist() or not _STRICT.search(
+            archive.read("_rels/.rels")
+        ):
+            return io.BytesIO(data)
+        copy = io.BytesIO()
+        with zipfile.ZipFile(copy, "w") as usual:
+            for name in archive.namelist():
+                content = archive.read(name)
+                usual.writestr(
+                    name, _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", content)
+                )
+    return copy
+
+
+def _fill(sheet: Any, grid: Grid) -> None:
+    @cache
+    def style(number: int) -> tuple[str, bool]:
+        cell = ReadOnlyCell(sheet, 1, 1, None, style_id=number)
+        try:
+            return cell.number_format or "", bool(cell.font.strike)
+        except IndexError:  # some writers leave the styles out
+            return "", False
+
+    book = sheet.parent
+    with sheet._get_source() as xml:
+        parser = _Parser(xml, sheet._shared_strings, True, book.epoch, book._date_formats)
+        for number, cells in parser.parse():
+            values = {}
+            for cell in cells:
+                if (value := cell["value"]) is not None:
+                    number_format, struck = style(cell["style_id"] or 0)
+                    value = unescape(value) if type(value) is str else value
+                    values[cell["column"] - 1] = formatted(value, number_format)
+                    if struck:
+                        grid.struck.setdefault(number, set()).add(cell["column"] - 1)
+            shape = parser.row_dimensions.pop(str(number), {})
+            if values and (_is_hidden(shape) or float(shape.get("ht", 1)) == 0):
+                grid.hidden_rows.add(number)
+            if not grid.add_sparse(number, values):
+                return
+    for shape in filter(_is_hidden, parser.column_dimensions.values()):
+        grid.hidden_columns.update(
+            range(int(shape["min"]) - 1, min(int(shape["max"]), MAX_COLUMNS))
+        )
+    merged = parser.merged_cells.mergeCell if parser.merged_cells else ()
+    grid.merge((m.min_row, m.max_row, m.min_col - 1, m.max_col - 1) for m in merged)
+
+
+def _is_hidden(shape: dict[str, str]) -> bool:
+    return shape.get("hidden") in ("1", "true")

@@ -1,0 +1,184 @@
+"""Finding a table's header, which may take several rows and have a row of units."""
+
+import re
+from itertools import pairwise
+from typing import NamedTuple
+
+from rap_exp.parts.units import parse_unit
+from rap_exp.reading.grid import Cell, Grid, Row, as_text, at
+from rap_exp.reading.headers import NOTE, WEAK, Glossary, Heading, understand
+from rap_exp.reading.numbers import scan
+from rap_exp.reading.vocabulary import LIVES
+
+_WITHIN = 50  # rows that are not empty
+_NO_UNIT = ("", "-", "–", "—")
+
+
+class Header(NamedTuple):
+    titles: list[str]
+    groups: list[str]  # the label above each, such as `Choice 2`
+    start: int  # among the grid's rows
+    stop: int
+
+
+def is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or (any(map(str.isdigit, cell)) and scan(cell) is not None)
+
+
+def merit(cells: list[Cell], glossary: Glossary) -> int:
+    """How much a row is like a header. A sure meaning counts for more than a likely one."""
+    texts = [cell for cell in cells if isinstance(cell, str) and cell]
+    filled = sum(cell != "" for cell in cells)
+    if filled < 2 or sum(map(is_number, filter(None, cells))) > filled / 2:
+        return 0
+    worth: dict[str, int] = {}
+    for position, cell in enumerate(cells):
+        heading = (
+            glossary(cell, position) if cell in texts and isinstance(cell, str) else Heading("")
+        )
+        if heading.meaning and heading.meaning != NOTE:
+            sure = 1 if heading.rank == WEAK or heading.strange else 3
+            worth[heading.meaning] = max(sure, worth.get(heading.meaning, 0))
+    return max(sum(worth.values()) - 2 * sum(map(is_number, filter(None, cells))), 0)
+
+
+def score(rows: list[Row], glossary: Glossary) -> int:
+    """How well rows begin a table: by its header, or failing that by having figures in columns."""
+    best = max((merit(cells, glossary) for _, cells in rows[:_WITHIN]), default=0)
+    return 2 * best if best else int(_first_above_figures(rows) is not None)
+
+
+def _first_above_figures(rows: list[Row]) -> int | None:
+    for position, ((_, cells), (_, below)) in enumerate(pairwise(rows[:_WITHIN])):
+        filled = [cell for cell in cells if cell != ""]
+        wide = len(filled) > 1 and len(cells) >= len(below) > 1
+        if wide and not any(map(is_number, filled)) and any(map(is_number, below)):
+            return position
+    return None
+
+
+def find_header(grid: Grid, glossary: Glossary) -> Header | None:
+    rows = grid.rows[:_WITHIN]
+    merits = [merit(cells, glossary) for _, cells in rows]
+    if not any(merits):
+        position = _first_above_figures(rows)
+        return None if position is None else header_at(grid, position, glossary)
+    # The first that will do, since a second table further down may have more columns.
+    whole = (
+        position
+        for position, (_, cells) in enumerate(rows)
+        if merits[position] >= 6 and has_life([as_text(cell) for cell in cells], glossary)
+    )
+    return header_at(grid, next(whole, merits.index(max(merits))), glossary)
+
+
+def has_life(titles: list[str], glossary: Glossary) -> bool:
+    meanings = {glossary(title, position).meaning for position, title in enumerate(titles)}
+    return bool(meanings & {*LIVES}) or ("scale" in meanings and bool(meanings & {"beta", "shape"}))
+
+
+def header_at(grid: Grid, main: int, glossary: Glossary, floor: int = 0) -> Header:
+    """The header around one row. No row before `floor` is part of it."""
+    rows, start, stop = grid.rows, main, main + 1
+    titles = [as_text(cell) for cell in rows[main][1]]
+    groups = [""] * len(titles)
+    if main > floor and _is_upper(grid, rows[main - 1], rows[main]):
+        start -= 1
+        titles, groups = _joined(
+            grid, rows[start][0], [*map(as_text, rows[start][1])], titles, glossary
+        )
+    while stop < min(len(rows), main + 3) and _is_lower(titles, rows[stop][1], glossary):
+        lower = [as_text(cell) for cell in rows[stop][1]]
+        titles, above = _joined(grid, rows[stop - 1][0], titles, lower, glossary)
+        groups = [str(at([*groups], position)) or label for position, label in enumerate(above)]
+        stop += 1
+    return Header(titles, groups, start, stop)
+
+
+def _is_unit(text: str) -> bool:
+    inner = text.strip("()[] ")
+    return inner in _NO_UNIT or (parse_unit(inner) is not None and not inner.isdigit())
+
+
+def _is_upper(grid: Grid, row: Row, main: Row) -> bool:
+    """A row of units or of labels for groups of columns. A title and `Date: ...` are neither."""
+    number, cells = row
+    filled = [as_text(cell) for cell in cells if cell != ""]
+    if number != main[0] - 1 or any(text.endswith((":", "=")) for text in filled):
+        return False
+    if all(map(_is_unit, filled)):
+        return cells[0] == "" or len(filled) > 1
+    return cells[0] == "" or (len(filled) > 1 and at(main[1], 0) in ("", cells[0]))
+
+
+def _is_lower(titles: list[str], cells: list[Cell], glossary: Glossary) -> bool:
+    """It names no subsystem or part, and holds no number but those of choices: 1, 2, 1, 2."""
+    choices = [as_text(cell) for cell in cells if cell != ""]
+    if cells[0] == "" and "" in titles[1:] and choices[:2] == ["1", "2"] and choices.count("1") > 1:
+        return all(map(str.isdigit, choices))
+    if not all(isinstance(cell, str) for cell in cells):
+        return False
+    fresh = [(p, str(c)) for p, c in enumerate(cells) if c not in ("", at([*titles], p))]
+    if not fresh or any(
+        is_number(text) and not re.match(r"10? ?[/^⁻⁶⁹e]", text) for _, text in fresh
+    ):
+        return False
+    if all(_is_unit(text) for _, text in fresh):
+        return True
+    named = [p for p, title in enumerate(titles) if glossary(title, p).kind == "name"] or [0]
+    in_names = [text for position, text in fresh if position in named]
+    return all(
+        _is_unit(text) or text[0] in "([" or understand(text).meaning for text in in_names
+    ) and (len(fresh) > len(in_names))
+
+
+def _joined(
+    grid: Grid, number: int, upper: list[str], lower: list[str], glossary: Glossary
+) -> tuple[list[str], list[str]]:
+    """Two rows as one, and the labels of the upper that were not needed."""
+    titles, groups, label, reach = [], [], "", 0
+    for position in range(max(len(upper), len(lower))):
+        above, below = (str(at([*row], position)) for row in (upper, lower))
+        if above:
+            spread = len(lower) if not _is_unit(above) else 1
+            label, reach = above, position + grid.spans.get((number, position), spread)
+        elif position < reach and below and not _is_unit(below):
+            above = label
+        shared = not at([*upper], position + 1) and at([*lower], position + 1)
+        title = _title(above, below, glossary, own=bool(at([*upper], position) and not shared))
+        titles.append(title)
+        groups.append(above if title == below != above else "")
+    return titles, groups
+
+
+def _title(above: str, below: str, glossary: Glossary, own: bool) -> str:
+    """One column's title. `own` says that the upper cell spans no other column."""
+    if above == below or above.strip("()[] ") in _NO_UNIT:
+        return below
+    if below.strip("()[] ") in _NO_UNIT:
+        return above
+    top, bottom = glossary(above), glossary(below)
+    if _is_unit(below) and not (bottom.meaning and not top.meaning) and not _is_unit(above):
+        return _with_unit(above, below) if len(below) > 1 or own else below
+    if _is_unit(above) and not (top.meaning and not bottom.meaning):
+        return _with_unit(below, above)
+    both = glossary(f"{above} {below}")
+    if (
+        both.meaning
+        and not both.strange
+        and (both.meaning, both.unit) != (bottom.meaning, bottom.unit)
+    ):
+        return both.title
+    if top.kind == "name" and own and bottom.kind in ("", "name"):
+        return above
+    if bottom.meaning and top.unit is not None and bottom.unit is None and top.meaning:
+        return _with_unit(below, top.unit_text)
+    if not bottom.meaning and own and (top.meaning or below[0] in "([" or top.words == ("cost",)):
+        return _with_unit(above, below)
+    tagged = re.fullmatch(r"(\w+ )?(\d\d?|[A-Z])", below) and not bottom.rank < WEAK
+    return both.title if tagged and top.words else below
+
+
+def _with_unit(title: str, unit: str) -> str:
+    unit, stated = unit.strip("()[] "), understand(title).unit
+    return title if stated is not None and stated == parse_unit(unit) else f"{title} ({unit})"

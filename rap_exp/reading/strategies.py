@@ -1,0 +1,55 @@
+"""Redundancy as engineers write it: `2oo3`, `2 of 3`, `3+1`, `N+1`, `cold standby`."""
+
+import re
+from typing import NamedTuple
+
+from rap_exp.parts.table import loosely
+
+_VOTE = re.compile(
+    r"(?<![\w.+/])(?:(?P<k>\d{1,4})[ -]?(?:oo|out[ -]?of|of|/|aus|von|v|sur|de)[ -]?"
+    r"(?P<n>\d{1,4}|n)|(?P<working>\d{1,4}|n) ?\+ ?(?P<spares>\d{1,4}))(?::g)?(?![\w.+/:])"
+)
+_WORDS = {
+    **dict.fromkeys(("active", "hot", "parallel"), "active"),
+    **dict.fromkeys(("cold", "passive"), "cold"),
+    **dict.fromkeys(("choose", "either", "any"), "choose"),
+    "warm": "warm",
+}
+_GLUE = {"standby", "stand", "by", "spare", "spares", "redundancy", "redundant", "voting"}
+_NONE = {"none", "no", "single", "simplex", "series"}
+
+
+class Vote(NamedTuple):
+    needed: int | None
+    installed: int | None
+    spares: int | None = None  # of N+1, in which N is not stated
+
+
+class Strategy(NamedTuple):
+    redundancy: str | None
+    vote: Vote | None
+
+
+def strategy(text: str) -> Strategy | None:
+    """What the whole text says, or None."""
+    text, vote = loosely(text), None
+    if match := _VOTE.search(text):
+        text = text.replace(match[0], " ", 1)
+        if match["k"]:
+            vote = Vote(int(match["k"]), None if match["n"] == "n" else int(match["n"]))
+        elif match["working"] == "n":
+            vote = Vote(None, None, int(match["spares"]))
+        else:
+            vote = Vote(int(match["working"]), int(match["working"]) + int(match["spares"]))
+    words = set(re.findall(r"[^\s,()_-]+", text))
+    if words and words <= _NONE:
+        return Strategy(None, vote)
+    kinds = {_WORDS.get(word) for word in words - _GLUE}
+    # `standby` alone could be cold, warm or hot.
+    if None in kinds or len(kinds) > 1 or (not kinds and (vote is None or words - {"voting"})):
+        return None
+    return Strategy(kinds.pop() if kinds else None, vote)
+
+
+def is_vote(text: str) -> bool:
+    return (found := strategy(text)) is not None and found.vote is not None

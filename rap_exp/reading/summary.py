@@ -1,0 +1,108 @@
+"""The account of what was read, as data and as a few lines."""
+
+from collections.abc import Collection
+from itertools import groupby
+from typing import Any
+
+from rap_exp.parts.table import Parts, column_key
+from rap_exp.reading.doubts import has_time_unit, timed_columns
+from rap_exp.reading.sheet import listed
+from rap_exp.reading.typed import Typed
+
+
+def as_data(
+    table: Parts,
+    resources: Collection[str],
+    mission_time: float | None,
+    idle: Collection[str] = (),
+) -> dict[str, Any]:
+    """`idle` has the meanings that play no part in the question."""
+    account, used, unused = table.account, [], []
+    for column in account.columns:
+        meanings = [column.meaning] * bool(column.meaning and column.meaning not in idle)
+        meanings += ["resource"] * (column.key in resources)
+        if meanings:
+            used.append(
+                {
+                    "header": column.header,
+                    "meaning": " and ".join(meanings),
+                    "unit": column.unit or None,
+                }
+            )
+        else:
+            idler = "it plays no part in this question" if column.meaning else None
+            unused.append({"header": column.header, "reason": column.reason or idler})
+    return {
+        "source": table.source,
+        "sheet": account.sheet,
+        "subsystems": len(table.subsystems),
+        "parts": sum(len(subsystem.parts) for subsystem in table.subsystems),
+        "columns": used,
+        "unused_columns": unused,
+        "unused_rows": [{"row": row, "reason": reason} for row, reason in account.unused_rows],
+        "unused_sheets": list(account.unused_sheets),
+        "mission_time": _mission(table, mission_time),
+        "notes": list(table.notes),
+    }
+
+
+def _mission(table: Parts, time: float | None) -> dict[str, Any] | None:
+    if time is None:
+        return None
+    given = time.text if isinstance(time, Typed) and time.has_unit else None
+    hours = given or any(map(has_time_unit, timed_columns(table)))
+    parts = (part for subsystem in table.subsystems for part in subsystem.parts)
+    used = any(part.reliability is None for part in parts)
+    return {"value": float(time), "unit": "hours" if hours else None, "given": given, "used": used}
+
+
+def as_lines(read: dict[str, Any]) -> list[str]:
+    counts = f"{_counted(read['parts'], 'part')} in {_counted(read['subsystems'], 'subsystem')}"
+    lines = [f"Read {read['source']}: {counts}."]
+    if read["columns"]:
+        lines.append(f"Columns: {'; '.join(map(_column, read['columns']))}.")
+    unused = [
+        _named("column", [repr(column["header"]) for column in read["unused_columns"]]),
+        *_rows(read["unused_rows"]),
+        _named("sheet", [repr(name) for name in read["unused_sheets"]]),
+    ]
+    if any(unused):
+        lines.append(f"Not used: {'; '.join(filter(None, unused))}.")
+    if mission := read["mission_time"]:
+        time = f"{mission['value']:,.12g}"
+        time += (
+            " hours" if mission["unit"] else ", in the unit of the table's times" * mission["used"]
+        )
+        given = f" ({mission['given']})" if mission["given"] and "h" not in mission["given"] else ""
+        idle = "" if mission["used"] else ". It plays no part, as every reliability is fixed"
+        lines.append(f"Mission time: {time}{given}{idle}.")
+    return lines + read["notes"]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _named(noun: str, names: list[str], plural: bool = False) -> str:
+    return f"{noun}{'s' * (plural or len(names) > 1)} {listed(names, 12)}" if names else ""
+
+
+def _column(column: dict[str, Any]) -> str:
+    header, meaning, unit = column["header"], column["meaning"], column["unit"]
+    if not unit and column_key(header) == meaning:
+        return str(header)
+    joined = "" if not unit or unit.startswith(("per ", "in ", "x", "/")) else "in "
+    return f"{header} as {meaning}" + (f", {joined}{unit}" if unit else "")
+
+
+def _rows(unused: list[dict[str, Any]]) -> list[str]:
+    """The rows by reason, with runs as ranges: `rows 1-3 (above the header)`."""
+    numbers: dict[str, list[int]] = {}
+    for row in unused:
+        numbers.setdefault(row["reason"], []).append(row["row"])
+    phrases = []
+    for reason, rows in numbers.items():
+        runs = [[n for _, n in run] for _, run in groupby(enumerate(rows), lambda x: x[1] - x[0])]
+        spans = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+        phrases.append(f"{_named('row', spans, len(rows) > 1)} ({reason})")
+    return phrases

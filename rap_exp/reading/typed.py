@@ -1,0 +1,84 @@
+"""Options given as text, in the grammar of a table's cells: `5y`, `25k`, `$8,000`, `99.9%`."""
+
+from decimal import Decimal
+
+from rap_exp.errors import InputError
+from rap_exp.parts.account import Account, Column
+from rap_exp.parts.units import MONEY, ONE, RATE, TIME, Dimension, same_currency, scaled
+from rap_exp.reading.numbers import Written, pure, resolve, scan
+
+
+class Typed(float):
+    """A number that remembers how it was written. With a unit, it is in hours or per hour."""
+
+    text: str = ""
+    has_unit: bool = False
+    doubt: str = ""
+
+
+def number(text: str, where: str, account: Account) -> Typed:
+    written, mark = _scanned(text, where, account)
+    return _typed(pure(written, mark, f"{where}: {text!r}"), text, where, written, account)
+
+
+def time(text: str, where: str, account: Account) -> Typed:
+    return _measured(text, where, account, TIME, "a time, such as 8760h or 5y")
+
+
+def rate(text: str, where: str, account: Account) -> Typed:
+    return _measured(text, where, account, RATE, "a rate, such as 0.1/h or 2/day")
+
+
+def amount(text: str, where: str, account: Account, column: Column | None) -> Typed:
+    """An amount of a column, in the column's unit: `$8,000` of `Cost (k$)` is 8."""
+    written, mark = _scanned(text, where, account)
+    value = resolve(written, mark, f"{where}: {text!r}")
+    own, unit = written.unit or ONE, (column and column.measure) or ONE
+    title = repr(column.header) if column else "the column"
+    if written.currency and unit.currency and not same_currency(written.currency, unit.currency):
+        raise InputError(f"{where} is in {written.currency}, but {title} is in {unit.currency}.")
+    if own.dimension in ((), MONEY):
+        absolute = (written.unit or written.currency) and unit.dimension in ((), MONEY)
+        value = scaled(value, own.size / (unit.scale if absolute else 1))
+    elif own.dimension == unit.dimension:
+        value = scaled(value, own.size / unit.size)
+    else:
+        has = f"is in {column.unit!r}" if column and column.unit else "has no unit"
+        raise InputError(
+            f"{where} is in {written.unit_text!r}, but {title} {has}. "
+            "Give a bare number, in the column's own unit."
+        )
+    return _typed(value, text, where, written, account)
+
+
+def _measured(text: str, where: str, account: Account, dimension: Dimension, wanted: str) -> Typed:
+    written, mark = _scanned(text, where, account, wanted)
+    unit = written.unit or ONE
+    if unit.dimension not in ((), dimension) or written.currency:
+        raise InputError(f"{where}: {text!r} is not {wanted}.")
+    value = scaled(resolve(written, mark, f"{where}: {text!r}"), unit.size)
+    typed = _typed(value, text, where, written, account)
+    typed.has_unit = bool(unit.dimension)
+    return typed
+
+
+def _scanned(
+    text: str, where: str, account: Account, wanted: str = "a number"
+) -> tuple[Written, str | None]:
+    """The number, and the decimal mark to read it with if there is one to go by."""
+    if (written := scan(text.strip().replace("_", ""))) is None:
+        raise InputError(f"{where}: {text!r} is not {wanted}.")
+    unsure = "," in text or written.currency or (written.unit and account.decimal == ",")
+    return written, account.decimal if account.decimal_given or unsure else "."
+
+
+def _typed(value: Decimal, text: str, where: str, written: Written, account: Account) -> Typed:
+    typed = Typed(value)
+    typed.text = text.strip()
+    bare = not (written.currency or written.unit or "," in text or account.decimal_given)
+    if bare and account.decimal == "," and len(set(written.values.values())) > 1:
+        typed.doubt = (
+            f"{where} {text} was taken as {typed:g}, though the table has decimal commas. "
+            f"For {written.values[',']}, add --decimal ,"
+        )
+    return typed

@@ -1,0 +1,239 @@
+"""The words of headers. A meaning is a set of words, in any order and among any fillers."""
+
+from typing import NamedTuple
+
+from rap_exp.parts import ranges
+from rap_exp.parts.ranges import Range
+
+
+class Meaning(NamedTuple):
+    kind: str  # name, word, count, share, time, rate or amount: which units fit it
+    allowed: Range | None
+    phrases: str  # alternatives, set apart by |. One that ends in ? is too common to be sure of
+
+
+_CHANCE = ranges.PROBABILITY._replace(wording="between 0 and 1 (or a percentage with its %)")
+_WHOLE = ranges.NOT_NEGATIVE._replace(wording="a whole number, 0 or more", whole=True)
+MEANINGS = {
+    "subsystem": Meaning("name", None, "subsystem | sub system | stage | block | function | slot"),
+    "component": Meaning(
+        "name",
+        None,
+        "component | part | option | alternative | choice | candidate | variant | model | item"
+        "| device | product | pn | p n | mpn | sku | lru | name? | description? | label? | id?"
+        "| tag? | designation? | designator? | ref? | ref des? | refdes? | type? | element?",
+    ),
+    "reliability": Meaning(
+        "share",
+        _CHANCE,
+        "reliability | mission reliability | survival | survival probability"
+        "| success probability | r? | rel? | ri? | rij? | p success?",
+    ),
+    "failure_probability": Meaning(
+        "share",
+        ranges.PROBABILITY,
+        "failure probability | unreliability | pof | q? | pf? | f? | p failure? | failure?",
+    ),
+    "period_reliability": Meaning("share", _CHANCE, ""),
+    "period_failure_probability": Meaning("share", _CHANCE, ""),
+    "failure_rate": Meaning(
+        "rate",
+        ranges.NOT_NEGATIVE,
+        "failure rate | lambda | lambda rate | failure lambda rate | hazard rate"
+        "| failure frequency | failure intensity | fr | fr failure rate | pfh | hazard?"
+        "| rate? | lambda p?",
+    ),
+    "mtbf": Meaning(
+        "time", ranges.POSITIVE, "mtbf | mttf | time failure | mtbf time failure | mean life"
+    ),
+    "fit": Meaning("rate", ranges.NOT_NEGATIVE, "fit | fit rate | fit failure rate"),
+    "afr": Meaning("rate", ranges.NOT_NEGATIVE, "afr | afr failure rate"),
+    "erlang_shape": Meaning("count", ranges.COUNT, "erlang shape | erlang k | erlang stage"),
+    "weibull_shape": Meaning(
+        "amount", ranges.POSITIVE, "weibull shape | weibull beta | shape beta | weibull slope"
+    ),
+    "weibull_scale": Meaning(
+        "time",
+        ranges.POSITIVE,
+        "weibull scale | weibull eta | scale eta | characteristic life | characteristic life eta",
+    ),
+    "variance": Meaning("amount", ranges.NOT_NEGATIVE, "variance | variance reliability | var r"),
+    "repair_rate": Meaning(
+        "rate", ranges.NOT_NEGATIVE, "repair rate | repair rate mu | mu? | repair?"
+    ),
+    "mttr": Meaning(
+        "time",
+        ranges.POSITIVE,
+        "mttr | mdt | repair time | down time | repair duration | mttr repair time | mrt?"
+        "| ttr | downtime? | repair?",
+    ),
+    "availability": Meaning("share", _CHANCE, "availability | steady state availability | uptime?"),
+    "unavailability": Meaning("share", _CHANCE, "unavailability"),
+    "standby_failure_rate": Meaning(
+        "rate",
+        ranges.NOT_NEGATIVE,
+        "standby failure rate | standby lambda | standby rate | standby fit | standby fr",
+    ),
+    "capacity": Meaning("amount", ranges.NOT_NEGATIVE, "capacity"),
+    "common_cause": Meaning(
+        "share",
+        ranges.SHARE,
+        "common cause | ccf | beta factor | ccf beta | ccf factor | ccf beta factor | common mode"
+        "| common cause beta | common cause factor | common cause failure"
+        "| common cause beta factor",
+    ),
+    "duty": Meaning("share", ranges.SHARE, "duty | duty cycle | duty factor | duty ratio"),
+    "interconnection": Meaning("amount", ranges.GROWTH, "interconnection"),
+    "k": Meaning(
+        "count",
+        ranges.COUNT,
+        "k | k required | k min | k working | voting | voting logic | voting architecture | koon"
+        "| moon | k out n | m out n | units required | min required | min units required"
+        "| min working | min units working | units working | working required | number required"
+        "| min number required | units working required | k units required | success criteria"
+        "| required? | min units? | min? | min number? | ki? | k n? | quorum?"
+        "| working? | duty units? | n required | n min?",
+    ),
+    "max_units": Meaning(
+        "count",
+        ranges.COUNT,
+        "max units | max number | max number units | max n | nmax | max parallel | units limit"
+        "| max units parallel | max component | max part | max redundancy | units cap | max?"
+        "| max allowed",
+    ),
+    "redundancy": Meaning(
+        "word",
+        None,
+        "redundancy | redundancy type | redundancy mode | redundancy strategy | standby type"
+        "| standby mode | spare type | sparing | standby? | strategy?",
+    ),
+    "switch_reliability": Meaning(
+        "share",
+        ranges.PROBABILITY,
+        "switch reliability | switch probability | switch success | switch success probability"
+        "| p switch",
+    ),
+    "hire_cost": Meaning("amount", ranges.NOT_NEGATIVE, "hire cost | repairmen cost"),
+    "hourly_cost": Meaning("amount", ranges.NOT_NEGATIVE, "hourly cost"),
+    "demand": Meaning("amount", ranges.POSITIVE, "demand | capacity required"),
+    "load_exponent": Meaning("amount", ranges.EXPONENT, "load exponent | load sharing exponent"),
+    "optional": Meaning("word", None, "optional"),
+    "from": Meaning("name", None, "from | from node | from site"),
+    "to": Meaning("name", None, "to | to node | to site"),
+    "units": Meaning(
+        "count",
+        _WHOLE,
+        "units | number units | installed | units installed | number installed | total units | n?",
+    ),
+    "in_series": Meaning("count", _WHOLE._replace(wording="1 or more", holds=lambda x: x > 0), ""),
+    "repairmen": Meaning("count", _WHOLE, "repairmen | number repairmen | repair crew"),
+    # These are settled by the columns beside them.
+    "beta": Meaning("amount", None, "beta"),
+    "shape": Meaning("amount", None, "shape?"),
+    "scale": Meaning("time", None, "eta? | scale? | alpha? | theta?"),
+    "group": Meaning(
+        "name",
+        None,
+        "group | assembly | subassembly | module | system | section | category | equipment | unit"
+        "| area | station | role | class | family | position | location",
+    ),
+}
+UNSETTLED = ("beta", "shape", "scale", "group")
+LIVES = (
+    *("reliability", "failure_probability", "period_reliability", "period_failure_probability"),
+    *("failure_rate", "mtbf", "fit", "afr", "weibull_scale", "availability", "unavailability"),
+)
+
+# The names and spellings of the first release outrank all others, so that its tables read as then.
+FIRST_NAMES = (
+    *("subsystem", "component", "reliability", "failure_probability", "failure_rate", "mtbf"),
+    *("fit", "erlang_shape", "weibull_shape", "weibull_scale", "variance", "repair_rate", "mttr"),
+    *("k", "max_units", "redundancy", "switch_reliability", "hire_cost", "hourly_cost", "units"),
+    "repairmen",
+)
+FIRST_SPELLINGS = {
+    **dict.fromkeys(("subsystems", "subsystemname", "subsystemid", "stage"), "subsystem"),
+    **dict.fromkeys(("components", "componentname", "componentid", "part"), "component"),
+    **dict.fromkeys(("partname", "option"), "component"),
+    **dict.fromkeys(("unreliability", "probabilityoffailure"), "failure_probability"),
+    **dict.fromkeys(("lambda", "λ"), "failure_rate"),
+    **dict.fromkeys(("fits", "fitrate"), "fit"),
+    **dict.fromkeys(("quantity", "qty"), "units"),
+    "mttf": "mtbf",
+}
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+SYNONYMS = {
+    other: word
+    for word, others in {
+        "failure": "fail fails failing failed fault",
+        "probability": "prob chance likelihood pr",
+        "lambda": "λ lamda λp",
+        "mu": "μ",
+        "beta": "β",
+        "eta": "η",
+        "alpha": "α",
+        "theta": "θ",
+        "mtbf": "mttf mtbcf mttff",
+        "repair": "restore restoration recovery recover replace replacement",
+        "units": "qty quantity quan count pcs copies",
+        "number": "no nr num nbr",
+        "required": "needed need req reqd necessary must",
+        "working": "work operating running functioning operational good",
+        "min": "minimum minimal least",
+        "max": "maximum maximal most",
+        "standby": "dormant idle quiescent",
+        "switch": "switching switchover changeover",
+        "voting": "vote voted",
+        "repairmen": "repairman repairer technician",
+        "availability": "avail",
+        "description": "desc",
+        "ref": "reference",
+        "life": "lifetime",
+        "cost": "price",
+    }.items()
+    for other in others.split()
+}
+# Words that change nothing in what a header means.
+FILLERS = _set(
+    """a the of to per between in on at for by be is each t i j value data parameter mean average
+    avg predicted prediction estimated est assumed expected nominal rated typical typ inherent
+    intrinsic calculated calc observed demonstrated measured field vendor manufacturer mfr supplier
+    datasheet quoted stated constant random generic unit item component part single individual
+    equipment device allowed permitted present current existing actual fraction decimal"""
+)
+NAME_FILLERS = _set("name id number code description type ref label title index j i the of")
+# With one of these, a header is about something else: `MTBF source`, `Repair cost`.
+ELSEWHERE = _set(
+    """cost source date target goal allocated allocation requirement spec ratio grade rank rating
+    score note comment remark ref basis method total system subsystem cumulative contribution
+    share sum combined overall confidence weight order stock rack"""
+)
+# A column that has one of these, and no meaning, may change the model in a way that we do not read.
+SUSPECT = _set(
+    """proof test interval inspection coverage diagnostic dc dangerous du dd sff pfd pfdavg hft
+    spare standby redundant redundancy mission working factor multiplier pi derating stress
+    parallel series parent depends b10 l10 b10d life wear wearout delay logistic sigma gamma
+    lognormal weibull distribution failure repair maintenance voting architecture configuration
+    utilisation utilization cycles age fixed mandatory exclude switch backup limit bound slot mtr"""
+)
+# What a budget may limit, and what is kept only for people.
+RESOURCES = _set(
+    """cost weight mass volume power space area size energy heat capex opex footprint height length
+    c w v"""
+)
+REMARKS = _set("note comment remark")
+HARMLESS = (
+    RESOURCES
+    | REMARKS
+    | ELSEWHERE
+    | _set(
+        """lead delivery warranty vendor supplier manufacturer mfr maker brand url link status rev
+        revision version pos line row index number id year voltage current temperature width depth
+        currency material colour color owner"""
+    )
+)
