@@ -10,7 +10,6 @@ from rap_exp.parts.account import option
 from rap_exp.parts.units import MONEY, ONE, RATE, TIME, Dimension, parse_unit
 from rap_exp.reading import vocabulary
 from rap_exp.reading.grid import Cell, Uncalculated, as_text, at
-from rap_exp.reading.header_rows import is_number
 from rap_exp.reading.headers import (
     DOCUMENTED,
     GIVEN,
@@ -21,6 +20,7 @@ from rap_exp.reading.headers import (
     WORDED,
     Glossary,
 )
+from rap_exp.reading.numbers import is_number
 from rap_exp.reading.sheet import Line, Sheet
 from rap_exp.reading.strategies import is_vote, strategy
 from rap_exp.reading.vocabulary import LIVES, MEANINGS
@@ -120,7 +120,8 @@ class Columns:
             units = [parse_unit(str(cell).strip("()[]")) for cell in cells]
             labelled = heading.has(("unit", "units", "uom", "currency"))
             kinds = {unit.dimension for unit in units if unit is not None}
-            if all(units) and (labelled or (not heading.meaning and kinds <= {TIME, RATE})):
+            timed = kinds <= {TIME, RATE} and not {"S", "D", "H", "Y"} & {*cells}  # grades, sizes
+            if all(units) and (labelled or (timed and not heading.meaning)):
                 owner = None if set(units) == {ONE} else self._owner(position, kinds)
             elif labelled and (
                 heading.kind in ("time", "rate") or (any(units) and kinds & {TIME, RATE})
@@ -188,7 +189,7 @@ class Columns:
                 )
             self.drop(position, "its meaning is not plain")
         for position in self.of("shape", "scale"):
-            self.drop(position)
+            self.drop(position, "" if shapes else "there is no Weibull shape")
 
     def _weigh(self, position: int) -> None:
         """A meaning that only words suggest must also suit the cells, and cells can show one."""

@@ -7,11 +7,11 @@ from typing import Any
 
 from rap_exp.errors import InputError
 from rap_exp.files import unquoted
+from rap_exp.reading.checks import checked_column
 from rap_exp.reading.columns import Columns
 from rap_exp.reading.figures import Figures
 from rap_exp.reading.headers import Glossary
 from rap_exp.reading.layout import read_sheet
-from rap_exp.reading.lives import checked_column
 from rap_exp.reading.names import Groups, group
 from rap_exp.reading.rows import part_lines
 from rap_exp.reading.rules import strategy_in

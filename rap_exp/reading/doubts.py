@@ -8,7 +8,7 @@ from rap_exp.errors import InputError
 from rap_exp.parts.account import Column, option
 from rap_exp.parts.table import Parts
 from rap_exp.parts.units import RATE, TIME
-from rap_exp.reading.lives import period_hours
+from rap_exp.reading.checks import period_hours
 from rap_exp.reading.typed import Typed
 from rap_exp.reading.vocabulary import MEANINGS
 

@@ -62,8 +62,10 @@ _KEYWORDS = {word for words, _, _ in _PHRASES for word in words}
 _KNOWN = _KEYWORDS | {*SYNONYMS} | vocabulary.FILLERS | vocabulary.SUSPECT | vocabulary.HARMLESS
 _FIRST = {name.replace("_", ""): (name, DOCUMENTED) for name in vocabulary.FIRST_NAMES}
 _FIRST |= {spelling: (name, RELEASED) for spelling, name in vocabulary.FIRST_SPELLINGS.items()}
+# What a figure was predicted at or by, and the mark of a footnote.
 _CONDITION = re.compile(
-    r"(?:@|\bat\b)? ?-?\d+ ?(?:°|deg\.? ?) ?[CF]\b|(?:@|\bat\b) ?\d+ ?C\b|0-1\b"
+    r"(?:@|\bat\b)? ?-?\d+ ?(?:°|deg\.? ?) ?[CF]\b|(?:@|\bat\b) ?\d+ ?C\b|\b0-1\b|(?<=[)\]F])\^\d$"
+    r"|(?i:mil[- ]?(?:hdbk[- ]?)?217\w?|telcordia|bellcore|sr[- ]?332|sn ?29500|oreda|fides|nprd)"
 )
 
 
@@ -158,9 +160,19 @@ def understand(title: str) -> Heading:
     text = _CONDITION.sub(" ", plain_text(title)).strip(" :*")
     if (money := parse_unit(text)) is not None and money.currency:  # k$ is no k
         return Heading(title, unit=money, unit_text=text)
-    name, unit_text = _without_unit(text)
+    name, unit_text = _without_unit(re.sub(r"(?i)\b([km])oon\b", r"\1oon", text))
+    if shares := re.findall("[%‰]", name):  # % Reliability
+        name, unit_text = name.replace(shares[0], " "), f"{shares[0]} {unit_text}".strip()
     unit = parse_unit(unit_text)
     heading = _by_words(Heading(title, unit=unit, unit_text=unit_text, words=words_of(name)))
+    if heading.kind == "time" and unit and unit.dimension == RATE and unit_text[0] == "/":
+        heading = heading._replace(
+            unit=parse_unit(unit_text[1:]), unit_text=unit_text[1:]
+        )  # MTBF/h
+    if heading.kind == "time" and unit is None and re.search(r"[(\[]a[)\]]", text):
+        heading = heading._replace(
+            unit=parse_unit("years"), unit_text="years", strange=heading.strange[:-1]
+        )
     if unit is not None and not (heading.meaning and fits(heading)):
         whole = _by_words(Heading(title, words=words_of(text)))  # R(t), Qty (min), Required (k)
         heading = whole if whole.meaning and not whole.strange else heading
@@ -223,7 +235,7 @@ def _split(text: str, may_be_all: bool) -> tuple[str, str]:
             if name.casefold() in ("annual", "yearly"):
                 break
             return name, unit.replace("_", " ")
-    first = re.match(r"(?i)(\d+[ -]?[a-z]+|annual\w*|yearly)[ _](.+)", text)
+    first = re.match(r"(?i)(\d+[ -]?[a-z]+|annual\w*|yearly|hours|days|months|years)[ _](.+)", text)
     if first and _is_unit(first[1]):
         name, unit = _split(first[2], may_be_all=False)
         return name, f"{unit} {first[1]}".strip()
@@ -249,7 +261,10 @@ def _by_words(heading: Heading) -> Heading:
     extra += [
         (frozenset(words & {"standby", "failure"} | {"standby"}), "standby_failure_rate", WORDED)
     ]
-    for phrase, name, rank in extra * bool(by_unit) + _PHRASES:
+    extra *= bool(by_unit)
+    if heading.unit is not None and heading.unit.dimension == TIME and words & {"between", "to"}:
+        extra.append((frozenset({"failure"}), "mtbf", WORDED))  # Hours between failures
+    for phrase, name, rank in extra + _PHRASES:
         if not phrase <= words:
             continue
         kind = MEANINGS[name].kind

@@ -7,15 +7,12 @@ from typing import Any
 
 from rap_exp.errors import InputError
 from rap_exp.parts import ranges
-from rap_exp.parts.units import RATE, TIME, Unit
-from rap_exp.reading import vocabulary
-from rap_exp.reading.columns import Columns
+from rap_exp.reading.checks import checked_column, period_hours
 from rap_exp.reading.figures import Figures
-from rap_exp.reading.grid import as_text, at
-from rap_exp.reading.headers import GIVEN, NOTE, RELEASED, WEAK, near_miss
-from rap_exp.reading.numbers import scan
-from rap_exp.reading.sheet import Line, listed
-from rap_exp.reading.vocabulary import LIVES, MEANINGS
+from rap_exp.reading.grid import at
+from rap_exp.reading.headers import NOTE, RELEASED, WEAK
+from rap_exp.reading.sheet import Line
+from rap_exp.reading.vocabulary import LIVES
 
 _RATES = ("failure_rate", "mtbf", "fit", "afr", "period_reliability", "period_failure_probability")
 # Each field, with the meanings that can give it. Where they agree, the first is taken.
@@ -33,63 +30,6 @@ _KINDS = ("reliability", "failure_rate", "weibull_scale")
 _IDLE = {"availability": "availability", "unavailability": "availability", "capacity": "capacity"}
 
 
-def period_hours(unit: Unit | None) -> float | None:
-    """The time that a probability is for: a year, in both `(1 yr)` and `(%/yr)`."""
-    if unit is None or unit.dimension not in (TIME, RATE):
-        return None
-    return float(unit.scale if unit.dimension == TIME else 1 / unit.scale)
-
-
-def check_any_life(columns: Columns) -> None:
-    if columns.of(*LIVES):
-        return
-    sheet = columns.sheet
-    for doubt in sheet.doubts:
-        if doubt.question:
-            raise InputError(doubt.text)
-    free = [p for p, h in enumerate(columns.headings) if not h.meaning and columns.is_numeric(p)]
-    free.sort(key=lambda p: columns.headings[p].has(vocabulary.RESOURCES) + (p == 0))
-    guesses = [(p, near_miss(columns.headings[p])) for p in free]
-    position, guess = next(((p, g) for p, g in guesses if g in LIVES), (next(iter(free), None), ""))
-    advice = "Add reliability, failure_rate, mtbf, fit, or weibull_shape and weibull_scale."
-    if position is not None:
-        written = scan(as_text(columns.sample(position)[0]))
-        value = min(written.values.values()) if written else 1
-        likely = "failure_rate (1/h)" if value < 0.001 else "failure_probability"
-        guess = guess or ("mtbf (h)" if value > 1 else "reliability" if value > 0.5 else likely)
-        advice = (
-            "Say which holds a reliability, failure_probability, failure_rate or mtbf, with its "
-            f"unit, as in {columns.option(position, guess)}"
-        )
-    raise InputError(
-        f"{sheet.source} has no column that says how reliable a part is. "
-        f"Its columns are {listed([repr(title) for title in sheet.header if title], 25)}. {advice}"
-    )
-
-
-def checked_column(figures: Figures, position: int, lines: list[Line]) -> list[Decimal | None]:
-    """A column's numbers, each within the range of its meaning."""
-    columns = figures.columns
-    heading = columns.headings[position]
-    values, allowed = figures.column(position, lines), MEANINGS[heading.meaning].allowed
-    assert allowed is not None
-    for line, value in zip(lines, values, strict=True):
-        if value is None or allowed.admits(float(value)):
-            continue
-        try:
-            allowed.clean(float(value), columns.where(line, position))
-        except InputError as error:
-            if (
-                heading.kind == "share"
-                and heading.unit is None
-                and all(not x or 1 < x <= 100 for x in values)
-            ):
-                percent = columns.option(position, f"{heading.meaning} (%)")
-                raise InputError(f"{error} If it holds percentages: {percent}") from None
-            raise
-    return values
-
-
 class Lives:
     def __init__(self, figures: Figures, lines: list[Line]) -> None:
         self.figures, self.columns, self.lines = figures, figures.columns, lines
@@ -100,73 +40,19 @@ class Lives:
             meaning = self.columns.headings[position].meaning
             main = [p for p in lives if self.columns.headings[p].meaning not in _IDLE] or lives
             if position in main and self.columns.tier(position) == self.columns.tier(main[0]):
-                self._read(position)
+                self.values[position] = checked_column(figures, position, lines)
             elif position in main:  # a surer column makes this one a check, and no more
                 try:
-                    self._read(position)
+                    self.values[position] = checked_column(figures, position, lines)
                 except InputError:
                     self.columns.drop(position)
             else:
                 with self.columns.asking(position, _IDLE.get(meaning, "")):
-                    self._read(position)
+                    self.values[position] = checked_column(figures, position, lines)
         self.sources = {
             f: found for f, names in SOURCES.items() if (found := self.columns.of(*names))
         }
         self.used: set[int] = set()
-
-    def _read(self, position: int) -> None:
-        self._check_header(position)
-        values = checked_column(self.figures, position, self.lines)
-        heading, columns = self.columns.headings[position], self.columns
-        percent = (
-            heading.rank != GIVEN and heading.unit is not None and heading.unit.share * 100 == 1
-        )
-        for line, value in zip(self.lines, values, strict=True):
-            if not value or "%" in (text := as_text(at(line.cells, position))):
-                continue
-            if percent and heading.meaning in ("reliability", "availability") and value * 100 <= 1:
-                raise InputError(
-                    f"{columns.where(line, position)}: {text} could mean {text}% or "
-                    f"{value.scaleb(4).normalize():f}%. For the latter: "
-                    + columns.option(position, f"{heading.meaning} (1)")
-                )
-            if heading.meaning == "afr" and heading.unit is None and position not in self._doubted:
-                self._doubted.add(position)
-                most = max(filter(None, values)) * 8760
-                text = (
-                    f"{columns.sheet.source}: the column {heading.title!r} has no %, and was taken "
-                    "as failures a year. Confirm it with "
-                    f"{columns.option(position, 'failure_rate (1/yr)')}"
-                    f", or change it with {columns.option(position, 'failure_rate (%/yr)')}"
-                )
-                if most >= 0.25:
-                    raise InputError(text.replace("was taken as", "could be a percentage or"))
-                columns.sheet.doubt(text)
-        self.values[position] = values
-
-    def _check_header(self, position: int) -> None:
-        """A word that is not understood may be a unit, unless there is one or it comes first."""
-        heading, columns = self.columns.headings[position], self.columns
-        if heading.meaning.startswith("period") and period_hours(heading.unit) is None:
-            raise InputError(
-                f"{heading.meaning} needs its period, as in "
-                + columns.option(position, f"{heading.meaning} (1 yr)")
-            )
-        strange = [
-            word for word in heading.strange if not (word.isdigit() and heading.kind == "share")
-        ]
-        if not strange or heading.kind not in ("time", "rate"):
-            return
-        unit = self.figures.unit(position)[0]
-        leading = heading.words[: len(strange)] == tuple(strange)
-        if not (leading or (unit is not None and unit.dimension and heading.is_new)):
-            example = "years" if heading.kind == "time" else "FIT"
-            raise InputError(
-                f"{columns.sheet.source}, column {heading.title!r}: {' '.join(strange)!r} is not "
-                "understood, and may be its unit. Give the unit, as in "
-                f"{columns.option(position, f'{heading.meaning} ({example})')}, or keep the "
-                f"numbers in the mission time's own: {columns.option(position, heading.meaning)}"
-            )
 
     def of(self, index: int) -> dict[str, Any]:
         """The fields of the part on one line."""
@@ -306,7 +192,7 @@ class Lives:
                     )
             elif heading.meaning == "capacity":
                 continue
-            elif [w for w in heading.strange if not w.isdigit()] or (
+            elif heading.strange or (
                 heading.rank == WEAK
                 and not heading.has(("r", "ri", "rij", "q", "mu"))
                 and not heading.unit

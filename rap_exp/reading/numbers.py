@@ -12,7 +12,8 @@ from typing import NamedTuple
 from rap_exp.errors import InputError
 from rap_exp.parts.units import CURRENCY, MONEY, Unit, currency_sign, parse_unit, plain_text, scaled
 
-_PLAIN = re.compile(r"[0-9]{1,30}")
+# What can be read in one way only: not 1.250, whose point may set off thousands.
+PLAIN = re.compile(r"[0-9]{1,30}|0\.[0-9]{1,30}|[0-9]{1,30}\.(?![0-9]{3}$)[0-9]{1,30}")
 _NUMBER = re.compile(
     rf"(?P<before>[+-])? ?(?P<prefix>{CURRENCY})? ?(?P<after>[+-])? ?"
     r"(?:10 ?\^ ?(?P<power>[+-]?\d{1,3})|(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?(?:[.,](?:--?|—)?)?)"
@@ -20,6 +21,7 @@ _NUMBER = re.compile(
     r"| ?[x×*·] ?10(?: ?(?:\^|\*\*) ?|(?=-))(?P<times>[+-]?\d{1,3}))?)"
     r"(?![\d^]) ?(?P<unit>[^\d^(x×*·,.@=-].*?)??(?P<trailing>-)?"
 )
+_BEGINS = re.compile(r"\D{0,12}\d")
 _SAME = str.maketrans("’٫٬", "'.'")
 
 
@@ -35,8 +37,8 @@ class Written(NamedTuple):
 
 def scan(text: str) -> Written | None:
     """Every reading of the text as a number; None if it has none."""
-    if _PLAIN.fullmatch(text):
-        return Written(dict.fromkeys(".,", Decimal(text)))
+    if PLAIN.fullmatch(text):
+        return Written(dict.fromkeys("." if "." in text else ".,", Decimal(text)))
     text = plain_text(text).translate(_SAME).lstrip("'").strip()
     if wrapped := re.fullmatch(r'="?([^"]*)"?', text):  # how exports keep a cell as typed
         text = wrapped[1]
@@ -67,6 +69,12 @@ def scan(text: str) -> Written | None:
     if percent or (unit is not None and unit.dimension == MONEY and unit.size == 1):
         unit, words = None, ""
     return Written(values, percent, currency, unit, words) if values else None
+
+
+def is_number(cell: str | float) -> bool:
+    if not isinstance(cell, str) or PLAIN.fullmatch(cell):
+        return True
+    return _BEGINS.match(cell) is not None and scan(cell) is not None
 
 
 def _has_a_second_number(words: str) -> bool:

@@ -9,13 +9,13 @@ from rap_exp.errors import InputError
 from rap_exp.parts import ranges
 from rap_exp.parts.table import loosely
 from rap_exp.parts.units import scaled
+from rap_exp.reading.checks import checked_column
 from rap_exp.reading.columns import is_nothing
 from rap_exp.reading.figures import Figures
 from rap_exp.reading.grid import Uncalculated, as_text, at
-from rap_exp.reading.header_rows import is_number
 from rap_exp.reading.headers import WEAK
-from rap_exp.reading.lives import checked_column
 from rap_exp.reading.names import Groups, names_in
+from rap_exp.reading.numbers import is_number
 from rap_exp.reading.sheet import Line
 from rap_exp.reading.strategies import Strategy, strategy
 

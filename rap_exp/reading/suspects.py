@@ -9,9 +9,9 @@ from rap_exp.reading import vocabulary
 from rap_exp.reading.columns import Columns, is_nothing
 from rap_exp.reading.figures import Figures
 from rap_exp.reading.grid import Cell, as_text, at
-from rap_exp.reading.header_rows import is_number
 from rap_exp.reading.headers import DOCUMENTED, GIVEN, NOTE, near_miss
 from rap_exp.reading.names import Groups
+from rap_exp.reading.numbers import is_number
 from rap_exp.reading.sheet import Line
 from rap_exp.reading.strategies import strategy
 from rap_exp.reading.vocabulary import MEANINGS

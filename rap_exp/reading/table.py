@@ -9,11 +9,12 @@ from rap_exp.parts.account import Account, Column
 from rap_exp.parts.table import Part, Parts, Subsystem, column_key
 from rap_exp.parts.units import MONEY, ONE
 from rap_exp.reading import suspects
+from rap_exp.reading.checks import check_any_life
 from rap_exp.reading.columns import UNIT, Columns
 from rap_exp.reading.figures import Figures
 from rap_exp.reading.grid import at
 from rap_exp.reading.headers import NOTE, RESOURCE, Glossary
-from rap_exp.reading.lives import SOURCES, Lives, check_any_life
+from rap_exp.reading.lives import SOURCES, Lives
 from rap_exp.reading.names import group
 from rap_exp.reading.rows import part_lines
 from rap_exp.reading.rules import RULES, read_rules
@@ -69,7 +70,7 @@ class _Resources:
         self.currencies: dict[int, str] = {}
         columns = figures.columns
         # A column with a meaning is read afresh without it, and comes after those that have none.
-        plain = Figures(columns.without_meanings(), figures.decimal)
+        plain = Figures(columns.without_meanings(), figures.marks.given)
         candidates = filter(columns.may_be_resource, range(len(columns.headings)))
         for position in sorted(candidates, key=lambda p: bool(columns.headings[p].kind)):
             heading = columns.headings[position]
@@ -146,6 +147,6 @@ def _account(figures: Figures, resources: _Resources) -> Account:
         tuple(sorted({(line.number, reason) for line, reason in sheet.unused})),
         tuple(sheet.unused_sheets),
         tuple(dict.fromkeys(doubts)),
-        figures.mark,
-        figures.decimal is not None,
+        figures.marks.of_table,
+        figures.marks.given is not None,
     )

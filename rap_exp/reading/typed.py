@@ -4,7 +4,8 @@ from decimal import Decimal
 
 from rap_exp.errors import InputError
 from rap_exp.parts.account import Account, Column
-from rap_exp.parts.units import MONEY, ONE, RATE, TIME, Dimension, same_currency, scaled
+from rap_exp.parts.units import ONE, RATE, TIME, Dimension, same_currency, scaled
+from rap_exp.reading.conversion import into_own_unit
 from rap_exp.reading.numbers import Written, pure, resolve, scan
 
 
@@ -37,18 +38,14 @@ def amount(text: str, where: str, account: Account, column: Column | None) -> Ty
     title = repr(column.header) if column else "the column"
     if written.currency and unit.currency and not same_currency(written.currency, unit.currency):
         raise InputError(f"{where} is in {written.currency}, but {title} is in {unit.currency}.")
-    if own.dimension in ((), MONEY):
-        absolute = (written.unit or written.currency) and unit.dimension in ((), MONEY)
-        value = scaled(value, own.size / (unit.scale if absolute else 1))
-    elif own.dimension == unit.dimension:
-        value = scaled(value, own.size / unit.size)
-    else:
+    size = into_own_unit(own, unit) if written.unit or written.currency else ONE.size
+    if size is None:
         has = f"is in {column.unit!r}" if column and column.unit else "has no unit"
         raise InputError(
             f"{where} is in {written.unit_text!r}, but {title} {has}. "
             "Give a bare number, in the column's own unit."
         )
-    return _typed(value, text, where, written, account)
+    return _typed(scaled(value, size), text, where, written, account)
 
 
 def _measured(text: str, where: str, account: Account, dimension: Dimension, wanted: str) -> Typed:

@@ -21,13 +21,14 @@ MEANINGS = {
         None,
         "component | part | option | alternative | choice | candidate | variant | model | item"
         "| device | product | pn | p n | mpn | sku | lru | name? | description? | label? | id?"
+        "| mfr part | manufacturer part | vendor part | supplier part"
         "| tag? | designation? | designator? | ref? | ref des? | refdes? | type? | element?",
     ),
     "reliability": Meaning(
         "share",
         _CHANCE,
         "reliability | mission reliability | survival | survival probability"
-        "| success probability | r? | rel? | ri? | rij? | p success?",
+        "| success probability | r? | rel? | ri? | rij? | p success? | success rate?",
     ),
     "failure_probability": Meaning(
         "share",
@@ -41,7 +42,7 @@ MEANINGS = {
         ranges.NOT_NEGATIVE,
         "failure rate | lambda | lambda rate | failure lambda rate | hazard rate"
         "| failure frequency | failure intensity | fr | fr failure rate | pfh | hazard?"
-        "| rate? | lambda p?",
+        "| rate? | lambda p? | working failure rate | active failure rate",
     ),
     "mtbf": Meaning(
         "time", ranges.POSITIVE, "mtbf | mttf | time failure | mtbf time failure | mean life"
@@ -99,19 +100,20 @@ MEANINGS = {
         ranges.COUNT,
         "max units | max number | max number units | max n | nmax | max parallel | units limit"
         "| max units parallel | max component | max part | max redundancy | units cap | max?"
-        "| max allowed",
+        "| max allowed | unit limit",
     ),
     "redundancy": Meaning(
         "word",
         None,
         "redundancy | redundancy type | redundancy mode | redundancy strategy | standby type"
-        "| standby mode | spare type | sparing | standby? | strategy?",
+        "| standby mode | spare type | spare mode | redundancy scheme"
+        "| sparing | standby? | strategy?",
     ),
     "switch_reliability": Meaning(
         "share",
         ranges.PROBABILITY,
         "switch reliability | switch probability | switch success | switch success probability"
-        "| p switch",
+        "| p switch | switch over probability | switch over reliability",
     ),
     "hire_cost": Meaning("amount", ranges.NOT_NEGATIVE, "hire cost | repairmen cost"),
     "hourly_cost": Meaning("amount", ranges.NOT_NEGATIVE, "hourly cost"),
@@ -123,7 +125,8 @@ MEANINGS = {
     "units": Meaning(
         "count",
         _WHOLE,
-        "units | number units | installed | units installed | number installed | total units | n?",
+        "units | number units | installed | units installed | number installed | total units"
+        "| units per system | n?",
     ),
     "in_series": Meaning("count", _WHOLE._replace(wording="1 or more", holds=lambda x: x > 0), ""),
     "repairmen": Meaning("count", _WHOLE, "repairmen | number repairmen | repair crew"),
@@ -135,7 +138,7 @@ MEANINGS = {
         "name",
         None,
         "group | assembly | subassembly | module | system | section | category | equipment | unit"
-        "| area | station | role | class | family | position | location",
+        "| sub assembly | area | station | role | class | family | position | location",
     ),
 }
 UNSETTLED = ("beta", "shape", "scale", "group")
@@ -200,7 +203,7 @@ SYNONYMS = {
 }
 # Words that change nothing in what a header means.
 FILLERS = _set(
-    """a the of to per between in on at for by be is each t i j value data parameter mean average
+    """the of to per between in on at for by be is each t i j value data parameter mean average
     avg predicted prediction estimated est assumed expected nominal rated typical typ inherent
     intrinsic calculated calc observed demonstrated measured field vendor manufacturer mfr supplier
     datasheet quoted stated constant random generic unit item component part single individual

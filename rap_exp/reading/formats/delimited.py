@@ -30,7 +30,7 @@ def text_grid(text: str, source: str, score: Callable[[list[Row]], int]) -> Grid
 def _grid(text: str, source: str, delimiter: str, most: int | None = None) -> Grid:
     grid = Grid(source, delimiter=delimiter)
     for number, cells in enumerate(islice(_records(text, delimiter), most), start=1):
-        if not cells:
+        if not cells or ("--" in (joined := "".join(cells)) and _is_rule(joined)):
             continue
         # An unclosed quote swallows the rest of the file without a word from the parser.
         if most is None and "\n" in cells[-1] and _is_unclosed(text, cells[-1]):
@@ -52,7 +52,7 @@ def _records(text: str, delimiter: str) -> Iterator[list[str]]:
     if delimiter in (_ALIGNED, _SPACED):
         gap = r"\s{2,}|\t" if delimiter == _ALIGNED else r"\s+(?![(\[])"
         return ([] if _is_rule(line) else re.split(gap, line.strip()) for line in lines)
-    if delimiter == "|" and re.search(r"(?m)^[ |:]*--[ :-]*\|[ |:-]*\r?$", text[:100_000]):
+    if delimiter == "|" and re.search(r"[\r\n][ |:]*--[ :-]*\|[ |:-]*[\r\n]", text[:100_000]):
         return (_markdown(line) for line in lines)
     return csv.reader(_with_dittos(lines, delimiter), delimiter=delimiter, skipinitialspace=True)
 
@@ -65,7 +65,7 @@ def _markdown(line: str) -> list[str]:
     if _is_rule(line):
         return []
     cells = re.split(r"(?<!\\)\|", line.strip().removeprefix("|"))
-    bare = (re.sub(r"^(\*\*|__|`)(.+)\1$", r"\2", cell.strip()) for cell in cells)
+    bare = (re.sub(r"^(\*\*|__|`)([^`]+)\1$", r"\2", cell.strip()) for cell in cells)
     return [cell.replace("\\|", "|").replace("<br>", " ") for cell in bare]
 
 

@@ -4,10 +4,10 @@ import re
 from enum import IntEnum
 
 from rap_exp.parts.table import loosely
-from rap_exp.reading.body import Body
 from rap_exp.reading.figures import Figures
+from rap_exp.reading.rows.body import Body
+from rap_exp.reading.rows.sums import Match, Sums
 from rap_exp.reading.sheet import Line
-from rap_exp.reading.sums import Match, Sums
 
 _SUMS = re.compile(
     r"(sub|grand)?tota(l|ls|le|li|ux|al|les|is)|sum|sums|summe|somme|suma|soma|somma|summa"
@@ -134,6 +134,8 @@ class Totals:
         evidence = match.digits + (match.agreeing > 1) - 3 * (match.rows == 2) - 3 * (not last)
         if evidence >= _TELLING_DIGITS:
             return True
+        if last and match.rows > 2 and match.digits == 1:
+            return self._keep(line, label)
         if match.rows == 2 or not last:
             telling = match.digits > match.agreeing * (1 if last else 2) and (
                 last or match.rows > 2

@@ -1,12 +1,13 @@
 """What follows a table: remarks, settings, and tables of other things."""
 
-from rap_exp.reading.body import Body, filled
 from rap_exp.reading.figures import Figures
 from rap_exp.reading.grid import as_text
-from rap_exp.reading.header_rows import is_number
 from rap_exp.reading.headers import words_of
+from rap_exp.reading.numbers import is_number
+from rap_exp.reading.rows.body import Body, filled
+from rap_exp.reading.rows.sums import Sums
+from rap_exp.reading.rows.totals import Says, says
 from rap_exp.reading.sheet import Line
-from rap_exp.reading.totals import Says, says
 
 _PAPERWORK = {"date", "prepared", "checked", "approved", "revision", "rev", "page", "version"}
 _SETTINGS = {"factor", "mission", "budget", "target", "goal", "margin", "limit", "assumed", "time"}
@@ -17,7 +18,7 @@ _OUT_OF_SCALE = 300
 def without_footer(body: Body, figures: Figures, lines: list[Line]) -> list[Line]:
     """Works up from the end, a block at a time. Empty rows set the blocks apart."""
     widths = [len(filled(line)) for line in lines[:20] if body.has_life(line)]
-    end = len(lines)
+    end, sums = len(lines), Sums(figures, body.summed)
     while end > 1:
         start = next((index for index in range(end - 1, 0, -1) if lines[index].after_gap), 0)
         first = end
@@ -33,8 +34,10 @@ def without_footer(body: Body, figures: Figures, lines: list[Line]) -> list[Line
                 body, figures, lines, first - 1, start, usual
             ):
                 first -= 1
+            if first < end and not sums.parts:
+                sums.parts = [line for line in lines[:first] if body.has_life(line)]
             for line in lines[first:end]:
-                _doubt_if_it_has_figures(body, line)
+                _doubt_if_it_has_figures(body, line, sums)
         body.sheet.unused += [(line, "below the table") for line in lines[first:end]]
         end = first
         if end > start:
@@ -83,10 +86,12 @@ def _is_out_of_scale(figures: Figures, position: int, line: Line, above: list[Li
     return not min(others) / _OUT_OF_SCALE < value < max(others) * _OUT_OF_SCALE
 
 
-def _doubt_if_it_has_figures(body: Body, line: Line) -> None:
+def _doubt_if_it_has_figures(body: Body, line: Line, sums: Sums) -> None:
     cells = filled(line)
     paperwork = _PAPERWORK & {*words_of(as_text(cells[0])[:100])}
-    if any(map(is_number, cells)) and not paperwork and not says(body.label(line)):
+    if not any(map(is_number, cells)) or paperwork or says(body.label(line)):
+        return
+    if not sums.match(line, {0}, every=True).agreeing:
         body.sheet.doubt(
             f"Row {line.number} ({line.text[:60]}) was not used: it stands below the table."
         )

@@ -3,14 +3,14 @@
 import re
 
 from rap_exp.parts.table import loosely
-from rap_exp.reading.body import Body, filled
 from rap_exp.reading.columns import is_nothing
 from rap_exp.reading.figures import Figures
-from rap_exp.reading.footers import without_footer
 from rap_exp.reading.grid import Cell, as_text, at
 from rap_exp.reading.headers import NOTE
+from rap_exp.reading.rows.body import Body, filled
+from rap_exp.reading.rows.footers import without_footer
+from rap_exp.reading.rows.totals import Totals
 from rap_exp.reading.sheet import Line, listed
-from rap_exp.reading.totals import Totals
 
 _DITTOS = {'"', '""', "''", "”", "“", "„", "〃", "″", "»", "^", "↑", '-"-', "-//-", "同上", "do."}
 _DITTOS |= {"ditto", "idem", "dito", "dto.", "same", "same as above", "as above", "see above"}

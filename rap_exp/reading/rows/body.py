@@ -2,10 +2,10 @@
 
 from rap_exp.reading.columns import Columns, is_nothing
 from rap_exp.reading.grid import Cell, Uncalculated, as_text, at
-from rap_exp.reading.header_rows import is_number
 from rap_exp.reading.headers import RESOURCE
+from rap_exp.reading.numbers import is_number
 from rap_exp.reading.sheet import Line
-from rap_exp.reading.vocabulary import LIVES
+from rap_exp.reading.vocabulary import LIVES, RESOURCES
 
 
 def filled(line: Line) -> list[Cell]:
@@ -22,7 +22,8 @@ class Body:
         self.subsystem = columns.first("subsystem")
         self.summed = self.vital + [
             position
-            for position in every[1:]
+            for position in every
+            if position or columns.headings[0].has(RESOURCES)  # the first may number the rows
             if columns.headings[position].meaning in ("", RESOURCE) and columns.is_numeric(position)
         ]
         self.gaps = sum(line.after_gap for line in self.sheet.lines)

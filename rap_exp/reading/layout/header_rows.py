@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rap_exp.parts.units import parse_unit
 from rap_exp.reading.grid import Cell, Grid, Row, as_text, at
 from rap_exp.reading.headers import NOTE, WEAK, Glossary, Heading, understand
-from rap_exp.reading.numbers import scan
+from rap_exp.reading.numbers import is_number
 from rap_exp.reading.vocabulary import LIVES
 
 _WITHIN = 50  # rows that are not empty
@@ -19,10 +19,6 @@ class Header(NamedTuple):
     groups: list[str]  # the label above each, such as `Choice 2`
     start: int  # among the grid's rows
     stop: int
-
-
-def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or (any(map(str.isdigit, cell)) and scan(cell) is not None)
 
 
 def merit(cells: list[Cell], glossary: Glossary) -> int:
