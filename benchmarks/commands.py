@@ -56,11 +56,12 @@ def _plain_chains() -> float:
     """The seconds that SciPy's matrix exponential alone takes on the menus' chains."""
     model, seconds = model_for(benchmark("shahriari")), 0.0
     for i, rows in enumerate(model.table().rows):
-        for *units, repairmen in rows.tolist():
+        rates = model.problem.laws[i].need_constant_rates("this")
+        for *units, repairmen, _ in rows.tolist():
             if repairmen < sum(units):
-                generator = _generator(units, model.failure_rates[model.own(i)], repairmen)
+                generator = _generator(units, rates, repairmen)
                 began = time.perf_counter()
-                linalg.expm(generator * model.horizon)
+                linalg.expm(generator * model.time)
                 seconds += time.perf_counter() - began
     return seconds
 

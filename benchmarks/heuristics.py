@@ -35,7 +35,9 @@ class Vectorised(PymooProblem):
     def _evaluate(self, x: np.ndarray, out: dict[str, np.ndarray], **_: object) -> None:
         model, firsts = self.model, self.model.first_part[:-1]
         units = np.add.reduceat(x, firsts, axis=1)
-        out["F"] = -np.prod(-np.expm1(np.add.reduceat(x * model.log_fails, firsts, axis=1)), axis=1)
+        out["F"] = -np.prod(
+            -np.expm1(np.add.reduceat(x * model.evaluator.log_fails, firsts, axis=1)), axis=1
+        )
         out["G"] = np.hstack(
             [x @ model.part_ticks - model.limits, 1 - units, units - model.problem.max_units]
         )

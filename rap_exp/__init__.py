@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from rap_exp.questions.result import Result as Result
     from rap_exp.questions.result import Status as Status
     from rap_exp.questions.solve import evaluate as evaluate
+    from rap_exp.questions.solve import mttf as mttf
     from rap_exp.questions.solve import solve as solve
     from rap_exp.reading import read_parts as read_parts
     from rap_exp.results.load import load_results as load_results
@@ -49,6 +50,7 @@ _HOMES = {
     "load_results": "results.load",
     "load_runs": "results.load",
     "load_traces": "results.load",
+    "mttf": "questions.solve",
     "read_parts": "reading",
     "solve": "questions.solve",
 }

@@ -16,6 +16,10 @@ class LimitError(InputError):
     """A problem is too large for the way in which it was to be solved."""
 
 
+class NoTimeError(InputError):
+    """A reliability was asked for without the mission time that it depends on."""
+
+
 class ServiceError(RuntimeError):
     """A disk, cluster or server let us down. Commands exit with status 1."""
 

@@ -18,7 +18,7 @@ MAY_IMPORT = {
     "questions": {"parts", "structure", "laws", "aims", "problem", "models", "methods"},
     "results": set(),
     "analysis": set(),
-    "sweep": {"parts", "problem", "models", "methods", "questions", "results"},
+    "sweep": {"parts", "reading", "problem", "models", "methods", "questions", "results"},
     "tuning": {"methods", "results", "analysis", "sweep"},
     "papers": {"problem", "models", "questions", "analysis"},
     "views": {

@@ -2,3 +2,4 @@
 defaults: [/parameters/problem@_here_, /parameters/recipe@_here_, _self_]
 name: generated
 family: rising  # or tradeoff, grouped
+# structure: nested, bridge, ladder or grid

@@ -1,6 +1,7 @@
 """The engineer's commands: solve, evaluate, frontier and export."""
 
 import json
+import math
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,7 +9,7 @@ from typer import Exit, Option
 
 from rap_exp.cli.problem_options import Given, amounts, takes_problem
 from rap_exp.cli.terminal import remark
-from rap_exp.errors import InputError
+from rap_exp.errors import InputError, NoTimeError
 
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 _USUAL_RESOURCES = ("cost", "price", "weight", "mass", "volume", "power")
@@ -50,18 +51,26 @@ def solve(
     """Find the best design for a parts table."""
     from rap_exp.cli import answers
     from rap_exp.files import csv_text, save, xlsx_bytes
+    from rap_exp.methods.registry import make_method
+    from rap_exp.questions import advice
     from rap_exp.questions import solve as asking
-    from rap_exp.views.design import bill_of_materials, cautions, why_nothing
+    from rap_exp.views.advice import why_nothing
+    from rap_exp.views.bill import bill_of_materials
+    from rap_exp.views.design import notes
 
     _check_output(given, output, ".csv", ".xlsx")
-    problem = given.problem
-    limits = {} if time_limit is None else {"time_limit": time_limit}
-    result = asking.solve(problem, method, seed, **limits)
+    problem = given.problem()
+    solver = make_method(method, {} if time_limit is None else {"time_limit": time_limit})
+    result = asking.solve(problem, solver, seed)
+    # What follows the search shares its time limit.
+    left = max((solver.time_limit or math.inf) - result.seconds - result.setup_seconds, 0.1)
+    answer = answers.Answer.of(problem, result, left + 0.5)
+    seconds = min(left - answer.seconds, advice.SECONDS)
     if as_json:
-        notes = cautions(problem, result) if result.design else why_nothing(problem, result)
-        print(json.dumps(result.to_dict() | {"notes": notes}))
+        remarks = notes(problem, result) if result.design else why_nothing(problem, result, seconds)
+        print(json.dumps(answer.to_dict() | {"notes": remarks}))
     else:
-        answers.show_solution(problem, result)
+        answers.show_solution(answer, seconds)
     if result.design is None:
         raise Exit(1)
     if output is not None:
@@ -91,38 +100,45 @@ def evaluate(
     """Score your present design against the optimum.
 
     With no --budget, the optimum may use as much cost, weight, volume and power as your design.
+    With no design, each subsystem has k units; with no --mission-time, you get the MTTF.
     """
     from rap_exp.cli import answers
     from rap_exp.parts.table import bare
     from rap_exp.problem.design import design_from_counts
     from rap_exp.questions import solve as asking
-    from rap_exp.reading.design import read_design
 
     if design and units:
         raise InputError("Give your design with --design or with --units, not both.")
-    problem = given.problem
-    if units:
-        present: Any = design_from_counts(problem, amounts(units, "--units"))
-    else:
-        present = (
-            read_design(design, None, given.reading["encoding"])
-            if design
-            else read_design(given.path, **given.reading)
-        )
-    if not problem.budget:
+    try:
+        problem = given.problem()
+    except NoTimeError:
+        problem = given.problem(measure="mttf")
+    present = (
+        design_from_counts(problem, amounts(units, "--units")) if units else _present(given, design)
+    )
+    if not problem.budget and problem.aim.searchable:
         usual = [c for c in problem.table.columns if bare(c) in _USUAL_RESOURCES]
         used = asking.evaluate(problem.with_budget(dict.fromkeys(usual, 0)), present).usage or {}
         problem = problem.with_budget({c: used[c] for c in usual if c != problem.minimize})
-    yours = asking.evaluate(problem, present)
-    optimum = asking.solve(problem) if problem.resources else None
+    yours = answers.Answer.of(problem, asking.evaluate(problem, present))
+    optimum = asking.solve(problem) if problem.resources and problem.aim.searchable else None
     if as_json:
-        print(
-            json.dumps(
-                yours.to_dict() | {"faults": yours.faults, "optimum": optimum and optimum.to_dict()}
-            )
-        )
+        best = optimum and answers.Answer.of(problem, optimum).to_dict()
+        print(json.dumps(yours.to_dict() | {"faults": yours.result.faults, "optimum": best}))
     else:
-        answers.show_comparison(problem, yours, optimum)
+        answers.show_comparison(yours, optimum)
+
+
+def _present(given: Given, design: Path | None) -> dict[str, Any] | None:
+    """The design in that file, or else in the parts table, if it has one."""
+    from rap_exp.reading.design import NoUnitsError, read_design
+
+    if design:
+        return read_design(design, None, given.reading["encoding"])
+    try:
+        return read_design(given.path, **given.reading)
+    except NoUnitsError:
+        return None
 
 
 @takes_problem
@@ -141,12 +157,12 @@ def frontier(
     from rap_exp.cli import answers
     from rap_exp.files import save
     from rap_exp.questions.frontier import frontier as find_frontier
-    from rap_exp.views.design import why_infeasible
+    from rap_exp.views.advice import why_infeasible
 
     _check_output(given, csv)
     _check_output(given, plot, ".html")
-    points = find_frontier(given.problem, resource, amounts(step, "--step"))
-    problem = given.problem.replace(minimize=None, target=None)
+    problem = given.problem(minimize=None, target=None)
+    points = find_frontier(problem, resource, amounts(step, "--step"))
     if points.empty:
         remark("\n".join(why_infeasible(problem)))
         raise Exit(1)
@@ -175,5 +191,5 @@ def export(
     from rap_exp.questions.export import export as write_program
 
     _check_output(given, output)
-    write_program(given.problem, output)
+    write_program(given.problem(), output)
     remark(f"Wrote {output}.")

@@ -7,20 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
+from rap_exp.methods.compiling import copy, inlined, kernel, random_index, uniform
 from rap_exp.methods.landscape.arrays import EMPTY, Landscape
 from rap_exp.methods.landscape.metaheuristic import Advance, Memory, Metaheuristic
-from rap_exp.methods.landscape.population import Population, assess, found
+from rap_exp.methods.landscape.population import Population, assess, initialise
 from rap_exp.methods.landscape.steps import (
     BEST_FEASIBLE,
-    below,
-    copy,
-    inlined,
-    kernel,
     look_up,
     mend,
     merit,
     severity,
-    uniform,
     violation,
 )
 from rap_exp.models.model import Model
@@ -39,13 +35,17 @@ class Ga(Metaheuristic):
     def steps(self) -> int | None:
         return self.generations
 
-    def begin(self, model: Model, land: Landscape, memory: Memory) -> Advance:
+    def begin(self, model: Model, landscape: Landscape, memory: Memory) -> Advance:
         mutants = min(self.mutants, self.population - 1)
         rates = self.mutation_rate, self.threshold, self.threshold_decay
-        costly = bool((land.part_usage >= 0).all())
-        people = Population.empty(self.population + self.children, land, memory)
+        costly = bool((landscape.part_usage >= 0).all())
+        population = Population.empty(self.population + self.children, landscape, memory)
         return partial(
-            _evolve, land, people, _Settings(self.population, mutants, *rates, costly), memory
+            _evolve,
+            landscape,
+            population,
+            _Settings(self.population, mutants, *rates, costly),
+            memory,
         )
 
 
@@ -60,35 +60,35 @@ class _Settings(NamedTuple):
 
 @kernel
 def _evolve(
-    land: Landscape,
-    people: Population,
+    landscape: Landscape,
+    population: Population,
     settings: _Settings,
     memory: Memory,
     generation: int,
     until: int,
     allowed: int,
 ) -> tuple[int, int]:
-    """`people.order` starts with the living, fittest first; children take the others' places."""
-    order, size = people.order, settings.population
+    """`population.order` starts with the living, fittest first; children take the other places."""
+    order, size = population.order, settings.population
     spent, best = 0, memory.record[BEST_FEASIBLE]
     while generation < until and spent < allowed and memory.record[BEST_FEASIBLE] == best:
         threshold = settings.threshold / (1 + settings.threshold_decay * generation)
         if generation == 0:
             for member in range(min(size, allowed)):
-                found(land, people, member, memory)
+                initialise(landscape, population, member, memory)
                 spent += 1
         else:
             for place in range(size, min(len(order), size + allowed - spent)):
                 mother, father = order[_rank(size, memory)], order[_rank(size, memory)]
-                _cross(land, people, mother, father, order[place], memory)
+                _cross(landscape, population, mother, father, order[place], memory)
                 spent += 1
-            _sort(land, people, len(order), threshold, memory)
+            _sort(landscape, population, len(order), threshold, memory)
             for place in range(1, 1 + min(settings.mutants, allowed - spent)):
-                other = place + below(memory.rng, size - place)
+                other = place + random_index(memory.rng, size - place)
                 order[place], order[other] = order[other], order[place]
-                _mutate(land, people, order[place], settings, memory)
+                _mutate(landscape, population, order[place], settings, memory)
                 spent += 1
-        _sort(land, people, size, threshold, memory)
+        _sort(landscape, population, size, threshold, memory)
         generation += 1
     return generation, spent
 
@@ -101,26 +101,31 @@ def _rank(size: int, memory: Memory) -> int:
 
 @inlined
 def _cross(
-    land: Landscape, people: Population, mother: int, father: int, child: int, memory: Memory
+    landscape: Landscape,
+    population: Population,
+    mother: int,
+    father: int,
+    child: int,
+    memory: Memory,
 ) -> None:
     """Uniform crossover. A subsystem that comes whole from the mother keeps her terms."""
-    genes = people.genes
+    genes = population.genes
     copy(genes[mother], genes[child])
-    copy(people.terms[mother], people.terms[child])
-    for i in range(len(land.types)):
+    copy(population.terms[mother], population.terms[child])
+    for i in range(len(landscape.types)):
         changed = False
         for slot in range(genes.shape[2]):
             if genes[father, i, slot] != genes[child, i, slot] and uniform(memory.rng) < 0.5:
                 genes[child, i, slot], changed = genes[father, i, slot], True
         if changed:
-            mend(land, i, genes[child, i], memory.rng)
-            look_up(land, i, genes[child, i], people.terms[child, i])
-    assess(land, people, child, memory)
+            mend(landscape, i, genes[child, i], memory.rng)
+            look_up(landscape, i, genes[child, i], population.terms[child, i])
+    assess(landscape, population, child, memory)
 
 
 @inlined
 def _mutate(
-    land: Landscape, people: Population, member: int, settings: _Settings, memory: Memory
+    landscape: Landscape, population: Population, member: int, settings: _Settings, memory: Memory
 ) -> None:
     """A mutating slot becomes empty or a random part, equally often.
 
@@ -128,24 +133,26 @@ def _mutate(
     would gain spoil nearly every mutant. The gaps between mutations are geometric, so drawing
     those saves a draw for every slot.
     """
-    genes, rng = people.genes[member], memory.rng
+    genes, rng = population.genes[member], memory.rng
     per_slot = math.log1p(-settings.mutation_rate)
     may_grow = memory.record[BEST_FEASIBLE] > -np.inf or not settings.units_only_cost
     slot = _gap(per_slot, rng)
-    for i in range(len(land.types)):
-        slots = land.most_units[i] + (land.options[i] > 1)
+    for i in range(len(landscape.types)):
+        slots = landscape.most_units[i] + (landscape.options[i] > 1)
         changed = slot < slots
         while slot < slots:
-            if slot == land.most_units[i]:
-                genes[i, -1] = land.first_option[i] + below(rng, land.options[i])
+            if slot == landscape.most_units[i]:
+                genes[i, -1] = landscape.first_option[i] + random_index(rng, landscape.options[i])
             elif may_grow or genes[i, slot] != EMPTY:
-                genes[i, slot] = EMPTY if uniform(rng) < 0.5 else below(rng, land.types[i])
+                genes[i, slot] = (
+                    EMPTY if uniform(rng) < 0.5 else random_index(rng, landscape.types[i])
+                )
             slot += 1 + _gap(per_slot, rng)
         slot -= slots
         if changed:
-            mend(land, i, genes[i], rng)
-            look_up(land, i, genes[i], people.terms[member, i])
-    assess(land, people, member, memory)
+            mend(landscape, i, genes[i], rng)
+            look_up(landscape, i, genes[i], population.terms[member, i])
+    assess(landscape, population, member, memory)
 
 
 @inlined
@@ -155,15 +162,15 @@ def _gap(log_unchanged: float, rng: np.ndarray) -> int:
 
 @inlined
 def _sort(
-    land: Landscape, people: Population, count: int, threshold: float, memory: Memory
+    landscape: Landscape, population: Population, count: int, threshold: float, memory: Memory
 ) -> None:
     """Order the first `count` by merit less `severity * sum((excess / threshold)^2)`."""
-    order, fitness = people.order, people.fitness
+    order, fitness = population.order, population.fitness
     weight = severity(memory.record) / threshold**2
     for place in range(count):
         member = order[place]
-        totals = people.totals[member]
-        fitness[member] = merit(land, totals) - weight * violation(land, totals)
+        totals = population.totals[member]
+        fitness[member] = merit(landscape, totals) - weight * violation(landscape, totals)
         while place > 0 and fitness[order[place - 1]] < fitness[member]:
             order[place] = order[place - 1]
             place -= 1

@@ -10,8 +10,8 @@ from rap_exp.methods.knapsack.solver import compile_kernels, solve_knapsack
 from rap_exp.methods.method import Method, Outcome, needs_plain_redundancy
 from rap_exp.methods.programs.units import Allocation, part_strengths
 from rap_exp.methods.search import Search
-from rap_exp.models.active import LOG_ZERO, log_parallel
 from rap_exp.models.model import Model
+from rap_exp.parts.chances import LOG_ZERO, log_parallel
 from rap_exp.problem.problem import Problem
 
 
@@ -44,7 +44,7 @@ def _feasible_start(model: Model, search: Search) -> tuple[np.ndarray | None, bo
 
     The cheapest part everywhere may break another budget, so this is a small knapsack of its own.
     """
-    menus = model.unmixed()
+    menus = model.listing.unmixed()
     shares = menus.usage @ (1 / np.maximum(np.abs(model.limits), 1))
     knapsack = Knapsack.of(menus, model.limits)._replace(
         value=shares.min() - shares - 1e-9 * menus.units

@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from rap_exp.methods.knapsack import reductions
+from rap_exp.methods.knapsack.catalogues import is_priced
 from rap_exp.methods.knapsack.problem import INFEASIBLE, Knapsack, Solution, solve_subset
 from rap_exp.methods.method import Method, Outcome
 from rap_exp.methods.programs.highs import Program
@@ -19,7 +20,7 @@ class Ip(Method):
     stochastic: ClassVar[bool] = False
 
     def prepare(self, model: Model) -> None:
-        if not reductions.is_priced(model):
+        if not is_priced(model):
             model.menus()
 
     def search(self, model: Model, search: Search) -> Outcome:

@@ -7,19 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
+from rap_exp.methods.compiling import copy, inlined, kernel, random_index, uniform
 from rap_exp.methods.landscape.arrays import USAGE, Landscape
 from rap_exp.methods.landscape.metaheuristic import Advance, Memory, Metaheuristic
-from rap_exp.methods.landscape.population import Population, assess, found
+from rap_exp.methods.landscape.population import Population, assess, initialise
 from rap_exp.methods.landscape.steps import (
     BEST_FEASIBLE,
-    below,
-    copy,
-    inlined,
-    kernel,
     look_up,
     mend,
     merit,
-    uniform,
 )
 from rap_exp.models.model import Model
 from rap_exp.problem.problem import Problem
@@ -38,14 +34,14 @@ class MatrixGa(Metaheuristic):
         return self.iterations
 
     def unsupported(self, problem: Problem) -> str | None:
-        if problem.model == "retrofit" or any(budget <= 0 for budget in problem.budget.values()):
+        if problem.aim.minimised or any(budget <= 0 for budget in problem.budget.values()):
             return "its fitness divides by the budgets, which must be totals above 0"
         return super().unsupported(problem)
 
-    def begin(self, model: Model, land: Landscape, memory: Memory) -> Advance:
-        people = Population.empty(2 * self.population, land, memory)
+    def begin(self, model: Model, landscape: Landscape, memory: Memory) -> Advance:
+        population = Population.empty(2 * self.population, landscape, memory)
         return partial(
-            _evolve, land, people, _Rates(self.crossover_rate, self.mutation_rate), memory
+            _evolve, landscape, population, _Rates(self.crossover_rate, self.mutation_rate), memory
         )
 
 
@@ -56,47 +52,49 @@ class _Rates(NamedTuple):
 
 @kernel
 def _evolve(
-    land: Landscape,
-    people: Population,
+    landscape: Landscape,
+    population: Population,
     rates: _Rates,
     memory: Memory,
     iteration: int,
     until: int,
     allowed: int,
 ) -> tuple[int, int]:
-    """Generations take turns in the two halves of `people`. The fittest always carries over."""
-    size, subsystems, rng = len(people.order) // 2, len(land.types), memory.rng
+    """Generations take turns in the two halves of `population`. The fittest always carries over."""
+    size, subsystems, rng = len(population.order) // 2, len(landscape.types), memory.rng
     spent, best = 0, memory.record[BEST_FEASIBLE]
     while iteration < until and spent < allowed and memory.record[BEST_FEASIBLE] == best:
         children, parents = size * (iteration % 2), size * (1 - iteration % 2)
-        fittest = _lay_out_wheel(land, people, parents, size) if iteration > 0 else 0
+        fittest = _lay_out_wheel(landscape, population, parents, size) if iteration > 0 else 0
         for child in range(children, children + min(size, allowed - spent)):
             spent += 1
             if iteration == 0:
-                found(land, people, child, memory)
+                initialise(landscape, population, child, memory)
                 continue
             elite = child == children
-            mother = fittest if elite else _spin(people, parents, size, rng)
-            _inherit(people, mother, child, 0)
+            mother = fittest if elite else _spin(population, parents, size, rng)
+            _inherit(population, mother, child, 0)
             if not elite and uniform(rng) < rates.crossover:
-                father = _spin(people, parents, size, rng)
-                _inherit(people, father, child, 1 + below(rng, subsystems - 1))
+                father = _spin(population, parents, size, rng)
+                _inherit(population, father, child, 1 + random_index(rng, subsystems - 1))
             if not elite and uniform(rng) < rates.mutation:
-                _exchange_sides(land, people, child, 1 + below(rng, subsystems - 1), rng)
-            assess(land, people, child, memory)
+                _exchange_sides(
+                    landscape, population, child, 1 + random_index(rng, subsystems - 1), rng
+                )
+            assess(landscape, population, child, memory)
         iteration += 1
     return iteration, spent
 
 
 @inlined
-def _lay_out_wheel(land: Landscape, people: Population, first: int, size: int) -> int:
+def _lay_out_wheel(landscape: Landscape, population: Population, first: int, size: int) -> int:
     """Cumulate the fitness `R / prod(max(usage / budget, 1))`, and return the fittest member."""
-    fitness, fittest = people.fitness, first
+    fitness, fittest = population.fitness, first
     for member in range(first, first + size):
-        fitness[member] = merit(land, people.totals[member])
-        for r in range(len(land.limits)):
-            used = people.totals[member, USAGE + r]
-            fitness[member] -= math.log(max(used / max(land.limits[r], 1.0), 1.0))
+        fitness[member] = merit(landscape, population.totals[member])
+        for r in range(len(landscape.limits)):
+            used = population.totals[member, USAGE + r]
+            fitness[member] -= math.log(max(used / max(landscape.limits[r], 1.0), 1.0))
         if fitness[member] > fitness[fittest]:
             fittest = member
     top, total = fitness[fittest], 0.0
@@ -107,36 +105,36 @@ def _lay_out_wheel(land: Landscape, people: Population, first: int, size: int) -
 
 
 @inlined
-def _spin(people: Population, first: int, size: int, rng: np.ndarray) -> int:
+def _spin(population: Population, first: int, size: int, rng: np.ndarray) -> int:
     low, high = first, first + size - 1
-    mark = uniform(rng) * people.fitness[high]
+    mark = uniform(rng) * population.fitness[high]
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if people.fitness[middle] <= mark else (low, middle)
+        low, high = (middle + 1, high) if population.fitness[middle] <= mark else (low, middle)
     return low
 
 
 @inlined
-def _inherit(people: Population, parent: int, child: int, cut: int) -> None:
+def _inherit(population: Population, parent: int, child: int, cut: int) -> None:
     """Give the child the parent's columns from the cut on."""
-    for i in range(cut, people.genes.shape[1]):
-        copy(people.genes[parent, i], people.genes[child, i])
-        copy(people.terms[parent, i], people.terms[child, i])
+    for i in range(cut, population.genes.shape[1]):
+        copy(population.genes[parent, i], population.genes[child, i])
+        copy(population.terms[parent, i], population.terms[child, i])
 
 
 @inlined
 def _exchange_sides(
-    land: Landscape, people: Population, member: int, cut: int, rng: np.ndarray
+    landscape: Landscape, population: Population, member: int, cut: int, rng: np.ndarray
 ) -> None:
     """Put the columns after the cut before the others, and mend each for its new subsystem."""
-    genes, subsystems = people.genes[member], len(land.types)
+    genes, subsystems = population.genes[member], len(landscape.types)
     for first, last in ((0, cut), (cut, subsystems), (0, subsystems)):  # three reversals rotate
         for step in range((last - first) // 2):
             a, b = genes[first + step], genes[last - 1 - step]
             for slot in range(len(a)):
                 a[slot], b[slot] = b[slot], a[slot]
     for i in range(subsystems):
-        option = max(genes[i, -1] - land.first_option[i], 0)
-        genes[i, -1] = land.first_option[i] + min(option, land.options[i] - 1)
-        mend(land, i, genes[i], rng)
-        look_up(land, i, genes[i], people.terms[member, i])
+        option = max(genes[i, -1] - landscape.first_option[i], 0)
+        genes[i, -1] = landscape.first_option[i] + min(option, landscape.options[i] - 1)
+        mend(landscape, i, genes[i], rng)
+        look_up(landscape, i, genes[i], population.terms[member, i])

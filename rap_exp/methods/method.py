@@ -5,6 +5,7 @@ from typing import ClassVar, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from rap_exp.laws.active import Active
 from rap_exp.methods.search import Search
 from rap_exp.models.model import Model
 from rap_exp.problem.design import Design
@@ -19,6 +20,11 @@ class Outcome(NamedTuple):
     bound: float | None = None  # no design's merit is higher
 
 
+class Least(NamedTuple):
+    short: float  # proven: no design reaches the floor within so many ticks of the resource
+    design: Design | None  # the cheapest that was found, which may miss the floor by rounding
+
+
 class Method(BaseModel):
     """Subclass this: the fields are the method's parameters, and `search` is the method."""
 
@@ -26,6 +32,7 @@ class Method(BaseModel):
 
     stochastic: ClassVar[bool] = True  # a deterministic method runs once, whatever the seeds
     revision: ClassVar[int] = 1  # raise it when results change, so that sweeps run it again
+    any_structure: ClassVar[bool] = False  # if not, it is skipped unless the system is a series
 
     time_limit: float | None = Field(default=None, gt=0)  # seconds
     max_evaluations: int | None = Field(default=None, ge=1)
@@ -33,6 +40,14 @@ class Method(BaseModel):
     def unsupported(self, problem: Problem) -> str | None:
         """Why this method cannot serve the problem, or None if it can."""
         return None
+
+    def refusal(self, problem: Problem) -> str | None:
+        """That reason, or one that holds for every method of its kind."""
+        if not problem.aim.searchable:
+            return f"the {problem.aim.objective_name} is given for a design, but not searched for"
+        if not (self.any_structure or problem.system.is_series):
+            return "it assumes that the subsystems are in series"
+        return self.unsupported(problem)
 
     def prepare(self, model: Model) -> None:
         """Build the menus that `search` will ask the model for. This is timed as set-up."""
@@ -44,11 +59,15 @@ class Method(BaseModel):
     def search(self, model: Model, search: Search) -> Outcome:
         """Look for the design of highest merit within `model.limits`, until `search.over`."""
 
+    def least(self, model: Model, resource: int, search: Search) -> "Least | None":
+        """A short cut to the least of a resource that reaches `search.floor`, if it knows one."""
+        return None
+
 
 def needs_plain_redundancy(problem: Problem) -> str | None:
     """The reason of the methods that work on `-ln(1 - r)`, unit by unit."""
-    if problem.model != "active":
+    if not problem.aim.is_merit or any(type(law) is not Active for law in problem.laws):
         return f"it is defined for active redundancy, not for the {problem.model} model"
-    if any(rules.k > 1 for rules in problem.rules):
-        return "it is defined for k = 1"
+    if any(rules.k > 1 or rules.optional for rules in problem.rules):
+        return "it is defined for k = 1, with no subsystem optional"
     return None

@@ -1,7 +1,6 @@
 """One run's seed, clock, effort and convergence trace."""
 
 import math
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -9,7 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rap_exp import clock
+
 MAX_TRACE = 64
+FREE_SETUP = 0.5  # seconds; set-up beyond this counts towards a time limit
+clock.discount_compiling()
 
 
 class Improvement(NamedTuple):
@@ -27,10 +30,12 @@ class Search:
         self.seed = seed
         self.time_limit = math.inf if time_limit is None else time_limit
         self.max_evaluations = math.inf if max_evaluations is None else max_evaluations
+        self.floor = -math.inf  # a design of no higher merit is of no use, and need not be found
         self.evaluations = 0
         self.setup_seconds = 0.0
         self.trace: list[Improvement] = []
-        self._started = time.perf_counter()
+        self._started = clock.now()
+        self._free = FREE_SETUP
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -38,11 +43,11 @@ class Search:
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._started - self.setup_seconds
+        return clock.now() - self._started - self.setup_seconds
 
     @property
     def seconds_left(self) -> float:
-        return self.time_limit - self.seconds
+        return self.time_limit - self.seconds - max(self.setup_seconds - self._free, 0)
 
     @property
     def evaluations_left(self) -> float:
@@ -50,6 +55,7 @@ class Search:
 
     @property
     def over(self) -> bool:
+        clock.report("searching")
         return self.evaluations_left <= 0 or self.seconds_left <= 0
 
     def improved(self, merit: float) -> None:
@@ -62,20 +68,25 @@ class Search:
             del self.trace[min(gains, key=gains.__getitem__)]
 
     @contextmanager
-    def setting_up(self) -> Iterator[None]:
-        """Stop the clock."""
-        started = time.perf_counter()
+    def setting_up(self, share: float = 1.0) -> Iterator[None]:
+        """Timed apart from the search. Listing menus gives up at this share of the time left."""
+        started = clock.now()
         try:
-            yield
+            with clock.limited(max(self.seconds_left, 0) * share + self._free_left):
+                yield
         finally:
-            self.setup_seconds += time.perf_counter() - started
+            self.setup_seconds += clock.now() - started
+
+    @property
+    def _free_left(self) -> float:
+        return max(self._free - self.setup_seconds, 0)
 
     @contextmanager
     def part(self, share: float = 1.0) -> Iterator["Search"]:
         """An inner search, with a trace of its own and a share of what is left."""
         allowed = max(self.evaluations_left * share, min(self.evaluations_left, 1))
         inner = Search(self.seed, self.seconds_left * share, allowed)
-        inner.rng = self.rng
+        inner.rng, inner._free = self.rng, self._free_left
         try:
             yield inner
         finally:

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from rap_exp.laws.retrofit import Retrofit
 from rap_exp.methods.knapsack.reductions import forbidden_entries
 from rap_exp.methods.method import Method, Outcome
 from rap_exp.methods.search import Search
@@ -19,7 +20,7 @@ class Trellis(Method):
     stochastic: ClassVar[bool] = False
 
     def unsupported(self, problem: Problem) -> str | None:
-        if problem.model != "retrofit":
+        if not all(isinstance(law, Retrofit) for law in problem.laws):
             return "it is defined for retrofits, which have a design in service to start from"
         return None
 

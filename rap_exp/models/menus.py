@@ -6,6 +6,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from rap_exp.laws.law import MIX
+
 CACHE_BYTES = 500_000_000
 CACHE_ITEMS = 64
 T = TypeVar("T", bound=tuple)
@@ -22,8 +24,8 @@ class Terms(NamedTuple):
 class Menus(NamedTuple):
     """All menus, end to end. Subsystem i has the entries from start[i] up to start[i + 1].
 
-    A row of `rows[i]` is a configuration: the units of each part, then the option, which is the
-    number of repairmen, or 1 for cold standby.
+    A row of `rows[i]` is a configuration: the units of each part, then the repairmen, then 1
+    for spares on standby.
     """
 
     start: np.ndarray
@@ -39,7 +41,7 @@ class Menus(NamedTuple):
         np.cumsum([len(each) for each in rows], out=start[1:])
         value, spread, usage = (np.concatenate(column) for column in zip(*terms, strict=True))
         distinct = {id(each): each for each in rows}  # subsystems of one shape share their rows
-        totals = {key: each[:, :-1].sum(axis=1, dtype=np.int8) for key, each in distinct.items()}
+        totals = {key: each[MIX].sum(axis=1, dtype=np.int8) for key, each in distinct.items()}
         units = np.concatenate([totals[id(each)] for each in rows])
         return cls(start, value, spread, usage, units, tuple(rows))
 
@@ -54,9 +56,9 @@ class Menus(NamedTuple):
 _cache: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
 
 
-def cached(key: Hashable, build: Callable[[], T]) -> T:
+def cached(key: Hashable, build: Callable[[], T], afresh: bool = False) -> T:
     """A tuple of arrays, built once per process and shared by all seeds and budgets."""
-    if key not in _cache:
+    if afresh or key not in _cache:
         built = build()
         _cache[key] = built, sum(getattr(array, "nbytes", 0) for array in built)
         while len(_cache) > CACHE_ITEMS or (
@@ -66,6 +68,11 @@ def cached(key: Hashable, build: Callable[[], T]) -> T:
     _cache.move_to_end(key)
     found: T = _cache[key][0]
     return found
+
+
+def remembered(key: Hashable) -> Any:
+    """What `cached` holds under this key, or None."""
+    return _cache[key][0] if key in _cache else None
 
 
 def clear_cache() -> None:

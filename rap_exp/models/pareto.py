@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from rap_exp.clock import checkpoint
+
 LEAF = 16
 
 
@@ -36,7 +38,10 @@ def undominated(points: np.ndarray) -> np.ndarray:
         return np.zeros(0, np.int64)
     tree = build_tree(points)
     keep = np.empty(len(points), np.bool_)
-    _mark(tree.points, tree.origin, tree.first, tree.last, tree.low, keep)
+    boxes, stride = (tree.first, tree.last, tree.low), 2_000_000 // points.shape[1] ** 3 + 64
+    for done in range(0, len(points), stride):
+        checkpoint()
+        _mark(tree.points, tree.origin, *boxes, done, min(done + stride, len(points)), keep)
     return np.flatnonzero(keep)
 
 
@@ -98,11 +103,13 @@ def _mark(
     first: np.ndarray,
     last: np.ndarray,
     low: np.ndarray,
+    begin: int,
+    end: int,
     keep: np.ndarray,
 ) -> None:
     """Look for a point that dominates each point, in the nodes whose corner does."""
     stack = np.empty(128, np.int64)
-    for row in range(len(points)):
+    for row in range(begin, end):
         beaten, depth = False, 1
         stack[0] = 0
         while depth > 0 and not beaten:

@@ -1,4 +1,4 @@
-"""The chance that a single unit lasts."""
+"""The chance that a single unit lasts, and the share of the time that it is up."""
 
 import math
 
@@ -23,3 +23,24 @@ def survival(part: Part, time: float | None) -> tuple[float, float]:
     else:
         hazard = part.failure_rate * time
     return math.exp(-hazard), -math.expm1(-hazard)
+
+
+def mean_life(part: Part) -> float:
+    if part.failure_rate is not None:
+        return (part.erlang_shape or 1) / part.failure_rate if part.failure_rate else math.inf
+    assert part.weibull_shape is not None and part.weibull_scale is not None
+    return part.weibull_scale * math.exp(min(math.lgamma(1 + 1 / part.weibull_shape), 400))
+
+
+def has_life(part: Part) -> bool:
+    return part.failure_rate is not None or part.weibull_scale is not None
+
+
+def uptime(part: Part) -> tuple[float, float]:
+    """A unit's availability and unavailability, if it never waits for a repairman."""
+    if part.availability is not None:
+        given = part.unavailability
+        return part.availability, 1 - part.availability if given is None else given
+    assert part.repair_rate
+    odds = 1 / (mean_life(part) * part.repair_rate)
+    return 1 / (1 + odds), odds / (1 + odds)

@@ -12,8 +12,11 @@ from rap_exp.errors import InputError, describe_invalid, suggest
 from rap_exp.installation import CONF, config_names
 from rap_exp.parts.table import Parts
 from rap_exp.problem.generated import Recipe, generate
+from rap_exp.problem.generated_structures import FAMILIES, arrange
+from rap_exp.problem.networks import system_for, uncapped
 from rap_exp.problem.problem import OPTION_DEFAULTS, Problem
 from rap_exp.reading import read_parts
+from rap_exp.reading.instances import read_instance
 
 DATA = Path(__file__).parent / "data"
 _BUILT_IN = "builtin:"
@@ -32,22 +35,37 @@ def benchmark(name: str, budget: Mapping[str, float] | None = None, **options: A
 
 def from_config(config: Mapping[str, Any]) -> Problem:
     """The problem that a `problem` config node describes. A null budget is no budget."""
-    generated = "family" in config
+    generated, published = "family" in config, "system" in config
     known = ["name", "budget", *OPTION_DEFAULTS]
-    known += list(Recipe.model_fields) if generated else ["parts", *_READER_KEYS]
+    known += (
+        Recipe.model_fields
+        if generated
+        else ["parts", *(["system"] if published else _READER_KEYS)]
+    )
     for key in config:
         if key not in known:
             raise InputError(f"problem.{key} is not a known key. {suggest(key, known)}")
     budget = config.get("budget") or {}
     if not isinstance(budget, Mapping):
         raise InputError(f"problem.budget is {budget!r}. Write problem.budget.<resource>=AMOUNT.")
+    options = {key: config[key] for key in OPTION_DEFAULTS if key in config}
     if generated:
         recipe = _recipe(config)
         parts, budget = _generated(recipe), {**recipe.budget, **budget}
+        if (family := options.get("structure")) in FAMILIES:
+            parts, arrangement = _arranged(recipe, family)
+            options |= {"structure": None} | arrangement
+    elif published:
+        parts, its_budget = read_instance(_path(config))
+        budget = {**its_budget, **budget}
+        options["structure"] = options.get("structure") or system_for(parts, config["system"])
     else:
         parts = _table(config)
     limits = {name: amount for name, amount in budget.items() if amount is not None}
-    return Problem(parts, limits, **{key: config[key] for key in OPTION_DEFAULTS if key in config})
+    problem = Problem(parts, limits, **options)
+    if published:
+        return Problem(uncapped(parts, problem.budget, problem.max_units), limits, **options)
+    return problem
 
 
 def _recipe(config: Mapping[str, Any]) -> Recipe:
@@ -60,12 +78,21 @@ def _recipe(config: Mapping[str, Any]) -> Recipe:
 _generated = lru_cache(maxsize=16)(generate)
 
 
-def _table(config: Mapping[str, Any]) -> Parts:
+@lru_cache(maxsize=16)
+def _arranged(recipe: Recipe, family: str) -> tuple[Parts, dict[str, Any]]:
+    return arrange(_generated(recipe), family, recipe.seed)
+
+
+def _path(config: Mapping[str, Any]) -> Path:
     if not config.get("parts"):
         raise InputError("problem.parts is not set. Name your table: problem.parts=FILE.")
     name = str(config["parts"])
     path = DATA / name.removeprefix(_BUILT_IN) if name.startswith(_BUILT_IN) else Path(name)
-    path = path.expanduser()
+    return path.expanduser()
+
+
+def _table(config: Mapping[str, Any]) -> Parts:
+    path = _path(config)
     how = tuple((key, str(config[key])) for key in _READER_KEYS if config.get(key) is not None)
     if not path.is_file():
         return read_parts(path)  # raises, with the cause

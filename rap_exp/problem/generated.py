@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from rap_exp.parts.table import Part, Parts, Subsystem
+from rap_exp.reading.instances import numbered_resources
 
 MAX_PARTS = 200_000
 
@@ -38,8 +39,7 @@ class Recipe(BaseModel):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        names = ["cost", "weight", "volume", *(f"resource_{n}" for n in range(4, 21))]
-        return tuple(names[: self.resources])
+        return numbered_resources(self.resources)
 
     @property
     def budget(self) -> dict[str, float]:

@@ -1,14 +1,21 @@
 """A problem: parts, budgets and the rules of the game."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
+from rap_exp.aims.aim import Aim
+from rap_exp.errors import InputError
 from rap_exp.hashing import content_hash
-from rap_exp.parts.table import Parts, Subsystem
-from rap_exp.problem import checks
+from rap_exp.laws.law import Law, Rules, Spec, law_for
+from rap_exp.parts.table import Parts, Subsystem, bare
+from rap_exp.problem import combining, doubts
+from rap_exp.problem.layout import IN_PLACE, structure_text
+from rap_exp.problem.options import clean_budget, clean_options
+from rap_exp.reading import read_parts
+from rap_exp.structure.structure import Structure, build_structure
 
 if TYPE_CHECKING:
     from os import PathLike
@@ -16,23 +23,13 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-class Rules(NamedTuple):
-    """One subsystem's rules: its own where the table gives them, else the problem's."""
-
-    k: int
-    max_units: int
-    redundancy: str
-    switch_reliability: float
-    hire_cost: float
-    hourly_cost: float
-
-
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Subsystems in series, each to be given units of its parts, within the budgets.
+    """Subsystems, each to be given units of its parts, within the budgets.
 
-    The model follows from what is given; docs/models.md has the table. Bad input raises
-    `InputError` here, so that nothing further in needs to check it.
+    Each subsystem's law, the system's structure and the aim follow from what is given;
+    docs/models.md has the tables. Bad input raises `InputError` here, so that nothing further in
+    needs to check it.
     """
 
     parts: "Parts | DataFrame | str | PathLike[str]" = field(repr=False)
@@ -54,15 +51,37 @@ class Problem:
     simulation_seed: int = 0
     minimize: str | None = None  # a resource, to be least while the objective reaches `target`
     target: float | None = None
+    structure: "str | PathLike[str] | None" = None  # kept as text; with none, a series
+    terminals: str | Sequence[str] | None = None
+    optional: bool = False
+    measure: str = "reliability"
+    availability: float | None = None
+    standby_failure_rate: float | None = None
+    load_exponent: float | None = None
+    common_cause: float | None = None
+    capacity: float | None = None
+    demand: float | None = None
+    duty: float | None = None
+    interconnection: float | None = None
+    money: str | None = None  # the resource that pays for repair, where its name does not say
 
     def __post_init__(self) -> None:
+        own = vars(self)
         if not isinstance(self.parts, Parts):
-            from rap_exp.reading import read_parts
+            own["parts"] = read_parts(self.parts)
+        own |= clean_options(own, self.table)
+        own["structure"], source = structure_text(self.structure, self.table)
+        if len(set(self.columns)) < len(self.columns):
+            raise InputError(f"Two of the budgets {', '.join(self.resources)} name one column.")
+        own["system"] = self._system(source)
+        aim = self.aim
+        aim.check(self.laws, self.system.is_series)
+        aim.check_target(self.target or 0)
+        _ = self.paying, self.cautions  # each refuses what it cannot settle
 
-            object.__setattr__(self, "parts", read_parts(self.parts))
-        for name, value in checks.clean_options(self).items():
-            object.__setattr__(self, name, value)
-        checks.check_against_parts(self)
+    def __getstate__(self) -> dict[str, Any]:
+        """What is derived is quicker to derive again than to send to a worker."""
+        return {k: v for k, v in vars(self).items() if k not in ("system", "laws", "specs")}
 
     @property
     def table(self) -> Parts:
@@ -85,34 +104,68 @@ class Problem:
         return tuple(self.table.column(resource) for resource in self.resources)
 
     @cached_property
+    def specs(self) -> tuple[Spec, ...]:
+        return combining.specs_of(self.table, vars(self))
+
+    @cached_property
     def rules(self) -> tuple[Rules, ...]:
-        shared = [(name, getattr(self, name)) for name in Rules._fields]
-        return tuple(
-            Rules(*(value if (own := getattr(s, name)) is None else own for name, value in shared))
-            for s in self.subsystems
-        )
+        return tuple(spec.rules for spec in self.specs)
+
+    @cached_property
+    def laws(self) -> tuple[Law, ...]:
+        return tuple(map(law_for, self.specs))
+
+    @cached_property
+    def system(self) -> Structure:
+        return self._system(IN_PLACE)
+
+    def _system(self, source: str) -> Structure:
+        cleaned = vars(self)
+        return build_structure(self.subsystems, cleaned["structure"], cleaned["terminals"], source)
+
+    @cached_property
+    def aim(self) -> Aim:
+        return combining.aim_of(self.specs, vars(self), self.options())
 
     @cached_property
     def model(self) -> str:
-        """active, standby, risk, percentile, repairable or retrofit."""
-        return checks.infer_model(self)
+        """A word for the aim, or else for the laws: for keys and for users' methods to go by."""
+        return self.aim.label or combining.label_of(self.laws)
+
+    @cached_property
+    def paying(self) -> tuple[str, ...]:
+        """The columns that are charged what the laws cost beyond the parts."""
+        charged = any(law.charges for law in self.laws)
+        return combining.money_of(self.table, self.columns, self.money) if charged else ()
+
+    @cached_property
+    def staffed(self) -> bool:
+        """Whether a design has repairmen to state."""
+        return any(spec.has("repair_rate") for spec in self.specs)
+
+    @cached_property
+    def cautions(self) -> tuple[str, ...]:
+        """Why an answer may not be to the question that was meant."""
+        in_series = self.structure is None and self.terminals is None
+        return (
+            *(doubts.unjoined_links(self.subsystems) if in_series else ()),
+            *doubts.structure_doubts(self.specs, self.system),
+            *doubts.law_doubts(self.specs, self.columns),
+        )
 
     @property
     def objective(self) -> str:
         """What a result's objective measures."""
-        if self.minimize:
-            return self.minimize
-        special = {"risk": "reliability bound", "percentile": "life", "retrofit": "hazard rate"}
-        return special.get(self.model, "reliability")
+        return self.minimize or self.aim.objective_name
 
     @property
     def minimised(self) -> bool:
-        return self.minimize is not None or self.model == "retrofit"
+        return self.minimize is not None or self.aim.minimised
 
-    @property
+    @cached_property
     def digest(self) -> str:
         """A hash of all in the table that bears on this problem."""
-        return self.table.digest(self.columns, ("capacity", "availability", "unavailability"))
+        return self.table.digest(self.columns, combining.idle_fields(self.specs, vars(self)))
 
     @cached_property
     def menu_key(self) -> str:
@@ -120,6 +173,11 @@ class Problem:
         options = self.options()
         for name in ("minimize", "target", "alpha"):
             options.pop(name, None)
+        # These stand in the key only where results differ from those of release 0.1.0.
+        if (revision := max(law.revision for law in self.laws)) > 1:
+            options["revision"] = revision
+        if any(bare(column) != "cost" for column in self.paying):
+            options["money"] = self.paying[0]
         return content_hash([self.digest, self.resources, self.model, options])
 
     @property
@@ -139,7 +197,7 @@ class Problem:
             return Problem(self.table, {**self.budget, **budget}, **self.options())
         _ = self.menu_key  # computed once, here, for every copy
         moved = copy.copy(self)
-        object.__setattr__(moved, "budget", checks.clean_budget({**self.budget, **budget}))
+        object.__setattr__(moved, "budget", clean_budget({**self.budget, **budget}))
         return moved
 
     def replace(self, **changes: Any) -> "Problem":

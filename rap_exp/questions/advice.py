@@ -1,87 +1,113 @@
-"""The questions that follow an answer: what would more budget buy, and why does nothing fit?"""
+"""The questions that follow an answer: what would more budget buy, and why does nothing fit?
+
+These must not hold up the answer, so each search has a limit. A result says whether it met it.
+"""
 
 import math
+from collections.abc import Callable
 from decimal import Decimal
 from typing import NamedTuple
 
+from rap_exp import clock
+from rap_exp.errors import LimitError
+from rap_exp.methods.dp import Dp
 from rap_exp.problem.problem import Problem
 from rap_exp.questions.result import Result, Status
-from rap_exp.questions.solve import solve
+from rap_exp.questions.solve import pursue
+from rap_exp.ties import beats, just_above
 
-_SECONDS_EACH = 2.0  # these are side questions: they must not hold up the answer
-_ANY = 1e-300  # a target that every design that can work at all reaches
+SECONDS = 20.0  # for all the searches behind one piece of advice
 
 
 class Margin(NamedTuple):
     """What more of one budget would buy."""
 
-    one_more: Result  # the optimum with the budget raised by 1
-    next_gain: Result | None  # if that buys nothing, the cheapest design that is better
+    one_more: Result  # the best design found with the budget raised by 1
+    next_gain: Result | None  # if that is no better, the search for the cheapest design that is
 
 
 class Shortfall(NamedTuple):
     resource: str
-    needed: float
+    needed: float | None  # a design fits this; None if the search for one stopped early
     alone: bool  # whether raising just this budget to `needed` makes a design fit
+    proven: bool = True  # whether no less will do
 
 
-def margins(problem: Problem, optimum: Result) -> dict[str, Margin]:
-    found = {}
-    for resource, budget in problem.budget.items():
-        if resource == problem.minimize:
-            continue
-        more = problem.with_budget({resource: float(Decimal(repr(budget)) + 1)})
-        one_more = solve(more, time_limit=_SECONDS_EACH)
-        next_gain = None
-        if not improves(problem, one_more, optimum) and (target := _just_above(problem, optimum)):
-            next_gain = _least(problem, resource, target, keep_others=True)
-        found[resource] = Margin(one_more, next_gain if next_gain and next_gain.design else None)
+def _sharing(seconds: float, searches: int, effort: int | None) -> Callable[..., Result]:
+    """Each search may take twice its share of the time that is left."""
+    deadline = clock.now() + seconds
+
+    def ask(problem: Problem, floor: float | None = None, short: float | None = None) -> Result:
+        nonlocal searches
+        allowed, searches = (deadline - clock.now()) * min(2 / max(searches, 1), 1), searches - 1
+        if allowed > 0:
+            try:
+                with clock.limited(allowed):
+                    return pursue(
+                        problem, Dp(time_limit=allowed, max_evaluations=effort), 0, floor, short
+                    )
+            except LimitError:  # more budget may bring more configurations than can be listed
+                pass
+        return Result(Status.NO_SOLUTION)
+
+    return ask
+
+
+def margins(
+    problem: Problem, optimum: Result, seconds: float = SECONDS, effort: int | None = None
+) -> dict[str, Margin]:
+    """`effort` limits each search's evaluations."""
+    budgets = {name: x for name, x in problem.budget.items() if name != problem.minimize}
+    ask, found = _sharing(seconds, len(budgets), effort), {}
+    for resource, budget in budgets.items():
+        more, next_gain = float(Decimal(repr(budget)) + 1), None
+        if not problem.minimize and optimum.merit is not None:
+            floor = math.nextafter(just_above(optimum.merit), math.inf)
+            next_gain = ask(_least(problem, resource, keep_others=True), floor, budget)
+            if next_gain.status is Status.INFEASIBLE or (next_gain.bound or -math.inf) > more:
+                found[resource] = Margin(optimum, next_gain)
+                continue
+        one_more = ask(problem.with_budget({resource: more}))
+        found[resource] = Margin(
+            one_more, None if improves(problem, one_more, optimum) else next_gain
+        )
     return found
 
 
 def improves(problem: Problem, result: Result, on: Result) -> bool:
-    if result.objective is None or on.objective is None:
+    if result.merit is None or on.merit is None:
         return False
-    if problem.objective == "reliability":
-        return (result.log_reliability or 0) > (on.log_reliability or 0) * (1 - 1e-10)
-    gain = result.objective - on.objective
-    return (-gain if problem.minimised else gain) > 1e-10 * abs(on.objective)
+    if problem.minimize:
+        return beats(-(result.objective or 0), -(on.objective or 0))
+    return beats(result.merit, on.merit)
 
 
-def best_within_reach(problem: Problem) -> Result:
-    """The optimum within the budgets, for a problem whose target is out of reach."""
-    return solve(problem.replace(minimize=None, target=None))
+def best_within_reach(problem: Problem, seconds: float = SECONDS) -> Result:
+    """The best design within the budgets, for a problem whose target is out of reach."""
+    return _sharing(seconds, 1, None)(problem.replace(minimize=None, target=None))
 
 
-def shortfalls(problem: Problem) -> list[Shortfall]:
+def shortfalls(
+    problem: Problem, seconds: float = SECONDS, effort: int | None = None
+) -> list[Shortfall]:
     """Each budget whose raising would make a design fit, or else each that is short by itself."""
+    ask = _sharing(seconds, len(problem.budget) + 1, effort)
     for alone in (True, False):
         found = []
         for resource, budget in problem.budget.items():
-            least = _least(problem, resource, _ANY, keep_others=alone)
-            if (
-                least.objective is not None
-                and least.objective > budget
-                and (alone or least.status is Status.OPTIMAL)
-            ):
+            least = ask(_least(problem, resource, alone), -math.inf, budget if alone else None)
+            settled = least.objective is not None and least.bound == least.objective
+            if alone and least.status is not Status.INFEASIBLE:
+                found.append(Shortfall(resource, least.objective, alone, settled))
+            elif settled and (least.objective or 0) > budget:
                 found.append(Shortfall(resource, least.objective, alone))
         if found:
             return found
     return []
 
 
-def _least(problem: Problem, resource: str, target: float, keep_others: bool) -> Result:
+def _least(problem: Problem, resource: str, keep_others: bool) -> Problem:
+    """Its target is a formality: `pursue` is given a merit in its place."""
     others = {name: x for name, x in problem.budget.items() if keep_others and name != resource}
-    least = problem.replace(budget=others, minimize=resource, target=target)
-    return solve(least, time_limit=_SECONDS_EACH)
-
-
-def _just_above(problem: Problem, optimum: Result) -> float | None:
-    """A target that only a better design reaches, if floats can say it."""
-    reached = optimum.reliability if problem.model == "retrofit" else optimum.objective
-    if problem.minimize or not reached:
-        return None
-    if problem.model == "percentile":
-        return reached * (1 + 1e-8)
-    target = math.exp(math.log(reached) * (1 - 1e-8)) * (1 + 1e-15)
-    return target if target < 1 else None
+    money = problem.paying[0] if problem.paying and not keep_others else problem.money
+    return problem.replace(budget=others, minimize=resource, target=1.0, money=money)

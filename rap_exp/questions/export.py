@@ -1,86 +1,122 @@
-"""The integer program as an LP or MPS file, for another solver."""
+"""The integer program of a series, with one binary for each menu entry, for another solver.
+
+Solvers' tolerances are absolute, and -ln R may be 1e-12. So the objective, and each row that needs
+it, is scaled by a power of ten, for which a quick search gives the size of a good design.
+"""
 
 import json
 import math
 import os
-import tempfile
 from pathlib import Path
 
 import numpy as np
 
 from rap_exp.errors import InputError
 from rap_exp.files import save
+from rap_exp.laws.law import MIX, REPAIRMEN, STANDBY
 from rap_exp.methods.knapsack.reductions import forbidden_entries
-from rap_exp.methods.programs.highs import Program
+from rap_exp.methods.programs.formats import FORMATS, BinaryProgram, Row
 from rap_exp.models import model_for
-from rap_exp.models.active import LOG_ZERO
+from rap_exp.parts.chances import LOG_ZERO
 from rap_exp.problem.problem import Problem
+from rap_exp.questions.solve import solve
 
-_COMMENT = {".lp": "\\", ".mps": "*"}
+_SIZE = 1e4  # about what a good design's objective, or a target, is scaled to
+_CUT_OFF = 100  # times that: a larger coefficient would swamp those that matter
 
 
 def export(problem: Problem, path: str | os.PathLike[str]) -> None:
-    """Write one binary for each menu entry. The objective is ln R, or the minimised resource."""
+    """Write LP or MPS. The file's first lines say how to get the answer from its objective."""
     target = Path(path)
-    suffix = target.suffix.lower()
-    if suffix not in _COMMENT:
+    if (write := FORMATS.get(target.suffix.lower())) is None:
         raise InputError(f"{target} must end in .lp or .mps, to say which format it is.")
-    if problem.model in ("risk", "percentile"):
+    if not problem.aim.is_merit:
         raise InputError(
-            f"The {problem.objective} is not linear, so no one integer program has it."
+            f"The {problem.aim.objective_name} is not linear, so no one integer program has it."
         )
-    with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder) / f"program{suffix}"
-        _program(problem).highs.writeModel(str(draft))
-        body = draft.read_text()
-    save(target, "".join(f"{_COMMENT[suffix]} {line}\n" for line in _legend(problem)) + body)
+    if not problem.system.is_series:
+        raise InputError(
+            "Only in a series is ln R a sum over the subsystems, so no linear program has this "
+            "structure. rap-exp solve proves its optimum."
+        )
+    save(target, write(_program(problem)))
 
 
-def _program(problem: Problem) -> Program:
+def _program(problem: Problem) -> BinaryProgram:
     model = model_for(problem)
     menus = model.menus()
-    every, value = np.arange(len(menus.value)), np.maximum(menus.value, LOG_ZERO)
+    every, loss = np.arange(len(menus.value)), np.abs(np.maximum(menus.value, LOG_ZERO))
     amounts = {
         name: menus.usage[:, r] / 10.0 ** model.ticks[r].decimals
         for r, name in enumerate(problem.resources)
     }
-    gains = amounts[problem.minimize] if problem.minimize else value
-    program = Program(gains, np.ones(len(every)), small_matrix_value=1e-12)
-    highs = program.highs
-    for i, rows in enumerate(menus.rows):
+    names, rows = [], []
+    for i, own in enumerate(menus.rows):
+        names += [_name(i, row) for row in own]
         entries = every[menus.start[i] : menus.start[i + 1]]
-        highs.passRowName(program.add_row(entries, 1, 1, 1), f"choose_s{i + 1}")
-        for entry, row in zip(entries.tolist(), rows, strict=True):
-            units = "".join(f"_p{j + 1}x{row[j]}" for j in np.flatnonzero(row[:-1]))
-            highs.passColName(entry, f"s{i + 1}{units}" + (f"_o{row[-1]}" if row[-1] else ""))
-    for n, (name, budget) in enumerate(problem.budget.items(), start=1):
-        highs.passRowName(program.add_row(every, amounts[name], -math.inf, budget), f"budget_{n}")
+        rows.append(Row(f"choose_s{i + 1}", entries, np.ones(len(entries)), 1, equal=True))
+    for n, name in enumerate(problem.budget, start=1):
+        r, scale = problem.resources.index(name), _usual(amounts[name])
+        limit = min(model.limits[r], np.maximum.reduceat(menus.usage[:, r], menus.start[:-1]).sum())
+        rows.append(
+            Row(f"budget_{n}", every, amounts[name] * scale, model.ticks[r].amount(limit) * scale)
+        )
     for n, entries in enumerate(forbidden_entries(model, menus), start=1):
-        highs.passRowName(
-            program.add_row(entries, 1, -math.inf, len(entries) - 1), f"forbidden_{n}"
+        rows.append(Row(f"forbidden_{n}", entries, np.ones(len(entries)), len(entries) - 1))
+    if problem.minimize and problem.target:
+        allowed = abs(problem.aim.least_merit(problem.target))
+        scale = _power_of_ten(_SIZE / (allowed or loss[loss > 0].min(initial=1)))
+        rows.append(
+            Row("target", every, np.minimum(loss * scale, _CUT_OFF * _SIZE), allowed * scale)
         )
-    if problem.target is not None:
-        highs.setMinimize()
-        size = -math.log(problem.target) or 1.0  # so that a solver's tolerance is a relative one
-        scaled = np.maximum(value / size, -2)  # any entry below -1 misses the target by itself
-        highs.passRowName(
-            program.add_row(every, scaled, math.log(problem.target) / size, math.inf), "target"
+        scale = _usual(amounts[problem.minimize])
+        costs, reading = (
+            amounts[problem.minimize] * scale,
+            [f"The least {_quoted(problem.minimize)} = objective / {scale:g}"],
         )
-    return program
+    else:
+        good = min(
+            -(solve(problem, max_evaluations=200_000, time_limit=10).log_reliability or 0),
+            -LOG_ZERO,
+        )
+        scale = _power_of_ten(_SIZE / (good or loss[loss > 0].min(initial=1)))
+        costs = np.minimum(loss * scale, _CUT_OFF * _SIZE)
+        reading = [
+            f"{problem.aim.measure} = exp(-objective / {scale:g})",
+            f"Entries too poor for a good design have their cost cut to {_CUT_OFF * _SIZE:g}.",
+        ]
+    return BinaryProgram(names, costs, rows, [*reading, *_legend(problem)])
+
+
+def _power_of_ten(about: float) -> float:
+    return float(f"1e{min(math.floor(math.log10(about)), 300) if about < math.inf else 300}")
+
+
+def _usual(amounts: np.ndarray) -> float:
+    """A resource keeps its own unit, unless that makes its amounts very small or very large."""
+    largest = np.abs(amounts).max()
+    return 1.0 if largest == 0 or 1 <= largest <= 1e7 else _power_of_ten(_SIZE / largest)
+
+
+def _name(subsystem: int, row: np.ndarray) -> str:
+    units = "".join(f"_p{j + 1}x{row[j]}" for j in np.flatnonzero(row[MIX]))
+    crew = f"_r{row[REPAIRMEN]}" if row[REPAIRMEN] else ""
+    return f"s{subsystem + 1}{units}{crew}{'_standby' if row[STANDBY] else ''}"
+
+
+def _quoted(name: str) -> str:
+    """Users' names appear only in comments, quoted, where they can break no format."""
+    return json.dumps(name[:30])[:61].rstrip("\\").removesuffix('"') + '"'
 
 
 def _legend(problem: Problem) -> list[str]:
-    """Users' names appear only here, quoted, where they can break no format."""
-
-    def quoted(name: str) -> str:
-        return json.dumps(name[:30])
-
     lines = [
+        "Minimise, with the solver's gap set to 0.",
         "The binary s2_p1x3_p4x1 gives subsystem 2 three units of part 1 and one of part 4.",
-        "A last _oN is N repairmen, or with N = 1, cold standby.",
-        *(f"budget_{n} = {quoted(name)}" for n, name in enumerate(problem.budget, start=1)),
+        "After that, _rN is N repairmen, and _standby has the spares stand by.",
+        *(f"budget_{n} = {_quoted(name)}" for n, name in enumerate(problem.budget, start=1)),
     ]
     for i, subsystem in enumerate(problem.subsystems, start=1):
-        lines.append(f"s{i} = {quoted(subsystem.name)}")
-        lines += [f"s{i} p{j} = {quoted(part.name)}" for j, part in enumerate(subsystem.parts, 1)]
+        lines.append(f"s{i} = {_quoted(subsystem.name)}")
+        lines += [f"s{i} p{j} = {_quoted(part.name)}" for j, part in enumerate(subsystem.parts, 1)]
     return lines

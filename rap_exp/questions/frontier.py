@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from rap_exp.errors import InputError, LimitError
-from rap_exp.methods.aims import best_objective
 from rap_exp.methods.dp import Dp
+from rap_exp.methods.running import best_merit
 from rap_exp.methods.search import Search
 from rap_exp.models import model_for
-from rap_exp.models.model import Model, Score
+from rap_exp.models.model import Model
 from rap_exp.models.pareto import undominated
+from rap_exp.models.scoring import Score
 from rap_exp.parts.ranges import MAX_AMOUNT, POSITIVE
 from rap_exp.problem.design import Design, name_design
 from rap_exp.problem.problem import Problem
@@ -52,6 +53,8 @@ def frontier(
         raise InputError(f"There is a step for {stray.pop()!r}, which is not on the frontier.")
     budget = dict.fromkeys(names, MAX_AMOUNT) | dict(problem.budget)
     problem = problem.replace(budget=budget, minimize=None, target=None)
+    if reason := Dp().refusal(problem):
+        raise InputError(f"There is no frontier of this problem: {reason}.")
     model = model_for(problem)
     axes = [problem.resources.index(name) for name in names]
     strides = [
@@ -118,7 +121,7 @@ class _Walk:
                 f"The frontier is past the limit of {MAX_SOLVES:,} points. "
                 "Narrow it with a budget, or thin it with a step (--step cost=100)."
             )
-        found = best_objective(model, self.method, Search(time_limit=self.method.time_limit))
+        found = best_merit(model, self.method, Search(time_limit=self.method.time_limit))
         if not found.proven:
             raise LimitError(
                 "A point of the frontier could not be proven, so it would not be exact."

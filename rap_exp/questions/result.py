@@ -6,7 +6,10 @@ from enum import StrEnum
 from typing import Any
 
 from rap_exp.methods.search import Improvement
-from rap_exp.problem.design import NamedDesign
+from rap_exp.models.scoring import Score
+from rap_exp.problem.design import Design, NamedDesign, name_design
+from rap_exp.problem.doubts import listed
+from rap_exp.problem.problem import Problem
 
 
 class Status(StrEnum):
@@ -34,6 +37,30 @@ class Result:
     seconds: float = 0.0
     setup_seconds: float = 0.0
     trace: tuple[Improvement, ...] = field(default=(), repr=False)  # of the objective
+    merit: float | None = field(default=None, repr=False)  # what designs are ranked by
+    cautions: tuple[str, ...] = ()  # why this may not answer the question that was meant
+    measure: str = "reliability"  # or "availability", which every reliability here then stands for
+
+    @classmethod
+    def of(cls, problem: Problem, status: Status, design: Design, score: Score) -> "Result":
+        named = name_design(problem, design)
+        details = dict(score.details)
+        if problem.minimize:
+            details["achieved"] = score.objective
+        return cls(
+            status,
+            objective=score.usage[problem.minimize] if problem.minimize else score.objective,
+            reliability=score.reliability,
+            usage=score.usage,
+            design=named,
+            log_reliability=score.log_reliability,
+            subsystems=dict(zip(named, score.subsystems, strict=True)),
+            details=details,
+            faults=score.faults,
+            cautions=(*problem.cautions, *_hopeless(problem, design, score)),
+            merit=score.merit,
+            measure=problem.aim.measure,
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The result in JSON's types."""
@@ -45,8 +72,20 @@ class Result:
             "usage": self.usage and plain_amounts(self.usage),
             "design": self.design,
             "subsystem_reliability": {name: math.exp(x) for name, x in self.subsystems.items()},
-            **self.details,
+            **{name: _finite(value) for name, value in self.details.items()},
+            "measure": self.measure,
+            "cautions": list(self.cautions),
         }
+
+
+def _hopeless(problem: Problem, design: Design, score: Score) -> list[str]:
+    if score.log_reliability == -math.inf and not problem.system.is_series:
+        return ["This design can never work: no way through the structure has working units."]
+    each = zip(problem.specs, design, score.subsystems, strict=True)
+    short = [s.name for s, c, x in each if x == -math.inf and s.rules.demand and any(c.units)]
+    return (
+        [f"Even with all units working, the demand is not met in {listed(short)}."] if short else []
+    )
 
 
 def plain_amounts(amounts: Any) -> dict[str, float]:

@@ -1,20 +1,24 @@
-"""Run a method, and take nothing on its word: every design is scored again by the model."""
+"""The best design, and the score of one's own."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from rap_exp.aims.mttf import Mttf, mean_time
 from rap_exp.errors import InputError
-from rap_exp.methods import aims
 from rap_exp.methods.method import Method
 from rap_exp.methods.registry import make_method
+from rap_exp.methods.running import best_merit
 from rap_exp.methods.search import Improvement, Search
 from rap_exp.models import model_for
-from rap_exp.models.model import Score
+from rap_exp.models.scoring import curve_of
+from rap_exp.parts.life import has_life
 from rap_exp.parts.ranges import SEED
-from rap_exp.problem.design import Design, name_design, parse_design
+from rap_exp.problem.design import assumed_repairmen, least_design, parse_design
+from rap_exp.problem.doubts import listed
 from rap_exp.problem.problem import Problem
+from rap_exp.questions.least import least_resource
 from rap_exp.questions.result import Result, Status
 
 
@@ -28,27 +32,45 @@ def solve(
         raise InputError("Give parameters to the method itself, or give the method by name.")
     else:
         solver = method
-    if reason := solver.unsupported(problem):
+    if reason := solver.refusal(problem):
         raise InputError(f"{type(solver).__name__} cannot serve this problem: {reason}.")
-    search = Search(int(SEED.clean(seed or 0, "seed")), solver.time_limit, solver.max_evaluations)
+    return pursue(problem, solver, int(SEED.clean(seed or 0, "seed")))
+
+
+def pursue(
+    problem: Problem,
+    solver: Method,
+    seed: int,
+    floor: float | None = None,
+    too_little: float | None = None,
+) -> Result:
+    """Where a resource is minimised: the merit to reach, and an amount known not to reach it."""
+    search = Search(seed, solver.time_limit, solver.max_evaluations)
     with search.setting_up():
         model = model_for(problem)
-    pursue = aims.least_resource if problem.minimize else aims.best_objective
-    found = pursue(model, solver, search)
+    if problem.minimize and problem.target:
+        r = problem.resources.index(problem.minimize)
+        floor = problem.aim.least_merit(problem.target) if floor is None else floor
+        found, bound = least_resource(model, solver, search, r, floor, too_little)
+        trace = [step._replace(value=-step.value) for step in search.trace]
+    else:
+        found = best_merit(model, solver, search)
+        bound = None if found.bound is None else model.objective(found.bound)
+        trace = [step._replace(value=model.objective(step.value)) for step in search.trace]
     effort: dict[str, Any] = {
-        "bound": found.bound,
+        "bound": bound,
         "evaluations": search.evaluations,
         "seconds": search.seconds,
         "setup_seconds": search.setup_seconds,
     }
     if found.design is None or found.score is None:
-        return Result(Status.INFEASIBLE if found.proven else Status.NO_SOLUTION, **effort)
+        status = Status.INFEASIBLE if found.proven else Status.NO_SOLUTION
+        return Result(status, cautions=problem.cautions, measure=problem.aim.measure, **effort)
     status = Status.OPTIMAL if found.proven else Status.FEASIBLE
-    result = _result(problem, status, found.design, found.score)
+    result = Result.of(problem, status, found.design, found.score)
     assert result.objective is not None
     if found.proven:
         effort["bound"] = result.objective
-    trace = aims.objective_trace(model, search)
     if trace and math.isclose(trace[-1].value, result.objective, rel_tol=1e-9):
         trace[-1] = trace[-1]._replace(value=result.objective)
     else:
@@ -56,28 +78,46 @@ def solve(
     return replace(result, trace=tuple(trace), **effort)
 
 
-def evaluate(problem: Problem, design: Mapping[str, Any]) -> Result:
-    """Score a design such as `{"A": {"units": {"pump": 2}}}`. `faults` lists what it breaks."""
+def evaluate(problem: Problem, design: Mapping[str, Any] | None = None) -> Result:
+    """Score a design such as `{"A": {"units": {"pump": 2}}}`. `faults` lists what it breaks.
+
+    With none, each subsystem has as many units of its only part as it needs.
+    """
+    design = least_design(problem) if design is None else design
     parsed = parse_design(problem, design)
     score = model_for(problem).score(parsed)
-    if not aims.reaches_target(problem, score):
+    if problem.target and score.merit < problem.aim.least_merit(problem.target):
         score = replace(score, faults=(*score.faults, f"it misses the target of {problem.target}"))
-    return _result(problem, Status.INFEASIBLE if score.faults else Status.FEASIBLE, parsed, score)
-
-
-def _result(problem: Problem, status: Status, design: Design, score: Score) -> Result:
-    named = name_design(problem, design)
-    details = dict(score.details)
-    if problem.minimize:
-        details["achieved"] = score.objective
-    return Result(
-        status,
-        objective=score.usage[problem.minimize] if problem.minimize else score.objective,
-        reliability=score.reliability,
-        usage=score.usage,
-        design=named,
-        log_reliability=score.log_reliability,
-        subsystems=dict(zip(named, score.subsystems, strict=True)),
-        details=details,
-        faults=score.faults,
+    result = Result.of(
+        problem, Status.INFEASIBLE if score.faults else Status.FEASIBLE, parsed, score
     )
+    if assumed := assumed_repairmen(problem, design):
+        caution = (
+            f"The design does not say how many repairmen serve {listed(assumed)}, so each unit was "
+            "given one of its own. State them as repairmen, with 0 for no repair."
+        )
+        return replace(result, cautions=(*result.cautions, caution))
+    return result
+
+
+def mttf(problem: Problem, design: Mapping[str, Any] | None = None) -> float | None:
+    """A design's mean time to failure, in the unit of the lives; None unless its parts have lives.
+
+    Under repair, a subsystem that has failed stays failed.
+    """
+    design = least_design(problem) if design is None else design
+    try:
+        unbounded: dict[str, Any] = {"budget": {}, "minimize": None, "target": None}
+        lives = (
+            problem.replace(measure="mttf", **unbounded) if problem.specs[0].long_run else problem
+        )
+    except InputError:  # an availability needs less to be known than a life does
+        return None
+    parsed = parse_design(lives, design)
+    pairs = zip(lives.laws, parsed, strict=True)
+    used = [
+        part for law, choice in pairs for part, n in zip(law.parts, choice.units, strict=True) if n
+    ]
+    if not all(has_life(part) or part.chain for part in used):
+        return None
+    return mean_time(curve_of(lives, parsed), Mttf(None).first_time(lives.laws))

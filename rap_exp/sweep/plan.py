@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import shlex
 from collections import Counter
 from collections.abc import Iterable
@@ -42,6 +43,8 @@ class Instance:
         parts = str(config.get("parts", "builtin:"))
         if not parts.startswith("builtin:"):  # an edited table must not pass for the old one
             words[0] = f"{Path(parts).stem}#{problem.digest[:6]}"
+        if os.path.isfile(os.path.expanduser(str(config.get("structure")))):
+            words.append(f"#{content_hash(problem.structure)[:6]}")  # nor an edited structure file
         columns = {
             "problem": name,
             "instance": " ".join(words),
@@ -98,7 +101,7 @@ class Plan:
     skipped: Counter[tuple[str, str, str]] = field(default_factory=Counter)  # problem, method, why
 
     def add(self, instance: Instance, variant: Variant, seeds: Iterable[int]) -> None:
-        if reason := variant.method.unsupported(instance.problem):
+        if reason := variant.method.refusal(instance.problem):
             self.skipped[instance.columns["problem"], variant.columns["method"], reason] += 1
             return
         for seed in seeds if variant.method.stochastic else [None]:
@@ -130,7 +133,9 @@ def _arguments(config: Config, option: Option, key: str) -> str:
 
 
 def _word(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value)
+    """Long text, such as a structure, is named by a hash."""
+    word = value if isinstance(value, str) else json.dumps(value)
+    return word if len(word) <= 40 and "\n" not in word else f"#{content_hash(word)[:6]}"
 
 
 def _target(config: Config) -> str:

@@ -14,7 +14,11 @@ def block_diagram(design: NamedDesign) -> str:
         blocks = [part for part, n in units for _ in range(n)]
         if len(blocks) > _MOST_BLOCKS:
             blocks = [f"{n} x {part}" for part, n in units]
-        notes = ["cold standby"] if choice.get("redundancy") == "cold" and len(blocks) > 1 else []
+        notes = (
+            [f"{rule} standby"]
+            if (rule := choice.get("redundancy", "active")) != "active" and len(blocks) > 1
+            else []
+        )
         notes += [f"repairmen: {choice['repairmen']}"] if choice.get("repairmen") else []
         stages.append({"name": name, "blocks": blocks, "notes": notes})
     return render("diagram.html", stages=stages, more=len(design) - len(stages))

@@ -5,7 +5,7 @@ import shlex
 
 import pandas as pd
 
-from rap_exp.views.design import amount, figure
+from rap_exp.views.numbers import amount, figure
 
 
 def run_summary(run: pd.Series) -> str:

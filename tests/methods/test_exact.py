@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from rap_exp import Problem, benchmark, solve
 from rap_exp.methods.knapsack import region, solver
-from rap_exp.models.active import Active
+from rap_exp.models.listing import Listing
 from rap_exp.models.menus import clear_cache
 from rap_exp.parts.table import Part, Parts, Subsystem
 from tests.support import oracle
@@ -99,7 +99,7 @@ def test_wide_catalogues_give_the_optimum_of_full_menus(model, monkeypatch):
     problems = [random_problem(random.Random(n), model, 4, 5, 4) for n in range(120)]
     problems += [Problem(_with_k_1(p.table), p.budget, **p.options()) for p in problems]
     listed = [solve(problem) for problem in problems]
-    monkeypatch.setattr(Active, "is_wide", lambda self, shape: shape.options[0][1])
+    monkeypatch.setattr(Listing, "is_wide", lambda self, shape: shape.options[0].mixes)
     clear_cache()
     try:
         for problem, expected in zip(problems, listed, strict=True):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from rap_exp import Problem, benchmark, read_parts, solve
-from rap_exp.models import active
+from rap_exp.models import evaluator
 from rap_exp.models.menus import clear_cache
 from tests.support.machine import ROOT
 
@@ -115,7 +115,7 @@ def test_the_last_bit_of_a_logarithm_changes_no_design(method, monkeypatch):
         values = exact(log_fails)
         return np.nextafter(values, np.random.default_rng(0).choice([-np.inf, 0], values.shape))
 
-    here, exact = designs(), active.log_parallel
-    monkeypatch.setattr(active, "log_parallel", one_bit_off)
+    here, exact = designs(), evaluator.log_parallel
+    monkeypatch.setattr(evaluator, "log_parallel", one_bit_off)
     assert designs() == here
     clear_cache()

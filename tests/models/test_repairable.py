@@ -3,10 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rap_exp import InputError, benchmark, evaluate, solve
+from rap_exp import InputError, Problem, benchmark, evaluate, solve
+from rap_exp.laws.markov import solving
+from rap_exp.laws.markov.simulation import simulate
 from rap_exp.models import model_for
-from rap_exp.models.repair_chain import solve_chains
-from rap_exp.models.repair_simulation import simulate
+from rap_exp.parts.table import Part, Parts, Subsystem
 from tests.support import oracle
 
 CHAINS = [  # failure rates, repairmen, repair rate, k, reliability, repair hours
@@ -22,9 +23,15 @@ def arguments(rates, repairmen, repair_rate, copies=1):
     return np.array([[*counts, repairmen]] * copies), types, np.full(len(types), repair_rate)
 
 
+def solve_chains(rows, failure_rates, repair_rates, k, time):
+    parts = tuple(Part(str(j), failure_rate=rate) for j, rate in enumerate(failure_rates))
+    law = Problem(Parts((Subsystem("A", parts),), ()), k=k, mission_time=time).laws[0]
+    return solving.solve_chains(law, np.pad(rows, ((0, 0), (0, 1))), repair_rates, time).T
+
+
 @pytest.mark.parametrize(("rates", "repairmen", "repair_rate", "k", "reliability", "hours"), CHAINS)
 def test_reference_chains(rates, repairmen, repair_rate, k, reliability, hours):
-    found = solve_chains(*arguments(rates, repairmen, repair_rate), k, 100.0, 100)[0]
+    found = solve_chains(*arguments(rates, repairmen, repair_rate), k, 100.0)[0]
     assert found == pytest.approx([reliability, 1 - reliability, hours], abs=1e-8)
 
 
@@ -38,13 +45,13 @@ def test_reference_chains(rates, repairmen, repair_rate, k, reliability, hours):
 def test_short_and_long_missions_match_the_matrix_exponential(
     rates, repairmen, repair_rate, k, time
 ):
-    works, _, hours = solve_chains(*arguments(rates, repairmen, repair_rate), k, time, 100)[0]
+    works, _, hours = solve_chains(*arguments(rates, repairmen, repair_rate), k, time)[0]
     expected = oracle.repairable(rates, [repair_rate] * len(rates), repairmen, k, time)
     assert (works, hours) == pytest.approx(expected, rel=1e-7, abs=1e-9)
 
 
 def test_a_tiny_failure_probability_keeps_its_digits():
-    fails = solve_chains(*arguments([1e-6] * 4, 0, 1.0), 1, 1.0, 100)[0, 1]
+    fails = solve_chains(*arguments([1e-6] * 4, 0, 1.0), 1, 1.0)[0, 1]
     assert fails == pytest.approx((-np.expm1(-1e-6)) ** 4, rel=1e-9, abs=0)
 
 

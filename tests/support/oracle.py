@@ -67,7 +67,7 @@ def repairable(failure_rates, repair_rates, repairmen, k, time):
 
     chance, spent = transient((), moves, time)
     hours = sum(t * min(len(s), repairmen) for s, t in spent.items() if s != "failed")
-    return 1 - chance.get("failed", 0), hours
+    return sum(x for state, x in chance.items() if state != "failed"), hours
 
 
 def cold(part, units, k, switch, time):

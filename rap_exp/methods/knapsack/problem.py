@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from rap_exp.methods.search import Search
 from rap_exp.models.menus import Menus
-
-TIE = 1e-12  # relative: values closer than this differ only by rounding
 
 
 class Knapsack(NamedTuple):
@@ -68,3 +67,22 @@ def solve_subset(
     subset = knapsack.only(entries)
     solution = INFEASIBLE if subset is None else solver(subset, search)
     return solution if solution.picks is None else solution._replace(picks=entries[solution.picks])
+
+
+def solve_possible(solver: Solver, knapsack: Knapsack, search: Search) -> Solution:
+    """Solve a knapsack in which some entries are sure to fail."""
+    return avoiding_failure(partial(solve_subset, solver), knapsack, search)
+
+
+def avoiding_failure(
+    solve: Callable[[Knapsack, np.ndarray, Search], Solution], knapsack: Knapsack, search: Search
+) -> Solution:
+    """Allow only the entries that can work. If none of those fits, any design is optimal."""
+    possible = np.isfinite(knapsack.value)
+    solution = solve(knapsack, possible, search)
+    if solution.bound > -math.inf or possible.all() or search.floor > -math.inf:
+        return solution
+    indifferent = knapsack._replace(value=np.zeros(len(possible)))
+    with search.part() as inner:
+        found = solve(indifferent, np.ones(len(possible), bool), inner)
+    return found if found.picks is None else Solution(found.picks, -math.inf, -math.inf)

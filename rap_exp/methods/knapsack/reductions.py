@@ -9,27 +9,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rap_exp.methods.knapsack.pricing import is_priced, solve_priced
+from rap_exp.methods.knapsack.catalogues import is_priced, solve_catalogues
 from rap_exp.methods.knapsack.problem import (
     INFEASIBLE,
-    TIE,
     Knapsack,
     Solution,
     Solver,
+    avoiding_failure,
     solve_subset,
 )
 from rap_exp.methods.method import Outcome
 from rap_exp.methods.search import Search
 from rap_exp.models.menus import Menus
 from rap_exp.models.model import Model
+from rap_exp.ties import PROOF, TIE
 
 
 def optimise(
     model: Model, get_menus: Callable[[], Menus], solver: Solver, search: Search
 ) -> Outcome:
-    """The model's optimum, as far as the solver proves it."""
+    """The model's optimum, as far as the solver proves it. It must know the model's structure."""
     if is_priced(model):
-        menus, solution = solve_priced(model, solver, search)
+        menus, solution = solve_catalogues(model, solver, search)
     else:
         menus = get_menus()
         knapsack = Knapsack.of(menus, model.limits)
@@ -39,22 +40,12 @@ def optimise(
             solve = partial(_walk_corners, menus.spread, model.z, solver)
         else:
             solve = partial(solve_subset, solver)
-        possible = np.isfinite(menus.value)
-        solution = solve(knapsack, possible, search)
-        if solution.bound == -math.inf and not possible.all():
-            solution = _any_design(knapsack, solve, search)
+        if model.structure.is_series:
+            solution = avoiding_failure(solve, knapsack, search)
+        else:
+            solution = solve(knapsack, np.ones(len(menus.value), bool), search)
     design = None if solution.picks is None else model.design(menus, solution.picks)
     return Outcome(design, solution.proven, solution.bound)
-
-
-def _any_design(
-    knapsack: Knapsack, solve: Callable[[Knapsack, np.ndarray, Search], Solution], search: Search
-) -> Solution:
-    """Every design that fits is sure to fail, so any of them is optimal."""
-    indifferent = knapsack._replace(value=np.zeros(len(knapsack.value)))
-    with search.part() as inner:
-        found = solve(indifferent, np.ones(len(knapsack.value), bool), inner)
-    return found if found.picks is None else Solution(found.picks, -math.inf, -math.inf)
 
 
 def forbidden_entries(model: Model, menus: Menus) -> list[np.ndarray]:
@@ -79,7 +70,7 @@ def _avoid_forbidden(
     """
     best, order = INFEASIBLE, count()
     branches = [(-math.inf, next(order), allowed)]
-    while branches and -branches[0][0] > best.value:
+    while branches and (-branches[0][0] > best.value or best.picks is None):
         if search.over:
             return best._replace(bound=-branches[0][0])
         inherited, _, allowed = heapq.heappop(branches)
@@ -89,7 +80,7 @@ def _avoid_forbidden(
         broken = next(
             (entries for entries in forbidden if taken.issuperset(entries)), np.zeros(0, int)
         )
-        if not len(broken) and found.value > best.value:
+        if taken and not len(broken) and (found.value > best.value or best.picks is None):
             best = found
             search.improved(best.value)
         if not found.proven:
@@ -150,12 +141,12 @@ def _walk_corners(
     sides = [(first, last)] if first and last else []
     while sides and proven:
         a, b = sides.pop()
-        if a.spread - b.spread <= TIE * a.spread or _apex(a, b, z) <= best.value:
+        if a.spread - b.spread <= PROOF * a.spread or _apex(a, b, z) <= best.value:
             continue
         price = min(max((a.value - b.value) / (a.spread - b.spread), a.price), b.price)
         c = corner(price)
         line = a.value - price * a.spread
-        if c and c.value - price * c.spread > line + 10 * TIE * abs(line):
+        if c and c.value - price * c.spread > line + TIE * abs(line):
             sides += [(a, c), (c, b)]
     return best if proven else best._replace(bound=max(ceiling, math.nextafter(best.value, 1)))
 

@@ -12,17 +12,19 @@ from itertools import count
 
 import numpy as np
 
-from rap_exp.methods.knapsack.problem import TIE, Knapsack, Solution
+from rap_exp.methods.knapsack.problem import Knapsack, Solution
 from rap_exp.methods.knapsack.region import Region
 from rap_exp.methods.knapsack.rounds import search_margin
 from rap_exp.methods.search import Search
 from rap_exp.models.pareto import undominated
+from rap_exp.ties import PROOF, just_above
 
 _STATES_A_SECOND = 1_500_000  # about; keeps a round from running far past the time limit
 _WORTH_SPLITTING = 3000  # states: a smaller round costs less than trying the splits
 
 
 def solve_knapsack(knapsack: Knapsack, search: Search, memory: float = 1e9) -> Solution:
+    """Where nothing beats `search.floor`, the picks may be any that fit, or none."""
     return _Solver(knapsack, search, memory).solve()
 
 
@@ -38,6 +40,8 @@ class _Solver:
         self.knapsack, self.search, self.memory = knapsack, search, memory
         self.picks: np.ndarray | None = None
         self.value = -math.inf
+        # Whole values, as a least cost has, are better by 1 or not at all.
+        self.step = 0.999 * bool(knapsack.value[0] % 1 == 0 and not (knapsack.value % 1).any())
         self.open: list[tuple[float, int, Region]] = []  # highest bound first, then the newest
         self.open_bytes = 0
         self.order = count(0, -1)
@@ -45,7 +49,7 @@ class _Solver:
     @property
     def incumbent(self) -> float:
         """The value that a design must beat to be better by more than rounding."""
-        return self.value + TIE * abs(self.value) if self.picks is not None else -math.inf
+        return max(just_above(self.value, PROOF), self.value + self.step, self.search.floor)
 
     def solve(self) -> Solution:
         root = Region.of(self.knapsack, np.arange(len(self.knapsack.value)), None, math.inf)

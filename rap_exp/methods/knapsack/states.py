@@ -27,7 +27,9 @@ class States:
 
     def extend(self, swaps: np.ndarray, first: int, last: int, margin: float, cap: int) -> bool:
         """Take in one menu's swaps, sorted by loss. False if that needs more than `cap` states."""
-        rows, links, count = _extend(self.rows, swaps, first, last, margin, self.ceiling, cap)
+        rows, links, count = combine(
+            self.rows, swaps, first, last, margin, self.ceiling, cap, 10 * cap
+        )
         if count < 0:
             return False
         self.made += count
@@ -50,7 +52,7 @@ class States:
 
 
 @njit(cache=True, nogil=True)
-def _extend(
+def combine(
     states: np.ndarray,
     swaps: np.ndarray,
     first: int,
@@ -58,6 +60,7 @@ def _extend(
     margin: float,
     ceiling: np.ndarray,
     cap: int,
+    most_pairs: int,
 ) -> tuple[np.ndarray, np.ndarray, int]:
     """Each state as it is and with each swap. Of those with equal usage, the best is kept."""
     width, children = states.shape[1], len(states)
@@ -66,7 +69,7 @@ def _extend(
         while swap < last and states[state, LOSS] + swaps[swap, LOSS] <= margin:
             swap += 1
         children += swap - first
-    room = min(children, cap) if children <= 10 * cap else 0
+    room = min(children, cap) if children <= most_pairs else 0
     rows, links = np.empty((room + 1, width)), np.empty((room, 2), np.int32)
     bits = 4
     while 1 << bits < 2 * room:

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rap_exp.laws.law import MIX, REPAIRMEN, STANDBY, Option
 from rap_exp.methods.knapsack.reductions import forbidden_entries
 from rap_exp.models import model_for
-from rap_exp.models.active import LOG_ZERO, Active
 from rap_exp.models.menus import cached
-from rap_exp.models.mixes import count_mixes
+from rap_exp.models.mixes import count_mixes, with_option
 from rap_exp.models.model import Model
+from rap_exp.parts.chances import LOG_ZERO
 from rap_exp.problem.design import Design
 from rap_exp.problem.problem import Problem
 
@@ -30,6 +31,7 @@ class Landscape(NamedTuple):
     first_part: np.ndarray
     least_units: np.ndarray
     most_units: np.ndarray
+    optional: np.ndarray
     first_option: np.ndarray
     options: np.ndarray
     may_mix: np.ndarray  # and by option
@@ -47,6 +49,9 @@ class Landscape(NamedTuple):
     scales: np.ndarray  # what a typical unit uses
     limits: np.ndarray
     z: float
+    # The structure's steps, and room to follow them in. A series has none.
+    steps: np.ndarray
+    slots: np.ndarray
 
 
 def unlisted(problem: Problem) -> str | None:
@@ -54,27 +59,38 @@ def unlisted(problem: Problem) -> str | None:
     shapes = {
         (len(s.parts), r.max_units) for s, r in zip(problem.subsystems, problem.rules, strict=True)
     }
-    if problem.model != "repairable" and any(
-        count_mixes(n, 1, u, problem.mixing) > 1000 for n, u in shapes
-    ):
+    if any(count_mixes(n, 1, u, problem.mixing) > 1000 for n, u in shapes):
         model = model_for(problem)
-        if not _by_formula(model) and model.wide:
+        if not _by_formula(model) and model.listing.wide:
             return "a catalogue this wide is searched only under active redundancy with k = 1"
     return None
 
 
-def landscape(model: Model) -> Landscape:
+def landscape_of(model: Model) -> Landscape:
     shared = cached(("landscape", model.key), lambda: _build(model))
     members = [len(combination) - 1 for combination in model.problem.table.forbidden]
-    return shared._replace(limits=np.concatenate([model.limits, members]), z=float(model.z))
+    limits, slots = np.concatenate([model.limits, members]), np.empty_like(shared.slots)
+    return shared._replace(limits=limits, z=float(model.z), slots=slots)
 
 
 def design_of(model: Model, genes: np.ndarray) -> Design:
-    rows = (
-        np.append(np.bincount(slots[slots != EMPTY], minlength=types), option)
-        for slots, option, types in zip(genes[:, :-1], genes[:, -1], model.types, strict=True)
-    )
-    return tuple(map(model.choice, rows))
+    choices = []
+    for shape, slots, gene in zip(model.listing.shapes, genes[:, :-1], genes[:, -1], strict=True):
+        mix = np.bincount(slots[slots != EMPTY], minlength=shape.types)
+        option = shape.options[gene - _first_gene(shape.options)]
+        choices.append(model.choice(with_option(mix[None], option)[0]))
+    return tuple(choices)
+
+
+def option_genes(options: tuple[Option, ...], rows: np.ndarray) -> np.ndarray:
+    """Each configuration's last gene. Options are in order, and so are their genes."""
+    codes = [2 * option.repairmen + option.standby for option in options]
+    own = 2 * rows[REPAIRMEN].astype(int) + rows[STANDBY]
+    return np.asarray(_first_gene(options) + np.searchsorted(codes, own))
+
+
+def _first_gene(options: tuple[Option, ...]) -> int:
+    return options[0].repairmen + options[0].standby
 
 
 def portable(values: np.ndarray) -> np.ndarray:
@@ -88,22 +104,27 @@ def portable(values: np.ndarray) -> np.ndarray:
 
 
 def _by_formula(model: Model) -> bool:
-    if not (isinstance(model, Active) and model.is_plain):
-        return False
-    return sum(shape.size for shape in model.shapes) > _MOST_LISTED or bool(model.wide)
+    listing = model.listing
+    return model.evaluator.is_plain and (
+        sum(shape.size for shape in listing.shapes) > _MOST_LISTED or bool(listing.wide)
+    )
 
 
 def _build(model: Model) -> Landscape:
     rules = model.problem.rules
-    options = [model.options(i) for i in range(model.size)]
-    span = range(max(each.stop for each in options))
+    options = [shape.options for shape in model.listing.shapes]
+    firsts = list(map(_first_gene, options))
+    span = max(first + len(each) for first, each in zip(firsts, options, strict=True))
+    may_mix = np.zeros((model.size, span), bool)
+    for mixes, first, each in zip(may_mix, firsts, options, strict=True):
+        mixes[first : first + len(each)] = [option.mixes for option in each]
+    steps = np.zeros((0, 3), np.int32) if model.structure.is_series else model.structure.steps
     rng = np.random.default_rng(0)
     part_keys = rng.integers(2**62, size=len(model.parts))
-    option_keys = rng.integers(2**62, size=(model.size, len(span)))
+    option_keys = rng.integers(2**62, size=(model.size, span))
     if _by_formula(model):
-        assert isinstance(model, Active)
         keys, terms = np.zeros(0, np.int64), np.zeros((0, USAGE + len(model.limits)))
-        log_fails = portable(model.log_fails)
+        log_fails = portable(model.evaluator.log_fails)
     else:
         keys, terms = _listing(model, part_keys, option_keys)
         log_fails = np.zeros(0)
@@ -114,9 +135,10 @@ def _build(model: Model) -> Landscape:
         first_part=model.first_part,
         least_units=np.array([each.k for each in rules]),
         most_units=np.array([each.max_units for each in rules]),
-        first_option=np.array([each.start for each in options]),
+        optional=np.array([each.optional for each in rules]),
+        first_option=np.array(firsts),
         options=np.array([len(each) for each in options]),
-        may_mix=np.array([[model.may_mix(i, o) for o in span] for i in range(model.size)]),
+        may_mix=may_mix,
         option_keys=option_keys,
         part_keys=part_keys,
         log_fails=log_fails,
@@ -128,6 +150,8 @@ def _build(model: Model) -> Landscape:
         scales=np.concatenate([np.maximum(scales, 1), np.ones(len(model.problem.table.forbidden))]),
         limits=model.limits,
         z=0.0,
+        steps=steps,
+        slots=np.empty((model.size + 2 + len(steps), 2)),
     )
 
 
@@ -137,8 +161,8 @@ def _listing(
     table = model.table()
     keys = np.concatenate(
         [
-            rows[:, :-1] @ part_keys[model.own(i)] + option_keys[i, rows[:, -1]]
-            for i, rows in enumerate(table.rows)
+            rows[MIX] @ part_keys[model.own(i)] + option_keys[i, option_genes(shape.options, rows)]
+            for i, (rows, shape) in enumerate(zip(table.rows, model.listing.shapes, strict=True))
         ]
     )
     keys &= 2**63 - 1

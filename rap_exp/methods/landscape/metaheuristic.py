@@ -3,11 +3,11 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from rap_exp.methods.landscape.arrays import Landscape, design_of, landscape, unlisted
+from rap_exp.methods.landscape.arrays import Landscape, design_of, landscape_of, unlisted
 from rap_exp.methods.landscape.steps import BEST_FEASIBLE
 from rap_exp.methods.method import Method, Outcome
 from rap_exp.methods.search import Search
@@ -33,8 +33,10 @@ Advance = Callable[[int, int, int], tuple[int, int]]
 
 
 class Metaheuristic(Method):
+    any_structure: ClassVar[bool] = True
+
     @abstractmethod
-    def begin(self, model: Model, land: Landscape, memory: Memory) -> Advance:
+    def begin(self, model: Model, landscape: Landscape, memory: Memory) -> Advance:
         """Allocate the kernel's arrays. Step 0 makes the first designs."""
 
     @property
@@ -50,19 +52,19 @@ class Metaheuristic(Method):
         return unlisted(problem)
 
     def prepare(self, model: Model) -> None:
-        landscape(model)
+        landscape_of(model)
 
     def compile(self) -> None:
         table = Parts((Subsystem("1", (Part("1", reliability=0.5),)),), ())
         self.search(model_for(Problem(table)), Search(max_evaluations=1))
 
     def search(self, model: Model, search: Search) -> Outcome:
-        land = landscape(model)
-        best = np.zeros((model.size, land.most_units.max() + 1), np.int16)
+        landscape = landscape_of(model)
+        best = np.zeros((model.size, landscape.most_units.max() + 1), np.int16)
         memory = Memory(
             search.rng.integers(2**64, size=1, dtype=np.uint64), np.full(2, -np.inf), best
         )
-        advance = self.begin(model, land, memory)
+        advance = self.begin(model, landscape, memory)
         step, stride, last = 0, 1, math.inf if self.steps is None else self.steps + 1
         while step < last and not search.over:
             began, until = search.seconds, int(min(step + stride, last))

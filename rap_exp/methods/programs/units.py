@@ -10,9 +10,8 @@ import numpy as np
 
 from rap_exp.methods.programs.highs import Program
 from rap_exp.methods.search import Search
-from rap_exp.models.active import Active, log_parallel
 from rap_exp.models.model import Model
-from rap_exp.models.series import system_total
+from rap_exp.parts.chances import log_parallel
 from rap_exp.problem.design import Choice, Design
 
 STRICTLY = 1e-5  # makes a floor strict; above HiGHS's feasibility tolerance of 1e-6
@@ -39,15 +38,14 @@ class Allocation(NamedTuple):
     @classmethod
     def of(cls, model: Model, units: np.ndarray) -> "Allocation":
         strengths = np.add.reduceat(units * part_strengths(model), model.first_part[:-1])
-        return cls(units, strengths, system_total(log_parallel(-strengths)))
+        return cls(units, strengths, math.fsum(log_parallel(-strengths)))
 
     def design(self, model: Model) -> Design:
         return tuple(Choice(tuple(self.units[model.own(i)].tolist())) for i in range(model.size))
 
 
 def part_strengths(model: Model) -> np.ndarray:
-    assert isinstance(model, Active)
-    return np.asarray(np.minimum(-model.log_fails, _STRONGEST))
+    return np.asarray(np.minimum(-model.evaluator.log_fails, _STRONGEST))
 
 
 class UnitProgram(Program):
@@ -75,7 +73,9 @@ class UnitProgram(Program):
         for part in range(switches):
             self.add_row(np.array([part, parts + part]), np.array([1, -caps[part]]), -math.inf, 0)
         self.limits = model.limits.copy()
-        self.budgets = list(map(self.add_budget, model.part_ticks.T, self.limits))
+        self.budgets = [
+            self.add_budget(model.part_ticks[:, r], limit) for r, limit in enumerate(self.limits)
+        ]
         self.infeasible = False  # whether the last solve proved that
         self._met: list[tuple[np.ndarray, Allocation]] = []  # with the values of all columns
 

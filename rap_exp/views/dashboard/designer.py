@@ -20,6 +20,8 @@ from rap_exp.questions.result import Result, Status
 from rap_exp.questions.solve import solve
 from rap_exp.reading import read_parts
 from rap_exp.views import design as words
+from rap_exp.views.advice import budget_table, why_nothing
+from rap_exp.views.bill import bill_of_materials
 from rap_exp.views.curves import frontier_figure
 from rap_exp.views.dashboard.widgets import plot, reporting_errors, table, write
 from rap_exp.views.diagram import block_diagram
@@ -55,7 +57,7 @@ def designer_page() -> None:
         with st.spinner("Solving. The first time, this compiles the solver."):
             result = solve(problem, time_limit=_SECONDS_TO_SOLVE)
         if result.design is None:
-            write(" ".join(words.why_nothing(problem, result)), "h4")
+            write(" ".join(why_nothing(problem, result, _SECONDS_TO_SOLVE)), "h4")
         else:
             _show(problem, result)
 
@@ -131,13 +133,20 @@ def _show(problem: Problem, result: Result) -> None:
     assert result.design is not None
     write(words.headline(problem, result), "h3")
     st.html(block_diagram(result.design))
-    for caution in words.cautions(problem, result):
+    for caution in (*result.cautions, *words.notes(problem, result)):
         write(caution)
-    margins = advice.margins(problem, result) if result.status is Status.OPTIMAL else {}
-    for header, rows in (words.budget_table(problem, result, margins), words.design_table(result)):
+    margins = (
+        advice.margins(problem, result, _SECONDS_TO_SOLVE)
+        if result.status is Status.OPTIMAL
+        else {}
+    )
+    for header, rows in (
+        budget_table(problem, result, margins),
+        words.design_table(problem, result),
+    ):
         if rows:
             table(pd.DataFrame(rows, columns=header))
-    bill = csv_text(words.bill_of_materials(problem, result)).encode("utf-8-sig")
+    bill = csv_text(bill_of_materials(problem, result)).encode("utf-8-sig")
     st.download_button("Download the bill of materials", bill, "design.csv", on_click="ignore")
     if problem.budget and result.status is Status.OPTIMAL:
         st.subheader("Frontier", anchor=False)

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from rap_exp.clock import checkpoint
+
 
 class Estimates(NamedTuple):
     """By configuration: each estimate, and the ends of its confidence interval."""
@@ -36,6 +38,7 @@ def simulate(
     rng = np.random.default_rng(seed)
     totals = np.zeros((len(rows), 3))
     for row, total in zip(rows, totals, strict=True):
+        checkpoint()
         rates = np.repeat(failure_rates, row[:-1]), np.repeat(repair_rates, row[:-1])
         total[:] = _replicate(*rates, int(row[-1]), k, float(time), replications, rng)
     share, hours, squares = totals.T / replications

@@ -1,10 +1,9 @@
 import random
 
-import highspy
 import numpy as np
 import pytest
 
-from rap_exp import InputError, benchmark, export, frontier, solve
+from rap_exp import benchmark, frontier
 from tests.support import oracle
 from tests.support.random_problems import random_problem
 
@@ -32,31 +31,3 @@ def test_a_step_thins_the_frontier_to_true_optima():
     whole, thinned = (frontier(benchmark("fyffe"), "cost", step) for step in (None, {"cost": 10}))
     assert thinned.cost.diff().min() >= 10
     assert len(thinned.merge(whole)) == len(thinned) > 5
-
-
-@pytest.mark.parametrize("suffix", ["lp", "mps"])
-@pytest.mark.parametrize(
-    "problem",
-    [
-        benchmark("bricker"),
-        benchmark("coit_erlang"),
-        benchmark("wu_retrofit"),
-        benchmark("fyffe", minimize="cost", target=0.95),
-    ],
-)
-def test_an_exported_program_has_our_optimum(problem, suffix, tmp_path):
-    export(problem, tmp_path / f"program.{suffix}")
-    highs = highspy.Highs()
-    for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0}.items():
-        highs.setOptionValue(option, value)
-    highs.readModel(str(tmp_path / f"program.{suffix}"))
-    highs.run()
-    ours = solve(problem)
-    assert highs.getObjectiveValue() == pytest.approx(
-        ours.objective if problem.minimize else ours.log_reliability
-    )
-
-
-def test_a_nonlinear_objective_is_not_exported(tmp_path):
-    with pytest.raises(InputError, match="not linear"):
-        export(benchmark("coit_smith_risk"), tmp_path / "program.lp")

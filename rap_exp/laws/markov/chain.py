@@ -1,4 +1,4 @@
-"""The exact absorbing Markov chain of a repairable subsystem.
+"""A subsystem's chain: listing its states, and stepping through it.
 
 A state lists the types of the units that are down: those in repair first, sorted, since their
 order does not matter, and then the queue in order of arrival.
@@ -10,6 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from rap_exp.laws.law import Dynamics
+
+_TOO_STIFF = (-1.0, -1.0, -1.0)
+
 
 class Workspace(NamedTuple):
     """Room for one chain, reused by the next. State s has the moves first[s] up to first[s + 1]."""
@@ -20,71 +24,77 @@ class Workspace(NamedTuple):
     target: np.ndarray
     rate: np.ndarray
     fatal: np.ndarray  # by state: the rate at which the subsystem fails
+    works: np.ndarray  # by state: whether the subsystem does
 
-
-def solve_chains(
-    rows: np.ndarray,
-    failure_rates: np.ndarray,
-    repair_rates: np.ndarray,
-    k: int,
-    time: float,
-    states: int,
-) -> np.ndarray:
-    """Reliability, failure probability and repair hours of chains of at most `states` states."""
-    units = int(rows[:, :-1].sum(axis=1).max())
-    moves = states * (rows.shape[1] + units)
-    space = Workspace(
-        np.zeros((states + 1, units + 2), np.int16),
-        np.empty(2 ** (2 * states).bit_length(), np.int32),
-        np.empty(states + 1, np.int64),
-        np.empty(moves, np.int32),
-        np.empty(moves),
-        np.empty(states),
-    )
-    found = np.empty((len(rows), 3))
-    _solve_all(rows, failure_rates, repair_rates, k, time, space, found)
-    return found
+    @classmethod
+    def empty(cls, states: int, units: int, types: int) -> "Workspace":
+        moves = states * (types + units)
+        return cls(
+            np.zeros((states + 1, units + 2), np.int16),
+            np.empty(2 ** (2 * states).bit_length(), np.int32),
+            np.empty(states + 1, np.int64),
+            np.empty(moves, np.int32),
+            np.empty(moves),
+            np.empty(states),
+            np.empty(states, np.bool_),
+        )
 
 
 @njit(cache=True, nogil=True)
-def _solve_all(
+def solve(
     rows: np.ndarray,
-    failure_rates: np.ndarray,
+    dynamics: Dynamics,
     repair_rates: np.ndarray,
-    k: int,
     time: float,
     space: Workspace,
     found: np.ndarray,
-) -> None:
+) -> tuple[int, int]:
+    """Rows hold the units of each type and the repairmen. An infinite time is the long run.
+
+    Returns how many were solved. If the next is too stiff it is left in `space`, and its number of
+    states is returned too.
+    """
     for n in range(len(rows)):
-        spares, repairmen = -k, rows[n, -1]
-        for part in range(len(failure_rates)):
-            spares += rows[n, part]
+        surplus, repairmen = -dynamics.needed, rows[n, -1]
+        for part in range(len(repair_rates)):
+            surplus += rows[n, part] * dynamics.weights[part]
         works, fails, hours = 0.0, 1.0, 0.0
-        if spares >= 0:
-            states = _explore(rows[n], spares, failure_rates, repair_rates, space)
+        if time == np.inf and repairmen > 0:
+            states = _explore(rows[n], surplus, True, dynamics, repair_rates, space)
+            works, fails, hours = _balance(space, states, repairmen)
+        elif time < np.inf and surplus >= 0:
+            states = _explore(rows[n], surplus, False, dynamics, repair_rates, space)
             works, fails, hours = _uniformise(space, states, repairmen, time)
+        if works < 0:
+            return n, states
         found[n, 0], found[n, 1], found[n, 2] = works, fails, hours
+    return len(rows), 0
 
 
 @njit(cache=True)
 def _explore(
     row: np.ndarray,
-    spares: int,
-    failure_rates: np.ndarray,
+    surplus: float,
+    long_run: bool,
+    dynamics: Dynamics,
     repair_rates: np.ndarray,
     space: Workspace,
 ) -> int:
     """List the states that can be reached, with their moves. Returns how many there are."""
-    down, slots, first, target, rate, fatal = space
-    types, repairmen = len(failure_rates), row[-1]
+    down, slots, first, target, rate, fatal, works = space
+    types, repairmen, units = len(repair_rates), row[-1], 0
+    for part in range(types):
+        units += row[part]
     slots[:] = -1
     down[0, 0] = 0
     states = 1 + _number(down, slots, 0, 0)
     state = moves = 0
     while state < states:
         first[state], fatal[state] = moves, 0.0
-        length = down[state, 0]
+        length, left = down[state, 0], surplus
+        for place in range(1, length + 1):
+            left -= dynamics.weights[down[state, place]]
+        works[state] = left >= 0
         for event in range(types + min(length, repairmen)):
             for place in range(length + 1):  # the next state is drafted in the first free row
                 down[states, place] = down[state, place]
@@ -92,8 +102,9 @@ def _explore(
                 working = row[event]
                 for place in range(1, length + 1):
                     working -= down[state, place] == event
-                speed = working * failure_rates[event]
-                if length == spares:
+                speed = working * dynamics.wear[event, units - length]
+                fatal[state] += working * dynamics.fatal[event, units - length]
+                if left < dynamics.weights[event] and not long_run:
                     fatal[state] += speed
                     continue
                 down[states, 0], down[states, length + 1] = length + 1, event
@@ -110,6 +121,38 @@ def _explore(
         state += 1
     first[states] = moves
     return states
+
+
+@njit(cache=True)
+def _patience(states: int) -> int:
+    """The steps that take about as long as the dense methods would, or else a few seconds."""
+    return 3000 + states**2 // 5 if states <= 2000 else 300_000_000 // states
+
+
+@njit(cache=True)
+def _balance(space: Workspace, states: int, repairmen: int) -> tuple[float, float, float]:
+    """Gauss-Seidel on the flow through each state, which adds positive terms only."""
+    down, _, first, target, rate, _, up = space
+    if states == 1:
+        return 1.0 * up[0], 1.0 - up[0], 0.0
+    leaving, flow, waiting = np.zeros(states), np.zeros(states), np.zeros(states)
+    for state in range(states):
+        for move in range(first[state], first[state + 1]):
+            leaving[state] += rate[move]
+    waiting[0] = 1.0
+    for _ in range(min(_patience(states), 3000)):
+        settled, works, fails, busy = True, 0.0, 0.0, 0.0
+        for state in range(states):
+            settled &= abs(waiting[state] - flow[state]) <= 1e-14 * flow[state] + 1e-300
+            flow[state], waiting[state] = waiting[state], 0.0
+            share = flow[state] / leaving[state]
+            for move in range(first[state], first[state + 1]):
+                waiting[target[move]] += share * rate[move]
+            works, fails = works + share * up[state], fails + share * (not up[state])
+            busy += share * min(down[state, 0], repairmen)
+        if settled:
+            return works / (works + fails), fails / (works + fails), busy / (works + fails)
+    return _TOO_STIFF
 
 
 @njit(cache=True)
@@ -144,7 +187,7 @@ def _uniformise(
     surviving mass has settled into a fixed shape, it only decays, and the rest is a closed form.
     That keeps long missions with quick repairs cheap.
     """
-    down, _, first, target, rate, fatal = space
+    down, _, first, target, rate, fatal, _ = space
     leaving, now, after = np.empty(states), np.zeros(states), np.empty(states)
     speed = 1e-300
     for state in range(states):
@@ -155,7 +198,9 @@ def _uniformise(
     mean = max(speed * time, 1e-300)
     now[0] = 1.0
     works = fails = hours = absorbed = worked = 0.0
-    for jumps in range(int(mean + 10 * math.sqrt(mean)) + 40 + down.shape[1]):
+    for jumps in range(int(min(mean + 10 * math.sqrt(mean), 1e18)) + 40 + down.shape[1]):
+        if jumps > _patience(states):
+            return _TOO_STIFF
         alive = busy = dying = 0.0
         for state in range(states):
             alive += now[state]

@@ -1,0 +1,1 @@
+"""Aims: what is asked of the system."""

@@ -1,0 +1,26 @@
+"""Telling the user of a long command what it is doing."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rap_exp import clock
+from rap_exp.cli.terminal import remark
+
+_FIRST, _THEN = 2.0, 5.0  # seconds before a line, and between lines
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    began, doing = time.monotonic(), "working"
+    due = clock.now() + _FIRST
+
+    def watch(news: str) -> None:
+        nonlocal doing, due
+        doing = news or doing
+        if clock.now() > due:
+            due = clock.now() + _THEN
+            remark(f"Still {doing}, after {time.monotonic() - began:.0f} s.")
+
+    with clock.watched(watch):
+        yield

@@ -1,0 +1,51 @@
+"""The choice between active redundancy and cold standby, which the design makes."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from rap_exp.laws.law import STANDBY, Figures, Law, Option, Spec, law_for
+
+
+class ActiveOrCold(Law):
+    name = "cold standby"
+    rank = 30
+
+    def __init__(self, spec: Spec) -> None:
+        super().__init__(spec)
+        self.either = tuple(law_for(spec.with_rules(redundancy=r)) for r in ("active", "cold"))
+
+    @classmethod
+    def asked(cls, spec: Spec) -> bool:
+        return spec.rules.redundancy == "choose"
+
+    @property
+    def within(self) -> tuple[Law, ...]:
+        return self.either
+
+    @property
+    def mixing(self) -> Law:
+        return self.either[0]
+
+    @cached_property
+    def options(self) -> tuple[Option, ...]:
+        return tuple(sorted(option for law in self.either for option in law.options))
+
+    def figures(self, rows: np.ndarray, time: float | None) -> Figures:
+        return self._dealt(rows, lambda law, own: law.figures(own, time))
+
+    def estimates(self, rows: np.ndarray, time: float, trials: int, seed: list[int]) -> Figures:
+        return self._dealt(rows, lambda law, own: law.estimates(own, time, trials, seed))
+
+    def curve(self, row: np.ndarray, times: np.ndarray) -> np.ndarray:
+        return self.either[row[STANDBY]].curve(row, times)
+
+    def _dealt(self, rows: np.ndarray, ask: Callable[[Law, np.ndarray], Figures]) -> Figures:
+        columns: dict[str, np.ndarray] = {"value": np.empty(len(rows))}
+        for standby, law in enumerate(self.either):
+            if (own := rows[STANDBY] == standby).any():
+                for name, column in ask(law, rows[own])._asdict().items():
+                    if column is not None:
+                        columns.setdefault(name, np.zeros(len(rows)))[own] = column
+        return Figures(**columns)

@@ -1,0 +1,104 @@
+"""Cold standby: k units of one part run, and the spares wait without failing.
+
+The subsystem lasts if the running positions see no more failures than there are spares, and every
+switch-over succeeds.
+"""
+
+import numpy as np
+
+from rap_exp.clock import checkpoint
+from rap_exp.laws.active import Active
+from rap_exp.laws.law import MIX, Dynamics, Figures, Spec
+from rap_exp.laws.standby import Standby
+from rap_exp.parts.chances import log_reliability
+from rap_exp.parts.life import has_life, survival
+from rap_exp.parts.table import Part
+
+_STEPS = 2048
+
+
+class ColdStandby(Standby):
+    name = "cold standby"
+
+    def __init__(self, spec: Spec) -> None:
+        super().__init__(spec)
+        for part in self.parts:
+            if not has_life(part):
+                fault = "cold standby needs a failure rate or a Weibull life, not a fixed figure."
+                spec.refuse(fault, part)
+
+    @classmethod
+    def asked(cls, spec: Spec) -> bool:
+        return spec.rules.redundancy == "cold"
+
+    @property
+    def revision(self) -> int:
+        return 1 + self.spec.has("weibull_scale")
+
+    def dynamics(self, units: int) -> Dynamics:
+        rates = self.need_constant_rates("repair")
+        return self.waiting(units, rates, np.zeros(len(rates)))
+
+    def figures(self, rows: np.ndarray, time: float | None) -> Figures:
+        assert time is not None
+        self.check_unmixed(rows)
+        # With no spare it is active to the last bit, so that the two tie.
+        value = Active(self.spec).figures(rows, time).value
+        for part, units in zip(self.parts, rows[MIX].T, strict=True):
+            spares = units.astype(int) - self.rules.k
+            if (spared := spares > 0).any():
+                value[spared] = self._by_spares(part, spares.max(), time)[spares[spared]]
+        return Figures(value)
+
+    def _by_spares(self, part: Part, most: int, time: float) -> np.ndarray:
+        """The log-reliability with 0, 1, ... `most` spares."""
+        exactly, more = _failures(part, time, most + 1)
+        total, beyond = exactly, more
+        for _ in range(self.rules.k - 1):  # add the failures of each other running position
+            beyond = beyond + np.convolve(total, more)[: most + 1]
+            total = np.convolve(total, exactly)[: most + 1]
+        switched = self.rules.switch_reliability ** np.arange(most + 1)
+        return log_reliability(
+            np.cumsum(total * switched), beyond + np.cumsum(total * (1 - switched))
+        )
+
+
+def _failures(part: Part, time: float, counts: int) -> tuple[np.ndarray, np.ndarray]:
+    """The chances of exactly j, and of more than j, failures in one position by `time`."""
+    if part.failure_rate is None:
+        coarse, fine = (_renewals(part, time, counts, n) for n in (_STEPS // 2, _STEPS))
+        exactly, more = np.clip((4 * fine - coarse) / 3, 0, 1)  # Richardson's extrapolation
+        exactly[0], more[0] = survival(part, time)
+        return exactly, more
+    from scipy.special import gammainc, gammaincc  # slow to import
+
+    stages = (part.erlang_shape or 1) * np.arange(1, counts + 1)
+    mean = part.failure_rate * time
+    more, at_most = gammainc(stages, mean), gammaincc(stages, mean)
+    exactly = np.where(more < 0.5, -np.diff(more, prepend=1), np.diff(at_most, prepend=0))
+    return np.maximum(exactly, 0), more
+
+
+def _renewals(part: Part, time: float, counts: int, steps: int) -> np.ndarray:
+    """The same for a Weibull life, which has no closed form, by convolution on a lattice.
+
+    Each life is moved to one of the two lattice points beside it in the way that keeps its mean.
+    The error is then of second order even where the density is infinite at 0.
+    """
+    assert part.weibull_shape is not None and part.weibull_scale is not None
+    nodes, weights = np.polynomial.legendre.leggauss(20)
+    nodes, weights = np.tile((nodes + 1) / 2, (steps + 1, 1)), np.tile(weights / 2, (steps + 1, 1))
+    nodes[0], weights[0] = nodes[0] ** 6, 6 * nodes[0] ** 5 * weights[0]  # crowd them near 0
+    ages = (np.arange(steps + 1)[:, None] + nodes) * (time / steps / part.weibull_scale)
+    with np.errstate(over="ignore"):
+        hazard = ages**part.weibull_shape
+    alive, ended = ((f * weights).sum(axis=1) for f in (np.exp(-hazard), -np.expm1(-hazard)))
+    one_life = np.where(ended < 0.5, np.diff(ended, prepend=0), -np.diff(alive, prepend=1))
+    # The lattice point at `time` counts half as before it.
+    outlasts = np.stack([(x + np.append(0, x[:-1]))[::-1] / 2 for x in (alive, ended)])
+    began, found = np.eye(1, steps + 1)[0], np.empty((2, counts))
+    for failures in range(counts):
+        checkpoint()
+        found[:, failures] = outlasts @ began
+        began = np.convolve(began, one_life)[: steps + 1]
+    return found

@@ -1,0 +1,39 @@
+"""Duty: a part ages for only a share of the time. It is then a part with a longer life."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rap_exp.laws.law import Figures, Law, Spec, law_for
+from rap_exp.parts.life import has_life
+from rap_exp.parts.table import Part
+
+
+class Duty(Law):
+    name = "a duty"
+    rank = 50
+
+    @classmethod
+    def asked(cls, spec: Spec) -> bool:
+        return any(part.duty not in (None, 1) for part in spec.parts)
+
+    @classmethod
+    def of(cls, spec: Spec) -> Law:
+        return law_for(spec._replace(parts=tuple(_slowed(spec, part) for part in spec.parts)))
+
+    def figures(self, rows: np.ndarray, time: float | None) -> Figures:
+        return self.of(self.spec).figures(rows, time)
+
+
+def _slowed(spec: Spec, part: Part) -> Part:
+    if part.duty is None or part.duty == 1:
+        return part
+    if not has_life(part) or (spec.long_run and part.availability is not None):
+        fault = "a duty needs a failure rate or a life. A fixed figure already counts it."
+        spec.refuse(fault, part)
+    duty, spare = part.duty, part.standby_failure_rate
+    part = replace(part, duty=None, standby_failure_rate=spare and spare * duty)
+    if part.weibull_scale is not None and duty > 0:
+        return replace(part, weibull_scale=part.weibull_scale / duty)
+    rate = (part.failure_rate or 0.0) * duty
+    return replace(part, failure_rate=rate, weibull_shape=None, weibull_scale=None)

@@ -1,0 +1,31 @@
+"""Load sharing: with j units working, each fails at its rate times (k / j)^load_exponent.
+
+An exponent of 0 is independence, and one of 1 gives what cold standby does.
+"""
+
+import numpy as np
+
+from rap_exp.laws.law import Dynamics, Figures, Law, Spec
+from rap_exp.laws.markov.solving import unrepaired
+
+
+class LoadSharing(Law):
+    name = "load sharing"
+
+    def __init__(self, spec: Spec) -> None:
+        super().__init__(spec)
+        self.rates = self.need_constant_rates(self.name)
+
+    @classmethod
+    def asked(cls, spec: Spec) -> bool:
+        """On standby just k units run, so that each has its full load."""
+        return bool(spec.rules.load_exponent) and spec.rules.redundancy == "active"
+
+    def dynamics(self, units: int) -> Dynamics:
+        assert self.rules.load_exponent is not None
+        load = (self.rules.k / np.maximum(np.arange(units + 1), 1)) ** self.rules.load_exponent
+        wear = self.rates[:, None] * load
+        return Dynamics(wear, np.zeros_like(wear), np.ones(len(self.parts)), self.rules.k)
+
+    def figures(self, rows: np.ndarray, time: float | None) -> Figures:
+        return unrepaired(self, rows, time)

@@ -1,0 +1,1 @@
+"""The Markov chain of a subsystem whose units fail and are repaired at constant rates."""

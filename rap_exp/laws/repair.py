@@ -1,0 +1,138 @@
+"""Repair, of units that run, stand by or share a load, with a choice of repairmen.
+
+Units are repaired first come, first served. Over a mission, as in Shahriari (2015), a subsystem
+that has failed stays failed. In the long run its units go on failing and being repaired. Each
+repairman costs a hire, and each hour of repair work a wage.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from rap_exp.laws.active import Active
+from rap_exp.laws.independent import Independent
+from rap_exp.laws.law import MIX, REPAIRMEN, Figures, Law, Option, Spec, Work, law_for
+from rap_exp.laws.markov.solving import largest_chain, solve_chains
+from rap_exp.laws.standby import Standby
+from rap_exp.parts.chances import log_reliability
+from rap_exp.parts.life import has_life
+
+MAX_MENU_STATES = 100_000_000  # configurations times the largest chain, summed over subsystems
+MAX_SIMULATED_EVENTS = 5e9
+
+
+class Repair(Law):
+    name = "repair"
+    rank = 20
+
+    def __init__(self, spec: Spec) -> None:
+        super().__init__(spec)
+        self.inner = law_for(spec._replace(repaired=True))
+        self.repair_rates = np.array([part.repair_rate or 0.0 for part in self.parts])
+        # A unit that never waits for a repairman is up for a known share of the time.
+        self.unhindered = (
+            self.inner if spec.long_run and isinstance(self.inner, Independent) else None
+        )
+        constant = not (spec.has("weibull_scale") or spec.has("erlang_shape"))
+        self.queues = not self.unhindered or (constant and not spec.has_any("availability"))
+        if self.queues:
+            self.inner.dynamics(1)
+            if not self.repair_rates.all():
+                spec.refuse(
+                    "it has parts with and without a repair rate. Give all of them one, or none."
+                )
+        if spec.long_run and isinstance(self.inner, Standby) and self.rules.switch_reliability < 1:
+            spec.refuse("availability is defined for a switch_reliability of 1.")
+
+    @classmethod
+    def asked(cls, spec: Spec) -> bool:
+        return not spec.repaired and (spec.long_run or spec.has("repair_rate"))
+
+    @classmethod
+    def of(cls, spec: Spec) -> Law:
+        """Where every availability is given outright, there are no repairmen to choose."""
+        unstated = [part for part in spec.parts if spec.long_run and part.availability is None]
+        for part in unstated:
+            if not (part.repair_rate and has_life(part)):
+                fault = "availability needs repair data: an mtbf and an mttr, or an availability."
+                spec.refuse(fault, part)
+        if unstated or not spec.long_run:
+            return cls(spec)
+        law = law_for(spec._replace(repaired=True))
+        if not isinstance(law, Independent):
+            spec.refuse(f"{law.name} needs an mtbf and an mttr in place of an availability.")
+        return law
+
+    @property
+    def within(self) -> tuple[Law, ...]:
+        return (self.inner,)
+
+    @property
+    def charges(self) -> bool:
+        return bool(self.rules.hire_cost or self.rules.hourly_cost)
+
+    @cached_property
+    def options(self) -> tuple[Option, ...]:
+        """Over a mission, more repairmen than spare units would have nothing to do.
+
+        In the long run a crew is cut down to one for each unit, which is best if they are free.
+        """
+        most = self.rules.max_units
+        crews = range(most - self.rules.k + 1)
+        if self.spec.long_run:
+            crews = range(1 if self.charges and self.queues else most, most + 1)
+        return tuple(self.inner.options[0]._replace(repairmen=crew) for crew in crews)
+
+    def computed(self, column: str, money: bool, time: float | None) -> float:
+        if money and self.rules.hourly_cost and time is None:
+            self.spec.refuse("repair work is charged over the mission time. Give one.")
+        wages = self.rules.hire_cost + self.rules.hourly_cost * (time or 0)
+        return self.rules.max_units * wages * money
+
+    def figures(self, rows: np.ndarray, time: float | None) -> Figures:
+        if isinstance(self.inner, Standby):
+            self.inner.check_unmixed(rows)
+        units = rows[MIX].sum(axis=1)
+        value, busy = np.empty((2, len(rows)))
+        waits = np.full(len(rows), True)
+        if self.unhindered:
+            waits = rows[REPAIRMEN] < units
+            works, fails = self.unhindered.chances(None)
+            value[~waits] = self.unhindered.given(rows[~waits][MIX], works, fails)
+            busy[~waits] = rows[~waits][MIX] @ fails
+        if waits.any():
+            if not self.queues:
+                self.spec.refuse("fewer repairmen than units needs an mtbf and an mttr throughout.")
+            horizon = None if self.spec.long_run else time
+            found = solve_chains(self.inner, rows[waits], self.repair_rates, horizon)
+            value[waits], busy[waits] = log_reliability(*found[:2]), found[2]
+        if not self.spec.long_run:
+            return self._paid(rows[REPAIRMEN], value, busy)
+        crews = np.minimum(rows[REPAIRMEN], units) if len(self.options) == 1 else rows[REPAIRMEN]
+        return self._paid(crews, value, busy * time if time else None)
+
+    def _paid(self, crews: np.ndarray, value: np.ndarray, hours: np.ndarray | None) -> Figures:
+        wages = 0.0 if hours is None else self.rules.hourly_cost * hours
+        return Figures(value, self.rules.hire_cost * crews + wages, hours)
+
+    def estimates(self, rows: np.ndarray, time: float, trials: int, seed: list[int]) -> Figures:
+        from rap_exp.laws.markov.simulation import simulate
+
+        if type(self.inner) is not Active:
+            self.spec.refuse(f"evaluator=simulation does not serve {self.inner.name}.")
+        rates = self.need_constant_rates(self.name), self.repair_rates
+        found = simulate(rows[:, :-1], *rates, self.rules.k, time, trials, seed)
+        value = log_reliability(found.reliability, 1 - found.reliability)
+        # The upper limit of the hours, so that the design still fits when it is scored exactly.
+        return self._paid(rows[REPAIRMEN], value, found.hours_high)
+
+    def work(self, rows: np.ndarray, time: float, trials: int) -> list[Work]:
+        if self.unhindered and len(self.options) == 1:
+            return []
+        units, types = int(rows[MIX].sum(axis=1).max()), int((rows[MIX] > 0).sum(axis=1).max())
+        states = largest_chain(self.inner, units, types, queue=True, long_run=self.spec.long_run)
+        if trials:
+            failures = units * self.need_constant_rates(self.name).mean() * time
+            events = len(rows) * trials * (1 + failures)
+            return [Work(events, MAX_SIMULATED_EVENTS, "simulated events")]
+        return [Work(states * len(rows) / len(self.options), MAX_MENU_STATES, "Markov states")]

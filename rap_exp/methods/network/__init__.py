@@ -1,0 +1,1 @@
+"""The exact solver for structures that are not a series."""

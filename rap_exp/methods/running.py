@@ -1,0 +1,94 @@
+"""Running a method, and taking nothing on its word: every design is scored again by the model.
+
+A method maximises merit at one time within fixed limits. The life percentile is a loop around that.
+"""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+from rap_exp.clock import OutOfRoom
+from rap_exp.methods.method import Method
+from rap_exp.methods.search import Search
+from rap_exp.models.model import Model
+from rap_exp.models.scoring import Score
+from rap_exp.problem.design import Design
+from rap_exp.ties import beats
+
+_SECONDS_FOR_A_BOUND = 1.0
+
+
+class Found(NamedTuple):
+    """A checked outcome. Under a floor, `proven` may say only that no design reaches it."""
+
+    design: Design | None
+    score: Score | None
+    proven: bool
+    bound: float | None = None  # on the merit
+
+
+def best_merit(model: Model, method: Method, search: Search) -> Found:
+    pursue = _longest_life if model.problem.aim.moves_time else _checked
+    return pursue(model, method, search)
+
+
+def _checked(model: Model, method: Method, search: Search) -> Found:
+    with search.setting_up():
+        method.prepare(model)
+    design, proven, bound = method.search(model, search)
+    if model.estimated:
+        proven, bound = False, None
+    bound = bound if bound is not None and math.isfinite(bound) else None
+    if design is None:
+        return Found(None, None, proven, bound)
+    score = model.score(design)
+    if score.faults and model.estimated:  # the simulation underrated the repair hours
+        return Found(None, None, False)
+    if score.faults:
+        faults = "; ".join(score.faults)
+        raise RuntimeError(f"{type(method).__name__} returned a design in which {faults}.")
+    return Found(design, score, proven, bound)
+
+
+def _longest_life(model: Model, method: Method, search: Search) -> Found:
+    """Alternate between the best design at a time and that design's life.
+
+    Once the most reliable design at time T lives no longer than T, none does.
+    """
+    best, bounded = Found(None, None, False), False
+    with suppress(OutOfRoom):
+        while best.score is None or not search.over:
+            with search.part(1 / 3 if method.stochastic else 1) as inner:
+                found = _checked(model, method, inner)
+            bounded = found.bound is not None
+            if found.score is None and best.score is None:
+                return Found(None, None, found.proven)
+            if found.score is None or (
+                best.score and not beats(found.score.merit, best.score.merit)
+            ):
+                best = best._replace(proven=found.proven and found.score is not None)
+                break
+            best = Found(found.design, found.score, False)
+            search.improved(found.score.merit)
+            model = model.at(found.score.merit or 1e-300)
+    if best.proven or not (best.score and bounded):
+        return best
+    return best._replace(bound=_life_bound(model, method))
+
+
+def _life_bound(model: Model, method: Method) -> float | None:
+    """A later time at which the method's first bound shows that no design is reliable enough."""
+    assert model.time is not None and model.problem.alpha is not None
+    search, step = Search(time_limit=_SECONDS_FOR_A_BOUND), 0.01
+    with suppress(OutOfRoom):
+        while not search.over and step < 1e6:
+            later = model.at(model.time * (1 + step))
+            with search.part() as inner:
+                inner.max_evaluations = 1
+                with inner.setting_up():
+                    method.prepare(later)
+                bound = method.search(later, inner).bound
+            if bound is not None and bound < math.log1p(-model.problem.alpha):
+                return later.time
+            step *= 4
+    return None

@@ -1,0 +1,73 @@
+"""The terms of configurations at one time: what the laws, the ledger and the aim make of them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from rap_exp.laws.active import Active, is_plain, log_failing
+from rap_exp.laws.law import MIX, Figures
+from rap_exp.models.ledger import Ledger
+from rap_exp.models.menus import Terms
+from rap_exp.parts.chances import log_parallel
+from rap_exp.parts.life import survival, uptime
+
+
+class Evaluator:
+    def __init__(self, ledger: Ledger, time: float | None) -> None:
+        self.ledger, self.time, self.problem = ledger, time, ledger.problem
+        self.laws, self.aim = self.problem.laws, self.problem.aim
+        self.estimated = self.problem.evaluator == "simulation"
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether every value is `log(1 - prod(q))`, so that all subsystems can be done at once."""
+        return not self.aim.has_spread and all(map(is_plain, self.laws))
+
+    @cached_property
+    def log_fails(self) -> np.ndarray:
+        """Of a unit of each part, where all is plain."""
+        parts = [part for law in self.laws for part in law.parts]
+        long_run = self.laws[0].spec.long_run
+        chances = [uptime(part) if long_run else survival(part, self.time) for part in parts]
+        return log_failing(*np.array(chances).T)
+
+    def terms(self, subsystem: int, rows: np.ndarray) -> Terms:
+        return self.terms_of(subsystem, rows, self.laws[subsystem].figures(rows, self.time))
+
+    def menu_terms(self, subsystem: int, rows: np.ndarray) -> Terms:
+        """By simulation, if the problem asks for that."""
+        if not self.estimated:
+            return self.terms(subsystem, rows)
+        assert self.time is not None
+        trials, seed = self.problem.replications, [self.problem.simulation_seed, subsystem]
+        figures = self.laws[subsystem].estimates(rows, self.time, trials, seed)
+        return self.terms_of(subsystem, rows, figures)
+
+    def terms_of(self, subsystem: int, rows: np.ndarray, figures: Figures) -> Terms:
+        spread = self.aim.spread(self.laws[subsystem], rows[MIX])
+        usage = self.ledger.usage(subsystem, rows[MIX], figures)
+        return Terms(figures.value - spread / 2, spread, usage)
+
+    def plain_terms(self, subsystems: list[int], rows: np.ndarray) -> list[Terms]:
+        """For subsystems that share their rows. NumPy is slow to start on each by itself."""
+        mixes = rows[MIX].astype(float)
+        parts = self.ledger.first_part[subsystems, None] + np.arange(mixes.shape[1])
+        values = log_parallel(self.log_fails[parts] @ mixes.T)
+        usage, certain = mixes @ self.ledger.part_ticks[parts], np.zeros(len(mixes))
+        return [Terms(value, certain, used) for value, used in zip(values, usage, strict=True)]
+
+    def growing(self, subsystem: int) -> Active | None:
+        """The law of its mixed configurations, if that can tell which mixes are worth growing."""
+        law = self.laws[subsystem].mixing
+        return law if type(law) is Active else None
+
+    def merits(self, subsystem: int, mixes: np.ndarray) -> np.ndarray:
+        """Columns by which a lower mix is at least as good, whatever units are added to both."""
+        law, ticks = self.growing(subsystem), self.ledger.part_ticks[self.ledger.own(subsystem)]
+        assert law is not None
+        own = (
+            self.aim.weaknesses(law, mixes)
+            if self.aim.has_spread
+            else law.weaknesses(mixes, self.time)
+        )
+        return np.column_stack([own, mixes @ ticks])

@@ -1,0 +1,73 @@
+"""What parts and laws use of each resource, in ticks."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import accumulate
+
+import numpy as np
+
+from rap_exp.laws.law import Figures
+from rap_exp.models.ticks import Tick, finest_tick, tick_for
+from rap_exp.problem.problem import Problem
+
+
+class Ledger:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        laws, time = problem.laws, problem.mission_time
+        self.first_part = np.array([0, *accumulate(len(law.parts) for law in laws)])
+        self.units = np.array([(r.k * (not r.optional), r.max_units) for r in problem.rules])
+        self.paying = [r for r, column in enumerate(problem.columns) if column in problem.paying]
+        self.amounts = np.empty((self.first_part[-1], len(problem.columns)))  # by part
+        self.part_ticks = np.empty(self.amounts.shape)
+        self.ticks: list[Tick] = []
+        for r, column in enumerate(problem.columns):
+            self.amounts[:, r] = [x for law in laws for x in law.amounts(column, time)]
+            computed = sum(law.computed(column, r in self.paying, time) for law in laws)
+            self.ticks.append(self._tick(r, computed))
+            self.part_ticks[:, r] = self.ticks[r].count(self.amounts[:, r])
+
+    def _tick(self, resource: int, computed: float) -> Tick:
+        amounts, units = self.amounts[:, resource], int(self.units[:, 1].sum())
+        reach = self._reach(amounts)
+        if computed:
+            return finest_tick(10 * (reach + computed), units + len(self.units))
+        return tick_for(amounts, units, reach, self.problem.resources[resource])
+
+    def _reach(self, amounts: np.ndarray) -> float:
+        """The most of a resource that any design's parts can use."""
+        return float(np.maximum.reduceat(np.abs(amounts), self.first_part[:-1]) @ self.units[:, 1])
+
+    def own(self, subsystem: int) -> slice:
+        """A subsystem's place in the arrays that go by part."""
+        return slice(self.first_part[subsystem], self.first_part[subsystem + 1])
+
+    def limits(self, budget: Mapping[str, float]) -> np.ndarray:
+        budgets = zip(self.ticks, map(budget.get, self.problem.resources), strict=True)
+        return np.array([tick.limit(amount) for tick, amount in budgets], float)
+
+    def usage(self, subsystem: int, mixes: np.ndarray, figures: Figures) -> np.ndarray:
+        own = self.own(subsystem)
+        usage = mixes.astype(float) @ self.part_ticks[own]
+        for r in self.paying:
+            charged = np.zeros(len(mixes)) if figures.money is None else figures.money
+            if figures.surcharge is not None:
+                charged = charged + figures.surcharge @ self.amounts[own, r]
+            usage[:, r] += self.ticks[r].count(charged)
+        return np.asarray(usage)
+
+    @cached_property
+    def least(self) -> np.ndarray:
+        """By subsystem and resource, an amount that no configuration goes below."""
+        least = np.minimum.reduceat(self.part_ticks, self.first_part[:-1])
+        return np.asarray(np.minimum(least * self.units[:, :1], least * self.units[:, 1:]))
+
+    @cached_property
+    def most(self) -> np.ndarray:
+        """Likewise, one that no configuration's parts go above."""
+        most = np.maximum.reduceat(self.part_ticks, self.first_part[:-1])
+        return np.asarray(np.maximum(most * self.units[:, :1], most * self.units[:, 1:]))
+
+    def room(self, limits: np.ndarray) -> np.ndarray:
+        """By subsystem and resource, the most that its parts can use in a design that fits."""
+        return np.asarray(np.minimum(limits - self.least.sum(axis=0) + self.least, self.most))

@@ -1,0 +1,131 @@
+"""Scoring any design from scratch, trusting no menu and no method."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rap_exp.aims.aim import Curve
+from rap_exp.clock import checkpoint
+from rap_exp.errors import InputError
+from rap_exp.laws.law import MIX, Law, law_for
+from rap_exp.models.evaluator import Evaluator
+from rap_exp.models.menus import Terms
+from rap_exp.parts.chances import log_parallel
+from rap_exp.problem.design import Choice, Design
+from rap_exp.problem.problem import Problem
+
+
+@dataclass(frozen=True)
+class Score:
+    """A design as the model sees it. Under the aim of availability, that is its reliability."""
+
+    objective: float
+    merit: float  # higher is better, and it ranks designs whose objectives round alike
+    log_reliability: float
+    subsystems: tuple[float, ...]  # the log-reliability of each
+    ticks: np.ndarray
+    usage: dict[str, float]
+    faults: tuple[str, ...]  # each budget or rule that the design breaks
+    details: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def reliability(self) -> float:
+        return math.exp(self.log_reliability)
+
+
+def row_of(choice: Choice) -> np.ndarray:
+    return np.array([*choice.units, choice.repairmen, choice.cold], int)
+
+
+def score_design(evaluator: Evaluator, limits: np.ndarray, design: Design) -> Score:
+    problem, ledger = evaluator.problem, evaluator.ledger
+    aim = problem.aim
+    if [len(choice.units) for choice in design] != [len(law.parts) for law in problem.laws]:
+        raise InputError("A design needs a count for each part of each subsystem.")
+    counts = np.array([n for c in design for n in (*c.units, c.repairmen)])
+    if counts.dtype.kind not in "iu" or counts.min() < 0:
+        raise InputError("A design's counts must be whole numbers that are not negative.")
+    if aim.moves_time:
+        life = aim.own_time(curve_of(problem, design), aim.first_time(problem.laws) or 1.0)
+        evaluator = Evaluator(ledger, min(life, 1e300) or 1e-300)
+    (value, spread, usage), hours = _terms(evaluator, design)
+    spread_in_all, subsystems = math.fsum(spread), value + spread / 2
+    total = problem.system.total(subsystems)
+    merit = math.fsum(value) - aim.z * math.sqrt(spread_in_all) if aim.has_spread else total
+    merit = life if aim.moves_time else merit
+    ticks, used, over = usage.sum(axis=0), {}, []
+    for name, tick, count, limit in zip(
+        problem.resources, ledger.ticks, ticks, limits, strict=True
+    ):
+        used[name] = tick.amount(count)
+        if count > limit:
+            over.append(
+                f"{name} is {used[name]:.12g}, over its budget of {tick.amount(limit):.12g}"
+            )
+    details = aim.details(problem.laws, [choice.units for choice in design], total, spread_in_all)
+    if hours and not aim.moves_time:
+        details["repair_hours"] = math.fsum(hours)
+    faults = (*over, *_broken_rules(problem, design))
+    values = tuple(subsystems.tolist())
+    return Score(aim.objective(merit), merit, total, values, ticks, used, faults, details)
+
+
+def curve_of(problem: Problem, design: Design) -> Curve:
+    """The design's log-reliability at any times."""
+    laws = [_law_of(law, choice) for law, choice in zip(problem.laws, design, strict=True)]
+    rows = list(map(row_of, design))
+
+    def curve(times: np.ndarray) -> np.ndarray:
+        values = np.empty((len(times), len(laws)))
+        for i, (law, row) in enumerate(zip(laws, rows, strict=True)):
+            checkpoint()
+            values[:, i] = law.curve(row, times)
+        return problem.system.totals(values)
+
+    return curve
+
+
+def _terms(evaluator: Evaluator, design: Design) -> tuple[Terms, list[float]]:
+    """With the hours of repair work of each subsystem that has any."""
+    if evaluator.is_plain and not any(choice.cold for choice in design):
+        units, ledger = np.array([n for c in design for n in c.units]), evaluator.ledger
+        value = log_parallel(np.add.reduceat(units * evaluator.log_fails, ledger.first_part[:-1]))
+        usage = np.add.reduceat(units[:, None] * ledger.part_ticks, ledger.first_part[:-1])
+        return Terms(value, np.zeros(len(design)), usage), []
+    terms, hours = [], []
+    for i, (law, choice) in enumerate(zip(evaluator.laws, design, strict=True)):
+        rows = row_of(choice)[None]
+        figures = _law_of(law, choice).figures(rows, evaluator.time)
+        terms.append(evaluator.terms_of(i, rows, figures))
+        hours += [] if figures.repair_hours is None else [float(figures.repair_hours[0])]
+    return Terms(*map(np.concatenate, zip(*terms, strict=True))), hours
+
+
+def _law_of(law: Law, choice: Choice) -> Law:
+    """A design whose redundancy breaks the rule is scored as it is, if its parts allow."""
+    if any(option.standby == choice.cold for option in law.options):
+        return law
+    try:
+        other = law_for(law.spec.with_rules(redundancy="cold" if choice.cold else "active"))
+    except InputError:
+        return law
+    mixed = np.count_nonzero(row_of(choice)[MIX]) > 1
+    return law if mixed and choice.cold else other
+
+
+def _broken_rules(problem: Problem, design: Design) -> Iterator[str]:
+    for law, choice in zip(problem.laws, design, strict=True):
+        rules, units, where = law.rules, sum(choice.units), f"subsystem {law.spec.name}"
+        if not rules.k <= units <= rules.max_units and (units or not rules.optional):
+            yield f"{where} has {units} units, where it takes {rules.k} to {rules.max_units}"
+        options = [option for option in law.options if option.standby == choice.cold]
+        if max(choice.units) < units and not (problem.mixing and (options or law.options)[0].mixes):
+            yield f"{where} mixes parts"
+        if not options or (choice.repairmen and not problem.staffed):
+            yield f"{where} has repairmen or a redundancy not on offer"
+    for combination in problem.table.forbidden:
+        if all(design[i].units[part] for i, part in combination):
+            members = ", ".join(problem.subsystems[i].name for i, _ in combination)
+            yield f"the combination in subsystems {members} is forbidden"

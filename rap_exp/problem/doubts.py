@@ -1,0 +1,55 @@
+"""Where a problem, though sound, may not be the one that was meant."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from rap_exp.errors import InputError
+from rap_exp.laws.law import Spec
+from rap_exp.parts.table import Subsystem, bare, loosely
+from rap_exp.structure.structure import Structure
+
+
+def listed(names: Iterable[str]) -> str:
+    every = list(names)
+    return ", ".join(every[:10]) + (", ..." if len(every) > 10 else "")
+
+
+def unjoined_links(subsystems: Sequence[Subsystem]) -> Iterator[str]:
+    """For a table that is about to be taken as a series. Sites named in and out leave no doubt."""
+    sites = {loosely(site) for subsystem in subsystems for site in subsystem.ends or ()}
+    if {"in", "out"} <= sites:
+        raise InputError(
+            "The columns from and to make the subsystems links between sites. Say which sites "
+            "must stay joined: --terminals in,out, or --terminals all."
+        )
+    if sites:
+        yield (
+            "The columns from and to were not used, so every subsystem is needed. If they are "
+            "links between sites, say which sites must stay joined (--terminals A,B)."
+        )
+
+
+def structure_doubts(specs: Sequence[Spec], structure: Structure) -> Iterator[str]:
+    if structure.idle:
+        names = listed(specs[i].name for i in structure.idle)
+        yield f"In this structure, {names} cannot affect whether the system works."
+    repaired = [spec.name for spec in specs if spec.has("repair_rate") and not spec.long_run]
+    if repaired and not structure.is_series:
+        yield (
+            f"Over a mission, a repairable subsystem ({listed(repaired)}) that has failed is taken "
+            "to stay failed, even while others keep the system going. If it would be restored, the "
+            "system is more reliable than this. --measure availability counts on that."
+        )
+
+
+def law_doubts(specs: Sequence[Spec], columns: Sequence[str]) -> Iterator[str]:
+    """Figures that were given but play no part, or that were given for only some parts."""
+    unmatched = [spec.name for spec in specs if spec.has("capacity") and not spec.rules.demand]
+    if unmatched and "capacity" not in map(bare, columns):
+        yield f"In {listed(unmatched)}, capacity was not used, since there is no demand."
+    spared = (spec for spec in specs if spec.has("standby_failure_rate"))
+    if names := [spec.name for spec in spared if spec.rules.redundancy != "warm"]:
+        yield f"In {listed(names)}, standby_failure_rate was not used: redundancy is not warm."
+    for field in ("common_cause", "duty", "interconnection"):
+        partly = (s for s in specs if len({getattr(p, field) is None for p in s.parts}) > 1)
+        if names := [spec.name for spec in partly]:
+            yield f"In {listed(names)}, {field} was applied only to the parts whose row gives it."

@@ -1,0 +1,88 @@
+"""A problem's options, each checked by itself and put in a canonical type."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from rap_exp.errors import InputError, LimitError
+from rap_exp.parts import ranges
+from rap_exp.parts.ranges import Range
+from rap_exp.parts.table import REDUNDANCIES, Parts
+
+MAX_RESOURCES = 20
+_REQUIRED = {
+    "max_units": ranges.COUNT,
+    "k": ranges.COUNT,
+    "switch_reliability": ranges.PROBABILITY,
+    "hire_cost": ranges.NOT_NEGATIVE,
+    "hourly_cost": ranges.NOT_NEGATIVE,
+    "replications": Range("a whole number from 2 to 10^7", lambda x: 2 <= x <= 1e7, whole=True),
+    "simulation_seed": ranges.SEED,
+}
+_OPTIONAL = {
+    "mission_time": ranges.POSITIVE,
+    "alpha": Range("above 0 and below 1", lambda x: 0 < x < 1),
+    "variance_fraction": ranges.PROBABILITY,
+    "repair_rate": ranges.NOT_NEGATIVE,
+    "target": ranges.POSITIVE,
+    "availability": ranges.PROBABILITY,
+    "standby_failure_rate": ranges.NOT_NEGATIVE,
+    "load_exponent": ranges.EXPONENT,
+    "common_cause": ranges.SHARE,
+    "capacity": ranges.NOT_NEGATIVE,
+    "demand": ranges.POSITIVE,
+    "duty": ranges.SHARE,
+    "interconnection": ranges.GROWTH,
+}
+_WORDS: dict[str, tuple[Any, ...]] = {
+    "mixing": (True, False),
+    "optional": (True, False),
+    "redundancy": REDUNDANCIES,
+    "evaluator": ("exact", "simulation"),
+    "measure": ("reliability", "availability", "mttf"),
+}
+
+
+def clean_budget(budget: Any) -> dict[str, float]:
+    if not isinstance(budget, Mapping):
+        raise InputError(f"budget is {budget!r}, but it must map resources to amounts.")
+    if len(budget) > MAX_RESOURCES:
+        raise LimitError(f"There are {len(budget)} budgets; the limit is {MAX_RESOURCES}.")
+    return {
+        str(name): ranges.ANY.clean(amount, f"The budget {name!r}")
+        for name, amount in budget.items()
+    }
+
+
+def clean_options(given: Mapping[str, Any], table: Parts) -> dict[str, Any]:
+    """The budget and the options in canonical types, so that 100 and 100.0 hash alike."""
+    clean: dict[str, Any] = {"budget": clean_budget(given["budget"])}
+    for name, allowed in (_REQUIRED | _OPTIONAL).items():
+        if given[name] is not None or name in _REQUIRED:
+            clean[name] = allowed.clean(given[name], name)
+    for name, words in _WORDS.items():
+        if (value := given[name]) not in words:
+            listed = " or ".join(str(word).lower() for word in words)
+            raise InputError(f"{name} is {value!r}, but it must be {listed}.")
+        clean[name] = words[words.index(value)]
+    if (given["minimize"] is None) != (given["target"] is None):
+        raise InputError("minimize and target go together: the least of a resource for a target.")
+    if given["minimize"] is not None:
+        column = table.column(str(given["minimize"]))
+        same = [name for name in clean["budget"] if table.column(name) == column]
+        clean["minimize"] = same[0] if same else str(given["minimize"])
+    if given["money"] is not None:
+        clean["money"] = table.column(str(given["money"]))
+    return clean | {"terminals": _terminals(given["terminals"])}
+
+
+def _terminals(given: Any) -> str | tuple[str, ...] | None:
+    if isinstance(given, str):
+        given = given.split(",")
+    if given is None:
+        return None
+    if not isinstance(given, Sequence | set | frozenset):
+        raise InputError(f"terminals is {given!r}, but it must list sites, or be 'all'.")
+    sites = tuple(str(site).strip() for site in given)
+    if [site.casefold() for site in sites] == ["all"]:
+        return "all"
+    return sites if isinstance(given, Sequence) else tuple(sorted(sites))

@@ -1,0 +1,1 @@
+"""How subsystems make a system: text -> blocks -> modules and their decision diagrams."""

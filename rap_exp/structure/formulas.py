@@ -1,0 +1,57 @@
+"""From a Boolean formula to a decision diagram, by way of OxiDD."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from rap_exp.structure.blocks import Member
+from rap_exp.structure.diagram import SETTLED, size, too_large
+from rap_exp.structure.modules import decompose
+
+MAX_NODES = 300_000
+MAX_MEMBERS = 5_000
+_WORKING_NODES = 1_500_000  # with those of the partial formulas
+
+# Takes each member's variable, and the constants false and true.
+Formula = Callable[[dict[Member, Any], Any, Any], Any]
+
+
+def compile_formula(formula: Formula, orders: Sequence[Sequence[Member]], what: str) -> Member:
+    """The formula's modules. Of these orders of its members, the best is used."""
+    from oxidd.bdd import BDDManager
+    from oxidd.util import DDMemoryError
+
+    if len(orders[0]) > MAX_MEMBERS:
+        raise too_large(what, MAX_NODES)
+    built = []
+    for order in dict.fromkeys(map(tuple, orders)):
+        manager = BDDManager(_WORKING_NODES, 2**16, 1)
+        manager.add_vars(len(order))
+        variables = {member: manager.var(n) for n, member in enumerate(order)}
+        with suppress(DDMemoryError):
+            root = formula(variables, manager.false(), manager.true())
+            built.append((root.node_count(), order, root))
+    if not built or min(count for count, _, _ in built) > MAX_NODES:
+        raise too_large(what, MAX_NODES)
+    _, order, root = min(built, key=lambda each: each[0])
+    return decompose(order, _levels(root, len(order), what))
+
+
+def _levels(root: Any, count: int, what: str) -> list[np.ndarray]:
+    """A node that OxiDD's edges skip a level to reach is carried down through it."""
+    false, true = root.manager.false(), root.manager.true()
+    nodes, levels, total = [root], [], 0
+    for level in range(count):
+        following = {false: 0, true: 1}
+        moves = [
+            [following.setdefault(child, len(following)) for child in children]
+            for node in nodes
+            for children in [node.cofactors()[::-1] if node.node_level() == level else [node] * 2]
+        ]
+        levels.append(np.concatenate([SETTLED, np.reshape(moves, (-1, 2))]).astype(np.int32))
+        nodes = list(following)[2:]
+        if (total := total + size(levels[-1:])) > 2 * MAX_NODES:
+            raise too_large(what, MAX_NODES)
+    return levels

@@ -1,0 +1,120 @@
+"""A system's structure: what its subsystems' reliabilities make of its own."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from rap_exp.errors import InputError, LimitError
+from rap_exp.parts.chances import both_chances, log_reliability
+from rap_exp.parts.table import Subsystem
+from rap_exp.structure.arrows import Arrows, read_arrows
+from rap_exp.structure.blocks import Block, Member, gate, leaves
+from rap_exp.structure.expressions import read_expression
+from rap_exp.structure.links import read_links
+from rap_exp.structure.tokens import MAX_CHARACTERS, Text
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """Subsystems fail independently. Every figure in and out is a log-reliability."""
+
+    size: int
+    root: Member
+    arrows: Arrows | None = None  # if it was given so, for drawing it
+
+    @cached_property
+    def factors(self) -> tuple[Member, ...]:
+        """The modules that stand in series."""
+        root = self.root
+        return root.members if isinstance(root, Block) and root.is_series else (root,)
+
+    @cached_property
+    def idle(self) -> tuple[int, ...]:
+        """The subsystems that cannot affect the system."""
+        return tuple(sorted(set(range(self.size)) - set(leaves(self.root))))
+
+    @cached_property
+    def is_series(self) -> bool:
+        return len(self.factors) == self.size and not any(
+            isinstance(factor, Block) for factor in self.factors
+        )
+
+    @cached_property
+    def steps(self) -> np.ndarray:
+        from rap_exp.structure.circuit import wire
+
+        return wire(self.root, self.size)
+
+    def total(self, values: np.ndarray) -> float:
+        """The system's, from each subsystem's."""
+        return math.fsum(values) if self.is_series else float(self.totals(values[None])[0])
+
+    def totals(self, values: np.ndarray) -> np.ndarray:
+        """The same for many cases, one in each row."""
+        if self.is_series:
+            return np.asarray(values.sum(axis=1))
+        from rap_exp.structure.circuit import system_chances
+
+        found = np.empty((len(values), 2))
+        system_chances(self.steps, np.stack(both_chances(values), axis=-1), self._slots(), found)
+        return log_reliability(*found.T)
+
+    def importance(self, values: np.ndarray) -> np.ndarray:
+        """Birnbaum's: the chance that the system works exactly if the subsystem does."""
+        if self.is_series:
+            before = np.cumsum(np.append(0, values[:-1]))
+            return np.asarray(np.exp(before + np.cumsum(np.append(0, values[:0:-1]))[::-1]))
+        from rap_exp.structure.circuit import birnbaum
+
+        slots = self._slots()
+        slots[: self.size] = np.column_stack(both_chances(values))
+        birnbaum(self.steps, slots, importance := np.empty(len(slots)))
+        return np.maximum(importance[: self.size], 0)
+
+    def criticality(self, values: np.ndarray) -> np.ndarray:
+        """The share of the system's failures that making each subsystem perfect would prevent."""
+        failing = -math.expm1(self.total(values))
+        prevented = self.importance(values) * both_chances(values)[1]
+        return np.minimum(prevented / failing, 1) if failing else np.zeros(self.size)
+
+    def _slots(self) -> np.ndarray:
+        return np.empty((self.size + 2 + len(self.steps), 2))
+
+
+def build_structure(
+    subsystems: Sequence[Subsystem],
+    text: str | None,
+    terminals: str | tuple[str, ...] | None,
+    source: str = "The structure",
+) -> Structure:
+    if text is not None and terminals is not None:
+        raise InputError("Give a structure or terminals, not both: each says it all.")
+    if text is not None:
+        return _written(text, source, tuple(subsystem.name for subsystem in subsystems))
+    if terminals is not None:
+        return _linked(tuple(Subsystem(s.name, (), ends=s.ends) for s in subsystems), terminals)
+    return _series(len(subsystems))
+
+
+# A sweep asks for the same structure under each of its budgets.
+@lru_cache(maxsize=32)
+def _series(size: int) -> Structure:
+    return Structure(size, gate(size, range(size)))
+
+
+@lru_cache(maxsize=32)
+def _written(written: str, source: str, names: tuple[str, ...]) -> Structure:
+    if len(written) > MAX_CHARACTERS:
+        raise LimitError(f"{source} is past the limit of {MAX_CHARACTERS:,} characters.")
+    text = Text(written, source, names)
+    if any(token.kind == "->" for token in text.tokens):
+        return Structure(len(names), *read_arrows(text))
+    return Structure(len(names), read_expression(text))
+
+
+@lru_cache(maxsize=4)
+def _linked(links: tuple[Subsystem, ...], terminals: str | tuple[str, ...]) -> Structure:
+    return Structure(len(links), read_links(links, terminals))

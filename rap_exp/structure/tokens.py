@@ -1,0 +1,79 @@
+"""A structure's text as names and signs, each with its place, so that an error can point."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rap_exp.errors import InputError, suggest
+from rap_exp.parts.table import loosely
+
+MAX_CHARACTERS = 1_000_000
+NAME, END = "name", "end"
+_TOKEN = re.compile(
+    r"""(?P<comment>(?:^|(?<=\s))\#(?:[^\S\n][^\n]*|$)|^[^\S\n]*\#[^\n]*)
+      | (?P<sign>->|→|&&?|\|\|?|[(),;\n])
+      | ["“](?P<quoted>(?:[^"”\n]|"")*)["”]
+      | (?P<plain>(?!\s)(?:(?!->|\s\#(?:\s|$))[^&|(),;"“→\n])+)
+      | (?P<stray>\S)""",
+    re.VERBOSE | re.MULTILINE,
+)
+_SAME = {"→": "->", "&&": "&", "||": "|", ";": "\n"}
+
+
+class Token(NamedTuple):
+    kind: str  # NAME, END, or the sign itself
+    text: str
+    at: int
+    quoted: bool = False
+
+
+class Text:
+    def __init__(self, text: str, source: str, names: Sequence[str]) -> None:
+        self.text, self.source, self.names = text, source, names
+        self._places = {loosely(name): i for i, name in enumerate(names)}
+        self._places |= {name: i for i, name in enumerate(names)}
+        self.tokens = []
+        for match in _TOKEN.finditer(text):
+            if match["sign"]:
+                sign = _SAME.get(match["sign"], match["sign"])
+                self.tokens.append(Token(sign, match["sign"], match.start()))
+            elif match["stray"]:
+                raise self.error(match.start(), "this quote is never closed.")
+            elif not match["comment"]:
+                name = match["plain"] or match["quoted"].replace('""', '"')
+                self.tokens.append(Token(NAME, name.strip(), match.start(), not match["plain"]))
+        self.tokens.append(Token(END, "", len(text.rstrip())))
+
+    def find(self, token: Token) -> int | None:
+        return self._places.get(token.text, self._places.get(loosely(token.text)))
+
+    def subsystem(self, token: Token) -> int:
+        """The place in the table of the subsystem that a token names."""
+        if (place := self.find(token)) is not None:
+            return place
+        written = self.text[token.at :].casefold()
+        cut_short = [name for name in self.names if written.startswith(name.casefold())]
+        if cut_short and len(longest := max(cut_short, key=len)) > len(token.text):
+            hint = f'Put double quotes around a name that holds a sign: "{longest}".'
+        elif re.search(r"\s(and|or|[+*/])\s", token.text, re.IGNORECASE):
+            hint = "Write & where all are needed, and | where any will do."
+        else:
+            hint = suggest(token.text, self.names)
+        raise self.error(token.at, f"there is no subsystem {token.text[:80]!r}. {hint}")
+
+    def check_all_named(self, named: set[int]) -> None:
+        if missing := [repr(name) for i, name in enumerate(self.names) if i not in named]:
+            listed = ", ".join(missing[:10]) + (", ..." if len(missing) > 10 else "")
+            raise InputError(
+                f"{self.source} leaves out {listed}. Every subsystem of the table must appear."
+            )
+
+    def place(self, at: int) -> str:
+        line, column = self.text.count("\n", 0, at) + 1, at - self.text.rfind("\n", 0, at)
+        return f"line {line}, column {column}"
+
+    def error(self, at: int, fault: str, kind: type[InputError] = InputError) -> InputError:
+        """A message with the line in question, and a mark under the place."""
+        first = max(self.text.rfind("\n", 0, at) + 1, at - 60)
+        shown = self.text[first : at + 30].split("\n")[0].replace("\t", " ")
+        return kind(f"{self.source}, {self.place(at)}: {fault}\n  {shown}\n  {' ' * (at - first)}^")

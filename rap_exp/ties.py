@@ -1,0 +1,23 @@
+"""The one rule for ties: merits that differ only by rounding are the same.
+
+A merit is a logarithm of a chance, or a life, so a relative rule tells 1 - 1e-18 from 1 - 1e-15.
+"""
+
+import math
+
+TIE = 1e-11
+PROOF = TIE / 10  # a proof rules out any gain above this, so that it also settles every tie
+
+
+def just_above(merit: float, tolerance: float = TIE) -> float:
+    """What another merit must exceed to be better."""
+    return merit + tolerance * abs(merit) if math.isfinite(merit) else merit
+
+
+def just_below(merit: float) -> float:
+    """What another merit must reach to be as good."""
+    return -just_above(-merit)
+
+
+def beats(merit: float, other: float) -> bool:
+    return merit > just_above(other)

@@ -1,0 +1,98 @@
+"""Advice in words. What a search did not prove is worded as unproven."""
+
+import math
+
+from rap_exp.problem.problem import Problem
+from rap_exp.questions import advice
+from rap_exp.questions.result import Result, Status
+from rap_exp.views.design import Table, achieved, figures, notes
+from rap_exp.views.numbers import amount, less
+
+
+def gain(problem: Problem, result: Result, on: Result) -> str:
+    """How much better a result is; empty if it is not."""
+    if not advice.improves(problem, result, on):
+        return ""
+    assert result.objective is not None and on.objective is not None
+    if problem.objective != result.measure:
+        return f"{result.objective - on.objective:+.4g} in {problem.objective}"
+    before, after = (-math.expm1(each.log_reliability or 0) for each in (on, result))
+    better = before - after if before < 0.5 else result.objective - on.objective
+    fewer = "fewer failures" if result.measure == "reliability" else "less downtime"
+    return f"{better:+.3g} in {result.measure}, {100 * better / before:.3g}% {fewer}"
+
+
+def budget_table(problem: Problem, result: Result, margins: dict[str, advice.Margin]) -> Table:
+    rows = []
+    for name, budget in problem.budget.items():
+        used = (result.usage or {})[name]
+        rows.append([name, amount(budget), amount(used), amount(less(budget, used))])
+        if margins:
+            margin = margins.get(name)
+            rows[-1].append(what_more_buys(problem, result, name, margin) if margin else "")
+    return ["Resource", "Budget", "Used", "Left", *(["One more unit buys"] * bool(margins))], rows
+
+
+def what_more_buys(problem: Problem, result: Result, resource: str, margin: advice.Margin) -> str:
+    one_more, step = margin
+    proven = one_more.status is Status.OPTIMAL
+    if bought := gain(problem, one_more, result):
+        return bought if proven else f"at least {bought}"
+    first = "nothing" if proven else "not known in the time allowed"
+    if step is None or step.status is Status.INFEASIBLE:
+        return first if step is None else "nothing; no amount more does"
+    if step.design is None:
+        return f"{first}; what more would is not known" if proven else first
+    more = amount(less(step.objective or 0, problem.budget[resource]))
+    doubt = "" if step.status is Status.OPTIMAL else " (not proven the least)"
+    return f"{first}; {more} more gives {achieved(problem, step)}{doubt}"
+
+
+def why_nothing(problem: Problem, result: Result, seconds: float = advice.SECONDS) -> list[str]:
+    if result.status is Status.NO_SOLUTION:
+        return ["No design was found, but one may exist. Try dp, or a longer time limit."]
+    if problem.target is None:
+        return why_infeasible(problem, seconds)
+    best, plain = (
+        advice.best_within_reach(problem, seconds / 2),
+        problem.replace(minimize=None, target=None),
+    )
+    if best.status is Status.INFEASIBLE:
+        return why_infeasible(plain, seconds / 2)
+    lines = [f"No design reaches the target of {problem.target:.16g}."]
+    if best.design:
+        which = (
+            "best within reach"
+            if best.status is Status.OPTIMAL
+            else "best found, not proven the best,"
+        )
+        lines += [f"The {which} has {figures(plain, best)}.", *notes(problem, best)]
+    return lines
+
+
+def why_infeasible(problem: Problem, seconds: float = advice.SECONDS) -> list[str]:
+    return [
+        "No design fits the budgets.",
+        *shortfall_lines(problem, advice.shortfalls(problem, seconds)),
+    ]
+
+
+def shortfall_lines(problem: Problem, found: list[advice.Shortfall]) -> list[str]:
+    lines = []
+    for resource, needed, alone, proven in found:
+        if needed is None:
+            lines.append(
+                f"Whether more {resource} alone would do is not known in the time allowed."
+            )
+            continue
+        budget, most = problem.budget[resource], "" if proven else "at most "
+        rest = "with the other budgets as they are" if alone else "whatever the other budgets"
+        lines.append(
+            f"{resource} is short by {most}{amount(less(needed, budget))}: it takes {most}"
+            f"{amount(needed)}, not {amount(budget)}{f', {rest}' * (len(problem.budget) > 1)}."
+        )
+    if not found or not found[0].alone:
+        lines.append("Raising a single budget is not enough.")
+    elif len(found) > 1 and all(each.needed is not None for each in found):
+        lines.append("Raising any one of these is enough.")
+    return lines
