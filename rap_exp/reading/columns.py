@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from rap_exp.errors import InputError
 from rap_exp.parts.account import option
+from rap_exp.parts.table import UNITS
 from rap_exp.parts.units import MONEY, ONE, RATE, TIME, Dimension, parse_unit
 from rap_exp.reading import vocabulary
 from rap_exp.reading.grid import Cell, Uncalculated, as_text, at
@@ -19,10 +20,11 @@ from rap_exp.reading.headers import (
     WEAK,
     WORDED,
     Glossary,
+    Heading,
 )
 from rap_exp.reading.numbers import is_number
 from rap_exp.reading.sheet import Line, Sheet
-from rap_exp.reading.strategies import is_vote, strategy
+from rap_exp.reading.strategies import strategy
 from rap_exp.reading.vocabulary import LIVES, MEANINGS
 
 UNIT = "unit"  # the meaning of a column that gives each row's unit for another
@@ -36,6 +38,29 @@ def is_nothing(cell: Cell) -> bool:
 
 def _is_count(cell: Cell) -> bool:
     return re.fullmatch(r"[1-9]\d?(\.0+)?|100", as_text(cell)) is not None
+
+
+def _shown_by_words(heading: Heading, texts: list[str], all_cells: bool) -> str:
+    """The meaning that cells such as `2oo3` and `cold standby` give a column."""
+    said = [strategy(text) for text in dict.fromkeys(texts)]
+    found = [each for each in said if each is not None]
+    if not said or len(found) < len(said):
+        return ""
+    votes = all(each.vote for each in found)
+    if heading.meaning in ("k", "redundancy"):
+        return "k" if votes else ""
+    if (
+        not all_cells
+        or heading.has(vocabulary.HARMLESS)
+        or (heading.meaning and heading.rank < WEAK)
+    ):
+        return ""
+    words = " ".join(texts).casefold()
+    if votes and ("oo" in words or heading.has(("config", "configuration", "architecture"))):
+        return "k"
+    # Water is hot or cold too.
+    spares = any(each.redundancy in ("cold", "warm") for each in found)
+    return "redundancy" if spares and re.search("standby|spare|active", words) else ""
 
 
 class Columns:
@@ -198,17 +223,8 @@ class Columns:
             return
         cells = self.sample(position)
         texts = [cell for cell in cells if isinstance(cell, str) and not is_number(cell)]
-        voting = bool(texts) and all(map(is_vote, texts))
-        open_to_values = not heading.meaning and not heading.has(vocabulary.HARMLESS)
-        if voting and (
-            heading.meaning in ("k", "redundancy")
-            or (
-                open_to_values
-                and len(texts) == len(cells)
-                and all("oo" in t.casefold() for t in texts)
-            )
-        ):
-            self.assign(position, "k")
+        if shown := _shown_by_words(heading, texts, len(texts) == len(cells)):
+            self.assign(position, shown)
         elif heading.kind in ("", "name"):
             return
         elif not cells:
@@ -259,6 +275,8 @@ class Columns:
 
     def may_be_resource(self, position: int) -> bool:
         heading = self.headings[position]
+        if heading.meaning == UNIT or heading.key == UNITS:
+            return False
         if heading.meaning in LIVES[:-2] and position not in self.reasons:
             return False
         return bool(heading.key) and (heading.is_new or heading.meaning in ("", RESOURCE))

@@ -67,9 +67,9 @@ def check_header_unit(columns: Columns, position: int) -> None:
             f"{where}: are its numbers to be multiplied by {float(size):g}, or divided? "
             f"If divided: {columns.option(position, f'{meaning} ({unit})')}"
         )
-    if meaning == "mtbf" and heading.unit_text.casefold().rstrip(".") == "min":
-        raise InputError(
-            f"{where}: is that minutes, or a minimum? Say which: "
-            f"{columns.option(position, 'mtbf (minutes)')} or "
-            f"{columns.option(position, 'mtbf (h)')}"
+    if meaning != "mttr" and heading.unit_text.casefold().rstrip(".") == "min":
+        per = "1/" * (heading.kind == "rate")
+        minutes, hours = (
+            columns.option(position, f"{meaning} ({per}{u})") for u in ("minute", "h")
         )
+        raise InputError(f"{where}: is that minutes, or a minimum? Say which: {minutes} or {hours}")

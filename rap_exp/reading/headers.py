@@ -222,6 +222,8 @@ def _without_unit(text: str) -> tuple[str, str]:
     units.sort(key=lambda each: bool((parse_unit(each) or ONE).dimension))
     if len(units) == 2 and parse_unit(units[0]) == parse_unit(units[1]):
         del units[0]
+    elif len(units) > 1 and (parse_unit(units[-2]) or ONE).dimension:  # (FPMH) min
+        pieces.append(units.pop())
     return " ".join(pieces).strip(), " ".join(units)
 
 

@@ -12,8 +12,17 @@ from rap_exp.reading.sheet import Line
 
 Groups = dict[str, dict[str, int]]  # each part's place among the lines, by subsystem and name
 _CHOICES = ("option", "alternative", "choice", "candidate", "variant")
-_DASHES = ("-", "–", "—", "--")
+_PLACES = {"group", "assembly", "subassembly", "module", "system", "equipment", "unit", "role"}
+_PLACES |= {"position", "station", "component", "item"}
+_MAKERS = {(word,) for word in ("vendor", "supplier", "manufacturer", "make", "brand", "grade")}
+_MARKS = " -–—_.…|/\\\"'`´“”„‚‘’,^~*=+><»«↑↳└├─"
+_CONTINUED = re.compile(r"(?i)(?<=\w) ?\(cont(inued|'?d|)\.?\)$")
 _LABELS = ("number", "id", "tag", "ref", "code", "pn", "mpn", "sku", "refdes")
+
+
+def continues(name: str) -> bool:
+    """Whether a cell names no subsystem, and so means the one above: a dash, or any ditto mark."""
+    return not name.strip(_MARKS) or name in ("or", "do", "n/a", "N/A", "cont.", "(cont.)")
 
 
 def names_in(columns: Columns, position: int, lines: list[Line]) -> list[str]:
@@ -118,6 +127,19 @@ def _groups_rows(columns: Columns, position: int, lines: list[Line], distinct: l
     choices = any(columns.headings[p].has(_CHOICES) for p in parts if p != position)
     if leads and (choices or near_miss(heading) == "subsystem"):
         return True
+    # A bill of materials groups its parts in the same way, but it has quantities.
+    if (
+        leads
+        and len(columns.of("component", "group")) > 1
+        and heading.has(_PLACES)
+        and not columns.of("units")
+    ):
+        columns.sheet.doubt(
+            f"Rows with the same {heading.title!r} were taken as choices for one subsystem. If "
+            f"that is right, say so: {columns.option(position, 'subsystem')}. If every row is "
+            "needed: " + columns.option(position, NOTE)
+        )
+        return True
     text = (
         f"{columns.sheet.source} has no 'subsystem' column, and some rows have the same "
         f"{columns.title(position)!r}. If such rows are choices for one subsystem: "
@@ -155,12 +177,19 @@ def _filled_down(columns: Columns, position: int, lines: list[Line]) -> list[str
     for line, name in zip(lines, names_in(columns, position, lines), strict=True):
         if not name and not filled:
             raise InputError(f"{columns.where(line, position)} is empty.")
-        if filled and (not name or name in _DASHES or name == filled[-1]):
+        if filled and (name == filled[-1] or continues(name)):
             filled.append(filled[-1])
             continue
-        filled.append(spellings.setdefault(loosely(name), name))
+        filled.append(spellings.setdefault(loosely(_CONTINUED.sub("", name)), name))
         if filled[-1] != name and len(columns.sheet.notes) < 10:
             columns.sheet.notes.append(f"{line.place}: {name!r} was taken as {filled[-1]!r}.")
+    for key, name in spellings.items():
+        core = re.sub(r"^\W+|(?<=[a-z]{3})s$", "", key)
+        if core != key and len(core) > 2 and core in spellings:
+            columns.sheet.doubt(
+                f"{name!r} and {spellings[core]!r} were taken as two subsystems, both needed. "
+                "If they are one, spell them alike."
+            )
     return filled
 
 
@@ -177,7 +206,10 @@ def _part_column(
     candidates += [
         p for p in columns.of("group") if columns.headings[p].has(("unit", "equipment", "module"))
     ]
-    distinct = [p for p in candidates if _is_distinct(_texts(columns, p, lines), subsystems)]
+    makers = [p for p, heading in enumerate(columns.headings) if heading.words in _MAKERS]
+    distinct = [
+        p for p in candidates + makers if _is_distinct(_texts(columns, p, lines), subsystems)
+    ]
     for position in (distinct or candidates)[:1]:
         columns.assign(position, "component")
         return position

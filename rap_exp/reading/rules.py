@@ -38,8 +38,7 @@ def read_rules(figures: Figures, lines: list[Line], groups: Groups) -> dict[str,
         for position in (p for p in ends if p is not None and columns.headings[p].is_new):
             columns.drop(position)
     for position in sorted(columns.of(*RULES), key=lambda p: columns.headings[p].rank):
-        meaning = columns.headings[position].meaning
-        with columns.asking(position, "ends" if meaning in ("from", "to") else ""):
+        with columns.asking(position):
             own: dict[tuple[str, str], Any] = {}
             for index, field, value in _stated(figures, position, lines):
                 earlier = rules[owners[index]].get(field, value)

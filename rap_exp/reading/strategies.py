@@ -49,7 +49,3 @@ def strategy(text: str) -> Strategy | None:
     if None in kinds or len(kinds) > 1 or (not kinds and (vote is None or words - {"voting"})):
         return None
     return Strategy(kinds.pop() if kinds else None, vote)
-
-
-def is_vote(text: str) -> bool:
-    return (found := strategy(text)) is not None and found.vote is not None

@@ -1,10 +1,9 @@
-"""Doubts about what was not used: columns and remarks that look as if they change the model."""
+"""Doubts about what was not used: columns that look as if they change the model."""
 
 import re
 
-from rap_exp.errors import InputError
 from rap_exp.parts.table import MAX_UNITS, loosely
-from rap_exp.parts.units import RATE, TIME, parse_unit, plain_text
+from rap_exp.parts.units import RATE, TIME
 from rap_exp.reading import vocabulary
 from rap_exp.reading.columns import Columns, is_nothing
 from rap_exp.reading.figures import Figures
@@ -19,9 +18,6 @@ from rap_exp.reading.vocabulary import MEANINGS
 _WITHDRAWN = re.compile(
     r"(?i)obsolete|discontinued|do not (use|fit|populate|buy)|not (used|fitted)|deleted|removed"
     r"|withdrawn|rejected|superseded|excluded?|dn[pfi]|eol"
-)
-_UNIT_IN_PROSE = re.compile(
-    r"(?i)\b(?:in|units?:?|are) (?=(.{1,40}))|\b(?=((?:fpmh|fits?\b|per ).{0,40}))"
 )
 _YES, _NO = {"yes", "y", "true", "x", "✓"}, {"no", "n", "false"}
 _SELECTING = {"use", "used", "include", "included", "enabled", "selected", "fitted", "required"}
@@ -171,39 +167,3 @@ def doubt_quantities(figures: Figures, lines: list[Line], groups: Groups) -> Non
         + " ".join([columns.option(position, "in_series"), *apart]),
         field="quantity",
     )
-
-
-def ask_about_stated_units(figures: Figures) -> None:
-    """A title or a footnote may give the unit that a header lacks: `All rates in FPMH`."""
-    columns = figures.columns
-    for position, heading in enumerate(columns.headings):
-        if (
-            heading.kind not in ("time", "rate")
-            or heading.rank == GIVEN
-            or figures.unit(position)[0]
-        ):
-            continue
-        for line, reason in columns.sheet.unused[:200]:
-            if reason in ("a total", "hidden", "struck out", "commented out"):
-                continue
-            if words := _unit_in(line.text, RATE if heading.kind == "rate" else TIME):
-                stated = columns.option(position, f"{heading.meaning} ({words})")
-                raise InputError(
-                    f"{line.place} speaks of {words!r}, but the column {heading.title!r} has no "
-                    f"unit. If that is its unit: {stated}. "
-                    f"If not: {columns.option(position, heading.meaning)}"
-                )
-
-
-def _unit_in(text: str, dimension: object) -> str:
-    """A unit other than hours that a sentence names."""
-    for match in _UNIT_IN_PROSE.finditer(plain_text(text[:500])):
-        words = re.split(r"[;:()]|[.,](?!\d)", match[1] or match[2])[0].split()
-        for end in range(len(words), 0, -1):
-            unit = parse_unit(phrase := " ".join(words[:end]))
-            dated = re.match(r"\d+ \w+$", phrase) or len(phrase) < 3 or phrase == "fit"
-            if unit is not None and unit.dimension == dimension and not dated:
-                if unit.size != 1:
-                    return phrase
-                break
-    return ""

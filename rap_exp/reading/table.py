@@ -8,7 +8,7 @@ from rap_exp.parts import ranges
 from rap_exp.parts.account import Account, Column
 from rap_exp.parts.table import Part, Parts, Subsystem, column_key
 from rap_exp.parts.units import MONEY, ONE
-from rap_exp.reading import suspects
+from rap_exp.reading import prose, suspects
 from rap_exp.reading.checks import check_any_life
 from rap_exp.reading.columns import UNIT, Columns
 from rap_exp.reading.figures import Figures
@@ -32,12 +32,13 @@ def parts_from_sheet(sheet: Sheet, glossary: Glossary, decimal: str | None = Non
         check_any_life(columns)
     lines = part_lines(figures)
     groups = group(columns, lines)
-    suspects.ask_about_stated_units(figures)
+    prose.ask_about_stated_units(figures)
     lives = Lives(figures, lines)
     fields = [lives.of(index) for index in range(len(lines))]
     lives.account_for_the_rest()
     rules = read_rules(figures, lines, groups)
     suspects.doubt_unused_columns(figures, lines, groups)
+    prose.doubt_prose(columns, lines)
     suspects.doubt_quantities(figures, lines, groups)
     series = columns.first("in_series")
     counts = repeat(None) if series is None else lives.values[series]

@@ -30,7 +30,8 @@ def text_grid(text: str, source: str, score: Callable[[list[Row]], int]) -> Grid
 def _grid(text: str, source: str, delimiter: str, most: int | None = None) -> Grid:
     grid = Grid(source, delimiter=delimiter)
     for number, cells in enumerate(islice(_records(text, delimiter), most), start=1):
-        if not cells or ("--" in (joined := "".join(cells)) and _is_rule(joined)):
+        joined = "".join(cells)
+        if not cells or ("--" in joined and _is_rule(joined)):
             continue
         # An unclosed quote swallows the rest of the file without a word from the parser.
         if most is None and "\n" in cells[-1] and _is_unclosed(text, cells[-1]):
@@ -39,6 +40,9 @@ def _grid(text: str, source: str, delimiter: str, most: int | None = None) -> Gr
             grid.comments.append((number, cells[0]))
         elif not grid.add(number, cells):
             break
+        elif delimiter == "|" and "~~" in joined:
+            struck = (p for p, cell in enumerate(cells) if cell.startswith("~~"))
+            grid.struck[number] = set(struck)
     return grid
 
 

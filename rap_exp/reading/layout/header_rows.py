@@ -119,13 +119,12 @@ def _is_lower(titles: list[str], cells: list[Cell], glossary: Glossary) -> bool:
         is_number(text) and not re.match(r"10? ?[/^⁻⁶⁹e]", text) for _, text in fresh
     ):
         return False
-    if all(_is_unit(text) for _, text in fresh):
-        return True
     named = [p for p, title in enumerate(titles) if glossary(title, p).kind == "name"] or [0]
     in_names = [text for position, text in fresh if position in named]
-    return all(
-        _is_unit(text) or text[0] in "([" or understand(text).meaning for text in in_names
-    ) and (len(fresh) > len(in_names))
+    return len(fresh) > len(in_names) and all(
+        text in _NO_UNIT or text[0] in "([" or text == "text" or understand(text).meaning
+        for text in in_names
+    )
 
 
 def _joined(
@@ -138,7 +137,7 @@ def _joined(
         if above:
             spread = len(lower) if not _is_unit(above) else 1
             label, reach = above, position + grid.spans.get((number, position), spread)
-        elif position < reach and below and not _is_unit(below):
+        elif position < reach and below and (not _is_unit(below) or glossary(label).meaning):
             above = label
         shared = not at([*upper], position + 1) and at([*lower], position + 1)
         title = _title(above, below, glossary, own=bool(at([*upper], position) and not shared))
@@ -154,8 +153,10 @@ def _title(above: str, below: str, glossary: Glossary, own: bool) -> str:
     if below.strip("()[] ") in _NO_UNIT:
         return above
     top, bottom = glossary(above), glossary(below)
+    if top.kind == "name" and bottom.words in (("unit",), ("units",)):  # it labels a row of units
+        return above
     if _is_unit(below) and not (bottom.meaning and not top.meaning) and not _is_unit(above):
-        return _with_unit(above, below) if len(below) > 1 or own else below
+        return _with_unit(above, below) if len(below) > 1 or own or top.kind else below
     if _is_unit(above) and not (top.meaning and not bottom.meaning):
         return _with_unit(below, above)
     both = glossary(f"{above} {below}")
@@ -167,6 +168,8 @@ def _title(above: str, below: str, glossary: Glossary, own: bool) -> str:
         return both.title
     if top.kind == "name" and own and bottom.kind in ("", "name"):
         return above
+    if top.meaning in LIVES and bottom.meaning and bottom.rank == WEAK and bottom.kind == "count":
+        return both.title  # Min and Max
     if bottom.meaning and top.unit is not None and bottom.unit is None and top.meaning:
         return _with_unit(below, top.unit_text)
     if not bottom.meaning and own and (top.meaning or below[0] in "([" or top.words == ("cost",)):

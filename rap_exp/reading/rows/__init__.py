@@ -3,10 +3,10 @@
 import re
 
 from rap_exp.parts.table import loosely
-from rap_exp.reading.columns import is_nothing
 from rap_exp.reading.figures import Figures
 from rap_exp.reading.grid import Cell, as_text, at
 from rap_exp.reading.headers import NOTE
+from rap_exp.reading.names import continues
 from rap_exp.reading.rows.body import Body, filled
 from rap_exp.reading.rows.footers import without_footer
 from rap_exp.reading.rows.totals import Totals
@@ -14,7 +14,7 @@ from rap_exp.reading.sheet import Line, listed
 
 _DITTOS = {'"', '""', "''", "”", "“", "„", "〃", "″", "»", "^", "↑", '-"-', "-//-", "同上", "do."}
 _DITTOS |= {"ditto", "idem", "dito", "dto.", "same", "same as above", "as above", "see above"}
-_COMMENTED = re.compile(r"(#+|//) ?(?!N/A|[A-Z/0]+[!?])[^\W\d]")
+_COMMENTED = re.compile(r"(#+|//|--|;) ?(?!N/A|[A-Z/0]+[!?])[^\W\d]")
 _HEADING = "a heading"
 
 
@@ -41,8 +41,8 @@ def part_lines(figures: Figures) -> list[Line]:
                 continue
         if line.after_gap:
             totals.begin("gap")
-        if not is_nothing(own) and own != subsystem:
-            subsystem, unnamed = own.lstrip("#/ ") if commented[index] else own, True
+        if not continues(own) and own != subsystem:
+            subsystem, unnamed = own.lstrip("#/;- ") if commented[index] else own, True
             totals.begin("subsystem")
         if reason:
             continue
@@ -50,7 +50,7 @@ def part_lines(figures: Figures) -> list[Line]:
         if why:
             aside.setdefault(why, []).append(line)
             continue
-        if unnamed and own in ("", "-", "–", "—") and body.subsystem is not None:
+        if unnamed and continues(own) and body.subsystem is not None:
             line.cells.extend([""] * (body.subsystem + 1 - len(line.cells)))
             line.cells[body.subsystem] = subsystem
         unnamed = False

@@ -14,8 +14,8 @@ _SUMS = re.compile(
     r"|gesamt\w*|\w+summe|insgesamt|razem|celkem|yhteensä|toplam|итого|всего|σ|∑|[合总總小][计計]"
     r"|합계|총계"
 )
-_MEANS = {"average", "avg", "mean", "median", "mittelwert", "durchschnitt", "moyenne", "平均"}
-_EXTREMES = {"min", "max", "minimum", "maximum", "best", "worst", "count", "stdev"}
+_MEANS = {"average", "avg", "mean", "mittelwert", "durchschnitt", "moyenne", "平均"}
+_EXTREMES = {"min", "max", "minimum", "maximum", "best", "worst", "count", "stdev", "median"}
 _WHOLES = {"system", "overall", "all", "combined", "result", "summary", "whole", "entire", "series"}
 _GLUE = {"grand", "sub", "sous", "for", "of", "the", "in", "cost", "price", "weight", "mtbf", "fit"}
 _GLUE |= {"failure", "rate", "reliability", "parts", "général", "general", "subsystem"}
@@ -73,6 +73,12 @@ class Totals:
         said = says(label, subsystem)
         if self._previous == index - 1 and last and self._is_summary(label):
             total = True
+        elif last and label and _words(label) <= _EXTREMES and not self.body.has_two_names(line):
+            total = (
+                label.casefold() == "median"
+                or self._repeats_a_life(line)
+                or self._keep(line, label)
+            )
         elif said:
             total = self._judge_labelled(index, said, label, last)
         else:
@@ -84,6 +90,14 @@ class Totals:
 
     def _is_summary(self, label: str) -> bool:
         return says(label) >= Says.TOTAL or (bool(label) and _words(label) <= _EXTREMES)
+
+    def _repeats_a_life(self, line: Line) -> bool:
+        """As the least or the greatest must, if it gives one."""
+        position = self.body.vital[0]
+        value = self.figures.rough(line, position)
+        return value is None or any(
+            self.figures.rough(x, position) == value for x in self._every.parts
+        )
 
     def _match(self, index: int, mean: bool = False, every: bool = False) -> Match:
         line = self.lines[index]
