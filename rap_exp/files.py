@@ -96,7 +96,7 @@ def _is_our_workbook(path: Path) -> bool:
 def check_output(path: Path, *suffixes: str) -> None:
     """Refuse a name that does not fit what is to be written, or a file that holds a user's work."""
     if suffixes and path.suffix.lower() not in suffixes:
-        raise InputError(f"{path} must end in {' or '.join(suffixes)}.")
+        raise InputError(f"{path} must end in {' or '.join(filter(None, suffixes))}.")
     if not path.parent.is_dir():
         raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
     if not path.is_file():

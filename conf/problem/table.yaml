@@ -5,3 +5,4 @@ parts: null
 sheet: null
 encoding: null
 decimal: null
+column: null # meanings for headers: ['Ausfallrate=failure_rate (FIT)', 'Notes=note']

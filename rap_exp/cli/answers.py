@@ -1,6 +1,7 @@
 """An engineer's answers, in the terminal."""
 
 import math
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rap_exp import clock
@@ -10,6 +11,7 @@ from rap_exp.problem.problem import Problem
 from rap_exp.questions import advice
 from rap_exp.questions.result import Result, Status
 from rap_exp.questions.solve import mttf
+from rap_exp.reading import summary
 from rap_exp.views import design as words
 from rap_exp.views.advice import budget_table, gain, why_nothing
 from rap_exp.views.numbers import amount, figure, rounded
@@ -52,7 +54,7 @@ def show_solution(answer: Answer, seconds: float) -> None:
     problem, result = answer.problem, answer.result
     if result.design is None:
         say("\n".join(why_nothing(problem, result, seconds)))
-        _show_cautions(result)
+        show_cautions(result.cautions)
         return
     say(words.headline(problem, result))
     _show_design(answer)
@@ -67,14 +69,19 @@ def show_solution(answer: Answer, seconds: float) -> None:
 def _show_design(answer: Answer) -> None:
     problem, result = answer.problem, answer.result
     if answer.mttf is not None and problem.aim.searchable:
-        say(f"Its MTTF is {rounded(answer.mttf)}, in the unit of the mission time and the rates.")
-    _show_cautions(result)
+        unit = " hours" if problem.in_hours else ", in the unit of the mission time and the rates"
+        say(f"Its MTTF is {rounded(answer.mttf)}{unit}.")
+    show_cautions(result.cautions)
     say()
     table(*words.design_table(problem, result), left=(0, 1, 3))
 
 
-def _show_cautions(result: Result) -> None:
-    for caution in result.cautions:
+def show_reading(read: dict[str, Any]) -> None:
+    say("\n".join(summary.as_lines(read)) + "\n")
+
+
+def show_cautions(cautions: Iterable[str]) -> None:
+    for caution in cautions:
         say(f"Caution: {caution}")
 
 
@@ -119,5 +126,4 @@ def show_frontier(problem: Problem, points: "DataFrame") -> None:
     table([*resources, problem.objective], rows, left=())
     shown = f" One in {stride} is shown." if stride > 1 else ""
     say(f"{len(points):,} designs, each proven the best for what it uses.{shown}")
-    for caution in problem.cautions:
-        say(f"Caution: {caution}")
+    show_cautions(problem.cautions)

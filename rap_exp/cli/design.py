@@ -2,8 +2,9 @@
 
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
@@ -11,20 +12,22 @@ from rap_exp.cli.problem_options import Given, amounts, takes_problem
 from rap_exp.cli.terminal import remark
 from rap_exp.errors import InputError, NoTimeError
 
+if TYPE_CHECKING:
+    from rap_exp.reading.design import Present
+
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 _USUAL_RESOURCES = ("cost", "price", "weight", "mass", "volume", "power")
 
 
 def _check_output(given: Given, path: Path | None, *suffixes: str) -> None:
-    """Before any work is done, and so that the user's table is never written over."""
+    """Before any work is done, and so that the user's own files are never written over."""
+    from rap_exp.files import check_output
+
     if path is None:
         return
-    if suffixes and path.suffix.lower() not in suffixes:
-        raise InputError(f"{path} must end in {' or '.join(suffixes)}.")
     if path.exists() and path.samefile(given.path):
         raise InputError(f"{path} is the parts table itself. Name another file.")
-    if not path.parent.is_dir():
-        raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
+    check_output(path, *suffixes)
 
 
 @takes_problem
@@ -60,6 +63,8 @@ def solve(
 
     _check_output(given, output, ".csv", ".xlsx")
     problem = given.problem()
+    if not as_json:
+        answers.show_reading(problem.read)
     solver = make_method(method, {} if time_limit is None else {"time_limit": time_limit})
     result = asking.solve(problem, solver, seed)
     # What follows the search shares its time limit.
@@ -68,7 +73,7 @@ def solve(
     seconds = min(left - answer.seconds, advice.SECONDS)
     if as_json:
         remarks = notes(problem, result) if result.design else why_nothing(problem, result, seconds)
-        print(json.dumps(answer.to_dict() | {"notes": remarks}))
+        print(json.dumps({"read": problem.read} | answer.to_dict() | {"notes": remarks}))
     else:
         answers.show_solution(answer, seconds)
     if result.design is None:
@@ -91,6 +96,10 @@ def evaluate(
             help="Your design: JSON, or a table with a units column, as the parts table may be."
         ),
     ] = None,
+    design_column: Annotated[
+        list[str] | None,
+        Option(metavar="HEADER=MEANING", help="As --column, for the table of --design."),
+    ] = None,
     units: Annotated[
         list[str] | None,
         Option(metavar="SUBSYSTEM[/PART]=N", help="Or give your design part by part."),
@@ -106,6 +115,7 @@ def evaluate(
     from rap_exp.parts.table import bare
     from rap_exp.problem.design import design_from_counts
     from rap_exp.questions import solve as asking
+    from rap_exp.reading.design import Present
 
     if design and units:
         raise InputError("Give your design with --design or with --units, not both.")
@@ -113,30 +123,43 @@ def evaluate(
         problem = given.problem()
     except NoTimeError:
         problem = given.problem(measure="mttf")
-    present = (
-        design_from_counts(problem, amounts(units, "--units")) if units else _present(given, design)
-    )
+    if units:
+        counts = amounts(units, "--units", given.table, counts=True)
+        own: Present | None = Present(design_from_counts(problem, counts))
+    else:
+        own = _present(given, design, design_column)
+    present = own.design if own else None
     if not problem.budget and problem.aim.searchable:
         usual = [c for c in problem.table.columns if bare(c) in _USUAL_RESOURCES]
         used = asking.evaluate(problem.with_budget(dict.fromkeys(usual, 0)), present).usage or {}
         problem = problem.with_budget({c: used[c] for c in usual if c != problem.minimize})
-    yours = answers.Answer.of(problem, asking.evaluate(problem, present))
+    read = problem.account(with_design=not (design or units))
+    result = asking.evaluate(problem, present)
+    result = replace(result, cautions=(*(own.cautions if own else ()), *result.cautions))
+    yours = answers.Answer.of(problem, result)
     optimum = asking.solve(problem) if problem.resources and problem.aim.searchable else None
     if as_json:
         best = optimum and answers.Answer.of(problem, optimum).to_dict()
-        print(json.dumps(yours.to_dict() | {"faults": yours.result.faults, "optimum": best}))
+        print(
+            json.dumps(
+                {"read": read} | yours.to_dict() | {"faults": yours.result.faults, "optimum": best}
+            )
+        )
     else:
+        answers.show_reading(read)
         answers.show_comparison(yours, optimum)
 
 
-def _present(given: Given, design: Path | None) -> dict[str, Any] | None:
+def _present(given: Given, design: Path | None, column: list[str] | None) -> "Present | None":
     """The design in that file, or else in the parts table, if it has one."""
-    from rap_exp.reading.design import NoUnitsError, read_design
+    from rap_exp.reading.design import NoUnitsError, read_present
+    from rap_exp.reading.headers import pairs
 
     if design:
-        return read_design(design, None, given.reading["encoding"])
+        meanings = pairs(given.reading["column"]) | pairs(column)
+        return read_present(design, None, given.reading["encoding"], None, meanings)
     try:
-        return read_design(given.path, **given.reading)
+        return read_present(given.path, alone=False, **given.reading)
     except NoUnitsError:
         return None
 
@@ -159,11 +182,16 @@ def frontier(
     from rap_exp.questions.frontier import frontier as find_frontier
     from rap_exp.views.advice import why_infeasible
 
-    _check_output(given, csv)
+    _check_output(given, csv, ".csv", ".txt", "")
     _check_output(given, plot, ".html")
-    problem = given.problem(minimize=None, target=None)
-    points = find_frontier(problem, resource, amounts(step, "--step"))
+    traded = tuple(map(given.table.column, resource))
+    problem = given._replace(table=given.table.with_resources(traded)).problem(
+        minimize=None, target=None
+    )
+    points = find_frontier(problem, resource, amounts(step, "--step", given.table))
+    answers.show_reading(problem.account(resources=traded))
     if points.empty:
+        answers.show_cautions(problem.cautions)
         remark("\n".join(why_infeasible(problem)))
         raise Exit(1)
     answers.show_frontier(problem, points)
@@ -188,8 +216,11 @@ def export(
     output: Annotated[Path, Option("--output", "-o", help="The file to write: .lp or .mps.")],
 ) -> None:
     """Write the integer program for another solver."""
+    from rap_exp.cli import answers
     from rap_exp.questions.export import export as write_program
 
     _check_output(given, output)
-    write_program(given.problem(), output)
+    write_program(problem := given.problem(), output)
+    answers.show_reading(problem.read)
+    answers.show_cautions(problem.cautions)
     remark(f"Wrote {output}.")

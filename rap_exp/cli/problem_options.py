@@ -10,7 +10,6 @@ from typer import Argument, Option
 
 from rap_exp.cli.compiling import announcing_compilation, load_numba_without_blas
 from rap_exp.cli.signs_of_life import showing_progress
-from rap_exp.cli.terminal import remark
 from rap_exp.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,36 +24,44 @@ class Given(NamedTuple):
     budget: dict[str, float]
     options: dict[str, Any]
     path: Path
-    reading: dict[str, str | None]
+    reading: dict[str, Any]
 
     def problem(self, **changes: Any) -> "Problem":
         from rap_exp.problem.problem import Problem
 
-        return Problem(self.table, self.budget, **(self.options | changes))
+        return Problem(self.table, self.budget, warn=False, **(self.options | changes))
 
 
-def number(text: str, where: str, decimal: str | None = None) -> float:
-    from rap_exp.reading.numbers import resolve, scan
+def amounts(
+    pairs: list[str] | None, flag: str, table: "Parts", counts: bool = False
+) -> dict[str, float]:
+    """Amounts of the table's resources by name, or else plain `counts`."""
+    from rap_exp.problem.options import read_amount
+    from rap_exp.reading.typed import number
 
-    if (written := scan(text.replace("_", ""))) is None:
-        raise InputError(f"{where}: {text!r} is not a number.")
-    return float(resolve(written, decimal if "," in text else ".", f"{where}: {text!r}"))
-
-
-def amounts(pairs: list[str] | None, flag: str, decimal: str | None = None) -> dict[str, float]:
-    found = {}
+    found: dict[str, float] = {}
     for pair in pairs or []:
-        name, _, amount = (piece.strip() for piece in pair.rpartition("="))
+        name, _, text = (piece.strip() for piece in pair.rpartition("="))
         if not name:
             raise InputError(f"{flag} {pair!r} must be RESOURCE=AMOUNT, as in {flag} cost=130.")
         if name in found:
             raise InputError(f"{flag} names {name!r} twice.")
-        found[name] = number(amount, f"{flag} {name}", decimal)
+        where = f"{flag} {name}"
+        found[name] = (
+            number(text, where, table.account) if counts else read_amount(text, name, table, where)
+        )
     return found
 
 
+def _number(help_text: str, metavar: str = "NUMBER") -> Any:
+    """An option that is read as a table's cells are, and so is text until the table is read."""
+    return Option(metavar=metavar, help=help_text)
+
+
 def _read(
-    parts: Annotated[Path, Argument(help="A parts table (CSV, TSV, xlsx) or a retrofit (YAML).")],
+    parts: Annotated[
+        Path, Argument(help="A parts table (text or a workbook) or a retrofit (YAML).")
+    ],
     budget: Annotated[
         list[str] | None,
         Option(
@@ -81,33 +88,37 @@ def _read(
     ] = None,
     mixing: Annotated[bool, Option(help="Whether a subsystem may mix parts.")] = True,
     k: Annotated[int | None, Option("--k", help="The units that must work.  [default: 1]")] = None,
-    mission_time: Annotated[float | None, Option(help="For parts with lives or rates.")] = None,
+    mission_time: Annotated[
+        str | None, _number("For parts with lives or rates: 8760, 5y or 18months.", "TIME")
+    ] = None,
     alpha: Annotated[
-        float | None,
-        Option(
-            help="With variances, the risk of the lower bound. "
+        str | None,
+        _number(
+            "With variances, the risk of the lower bound. "
             "With lives, maximise the time by which this share has failed."
         ),
     ] = None,
     redundancy: Annotated[str | None, Option(help="active, cold, warm or choose.")] = None,
-    switch_reliability: Annotated[float | None, Option(help="Of each switch to a spare.")] = None,
-    standby_failure_rate: Annotated[float | None, Option(help="Of a warm spare.")] = None,
+    switch_reliability: Annotated[str | None, _number("Of each switch to a spare.")] = None,
+    standby_failure_rate: Annotated[str | None, _number("Of a warm spare.", "RATE")] = None,
     load_exponent: Annotated[
-        float | None, Option(help="With j working, a unit fails (k/j)^this times as often.")
+        str | None, _number("With j working, a unit fails (k/j)^this times as often.")
     ] = None,
     common_cause: Annotated[
-        float | None, Option(help="The share of a part's failures that take all its units.")
+        str | None, _number("The share of a part's failures that take all its units.")
     ] = None,
-    capacity: Annotated[float | None, Option(help="Of a unit, against --demand.")] = None,
-    demand: Annotated[float | None, Option(help="What working units must add up to.")] = None,
-    duty: Annotated[float | None, Option(help="The share of the time that parts age.")] = None,
+    capacity: Annotated[str | None, _number("Of a unit, against --demand.")] = None,
+    demand: Annotated[str | None, _number("What working units must add up to.")] = None,
+    duty: Annotated[str | None, _number("The share of the time that parts age.")] = None,
     interconnection: Annotated[
-        float | None, Option(help="n units cost their price times n + exp(this x n).")
+        str | None, _number("n units cost their price times n + exp(this x n).")
     ] = None,
-    availability: Annotated[float | None, Option(help="Of a unit, in place of its MTTR.")] = None,
-    repair_rate: Annotated[float | None, Option(help="Makes the parts repairable.")] = None,
-    hire_cost: Annotated[float | None, Option(help="Of each repairman.")] = None,
-    hourly_cost: Annotated[float | None, Option(help="Of repair work.")] = None,
+    availability: Annotated[str | None, _number("Of a unit, in place of its MTTR.")] = None,
+    repair_rate: Annotated[
+        str | None, _number("Makes the parts repairable: 0.1 or 2/day.", "RATE")
+    ] = None,
+    hire_cost: Annotated[str | None, _number("Of each repairman.")] = None,
+    hourly_cost: Annotated[str | None, _number("Of repair work.")] = None,
     money: Annotated[
         str | None, Option(metavar="RESOURCE", help="What pays for those, if it is not plain.")
     ] = None,
@@ -118,18 +129,31 @@ def _read(
         str | None,
         Option(metavar="NUMBER", help="The reliability or availability to reach: 0.98 or 98%."),
     ] = None,
-    sheet: Annotated[str | None, Option(help="Of a workbook with several tables.")] = None,
+    column: Annotated[
+        list[str] | None,
+        Option(
+            metavar="HEADER=MEANING",
+            help="What a column holds: 'Ausfallrate=failure_rate (FIT)', or HEADER=note.",
+        ),
+    ] = None,
+    sheet: Annotated[
+        str | None, Option(help="Of a workbook with several tables. A,B joins two.")
+    ] = None,
     encoding: Annotated[str | None, Option(help="Of a text file, if it is misread.")] = None,
     decimal: Annotated[
-        str | None, Option(metavar="MARK", help="'.' or ',', if it is ambiguous.")
+        str | None, Option(metavar="MARK", help="'.' or ',', in the table and in these options.")
     ] = None,
 ) -> Given:
+    from rap_exp.problem.options import read_texts
     from rap_exp.reading import read_parts
 
-    reading = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
+    reading: dict[str, Any] = {
+        "sheet": sheet,
+        "encoding": encoding,
+        "decimal": decimal,
+        "column": column,
+    }
     table = read_parts(parts, **reading)
-    for note in table.notes:
-        remark(f"Note: {note}")
     options: dict[str, Any] = {
         "max_units": max_units,
         "mixing": mixing,
@@ -155,10 +179,11 @@ def _read(
         "interconnection": interconnection,
         "availability": availability,
         "money": money,
-        "target": None if target is None else number(target, "--target", decimal),
+        "target": target,
     }
     given = {name: value for name, value in options.items() if value is not None}
-    return Given(table, amounts(budget, "--budget", decimal), given, parts, reading)
+    given |= read_texts(given, table, lambda name: f"--{name.replace('_', '-')}")
+    return Given(table, amounts(budget, "--budget", table), given, parts, reading)
 
 
 def takes_problem(command: Callable[..., None]) -> Callable[..., None]:

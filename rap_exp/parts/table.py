@@ -86,6 +86,9 @@ class Parts:
     _digests: dict[tuple[tuple[str, ...], ...], str] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
+    _variants: dict[tuple[str, ...], "Parts"] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     def column(self, resource: str) -> str:
         """The column that a budget names, in any case or spacing, with or without its unit."""
@@ -110,22 +113,23 @@ class Parts:
 
     def with_resources(self, columns: tuple[str, ...]) -> "Parts":
         """The table in which these columns are resources, whatever else their headers suggest."""
-        taken = [c for c in self.account.columns if c.key in columns and c.fields]
-        if not taken:
+        account = self.account
+        taken = [c for c in account.columns if c.key in columns and c.fields]
+        doubts = tuple(doubt for doubt in account.doubts if doubt.column not in columns)
+        if not taken and len(doubts) == len(account.doubts):
             return self
-        unset = [name for column in taken for name in column.fields]
-        of_part: dict[str, Any] = {
-            name: None for name in unset if name in Part.__dataclass_fields__
-        }
-        of_subsystem: dict[str, Any] = {name: None for name in unset if name not in of_part}
-        subsystems = tuple(
-            replace(s, parts=tuple(replace(p, **of_part) for p in s.parts), **of_subsystem)
-            for s in self.subsystems
-        )
-        read = tuple(
-            c._replace(meaning="", fields=()) if c in taken else c for c in self.account.columns
-        )
-        return replace(self, subsystems=subsystems, account=replace(self.account, columns=read))
+        if columns not in self._variants:
+            unset = [name for column in taken for name in column.fields]
+            of_part: dict[str, Any] = {n: None for n in unset if n in Part.__dataclass_fields__}
+            of_subsystem: dict[str, Any] = {name: None for name in unset if name not in of_part}
+            subsystems = tuple(
+                replace(s, parts=tuple(replace(p, **of_part) for p in s.parts), **of_subsystem)
+                for s in self.subsystems
+            )
+            read = (c._replace(meaning="", fields=()) if c in taken else c for c in account.columns)
+            account = replace(account, columns=tuple(read), doubts=doubts)
+            self._variants[columns] = replace(self, subsystems=subsystems, account=account)
+        return self._variants[columns]
 
     def digest(self, columns: tuple[str, ...], idle: tuple[str, ...] = ()) -> str:
         """A hash of all that bears on a result. The `idle` fields bear on none."""

@@ -16,11 +16,13 @@ from rap_exp.problem.generated_structures import FAMILIES, arrange
 from rap_exp.problem.networks import system_for, uncapped
 from rap_exp.problem.problem import OPTION_DEFAULTS, Problem
 from rap_exp.reading import read_parts
+from rap_exp.reading.headers import pairs
 from rap_exp.reading.instances import read_instance
 
 DATA = Path(__file__).parent / "data"
+_Pairs = tuple[tuple[str, str], ...]
 _BUILT_IN = "builtin:"
-_READER_KEYS = ("sheet", "encoding", "decimal")
+_READER_KEYS = ("sheet", "encoding", "decimal", "column")
 
 
 def benchmark(name: str, budget: Mapping[str, float] | None = None, **options: Any) -> Problem:
@@ -30,10 +32,10 @@ def benchmark(name: str, budget: Mapping[str, float] | None = None, **options: A
     config = yaml.safe_load((CONF / "problem" / f"{name}.yaml").read_text(encoding="utf-8"))
     del config["defaults"]
     config["budget"] = {**config.get("budget", {}), **(budget or {})}
-    return from_config(config | options)
+    return from_config(config | options, warn="parts" in options)
 
 
-def from_config(config: Mapping[str, Any]) -> Problem:
+def from_config(config: Mapping[str, Any], warn: bool = False) -> Problem:
     """The problem that a `problem` config node describes. A null budget is no budget."""
     generated, published = "family" in config, "system" in config
     known = ["name", "budget", *OPTION_DEFAULTS]
@@ -49,6 +51,7 @@ def from_config(config: Mapping[str, Any]) -> Problem:
     if not isinstance(budget, Mapping):
         raise InputError(f"problem.budget is {budget!r}. Write problem.budget.<resource>=AMOUNT.")
     options = {key: config[key] for key in OPTION_DEFAULTS if key in config}
+    options["warn"] = warn
     if generated:
         recipe = _recipe(config)
         parts, budget = _generated(recipe), {**recipe.budget, **budget}
@@ -93,14 +96,15 @@ def _path(config: Mapping[str, Any]) -> Path:
 
 def _table(config: Mapping[str, Any]) -> Parts:
     path = _path(config)
-    how = tuple((key, str(config[key])) for key in _READER_KEYS if config.get(key) is not None)
+    how = tuple((key, str(config[key])) for key in _READER_KEYS[:3] if config.get(key) is not None)
+    column = tuple(pairs(config.get("column")).items())
     if not path.is_file():
         return read_parts(path)  # raises, with the cause
     stat = path.stat()
-    return _read(path, how, (stat.st_ino, stat.st_mtime_ns, stat.st_size))
+    return _read(path, how, column, (stat.st_ino, stat.st_mtime_ns, stat.st_size))
 
 
 @lru_cache(maxsize=64)
-def _read(path: Path, how: tuple[tuple[str, str], ...], _version: tuple[int, ...]) -> Parts:
+def _read(path: Path, how: _Pairs, column: _Pairs, _version: tuple[int, ...]) -> Parts:
     """Read once for all the budgets of a grid."""
-    return read_parts(path, **dict(how))
+    return read_parts(path, column=dict(column), **dict(how))

@@ -4,8 +4,16 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rap_exp.errors import InputError
 from rap_exp.laws.law import Spec
-from rap_exp.parts.table import Subsystem, bare, loosely
+from rap_exp.parts.account import option
+from rap_exp.parts.table import Parts, Subsystem, bare, loosely
+from rap_exp.reading.doubts import has_time_unit, timed_columns
 from rap_exp.structure.structure import Structure
+
+_ABSURD = 1e-6  # a reliability
+
+
+class CautionWarning(UserWarning):
+    """An answer may not be to the question that was meant."""
 
 
 def listed(names: Iterable[str]) -> str:
@@ -39,6 +47,22 @@ def structure_doubts(specs: Sequence[Spec], structure: Structure) -> Iterator[st
             "to stay failed, even while others keep the system going. If it would be restored, the "
             "system is more reliable than this. --measure availability counts on that."
         )
+
+
+def result_doubts(table: Parts, reliability: float) -> list[str]:
+    """A system that is all but sure to fail was most likely given in the wrong unit."""
+    timed = timed_columns(table)
+    if reliability >= _ABSURD or not timed:
+        return []
+    unstated = [column for column in timed if not has_time_unit(column)]
+    advice = "Give the mission time its unit, as in --mission-time 100h"
+    for column in unstated[:1]:
+        unit = "FIT" if "rate" in column.meaning else "years"
+        advice = (
+            f"The column {column.header!r} has none. If it is not the mission time's, give it, "
+            f"as in {option(column.header, f'{column.meaning} ({unit})')}"
+        )
+    return [f"The system is all but sure to fail, so a unit may be wrong. {advice}"]
 
 
 def law_doubts(specs: Sequence[Spec], columns: Sequence[str]) -> Iterator[str]:

@@ -1,12 +1,13 @@
 """A problem's options, each checked by itself and put in a canonical type."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from rap_exp.errors import InputError, LimitError
 from rap_exp.parts import ranges
 from rap_exp.parts.ranges import Range
-from rap_exp.parts.table import REDUNDANCIES, Parts
+from rap_exp.parts.table import REDUNDANCIES, Parts, bare
+from rap_exp.reading import typed
 
 MAX_RESOURCES = 20
 _REQUIRED = {
@@ -33,6 +34,12 @@ _OPTIONAL = {
     "duty": ranges.SHARE,
     "interconnection": ranges.GROWTH,
 }
+_NUMBERS = {*_REQUIRED, *_OPTIONAL} - {"simulation_seed"}
+_READERS = {
+    "mission_time": typed.time,
+    "repair_rate": typed.rate,
+    "standby_failure_rate": typed.rate,
+}
 _WORDS: dict[str, tuple[Any, ...]] = {
     "mixing": (True, False),
     "optional": (True, False),
@@ -40,6 +47,44 @@ _WORDS: dict[str, tuple[Any, ...]] = {
     "evaluator": ("exact", "simulation"),
     "measure": ("reliability", "availability", "mttf"),
 }
+
+
+def read_texts(
+    given: Mapping[str, Any], table: Parts, spelt: Callable[[str], str] = str
+) -> dict[str, Any]:
+    """The options that were given as text, such as `5y`, as numbers. `spelt` names one."""
+    account, found = table.account, {}
+    for name, text in given.items():
+        if not isinstance(text, str) or name not in _NUMBERS:
+            continue
+        if name in ("capacity", "demand"):
+            own = (column for column in account.columns if column.meaning in ("capacity", "demand"))
+            option = given.get("capacity") if isinstance(given.get("capacity"), str) else text
+            column = min(
+                own, key=lambda c: c.meaning, default=typed.column_like(str(option), "capacity")
+            )
+            found[name] = typed.amount(text, spelt(name), account, column)
+        elif name in ("hire_cost", "hourly_cost"):
+            costs = (column for column in account.columns if bare(column.key) == "cost")
+            found[name] = typed.amount(text, spelt(name), account, next(costs, None))
+        else:
+            found[name] = _READERS.get(name, typed.number)(text, spelt(name), account)
+    return found
+
+
+def read_amount(text: str, resource: str, table: Parts, where: str) -> float:
+    key = table.column(resource)
+    column = next((column for column in table.account.columns if column.key == key), None)
+    return typed.amount(text, where, table.account, column)
+
+
+def with_amounts_read(budget: Any, table: Parts) -> Any:
+    if not isinstance(budget, Mapping):
+        return budget
+    return {
+        name: read_amount(x, str(name), table, f"The budget {name!r}") if isinstance(x, str) else x
+        for name, x in budget.items()
+    }
 
 
 def clean_budget(budget: Any) -> dict[str, float]:

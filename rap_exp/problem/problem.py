@@ -1,8 +1,9 @@
 """A problem: parts, budgets and the rules of the game."""
 
 import copy
-from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, fields
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, InitVar, dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,8 +14,10 @@ from rap_exp.laws.law import Law, Rules, Spec, law_for
 from rap_exp.parts.table import Parts, Subsystem, bare
 from rap_exp.problem import combining, doubts
 from rap_exp.problem.layout import IN_PLACE, structure_text
-from rap_exp.problem.options import clean_budget, clean_options
-from rap_exp.reading import read_parts
+from rap_exp.problem.options import clean_budget, clean_options, read_texts, with_amounts_read
+from rap_exp.reading import read_parts, summary
+from rap_exp.reading.doubts import has_time_unit, of_table, of_times, timed_columns
+from rap_exp.reading.typed import Typed
 from rap_exp.structure.structure import Structure, build_structure
 
 if TYPE_CHECKING:
@@ -29,7 +32,7 @@ class Problem:
 
     Each subsystem's law, the system's structure and the aim follow from what is given;
     docs/models.md has the tables. Bad input raises `InputError` here, so that nothing further in
-    needs to check it.
+    needs to check it. A number may be given as text with its unit: `mission_time="5y"`.
     """
 
     parts: "Parts | DataFrame | str | PathLike[str]" = field(repr=False)
@@ -64,20 +67,45 @@ class Problem:
     duty: float | None = None
     interconnection: float | None = None
     money: str | None = None  # the resource that pays for repair, where its name does not say
+    # How to read the parts, as in `read_parts`.
+    sheet: InitVar[str | None] = None
+    encoding: InitVar[str | None] = None
+    decimal: InitVar[str | None] = None
+    column: InitVar[Mapping[str, str] | Sequence[str] | None] = None
+    warn: InitVar[bool] = True  # of each caution, with a CautionWarning
 
-    def __post_init__(self) -> None:
+    def __post_init__(
+        self,
+        sheet: str | None,
+        encoding: str | None,
+        decimal: str | None,
+        column: Mapping[str, str] | Sequence[str] | None,
+        warn: bool,
+    ) -> None:
         own = vars(self)
         if not isinstance(self.parts, Parts):
-            own["parts"] = read_parts(self.parts)
+            own["parts"] = read_parts(
+                self.parts, sheet=sheet, encoding=encoding, decimal=decimal, column=column
+            )
+        elif sheet or encoding or decimal or column:
+            raise InputError("These parts are read. Give read_parts the options for reading.")
+        own |= read_texts(own, self.table) | {"budget": with_amounts_read(self.budget, self.table)}
+        given = dict(own)
         own |= clean_options(own, self.table)
+        written = (*given.items(), *((f"budget {k}", x) for k, x in given["budget"].items()))
+        own["written"] = {name: value for name, value in written if type(value) is Typed}
+        own["parts"] = self.table.with_resources(self.columns)
         own["structure"], source = structure_text(self.structure, self.table)
         if len(set(self.columns)) < len(self.columns):
             raise InputError(f"Two of the budgets {', '.join(self.resources)} name one column.")
+        own["reading_doubts"] = tuple(self._reading_doubts())  # whose questions come first
         own["system"] = self._system(source)
         aim = self.aim
         aim.check(self.laws, self.system.is_series)
         aim.check_target(self.target or 0)
         _ = self.paying, self.cautions  # each refuses what it cannot settle
+        for caution in self.cautions if warn else ():
+            warnings.warn(caution, doubts.CautionWarning, stacklevel=3)
 
     def __getstate__(self) -> dict[str, Any]:
         """What is derived is quicker to derive again than to send to a worker."""
@@ -148,10 +176,48 @@ class Problem:
         """Why an answer may not be to the question that was meant."""
         in_series = self.structure is None and self.terminals is None
         return (
+            *vars(self)["reading_doubts"],
             *(doubts.unjoined_links(self.subsystems) if in_series else ()),
             *doubts.structure_doubts(self.specs, self.system),
             *doubts.law_doubts(self.specs, self.columns),
         )
+
+    def _reading_doubts(self) -> Iterator[str]:
+        own = vars(self)
+        yield from (value.doubt for value in own["written"].values() if value.doubt)
+        if self.table.account.doubts:
+            ruled = self.k != 1 or self.redundancy != "active"
+            idle = (*combining.idle_fields(self.specs, own), *["quantity"] * ruled)
+            yield from of_table(self.table, idle)
+        yield from of_times(self.table, own | own["written"])
+
+    @property
+    def read(self) -> dict[str, Any]:
+        """The account of what was read from the table, and of what was not."""
+        return self.account()
+
+    @property
+    def read_in_words(self) -> list[str]:
+        return summary.as_lines(self.read)
+
+    def account(self, with_design: bool = False, resources: Sequence[str] = ()) -> dict[str, Any]:
+        """`read`, for a question that also uses the table's own design, or more of its columns."""
+        idle = {*combining.idle_fields(self.specs, vars(self))}
+        idle |= {"from", "to"} if "ends" in idle else set()
+        idle |= set() if with_design else {"units", "repairmen"}
+        idle |= (
+            {"mission_time", "reliability", "failure_probability"}
+            if self.specs[0].long_run
+            else set()
+        )
+        time = vars(self)["written"].get("mission_time", self.mission_time)
+        return summary.as_data(self.table, (*self.columns, *resources), time, idle)
+
+    @property
+    def in_hours(self) -> bool:
+        """Whether times are known to be in hours, as they are if any was given with a unit."""
+        units = (value.unit for value in vars(self)["written"].values())
+        return any(units) or any(map(has_time_unit, timed_columns(self.table)))
 
     @property
     def objective(self) -> str:
@@ -193,8 +259,8 @@ class Problem:
 
     def with_budget(self, budget: Mapping[str, float]) -> "Problem":
         """The same problem with some budgets moved. It shares this one's menus."""
-        if not set(budget) <= set(self.resources):
-            return Problem(self.table, {**self.budget, **budget}, **self.options())
+        if not set(budget) <= set(self.resources) or str in map(type, budget.values()):
+            return self.replace(budget={**self.budget, **budget})
         _ = self.menu_key  # computed once, here, for every copy
         moved = copy.copy(self)
         object.__setattr__(moved, "budget", clean_budget({**self.budget, **budget}))
@@ -202,7 +268,11 @@ class Problem:
 
     def replace(self, **changes: Any) -> "Problem":
         """The same problem with other options, or another whole `budget`."""
-        return Problem(self.table, **{"budget": self.budget, **self.options(), **changes})
+        written = vars(self)["written"]
+        options = {name: written.get(name, value) for name, value in self.options().items()}
+        typed = ((name, written.get(f"budget {name}"), x) for name, x in self.budget.items())
+        budget = {name: own if own == x else x for name, own, x in typed}
+        return Problem(self.table, **{"budget": budget, "warn": False, **options, **changes})
 
 
 OPTION_DEFAULTS: dict[str, Any] = {f.name: f.default for f in fields(Problem) if f.kw_only}

@@ -8,7 +8,7 @@ from typing import Any
 from rap_exp.methods.search import Improvement
 from rap_exp.models.scoring import Score
 from rap_exp.problem.design import Design, NamedDesign, name_design
-from rap_exp.problem.doubts import listed
+from rap_exp.problem.doubts import listed, result_doubts
 from rap_exp.problem.problem import Problem
 
 
@@ -83,9 +83,10 @@ def _hopeless(problem: Problem, design: Design, score: Score) -> list[str]:
         return ["This design can never work: no way through the structure has working units."]
     each = zip(problem.specs, design, score.subsystems, strict=True)
     short = [s.name for s, c, x in each if x == -math.inf and s.rules.demand and any(c.units)]
-    return (
-        [f"Even with all units working, the demand is not met in {listed(short)}."] if short else []
-    )
+    if short:
+        return [f"Even with all units working, the demand is not met in {listed(short)}."]
+    timed = problem.mission_time and problem.aim.measure == "reliability" and not score.faults
+    return result_doubts(problem.table, score.reliability) if timed else []
 
 
 def plain_amounts(amounts: Any) -> dict[str, float]:

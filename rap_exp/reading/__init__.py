@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rap_exp.errors import InputError
+from rap_exp.parts.account import Account
 from rap_exp.parts.table import Parts
 from rap_exp.reading.headers import Glossary
 from rap_exp.reading.layout import frame_sheet, read_sheet
@@ -27,6 +29,7 @@ def read_parts(
 
     The sheet, the encoding and the decimal mark are detected. Give them where a file is ambiguous.
     `column` gives meanings to headers: `{"Ausfallrate": "failure_rate (FIT)"}`.
+    A question that a budget could settle is left for `Problem` to ask.
     """
     glossary = Glossary(column)
     if isinstance(source, str | os.PathLike):
@@ -34,14 +37,12 @@ def read_parts(
         if path.suffix.lower() in (".yaml", ".yml"):
             from rap_exp.reading.retrofit import read_retrofit
 
-            return read_retrofit(path, encoding, decimal)
+            glossary.check_all_met(str(path), [])
+            account = Account(decimal=decimal, decimal_given=decimal is not None)
+            return replace(read_retrofit(path, encoding, decimal), account=account)
         cells = read_sheet(path, glossary, sheet, encoding)
     elif hasattr(source, "itertuples"):
         cells = frame_sheet(source, glossary)
     else:
         raise InputError(f"Parts come from a file or a DataFrame, not a {type(source).__name__}.")
-    parts = parts_from_sheet(cells, glossary, decimal)
-    for doubt in parts.account.doubts:
-        if doubt.question and not doubt.field:
-            raise InputError(doubt.text)
-    return parts
+    return parts_from_sheet(cells, glossary, decimal)

@@ -67,7 +67,6 @@ class Columns:
     def __init__(self, sheet: Sheet, glossary: Glossary) -> None:
         self.sheet = sheet
         self.headings = [glossary(title, p) for p, title in enumerate(sheet.header)]
-        glossary.check_all_met(sheet.source, sheet.header)
         self.unit_columns: dict[int, int] = {}  # by the column that each gives units for
         self.reasons: dict[int, str] = {}  # why a column is not used, where that is not plain
         self.dropped: dict[int, str] = {}  # the meaning that its header alone would have had

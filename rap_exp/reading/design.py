@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from rap_exp.errors import InputError
 from rap_exp.files import unquoted
@@ -24,20 +24,35 @@ class NoUnitsError(InputError):
     """The table does not say how many of each part there are."""
 
 
+class Present(NamedTuple):
+    design: dict[str, Any]
+    cautions: tuple[str, ...] = ()  # about the rows of a file that holds nothing but the design
+
+
 def read_design(
+    path: Path, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
+) -> dict[str, Any]:
+    return read_present(path, sheet, encoding, decimal).design
+
+
+def read_present(
     path: Path,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     column: Mapping[str, str] | Iterable[str] | None = None,
-) -> dict[str, Any]:
-    """The design in a file. A table with no `units` column and no votes raises `NoUnitsError`."""
+    alone: bool = True,
+) -> Present:
+    """The design in a file. A table with no `units` column and no votes raises `NoUnitsError`.
+
+    Unless it is `alone`, the file is the parts table, and the sheet is that of the parts.
+    """
     if path.suffix.lower() == ".json":
-        return _from_json(path, encoding)
+        return Present(_from_json(path, encoding))
     if path.suffix.lower() in (".yaml", ".yml"):
         raise _no_units(path)
     glossary = Glossary(column)
-    columns = Columns(read_sheet(path, glossary, sheet, encoding, design=True), glossary)
+    columns = Columns(read_sheet(path, glossary, sheet, encoding, alone), glossary)
     figures = Figures(columns, decimal)
     if not columns.of("units", "k", "redundancy"):
         raise _no_units(path)
@@ -60,7 +75,8 @@ def read_design(
                 said = strategy_in(figures, position, lines[index])
                 if said and said.redundancy not in (None, "choose"):
                     entry["redundancy"] = said.redundancy
-    return design
+    doubts = (doubt for doubt in columns.sheet.doubts if not doubt.column)
+    return Present(design, tuple(f"In {path}: {doubt.text}" for doubt in doubts if apart))
 
 
 def _no_units(path: Path) -> NoUnitsError:

@@ -1,8 +1,9 @@
 """The doubts about a table that depend on what is asked of it."""
 
 import math
-from collections.abc import Collection
-from statistics import median
+from collections.abc import Collection, Iterator, Mapping
+from itertools import islice
+from typing import Any
 
 from rap_exp.errors import InputError
 from rap_exp.parts.account import Column, option
@@ -12,13 +13,18 @@ from rap_exp.reading.checks import period_hours
 from rap_exp.reading.typed import Typed
 from rap_exp.reading.vocabulary import MEANINGS
 
-_EVERYDAY = {8760: "y", 730: "mo", 168: "wk", 24: "d", 1000: "kh"}
-_ABSURD = 1e-6  # a reliability
+_EVERYDAY = {8760: "y", 730: "mo", 168: "wk", 24: "d"}
+# The options that are times or rates, each with the columns that it need not share a unit with.
+_TIMED = {
+    "mission_time": ("mttr", "repair_rate"),
+    "repair_rate": (),
+    "standby_failure_rate": ("mttr", "repair_rate"),
+}
 
 
-def of_table(table: Parts, resources: Collection[str], idle: Collection[str]) -> list[str]:
-    """The reader's cautions, less those of a resource or an idle field. A question is raised."""
-    doubts = [d for d in table.account.doubts if d.column not in resources and d.field not in idle]
+def of_table(table: Parts, idle: Collection[str]) -> list[str]:
+    """The reader's cautions, less those of an idle field. A question is raised."""
+    doubts = [doubt for doubt in table.account.doubts if doubt.field not in idle]
     for doubt in doubts:
         if doubt.question:
             raise InputError(doubt.text)
@@ -38,55 +44,52 @@ def has_time_unit(column: Column) -> bool:
     return column.measure is not None and column.measure.dimension in (TIME, RATE)
 
 
-def of_times(table: Parts, mission_time: float | None, repair_rate: float | None) -> list[str]:
+def of_times(table: Parts, options: Mapping[str, Any]) -> Iterator[str]:
     """Times with a unit are in hours. Those without are taken to be, which may not be meant."""
-    _check_periods(table, mission_time)
-    timed, cautions = timed_columns(table), []
+    _check_periods(table, options["mission_time"])
+    timed = timed_columns(table)
     stated = [column for column in timed if has_time_unit(column)]
-    options = [x for x in (mission_time, repair_rate) if isinstance(x, Typed) and x.has_unit]
     # Hours are what a bare column most likely holds, so an option in hours raises no doubt.
-    others = [f"{c.header!r}" for c in stated] + [x.text for x in options if "h" not in x.text]
-    for column in timed if others else ():
-        if column not in stated:
-            hourly, yearly = ("1/h", "1/yr") if "rate" in column.meaning else ("h", "years")
-            cautions.append(
-                f"The column {column.header!r} has no unit, and was taken to be in hours, to go "
-                f"with {others[0]}. Say which it is, as in "
-                f"{option(column.header, f'{column.meaning} ({hourly})')} or "
-                + option(column.header, f"{column.meaning} ({yearly})")
-            )
-    for column in stated:
-        hours = period_hours(column.measure) or 1
-        if (name := _EVERYDAY.get(round(hours)) or _scaled_name(column)) is None:
-            continue
-        hours = {short: size for size, short in _EVERYDAY.items()}[name]
-        of_life = column.meaning not in ("mttr", "repair_rate")
-        if of_life and _is_bare(mission_time) and _is_plausible(table, (mission_time or 0) * hours):
-            cautions.append(
-                f"The mission time {mission_time:g} was taken as hours, though {column.header!r} "
-                f"is not in hours. Say which: --mission-time {mission_time:g}{name} or "
-                f"--mission-time {mission_time:g}h"
-            )
-            mission_time = None
-        if _is_bare(repair_rate) and name != "kh":
-            cautions.append(
-                f"The repair rate {repair_rate:g} was taken as per hour, though {column.header!r} "
-                f"is not in hours. Say which: --repair-rate {repair_rate:g}/{name} or "
-                f"--repair-rate {repair_rate:g}/h"
-            )
-            repair_rate = None
-    return cautions
+    others = [repr(column.header) for column in stated]
+    others += [x.text for name in _TIMED if _hours_in(x := options[name]) not in (None, 1)]
+    for column in (column for column in timed if others and column not in stated):
+        units = ("1/h", "1/yr") if "rate" in column.meaning else ("h", "years")
+        hourly, yearly = (option(column.header, f"{column.meaning} ({unit})") for unit in units)
+        yield (
+            f"The column {column.header!r} has no unit, and was taken to be in hours, to go with "
+            f"{others[0]}. Say which it is, as in {hourly} or {yearly}"
+        )
+    for name, meanings in _TIMED.items():
+        like = [column for column in stated if column.meaning not in meanings]
+        if (value := options[name]) and _hours_in(value) is None:
+            yield from islice(filter(None, (_if_bare(table, name, value, c) for c in like)), 1)
 
 
-def _scaled_name(column: Column) -> str | None:
-    """The unit of time within `per 100 years` or `x1000 days`."""
+def _if_bare(table: Parts, name: str, value: float, column: Column) -> str:
+    """The caution for an option with no unit, beside a column that is not in hours."""
     hours = period_hours(column.measure) or 1
-    digits = f"{hours:.6e}".partition("e")[0]
-    return {"8.760000": "y", "7.300000": "mo", "1.680000": "wk", "2.400000": "d"}.get(digits)
+    # `per 100 years` is in years, and FIT in hours, but for a rate that is itself given in FIT.
+    span = next((size for size in _EVERYDAY if f"{size:e}"[:8] == f"{hours:e}"[:8]), 1)
+    if name == "mission_time":
+        if span == 1 or not _is_plausible(table, value * span):
+            return ""
+        taken, own, hourly = "hours", _EVERYDAY[span], "h"
+    elif name == "standby_failure_rate" and hours in (1e6, 1e9):
+        taken, own, hourly = "per hour", "FIT" if hours == 1e9 else "FPMH", "/h"
+    elif span > 1:
+        taken, own, hourly = "per hour", f"/{_EVERYDAY[span]}", "/h"
+    else:
+        return ""
+    flag = f"--{name.replace('_', '-')} {value:.12g}"
+    return (
+        f"The {name.replace('_', ' ')} {value:.12g} was taken as {taken}, though the column "
+        f"{column.header!r} is in another unit. Say which: {flag}{own} or {flag}{hourly}"
+    )
 
 
-def _is_bare(value: float | None) -> bool:
-    return bool(value) and not (isinstance(value, Typed) and value.has_unit)
+def _hours_in(value: float | None) -> float | None:
+    """The size of an option's unit of time; None if it was given without one."""
+    return period_hours(value.unit) if isinstance(value, Typed) else None
 
 
 def _is_plausible(table: Parts, hours: float) -> bool:
@@ -94,7 +97,9 @@ def _is_plausible(table: Parts, hours: float) -> bool:
     parts = [part for subsystem in table.subsystems for part in subsystem.parts]
     rates = [p.failure_rate or 1 / (p.weibull_scale or math.inf) for p in parts]
     repaired = any(part.repair_rate for part in parts)
-    return hours <= 8760 * 150 and median(rates) * hours < (1000 if repaired else 30)
+    return hours <= 8760 * 150 and sorted(rates)[len(rates) // 2] * hours < (
+        1000 if repaired else 30
+    )
 
 
 def _check_periods(table: Parts, mission_time: float | None) -> None:
@@ -105,8 +110,8 @@ def _check_periods(table: Parts, mission_time: float | None) -> None:
         scale = float(column.measure.scale)
         if (period := period_hours(column.measure) or (scale if scale > 1 else None)) is None:
             continue
-        units = [1, *(size for size in _EVERYDAY if period % size == 0 and size != 1000)]
-        sizes = units if _is_bare(mission_time) and "h" not in column.unit else [1]
+        units = [1, *(size for size in _EVERYDAY if period % size == 0)]
+        sizes = units if _hours_in(mission_time) is None else [1]
         if not any(
             math.isclose((mission_time or 0) * size, period, rel_tol=1e-3) for size in sizes
         ):
@@ -117,18 +122,3 @@ def _check_periods(table: Parts, mission_time: float | None) -> None:
                 f"{option(column.header, f'period_{column.meaning} ({unit})')}. "
                 f"To use it as it is: {option(column.header, column.meaning)}"
             )
-
-
-def of_result(table: Parts, reliability: float | None) -> list[str]:
-    timed = timed_columns(table)
-    if reliability is None or reliability >= _ABSURD or not timed:
-        return []
-    bare = [column for column in timed if not has_time_unit(column)]
-    advice = "Give the mission time its unit, as in --mission-time 100h"
-    if bare:
-        unit = "FIT" if "rate" in bare[0].meaning else "years"
-        advice = (
-            f"The column {bare[0].header!r} has no unit. If it is not the mission time's, give it, "
-            f"as in {option(bare[0].header, f'{bare[0].meaning} ({unit})')}"
-        )
-    return [f"The system is all but sure to fail, so a unit may be wrong. {advice}"]

@@ -41,18 +41,18 @@ def as_data(
         "unused_columns": unused,
         "unused_rows": [{"row": row, "reason": reason} for row, reason in account.unused_rows],
         "unused_sheets": list(account.unused_sheets),
-        "mission_time": _mission(table, mission_time),
+        "mission_time": _mission(table, mission_time, idle),
         "notes": list(table.notes),
     }
 
 
-def _mission(table: Parts, time: float | None) -> dict[str, Any] | None:
+def _mission(table: Parts, time: float | None, idle: Collection[str]) -> dict[str, Any] | None:
     if time is None:
         return None
-    given = time.text if isinstance(time, Typed) and time.has_unit else None
+    given = time.text if isinstance(time, Typed) and time.unit else None
     hours = given or any(map(has_time_unit, timed_columns(table)))
     parts = (part for subsystem in table.subsystems for part in subsystem.parts)
-    used = any(part.reliability is None for part in parts)
+    used = "mission_time" not in idle and any(part.reliability is None for part in parts)
     return {"value": float(time), "unit": "hours" if hours else None, "given": given, "used": used}
 
 
@@ -73,8 +73,8 @@ def as_lines(read: dict[str, Any]) -> list[str]:
         time += (
             " hours" if mission["unit"] else ", in the unit of the table's times" * mission["used"]
         )
-        given = f" ({mission['given']})" if mission["given"] and "h" not in mission["given"] else ""
-        idle = "" if mission["used"] else ". It plays no part, as every reliability is fixed"
+        given = f" ({mission['given']})" if mission["given"] else ""
+        idle = "" if mission["used"] else ". It plays no part in this answer"
         lines.append(f"Mission time: {time}{given}{idle}.")
     return lines + read["notes"]
 

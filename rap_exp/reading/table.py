@@ -27,6 +27,7 @@ _FIELDS |= {rule: rule for rule in RULES} | {"from": "ends", "to": "ends"}
 
 def parts_from_sheet(sheet: Sheet, glossary: Glossary, decimal: str | None = None) -> Parts:
     columns = Columns(sheet, glossary)
+    glossary.check_all_met(sheet.source, sheet.header)
     figures = Figures(columns, decimal)
     if sheet.lines:
         check_any_life(columns)
@@ -51,13 +52,17 @@ def parts_from_sheet(sheet: Sheet, glossary: Glossary, decimal: str | None = Non
         )
         for name, rows in groups.items()
     )
+    account = _account(figures, resources)
+    for doubt in account.doubts:  # nothing that a problem could say would settle these
+        if doubt.question and not doubt.field and doubt.column not in resources.amounts:
+            raise InputError(doubt.text)
     return Parts(
         subsystems,
         tuple(resources.amounts),
         source=sheet.source,
         faults=resources.faults,
         notes=tuple(sheet.notes),
-        account=_account(figures, resources),
+        account=account,
     )
 
 

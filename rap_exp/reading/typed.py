@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from rap_exp.errors import InputError
 from rap_exp.parts.account import Account, Column
-from rap_exp.parts.units import ONE, RATE, TIME, Dimension, same_currency, scaled
+from rap_exp.parts.units import ONE, RATE, TIME, Dimension, Unit, same_currency, scaled
 from rap_exp.reading.conversion import into_own_unit
 from rap_exp.reading.numbers import Written, pure, resolve, scan
 
@@ -13,7 +13,7 @@ class Typed(float):
     """A number that remembers how it was written. With a unit, it is in hours or per hour."""
 
     text: str = ""
-    has_unit: bool = False
+    unit: Unit | None = None  # of a time or a rate
     doubt: str = ""
 
 
@@ -48,6 +48,14 @@ def amount(text: str, where: str, account: Account, column: Column | None) -> Ty
     return _typed(scaled(value, size), text, where, written, account)
 
 
+def column_like(text: str, header: str) -> Column:
+    """Stands for a column that an option fills, so that `1MW` can go with `500kW`."""
+    written = scan(text)
+    if written is None or written.unit is None or not written.unit.dimension:
+        return Column(header, "", "")
+    return Column(header, "", "", written.unit_text, written.unit)
+
+
 def _measured(text: str, where: str, account: Account, dimension: Dimension, wanted: str) -> Typed:
     written, mark = _scanned(text, where, account, wanted)
     unit = written.unit or ONE
@@ -55,7 +63,7 @@ def _measured(text: str, where: str, account: Account, dimension: Dimension, wan
         raise InputError(f"{where}: {text!r} is not {wanted}.")
     value = scaled(resolve(written, mark, f"{where}: {text!r}"), unit.size)
     typed = _typed(value, text, where, written, account)
-    typed.has_unit = bool(unit.dimension)
+    typed.unit = unit if unit.dimension else None
     return typed
 
 
@@ -65,8 +73,9 @@ def _scanned(
     """The number, and the decimal mark to read it with if there is one to go by."""
     if (written := scan(text.strip().replace("_", ""))) is None:
         raise InputError(f"{where}: {text!r} is not {wanted}.")
-    unsure = "," in text or written.currency or (written.unit and account.decimal == ",")
-    return written, account.decimal if account.decimal_given or unsure else "."
+    if account.decimal_given or written.currency:  # a price is likely copied from the table
+        return written, account.decimal
+    return written, None if "," in text or (written.unit and account.decimal == ",") else "."
 
 
 def _typed(value: Decimal, text: str, where: str, written: Written, account: Account) -> Typed:

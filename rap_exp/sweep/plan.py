@@ -2,11 +2,13 @@
 
 import hashlib
 import json
+import logging
 import os
 import shlex
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,12 +17,14 @@ from rap_exp.hashing import content_hash
 from rap_exp.methods.method import Method
 from rap_exp.methods.registry import make_method, method_class
 from rap_exp.parts.ranges import SEED
-from rap_exp.problem.catalogue import from_config
+from rap_exp.problem.catalogue import DATA, from_config
 from rap_exp.problem.problem import Problem
 from rap_exp.questions.result import plain_amounts
 from rap_exp.sweep.composer import Config
 from rap_exp.sweep.overrides import MISSING, differences, select
 from rap_exp.sweep.sweeper import Option, Slab
+
+_MOST_REMARKS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +103,7 @@ class Run(NamedTuple):
 class Plan:
     runs: dict[str, Run] = field(default_factory=dict)  # by id, so that none stands twice
     skipped: Counter[tuple[str, str, str]] = field(default_factory=Counter)  # problem, method, why
+    read: list[str] = field(default_factory=list)  # what was read from users' tables, in lines
 
     def add(self, instance: Instance, variant: Variant, seeds: Iterable[int]) -> None:
         if reason := variant.method.refusal(instance.problem):
@@ -124,6 +129,15 @@ def make_plan(slabs: Iterable[Slab], exclude: list[Config]) -> Plan:
                     if (key := repr(problem)) not in instances:
                         instances[key] = Instance.of(problem, slab.problem)
                     plan.add(instances[key], variant, kept)
+    problems = [instance.problem for instance in instances.values()]
+    cautions = dict.fromkeys(caution for problem in problems for caution in problem.cautions)
+    for caution in islice(cautions, _MOST_REMARKS):
+        logging.getLogger(__name__).warning(caution)
+    # One account for each table and mission, whatever its budgets. Ours need none.
+    own = {(p.table.source, p.mission_time): p for p in problems if p.table.account.columns}
+    theirs = (p for (source, _), p in own.items() if not source.startswith(str(DATA)))
+    lines = (line for problem in islice(theirs, _MOST_REMARKS) for line in problem.read_in_words)
+    plan.read = list(dict.fromkeys(lines))
     return plan
 
 

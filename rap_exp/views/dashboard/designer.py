@@ -26,12 +26,13 @@ from rap_exp.views.curves import frontier_figure
 from rap_exp.views.dashboard.widgets import plot, reporting_errors, table, write
 from rap_exp.views.diagram import block_diagram
 
+_SUFFIXES = ["csv", "tsv", "txt", "md", "xlsx", "xlsm", "xlsb", "xls", "ods", "yaml", "yml"]
 _SECONDS_TO_SOLVE = 10
 _FRONTIER_POINTS = 300
 
 
 def designer_page() -> None:
-    upload = st.sidebar.file_uploader("Parts table", ["csv", "tsv", "txt", "xlsx", "yaml", "yml"])
+    upload = st.sidebar.file_uploader("Parts table", _SUFFIXES)
     if upload is None:
         st.subheader("Upload a parts table to find its best design", anchor=False)
         write("Give one row to each part, as CSV or xlsx. Any column of numbers can have a budget.")
@@ -41,7 +42,7 @@ def designer_page() -> None:
         )
         return
     with st.sidebar.expander("If the file is misread"):
-        how = {
+        how: dict[str, Any] = {
             key: st.text_input(label) or None
             for key, label in (
                 ("sheet", "Sheet"),
@@ -49,21 +50,30 @@ def designer_page() -> None:
                 ("decimal", "Decimal mark"),
             )
         }
+        meanings = st.text_area("Columns, as HEADER=meaning on each line (--column)")
+        how["column"] = tuple(map(_as_typed, filter(str.strip, meanings.splitlines())))
     with reporting_errors():
         parts = _read(upload.name, upload.getvalue(), how)
-        for note in parts.notes:
-            write(note)
         problem = _ask(parts, upload.file_id)
+        for line in problem.read_in_words:
+            write(line)
         with st.spinner("Solving. The first time, this compiles the solver."):
             result = solve(problem, time_limit=_SECONDS_TO_SOLVE)
         if result.design is None:
             write(" ".join(why_nothing(problem, result, _SECONDS_TO_SOLVE)), "h4")
+            for caution in result.cautions:
+                write(f"Caution: {caution}")
         else:
             _show(problem, result)
 
 
+def _as_typed(line: str) -> str:
+    """A line may be the option as a question gave it, quotes and all."""
+    return line.strip().removeprefix("--column ").strip("'")
+
+
 @st.cache_resource(max_entries=4, show_spinner=False)
-def _read(name: str, content: bytes, how: dict[str, str | None]) -> Parts:
+def _read(name: str, content: bytes, how: dict[str, Any]) -> Parts:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"upload{Path(name).suffix.lower()}"
         path.write_bytes(content)
@@ -72,9 +82,11 @@ def _read(name: str, content: bytes, how: dict[str, str | None]) -> Parts:
         except InputError as error:
             raise InputError(str(error).replace(str(path), name)) from None
     notes = tuple(note.replace(str(path), name) for note in parts.notes)
+    doubts = (d._replace(text=d.text.replace(str(path), name)) for d in parts.account.doubts)
     return replace(
         parts,
-        source=name,
+        account=replace(parts.account, doubts=tuple(doubts)),
+        source=parts.source.replace(str(path), name),
         notes=notes,
         faults={k: v.replace(str(path), name) for k, v in parts.faults.items()},
     )
@@ -83,8 +95,12 @@ def _read(name: str, content: bytes, how: dict[str, str | None]) -> Parts:
 def _ask(parts: Parts, upload: str) -> Problem:
     every = [part for subsystem in parts.subsystems for part in subsystem.parts]
     side, options = st.sidebar, dict[str, Any]()
+    # To budget a column would settle what it means, so none that is in doubt is chosen unasked.
+    meant = {c.key for c in parts.account.columns if c.meaning}
+    meant |= {doubt.column for doubt in parts.account.doubts}
+    usual = [column for column in parts.columns if column not in meant][:2]
     resources = side.multiselect(
-        "Budgets", [*parts.columns, *parts.faults], parts.columns[:2], key=f"resources {upload}"
+        "Budgets", [*parts.columns, *parts.faults], usual, key=f"resources {upload}"
     )
     budget = {}
     for name in resources:
@@ -104,9 +120,8 @@ def _ask(parts: Parts, upload: str) -> Problem:
             12,
         )
     if any(part.reliability is None for part in every):
-        options["mission_time"] = side.number_input(
-            "Mission time", 0.0, value=None, format="%g", placeholder="In the unit of the rates"
-        )
+        time = side.text_input("Mission time", placeholder="Such as 8760h or 5y")
+        options["mission_time"] = time.strip() or None
     if any(part.variance is not None for part in every):
         options["alpha"] = side.selectbox(
             "Risk of the lower bound (alpha)", [None, 0.5, 0.1, 0.05, 0.01, 0.001]
@@ -115,7 +130,7 @@ def _ask(parts: Parts, upload: str) -> Problem:
         "Most units in a subsystem", 1, MAX_UNITS, OPTION_DEFAULTS["max_units"]
     )
     options["mixing"] = side.checkbox("A subsystem may mix parts", OPTION_DEFAULTS["mixing"])
-    return Problem(parts, budget, **options)
+    return Problem(parts, budget, warn=False, **options)
 
 
 def _cheapest(parts: Parts, column: str) -> float:
@@ -133,8 +148,8 @@ def _show(problem: Problem, result: Result) -> None:
     assert result.design is not None
     write(words.headline(problem, result), "h3")
     st.html(block_diagram(result.design))
-    for caution in (*result.cautions, *words.notes(problem, result)):
-        write(caution)
+    for remark in (*(f"Caution: {c}" for c in result.cautions), *words.notes(problem, result)):
+        write(remark)
     margins = (
         advice.margins(problem, result, _SECONDS_TO_SOLVE)
         if result.status is Status.OPTIMAL
