@@ -66,7 +66,7 @@ def _shown_by_words(heading: Heading, texts: list[str], all_cells: bool) -> str:
 class Columns:
     def __init__(self, sheet: Sheet, glossary: Glossary) -> None:
         self.sheet = sheet
-        self.headings = [glossary(title, p) for p, title in enumerate(sheet.header)]
+        self.headings = [glossary(title, p, sheet.header) for p, title in enumerate(sheet.header)]
         self.unit_columns: dict[int, int] = {}  # by the column that each gives units for
         self.reasons: dict[int, str] = {}  # why a column is not used, where that is not plain
         self.dropped: dict[int, str] = {}  # the meaning that its header alone would have had

@@ -100,6 +100,10 @@ class Figures:
             self._units[position] = unit, text
         return self._units[position]
 
+    def has_several_units(self, position: int) -> bool:
+        units = {self._unit_of(line, position)[0] for line in self.sheet.lines}
+        return len({unit for unit in units if unit is not None and unit.dimension}) > 1
+
     def currency(self, position: int, lines: list[Line]) -> str:
         first = ""
         for line in lines:

@@ -76,10 +76,15 @@ class Glossary:
         self.given = {column_key(h): (h, _specified(h, m)) for h, m in pairs(given).items()}
         self._met: set[str] = set()
 
-    def __call__(self, title: str, position: int | None = None) -> Heading:
+    def __call__(
+        self, title: str, position: int | None = None, among: Iterable[str] = ()
+    ) -> Heading:
+        """A header may be given without its unit, unless another `among` them is just that."""
         own = understand(title)
-        keys = (f"#{position + 1}" if position is not None else "", own.key, bare(own.key))
-        for key in keys if self.given else ():
+        if not self.given:
+            return own
+        short = [bare(own.key)] if bare(own.key) not in map(column_key, among) else []
+        for key in (f"#{position + 1}" if position is not None else "", own.key, *short):
             if key in self.given:
                 self._met.add(key)
                 return _overruled(own, self.given[key][1])

@@ -51,6 +51,7 @@ def read_rules(figures: Figures, lines: list[Line], groups: Groups) -> dict[str,
             for (name, field), value in own.items():
                 rules[name][field] = value
             _doubt_if_weak(figures, position)
+    _note_votes(figures, lines)
     for name, given in rules.items():
         sites = given.pop("from", None), given.pop("to", None)
         if all(sites):
@@ -60,6 +61,17 @@ def read_rules(figures: Figures, lines: list[Line], groups: Groups) -> dict[str,
             text = f"{columns.where(line, missing)} is empty, but a link needs both its ends."
             columns.doubt(missing, text, question=True)
     return rules
+
+
+def _note_votes(figures: Figures, lines: list[Line]) -> None:
+    for position in figures.columns.of("k", "redundancy"):
+        for text in dict.fromkeys(as_text(at(line.cells, position)) for line in lines):
+            if (said := strategy(text)) and said.vote and said.vote.installed:
+                figures.sheet.notes.append(
+                    f"{text!r} was read as k = {said.vote.needed}. Its {said.vote.installed} units "
+                    "are a present design, and no limit: that is max_units."
+                )
+                return
 
 
 def _doubt_if_weak(figures: Figures, position: int) -> None:

@@ -91,6 +91,7 @@ def _column(column: dict[str, Any]) -> str:
     header, meaning, unit = column["header"], column["meaning"], column["unit"]
     if not unit and column_key(header) == meaning:
         return str(header)
+    unit = "hours" if unit and unit.rstrip("s.") in ("h", "hr") else unit
     joined = "" if not unit or unit.startswith(("per ", "in ", "x", "/")) else "in "
     return f"{header} as {meaning}" + (f", {joined}{unit}" if unit else "")
 

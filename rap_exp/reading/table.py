@@ -135,6 +135,8 @@ def _account(figures: Figures, resources: _Resources) -> Account:
                 currency=currency, dimension=(unit or ONE).dimension or MONEY
             )
             text = text or currency
+        if heading.kind in ("time", "rate") and figures.has_several_units(position):
+            text = "each row's own unit"
         field = _FIELDS.get(meaning, "")
         alone = field and len(columns.of(*SOURCES.get(field, (meaning,)))) == 1
         yields = alone and heading.is_new and meaning not in (*LIVES, "capacity")

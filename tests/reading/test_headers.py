@@ -185,6 +185,11 @@ def test_column_settles_any_language(read):
         assert words in complaint(read, german, column=[wrong])
 
 
+def test_column_sets_aside_only_the_header_that_it_names(read):
+    parts = read("Subsystem,MTBF,MTBF (years)\nA,7,1\n", column=["MTBF=note"])
+    assert first(parts, "failure_rate") == 1 / 8760
+
+
 def test_a_quantity_in_series_multiplies_rate_and_cost(read):
     parts = read("Part,Qty,FIT,Cost\nResistor,300,2,0.5\n", column=["Qty=in_series"])
     assert (first(parts, "failure_rate"), first(parts, "usage")) == (6e-7, {"cost": 150})

@@ -125,7 +125,7 @@ def _table(grid: Grid, piece: Slice, rows: list[Row], glossary: Glossary, sheet:
                 continue
             cells = [at(cells, p) for p in piece.positions] + [piece.name] * bool(piece.name)
         lines.append(Line(number, cells, grid.source, gap, aside, banner))
-    return piece.titles + ["component"] * bool(piece.name), lines
+    return piece.titles + ["option"] * bool(piece.name), lines
 
 
 def _union(sheet: Sheet, tables: list[_Table], glossary: Glossary) -> Sheet:
