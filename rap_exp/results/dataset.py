@@ -1,26 +1,26 @@
 """A folder of Parquet files that any number of writers can share, and be killed in.
 
-Three rules make that safe. A file is written whole under a hidden name and then renamed. Names are
-random, so no writer replaces another's file. And a file is deleted only once another that holds
-its rows is on disk. A crash can therefore repeat a row but never lose one; readers take each run
-once, and `tidy` removes the repeats.
+Three rules make that safe. A file is written whole outside the folder and then moved in, so that
+other programs' readers find nothing there but Parquet. Names are random, so no writer replaces
+another's file. And a file is deleted only once another that holds its rows is on disk. A crash can
+therefore repeat a row but never lose one; readers take each run once, and `tidy` removes repeats.
 """
 
 import logging
-import os
+import math
 import time
 import uuid
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
-from filelock import FileLock
 
-from rap_exp.errors import InputError, ServiceError
+from rap_exp.errors import InputError
+from rap_exp.results.disk import patiently, read_whole, turn, visible_files, write_whole
 from rap_exp.results.schema import FORMAT_VERSION, SCHEMAS, VERSION_KEY
 
 log = logging.getLogger(__name__)
@@ -35,41 +35,21 @@ class DamagedError(Exception):
     """A file is not the Parquet that was written."""
 
 
-def write_whole(path: Path, content: bytes | pa.Buffer) -> None:
-    """Write a file so that it is either complete and on disk, or not there."""
-    hidden = path.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with hidden.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        hidden.replace(path)
-    except OSError as error:
-        with suppress(OSError):
-            hidden.unlink()
-        raise ServiceError(f"Cannot write in {path.parent}: {error.strerror}.") from None
-    with suppress(OSError):  # not every file system can sync a folder
-        folder = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
-
-
 class Dataset:
     def __init__(self, sweep: Path, name: str) -> None:
         self.sweep, self.name = sweep, name
         self.folder, self.schema = sweep / name, SCHEMAS[name]
+        self._drafts, self._lock = sweep / ".writing", sweep / f".{name}.lock"
 
     def files(self) -> list[Path]:
-        return sorted(self.folder.glob("[!._]*.parquet"))
+        return visible_files(self.folder, ".parquet")
 
     def append(self, table: pa.Table, name: str | None = None) -> None:
         """Add a file. A `name` must follow from the rows, so that it replaces only its equal."""
         buffer = pa.BufferOutputStream()
         pq.write_table(table, buffer, compression="zstd", write_page_checksum=True)
-        write_whole(self.folder / f"{name or uuid.uuid4().hex}.parquet", buffer.getvalue())
+        path = self.folder / f"{name or uuid.uuid4().hex}.parquet"
+        write_whole(path, memoryview(buffer.getvalue()), self._drafts)
 
     def read(
         self,
@@ -92,43 +72,37 @@ class Dataset:
 
     def tidy(self) -> pa.ChunkedArray:
         """Check every byte, set damaged files aside, and remove repeats. Returns the run ids."""
-        for hidden in self.folder.glob(".*.tmp"):
-            with suppress(OSError):
-                if time.time() - hidden.stat().st_mtime > _ABANDONED_SECONDS:
-                    hidden.unlink()
+        self._remove_drafts()
         ids = self._each(lambda path: self._load(path)["run_id"], self._set_aside)
         every = pa.chunked_array([c for each in ids.values() for c in each.chunks], pa.string())
         counts = pc.value_counts(every)
         repeated = counts.field("values").filter(pc.greater(counts.field("counts"), 1))
         if len(repeated):
-            with self._turn(_PATIENCE_SECONDS):
+            with turn(self._lock, _PATIENCE_SECONDS):
                 self._merge(
                     [p for p, own in ids.items() if pc.any(pc.is_in(own, repeated)).as_py()]
                 )
         return every
 
     def compact(self, at_least: int, wait: bool) -> None:
-        """Merge the small files, if there are that many."""
+        """Merge the small files, if there are that many. Two merges at once only repeat rows."""
         if len(self._small_files()) >= at_least:
-            with self._turn(_PATIENCE_SECONDS if wait else 0) as ours:
+            with turn(self._lock, _PATIENCE_SECONDS if wait else 0) as ours:
                 if ours and len(small := self._small_files()) >= at_least:
                     self._merge(small)
 
-    @contextmanager
-    def _turn(self, seconds: float) -> Iterator[bool]:
-        """Whether we hold the lock on merging. Two merges at once lose nothing, but repeat rows."""
-        lock = FileLock(self.sweep / f".{self.name}.lock")
-        with suppress(OSError, NotImplementedError):  # busy, or a file system without locks
-            lock.acquire(timeout=seconds)
-        try:
-            yield lock.is_locked
-        finally:
-            lock.release()
+    def _remove_drafts(self) -> None:
+        """Release 0.1.0 left them among the files. A living writer that loses one starts again."""
+        for folder, seconds in ((self._drafts, _ABANDONED_SECONDS), (self.folder, -math.inf)):
+            with suppress(OSError):
+                for draft in folder.glob(".*.tmp"):
+                    if time.time() - draft.stat().st_mtime > seconds:
+                        draft.unlink()
 
     def _small_files(self) -> list[Path]:
         small, total = [], 0
         for path in self.files():
-            with suppress(FileNotFoundError):
+            with suppress(OSError):  # gone, or left for the next time
                 if (size := path.stat().st_size) < SMALL_BYTES and total < _MERGED_BYTES:
                     small.append(path)
                     total += size
@@ -142,7 +116,8 @@ class Dataset:
         if tables:
             self.append(_latest(pa.concat_tables(tables.values())))
         for path in tables:
-            path.unlink(missing_ok=True)
+            with suppress(OSError):  # if it stays, its rows stand twice until the next merge
+                patiently(path.unlink)
 
     def _each(
         self, load: Callable[[Path], pa.Table], damaged: Callable[[Path, DamagedError], None]
@@ -167,28 +142,34 @@ class Dataset:
     def _load(
         self, path: Path, columns: list[str] | None = None, categories: Sequence[str] = ()
     ) -> pa.Table:
+        """Arrow's errors do not tell a failing disk from a bad file, so a failure is tried again
+        in two steps. A file is damaged only if its bytes can be read and make no sense."""
+        with suppress(OSError, DamagedError), pa.OSFile(str(path)) as source:
+            return self._parse(path, source, columns, categories)
+        return self._parse(path, pa.BufferReader(read_whole(path)), columns, categories)
+
+    def _parse(
+        self,
+        path: Path,
+        source: pa.NativeFile,
+        columns: list[str] | None,
+        categories: Sequence[str],
+    ) -> pa.Table:
         try:
-            source = pa.OSFile(str(path))
-        except FileNotFoundError:
-            raise
-        except OSError as error:  # such as a permission: no reason to call the file damaged
-            raise ServiceError(f"Cannot read {path}: {error}.") from None
-        try:
-            with source:
-                file = pq.ParquetFile(source, page_checksum_verification=True)
-                version = int((file.schema_arrow.metadata or {}).get(VERSION_KEY, 0))
-                if version > FORMAT_VERSION:
-                    raise InputError(
-                        f"{path} is in format version {version}, and this release reads up to "
-                        f"{FORMAT_VERSION}. Upgrade rap-exp."
-                    )
-                if not file.schema_arrow.equals(self.schema):
-                    raise DamagedError(f"its columns are not those of {self.name}")
-                if categories:
-                    file = pq.ParquetFile(
-                        source, read_dictionary=categories, page_checksum_verification=True
-                    )
-                return file.read(columns).replace_schema_metadata(self.schema.metadata)
+            file = pq.ParquetFile(source, page_checksum_verification=True)
+            version = int((file.schema_arrow.metadata or {}).get(VERSION_KEY, 0))
+            if version > FORMAT_VERSION:
+                raise InputError(
+                    f"{path} is in format version {version}, and this release reads up to "
+                    f"{FORMAT_VERSION}. Upgrade rap-exp."
+                )
+            if not file.schema_arrow.equals(self.schema):
+                raise DamagedError(f"its columns are not those of {self.name}")
+            if categories:
+                file = pq.ParquetFile(
+                    source, read_dictionary=categories, page_checksum_verification=True
+                )
+            return file.read(columns).replace_schema_metadata(self.schema.metadata)
         except (InputError, MemoryError):
             raise
         except (OSError, ValueError, pa.ArrowException) as error:
@@ -201,7 +182,7 @@ class Dataset:
         refuge = self.sweep / "damaged" / self.name / f"{uuid.uuid4().hex[:8]}-{path.name}"
         refuge.parent.mkdir(parents=True, exist_ok=True)
         with suppress(FileNotFoundError):
-            path.rename(refuge)
+            patiently(lambda: path.rename(refuge))
             log.warning(
                 "%s is damaged (%s). It is now %s, and its runs count as not done.",
                 *(path, error, refuge),

@@ -1,8 +1,8 @@
 """Reading a sweep folder into data frames. Safe while the sweep is running."""
 
-import json
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,8 @@ import pyarrow.compute as pc
 
 from rap_exp.errors import InputError
 from rap_exp.results.dataset import Dataset
+from rap_exp.results.disk import patiently
+from rap_exp.results.records import read_records
 from rap_exp.results.schema import SCHEMAS
 
 Folder = str | os.PathLike[str]
@@ -23,13 +25,21 @@ SUMMARY_COLUMNS = [
 
 
 def is_sweep(folder: Path) -> bool:
-    return any((folder / name).is_dir() for name in SCHEMAS)
+    return any(patiently((folder / name).is_dir) for name in SCHEMAS)
 
 
 def find_sweeps(runs_dir: Path) -> list[Path]:
     """The sweeps in a runs folder, the last written first."""
     sweeps = [path for path in runs_dir.glob("*") if is_sweep(path)]
-    return sorted(sweeps, key=lambda s: max(p.stat().st_mtime for p in [s, *s.glob("*/")]))[::-1]
+    return sorted(sweeps, key=_last_written)[::-1]
+
+
+def _last_written(sweep: Path) -> float:
+    times = [0.0]
+    for folder in (sweep, *(sweep / name for name in SCHEMAS)):
+        with suppress(OSError):
+            times.append(folder.stat().st_mtime)
+    return max(times)
 
 
 def sweep_folder(folder: Folder) -> Path:
@@ -97,13 +107,7 @@ def load_traces(folder: Folder, run_ids: Sequence[str] | None = None) -> pd.Data
 
 def load_provenance(folder: Folder) -> list[dict[str, Any]]:
     """A record of each time that the sweep was started, the oldest first."""
-    records = []
-    for path in sorted((sweep_folder(folder) / "provenance").glob("[!.]*.json")):
-        try:
-            records.append(json.loads(path.read_text(encoding="utf-8")))
-        except ValueError:
-            continue  # a damaged record must not keep anyone from the results
-    return records
+    return read_records(sweep_folder(folder) / "provenance")
 
 
 def _among(run_ids: Sequence[str] | None) -> pc.Expression | None:

@@ -4,14 +4,13 @@ import json
 import platform
 import socket
 import subprocess
-import uuid
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from rap_exp.installation import PACKAGE, build
-from rap_exp.results.dataset import write_whole
+from rap_exp.results.records import add_record
 from rap_exp.results.schema import FORMAT_VERSION
 
 _PACKAGES = (
@@ -28,10 +27,9 @@ _PACKAGES = (
 
 
 def record_provenance(folder: Path, **facts: Any) -> None:
-    started = datetime.now(UTC)
     record = {
         "format_version": FORMAT_VERSION,
-        "started": started.isoformat(timespec="seconds"),
+        "started": datetime.now(UTC).isoformat(timespec="seconds"),
         "host": socket.gethostname(),
         "platform": platform.platform(),
         "commit": _commit(),
@@ -39,8 +37,7 @@ def record_provenance(folder: Path, **facts: Any) -> None:
         | {name: metadata.version(name) for name in _PACKAGES},
         **facts,
     }
-    name = f"{started:%Y%m%dT%H%M%S%f}-{uuid.uuid4().hex[:8]}.json"
-    write_whole(folder / "provenance" / name, json.dumps(record, indent=1, default=str).encode())
+    add_record(folder / "provenance", record)
 
 
 def _commit() -> str | None:

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from rap_exp.errors import ServiceError
 from rap_exp.hashing import content_hash
 from rap_exp.results.dataset import Dataset
+from rap_exp.results.disk import patiently
 
 _FILES_BEFORE_COMPACTING = 40
 
@@ -34,7 +35,7 @@ class Store:
         """Repair what a crash, a merge or a bad disk left. Returns the runs planned, and done."""
         ids = {name: dataset.tidy() for name, dataset in self.datasets.items()}
         done = ids["results"]
-        if self._traces_lost.exists():
+        if patiently(self._traces_lost.exists):
             done = done.filter(pc.is_in(done, ids["traces"].combine_chunks()))
         return set(ids["planned"].to_pylist()), set(done.to_pylist())
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from rap_exp.results.dataset import write_whole
+from rap_exp.results.disk import write_whole
 from rap_exp.results.schema import FORMAT_VERSION
 from rap_exp.tuning.study import Study
 from rap_exp.tuning.tuner import Round, Tuning

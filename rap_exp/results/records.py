@@ -1,0 +1,29 @@
+"""A folder of JSON records that are added and never changed, so that two such folders merge."""
+
+import json
+import uuid
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from rap_exp.results.disk import read_whole, visible_files, write_whole
+
+
+def new_name() -> str:
+    """A name that nothing else has, and that sorts by time."""
+    return f"{datetime.now(UTC):%Y%m%dT%H%M%S%f}-{uuid.uuid4().hex[:8]}"
+
+
+def add_record(folder: Path, record: dict[str, Any]) -> None:
+    write_whole(folder / f"{new_name()}.json", json.dumps(record, indent=1, default=str).encode())
+
+
+def read_records(folder: Path) -> list[dict[str, Any]]:
+    """The oldest first. A damaged record must not keep anyone from the others."""
+    records = []
+    for path in visible_files(folder, ".json"):
+        with suppress(ValueError, FileNotFoundError):
+            if isinstance(record := json.loads(read_whole(path)), dict):
+                records.append(record)
+    return records
