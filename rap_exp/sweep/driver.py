@@ -15,6 +15,7 @@ from rap_exp.results.provenance import record_provenance
 from rap_exp.results.store import Store
 from rap_exp.sweep.engines import Engine, start_engine
 from rap_exp.sweep.engines.messages import Ending
+from rap_exp.sweep.operating_system import stop_signals
 from rap_exp.sweep.plan import Plan, Run
 from rap_exp.sweep.scheduler import Scheduler
 from rap_exp.sweep.settings import MlflowSettings, Settings
@@ -32,7 +33,7 @@ class Tally:
 
 
 class Interrupted(Exception):
-    """Ctrl-C or SIGTERM ended the sweep. Every run that had come back is stored."""
+    """Ctrl-C, SIGTERM or a hang-up ended the sweep. Every run that had come back is stored."""
 
     def __init__(self, signal_number: int) -> None:
         self.signal_number = signal_number
@@ -69,7 +70,7 @@ class Driver:
         except (NotADirectoryError, FileExistsError, PermissionError) as error:
             raise InputError(f"Cannot make {self.settings.folder}: {error.strerror}.") from None
         if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
+            for number in stop_signals():
                 self._cleanup.callback(signal.signal, number, signal.getsignal(number))
         self._listen()
         if isinstance(self.settings.tracking, MlflowSettings):
@@ -142,7 +143,7 @@ class Driver:
             self._interrupted.set()
 
         if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
+            for number in stop_signals():
                 signal.signal(number, interrupt)
 
     def _start_mirror(self, tracking: MlflowSettings) -> None:

@@ -30,6 +30,8 @@ class Faulty(Method):
                 raise ValueError("a bug in the method")
             if self.fault == "crash":
                 os.kill(os.getpid(), signal.SIGKILL)
+            if self.fault == "exit":
+                os._exit(7)
             if self.fault == "kill_parent":
                 os.kill(os.getppid(), signal.SIGKILL)
                 time.sleep(30)

@@ -1,10 +1,8 @@
 """Doing a batch of runs. As a program, this is the child process that a supervisor watches."""
 
-import ctypes
 import faulthandler
 import gc
 import json
-import os
 import pickle
 import signal
 import socket
@@ -13,11 +11,12 @@ import tempfile
 import time
 import traceback
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from rap_exp.sweep import operating_system
 from rap_exp.sweep.engines.messages import BATCH_OVER, PREPARING, READY, Ending
 
 if TYPE_CHECKING:
@@ -26,7 +25,6 @@ if TYPE_CHECKING:
 
 # A batch that proves slower than was thought hands back its remaining runs after this long.
 _BATCH_SECONDS = 1.5
-_PR_SET_PDEATHSIG = 1
 _prepared: set[tuple[type, str]] = set()
 
 
@@ -72,16 +70,13 @@ def _error(error: BaseException, seconds: float) -> Ending:
 
 def _compile(method: "Method", model: str, evaluator: str) -> None:
     """Numba's cache has no lock, so one process on a node compiles while the others wait."""
-    from filelock import FileLock
-
     from rap_exp.models import compile_model
+    from rap_exp.results.disk import turn
 
     steps = {type(method).__name__: method.compile, model: lambda: compile_model(model, evaluator)}
     for name, step in steps.items():
-        with ExitStack() as turn:
-            with suppress(OSError):
-                path = Path(tempfile.gettempdir()) / f"rap-exp-{os.getuid()}-{name}.lock"
-                turn.enter_context(FileLock(path, timeout=300))
+        lock = f"rap-exp-{operating_system.user()}-{name}.lock"
+        with turn(Path(tempfile.gettempdir()) / lock, seconds=300):
             step()
 
 
@@ -104,16 +99,15 @@ def _columns(result: "Result") -> dict[str, Any]:
     }
 
 
-def serve(connection: Connection, parent: int) -> None:
+def serve(connection: Connection) -> None:
     """Only the supervisor ends us, or its death: a signal to the whole job is for it to handle."""
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in operating_system.stop_signals():
         signal.signal(number, signal.SIG_IGN)
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    operating_system.end_with_parent()
     faulthandler.enable()
     gc.set_threshold(50_000)  # or it would keep looking through the libraries as they load
     with suppress(EOFError, ConnectionError):
-        while os.getppid() == parent:
+        while True:
             paths, packed = connection.recv()
             sys.path += [path for path in paths if path not in sys.path]
             for message in execute(packed):
@@ -122,4 +116,4 @@ def serve(connection: Connection, parent: int) -> None:
 
 
 if __name__ == "__main__":
-    serve(Connection(int(sys.argv[1])), int(sys.argv[2]))
+    serve(operating_system.parent_connection())

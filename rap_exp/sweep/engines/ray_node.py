@@ -15,8 +15,16 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from rap_exp.errors import InputError
-from rap_exp.results.dataset import write_whole
-from rap_exp.sweep.engines.ray_session import LOOPBACK, LOOPBACK_ONLY, TOKEN_PATH, private_home
+from rap_exp.results.disk import write_whole
+from rap_exp.sweep import operating_system
+from rap_exp.sweep.engines.ray_session import (
+    LOOPBACK,
+    LOOPBACK_ONLY,
+    TOKEN_PATH,
+    private_home,
+    usable_cores,
+)
+from rap_exp.sweep.engines.supervisor import HOMES
 
 _ANY_PORTS = ("--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0")
 _SECONDS_TO_END = 15
@@ -30,10 +38,11 @@ def run_node(
     jobs_port: int | None = None,
     address_file: Path | None = None,
 ) -> int:
-    """Be a head, or `join` one, until SIGTERM or Ctrl-C. Returns the exit status."""
+    """Be a head, or `join` one, until a signal asks it to end. Returns the exit status."""
     if join is not None and ip == LOOPBACK:
         raise InputError("Give this machine's address, as the head can reach it, with --ip.")
     options = [f"--node-ip-address={ip}", *_ANY_PORTS, "--object-store-memory=200000000"]
+    cpus = usable_cores() if cpus is None else cpus
     options += [] if cpus is None else [f"--num-cpus={cpus}"]
     token = _token(create=join is None)
     port, client_port = _free_ports(ip, port, 0)
@@ -44,7 +53,7 @@ def run_node(
             options += [f"--dashboard-port={jobs_port}"] if jobs_port else []
         else:
             options.append(f"--address={join}")
-        changes |= {"HOME": home, TOKEN_PATH: str(token)}
+        changes |= dict.fromkeys(HOMES, home) | {TOKEN_PATH: str(token)}
         changes |= LOOPBACK_ONLY if ip == LOOPBACK else {}
         command = [
             sys.executable,
@@ -58,10 +67,12 @@ def run_node(
             [*command, *options],
             env=os.environ | changes,
             stdout=subprocess.DEVNULL,
-            process_group=0,
+            **operating_system.apart(),
+            **operating_system.ending_with_us(),
         )
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
+            for number in operating_system.stop_signals():
+                signal.signal(number, signal.default_int_handler)
             if join is None:
                 _announce(ray, Path(home), f"{ip}:{port}", address_file)
             return 1 if ray.wait() else 0
@@ -103,10 +114,9 @@ def _announce(ray: subprocess.Popen[bytes], home: Path, address: str, path: Path
 
 
 def _end(ray: subprocess.Popen[bytes]) -> None:
-    for number in (signal.SIGTERM, signal.SIGINT):
+    for number in operating_system.stop_signals():
         signal.signal(number, signal.SIG_IGN)
     ray.terminate()
     with suppress(subprocess.TimeoutExpired):
         ray.wait(_SECONDS_TO_END)
-    with suppress(ProcessLookupError):
-        os.killpg(ray.pid, signal.SIGKILL)
+    operating_system.kill_with_descendants(ray)

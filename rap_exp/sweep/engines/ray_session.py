@@ -17,7 +17,8 @@ from pathlib import Path
 from typing import Any
 
 from rap_exp.errors import InputError, ServiceError
-from rap_exp.sweep.engines.supervisor import REAL_HOME
+from rap_exp.sweep import operating_system
+from rap_exp.sweep.engines.supervisor import HOMES, REAL_HOME
 from rap_exp.sweep.settings import RaySettings
 
 TOKEN_PATH = "RAY_AUTH_TOKEN_PATH"
@@ -37,7 +38,7 @@ _LONGEST_TEMP = 20  # characters: Ray adds some 80, and a socket's path ends at 
 @contextmanager
 def private_home() -> Iterator[tuple[str, dict[str, str]]]:
     """A short-lived home and temp folder for Ray's processes, and the environment to go with it."""
-    short = None if len(tempfile.gettempdir()) <= _LONGEST_TEMP else "/tmp"
+    short = operating_system.short_temp_folder(_LONGEST_TEMP)
     with tempfile.TemporaryDirectory("", "rap", short, ignore_cleanup_errors=True) as home:
         (Path(home) / "ray_bootstrap_config.yaml").write_text("{}")
         yield (
@@ -49,6 +50,15 @@ def private_home() -> Iterator[tuple[str, dict[str, str]]]:
                 "RAY_AUTH_MODE": "token",
             },
         )
+
+
+def usable_cores() -> int | None:
+    """None leaves the count to Ray, which heeds a container's quota but not the CPU affinity."""
+    if (granted := operating_system.granted_cores()) is None:
+        return None
+    from ray._private.utils import get_num_cpus
+
+    return max(min(granted, int(get_num_cpus(override_docker_cpu_warning=True))), 1)
 
 
 @contextmanager
@@ -92,10 +102,10 @@ def _start(home: str, workers: int | None) -> None:
     import ray
 
     try:
-        with _environment({"HOME": home}):
+        with _environment(dict.fromkeys(HOMES, home)):
             ray.init(
                 address="local",
-                num_cpus=workers,
+                num_cpus=workers or usable_cores(),
                 num_gpus=0,
                 include_dashboard=False,
                 object_store_memory=200_000_000,

@@ -5,8 +5,6 @@ that was under way is known exactly, so it alone takes the blame and its batch l
 """
 
 import os
-import signal
-import socket
 import subprocess
 import sys
 import time
@@ -15,16 +13,22 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 
 from rap_exp.installation import PACKAGE
+from rap_exp.sweep import operating_system
 from rap_exp.sweep.engines.messages import BATCH_OVER, PREPARING, READY, Ending
 
 REAL_HOME = "RAP_EXP_REAL_HOME"  # set where Ray's processes were given a private HOME
+HOMES = ("HOME", "USERPROFILE")  # Python reads the second on Windows
 _PREPARING_SECONDS = 900
 _ONE_CORE = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-# It must run the very copy of the package that this process does, wherever that was found.
 _PROGRAM = (
-    "import runpy, sys; sys.path.insert(0, sys.argv.pop()); import rap_exp; del sys.path[0]; "
-    "runpy.run_module('rap_exp.sweep.engines.execution', run_name='__main__')"
+    "import runpy, sys; sys.path.insert(0, sys.argv.pop(1)); import rap_exp; del sys.path[0]; "
+    "runpy.run_module(sys.argv.pop(1), run_name='__main__')"
 )
+
+
+def own_program(module: str) -> list[str]:
+    """`python -m module`, with the very copy of the package that this process runs."""
+    return [sys.executable, "-P", "-c", _PROGRAM, str(PACKAGE.parent), module]
 
 
 class Supervisor:
@@ -64,37 +68,20 @@ class Supervisor:
             with suppress(subprocess.TimeoutExpired):
                 child.wait(1)
             self.stop()
-            yield Ending.failure("crash", time.monotonic() - since, _cause(child.returncode))
+            cause = f"The worker {operating_system.cause_of_death(child.returncode)}"
+            yield Ending.failure("crash", time.monotonic() - since, cause)
 
     def stop(self) -> None:
         if self._child is not None:
             (child, connection), self._child = self._child, None
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(child.pid, signal.SIGKILL)  # with any solver that it started
-            child.wait()
+            operating_system.kill_with_descendants(child)  # with any solver that it started
             connection.close()
 
 
 def _spawn() -> tuple[subprocess.Popen[bytes], Connection]:
-    ours, theirs = socket.socketpair()
-    home = {"HOME": os.environ[REAL_HOME]} if REAL_HOME in os.environ else {}
-    arguments = [str(theirs.fileno()), str(os.getpid()), str(PACKAGE.parent)]
-    with theirs:
-        child = subprocess.Popen(
-            [sys.executable, "-P", "-c", _PROGRAM, *arguments],
-            stdin=subprocess.DEVNULL,
-            pass_fds=[theirs.fileno()],
-            env=os.environ | _ONE_CORE | home,
-            process_group=0,
-        )
-    return child, Connection(ours.detach())
-
-
-def _cause(status: int) -> str:
-    if status >= 0:
-        return f"The worker exited with status {status}."
-    hint = " It may have run out of memory." if status == -signal.SIGKILL else ""
-    return f"The worker died of signal {-status} ({signal.strsignal(-status)}).{hint}"
+    home = dict.fromkeys(HOMES, os.environ[REAL_HOME]) if REAL_HOME in os.environ else {}
+    program = own_program("rap_exp.sweep.engines.execution")
+    return operating_system.start_connected(program, os.environ | _ONE_CORE | home)
 
 
 _of_this_process = Supervisor()
