@@ -37,19 +37,20 @@ def sync(
     sweep: Annotated[Path, Argument(help="A sweep's folder, or a folder of them.")] = Path("runs"),
     uri: Annotated[
         str | None,
-        Option(help="By default MLFLOW_TRACKING_URI, or else the SQLite file beside the sweep."),
+        Option(help="By default MLFLOW_TRACKING_URI, or else where the sweep was last tracked."),
     ] = None,
     per_seed: Annotated[
         bool, Option("--per-seed", help="Also a run for each seed, with its trace.")
     ] = False,
+    experiment: Annotated[
+        str | None,
+        Option(help="MLflow's experiment. By default the last used, or the sweep's name."),
+    ] = None,
 ) -> None:
     """Bring MLflow up to date from a sweep's Parquet files."""
-    from rap_exp.results.mirror import Mirror, tracking_uri
+    from rap_exp.cli.syncing import sync_command
 
-    for folder in _sweeps(sweep):
-        mirror = Mirror(folder, tracking_uri(folder.resolve().parent, uri), per_seed)
-        say(f"{folder}: wrote {mirror.sync():,} MLflow runs.")
-    say(mirror.how_to_open())
+    raise Exit(sync_command(_sweeps(sweep), uri, per_seed, experiment))
 
 
 def report(

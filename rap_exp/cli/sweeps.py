@@ -17,7 +17,7 @@ from rap_exp.cli.status import show_failures
 from rap_exp.cli.terminal import remark, say, table
 from rap_exp.errors import InputError, ServiceError
 from rap_exp.results.load import load_failures, load_results, load_runs
-from rap_exp.results.mirror import without_password
+from rap_exp.results.tracking import without_password
 from rap_exp.sweep.driver import Driver, Interrupted, Tally, survey
 from rap_exp.sweep.plan import Plan, make_plan
 from rap_exp.sweep.sweeper import Sweeper

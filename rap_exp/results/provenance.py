@@ -31,6 +31,7 @@ def record_provenance(folder: Path, **facts: Any) -> None:
         "format_version": FORMAT_VERSION,
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
         "host": socket.gethostname(),
+        "folder": str(folder.resolve()),
         "platform": platform.platform(),
         "commit": _commit(),
         "versions": {"rap-exp": build(), "python": platform.python_version()}

@@ -62,6 +62,7 @@ class Driver:
         self._store = Store(settings.folder, settings.flush_seconds)
         self._engine: Engine | None = None
         self._interrupted, self._signal = threading.Event(), 0
+        self._mirrored = False
         self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
@@ -73,8 +74,6 @@ class Driver:
             for number in stop_signals():
                 self._cleanup.callback(signal.signal, number, signal.getsignal(number))
         self._listen()
-        if isinstance(self.settings.tracking, MlflowSettings):
-            self._start_mirror(self.settings.tracking)
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *details: object) -> None:
@@ -93,6 +92,8 @@ class Driver:
             record_provenance(self.settings.folder, **self._provenance, skipped=skipped)
         self._store.plan(run.row() for run in plan.runs.values() if run.run_id not in planned)
         del planned, done
+        if isinstance(self.settings.tracking, MlflowSettings) and not self._mirrored:
+            self._start_mirror(self.settings.tracking)  # now that provenance says who we are
         try:
             if pending:
                 self._dispatch(Scheduler(pending), tally)
@@ -150,7 +151,8 @@ class Driver:
         from rap_exp.results.mirror import LiveMirror, Mirror, tracking_uri
 
         uri = tracking_uri(self.settings.folder.parent, tracking.uri)
-        live = LiveMirror(Mirror(self.settings.folder, uri, tracking.per_seed))
+        live = LiveMirror(Mirror(self.settings.folder, uri, tracking.per_seed, tracking.experiment))
+        self._mirrored = True
 
         def finish() -> None:
             live.finish(self._interrupted)

@@ -43,6 +43,7 @@ class MlflowSettings(Strict):
     kind: Literal["mlflow"]
     uri: str | None
     per_seed: bool
+    experiment: str | None = Field(None, min_length=1, max_length=500)
 
 
 class NoTracking(Strict):

@@ -1,0 +1,27 @@
+"""`rap-exp sync`."""
+
+from pathlib import Path
+
+from rap_exp.cli.terminal import remark, say
+from rap_exp.errors import ServiceError
+from rap_exp.results.mirror import Mirror
+from rap_exp.results.tracking import recall
+
+
+def sync_command(
+    folders: list[Path], uri: str | None, per_seed: bool, experiment: str | None
+) -> int:
+    """Each sweep may have a server of its own, so one that fails holds up no other."""
+    status = 0
+    for folder in folders:
+        mirror = Mirror(folder, *recall(folder, uri, per_seed, experiment))
+        try:
+            written = mirror.sync()
+        except ServiceError as error:
+            remark(f"Error: {error}")
+            status = 1
+            continue
+        removed = f", and moved {mirror.removed:,} to its bin" if mirror.removed else ""
+        say(f"{folder}: wrote {written:,} MLflow runs{removed}.")
+        say(mirror.how_to_open())
+    return status

@@ -1,0 +1,27 @@
+"""Which sweep a folder holds, whatever it is called and wherever it lies.
+
+Each start of a sweep leaves a provenance record with a name of its own, and the set of those names
+is the sweep's identity. It survives a move, grows when the sweep is extended or merged, and shares
+nothing with a new sweep of the same name. Folders of every release have one.
+"""
+
+import socket
+from pathlib import Path
+
+from rap_exp.hashing import content_hash
+from rap_exp.results.disk import visible_files
+
+
+def starts(folder: Path) -> list[str]:
+    """A short name for each, the oldest first."""
+    return [content_hash(path.stem)[:10] for path in visible_files(folder / "provenance", ".json")]
+
+
+def place(folder: Path) -> str:
+    return f"{socket.gethostname()}:{folder.resolve()}"
+
+
+def folder_at(somewhere: str) -> Path | None:
+    """The folder of a `place`, if that is on this machine."""
+    host, _, path = somewhere.partition(":")
+    return Path(path) if host == socket.gethostname() else None

@@ -1,0 +1,45 @@
+"""The page of MLflow's UI that compares a sweep's cells, and how to get there.
+
+Left alone, the UI folds all children into their parent's row and shows no metric. What it shows
+instead is a saved view, which is a tag of the experiment.
+"""
+
+import json
+import re
+import shlex
+import sys
+from pathlib import Path
+
+from rap_exp.results.mirror.entries import CELL_FIGURES, LEVEL
+from rap_exp.results.mirror.ownership import SWEEP
+from rap_exp.results.tracking import without_password
+
+
+def view(parent: str, minimised: bool) -> tuple[str, str]:
+    """The tag that holds the view: its key and its value."""
+    state = {
+        "searchFilter": f"tags.`{SWEEP}` = '{parent}' and tags.`{LEVEL}` = 'cell'",
+        "orderByKey": "metrics.`objective_mean`",  # in order of date, the UI would fold them
+        "orderByAsc": minimised,
+        "selectedColumns": [f"metrics.`{name}`" for name in CELL_FIGURES]
+        + [f"params.`{name}`" for name in ("instance", "method")],
+    }
+    return f"mlflow.sharedViewState.{parent}", json.dumps(state)
+
+
+def page(experiment_id: str, parent: str) -> str:
+    query = f"workflowType=machine_learning&viewStateShareKey={parent}"
+    return f"#/experiments/{experiment_id}/runs?{query}"
+
+
+def how_to_open(uri: str, experiment: str, its_page: str) -> str:
+    uri = without_password(uri)
+    if uri.startswith("databricks"):
+        return f"MLflow: the experiment {experiment} of your Databricks workspace"
+    if uri.startswith("http"):
+        return f"MLflow: {re.sub(r'//[^/]*@', '//', uri).rstrip('/')}/{its_page}"
+    program = Path(sys.executable).with_name("mlflow")
+    command = [str(program) if program.exists() else "mlflow", "ui", "--host", "127.0.0.1"]
+    serve = shlex.join([*command, "--backend-store-uri", uri])
+    link = f"http://127.0.0.1:5000/{its_page}"
+    return f"MLflow: MLFLOW_DISABLE_TELEMETRY=true {serve}\n  and open {link}"

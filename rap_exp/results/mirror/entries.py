@@ -1,0 +1,104 @@
+"""What MLflow is to hold: an entry for the sweep, for each cell, and perhaps for each seed.
+
+A cell is the runs of one instance, method and set of parameters.
+"""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from rap_exp.hashing import content_hash
+
+KEY, LEVEL = "rap_exp.entry", "rap_exp.level"
+CELL_FIGURES = (
+    *("objective_mean", "objective_best", "objective_worst", "objective_std"),
+    *("seconds_mean", "evaluations_mean", "runs", "failed", "with_design", "proven_optimal"),
+)
+_SEED_FIGURES = ("objective", "seconds", "evaluations")
+FIGURES = {*CELL_FIGURES, *_SEED_FIGURES}  # any other metric of a run is its user's
+_CELL = ["instance_id", "method", "revision", "params"]
+
+
+class Entry(NamedTuple):
+    key: str  # by which its MLflow run is found again
+    name: str
+    params: dict[str, str]
+    metrics: dict[str, float]
+    tags: dict[str, str]
+
+    @classmethod
+    def of(
+        cls,
+        level: str,
+        key: str,
+        name: str,
+        params: Mapping[str, Any],
+        metrics: Mapping[str, Any],
+        tags: Mapping[str, Any],
+    ) -> "Entry":
+        """Cut to what every MLflow store takes."""
+        return cls(
+            key,
+            name[:250],
+            {k: str(v)[:500] for k, v in params.items()},
+            {k: float(v) for k, v in metrics.items() if math.isfinite(v)},
+            {k: str(v)[:5000] for k, v in tags.items() if v is not None} | {KEY: key, LEVEL: level},
+        )
+
+    @property
+    def status(self) -> str:
+        return "FAILED" if self.metrics.get("failed") else "FINISHED"
+
+
+def cells(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """With their keys. In order of seed, so that a mean does not depend on the order of files."""
+    for key, cell in runs.sort_values("seed").groupby(_CELL, observed=True):
+        yield content_hash(list(map(str, key))), cell
+
+
+def sweep_entry(name: str, runs: pd.DataFrame, tags: Mapping[str, Any]) -> Entry:
+    return Entry.of("sweep", "sweep", name, {}, _counts(runs), tags)
+
+
+def cell_entry(key: str, cell: pd.DataFrame, shown: Mapping[str, str]) -> Entry:
+    """A table that was renamed gives a cell several labels. The one `shown` so far is kept."""
+    labels = sorted(set(zip(cell.problem, cell.instance, strict=True)))
+    so_far = shown.get("problem"), shown.get("instance")
+    problem, instance = so_far if so_far in labels else labels[0]
+    row, objective = cell.iloc[0], cell.objective
+    ends = (objective.min(), objective.max())
+    best, worst = ends if row.minimised else ends[::-1]
+    metrics = _counts(cell) | {
+        "objective_best": best,
+        "objective_mean": objective.mean(),
+        "objective_worst": worst,
+        "objective_std": objective.std(),
+        "seconds_mean": cell.seconds.mean(),
+        "evaluations_mean": cell.evaluations.mean(),
+    }
+    params = _params(problem, instance, row)
+    return Entry.of("cell", key, f"{row.method} {instance}", params, metrics, {})
+
+
+def seed_entry(run: Any) -> Entry:
+    metrics = {name: getattr(run, name) for name in _SEED_FIGURES}
+    params = _params(run.problem, run.instance, run) | {"seed": run.seed}
+    name = f"{run.method} {run.instance} seed={run.seed}"
+    return Entry.of("seed", run.run_id, name, params, metrics, {"status": run.status})
+
+
+def _params(problem: Any, instance: Any, run: Any) -> dict[str, Any]:
+    own = {f"method.{key}": value for key, value in json.loads(run.params).items()}
+    return {"problem": problem, "instance": instance, "method": run.method} | own
+
+
+def _counts(runs: pd.DataFrame) -> dict[str, float]:
+    return {
+        "runs": len(runs),
+        "failed": (runs.status == "failed").sum(),
+        "with_design": runs.objective.count(),
+        "proven_optimal": (runs.status == "optimal").sum(),
+    }
