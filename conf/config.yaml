@@ -21,6 +21,7 @@ sweep:  # filled by experiment files; docs/sweeps.md explains it
   cases: []
   methods: {}
   exclude: []
+  now: null  # the time that ${now:...} shows; by default, when the command began
 
 hydra:
   output_subdir: null

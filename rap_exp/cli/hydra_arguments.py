@@ -46,13 +46,14 @@ def parse(arguments: list[str]) -> HydraArguments:
 
 def _show_config(sweeper: Sweeper, package: str | None, resolve: bool) -> None:
     with hydra_errors():
-        config = OmegaConf.create(sweeper.resolved_config())
+        config = OmegaConf.create(sweeper.resolved_config() | {"hydra": sweeper.config["hydra"]})
+        if resolve:
+            OmegaConf.resolve(config)
+        del config["hydra"]
         node = OmegaConf.select(config, package) if package else config
         if node is None:
             raise InputError(f"The config has no {package!r}.")
-        print(
-            OmegaConf.to_yaml(node, resolve=resolve) if OmegaConf.is_config(node) else node, end=""
-        )
+        print(OmegaConf.to_yaml(node) if OmegaConf.is_config(node) else node, end="")
 
 
 def _never_run(config: object) -> None:

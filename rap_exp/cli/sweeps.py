@@ -19,6 +19,7 @@ from rap_exp.errors import InputError, ServiceError
 from rap_exp.results.load import load_failures, load_results, load_runs
 from rap_exp.results.tracking import without_password
 from rap_exp.sweep.driver import Driver, Interrupted, Tally, survey
+from rap_exp.sweep.hydra_node import warn_of_ignored
 from rap_exp.sweep.plan import Plan, make_plan
 from rap_exp.sweep.sweeper import Sweeper
 from rap_exp.views.design import make_up
@@ -31,10 +32,10 @@ _MOST_ROWS = 30
 def run_command(arguments: list[str]) -> int:
     composer, overrides, multirun = parse(arguments)
     sweeper = Sweeper(composer, overrides)
+    multirun |= str(sweeper.hydra["mode"]).endswith("MULTIRUN")
     if not multirun and any(len(axis.settings) > 1 for axis in sweeper.given.values()):
         raise InputError("Several values of one key make a sweep. Add -m.")
-    chosen = sweeper.given.keys() & {"engine", "experiment", "engine.address", "engine.workers"}
-    if not multirun and not chosen:
+    if not multirun and not _chooses_engine(sweeper):
         sweeper = Sweeper(composer, ["engine=inline", *overrides])
     plan, tally = run_sweep(sweeper)
     if not sweeper.settings.dry_run:
@@ -46,7 +47,15 @@ def run_command(arguments: list[str]) -> int:
     )
 
 
+def _chooses_engine(sweeper: Sweeper) -> bool:
+    """Whether anything asks for more than the private Ray that is there by default."""
+    engine = sweeper.settings.engine
+    named = any(key.partition(".")[0] in ("engine", "experiment") for key in sweeper.given)
+    return named or engine.kind != "ray" or bool(engine.address or engine.workers)
+
+
 def run_sweep(sweeper: Sweeper) -> tuple[Plan, Tally]:
+    warn_of_ignored(sweeper.hydra)
     plan = make_plan(sweeper.slabs(), sweeper.layout.exclude)
     skips = [f"{method} on {problem}: {reason}." for problem, method, reason in plan.skipped]
     if not plan.runs:
@@ -63,7 +72,11 @@ def run_sweep(sweeper: Sweeper) -> tuple[Plan, Tally]:
 def driving(sweeper: Sweeper) -> Iterator[Driver]:
     """A driver with a progress bar, which says how to resume if it is stopped."""
     program = ["python", sys.argv[0]] if sys.argv[0].endswith("run.py") else ["rap-exp"]
-    command = without_password(shlex.join([*program, *sys.argv[1:]]))
+    pin = sweeper.unpinned_time()
+    if pin and sweeper.settings.shard:
+        remark(f"Each shard reads ${{now:...}} for itself. Give all of them one time: {pin}")
+    again = [] if pin is None else ["--set", pin] if sys.argv[1:2] == ["reproduce"] else [pin]
+    command = without_password(shlex.join([*program, *sys.argv[1:], *again]))
     config = json.loads(without_password(json.dumps(sweeper.resolved_config(), default=str)))
     resume = f"Finished runs are stored in {sweeper.settings.folder}. To resume: {command}"
     try:

@@ -8,6 +8,7 @@ from rap_exp.analysis.tables import cell_text
 from rap_exp.cli.hydra_arguments import parse
 from rap_exp.cli.sweeps import driving
 from rap_exp.cli.terminal import say, table
+from rap_exp.sweep.hydra_node import warn_of_ignored
 from rap_exp.sweep.sweeper import Sweeper
 from rap_exp.tuning.record import record_tuning
 from rap_exp.tuning.study import Study
@@ -19,6 +20,7 @@ def tune_command(arguments: list[str]) -> int:
     name = method.settings[0].value if method else None
     factors = name if name in composer.options("tuning") else "default"
     sweeper = Sweeper(composer, [f"tuning={factors}", *overrides])
+    warn_of_ignored(sweeper.hydra)
     study = Study(sweeper)
     if sweeper.settings.dry_run:
         say(f"Dry run: {study.runs_a_round:,} runs a round, for {study.settings.rounds} at most.")

@@ -1,8 +1,10 @@
 """Hydra's part: composing config groups, and parsing overrides into the axes of a grid."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,8 +27,15 @@ from rap_exp.installation import CONF, config_names
 from rap_exp.methods.registry import method_class
 from rap_exp.problem.generated import Recipe
 from rap_exp.problem.problem import OPTION_DEFAULTS
+from rap_exp.sweep import hydra_node
 
 MAX_POINTS = 2_000_000
+_PLUGIN = re.compile(r"hydra/(launcher|sweeper)|hydra\.launcher|BasicLauncherConf")
+# OmegaConf raises the last two for a key below one that is null.
+_HYDRA_RAISES = (
+    *(HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError),
+    *(AssertionError, AttributeError),
+)
 Config = dict[str, Any]
 
 
@@ -59,10 +68,13 @@ def register_parameters() -> None:
 def hydra_errors() -> Iterator[None]:
     try:
         yield
-    except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
+    except _HYDRA_RAISES as error:
         if isinstance(error, InputError):
             raise
         message = str(error).split("Config search path:")[0].split("\nSee https://")[0]
+        message = re.sub(r"^\w+ raised while resolving interpolation: ", "", message)
+        if _PLUGIN.search(message):
+            message = hydra_node.ENGINES
         raise InputError(" ".join(message.split()) or str(error.__cause__)) from None
 
 
@@ -70,6 +82,8 @@ class Composer:
     def __init__(self, config_dir: str | None = None, config_name: str = "config") -> None:
         version.setbase("1.3")
         register_parameters()
+        hydra_node.register_resolvers()
+        self.now = datetime.now().replace(microsecond=0)
         search_path = create_config_search_path(str(CONF))
         self.arguments = () if config_dir is None else (f"--config-dir={config_dir}",)
         if config_dir is not None:
@@ -86,9 +100,11 @@ class Composer:
         return self._loader.get_group_options(group)
 
     def compose(self, choices: Sequence[Setting]) -> tuple[Config, Config]:
-        """The config for these groups, unresolved and not to be changed; and its `hydra` node."""
+        """The config for these groups, unresolved and not to be changed; and its whole `hydra`."""
         choices = [_from_file(c) if str(c.value).endswith(".yaml") else c for c in choices]
         for key, prefix, value, _ in choices:
+            if key.startswith("hydra/"):
+                raise InputError(hydra_node.ENGINES)
             known = self.options(key)
             if known and prefix != "~" and value is not None and value not in known:
                 raise InputError(f"There is no {key} {value!r}. {suggest(value, known)}")
@@ -98,7 +114,9 @@ class Composer:
             with hydra_errors():
                 composed = self._loader.load_configuration(self._name, list(texts), RunMode.RUN)
             config: Any = OmegaConf.to_container(composed, resolve=False)
-            self._composed[texts] = config, config.pop("hydra")
+            hydra_node.check_plugins(hydra := config["hydra"])
+            config["hydra"] = hydra_node.shown(hydra, self.now)
+            self._composed[texts] = config, hydra
         return self._composed[texts]
 
     def axes(self, overrides: Sequence[str]) -> dict[str, Axis]:

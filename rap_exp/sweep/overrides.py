@@ -7,6 +7,7 @@ from typing import Any
 from omegaconf import OmegaConf
 
 from rap_exp.errors import InputError, suggest
+from rap_exp.problem.problem import OPTION_DEFAULTS
 from rap_exp.sweep.composer import Config, Setting, hydra_errors
 
 MISSING: Any = object()
@@ -26,6 +27,8 @@ def apply(config: Config, setting: Setting) -> Config:
     *path, last = setting.key.split(".")
     # A table's resources and a method's parameters are checked later, by what knows them.
     may_add = "+" in setting.prefix or path in (["problem", "budget"], ["method"])
+    if path[:1] == ["problem"] and isinstance(problem := config.get("problem"), dict):
+        may_add |= not OPTION_DEFAULTS.keys() <= problem.keys()  # its file lists no defaults
     copy = node = dict(config)
     for depth, step in enumerate([*path, last]):
         if step not in node and not (may_add and setting.prefix != "~"):

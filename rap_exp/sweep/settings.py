@@ -1,6 +1,7 @@
 """The keys that hold for a whole sweep."""
 
 import re
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -102,3 +103,12 @@ class Layout(Strict):
     cases: list[dict[str, Any]]
     methods: dict[str, dict[str, Any]]
     exclude: list[dict[str, Any]]
+    now: str | None = None
+
+    @field_validator("now")
+    @classmethod
+    def _a_time(cls, now: str | None) -> str | None:
+        try:
+            return now and datetime.fromisoformat(now).isoformat()
+        except ValueError:
+            raise ValueError("it must be a time, such as 2026-01-31T09:00:00") from None

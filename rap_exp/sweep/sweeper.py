@@ -8,17 +8,20 @@ overrides to the default group, and so refuses `method=ga,matrix_ga method.popul
 
 import json
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import product
 from typing import Any, NamedTuple
 
 from rap_exp.errors import InputError, suggest
+from rap_exp.methods.registry import method_class
 from rap_exp.sweep.composer import Axis, Composer, Config, Setting, check_size
 from rap_exp.sweep.overrides import apply, interpolates, resolved
 from rap_exp.sweep.settings import Layout, Settings, validated
 
 _PER_METHOD = "sweep.methods."
+_PARAMS = "hydra.sweeper.params"
 _ROOTS = ("problem", "method", "seed")
 _FOR_ALL_RUNS = (*Settings.model_fields, "experiment", "tuning", "sweep")
 
@@ -43,30 +46,31 @@ class Slab(NamedTuple):
 
 class Sweeper:
     def __init__(self, composer: Composer, overrides: Sequence[str]) -> None:
-        self.composer = composer
+        self.composer, self._overrides = composer, overrides
         self.given = composer.axes(overrides)
         own = {k: self.given.pop(k) for k in list(self.given) if k.startswith(_PER_METHOD)}
+        params = self._take_params()
         for key, axis in self.given.items():
-            if _root(key) in _FOR_ALL_RUNS and len(axis.settings) > 1:
+            if _root(key) in (*_FOR_ALL_RUNS, "hydra") and len(axis.settings) > 1:
                 raise InputError(f"{key} holds for the whole sweep, so it takes a single value.")
         single = [axis for axis in self.given.values() if len(axis.settings) == 1]
         config, hydra = composer.compose([axis.settings[0] for axis in single if axis.is_group])
-        if not hydra["sweeper"].get("_target_", "").endswith("BasicSweeper") or any(
-            key.startswith("hydra/") for key in self.given
-        ):
-            raise InputError("Hydra's launchers and sweepers are not used here. Choose an engine=.")
+        self.hydra = hydra
+        if isinstance(astray := config.get("experiment"), dict) and {"hydra", "sweep"} & {*astray}:
+            raise InputError("The experiment file must begin with the line: # @package _global_")
         shared = [a for a in single if not a.is_group and _root(a.key) not in ("problem", "method")]
         self.config = _applied(config, [axis.settings[0] for axis in shared])
-        self.settings = validated(Settings, resolved(self.config, list(Settings.model_fields)))
         self.layout = validated(Layout, self.config["sweep"], "sweep")
-        self._grid = self._axes({**(hydra["sweeper"].get("params") or {}), **self.layout.grid})
+        self.settings = validated(Settings, resolved(self.config, list(Settings.model_fields)))
+        self._grid = self._axes({**(hydra["sweeper"]["params"] or {}), **self.layout.grid})
+        self._grid |= self._axes(params)
         self._per_method = {
             name: self._axes({f"method.{key}": value for key, value in grid.items()})
             for name, grid in self.layout.methods.items()
         }
         for key, axis in own.items():
             name, _, parameter = key.removeprefix(_PER_METHOD).partition(".")
-            texts = ",".join(setting.text.partition("=")[2] for setting in axis.settings)
+            texts = _written(axis)
             self._per_method.setdefault(name, {}).update(self._axes({f"method.{parameter}": texts}))
         for name in self._per_method:
             if name not in (known := composer.options("method")):
@@ -77,7 +81,20 @@ class Sweeper:
         slab = next(self.slabs())
         first = {"problem": slab.problems[0], "method": slab.methods[0]}
         config = self.config | first | {"seed": slab.seeds[0]}
-        return config | resolved(config, [key for key in config if key in _FOR_ALL_RUNS[:-1]])
+        config |= resolved(config, [key for key in config if key in _FOR_ALL_RUNS[:-1]])
+        return {key: node for key, node in config.items() if key != "hydra"}
+
+    def unpinned_time(self) -> str | None:
+        """If the sweep reads the clock, the override that makes a later start read the same."""
+        seen = [self.config, self._overrides, self.hydra["sweeper"]]
+        seen += [
+            self.composer.compose(groups)[0]
+            for axes in self._cases()
+            for groups, _ in self._by_groups(axes)
+        ]
+        if self.layout.now or "${now:" not in str(seen):
+            return None
+        return f"++sweep.now={self.composer.now.isoformat()}"
 
     def slabs(self) -> Iterator[Slab]:
         blocks = [block for axes in self._cases() for block in self._by_groups(axes)]
@@ -88,7 +105,23 @@ class Sweeper:
                 self._option(root, hydra["runtime"]["choices"], groups) for root in _ROOTS[:2]
             ]
             for problems, methods, seeds in _products(base, axes):
+                _load_methods(methods)
                 yield Slab(chosen[0], chosen[1], problems, methods, seeds)
+
+    def _take_params(self) -> Config:
+        """What the command line adds to Hydra's grid. OmegaConf cannot add to a null node."""
+        params: Config = {}
+        for key, axis in list(self.given.items()):
+            first, inner = axis.settings[0], key.removeprefix(f"{_PARAMS}.")
+            if inner != key and first.prefix != "~":
+                quoted = len(axis.settings) == 1 and isinstance(first.value, str)
+                params[inner] = first.value if quoted else _written(axis)
+            elif key == _PARAMS and isinstance(first.value, dict):
+                params |= first.value
+            else:
+                continue
+            del self.given[key]
+        return params
 
     def _option(self, root: str, choices: Config, groups: Sequence[Setting]) -> Option:
         name = choices.get(root)
@@ -100,7 +133,7 @@ class Sweeper:
         return Option(name, config, (*self.composer.arguments, setting.text))
 
     def _axes(self, grid: Config) -> dict[str, Axis]:
-        axes = self.composer.axes([f"{key}={_as_override(value)}" for key, value in grid.items()])
+        axes = self.composer.axes([f"{key}={_as_override(value)}" for key, value in _flat(grid)])
         if fixed := [key for key in axes if _root(key) in _FOR_ALL_RUNS]:
             raise InputError(f"{fixed[0]} holds for the whole sweep. Set it outside the grid.")
         return axes
@@ -158,6 +191,22 @@ def _products(
         yield nodes("problem"), nodes("method"), seeds or [base["seed"]]
 
 
+def _load_methods(methods: list[Config]) -> None:
+    """Importing a user's method runs its file, which may raise anything."""
+    for target in {str(config["_target_"]) for config in methods if config.get("_target_")}:
+        try:
+            method_class(target)
+        except InputError:
+            raise
+        except Exception as error:
+            reason = f"{type(error).__name__}: {str(error).partition(chr(10))[0].rstrip('.')}"
+            if bare := re.match(
+                r"A non-annotated attribute was detected: `(\w+) = (.*?)`", str(error)
+            ):
+                reason = f"its field {bare[1]} needs a type. Write `{bare[1]}: TYPE = {bare[2]}`"
+            raise InputError(f"Cannot load the method {target!r}: {reason}.") from None
+
+
 def _applied(config: Config, settings: Iterable[Setting]) -> Config:
     return reduce(apply, settings, config)
 
@@ -168,6 +217,19 @@ def _root(key: str) -> str:
 
 def _values(axis: Axis) -> list[Any]:
     return [setting.value for setting in axis.settings]
+
+
+def _written(axis: Axis) -> str:
+    return ",".join(setting.text.partition("=")[2] for setting in axis.settings)
+
+
+def _flat(grid: Config, above: str = "") -> Iterator[tuple[str, Any]]:
+    """A grid's keys may be nested, as everywhere else in YAML."""
+    for key, value in grid.items():
+        if isinstance(value, dict) and value:
+            yield from _flat(value, f"{above}{key}.")
+        else:
+            yield f"{above}{key}", value
 
 
 def _as_override(value: Any) -> str:

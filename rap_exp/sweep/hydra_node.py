@@ -1,0 +1,79 @@
+"""The `hydra` node of a config: what we honour of it, and the resolvers that read it."""
+
+import logging
+from datetime import datetime
+from typing import Any
+
+from hydra.core.hydra_config import HydraConfig
+from hydra.core.utils import setup_globals
+from omegaconf import Container, OmegaConf
+
+from rap_exp.errors import InputError
+
+log = logging.getLogger(__name__)
+
+ENGINES = (
+    "Hydra's launchers and sweepers are not used here. Choose an engine instead: engine=slurm "
+    "submits to Slurm, with engine.partition, engine.time and engine.cores; engine=ray uses this "
+    "machine's cores or a Ray cluster. In an experiment file, write `- override /engine: slurm` "
+    "under defaults."
+)
+# The rest describes one of Hydra's jobs or its output folder, and we have neither.
+_SHOWN = {
+    "runtime": ("cwd", "choices", "version", "version_base"),
+    "job": ("name", "config_name"),
+}
+# Keys that are ignored: their value when nobody has set them, and what to do instead.
+_IGNORED: dict[str, tuple[Any, str]] = {
+    "callbacks": ({}, "Run your code after the sweep, on rap_exp.load_results."),
+    "job.chdir": (None, "Runs keep the working folder."),
+    "job.env_set": ({}, "Set the variables before you start, or in engine.setup for Slurm."),
+    "run.dir": (".", "Set runs_dir and name."),
+    "sweep.dir": ("multirun/${now:%Y-%m-%d}/${now:%H-%M-%S}", "Set runs_dir and name."),
+}
+
+
+def register_resolvers() -> None:
+    """Hydra's own `now` reads the clock for each config, and its `hydra` needs a running job."""
+    setup_globals()
+    OmegaConf.register_new_resolver("now", _now, replace=True)
+    OmegaConf.register_new_resolver("hydra", _hydra, replace=True)
+
+
+def shown(hydra: dict[str, Any], now: datetime) -> dict[str, Any]:
+    """The part that the resolvers read. It is small, since each point of a grid may copy it."""
+    node = {top: {key: hydra[top][key] for key in keys} for top, keys in _SHOWN.items()}
+    if node["job"]["name"] in ("???", "UNKNOWN_NAME"):
+        node["job"]["name"] = "run"  # as for run.py
+    return node | {"now": now.isoformat()}
+
+
+def check_plugins(hydra: dict[str, Any]) -> None:
+    for kind in ("launcher", "sweeper"):
+        target = str((hydra.get(kind) or {}).get("_target_"))
+        if not target.endswith(f".Basic{kind.title()}"):
+            chosen = hydra["runtime"]["choices"].get(f"hydra/{kind}")
+            name = target if chosen == "basic" else chosen
+            raise InputError(f"The config asks for the {kind} {name}. {ENGINES}")
+
+
+def warn_of_ignored(hydra: dict[str, Any]) -> None:
+    for key, (unset, instead) in _IGNORED.items():
+        top, _, rest = key.partition(".")
+        value = hydra[top][rest] if rest else hydra[top]
+        if value and value != unset:
+            log.warning("hydra.%s has no effect here. %s", key, instead)
+
+
+def _now(pattern: str, _root_: Container) -> str:
+    moment = OmegaConf.select(_root_, "sweep.now") or OmegaConf.select(_root_, "hydra.now")
+    return (datetime.fromisoformat(str(moment)) if moment else datetime.now()).strftime(pattern)
+
+
+def _hydra(path: str, _root_: Container) -> Any:
+    if OmegaConf.select(_root_, "hydra.now") is None:  # a config of the program that imports us
+        return OmegaConf.select(HydraConfig.get(), path)  # type: ignore[arg-type]
+    if (value := OmegaConf.select(_root_, f"hydra.{path}")) is None:
+        known = ", ".join(f"{top}.{key}" for top, keys in _SHOWN.items() for key in keys)
+        raise InputError(f"hydra:{path} has no value here. These have: {known}.")
+    return value
