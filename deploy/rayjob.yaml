@@ -1,15 +1,19 @@
-# A sweep on Kubernetes, with the KubeRay operator. Push the Dockerfile's image, make a persistent
+# A sweep on Kubernetes, with KubeRay 1.5.1 or later. Push the Dockerfile's image, make a persistent
 # volume claim named rap-exp-runs, and then:  kubectl apply -f deploy/rayjob.yaml
 apiVersion: ray.io/v1
 kind: RayJob
 metadata:
   name: rap-exp
 spec:
-  entrypoint: rap-exp run -m experiment=coit_konak engine.address=auto runs_dir=/runs tracking=none
+  # engine.max_workers is maxReplicas times a worker's cores.
+  entrypoint: >-
+    rap-exp run -m experiment=coit_konak engine.address=auto engine.max_workers=128
+    runs_dir=/runs tracking=none
   shutdownAfterJobFinishes: true
   backoffLimit: 3  # a new attempt does only the missing runs
   rayClusterSpec:
     rayVersion: "2.61.0"
+    enableInTreeAutoscaling: true
     authOptions:
       mode: token
     headGroupSpec:
@@ -31,7 +35,7 @@ spec:
               persistentVolumeClaim: {claimName: rap-exp-runs}
     workerGroupSpecs:
       - groupName: workers  # they need no volume, and may be pre-empted
-        replicas: 4
+        replicas: 0  # a RayJob starts only once all of these are ready
         minReplicas: 0
         maxReplicas: 16
         rayStartParams: {}

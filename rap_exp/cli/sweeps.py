@@ -51,7 +51,11 @@ def _chooses_engine(sweeper: Sweeper) -> bool:
     """Whether anything asks for more than the private Ray that is there by default."""
     engine = sweeper.settings.engine
     named = any(key.partition(".")[0] in ("engine", "experiment") for key in sweeper.given)
-    return named or engine.kind != "ray" or bool(engine.address or engine.workers)
+    return (
+        named
+        or engine.kind != "ray"
+        or bool(engine.address or engine.workers or engine.max_workers)
+    )
 
 
 def run_sweep(sweeper: Sweeper) -> tuple[Plan, Tally]:

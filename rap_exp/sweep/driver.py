@@ -110,7 +110,8 @@ class Driver:
             self._listen()  # Ray puts in a handler of its own
         engine, attempts = self._engine, Counter[str]()
         while scheduler.unfinished and not self._interrupted.is_set():
-            while engine.has_room() and (batch := scheduler.next_batch(engine.workers)):
+            could_use = scheduler.could_use()
+            while engine.has_room(could_use) and (batch := scheduler.next_batch(engine.workers)):
                 engine.submit(batch)
             for run, ending in engine.collect():
                 if ending is None:

@@ -13,6 +13,7 @@ from rap_exp.sweep.plan import Run
 
 BATCH_SECONDS = 0.5
 _MOST_IN_A_BATCH = 1000
+_SECONDS_WORTH_A_WORKER = 10
 _UNTRIED, _BEING_TRIED = 1e12, 1e9
 
 
@@ -39,16 +40,22 @@ class Scheduler:
         self._suspects: deque[Run] = deque()
         self._work = 0.0  # the estimated seconds of the unfinished runs
         self.unfinished = 0
+        self._untimed = 0  # the runs of kinds of which none has finished
         for run in runs:
             kind = self._kind(run)
             kind.waiting.append(run)
             kind.unfinished += 1
             self.unfinished += 1
+            self._untimed += 1
         for kind in self._kinds.values():
             self._queue(kind)
 
     def seconds_left(self, workers: int) -> float:
         return max(self._work, 0.0) / max(workers, 1)
+
+    def could_use(self) -> int:
+        """How many workers would be worth starting for what is left."""
+        return min(self._untimed + int(self._work / _SECONDS_WORTH_A_WORKER), self.unfinished)
 
     def next_batch(self, workers: int) -> list[Run]:
         """Runs of one kind; none if all are out."""
@@ -68,6 +75,7 @@ class Scheduler:
 
     def finished(self, run: Run, seconds: float) -> None:
         kind = self._kind(run)
+        self._untimed -= 0 if kind.timed else kind.unfinished
         self._work -= kind.unfinished * kind.mean
         kind.unfinished, kind.timed = kind.unfinished - 1, kind.timed + 1
         kind.seconds += seconds

@@ -33,6 +33,7 @@ class RaySettings(Strict):
     kind: Literal["ray"]
     address: str | None
     workers: int | None = Field(ge=1, le=1024)
+    max_workers: int | None = Field(None, ge=1, le=100_000)
 
 
 class InlineSettings(Strict):

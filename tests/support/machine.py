@@ -1,6 +1,7 @@
 """Running the product as a user does, and what that needs of the machine."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -86,6 +87,16 @@ def is_listening(port):
 
 def descendants(process):
     return psutil.Process(process.pid).children(recursive=True)
+
+
+def on_one_core():
+    return ["taskset", "--cpu-list", str(min(os.sched_getaffinity(0)))]
+
+
+def ray_cpus(process):
+    """What the Ray node below a process of ours offers."""
+    (raylet,) = [each for each in descendants(process) if each.name() == "raylet"]
+    return float(re.search(r"[=,]CPU,([\d.]+)", " ".join(raylet.cmdline()))[1])
 
 
 def still_running(processes):

@@ -30,6 +30,7 @@ def mlflow_server(folder, port):
         ],
         env=os.environ | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"},
         cwd=folder,
+        stdout=subprocess.DEVNULL,
     )
     try:
         machine.wait_until(lambda: machine.is_listening(port))

@@ -167,15 +167,22 @@ def test_a_full_disk_gets_a_message_and_costs_no_stored_run(tmp_path):
 
 @pytest.mark.parametrize(
     ("engine", "number"),
-    [("inline", signal.SIGTERM), ("ray", signal.SIGINT), ("ray", signal.SIGTERM)],
+    [
+        ("inline", signal.SIGTERM),
+        ("inline", signal.SIGHUP),
+        ("ray", signal.SIGINT),
+        ("ray", signal.SIGTERM),
+    ],
 )
 def test_a_signal_flushes_says_how_to_resume_and_leaves_no_process(engine, number, tmp_path):
     log = tmp_path / "log"
     grid = ("problem=bricker", *FAULTY, "method.nap=0.2", f"method.log={log}", "seed=range(9999)")
     settings = (f"runs_dir={tmp_path}", f"engine={engine}", "tracking=none", "flush_seconds=999")
-    driver = machine.start("run", "-m", *grid, *settings, process_group=0)
+    confined = machine.on_one_core() if (engine, number) == ("ray", signal.SIGTERM) else []
+    driver = machine.start("run", "-m", *grid, *settings, prefix=confined, process_group=0)
     machine.wait_until(lambda: log.exists() and len(log.read_text().split()) > 12)
     started = machine.descendants(driver)
+    assert not confined or machine.ray_cpus(driver) == 1
     (os.killpg if number == signal.SIGINT else os.kill)(driver.pid, number)  # as a terminal does
     assert "To resume: rap-exp run -m" in machine.finish(driver, 128 + number)
     assert len(stored(tmp_path / "default")) >= 5 and load_failures(tmp_path / "default").empty

@@ -24,3 +24,12 @@ def test_long_runs_go_early_short_ones_in_batches_and_all_workers_end_together()
             scheduler.finished(run, each)
     assert sum(sizes) == len(runs) and len(sizes) < 200
     assert ends[-1] - ends[-workers] < 0.1
+
+
+def test_workers_are_asked_for_only_while_there_is_work_worth_starting_them():
+    runs = make_plan(Sweeper(Composer(), ["method=ga", "seed=range(2000)"]).slabs(), []).runs
+    for seconds, workers in ((0.001, 0), (1.0, 199), (600.0, 1999)):
+        scheduler = Scheduler(runs.values())
+        assert scheduler.could_use() == 2000
+        scheduler.finished(*scheduler.next_batch(1), seconds)
+        assert scheduler.could_use() == workers

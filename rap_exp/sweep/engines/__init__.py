@@ -13,8 +13,8 @@ class Engine(Protocol):
     @property
     def workers(self) -> int: ...
 
-    def has_room(self) -> bool:
-        """Whether it would take another batch now."""
+    def has_room(self, could_use: int) -> bool:
+        """Whether it would take another batch now, of a sweep that could use so many workers."""
 
     def submit(self, batch: "list[Run]") -> None: ...
 

@@ -19,7 +19,7 @@ class InlineEngine:
         self._batch: deque[Run] = deque()
         self._endings: Iterator[Ending | str | None] | None = None
 
-    def has_room(self) -> bool:
+    def has_room(self, could_use: int) -> bool:
         return self._endings is None
 
     def submit(self, batch: list[Run]) -> None:

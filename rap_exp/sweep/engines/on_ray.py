@@ -1,17 +1,21 @@
-"""The Ray engine: a task for each batch, with a bounded number in flight."""
+"""The Ray engine: a task for each batch, with a bounded number in flight.
+
+Tasks that wait are what an autoscaler counts as demand. Unlike `request_resources`, they add up
+over the sweeps that share a cluster, and they go when their driver does.
+"""
 
 import logging
 import sys
-import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from itertools import zip_longest
 from typing import Any
 
 from rap_exp.errors import InputError, ServiceError
 from rap_exp.installation import build
 from rap_exp.sweep.engines.messages import Ending, pack
-from rap_exp.sweep.engines.ray_session import ray_session
+from rap_exp.sweep.engines.ray_census import Census
+from rap_exp.sweep.engines.ray_session import cause, ray_session
 from rap_exp.sweep.plan import Run
 from rap_exp.sweep.settings import RaySettings
 
@@ -49,21 +53,25 @@ def _task_function() -> Callable[..., Any]:
 
 
 class RayEngine:
-    def __init__(self, timeout: float | None) -> None:
+    def __init__(self, census: Census, most: int | None, timeout: float | None) -> None:
         import ray
 
         self._ray, self._timeout = ray, timeout
+        self._census, self._most = census, most
         self._task = ray.remote(num_cpus=1, max_retries=0)(_task_function())
         self._in_flight: dict[Any, list[Run]] = {}
         self._refused: dict[str, str] = {}  # the reason, by node id
-        self._counted = 0.0
+        self._counted: object = None
         self.workers = 0
         self._count_workers()
         if self.workers == 0:
             log.warning("The Ray cluster has no CPUs yet. Waiting for a node to join.")
 
-    def has_room(self) -> bool:
-        return len(self._in_flight) < _IN_FLIGHT_PER_WORKER * max(self.workers, 1)
+    def has_room(self, could_use: int) -> bool:
+        room = _IN_FLIGHT_PER_WORKER * max(self.workers, 1)
+        if self._most is not None:
+            room = min(max(room, could_use), self._most)
+        return len(self._in_flight) < room
 
     def submit(self, batch: list[Run]) -> None:
         task = self._task
@@ -71,23 +79,25 @@ class RayEngine:
             task = task.options(
                 label_selector={"ray.io/node-id": f"!in({','.join(self._refused)})"}
             )
-        self._in_flight[task.remote(build(), pack(batch), sys.path, self._timeout)] = batch
+        packed = pack(batch)
+        with _cluster_errors():
+            self._in_flight[task.remote(build(), packed, sys.path, self._timeout)] = batch
 
     def collect(self) -> list[tuple[Run, Ending | None]]:
-        if time.monotonic() - self._counted > 1:
-            self._count_workers()
+        self._count_workers()
         flying = list(self._in_flight)
-        ready, _ = self._ray.wait(flying, timeout=0.2)
-        if ready and len(flying) > 4:
-            ready, _ = self._ray.wait(flying, num_returns=len(flying), timeout=0)
-        return [pair for reference in ready for pair in self._endings(reference)]
+        with _cluster_errors():
+            ready, _ = self._ray.wait(flying, timeout=0.2)
+            if ready and len(flying) > 4:
+                ready, _ = self._ray.wait(flying, num_returns=len(flying), timeout=0)
+            return [pair for reference in ready for pair in self._endings(reference)]
 
     def _endings(self, reference: Any) -> list[tuple[Run, Ending | None]]:
         batch = self._in_flight.pop(reference)
         try:
             answer = self._ray.get(reference)
         except self._ray.exceptions.RayError as error:
-            reason = f"Ray lost the worker or its node: {type(error).__name__}."
+            reason = f"Ray lost the worker or its node ({type(error).__name__}): {cause(error)}"
             lost = Ending.failure("crash", 0.0, reason, str(error))
             return [(run, lost._replace(columns=lost.columns | {"host": None})) for run in batch]
         if isinstance(answer, dict):
@@ -99,16 +109,14 @@ class RayEngine:
         if node["id"] not in self._refused:
             reason = f"The node {node['name']} has {node['has']}, but the driver has {build()}."
             self._refused[node["id"]] = reason
-            self._count_workers()
+            self._count_workers(again=True)
             log.warning("%s It gets no runs.", reason)
 
-    def _count_workers(self) -> None:
+    def _count_workers(self, again: bool = False) -> None:
         """Nodes may join and leave at any time."""
-        self._counted = time.monotonic()
-        try:
-            nodes = [node for node in self._ray.nodes() if node["Alive"]]
-        except Exception as error:
-            raise ServiceError(f"The Ray cluster is gone: {type(error).__name__}.") from None
+        if (nodes := self._census.living_nodes()) is self._counted and not again:
+            return
+        self._counted = nodes
         usable = [node for node in nodes if node["NodeID"] not in self._refused]
         self.workers = int(sum(node["Resources"].get("CPU", 0) for node in usable))
         if self.workers == 0 and len(usable) < len(nodes):
@@ -116,6 +124,20 @@ class RayEngine:
 
 
 @contextmanager
+def _cluster_errors() -> Iterator[None]:
+    """Through ray://, a lost cluster is an exception of any type."""
+    try:
+        yield
+    except (InputError, ServiceError):
+        raise
+    except Exception as error:
+        raise ServiceError(f"The Ray cluster failed us: {cause(error)}") from None
+
+
+@contextmanager
 def ray_engine(settings: RaySettings, timeout: float | None) -> Iterator[RayEngine]:
     with ray_session(settings):
-        yield RayEngine(timeout)
+        with _cluster_errors():
+            census = Census()
+        with closing(census):
+            yield RayEngine(census, settings.max_workers, timeout)

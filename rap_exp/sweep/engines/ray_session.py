@@ -6,6 +6,7 @@ off, unless its home holds `ray_bootstrap_config.yaml`. So a private Ray gets a 
 
 import logging
 import os
+import re
 import secrets
 import site
 import socket
@@ -113,7 +114,7 @@ def _start(home: str, workers: int | None) -> None:
                 **_QUIET,
             )
     except Exception as error:
-        raise ServiceError(f"Ray did not start: {_first_line(error)} Try engine=inline.") from None
+        raise ServiceError(f"Ray did not start: {cause(error)} Try engine=inline.") from None
 
 
 def _join(address: str) -> None:
@@ -139,8 +140,14 @@ def _join(address: str) -> None:
                 f"The Ray cluster at {address} refused us: the token is missing or wrong. "
                 "Point RAY_AUTH_TOKEN_PATH at the cluster's token file."
             ) from None
-        raise ServiceError(f"Cannot join Ray at {address}: {_first_line(error)}") from None
+        raise ServiceError(f"Cannot join Ray at {address}: {cause(error)}") from None
 
 
-def _first_line(error: Exception) -> str:
-    return (str(error).strip().splitlines() or [type(error).__name__])[0].rstrip(".") + "."
+def cause(error: BaseException) -> str:
+    """In one line. An error from another process holds its traceback, which ends with the cause."""
+    lines = [line.strip() for line in re.sub(r"\x1b\[\d+m", "", str(error)).splitlines()]
+    lines = [line for line in lines if line] or [type(error).__name__]
+    raised = [n for n, line in enumerate(lines) if re.match(r"[\w.]*(Error|Exception)\b", line)]
+    if raised and any(line.startswith(("Traceback", "File ")) for line in lines):
+        lines = lines[raised[-1] :]
+    return " ".join(lines)[:600].rstrip(".") + "."

@@ -1,0 +1,55 @@
+"""The nodes of a Ray cluster, asked for from a thread.
+
+When the head is lost, every question to it blocks, and after a minute Ray ends the whole process
+with words of its own. The driver must notice sooner, while it can still store its rows.
+"""
+
+import os
+import threading
+import time
+from typing import Any
+
+from rap_exp.errors import ServiceError
+from rap_exp.sweep.engines.ray_session import cause
+
+_RAYS_PATIENCE = "RAY_gcs_rpc_server_reconnect_timeout_s"
+
+
+class Census:
+    def __init__(self) -> None:
+        import ray
+
+        self._ray = ray
+        self._patience = float(os.environ.get(_RAYS_PATIENCE, 60)) / 3
+        self._nodes = self._ask()
+        self._error: Exception | None = None
+        self._silence, self._looked = 0.0, time.monotonic()
+        self._over = threading.Event()
+        self._thread = threading.Thread(target=self._keep_asking, daemon=True)
+        self._thread.start()
+
+    def living_nodes(self) -> list[dict[str, Any]]:
+        """At most a second old. Call it often: time that we spend stopped or busy is no silence."""
+        before, self._looked = self._looked, time.monotonic()
+        self._silence += min(self._looked - before, 1.0)
+        if self._silence > self._patience + 1:
+            why = f" ({cause(self._error).rstrip('.')})" if self._error else ""
+            raise ServiceError(
+                f"The head of the Ray cluster has not answered for {self._patience:.0f} s{why}. "
+                "Start it again, or choose another engine."
+            )
+        return self._nodes
+
+    def close(self) -> None:
+        self._over.set()
+        self._thread.join(1)
+
+    def _ask(self) -> list[dict[str, Any]]:
+        return [node for node in self._ray.nodes() if node["Alive"]]
+
+    def _keep_asking(self) -> None:
+        while not self._over.wait(1):
+            try:
+                self._nodes, self._error, self._silence = self._ask(), None, 0.0
+            except Exception as error:
+                self._error = error
