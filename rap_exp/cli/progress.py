@@ -19,7 +19,7 @@ def _describe(tally: Tally) -> str:
     ended = tally.done + tally.failed
     failed = f", {tally.failed:,} failed" if tally.failed else ""
     left = f"about {timedelta(seconds=round(tally.seconds_left))} left" if ended else "starting"
-    return f"{ended:,}/{tally.to_do:,} runs{failed}, {left}"
+    return f"{ended:,}/{tally.to_do:,} runs{failed}, {tally.tasks or left}"
 
 
 @contextmanager

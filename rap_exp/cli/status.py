@@ -1,11 +1,15 @@
 """`rap-exp status`."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
 from rap_exp.cli.terminal import say, table
+from rap_exp.errors import InputError, ServiceError
 from rap_exp.results.load import load_failures, load_missing, load_provenance, load_runs
+from rap_exp.sweep.slurm.commands import in_words, squeue
+from rap_exp.sweep.slurm.submission import Submission
 
 _MOST_REASONS = 10
 
@@ -30,11 +34,20 @@ def show_status(folder: Path) -> int:
         say(f"Skipped {method} on {problem}: {reason}.")
     if damaged := list(folder.glob("damaged/*/*")):
         say(f"Damaged files set aside in {folder / 'damaged'}: {len(damaged)}.")
-    if len(missing):
+    if len(missing) and (queue := _slurm_queue(folder)):
+        say(queue)
+    elif len(missing):
         say("Missing runs have not ended: the sweep is running, was stopped, or has shards to go.")
     if records and (len(missing) or len(failures)):
         say(f"It was last started as: {records[-1]['command']}")
     return 1 if len(failures) else 0
+
+
+def _slurm_queue(folder: Path) -> str | None:
+    with suppress(InputError, ServiceError):  # the folder may be a copy, far from its cluster
+        if tasks := squeue(each.job_name for each in Submission.open_in(folder)):
+            return f"Slurm job {', '.join(sorted({t.job for t in tasks}))}, {in_words(tasks)}."
+    return None
 
 
 def show_failures(failures: pd.DataFrame) -> None:

@@ -5,7 +5,7 @@ import shlex
 import sys
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from typer import Exit
@@ -75,27 +75,39 @@ def run_sweep(sweeper: Sweeper) -> tuple[Plan, Tally]:
 @contextmanager
 def driving(sweeper: Sweeper) -> Iterator[Driver]:
     """A driver with a progress bar, which says how to resume if it is stopped."""
-    program = ["python", sys.argv[0]] if sys.argv[0].endswith("run.py") else ["rap-exp"]
     pin = sweeper.unpinned_time()
     if pin and sweeper.settings.shard:
         remark(f"Each shard reads ${{now:...}} for itself. Give all of them one time: {pin}")
-    again = [] if pin is None else ["--set", pin] if sys.argv[1:2] == ["reproduce"] else [pin]
-    command = without_password(shlex.join([*program, *sys.argv[1:], *again]))
+    pins = [pin] if pin else []
+    command = _command_with(pins)
     config = json.loads(without_password(json.dumps(sweeper.resolved_config(), default=str)))
     resume = f"Finished runs are stored in {sweeper.settings.folder}. To resume: {command}"
     try:
         with (
             progress() as watch,
-            Driver(sweeper.settings, {"command": command, "config": config}, watch) as driver,
+            Driver(
+                sweeper.settings, {"command": command, "config": config}, watch, remark
+            ) as driver,
         ):
             yield driver
     except Interrupted as stop:
-        remark(f"Stopped. {resume}")
-        raise Exit(128 + stop.signal_number) from None
+        waiting = command if stop.signal_number else _command_with([*pins, "engine.wait=true"])
+        follow = f"{stop.going_on} To follow it, and submit what is still missing: {waiting}"
+        with suppress(OSError):  # after a hang-up there is no terminal
+            remark(follow if stop.going_on else f"Stopped. {resume}")
+        raise Exit(stop.status) from None
     except ServiceError as error:
         raise ServiceError(f"{error} {resume}") from None
     if driver.how_to_open_mlflow:
         say(driver.how_to_open_mlflow)
+
+
+def _command_with(overrides: list[str]) -> str:
+    """The command that started us, with more overrides."""
+    program = ["python", sys.argv[0]] if sys.argv[0].endswith("run.py") else ["rap-exp"]
+    if sys.argv[1:2] == ["reproduce"]:
+        overrides = [f"--set={each}" for each in overrides]
+    return without_password(shlex.join([*program, *sys.argv[1:], *overrides]))
 
 
 def _dry_run(sweeper: Sweeper, plan: Plan) -> Tally:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from rap_exp.hashing import content_hash
 from rap_exp.results.disk import visible_files
+from rap_exp.results.records import read_records
 
 
 def starts(folder: Path) -> list[str]:
@@ -18,7 +19,10 @@ def starts(folder: Path) -> list[str]:
 
 
 def place(folder: Path) -> str:
-    return f"{socket.gethostname()}:{folder.resolve()}"
+    """Host and path. Many hosts may see one disk, so it is the host that last started it there."""
+    path = str(folder.resolve())
+    hosts = [r.get("host") for r in read_records(folder / "provenance") if r.get("folder") == path]
+    return f"{hosts[-1] if hosts else socket.gethostname()}:{path}"
 
 
 def folder_at(somewhere: str) -> Path | None:

@@ -70,7 +70,7 @@ def recall(
 
 
 def needs_password(folder: Path) -> bool:
-    return any(_MASK in (each.get("uri") or "") for each in read_records(folder / "tracking"))
+    return _MASK in (_last_record(folder).get("uri") or "")
 
 
 def former_experiments(folder: Path) -> set[str]:
@@ -87,7 +87,8 @@ def _as_stored(folder: Path, uri: str) -> str | None:
 def _last_record(folder: Path) -> dict[str, Any]:
     """A merge brings in another folder's records, which must not outrank this one's own."""
     if records := read_records(folder / "tracking"):
-        return ([each for each in records if each.get("place") == place(folder)] or records)[-1]
+        here = place(folder)
+        return ([each for each in records if each.get("place") == here] or records)[-1]
     configs = [each.get("config", {}).get("tracking") or {} for each in load_provenance(folder)]
     return ([{}] + [each for each in configs if each.get("kind") == "mlflow"])[-1]
 

@@ -2,6 +2,7 @@
 
 import signal
 import threading
+import time
 from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -13,12 +14,14 @@ from rap_exp.errors import InputError
 from rap_exp.results.dataset import Dataset
 from rap_exp.results.provenance import record_provenance
 from rap_exp.results.store import Store
+from rap_exp.results.tracking import Destination, tracking_uri
 from rap_exp.sweep.engines import Engine, start_engine
 from rap_exp.sweep.engines.messages import Ending
 from rap_exp.sweep.operating_system import stop_signals
 from rap_exp.sweep.plan import Plan, Run
 from rap_exp.sweep.scheduler import Scheduler
-from rap_exp.sweep.settings import MlflowSettings, Settings
+from rap_exp.sweep.settings import MlflowSettings, Settings, SlurmSettings
+from rap_exp.sweep.slurm.arrays import Arrays, UnfinishedError
 
 
 @dataclass
@@ -30,13 +33,16 @@ class Tally:
     done: int = 0
     failed: int = 0
     seconds_left: float = 0.0
+    tasks: str = ""  # what Slurm is doing
 
 
 class Interrupted(Exception):
-    """Ctrl-C, SIGTERM or a hang-up ended the sweep. Every run that had come back is stored."""
+    """A signal, or `engine.wait=false`, ended the driver. Every run that came back is stored."""
 
-    def __init__(self, signal_number: int) -> None:
+    def __init__(self, signal_number: int, going_on: str | None = None) -> None:
         self.signal_number = signal_number
+        self.status = 128 + signal_number if signal_number else 0
+        self.going_on = going_on  # in words, what continues without us
 
 
 def survey(settings: Settings, plan: Plan) -> Tally:
@@ -53,10 +59,11 @@ class Driver:
     def __init__(
         self,
         settings: Settings,
-        provenance: dict[str, Any],
+        provenance: dict[str, Any] | None,
         watch: Callable[[Tally], None] = lambda tally: None,
+        tell: Callable[[str], None] = lambda text: None,
     ) -> None:
-        self.settings, self.watch = settings, watch
+        self.settings, self.watch, self.tell = settings, watch, tell
         self.how_to_open_mlflow: str | None = None  # set once it is up to date
         self._provenance = provenance
         self._store = Store(settings.folder, settings.flush_seconds)
@@ -77,7 +84,7 @@ class Driver:
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *details: object) -> None:
-        if kind is not None:
+        if kind not in (None, UnfinishedError):
             self._interrupted.set()  # so that nobody waits for MLflow
         self._cleanup.close()
 
@@ -87,13 +94,15 @@ class Driver:
         own = [run for run in plan.runs.values() if self.settings.owns(run.run_id)]
         pending = [run for run in own if run.run_id not in done]
         tally = Tally(len(own) - len(pending), len(pending))
-        if pending or not planned:
+        if self._provenance is not None and (pending or not planned):
             skipped = [[*pair, count] for pair, count in plan.skipped.items()]
             record_provenance(self.settings.folder, **self._provenance, skipped=skipped)
         self._store.plan(run.row() for run in plan.runs.values() if run.run_id not in planned)
         del planned, done
-        if isinstance(self.settings.tracking, MlflowSettings) and not self._mirrored:
-            self._start_mirror(self.settings.tracking)  # now that provenance says who we are
+        if pending and isinstance(self.settings.engine, SlurmSettings):
+            self._hand_to_slurm(self.settings.engine, pending, tally)
+            return tally
+        self._start_mirror()  # now that the provenance says which sweep this is
         try:
             if pending:
                 self._dispatch(Scheduler(pending), tally)
@@ -127,6 +136,20 @@ class Driver:
             tally.seconds_left = scheduler.seconds_left(engine.workers)
             self.watch(tally)
 
+    def _hand_to_slurm(self, slurm: SlurmSettings, pending: list[Run], tally: Tally) -> None:
+        arrays, began = Arrays(self.settings, slurm, self.tell), time.monotonic()
+        arrays.submit(pending)
+        while slurm.wait and not self._interrupted.is_set():
+            tally.done, tally.failed, tally.tasks = arrays.look()
+            self.watch(tally)
+            if not tally.tasks:
+                self._store.close()
+                self._start_mirror()
+                return arrays.finish()
+            # Slurm's controller serves everyone, so a long sweep asks it seldom.
+            self._interrupted.wait(min(1 + (time.monotonic() - began) / 20, 30))
+        raise Interrupted(self._signal, arrays.leave(self._destination()))
+
     def _record(self, run: Run, ending: Ending, attempts: int, tally: Tally) -> None:
         row: dict[str, Any] = run.row() | ending.columns | {"finished": datetime.now(UTC)}
         if ending.kind == "result":
@@ -148,12 +171,18 @@ class Driver:
             for number in stop_signals():
                 signal.signal(number, interrupt)
 
-    def _start_mirror(self, tracking: MlflowSettings) -> None:
-        from rap_exp.results.mirror import LiveMirror, Mirror, tracking_uri
+    def _destination(self) -> Destination | None:
+        if not isinstance(tracking := self.settings.tracking, MlflowSettings):
+            return None
+        uri = tracking_uri(self.settings.folder.resolve().parent, tracking.uri)
+        return Destination(uri, tracking.per_seed, tracking.experiment)
 
-        uri = tracking_uri(self.settings.folder.parent, tracking.uri)
-        live = LiveMirror(Mirror(self.settings.folder, uri, tracking.per_seed, tracking.experiment))
-        self._mirrored = True
+    def _start_mirror(self) -> None:
+        if self._mirrored or (destination := self._destination()) is None:
+            return
+        from rap_exp.results.mirror import LiveMirror, Mirror
+
+        live, self._mirrored = LiveMirror(Mirror(self.settings.folder, *destination)), True
 
         def finish() -> None:
             live.finish(self._interrupted)

@@ -1,5 +1,6 @@
 """The keys that hold for a whole sweep."""
 
+import logging
 import re
 from datetime import datetime
 from pathlib import Path
@@ -8,6 +9,11 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from rap_exp.errors import InputError, describe_invalid
+
+log = logging.getLogger(__name__)
+
+# With these, we would not find the array or its logs again.
+_OUR_SBATCH_OPTIONS = r"(--(array|job-name|output|clusters?|wait|wrap|test-only)([= ]|$)|-[aJoMW])"
 
 
 class Strict(BaseModel):
@@ -25,7 +31,7 @@ def validated(kind: type[S], config: Any, prefix: str = "") -> S:
     except ValidationError as error:
         message = describe_invalid(error, prefix)
         raise InputError(
-            re.sub(r"^(engine|tracking)\.(ray|inline|mlflow)\.", r"\1.", message)
+            re.sub(r"^(engine|tracking)\.(ray|inline|slurm|mlflow)\.", r"\1.", message)
         ) from None
 
 
@@ -39,6 +45,40 @@ class RaySettings(Strict):
 class InlineSettings(Strict):
     kind: Literal["inline"]
     isolate: bool
+
+
+class SlurmSettings(Strict):
+    kind: Literal["slurm"]
+    partition: str | None
+    account: str | None
+    time: str | None
+    memory: str | None
+    cores: int = Field(ge=1, le=1024)
+    shards: int = Field(ge=1, le=100_000)
+    at_once: int | None = Field(ge=1)
+    options: list[str]
+    setup: list[str]
+    wait: bool
+
+    @field_validator("time", mode="before")
+    @classmethod
+    def _a_time_limit(cls, time: object) -> object:
+        if time is not None and not re.fullmatch(r"(\d+-)?\d+(:\d+){0,2}|UNLIMITED", str(time)):
+            raise ValueError("it must be minutes, HOURS:MM:SS or DAYS-HH:MM:SS")
+        if isinstance(time, int) and time >= 3600 and time % 60 == 0:
+            clock = f"{time // 3600}:{time // 60 % 60:02}:00"
+            log.warning("engine.time is %d minutes. If a YAML file says %s, quote it.", time, clock)
+        return time
+
+    @field_validator("options")
+    @classmethod
+    def _not_ours(cls, options: list[str]) -> list[str]:
+        for option in options:
+            if not option.startswith("-"):
+                raise ValueError(f"{option!r} is no option of sbatch. Write each as --name=value")
+            if re.match(_OUR_SBATCH_OPTIONS, option):
+                raise ValueError(f"{option} would keep rap-exp from following the array")
+        return options
 
 
 class MlflowSettings(Strict):
@@ -62,7 +102,7 @@ class Settings(Strict):
     run_timeout: float | None = Field(gt=0)
     retries: int = Field(ge=0, le=100)
     flush_seconds: float = Field(gt=0)
-    engine: Annotated[RaySettings | InlineSettings, Field(discriminator="kind")]
+    engine: Annotated[RaySettings | InlineSettings | SlurmSettings, Field(discriminator="kind")]
     tracking: Annotated[MlflowSettings | NoTracking, Field(discriminator="kind")]
 
     @field_validator("name")

@@ -60,8 +60,8 @@ class Sweeper:
             raise InputError("The experiment file must begin with the line: # @package _global_")
         shared = [a for a in single if not a.is_group and _root(a.key) not in ("problem", "method")]
         self.config = _applied(config, [axis.settings[0] for axis in shared])
-        self.layout = validated(Layout, self.config["sweep"], "sweep")
         self.settings = validated(Settings, resolved(self.config, list(Settings.model_fields)))
+        self.layout = validated(Layout, self.config.get("sweep", {}), "sweep")
         self._grid = self._axes({**(hydra["sweeper"]["params"] or {}), **self.layout.grid})
         self._grid |= self._axes(params)
         self._per_method = {

@@ -30,6 +30,8 @@ class Faulty(Method):
                 raise ValueError("a bug in the method")
             if self.fault == "crash":
                 os.kill(os.getpid(), signal.SIGKILL)
+            while self.fault == "wait" and not Path(f"{self.log}.mended").exists():
+                time.sleep(0.05)
             if self.fault == "exit":
                 os._exit(7)
             if self.fault == "kill_parent":

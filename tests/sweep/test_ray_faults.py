@@ -110,8 +110,8 @@ def test_a_cluster_grows_from_nothing_to_the_limit_and_then_loses_its_head(
             )
         )
         with open(f"{home}/session_latest/logs/monitor.log") as log:
-            demands = re.findall(r"\{'CPU': 1(?:\.0)?\}: (\d+)\+ pending", log.read())
-        assert max(map(int, demands)) == 3 and len(raylets(head)) == 1 + 3
+            launches = re.findall(r"Adding (\d+) node", log.read())
+        assert sum(map(int, launches)) == 3 == len(raylets(head)) - 1
         machine.kill_tree(head)
         printed = machine.finish(driver, 1)
     finally:

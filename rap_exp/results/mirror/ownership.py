@@ -33,7 +33,7 @@ class Holdings(NamedTuple):
 class Owner:
     def __init__(self, folder: Path, embedded: bool) -> None:
         self._folder, self._embedded = folder.resolve(), embedded
-        self._starts = starts(folder)
+        self._starts, self._place = starts(folder), place(folder)
         self._provenance = load_provenance(folder)
         self._released = any("folder" not in record for record in self._provenance)
 
@@ -42,7 +42,7 @@ class Owner:
         return {key: first.get(key) for key in ("command", "host", "commit")} | {
             _STARTS: " ".join(self._starts[-_MOST_STARTS:]),
             _NAME: self._folder.name,
-            PLACE: place(self._folder),
+            PLACE: self._place,
         }
 
     def holdings(self, experiment: Experiment, keys: Container[str]) -> Holdings:
@@ -72,7 +72,7 @@ class Owner:
         theirs, ours = set(tags.get(_STARTS, "").split()), set(self._starts)
         name = tags.get(_NAME, "")
         home = self._folder.parent / name if self._embedded else folder_at(tags.get(PLACE, ""))
-        if home == self._folder:
+        if home == self._folder or tags.get(PLACE) == self._place:
             return "ours" if theirs & ours or not theirs else "superseded"
         if not theirs or not ours:
             return "other"

@@ -29,4 +29,5 @@ def start_engine(settings: "Settings") -> AbstractContextManager[Engine]:
         return inline_engine(settings.engine.isolate, settings.run_timeout)
     from rap_exp.sweep.engines.on_ray import ray_engine
 
+    assert settings.engine.kind == "ray"  # Slurm's tasks have drivers of their own
     return ray_engine(settings.engine, settings.run_timeout)

@@ -1,0 +1,1 @@
+"""`engine=slurm`. No rows pass through the driver: each task of an array stores its own."""

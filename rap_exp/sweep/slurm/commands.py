@@ -1,0 +1,98 @@
+"""Talking to Slurm, through `sbatch` and `squeue`."""
+
+import os
+import shlex
+import subprocess
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from rap_exp.errors import InputError, ServiceError
+from rap_exp.sweep import operating_system
+from rap_exp.sweep.settings import SlurmSettings
+
+_SECONDS_TO_ANSWER = 120
+
+
+class Task(NamedTuple):
+    name: str  # of its job
+    job: str
+    shard: int
+    pending: bool
+    reason: str  # why it is pending
+
+
+def sbatch(
+    settings: SlurmSettings,
+    options: Sequence[str],
+    command: Sequence[str],
+    environment: Mapping[str, str] | None = None,
+) -> str:
+    """Submit a command, with the user's settings and then our `options`. Returns the job's id."""
+    named = {
+        "partition": settings.partition,
+        "account": settings.account,
+        "time": settings.time,
+        "mem": settings.memory,
+    }
+    given = [f"--{key}={value}" for key, value in named.items() if value is not None]
+    ours = ["--parsable", "--nodes=1", "--ntasks=1", "--open-mode=append", *options]
+    script = "\n".join(["#!/bin/bash", *settings.setup, f"exec {shlex.join(command)}", ""])
+    printed = _call(["sbatch", *given, *settings.options, *ours], script, environment or {})
+    return printed.split()[-1].partition(";")[0]
+
+
+def output_option(folder: Path, pattern: str) -> str:
+    return f"--output={str(folder).replace('%', '%%')}/{pattern}"
+
+
+def squeue(names: Iterable[str]) -> list[Task]:
+    """The tasks of these arrays that have not ended. Names, unlike ids, are never used again."""
+    if not (listed := ",".join(names)):
+        return []
+    options = ["--all", "--array", "--noheader", f"--name={listed}", "--format=%j|%F|%K|%T|%r"]
+    rows = [line.split("|", 4) for line in _call(["squeue", *options], "", {}).splitlines()]
+    return [
+        Task(row[0], row[1], int(row[2]), row[3] == "PENDING", row[4])
+        for row in rows
+        if len(row) == 5 and row[2].isdigit()
+    ]
+
+
+def in_words(tasks: Sequence[Task]) -> str:
+    if not tasks:
+        return ""
+    reasons = Counter(task.reason for task in tasks if task.pending)
+    why = f" ({reasons.most_common(1)[0][0]})" if reasons else ""
+    return f"tasks: {len(tasks) - reasons.total():,} running, {reasons.total():,} queued{why}"
+
+
+def _call(command: list[str], given: str, environment: Mapping[str, str]) -> str:
+    # A user's SQUEUE_STATES or SQUEUE_PARTITION would hide tasks that are alive.
+    env = {key: value for key, value in os.environ.items() if not key.startswith("SQUEUE_")}
+    try:
+        done = subprocess.run(
+            command,
+            input=given,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            env=env | dict(environment),
+            timeout=_SECONDS_TO_ANSWER,
+            **operating_system.apart(),  # Ctrl-C must not leave us unsure whether it was submitted
+        )
+    except FileNotFoundError:
+        raise InputError(
+            f"engine=slurm needs {command[0]}, which is not on the PATH. "
+            "Run this on the cluster's login node."
+        ) from None
+    except subprocess.TimeoutExpired:
+        raise ServiceError(f"{command[0]} gave no answer in {_SECONDS_TO_ANSWER} s.") from None
+    if done.returncode:
+        said = " ".join(done.stderr.replace(f"{command[0]}: error:", "").split()).rstrip(".")
+        silent = any(words in said for words in ("Unable to contact", "timed out", "onnect"))
+        raise (ServiceError if silent or command[0] == "squeue" else InputError)(
+            f"{command[0]} failed: {said}."
+        )
+    return done.stdout

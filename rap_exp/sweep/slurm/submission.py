@@ -1,0 +1,85 @@
+"""One job array's folder: the runs of each shard, until the array has ended, and its logs.
+
+The runs are stored whole, so a task does what was submitted even if a table or a config is edited
+while it is queued.
+"""
+
+import json
+import pickle
+import re
+import shutil
+import sys
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rap_exp.errors import InputError
+from rap_exp.hashing import content_hash
+from rap_exp.installation import build
+from rap_exp.results.disk import read_whole, visible_files, write_whole
+from rap_exp.results.records import new_name
+
+if TYPE_CHECKING:
+    from rap_exp.sweep.plan import Run
+    from rap_exp.sweep.settings import Settings
+
+
+@dataclass(frozen=True)
+class Submission:
+    folder: Path
+
+    @classmethod
+    def write(cls, settings: "Settings", shards: "list[list[Run]]") -> "Submission":
+        """`settings` are those of a task."""
+        new = cls(settings.folder.resolve() / "slurm" / new_name())
+        for number, runs in enumerate(shards):
+            write_whole(new._work / f"{number}.pickle", pickle.dumps((settings, runs)))
+            write_whole(new._work / f"{number}.ids", " ".join(r.run_id for r in runs).encode())
+        header = {"build": build(), "paths": sys.path, "time": time.time()}
+        write_whole(new._work / "array.json", json.dumps(header).encode())
+        return new
+
+    @classmethod
+    def open_in(cls, sweep: Path) -> "list[Submission]":
+        every = [cls(path) for path in visible_files(sweep.resolve() / "slurm", "")]
+        return [each for each in every if (each._work / "array.json").exists()]
+
+    @property
+    def job_name(self) -> str:
+        """It follows from the path, so that a copy of the sweep does not claim the job."""
+        sweep = re.sub(r"[^\w.-]", "_", self.folder.parents[1].name, flags=re.ASCII)[:40]
+        return f"rap-exp-{sweep}-{content_hash(str(self.folder))[:10]}"
+
+    def header(self) -> dict[str, Any]:
+        return dict(json.loads(read_whole(self._work / "array.json")))
+
+    def run_ids(self, shard: int) -> list[str]:
+        return read_whole(self._work / f"{shard}.ids").decode().split()
+
+    def load(self, shard: int) -> "tuple[Settings, list[Run]]":
+        """For the task itself: a user's method is imported from where its submitter found it."""
+        try:
+            header, packed = self.header(), read_whole(self._work / f"{shard}.pickle")
+        except FileNotFoundError:
+            raise InputError(f"The runs in {self.folder} are gone. Submit again.") from None
+        if header["build"] != build():
+            raise InputError(
+                f"rap-exp was {header['build']} at submission, and is {build()} here. Submit again."
+            )
+        sys.path += [path for path in header["paths"] if path not in sys.path]
+        settings, runs = pickle.loads(packed)
+        return settings, runs
+
+    def log(self, shard: int) -> Path:
+        return self.folder / f"{shard}.log"
+
+    def close(self) -> None:
+        shutil.rmtree(self._work, ignore_errors=True)
+        with suppress(OSError):  # if it has no logs
+            self.folder.rmdir()
+
+    @property
+    def _work(self) -> Path:
+        return self.folder / "runs"

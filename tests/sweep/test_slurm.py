@@ -1,0 +1,84 @@
+"""`engine=slurm`, on a real Slurm."""
+
+import os
+import re
+import signal
+
+import pandas as pd
+import pytest
+
+from rap_exp import load_results
+from tests.support import machine
+from tests.support.in_process import cli, sweep
+from tests.support.methods import FAULTY
+from tests.support.mlflow_store import all_runs, assert_mirrors, client_of, linked_parent
+from tests.support.slurm import Slurm
+
+
+@pytest.fixture(scope="module")
+def slurm():
+    with Slurm() as cluster:
+        yield cluster
+
+
+def test_an_array_outlives_ctrl_c_and_the_next_submission_mends_a_killed_task(slurm, tmp_path):
+    folder, log = tmp_path / "100%a b" / "default", tmp_path / "log"
+    grid = ("problem=bricker", *FAULTY, f"method.log={log}", "seed=range(20)")
+    held = ("method.fault=wait", "method.bad_seed=10", "flush_seconds=0.1")
+    engine = ("engine=slurm", "engine.shards=2", "engine.partition=short", "engine.time=0:10:00")
+    run = ("run", "-m", *grid, *held, *engine, f"runs_dir='{folder.parent}'")
+
+    first = slurm.start(*run, process_group=0)
+    job = re.match(r"Submitted 20 runs as Slurm job (\d+), in 2 tasks", first.stderr.readline())[1]
+    os.killpg(first.pid, signal.SIGINT)
+    printed = machine.finish(first, 130)
+    assert f"Slurm job {job} goes on" in printed and "will bring MLflow up to date" in printed
+    shown = slurm.run("scontrol", "show", "job", f"{job}_0")
+    assert "Partition=short" in shown and "TimeLimit=00:10:00" in shown
+
+    second = slurm.start(*run, "tracking=none")
+    assert second.stderr.readline().startswith(f"Slurm job {job} already has")
+    machine.wait_until(lambda: len(load_results(folder)) == 15)  # the first task waits at seed 10
+    assert f"Slurm job {job}, tasks: " in machine.finish(slurm.start("status", folder))
+    slurm.run("scancel", "--signal=KILL", "--full", f"{job}_0")
+    printed = machine.finish(second, 1)
+    assert f"5 runs are missing, as 1 of Slurm's tasks ended early: {job}_0" in printed
+    assert "Submitted" not in printed and "To resume" in printed
+    machine.wait_until(lambda: not slurm.queue())
+    client = client_of(f"sqlite:///{str(folder.parent).replace('%', '%25')}/mlflow.db")
+    assert {run.data.metrics["runs"] for run in all_runs(client)} == {15}
+
+    (tmp_path / "log.mended").touch()
+    printed = machine.finish(slurm.start(*run, "engine.shards=1"))
+    assert "Submitted 5 runs" in printed and "5 done, 0 failed, 15 already stored" in printed
+    assert sorted(pd.read_parquet(folder / "results").seed) == list(range(20))
+    assert sorted(map(int, log.read_text().split())) == sorted([*range(20), 10])
+    assert_mirrors(all_runs(client), linked_parent(printed), folder)
+    assert {path.suffix for path in folder.glob("slurm/*/*")} == {".log"}
+
+
+def test_what_slurm_refuses_is_passed_on(slurm, tmp_path):
+    run = ("run", "engine=slurm", "engine.partition=nowhere", f"runs_dir={tmp_path}")
+    assert "invalid partition specified: nowhere" in machine.finish(slurm.start(*run), 2)
+    assert not list(tmp_path.glob("default/slurm/*"))
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ("engine.time=2h", "engine.time is '2h', but it must be minutes"),
+        ("engine.options=['--array=1-3']", "would keep rap-exp from following"),
+        ("engine.cores=1", "needs sbatch, which is not on the PATH"),
+    ],
+)
+def test_what_cannot_be_submitted(override, message, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert message in sweep(tmp_path, "engine=slurm", override, status=2)
+
+
+def test_a_config_that_asks_for_slurm_is_not_run_here_for_want_of_the_flag(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    (tmp_path / "mine.yaml").write_text(
+        "defaults: [config, _self_, {override engine: slurm}]\nruns_dir: " + str(tmp_path)
+    )
+    assert "needs sbatch" in cli("run", "-cd", tmp_path, "-cn", "mine", status=2)
