@@ -76,7 +76,10 @@ def ask_about_stated_units(figures: Figures) -> None:
 
 
 def _unit_in(text: str, dimension: object) -> str:
-    """A unit other than hours that a sentence names."""
+    """A unit other than hours that a sentence names, or a multiplier that is not for money."""
+    scale = _MULTIPLIER.search(plain_text(text[:500]))
+    if scale and not re.search(r"(?i)cost|price|[$€£]", text) and parse_unit(scale[0]):
+        return scale[0]
     for match in _UNIT_IN_PROSE.finditer(plain_text(text[:500])):
         words = re.split(r"[;:()]|[.,](?!\d)", match[1] or match[2])[0].split()
         for end in range(len(words), 0, -1):

@@ -1,6 +1,7 @@
 """Doubts about what was not used: columns that look as if they change the model."""
 
 import re
+from typing import NamedTuple
 
 from rap_exp.parts.table import MAX_UNITS, loosely
 from rap_exp.parts.units import RATE, TIME
@@ -22,8 +23,18 @@ _WITHDRAWN = re.compile(
 _YES, _NO = {"yes", "y", "true", "x", "✓"}, {"no", "n", "false"}
 _SELECTING = {"use", "used", "include", "included", "enabled", "selected", "fitted", "required"}
 _SELECTING |= {"active", "critical", "mandatory", "essential"}
+_WORDED = ("k", "duty")  # whose cells may be words
+_ALIKE = dict.fromkeys(("mttr", "repair_rate"), ("mttr", "repair_rate"))
+_OF_COUNTS = {"spare", "standby", "redundant", "redundancy", "backup", "parallel", "series", "hft"}
+_OF_REPAIR = {"repair", "outage", "down", "downtime", "mtr", "mttrs", "turnaround", "fix"}
 _STRUCTURAL = {"parent", "depends", "parallel", "series", "architecture", "configuration"}
 _STRUCTURAL |= {"distribution", "redundant", "redundancy", "backup"}
+
+
+class _Suspicion(NamedTuple):
+    why: str
+    meaning: str = ""  # that the column may have
+    strong: bool = False  # so likely to change the answer that it is a question
 
 
 def doubt_unused_columns(figures: Figures, lines: list[Line], groups: Groups) -> None:
@@ -41,39 +52,39 @@ def doubt_unused_columns(figures: Figures, lines: list[Line], groups: Groups) ->
         if all(map(is_nothing, texts)):
             continue
         _ask_if_split(columns, position, lines, texts)
-        why, meaning = _by_cells(columns, position, texts) or _by_header(
-            figures, position, texts, groups
-        )
-        if why:
-            use = f"To use it: {columns.option(position, meaning)}. " if meaning else ""
-            columns.doubt(
-                position,
-                f"The column {columns.title(position)!r} was not used, though {why}. {use}"
-                f"If it is only a note: {aside}",
-                field=meaning if meaning in ("capacity", "availability") else "",
-            )
+        found = _by_cells(columns, position, texts) or _by_header(figures, position, texts, groups)
+        if found is None:
+            continue
+        title, use = repr(columns.title(position)), ""
+        if found.meaning:
+            use = f"To use it: {columns.option(position, found.meaning)}. "
+        opening = f"The column {title} was not used, though"
+        if found.strong:
+            opening = f"{columns.sheet.source}: the column {title} is not understood, and"
+        text = f"{opening} {found.why}. {use}If it is only a note: {aside}"
+        idle = found.meaning if found.meaning in ("capacity", "availability") else ""
+        columns.doubt(position, text, found.strong, idle)
 
 
-def _by_cells(columns: Columns, position: int, texts: list[str]) -> tuple[str, str] | None:
-    """Why a column's words may matter, and the meaning that it may have."""
+def _by_cells(columns: Columns, position: int, texts: list[str]) -> _Suspicion | None:
     words = [text for text in dict.fromkeys(texts) if not is_nothing(text) and not is_number(text)]
     if withdrawn := next(filter(_WITHDRAWN.fullmatch, words), None):
-        return f"it marks a part as {withdrawn!r}", ""
+        return _Suspicion(f"it marks a part as {withdrawn!r}")
     said = {word: found for word in words[:100] if (found := strategy(word))}
+    every = len(said) == len(words) and not columns.headings[position].has(vocabulary.HARMLESS)
     voted = next((word for word in said if said[word].vote and "/" not in word), None)
     if voted and not columns.of("k"):
-        return f"it holds votes, such as {voted}", "k"
+        return _Suspicion(f"it holds votes, such as {voted}", "k", every)
+    if columns.of("redundancy"):
+        return None
     if any(found.redundancy in ("cold", "warm") for found in said.values()):
-        return "it names kinds of redundancy", "redundancy"
-    if "standby" in map(loosely, words) and not columns.of("redundancy"):
-        return "it marks parts as standby", ""
-    return None
+        return _Suspicion("it names kinds of redundancy", "redundancy", every)
+    return _Suspicion("it marks parts as standby") if "standby" in map(loosely, words) else None
 
 
 def _by_header(
     figures: Figures, position: int, texts: list[str], groups: Groups
-) -> tuple[str, str]:
-    """The same from its header and its numbers. The reason is empty if there is none."""
+) -> _Suspicion | None:
     columns = figures.columns
     heading, numeric = columns.headings[position], columns.is_numeric(position)
     meaning = columns.dropped.get(position) or near_miss(heading)
@@ -81,25 +92,39 @@ def _by_header(
     answers = {loosely(text) for text in texts if not is_nothing(text)}
     flags = not numeric and answers <= _YES | _NO
     if flags and heading.has(_SELECTING):
-        return "it marks parts as not needed" * (not answers <= _YES or "" in texts), ""
-    small = position > 0 and _is_a_count_for_each(texts, groups)
+        return None if answers <= _YES and all(texts) else _Suspicion("it leaves some parts out")
+    counts = _counts_for_each(texts, groups) if position else []
     if meaning and MEANINGS[meaning].kind != "name":
-        if not (numeric or flags or meaning in ("k", "duty")) or _repeats(
-            columns, position, meaning
-        ):
-            return "", ""
-        meaning = "k" if small and MEANINGS[meaning].kind == "share" else meaning
-        return f"it looks like {meaning}", meaning if numeric and not columns.of(meaning) else ""
+        if not (numeric or flags or meaning in _WORDED) or _repeats(columns, position, meaning):
+            return None
+        meaning = "k" if counts and MEANINGS[meaning].kind == "share" else meaning
+        lacking = not columns.of(*_ALIKE.get(meaning, (meaning,)))
+        strong = lacking and meaning in ("k", "max_units", "redundancy", *_ALIKE)
+        return _Suspicion(f"it looks like {meaning}", meaning * (numeric and lacking), strong)
     if heading.has(vocabulary.HARMLESS - {"number"}) or heading.words == ("number",):
-        return "", ""
+        return None
+    unit = figures.unit(position)[0] if numeric else None
+    timed = unit is not None and unit.dimension == TIME
+    if numeric and heading.has(_OF_REPAIR) and not columns.of(*_ALIKE["mttr"]):
+        return _Suspicion(
+            "it may be a repair time", "mttr", timed or heading.has(("time", "mttrs"))
+        )
+    if counts and not heading.has(_OF_COUNTS) and (unit is None or not unit.dimension):
+        limit = heading.has(("max", "limit", "bound", "slot", "cap")) or min(counts) > 2
+        meaning = "max_units" if limit else "k"
+        # Numbers that differ throughout may only number the subsystems.
+        telling = (
+            len(texts) - len(groups) > 1 and len(set(counts)) < len(counts) and max(counts) <= 8
+        )
+        strong = (
+            telling or heading.has(("max", "limit", "bound", "slot", "min", "working"))
+        ) and not columns.of(meaning)
+        return _Suspicion("it gives each subsystem one whole number", meaning, strong)
     if heading.has(vocabulary.SUSPECT if numeric or flags else _STRUCTURAL):
-        return "its name suggests that it bears on reliability", ""
-    unit, unit_text = figures.unit(position) if numeric else (None, "")
+        return _Suspicion("its name suggests that it bears on reliability")
     if unit is not None and unit.dimension in (TIME, RATE):
-        return "it holds times or rates", f"mttr ({unit_text})" * (unit.dimension == TIME)
-    if small:
-        return "it gives each subsystem one whole number, as k and max_units do", "k"
-    return "", ""
+        return _Suspicion("it holds times or rates", "mttr" * timed)
+    return None
 
 
 def _repeats(columns: Columns, position: int, meaning: str) -> bool:
@@ -115,15 +140,18 @@ def _repeats(columns: Columns, position: int, meaning: str) -> bool:
     )
 
 
-def _is_a_count_for_each(texts: list[str], groups: Groups) -> bool:
-    """With one part in each subsystem any column is so, and then its numbers must be few."""
-    counts = {text for text in texts if not is_nothing(text)}
+def _counts_for_each(texts: list[str], groups: Groups) -> list[int]:
+    """Each subsystem's one number, if a column is like k. Where each has one part, few will do."""
     several = len(texts) - len(groups) > 1
-    most = MAX_UNITS if several else 4
-    if counts == {"1"} or not all(t.isdecimal() and 0 < int(t[:4]) <= most for t in counts):
-        return False
-    alike = all(len({texts[i] for i in rows.values()} - {""}) <= 1 for rows in groups.values())
-    return alike and (several or len(counts) < max(len(groups), 2))
+    counts: list[int] = []
+    for rows in groups.values():
+        own = {texts[index] for index in rows.values() if not is_nothing(texts[index])}
+        if len(own) > 1 or not all(text.isdecimal() and len(text) < 4 for text in own):
+            return []
+        counts += map(int, own)
+    varied = not several and len(set(counts)) == len(groups) > 1
+    within = min(counts) > 0 and 1 < max(counts) <= (MAX_UNITS if several else 4)
+    return counts if within and not varied else []
 
 
 def _ask_if_split(columns: Columns, position: int, lines: list[Line], texts: list[str]) -> None:

@@ -237,6 +237,7 @@ HARMLESS = (
     | _set(
         """lead delivery warranty vendor supplier manufacturer mfr maker brand url link status rev
         revision version pos line row index number id year voltage current temperature width depth
-        currency material colour color owner"""
+        currency material colour color owner zone level floor priority criticality severity tier
+        phase poles"""
     )
 )

@@ -109,7 +109,7 @@ def test_a_column_is_understood_without_a_doubt(header, cell, field, value, read
         ("Reparaturzeit (h)", (72, 8), "holds times"),
         ("Mode", ("cold", "hot"), "kinds of redundancy"),
         ("Status", ("Active", "Obsolete"), "'Obsolete'"),
-        ("Include", ("Y", "N"), "not needed"),
+        ("Include", ("Y", "N"), "leaves some parts out"),
         ("Repiar time", (72, 8), "looks like mttr"),
         ("MTBF (years)", (1, 1), "disagree"),
         ("Reliability", (0.9, 0.9), "gives both"),
@@ -153,6 +153,25 @@ def test_a_doubt_ends_with_an_option_that_settles_it(header, cells, words, read)
 )
 def test_what_is_open_is_asked(text, words, read):
     assert words in complaint(read, text)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "question"),
+    [
+        ("Benötigt", (2, 2), True),
+        ("Upper bound", (12, 10), True),
+        ("Outage duration (h)", (72, 8), True),
+        ("Setup", ("2+1", "1+1"), True),
+        ("Cabinet", (1, 2), False),
+        ("Lieferzeit (Tage)", (20, 30), False),
+    ],
+)
+def test_strong_signs_make_a_question_and_weak_ones_a_caution(header, cells, question, read):
+    text = with_column(header, *cells)
+    try:
+        assert read(text).account.doubts[0].question == question
+    except InputError:  # no budget could settle it
+        assert question
 
 
 def test_beta_is_a_weibull_shape_beside_a_scale(read):
