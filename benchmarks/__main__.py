@@ -8,7 +8,18 @@ import pandas as pd
 
 from rap_exp.analysis import to_markdown
 
-SUITES = ("exact", "scale", "heuristics", "commands", "sweeps", "pages", "tuning", "accuracy")
+SUITES = (
+    "exact",
+    "scale",
+    "awkward",
+    "structures",
+    "heuristics",
+    "commands",
+    "sweeps",
+    "pages",
+    "tuning",
+    "accuracy",
+)
 
 
 def main(names: list[str]) -> None:

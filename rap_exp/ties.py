@@ -21,3 +21,8 @@ def just_below(merit: float) -> float:
 
 def beats(merit: float, other: float) -> bool:
     return merit > just_above(other)
+
+
+def comparable(merit: float) -> float:
+    """For sorting many merits at once: without the digits that are below the tie."""
+    return float(f"{merit:.{round(-math.log10(TIE))}e}")

@@ -108,7 +108,8 @@ class Repair(Law):
             value[waits], busy[waits] = log_reliability(*found[:2]), found[2]
         if not self.spec.long_run:
             return self._paid(rows[REPAIRMEN], value, busy)
-        crews = np.minimum(rows[REPAIRMEN], units) if len(self.options) == 1 else rows[REPAIRMEN]
+        fixed = len(self.options) == 1  # then the crew is as large as there are units
+        crews = np.minimum(rows[REPAIRMEN], units) if fixed else rows[REPAIRMEN] * (units > 0)
         return self._paid(crews, value, busy * time if time else None)
 
     def _paid(self, crews: np.ndarray, value: np.ndarray, hours: np.ndarray | None) -> Figures:

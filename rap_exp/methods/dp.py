@@ -1,17 +1,27 @@
-"""The exact method: Lagrangian bounds, elimination, and dynamic programming from both ends."""
+"""The exact method: a knapsack solver for a series, and a search of any other structure."""
 
+import math
 from functools import partial
 from typing import ClassVar
 
 from pydantic import Field
 
+from rap_exp import clock
 from rap_exp.methods.knapsack import reductions
-from rap_exp.methods.knapsack.catalogues import is_priced
-from rap_exp.methods.knapsack.problem import Solver
-from rap_exp.methods.knapsack.solver import compile_kernels, solve_knapsack
-from rap_exp.methods.method import Method, Outcome
+from rap_exp.methods.knapsack.catalogues import is_priced, solve_catalogues
+from rap_exp.methods.knapsack.cheapest import cheapest
+from rap_exp.methods.knapsack.nearby import search_nearby
+from rap_exp.methods.knapsack.problem import Knapsack, Solver
+from rap_exp.methods.knapsack.solver import compile_kernels
+from rap_exp.methods.knapsack.strategy import solve_knapsack
+from rap_exp.methods.method import Least, Method, Outcome
 from rap_exp.methods.search import Search
+from rap_exp.models.listing import footprint
+from rap_exp.models.menus import Menus
 from rap_exp.models.model import Model
+
+FREE_BYTES = 100e6  # menus count towards the memory limit only beyond this
+_SHARE_FOR_MENUS = 0.7  # of the time
 
 
 class Dp(Method):
@@ -21,21 +31,45 @@ class Dp(Method):
     any_structure: ClassVar[bool] = True
 
     time_limit: float | None = Field(default=60.0, gt=0)
-    memory_limit: float = Field(default=1000.0, ge=1)  # MB for the search, beside the menus
-
-    def prepare(self, model: Model) -> None:
-        # Not `menus()`: the bounds discard dominated entries sooner than comparing them would.
-        if not is_priced(model):
-            model.affordable()
+    memory_limit: float = Field(default=1000.0, ge=1)  # MB
 
     def compile(self) -> None:
         compile_kernels()
 
     def search(self, model: Model, search: Search) -> Outcome:
-        memory = self.memory_limit * 1e6
-        solver: Solver = partial(solve_knapsack, memory=memory)
-        if not model.structure.is_series:
-            from rap_exp.methods.network.solver import solve_structure
+        if is_priced(model):
+            return solve_catalogues(model, self._solver(model, None), search)
+        if (menus := self._menus(model, search)) is None:
+            return search_nearby(model, self._solver(model, None), search)
+        return reductions.optimise(model, menus, self._solver(model, menus), search)
 
-            solver = partial(solve_structure, model.structure, solver, memory)
-        return reductions.optimise(model, model.affordable, solver, search)
+    def least(self, model: Model, resource: int, search: Search) -> Least | None:
+        is_sum = model.structure.is_series and model.problem.aim.is_merit
+        if not (is_sum or search.floor == -math.inf) or model.problem.table.forbidden:
+            return None
+        if model.listing.wide or (menus := self._menus(model, search)) is None:
+            return None
+        solver = partial(solve_knapsack, memory=self._memory(menus))
+        short, picks = cheapest(Knapsack.of(menus, model.limits), resource, solver, search)
+        return Least(short, None if picks is None else model.design(menus, picks))
+
+    def _menus(self, model: Model, search: Search) -> Menus | None:
+        """Not `menus()`: the bounds discard dominated entries sooner than comparing them would."""
+        memory = 0.9 * self.memory_limit * 1e6 + FREE_BYTES
+        try:
+            with search.setting_up(_SHARE_FOR_MENUS), clock.limited(memory=memory):
+                return model.affordable()
+        except clock.OutOfRoom:
+            return None
+
+    def _memory(self, menus: Menus | None) -> float:
+        taken = 0 if menus is None else footprint(*menus.usage.shape)
+        return max(self.memory_limit * 1e6 - max(taken - FREE_BYTES, 0), 1e6)
+
+    def _solver(self, model: Model, menus: Menus | None) -> Solver:
+        solver: Solver = partial(solve_knapsack, memory=self._memory(menus))
+        if model.structure.is_series:
+            return solver
+        from rap_exp.methods.network.solver import solve_structure
+
+        return partial(solve_structure, model.structure, solver, self._memory(menus))

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from rap_exp.methods.knapsack.problem import Knapsack
-from rap_exp.methods.knapsack.solver import compile_kernels, solve_knapsack
+from rap_exp.methods.knapsack.solver import MarginSolver, compile_kernels
 from rap_exp.methods.method import Method, Outcome, needs_plain_redundancy
 from rap_exp.methods.programs.units import Allocation, part_strengths
 from rap_exp.methods.search import Search
@@ -49,7 +49,7 @@ def _feasible_start(model: Model, search: Search) -> tuple[np.ndarray | None, bo
     knapsack = Knapsack.of(menus, model.limits)._replace(
         value=shares.min() - shares - 1e-9 * menus.units
     )
-    found = solve_knapsack(knapsack, Search(time_limit=min(search.seconds_left, 10)))
+    found = MarginSolver(knapsack, Search(time_limit=min(search.seconds_left, 10))).solve()
     if found.picks is None:
         return None, found.proven
     return np.concatenate([choice.units for choice in model.design(menus, found.picks)]), True

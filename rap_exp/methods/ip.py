@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from rap_exp.methods.knapsack import reductions
-from rap_exp.methods.knapsack.catalogues import is_priced
+from rap_exp.methods.knapsack.catalogues import is_priced, solve_catalogues
 from rap_exp.methods.knapsack.problem import INFEASIBLE, Knapsack, Solution, solve_subset
 from rap_exp.methods.method import Method, Outcome
 from rap_exp.methods.programs.highs import Program
@@ -24,7 +24,9 @@ class Ip(Method):
             model.menus()
 
     def search(self, model: Model, search: Search) -> Outcome:
-        return reductions.optimise(model, model.menus, solve_binary_program, search)
+        if is_priced(model):
+            return solve_catalogues(model, solve_binary_program, search)
+        return reductions.optimise(model, model.menus(), solve_binary_program, search)
 
 
 def solve_binary_program(knapsack: Knapsack, search: Search) -> Solution:

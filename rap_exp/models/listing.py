@@ -9,7 +9,7 @@ import numpy as np
 
 from rap_exp.clock import checkpoint, report
 from rap_exp.errors import LimitError
-from rap_exp.laws.law import MIX
+from rap_exp.laws.law import MIX, Spec
 from rap_exp.models.evaluator import Evaluator
 from rap_exp.models.menus import Menus, Terms, cached, remembered
 from rap_exp.models.mixes import Shape, grow_mixes, mixes_within
@@ -18,6 +18,11 @@ from rap_exp.models.pareto import undominated
 MAX_ENTRIES = 12_000_000
 _ROWS_AT_ONCE = 100_000  # between looks at the clock
 _WORTH_PRUNING = 1_500  # configurations of one subsystem; or any, if they take chains
+
+
+def footprint(entries: float, resources: int) -> float:
+    """The bytes that menus take, with a solver's copies."""
+    return entries * 8 * (6 + 2 * resources)
 
 
 class Listing:
@@ -39,6 +44,20 @@ class Listing:
             rules = law.rules
             shapes.append(Shape(len(law.parts), rules.k, rules.max_units, options, rules.optional))
         return shapes
+
+    @cached_property
+    def twins(self) -> list[int]:
+        """For each subsystem, the first that differs from it in names alone."""
+        firsts: dict[Hashable, int] = {}
+
+        def content(spec: Spec) -> Hashable:
+            unnamed = ({**vars(part), "name": 0, "usage": 0}.values() for part in spec.parts)
+            return spec.rules, *map(tuple, unnamed)
+
+        return [
+            firsts.setdefault((content(spec), self.ledger.amounts[self.ledger.own(i)].tobytes()), i)
+            for i, spec in enumerate(self.problem.specs)
+        ]
 
     @cached_property
     def wide(self) -> frozenset[int]:
@@ -96,7 +115,10 @@ class Listing:
         """Menus of these configurations, by subsystem."""
         alike = defaultdict(list)
         for i, each in enumerate(rows):
-            alike[id(each) if self.evaluator.is_plain else i].append(i)
+            kind = (
+                0 if self.evaluator.is_plain else i if self.evaluator.estimated else self.twins[i]
+            )
+            alike[id(each), kind].append(i)
         terms: dict[int, Terms] = {}
         for members in alike.values():
             report(f"listing subsystem {len(terms) + 1:,} of {self.size:,}")
@@ -104,7 +126,7 @@ class Listing:
             if self.evaluator.is_plain:
                 found = self.evaluator.plain_terms(members, rows[members[0]])
             else:
-                found = [self._terms(members[0], rows[members[0]])]
+                found = [self._terms(members[0], rows[members[0]])] * len(members)
             terms |= zip(members, found, strict=True)
         return Menus.join(rows, [terms[i] for i in range(self.size)])
 
@@ -122,11 +144,13 @@ class Listing:
         entries = sum(shape.size * subsystems for shape, subsystems in whole.items())
         self._check_entries(entries)
         shared = {shape: shape.rows() for shape in whole}
-        rows = []
+        rows: list[np.ndarray] = []
         for i, shape in enumerate(self.shapes):
             if tight[i] or i in self.wide:
                 report(f"listing subsystem {i + 1:,} of {self.size:,}")
-                rows.append(self._narrowed(i, room[i]))
+                rows.append(
+                    rows[self.twins[i]] if self.twins[i] < i else self._narrowed(i, room[i])
+                )
                 self._check_entries(entries := entries + len(rows[-1]))
             else:
                 rows.append(shared[shape])
@@ -166,13 +190,15 @@ class Listing:
                 f"The subsystems have {many} configurations in all; the limit is "
                 f"{MAX_ENTRIES:,}. Lower max_units, or turn mixing off."
             )
-        checkpoint(entries * 8 * (6 + 2 * len(self.problem.resources)))
+        checkpoint(footprint(entries, len(self.problem.resources)))
 
     def _check_work(self, rows: list[np.ndarray]) -> None:
         trials = self.problem.replications * self.evaluator.estimated
         totals: dict[tuple[float, str], float] = defaultdict(float)
-        for law, own in zip(self.problem.laws, rows, strict=True) if self.problem.staffed else ():
-            for amount, limit, unit in law.work(own, self.evaluator.time or 0, trials):
+        for i in (range(self.size) if trials else set(self.twins)) if self.problem.staffed else ():
+            for amount, limit, unit in self.problem.laws[i].work(
+                rows[i], self.evaluator.time or 0, trials
+            ):
                 totals[limit, unit] += amount
         for (limit, unit), amount in totals.items():
             if amount > limit:

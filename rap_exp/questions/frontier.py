@@ -22,6 +22,7 @@ from rap_exp.models.scoring import Score
 from rap_exp.parts.ranges import MAX_AMOUNT, POSITIVE
 from rap_exp.problem.design import Design, name_design
 from rap_exp.problem.problem import Problem
+from rap_exp.ties import comparable
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -62,8 +63,7 @@ def frontier(
         for name, r in zip(names, axes, strict=True)
     ]
     points = _Walk(model, axes, strides).points()
-    # Rounded, so that the same reliabilities multiplied in another order count as equal.
-    figures = [[min(float(f"{-p.score.merit:.11e}"), 1e300), *p.score.ticks[axes]] for p in points]
+    figures = [[min(-comparable(p.score.merit), 1e300), *p.score.ticks[axes]] for p in points]
     others = [name for name in problem.resources if name not in names]
     rows = [
         [

@@ -12,7 +12,7 @@ from rap_exp.structure.modules import decompose
 
 MAX_NODES = 300_000
 MAX_MEMBERS = 5_000
-_WORKING_NODES = 1_500_000  # with those of the partial formulas
+_WORKING_NODES = 700_000  # with those of the partial formulas
 
 # Takes each member's variable, and the constants false and true.
 Formula = Callable[[dict[Member, Any], Any, Any], Any]

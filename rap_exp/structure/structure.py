@@ -118,3 +118,8 @@ def _written(written: str, source: str, names: tuple[str, ...]) -> Structure:
 @lru_cache(maxsize=4)
 def _linked(links: tuple[Subsystem, ...], terminals: str | tuple[str, ...]) -> Structure:
     return Structure(len(links), read_links(links, terminals))
+
+
+def clear_cache() -> None:
+    _written.cache_clear()
+    _linked.cache_clear()

@@ -89,7 +89,7 @@ def test_narrow_margins_and_splitting_lose_no_optimum(model, monkeypatch):
     problems = [random_problem(random.Random(n), model, 7, 4, 4) for n in range(250)]
     plain = [solve(problem) for problem in problems]
     monkeypatch.setattr(region, "_FIRST_SWAPS", 1)
-    monkeypatch.setattr(solver._Solver, "_most_states", lambda self, region: 12)
+    monkeypatch.setattr(solver.MarginSolver, "_most_states", lambda self, region: 12)
     for problem, expected in zip(problems, plain, strict=True):
         check_same(problem, solve(problem), expected)
 

@@ -12,6 +12,7 @@ from numba import njit
 
 from rap_exp.laws.law import Dynamics
 
+MAX_DENSE_STATES = 2_000  # in a chain that is too stiff to step through
 _TOO_STIFF = (-1.0, -1.0, -1.0)
 
 
@@ -126,7 +127,7 @@ def _explore(
 @njit(cache=True)
 def _patience(states: int) -> int:
     """The steps that take about as long as the dense methods would, or else a few seconds."""
-    return 3000 + states**2 // 5 if states <= 2000 else 300_000_000 // states
+    return 3000 + states**2 // 5 if states <= MAX_DENSE_STATES else 300_000_000 // states
 
 
 @njit(cache=True)
@@ -189,13 +190,18 @@ def _uniformise(
     """
     down, _, first, target, rate, fatal, _ = space
     leaving, now, after = np.empty(states), np.zeros(states), np.empty(states)
-    speed = 1e-300
+    speed, slowest = 1e-300, np.inf
     for state in range(states):
         leaving[state] = fatal[state]
         for move in range(first[state], first[state + 1]):
             leaving[state] += rate[move]
         speed = max(speed, 1.05 * leaving[state])
+        slowest = min(slowest, leaving[state] if state else np.inf)
     mean = max(speed * time, 1e-300)
+    if states <= MAX_DENSE_STATES and min(
+        mean, 20 * speed / slowest if slowest else mean
+    ) > _patience(states):
+        return _TOO_STIFF  # it would not settle in time
     now[0] = 1.0
     works = fails = hours = absorbed = worked = 0.0
     for jumps in range(int(min(mean + 10 * math.sqrt(mean), 1e18)) + 40 + down.shape[1]):

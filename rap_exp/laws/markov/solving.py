@@ -1,8 +1,9 @@
 """Solving each configuration's chain in the way that suits it."""
 
 import math
+from functools import cache
 from math import comb
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from rap_exp.laws.markov.chain import Workspace
 
 MAX_STATES = 200_000  # in one chain
-MAX_DENSE_STATES = 2_000  # in one that is too stiff to step through
 _STATES_AT_ONCE = 20_000  # between looks at the clock
 
 
@@ -60,6 +60,8 @@ def solve_chains(
 def _solve_stiff(
     law: Law, space: "Workspace", states: int, repairmen: int, time: float | None
 ) -> tuple[float, float, float]:
+    from rap_exp.laws.markov.chain import MAX_DENSE_STATES
+
     if states > MAX_DENSE_STATES:
         raise LimitError(
             f"Subsystem {law.spec.name!r}: with rates so far apart, its chain of {states:,} states "
@@ -73,8 +75,16 @@ def _solve_stiff(
     if time is None:
         shares, up = dense.stationary(rates[:-1, :-1]), space.works[:states]
         return shares[up].sum(), shares[~up].sum(), shares @ busy
-    chances, hours = dense.transient(rates, time, np.append(busy, 0))
+    with _libraries().limit(limits=1):  # on a busy machine, threads that wait for each other crawl
+        chances, hours = dense.transient(rates, time, np.append(busy, 0))
     return chances[:-1].sum(), chances[-1], hours
+
+
+@cache
+def _libraries() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def largest_chain(law: Law, units: int, types: int, queue: bool, long_run: bool) -> int:

@@ -6,21 +6,20 @@ its price, and few mixes are undominated in those. That finds a subsystem's best
 exactly whether a partial mix can still grow into an entry within a margin of the best.
 """
 
-import math
-
 import numpy as np
 
 from rap_exp import clock
-from rap_exp.laws.law import MIX, Option
+from rap_exp.laws.law import MIX
 from rap_exp.methods.knapsack.offers import Offer
 from rap_exp.methods.knapsack.pricing import Source, solve_priced
-from rap_exp.methods.knapsack.problem import Solution, Solver
+from rap_exp.methods.knapsack.problem import Solver
+from rap_exp.methods.method import Outcome
 from rap_exp.methods.search import Search
-from rap_exp.models.menus import Menus
-from rap_exp.models.mixes import MAX_CANDIDATES, grow_mixes, with_option
+from rap_exp.models.mixes import MAX_CANDIDATES, grow_mixes
 from rap_exp.models.model import Model
 from rap_exp.models.pareto import undominated
 from rap_exp.parts.chances import log_parallel
+from rap_exp.problem.design import Choice
 
 _BLOCK = 2_000_000  # pairs of a mix and a completion that are scored at once
 
@@ -35,15 +34,12 @@ def is_priced(model: Model) -> bool:
     )
 
 
-def solve_catalogues(model: Model, solver: Solver, search: Search) -> tuple[Menus, Solution]:
-    """Menus of one entry each, and the solution that takes them."""
+def solve_catalogues(model: Model, solver: Solver, search: Search) -> Outcome:
     unmixed = model.listing.unmixed()
     sources = [_Catalogue(model, i, rows[MIX]) for i, rows in enumerate(unmixed.rows)]
-    found = solve_priced(sources, model.limits, solver, search, settled=1e-7)
-    if found.entries is None:
-        return unmixed, Solution(None, -math.inf, found.bound)
-    menus = model.listing.menus_of([with_option(e.recipe, Option()) for e in found.entries])
-    return menus, Solution(menus.start[:-1], found.value, found.bound)
+    entries, value, bound = solve_priced(sources, model.limits, solver, search, settled=1e-7)
+    design = entries and tuple(Choice(tuple(entry.recipe[0].tolist())) for entry in entries)
+    return Outcome(design or None, bound <= value, bound)
 
 
 class _Catalogue(Source):

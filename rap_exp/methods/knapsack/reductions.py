@@ -2,14 +2,12 @@
 
 import heapq
 import math
-from collections.abc import Callable
 from functools import partial
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from rap_exp.methods.knapsack.catalogues import is_priced, solve_catalogues
 from rap_exp.methods.knapsack.problem import (
     INFEASIBLE,
     Knapsack,
@@ -25,35 +23,30 @@ from rap_exp.models.model import Model
 from rap_exp.ties import PROOF, TIE
 
 
-def optimise(
-    model: Model, get_menus: Callable[[], Menus], solver: Solver, search: Search
-) -> Outcome:
-    """The model's optimum, as far as the solver proves it. It must know the model's structure."""
-    if is_priced(model):
-        menus, solution = solve_catalogues(model, solver, search)
+def optimise(model: Model, menus: Menus, solver: Solver, search: Search) -> Outcome:
+    """The best of these menus, as far as a solver for the model's structure proves it."""
+    knapsack = Knapsack.of(menus, model.limits)
+    if model.problem.table.forbidden:
+        solve = partial(_avoid_forbidden, forbidden_entries(model, menus), solver)
+    elif model.z > 0:
+        solve = partial(_walk_corners, menus.spread, model.z, solver)
     else:
-        menus = get_menus()
-        knapsack = Knapsack.of(menus, model.limits)
-        if model.problem.table.forbidden:
-            solve = partial(_avoid_forbidden, forbidden_entries(model, menus), solver)
-        elif model.z > 0:
-            solve = partial(_walk_corners, menus.spread, model.z, solver)
-        else:
-            solve = partial(solve_subset, solver)
-        if model.structure.is_series:
-            solution = avoiding_failure(solve, knapsack, search)
-        else:
-            solution = solve(knapsack, np.ones(len(menus.value), bool), search)
+        solve = partial(solve_subset, solver)
+    if model.structure.is_series:
+        solution = avoiding_failure(solve, knapsack, search)
+    else:
+        solution = solve(knapsack, np.ones(len(menus.value), bool), search)
     design = None if solution.picks is None else model.design(menus, solution.picks)
     return Outcome(design, solution.proven, solution.bound)
 
 
 def forbidden_entries(model: Model, menus: Menus) -> list[np.ndarray]:
-    """Each forbidden combination as entries. A retrofit's entry j is its configuration j."""
-    return [
-        np.array([menus.start[i] + part for i, part in combination])
+    """Each forbidden combination that the menus still hold, as entries."""
+    combinations = (
+        [menus.start[i] + np.flatnonzero(menus.rows[i][:, part]) for i, part in combination]
         for combination in model.problem.table.forbidden
-    ]
+    )
+    return [np.concatenate(each) for each in combinations if all(map(len, each))]
 
 
 def _avoid_forbidden(

@@ -20,49 +20,65 @@ from rap_exp.models.pareto import undominated
 from rap_exp.ties import PROOF, just_above
 
 _STATES_A_SECOND = 1_500_000  # about; keeps a round from running far past the time limit
+_WORTH_A_SPLIT = 0.7  # of the work without it, at most
+_NO_WIDER = 0.03  # margins that are this close, relative to their size, are as good as the same
 _WORTH_SPLITTING = 3000  # states: a smaller round costs less than trying the splits
-
-
-def solve_knapsack(knapsack: Knapsack, search: Search, memory: float = 1e9) -> Solution:
-    """Where nothing beats `search.floor`, the picks may be any that fit, or none."""
-    return _Solver(knapsack, search, memory).solve()
 
 
 def compile_kernels() -> None:
     value, usage = np.array([-1.0, -0.5, -2.0, -0.1]), np.array([[1.0], [3.0], [1.0], [4.0]])
     units = np.ones(4, np.int8)
-    solve_knapsack(Knapsack(np.array([0, 2, 4]), value, usage, np.array([6.0]), units), Search())
+    MarginSolver(
+        Knapsack(np.array([0, 2, 4]), value, usage, np.array([6.0]), units), Search()
+    ).solve()
     undominated(usage)
 
 
-class _Solver:
-    def __init__(self, knapsack: Knapsack, search: Search, memory: float) -> None:
+class MarginSolver:
+    def __init__(self, knapsack: Knapsack, search: Search, memory: float = 1e9) -> None:
         self.knapsack, self.search, self.memory = knapsack, search, memory
         self.picks: np.ndarray | None = None
-        self.value = -math.inf
+        self.value, self.ceiling = -math.inf, math.inf  # the latter is a bound from elsewhere
         # Whole values, as a least cost has, are better by 1 or not at all.
-        self.step = 0.999 * bool(knapsack.value[0] % 1 == 0 and not (knapsack.value % 1).any())
+        self.step = 0.999 * bool(knapsack.value[-1] % 1 == 0 and not (knapsack.value % 1).any())
         self.open: list[tuple[float, int, Region]] = []  # highest bound first, then the newest
-        self.open_bytes = 0
+        self.open_bytes, self.most_bytes = 0, math.inf  # the latter until the search has begun
         self.order = count(0, -1)
 
     @property
     def incumbent(self) -> float:
-        """The value that a design must beat to be better by more than rounding."""
+        """The value that a design must beat to be of use."""
         return max(just_above(self.value, PROOF), self.value + self.step, self.search.floor)
 
-    def solve(self) -> Solution:
-        root = Region.of(self.knapsack, np.arange(len(self.knapsack.value)), None, math.inf)
-        self.search.evaluations += 1
-        self._admit([root] if root else [])
-        memory = self.memory / 4 + self.open_bytes
-        while self.open and -self.open[0][0] > self.incumbent:
-            if self.search.over or self.open_bytes > memory:
-                return Solution(self.picks, self.value, -self.open[0][0])
+    @property
+    def solution(self) -> Solution:
+        bound = self.ceiling
+        if self.most_bytes < math.inf:
+            bound = min(bound, -self.open[0][0] if self.open else -math.inf)
+        return Solution(self.picks, self.value, bound if bound > self.incumbent else self.value)
+
+    def offer(self, found: Solution) -> None:
+        """Take in another search's design and bound."""
+        self.ceiling = min(self.ceiling, found.bound)
+        if found.value > self.value:
+            self.picks, self.value = found.picks, found.value
+            self.search.improved(found.value)
+
+    def solve(self, states: float = math.inf) -> Solution:
+        """Go on, for about so many states at most."""
+        if self.most_bytes == math.inf and not self.solution.proven:
+            root = Region.of(self.knapsack, np.arange(len(self.knapsack.value)), None, math.inf)
+            self.search.evaluations += 1
+            self._admit([root] if root else [])
+            self.most_bytes = self.memory / 4 + self.open_bytes
+        until = self.search.evaluations + states
+        while not (self.solution.proven or self.search.over or self.search.evaluations >= until):
+            if self.open_bytes > self.most_bytes:
+                break
             region = heapq.heappop(self.open)[-1]
             self.open_bytes -= region.bytes
             self._admit(self._advance(region))
-        return Solution(self.picks, self.value, self.value)
+        return self.solution
 
     def _admit(self, regions: list[Region]) -> None:
         for region in regions:
@@ -81,11 +97,11 @@ class _Solver:
         most = self._most_states(region)
         stuck = (
             region.cap >= most
-            and region.too_wide - region.cleared <= 0.03 * region.too_wide < math.inf
+            and region.too_wide - region.cleared <= _NO_WIDER * region.too_wide < math.inf
         )
         if stuck or region.states > _WORTH_SPLITTING or region.too_wide < math.inf:
             cost, children = self._cheapest_split(region, margin)
-            if stuck or cost < 0.7:
+            if stuck or cost < _WORTH_A_SPLIT:
                 return region.halves(self.incumbent) if cost == math.inf else children
         cap = min(region.cap, most)
         knapsack, relaxed, watched = region.knapsack, region.relaxed, region.watched
@@ -97,7 +113,9 @@ class _Solver:
         if found.complete:
             region.record(margin, found.states)
             return [region] if margin < region.gap(self.incumbent) else []
-        region.too_wide = margin if cap == most or margin > 1.03 * region.cleared else math.inf
+        region.too_wide = (
+            margin if cap == most or margin > (1 + _NO_WIDER) * region.cleared else math.inf
+        )
         region.cap *= 2
         if cap == most and region.states == 0:  # ties alone overflow: no margin is narrow enough
             region.too_wide = region.cleared

@@ -24,7 +24,7 @@ from rap_exp.structure.diagram import START
 
 _SWEEPS = 3  # between tangents
 _TANGENTS = 6  # of a box, unless they show sooner that it must be split
-_SMALL = 1e5  # designs: a box of fewer is first tried entry by entry
+SMALL = 1e5  # designs: a box of fewer is first tried entry by entry
 _TRIAL = 4000  # steps of that
 _MOST_PLACES = 20_000_000
 
@@ -82,7 +82,7 @@ class Boxes:
     def advance(self, record: Record, steps: int) -> int:
         """Returns the boxes that were dealt with: none if there is no room for more."""
         parts = self.network, self.tables, self.stack, self.scratch, self.path
-        return _advance(*parts, record, self.priced, steps)
+        return _advance(*parts, record, self.priced, SMALL, steps)
 
 
 @kernel
@@ -94,6 +94,7 @@ def _advance(
     path: Path,
     record: Record,
     priced: bool,
+    small: float,
     steps: int,
 ) -> int:
     boxes = 0
@@ -108,7 +109,7 @@ def _advance(
         designs = 1.0
         for level in range(len(ends) - 1):
             designs *= ends[level + 1] - ends[level]
-        if margin >= 0 and designs < _SMALL:
+        if margin >= 0 and designs < small:
             set_out(network, tables, path, ends, box.alive, margin)
             allowed = _TRIAL + 2 * len(stack.ahead) + 3 * len(ends)
             kept = record.costs[KEPT]
@@ -117,7 +118,7 @@ def _advance(
             )
             if path.level[0] >= 0:  # the halves will meet these designs again
                 record.costs[KEPT] = kept
-        if margin < 0 or (designs < _SMALL and path.level[0] < 0):
+        if margin < 0 or (designs < small and path.level[0] < 0):
             stack.depth[0] -= 1
         else:
             _split(network, stack, scratch)

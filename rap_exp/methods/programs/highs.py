@@ -44,6 +44,11 @@ class Program:
         columns = np.flatnonzero(ticks)
         return self.add_row(columns, ticks[columns] * scale, -math.inf, limit * scale), scale
 
+    def start_from(self, values: np.ndarray) -> None:
+        self.highs.setSolution(
+            len(values), np.arange(len(values), dtype=np.int32), values.astype(float)
+        )
+
     def solve(self, search: Search) -> Answer:
         """One evaluation. The solution is within HiGHS's tolerances: round it and check it."""
         if search.over:

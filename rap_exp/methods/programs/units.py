@@ -91,7 +91,7 @@ class UnitProgram(Program):
         while True:
             if self._met and self.gains.any():
                 start, _ = max(self._met, key=lambda met: met[1].units @ self.gains)
-                self.highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+                self.start_from(start)
             answer = self.solve(search)
             if answer.values is None:
                 self.infeasible = answer.finished and (self.limits == self.model.limits).all()
