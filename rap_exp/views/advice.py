@@ -45,7 +45,9 @@ def what_more_buys(problem: Problem, result: Result, resource: str, margin: advi
         return f"{first}; what more would is not known" if proven else first
     more = amount(less(step.objective or 0, problem.budget[resource]))
     doubt = "" if step.status is Status.OPTIMAL else " (not proven the least)"
-    return f"{first}; {more} more gives {achieved(problem, step)}{doubt}"
+    gives = achieved(problem, step)
+    gives = "a gain too small to show" if gives == achieved(problem, result) else gives
+    return f"{first}; {more} more gives {gives}{doubt}"
 
 
 def why_nothing(problem: Problem, result: Result, seconds: float = advice.SECONDS) -> list[str]:

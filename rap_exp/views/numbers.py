@@ -14,7 +14,7 @@ def figure(value: float | None) -> str:
 
 def chance(log_reliability: float) -> str:
     failure = -math.expm1(log_reliability)
-    return f"1 - {failure:.3g}" if 0 < failure < 1e-9 else figure(math.exp(log_reliability))
+    return f"1 - {failure:.4g}" if 0 < failure < 1e-7 else figure(math.exp(log_reliability))
 
 
 def amount(value: float) -> str:
