@@ -14,6 +14,7 @@ SUITES = (
     "awkward",
     "structures",
     "heuristics",
+    "reading",
     "commands",
     "sweeps",
     "pages",

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from rap_exp.moved import Forwarder
 
 __version__ = "0.1.0"
-sys.meta_path.append(Forwarder())
+sys.meta_path.insert(0, Forwarder())  # first, or a folder that an update left behind would win
 
 if TYPE_CHECKING:
     from rap_exp.errors import InputError as InputError
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from rap_exp.methods.search import Search as Search
     from rap_exp.models.model import Model as Model
     from rap_exp.problem.catalogue import benchmark as benchmark
-    from rap_exp.problem.design import Choice as Choice
+    from rap_exp.problem.choice import Choice as Choice
+    from rap_exp.problem.doubts import CautionWarning as CautionWarning
     from rap_exp.problem.problem import Problem as Problem
     from rap_exp.questions.export import export as export
     from rap_exp.questions.frontier import frontier as frontier
@@ -34,7 +35,8 @@ if TYPE_CHECKING:
     from rap_exp.results.load import load_traces as load_traces
 
 _HOMES = {
-    "Choice": "problem.design",
+    "CautionWarning": "problem.doubts",
+    "Choice": "problem.choice",
     "InputError": "errors",
     "Method": "methods.method",
     "Model": "models.model",

@@ -61,6 +61,8 @@ def _chooses_engine(sweeper: Sweeper) -> bool:
 def run_sweep(sweeper: Sweeper) -> tuple[Plan, Tally]:
     warn_of_ignored(sweeper.hydra)
     plan = make_plan(sweeper.slabs(), sweeper.layout.exclude)
+    for line in plan.read:
+        remark(line)
     skips = [f"{method} on {problem}: {reason}." for problem, method, reason in plan.skipped]
     if not plan.runs:
         raise InputError(f"The grid leaves nothing to run. {' '.join(skips)}".strip())

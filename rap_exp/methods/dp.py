@@ -19,6 +19,7 @@ from rap_exp.methods.search import Search
 from rap_exp.models.listing import footprint
 from rap_exp.models.menus import Menus
 from rap_exp.models.model import Model
+from rap_exp.problem.problem import Problem
 
 FREE_BYTES = 100e6  # menus count towards the memory limit only beyond this
 _SHARE_FOR_MENUS = 0.7  # of the time
@@ -29,12 +30,20 @@ class Dp(Method):
 
     stochastic: ClassVar[bool] = False
     any_structure: ClassVar[bool] = True
+    keeps_fixed: ClassVar[bool] = True
 
     time_limit: float | None = Field(default=60.0, gt=0)
     memory_limit: float = Field(default=1000.0, ge=1)  # MB
 
     def compile(self) -> None:
         compile_kernels()
+
+    def compile_for(self, problem: Problem) -> None:
+        self.compile()
+        if not problem.system.is_series:
+            from rap_exp.methods.network import solver
+
+            solver.compile_kernels()
 
     def search(self, model: Model, search: Search) -> Outcome:
         if is_priced(model):

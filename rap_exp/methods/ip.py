@@ -18,6 +18,7 @@ _LARGEST_COST = 1e6
 
 class Ip(Method):
     stochastic: ClassVar[bool] = False
+    keeps_fixed: ClassVar[bool] = True
 
     def prepare(self, model: Model) -> None:
         if not is_priced(model):

@@ -33,6 +33,7 @@ class Method(BaseModel):
     stochastic: ClassVar[bool] = True  # a deterministic method runs once, whatever the seeds
     revision: ClassVar[int] = 1  # raise it when results change, so that sweeps run it again
     any_structure: ClassVar[bool] = False  # if not, it is skipped unless the system is a series
+    keeps_fixed: ClassVar[bool] = False  # as any does that takes its designs from the menus
 
     time_limit: float | None = Field(default=None, gt=0)  # seconds
     max_evaluations: int | None = Field(default=None, ge=1)
@@ -47,6 +48,8 @@ class Method(BaseModel):
             return f"the {problem.aim.objective_name} is given for a design, but not searched for"
         if not (self.any_structure or problem.system.is_series):
             return "it assumes that the subsystems are in series"
+        if problem.held and not self.keeps_fixed:
+            return "it cannot keep subsystems fixed"
         return self.unsupported(problem)
 
     def prepare(self, model: Model) -> None:
@@ -54,6 +57,10 @@ class Method(BaseModel):
 
     def compile(self) -> None:
         """Call each compiled kernel once, so that no run is timed while it compiles."""
+
+    def compile_for(self, problem: Problem) -> None:
+        """The same, for a method whose kernels depend on the kind of problem."""
+        self.compile()
 
     @abstractmethod
     def search(self, model: Model, search: Search) -> Outcome:

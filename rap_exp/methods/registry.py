@@ -1,5 +1,6 @@
 """Finding a method by name. A built-in one is a YAML file with a module and a class of its name."""
 
+import re
 from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
@@ -22,8 +23,11 @@ def method_class(name: str) -> type[Method]:
     module, _, attribute = (name if "." in name else builtin_target(name)).rpartition(".")
     try:
         found = getattr(import_module(module), attribute)
-    except (ImportError, AttributeError, SyntaxError, ValueError) as error:
-        raise InputError(f"Cannot load the method {name!r}: {error}.") from None
+    except Exception as error:  # importing a user's method runs its file, which may raise anything
+        reason = f"{type(error).__name__}: {str(error).partition(chr(10))[0].rstrip('.')}"
+        if bare := re.match(r"A non-annotated attribute was detected: `(\w+) = (.*?)`", str(error)):
+            reason = f"its field {bare[1]} needs a type. Write `{bare[1]}: TYPE = {bare[2]}`"
+        raise InputError(f"Cannot load the method {name!r}: {reason}.") from None
     if not (isinstance(found, type) and issubclass(found, Method)) or found.__abstractmethods__:
         raise InputError(f"{name!r} is not a subclass of rap_exp.Method with a search().")
     return found

@@ -1,9 +1,8 @@
 """A problem's laws, structure and aim, as menus and scores."""
 
-from typing import Any
+import numpy as np
 
 from rap_exp.models.model import Model
-from rap_exp.parts.table import Part, Parts, Subsystem
 from rap_exp.problem.problem import Problem
 
 
@@ -11,11 +10,13 @@ def model_for(problem: Problem) -> Model:
     return Model(problem)
 
 
-def compile_model(name: str, evaluator: str = "exact") -> None:
-    """Call the kernels that a model's menus need, and load its libraries."""
-    table = Parts((Subsystem("1", (Part("1", failure_rate=1.0),)),), ())
-    options: dict[str, Any] = {"redundancy": "choose"} if name != "active" else {}
-    if name not in ("active", "standby", "risk", "percentile", "retrofit"):
-        options = {"repair_rate": 1.0, "evaluator": evaluator}
-    model = Model(Problem(table, max_units=2, mission_time=1, **options))
-    model.terms(0, model.menus().rows[0])
+def compile_model(problem: Problem) -> None:
+    """Call the kernels that a problem's menus and scores need, and load its libraries."""
+    model = Model(problem)
+    for i in {type(law): i for i, law in enumerate(problem.laws)}.values():
+        shape = model.listing.shapes[i]
+        rows = shape._replace(types=1, most=min(shape.least + 1, shape.most), only=None).rows()
+        rows = np.insert(rows[-2:], [1] * (shape.types - 1), 0, axis=1)
+        model.terms(i, rows)
+        model.evaluator.menu_terms(i, rows)
+    problem.system.total(np.zeros(model.size))

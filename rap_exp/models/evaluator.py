@@ -10,12 +10,15 @@ from rap_exp.models.ledger import Ledger
 from rap_exp.models.menus import Terms
 from rap_exp.parts.chances import log_parallel
 from rap_exp.parts.life import survival, uptime
+from rap_exp.problem.choice import law_of
 
 
 class Evaluator:
     def __init__(self, ledger: Ledger, time: float | None) -> None:
         self.ledger, self.time, self.problem = ledger, time, ledger.problem
-        self.laws, self.aim = self.problem.laws, self.problem.aim
+        self.laws, self.aim = list(self.problem.laws), self.problem.aim
+        for i, choice in self.problem.held.items():
+            self.laws[i] = law_of(self.laws[i], choice)
         self.estimated = self.problem.evaluator == "simulation"
 
     @cached_property

@@ -17,6 +17,8 @@ class Ledger:
         laws, time = problem.laws, problem.mission_time
         self.first_part = np.array([0, *accumulate(len(law.parts) for law in laws)])
         self.units = np.array([(r.k * (not r.optional), r.max_units) for r in problem.rules])
+        for i, choice in problem.held.items():
+            self.units[i] = sum(choice.units)
         self.paying = [r for r, column in enumerate(problem.columns) if column in problem.paying]
         self.amounts = np.empty((self.first_part[-1], len(problem.columns)))  # by part
         self.part_ticks = np.empty(self.amounts.shape)

@@ -9,7 +9,7 @@ import numpy as np
 
 from rap_exp.clock import checkpoint, report
 from rap_exp.errors import LimitError
-from rap_exp.laws.law import MIX, Spec
+from rap_exp.laws.law import MIX, Option, Spec
 from rap_exp.models.evaluator import Evaluator
 from rap_exp.models.menus import Menus, Terms, cached, remembered
 from rap_exp.models.mixes import Shape, grow_mixes, mixes_within
@@ -43,6 +43,9 @@ class Listing:
                 options = tuple(option._replace(mixes=False) for option in options)
             rules = law.rules
             shapes.append(Shape(len(law.parts), rules.k, rules.max_units, options, rules.optional))
+        for i, (mix, repairmen, standby) in self.problem.held.items():
+            option = Option(repairmen, standby, mixes=False)
+            shapes[i] = Shape(len(mix), sum(mix), sum(mix), (option,), False, mix)
         return shapes
 
     @cached_property
@@ -55,7 +58,10 @@ class Listing:
             return spec.rules, *map(tuple, unnamed)
 
         return [
-            firsts.setdefault((content(spec), self.ledger.amounts[self.ledger.own(i)].tobytes()), i)
+            firsts.setdefault(
+                (content(spec), self.shapes[i], self.ledger.amounts[self.ledger.own(i)].tobytes()),
+                i,
+            )
             for i, spec in enumerate(self.problem.specs)
         ]
 

@@ -23,9 +23,12 @@ class Shape(NamedTuple):
     most: int
     options: tuple[Option, ...]
     optional: bool
+    only: tuple[int, ...] | None = None  # the mix of a subsystem that is held as it is
 
     @property
     def size(self) -> int:
+        if self.only:
+            return 1
         return sum(count_mixes(*self[:3], o.mixes) + self.optional for o in self.options)
 
     def unmixed(self) -> "Shape":
@@ -33,6 +36,8 @@ class Shape(NamedTuple):
 
     def rows(self, mixed: np.ndarray | None = None) -> np.ndarray:
         """Its configurations; where parts may be mixed, of only these mixes if they are given."""
+        if self.only:
+            return with_option(np.array([self.only]), self.options[0])
         listed = {
             mixes: mixed if mixes and mixed is not None else all_mixes(*self[:3], mixes)
             for mixes in {option.mixes for option in self.options}

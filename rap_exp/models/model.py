@@ -85,6 +85,7 @@ class Model:
         return self.listing.affordable(self.widest_limits)
 
     def choice(self, row: np.ndarray) -> Choice:
+        """In the long run a crew is cut down to one for each unit."""
         units, repairmen = row[MIX].tolist(), int(row[REPAIRMEN])
         if self.problem.specs[0].long_run:
             repairmen = min(repairmen, sum(units))
@@ -92,7 +93,8 @@ class Model:
 
     def design(self, menus: Menus, picks: np.ndarray) -> Design:
         """The design that takes these entries, one of each menu."""
-        return tuple(self.choice(menus.row(i, entry)) for i, entry in enumerate(picks.tolist()))
+        held, entries = self.problem.held, enumerate(picks.tolist())
+        return tuple(held.get(i) or self.choice(menus.row(i, entry)) for i, entry in entries)
 
     def score(self, design: Design) -> Score:
         return score_design(self.evaluator, self.limits, design)

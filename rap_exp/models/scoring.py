@@ -9,10 +9,10 @@ import numpy as np
 from rap_exp.aims.aim import Curve
 from rap_exp.clock import checkpoint
 from rap_exp.errors import InputError
-from rap_exp.laws.law import MIX, Law, law_for
 from rap_exp.models.evaluator import Evaluator
 from rap_exp.models.menus import Terms
 from rap_exp.parts.chances import log_parallel
+from rap_exp.problem.choice import law_of
 from rap_exp.problem.design import Choice, Design
 from rap_exp.problem.problem import Problem
 
@@ -74,7 +74,7 @@ def score_design(evaluator: Evaluator, limits: np.ndarray, design: Design) -> Sc
 
 def curve_of(problem: Problem, design: Design) -> Curve:
     """The design's log-reliability at any times."""
-    laws = [_law_of(law, choice) for law, choice in zip(problem.laws, design, strict=True)]
+    laws = [law_of(law, choice) for law, choice in zip(problem.laws, design, strict=True)]
     rows = list(map(row_of, design))
 
     def curve(times: np.ndarray) -> np.ndarray:
@@ -97,27 +97,18 @@ def _terms(evaluator: Evaluator, design: Design) -> tuple[Terms, list[float]]:
     terms, hours = [], []
     for i, (law, choice) in enumerate(zip(evaluator.laws, design, strict=True)):
         rows = row_of(choice)[None]
-        figures = _law_of(law, choice).figures(rows, evaluator.time)
+        figures = law_of(law, choice).figures(rows, evaluator.time)
         terms.append(evaluator.terms_of(i, rows, figures))
         hours += [] if figures.repair_hours is None else [float(figures.repair_hours[0])]
     return Terms(*map(np.concatenate, zip(*terms, strict=True))), hours
 
 
-def _law_of(law: Law, choice: Choice) -> Law:
-    """A design whose redundancy breaks the rule is scored as it is, if its parts allow."""
-    if any(option.standby == choice.cold for option in law.options):
-        return law
-    try:
-        other = law_for(law.spec.with_rules(redundancy="cold" if choice.cold else "active"))
-    except InputError:
-        return law
-    mixed = np.count_nonzero(row_of(choice)[MIX]) > 1
-    return law if mixed and choice.cold else other
-
-
 def _broken_rules(problem: Problem, design: Design) -> Iterator[str]:
-    for law, choice in zip(problem.laws, design, strict=True):
+    for i, (law, choice) in enumerate(zip(problem.laws, design, strict=True)):
         rules, units, where = law.rules, sum(choice.units), f"subsystem {law.spec.name}"
+        if i in problem.held:  # as it is, whatever the rules
+            yield from [f"{where} is not as it was fixed"] * (choice != problem.held[i])
+            continue
         if not rules.k <= units <= rules.max_units and (units or not rules.optional):
             yield f"{where} has {units} units, where it takes {rules.k} to {rules.max_units}"
         options = [option for option in law.options if option.standby == choice.cold]

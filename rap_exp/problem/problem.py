@@ -13,6 +13,7 @@ from rap_exp.hashing import content_hash
 from rap_exp.laws.law import Law, Rules, Spec, law_for
 from rap_exp.parts.table import Parts, Subsystem, bare
 from rap_exp.problem import combining, doubts
+from rap_exp.problem.choice import Choice, parse_choices
 from rap_exp.problem.layout import IN_PLACE, structure_text
 from rap_exp.problem.options import clean_budget, clean_options, read_texts, with_amounts_read
 from rap_exp.reading import read_parts, summary
@@ -67,6 +68,7 @@ class Problem:
     duty: float | None = None
     interconnection: float | None = None
     money: str | None = None  # the resource that pays for repair, where its name does not say
+    fix: Mapping[str, Any] | None = None  # the design of the subsystems that are not to change
     # How to read the parts, as in `read_parts`.
     sheet: InitVar[str | None] = None
     encoding: InitVar[str | None] = None
@@ -103,7 +105,7 @@ class Problem:
         aim = self.aim
         aim.check(self.laws, self.system.is_series)
         aim.check_target(self.target or 0)
-        _ = self.paying, self.cautions  # each refuses what it cannot settle
+        _ = self.held, self.paying, self.cautions  # each refuses what it cannot settle
         for caution in self.cautions if warn else ():
             warnings.warn(caution, doubts.CautionWarning, stacklevel=3)
 
@@ -165,6 +167,11 @@ class Problem:
         """The columns that are charged what the laws cost beyond the parts."""
         charged = any(law.charges for law in self.laws)
         return combining.money_of(self.table, self.columns, self.money) if charged else ()
+
+    @cached_property
+    def held(self) -> dict[int, Choice]:
+        """`fix`, by subsystem."""
+        return {} if self.fix is None else parse_choices(self.laws, self.fix, every=False)
 
     @cached_property
     def staffed(self) -> bool:
@@ -239,6 +246,8 @@ class Problem:
         options = self.options()
         for name in ("minimize", "target", "alpha"):
             options.pop(name, None)
+        if self.fix is not None:
+            options["fix"] = self.held
         # These stand in the key only where results differ from those of release 0.1.0.
         if (revision := max(law.revision for law in self.laws)) > 1:
             options["revision"] = revision

@@ -8,14 +8,12 @@ overrides to the default group, and so refuses `method=ga,matrix_ga method.popul
 
 import json
 import math
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import product
 from typing import Any, NamedTuple
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.methods.registry import method_class
 from rap_exp.sweep.composer import Axis, Composer, Config, Setting, check_size
 from rap_exp.sweep.overrides import apply, interpolates, resolved
 from rap_exp.sweep.settings import Layout, Settings, validated
@@ -105,7 +103,6 @@ class Sweeper:
                 self._option(root, hydra["runtime"]["choices"], groups) for root in _ROOTS[:2]
             ]
             for problems, methods, seeds in _products(base, axes):
-                _load_methods(methods)
                 yield Slab(chosen[0], chosen[1], problems, methods, seeds)
 
     def _take_params(self) -> Config:
@@ -189,22 +186,6 @@ def _products(
         _applied(base, [axis.settings[0] for axis in axes])  # raises for an unknown key
         seeds = [each.value for settings in under("seed") for each in settings]
         yield nodes("problem"), nodes("method"), seeds or [base["seed"]]
-
-
-def _load_methods(methods: list[Config]) -> None:
-    """Importing a user's method runs its file, which may raise anything."""
-    for target in {str(config["_target_"]) for config in methods if config.get("_target_")}:
-        try:
-            method_class(target)
-        except InputError:
-            raise
-        except Exception as error:
-            reason = f"{type(error).__name__}: {str(error).partition(chr(10))[0].rstrip('.')}"
-            if bare := re.match(
-                r"A non-annotated attribute was detected: `(\w+) = (.*?)`", str(error)
-            ):
-                reason = f"its field {bare[1]} needs a type. Write `{bare[1]}: TYPE = {bare[2]}`"
-            raise InputError(f"Cannot load the method {target!r}: {reason}.") from None
 
 
 def _applied(config: Config, settings: Iterable[Setting]) -> Config:

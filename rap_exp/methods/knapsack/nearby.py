@@ -44,6 +44,8 @@ def search_nearby(model: Model, solver: Solver, search: Search) -> Outcome:
 
 def _around(shape: Shape, row: np.ndarray) -> np.ndarray:
     """Units of one part added, removed, or put in place of another's; under every option."""
+    if shape.only:
+        return shape.rows()
     parts = np.eye(shape.types + 1, shape.types, dtype=int)
     moves = (parts[:, None] - parts).reshape(-1, shape.types)
     mixes = np.unique(np.concatenate([row[MIX] + stride * moves for stride in _STRIDES]), axis=0)

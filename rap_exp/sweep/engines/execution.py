@@ -21,18 +21,19 @@ from rap_exp.sweep.engines.messages import BATCH_OVER, PREPARING, READY, Ending
 
 if TYPE_CHECKING:
     from rap_exp.methods.method import Method
-    from rap_exp.methods.result import Result
+    from rap_exp.problem.problem import Problem
+    from rap_exp.questions.result import Result
 
 # A batch that proves slower than was thought hands back its remaining runs after this long.
 _BATCH_SECONDS = 1.5
-_prepared: set[tuple[type, str]] = set()
+_prepared: set[tuple[type, str, bool]] = set()
 
 
 def execute(packed: bytes) -> Iterator[Ending | str]:
     """Each run's ending, in order. Compiling is announced, so that no time limit counts it."""
     yield PREPARING
     try:
-        from rap_exp.methods.harness import solve
+        from rap_exp.questions.solve import solve
 
         tasks = pickle.loads(packed)
     except Exception as error:  # a user's method may be missing on this node
@@ -43,9 +44,9 @@ def execute(packed: bytes) -> Iterator[Ending | str]:
     for problem, method, seed in tasks:
         began = time.perf_counter()
         try:
-            if (kind := (type(method), problem.model)) not in _prepared:
+            if (kind := (type(method), problem.model, problem.system.is_series)) not in _prepared:
                 yield PREPARING
-                _compile(method, problem.model, problem.evaluator)
+                _compile(method, problem)
                 _prepared.add(kind)
                 yield READY
                 began = time.perf_counter()
@@ -68,16 +69,16 @@ def _error(error: BaseException, seconds: float) -> Ending:
     return Ending.failure("error", seconds, *printable)
 
 
-def _compile(method: "Method", model: str, evaluator: str) -> None:
+def _compile(method: "Method", problem: "Problem") -> None:
     """Numba's cache has no lock, so one process on a node compiles while the others wait."""
     from rap_exp.models import compile_model
     from rap_exp.results.disk import turn
 
-    steps = {type(method).__name__: method.compile, model: lambda: compile_model(model, evaluator)}
+    steps = {type(method).__name__: method.compile_for, "model": compile_model}
     for name, step in steps.items():
         lock = f"rap-exp-{operating_system.user()}-{name}.lock"
         with turn(Path(tempfile.gettempdir()) / lock, seconds=300):
-            step()
+            step(problem)
 
 
 def _columns(result: "Result") -> dict[str, Any]:

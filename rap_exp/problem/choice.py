@@ -1,0 +1,77 @@
+"""What one subsystem is given, and reading that as a user wrote it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from rap_exp.errors import InputError, suggest
+from rap_exp.laws.law import Law, Spec, law_for
+from rap_exp.parts.table import MAX_UNITS
+
+
+class Choice(NamedTuple):
+    """What one subsystem is given."""
+
+    units: tuple[int, ...]  # of each part, in the table's order
+    repairmen: int = 0
+    cold: bool = False  # whether its spares stand by: warm, where that is its rule
+
+
+def parse_choices(laws: Sequence[Law], named: Any, every: bool) -> dict[int, Choice]:
+    """By subsystem: of every one, or of those that are named."""
+    if not isinstance(named, Mapping):
+        raise InputError(f'A design is {named!r}. Write {{"A": {{"units": {{"pump": 2}}}}}}.')
+    entries = {str(name): entry for name, entry in named.items()}
+    known = dict.fromkeys(law.spec.name for law in laws)
+    for name in entries:
+        if name not in known:
+            raise InputError(f"The design names no subsystem {name!r}. {suggest(name, known)}")
+    return {
+        i: _parse_choice(law.spec, law, entries.get(law.spec.name))
+        for i, law in enumerate(laws)
+        if every or law.spec.name in entries
+    }
+
+
+def standing_by(rule: str) -> str:
+    return "warm" if rule == "warm" else "cold"
+
+
+def _parse_choice(subsystem: Spec, law: Law, entry: Any) -> Choice:
+    where, rule = f"The design of subsystem {subsystem.name!r}", subsystem.rules.redundancy
+    if entry is None and subsystem.rules.optional:
+        entry = {"units": {}}
+    if not isinstance(entry, Mapping) or not isinstance(entry.get("units"), Mapping):
+        raise InputError(f"{where} gives no units.")
+    units = {str(name): count for name, count in entry["units"].items()}
+    parts = [part.name for part in subsystem.parts]
+    for name in units:
+        if name not in parts:
+            raise InputError(f"{where} names no part {name!r}. {suggest(name, parts)}")
+    repairmen = entry.get("repairmen", 0)
+    for count in (*units.values(), repairmen):
+        if count not in range(MAX_UNITS + 1):
+            raise InputError(f"{where} has {count!r}: use a whole number from 0 to {MAX_UNITS}.")
+    redundancy = entry.get("redundancy", "active" if rule == "choose" else rule)
+    if redundancy not in ("active", standing_by(rule)):
+        raise InputError(
+            f"{where} has redundancy {redundancy!r}: use active or {standing_by(rule)}."
+        )
+    counts = tuple(int(units.get(name, 0)) for name in parts)
+    if "repairmen" not in entry and is_repaired(subsystem, law):
+        repairmen = min(sum(counts), MAX_UNITS)
+    return Choice(counts, int(repairmen), redundancy != "active")
+
+
+def is_repaired(spec: Spec, law: Law) -> bool:
+    return spec.has("repair_rate") and (not spec.long_run or law.options[-1].repairmen > 0)
+
+
+def law_of(law: Law, choice: Choice) -> Law:
+    """A choice whose redundancy breaks the rule is scored as it is, if its parts allow."""
+    if any(option.standby == choice.cold for option in law.options):
+        return law
+    try:
+        other = law_for(law.spec.with_rules(redundancy="cold" if choice.cold else "active"))
+    except InputError:
+        return law
+    return law if choice.cold and max(choice.units) < sum(choice.units) else other
