@@ -69,6 +69,10 @@ def watched(watcher: Callable[[str], None]) -> Iterator[None]:
         _state.watcher = before
 
 
+def seconds_left() -> float:
+    return _state.deadline - now()
+
+
 def report(doing: str) -> None:
     if _state.watcher:
         _state.watcher(doing)

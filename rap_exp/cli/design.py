@@ -2,49 +2,39 @@
 
 import json
 import math
+import os
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Exit, Option
 
+from rap_exp.cli import outputs
+from rap_exp.cli.outputs import Outputs, check_output
+from rap_exp.cli.present import DesignColumns, DesignFile, Fix, Units, holding, present_design
 from rap_exp.cli.problem_options import Given, amounts, takes_problem
 from rap_exp.cli.terminal import remark
 from rap_exp.errors import InputError, NoTimeError
-
-if TYPE_CHECKING:
-    from rap_exp.reading.design import Present
 
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 _USUAL_RESOURCES = ("cost", "price", "weight", "mass", "volume", "power")
 
 
-def _check_output(given: Given, path: Path | None, *suffixes: str) -> None:
-    """Before any work is done, and so that the user's own files are never written over."""
-    from rap_exp.files import check_output
-
-    if path is None:
-        return
-    if path.exists() and path.samefile(given.path):
-        raise InputError(f"{path} is the parts table itself. Name another file.")
-    check_output(path, *suffixes)
+def _sources(given: Given, design: Path | None = None) -> list[Path]:
+    """The files that the command reads."""
+    layout = given.options.get("structure", "")
+    others = [Path(layout)] * os.path.isfile(layout) + ([design] if design else [])
+    return [given.path, *others]
 
 
 @takes_problem
 def solve(
     given: Given,
     as_json: AsJson = False,
-    output: Annotated[
-        Path | None,
-        Option(
-            "--output",
-            "-o",
-            "--bom",
-            "--csv",
-            "--xlsx",
-            help="Write the bill of materials, as .csv or .xlsx.",
-        ),
-    ] = None,
+    output: Outputs = None,
+    fix: Fix = None,
+    design: DesignFile = None,
+    design_column: DesignColumns = None,
     method: Annotated[
         str, Option(help="dp proves the optimum; docs/methods.md has the rest.")
     ] = "dp",
@@ -53,58 +43,53 @@ def solve(
 ) -> None:
     """Find the best design for a parts table."""
     from rap_exp.cli import answers
-    from rap_exp.files import csv_text, save, xlsx_bytes
     from rap_exp.methods.registry import make_method
     from rap_exp.questions import advice
     from rap_exp.questions import solve as asking
+    from rap_exp.questions.answer import Answer
     from rap_exp.views.advice import why_nothing
-    from rap_exp.views.bill import bill_of_materials
     from rap_exp.views.design import notes
 
-    _check_output(given, output, ".csv", ".xlsx")
-    problem = given.problem()
+    sources = _sources(given, design)
+    for path in output or ():
+        check_output(path, sources, *outputs.SUFFIXES)
+    problem, own, present = given.problem(), None, None
+    if fix or design or any(path.suffix.lower() == ".html" for path in output or ()):
+        try:
+            own = present_design(given, problem, design, design_column, None)
+            present = own and asking.evaluate(problem, own.design)
+        except InputError:  # a units column that is no whole design is no fault of a solve's
+            if design:
+                raise
+    problem = holding(given, problem, fix, own)
     if not as_json:
         answers.show_reading(problem.read)
     solver = make_method(method, {} if time_limit is None else {"time_limit": time_limit})
     result = asking.solve(problem, solver, seed)
     # What follows the search shares its time limit.
     left = max((solver.time_limit or math.inf) - result.seconds - result.setup_seconds, 0.1)
-    answer = answers.Answer.of(problem, result, left + 0.5)
+    answer = Answer.of(problem, result, left + 0.5)
     seconds = min(left - answer.seconds, advice.SECONDS)
     if as_json:
         remarks = notes(problem, result) if result.design else why_nothing(problem, result, seconds)
-        print(json.dumps({"read": problem.read} | answer.to_dict() | {"notes": remarks}))
+        print(json.dumps({"read": problem.read} | answers.as_dict(answer) | {"notes": remarks}))
     else:
         answers.show_solution(answer, seconds)
     if result.design is None:
         raise Exit(1)
-    if output is not None:
-        rows = bill_of_materials(problem, result)
-        save(
-            output,
-            csv_text(rows) if output.suffix.lower() == ".csv" else xlsx_bytes(rows, "Design"),
-        )
-        remark(f"Wrote {output}.")
+    for path in output or ():
+        outputs.write(path, answer, result, present, sources, problem.read_in_words)
 
 
 @takes_problem
 def evaluate(
     given: Given,
-    design: Annotated[
-        Path | None,
-        Option(
-            help="Your design: JSON, or a table with a units column, as the parts table may be."
-        ),
-    ] = None,
-    design_column: Annotated[
-        list[str] | None,
-        Option(metavar="HEADER=MEANING", help="As --column, for the table of --design."),
-    ] = None,
-    units: Annotated[
-        list[str] | None,
-        Option(metavar="SUBSYSTEM[/PART]=N", help="Or give your design part by part."),
-    ] = None,
+    design: DesignFile = None,
+    design_column: DesignColumns = None,
+    units: Units = None,
+    fix: Fix = None,
     as_json: AsJson = False,
+    output: Outputs = None,
 ) -> None:
     """Score your present design against the optimum.
 
@@ -113,22 +98,19 @@ def evaluate(
     """
     from rap_exp.cli import answers
     from rap_exp.parts.table import bare
-    from rap_exp.problem.design import design_from_counts
     from rap_exp.questions import solve as asking
-    from rap_exp.reading.design import Present
+    from rap_exp.questions.answer import Answer
+    from rap_exp.reading.summary import as_lines
 
-    if design and units:
-        raise InputError("Give your design with --design or with --units, not both.")
+    sources = _sources(given, design)
+    for path in output or ():
+        check_output(path, sources, *outputs.SUFFIXES)
     try:
         problem = given.problem()
     except NoTimeError:
         problem = given.problem(measure="mttf")
-    if units:
-        counts = amounts(units, "--units", given.table, counts=True)
-        own: Present | None = Present(design_from_counts(problem, counts))
-    else:
-        own = _present(given, design, design_column)
-    present = own.design if own else None
+    own = present_design(given, problem, design, design_column, units)
+    problem, present = holding(given, problem, fix, own), own.design if own else None
     if not problem.budget and problem.aim.searchable:
         usual = [c for c in problem.table.columns if bare(c) in _USUAL_RESOURCES]
         used = asking.evaluate(problem.with_budget(dict.fromkeys(usual, 0)), present).usage or {}
@@ -136,32 +118,20 @@ def evaluate(
     read = problem.account(with_design=not (design or units))
     result = asking.evaluate(problem, present)
     result = replace(result, cautions=(*(own.cautions if own else ()), *result.cautions))
-    yours = answers.Answer.of(problem, result)
+    yours = Answer.of(problem, result)
     optimum = asking.solve(problem) if problem.resources and problem.aim.searchable else None
     if as_json:
-        best = optimum and answers.Answer.of(problem, optimum).to_dict()
+        best = optimum and answers.as_dict(Answer.of(problem, optimum))
         print(
             json.dumps(
-                {"read": read} | yours.to_dict() | {"faults": yours.result.faults, "optimum": best}
+                {"read": read} | answers.as_dict(yours) | {"faults": result.faults, "optimum": best}
             )
         )
     else:
         answers.show_reading(read)
         answers.show_comparison(yours, optimum)
-
-
-def _present(given: Given, design: Path | None, column: list[str] | None) -> "Present | None":
-    """The design in that file, or else in the parts table, if it has one."""
-    from rap_exp.reading.design import NoUnitsError, read_present
-    from rap_exp.reading.headers import pairs
-
-    if design:
-        meanings = pairs(given.reading["column"]) | pairs(column)
-        return read_present(design, None, given.reading["encoding"], None, meanings)
-    try:
-        return read_present(given.path, alone=False, **given.reading)
-    except NoUnitsError:
-        return None
+    for path in output or ():
+        outputs.write(path, yours, optimum, result, sources, as_lines(read))
 
 
 @takes_problem
@@ -182,8 +152,8 @@ def frontier(
     from rap_exp.questions.frontier import frontier as find_frontier
     from rap_exp.views.advice import why_infeasible
 
-    _check_output(given, csv, ".csv", ".txt", "")
-    _check_output(given, plot, ".html")
+    check_output(csv, _sources(given), ".csv", ".txt", "")
+    check_output(plot, _sources(given), ".html")
     traded = tuple(map(given.table.column, resource))
     problem = given._replace(table=given.table.with_resources(traded)).problem(
         minimize=None, target=None
@@ -219,7 +189,7 @@ def export(
     from rap_exp.cli import answers
     from rap_exp.questions.export import export as write_program
 
-    _check_output(given, output)
+    check_output(output, _sources(given))
     write_program(problem := given.problem(), output)
     answers.show_reading(problem.read)
     answers.show_cautions(problem.cautions)

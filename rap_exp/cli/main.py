@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from rap_exp import __version__
-from rap_exp.cli import design, research
+from rap_exp.cli import design, invocation, research
 from rap_exp.cli.terminal import printable
 from rap_exp.errors import InputError, ServiceError
 
@@ -67,6 +67,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):  # a name that the terminal cannot show is no error
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    invocation.arguments.set(tuple(sys.argv[1:] if arguments is None else arguments))
     try:
         app(arguments, prog_name="rap-exp")
     except (InputError, ServiceError, OSError) as error:

@@ -28,7 +28,7 @@ class Search:
         self, seed: int = 0, time_limit: float | None = None, max_evaluations: float | None = None
     ) -> None:
         self.seed = seed
-        self.time_limit = math.inf if time_limit is None else time_limit
+        self.time_limit = min(math.inf if time_limit is None else time_limit, clock.seconds_left())
         self.max_evaluations = math.inf if max_evaluations is None else max_evaluations
         self.floor = -math.inf  # a design of no higher merit is of no use, and need not be found
         self.evaluations = 0

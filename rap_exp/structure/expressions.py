@@ -15,11 +15,12 @@ from rap_exp.structure.tokens import END, NAME, Text, Token
 _VOTE = re.compile(r"(\d{1,9}) *(?:out +)?of", re.IGNORECASE)
 
 
-def read_expression(text: Text) -> Member:
+def read_expression(text: Text) -> tuple[Member, Member]:
+    """Its modules, and its blocks as they are written."""
     written = _Parser(text).whole()
     uses = Counter(leaves(written))
     text.check_all_named(set(uses))
-    return _Modules(uses, text).of(written)
+    return _Modules(uses, text).of(written), written
 
 
 class _Parser:

@@ -23,7 +23,9 @@ class Structure:
 
     size: int
     root: Member
-    arrows: Arrows | None = None  # if it was given so, for drawing it
+    # The form that it was given in, for drawing it: arrows, or blocks that may share subsystems.
+    arrows: Arrows | None = None
+    written: Member | None = None
 
     @cached_property
     def factors(self) -> tuple[Member, ...]:
@@ -112,7 +114,8 @@ def _written(written: str, source: str, names: tuple[str, ...]) -> Structure:
     text = Text(written, source, names)
     if any(token.kind == "->" for token in text.tokens):
         return Structure(len(names), *read_arrows(text))
-    return Structure(len(names), read_expression(text))
+    root, as_written = read_expression(text)
+    return Structure(len(names), root, written=as_written)
 
 
 @lru_cache(maxsize=4)

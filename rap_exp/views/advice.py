@@ -5,7 +5,7 @@ import math
 from rap_exp.problem.problem import Problem
 from rap_exp.questions import advice
 from rap_exp.questions.result import Result, Status
-from rap_exp.views.design import Table, achieved, figures, notes
+from rap_exp.views.design import Table, achieved, figures, headline, notes
 from rap_exp.views.numbers import amount, less
 
 
@@ -30,7 +30,7 @@ def budget_table(problem: Problem, result: Result, margins: dict[str, advice.Mar
         if margins:
             margin = margins.get(name)
             rows[-1].append(what_more_buys(problem, result, name, margin) if margin else "")
-    return ["Resource", "Budget", "Used", "Left", *(["One more unit buys"] * bool(margins))], rows
+    return ["Resource", "Budget", "Used", "Left", *(["Raising it by 1 buys"] * bool(margins))], rows
 
 
 def what_more_buys(problem: Problem, result: Result, resource: str, margin: advice.Margin) -> str:
@@ -43,11 +43,31 @@ def what_more_buys(problem: Problem, result: Result, resource: str, margin: advi
         return first if step is None else "nothing; no amount more does"
     if step.design is None:
         return f"{first}; what more would is not known" if proven else first
-    more = amount(less(step.objective or 0, problem.budget[resource]))
+    more = amount(less(step.objective or 0, problem.budget[resource]), up=True)
     doubt = "" if step.status is Status.OPTIMAL else " (not proven the least)"
-    gives = achieved(problem, step)
-    gives = "a gain too small to show" if gives == achieved(problem, result) else gives
+    told = (
+        brief
+        for brief in (True, False)
+        if achieved(problem, step, brief) != achieved(problem, result, brief)
+    )
+    gives = next((achieved(problem, step, brief) for brief in told), "a gain too small to show")
     return f"{first}; {more} more gives {gives}{doubt}"
+
+
+def verdict(problem: Problem, yours: Result, optimum: Result | None) -> list[str]:
+    """How a user's own design stands to the rules and to the optimum."""
+    lines = [f"It breaks a rule: {fault}." for fault in yours.faults]
+    if optimum is None:
+        needed = "--budget" if problem.aim.searchable else "--mission-time"
+        return [*lines, f"Give a {needed} to compare it with the optimum."]
+    if optimum.design is None:
+        return [*lines, *why_nothing(problem, optimum)]
+    if not yours.faults and not advice.improves(problem, optimum, yours):
+        proven = optimum.status is Status.OPTIMAL
+        return ["It is optimal within these budgets." if proven else "No better design was found."]
+    lines.append(f"Within these budgets: {headline(problem, optimum)}")
+    better = gain(problem, optimum, yours)
+    return lines + [f"Against yours, that is {better}."] * bool(better)
 
 
 def why_nothing(problem: Problem, result: Result, seconds: float = advice.SECONDS) -> list[str]:
@@ -90,8 +110,9 @@ def shortfall_lines(problem: Problem, found: list[advice.Shortfall]) -> list[str
         budget, most = problem.budget[resource], "" if proven else "at most "
         rest = "with the other budgets as they are" if alone else "whatever the other budgets"
         lines.append(
-            f"{resource} is short by {most}{amount(less(needed, budget))}: it takes {most}"
-            f"{amount(needed)}, not {amount(budget)}{f', {rest}' * (len(problem.budget) > 1)}."
+            f"{resource} is short by {most}{amount(less(needed, budget), up=True)}: it takes {most}"
+            f"{amount(needed, up=True)}, not {amount(budget)}"
+            f"{f', {rest}' * (len(problem.budget) > 1)}."
         )
     if not found or not found[0].alone:
         lines.append("Raising a single budget is not enough.")

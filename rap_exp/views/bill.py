@@ -6,32 +6,37 @@ from typing import Any
 
 from rap_exp.parts.table import UNITS
 from rap_exp.problem.problem import Problem
+from rap_exp.questions.charges import charges
 from rap_exp.questions.result import Result, plain_amounts
+from rap_exp.views.numbers import sensible
 
 
 def bill_of_materials(problem: Problem, result: Result) -> list[list[Any]]:
-    """A row for each part in use, with its totals. `rap-exp evaluate --design` reads it back."""
+    """A line for each part in use and each other charge, and their sum.
+
+    `rap-exp evaluate --design` reads it back.
+    """
     design = result.design or {}
+    needed = {spec.name: spec.rules.k for spec in problem.specs}
+    voted = ["k"] * (max(needed.values()) > 1)
     extras = [key for key in ("redundancy", "repairmen") if any(key in c for c in design.values())]
-    listed = {
-        name: c for name, c in zip(problem.resources, problem.columns, strict=True) if c != UNITS
-    }
-    rows: list[list[Any]] = [
-        ["subsystem", "component", "units", *extras, *listed, f"subsystem_{result.measure}"]
+    listed = [
+        r for r, column in zip(problem.resources, problem.columns, strict=True) if column != UNITS
     ]
-    for subsystem in problem.subsystems:
-        choice = design[subsystem.name]
-        for part in subsystem.parts:
-            if count := choice["units"].get(part.name):
-                totals = {
-                    c: float(count * Decimal(repr(part.usage[c])))
-                    for c in listed.values()
-                    if c in part.usage  # a retrofit's cost is computed, not listed
-                }
-                used = [plain_amounts(totals).get(column) for column in listed.values()]
-                reliability = math.exp(result.subsystems[subsystem.name])
-                rows.append(
-                    [subsystem.name, part.name, count, *map(choice.get, extras), *used, reliability]
-                )
-    usage = map(plain_amounts(result.usage).get, listed)
-    return [*rows, ["Total", None, None, *[None] * len(extras), *usage, result.reliability]]
+    timed = [f"subsystem_{result.measure}"] * problem.aim.searchable
+    rows: list[list[Any]] = [["subsystem", "component", "units", *voted, *extras, *listed, *timed]]
+    totals = dict.fromkeys(listed, Decimal(0))
+    for subsystem, item, units, usage in charges(problem, design):
+        computed = units is None or problem.aim.minimised
+        usage = {r: sensible(x) if computed else x for r, x in usage.items() if r in totals}
+        totals |= {r: totals[r] + Decimal(repr(x)) for r, x in usage.items()}
+        rules = [*[needed[subsystem]] * len(voted), *map(design[subsystem].get, extras)]
+        chance: list[Any] = [math.exp(result.subsystems[subsystem])] * len(timed)
+        if units is None:
+            rules, chance = [None] * len(rules), [None] * len(timed)
+        rows.append(
+            [subsystem, item, units, *rules, *map(plain_amounts(usage).get, listed), *chance]
+        )
+    sums = plain_amounts({r: float(total) for r, total in totals.items()}).values()
+    blanks = [None] * (2 + len(voted) + len(extras))
+    return [*rows, ["Total", *blanks, *sums, *[result.reliability] * len(timed)]]

@@ -1,5 +1,8 @@
 """Figures of one problem: its frontier, and a table's columns as lines."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -8,14 +11,21 @@ from rap_exp.views.style import INK, blank, text
 _LINES = (("#0072B2", "solid"), ("#E69F00", "dash"), ("#009E73", "dot"), ("#000000", "dashdot"))
 
 
+def chance_of_failure(reliabilities: np.ndarray) -> np.ndarray:
+    """For a logarithmic axis, which has no place for what rounds to 0."""
+    return np.asarray(np.where(reliabilities < 1, 1 - reliabilities, np.nan))
+
+
 def frontier_figure(points: pd.DataFrame, resources: int, objective: str) -> go.Figure:
     """From `frontier`'s rows, whose first columns are its one or two resources."""
-    across = points.columns[0]
+    across, heights = points.columns[0], points.objective.to_numpy()
+    if log := objective in ("reliability", "availability"):
+        heights, objective = chance_of_failure(heights), f"un{objective}"
     if resources == 1:
-        figure = blank(across, objective, 440)
+        figure = blank(across, objective, 440).update_yaxes(type="log" if log else "linear")
         figure.add_scatter(
             x=points[across],
-            y=points.objective,
+            y=heights,
             mode="lines+markers",
             line={"color": INK, "shape": "hv"},
             marker_size=6,
@@ -23,13 +33,15 @@ def frontier_figure(points: pd.DataFrame, resources: int, objective: str) -> go.
         )
     else:
         figure = blank(across, points.columns[1], 560)
-        bar = {"title": {"text": text(objective), "side": "right"}, "thickness": 14}
+        bar: dict[str, Any] = {"title": {"text": text(objective), "side": "right"}, "thickness": 14}
+        if log and len(powers := np.unique(np.rint(np.log10(heights[heights > 0])))) > 1:
+            bar |= {"tickvals": powers, "ticktext": [f"{10**power:g}" for power in powers]}
         figure.add_scatter(
             x=points[across],
             y=points.iloc[:, 1],
             mode="markers",
             marker={
-                "color": points.objective,
+                "color": np.log10(heights) if "tickvals" in bar else heights,
                 "colorscale": "Cividis",
                 "colorbar": bar,
                 "size": 5 if len(points) > 500 else 9,

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from rap_exp.laws.law import Rules
 from rap_exp.problem.design import NamedChoice
 from rap_exp.problem.doubts import listed
 from rap_exp.problem.problem import Problem
+from rap_exp.questions.answer import Answer
 from rap_exp.questions.result import Result, Status
 from rap_exp.ties import just_below
 from rap_exp.views.numbers import amount, chance, duration, figure, rounded
@@ -24,23 +26,54 @@ def part_name(name: str) -> str:
     return f"part {name}" if name.isdigit() else name
 
 
-def make_up(choice: NamedChoice) -> str:
-    words = [
-        " + ".join(f"{n} x {part_name(part)}" for part, n in choice["units"].items()) or "none"
-    ]
-    if choice.get("redundancy", "active") != "active" and sum(choice["units"].values()) > 1:
-        words.append(f"{choice['redundancy']} standby")
+def arrangement(choice: NamedChoice, rules: Rules | None) -> list[str]:
+    """What there is to say of a subsystem beside its units."""
+    units, found = sum(choice["units"].values()), []
+    if rules and rules.k > 1 and units:
+        found.append(f"{rules.k} of {units} needed")
+    if rules and rules.demand and units:
+        found.append(f"demand {amount(rules.demand)}")
+    if choice.get("redundancy", "active") != "active" and units > (rules.k if rules else 1):
+        found.append(f"{choice['redundancy']} standby")
     if repairmen := choice.get("repairmen"):
-        words.append("1 repairman" if repairmen == 1 else f"{repairmen} repairmen")
-    return ", ".join(words)
+        found.append("1 repairman" if repairmen == 1 else f"{repairmen} repairmen")
+    return found
 
 
-def achieved(problem: Problem, result: Result) -> str:
+def make_up(choice: NamedChoice, rules: Rules | None = None) -> str:
+    units = " + ".join(f"{n} x {part_name(part)}" for part, n in choice["units"].items())
+    return ", ".join([units or "none", *arrangement(choice, rules)])
+
+
+def differences(problem: Problem, one: Result, other: Result) -> list[list[str]]:
+    """A row for each subsystem that two designs differ in."""
+    a, b = one.design or {}, other.design or {}
+    specs = (spec for spec in problem.specs if a[spec.name] != b[spec.name])
+    return [[s.name, make_up(a[s.name], s.rules), make_up(b[s.name], s.rules)] for s in specs]
+
+
+def achieved(problem: Problem, result: Result, brief: bool = False) -> str:
     """The figure that the aim is about, whatever resource was minimised."""
     if problem.aim.objective_name == result.measure:
-        return chance(result.log_reliability or 0)
+        return chance(result.log_reliability or 0, brief)
     value = result.details.get("achieved", result.objective or 0)
-    return figure(value) if problem.aim.searchable else rounded(value)
+    return rounded(value) if brief or not problem.aim.searchable else figure(value)
+
+
+def life(answer: Answer) -> list[str]:
+    if answer.cut_short:
+        return ["Its MTTF could not be worked out within the limits."]
+    if answer.mttf is None or not answer.problem.aim.searchable:
+        return []
+    unit = (
+        " hours" if answer.problem.in_hours else ", in the unit of the mission time and the rates"
+    )
+    return [f"Its MTTF is {rounded(answer.mttf)}{unit}."]
+
+
+def measure_title(problem: Problem) -> str:
+    at = f" at that {problem.aim.objective_name.replace('mttf', 'MTTF')}" * problem.aim.moves_time
+    return problem.aim.measure.capitalize() + at
 
 
 def figures(problem: Problem, result: Result) -> str:
@@ -51,6 +84,8 @@ def figures(problem: Problem, result: Result) -> str:
     if aim.searchable:
         named["mean" if "mean" in details else result.measure] = chance(result.log_reliability or 0)
     words = [f"{name} {value}" for name, value in named.items()]
+    if not aim.searchable:
+        words[-1] = words[-1].replace("mttf", "MTTF") + " hours" * problem.in_hours
     if "nines" in details:
         words[-1] += f" ({details['nines']:.2f} nines)"
         words.append(f"down {duration(details['downtime_hours_a_year'])} a year")
@@ -80,12 +115,17 @@ def weakest(problem: Problem, result: Result) -> list[str]:
 
 
 def design_table(problem: Problem, result: Result) -> Table:
-    marked, timeless = set(weakest(problem, result)), not problem.aim.searchable
+    marked, design = set(weakest(problem, result)), result.design or {}
     rows = [
-        [name, make_up(choice), chance(result.subsystems[name]), "weakest" * (name in marked)]
-        for name, choice in (result.design or {}).items()
+        [
+            name,
+            make_up(design[name], rules),
+            chance(value, brief=True),
+            "weakest" * (name in marked),
+        ]
+        for (name, value), rules in zip(result.subsystems.items(), problem.rules, strict=True)
     ]
-    return ["Subsystem", "Parts", result.measure.capitalize() + " at the MTTF" * timeless, ""], rows
+    return ["Subsystem", "Parts", measure_title(problem), ""], rows
 
 
 def notes(problem: Problem, result: Result) -> list[str]:
@@ -95,6 +135,7 @@ def notes(problem: Problem, result: Result) -> list[str]:
         subsystem
         for subsystem, rules in zip(problem.subsystems, problem.rules, strict=True)
         if result.design
+        and subsystem.name not in (problem.fix or {})
         and sum(result.design[subsystem.name]["units"].values()) == rules.max_units > 1
     ]
     for own, setting in ((False, "--max-units"), (True, "the table's max_units")):

@@ -1,7 +1,7 @@
 """Figures as people read them. JSON keeps every digit."""
 
 import math
-from decimal import Decimal
+from decimal import ROUND_CEILING, Decimal
 
 
 def figure(value: float | None) -> str:
@@ -12,13 +12,27 @@ def figure(value: float | None) -> str:
     return f"{value:.{min(max(nines + 2, 10), 16)}g}"
 
 
-def chance(log_reliability: float) -> str:
-    failure = -math.expm1(log_reliability)
-    return f"1 - {failure:.4g}" if 0 < failure < 1e-7 else figure(math.exp(log_reliability))
+def chance(log_reliability: float, brief: bool = False) -> str:
+    """Brief, it has four digits of whichever is the smaller, the chance or its complement."""
+    works, fails = math.exp(log_reliability), -math.expm1(log_reliability)
+    if 0 < fails < 1e-7:
+        return f"1 - {fails:.4g}"
+    nines = -math.floor(math.log10(fails)) - 1 if 0 < fails < 0.1 else 0
+    return f"{works:.{nines + 4}g}" if brief else figure(works)
 
 
-def amount(value: float) -> str:
-    return f"{value:,.12g}"
+def sensible(value: float, up: bool = False) -> float:
+    """A computed amount to the hundredth, or to six digits. One that a person typed is kept."""
+    exact = Decimal(f"{value:.12g}")
+    if not value or not math.isfinite(value) or len(exact.normalize().as_tuple().digits) <= 9:
+        return float(exact)
+    last_place = Decimal(1).scaleb(max(min(exact.adjusted() - 5, -2), exact.adjusted() - 12))
+    return float(exact.quantize(last_place, ROUND_CEILING if up else None))
+
+
+def amount(value: float, up: bool = False) -> str:
+    """`up`, for an amount that must be enough."""
+    return f"{sensible(value, up):,.12g}"
 
 
 def less(a: float, b: float) -> float:

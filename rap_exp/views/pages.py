@@ -18,7 +18,7 @@ _OF_WORDS = (
     "parts",
     "resource",
     "status",
-    "one more unit buys",
+    "raising it by 1 buys",
 )
 
 

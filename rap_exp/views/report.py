@@ -36,7 +36,7 @@ def report_page(digest: Digest) -> str:
         drawn = ((panel, panel.draw(digest)) for panel in PANELS)
         page["panels"] = [(panel, _plot(figure)) for panel, figure in drawn if figure]
         if (best := digest.best_run()) is not None:
-            page["best"] = run_summary(best), block_diagram(json.loads(best.design))
+            page["best"] = run_summary(best), block_diagram(json.loads(best.design), best.options)
     for done in digest.tuning["rounds"] if digest.tuning else []:
         assert digest.tuning is not None
         plots = map(_plot, contours(done, digest.tuning["response"]))

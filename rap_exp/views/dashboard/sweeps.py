@@ -11,7 +11,14 @@ from rap_exp.results.dataset import Dataset
 from rap_exp.results.load import find_sweeps, is_sweep, load_failures
 from rap_exp.views.contours import contours
 from rap_exp.views.dashboard.server import RUNS_DIR
-from rap_exp.views.dashboard.widgets import loading_plotly, plot, reporting_errors, table, write
+from rap_exp.views.dashboard.widgets import (
+    drawing,
+    loading_plotly,
+    plot,
+    reporting_errors,
+    table,
+    write,
+)
 from rap_exp.views.diagram import block_diagram
 from rap_exp.views.digest import Digest, scored_runs
 from rap_exp.views.figures import PANELS, Panel
@@ -162,7 +169,7 @@ def _runs(digest: Digest) -> None:
     else:
         write(run_summary(run))
         if isinstance(run.design, str):
-            st.html(block_diagram(json.loads(run.design)))
+            drawing(block_diagram(json.loads(run.design), run.options))
     st.caption("To repeat it:")
     st.code(repeat_command(run), language=None, wrap_lines=True)
     table(runs[["seed", "status", "objective", "gap", "evaluations", "seconds"]])

@@ -1,5 +1,6 @@
 """Showing things in Streamlit. Its text elements read Markdown, so users' text goes as HTML."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from html import escape
@@ -16,6 +17,16 @@ _MOST_PLAIN_ROWS = 30
 
 def write(text: str, tag: str = "p") -> None:
     st.html(f'<{tag} style="margin: 0; overflow-wrap: anywhere">{escape(text)}</{tag}>')
+
+
+def as_label(text: str) -> str:
+    """For a widget's label, which can only be Markdown."""
+    return re.sub(r"([^\w\s]|_)", r"\\\1", text)
+
+
+def drawing(svg: str) -> None:
+    """`st.html` strips SVG. In Markdown, a line that opens with a div is left as it is."""
+    st.markdown(f"<div>{svg}</div>", unsafe_allow_html=True)
 
 
 def plot(figure: go.Figure) -> None:
@@ -51,4 +62,5 @@ def reporting_errors() -> Iterator[None]:
         yield
     except (InputError, ServiceError) as error:
         style = "background: #fdecea; color: #7a1c12; padding: .8rem; border-radius: .5rem"
+        style += "; white-space: pre-wrap; overflow-wrap: anywhere"
         st.html(f'<p role="alert" style="{style}">{escape(str(error))}</p>')

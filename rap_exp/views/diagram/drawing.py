@@ -1,0 +1,98 @@
+"""Pieces of SVG with a size. A piece is wired in at the middle of its left and right sides."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import NamedTuple
+
+LINE = 14.0  # the height of a line of text
+_MARGIN = 12
+_WIRE = 'fill="none" stroke="#444" stroke-width="1.3"'
+Point = tuple[float, float]
+
+
+class Drawing(NamedTuple):
+    width: float
+    height: float
+    body: str
+
+    def at(self, x: float, y: float) -> str:
+        return f'<g transform="translate({x:.1f} {y:.1f})">{self.body}</g>'
+
+    def around(self, x: float, y: float) -> str:
+        return self.at(x - self.width / 2, y - self.height / 2)
+
+
+def width_of(words: str) -> float:
+    """Generous, since the reader's font is not known."""
+    wide = (
+        1.8 if unicodedata.east_asian_width(c) in "WF" else 1.2 if c.isupper() else 1 for c in words
+    )
+    return 6.3 * sum(wide)
+
+
+def shortened(words: str, longest: int = 28) -> str:
+    return words if len(words) <= longest else f"{words[: longest - 9]}…{words[-8:]}"
+
+
+def safe(words: str) -> str:
+    """As text, on one line, and without what XML forbids."""
+    return escape(re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", words))
+
+
+def text(x: float, y: float, words: str, kind: str = "", anchor: str = "middle") -> str:
+    """Centred on y. The kinds are `label`, in bold, and `note`, in grey."""
+    look = {"label": ' font-weight="600"', "note": ' fill="#555"'}.get(kind, "")
+    place = f'x="{x:.1f}" y="{y + 3.8:.1f}" text-anchor="{anchor}"'
+    return f'<text class="{kind}" {place}{look}>{safe(words)}</text>'
+
+
+def box(x: float, y: float, width: float, height: float, kind: str = "block") -> str:
+    look = {
+        "block": 'fill="#e6f1f7" stroke="#0072B2"',
+        "spare": 'fill="white" stroke="#0072B2" stroke-dasharray="3 2"',
+        "absent": 'fill="white" stroke="#999" stroke-dasharray="2 3"',
+        "frame": 'fill="#fafafa" stroke="#ccc" rx="4"',
+    }[kind]
+    place = f'x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}"'
+    return f'<rect class="{kind}" {place} {look}/>'
+
+
+def wire(*points: Point, absent: bool = False) -> str:
+    look = _WIRE.replace("#444", "#bbb") + ' stroke-dasharray="2 3"' if absent else _WIRE
+    return f'<polyline points="{_listed(points)}" {look}/>'
+
+
+def arrow_head(x: float, y: float, leftward: bool = False) -> str:
+    back = x + (7 if leftward else -7)
+    return f'<polygon points="{_listed([(x, y), (back, y - 3.5), (back, y + 3.5)])}" fill="#444"/>'
+
+
+def dot(x: float, y: float, words: str, strong: bool = False) -> str:
+    """A junction with a few characters in it: a vote, or a site."""
+    half, fill = max(width_of(words) / 2 + 4, 10), "#ffe9b3" if strong else "white"
+    shape = f'x="{x - half:.1f}" y="{y - 10:.1f}" width="{2 * half:.1f}" height="20" rx="10"'
+    return f'<rect {shape} fill="{fill}" stroke="#444" stroke-width="1.3"/>{text(x, y, words)}'
+
+
+def _listed(points: Iterable[Point]) -> str:
+    return " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
+
+
+def as_svg(drawing: Drawing, notes: Sequence[str]) -> str:
+    """One line of SVG that stands alone or in a page, and shrinks to that page's width."""
+    width = max([drawing.width, *map(width_of, notes)]) + 2 * _MARGIN
+    below = drawing.height + 2 * _MARGIN
+    height = below + LINE * len(notes) + _MARGIN * bool(notes)
+    lines = (
+        text(_MARGIN, below + LINE * (n + 0.5), note, "note", "start")
+        for n, note in enumerate(notes)
+    )
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" class="rbd" role="img" width="{width:.0f}" '
+        f'viewBox="0 0 {width:.0f} {height:.0f}" style="max-width: 100%; height: auto" '
+        'font-family="Helvetica, Arial, sans-serif" font-size="11" fill="#222">'
+        f'<title>Block diagram</title><rect width="100%" height="100%" fill="white"/>'
+        f"{drawing.at(_MARGIN, _MARGIN)}{''.join(lines)}</svg>"
+    )

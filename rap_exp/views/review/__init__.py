@@ -1,0 +1,1 @@
+"""One offline page that an engineer can take into a design review."""
