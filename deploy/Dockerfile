@@ -6,6 +6,7 @@ RUN apt-get update && apt-get install -y --no-install-recommends wget && rm -rf 
 COPY pyproject.toml constraints.txt README.md LICENSE /source/
 COPY rap_exp /source/rap_exp
 COPY conf /source/conf
+COPY examples /source/examples
 RUN pip install --no-cache-dir --constraint /source/constraints.txt /source && rm -rf /source
 
 RUN useradd --create-home --uid 1000 rap

@@ -7,8 +7,9 @@ from pathlib import Path
 from rap_exp import __version__
 
 PACKAGE = Path(__file__).parent
-# A wheel carries conf/ inside the package; a checkout keeps it at the top.
+# A wheel carries conf/ and examples/ inside the package; a checkout keeps them at the top.
 CONF = PACKAGE / "conf" if (PACKAGE / "conf").is_dir() else PACKAGE.parent / "conf"
+EXAMPLES = CONF.with_name("examples")
 
 
 @cache
