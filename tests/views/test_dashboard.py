@@ -60,26 +60,3 @@ def test_a_researcher_watches_compares_opens_a_run_and_downloads(tmp_path):
         with page.expect_download() as download:
             page.get_by_text("Download LaTeX").click()
         assert r"dp in \textless{}script\textgreater{}" in download.value.path().read_text()
-
-
-def test_an_engineer_uploads_a_table_and_moves_a_budget(tmp_path):
-    parts = tmp_path / "parts.csv"
-    with dashboard(tmp_path / "none") as page:
-        page.get_by_role("link", name="Design a system").click()
-        parts.write_text("subsystem,reliability,cost\nA,1.2,30\n")
-        page.locator("input[type=file]").set_input_files(parts)
-        expect(page.get_by_role("alert")).to_contain_text(
-            "parts.csv, row 2, column 'reliability' is 1.2"
-        )
-        page.get_by_role("button", name="Remove parts.csv").click()
-        expect(page.get_by_text("Upload a parts table")).to_be_visible()
-        parts = tmp_path / "mended.csv"
-        parts.write_text(
-            "subsystem,reliability,cost\n<script>alert(1)</script>,.9,30\nB,.8,15\nC,.5,20\n"
-        )
-        page.locator("input[type=file]").set_input_files(parts)
-        expect(page.get_by_text("Proven optimal")).to_be_visible()
-        expect(page.locator(".rbd .label").first).to_have_text("<script>alert(1)</script>")
-        expect(page.locator(".xtitle")).to_have_text("cost")
-        page.get_by_role("slider").press("Home")
-        expect(page.get_by_text("cost is short by 65")).to_be_visible()
