@@ -23,8 +23,10 @@ def load_numba_without_blas() -> None:
 
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
-    """Say so, once, if Numba has to compile: it is the only slow start that a user will see."""
+    """Compile as little as will do, and say so once: it is the only slow start that a user sees."""
     from numba.core import event
+
+    from rap_exp.cli.interpreting import interpreting_light_work
 
     class Announcer(event.Listener):
         said = False
@@ -34,10 +36,10 @@ def announcing_compilation() -> Iterator[None]:
                 "rap_exp"
             ):
                 self.said = True
-                remark("Compiling the solver. This happens once, and takes some seconds.")
+                remark("Compiling the solver as far as this problem needs it. That is kept.")
 
         def on_end(self, ended: Any) -> None:
             pass
 
-    with event.install_listener("numba:compile", Announcer()):
+    with event.install_listener("numba:compile", Announcer()), interpreting_light_work():
         yield

@@ -1,0 +1,67 @@
+"""Compiling only the kernels that a command's problem needs.
+
+Numba takes about half a second over a kernel, and on a small table most of them have a few
+milliseconds' work even as plain Python. So one that is not in the cache is interpreted until it has
+had a fair amount to do. Sweeps never do this: they compile first, and time compiled code.
+"""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numba.core.dispatcher import Dispatcher
+
+# These give the same results either way: none rests on how an integer overflows.
+_INTERPRETABLE = ("rap_exp.methods.knapsack.", "rap_exp.models.mixes", "rap_exp.models.pareto")
+_PATIENCE = 0.05  # seconds, for each kernel
+_MOST_NUMBERS = 40_000  # in a call's arrays: with more, that one call could outlast the patience
+
+
+@contextmanager
+def interpreting_light_work() -> Iterator[None]:
+    """A dispatcher with no code for its arguments calls what `_compile_for_args` gives it."""
+    compile_for = getattr(Dispatcher, "_compile_for_args", None)
+    spent: dict[Dispatcher, float] = defaultdict(float)
+    within = [0.0]  # for each call under way, the seconds in other kernels
+
+    def timed(kernel: Dispatcher, function: Callable[..., Any], *arguments: Any) -> Any:
+        within.append(0.0)
+        started = time.process_time()
+        try:
+            with np.errstate(all="ignore"):
+                return function(*arguments)
+        finally:
+            seconds = time.process_time() - started
+            spent[kernel] += seconds - within.pop()
+            within[-1] += seconds
+
+    def code_for(kernel: Dispatcher, *arguments: Any) -> Any:
+        assert compile_for is not None
+        if not kernel.py_func.__module__.startswith(_INTERPRETABLE):
+            return compile_for(kernel, *arguments)
+        if kernel.targetoptions.get("inline") == "always":  # a step of an interpreted kernel
+            return kernel.py_func
+        numbers = sum(getattr(argument, "size", 1) for argument in arguments)
+        if spent[kernel] > _PATIENCE or numbers > _MOST_NUMBERS or _is_cached(kernel):
+            return timed(kernel, compile_for, kernel, *arguments)
+        return partial(timed, kernel, kernel.py_func)
+
+    if compile_for is None:
+        yield
+        return
+    Dispatcher._compile_for_args = code_for
+    try:
+        yield
+    finally:
+        del Dispatcher._compile_for_args  # it is inherited
+
+
+@cache
+def _is_cached(kernel: Dispatcher) -> bool:
+    name = f"{kernel.py_func.__module__.rpartition('.')[2]}.{kernel.py_func.__qualname__}"
+    return any(Path(kernel.stats.cache_path).glob(f"{name}-*.nbi"))
