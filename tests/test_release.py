@@ -21,6 +21,7 @@ def folder(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "tests" / "data" / "release", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "sampling", raising=False)  # another test's
     return tmp_path
 
 

@@ -54,14 +54,14 @@ def interpreting_light_work() -> Iterator[None]:
     if compile_for is None:
         yield
         return
-    Dispatcher._compile_for_args = code_for
+    Dispatcher._compile_for_args = code_for  # type: ignore[attr-defined]
     try:
         yield
     finally:
-        del Dispatcher._compile_for_args  # it is inherited
+        del Dispatcher._compile_for_args  # type: ignore[attr-defined]  # it is inherited
 
 
 @cache
 def _is_cached(kernel: Dispatcher) -> bool:
     name = f"{kernel.py_func.__module__.rpartition('.')[2]}.{kernel.py_func.__qualname__}"
-    return any(Path(kernel.stats.cache_path).glob(f"{name}-*.nbi"))
+    return any(Path(kernel.stats.cache_path or "").glob(f"{name}-*.nbi"))

@@ -158,7 +158,7 @@ def _within(seconds: float, ask: Callable[[Any, Dp], WhatIf], cases: list[Any]) 
         if (left := deadline - clock.now()) <= 0:
             break
         try:
-            answers.append(ask(case, Dp(time_limit=max(left, seconds / 2))))
+            answers.append(ask(case, Dp(time_limit=min(max(left, seconds / 2), 1e9))))
         except LimitError:
             break
     return Asked(answers, len(cases))

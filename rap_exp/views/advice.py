@@ -6,7 +6,7 @@ from rap_exp.problem.problem import Problem
 from rap_exp.questions import advice
 from rap_exp.questions.result import Result, Status
 from rap_exp.views.design import Table, achieved, figures, headline, notes
-from rap_exp.views.numbers import amount, less
+from rap_exp.views.numbers import amount, less, times
 
 
 def gain(problem: Problem, result: Result, on: Result) -> str:
@@ -19,7 +19,8 @@ def gain(problem: Problem, result: Result, on: Result) -> str:
     before, after = (-math.expm1(each.log_reliability or 0) for each in (on, result))
     better = before - after if before < 0.5 else result.objective - on.objective
     fewer = "fewer failures" if result.measure == "reliability" else "less downtime"
-    return f"{better:+.3g} in {result.measure}, {100 * better / before:.3g}% {fewer}"
+    share = times(before / after) if 0 < 100 * after < before else f"{100 * better / before:.3g}%"
+    return f"{better:+.3g} in {result.measure}, {share} {fewer}"
 
 
 def budget_table(problem: Problem, result: Result, margins: dict[str, advice.Margin]) -> Table:

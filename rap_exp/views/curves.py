@@ -7,30 +7,40 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rap_exp.views.style import INK, blank, text
+from rap_exp.views.trade_off import TradeOff
 
+_MARKERS = ({"symbol": "star", "size": 16, "color": "#D55E00"}, {"size": 10, "color": "#222222"})
 _LINES = (("#0072B2", "solid"), ("#E69F00", "dash"), ("#009E73", "dot"), ("#000000", "dashdot"))
 
 
-def chance_of_failure(reliabilities: np.ndarray) -> np.ndarray:
-    """For a logarithmic axis, which has no place for what rounds to 0."""
-    return np.asarray(np.where(reliabilities < 1, 1 - reliabilities, np.nan))
+def trade_off_figure(found: TradeOff) -> go.Figure:
+    figure = _steps(found.across, found.up, found.points, found.log)
+    for (name, (x, y)), marker in zip(found.marked.items(), _MARKERS, strict=False):
+        figure.add_scatter(x=[x], y=[y], mode="markers", marker=marker, name=name)
+    figure.update_layout(legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"})
+    return figure.update_xaxes(exponentformat="none", separatethousands=True)
+
+
+def _steps(across: str, up: str, points: np.ndarray, log: bool) -> go.Figure:
+    figure = blank(across, up, 440).update_yaxes(type="log" if log else "linear")
+    line = {"color": INK, "shape": "hv"}
+    return figure.add_scatter(
+        x=points[:, 0],
+        y=points[:, 1],
+        mode="lines+markers",
+        line=line,
+        marker_size=6,
+        name="proven optima",
+    )
 
 
 def frontier_figure(points: pd.DataFrame, resources: int, objective: str) -> go.Figure:
     """From `frontier`'s rows, whose first columns are its one or two resources."""
     across, heights = points.columns[0], points.objective.to_numpy()
     if log := objective in ("reliability", "availability"):
-        heights, objective = chance_of_failure(heights), f"un{objective}"
+        heights, objective = np.where(heights < 1, 1 - heights, np.nan), f"un{objective}"
     if resources == 1:
-        figure = blank(across, objective, 440).update_yaxes(type="log" if log else "linear")
-        figure.add_scatter(
-            x=points[across],
-            y=heights,
-            mode="lines+markers",
-            line={"color": INK, "shape": "hv"},
-            marker_size=6,
-            name="",
-        )
+        figure = _steps(across, objective, np.column_stack([points[across], heights]), log)
     else:
         figure = blank(across, points.columns[1], 560)
         bar: dict[str, Any] = {"title": {"text": text(objective), "side": "right"}, "thickness": 14}

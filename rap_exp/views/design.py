@@ -76,13 +76,14 @@ def measure_title(problem: Problem) -> str:
     return problem.aim.measure.capitalize() + at
 
 
-def figures(problem: Problem, result: Result) -> str:
+def figures(problem: Problem, result: Result, brief: bool = False) -> str:
     """The objective, and the model's other figures."""
     aim, details = problem.aim, result.details
     named = {problem.minimize: amount(result.objective or 0)} if problem.minimize else {}
-    named[aim.objective_name] = achieved(problem, result)
+    named[aim.objective_name] = achieved(problem, result, brief)
     if aim.searchable:
-        named["mean" if "mean" in details else result.measure] = chance(result.log_reliability or 0)
+        name = "mean" if "mean" in details else result.measure
+        named[name] = chance(result.log_reliability or 0, brief)
     words = [f"{name} {value}" for name, value in named.items()]
     if not aim.searchable:
         words[-1] = words[-1].replace("mttf", "MTTF") + " hours" * problem.in_hours

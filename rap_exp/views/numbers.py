@@ -49,3 +49,14 @@ def duration(hours: float) -> str:
         if hours >= 2 * size:
             return f"{hours / size:.3g} {unit}"
     return f"{hours * 3600:.3g} seconds"
+
+
+def times(ratio: float) -> str:
+    for word, size in (("", 1), (" million", 1e6), (" billion", 1e9)):
+        if (shown := float(f"{ratio / size:.3g}")) < (1000 if word else 1e6):
+            return f"{shown:,g}{word} times"
+    return f"{ratio:.2g} times"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

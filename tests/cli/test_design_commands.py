@@ -1,13 +1,16 @@
 """The engineer's commands, on cases of the kinds that people ask about."""
 
 import json
+import os
 import subprocess
 import sys
+from functools import partial
 
 import openpyxl
 import pandas as pd
 import pytest
 
+from rap_exp.methods.dp import Dp
 from tests.support.in_process import cli
 from tests.support.machine import DATA, EXAMPLES, command
 
@@ -205,13 +208,21 @@ def test_the_parts_table_is_never_written_over(table):
     assert parts.read_text() == THREE
 
 
-def test_only_the_first_run_says_that_it_is_compiling(table, tmp_path):
-    arguments, cache = (
-        ("solve", table(THREE), "--budget", "cost=105"),
-        {"NUMBA_CACHE_DIR": str(tmp_path)},
-    )
-    assert "Compiling" in command(*arguments, env=cache)
-    assert "Compiling" not in command(*arguments, env=cache)
+def test_a_small_table_compiles_nothing_and_gets_the_compiled_answer(tmp_path):
+    arguments = ("solve", EXAMPLES / "pump_station.csv", "--budget", "cost=12000", "--max-units", 3)
+    first = command(*arguments, env={"NUMBA_CACHE_DIR": str(tmp_path)})
+    assert not list(tmp_path.rglob("*.nbc"))
+    Dp().compile()
+    assert first == cli(*arguments).out
+
+
+def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
+    program = "from rap_exp.cli.compiling import announcing_compilation as a\n"
+    program += "from rap_exp.models.pareto import np, undominated\n"
+    program += "with a(): undominated(np.arange(50_000.0)[:, None])"
+    run = partial(subprocess.run, [sys.executable, "-c", program], capture_output=True, check=True)
+    cache = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert [b"Compiling" in run(env=cache).stderr for _ in range(2)] == [True, False]
 
 
 def test_solving_imports_none_of_the_pipeline(table):

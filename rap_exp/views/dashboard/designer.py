@@ -1,27 +1,24 @@
 """The engineer's page: from a parts table to the best design, its frontier and its review."""
 
-import math
-
 import pandas as pd
 import streamlit as st
 
-from rap_exp import clock
 from rap_exp.errors import InputError, LimitError
 from rap_exp.files import csv_text
 from rap_exp.problem.problem import Problem
 from rap_exp.questions import advice
 from rap_exp.questions.answer import Answer
-from rap_exp.questions.frontier import frontier
 from rap_exp.questions.result import Result, Status
 from rap_exp.questions.solve import evaluate, solve
 from rap_exp.views import design as words
 from rap_exp.views.advice import budget_table, gain, why_nothing
 from rap_exp.views.bill import bill_of_materials
-from rap_exp.views.curves import frontier_figure
+from rap_exp.views.curves import trade_off_figure
 from rap_exp.views.dashboard import asking, upload
 from rap_exp.views.dashboard.widgets import drawing, plot, reporting_errors, table, write
 from rap_exp.views.diagram import MOST_IN_A_FILE, diagram
 from rap_exp.views.review.page import Origin, review
+from rap_exp.views.trade_off import main_resource, trade_off
 
 _SECONDS = 10  # for each of the solve, the advice and the frontier
 _FRONTIER_POINTS = 150
@@ -99,7 +96,7 @@ def _show(answer: Answer, present: Result | None, origin: Origin) -> None:
         st.subheader("Beside the present design", anchor=False)
         better = gain(problem, result, present)
         write(
-            f"It has {words.figures(problem, present)}."
+            f"It has {words.figures(problem, present, brief=True)}."
             + f" Against that, this is {better}." * bool(better)
         )
         for fault in present.faults:
@@ -111,33 +108,18 @@ def _show(answer: Answer, present: Result | None, origin: Origin) -> None:
             )
         )
     if problem.resources and result.status is Status.OPTIMAL:
-        st.subheader("Frontier", anchor=False)
-        first = [problem.minimize] if problem.minimize else []
-        _show_frontier(
-            problem, result, st.selectbox("Against", list(dict.fromkeys([*first, *problem.budget])))
-        )
+        _show_frontier(problem, {"this design": result} | ({"present": present} if present else {}))
 
 
-def _show_frontier(problem: Problem, result: Result, resource: str) -> None:
-    used, name = (result.usage or {})[resource], problem.aim.objective_name
-    top = 1.5 * abs(problem.budget.get(resource, used)) or 1.0
+def _show_frontier(problem: Problem, designs: dict[str, Result]) -> None:
+    st.subheader("Frontier", anchor=False)
+    resource = st.selectbox(
+        "Against", list(dict.fromkeys([main_resource(problem), *problem.resources]))
+    )
     try:
-        with clock.limited(_SECONDS):
-            points = frontier(
-                problem.with_budget({resource: top}), resource, {resource: top / _FRONTIER_POINTS}
-            )
+        found = trade_off(problem, designs, resource, _FRONTIER_POINTS, _SECONDS)
     except LimitError:
         write("This problem is too large to trace here. Use rap-exp frontier.")
         return
-    figure, star = (
-        frontier_figure(points, 1, name),
-        {"symbol": "star", "size": 16, "color": "#D55E00"},
-    )
-    height = result.details.get("achieved", result.objective)
-    height = -math.expm1(result.log_reliability or 0) if name == result.measure else height
-    figure.add_scatter(x=[used], y=[height], marker=star, name="this design")
-    st.caption(
-        f"Up to {_FRONTIER_POINTS} proven optima, with the other budgets as set. "
-        "The star is the design above."
-    )
-    plot(figure)
+    st.caption("Proven optima, with the other budgets as set.")
+    plot(trade_off_figure(found))

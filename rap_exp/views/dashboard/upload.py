@@ -14,6 +14,8 @@ from rap_exp.errors import InputError
 from rap_exp.installation import EXAMPLES
 from rap_exp.parts.table import Parts
 from rap_exp.reading import read_parts
+from rap_exp.reading.headers import NOTE, RESOURCE
+from rap_exp.reading.vocabulary import MEANINGS, UNSETTLED
 from rap_exp.views.dashboard.widgets import as_label, write
 
 SUFFIXES = ["csv", "tsv", "txt", "md", "xlsx", "xlsm", "xlsb", "xls", "ods", "yaml", "yml"]
@@ -88,15 +90,38 @@ def parts_in(file: File, how: dict[str, Any]) -> Parts:
 
 
 def offer_answers(file: File, messages: Iterable[str]) -> None:
-    """A button for each option that a question or a caution says would settle it."""
+    """A button for each option that a question or a caution names, and a list of other meanings."""
     found = (match for message in messages for match in _OPTION.finditer(message))
     options = dict.fromkeys((match[1], _value(match[2])) for match in found)
-    with st.container(horizontal=True):
+    headers = [value.rpartition("=")[0] for name, value in options if name == "column"]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         for n, (name, value) in enumerate(options):
-            header, _, meaning = value.rpartition("=")
-            label = f"{header} is {meaning}" if name == "column" else f"The {name} is {value}"
-            label = f"Leave out {header}" if name == "column" and meaning == "note" else label
-            st.button(as_label(label), f"answer {n}", on_click=_answer, args=(file, name, value))
+            label = as_label(_in_words(name, value))
+            st.button(label, f"answer {n}", on_click=_answer, args=(file, name, value))
+        for header in dict.fromkeys(headers):
+            st.selectbox(
+                as_label(f"Or {header} is"),
+                [*(name for name in MEANINGS if name not in UNSETTLED), RESOURCE, NOTE],
+                None,
+                key=_key(f"meaning of {header}", file),
+                on_change=_chosen,
+                args=(file, header),
+                width=260,
+            )
+
+
+def _in_words(name: str, value: str) -> str:
+    header, _, meaning = value.rpartition("=")
+    if name == "column":
+        return f"Leave out {header}" if meaning == NOTE else f"{header} is {meaning}"
+    if name == "decimal":
+        return f"The decimal mark is a {'comma' if value == ',' else 'point'}"
+    return f"The {name} is {value}"
+
+
+def _chosen(file: File, header: str) -> None:
+    if meaning := st.session_state[_key(f"meaning of {header}", file)]:
+        _answer(file, "column", f"{header}={meaning}")
 
 
 def _value(written: str) -> str:
@@ -105,8 +130,10 @@ def _value(written: str) -> str:
 
 
 def _answer(file: File, name: str, value: str) -> None:
-    earlier = st.session_state.get(_key(name, file), "") if name == "column" else ""
-    st.session_state[_key(name, file)] = f"{earlier}\n{value}".strip()
+    """A header's new meaning takes the place of an earlier one."""
+    earlier = st.session_state.get(_key(name, file), "").splitlines() if name == "column" else []
+    kept = [line for line in earlier if line.rpartition("=")[0] != value.rpartition("=")[0]]
+    st.session_state[_key(name, file)] = "\n".join([*kept, value])
 
 
 def _key(name: str, file: File) -> str:

@@ -43,7 +43,8 @@ def _of_blocks(
 ) -> str:
     entries, notes = list(design.items()), []
     root = system.written or system.root
-    if system.arrows is not None and not _is_nested(root) and len(design) <= most:
+    whole = _is_nested(root) and len(set(leaves(root))) == len(design)
+    if system.arrows is not None and not whole and len(design) <= most:
         tags = [tag(*entry, own) for entry, own in zip(entries, rules, strict=True)]
         return as_svg(arrows.draw(system.arrows, tags), [])
     factors = list(root.members) if isinstance(root, Block) and root.is_series else [root]

@@ -30,9 +30,9 @@ def assumptions(problem: Problem) -> list[str]:
     if problem.specs[0].long_run:
         lines.append("Availability is the long-run share of time, with repair going on while down.")
     caps = sorted({rules.max_units for rules in problem.rules})
-    most = f"{caps[0]} to {caps[-1]}" if len(caps) > 1 else caps[0]
+    most = f"from {caps[0]} to {caps[-1]}" if len(caps) > 1 else caps[0]
     mixed = "of any of its parts" if problem.mixing else "all of one part"
-    lines.append(f"A subsystem has at most {most} units, {mixed}.")
+    lines.append(f"The cap on a subsystem's units is {most}, {mixed}.")
     if problem.held:
         lines.append(
             f"Held as they are: {listed(problem.subsystems[i].name for i in problem.held)}."

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from rap_exp.views.diagram.drawing import shortened
+from rap_exp.views.trade_off import TradeOff
 
 _STYLE: Any = {
     "svg.fonttype": "none",
@@ -27,10 +28,8 @@ _STYLE: Any = {
 _LOOKS = (("#D55E00", "*", "-", 13), ("#222222", "o", "--", 6))  # the design, and the other
 
 
-def frontier_chart(
-    points: np.ndarray, marked: dict[str, tuple[float, float]], across: str, up: str, log: bool
-) -> str:
-    """Each of `points` is an amount of the resource and the best that it buys."""
+def frontier_chart(found: TradeOff) -> str:
+    across, up, log, points, marked = found
     with rc_context(_STYLE):
         axes = _axes(across, up)
         axes.plot(

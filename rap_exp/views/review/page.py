@@ -4,28 +4,27 @@ import hashlib
 import math
 from contextlib import suppress
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from rap_exp import __version__, clock
-from rap_exp.errors import InputError, LimitError
+from rap_exp.errors import LimitError
 from rap_exp.problem.problem import Problem
 from rap_exp.questions import advice, what_if
 from rap_exp.questions.answer import Answer
-from rap_exp.questions.frontier import frontier
 from rap_exp.questions.result import Result, Status
 from rap_exp.views import design as words
 from rap_exp.views.advice import budget_table, gain, verdict
 from rap_exp.views.bill import bill_of_materials
-from rap_exp.views.curves import chance_of_failure
 from rap_exp.views.diagram import diagram
-from rap_exp.views.numbers import amount, chance, duration, rounded
+from rap_exp.views.numbers import amount, chance, counted, duration, rounded
 from rap_exp.views.pages import render
 from rap_exp.views.review import what_ifs
 from rap_exp.views.review.assumptions import assumptions
 from rap_exp.views.review.charts import frontier_chart, survival_chart
 from rap_exp.views.review.what_ifs import MOST_ROWS, Listing
+from rap_exp.views.trade_off import main_resource, trade_off
 
 _MOST_BILL_LINES = 120
 _FRONTIER_POINTS = 40
@@ -46,7 +45,10 @@ def review(answer: Answer, optimum: Result | None, present: Result | None, origi
     problem, result = answer.problem, answer.result
     assert result.design is not None
     optimum = optimum if optimum and optimum.design else None
-    other, other_name = (optimum, "optimum") if result is present else (present, "present design")
+    proven = optimum if optimum and optimum.status is Status.OPTIMAL else None
+    other, other_name = (present, "present design")
+    if result is present:
+        other, other_name = optimum, "optimum" if proven else "best design found"
     effort = optimum.seconds + optimum.setup_seconds if optimum else 0
     seconds = min(max(_SECONDS, 8 * effort), 5 * _SECONDS)
     values = np.array(list(result.subsystems.values()))
@@ -67,8 +69,9 @@ def review(answer: Answer, optimum: Result | None, present: Result | None, origi
         other=other_name,
         importance=_importance(problem, result, shares, order),
         over_time=_over_time(answer, designs),
-        frontier=optimum and _frontier(problem, designs, seconds),
-        **_what_ifs(problem, result, optimum, present, order, seconds),
+        frontier=proven and problem.resources and _frontier(problem, designs, seconds),
+        what_if=proven and _what_ifs(problem, result, proven, present, order, seconds),
+        unproven=optimum and not proven,
         read=origin.read,
         assumptions=assumptions(problem),
         hashes={
@@ -92,8 +95,9 @@ def _finding(answer: Answer, optimum: Result | None, present: Result | None) -> 
             lines.append("No design within the budgets and the caps on units is better.")
         if present:
             better = gain(problem, result, present)
-            lines.append(f"The present design has {words.figures(problem, present)}.")
+            lines.append(f"The present design has {words.figures(problem, present, brief=True)}.")
             lines += [f"Against that, this is {better}."] * bool(better)
+            lines += [f"In the present design, {fault}." for fault in present.faults[:3]]
     if (weakest := words.weakest(problem, result)) and len(weakest) < 4:
         lines.append(
             f"{' and '.join(weakest)} contribute{'s' * (len(weakest) == 1)} most to failure."
@@ -171,68 +175,38 @@ def _over_time(answer: Answer, designs: dict[str, Result]) -> str | None:
     return None
 
 
-def _frontier(
-    problem: Problem, designs: dict[str, Result], seconds: float
-) -> dict[str, str] | None:
-    if not problem.resources:
-        return None
-    resource = problem.minimize or next(
-        (r for r in problem.budget if r.startswith("cost")), next(iter(problem.budget))
-    )
-    used = [(each.usage or {})[resource] for each in designs.values()]
-    top = max(used) + (0.4 * abs(max(used)) or 1)
-    chance_like = problem.aim.objective_name == problem.aim.measure
+def _frontier(problem: Problem, designs: dict[str, Result], seconds: float) -> dict[str, str]:
     try:
-        with clock.limited(seconds):
-            points = frontier(
-                problem.with_budget({resource: top}),
-                resource,
-                {resource: abs(top) / _FRONTIER_POINTS},
-            )
-    except (LimitError, InputError):
+        found = trade_off(problem, designs, main_resource(problem), _FRONTIER_POINTS, seconds)
+    except LimitError:
         return {"remark": f"Left out, as it takes over {seconds:.0f} s. rap-exp frontier gives it."}
-    heights = chance_of_failure(points.objective.to_numpy()) if chance_like else points.objective
-    marked = {
-        name: (
-            x,
-            -math.expm1(each.log_reliability or 0)
-            if chance_like
-            else each.details.get("achieved", each.objective or 0),
-        )
-        for (name, each), x in zip(designs.items(), used, strict=True)
-    }
-    up = f"un{problem.aim.measure}" if chance_like else problem.aim.objective_name
-    chart = frontier_chart(
-        np.column_stack([points[resource], heights]), marked, resource, up, chance_like
-    )
     others = " The other budgets stay as they are." * (len(problem.resources) > 1)
     return {
-        "chart": chart,
-        "remark": f"{len(points)} designs, each proven the best for what it uses.{others}",
+        "chart": frontier_chart(found),
+        "remark": f"{counted(len(found.points), 'design')}, each proven the best for what it uses."
+        + others,
     }
 
 
 def _what_ifs(
     problem: Problem,
     result: Result,
-    optimum: Result | None,
+    optimum: Result,
     present: Result | None,
     order: list[int],
     seconds: float,
-) -> dict[str, Any]:
-    found: dict[str, Listing | None] = dict.fromkeys(("without", "holding", "regrets"))
-    if not (optimum and optimum.design and result.design):
-        return found
+) -> dict[str, Listing]:
+    assert result.design and optimum.design
+    found = {}
     if (asked := what_if.doing_without(problem, result.design, order, seconds)).questions:
-        found["without"] = what_ifs.costs(problem, optimum, asked, "Without, Instead")
+        found["without"] = what_ifs.costs(problem, optimum, asked, ["Without", "Instead"])
     if present and present.design:
         names = [problem.subsystems[i].name for i in order if i not in problem.held]
         differing = [name for name in names if present.design[name] != optimum.design[name]]
         if (asked := what_if.holding(problem, present.design, differing, seconds)).questions:
-            found["holding"] = what_ifs.costs(problem, optimum, asked, "Held at")
-    if (
-        not result.faults
-        and (asked := what_if.regrets(problem, result.design, order, seconds)).questions
-    ):
-        found["regrets"] = what_ifs.regrets(problem, asked, 12)
+            found["holding"] = what_ifs.costs(problem, optimum, asked, ["Held at"])
+    if not result.faults:
+        asked = what_if.regrets(problem, result.design, order, seconds)
+        if asked.questions:
+            found["regrets"] = what_ifs.regrets(problem, result, optimum, asked)
     return found

@@ -8,9 +8,10 @@ from rap_exp.questions import advice
 from rap_exp.questions.result import Result, Status
 from rap_exp.questions.what_if import Asked, WhatIf
 from rap_exp.views.design import achieved, make_up, part_name
-from rap_exp.views.numbers import amount, less
+from rap_exp.views.numbers import amount, counted, less, times
 
 MOST_ROWS = 25
+_MOST_REGRETS = 12
 
 
 class Listing(NamedTuple):
@@ -57,9 +58,7 @@ def loss(problem: Problem, result: Result, than: Result) -> str:
     if share == math.inf:
         return f"{failures} where there were none"
     return (
-        f"{100 * share:.3g}% more {failures}"
-        if share < 1
-        else f"{1 + share:.3g} times the {failures}"
+        f"{100 * share:.3g}% more {failures}" if share < 1 else f"{times(1 + share)} the {failures}"
     )
 
 
@@ -75,7 +74,7 @@ def _left_out(asked: Asked, listed: int, unlisted: str) -> str:
     return " ".join(remarks)
 
 
-def costs(problem: Problem, optimum: Result, asked: Asked, what: str) -> Listing:
+def costs(problem: Problem, optimum: Result, asked: Asked, what: list[str]) -> Listing:
     def row(each: WhatIf) -> list[str]:
         instead = make_up(each.best.design[each.subsystem]) if each.best.design else ""
         changed = [part_name(each.part), instead] if each.part else [instead]
@@ -89,11 +88,11 @@ def costs(problem: Problem, optimum: Result, asked: Asked, what: str) -> Listing
     dearest = sorted(asked.answers, key=lambda each: -_worse(problem, each.best, optimum))[
         :MOST_ROWS
     ]
-    header = ["Subsystem", *what.split(", "), f"Best {problem.objective}", "That costs"]
+    header = ["Subsystem", *what, f"Best {problem.objective}", "That costs"]
     return Listing(header, list(map(row, dearest)), _left_out(asked, len(dearest), "cost less"))
 
 
-def regrets(problem: Problem, asked: Asked, most: int) -> Listing:
+def regrets(problem: Problem, result: Result, optimum: Result, asked: Asked) -> Listing:
     scored = [
         (_worse(problem, each.same, each.best), each, each.same)
         for each in asked.answers
@@ -109,10 +108,12 @@ def regrets(problem: Problem, asked: Asked, most: int) -> Listing:
             objective(problem, each.best),
             loss(problem, same, each.best),
         ]
-        for _, each, same in worst[:most]
+        for _, each, same in worst[:_MOST_REGRETS]
     ]
     proven = sum(share == 0 and each.best.status is Status.OPTIMAL for share, each, _ in scored)
-    remark = f"It stays the proven optimum in {proven:,} of the {len(scored):,} cases solved. "
-    remark += _left_out(asked, len(scored) - len(worst[most:]), "have a smaller regret")
+    remark = f"It is the proven optimum in {proven:,} of {counted(len(scored), 'case')} solved. "
+    if _worse(problem, result, optimum):
+        remark += f"With the data as stated its regret is {loss(problem, result, optimum)}. "
+    remark += _left_out(asked, len(scored) - len(worst[_MOST_REGRETS:]), "have a smaller regret")
     header = ["Subsystem", "Part", "If it fails", "This design", "Best design", "Regret"]
     return Listing(header, rows, remark)
