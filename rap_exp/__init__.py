@@ -14,6 +14,7 @@ sys.meta_path.insert(0, Forwarder())  # first, or a folder that an update left b
 
 if TYPE_CHECKING:
     from rap_exp.errors import InputError as InputError
+    from rap_exp.methods.effort import Effort as Effort
     from rap_exp.methods.method import Method as Method
     from rap_exp.methods.method import Outcome as Outcome
     from rap_exp.methods.search import Search as Search
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "CautionWarning": "problem.doubts",
     "Choice": "problem.choice",
+    "Effort": "methods.effort",
     "InputError": "errors",
     "Method": "methods.method",
     "Model": "models.model",

@@ -29,6 +29,8 @@ class Dp(Method):
     """Proves the optimum. At a limit it returns its best design with a proven bound."""
 
     stochastic: ClassVar[bool] = False
+    is_exact: ClassVar[bool] = True
+    one_evaluation: ClassVar[str] = "one partial design or one box of the search"
     any_structure: ClassVar[bool] = True
     keeps_fixed: ClassVar[bool] = True
 

@@ -17,6 +17,7 @@ from rap_exp.problem.problem import Problem
 
 class Greedy(Method):
     stochastic: ClassVar[bool] = False
+    one_evaluation: ClassVar[str] = "one unit considered for adding"
 
     balances: int = Field(default=11, ge=1, le=1000)  # how many values of a, from 0 to 1, to try
 

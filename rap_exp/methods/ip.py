@@ -18,6 +18,8 @@ _LARGEST_COST = 1e6
 
 class Ip(Method):
     stochastic: ClassVar[bool] = False
+    is_exact: ClassVar[bool] = True
+    one_evaluation: ClassVar[str] = "one integer program solved"
     keeps_fixed: ClassVar[bool] = True
 
     def prepare(self, model: Model) -> None:

@@ -16,6 +16,7 @@ class MaxMin(Method):
     """Make the weakest subsystem as strong as possible, fix it, and repeat on the rest."""
 
     stochastic: ClassVar[bool] = False
+    one_evaluation: ClassVar[str] = "one integer program solved"
 
     def unsupported(self, problem: Problem) -> str | None:
         return needs_plain_redundancy(problem)

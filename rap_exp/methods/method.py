@@ -31,6 +31,8 @@ class Method(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     stochastic: ClassVar[bool] = True  # a deterministic method runs once, whatever the seeds
+    is_exact: ClassVar[bool] = False  # an exact method is not bound by an effort
+    one_evaluation: ClassVar[str] = "whatever the method counts, which it does not state"
     revision: ClassVar[int] = 1  # raise it when results change, so that sweeps run it again
     any_structure: ClassVar[bool] = False  # if not, it is skipped unless the system is a series
     keeps_fixed: ClassVar[bool] = False  # as any does that takes its designs from the menus

@@ -1,6 +1,7 @@
 """Coit and Konak's (2006) first multiple weighted objectives heuristic."""
 
 import math
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from rap_exp.models.model import Model
 
 class Mwo1(Weighted):
     """From the greedy design, raise every floor to the weakest subsystem's until it gets worse."""
+
+    one_evaluation: ClassVar[str] = "one unit considered by greedy, or one integer program solved"
 
     def compile(self) -> None:
         Greedy().compile()

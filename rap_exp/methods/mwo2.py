@@ -17,6 +17,7 @@ class Weighted(Method):
     """What the two heuristics share: a weight for each subsystem, by default equal."""
 
     stochastic: ClassVar[bool] = False
+    one_evaluation: ClassVar[str] = "one integer program solved"
 
     weights: tuple[float, ...] | None = None
 

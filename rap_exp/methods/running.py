@@ -7,11 +7,14 @@ import math
 from contextlib import suppress
 from typing import NamedTuple
 
+import numpy as np
+
 from rap_exp.clock import OutOfRoom
+from rap_exp.methods.claims import upheld
 from rap_exp.methods.method import Method
 from rap_exp.methods.search import Search
 from rap_exp.models.model import Model
-from rap_exp.models.scoring import Score
+from rap_exp.models.scoring import Score, curve_of
 from rap_exp.problem.design import Design
 from rap_exp.ties import beats
 
@@ -35,9 +38,30 @@ def best_merit(model: Model, method: Method, search: Search) -> Found:
 def _checked(model: Model, method: Method, search: Search) -> Found:
     with search.setting_up():
         method.prepare(model)
-    design, proven, bound = method.search(model, search)
+    before, best = search.evaluations, _once(model, method, search)
+    while not best.proven and goes_on(method, search, before):
+        before, found = search.evaluations, _once(model, method, search)
+        if found.score and (best.score is None or found.score.merit > best.score.merit):
+            best = found
     if model.estimated:
-        proven, bound = False, None
+        return Found(best.design, best.score, False)
+    merit = best.score.merit if best.score else None
+    if best.design and model.problem.aim.moves_time:  # its score is at a time of its own
+        merit = float(curve_of(model.problem, best.design)(np.array([model.time]))[0])
+    return Found(best.design, best.score, *upheld(search, merit, best.proven, best.bound))
+
+
+def goes_on(method: Method, search: Search, before: int) -> bool:
+    """Whether a method that has returned is to start again, to spend the rest of an effort.
+
+    One that has counted nothing since `before` would never spend its evaluations.
+    """
+    gets_there = search.evaluations > before or search.time_limit < math.inf
+    return search.spending and method.stochastic and gets_there and not search.over
+
+
+def _once(model: Model, method: Method, search: Search) -> Found:
+    design, proven, bound = method.search(model, search)
     bound = bound if bound is not None and math.isfinite(bound) else None
     if design is None:
         return Found(None, None, proven, bound)
@@ -58,14 +82,17 @@ def _longest_life(model: Model, method: Method, search: Search) -> Found:
     best, bounded = Found(None, None, False), False
     with suppress(OutOfRoom):
         while best.score is None or not search.over:
+            before = search.evaluations
             with search.part(1 / 3 if method.stochastic else 1) as inner:
                 found = _checked(model, method, inner)
             bounded = found.bound is not None
-            if found.score is None and best.score is None:
-                return Found(None, None, found.proven)
             if found.score is None or (
                 best.score and not beats(found.score.merit, best.score.merit)
             ):
+                if not found.proven and goes_on(method, search, before):
+                    continue
+                if best.score is None:
+                    return Found(None, None, found.proven)
                 best = best._replace(proven=found.proven and found.score is not None)
                 break
             best = Found(found.design, found.score, False)

@@ -9,9 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rap_exp import clock
+from rap_exp.methods.effort import Effort
 
 MAX_TRACE = 64
 FREE_SETUP = 0.5  # seconds; set-up beyond this counts towards a time limit
+_SHARE_OF_SECONDS = 0.99  # of an effort; the rest is for the step under way, and the last score
 clock.discount_compiling()
 
 
@@ -34,8 +36,18 @@ class Search:
         self.evaluations = 0
         self.setup_seconds = 0.0
         self.trace: list[Improvement] = []
+        self.spending = False  # whether the limits are an effort, which is to be spent in full
+        self.refuted: list[str] = []  # the method's claims that proved false
         self._started = clock.now()
         self._free = FREE_SETUP
+
+    @classmethod
+    def spend(cls, seed: int, effort: Effort) -> "Search":
+        """Set-up is no part of an effort, or the first run to need some menus would get less."""
+        seconds = effort.seconds and effort.seconds * _SHARE_OF_SECONDS
+        search = cls(seed, seconds, effort.evaluations)
+        search.spending, search._free = True, math.inf
+        return search
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -67,6 +79,10 @@ class Search:
             gains = {n: self.trace[n].value - self.trace[n - 1].value for n in older}
             del self.trace[min(gains, key=gains.__getitem__)]
 
+    def refute(self, claim: str) -> None:
+        if not self.refuted:  # an inner loop would say much the same each time round
+            self.refuted.append(claim)
+
     @contextmanager
     def setting_up(self, share: float = 1.0) -> Iterator[None]:
         """Timed apart from the search. Listing menus gives up at this share of the time left."""
@@ -85,7 +101,10 @@ class Search:
     def part(self, share: float = 1.0) -> Iterator["Search"]:
         """An inner search, with a trace of its own and a share of what is left."""
         allowed = max(self.evaluations_left * share, min(self.evaluations_left, 1))
+        if self.spending and allowed < math.inf:
+            allowed = math.floor(allowed)
         inner = Search(self.seed, self.seconds_left * share, allowed)
+        inner.spending, inner.refuted = self.spending, self.refuted
         inner.rng, inner._free = self.rng, self._free_left
         try:
             yield inner

@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -39,6 +39,8 @@ class Tabu(Metaheuristic):
     a budget, as an augmented Lagrangian does, so that the walk stays among efficient make-ups.
     `jumps` adds moves straight to that many of each subsystem's most efficient make-ups.
     """
+
+    one_evaluation: ClassVar[str] = "one move scored, from the change in one subsystem"
 
     iterations: int | None = Field(default=20_000, ge=0)
     penalty: Literal["priced", "adaptive"] = "priced"

@@ -18,6 +18,7 @@ from rap_exp.problem.problem import Problem
 
 class Trellis(Method):
     stochastic: ClassVar[bool] = False
+    one_evaluation: ClassVar[str] = "one configuration of one subsystem considered"
 
     def unsupported(self, problem: Problem) -> str | None:
         if not all(isinstance(law, Retrofit) for law in problem.laws):
@@ -33,6 +34,8 @@ class Trellis(Method):
         picks: list[int] = []
         for i in range(model.size):
             entries = range(menus.start[i], menus.start[i + 1])
+            if search.spending and len(entries) > search.evaluations_left:
+                return Outcome(None)
             search.evaluations += len(entries)
             admissible = [
                 entry

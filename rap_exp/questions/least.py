@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from rap_exp.methods.method import Method
-from rap_exp.methods.running import Found, best_merit
+from rap_exp.methods.running import Found, best_merit, goes_on
 from rap_exp.methods.search import Search
 from rap_exp.models.model import Model
 from rap_exp.ties import PROOF
@@ -64,6 +64,11 @@ def least_resource(
             short, stride = limit, 4 * stride
             if found.proven or (found.bound is not None and found.bound < floor):
                 proven_short = limit
+    before = -1
+    while not _closed(proven_short, enough) and goes_on(method, search, before):
+        before = search.evaluations  # what bisection left of an effort goes to one tick less
+        with search.part() as inner:
+            take(best_merit(model.with_limit(r, enough - bool(best.score)), method, inner))
     proven = _closed(proven_short, enough) if best.score else proven_short >= enough
     at_least = tick.amount(proven_short + 1) if bounded and not proven else None
     return Cheapest(best._replace(proven=proven), at_least)

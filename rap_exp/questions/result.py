@@ -40,6 +40,7 @@ class Result:
     merit: float | None = field(default=None, repr=False)  # what designs are ranked by
     cautions: tuple[str, ...] = ()  # why this may not answer the question that was meant
     measure: str = "reliability"  # or "availability", which every reliability here then stands for
+    refuted: tuple[str, ...] = ()  # the method's claims that its own run refutes; cautions too
 
     @classmethod
     def of(cls, problem: Problem, status: Status, design: Design, score: Score) -> "Result":

@@ -7,8 +7,9 @@ from typing import Any
 
 from rap_exp.aims.mttf import Mttf, mean_time
 from rap_exp.errors import InputError
+from rap_exp.methods.effort import Effort
 from rap_exp.methods.method import Method
-from rap_exp.methods.registry import make_method
+from rap_exp.methods.registry import make_method, method_class
 from rap_exp.methods.running import best_merit
 from rap_exp.methods.search import Improvement, Search
 from rap_exp.models import model_for
@@ -23,9 +24,18 @@ from rap_exp.questions.result import Result, Status
 
 
 def solve(
-    problem: Problem, method: str | Method = "dp", seed: int | None = 0, **parameters: Any
+    problem: Problem,
+    method: str | Method = "dp",
+    seed: int | None = 0,
+    *,
+    effort: Effort | None = None,
+    **parameters: Any,
 ) -> Result:
     """The best design that a method finds. Other keywords are the method's parameters."""
+    if effort is not None and not isinstance(effort, Effort):
+        if not (isinstance(method, str) and "effort" in method_class(method).model_fields):
+            raise InputError(f"effort is {effort!r}. Write effort=Effort(evaluations=20_000).")
+        effort, parameters = None, parameters | {"effort": effort}  # a method's own parameter
     if isinstance(method, str):
         solver = make_method(method, parameters)
     elif parameters:
@@ -34,7 +44,7 @@ def solve(
         solver = method
     if reason := solver.refusal(problem):
         raise InputError(f"{type(solver).__name__} cannot serve this problem: {reason}.")
-    return pursue(problem, solver, int(SEED.clean(seed or 0, "seed")))
+    return pursue(problem, solver, int(SEED.clean(seed or 0, "seed")), effort=effort)
 
 
 def pursue(
@@ -43,9 +53,13 @@ def pursue(
     seed: int,
     floor: float | None = None,
     too_little: float | None = None,
+    effort: Effort | None = None,
 ) -> Result:
     """Where a resource is minimised: the merit to reach, and an amount known not to reach it."""
-    search = Search(seed, solver.time_limit, solver.max_evaluations)
+    if effort and effort.binds(solver):
+        search = Search.spend(seed, effort)
+    else:
+        search = Search(seed, solver.time_limit, solver.max_evaluations)
     with search.setting_up():
         model = model_for(problem)
     if problem.minimize and problem.target:
@@ -57,25 +71,38 @@ def pursue(
         found = best_merit(model, solver, search)
         bound = None if found.bound is None else model.objective(found.bound)
         trace = [step._replace(value=model.objective(step.value)) for step in search.trace]
-    effort: dict[str, Any] = {
+    run: dict[str, Any] = {
         "bound": bound,
         "evaluations": search.evaluations,
         "seconds": search.seconds,
         "setup_seconds": search.setup_seconds,
+        "refuted": tuple(search.refuted),
     }
+    remarks = (*search.refuted, *_overspending(search))
     if found.design is None or found.score is None:
         status = Status.INFEASIBLE if found.proven else Status.NO_SOLUTION
-        return Result(status, cautions=problem.cautions, measure=problem.aim.measure, **effort)
+        cautions = (*problem.cautions, *remarks)
+        return Result(status, cautions=cautions, measure=problem.aim.measure, **run)
     status = Status.OPTIMAL if found.proven else Status.FEASIBLE
     result = Result.of(problem, status, found.design, found.score)
     assert result.objective is not None
     if found.proven:
-        effort["bound"] = result.objective
+        run["bound"] = result.objective
     if trace and math.isclose(trace[-1].value, result.objective, rel_tol=1e-9):
         trace[-1] = trace[-1]._replace(value=result.objective)
     else:
-        trace.append(Improvement(search.evaluations, effort["seconds"], result.objective))
-    return replace(result, trace=tuple(trace), **effort)
+        trace.append(Improvement(search.evaluations, run["seconds"], result.objective))
+    return replace(result, trace=tuple(trace), cautions=(*result.cautions, *remarks), **run)
+
+
+def _overspending(search: Search) -> list[str]:
+    """Only a method that counts for itself can do this."""
+    if not search.spending or search.evaluations_left >= 0:
+        return []
+    return [
+        f"The method spent {search.evaluations:,} evaluations, more than the effort of "
+        f"{search.max_evaluations:,}. It must heed search.evaluations_left."
+    ]
 
 
 def evaluate(problem: Problem, design: Mapping[str, Any] | None = None) -> Result:

@@ -34,6 +34,7 @@ def test_contract(name):
 def check(problem, method, seed):
     result, optimum = solve(problem, method, seed), solve(problem)
     assert solve(problem, method, seed if method.stochastic else seed + 1).design == result.design
+    assert result.refuted == optimum.refuted == ()
     assert not method.stochastic or result.evaluations <= method.max_evaluations
     if result.design is None:
         assert result.status == "no_solution" or result.status == optimum.status == "infeasible"

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -32,8 +32,27 @@ class Memory(NamedTuple):
 Advance = Callable[[int, int, int], tuple[int, int]]
 
 
+def calls(advance: Advance, steps: int | None, search: Search) -> Iterator[None]:
+    """Call a kernel until its steps or the search's limits are spent, and pause after each call."""
+    step, stride, last = 0, 1, math.inf if steps is None or search.spending else steps + 1
+    while step < last and not search.over:
+        began, until = search.seconds, int(min(step + stride, last))
+        step, spent = advance(step, until, int(min(search.evaluations_left, 2**62)))
+        search.evaluations += spent
+        took, aim = search.seconds - began, min(_SECONDS_A_CALL, search.seconds_left / 2)
+        if took > aim:
+            stride = max(int(stride * aim / (2 * took)), 1)
+        elif step == until and took < aim / 2:
+            stride *= 2
+        yield
+        if spent == 0 and not search.spending:  # there is nowhere to move to
+            break
+        step = step if spent else 0
+
+
 class Metaheuristic(Method):
     any_structure: ClassVar[bool] = True
+    one_evaluation: ClassVar[str] = "one design scored"
 
     @abstractmethod
     def begin(self, model: Model, landscape: Landscape, memory: Memory) -> Advance:
@@ -46,7 +65,10 @@ class Metaheuristic(Method):
 
     def model_post_init(self, context: object) -> None:
         if self.steps is None and self.time_limit is None and self.max_evaluations is None:
-            raise ValueError("it would never stop: give it a time_limit or max_evaluations")
+            raise ValueError(
+                "it would never stop: give it a time_limit or max_evaluations. An effort needs "
+                "no such null, as it lifts the method's own limits"
+            )
 
     def unsupported(self, problem: Problem) -> str | None:
         return unlisted(problem)
@@ -64,16 +86,7 @@ class Metaheuristic(Method):
         memory = Memory(
             search.rng.integers(2**64, size=1, dtype=np.uint64), np.full(2, -np.inf), best
         )
-        advance = self.begin(model, landscape, memory)
-        step, stride, last = 0, 1, math.inf if self.steps is None else self.steps + 1
-        while step < last and not search.over:
-            began, until = search.seconds, int(min(step + stride, last))
-            step, spent = advance(step, until, int(min(search.evaluations_left, 2**62)))
-            search.evaluations += spent
-            if step == until and search.seconds - began < _SECONDS_A_CALL / 2:
-                stride *= 2
+        for _ in calls(self.begin(model, landscape, memory), self.steps, search):
             if memory.record[BEST_FEASIBLE] > -math.inf:
                 search.improved(memory.record[BEST_FEASIBLE])
-            if spent == 0:  # there is nowhere to move to
-                break
         return Outcome(design_of(model, best) if memory.record[BEST_FEASIBLE] > -math.inf else None)
