@@ -2,25 +2,64 @@
 
 import sys
 import time
+from collections.abc import Iterator
+from pathlib import Path
 from statistics import median
+from tempfile import TemporaryDirectory, mkdtemp
 
 import numpy as np
 from scipy import linalg
 
 from benchmarks.measuring import RAP_EXP, Tables, process_cost, rounded
 from rap_exp import benchmark, solve
+from rap_exp.installation import EXAMPLES
+from rap_exp.methods.dp import Dp
 from rap_exp.models import model_for
 from rap_exp.models.menus import clear_cache
 from rap_exp.problem.catalogue import DATA
 
 _FYFFE = (DATA / "fyffe.csv", "--budget", "cost=130", "--budget", "weight=191")
+_FIRST = {
+    "pump_station": (EXAMPLES / "pump_station.csv", "--budget", "cost=25000"),
+    "fyffe": _FYFFE,
+    "compressors": (EXAMPLES / "compressors.csv", "--mission-time", 8760, "--budget", "cost=70000"),
+    "ring_main": (EXAMPLES / "ring_main.csv", "--terminals", "all", "--budget", "cost=400"),
+}
 
 
 def run() -> Tables:
+    with TemporaryDirectory() as folder:
+        yield "the first solve, with nothing compiled", list(_first_solves(Path(folder)))
+        yield from _once_compiled(Path(folder))
+
+
+def _first_solves(folder: Path) -> Iterator[dict[str, object]]:
+    """Beside the same solve after the series solver has been compiled whole, as a sweep does."""
+    whole = "import rap_exp.methods.dp as m, rap_exp.cli.main as c; m.Dp().compile(); c.main()"
+
+    def cold(*command: object) -> float:
+        caches = (f"NUMBA_CACHE_DIR={mkdtemp(dir=folder)}" for _ in range(3))
+        return median(process_cost("env", cache, *command).seconds for cache in caches)
+
+    for name, arguments in _FIRST.items():
+        ours, eager = (
+            cold(*c, "solve", *arguments) for c in (RAP_EXP, (sys.executable, "-c", whole))
+        )
+        yield {
+            "table": name,
+            "s": rounded(ours),
+            "compiled whole, s": rounded(eager),
+            "ratio": rounded(ours / eager),
+        }
+
+
+def _once_compiled(folder: Path) -> Tables:
+    Dp().compile()
     commands = {
         "python -c 'import numba'": (sys.executable, "-c", "import numba"),
         "rap-exp --help": (*RAP_EXP, "--help"),
         "rap-exp solve, on Fyffe": (*RAP_EXP, "solve", *_FYFFE),
+        "the same, with its review": (*RAP_EXP, "solve", *_FYFFE, "-o", folder / "review.html"),
     }
     rounds = [[process_cost(*command).seconds for command in commands.values()] for _ in range(10)]
     times = np.median(rounds[1:], axis=0)  # the first round may compile
