@@ -9,6 +9,9 @@ from rap_exp.methods.knapsack.problem import Knapsack
 from rap_exp.methods.knapsack.relaxation import fitting, relax
 
 _FIRST_SWAPS = 40  # how many the first margin admits
+_SMALL_ROUND = 3000  # states: such a round costs less than trying the splits
+_NO_WIDER = 0.03  # margins that are this close, relative to their size, are as good as the same
+_FRACTIONAL = 0.01  # a total that is further than this from a whole number
 
 
 class Region:
@@ -59,7 +62,7 @@ class Region:
 
     def next_margin(self, incumbent: float) -> float:
         """A margin that should take a few times the states of the last."""
-        wanted = 10 if self.states < 3000 else 3
+        wanted = 10 if self.states < _SMALL_ROUND else 3
         margin = self.cleared * min(wanted ** (1 / self.growth), 3)
         if self.states < _FIRST_SWAPS:
             losses = self.relaxed.loss[self.relaxed.loss > self.cleared + 2 * self.relaxed.error]
@@ -72,8 +75,24 @@ class Region:
             return gap  # a little further, and no round need follow
         return min(margin, gap, (self.cleared + self.too_wide) / 2)
 
-    def record(self, margin: float, states: int) -> None:
-        """Learn from a complete round."""
+    @property
+    def is_worth_splitting(self) -> bool:
+        return self.states > _SMALL_ROUND or self.too_wide < math.inf
+
+    def is_stuck(self, most_states: int) -> bool:
+        """Whether any margin that would get further needs more states than there is room for."""
+        no_further = self.too_wide - self.cleared <= _NO_WIDER * self.too_wide < math.inf
+        return self.cap >= most_states and no_further
+
+    def record_overflow(self, margin: float, at_most: bool) -> None:
+        """Learn from a round that ran out of states, though it may have had the most there are."""
+        narrower_would_help = margin > (1 + _NO_WIDER) * self.cleared
+        self.too_wide = margin if at_most or narrower_would_help else math.inf
+        self.cap *= 2
+        if at_most and self.states == 0:  # ties alone overflow: no margin is narrow enough
+            self.too_wide = self.cleared
+
+    def record_complete(self, margin: float, states: int) -> None:
         if self.states > 30 and margin > self.cleared > 0:
             measured = math.log(max(states / self.states, 1)) / math.log(margin / self.cleared)
             self.growth = min(max(measured, 1.0), 20.0)
@@ -90,7 +109,7 @@ class Region:
         # fractional, and fixing any one menu only moves the fraction to another.
         units = self.knapsack.units
         total = units[mixed].sum(axis=1) @ self.relaxed.shares
-        if 0.01 < total % 1 < 0.99:
+        if _FRACTIONAL < total % 1 < 1 - _FRACTIONAL:
             sides = ((units, math.floor(total)), (-units, -math.ceil(total)))
             yield self._children(
                 [(self.knapsack.with_limit(*side), alive) for side in sides], incumbent

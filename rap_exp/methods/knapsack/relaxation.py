@@ -30,15 +30,12 @@ class Relaxation(NamedTuple):
 
 def relax(knapsack: Knapsack) -> Relaxation:
     start, value, usage, limits, _ = knapsack
-    menus, resources = len(start) - 1, len(limits)
-    prices, feasible = np.zeros(resources), np.full(menus, -1)
-    mixed, shares = np.empty((resources + 1, menus), np.int64), np.empty(resources + 1)
-    count, floor = _generate_columns(start, value, usage, limits, prices, mixed, shares, feasible)
-    base, loss = np.empty(menus, np.int64), np.empty(len(value))
+    prices, mixed, shares, feasible, floor = _generate_columns(start, value, usage, limits)
+    base, loss = np.empty(len(start) - 1, np.int64), np.empty(len(value))
     top, magnitude = _losses(start, value, usage, limits, prices, base, loss)
     best = feasible if feasible[0] >= 0 else None
     error = _ROUNDING * magnitude
-    return Relaxation(prices, top, error, floor, base, loss, mixed[:count], shares[:count], best)
+    return Relaxation(prices, top, error, floor, base, loss, mixed, shares, best)
 
 
 @njit(cache=True, nogil=True)
@@ -105,27 +102,22 @@ def _losses(
 
 @njit(cache=True, nogil=True)
 def _generate_columns(
-    start: np.ndarray,
-    value: np.ndarray,
-    usage: np.ndarray,
-    limits: np.ndarray,
-    prices: np.ndarray,
-    mixed: np.ndarray,
-    shares: np.ndarray,
-    feasible: np.ndarray,
-) -> tuple[int, float]:
+    start: np.ndarray, value: np.ndarray, usage: np.ndarray, limits: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, float]:
     """Revised simplex over designs, each priced out of the menus when no known one improves.
 
     A column is a design's excess over each limit, a 1, and its value. The first columns are a slack
     for each resource and a way to overspend it at a prohibitive price, so a basis always exists.
-    Fills the last four arguments; returns the rows of `mixed` and the least total value.
+    Returns what `Relaxation` calls prices, mixed, shares, feasible (or -1s) and floor.
     """
-    resources, rows = len(limits), len(limits) + 1
+    menus, resources, rows = len(start) - 1, len(limits), len(limits) + 1
+    prices, feasible = np.zeros(resources), np.empty(menus, np.int64)
+    feasible[:] = -1
     floor, scale = _extremes(start, value, usage)
     columns = np.zeros((2 * resources + 100 * rows, rows + 1))
     priced_at = np.zeros((len(columns), resources))
     basis, duals = np.empty(rows, np.int64), np.empty(rows)
-    inverse, picks = np.empty((rows, 2 * rows)), np.empty(len(feasible), np.int64)
+    inverse, picks = np.empty((rows, 2 * rows)), np.empty(menus, np.int64)
     known, best_feasible = 2 * resources, -np.inf
     for step in range(20 * len(columns)):
         entering = -1
@@ -151,13 +143,13 @@ def _generate_columns(
             entering = _most_improving(columns, duals, known - 1, known)
         if entering < 0 or not _pivot(columns, basis, inverse, entering):
             break
-    count = 0
+    mixed, shares, count = np.empty((rows, menus), np.int64), np.empty(rows), 0
     for row in range(rows):
         if basis[row] >= 2 * resources:
             _best_entries(start, value, usage, priced_at[basis[row]], mixed[count])
             shares[count] = inverse[row, -1]
             count += 1
-    return count, floor
+    return prices, mixed[:count], shares[:count], feasible, floor
 
 
 @njit(cache=True, inline="always")

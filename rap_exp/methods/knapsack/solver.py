@@ -21,8 +21,6 @@ from rap_exp.ties import PROOF, just_above
 
 _STATES_A_SECOND = 1_500_000  # about; keeps a round from running far past the time limit
 _WORTH_A_SPLIT = 0.7  # of the work without it, at most
-_NO_WIDER = 0.03  # margins that are this close, relative to their size, are as good as the same
-_WORTH_SPLITTING = 3000  # states: a smaller round costs less than trying the splits
 
 
 def compile_kernels() -> None:
@@ -95,11 +93,8 @@ class MarginSolver:
         """Do one round in a region, or split it. Returns what is left of it to search."""
         margin = region.next_margin(self.incumbent)
         most = self._most_states(region)
-        stuck = (
-            region.cap >= most
-            and region.too_wide - region.cleared <= _NO_WIDER * region.too_wide < math.inf
-        )
-        if stuck or region.states > _WORTH_SPLITTING or region.too_wide < math.inf:
+        stuck = region.is_stuck(most)
+        if stuck or region.is_worth_splitting:
             cost, children = self._cheapest_split(region, margin)
             if stuck or cost < _WORTH_A_SPLIT:
                 return region.halves(self.incumbent) if cost == math.inf else children
@@ -111,14 +106,9 @@ class MarginSolver:
             return [region]
         self._offer(region, found.picks)
         if found.complete:
-            region.record(margin, found.states)
+            region.record_complete(margin, found.states)
             return [region] if margin < region.gap(self.incumbent) else []
-        region.too_wide = (
-            margin if cap == most or margin > (1 + _NO_WIDER) * region.cleared else math.inf
-        )
-        region.cap *= 2
-        if cap == most and region.states == 0:  # ties alone overflow: no margin is narrow enough
-            region.too_wide = region.cleared
+        region.record_overflow(margin, at_most=cap == most)
         return [region]
 
     def _most_states(self, region: Region) -> int:
