@@ -15,6 +15,7 @@ sys.meta_path.insert(0, Forwarder())  # first, or a folder that an update left b
 if TYPE_CHECKING:
     from rap_exp.errors import InputError as InputError
     from rap_exp.methods.effort import Effort as Effort
+    from rap_exp.methods.method import FrontOutcome as FrontOutcome
     from rap_exp.methods.method import Method as Method
     from rap_exp.methods.method import Outcome as Outcome
     from rap_exp.methods.search import Search as Search
@@ -39,6 +40,7 @@ _HOMES = {
     "CautionWarning": "problem.doubts",
     "Choice": "problem.choice",
     "Effort": "methods.effort",
+    "FrontOutcome": "methods.method",
     "InputError": "errors",
     "Method": "methods.method",
     "Model": "models.model",

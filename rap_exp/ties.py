@@ -5,6 +5,8 @@ A merit is a logarithm of a chance, or a life, so a relative rule tells 1 - 1e-1
 
 import math
 
+import numpy as np
+
 TIE = 1e-11
 PROOF = TIE / 10  # a proof rules out any gain above this, so that it also settles every tie
 
@@ -23,6 +25,9 @@ def beats(merit: float, other: float) -> bool:
     return merit > just_above(other)
 
 
-def comparable(merit: float) -> float:
+def comparables(merits: np.ndarray) -> np.ndarray:
     """For sorting many merits at once: without the digits that are below the tie."""
-    return float(f"{merit:.{round(-math.log10(TIE))}e}")
+    merits = np.clip(merits, -1e300, 1e300)
+    leading = np.floor(np.log10(np.maximum(np.abs(merits), 1e-290)))
+    last_digit = 10.0 ** (leading + round(math.log10(TIE)))
+    return np.asarray(np.rint(merits / last_digit) * last_digit)

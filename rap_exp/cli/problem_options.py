@@ -114,6 +114,10 @@ def _read(
         str | None, _number("n units cost their price times n + exp(this x n).")
     ] = None,
     availability: Annotated[str | None, _number("Of a unit, in place of its MTTR.")] = None,
+    min_reliability: Annotated[
+        str | None, _number("Of a unit whose reliability is chosen.  [default: 0.5]")
+    ] = None,
+    max_reliability: Annotated[str | None, _number("Likewise.  [default: 0.999999]")] = None,
     repair_rate: Annotated[
         str | None, _number("Makes the parts repairable: 0.1 or 2/day.", "RATE")
     ] = None,
@@ -178,6 +182,8 @@ def _read(
         "duty": duty,
         "interconnection": interconnection,
         "availability": availability,
+        "min_reliability": min_reliability,
+        "max_reliability": max_reliability,
         "money": money,
         "target": target,
     }

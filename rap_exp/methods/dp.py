@@ -14,7 +14,7 @@ from rap_exp.methods.knapsack.nearby import search_nearby
 from rap_exp.methods.knapsack.problem import Knapsack, Solver
 from rap_exp.methods.knapsack.solver import compile_kernels
 from rap_exp.methods.knapsack.strategy import solve_knapsack
-from rap_exp.methods.method import Least, Method, Outcome
+from rap_exp.methods.method import FrontOutcome, Least, Method, Outcome
 from rap_exp.methods.search import Search
 from rap_exp.models.listing import footprint
 from rap_exp.models.menus import Menus
@@ -33,6 +33,7 @@ class Dp(Method):
     one_evaluation: ClassVar[str] = "one partial design or one box of the search"
     any_structure: ClassVar[bool] = True
     keeps_fixed: ClassVar[bool] = True
+    serves_fronts: ClassVar[bool] = True
 
     time_limit: float | None = Field(default=60.0, gt=0)
     memory_limit: float = Field(default=1000.0, ge=1)  # MB
@@ -46,8 +47,16 @@ class Dp(Method):
             from rap_exp.methods.network import solver
 
             solver.compile_kernels()
+        if problem.front:
+            from rap_exp.methods.fronts import sums
 
-    def search(self, model: Model, search: Search) -> Outcome:
+            sums.compile_kernels()
+
+    def search(self, model: Model, search: Search) -> Outcome | FrontOutcome:
+        if model.traded:
+            from rap_exp.methods.fronts.exact import exact_front
+
+            return FrontOutcome(exact_front(model, model.traded, self, search), proven=True)
         if is_priced(model):
             return solve_catalogues(model, self._solver(model, None), search)
         if (menus := self._menus(model, search)) is None:

@@ -1,12 +1,14 @@
 """What a method is."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from rap_exp.laws.active import Active
 from rap_exp.methods.search import Search
+from rap_exp.models.designs import Designs
 from rap_exp.models.model import Model
 from rap_exp.problem.design import Design
 from rap_exp.problem.problem import Problem
@@ -18,6 +20,13 @@ class Outcome(NamedTuple):
     design: Design | None
     proven: bool = False
     bound: float | None = None  # no design's merit is higher
+
+
+class FrontOutcome(NamedTuple):
+    """What a method found for a front. Dominated designs do no harm."""
+
+    designs: "Sequence[Design] | Designs"
+    proven: bool = False  # that every point of the exact front is among them
 
 
 class Least(NamedTuple):
@@ -36,6 +45,7 @@ class Method(BaseModel):
     revision: ClassVar[int] = 1  # raise it when results change, so that sweeps run it again
     any_structure: ClassVar[bool] = False  # if not, it is skipped unless the system is a series
     keeps_fixed: ClassVar[bool] = False  # as any does that takes its designs from the menus
+    serves_fronts: ClassVar[bool] = False  # whether it returns a FrontOutcome for `problem.front`
 
     time_limit: float | None = Field(default=None, gt=0)  # seconds
     max_evaluations: int | None = Field(default=None, ge=1)
@@ -48,6 +58,8 @@ class Method(BaseModel):
         """That reason, or one that holds for every method of its kind."""
         if not problem.aim.searchable:
             return f"the {problem.aim.objective_name} is given for a design, but not searched for"
+        if problem.front and not self.serves_fronts:
+            return "it looks for one design, not for a front. Set front to null"
         if not (self.any_structure or problem.system.is_series):
             return "it assumes that the subsystems are in series"
         if problem.held and not self.keeps_fixed:
@@ -65,7 +77,7 @@ class Method(BaseModel):
         self.compile()
 
     @abstractmethod
-    def search(self, model: Model, search: Search) -> Outcome:
+    def search(self, model: Model, search: Search) -> Outcome | FrontOutcome:
         """Look for the design of highest merit within `model.limits`, until `search.over`."""
 
     def least(self, model: Model, resource: int, search: Search) -> "Least | None":

@@ -11,7 +11,7 @@ import numpy as np
 
 from rap_exp.clock import OutOfRoom
 from rap_exp.methods.claims import upheld
-from rap_exp.methods.method import Method
+from rap_exp.methods.method import FrontOutcome, Method, Outcome
 from rap_exp.methods.search import Search
 from rap_exp.models.model import Model
 from rap_exp.models.scoring import Score, curve_of
@@ -60,8 +60,19 @@ def goes_on(method: Method, search: Search, before: int) -> bool:
     return search.spending and method.stochastic and gets_there and not search.over
 
 
+def outcome_of(model: Model, method: Method, search: Search) -> Outcome | FrontOutcome:
+    return method.search(model, search)
+
+
+def _single(model: Model, method: Method, search: Search) -> Outcome:
+    outcome = outcome_of(model, method, search)
+    if isinstance(outcome, FrontOutcome) or not isinstance(outcome, tuple):
+        raise RuntimeError(f"{type(method).__name__}.search must return an Outcome.")
+    return Outcome(*outcome)
+
+
 def _once(model: Model, method: Method, search: Search) -> Found:
-    design, proven, bound = method.search(model, search)
+    design, proven, bound = _single(model, method, search)
     bound = bound if bound is not None and math.isfinite(bound) else None
     if design is None:
         return Found(None, None, proven, bound)
@@ -114,7 +125,7 @@ def _life_bound(model: Model, method: Method) -> float | None:
                 inner.max_evaluations = 1
                 with inner.setting_up():
                     method.prepare(later)
-                bound = method.search(later, inner).bound
+                bound = _single(later, method, inner).bound
             if bound is not None and bound < math.log1p(-model.problem.alpha):
                 return later.time
             step *= 4

@@ -39,6 +39,7 @@ class Search:
         self.spending = False  # whether the limits are an effort, which is to be spent in full
         self.refuted: list[str] = []  # the method's claims that proved false
         self._started = clock.now()
+        self._stopped: float | None = None
         self._free = FREE_SETUP
 
     @classmethod
@@ -55,7 +56,7 @@ class Search:
 
     @property
     def seconds(self) -> float:
-        return clock.now() - self._started - self.setup_seconds
+        return (self._stopped or clock.now()) - self._started - self.setup_seconds
 
     @property
     def seconds_left(self) -> float:
@@ -78,6 +79,10 @@ class Search:
             older = range(1, MAX_TRACE * 3 // 4)
             gains = {n: self.trace[n].value - self.trace[n - 1].value for n in older}
             del self.trace[min(gains, key=gains.__getitem__)]
+
+    def stop(self) -> None:
+        """Stop the clock: the harness's own scoring of a front is no part of the method's time."""
+        self._stopped = clock.now()
 
     def refute(self, claim: str) -> None:
         if not self.refuted:  # an inner loop would say much the same each time round

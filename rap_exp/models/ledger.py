@@ -38,7 +38,8 @@ class Ledger:
 
     def _reach(self, amounts: np.ndarray) -> float:
         """The most of a resource that any design's parts can use."""
-        return float(np.maximum.reduceat(np.abs(amounts), self.first_part[:-1]) @ self.units[:, 1])
+        units = np.maximum(self.units[:, 1], 1)  # one held at none still has amounts to count
+        return float(np.maximum.reduceat(np.abs(amounts), self.first_part[:-1]) @ units)
 
     def own(self, subsystem: int) -> slice:
         """A subsystem's place in the arrays that go by part."""

@@ -142,3 +142,9 @@ def with_option(mixes: np.ndarray, option: Option) -> np.ndarray:
     rows = np.empty((len(mixes), mixes.shape[1] + 2), np.int8)
     rows[MIX], rows[REPAIRMEN], rows[STANDBY] = mixes, option.repairmen, option.standby
     return rows
+
+
+def with_options(mixes: np.ndarray, options: tuple[Option, ...], chosen: np.ndarray) -> np.ndarray:
+    """The same with an option for each mix, by its place."""
+    extras = np.array([(option.repairmen, option.standby) for option in options])
+    return np.column_stack([mixes, extras[chosen]]).astype(np.int8)

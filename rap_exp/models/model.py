@@ -35,6 +35,7 @@ class Model:
         )
         self.own = ledger.own
         self.limits = self.widest_limits = ledger.limits(problem.budget)
+        self.traded = [problem.resources.index(name) for name in problem.traded]  # for a front
         self._move_to(problem.aim.first_time(problem.laws))
 
     def _move_to(self, time: float | None) -> None:
@@ -48,9 +49,9 @@ class Model:
         return moved
 
     def with_limit(self, resource: int, ticks: float) -> Self:
-        """The same model with another limit on one resource."""
+        """The same model with another limit on one resource. It asks for one design."""
         moved = copy.copy(self)
-        moved.limits = self.limits.copy()
+        moved.limits, moved.traded = self.limits.copy(), []
         moved.limits[resource] = ticks
         moved.widest_limits = np.maximum(self.widest_limits, moved.limits)
         return moved

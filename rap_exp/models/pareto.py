@@ -45,6 +45,16 @@ def undominated(points: np.ndarray) -> np.ndarray:
     return np.flatnonzero(keep)
 
 
+def best_points(points: np.ndarray) -> np.ndarray:
+    """The same, with one of any equal rows. Up to three columns, moocore's sweep is quicker."""
+    if points.shape[1] > 3 or len(points) < 2:
+        return undominated(points)
+    from moocore import is_nondominated
+
+    checkpoint()
+    return np.flatnonzero(is_nondominated(np.minimum(points, 1e300)))
+
+
 @njit(cache=True, nogil=True)
 def _split(
     points: np.ndarray,

@@ -39,14 +39,18 @@ def row_of(choice: Choice) -> np.ndarray:
     return np.array([*choice.units, choice.repairmen, choice.cold], int)
 
 
-def score_design(evaluator: Evaluator, limits: np.ndarray, design: Design) -> Score:
-    problem, ledger = evaluator.problem, evaluator.ledger
-    aim = problem.aim
+def check_counts(problem: Problem, design: Design) -> None:
     if [len(choice.units) for choice in design] != [len(law.parts) for law in problem.laws]:
         raise InputError("A design needs a count for each part of each subsystem.")
     counts = np.array([n for c in design for n in (*c.units, c.repairmen)])
     if counts.dtype.kind not in "iu" or counts.min() < 0:
         raise InputError("A design's counts must be whole numbers that are not negative.")
+
+
+def score_design(evaluator: Evaluator, limits: np.ndarray, design: Design) -> Score:
+    problem, ledger = evaluator.problem, evaluator.ledger
+    aim = problem.aim
+    check_counts(problem, design)
     if aim.moves_time:
         life = aim.own_time(curve_of(problem, design), aim.first_time(problem.laws) or 1.0)
         evaluator = Evaluator(ledger, min(life, 1e300) or 1e-300)
@@ -67,7 +71,7 @@ def score_design(evaluator: Evaluator, limits: np.ndarray, design: Design) -> Sc
     details = aim.details(problem.laws, [choice.units for choice in design], total, spread_in_all)
     if hours and not aim.moves_time:
         details["repair_hours"] = math.fsum(hours)
-    faults = (*over, *_broken_rules(problem, design))
+    faults = (*over, *_all_broken(problem, design))
     values = tuple(subsystems.tolist())
     return Score(aim.objective(merit), merit, total, values, ticks, used, faults, details)
 
@@ -103,19 +107,24 @@ def _terms(evaluator: Evaluator, design: Design) -> tuple[Terms, list[float]]:
     return Terms(*map(np.concatenate, zip(*terms, strict=True))), hours
 
 
-def _broken_rules(problem: Problem, design: Design) -> Iterator[str]:
-    for i, (law, choice) in enumerate(zip(problem.laws, design, strict=True)):
-        rules, units, where = law.rules, sum(choice.units), f"subsystem {law.spec.name}"
-        if i in problem.held:  # as it is, whatever the rules
-            yield from [f"{where} is not as it was fixed"] * (choice != problem.held[i])
-            continue
-        if not rules.k <= units <= rules.max_units and (units or not rules.optional):
-            yield f"{where} has {units} units, where it takes {rules.k} to {rules.max_units}"
-        options = [option for option in law.options if option.standby == choice.cold]
-        if max(choice.units) < units and not (problem.mixing and (options or law.options)[0].mixes):
-            yield f"{where} mixes parts"
-        if not options or (choice.repairmen and not problem.staffed):
-            yield f"{where} has repairmen or a redundancy not on offer"
+def broken_rules(problem: Problem, subsystem: int, choice: Choice) -> Iterator[str]:
+    law = problem.laws[subsystem]
+    rules, units, where = law.rules, sum(choice.units), f"subsystem {law.spec.name}"
+    if subsystem in problem.held:  # as it is, whatever the rules
+        yield from [f"{where} is not as it was fixed"] * (choice != problem.held[subsystem])
+        return
+    if not rules.k <= units <= rules.max_units and (units or not rules.optional):
+        yield f"{where} has {units} units, where it takes {rules.k} to {rules.max_units}"
+    options = [option for option in law.options if option.standby == choice.cold]
+    if max(choice.units) < units and not (problem.mixing and (options or law.options)[0].mixes):
+        yield f"{where} mixes parts"
+    if not options or (choice.repairmen and not problem.staffed):
+        yield f"{where} has repairmen or a redundancy not on offer"
+
+
+def _all_broken(problem: Problem, design: Design) -> Iterator[str]:
+    for i, choice in enumerate(design):
+        yield from broken_rules(problem, i, choice)
     for combination in problem.table.forbidden:
         if all(design[i].units[part] for i, part in combination):
             members = ", ".join(problem.subsystems[i].name for i, _ in combination)

@@ -34,6 +34,10 @@ class Tick:
         ticks = math.floor(Decimal(repr(budget)).scaleb(self.decimals)) + self.give
         return float(max(min(ticks, beyond), -beyond))
 
+    def amounts(self, ticks: np.ndarray) -> np.ndarray:
+        size = 10.0 ** abs(self.decimals)
+        return np.asarray(ticks / size if self.decimals >= 0 else ticks * size)
+
     def amount(self, ticks: float) -> float:
         return float(Decimal(int(ticks)).scaleb(-self.decimals))
 

@@ -28,6 +28,7 @@ class Range(NamedTuple):
 
 ANY = Range("a finite number", lambda x: True)
 PROBABILITY = Range("between 0 and 1", lambda x: 0 <= x <= 1)
+OPEN_CHANCE = Range("above 0 and below 1", lambda x: 0 < x < 1)
 NOT_NEGATIVE = Range("a number that is not negative", lambda x: x >= 0)
 POSITIVE = Range("a number above 0", lambda x: x > 0)
 COUNT = Range(f"a whole number from 1 to {MAX_UNITS}", lambda x: 1 <= x <= MAX_UNITS, whole=True)

@@ -21,16 +21,18 @@ NamedDesign = dict[str, NamedChoice]
 
 def name_design(problem: Problem, design: Design) -> NamedDesign:
     """The design by subsystem and part name, as results show and store it."""
-    named: NamedDesign = {}
-    for subsystem, rules, choice in zip(problem.subsystems, problem.rules, design, strict=True):
-        units = zip(subsystem.parts, choice.units, strict=True)
-        entry: NamedChoice = {"units": {part.name: int(n) for part, n in units if n}}
-        if problem.staffed:
-            entry["repairmen"] = int(choice.repairmen)
-        if rules.redundancy != "active":
-            entry["redundancy"] = standing_by(rules.redundancy) if choice.cold else "active"
-        named[subsystem.name] = entry
-    return named
+    pairs = enumerate(zip(problem.subsystems, design, strict=True))
+    return {subsystem.name: name_choice(problem, i, choice) for i, (subsystem, choice) in pairs}
+
+
+def name_choice(problem: Problem, subsystem: int, choice: Choice) -> NamedChoice:
+    units = zip(problem.subsystems[subsystem].parts, choice.units, strict=True)
+    entry: NamedChoice = {"units": {part.name: int(n) for part, n in units if n}}
+    if problem.staffed:
+        entry["repairmen"] = int(choice.repairmen)
+    if (rule := problem.rules[subsystem].redundancy) != "active":
+        entry["redundancy"] = standing_by(rule) if choice.cold else "active"
+    return entry
 
 
 def parse_design(problem: Problem, named: Mapping[str, Any]) -> Design:

@@ -1,6 +1,6 @@
 """A problem's options, each checked by itself and put in a canonical type."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from rap_exp.errors import InputError, LimitError
@@ -21,7 +21,7 @@ _REQUIRED = {
 }
 _OPTIONAL = {
     "mission_time": ranges.POSITIVE,
-    "alpha": Range("above 0 and below 1", lambda x: 0 < x < 1),
+    "alpha": ranges.OPEN_CHANCE,
     "variance_fraction": ranges.PROBABILITY,
     "repair_rate": ranges.NOT_NEGATIVE,
     "target": ranges.POSITIVE,
@@ -33,6 +33,8 @@ _OPTIONAL = {
     "demand": ranges.POSITIVE,
     "duty": ranges.SHARE,
     "interconnection": ranges.GROWTH,
+    "min_reliability": ranges.OPEN_CHANCE,
+    "max_reliability": ranges.OPEN_CHANCE,
 }
 _NUMBERS = {*_REQUIRED, *_OPTIONAL} - {"simulation_seed"}
 _READERS = {
@@ -112,12 +114,30 @@ def clean_options(given: Mapping[str, Any], table: Parts) -> dict[str, Any]:
     if (given["minimize"] is None) != (given["target"] is None):
         raise InputError("minimize and target go together: the least of a resource for a target.")
     if given["minimize"] is not None:
-        column = table.column(str(given["minimize"]))
-        same = [name for name in clean["budget"] if table.column(name) == column]
-        clean["minimize"] = same[0] if same else str(given["minimize"])
+        clean["minimize"] = as_budgeted(str(given["minimize"]), clean["budget"], table)
+    if given["front"] is not None:
+        if given["minimize"] is not None:
+            raise InputError("A front does not combine with minimize and target. Drop one.")
+        clean["front"] = traded_names(given["front"], clean["budget"], table)
     if given["money"] is not None:
         clean["money"] = table.column(str(given["money"]))
     return clean | {"terminals": _terminals(given["terminals"])}
+
+
+def as_budgeted(resource: str, budget: Mapping[str, float], table: Parts) -> str:
+    """A resource as the budgets spell it, if it has one."""
+    column = table.column(resource)
+    return next((name for name in budget if table.column(name) == column), resource)
+
+
+def traded_names(given: Any, budget: Mapping[str, float], table: Parts) -> tuple[str, ...]:
+    names = [given] if isinstance(given, str) else given
+    if not isinstance(names, Iterable) or isinstance(names, Mapping):
+        raise InputError(f"front is {given!r}, but it must name resources, as in [cost,weight].")
+    found = tuple(as_budgeted(str(name), budget, table) for name in names)
+    if not 1 <= len(found) <= 2 or len(set(map(table.column, found))) < len(found):
+        raise InputError("A frontier takes one resource, or two different ones.")
+    return found
 
 
 def _terminals(given: Any) -> str | tuple[str, ...] | None:

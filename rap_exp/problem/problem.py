@@ -67,8 +67,11 @@ class Problem:
     demand: float | None = None
     duty: float | None = None
     interconnection: float | None = None
+    min_reliability: float | None = None  # of a unit whose reliability is to be chosen
+    max_reliability: float | None = None
     money: str | None = None  # the resource that pays for repair, where its name does not say
     fix: Mapping[str, Any] | None = None  # the design of the subsystems that are not to change
+    front: str | Sequence[str] | None = None  # one or two resources to trade reliability against
     # How to read the parts, as in `read_parts`.
     sheet: InitVar[str | None] = None
     encoding: InitVar[str | None] = None
@@ -105,6 +108,11 @@ class Problem:
         aim = self.aim
         aim.check(self.laws, self.system.is_series)
         aim.check_target(self.target or 0)
+        if self.front and (aim.moves_time or aim.has_spread):
+            raise InputError(
+                f"A run's front is of reliability or availability, not of the {aim.label}. "
+                "rap-exp frontier gives the exact trade-off for that."
+            )
         _ = self.held, self.paying, self.cautions  # each refuses what it cannot settle
         for caution in self.cautions if warn else ():
             warnings.warn(caution, doubts.CautionWarning, stacklevel=3)
@@ -125,8 +133,14 @@ class Problem:
 
     @cached_property
     def resources(self) -> tuple[str, ...]:
-        """The budgets' names and the minimised resource, in the order of all usage arrays."""
-        return tuple(sorted({*self.budget, *([self.minimize] if self.minimize else [])}))
+        """The budgets' names and the minimised or traded ones, in the order of usage arrays."""
+        minimised = [self.minimize] if self.minimize else []
+        return tuple(sorted({*self.budget, *minimised, *self.traded}))
+
+    @property
+    def traded(self) -> tuple[str, ...]:
+        """`front`, as a tuple in any case."""
+        return tuple(self.front or ())
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
@@ -229,11 +243,11 @@ class Problem:
     @property
     def objective(self) -> str:
         """What a result's objective measures."""
-        return self.minimize or self.aim.objective_name
+        return "hypervolume" if self.front else self.minimize or self.aim.objective_name
 
     @property
     def minimised(self) -> bool:
-        return self.minimize is not None or self.aim.minimised
+        return self.minimize is not None or (self.aim.minimised and not self.front)
 
     @cached_property
     def digest(self) -> str:
@@ -244,7 +258,7 @@ class Problem:
     def menu_key(self) -> str:
         """Equal for problems with the same menus, whatever their budgets and target."""
         options = self.options()
-        for name in ("minimize", "target", "alpha"):
+        for name in ("minimize", "target", "alpha", "front"):
             options.pop(name, None)
         if self.fix is not None:
             options["fix"] = self.held
@@ -258,7 +272,7 @@ class Problem:
     @property
     def key(self) -> str:
         """A hash of the problem's content. Where its table is stored plays no part."""
-        aims = [self.alpha, self.minimize, self.target]
+        aims = [self.alpha, self.minimize, self.target, *self.traded]
         return content_hash([self.menu_key, dict(self.budget), aims])
 
     def options(self) -> dict[str, Any]:

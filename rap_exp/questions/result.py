@@ -1,15 +1,18 @@
 """What solving gives back."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rap_exp.methods.search import Improvement
 from rap_exp.models.scoring import Score
 from rap_exp.problem.design import Design, NamedDesign, name_design
 from rap_exp.problem.doubts import listed, result_doubts
 from rap_exp.problem.problem import Problem
+
+if TYPE_CHECKING:
+    from rap_exp.models.front import Front
 
 
 class Status(StrEnum):
@@ -41,6 +44,7 @@ class Result:
     cautions: tuple[str, ...] = ()  # why this may not answer the question that was meant
     measure: str = "reliability"  # or "availability", which every reliability here then stands for
     refuted: tuple[str, ...] = ()  # the method's claims that its own run refutes; cautions too
+    front: "Front | None" = None  # `objective` is then its hypervolume, and `design` its top
 
     @classmethod
     def of(cls, problem: Problem, status: Status, design: Design, score: Score) -> "Result":
@@ -62,6 +66,11 @@ class Result:
             merit=score.merit,
             measure=problem.aim.measure,
         )
+
+    def with_front(self, front: "Front") -> "Result":
+        assert front.scale is not None
+        details = self.details | {"points": len(front)} | front.scale.figures()
+        return replace(self, objective=front.hypervolume, details=details, front=front)
 
     def to_dict(self) -> dict[str, Any]:
         """The result in JSON's types."""

@@ -10,7 +10,7 @@ from rap_exp.errors import InputError
 from rap_exp.methods.effort import Effort
 from rap_exp.methods.method import Method
 from rap_exp.methods.registry import make_method, method_class
-from rap_exp.methods.running import best_merit
+from rap_exp.methods.running import Found, best_merit
 from rap_exp.methods.search import Improvement, Search
 from rap_exp.models import model_for
 from rap_exp.models.scoring import curve_of
@@ -62,7 +62,18 @@ def pursue(
         search = Search(seed, solver.time_limit, solver.max_evaluations)
     with search.setting_up():
         model = model_for(problem)
-    if problem.minimize and problem.target:
+    front = None
+    if problem.front:
+        from rap_exp.methods.fronts.running import best_front
+
+        front, proven = best_front(model, solver, search)
+        top = front.design(int(front.merit.argmax())) if len(front) else None
+        found, bound, trace = (
+            Found(top, model.score(top) if top else None, proven),
+            None,
+            search.trace,
+        )
+    elif problem.minimize and problem.target:
         r = problem.resources.index(problem.minimize)
         floor = problem.aim.least_merit(problem.target) if floor is None else floor
         found, bound = least_resource(model, solver, search, r, floor, too_little)
@@ -85,6 +96,8 @@ def pursue(
         return Result(status, cautions=cautions, measure=problem.aim.measure, **run)
     status = Status.OPTIMAL if found.proven else Status.FEASIBLE
     result = Result.of(problem, status, found.design, found.score)
+    if front:
+        result = result.with_front(front)
     assert result.objective is not None
     if found.proven:
         run["bound"] = result.objective

@@ -11,7 +11,7 @@ from rap_exp.methods.search import MAX_TRACE, Search
 from tests.support.methods import Faulty
 from tests.support.random_problems import MODELS, random_problem
 
-METHODS = config_names("method")
+METHODS = [name for name in config_names("method") if name != "nsga2"]  # see test_fronts.py
 
 
 @pytest.mark.parametrize("name", METHODS)

@@ -13,8 +13,9 @@ import numpy as np
 from rap_exp.laws.law import MIX, REPAIRMEN, STANDBY, Option
 from rap_exp.methods.knapsack.reductions import forbidden_entries
 from rap_exp.models import model_for
+from rap_exp.models.designs import Designs
 from rap_exp.models.menus import cached
-from rap_exp.models.mixes import count_mixes, with_option
+from rap_exp.models.mixes import count_mixes, with_option, with_options
 from rap_exp.models.model import Model
 from rap_exp.parts.chances import LOG_ZERO
 from rap_exp.problem.design import Design
@@ -80,6 +81,16 @@ def design_of(model: Model, genes: np.ndarray) -> Design:
         option = shape.options[gene - _first_gene(shape.options)]
         choices.append(model.choice(with_option(mix[None], option)[0]))
     return tuple(choices)
+
+
+def designs_of(model: Model, genes: np.ndarray) -> Designs:
+    """The same for many."""
+    by_slots = Designs.of_rows(list(genes.swapaxes(0, 1)))
+    rows = []
+    for shape, own in zip(model.listing.shapes, by_slots.rows, strict=True):
+        mixes = (own[:, :-1, None] == np.arange(shape.types)).sum(axis=1)
+        rows.append(with_options(mixes, shape.options, own[:, -1] - _first_gene(shape.options)))
+    return by_slots._replace(rows=tuple(rows))
 
 
 def option_genes(options: tuple[Option, ...], rows: np.ndarray) -> np.ndarray:

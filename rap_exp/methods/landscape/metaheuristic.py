@@ -13,7 +13,7 @@ from rap_exp.methods.method import Method, Outcome
 from rap_exp.methods.search import Search
 from rap_exp.models import model_for
 from rap_exp.models.model import Model
-from rap_exp.parts.table import Part, Parts, Subsystem
+from rap_exp.parts.table import UNITS, Part, Parts, Subsystem
 from rap_exp.problem.problem import Problem
 
 _SECONDS_A_CALL = 0.01  # a kernel cannot read the clock or hear Ctrl-C, so it returns this often
@@ -25,6 +25,11 @@ class Memory(NamedTuple):
     rng: np.ndarray
     record: np.ndarray
     best: np.ndarray  # the genes of the best feasible design
+
+    @classmethod
+    def empty(cls, landscape: Landscape, search: Search) -> "Memory":
+        best = np.zeros((len(landscape.types), landscape.most_units.max() + 1), np.int16)
+        return cls(search.rng.integers(2**64, size=1, dtype=np.uint64), np.full(2, -np.inf), best)
 
 
 # Takes the first step and the last, and the evaluations allowed. Returns the next step and the
@@ -50,13 +55,11 @@ def calls(advance: Advance, steps: int | None, search: Search) -> Iterator[None]
         step = step if spent else 0
 
 
-class Metaheuristic(Method):
+class Compiled(Method):
+    """A method whose kernel reads a landscape."""
+
     any_structure: ClassVar[bool] = True
     one_evaluation: ClassVar[str] = "one design scored"
-
-    @abstractmethod
-    def begin(self, model: Model, landscape: Landscape, memory: Memory) -> Advance:
-        """Allocate the kernel's arrays. Step 0 makes the first designs."""
 
     @property
     @abstractmethod
@@ -78,15 +81,22 @@ class Metaheuristic(Method):
 
     def compile(self) -> None:
         table = Parts((Subsystem("1", (Part("1", reliability=0.5),)),), ())
-        self.search(model_for(Problem(table)), Search(max_evaluations=1))
+        problem = Problem(table, front=UNITS if self.serves_fronts else None)
+        self.search(model_for(problem), Search(max_evaluations=1))
+
+
+class Metaheuristic(Compiled):
+    """One that looks for the best design."""
+
+    @abstractmethod
+    def begin(self, model: Model, landscape: Landscape, memory: Memory) -> Advance:
+        """Allocate the kernel's arrays. Step 0 makes the first designs."""
 
     def search(self, model: Model, search: Search) -> Outcome:
         landscape = landscape_of(model)
-        best = np.zeros((model.size, landscape.most_units.max() + 1), np.int16)
-        memory = Memory(
-            search.rng.integers(2**64, size=1, dtype=np.uint64), np.full(2, -np.inf), best
-        )
+        memory = Memory.empty(landscape, search)
         for _ in calls(self.begin(model, landscape, memory), self.steps, search):
             if memory.record[BEST_FEASIBLE] > -math.inf:
                 search.improved(memory.record[BEST_FEASIBLE])
-        return Outcome(design_of(model, best) if memory.record[BEST_FEASIBLE] > -math.inf else None)
+        found = memory.record[BEST_FEASIBLE] > -math.inf
+        return Outcome(design_of(model, memory.best) if found else None)

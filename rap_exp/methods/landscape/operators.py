@@ -1,0 +1,80 @@
+"""Coit and Smith's crossover and mutation. They keep a member's terms, but not its totals."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.methods.compiling import copy, inlined, random_index, uniform
+from rap_exp.methods.landscape.arrays import EMPTY, Landscape
+from rap_exp.methods.landscape.metaheuristic import Memory
+from rap_exp.methods.landscape.population import Population
+from rap_exp.methods.landscape.steps import BEST_FEASIBLE, look_up, mend
+
+
+class Mutation(NamedTuple):
+    rate: float  # of each slot
+    units_only_cost: bool  # no usage is negative
+
+    @classmethod
+    def of(cls, rate: float, landscape: Landscape) -> "Mutation":
+        return cls(rate, bool((landscape.part_usage >= 0).all()))
+
+
+@inlined
+def cross(
+    landscape: Landscape,
+    population: Population,
+    mother: int,
+    father: int,
+    child: int,
+    memory: Memory,
+) -> None:
+    """Uniform crossover. A subsystem that comes whole from the mother keeps her terms."""
+    genes = population.genes
+    copy(genes[mother], genes[child])
+    copy(population.terms[mother], population.terms[child])
+    for i in range(len(landscape.types)):
+        changed = False
+        for slot in range(genes.shape[2]):
+            if genes[father, i, slot] != genes[child, i, slot] and uniform(memory.rng) < 0.5:
+                genes[child, i, slot], changed = genes[father, i, slot], True
+        if changed:
+            mend(landscape, i, genes[child, i], memory.rng)
+            look_up(landscape, i, genes[child, i], population.terms[child, i])
+
+
+@inlined
+def mutate(
+    landscape: Landscape, population: Population, member: int, mutation: Mutation, memory: Memory
+) -> None:
+    """A mutating slot becomes empty or a random part, equally often.
+
+    Until a design is feasible, empty slots stay empty: under tight budgets the units that they
+    would gain spoil nearly every mutant. The gaps between mutations are geometric, so drawing
+    those saves a draw for every slot.
+    """
+    genes, rng = population.genes[member], memory.rng
+    per_slot = math.log1p(-mutation.rate)
+    may_grow = memory.record[BEST_FEASIBLE] > -np.inf or not mutation.units_only_cost
+    slot = _gap(per_slot, rng)
+    for i in range(len(landscape.types)):
+        slots = landscape.most_units[i] + (landscape.options[i] > 1)
+        changed = slot < slots
+        while slot < slots:
+            if slot == landscape.most_units[i]:
+                genes[i, -1] = landscape.first_option[i] + random_index(rng, landscape.options[i])
+            elif may_grow or genes[i, slot] != EMPTY:
+                genes[i, slot] = (
+                    EMPTY if uniform(rng) < 0.5 else random_index(rng, landscape.types[i])
+                )
+            slot += 1 + _gap(per_slot, rng)
+        slot -= slots
+        if changed:
+            mend(landscape, i, genes[i], rng)
+            look_up(landscape, i, genes[i], population.terms[member, i])
+
+
+@inlined
+def _gap(log_unchanged: float, rng: np.ndarray) -> int:
+    return int(min(math.log1p(-uniform(rng)) / min(log_unchanged, -1e-300), 1e15))

@@ -1,0 +1,55 @@
+"""Many designs at once."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.models.menus import Menus
+from rap_exp.models.scoring import check_counts, row_of
+from rap_exp.problem.design import Design
+from rap_exp.problem.problem import Problem
+
+
+class Designs(NamedTuple):
+    """Design n gives subsystem i the configuration `rows[i][picks[n, i]]`."""
+
+    rows: tuple[np.ndarray, ...]
+    picks: np.ndarray
+
+    @classmethod
+    def of_rows(cls, rows: Sequence[np.ndarray]) -> "Designs":
+        """From each subsystem's configuration in each design."""
+        distinct, picks = [], []
+        for each in rows:
+            mixer = np.random.default_rng(0).integers(2**62, size=each.shape[1])
+            _, firsts, places = np.unique(each @ mixer, return_index=True, return_inverse=True)
+            distinct.append(each[firsts])
+            picks.append(places)
+        return cls(tuple(distinct), np.column_stack(picks))
+
+    @classmethod
+    def of_entries(cls, menus: Menus, entries: np.ndarray) -> "Designs":
+        """From an entry of each menu for each design."""
+        used = [np.unique(column, return_inverse=True) for column in entries.T]
+        rows = (menus.rows[i][own - menus.start[i]] for i, (own, _) in enumerate(used))
+        return cls(tuple(rows), np.column_stack([places for _, places in used]))
+
+    @classmethod
+    def of(cls, problem: Problem, designs: Sequence[Design]) -> "Designs":
+        for design in designs:
+            check_counts(problem, design)
+        return cls.of_rows(
+            [
+                np.array([row_of(d[i]) for d in designs], int).reshape(-1, len(law.parts) + 2)
+                for i, law in enumerate(problem.laws)
+            ]
+        )
+
+    def plus(self, other: "Designs") -> "Designs":
+        return self.of_rows(
+            [
+                np.concatenate([each.rows[i][each.picks[:, i]] for each in (self, other)])
+                for i in range(len(self.rows))
+            ]
+        )
