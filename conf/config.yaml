@@ -16,6 +16,10 @@ run_timeout: null  # seconds after which a run is killed and recorded as failed
 retries: 2  # of a run whose worker died
 flush_seconds: 3
 
+effort:  # what every heuristic spends, whatever its own limits; exact methods are not bound by it
+  evaluations: null
+  seconds: null
+
 sweep:  # filled by experiment files; docs/sweeps.md explains it
   grid: {}
   cases: []

@@ -3,21 +3,35 @@
 Start with `score_runs(load_runs(folder))`; the others take what it returns.
 """
 
-from rap_exp.analysis.comparison import Comparison, compare
-from rap_exp.analysis.convergence import convergence_bands, time_to_target
+from rap_exp.analysis.comparison import Comparison, common_ground, compare
+from rap_exp.analysis.convergence import (
+    at_effort,
+    convergence_bands,
+    expected_running_time,
+    performance_profile,
+    refuted_traces,
+    time_to_target,
+)
 from rap_exp.analysis.gaps import score_runs
-from rap_exp.analysis.summaries import by_instance, by_method, mpi, mpi_table, performance_profile
+from rap_exp.analysis.printed import paper_table
+from rap_exp.analysis.summaries import by_instance, by_method, equal_effort, mpi, mpi_table
 from rap_exp.analysis.tables import to_csv, to_latex, to_markdown
 
 __all__ = [
     "Comparison",
+    "at_effort",
     "by_instance",
     "by_method",
+    "common_ground",
     "compare",
     "convergence_bands",
+    "equal_effort",
+    "expected_running_time",
     "mpi",
     "mpi_table",
+    "paper_table",
     "performance_profile",
+    "refuted_traces",
     "score_runs",
     "time_to_target",
     "to_csv",

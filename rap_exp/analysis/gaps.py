@@ -6,40 +6,46 @@ import re
 import numpy as np
 import pandas as pd
 
-PROBABILITIES = ("reliability", "reliability bound")
+from rap_exp.claims import PROBABILITIES, ceilings, refuted, rounding, signs
 
 
 def score_runs(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs of `load_runs` or `load_results`, with these columns added.
 
     - `variant`: the method, with the parameters in which its runs differ.
-    - `reference`, `proven`: the instance's optimum if a run proved one, else the best known.
+    - `reference`: the best objective that any run found on the instance.
+    - `refuted`: the run's `proof`, `bound` or claim of `infeasibility`, if a run disproves it.
+    - `proven`: whether the reference is proven. A variant once refuted proves nothing anywhere.
     - `gap`, `relative_gap`: the distance from the reference; and as a share of it.
-    - `success`: whether the run reached the reference.
+    - `success`: whether the run reached the reference, to within `tolerance`: rounding, or what
+      the instance's proof leaves open.
+    - `worst_gap`: the gap of a run that failed or found nothing. That counts as an objective of 0,
+      or where less is better, as the reference again beyond the worst run.
 
-    A run that failed or found nothing counts as an objective of 0, or where less is better, as
-    the reference again beyond the worst run. Where no run found a design there is no gap.
+    Where no run found a design there is no gap.
     """
-    scored = runs.assign(instance=_instances(runs), variant=_variants(runs))
-    instance = scored.instance.cat.codes.to_numpy()
-    sign = np.where(scored.minimised.to_numpy(bool), -1.0, 1.0)
+    scored = runs.assign(instance=_instances(runs), variant=_variants(runs), refuted=refuted(runs))
+    instance, sign = scored.instance.cat.codes.to_numpy(), signs(scored)
     merit = pd.Series(scored.objective.to_numpy(float) * sign).replace(-np.inf, np.nan)
     groups = merit.groupby(instance)
     best, worst = groups.transform("max").to_numpy(), groups.transform("min").to_numpy()
-    proven = pd.Series((scored.status == "optimal").to_numpy()).groupby(instance).transform("any")
+    doubted = scored.variant.isin(scored.variant[scored.refuted.notna()].unique())
+    proves = ((scored.status == "optimal") & ~doubted).to_numpy()
+    left_open = (ceilings(scored) * sign - merit).where(proves).groupby(instance).transform("min")
+    tolerance = rounding(scored, best * sign) + left_open.fillna(0).clip(lower=0).to_numpy()
     size = np.where(best == 0, 1.0, np.abs(best))
     nothing = np.where(sign > 0, size, best - worst + size)
     gap = np.where(merit.isna(), nothing, best - merit.to_numpy())
-    # Near 1, a reliability is judged by its distance from 1.
-    near = scored.objective_name.isin(PROBABILITIES).to_numpy()
-    success = gap <= 1e-9 * np.where(near, np.minimum(size, 1 - best), size) + 1e-14 * size
+    success = merit.notna().to_numpy() & (gap <= tolerance)
     gap = np.where(success, 0.0, gap)
     return scored.assign(
         reference=best * sign,
-        proven=proven.to_numpy(),
+        proven=pd.Series(proves).groupby(instance).transform("any").to_numpy(),
         gap=gap,
         relative_gap=gap / size,
         success=success,
+        tolerance=tolerance,
+        worst_gap=nothing,
     )
 
 

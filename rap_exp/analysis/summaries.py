@@ -6,7 +6,9 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from rap_exp.analysis.gaps import PROBABILITIES, gap_column
+from rap_exp.analysis.comparison import common_ground
+from rap_exp.analysis.gaps import gap_column
+from rap_exp.claims import PROBABILITIES
 
 Reliability = TypeVar("Reliability", float, pd.Series)
 
@@ -36,6 +38,7 @@ def by_instance(scored: pd.DataFrame) -> pd.DataFrame:
             best_gap=(gap, "min"),
             mean_gap=(gap, "mean"),
             seconds=("seconds", "mean"),
+            evaluations=("evaluations", "mean"),
         )
         .reset_index()
     )
@@ -44,8 +47,10 @@ def by_instance(scored: pd.DataFrame) -> pd.DataFrame:
 
 
 def by_method(cells: pd.DataFrame, confidence: float = 0.95) -> pd.DataFrame:
-    """A row for each variant, from `by_instance`, the least mean gap first.
+    """A row for each variant, from `by_instance`, the best first.
 
+    `rank` is by mean gap on the instances of `common_ground`. A variant that did not run them all
+    has none, and comes last. The other figures are over each variant's own instances.
     Each instance weighs the same. `at_reference` and `best_gap` take the best seed of each.
     The success rate has Wilson's interval, and leaves out instances where nothing was found.
     """
@@ -65,6 +70,7 @@ def by_method(cells: pd.DataFrame, confidence: float = 0.95) -> pd.DataFrame:
             best_gap=("best_gap", "mean"),
             mean_gap=("mean_gap", "mean"),
             seconds=("seconds", "mean"),
+            evaluations=("evaluations", "mean"),
             successes=("successes", "sum"),
             trials=("trials", "sum"),
         )
@@ -79,7 +85,20 @@ def by_method(cells: pd.DataFrame, confidence: float = 0.95) -> pd.DataFrame:
         success_low=(centre - half).clip(0, 1),
         success_high=(centre + half).clip(0, 1),
     )
-    return methods.reset_index().sort_values(["mean_gap", "seconds"], ignore_index=True)
+    ranks = common_ground(cells).mean().rank(method="min")
+    methods["rank"] = ranks.reindex(methods.index.astype(str)).astype("Int64").array
+    return methods.reset_index().sort_values(["rank", "mean_gap", "seconds"], ignore_index=True)
+
+
+def equal_effort(cells: pd.DataFrame) -> str | None:
+    """In what these variants' efforts were equal, instance by instance: `evaluations`, to within
+    5% on every instance; `seconds`, to within 15% on most, since clocks are noisy; or nothing."""
+    for effort, share, ratio in (("evaluations", 1.0, 1.05), ("seconds", 0.75, 1.15)):
+        spent = cells.groupby("instance", observed=True)[effort].agg(["min", "max", "count"])
+        spent = spent[spent["count"] > 1]
+        if spent.empty or (spent["max"] <= ratio * spent["min"]).mean() >= share:
+            return effort
+    return None
 
 
 def mpi(reliability: Reliability, baseline: Reliability) -> Reliability:
@@ -96,20 +115,3 @@ def mpi_table(cells: pd.DataFrame, baseline: str) -> pd.DataFrame:
     best = rated.fillna({"best": 0.0}).pivot(index="instance", columns="variant", values="best")
     base = best.pop(baseline)
     return best.apply(lambda column: mpi(column, base.where(base < 1)))
-
-
-def performance_profile(cells: pd.DataFrame) -> pd.DataFrame:
-    """Dolan and Moré's profile: the share of instances solved within a ratio of the fastest.
-
-    A variant's time on an instance is its expected time to the reference with restarts: all its
-    runs' seconds over its successes. Only instances that every variant ran are counted.
-    """
-    rated = cells[cells.reference.notna()]
-    expected = (rated.seconds.clip(lower=1e-6) * rated.runs / rated.successes).fillna(np.inf)
-    times = rated.assign(time=expected).pivot(index="instance", columns="variant", values="time")
-    times = times.dropna()
-    ratios = times.div(times.min(axis=1), axis=0).fillna(np.inf).melt(value_name="ratio")
-    ratios = ratios.sort_values("ratio", ignore_index=True)
-    return ratios.assign(
-        share=(ratios.groupby("variant", observed=True).cumcount() + 1) / max(len(times), 1)
-    )

@@ -5,8 +5,6 @@ from typing import Annotated
 
 from typer import Argument, Context, Exit, Option
 
-from rap_exp.cli.terminal import say
-
 Sweep = Annotated[Path, Argument(help="A sweep's folder, such as runs/demo.")]
 
 
@@ -62,21 +60,25 @@ def report(
         Path | None,
         Option(help="Also write the tables to this folder, as LaTeX, Markdown and CSV."),
     ] = None,
+    figures: Annotated[
+        Path | None,
+        Option(help="Also write each figure to this folder, as PDF and SVG, one column wide."),
+    ] = None,
+    target: Annotated[
+        str,
+        Option(metavar="GAP", help="The relative gap that counts as a hit: 0.001, or 0.1%."),
+    ] = "0",
+    at_evaluations: Annotated[
+        float | None, Option(help="The fixed effort. By default the least that a search had.")
+    ] = None,
+    at_seconds: Annotated[float | None, Option(help="The same, in seconds.")] = None,
 ) -> None:
     """Write a sweep's findings as one HTML file that works offline."""
-    from rap_exp.files import save
-    from rap_exp.views.digest import Digest
-    from rap_exp.views.report import report_page, table_files
+    from rap_exp.cli.reporting import report_command
+    from rap_exp.views.digest import Focus
 
-    digest = Digest.of_folder(sweep)
-    output = output or sweep / "report.html"
-    save(output, report_page(digest))
-    if tables:
-        tables.mkdir(parents=True, exist_ok=True)
-        for name, text in table_files(digest):
-            save(tables / name, text)
-    say(digest.finding[0])
-    say(f"Report: {output}")
+    focus = Focus.checked(target, at_evaluations, at_seconds)
+    report_command(sweep, output or sweep / "report.html", tables, figures, focus)
 
 
 def dashboard(

@@ -5,11 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from rap_exp.claims import refuted
 from rap_exp.cli.terminal import say, table
 from rap_exp.errors import InputError, ServiceError
 from rap_exp.results.load import load_failures, load_missing, load_provenance, load_runs
 from rap_exp.sweep.slurm.commands import in_words, squeue
 from rap_exp.sweep.slurm.submission import Submission
+from rap_exp.views.words import count
 
 _MOST_REASONS = 10
 
@@ -28,6 +30,8 @@ def show_status(folder: Path) -> int:
     table(["Method", *states], by_method.itertuples())
     if len(failures):
         show_failures(failures)
+    for method, number in runs.method[refuted(runs).notna()].astype(str).value_counts().items():
+        say(f"A claim of {method} is refuted in {count(number, 'run')}. The report says which.")
     records = load_provenance(folder)
     skipped = {tuple(skip[:3]) for record in records for skip in record.get("skipped", [])}
     for problem, method, reason in sorted(skipped):
@@ -53,8 +57,10 @@ def _slurm_queue(folder: Path) -> str | None:
 def show_failures(failures: pd.DataFrame) -> None:
     reasons = failures.groupby(["method", "kind", "error"]).instance.agg(["size", "first"])
     reasons = reasons.sort_values("size", ascending=False).reset_index()
-    for method, kind, error, count, instance in reasons.head(_MOST_REASONS).itertuples(index=False):
-        say(f"{count:,} of {method} failed ({kind}), as on {instance}: {error}")
+    for method, kind, error, number, instance in reasons.head(_MOST_REASONS).itertuples(
+        index=False
+    ):
+        say(f"{number:,} of {method} failed ({kind}), as on {instance}: {error}")
     if len(reasons) > _MOST_REASONS:
         say(f"And {len(reasons) - _MOST_REASONS:,} more reasons.")
     say("Tracebacks are in the failures dataset. Running the sweep again tries these again.")

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from typer import Exit
 
-from rap_exp.analysis import by_instance, by_method, score_runs
+from rap_exp.analysis import score_runs
 from rap_exp.cli.hydra_arguments import parse
 from rap_exp.cli.progress import progress
 from rap_exp.cli.status import show_failures
@@ -22,7 +22,9 @@ from rap_exp.sweep.driver import Driver, Interrupted, Tally, survey
 from rap_exp.sweep.hydra_node import warn_of_ignored
 from rap_exp.sweep.plan import Plan, make_plan
 from rap_exp.sweep.sweeper import Sweeper
+from rap_exp.views.cautions import cautions, false_traces
 from rap_exp.views.design import make_up
+from rap_exp.views.digest import Digest
 from rap_exp.views.run import run_summary
 from rap_exp.views.tables import method_table
 
@@ -153,11 +155,14 @@ def _show_outcome(folder: Path, plan: Plan, tally: Tally) -> None:
 
 def _show_methods(folder: Path, plan: Plan) -> None:
     """This grid's runs, measured against all that the folder knows of its instances."""
-    scored = score_runs(load_runs(folder))
-    scored = scored[[run_id in plan.runs for run_id in scored.run_id.tolist()]]
-    if len(scored):
-        cells = by_instance(scored)
-        shown = method_table(by_method(cells), cells, brief=True)
+    stored = score_runs(load_runs(folder)).assign(sweep=0)
+    digest = Digest(stored[[run_id in plan.runs for run_id in stored.run_id.tolist()]], [folder])
+    if len(digest.scored):
+        shown = method_table(digest.methods, digest.cells, brief=True)
         table(list(shown.columns), shown.head(_MOST_ROWS).itertuples(index=False))
         if len(shown) > _MOST_ROWS:
             say(f"These are the best {_MOST_ROWS} of {len(shown):,}.")
+        if digest.methods["rank"].isna().any():
+            say("A method has no rank unless it ran all the instances that the ranked ones share.")
+        for caution in (*cautions(digest), *false_traces(digest)):
+            say(f"Caution: {caution}")

@@ -10,8 +10,10 @@ from rap_exp.cli.sweeps import driving
 from rap_exp.cli.terminal import say, table
 from rap_exp.sweep.hydra_node import warn_of_ignored
 from rap_exp.sweep.sweeper import Sweeper
+from rap_exp.tuning.edges import edge_advice
 from rap_exp.tuning.record import record_tuning
 from rap_exp.tuning.study import Study
+from rap_exp.views.words import count
 
 
 def tune_command(arguments: list[str]) -> int:
@@ -36,7 +38,9 @@ def tune_command(arguments: list[str]) -> int:
         rows = [[key, record["defaults"][key], value] for key, value in record["best"].items()]
         table(["Parameter", "Default", "Tuned"], rows)
     say(f"{record['verdict']}\n{record['scope']}")
+    for advice in edge_advice(record):
+        say(advice)
     if study.failed:
-        say(f"{study.failed:,} runs failed, and count as having found nothing. See rap-exp status.")
+        say(f"{count(study.failed, 'run')} failed, and so found nothing. See rap-exp status.")
     say(f"Use it: rap-exp run {shlex.quote(f'method={folder}/tuned.yaml')}")
     return 1 if study.failed else 0

@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from rap_exp.claims import WITHDRAWN
 from rap_exp.errors import InputError
 from rap_exp.results.dataset import Dataset
 from rap_exp.results.disk import patiently
@@ -20,7 +21,7 @@ Folder = str | os.PathLike[str]
 _LABELS = ["problem", "instance", "instance_id", "method", "params", "objective_name", "status"]
 SUMMARY_COLUMNS = [
     *_LABELS,
-    *("run_id", "revision", "seed", "minimised", "objective", "evaluations", "seconds"),
+    *("run_id", "revision", "seed", "minimised", "objective", "bound", "evaluations", "seconds"),
 ]
 
 
@@ -83,15 +84,19 @@ def load_missing(folder: Folder) -> pd.DataFrame:
 def load_runs(folder: Folder) -> pd.DataFrame:
     """What analysis needs of every run, the failed ones included, with the status `failed`.
 
+    `withdrawn` marks a run whose own design disproved a claim of its method's.
     Labels are categorical, so that a million runs load in a second.
     """
     path = sweep_folder(folder)
-    table = Dataset(path, "results").read(SUMMARY_COLUMNS, categories=_LABELS)
+    table = Dataset(path, "results").read([*SUMMARY_COLUMNS, "details"], categories=_LABELS)
+    withdrawn = pc.fill_null(pc.match_substring(table["details"], WITHDRAWN), False)
+    table = table.drop_columns("details").append_column("withdrawn", withdrawn)
     shared = [name for name in SUMMARY_COLUMNS if name in SCHEMAS["failures"].names]
     failures = Dataset(path, "failures").read(shared)
     if len(failures):
         failures = _without(failures, table)
         failures = failures.append_column("status", pa.repeat("failed", len(failures)))
+        failures = failures.append_column("withdrawn", pa.repeat(False, len(failures)))
         failures = failures.cast(pa.schema(map(table.schema.field, failures.schema.names)))
         table = pa.concat_tables([table, failures], promote_options="default")
     return _frame(table)

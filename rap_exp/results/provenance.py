@@ -1,16 +1,19 @@
 """What produced a sweep: its config, the package versions, the commit and the host."""
 
 import json
+import logging
 import platform
 import socket
 import subprocess
+from collections import defaultdict
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from rap_exp.installation import PACKAGE, build
-from rap_exp.results.records import add_record
+from rap_exp.results.dataset import Dataset
+from rap_exp.results.records import add_record, read_records
 from rap_exp.results.schema import FORMAT_VERSION
 
 _PACKAGES = (
@@ -39,6 +42,40 @@ def record_provenance(folder: Path, **facts: Any) -> None:
         **facts,
     }
     add_record(folder / "provenance", record)
+
+
+def edited_code(records: list[dict[str, Any]]) -> list[str]:
+    """The users' methods that one sweep ran as two different programs under one revision."""
+    codes = defaultdict(set)
+    for record in records:
+        for method in record.get("methods", []):
+            codes[record.get("folder"), *_which(method)].add(method["code"])
+    return sorted({name for (_, name, *_), seen in codes.items() if len(seen) > 1})
+
+
+def warn_of_edits(folder: Path, methods: list[dict[str, Any]]) -> None:
+    """If any of these has stored runs that other code made."""
+    if not any(method["code"] for method in methods):
+        return
+    stored = Dataset(folder, "results").read(["method", "revision"], repeats=True)
+    ran = {
+        tuple(row.values())
+        for row in stored.group_by(stored.schema.names).aggregate([]).to_pylist()
+    }
+    earlier = [m for r in read_records(folder / "provenance") for m in r.get("methods", [])]
+    for method in methods:
+        name, target, revision = _which(method)
+        others = {each["code"] for each in earlier if _which(each) == _which(method)}
+        if (name, revision) in ran and others - {method["code"]}:
+            logging.getLogger(__name__).warning(
+                "%s has been edited since runs of %s were stored, and those are not run again. If "
+                "its results have changed, set revision = %d in the class, or use another name=.",
+                *(target, name, revision + 1),
+            )
+
+
+def _which(method: dict[str, Any]) -> tuple[str, str, int]:
+    return method["name"], method["target"], method["revision"]
 
 
 def _commit() -> str | None:

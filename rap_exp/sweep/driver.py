@@ -12,7 +12,7 @@ from typing import Any, Self
 
 from rap_exp.errors import InputError
 from rap_exp.results.dataset import Dataset
-from rap_exp.results.provenance import record_provenance
+from rap_exp.results.provenance import record_provenance, warn_of_edits
 from rap_exp.results.store import Store
 from rap_exp.results.tracking import Destination, tracking_uri
 from rap_exp.sweep.engines import Engine, start_engine
@@ -47,6 +47,7 @@ class Interrupted(Exception):
 
 def survey(settings: Settings, plan: Plan) -> Tally:
     """What running a plan would do. Writes nothing."""
+    warn_of_edits(settings.folder, plan.methods())
     done = set(Dataset(settings.folder, "results").read(["run_id"])["run_id"].to_pylist())
     own = [run_id for run_id in plan.runs if settings.owns(run_id)]
     to_do = sum(run_id not in done for run_id in own)
@@ -94,9 +95,15 @@ class Driver:
         own = [run for run in plan.runs.values() if self.settings.owns(run.run_id)]
         pending = [run for run in own if run.run_id not in done]
         tally = Tally(len(own) - len(pending), len(pending))
-        if self._provenance is not None and (pending or not planned):
-            skipped = [[*pair, count] for pair, count in plan.skipped.items()]
-            record_provenance(self.settings.folder, **self._provenance, skipped=skipped)
+        if self._provenance is not None:
+            methods = plan.methods()
+            warn_of_edits(self.settings.folder, methods)
+            if pending or not planned:
+                skipped = [[*pair, count] for pair, count in plan.skipped.items()]
+                busy = {run.variant.columns["method"] for run in pending}
+                methods = [each for each in methods if each["name"] in busy]
+                facts = self._provenance | {"skipped": skipped, "methods": methods}
+                record_provenance(self.settings.folder, **facts)
         self._store.plan(run.row() for run in plan.runs.values() if run.run_id not in planned)
         del planned, done
         if pending and isinstance(self.settings.engine, SlurmSettings):

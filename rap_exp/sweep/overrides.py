@@ -25,10 +25,12 @@ def select(config: Config, key: str) -> Any:
 def apply(config: Config, setting: Setting) -> Config:
     """A copy with the override made. What it does not touch is shared."""
     *path, last = setting.key.split(".")
-    # A table's resources and a method's parameters are checked later, by what knows them.
+    # A table's resources, and the parameters of a method or of a user's problem or law, are
+    # checked later, by what knows them.
     may_add = "+" in setting.prefix or path in (["problem", "budget"], ["method"])
     if path[:1] == ["problem"] and isinstance(problem := config.get("problem"), dict):
         may_add |= not OPTION_DEFAULTS.keys() <= problem.keys()  # its file lists no defaults
+        may_add |= "_target_" in problem or path[1:] == ["law"] or last == "_target_"
     copy = node = dict(config)
     for depth, step in enumerate([*path, last]):
         if step not in node and not (may_add and setting.prefix != "~"):

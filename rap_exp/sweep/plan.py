@@ -7,13 +7,14 @@ import os
 import shlex
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from itertools import islice
+from dataclasses import asdict, dataclass, field
+from itertools import islice, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from rap_exp.errors import InputError, suggest
 from rap_exp.hashing import content_hash
+from rap_exp.methods.effort import Effort
 from rap_exp.methods.method import Method
 from rap_exp.methods.registry import make_method, method_class
 from rap_exp.parts.ranges import SEED
@@ -22,9 +23,11 @@ from rap_exp.problem.problem import Problem
 from rap_exp.questions.result import plain_amounts
 from rap_exp.sweep.composer import Config
 from rap_exp.sweep.overrides import MISSING, differences, select
+from rap_exp.sweep.sources import fingerprint
 from rap_exp.sweep.sweeper import Option, Slab
 
 _MOST_REMARKS = 20
+_LIMITS = ("max_evaluations", "time_limit", "generations", "iterations")
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,23 +66,26 @@ class Instance:
 
 @dataclass(frozen=True, eq=False)
 class Variant:
-    """A method with one set of parameters."""
+    """A method with one set of parameters, and one effort."""
 
     method: Method
     overrides: str
     key: str
     columns: dict[str, Any]
+    effort: Effort
 
     @classmethod
-    def of(cls, config: Config, option: Option) -> "Variant":
+    def of(cls, config: Config, option: Option, effort: Effort | None = None) -> "Variant":
+        """An effort that binds the method is stored among its parameters, and so names its runs."""
         target, parameters = _target(config), _parameters(config)
         method = make_method(target, parameters)
-        params = json.dumps(method.model_dump(mode="json"), sort_keys=True)
+        effort = effort if effort and effort.binds(method) else Effort()
+        spent = {f"effort.{key}": x for key, x in asdict(effort).items() if x is not None}
+        params = json.dumps(method.model_dump(mode="json") | spent, sort_keys=True)
         name = str(config.get("name") or option.name)
         columns = {"method": name, "revision": method.revision, "params": params}
-        return cls(
-            method, _arguments(config, option, "method"), content_hash([target, columns]), columns
-        )
+        overrides = [_arguments(config, option, "method"), *(f"{k}={x}" for k, x in spent.items())]
+        return cls(method, " ".join(overrides), content_hash([target, columns]), columns, effort)
 
 
 class Run(NamedTuple):
@@ -113,6 +119,22 @@ class Plan:
             run = Run.of(instance, variant, seed)
             self.runs.setdefault(run.run_id, run)
 
+    def methods(self) -> list[dict[str, Any]]:
+        """What a report cannot learn from the rows."""
+        variants = {run.variant for run in self.runs.values()}
+        kinds = {(each.columns["method"], type(each.method)) for each in variants}
+        return [
+            {
+                "name": name,
+                "target": f"{kind.__module__}.{kind.__qualname__}",
+                "revision": kind.revision,
+                "exact": kind.is_exact,
+                "evaluation": kind.one_evaluation,
+                "code": fingerprint(kind),
+            }
+            for name, kind in sorted(kinds, key=str)
+        ]
+
 
 def make_plan(slabs: Iterable[Slab], exclude: list[Config]) -> Plan:
     slabs = list(slabs)
@@ -120,15 +142,28 @@ def make_plan(slabs: Iterable[Slab], exclude: list[Config]) -> Plan:
     _check_exclusions(slabs, exclude)
     plan = Plan()
     instances: dict[str, Instance] = {}
+    replaced: set[str] = set()
     for slab in slabs:
         seeds = [int(SEED.clean(seed, "seed")) for seed in slab.seeds]
-        variants = [Variant.of(config, slab.method) for config in slab.methods]
+        efforts = list(map(_effort, slab.efforts))
+        variants = [
+            (config, Variant.of(config, slab.method, effort))
+            for config, effort in product(slab.methods, efforts)
+        ]
+        replaced |= {
+            f"{slab.method.name}'s {key}"
+            for config, variant in variants
+            for key in _LIMITS
+            if variant.effort and config.get(key) != slab.method.config.get(key)
+        }
         for problem in slab.problems:
-            for method, variant in zip(slab.methods, variants, strict=True):
+            for method, variant in variants:
                 if kept := _kept_seeds(slab, problem, method, seeds, exclude):
                     if (key := repr(problem)) not in instances:
                         instances[key] = Instance.of(problem, slab.problem)
                     plan.add(instances[key], variant, kept)
+    if replaced:
+        logging.getLogger(__name__).warning("The effort replaces %s.", ", ".join(sorted(replaced)))
     problems = [instance.problem for instance in instances.values()]
     cautions = dict.fromkeys(caution for problem in problems for caution in problem.cautions)
     for caution in islice(cautions, _MOST_REMARKS):
@@ -139,6 +174,14 @@ def make_plan(slabs: Iterable[Slab], exclude: list[Config]) -> Plan:
     lines = (line for problem in islice(theirs, _MOST_REMARKS) for line in problem.read_in_words)
     plan.read = list(dict.fromkeys(lines))
     return plan
+
+
+def _effort(config: Any) -> Effort:
+    if not isinstance(config, dict):
+        raise InputError(f"effort is {config!r}. Write effort.evaluations=N or effort.seconds=S.")
+    for key in config.keys() - (known := asdict(Effort())).keys():
+        raise InputError(f"effort.{key} is not a known key. {suggest(key, known)}")
+    return Effort(**config)
 
 
 def _arguments(config: Config, option: Option, key: str) -> str:

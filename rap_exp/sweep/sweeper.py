@@ -20,7 +20,7 @@ from rap_exp.sweep.settings import Layout, Settings, validated
 
 _PER_METHOD = "sweep.methods."
 _PARAMS = "hydra.sweeper.params"
-_ROOTS = ("problem", "method", "seed")
+_ROOTS = ("problem", "method", "effort", "seed")
 _FOR_ALL_RUNS = (*Settings.model_fields, "experiment", "tuning", "sweep")
 
 
@@ -33,12 +33,13 @@ class Option(NamedTuple):
 
 
 class Slab(NamedTuple):
-    """A part of the grid that is a full product: every problem, method and seed."""
+    """A part of the grid that is a full product: every problem, method, effort and seed."""
 
     problem: Option
     method: Option
     problems: list[Config]
     methods: list[Config]
+    efforts: list[Config]
     seeds: list[Any]
 
 
@@ -77,7 +78,7 @@ class Sweeper:
     def resolved_config(self) -> Config:
         """The config of the grid's first run. The other runs' are in their rows."""
         slab = next(self.slabs())
-        first = {"problem": slab.problems[0], "method": slab.methods[0]}
+        first = {"problem": slab.problems[0], "method": slab.methods[0], "effort": slab.efforts[0]}
         config = self.config | first | {"seed": slab.seeds[0]}
         config |= resolved(config, [key for key in config if key in _FOR_ALL_RUNS[:-1]])
         return {key: node for key, node in config.items() if key != "hydra"}
@@ -102,8 +103,8 @@ class Sweeper:
             chosen = [
                 self._option(root, hydra["runtime"]["choices"], groups) for root in _ROOTS[:2]
             ]
-            for problems, methods, seeds in _products(base, axes):
-                yield Slab(chosen[0], chosen[1], problems, methods, seeds)
+            for sides in _products(base, axes):
+                yield Slab(chosen[0], chosen[1], *sides)
 
     def _take_params(self) -> Config:
         """What the command line adds to Hydra's grid. OmegaConf cannot add to a null node."""
@@ -166,8 +167,8 @@ class Sweeper:
 
 def _products(
     base: Config, axes: list[Axis]
-) -> Iterator[tuple[list[Config], list[Config], list[Any]]]:
-    """Problems, methods and seeds: all at once if they are independent, or else point by point."""
+) -> Iterator[tuple[list[Config], list[Config], list[Config], list[Any]]]:
+    """The sides of slabs: all at once if they are independent, or else point by point."""
 
     def under(root: str) -> list[list[Setting]]:
         return [axis.settings for axis in axes if _root(axis.key) == root]
@@ -181,11 +182,16 @@ def _products(
     if interpolates([base.get(root) for root in _ROOTS], texts):
         for point in product(*(axis.settings for axis in axes)):
             config = resolved(_applied(base, point), list(_ROOTS))
-            yield [config["problem"]], [config["method"]], [config["seed"]]
+            yield (
+                [config["problem"]],
+                [config["method"]],
+                [config.get("effort") or {}],
+                [config["seed"]],
+            )
     else:
         _applied(base, [axis.settings[0] for axis in axes])  # raises for an unknown key
         seeds = [each.value for settings in under("seed") for each in settings]
-        yield nodes("problem"), nodes("method"), seeds or [base["seed"]]
+        yield nodes("problem"), nodes("method"), nodes("effort"), seeds or [base["seed"]]
 
 
 def _applied(config: Config, settings: Iterable[Setting]) -> Config:

@@ -24,11 +24,14 @@ def record_tuning(folder: Path, study: Study, tuning: Tuning) -> dict[str, Any]:
             else "the same, with none to hold out"
         )
         scope += f"; checked with {study.settings.confirmation_seeds} fresh seeds on {where}"
-    budget = study.settings.evaluations
+    effort = study.base.effort
+    evaluations = effort.evaluations if effort else study.settings.evaluations
+    limits = [f"{evaluations:,} evaluations"] if evaluations else []
+    limits += [f"{effort.seconds:g} s"] if effort.seconds else []
     scope += (
-        f". Every run had {budget:,} evaluations."
-        if budget
-        else (". Runs had unequal effort, which favours the larger settings.")
+        f". Every run had {' or '.join(limits)}."
+        if limits
+        else ". Runs had unequal effort, which favours the larger settings."
     )
     record = {
         "format_version": FORMAT_VERSION,

@@ -52,7 +52,9 @@ class Study:
         plan = make_plan(slabs, sweeper.layout.exclude)
         if len(variants := {run.variant.key: run.variant for run in plan.runs.values()}) != 1:
             why = "".join(f" {method}: {reason}." for _, method, reason in plan.skipped)
-            raise InputError(f"Tuning takes one method with one set of parameters.{why}")
+            raise InputError(
+                f"Tuning takes one method with one set of parameters and one effort.{why}"
+            )
         (self.base,) = variants.values()
         self.name: str = self.base.columns["method"]
         self.target = str(slabs[0].methods[0]["_target_"])
@@ -98,13 +100,13 @@ class Study:
         )
 
     def variant(self, point: Point, name: str) -> Variant:
-        """The method at a point, with the equal budget if there is one."""
+        """The method at a point, with the sweep's effort, or else with the equal budget."""
         changes: dict[str, object] = {}
-        if self.settings.evaluations is not None:
+        if self.settings.evaluations is not None and not self.base.effort:
             changes = dict.fromkeys(self.settings.unlimited)
             changes["max_evaluations"] = self.settings.evaluations
         config = {"_target_": self.target, **self.base.method.model_dump(mode="json")}
-        return Variant.of(config | changes | point | {"name": name}, self.option)
+        return Variant.of(config | changes | point | {"name": name}, self.option, self.base.effort)
 
     def run(self, driver: Driver) -> Tuning:
         def on_training(points: list[Point], seeds: Sequence[int]) -> np.ndarray:

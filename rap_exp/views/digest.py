@@ -1,26 +1,60 @@
 """A sweep's analysis, worked out once and on demand, for the report and the dashboard."""
 
 import json
+import math
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from rap_exp import analysis
+from rap_exp.errors import InputError
 from rap_exp.results.load import load_missing, load_provenance, load_results, load_runs, load_traces
-from rap_exp.views.finding import finding
-from rap_exp.views.tables import gap_name, instance_table, method_table, pair_table, reference_name
+from rap_exp.views.tables import gap_name, reference_name
 
 MOST_VARIANTS = 12  # in figures and pairwise tests
 MOST_TRACES = 2000  # of each variant
 
 
+class Focus(NamedTuple):
+    """What a reader may choose about the figures."""
+
+    target: float = 0.0  # the relative gap that counts as a hit
+    evaluations: float | None = None  # the fixed efforts; by default, the least that a search had
+    seconds: float | None = None
+
+    @classmethod
+    def checked(cls, target: str, evaluations: float | None, seconds: float | None) -> "Focus":
+        try:
+            gap = float(target.strip().removesuffix("%")) / (100 if "%" in target else 1)
+        except ValueError:
+            gap = math.nan
+        if not 0 <= gap < 1:
+            raise InputError(
+                f"The target is {target!r}. Give a relative gap below 1, such as 0.001 or 0.1%."
+            )
+        for effort, amount in (("evaluations", evaluations), ("seconds", seconds)):
+            if amount is not None and not 0 < amount < math.inf:
+                raise InputError(f"The fixed effort is {amount:g} {effort}. It must be above 0.")
+        return cls(gap, evaluations, seconds)
+
+
+class Kind(NamedTuple):
+    """What a sweep knows of a method, beyond its runs."""
+
+    exact: bool = False
+    evaluation: str = "not recorded"
+
+
 class Digest:
-    def __init__(self, scored: pd.DataFrame, folders: list[Path]) -> None:
+    def __init__(
+        self, scored: pd.DataFrame, folders: list[Path], unfiltered: pd.DataFrame | None = None
+    ) -> None:
         """`scored` comes from `score_runs`. Its rows may be filtered, and from several folders."""
         self.scored, self.folders = scored, folders
+        self.unfiltered = scored if unfiltered is None else unfiltered
 
     @classmethod
     def of_folder(cls, folder: Path | str) -> "Digest":
@@ -52,29 +86,65 @@ class Digest:
         return analysis.compare(self.shown_cells)
 
     @cached_property
-    def finding(self) -> list[str]:
-        """The headline, and then what it rests on."""
-        if self.scored.empty:
-            return ["No runs have finished yet."]
-        return finding(self.cells, self.methods, self.comparison)
-
-    @cached_property
     def gap_label(self) -> str:
         return f"{gap_name(self.cells)} to the {reference_name(self.cells)}"
 
     @cached_property
-    def traced(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """A seeded sample of each variant's runs, and their traces."""
-        runs, rng = self.scored, np.random.default_rng(0)
-        own = (np.flatnonzero(runs.variant == variant) for variant in self.variants)
-        sample = runs.iloc[np.concatenate([rng.permutation(rows)[:MOST_TRACES] for rows in own])]
-        sample = sample.drop_duplicates("run_id")
-        ids = sample.run_id.tolist()
-        return sample, pd.concat([load_traces(folder, ids) for folder in self.folders])
+    def method_of(self) -> dict[str, str]:
+        firsts = self.scored[["variant", "method"]][~self.scored.variant.duplicated()]
+        return dict(zip(firsts.variant, firsts.method, strict=True))
 
     @cached_property
-    def missing(self) -> int:
-        return sum(len(load_missing(folder)) for folder in self.folders)
+    def kinds(self) -> dict[str, Kind]:
+        """By variant."""
+        recorded = {
+            _labelled(each["name"], folder, self.folders): Kind(each["exact"], each["evaluation"])
+            for folder in self.folders
+            for record in load_provenance(folder)
+            for each in record.get("methods", [])
+        }
+        return {v: recorded.get(m) or _built_in(m) for v, m in self.method_of.items()}
+
+    @cached_property
+    def heuristics(self) -> list[str]:
+        """The variants that an effort binds, the best first."""
+        return [str(v) for v in self.methods.variant if not self.kinds[v].exact]
+
+    @cached_property
+    def searches(self) -> list[str]:
+        """Those heuristics that draw at random, and so can use any effort that they are given."""
+        seeded = set(self.scored.variant[self.scored.seed.notna()].unique())
+        return [variant for variant in self.heuristics if variant in seeded]
+
+    @cached_property
+    def traced(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """A sample of the runs, with the same instances and seeds for all, and their traces."""
+        instances = np.asarray(self.shown_cells.instance.unique())
+        instances = np.random.default_rng(0).permutation(instances)[:MOST_TRACES]
+        runs = self.scored
+        kept = runs.variant.isin(self.variants) & runs.instance.isin(instances)
+        keys = runs[["instance", "variant", "seed"]].reset_index(drop=True)[kept.to_numpy()]
+        cells = keys.sort_values("seed").groupby(["instance", "variant"], observed=True)
+        sample = runs.iloc[cells.head(MOST_TRACES // len(instances)).index]
+        # Two sweeps may hold one run, each with a clock of its own.
+        traces = []
+        ids = sample.run_id.astype(str) + sample.sweep.map(" in {}".format).astype(str)
+        for number, folder in enumerate(self.folders):
+            own = load_traces(folder, sample.run_id[sample.sweep == number].tolist())
+            traces.append(own.assign(run_id=own.run_id + f" in {number}"))
+        return sample.assign(run_id=ids), pd.concat(traces)
+
+    @cached_property
+    def pooled(self) -> pd.DataFrame:
+        """The traced runs that figures may pool: of the ranked variants, on their instances."""
+        gaps, runs = self.comparison.gaps, self.traced[0]
+        if gaps.empty:
+            return runs[runs.variant == self.variants[0]]
+        return runs[runs.variant.isin(gaps.columns) & runs.instance.isin(gaps.index)]
+
+    @cached_property
+    def missing(self) -> pd.DataFrame:
+        return pd.concat([load_missing(folder) for folder in self.folders])
 
     @cached_property
     def provenance(self) -> list[dict[str, Any]]:
@@ -84,12 +154,10 @@ class Digest:
     def tuning(self) -> dict[str, Any] | None:
         return _tuning(self.folders[0]) if len(self.folders) == 1 else None
 
-    def run(self, run_id: str) -> pd.Series | None:
-        """A finished run's whole row."""
-        for folder in self.folders:
-            if len(rows := load_results(folder, [run_id])):
-                return rows.iloc[0]
-        return None
+    def run(self, scored: pd.Series) -> pd.Series | None:
+        """The whole row of a run, if it finished."""
+        rows = load_results(self.folders[scored.sweep], [scored.run_id])
+        return rows.assign(refuted=scored.refuted).iloc[0] if len(rows) else None
 
     def best_run(self) -> pd.Series | None:
         """The best design of all, among the runs with the commonest objective."""
@@ -99,31 +167,42 @@ class Digest:
         found = found[found.objective_name == found.objective_name.value_counts().idxmax()]
         best = found.objective.min() if found.minimised.iloc[0] else found.objective.max()
         tied = found[found.objective == best]
-        return self.run(tied.run_id.iloc[int((tied.status == "optimal").argmax())])
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        tables = {
-            "methods": method_table(self.methods, self.cells),
-            "instances": instance_table(self.cells),
-        }
-        if len(self.comparison.pairs):
-            tables["pairs"] = pair_table(self.comparison)
-        return tables
+        return self.run(tied.iloc[int((tied.status == "optimal").argmax())])
 
 
 def scored_runs(folders: list[Path]) -> pd.DataFrame:
-    """The sweeps' runs, scored together. With several, each method is labelled with its sweep."""
-    frames = []
-    for folder in folders:
-        runs = load_runs(folder)
+    """The sweeps' runs, scored together, each with the number of its `sweep`."""
+    frames, trials = [], []
+    for number, folder in enumerate(folders):
+        runs = load_runs(folder).assign(sweep=np.int16(number))
+        hidden = np.zeros(len(runs), bool)
         if tuning := _tuning(folder):  # the design's points are in the contours instead
-            runs = runs[runs.method != f"{tuning['method']}_trial"]
             confirming = runs.instance_id[runs.method == tuning["method"]]
-            runs = runs[runs.instance_id.isin(confirming)] if len(confirming) else runs
+            hidden |= runs.method == f"{tuning['method']}_trial"
+            hidden |= ~runs.instance_id.isin(confirming) & (len(confirming) > 0)
         if len(folders) > 1:
-            runs = runs.assign(method=runs.method.astype(str) + f" in {folder.name}")
+            runs["method"] = runs.method.map(lambda m, f=folder: _labelled(m, f, folders))
         frames.append(runs)
-    return analysis.score_runs(pd.concat(frames, ignore_index=True))
+        trials.append(hidden)
+    scored = analysis.score_runs(pd.concat(frames, ignore_index=True))
+    if not (hidden := np.concatenate(trials)).any():
+        return scored
+    shown = scored[~hidden]
+    return shown.assign(variant=shown.variant.cat.remove_unused_categories())
+
+
+def _labelled(method: str, folder: Path, folders: list[Path]) -> str:
+    return f"{method} in {folder.name}" if len(folders) > 1 else method
+
+
+def _built_in(method: str) -> Kind:
+    """For a sweep of release 0.1.0, which did not record it."""
+    from rap_exp.installation import config_names
+    from rap_exp.methods.registry import method_class
+
+    if (name := method.partition(" in ")[0].removesuffix("_tuned")) not in config_names("method"):
+        return Kind()
+    return Kind(method_class(name).is_exact, method_class(name).one_evaluation)
 
 
 def _tuning(folder: Path) -> dict[str, Any] | None:

@@ -1,125 +1,167 @@
-"""The figures that compare methods. Each is None where a sweep has nothing to show in it."""
+"""The figures that compare methods. Each function gives none where a sweep has nothing to show."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
-import plotly.graph_objects as go
+import pandas as pd
 
 from rap_exp import analysis
-from rap_exp.views.digest import Digest
-from rap_exp.views.style import Look, blank, looks, text
+from rap_exp.analysis.convergence import EFFORTS, LEAST
+from rap_exp.analysis.gaps import gap_column
+from rap_exp.views.digest import Digest, Focus
+from rap_exp.views.plots.axes import Axis, logarithmic, rows, shares, with_zero
+from rap_exp.views.plots.plot import Band, Line, Plot, Points
+from rap_exp.views.style import Look, looks
+from rap_exp.views.tables import gap_name, reference_name, short_labels
+from rap_exp.views.words import count
 
-_MOST_LABELLED, _MOST_INSTANCES, _MOST_STEPS = 40, 1000, 400
+_MOST_LABELLED, _MOST_INSTANCES, _MOST_STEPS, _MOST_SEEDS = 40, 1000, 400, 100
 
 
-def gap_by_instance(digest: Digest) -> go.Figure | None:
+def target_name(digest: Digest, focus: Focus) -> str:
+    reference = f"the {reference_name(digest.cells)}"
+    return f"within {100 * focus.target:g}% of {reference}" if focus.target else reference
+
+
+def gap_by_instance(digest: Digest, focus: Focus) -> Iterator[Plot]:
     cells = digest.shown_cells.dropna(subset="mean_gap")
     if cells.empty:
-        return None
+        return
     instances = list(cells.instance.unique())
-    labelled = len(instances) <= _MOST_LABELLED
     stride = -(-len(instances) // _MOST_INSTANCES)
-    places = {name: n + 1 for n, name in enumerate(instances) if n % stride == 0}
-    cells, mean_gap = cells[cells.instance.isin(places)], f"mean {digest.gap_label}"
-    if labelled:
-        figure = blank(
-            mean_gap, "instance", 130 + len(instances) * max(22, 7 * len(digest.variants))
-        )
-        ticks = {"tickvals": list(places.values()), "ticktext": list(map(text, places))}
-        figure.update_yaxes(**ticks, range=[len(instances) + 0.6, 0.4])
+    places = {name: n for n, name in enumerate(instances) if n % stride == 0}
+    cells = cells[cells.instance.isin(places)]
+    gaps, zero = with_zero(f"mean {digest.gap_label}", cells.mean_gap)
+    if labelled := len(instances) <= _MOST_LABELLED:
+        labels, shared = short_labels(instances)
+        lines = len(instances) * max(1.4, 0.35 * len(digest.variants)) + 2
+        plot = Plot("gap_by_instance", gaps, rows(labels, shared), lines=lines, width="full")
     else:
-        figure = blank("instance, in the order of the table", mean_gap, 420)
+        plot = Plot("gap_by_instance", Axis("instance, in the table's order"), gaps, width="full")
     for n, (variant, look) in enumerate(looks(digest.variants).items()):
         own = cells[cells.variant == variant]
-        place = np.array([places[name] for name in own.instance])
         nudge = 0.7 * ((n + 0.5) / len(digest.variants) - 0.5)  # so that equal gaps all show
-        x, y = (own.mean_gap, place + nudge) if labelled else (place + nudge, own.mean_gap)
-        figure.add_scatter(
-            x=x,
-            y=y,
-            name=text(variant),
-            mode="markers",
-            marker={"color": look.colour, "symbol": look.symbol, "size": 8 if labelled else 6},
-            text=[
-                f"{text(name)}: {gap:.3g}"
-                for name, gap in zip(own.instance, own.mean_gap, strict=True)
-            ],
-            hoverinfo="text+name",
-        )
-    return figure
+        place = np.array([places[name] for name in own.instance]) + nudge
+        gap = own.mean_gap.clip(lower=zero)
+        x, y = (gap, place) if labelled else (place + 1, gap)
+        hover = [f"{cell.instance}: {cell.mean_gap:.3g}" for cell in own.itertuples()]
+        plot.marks.append(Points(x, y, look, variant, 1 if labelled else 0.75, hover))
+    yield plot
 
 
-def convergence(digest: Digest) -> go.Figure | None:
-    bands = analysis.convergence_bands(*digest.traced)
-    values = bands[["low", "median", "high"]].to_numpy(float)
-    if not np.isfinite(values).any():
-        return None
-    positive = values[np.isfinite(values) & (values > 0)]
-    ends = np.log10([positive.min(), positive.max()] if len(positive) else [1e-4, 1e-3])
-    powers = range(int(np.floor(ends[0])), int(np.ceil(ends[1])) + 1)
-    floor = 10.0 ** (powers[0] - 0.6)  # where 0 is drawn
-    figure = blank("seconds", digest.gap_label).update_xaxes(type="log", dtick=1)
-    figure.update_yaxes(
-        type="log",
-        range=[powers[0] - 0.8, powers[-1] + 0.1],
-        tickvals=[floor, *(10.0**power for power in powers)],
-        ticktext=["0", *(f"10<sup>{power}</sup>" for power in powers)],
-    )
-    for variant, look in looks(digest.variants).items():
-        own = bands[(bands.variant == variant) & np.isfinite(bands["median"].astype(float))]
-        low, median, high = (
-            own[c].astype(float).clip(floor, 10.0 ** (powers[-1] + 1))
-            for c in ("low", "median", "high")
-        )
-        figure.add_scatter(
-            x=[*own.seconds, *own.seconds[::-1]],
-            y=[*low, *high[::-1]],
-            mode="none",
-            fill="toself",
-            fillcolor=look.tint(0.15),
-            hoverinfo="skip",
-            showlegend=False,
-            legendgroup=text(variant),
-        )
-        _line(figure, variant, look, own.seconds.to_numpy(float), median.to_numpy(), "linear")
-    return figure
+def _by_effort(digest: Digest) -> Iterator[tuple[str, pd.DataFrame, dict[str, Look]]]:
+    """Each measure of effort, the runs that can be compared in it, and their variants' looks.
+
+    An exact method counts states or solves, which say nothing beside a heuristic's designs.
+    """
+    for effort in EFFORTS:
+        runs = digest.pooled
+        if effort == "evaluations":
+            for like in (digest.searches, digest.heuristics):
+                if runs.variant.isin(like).any():
+                    runs = runs[runs.variant.isin(like)]
+                    break
+        present = set(runs.variant.unique())
+        yield effort, runs, {v: look for v, look in looks(digest.variants).items() if v in present}
 
 
-def time_to_target(digest: Digest) -> go.Figure | None:
-    times = analysis.time_to_target(*digest.traced)
-    if not np.isfinite(times.seconds).any():
-        return None
-    figure = _shares("seconds", f"share of runs with no {digest.gap_label.split(' to ')[0]} left")
-    end = 1.5 * times.seconds[np.isfinite(times.seconds)].max()
-    for variant, look in looks(digest.variants).items():
-        _distribution(
-            figure, variant, look, times.seconds[times.variant == variant].to_numpy(), end
-        )
-    return figure
+def convergence(digest: Digest, focus: Focus) -> Iterator[Plot]:
+    for effort, runs, shown in _by_effort(digest):
+        bands = analysis.convergence_bands(runs, digest.traced[1], effort)
+        bands = bands[np.isfinite(bands["median"].astype(float))]
+        if bands.empty:
+            continue
+        gaps, zero = with_zero(digest.gap_label, bands[["low", "median", "high"]])
+        assert gaps.ends is not None
+        plot = Plot(f"convergence_by_{effort}", logarithmic(effort, bands[effort]), gaps)
+        for variant, look in shown.items():
+            own = bands[bands.variant == variant]
+            low, median, high = (own[c].clip(zero, gaps.ends[1]) for c in ("low", "median", "high"))
+            plot.marks.insert(0, Band(own[effort], low, high, look, variant))
+            plot.marks.append(Line(own[effort], median, look, variant))
+        yield plot
 
 
-def performance_profile(digest: Digest) -> go.Figure | None:
-    profile = analysis.performance_profile(digest.shown_cells)
-    if len(digest.variants) < 2 or not np.isfinite(profile.ratio.astype(float)).any():
-        return None
-    figure = _shares(
-        "expected time to the reference, over the fastest method's", "share of instances"
-    )
-    end = max(2 * profile.ratio[np.isfinite(profile.ratio)].max(), 10)
-    for variant, look in looks(digest.variants).items():
-        _distribution(
-            figure, variant, look, profile.ratio[profile.variant == variant].to_numpy(), end
-        )
-    return figure
+def fixed_effort(digest: Digest, focus: Focus) -> Iterator[Plot]:
+    for effort, runs, shown in _by_effort(digest):
+        if (amount := getattr(focus, effort) or _common_effort(digest, runs, effort)) is None:
+            continue
+        reached = analysis.at_effort(runs, digest.traced[1], amount, effort)
+        if not reached.found.any():
+            continue
+        by_seed = reached.groupby(["variant", "seed"], observed=True, dropna=False)
+        means = by_seed[gap_column(runs)].mean()
+        spent = f"{amount:.3g} s" if effort == "seconds" else count(round(amount), "evaluation")
+        gaps, zero = with_zero(f"mean {gap_name(digest.cells)} after {spent}", means)
+        plot = Plot(f"fixed_{effort}", gaps, rows(list(shown)), lines=2.2 * len(shown) + 2)
+        for row, (variant, look) in enumerate(shown.items()):
+            own = means[variant]
+            least, low, median, high, most = own.quantile(np.linspace(0, 1, 5)).clip(lower=zero)
+            ink, top, bottom = Look(look.colour), row - 0.3, row + 0.3
+            seeds = own.head(_MOST_SEEDS)
+            scatter = np.random.default_rng(0).uniform(-0.18, 0.18, len(seeds)) * (len(seeds) > 1)
+            hover = [f"{variant}, seed {seed}: {gap:.3g}" for seed, gap in seeds.items()]
+            plot.marks += [
+                Line([least, low, np.nan, high, most], [row] * 5, ink, weight=0.6),
+                Line([low, high, high, low, low], [top, top, bottom, bottom, top], ink, weight=0.6),
+                Line([median, median], [top, bottom], ink, weight=1.5),
+                Points(seeds.clip(lower=zero), row + scatter, look, size=0.7, hover=hover),
+            ]
+        yield plot
 
 
-def critical_difference(digest: Digest) -> go.Figure | None:
+def _common_effort(digest: Digest, runs: pd.DataFrame, effort: str) -> float | None:
+    """The most that every search spent, in the median. Without searches, what the slowest did."""
+    spent = runs.groupby("variant", observed=True)[effort].median().dropna()
+    searches = spent[spent.index.isin(digest.searches)]
+    return float(searches.min() if len(searches) else spent.max()) if len(spent) else None
+
+
+def time_to_target(digest: Digest, focus: Focus) -> Iterator[Plot]:
+    share = shares(f"runs {'' if focus.target else 'at '}{target_name(digest, focus)}")
+    for effort, runs, shown in _by_effort(digest):
+        times = analysis.time_to_target(runs, digest.traced[1], focus.target)
+        spent = times[effort].clip(lower=LEAST[effort])
+        if np.isfinite(spent).any():
+            axis = logarithmic(effort, [*spent, runs[effort].max()])
+            plot = Plot(f"time_to_target_by_{effort}", axis, share)
+            for variant, look in shown.items():
+                plot.marks.append(
+                    _distribution(spent[times.variant == variant], axis, variant, look)
+                )
+            yield plot
+
+
+def performance_profile(digest: Digest, focus: Focus) -> Iterator[Plot]:
+    for effort, runs, shown in _by_effort(digest):
+        expected = analysis.expected_running_time(runs, digest.traced[1], focus.target)
+        if len(shown) < 2 or not expected.hits.any():
+            continue
+        profile = analysis.performance_profile(expected, effort)
+        axis = logarithmic(f"expected {effort}, over the best method's", [*profile.ratio, 6])
+        plot = Plot(f"performance_profile_by_{effort}", axis, shares("instances"))
+        for variant, look in shown.items():
+            ratios = profile.ratio[profile.variant == variant]
+            plot.marks.append(_distribution(ratios, axis, variant, look))
+        yield plot
+
+
+def _distribution(values: pd.Series, axis: Axis, variant: str, look: Look) -> Line:
+    """An empirical distribution. Infinite values keep it from reaching 100%."""
+    assert axis.ends is not None
+    reached = np.sort(values[np.isfinite(values)])
+    steps = reached[:: len(reached) // _MOST_STEPS + 1]
+    along = np.geomspace(*axis.ends, 40)  # places for markers
+    x = np.unique(np.r_[along, steps, reached[-1:]])
+    return Line(x, np.searchsorted(reached, x, "right") / len(values), look, variant, stepped=True)
+
+
+def critical_difference(digest: Digest, focus: Focus) -> Iterator[Plot]:
     comparison = digest.comparison
     names, ranks = list(comparison.ranks.index), comparison.ranks.to_numpy()
     if len(names) < 2 or len(comparison.gaps) < 2:
-        return None
+        return
     spans: list[tuple[int, int]] = []  # the longest runs of methods of which no two differ
     for first in range(len(names)):
         last = first
@@ -129,104 +171,17 @@ def critical_difference(digest: Digest) -> go.Figure | None:
             last += 1
         if last > first and (not spans or last > spans[-1][1]):
             spans.append((first, last))
-    rows = len(names) + len(spans)
-    figure = blank("mean rank (1 is best)", "", 90 + 30 * rows).update_layout(showlegend=False)
-    figure.update_xaxes(range=[0.8, len(names) + 0.2], dtick=1, side="top")
-    labels = [*["no significant difference"] * len(spans), *map(text, names)]
-    figure.update_yaxes(range=[rows - 0.5, -0.7], tickvals=list(range(rows)), ticktext=labels)
-    for row, (name, look) in enumerate(looks(names).items(), start=len(spans)):
-        rank = comparison.ranks[name]
-        figure.add_scatter(
-            x=[rank, rank],
-            y=[-0.7, row],
-            name=text(name),
-            mode="lines+markers+text",
-            text=["", f" {rank:.2f}"],
-            textposition="middle right",
-            line={"color": look.colour, "width": 1},
-            marker={"symbol": look.symbol, "size": [0, 10], "opacity": 1},
-            hoverinfo="x+name",
-        )
+    labels = [*["not told apart"] * len(spans), *names]
+    ticks = {float(rank): str(rank) for rank in range(1, len(names) + 1)}
+    across = Axis("mean rank (1 is best)", (0.8, len(names) * 1.2), ticks)
+    plot = Plot("critical_difference", across, rows(labels), lines=1.7 * len(labels) + 1)
+    every = looks(digest.variants)
+    for row, (name, rank) in enumerate(zip(names, ranks, strict=True), start=len(spans)):
+        plot.marks += [
+            Line([rank, rank], [-0.6, row], Look(every[name].colour), weight=0.5),
+            Points([rank], [row], every[name], size=1.25, label=f"{rank:.2f}"),
+        ]
     for row, (first, last) in enumerate(spans):
         ends = [ranks[first] - 0.04, ranks[last] + 0.04]
-        figure.add_scatter(
-            x=ends, y=[row, row], mode="lines", line={"color": "#555", "width": 6}, hoverinfo="skip"
-        )
-    return figure
-
-
-def _shares(x: str, y: str) -> go.Figure:
-    return (
-        blank(x, y)
-        .update_xaxes(type="log", dtick=1)
-        .update_yaxes(range=[-0.03, 1.03], tickformat=".0%")
-    )
-
-
-def _distribution(
-    figure: go.Figure, variant: str, look: Look, values: np.ndarray, end: float
-) -> None:
-    """An empirical distribution. Infinite values keep it from reaching 100%."""
-    reached = np.sort(np.maximum(values[np.isfinite(values)], 1e-6))
-    if len(reached) == 0:
-        _line(figure, variant, look, np.array([end]), np.zeros(1), "hv")
-        return
-    kept = np.unique(np.linspace(0, len(reached) - 1, _MOST_STEPS).astype(int))
-    shares = (kept + 1) / len(values)
-    _line(
-        figure,
-        variant,
-        look,
-        np.r_[reached[0], reached[kept], end],
-        np.r_[0, shares, shares[-1]],
-        "hv",
-    )
-
-
-def _line(
-    figure: go.Figure, variant: str, look: Look, x: np.ndarray, y: np.ndarray, shape: str
-) -> None:
-    sizes = np.zeros(len(x))
-    sizes[[0, len(x) // 2, -1] if len(x) else []] = 8
-    figure.add_scatter(
-        x=x,
-        y=y,
-        name=text(variant),
-        legendgroup=text(variant),
-        mode="lines+markers",
-        line={"color": look.colour, "dash": look.dash, "shape": shape, "width": 2},
-        marker={"symbol": look.symbol, "size": sizes, "opacity": 1, "line": {"width": 0}},
-    )
-
-
-class Panel(NamedTuple):
-    title: str
-    caption: str
-    draw: Callable[[Digest], go.Figure | None]
-
-
-PANELS: tuple[Panel, ...] = (
-    Panel("Gap by instance", "The mean over the seeds. Lower is better.", gap_by_instance),
-    Panel(
-        "Convergence",
-        "The median gap and its quartiles, over up to 2,000 runs of each method.",
-        convergence,
-    ),
-    Panel(
-        "Time to target",
-        "How soon those runs reached the optimum, or the best known. Runs that never did count "
-        "too.",
-        time_to_target,
-    ),
-    Panel(
-        "Performance profile",
-        "On what share of the instances a method, restarted until it succeeds, is within a factor "
-        "of the fastest.",
-        performance_profile,
-    ),
-    Panel(
-        "Critical difference",
-        "A bar joins methods that the Holm-corrected tests cannot tell apart at 5%.",
-        critical_difference,
-    ),
-)
+        plot.marks.append(Line(ends, [row, row], Look("#555555"), weight=3))
+    yield plot

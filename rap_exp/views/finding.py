@@ -2,35 +2,38 @@
 
 import math
 
-import pandas as pd
-
 from rap_exp.analysis import Comparison
+from rap_exp.views.cautions import equal_effort, unequal_effort
+from rap_exp.views.digest import Digest
 from rap_exp.views.tables import gap_name, reference_name
+from rap_exp.views.words import count, joined
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def finding(cells: pd.DataFrame, methods: pd.DataFrame, comparison: Comparison) -> list[str]:
+def finding(digest: Digest) -> list[str]:
+    """The headline, and then what it rests on."""
+    if digest.scored.empty:
+        return ["No runs have finished yet."]
+    cells, methods = digest.cells, digest.methods
     reference, gap = reference_name(cells), gap_name(cells)
     if cells.reference.isna().all():
-        return ["No run found a design.", *_caveats(cells, methods)]
+        return ["No run found a design.", *_failures(digest)]
     if len(methods) == 1:
         only = methods.iloc[0]
         lines = [
             f"{only.variant} reached the {reference} on {only.at_reference:,} of "
             f"{count(only.instances, 'instance')}, with a mean {gap} of {only.mean_gap:.3g}.",
-            "It is the only method here, so there is nothing to compare it with.",
+            f"It took {count(round(only.evaluations), 'evaluation')} a run. It is the only method "
+            "here, so there is nothing to compare it with.",
         ]
-    elif comparison.gaps.empty:
-        lines = ["No instance was run by every method, so they cannot be ranked."]
+    elif digest.comparison.gaps.empty:
+        lines = ["No instance was run by every method, or by any two, so they cannot be ranked."]
     else:
-        lines = _ranking(cells, comparison, gap, reference)
-    return lines + _caveats(cells, methods)
+        lines = [*_ranking(digest, gap, reference), *equal_effort(digest), *_left_out(digest)]
+    return [*lines, *_unproven(digest), *_failures(digest)]
 
 
-def _ranking(cells: pd.DataFrame, comparison: Comparison, gap: str, reference: str) -> list[str]:
+def _ranking(digest: Digest, gap: str, reference: str) -> list[str]:
+    cells, comparison = digest.cells, digest.comparison
     gaps = comparison.gaps
     means = gaps.mean().sort_values(kind="stable")
     best = str(means.index[0])
@@ -44,11 +47,13 @@ def _ranking(cells: pd.DataFrame, comparison: Comparison, gap: str, reference: s
         if means[best] == 0
         else f"a mean {gap} of {means[best]:.3g}"
     )
+    if {*level} & {*digest.heuristics} and unequal_effort(digest) and not equal_effort(digest):
+        how += ", at unequal effort"
     if len(level) > 1:
-        lines = [f"{', '.join(level[:-1])} and {level[-1]} tie for best {scope}, with {how}."]
+        lines = [f"{joined(level)} tie for best {scope}, with {how}."]
         if len(seconds) > 1:
             lines.append(
-                f"Of these, {seconds.index[0]} is the fastest, at {seconds.iloc[0]:.3g} s a run "
+                f"Of these, {seconds.index[0]} has the shortest runs, at {seconds.iloc[0]:.3g} s "
                 f"against {seconds.iloc[1]:.3g} s."
             )
     elif comparison.differs(best, behind[0]):
@@ -58,12 +63,7 @@ def _ranking(cells: pd.DataFrame, comparison: Comparison, gap: str, reference: s
     if behind:
         lines.append(_lead(comparison, best, behind[0], gap))
     if not math.isnan(comparison.p):
-        lines.append(f"Friedman's test over all {len(means)} methods gives p = {comparison.p:.2g}.")
-    if comparison.left_out:
-        lines.append(
-            f"The ranking leaves out {count(comparison.left_out, 'instance')} that not every "
-            f"method ran, or where nothing was found."
-        )
+        lines.append(f"Friedman's test over {len(means)} methods gives p = {comparison.p:.2g}.")
     return lines
 
 
@@ -76,24 +76,71 @@ def _lead(comparison: Comparison, best: str, second: str, gap: str) -> str:
         return f"{lead}. One instance is too few for a test."
     sure = "significant" if comparison.differs(best, second) else "not significant"
     return (
-        f"{lead}: worse on {(ahead > 0).sum():,} instances and better on {(ahead < 0).sum():,}. "
-        f"That is {sure} (Wilcoxon, Holm-corrected p = {pair.p_holm:.2g}; effect size "
-        f"{abs(pair.effect):.2f})."
+        f"{lead}: worse on {count((ahead > 0).sum(), 'instance')} and better on "
+        f"{(ahead < 0).sum():,}. That is {sure} (Wilcoxon, Holm-corrected p = {pair.p_holm:.2g}; "
+        f"effect size {abs(pair.effect):.2f})."
     )
 
 
-def _caveats(cells: pd.DataFrame, methods: pd.DataFrame) -> list[str]:
-    lines = []
-    instances = cells.drop_duplicates("instance")
-    if unproven := int((~instances.proven & instances.reference.notna()).sum()):
+def _left_out(digest: Digest) -> list[str]:
+    comparison, cells, lines = digest.comparison, digest.cells, []
+    ran = cells.variant[cells.instance.isin(comparison.gaps.index)].value_counts()
+    for variant in comparison.unranked:
         lines.append(
-            f"On {count(unproven, 'instance')} no run proved an optimum, so gaps there are to the "
-            f"best known. Add dp to the sweep for true gaps."
+            f"{variant} is not ranked: it ran {ran[variant]:,} of the "
+            f"{count(len(comparison.gaps), 'instance')}. Its pairwise tests take only those."
         )
-    failed, empty = int(methods.failed.sum()), int(methods.no_design.sum())
-    if failed or empty:
+    if comparison.left_out:
         lines.append(
-            f"{count(failed, 'run')} failed and {empty:,} found no design. They count against "
-            f"their methods wherever another run found one."
+            f"The ranking leaves out {count(comparison.left_out, 'instance')} that not every "
+            f"ranked method ran, or where nothing was found."
         )
     return lines
+
+
+def _unproven(digest: Digest) -> list[str]:
+    cells, runs = digest.cells, digest.unfiltered
+    unproven = set(cells.instance[~cells.proven & cells.reference.notna()])
+    if not unproven:
+        return []
+    there = runs[runs.instance.isin(unproven)]
+    exact = there[there.method.isin([m for m in there.method.unique() if _is_dp(m)])]
+    skipped = {
+        reason
+        for record in digest.provenance
+        for problem, method, reason, _ in record.get("skipped", [])
+        if method == "dp" and (there.problem == problem).any()
+    }
+    advice = []
+    if len(exact):
+        advice.append(
+            f"dp ran on {exact.instance.nunique():,} of them without a proof. If a limit of its "
+            "own stopped it, raise that."
+        )
+    if skipped:
+        advice.append(f"dp was skipped: {'; '.join(sorted(skipped))}.")
+    elif exact.instance.nunique() < len(unproven):
+        if (digest.missing.method == "dp").any():
+            advice.append("dp has runs still to come.")
+        elif any(map(_is_dp, runs.method.unique())):
+            advice.append(f"Run dp on {'the others' if len(exact) else 'those'} too for true gaps.")
+        else:
+            advice.append("Add dp to the sweep for true gaps.")
+    return [
+        f"On {count(len(unproven), 'instance')} no optimum is proven, so gaps there are to the "
+        f"best known. {' '.join(advice)}"
+    ]
+
+
+def _is_dp(method: str) -> bool:
+    return method.partition(" in ")[0] == "dp"
+
+
+def _failures(digest: Digest) -> list[str]:
+    failed, empty = int(digest.methods.failed.sum()), int(digest.methods.no_design.sum())
+    if not (failed or empty):
+        return []
+    return [
+        f"{count(failed, 'run')} failed and {empty:,} found no design. They count against "
+        f"their methods wherever another run found one."
+    ]

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from rap_exp.analysis.tables import cell_text
+from rap_exp.analysis.tables import Marked, cell_text
 
-_MOST_ROWS = 300
+MOST_ROWS = 300
 _OF_WORDS = (
     "method",
     "against",
@@ -18,6 +18,8 @@ _OF_WORDS = (
     "parts",
     "resource",
     "status",
+    "one evaluation is",
+    "claim",
     "raising it by 1 buys",
 )
 
@@ -38,8 +40,13 @@ def render(template: str, **values: Any) -> str:
 
 
 def table_html(frame: pd.DataFrame) -> str:
-    rows = [list(map(cell_text, row)) for row in frame.head(_MOST_ROWS).itertuples(index=False)]
+    rows = [
+        [cell if isinstance(cell, Marked) else Marked(cell_text(cell)) for cell in row]
+        for row in frame.head(MOST_ROWS).itertuples(index=False)
+    ]
     sides = ["left" if str(column).lower() in _OF_WORDS else "right" for column in frame.columns]
+    if any(isinstance(cell, Marked) for cell in frame.head(1).to_numpy().flat):
+        sides = ["left whole"] * len(sides)
     return render(
         "table.html", header=frame.columns, rows=rows, sides=sides, more=len(frame) - len(rows)
     )

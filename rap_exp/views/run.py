@@ -6,16 +6,19 @@ import shlex
 import pandas as pd
 
 from rap_exp.views.numbers import amount, figure
+from rap_exp.views.words import count
 
 
 def run_summary(run: pd.Series) -> str:
     seed = "" if pd.isna(run.seed) else f", seed {run.seed}"
     summary = f"{run.method} on {run.instance}{seed}: {run.status.replace('_', ' ')}"
+    if isinstance(claim := run.get("refuted"), str):
+        summary += f" (but its {claim} is refuted)"
     if isinstance(run.design, str):
         used = [f"{name} {amount(value)}" for name, value in json.loads(run.usage).items()]
         summary += f", {run.objective_name} {figure(run.objective)}"
         summary += f", using {' and '.join(used)}" if used else ""
-    return f"{summary}. It took {run.seconds:.3g} s."
+    return f"{summary}. It took {run.seconds:.3g} s and {count(run.evaluations, 'evaluation')}."
 
 
 def repeat_command(run: pd.Series) -> str:

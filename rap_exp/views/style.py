@@ -3,11 +3,12 @@
 import html
 import re
 import zlib
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 
-# From Okabe and Ito's and Paul Tol's palettes for colour-blind readers. No palette has eleven
+# From Okabe and Ito's and Paul Tol's palettes for colour-blind readers. No palette has so many
 # colours that everyone can tell apart, so each method has a marker of its own too.
 _METHODS = {
     "dp": ("#000000", "diamond"),
@@ -21,24 +22,19 @@ _METHODS = {
     "matrix_ga": ("#D55E00", "pentagon"),
     "greedy": ("#882255", "star"),
     "trellis": ("#332288", "triangle-left"),
+    "nsga2": ("#DD3377", "triangle-right"),
+    "pymoo": ("#225555", "diamond-tall"),
 }
 _SPARE = ("#AA4499", "#117733", "#661100", "#6699CC", "#44AA99", "#CC6677")
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
-_SYMBOLS = (
-    "circle-open",
-    "square-open",
-    "diamond-open",
-    "triangle-up-open",
-    "cross-open",
-    "x-open",
-)
+_OPEN_SYMBOLS = [f"{symbol}-open" for _, symbol in _METHODS.values()]
 INK = "#0072B2"
 
 
 class Look(NamedTuple):
     colour: str
-    symbol: str
-    dash: str
+    symbol: str = ""
+    dash: str = "solid"
 
     def tint(self, opacity: float) -> str:
         red, green, blue = bytes.fromhex(self.colour[1:])
@@ -46,15 +42,17 @@ class Look(NamedTuple):
 
 
 def looks(variants: list[str]) -> dict[str, Look]:
-    """The colour follows from the method's name alone. Its variants differ in dash and marker."""
+    """The colour follows from the method's name alone. For print in grey, no two variants share a
+    marker, and neighbours in the list differ in dash."""
     found: dict[str, Look] = {}
+    spare_symbols = cycle(_OPEN_SYMBOLS)
     for variant in sorted(variants):
         method = re.split(r"\(| in ", variant)[0].removesuffix("_tuned")
-        spare = _SPARE[zlib.crc32(method.encode()) % len(_SPARE)], "circle"
+        spare = _SPARE[zlib.crc32(method.encode()) % len(_SPARE)], ""
         colour, symbol = _METHODS.get(method, spare)
-        earlier = sum(look.colour == colour for look in found.values())
-        symbol = _SYMBOLS[(earlier - 1) % len(_SYMBOLS)] if earlier else symbol
-        found[variant] = Look(colour, symbol, _DASHES[earlier % len(_DASHES)])
+        if not symbol or any(look.symbol == symbol for look in found.values()):
+            symbol = next(spare_symbols)
+        found[variant] = Look(colour, symbol, _DASHES[variants.index(variant) % len(_DASHES)])
     return {variant: found[variant] for variant in variants}
 
 

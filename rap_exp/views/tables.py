@@ -3,7 +3,7 @@
 import pandas as pd
 
 from rap_exp.analysis import Comparison
-from rap_exp.analysis.gaps import PROBABILITIES
+from rap_exp.claims import PROBABILITIES
 
 
 def reference_name(cells: pd.DataFrame) -> str:
@@ -22,15 +22,21 @@ def short(value: float, form: str = ".3g") -> str:
     return "" if pd.isna(value) else format(value, form)
 
 
+def whole(value: float) -> str:
+    return short(value, ",.0f")
+
+
 def method_table(methods: pd.DataFrame, cells: pd.DataFrame, brief: bool = False) -> pd.DataFrame:
     gap = gap_name(cells).capitalize()
     rows = list(methods.itertuples())
     shown = {
         "Method": [str(m.variant) for m in rows],
+        "Rank": ["none" if pd.isna(m.rank) else str(m.rank) for m in rows],
         "Runs": [f"{m.runs:,}" for m in rows],
         f"At {reference_name(cells)}": [f"{m.at_reference:,}/{m.instances:,}" for m in rows],
         f"{gap}, best seed": methods.best_gap.map(short),
         f"{gap}, mean": methods.mean_gap.map(short),
+        "Evaluations a run": methods.evaluations.map(whole),
         "Seconds a run": methods.seconds.map(short),
     }
     if not brief:
@@ -42,6 +48,8 @@ def method_table(methods: pd.DataFrame, cells: pd.DataFrame, brief: bool = False
         ]
     if not brief or methods.failed.any() or methods.no_design.any():
         shown |= {"Failed": methods.failed, "No design": methods.no_design}
+    if len(rows) == 1:
+        del shown["Rank"]
     return pd.DataFrame(shown)
 
 
@@ -51,6 +59,7 @@ def pair_table(comparison: Comparison) -> pd.DataFrame:
         {
             "Method": pairs.better,
             "Against": pairs.worse,
+            "Instances": pairs.instances,
             "Wins": pairs.wins,
             "Ties": pairs.ties,
             "Losses": pairs.losses,
@@ -63,6 +72,15 @@ def pair_table(comparison: Comparison) -> pd.DataFrame:
 
 def instance_table(cells: pd.DataFrame) -> pd.DataFrame:
     columns = ["instance", "variant", "runs", "found", "best", "mean", "std", "reference"]
-    return cells[[*columns, "proven", "best_gap", "mean_gap", "seconds"]].rename(
+    return cells[[*columns, "proven", "best_gap", "mean_gap", "evaluations", "seconds"]].rename(
         columns={"variant": "method"}
     )
+
+
+def short_labels(instances: list[str]) -> tuple[list[str], str]:
+    """Each label without the settings that all of them have, and those settings."""
+    words = [label.split(" ") for label in instances]
+    shared = [w for w in words[0][1:] if "=" in w and all(w in each for each in words[1:])]
+    if len(instances) == 1:
+        shared = []
+    return [" ".join(w for w in each if w not in shared) for each in words], " ".join(shared)

@@ -7,31 +7,7 @@ from scikit_posthocs import posthoc_wilcoxon
 from scipy import stats
 
 from rap_exp import analysis
-
-
-def runs(*rows, minimised=False):
-    """From tuples of instance, method, objective and status."""
-    frame = pd.DataFrame(rows, columns=["instance", "method", "objective", "status"])
-    return frame.assign(
-        run_id=frame.index.astype(str),
-        instance_id=frame.instance,
-        params="{}",
-        revision=1,
-        seed=frame.index,
-        minimised=minimised,
-        objective_name="cost" if minimised else "reliability",
-        seconds=1.0,
-        evaluations=10,
-    )
-
-
-def cells_of(gaps):
-    rows = [
-        (str(n), method, 1 - gap / 1000, "feasible")
-        for n, row in gaps.iterrows()
-        for method, gap in row.items()
-    ]
-    return analysis.by_instance(analysis.score_runs(runs(*rows)))
+from tests.support.frames import cells_of, runs
 
 
 def test_failed_and_empty_runs_count_against_a_method():
@@ -138,7 +114,8 @@ def test_what_the_traces_say():
     assert analysis.time_to_target(scored, traces, 0.2).evaluations.tolist() == [5, 2, np.inf, 1]
     medians = analysis.convergence_bands(scored, traces).query("variant == 'a'")["median"]
     assert medians.drop_duplicates().round(9).tolist() == [np.inf, 0.4, 0.1]
-    profile = analysis.performance_profile(analysis.by_instance(scored))
+    with pytest.warns(UserWarning, match="whole length"):
+        profile = analysis.performance_profile(analysis.by_instance(scored))
     assert profile[["variant", "ratio"]].to_numpy().tolist() == [["b", 1], ["a", 3]]
 
 

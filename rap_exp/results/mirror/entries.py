@@ -18,7 +18,7 @@ CELL_FIGURES = (
     *("seconds_mean", "evaluations_mean", "runs", "failed", "with_design", "proven_optimal"),
 )
 _SEED_FIGURES = ("objective", "seconds", "evaluations")
-FIGURES = {*CELL_FIGURES, *_SEED_FIGURES}  # any other metric of a run is its user's
+FIGURES = {*CELL_FIGURES, *_SEED_FIGURES, "refuted"}  # any other metric of a run is its user's
 _CELL = ["instance_id", "method", "revision", "params"]
 
 
@@ -87,11 +87,15 @@ def seed_entry(run: Any) -> Entry:
     metrics = {name: getattr(run, name) for name in _SEED_FIGURES}
     params = _params(run.problem, run.instance, run) | {"seed": run.seed}
     name = f"{run.method} {run.instance} seed={run.seed}"
-    return Entry.of("seed", run.run_id, name, params, metrics, {"status": run.status})
+    tags = {"status": run.status, "refuted": None if pd.isna(run.refuted) else run.refuted}
+    return Entry.of("seed", run.run_id, name, params, metrics, tags)
 
 
 def _params(problem: Any, instance: Any, run: Any) -> dict[str, Any]:
-    own = {f"method.{key}": value for key, value in json.loads(run.params).items()}
+    own = {
+        key if key.startswith("effort.") else f"method.{key}": value
+        for key, value in json.loads(run.params).items()
+    }
     return {"problem": problem, "instance": instance, "method": run.method} | own
 
 
@@ -100,5 +104,5 @@ def _counts(runs: pd.DataFrame) -> dict[str, float]:
         "runs": len(runs),
         "failed": (runs.status == "failed").sum(),
         "with_design": runs.objective.count(),
-        "proven_optimal": (runs.status == "optimal").sum(),
-    }
+        "proven_optimal": ((runs.status == "optimal") & runs.refuted.isna()).sum(),
+    } | ({"refuted": runs.refuted.count()} if runs.refuted.count() else {})

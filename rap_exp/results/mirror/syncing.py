@@ -18,6 +18,7 @@ from typing import Any
 
 import pandas as pd
 
+from rap_exp.claims import refuted
 from rap_exp.errors import InputError, ServiceError
 from rap_exp.results.disk import turn
 from rap_exp.results.load import load_runs, load_traces
@@ -87,6 +88,7 @@ class Mirror:
             self._client, name or folder.name, None if served else folder / "artifacts"
         )
         owner, runs = Owner(folder, uri == embedded_uri(folder.parent)), load_runs(folder)
+        runs["refuted"] = refuted(runs)
         keys = {key for key, _ in cells(runs)} | set(runs.run_id.tolist())
         refused: dict[str, Exception] = {}
         for _ in range(_MOST_PASSES):

@@ -41,7 +41,7 @@ def execute(packed: bytes) -> Iterator[Ending | str]:
         return
     yield READY
     spent = 0.0
-    for problem, method, seed in tasks:
+    for problem, method, seed, effort in tasks:
         began = time.perf_counter()
         try:
             if (kind := (type(method), problem.model, problem.system.is_series)) not in _prepared:
@@ -50,7 +50,7 @@ def execute(packed: bytes) -> Iterator[Ending | str]:
                 _prepared.add(kind)
                 yield READY
                 began = time.perf_counter()
-            columns = _columns(solve(problem, method, seed))
+            columns = _columns(solve(problem, method, seed, effort=effort))
             ending = Ending("result", time.perf_counter() - began, columns)
         except (Exception, SystemExit) as error:
             ending = _error(error, time.perf_counter() - began)
@@ -83,7 +83,8 @@ def _compile(method: "Method", problem: "Problem") -> None:
 
 def _columns(result: "Result") -> dict[str, Any]:
     shown = result.to_dict()
-    texts = {"usage": shown["usage"], "design": shown["design"], "details": result.details or None}
+    details = result.details | ({"refuted": result.refuted} if result.refuted else {})
+    texts = {"usage": shown["usage"], "design": shown["design"], "details": details or None}
     steps = list(zip(*result.trace, strict=True)) or [(), (), ()]
     return {
         **{k: None if v is None else json.dumps(v, ensure_ascii=False) for k, v in texts.items()},

@@ -29,4 +29,6 @@ class Ending(NamedTuple):
 
 def pack(batch: "list[Run]") -> bytes:
     """Whole problems, parts and all, so that a worker needs no file of ours."""
-    return pickle.dumps([(run.instance.problem, run.variant.method, run.seed) for run in batch])
+    return pickle.dumps(
+        [(r.instance.problem, r.variant.method, r.seed, r.variant.effort) for r in batch]
+    )

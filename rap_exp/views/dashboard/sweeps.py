@@ -2,13 +2,17 @@
 
 import json
 import os
+from html import escape
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from rap_exp.results.dataset import Dataset
 from rap_exp.results.load import find_sweeps, is_sweep, load_failures
+from rap_exp.tuning.edges import edge_advice
+from rap_exp.views.cautions import cautions, false_traces
 from rap_exp.views.contours import contours
 from rap_exp.views.dashboard.server import RUNS_DIR
 from rap_exp.views.dashboard.widgets import (
@@ -20,10 +24,15 @@ from rap_exp.views.dashboard.widgets import (
     write,
 )
 from rap_exp.views.diagram import block_diagram
-from rap_exp.views.digest import Digest, scored_runs
-from rap_exp.views.figures import PANELS, Panel
+from rap_exp.views.digest import Digest, Focus, scored_runs
+from rap_exp.views.finding import finding
+from rap_exp.views.pages import MOST_ROWS, table_html
+from rap_exp.views.panels import PANELS, SHEETS, Panel
+from rap_exp.views.plots.plot import Plot
+from rap_exp.views.plots.screen import on_screen
 from rap_exp.views.report import FORMATS
 from rap_exp.views.run import repeat_command, run_summary
+from rap_exp.views.words import count
 
 _SECONDS_BETWEEN_LOOKS = 2
 _MOST_OPTIONS = 2000
@@ -85,7 +94,7 @@ def _scored(folders: tuple[Path, ...], files: Files) -> pd.DataFrame:
 def _digest(
     folders: tuple[Path, ...], files: Files, problems: list[str], methods: list[str], word: str
 ) -> Digest:
-    runs = _scored(folders, files)
+    runs = unfiltered = _scored(folders, files)
     if problems:
         runs = runs[runs.problem.isin(problems)]
     if methods:
@@ -94,7 +103,7 @@ def _digest(
         runs = runs[
             runs.instance.isin([name for name in runs.instance.cat.categories if word in name])
         ]
-    return Digest(runs, list(folders))
+    return Digest(runs, list(folders), unfiltered)
 
 
 def _filtered(folders: tuple[Path, ...], files: Files) -> Digest:
@@ -114,39 +123,70 @@ def _show(digest: Digest) -> None:
     if digest.scored.empty:
         st.subheader("No finished runs to show")
     else:
-        headline, *details = digest.finding
+        headline, *details = finding(digest)
+        views = {"Methods": _methods, "Figures": _figures, "Runs": _runs, "Tables": _tables}
+        if digest.tuning:
+            headline, details = digest.tuning["verdict"], [digest.tuning["scope"]]
+            views = {"Tuning": _tuning} | views
         write(headline, "h3")
+        _warn(cautions(digest))
         write(" ".join(details))
-        views = ["Methods", "Figures", "Runs", "Tables", *(["Tuning"] if digest.tuning else [])]
-        view = st.radio("View", views, horizontal=True, key="view", label_visibility="collapsed")
-        {
-            "Methods": _methods,
-            "Figures": _figures,
-            "Runs": _runs,
-            "Tables": _tables,
-            "Tuning": _tuning,
-        }[view](digest)
-    if digest.missing:  # last, so that the page does not wait for it
+        views[st.radio("View", views, horizontal=True, key="view", label_visibility="collapsed")](
+            digest
+        )
+    if missing := len(digest.missing):  # last, so that the page does not wait for it
         ended = len(digest.scored)
         progress.progress(
-            ended / (ended + digest.missing),
-            f"{ended:,} runs shown, {digest.missing:,} still to come",
+            ended / (ended + missing), f"{count(ended, 'run')} shown, {missing:,} still to come"
         )
 
 
+def _warn(lines: list[str]) -> None:
+    style = "background: #fff4e0; color: #222; border-left: 4px solid #b36b00; margin: 0"
+    style += "; padding: .5rem .8rem; overflow-wrap: anywhere"
+    for line in lines:
+        st.html(f'<p role="note" style="{style}"><b>Caution.</b> {escape(line)}</p>')
+
+
 def _methods(digest: Digest) -> None:
-    table(digest.tables()["methods"])
-    _figures(digest, PANELS[:1])
+    table(SHEETS["methods"].make(digest, Focus(), None))
+    _panels(digest, Focus(), PANELS[:1])
+    table(SHEETS["evaluations"].make(digest, Focus(), None))
 
 
-def _figures(digest: Digest, panels: tuple[Panel, ...] = PANELS[1:]) -> None:
-    drawn = [(panel, figure) for panel in panels if (figure := panel.draw(digest))]
-    for panel, figure in drawn:
+def _figures(digest: Digest) -> None:
+    left, middle, right = st.columns(3)
+    least = {"value": None, "placeholder": "The least that a search had"}
+    focus = Focus.checked(
+        _target(left),
+        middle.number_input("Fixed effort, in evaluations", min_value=1, step=1000, **least),
+        right.number_input("Fixed effort, in seconds", min_value=1e-6, format="%g", **least),
+    )
+    _warn(false_traces(digest))
+    _panels(digest, focus, PANELS[1:])
+
+
+def _target(place: Any) -> str:
+    label = "Target, as a relative gap"
+    return str(place.text_input(label, key="target", placeholder="0, or 0.1%") or "0")
+
+
+def _panels(digest: Digest, focus: Focus, panels: tuple[Panel, ...]) -> None:
+    drawn = [(panel, plots) for panel in panels if (plots := list(panel.draw(digest, focus)))]
+    for panel, plots in drawn:
         st.subheader(panel.title, anchor=False)
-        st.caption(panel.caption)
-        plot(figure)
+        st.caption(panel.described(digest, focus))
+        _tiles(plots)
     if not drawn:
         st.info("There is nothing to draw: no run found a design.")
+
+
+def _tiles(plots: list[Plot]) -> None:
+    across = 1 if plots[0].width == "full" else 2
+    for first in range(0, len(plots), across):
+        for column, each in zip(st.columns(across), plots[first:], strict=False):
+            with column:
+                plot(on_screen(each))
 
 
 def _runs(digest: Digest) -> None:
@@ -156,14 +196,11 @@ def _runs(digest: Digest) -> None:
     runs = runs[runs.instance == instance]
     runs = runs[runs.variant == middle.selectbox("Method", sorted(runs.variant.unique()))]
     runs = runs.sort_values("seed").head(_MOST_OPTIONS)
-    seeds = {
-        "none" if pd.isna(seed) else str(seed): run_id
-        for seed, run_id in zip(runs.seed, runs.run_id, strict=True)
-    }
-    run_id = seeds[right.selectbox("Seed", list(seeds))]
-    if (run := digest.run(run_id)) is None:
-        failures = pd.concat(map(load_failures, digest.folders))
-        run = failures[failures.run_id == run_id].iloc[0]
+    seeds = ["none" if pd.isna(seed) else str(seed) for seed in runs.seed]
+    chosen = runs.iloc[seeds.index(right.selectbox("Seed", seeds))]
+    if (run := digest.run(chosen)) is None:
+        failures = load_failures(digest.folders[chosen.sweep])
+        run = failures[failures.run_id == chosen.run_id].iloc[0]
         write(f"This run failed ({run.kind}): {run.error}")
         st.code(run.traceback, language=None)
     else:
@@ -176,27 +213,32 @@ def _runs(digest: Digest) -> None:
 
 
 def _tables(digest: Digest) -> None:
-    tables = digest.tables()
-    name = st.selectbox("Table", list(tables))
+    name = st.selectbox("Table", list(SHEETS), format_func=lambda name: SHEETS[name].title)
+    sheet, focus = (
+        SHEETS[name],
+        Focus.checked(_target(st) if name == "expected" else "0", None, None),
+    )
     with st.container(horizontal=True):
         for suffix, label in _FORMAT_NAMES.items():
             st.download_button(
                 f"Download {label}",
-                lambda s=suffix: FORMATS[s](tables[name]),
+                lambda s=suffix: FORMATS[s](sheet.make(digest, focus, None)),
                 f"{name}.{suffix}",
                 on_click="ignore",
             )
-    table(tables[name].head(10 * _MOST_OPTIONS))
+    st.caption(sheet.caption)
+    rows = sheet.make(digest, focus, MOST_ROWS + 1)
+    if name in ("means", "bests"):  # the grid has no bold
+        st.html(table_html(rows))
+    else:
+        table(rows.head(10 * _MOST_OPTIONS))
 
 
 def _tuning(digest: Digest) -> None:
     assert digest.tuning is not None
-    write(f"{digest.tuning['verdict']} {digest.tuning['scope']}")
+    _warn(edge_advice(digest.tuning))
     for number, done in enumerate(digest.tuning["rounds"], start=1):
         st.subheader(f"Round {number}", anchor=False)
         write(done["summary"])
-        columns = st.columns(2)
-        for n, figure in enumerate(contours(done, digest.tuning["response"])):
-            with columns[n % 2]:
-                plot(figure)
+        _tiles(contours(done, digest.tuning["response"], f"round_{number}"))
         table(pd.DataFrame(done["anova"]))

@@ -1,0 +1,41 @@
+"""What to do when the best point lies on an edge of its range, where a better may lie beyond."""
+
+from typing import Any
+
+from rap_exp.tuning.factors import Factor
+
+_NEAR = 0.98  # in coded units
+
+
+def edge_advice(record: dict[str, Any]) -> list[str]:
+    """A sentence for each such factor of a `tuning.json`."""
+    fitted = [done for done in record["rounds"] if done["best"]]
+    advice = []
+    for given, last in zip(*(fitted[n]["factors"] if fitted else [] for n in (0, -1)), strict=True):
+        factor, value = Factor(**given), record["best"][given["name"]]
+        name = factor.name
+        if abs(coded := factor.coded(value)) >= _NEAR:
+            end, beyond = "high" if coded > 0 else "low", _beyond(factor, coded > 0)
+            where = f"The best {name}, {value:g}, is at the {end} end of its range"
+            advice.append(
+                f"{where}, which can go no further."
+                if beyond == getattr(factor, end)
+                else f"{where}, and a better may lie beyond. If the method allows, tune again "
+                f"with tuning.factors.{name}.{end}={beyond:g}."
+            )
+        elif abs(Factor(**last).coded(value)) >= _NEAR:
+            advice.append(
+                f"The best {name}, {value:g}, is on an edge of the last round's range, so the "
+                f"search had not settled. Try tuning.rounds={len(record['rounds']) + 1}."
+            )
+    return advice
+
+
+def _beyond(factor: Factor, upwards: bool) -> float:
+    """Half the range further. What was not negative stays so, and so does a share below 1."""
+    value = float(f"{factor.exact(2 if upwards else -2):.2g}")
+    if factor.low >= 0:
+        value = max(value, min(factor.low, 1) if factor.whole else 0)
+    if factor.high <= 1:
+        value = min(value, 1)
+    return round(value) if factor.whole else value

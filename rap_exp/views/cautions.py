@@ -1,0 +1,98 @@
+"""What could lead a reader of a sweep to a false conclusion."""
+
+import json
+
+import pandas as pd
+
+from rap_exp import analysis
+from rap_exp.results.provenance import edited_code
+from rap_exp.views.digest import Digest
+from rap_exp.views.numbers import figure
+from rap_exp.views.words import count, joined
+
+_MOST_FLAGGED = 5
+_CLAIMS = {"proof": "a proof", "bound": "a bound", "infeasibility": "that no design exists"}
+
+
+def cautions(digest: Digest) -> list[str]:
+    """Those that need no traces."""
+    if digest.scored.empty:
+        return []
+    return [*_false_claims(digest), *_edits(digest), *unequal_effort(digest)]
+
+
+def false_traces(digest: Digest) -> list[str]:
+    if digest.scored.empty:
+        return []
+    runs, traces = digest.traced
+    false = runs.variant[analysis.refuted_traces(runs, traces)].astype(str).value_counts()
+    return [
+        f"The trace of {variant} is refuted in {count(number, 'run')}: it shows a better design "
+        "than the run returned, or an effort that it did not spend. Only such a run's end is used."
+        for variant, number in false.head(_MOST_FLAGGED).items()
+    ]
+
+
+def _false_claims(digest: Digest) -> list[str]:
+    lines = []
+    refuted = digest.scored[digest.scored.refuted.notna()]
+    for (variant, claim), runs in refuted.groupby(["variant", "refuted"], observed=True):
+        run = runs.iloc[0]
+        if claim in _CLAIMS:
+            value = run.objective if claim == "proof" else run.bound
+            at = "" if claim == "infeasibility" else f" at {figure(value)}"
+            why = (
+                f"It claimed {_CLAIMS[claim]}{at}, but a stored run found {figure(run.reference)}."
+            )
+        else:
+            stored = digest.run(run)
+            why = "" if stored is None else " ".join(json.loads(stored.details)["refuted"])
+        lines.append(
+            f"{variant} is refuted in {count(len(runs), 'run')}, as on {run.instance}. {why} None "
+            "of its proofs is used."
+        )
+    if len(lines) > _MOST_FLAGGED:
+        lines[_MOST_FLAGGED:] = [f"And {count(len(lines) - _MOST_FLAGGED, 'more refutation')}."]
+    return lines
+
+
+def _edits(digest: Digest) -> list[str]:
+    return [
+        f"The code of {name} was edited between its runs, under one revision. They are pooled "
+        "here, but may not be of one method."
+        for name in edited_code(digest.provenance)
+    ]
+
+
+def _spent(digest: Digest, variants: list[str]) -> tuple[pd.DataFrame, str | None]:
+    cells = digest.cells[digest.cells.variant.isin(variants)]
+    return cells.groupby("variant", observed=True)[["evaluations", "seconds"]].mean().dropna(), (
+        analysis.equal_effort(cells)
+    )
+
+
+def equal_effort(digest: Digest) -> list[str]:
+    """In words, if there are searches to compare and it is so."""
+    spent, equal = _spent(digest, digest.searches)
+    if len(spent) < 2 or equal is None:
+        return []
+    each = spent[equal].max()
+    amount = f"{each:.2g} s" if equal == "seconds" else count(round(each), "evaluation")
+    return [f"{joined(spent.index)} had equal effort, of {amount} a run."]
+
+
+def unequal_effort(digest: Digest) -> list[str]:
+    spent, equal = _spent(digest, digest.heuristics)
+    if equal:
+        return []
+    evaluations = spent.evaluations.sort_values(ascending=False)
+    if equal_effort(digest):
+        others = evaluations.drop(digest.searches, errors="ignore")
+        ends = joined(f"{name} after {count(round(n), 'evaluation')}" for name, n in others.items())
+        return [f"Efforts differ for the methods that end by themselves: {ends}."]
+    each = joined(f"{n:,.0f} for {name}" for name, n in evaluations.items())
+    return [
+        f"Efforts differ, so a lead may come from effort and not from the method. The mean "
+        f"evaluations of a run are {each}. Compare them at a fixed effort, or give all the same "
+        "with effort.evaluations or effort.seconds."
+    ]

@@ -1,0 +1,64 @@
+"""Axes whose ticks are chosen here, so that screen and print agree and no axis goes without."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+_MOST_TICKS = 6
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class Axis(NamedTuple):
+    title: str
+    ends: tuple[float, float] | None = None  # None leaves it to the drawing library
+    ticks: dict[float, str] | None = None
+    log: bool = False
+
+
+def logarithmic(title: str, values: ArrayLike) -> Axis:
+    """Over the values that have a place on it. A short one is widened to hold two ticks."""
+    shown = np.asarray(values, float)
+    shown = shown[np.isfinite(shown) & (shown > 0)]
+    low, high = (shown.min(), shown.max()) if len(shown) else (1.0, 10.0)
+    span = math.log10(high / low)
+    margin = 10 ** max(0.03 * span, (0.8 - span) / 2)
+    low, high = low / margin, high * margin
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for steps in ((1,), (1, 3), (1, 2, 5)):
+        ticks = [x for p in powers for step in steps if low <= (x := float(f"{step}e{p}")) <= high]
+        if len(ticks) >= 3:
+            break
+    ticks = ticks[:: math.ceil(len(ticks) / _MOST_TICKS)]
+    plain = ticks[0] >= 1e-3 and ticks[-1] <= 1e4
+    return Axis(title, (low, high), {x: f"{x:,g}" if plain else _power(x) for x in ticks}, True)
+
+
+def with_zero(title: str, values: ArrayLike) -> tuple[Axis, float]:
+    """A logarithmic axis with a place for 0 below the rest, and the value that stands for it."""
+    every = np.asarray(values, float)
+    axis = logarithmic(title, every)
+    assert axis.ends is not None
+    if not (every == 0).any():
+        return axis, axis.ends[0]
+    low, high = axis.ends
+    step = (high / low) ** 0.14
+    ticks = axis.ticks or {} if (every[np.isfinite(every)] > 0).any() else {}
+    zero = low / step
+    return Axis(title, (zero / step**0.4, high), {zero: "0", **ticks}, True), zero
+
+
+def shares(title: str) -> Axis:
+    return Axis(title, (-0.04, 1.04), {x / 4: f"{x / 4:.0%}" for x in range(5)})
+
+
+def rows(labels: Sequence[str], title: str = "") -> Axis:
+    """Row n is at n, and the first at the top."""
+    return Axis(title, (len(labels) - 0.4, -0.6), dict(enumerate(labels)))
+
+
+def _power(tick: float) -> str:
+    digit, power = f"{tick:.0e}".split("e")
+    return f"{digit}×".removeprefix("1×") + "10" + str(int(power)).translate(_RAISED)

@@ -1,0 +1,138 @@
+"""A plot in Matplotlib, one column of a journal wide, with lines that can be told apart in grey."""
+
+import io
+import logging
+import math
+import textwrap
+import warnings
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from rap_exp.views.plots.axes import Axis
+from rap_exp.views.plots.plot import Band, Contours, Line, Mark, Plot
+
+INCHES = 3.5  # 89 mm
+SUFFIXES = ("pdf", "svg")
+_LINE_INCHES, _TALLEST = 0.115, 9.0
+_TITLE, _LABEL, _LEGEND = 46, 24, 52  # letters
+_STYLE: Any = {
+    "font.size": 7.5,
+    "axes.labelsize": 8,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "text.parse_math": False,
+    "pdf.fonttype": 42,  # publishers refuse Type 3
+    "svg.hashsalt": "rap-exp",
+}
+_NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_DASHES = {
+    "solid": (),
+    "dash": (4, 2),
+    "dot": (1, 1.5),
+    "dashdot": (4, 1.5, 1, 1.5),
+    "longdash": (8, 2.5),
+    "longdashdot": (8, 1.5, 1, 1.5, 1, 1.5),
+}
+_SYMBOLS = {
+    "": "none",
+    "circle": "o",
+    "square": "s",
+    "diamond": "D",
+    "cross": "P",
+    "x": "X",
+    "star": "*",
+    "pentagon": "p",
+    "hexagon": "h",
+    "diamond-tall": "d",
+    "triangle-up": "^",
+    "triangle-down": "v",
+    "triangle-left": "<",
+    "triangle-right": ">",
+}
+
+
+def on_paper(plot: Plot) -> dict[str, bytes]:
+    """The figure's files, by suffix."""
+    files = {}
+    with warnings.catch_warnings(record=True) as complaints, matplotlib.rc_context():
+        warnings.simplefilter("always")
+        matplotlib.rcdefaults()  # a user's own settings could hand names to TeX
+        matplotlib.rcParams.update(_STYLE)
+        figure = _figure(plot)
+        for suffix in SUFFIXES:
+            figure.savefig(buffer := io.BytesIO(), format=suffix, metadata=_NO_DATE[suffix])
+            files[suffix] = buffer.getvalue()
+    if any("missing from font" in str(each.message) for each in complaints):
+        logging.getLogger(__name__).warning("The font lacks letters of a name in %s.", plot.name)
+    return files
+
+
+def _figure(plot: Plot) -> Figure:
+    labels = [_wrapped(label, _LABEL) for label in (plot.y.ticks or {}).values()]
+    tallest = max((label.count("\n") + 1 for label in labels), default=1)
+    lines = max(plot.lines, len(labels) * (tallest + 0.2))
+    names = [_wrapped(mark.name, _LEGEND - 8) for mark in plot.legend]
+    columns = max(min(_LEGEND // (max(map(len, names), default=0) + 8), len(names)), 1)
+    legend_rows = math.ceil(sum(name.count("\n") + 1 for name in names) / columns)
+    height = min(_LINE_INCHES * (lines + 4 + 1.4 * legend_rows), _TALLEST)
+    figure = Figure((INCHES, height), layout="constrained")
+    axes = figure.add_subplot(axisbelow=True)
+    drawn = [(mark, _draw(axes, plot, mark)) for mark in plot.marks]
+    _set_axis(axes, "x", plot.x, _TITLE - max(map(len, labels), default=0) // 2)
+    _set_axis(axes, "y", plot.y, max(round(1.9 * lines), _LABEL))
+    axes.grid(color="0.9", linewidth=0.5)
+    if names:
+        handles = [line for mark, line in drawn if any(mark is each for each in plot.legend)]
+        spacing: Any = {"handlelength": 3.2, "columnspacing": 1, "handletextpad": 0.4}
+        figure.legend(
+            handles, names, loc="outside upper center", ncols=columns, frameon=False, **spacing
+        )
+    return figure
+
+
+def _wrapped(label: str, width: int) -> str:
+    return textwrap.fill(label, width, max_lines=4, placeholder="…", break_on_hyphens=False)
+
+
+def _set_axis(axes: Axes, which: str, axis: Axis, width: int) -> None:
+    axes.set(**{f"{which}label": _wrapped(axis.title, width)})
+    if axis.log:
+        axes.set(**{f"{which}scale": "log"})
+    own = getattr(axes, f"{which}axis")
+    if axis.ticks:
+        own.set_ticks(list(axis.ticks), [_wrapped(each, _LABEL) for each in axis.ticks.values()])
+        own.set_ticks([], minor=True)
+    else:
+        axes.locator_params(axis=which, nbins=5)  # type: ignore[arg-type]
+    if axis.ends:
+        axes.set(**{f"{which}lim": axis.ends})
+
+
+def _draw(axes: Axes, plot: Plot, mark: Mark) -> Any:
+    if isinstance(mark, Contours):
+        filled = axes.contourf(mark.x, mark.y, mark.z, levels=8, cmap="cividis")
+        return axes.figure.colorbar(filled, label=mark.title)
+    look = mark.look
+    if isinstance(mark, Band):
+        return axes.fill(*mark.outline(), color=look.colour, alpha=0.15, linewidth=0)
+    x, y = np.asarray(mark.x, float), np.asarray(mark.y, float)
+    style: dict[str, Any] = {
+        "color": look.colour,
+        "marker": _SYMBOLS[look.symbol.removesuffix("-open")],
+        "markerfacecolor": "white" if look.symbol.endswith("-open") else look.colour,
+        "markeredgecolor": look.colour if look.symbol.endswith("-open") else "0.1",
+        "markeredgewidth": 0.7 if look.symbol.endswith("-open") else 0.3,
+    }
+    if isinstance(mark, Line):
+        style |= {"linewidth": 1.1 * mark.weight, "linestyle": (0, _DASHES[look.dash])}
+        style |= {"drawstyle": "steps-post" if mark.stepped else "default"}
+        return axes.plot(x, y, markevery=plot.marked(mark), markersize=4.5, **style)[0]
+    if mark.label:
+        place = float(x[0]), float(y[0])
+        axes.annotate(mark.label, place, (5, 0), textcoords="offset points", va="center")
+    return axes.plot(x, y, linestyle="none", markersize=4 * mark.size, clip_on=False, **style)[0]

@@ -1,0 +1,85 @@
+"""A plot in Plotly, laid out so that it still fits a phone."""
+
+import math
+import textwrap
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from rap_exp.views.plots.axes import Axis
+from rap_exp.views.plots.plot import Band, Contours, Line, Mark, Plot
+from rap_exp.views.style import blank, text
+
+_LINE_PIXELS = 16
+# Plotly does not wrap. These many letters fit beside one another at a width of 390 px.
+_TITLE, _TITLE_BESIDE_ROWS, _LABEL, _LEGEND = 38, 24, 20, 36
+
+
+def on_screen(plot: Plot) -> go.Figure:
+    labels = [_wrapped(label, _LABEL) for label in (plot.y.ticks or {}).values()]
+    tallest = max((label.count("<br>") + 1 for label in labels), default=1)
+    lines = max(plot.lines, len(labels) * (tallest + 0.3))
+    legend_rows = math.ceil(sum(min(len(m.name) + 8, _LEGEND) for m in plot.legend) / _LEGEND)
+    figure = blank("", "", round(_LINE_PIXELS * (lines + 5 + 1.3 * legend_rows)))
+    across = _TITLE_BESIDE_ROWS if any(len(label) > 9 for label in labels) else _TITLE
+    figure.update_layout(
+        showlegend=bool(plot.legend),
+        legend={"xref": "container", "y": 1.01, "traceorder": "normal"},
+        margin={"l": 10, "r": 16},
+        xaxis=_axis(plot.x, across) | {"tickangle": 0},
+        yaxis=_axis(plot.y, max(round(2.2 * lines), _LABEL)),
+    )
+    return figure.add_traces([_trace(plot, mark) for mark in plot.marks])
+
+
+def _wrapped(label: str, width: int) -> str:
+    lines = textwrap.wrap(label, width, max_lines=4, placeholder="…", break_on_hyphens=False)
+    return "<br>".join(map(text, lines))
+
+
+def _axis(axis: Axis, width: int) -> dict[str, Any]:
+    layout: dict[str, Any] = {"title": {"text": _wrapped(axis.title, width)}}
+    layout["type"] = "log" if axis.log else "linear"
+    if axis.ends:
+        layout["range"] = np.log10(axis.ends) if axis.log else axis.ends
+    if axis.ticks:
+        labels = [_wrapped(label, _LABEL) for label in axis.ticks.values()]
+        layout |= {"tickvals": list(axis.ticks), "ticktext": labels}
+    return layout
+
+
+def _trace(plot: Plot, mark: Mark) -> go.Scatter | go.Contour:
+    if isinstance(mark, Contours):
+        bar = {"title": {"text": text(mark.title), "side": "right"}, "thickness": 12}
+        return go.Contour(x=mark.x, y=mark.y, z=mark.z, colorscale="Cividis", colorbar=bar)
+    look = mark.look
+    own: dict[str, Any] = {"name": _wrapped(mark.name, _LEGEND), "legendgroup": text(mark.name)}
+    if isinstance(mark, Band):
+        x, y = mark.outline()
+        filled = {"mode": "none", "fill": "toself", "fillcolor": look.tint(0.15)}
+        return go.Scatter(x=x, y=y, hoverinfo="skip", showlegend=False, **filled, **own)
+    own |= {"x": np.asarray(mark.x, float), "y": np.asarray(mark.y, float)}
+    own["showlegend"] = bool(mark.name)
+    marker = {"color": look.colour, "symbol": look.symbol or "circle", "opacity": 1}
+    if isinstance(mark, Line):
+        sizes = np.zeros(len(mark.x))
+        sizes[marked := plot.marked(mark)] = 8
+        line = {"color": look.colour, "dash": look.dash, "width": 2 * mark.weight}
+        return go.Scatter(
+            mode="lines+markers" if marked else "lines",
+            line=line | {"shape": "hv" if mark.stepped else "linear"},
+            marker=marker | {"size": sizes, "line": {"width": 0}},
+            hoverinfo="x+y+name" if mark.name else "skip",
+            **own,
+        )
+    return go.Scatter(
+        mode="markers+text" if mark.label else "markers",
+        marker=marker | {"size": 8 * mark.size},
+        text=[text(mark.label)] if mark.label else None,
+        textposition="middle right",
+        hovertext=list(map(text, mark.hover)),
+        hoverinfo="text+name" if mark.hover else "x+y",
+        cliponaxis=False,
+        **own,
+    )
