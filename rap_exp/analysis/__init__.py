@@ -12,6 +12,7 @@ from rap_exp.analysis.convergence import (
     refuted_traces,
     time_to_target,
 )
+from rap_exp.analysis.fronts import attainment, front_indicators, reference_front
 from rap_exp.analysis.gaps import score_runs
 from rap_exp.analysis.printed import paper_table
 from rap_exp.analysis.summaries import by_instance, by_method, equal_effort, mpi, mpi_table
@@ -20,6 +21,7 @@ from rap_exp.analysis.tables import to_csv, to_latex, to_markdown
 __all__ = [
     "Comparison",
     "at_effort",
+    "attainment",
     "by_instance",
     "by_method",
     "common_ground",
@@ -27,10 +29,12 @@ __all__ = [
     "convergence_bands",
     "equal_effort",
     "expected_running_time",
+    "front_indicators",
     "mpi",
     "mpi_table",
     "paper_table",
     "performance_profile",
+    "reference_front",
     "refuted_traces",
     "score_runs",
     "time_to_target",

@@ -22,7 +22,7 @@ from rap_exp.sweep.driver import Driver, Interrupted, Tally, survey
 from rap_exp.sweep.hydra_node import warn_of_ignored
 from rap_exp.sweep.plan import Plan, make_plan
 from rap_exp.sweep.sweeper import Sweeper
-from rap_exp.views.cautions import cautions, false_traces
+from rap_exp.views.cautions import cautions, slower_cautions
 from rap_exp.views.design import make_up
 from rap_exp.views.digest import Digest
 from rap_exp.views.run import run_summary
@@ -164,5 +164,5 @@ def _show_methods(folder: Path, plan: Plan) -> None:
             say(f"These are the best {_MOST_ROWS} of {len(shown):,}.")
         if digest.methods["rank"].isna().any():
             say("A method has no rank unless it ran all the instances that the ranked ones share.")
-        for caution in (*cautions(digest), *false_traces(digest)):
+        for caution in (*cautions(digest), *slower_cautions(digest)):
             say(f"Caution: {caution}")

@@ -1,6 +1,7 @@
 """Reading a sweep folder into data frames. Safe while the sweep is running."""
 
 import os
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -108,6 +109,41 @@ def load_traces(folder: Folder, run_ids: Sequence[str] | None = None) -> pd.Data
     columns = {name: pc.list_flatten(table[name]) for name in table.schema.names[1:]}
     owners = table["run_id"].take(pc.list_parent_indices(table["objective"]))
     return _frame(pa.table({"run_id": owners, **columns}))
+
+
+def load_fronts(
+    folder: Folder, run_ids: Sequence[str] | None = None, designs: bool = True
+) -> pd.DataFrame:
+    """One row for each point of each run's front.
+
+    It has `run_id`, `reliability`, `log_reliability`, each resource and the `design`. `front` names
+    the resources that are axes, and the columns `scaled_...` are the point on the hypervolume's
+    scale. A resource that a run's problem lacks is NaN.
+    """
+    path = sweep_folder(folder)
+    own = ["reliability", "log_reliability", *["design"] * designs]
+    finished = Dataset(path, "results").read(["run_id"], where=_among(run_ids), repeats=True)
+    table = Dataset(path, "fronts").read(
+        ["run_id", "front", "resources", "usage", "scaled", *own],
+        where=pc.field("run_id").isin(finished["run_id"].combine_chunks()),
+    )
+    alike = defaultdict(list)
+    for row, names in enumerate(table.select(["front", "resources"]).to_pylist()):
+        alike[tuple(names["front"]), tuple(names["resources"])].append(row)
+    frames = []
+    for (axes, resources), rows in (alike or {((), ()): []}).items():
+        runs = table.take(pa.array(rows, pa.int64()))
+        owners = pc.list_parent_indices(runs["reliability"])
+        columns = {"run_id": runs["run_id"].take(owners)}
+        columns |= {name: pc.list_flatten(runs[name]) for name in own}
+        scaled = [f"scaled_{name}" for name in ("reliability", *axes)]
+        for field, titles in (("usage", resources), ("scaled", scaled)):
+            for n, title in enumerate(titles):
+                columns[title] = pc.list_flatten(pc.list_element(runs[field], n))
+        frames.append(pa.table(columns).to_pandas().assign(front=[axes] * len(owners)))
+    points = pd.concat(frames, ignore_index=True)
+    last = [name for name in points if name in ("design", "front") or name.startswith("scaled_")]
+    return points[[*points.columns.drop(last), *last]]
 
 
 def load_provenance(folder: Folder) -> list[dict[str, Any]]:

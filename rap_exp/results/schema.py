@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 2 added `fronts`, and changed no other dataset
 VERSION_KEY = b"rap_exp.format_version"
 
 _RUN = [
@@ -43,6 +43,16 @@ _FIELDS = {
         ("evaluations", pa.list_(pa.int64())),
         ("seconds", pa.list_(pa.float64())),
         ("objective", pa.list_(pa.float64())),
+    ],
+    "fronts": [  # a row for each run, and in its lists an entry for each point
+        ("run_id", pa.string()),
+        ("front", pa.list_(pa.string())),  # the resources that are its axes
+        ("resources", pa.list_(pa.string())),
+        ("usage", pa.list_(pa.list_(pa.float64()))),  # a list for each of `resources`
+        ("scaled", pa.list_(pa.list_(pa.float64()))),  # for the reliability, then for each axis
+        ("reliability", pa.list_(pa.float64())),
+        ("log_reliability", pa.list_(pa.float64())),
+        ("design", pa.list_(pa.string())),
     ],
     "failures": [
         *_RUN,

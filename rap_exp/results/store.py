@@ -23,21 +23,25 @@ class Store:
 
     def __init__(self, folder: Path, flush_seconds: float = 3.0) -> None:
         self.flush_seconds = flush_seconds
-        # In the order of writing: a result is what marks a run as done, so its trace goes first.
-        self.datasets = {
-            n: Dataset(folder, n) for n in ("planned", "traces", "results", "failures")
-        }
+        # In the order of writing: a result is what marks a run as done, so it follows its parts.
+        names = ("planned", "traces", "fronts", "results", "failures")
+        self.datasets = {name: Dataset(folder, name) for name in names}
         self._buffers: dict[str, list[dict[str, Any]]] = {name: [] for name in self.datasets}
-        self._traces_lost = folder / "damaged" / "traces"
+        self._damaged = folder / "damaged"
         self._flushed = time.monotonic()
 
     def recover(self) -> tuple[set[str], set[str]]:
         """Repair what a crash, a merge or a bad disk left. Returns the runs planned, and done."""
         ids = {name: dataset.tidy() for name, dataset in self.datasets.items()}
         done = ids["results"]
-        if patiently(self._traces_lost.exists):
+        if patiently((self._damaged / "traces").exists):
             done = done.filter(pc.is_in(done, ids["traces"].combine_chunks()))
-        return set(ids["planned"].to_pylist()), set(done.to_pylist())
+        lost: set[str] = set()
+        if patiently((self._damaged / "fronts").exists):
+            found = (pc.field("objective_name") == "hypervolume") & pc.field("design").is_valid()
+            due = self.datasets["results"].read(["run_id", "objective_name", "design"], where=found)
+            lost = set(due["run_id"].to_pylist()) - set(ids["fronts"].to_pylist())
+        return set(ids["planned"].to_pylist()), set(done.to_pylist()) - lost
 
     def plan(self, rows: Iterable[dict[str, Any]]) -> None:
         """Record runs to come. Shards that start together write the same files, not one each."""

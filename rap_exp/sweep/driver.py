@@ -161,6 +161,8 @@ class Driver:
         row: dict[str, Any] = run.row() | ending.columns | {"finished": datetime.now(UTC)}
         if ending.kind == "result":
             self._store.add("traces", {"run_id": run.run_id} | row.pop("trace"))
+            if front := row.pop("front", None):
+                self._store.add("fronts", {"run_id": run.run_id} | front)
             self._store.add("results", row)
             tally.done += 1
         else:

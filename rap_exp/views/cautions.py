@@ -15,15 +15,27 @@ _CLAIMS = {"proof": "a proof", "bound": "a bound", "infeasibility": "that no des
 
 
 def cautions(digest: Digest) -> list[str]:
-    """Those that need no traces."""
+    """Those that the runs' rows are enough for."""
     if digest.scored.empty:
         return []
     return [*_false_claims(digest), *_edits(digest), *unequal_effort(digest)]
 
 
-def false_traces(digest: Digest) -> list[str]:
-    if digest.scored.empty:
-        return []
+def slower_cautions(digest: Digest) -> list[str]:
+    """Those for which traces and fronts have to be read."""
+    return [] if digest.scored.empty else [*_false_traces(digest), *_false_fronts(digest)]
+
+
+def _false_fronts(digest: Digest) -> list[str]:
+    runs = digest.indicators
+    return [
+        f"{run.variant} is refuted on {run.instance}: it claimed the exact front, but a stored run "
+        "has a point beyond it."
+        for run in (runs[runs.refuted].head(_MOST_FLAGGED) if len(runs) else runs).itertuples()
+    ]
+
+
+def _false_traces(digest: Digest) -> list[str]:
     runs, traces = digest.traced
     false = runs.variant[analysis.refuted_traces(runs, traces)].astype(str).value_counts()
     return [

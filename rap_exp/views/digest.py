@@ -2,7 +2,8 @@
 
 import json
 import math
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,7 +12,14 @@ import pandas as pd
 
 from rap_exp import analysis
 from rap_exp.errors import InputError
-from rap_exp.results.load import load_missing, load_provenance, load_results, load_runs, load_traces
+from rap_exp.results.load import (
+    load_fronts,
+    load_missing,
+    load_provenance,
+    load_results,
+    load_runs,
+    load_traces,
+)
 from rap_exp.views.tables import gap_name, reference_name
 
 MOST_VARIANTS = 12  # in figures and pairwise tests
@@ -117,22 +125,48 @@ class Digest:
         return [variant for variant in self.heuristics if variant in seeded]
 
     @cached_property
-    def traced(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """A sample of the runs, with the same instances and seeds for all, and their traces."""
+    def _sample(self) -> pd.DataFrame:
+        """Up to `MOST_TRACES` runs of each variant, with the same instances and seeds for all."""
         instances = np.asarray(self.shown_cells.instance.unique())
         instances = np.random.default_rng(0).permutation(instances)[:MOST_TRACES]
         runs = self.scored
         kept = runs.variant.isin(self.variants) & runs.instance.isin(instances)
         keys = runs[["instance", "variant", "seed"]].reset_index(drop=True)[kept.to_numpy()]
         cells = keys.sort_values("seed").groupby(["instance", "variant"], observed=True)
-        sample = runs.iloc[cells.head(MOST_TRACES // len(instances)).index]
-        # Two sweeps may hold one run, each with a clock of its own.
-        traces = []
-        ids = sample.run_id.astype(str) + sample.sweep.map(" in {}".format).astype(str)
+        return runs.iloc[cells.head(MOST_TRACES // len(instances)).index]
+
+    @cached_property
+    def traced(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """A sample of the runs, and their traces."""
+        return self._beside(self._sample, load_traces)
+
+    @cached_property
+    def with_fronts(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The same sample and the proofs of its instances, whatever the filter; and the fronts."""
+        sample, every = self._sample, self.unfiltered
+        proofs = every[(every.status == "optimal") & every.instance.isin(sample.instance)]
+        runs = pd.concat([sample, proofs]).drop_duplicates(["run_id", "sweep"])
+        return self._beside(runs, partial(load_fronts, designs=False))
+
+    @cached_property
+    def indicators(self) -> pd.DataFrame:
+        """Of the sampled runs that are on a front."""
+        if not (self.scored.objective_name == "hypervolume").any():
+            return pd.DataFrame()
+        runs, fronts = self.with_fronts
+        found = analysis.front_indicators(runs.sort_values(["instance", "variant"]), fronts)
+        return found[found.variant.isin(self.variants)]
+
+    def _beside(
+        self, runs: pd.DataFrame, load: Callable[[Path, list[str]], pd.DataFrame]
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Two sweeps may hold one run, each with a clock of its own, so ids get the sweep's."""
+        parts = []
         for number, folder in enumerate(self.folders):
-            own = load_traces(folder, sample.run_id[sample.sweep == number].tolist())
-            traces.append(own.assign(run_id=own.run_id + f" in {number}"))
-        return sample.assign(run_id=ids), pd.concat(traces)
+            own = load(folder, runs.run_id[runs.sweep == number].tolist())
+            parts.append(own.assign(run_id=own.run_id + f" in {number}"))
+        ids = runs.run_id + runs.sweep.map(" in {}".format).astype(str)
+        return runs.assign(run_id=ids), pd.concat(parts, ignore_index=True)
 
     @cached_property
     def pooled(self) -> pd.DataFrame:
@@ -162,6 +196,7 @@ class Digest:
     def best_run(self) -> pd.Series | None:
         """The best design of all, among the runs with the commonest objective."""
         found = self.scored[self.scored.objective.notna()]
+        found = found[found.objective_name != "hypervolume"]  # no point of a front is the best
         if found.empty:
             return None
         found = found[found.objective_name == found.objective_name.value_counts().idxmax()]

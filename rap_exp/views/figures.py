@@ -84,7 +84,7 @@ def convergence(digest: Digest, focus: Focus) -> Iterator[Plot]:
 
 
 def fixed_effort(digest: Digest, focus: Focus) -> Iterator[Plot]:
-    for effort, runs, shown in _by_effort(digest):
+    for effort, runs, _ in _by_effort(digest):
         if (amount := getattr(focus, effort) or _common_effort(digest, runs, effort)) is None:
             continue
         reached = analysis.at_effort(runs, digest.traced[1], amount, effort)
@@ -94,21 +94,30 @@ def fixed_effort(digest: Digest, focus: Focus) -> Iterator[Plot]:
         means = by_seed[gap_column(runs)].mean()
         spent = f"{amount:.3g} s" if effort == "seconds" else count(round(amount), "evaluation")
         gaps, zero = with_zero(f"mean {gap_name(digest.cells)} after {spent}", means)
-        plot = Plot(f"fixed_{effort}", gaps, rows(list(shown)), lines=2.2 * len(shown) + 2)
-        for row, (variant, look) in enumerate(shown.items()):
-            own = means[variant]
-            least, low, median, high, most = own.quantile(np.linspace(0, 1, 5)).clip(lower=zero)
-            ink, top, bottom = Look(look.colour), row - 0.3, row + 0.3
-            seeds = own.head(_MOST_SEEDS)
-            scatter = np.random.default_rng(0).uniform(-0.18, 0.18, len(seeds)) * (len(seeds) > 1)
-            hover = [f"{variant}, seed {seed}: {gap:.3g}" for seed, gap in seeds.items()]
-            plot.marks += [
-                Line([least, low, np.nan, high, most], [row] * 5, ink, weight=0.6),
-                Line([low, high, high, low, low], [top, top, bottom, bottom, top], ink, weight=0.6),
-                Line([median, median], [top, bottom], ink, weight=1.5),
-                Points(seeds.clip(lower=zero), row + scatter, look, size=0.7, hover=hover),
-            ]
-        yield plot
+        yield spread_over_seeds(digest, f"fixed_{effort}", means, gaps, zero)
+
+
+def spread_over_seeds(
+    digest: Digest, name: str, values: pd.Series, axis: Axis, zero: float
+) -> Plot:
+    """A box for each variant, of values by variant and seed. 0 is drawn at `zero`."""
+    present = set(values.index.get_level_values("variant"))
+    shown = {v: look for v, look in looks(digest.variants).items() if v in present}
+    plot = Plot(name, axis, rows(list(shown)), lines=2.2 * len(shown) + 2)
+    for row, (variant, look) in enumerate(shown.items()):
+        own = values[variant]
+        least, low, median, high, most = own.quantile(np.linspace(0, 1, 5)).clip(lower=zero)
+        ink, top, bottom = Look(look.colour), row - 0.3, row + 0.3
+        seeds = own.head(_MOST_SEEDS)
+        scatter = np.random.default_rng(0).uniform(-0.18, 0.18, len(seeds)) * (len(seeds) > 1)
+        hover = [f"{variant}, seed {seed}: {value:.3g}" for seed, value in seeds.items()]
+        plot.marks += [
+            Line([least, low, np.nan, high, most], [row] * 5, ink, weight=0.6),
+            Line([low, high, high, low, low], [top, top, bottom, bottom, top], ink, weight=0.6),
+            Line([median, median], [top, bottom], ink, weight=1.5),
+            Points(seeds.clip(lower=zero), row + scatter, look, size=0.7, hover=hover),
+        ]
+    return plot
 
 
 def _common_effort(digest: Digest, runs: pd.DataFrame, effort: str) -> float | None:

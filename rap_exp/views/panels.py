@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from rap_exp import analysis
-from rap_exp.views import figures
+from rap_exp.views import figures, front_figures
 from rap_exp.views.digest import Digest, Focus
 from rap_exp.views.plots.plot import Plot
 from rap_exp.views.tables import instance_table, method_table, pair_table, short_labels
@@ -23,6 +23,18 @@ class Panel(NamedTuple):
 
 PANELS: tuple[Panel, ...] = (
     Panel("Gap by instance", "The mean over the seeds. Less is better.", figures.gap_by_instance),
+    Panel(
+        "Attainment",
+        "The line is what half of a method's runs attain, and the band lies between what one and "
+        f"what all do. Lower is better. Up to {front_figures.MOST_ATTAINED} instances are shown.",
+        front_figures.attainment,
+    ),
+    Panel(
+        "Distance from the front",
+        "IGD+ on the hypervolume's scale, and the share of the front's points that a run found. A "
+        "point is one seed's mean over the instances.",
+        front_figures.indicators,
+    ),
     Panel(
         "Convergence",
         "The median gap and its quartiles, over up to 2,000 runs of each ranked method. Figures by "
@@ -82,6 +94,12 @@ def _expected(digest: Digest, focus: Focus) -> pd.DataFrame:
 _OPTIMA = "A method that proved every optimum is the first column. A star there marks a proof."
 SHEETS = {
     "methods": Sheet("Methods", "", lambda d, *_: method_table(d.methods, d.cells)),
+    "fronts": Sheet(
+        "Fronts",
+        "Means over the seeds. The hypervolume and IGD+ count reliability in nines, -log10(1 - R), "
+        "and scale that and each resource by figures that depend on the instance alone.",
+        lambda d, *_: front_figures.front_table(d),
+    ),
     "pairs": Sheet(
         "Pairwise tests",
         "Wilcoxon's signed-rank test on the mean gaps of the instances that both ran. The effect "

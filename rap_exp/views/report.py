@@ -10,7 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from rap_exp.analysis.tables import to_csv, to_latex, to_markdown
 from rap_exp.tuning.edges import edge_advice
-from rap_exp.views.cautions import cautions, false_traces
+from rap_exp.views.cautions import cautions, slower_cautions
 from rap_exp.views.contours import contours
 from rap_exp.views.diagram import block_diagram
 from rap_exp.views.digest import MOST_VARIANTS, Digest, Focus
@@ -29,7 +29,7 @@ class Report:
     def __init__(self, digest: Digest, focus: Focus) -> None:
         self.digest, self.focus = digest, focus
         self.finding = finding(digest)
-        self.cautions = [*cautions(digest), *false_traces(digest)]
+        self.cautions = [*cautions(digest), *slower_cautions(digest)]
         self.headline = digest.tuning["verdict"] if digest.tuning else self.finding[0]
         self.advice = edge_advice(digest.tuning) if digest.tuning else []
         self._sheets = {} if digest.scored.empty else SHEETS

@@ -15,6 +15,8 @@ def reference_name(cells: pd.DataFrame) -> str:
 
 
 def gap_name(cells: pd.DataFrame) -> str:
+    if (cells.objective_name == "hypervolume").all():
+        return "relative hypervolume gap"
     return "gap" if cells.objective_name.isin(PROBABILITIES).all() else "relative gap"
 
 

@@ -8,6 +8,20 @@ from tests.support.in_process import cli, sweep
 from tests.support.methods import FAULTY
 
 HOSTILE = "<script>alert(1)</script><img src=x onerror=alert(1)>"
+# Text that leaves its figure, an axis with fewer than two ticks, and a page wider than the window.
+FAULTS = """() => {
+  const faults = document.documentElement.scrollWidth > innerWidth ? ["too wide"] : [];
+  for (const plot of document.querySelectorAll(".plot")) {
+    const frame = plot.getBoundingClientRect();
+    if (plot.querySelectorAll(".xtick").length < 2) faults.push(`no ticks: ${plot.textContent}`);
+    for (const text of plot.querySelectorAll(".xtitle, .ytitle, .legendtext, .xtick, .ytick")) {
+      const box = text.getBoundingClientRect();
+      const out = [frame.left - box.left, box.right - frame.right, frame.top - box.top];
+      if (Math.max(...out, box.bottom - frame.bottom) > 1) faults.push(text.textContent);
+    }
+  }
+  return faults;
+}"""
 
 
 def opened(page, folder):
@@ -38,11 +52,14 @@ def test_a_full_report_opens_with_the_finding_and_keeps_names_as_text(tmp_path):
     )
     with watched_page() as page:
         assert opened(page, folder).startswith("dp is best on 10 instances")
-        assert page.locator(".js-plotly-plot").count() == 5
+        assert page.locator(".js-plotly-plot").count() == 10
         expect(page.get_by_text("Sweep <script>")).to_be_visible()
         expect(page.locator(".block").first).to_contain_text(HOSTILE)
         expect(page.locator(".ytick").first).to_contain_text("<b>a_50%")
-        assert all(page.locator(f".plot >> nth={n} >> .xtitle").text_content() for n in range(5))
+        page.set_viewport_size({"width": 390, "height": 800})
+        page.reload()
+        expect(page.locator(".xtitle")).to_have_count(10)
+        assert page.evaluate(FAULTS) == []
     assert r"\textless{}b\textgreater{}a\_50\%" in (folder / "tables" / "instances.tex").read_text()
 
 
@@ -74,7 +91,8 @@ def test_a_tuning_report_has_its_verdict_and_contours(tmp_path):
     sweep(tmp_path, "method=ga", *quick, verb=["tune"])
     with watched_page() as page:
         assert opened(page, tmp_path).startswith("The gain is")
-        assert page.locator(".tiles .js-plotly-plot").count() == 10  # pairs of five factors
+        assert page.locator("h2").first.inner_text() == "Tuning, round 1"
+        expect(page.locator(".tiles").first.locator(".contourlayer")).to_have_count(10)  # 5 factors
 
 
 def test_a_frontier_is_plotted(tmp_path):
@@ -101,3 +119,8 @@ def test_a_method_has_one_colour_whatever_is_beside_it():
     assert {look.colour for look in looks(["ga(x=1)", "ga in demo", "ga_tuned"]).values()} == {
         every["ga"].colour
     }
+
+
+def test_no_two_methods_share_a_marker():
+    names = ["ga", "ga(x=1)", "mine", "yours", "pymoo(algorithm=de)", "pymoo(algorithm=ga)", "dp"]
+    assert len({look.symbol for look in looks([*names, *"abcde"]).values()}) == 12

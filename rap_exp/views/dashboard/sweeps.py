@@ -12,7 +12,7 @@ import streamlit as st
 from rap_exp.results.dataset import Dataset
 from rap_exp.results.load import find_sweeps, is_sweep, load_failures
 from rap_exp.tuning.edges import edge_advice
-from rap_exp.views.cautions import cautions, false_traces
+from rap_exp.views.cautions import cautions, slower_cautions
 from rap_exp.views.contours import contours
 from rap_exp.views.dashboard.server import RUNS_DIR
 from rap_exp.views.dashboard.widgets import (
@@ -162,7 +162,7 @@ def _figures(digest: Digest) -> None:
         middle.number_input("Fixed effort, in evaluations", min_value=1, step=1000, **least),
         right.number_input("Fixed effort, in seconds", min_value=1e-6, format="%g", **least),
     )
-    _warn(false_traces(digest))
+    _warn(slower_cautions(digest))
     _panels(digest, focus, PANELS[1:])
 
 
@@ -213,7 +213,8 @@ def _runs(digest: Digest) -> None:
 
 
 def _tables(digest: Digest) -> None:
-    name = st.selectbox("Table", list(SHEETS), format_func=lambda name: SHEETS[name].title)
+    names = [name for name in SHEETS if name != "fronts" or len(digest.indicators)]
+    name = st.selectbox("Table", names, format_func=lambda name: SHEETS[name].title)
     sheet, focus = (
         SHEETS[name],
         Focus.checked(_target(st) if name == "expected" else "0", None, None),

@@ -1,0 +1,74 @@
+"""Figures and tables for a paper, held to real LaTeX."""
+
+import re
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rap_exp import analysis
+from rap_exp.views.plots.axes import logarithmic, with_zero
+from tests.support import machine
+from tests.support.in_process import cli, sweep
+
+
+def compiled(folder, body):
+    machine.need(shutil.which("pdflatex"), "pdflatex on the PATH")
+    preamble = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
+    (folder / "paper.tex").write_text(f"{preamble}\n{body}\n\\end{{document}}\n")
+    command = [
+        "pdflatex",
+        "-interaction=nonstopmode",
+        "-halt-on-error",
+        "-no-shell-escape",
+        "paper",
+    ]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-2000:]
+
+
+def test_every_table_and_figure_goes_into_a_paper(tmp_path):
+    parts = tmp_path / "$a_50%^.csv"  # Matplotlib would read this as mathematics
+    parts.write_text("subsystem,reliability,cost\nA,.9,3\nB,.8,2\nC,.7,1\n")
+    grid = "problem=table", f"problem.parts='{parts}'", "problem.budget.cost=12,15", "seed=0,1,2"
+    sweep(tmp_path / "s", *grid, "method=dp,ga,tabu", "effort.evaluations=50")
+    folders = "--tables", tmp_path / "t", "--figures", tmp_path / "f"
+    cli("report", tmp_path / "s", *folders, "--target", "0.5%")
+    figures = sorted((tmp_path / "f").glob("*.pdf"))
+    kinds = ("convergence_by", "time_to_target_by", "performance_profile_by", "fixed")
+    expected = {f"{kind}_{effort}" for kind in kinds for effort in ("evaluations", "seconds")}
+    assert {each.stem for each in figures} == expected | {"gap_by_instance", "critical_difference"}
+    for figure in figures:
+        assert ElementTree.parse(figure.with_suffix(".svg")).getroot().get("width") == "252pt"
+        assert re.search(rb"/MediaBox \[ 0 0 252 ", figure.read_bytes())
+        assert b"/Type3" not in figure.read_bytes()
+    assert "within 0.5% of" in (tmp_path / "f" / "time_to_target_by_seconds.svg").read_text()
+    assert r"\textbf{0." in (tmp_path / "t" / "means.tex").read_text()
+    lines = [rf"\input{{t/{table.name}}}" for table in (tmp_path / "t").glob("*.tex")]
+    lines += [rf"\includegraphics{{f/{figure.name}}}" for figure in figures]
+    compiled(tmp_path, "\n\n".join(lines))
+
+
+def test_a_name_in_any_script_compiles(tmp_path):
+    letters = "".join(map(chr, range(1, 0x250))) + "λ泵≤–—…😀"
+    compiled(
+        tmp_path, analysis.to_latex(pd.DataFrame({"name": re.findall("(?s).{1,20}", letters)}))
+    )
+
+
+@given(st.floats(1e-12, 1e9), st.floats(0, 12))
+def test_a_logarithmic_axis_of_any_length_has_ticks(low, decades):
+    axis = logarithmic("", [low, low * 10**decades, np.inf, 0])
+    assert 2 <= len(set(axis.ticks.values())) <= 6
+    assert all(axis.ends[0] <= x <= axis.ends[1] for x in (low, low * 10**decades, *axis.ticks))
+
+
+@pytest.mark.parametrize("values", [[0.0], [0, 1e-9, 0.1]])
+def test_zero_has_a_place_below_every_gap(values):
+    axis, zero = with_zero("", values)
+    assert axis.ticks[zero] == "0" and axis.ends[0] < zero < min([1, *values[1:]])
