@@ -77,10 +77,12 @@ def _edits(digest: Digest) -> list[str]:
 
 
 def _spent(digest: Digest, variants: list[str]) -> tuple[pd.DataFrame, str | None]:
+    """The mean effort of each, and in what it was equal."""
     cells = digest.cells[digest.cells.variant.isin(variants)]
-    return cells.groupby("variant", observed=True)[["evaluations", "seconds"]].mean().dropna(), (
-        analysis.equal_effort(cells)
-    )
+    spent = cells.groupby("variant", observed=True)[["evaluations", "seconds"]].mean().dropna()
+    equal = analysis.equal_effort(cells)
+    by_chance = equal == "seconds" and not digest.timed.issuperset(variants)
+    return spent, None if by_chance else equal
 
 
 def equal_effort(digest: Digest) -> list[str]:

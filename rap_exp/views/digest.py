@@ -98,9 +98,18 @@ class Digest:
         return f"{gap_name(self.cells)} to the {reference_name(self.cells)}"
 
     @cached_property
+    def _firsts(self) -> pd.DataFrame:
+        return self.scored[~self.scored.variant.duplicated()]
+
+    @cached_property
     def method_of(self) -> dict[str, str]:
-        firsts = self.scored[["variant", "method"]][~self.scored.variant.duplicated()]
-        return dict(zip(firsts.variant, firsts.method, strict=True))
+        return dict(zip(self._firsts.variant, self._firsts.method, strict=True))
+
+    @cached_property
+    def timed(self) -> set[str]:
+        """The variants that were given a time."""
+        params = zip(self._firsts.variant, map(json.loads, self._firsts.params), strict=True)
+        return {name for name, own in params if own.get("effort.seconds") or own.get("time_limit")}
 
     @cached_property
     def kinds(self) -> dict[str, Kind]:

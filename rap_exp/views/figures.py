@@ -45,7 +45,7 @@ def gap_by_instance(digest: Digest, focus: Focus) -> Iterator[Plot]:
         place = np.array([places[name] for name in own.instance]) + nudge
         gap = own.mean_gap.clip(lower=zero)
         x, y = (gap, place) if labelled else (place + 1, gap)
-        hover = [f"{cell.instance}: {cell.mean_gap:.3g}" for cell in own.itertuples()]
+        hover = [f"{variant} on {cell.instance}: {cell.mean_gap:.3g}" for cell in own.itertuples()]
         plot.marks.append(Points(x, y, look, variant, 1 if labelled else 0.75, hover))
     yield plot
 
@@ -132,8 +132,8 @@ def time_to_target(digest: Digest, focus: Focus) -> Iterator[Plot]:
     for effort, runs, shown in _by_effort(digest):
         times = analysis.time_to_target(runs, digest.traced[1], focus.target)
         spent = times[effort].clip(lower=LEAST[effort])
-        if np.isfinite(spent).any():
-            axis = logarithmic(effort, [*spent, runs[effort].max()])
+        if runs.objective.notna().any():
+            axis = logarithmic(effort, [*spent, *runs[effort]])
             plot = Plot(f"time_to_target_by_{effort}", axis, share)
             for variant, look in shown.items():
                 plot.marks.append(
@@ -145,10 +145,10 @@ def time_to_target(digest: Digest, focus: Focus) -> Iterator[Plot]:
 def performance_profile(digest: Digest, focus: Focus) -> Iterator[Plot]:
     for effort, runs, shown in _by_effort(digest):
         expected = analysis.expected_running_time(runs, digest.traced[1], focus.target)
-        if len(shown) < 2 or not expected.hits.any():
+        if len(shown) < 2 or expected.empty:
             continue
         profile = analysis.performance_profile(expected, effort)
-        axis = logarithmic(f"expected {effort}, over the best method's", [*profile.ratio, 6])
+        axis = logarithmic(f"expected {effort}, over the best method's", [1, *profile.ratio, 6])
         plot = Plot(f"performance_profile_by_{effort}", axis, shares("instances"))
         for variant, look in shown.items():
             ratios = profile.ratio[profile.variant == variant]

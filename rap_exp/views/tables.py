@@ -48,7 +48,7 @@ def method_table(methods: pd.DataFrame, cells: pd.DataFrame, brief: bool = False
             else f"{m.success_rate:.0%} ({m.success_low:.0%} to {m.success_high:.0%})"
             for m in rows
         ]
-    if not brief or methods.failed.any() or methods.no_design.any():
+    if methods.failed.any() or methods.no_design.any():
         shown |= {"Failed": methods.failed, "No design": methods.no_design}
     if len(rows) == 1:
         del shown["Rank"]

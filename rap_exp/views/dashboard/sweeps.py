@@ -129,8 +129,8 @@ def _show(digest: Digest) -> None:
             headline, details = digest.tuning["verdict"], [digest.tuning["scope"]]
             views = {"Tuning": _tuning} | views
         write(headline, "h3")
-        _warn(cautions(digest))
         write(" ".join(details))
+        _warn(cautions(digest))
         views[st.radio("View", views, horizontal=True, key="view", label_visibility="collapsed")](
             digest
         )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-_MOST_TICKS = 6
+_MOST_TICKS = 5
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -29,7 +29,7 @@ def logarithmic(title: str, values: ArrayLike) -> Axis:
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     for steps in ((1,), (1, 3), (1, 2, 5)):
         ticks = [x for p in powers for step in steps if low <= (x := float(f"{step}e{p}")) <= high]
-        if len(ticks) >= 3:
+        if len(ticks) >= 3 or (len(ticks) == 2 and span > 1.5):
             break
     ticks = ticks[:: math.ceil(len(ticks) / _MOST_TICKS)]
     plain = ticks[0] >= 1e-3 and ticks[-1] <= 1e4
@@ -44,10 +44,10 @@ def with_zero(title: str, values: ArrayLike) -> tuple[Axis, float]:
     if not (every == 0).any():
         return axis, axis.ends[0]
     low, high = axis.ends
-    step = (high / low) ** 0.14
+    step = (high / low) ** 0.2
     ticks = axis.ticks or {} if (every[np.isfinite(every)] > 0).any() else {}
     zero = low / step
-    return Axis(title, (zero / step**0.4, high), {zero: "0", **ticks}, True), zero
+    return Axis(title, (zero / step**0.3, high), {zero: "0", **ticks}, True), zero
 
 
 def shares(title: str) -> Axis:

@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from rap_exp.views.plots.axes import Axis
@@ -18,6 +19,7 @@ from rap_exp.views.plots.plot import Band, Contours, Line, Mark, Plot
 INCHES = 3.5  # 89 mm
 SUFFIXES = ("pdf", "svg")
 _LINE_INCHES, _TALLEST = 0.115, 9.0
+_LIGHTEST = 0.45
 _TITLE, _LABEL, _LEGEND = 46, 24, 52  # letters
 _STYLE: Any = {
     "font.size": 7.5,
@@ -113,6 +115,12 @@ def _set_axis(axes: Axes, which: str, axis: Axis, width: int) -> None:
         axes.set(**{f"{which}lim": axis.ends})
 
 
+def _dark(colour: str) -> tuple[float, ...]:
+    """Dark enough that a thin line still shows in grey."""
+    rgb = np.array(to_rgb(colour))
+    return tuple(rgb * min(1, _LIGHTEST / max(rgb @ [0.3, 0.59, 0.11], 1e-9)))
+
+
 def _draw(axes: Axes, plot: Plot, mark: Mark) -> Any:
     if isinstance(mark, Contours):
         filled = axes.contourf(mark.x, mark.y, mark.z, levels=8, cmap="cividis")
@@ -122,7 +130,7 @@ def _draw(axes: Axes, plot: Plot, mark: Mark) -> Any:
         return axes.fill(*mark.outline(), color=look.colour, alpha=0.15, linewidth=0)
     x, y = np.asarray(mark.x, float), np.asarray(mark.y, float)
     style: dict[str, Any] = {
-        "color": look.colour,
+        "color": _dark(look.colour),
         "marker": _SYMBOLS[look.symbol.removesuffix("-open")],
         "markerfacecolor": "white" if look.symbol.endswith("-open") else look.colour,
         "markeredgecolor": look.colour if look.symbol.endswith("-open") else "0.1",

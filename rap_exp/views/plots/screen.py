@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ from rap_exp.views.style import blank, text
 
 _LINE_PIXELS = 16
 # Plotly does not wrap. These many letters fit beside one another at a width of 390 px.
-_TITLE, _TITLE_BESIDE_ROWS, _LABEL, _LEGEND = 38, 24, 20, 36
+_TITLE, _TITLE_BESIDE_ROWS, _LABEL, _LEGEND = 34, 24, 20, 36
+_AT_THE_TOP = {"xref": "container", "yref": "container", "y": 1, "yanchor": "top"}
 
 
 def on_screen(plot: Plot) -> go.Figure:
@@ -25,12 +27,12 @@ def on_screen(plot: Plot) -> go.Figure:
     across = _TITLE_BESIDE_ROWS if any(len(label) > 9 for label in labels) else _TITLE
     figure.update_layout(
         showlegend=bool(plot.legend),
-        legend={"xref": "container", "y": 1.01, "traceorder": "normal"},
+        legend=_AT_THE_TOP | {"traceorder": "normal", "itemwidth": 40},
         margin={"l": 10, "r": 16},
         xaxis=_axis(plot.x, across) | {"tickangle": 0},
         yaxis=_axis(plot.y, max(round(2.2 * lines), _LABEL)),
     )
-    return figure.add_traces([_trace(plot, mark) for mark in plot.marks])
+    return figure.add_traces([trace for mark in plot.marks for trace in _traces(plot, mark)])
 
 
 def _wrapped(label: str, width: int) -> str:
@@ -49,37 +51,38 @@ def _axis(axis: Axis, width: int) -> dict[str, Any]:
     return layout
 
 
-def _trace(plot: Plot, mark: Mark) -> go.Scatter | go.Contour:
+def _traces(plot: Plot, mark: Mark) -> Iterator[go.Scatter | go.Contour]:
     if isinstance(mark, Contours):
         bar = {"title": {"text": text(mark.title), "side": "right"}, "thickness": 12}
-        return go.Contour(x=mark.x, y=mark.y, z=mark.z, colorscale="Cividis", colorbar=bar)
+        yield go.Contour(x=mark.x, y=mark.y, z=mark.z, colorscale="Cividis", colorbar=bar)
+        return
     look = mark.look
     own: dict[str, Any] = {"name": _wrapped(mark.name, _LEGEND), "legendgroup": text(mark.name)}
+    own |= {"showlegend": False, "hoverinfo": "skip"}
     if isinstance(mark, Band):
         x, y = mark.outline()
-        filled = {"mode": "none", "fill": "toself", "fillcolor": look.tint(0.15)}
-        return go.Scatter(x=x, y=y, hoverinfo="skip", showlegend=False, **filled, **own)
-    own |= {"x": np.asarray(mark.x, float), "y": np.asarray(mark.y, float)}
-    own["showlegend"] = bool(mark.name)
-    marker = {"color": look.colour, "symbol": look.symbol or "circle", "opacity": 1}
+        yield go.Scatter(own, x=x, y=y, mode="none", fill="toself", fillcolor=look.tint(0.15))
+        return
+    x, y = np.asarray(mark.x, float), np.asarray(mark.y, float)
+    marker = {"color": look.colour, "symbol": look.symbol or "circle", "size": 8}
     if isinstance(mark, Line):
-        sizes = np.zeros(len(mark.x))
-        sizes[marked := plot.marked(mark)] = 8
         line = {"color": look.colour, "dash": look.dash, "width": 2 * mark.weight}
-        return go.Scatter(
-            mode="lines+markers" if marked else "lines",
-            line=line | {"shape": "hv" if mark.stepped else "linear"},
-            marker=marker | {"size": sizes, "line": {"width": 0}},
-            hoverinfo="x+y+name" if mark.name else "skip",
-            **own,
-        )
-    return go.Scatter(
+        line["shape"] = "hv" if mark.stepped else "linear"
+        hover = "x+y+name" if mark.name else "skip"
+        yield go.Scatter(own, x=x, y=y, mode="lines", line=line, hoverinfo=hover)
+        if mark.name:  # the legend shows this one, whose points have gaps between them
+            x, y = (np.c_[each, each * np.nan][plot.marked(mark)].ravel() for each in (x, y))
+            mode = "lines+markers" if look.symbol else "lines"
+            points = {"x": np.r_[x, np.nan], "y": np.r_[y, np.nan], "marker": marker}
+            yield go.Scatter(own | points, mode=mode, line=line, showlegend=True)
+        return
+    yield go.Scatter(
+        own | {"x": x, "y": y, "showlegend": bool(mark.name)},
         mode="markers+text" if mark.label else "markers",
         marker=marker | {"size": 8 * mark.size},
         text=[text(mark.label)] if mark.label else None,
         textposition="middle right",
         hovertext=list(map(text, mark.hover)),
-        hoverinfo="text+name" if mark.hover else "x+y",
+        hoverinfo="text" if mark.hover else "x+y",
         cliponaxis=False,
-        **own,
     )
