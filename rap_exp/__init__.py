@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from rap_exp.questions.solve import mttf as mttf
     from rap_exp.questions.solve import solve as solve
     from rap_exp.reading import read_parts as read_parts
+    from rap_exp.results.load import load_fronts as load_fronts
     from rap_exp.results.load import load_results as load_results
     from rap_exp.results.load import load_runs as load_runs
     from rap_exp.results.load import load_traces as load_traces
@@ -53,6 +54,7 @@ _HOMES = {
     "evaluate": "questions.solve",
     "export": "questions.export",
     "frontier": "questions.frontier",
+    "load_fronts": "results.load",
     "load_results": "results.load",
     "load_runs": "results.load",
     "load_traces": "results.load",

@@ -18,9 +18,8 @@ from rap_exp.views.words import count
 
 def tune_command(arguments: list[str]) -> int:
     composer, overrides, _ = parse(arguments)
-    method = composer.axes(overrides).get("method")
-    name = method.settings[0].value if method else None
-    factors = name if name in composer.options("tuning") else "default"
+    names = (slab.method.name for slab in Sweeper(composer, _untuned(overrides)).slabs())
+    factors = next((name for name in names if name in composer.options("tuning")), "default")
     sweeper = Sweeper(composer, [f"tuning={factors}", *overrides])
     warn_of_ignored(sweeper.hydra)
     study = Study(sweeper)
@@ -44,3 +43,8 @@ def tune_command(arguments: list[str]) -> int:
         say(f"{count(study.failed, 'run')} failed, and so found nothing. See rap-exp status.")
     say(f"Use it: rap-exp run {shlex.quote(f'method={folder}/tuned.yaml')}")
     return 1 if study.failed else 0
+
+
+def _untuned(overrides: list[str]) -> list[str]:
+    """Those that can be applied before a method's factors are chosen."""
+    return [each for each in overrides if not each.lstrip("+~").startswith("tuning.")]

@@ -20,6 +20,7 @@ from rap_exp.methods.registry import make_method, method_class
 from rap_exp.parts.ranges import SEED
 from rap_exp.problem.catalogue import DATA, from_config
 from rap_exp.problem.problem import Problem
+from rap_exp.questions.about import about
 from rap_exp.questions.result import plain_amounts
 from rap_exp.sweep.composer import Config
 from rap_exp.sweep.overrides import MISSING, differences, select
@@ -73,6 +74,8 @@ class Variant:
     key: str
     columns: dict[str, Any]
     effort: Effort
+    target: str
+    option: Option
 
     @classmethod
     def of(cls, config: Config, option: Option, effort: Effort | None = None) -> "Variant":
@@ -85,7 +88,8 @@ class Variant:
         name = str(config.get("name") or option.name)
         columns = {"method": name, "revision": method.revision, "params": params}
         overrides = [_arguments(config, option, "method"), *(f"{k}={x}" for k, x in spent.items())]
-        return cls(method, " ".join(overrides), content_hash([target, columns]), columns, effort)
+        key = content_hash([target, columns])
+        return cls(method, " ".join(overrides), key, columns, effort, target, option)
 
 
 class Run(NamedTuple):
@@ -124,14 +128,7 @@ class Plan:
         variants = {run.variant for run in self.runs.values()}
         kinds = {(each.columns["method"], type(each.method)) for each in variants}
         return [
-            {
-                "name": name,
-                "target": f"{kind.__module__}.{kind.__qualname__}",
-                "revision": kind.revision,
-                "exact": kind.is_exact,
-                "evaluation": kind.one_evaluation,
-                "code": fingerprint(kind),
-            }
+            {"name": name, **about(kind), "code": fingerprint(kind)}
             for name, kind in sorted(kinds, key=str)
         ]
 

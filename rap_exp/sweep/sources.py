@@ -18,7 +18,7 @@ def fingerprint(kind: type) -> str | None:
 
     Comments and layout do not count.
     """
-    libraries = [PACKAGE, sysconfig.get_path("stdlib"), *site.getsitepackages()]
+    libraries = [str(PACKAGE), sysconfig.get_path("stdlib"), *site.getsitepackages()]
     libraries.append(site.getusersitepackages())
     homes = [sys.modules.get(base.__module__) for base in kind.__mro__]
     waiting, code = [each for each in homes if each], {}

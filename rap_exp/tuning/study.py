@@ -50,19 +50,20 @@ class Study:
             raise InputError("Tuning cannot be sharded: each round needs all runs of the last.")
         slabs = list(sweeper.slabs())
         plan = make_plan(slabs, sweeper.layout.exclude)
-        if len(variants := {run.variant.key: run.variant for run in plan.runs.values()}) != 1:
+        variants = {run.variant.key: run.variant for run in plan.runs.values()}
+        # A grid may have exact methods beside the one to tune, as a comparison does.
+        variants = {key: v for key, v in variants.items() if not v.method.is_exact} or variants
+        if len(variants) != 1:
             why = "".join(f" {method}: {reason}." for _, method, reason in plan.skipped)
             raise InputError(
                 f"Tuning takes one method with one set of parameters and one effort.{why}"
             )
         (self.base,) = variants.values()
         self.name: str = self.base.columns["method"]
-        self.target = str(slabs[0].methods[0]["_target_"])
-        self.option = slabs[0].method
+        self.option, self.target = self.base.option, self.base.target
         self.factors = self._factors()
-        self.training, self.held_out = self._split(
-            list({run.instance: None for run in plan.runs.values()})
-        )
+        served = (run.instance for run in plan.runs.values() if run.variant.key == self.base.key)
+        self.training, self.held_out = self._split(list(dict.fromkeys(served)))
         points = design_points(self.factors, self.settings.design)
         self.runs_a_round = len(points) * self.settings.replicates * len(self.training)
         check_size(self.runs_a_round * self.settings.rounds)

@@ -241,12 +241,10 @@ def _labelled(method: str, folder: Path, folders: list[Path]) -> str:
 
 def _built_in(method: str) -> Kind:
     """For a sweep of release 0.1.0, which did not record it."""
-    from rap_exp.installation import config_names
-    from rap_exp.methods.registry import method_class
+    from rap_exp.questions.about import about_built_in
 
-    if (name := method.partition(" in ")[0].removesuffix("_tuned")) not in config_names("method"):
-        return Kind()
-    return Kind(method_class(name).is_exact, method_class(name).one_evaluation)
+    facts = about_built_in(method.partition(" in ")[0].removesuffix("_tuned"))
+    return Kind(facts["exact"], facts["evaluation"]) if facts else Kind()
 
 
 def _tuning(folder: Path) -> dict[str, Any] | None:

@@ -79,8 +79,8 @@ def _attained(
         own = runs[runs.variant == variant]
         if len(own) and not (exact and (own.status == "optimal").all() and own.success.all()):
             points = fronts[fronts.run_id.isin(own.run_id)]
-            levels = 1, math.ceil(len(own) / 2), len(own)
-            surfaces[variant] = [analysis.attainment(points, resource, n) for n in levels]
+            needed = 1, math.ceil(len(own) / 2), len(own)
+            surfaces[variant] = [analysis.attainment(points, resource, n) for n in needed]
     corners = pd.concat([edge, *(level for levels in surfaces.values() for level in levels)])
     x = np.unique(corners[resource])
     x = np.r_[x[:: len(x) // _MOST_STEPS + 1], x[-1] + 0.03 * (np.ptp(x) or 1)]

@@ -17,6 +17,9 @@ def run_summary(run: pd.Series) -> str:
     if isinstance(run.design, str):
         used = [f"{name} {amount(value)}" for name, value in json.loads(run.usage).items()]
         summary += f", {run.objective_name} {figure(run.objective)}"
+        if run.objective_name == "hypervolume":
+            summary += f" from {count(int(json.loads(run.details)['points']), 'point')}"
+            summary += f". The most reliable reaches {figure(run.reliability)}"
         summary += f", using {' and '.join(used)}" if used else ""
     return f"{summary}. It took {run.seconds:.3g} s and {count(run.evaluations, 'evaluation')}."
 

@@ -21,6 +21,7 @@ from rap_exp.sweep.engines.messages import BATCH_OVER, PREPARING, READY, Ending
 
 if TYPE_CHECKING:
     from rap_exp.methods.method import Method
+    from rap_exp.models.front import Front
     from rap_exp.problem.problem import Problem
     from rap_exp.questions.result import Result
 
@@ -98,6 +99,19 @@ def _columns(result: "Result") -> dict[str, Any]:
         "setup_seconds": result.setup_seconds,
         "host": socket.gethostname(),
         "trace": dict(zip(("evaluations", "seconds", "objective"), steps, strict=True)),
+        "front": None if result.front is None else _front_columns(result.front),
+    }
+
+
+def _front_columns(front: "Front") -> dict[str, Any]:
+    return {
+        "front": list(front.resources),
+        "resources": list(front.usage),
+        "usage": [amounts.astype(float) for amounts in front.usage.values()],
+        "scaled": list(front.scaled.T),
+        "reliability": front.reliability,
+        "log_reliability": front.log_reliability,
+        "design": front.designs(),
     }
 
 
