@@ -14,6 +14,10 @@ sys.meta_path.insert(0, Forwarder())  # first, or a folder that an update left b
 
 if TYPE_CHECKING:
     from rap_exp.errors import InputError as InputError
+    from rap_exp.laws.law import Figures as Figures
+    from rap_exp.laws.law import Law as Law
+    from rap_exp.methods.batch.heuristic import Heuristic as Heuristic
+    from rap_exp.methods.batch.scorer import Scorer as Scorer
     from rap_exp.methods.effort import Effort as Effort
     from rap_exp.methods.method import FrontOutcome as FrontOutcome
     from rap_exp.methods.method import Method as Method
@@ -42,12 +46,16 @@ _HOMES = {
     "Choice": "problem.choice",
     "Effort": "methods.effort",
     "FrontOutcome": "methods.method",
+    "Heuristic": "methods.batch.heuristic",
+    "Figures": "laws.law",
     "InputError": "errors",
+    "Law": "laws.law",
     "Method": "methods.method",
     "Model": "models.model",
     "Outcome": "methods.method",
     "Problem": "problem.problem",
     "Result": "questions.result",
+    "Scorer": "methods.batch.scorer",
     "Search": "methods.search",
     "Status": "questions.result",
     "benchmark": "problem.catalogue",

@@ -9,12 +9,15 @@ from abc import ABC, abstractmethod
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, NoReturn
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, NoReturn
 
 import numpy as np
 
 from rap_exp.errors import InputError
 from rap_exp.parts.table import Part
+
+if TYPE_CHECKING:
+    from rap_exp.laws.own import OwnLaw
 
 MIX, REPAIRMEN, STANDBY = np.s_[..., :-2], np.s_[..., -2], np.s_[..., -1]
 
@@ -42,6 +45,7 @@ class Spec(NamedTuple):
     rules: Rules
     long_run: bool = False  # whether its availability is asked for, not its reliability
     repaired: bool = False  # whether a law that builds on this one sees to its repair
+    own: "OwnLaw | None" = None  # the user's law, which serves the subsystem if it asks to
 
     def has(self, field: str) -> bool:
         return any(getattr(part, field) for part in self.parts)
@@ -186,6 +190,10 @@ class Law(ABC):
 
 def law_for(spec: Spec) -> Law:
     asked = [kind for kind in _kinds() if kind.asked(spec)]
+    if spec.own and spec.own.kind.asked(spec) and asked[0].rank <= max(spec.own.kind.rank, 0):
+        if asked[0].rank == 0 >= spec.own.kind.rank:
+            spec.refuse(f"{spec.own.kind.name} does not combine with {asked[0].name}.")
+        return spec.own.build(spec)
     if len(asked) > 1 and asked[0].rank == asked[1].rank == 0:
         spec.refuse(f"{asked[0].name} does not combine with {asked[1].name}.")
     return asked[0].of(spec)

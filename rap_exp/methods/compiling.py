@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from numba import njit
+from numba import njit, typeof
 from numba.extending import register_jitable
 
 from rap_exp.structure import circuit
@@ -29,11 +29,19 @@ def kernel(function: F) -> F:
     return compiled
 
 
+def exactly_for(function: Any, arguments: tuple[Any, ...]) -> Any:
+    """A kernel's entry for arguments of just these types, which it then takes on trust."""
+    if not hasattr(function, "py_func"):  # compiling is switched off
+        return function
+    return function.compile(tuple(map(typeof, arguments)))
+
+
 @cache
 def _digest() -> str:
     here = Path(__file__)
     files = [here, Path(inspect.getfile(circuit))]
-    files += sorted([*here.parent.glob("landscape/*.py"), *here.parent.glob("network/*.py")])
+    patterns = ("landscape/*.py", "network/*.py", "continuous/steps.py", "batch/coding.py")
+    files += sorted(path for pattern in patterns for path in here.parent.glob(pattern))
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:8]
 
 

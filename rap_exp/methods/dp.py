@@ -16,6 +16,8 @@ from rap_exp.methods.knapsack.solver import compile_kernels
 from rap_exp.methods.knapsack.strategy import solve_knapsack
 from rap_exp.methods.method import FrontOutcome, Least, Method, Outcome
 from rap_exp.methods.search import Search
+from rap_exp.models import model_for
+from rap_exp.models.continuous import ContinuousModel
 from rap_exp.models.listing import footprint
 from rap_exp.models.menus import Menus
 from rap_exp.models.model import Model
@@ -34,6 +36,7 @@ class Dp(Method):
     any_structure: ClassVar[bool] = True
     keeps_fixed: ClassVar[bool] = True
     serves_fronts: ClassVar[bool] = True
+    serves_continuous: ClassVar[bool] = True
 
     time_limit: float | None = Field(default=60.0, gt=0)
     memory_limit: float = Field(default=1000.0, ge=1)  # MB
@@ -43,7 +46,9 @@ class Dp(Method):
 
     def compile_for(self, problem: Problem) -> None:
         self.compile()
-        if not problem.system.is_series:
+        if problem.continuous:
+            self.search(model_for(problem), Search(max_evaluations=1))
+        elif not problem.system.is_series:
             from rap_exp.methods.network import solver
 
             solver.compile_kernels()
@@ -53,6 +58,10 @@ class Dp(Method):
             sums.compile_kernels()
 
     def search(self, model: Model, search: Search) -> Outcome | FrontOutcome:
+        if isinstance(model, ContinuousModel):
+            from rap_exp.methods.continuous.exact import solve_continuous
+
+            return solve_continuous(model, self._memory(None), search)
         if model.traded:
             from rap_exp.methods.fronts.exact import exact_front
 

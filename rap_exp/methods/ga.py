@@ -1,26 +1,32 @@
 """A genetic algorithm with an adaptive penalty, after Coit and Smith (1996)."""
 
-import math
 from functools import partial
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from pydantic import Field
 
-from rap_exp.methods.compiling import inlined, kernel, random_index, uniform
+from rap_exp.methods.compiling import inlined, kernel, random_index
 from rap_exp.methods.landscape.arrays import Landscape
 from rap_exp.methods.landscape.metaheuristic import Advance, Memory, Metaheuristic
 from rap_exp.methods.landscape.operators import Mutation, cross, mutate
-from rap_exp.methods.landscape.population import Population, assess, initialise
+from rap_exp.methods.landscape.population import Population, assess, draw_rank, initialise, move_up
 from rap_exp.methods.landscape.steps import (
     BEST_FEASIBLE,
     merit,
     severity,
     violation,
 )
+from rap_exp.methods.method import Outcome
+from rap_exp.methods.search import Search
+from rap_exp.models import model_for
+from rap_exp.models.continuous import ContinuousModel
 from rap_exp.models.model import Model
+from rap_exp.problem.problem import Problem
 
 
 class Ga(Metaheuristic):
+    serves_continuous: ClassVar[bool] = True
+
     population: int = Field(default=40, ge=2, le=10_000)
     generations: int | None = Field(default=1500, ge=0)
     children: int = Field(default=22, ge=1, le=10_000)
@@ -32,6 +38,25 @@ class Ga(Metaheuristic):
     @property
     def steps(self) -> int | None:
         return self.generations
+
+    def prepare(self, model: Model) -> None:
+        if not model.problem.continuous:
+            super().prepare(model)
+
+    def compile_for(self, problem: Problem) -> None:
+        if problem.continuous:
+            self.search(model_for(problem), Search(max_evaluations=1))
+        else:
+            self.compile()
+
+    def search(self, model: Model, search: Search) -> Outcome:
+        if not isinstance(model, ContinuousModel):
+            return super().search(model, search)
+        from rap_exp.methods.continuous.genetic import Settings, evolve
+
+        mutants = min(self.mutants, self.population - 1)
+        settings = Settings(self.population, self.children, mutants, self.mutation_rate)
+        return evolve(model, settings, self.generations, search)
 
     def begin(self, model: Model, landscape: Landscape, memory: Memory) -> Advance:
         mutants = min(self.mutants, self.population - 1)
@@ -75,7 +100,10 @@ def _evolve(
                 spent += 1
         else:
             for place in range(size, min(len(order), size + allowed - spent)):
-                mother, father = order[_rank(size, memory)], order[_rank(size, memory)]
+                mother, father = (
+                    order[draw_rank(size, memory.rng)],
+                    order[draw_rank(size, memory.rng)],
+                )
                 cross(landscape, population, mother, father, order[place], memory)
                 assess(landscape, population, order[place], memory)
                 spent += 1
@@ -92,12 +120,6 @@ def _evolve(
 
 
 @inlined
-def _rank(size: int, memory: Memory) -> int:
-    """The rank nearest to U^2, with U uniform on [1, sqrt(size)], counted from 0."""
-    return int((1 + uniform(memory.rng) * (math.sqrt(size) - 1)) ** 2 - 0.5)
-
-
-@inlined
 def _sort(
     landscape: Landscape, population: Population, count: int, threshold: float, memory: Memory
 ) -> None:
@@ -108,7 +130,4 @@ def _sort(
         member = order[place]
         totals = population.totals[member]
         fitness[member] = merit(landscape, totals) - weight * violation(landscape, totals)
-        while place > 0 and fitness[order[place - 1]] < fitness[member]:
-            order[place] = order[place - 1]
-            place -= 1
-        order[place] = member
+        move_up(order, fitness, place)

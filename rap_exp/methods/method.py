@@ -29,6 +29,10 @@ class FrontOutcome(NamedTuple):
     proven: bool = False  # that every point of the exact front is among them
 
 
+class Spent(Exception):
+    """Raised by the scorer, with its outcome, to end a method that goes on past its limits."""
+
+
 class Least(NamedTuple):
     short: float  # proven: no design reaches the floor within so many ticks of the resource
     design: Design | None  # the cheapest that was found, which may miss the floor by rounding
@@ -46,6 +50,7 @@ class Method(BaseModel):
     any_structure: ClassVar[bool] = False  # if not, it is skipped unless the system is a series
     keeps_fixed: ClassVar[bool] = False  # as any does that takes its designs from the menus
     serves_fronts: ClassVar[bool] = False  # whether it returns a FrontOutcome for `problem.front`
+    serves_continuous: ClassVar[bool] = False  # whether it can choose unit reliabilities
 
     time_limit: float | None = Field(default=None, gt=0)  # seconds
     max_evaluations: int | None = Field(default=None, ge=1)
@@ -58,6 +63,8 @@ class Method(BaseModel):
         """That reason, or one that holds for every method of its kind."""
         if not problem.aim.searchable:
             return f"the {problem.aim.objective_name} is given for a design, but not searched for"
+        if problem.continuous and not self.serves_continuous:
+            return "it cannot choose the units' reliabilities"
         if problem.front and not self.serves_fronts:
             return "it looks for one design, not for a front. Set front to null"
         if not (self.any_structure or problem.system.is_series):

@@ -12,7 +12,7 @@ from rap_exp.methods.landscape.arrays import USAGE, VALUE, Landscape, designs_of
 from rap_exp.methods.landscape.metaheuristic import Compiled, Memory, calls
 from rap_exp.methods.landscape.operators import Mutation, cross, mutate
 from rap_exp.methods.landscape.population import Population, assess, initialise
-from rap_exp.methods.landscape.steps import violation
+from rap_exp.methods.landscape.steps import parallel_value, violation
 from rap_exp.methods.method import FrontOutcome
 from rap_exp.methods.search import Search
 from rap_exp.models.front_scale import MOST_NINES
@@ -159,9 +159,8 @@ def _tournament(order: np.ndarray, rng: np.ndarray) -> int:
 def _note_figures(landscape: Landscape, totals: np.ndarray, sorting: _Sorting, member: int) -> None:
     """Reliability is in nines, as the hypervolume has it, so that crowding is judged there."""
     figures, value = sorting.figures[member], totals[VALUE]
-    log_fails = math.log1p(-math.exp(value)) if value < -0.7 else math.log(-math.expm1(value))
     figures[_EXCESS] = violation(landscape, totals)
-    figures[_LOSS] = max(log_fails, -MOST_NINES * math.log(10))
+    figures[_LOSS] = max(parallel_value(value), -MOST_NINES * math.log(10))
     for n in range(len(sorting.axes)):
         figures[_LOSS + 1 + n] = totals[USAGE + sorting.axes[n]]
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from rap_exp.clock import OutOfRoom
 from rap_exp.methods.claims import upheld
-from rap_exp.methods.method import FrontOutcome, Method, Outcome
+from rap_exp.methods.method import FrontOutcome, Method, Outcome, Spent
 from rap_exp.methods.search import Search
 from rap_exp.models.model import Model
 from rap_exp.models.scoring import Score, curve_of
@@ -61,7 +61,11 @@ def goes_on(method: Method, search: Search, before: int) -> bool:
 
 
 def outcome_of(model: Model, method: Method, search: Search) -> Outcome | FrontOutcome:
-    return method.search(model, search)
+    try:
+        return method.search(model, search)
+    except Spent as spent:
+        outcome: Outcome | FrontOutcome = spent.args[0]
+        return outcome
 
 
 def _single(model: Model, method: Method, search: Search) -> Outcome:

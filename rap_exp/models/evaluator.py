@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from rap_exp.laws.active import Active, is_plain, log_failing
-from rap_exp.laws.law import MIX, Figures
+from rap_exp.laws.law import MIX, REPAIRMEN, Figures
 from rap_exp.models.ledger import Ledger
 from rap_exp.models.menus import Terms
 from rap_exp.parts.chances import log_parallel
@@ -35,6 +35,10 @@ class Evaluator:
         return log_failing(*np.array(chances).T)
 
     def terms(self, subsystem: int, rows: np.ndarray) -> Terms:
+        """Of the designs that the rows stand for, whose crews `Model.choice` may cut down."""
+        if self.laws[subsystem].spec.long_run and subsystem not in self.problem.held:
+            rows = rows.copy()
+            rows[REPAIRMEN] = np.minimum(rows[REPAIRMEN], rows[MIX].sum(axis=1))
         return self.terms_of(subsystem, rows, self.laws[subsystem].figures(rows, self.time))
 
     def menu_terms(self, subsystem: int, rows: np.ndarray) -> Terms:

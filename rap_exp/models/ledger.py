@@ -31,12 +31,12 @@ class Ledger:
 
     def _tick(self, resource: int, computed: float) -> Tick:
         amounts, units = self.amounts[:, resource], int(self.units[:, 1].sum())
-        reach = self._reach(amounts)
+        reach = self.reach(amounts)
         if computed:
             return finest_tick(10 * (reach + computed), units + len(self.units))
         return tick_for(amounts, units, reach, self.problem.resources[resource])
 
-    def _reach(self, amounts: np.ndarray) -> float:
+    def reach(self, amounts: np.ndarray) -> float:
         """The most of a resource that any design's parts can use."""
         units = np.maximum(self.units[:, 1], 1)  # one held at none still has amounts to count
         return float(np.maximum.reduceat(np.abs(amounts), self.first_part[:-1]) @ units)

@@ -55,7 +55,8 @@ class Listing:
 
         def content(spec: Spec) -> Hashable:
             unnamed = ({**vars(part), "name": 0, "usage": 0}.values() for part in spec.parts)
-            return spec.rules, *map(tuple, unnamed)
+            name = spec.name if spec.own else None  # a user's law may read anything
+            return spec.rules, name, *map(tuple, unnamed)
 
         return [
             firsts.setdefault(

@@ -11,12 +11,13 @@ from rap_exp.models.evaluator import Evaluator
 from rap_exp.models.ledger import Ledger
 from rap_exp.models.listing import Listing
 from rap_exp.models.menus import Menus, Terms
+from rap_exp.models.released import ReleasedModel
 from rap_exp.models.scoring import Score, score_design
 from rap_exp.problem.design import Choice, Design
 from rap_exp.problem.problem import Problem
 
 
-class Model:
+class Model(ReleasedModel):
     """A design takes one entry of each menu. In a series, its merit is the sum of their values.
 
     In general it is `structure.total(value) - z * sqrt(sum(spread))`.
@@ -66,12 +67,20 @@ class Model:
         """Whether menus hold simulated terms, which prove nothing."""
         return self.evaluator.estimated
 
+    @property
+    def budgets(self) -> np.ndarray:
+        """`limits` in the table's own units, not in ticks. Where there is none, infinity."""
+        pairs = zip(self.ticks, self.limits, strict=True)
+        return np.array(
+            [np.inf if x >= tick.limit(None) else tick.amount(x - tick.give) for tick, x in pairs]
+        )
+
     def objective(self, merit: float) -> float:
         return self.problem.aim.objective(merit)
 
     def terms(self, subsystem: int, rows: np.ndarray) -> Terms:
         """The exact terms of some configurations of one subsystem."""
-        return self.evaluator.terms(subsystem, rows)
+        return self.evaluator.terms(subsystem, self._widened(subsystem, rows))
 
     def table(self) -> Menus:
         """Every configuration; of a wide subsystem, every undominated one."""

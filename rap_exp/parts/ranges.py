@@ -35,6 +35,7 @@ COUNT = Range(f"a whole number from 1 to {MAX_UNITS}", lambda x: 1 <= x <= MAX_U
 SEED = Range("a whole number from 0 to 2^63 - 1", lambda x: 0 <= x < 2**63, whole=True)
 SHARE = Range("a share between 0 and 1", PROBABILITY.holds)
 GROWTH = Range("between 0 and 1", PROBABILITY.holds)  # exp(theta n) must stay a float of sense
+COST_EXPONENT = Range("between 0.01 and 10", lambda x: 0.01 <= x <= 10)
 EXPONENT = Range("between 0 and 20", lambda x: 0 <= x <= 20)
 
 

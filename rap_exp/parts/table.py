@@ -13,6 +13,7 @@ from rap_exp.parts.account import Account
 REDUNDANCIES = ("active", "cold", "warm", "choose")
 MAX_UNITS = 100
 UNITS = "units"  # the resource that every table has: each unit uses 1
+COST = "cost"  # the resource that a chosen reliability is paid from
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,11 @@ class Part:
     common_cause: float | None = None  # the share of its hazard that fails all its units at once
     duty: float | None = None  # the share of the time for which it ages
     interconnection: float | None = None
+    # Where its reliability is to be chosen: the terms of its cost, and the range.
+    cost_factor: float | None = None
+    cost_exponent: float | None = None
+    min_reliability: float | None = None
+    max_reliability: float | None = None
 
     def uses(self, column: str) -> float:
         return self.usage.get(UNITS, 1.0) if column == UNITS else self.usage[column]
@@ -150,6 +156,9 @@ class Parts:
             ]
             self._digests[columns, idle] = content_hash([content, self.forbidden])
         return self._digests[columns, idle]
+
+
+ONE_PART = Parts((Subsystem("1", (Part("1", reliability=0.5),)),), ())  # to compile kernels on
 
 
 def loosely(name: str) -> str:

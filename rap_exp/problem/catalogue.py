@@ -14,6 +14,7 @@ from rap_exp.parts.table import Parts
 from rap_exp.problem.generated import Recipe, generate
 from rap_exp.problem.generated_structures import FAMILIES, arrange
 from rap_exp.problem.networks import system_for, uncapped
+from rap_exp.problem.own import own_problem
 from rap_exp.problem.problem import OPTION_DEFAULTS, Problem
 from rap_exp.reading import read_parts
 from rap_exp.reading.headers import pairs
@@ -37,6 +38,12 @@ def benchmark(name: str, budget: Mapping[str, float] | None = None, **options: A
 
 def from_config(config: Mapping[str, Any], warn: bool = False) -> Problem:
     """The problem that a `problem` config node describes. A null budget is no budget."""
+    if not isinstance(config.get("budget") or {}, Mapping):
+        raise InputError(
+            f"problem.budget is {config['budget']!r}. Write problem.budget.<resource>=AMOUNT."
+        )
+    if "_target_" in config:
+        return own_problem(config)
     generated, published = "family" in config, "system" in config
     known = ["name", "budget", *OPTION_DEFAULTS]
     known += (
@@ -48,8 +55,6 @@ def from_config(config: Mapping[str, Any], warn: bool = False) -> Problem:
         if key not in known:
             raise InputError(f"problem.{key} is not a known key. {suggest(key, known)}")
     budget = config.get("budget") or {}
-    if not isinstance(budget, Mapping):
-        raise InputError(f"problem.budget is {budget!r}. Write problem.budget.<resource>=AMOUNT.")
     options = {key: config[key] for key in OPTION_DEFAULTS if key in config}
     options["warn"] = warn
     if generated:

@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rap_exp.errors import InputError, suggest
+from rap_exp.laws.continuous import Continuous
 from rap_exp.laws.law import Law, Spec, law_for
+from rap_exp.parts.ranges import OPEN_CHANCE
 from rap_exp.parts.table import MAX_UNITS
 
 
@@ -14,6 +16,18 @@ class Choice(NamedTuple):
     units: tuple[int, ...]  # of each part, in the table's order
     repairmen: int = 0
     cold: bool = False  # whether its spares stand by: warm, where that is its rule
+
+
+class GradedChoice(Choice):
+    """With the reliability of its units, where that is chosen too."""
+
+    reliability: float
+
+    @classmethod
+    def of(cls, units: int, reliability: float) -> "GradedChoice":
+        choice = cls((units,))
+        choice.reliability = reliability
+        return choice
 
 
 def parse_choices(laws: Sequence[Law], named: Any, every: bool) -> dict[int, Choice]:
@@ -38,6 +52,12 @@ def standing_by(rule: str) -> str:
 
 def _parse_choice(subsystem: Spec, law: Law, entry: Any) -> Choice:
     where, rule = f"The design of subsystem {subsystem.name!r}", subsystem.rules.redundancy
+    if graded := isinstance(law, Continuous) and isinstance(entry, Mapping):
+        count = entry.get("units")  # of its only part, whatever that is called
+        count = (
+            next(iter(count.values())) if isinstance(count, Mapping) and len(count) == 1 else count
+        )
+        entry = {**entry, "units": None if count is None else {law.parts[0].name: count or 0}}
     if entry is None and subsystem.rules.optional:
         entry = {"units": {}}
     if not isinstance(entry, Mapping) or not isinstance(entry.get("units"), Mapping):
@@ -57,6 +77,11 @@ def _parse_choice(subsystem: Spec, law: Law, entry: Any) -> Choice:
             f"{where} has redundancy {redundancy!r}: use active or {standing_by(rule)}."
         )
     counts = tuple(int(units.get(name, 0)) for name in parts)
+    if graded:
+        if "reliability" not in entry:
+            raise InputError(f"{where} gives no reliability for its units.")
+        chance = OPEN_CHANCE.clean(entry["reliability"], f"{where} has a reliability that")
+        return GradedChoice.of(counts[0], chance)
     if "repairmen" not in entry and is_repaired(subsystem, law):
         repairmen = min(sum(counts), MAX_UNITS)
     return Choice(counts, int(repairmen), redundancy != "active")

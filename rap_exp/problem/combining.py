@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from rap_exp.aims.aim import Aim
+from rap_exp.aims.allocation import Allocation
 from rap_exp.aims.availability import Availability
 from rap_exp.aims.hazard_rate import HazardRate
 from rap_exp.aims.mttf import Mttf
@@ -19,9 +20,10 @@ from rap_exp.parts.table import UNITS, Part, Parts, bare
 Options = Mapping[str, Any]
 _BY_PART = (
     *("repair_rate", "availability", "standby_failure_rate", "capacity"),
-    *("common_cause", "duty", "interconnection"),
+    *("common_cause", "duty", "interconnection", "min_reliability", "max_reliability"),
 )
 _NOT_IN_A_RETROFIT = (*_BY_PART, "alpha", "k", "redundancy", "measure", "demand", "load_exponent")
+_NOT_IF_CONTINUOUS = ("alpha", "measure", "minimize", "front", "fix", "law", "duty")
 _MONEY = re.compile(r"cost|price|capex|spend|money|budget|[$€£¥₹]|(?<![a-z])(usd|eur|gbp)(?![a-z])")
 # The words of release 0.1.0, by which users' methods tell what they serve.
 _LABELS = {"active redundancy": "active", "cold standby": "standby", "repair": "repairable"}
@@ -42,10 +44,13 @@ def specs_of(table: Parts, options: Options) -> tuple[Spec, ...]:
     for s in table.subsystems:
         rules = Rules(*(x if (own := getattr(s, name)) is None else own for name, x in shared))
         parts = tuple(map(filled, s.parts)) if defaults else s.parts
-        specs.append(Spec(table.source, s.name, parts, rules, options["measure"] == "availability"))
+        long_run = options["measure"] == "availability"
+        specs.append(Spec(table.source, s.name, parts, rules, long_run, own=options["law"]))
         if rules.k > rules.max_units:
             fault = f"k is {rules.k}, above the cap of {rules.max_units} units. Raise max_units."
             specs[-1].refuse(fault)
+    if (own := options["law"]) and not any(map(own.kind.asked, specs)):
+        raise InputError(f"The law {own['_target_']} asks for no subsystem of {table.source}.")
     return tuple(specs)
 
 
@@ -59,6 +64,12 @@ def aim_of(specs: Sequence[Spec], options: Options, changed: Options) -> Aim:
         if refused := [name for name in _NOT_IN_A_RETROFIT if changed.get(name)]:
             raise InputError(f"A retrofit takes no {refused[0]}: its chains say how it fails.")
         return HazardRate(time)
+    if any(spec.has("cost_factor") for spec in specs):
+        if refused := [name for name in _NOT_IF_CONTINUOUS if changed.get(name)]:
+            raise InputError(f"A problem whose reliabilities are chosen takes no {refused[0]}.")
+        return Allocation(time)
+    if ranged := [name for name in ("min_reliability", "max_reliability") if changed.get(name)]:
+        raise InputError(f"{ranged[0]} is for a table with cost_factor and cost_exponent.")
     if alpha is None:
         return {"reliability": Aim, "availability": Availability, "mttf": Mttf}[measure](time)
     if measure != "reliability":

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NotRequired, TypedDict
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.problem.choice import Choice, is_repaired, parse_choices, standing_by
+from rap_exp.problem.choice import Choice, GradedChoice, is_repaired, parse_choices, standing_by
 from rap_exp.problem.problem import Problem
 
 Design = tuple[Choice, ...]
@@ -14,6 +14,7 @@ class NamedChoice(TypedDict):
     units: dict[str, int]
     repairmen: NotRequired[int]
     redundancy: NotRequired[str]
+    reliability: NotRequired[float]  # of a unit, where that is chosen
 
 
 NamedDesign = dict[str, NamedChoice]
@@ -32,6 +33,8 @@ def name_choice(problem: Problem, subsystem: int, choice: Choice) -> NamedChoice
         entry["repairmen"] = int(choice.repairmen)
     if (rule := problem.rules[subsystem].redundancy) != "active":
         entry["redundancy"] = standing_by(rule) if choice.cold else "active"
+    if isinstance(choice, GradedChoice):
+        entry["reliability"] = choice.reliability
     return entry
 
 

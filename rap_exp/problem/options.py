@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from rap_exp.errors import InputError, LimitError
+from rap_exp.laws.own import OwnLaw
 from rap_exp.parts import ranges
 from rap_exp.parts.ranges import Range
 from rap_exp.parts.table import REDUNDANCIES, Parts, bare
@@ -119,6 +120,8 @@ def clean_options(given: Mapping[str, Any], table: Parts) -> dict[str, Any]:
         if given["minimize"] is not None:
             raise InputError("A front does not combine with minimize and target. Drop one.")
         clean["front"] = traded_names(given["front"], clean["budget"], table)
+    if given["law"] is not None:
+        clean["law"] = OwnLaw.of(given["law"])
     if given["money"] is not None:
         clean["money"] = table.column(str(given["money"]))
     return clean | {"terminals": _terminals(given["terminals"])}

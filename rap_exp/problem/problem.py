@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from rap_exp.aims.aim import Aim
+from rap_exp.aims.allocation import Allocation
 from rap_exp.errors import InputError
 from rap_exp.hashing import content_hash
 from rap_exp.laws.law import Law, Rules, Spec, law_for
@@ -72,6 +73,7 @@ class Problem:
     money: str | None = None  # the resource that pays for repair, where its name does not say
     fix: Mapping[str, Any] | None = None  # the design of the subsystems that are not to change
     front: str | Sequence[str] | None = None  # one or two resources to trade reliability against
+    law: Any = None  # the user's own: a subclass of Law, its dotted name, or a config of it
     # How to read the parts, as in `read_parts`.
     sheet: InitVar[str | None] = None
     encoding: InitVar[str | None] = None
@@ -176,6 +178,11 @@ class Problem:
         """A word for the aim, or else for the laws: for keys and for users' methods to go by."""
         return self.aim.label or combining.label_of(self.laws)
 
+    @property
+    def continuous(self) -> bool:
+        """Whether a design chooses each subsystem's unit reliability, as well as its units."""
+        return isinstance(self.aim, Allocation)
+
     @cached_property
     def paying(self) -> tuple[str, ...]:
         """The columns that are charged what the laws cost beyond the parts."""
@@ -252,6 +259,10 @@ class Problem:
     @cached_property
     def digest(self) -> str:
         """A hash of all in the table that bears on this problem."""
+        if self.law:  # which may read any column
+            return content_hash(
+                [self.table.digest(self.table.columns), self.columns, self.law.digest]
+            )
         return self.table.digest(self.columns, combining.idle_fields(self.specs, vars(self)))
 
     @cached_property

@@ -30,6 +30,10 @@ def export(problem: Problem, path: str | os.PathLike[str]) -> None:
     target = Path(path)
     if (write := FORMATS.get(target.suffix.lower())) is None:
         raise InputError(f"{target} must end in .lp or .mps, to say which format it is.")
+    if problem.front:
+        raise InputError("A front takes many integer programs. Set front to null for one of them.")
+    if problem.continuous:
+        raise InputError("A reliability that is chosen has no linear cost, and so no such program.")
     if not problem.aim.is_merit:
         raise InputError(
             f"The {problem.aim.objective_name} is not linear, so no one integer program has it."

@@ -29,6 +29,11 @@ def frontier(
     """
     import pandas as pd
 
+    if problem.continuous:
+        raise InputError(
+            "Where reliabilities are chosen, the trade-off is a curve with no end of points. "
+            "Solve for the budgets that you need."
+        )
     names = traded_names(resources, problem.budget, problem.table)
     known = {**dict.fromkeys(names, 0.0), **problem.budget}
     steps = {as_budgeted(name, known, problem.table): x for name, x in (step or {}).items()}

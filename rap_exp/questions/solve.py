@@ -99,7 +99,7 @@ def pursue(
     if front:
         result = result.with_front(front)
     assert result.objective is not None
-    if found.proven:
+    if found.proven and not (problem.continuous and bound):  # which is proven to a tolerance
         run["bound"] = result.objective
     if trace and math.isclose(trace[-1].value, result.objective, rel_tol=1e-9):
         trace[-1] = trace[-1]._replace(value=result.objective)
@@ -145,6 +145,8 @@ def mttf(problem: Problem, design: Mapping[str, Any] | None = None) -> float | N
 
     Under repair, a subsystem that has failed stays failed.
     """
+    if problem.continuous:
+        return None
     design = least_design(problem) if design is None else design
     try:
         unbounded: dict[str, Any] = {"budget": {}, "minimize": None, "target": None}

@@ -15,7 +15,7 @@ from rap_exp.reading.vocabulary import LIVES, MEANINGS
 
 
 def check_any_life(columns: Columns) -> None:
-    if columns.of(*LIVES):
+    if columns.of(*LIVES, "cost_factor"):
         return
     sheet = columns.sheet
     for doubt in sheet.doubts:

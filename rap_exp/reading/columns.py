@@ -22,10 +22,10 @@ from rap_exp.reading.headers import (
     Glossary,
     Heading,
 )
-from rap_exp.reading.numbers import is_number
+from rap_exp.reading.numbers import is_number, scan
 from rap_exp.reading.sheet import Line, Sheet
 from rap_exp.reading.strategies import strategy
-from rap_exp.reading.vocabulary import LIVES, MEANINGS
+from rap_exp.reading.vocabulary import CURVE, LIVES, MEANINGS
 
 UNIT = "unit"  # the meaning of a column that gives each row's unit for another
 _NOTHING = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "null", "none"}
@@ -71,6 +71,7 @@ class Columns:
         self.reasons: dict[int, str] = {}  # why a column is not used, where that is not plain
         self.dropped: dict[int, str] = {}  # the meaning that its header alone would have had
         self._attach_units()
+        self._settle_cost_curve()
         self._settle_weibull()
         for position in range(len(self.headings)):
             self._weigh(position)
@@ -189,6 +190,30 @@ class Columns:
             fitting = [p for p in others if self.headings[p].kind in ("", "amount")]
             fitting = [p for p in fitting if MONEY not in kinds or self.headings[p].has(("cost",))]
         return next(iter(named or fitting), None)
+
+    def _settle_cost_curve(self) -> None:
+        """Its columns count only in a table with no life. So do the literature's alpha and beta.
+
+        Those name a Weibull life too, so the table must have no price, and alphas below 1.
+        """
+        own = {h.key: p for p, h in enumerate(self.headings) if h.rank != GIVEN}
+        named = {name: own[name] for name in CURVE if name in own}
+        if not set(self.of(*LIVES)) - set(named.values()):
+            if {"alpha", "beta"} <= own.keys() and not any(h.has(("cost",)) for h in self.headings):
+                written = [scan(as_text(cell)) for cell in self.sample(own["alpha"])]
+                if all(each and max(each.values.values()) < 1 for each in written):
+                    named |= {"cost_factor": own["alpha"], "cost_exponent": own["beta"]}
+            for name in named if "cost_factor" in named or self.of("cost_factor") else ():
+                self.assign(named[name], name, DOCUMENTED)
+                self.headings[named[name]] = self.headings[named[name]]._replace(strange=())
+        for position in () if self.of("cost_factor") else self.of(*CURVE):
+            self.drop(position, "there is no cost_factor")
+        if self.of("cost_factor") and (others := self.of(*LIVES)):
+            raise InputError(
+                f"{self.sheet.source}: with a cost_factor, reliabilities are chosen, but "
+                f"{self.title(others[0])!r} gives them. Set one aside: "
+                f"{self.option(others[0], NOTE)} or {self.option(self.of('cost_factor')[0], NOTE)}"
+            )
 
     def _settle_weibull(self) -> None:
         shapes, scales = (

@@ -42,10 +42,12 @@ def read_present(
     decimal: str | None = None,
     column: Mapping[str, str] | Iterable[str] | None = None,
     alone: bool = True,
+    continuous: bool = False,
 ) -> Present:
     """The design in a file. A table with no `units` column and no votes raises `NoUnitsError`.
 
-    Unless it is `alone`, the file is the parts table, and the sheet is that of the parts.
+    Unless it is `alone`, the file is the parts table, and the sheet is that of the parts. For a
+    `continuous` problem, a column `reliability` has that of each subsystem's units.
     """
     if path.suffix.lower() == ".json":
         return Present(_from_json(path, encoding))
@@ -56,12 +58,14 @@ def read_present(
     figures = Figures(columns, decimal)
     if not columns.of("units", "k", "redundancy"):
         raise _no_units(path)
-    lines, apart = part_lines(figures), not columns.of(*LIVES)
+    lines, apart = part_lines(figures), alone if continuous else not columns.of(*LIVES)
     groups = group(columns, lines, of_design=apart)
     counts = _counts(figures, "units", lines) or _voted(figures, lines, groups)
     if counts is None:
         raise _no_units(path)
     repairmen = _counts(figures, "repairmen", lines) or [None] * len(lines)
+    graded = columns.of("reliability")[:1] if continuous else []
+    chances = [checked_column(figures, position, lines) for position in graded]
     named = unquoted if apart and columns.sheet.delimiter else str  # as our own CSV files do
     design: dict[str, Any] = {}
     for subsystem, rows in groups.items():
@@ -69,6 +73,8 @@ def read_present(
         for part, index in rows.items():
             if counts[index]:
                 entry["units"][named(part or subsystem)] = counts[index]
+            if chances and (chance := chances[0][index]) is not None:
+                entry["reliability"] = float(chance)
             if (crew := repairmen[index]) is not None:
                 entry["repairmen"] = crew or entry.get("repairmen", 0)
             for position in columns.of("redundancy"):

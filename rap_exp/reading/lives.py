@@ -12,7 +12,7 @@ from rap_exp.reading.figures import Figures
 from rap_exp.reading.grid import at
 from rap_exp.reading.headers import NOTE, RELEASED, WEAK
 from rap_exp.reading.sheet import Line
-from rap_exp.reading.vocabulary import LIVES
+from rap_exp.reading.vocabulary import CURVE, LIVES
 
 _RATES = ("failure_rate", "mtbf", "fit", "afr", "period_reliability", "period_failure_probability")
 # Each field, with the meanings that can give it. Where they agree, the first is taken.
@@ -24,7 +24,7 @@ SOURCES = {
     "availability": ("availability", "unavailability"),
     **{name: (name,) for name in ("weibull_shape", "weibull_scale", "variance", "capacity")},
     **{name: (name,) for name in ("standby_failure_rate", "common_cause", "duty")},
-    **{name: (name,) for name in ("interconnection", "in_series")},
+    **{name: (name,) for name in ("interconnection", "in_series", *CURVE)},
 }
 _KINDS = ("reliability", "failure_rate", "weibull_scale")
 _IDLE = {"availability": "availability", "unavailability": "availability", "capacity": "capacity"}
@@ -35,7 +35,7 @@ class Lives:
         self.figures, self.columns, self.lines = figures, figures.columns, lines
         self.values: dict[int, list[Decimal | None]] = {}
         self._doubted: set[int] = set()
-        lives = self.columns.of(*LIVES)
+        lives = self.columns.of(*LIVES, *CURVE)
         for position in self.columns.of(*(m for meanings in SOURCES.values() for m in meanings)):
             meaning = self.columns.headings[position].meaning
             main = [p for p in lives if self.columns.headings[p].meaning not in _IDLE] or lives
@@ -67,8 +67,8 @@ class Lives:
             raise InputError(
                 f"{line.place}: a Weibull life needs both weibull_shape and weibull_scale."
             )
-        if not any(field in values for field in (*_KINDS, "availability")):
-            position = columns.of(*LIVES)[0]
+        if not any(field in values for field in (*_KINDS, "availability", "cost_factor")):
+            position = columns.of(*LIVES, "cost_factor")[0]
             cell = at(line.cells, position)
             raise InputError(
                 f"{columns.where(line, position)} "

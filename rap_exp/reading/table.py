@@ -5,8 +5,8 @@ from itertools import islice, repeat
 
 from rap_exp.errors import InputError
 from rap_exp.parts import ranges
-from rap_exp.parts.account import Account, Column
-from rap_exp.parts.table import Part, Parts, Subsystem, column_key
+from rap_exp.parts.account import Account, Column, option
+from rap_exp.parts.table import COST, Part, Parts, Subsystem, bare, column_key
 from rap_exp.parts.units import MONEY, ONE
 from rap_exp.reading import prose, suspects
 from rap_exp.reading.checks import check_any_life
@@ -19,7 +19,7 @@ from rap_exp.reading.names import group
 from rap_exp.reading.rows import part_lines
 from rap_exp.reading.rules import RULES, read_rules
 from rap_exp.reading.sheet import Line, Sheet
-from rap_exp.reading.vocabulary import LIVES
+from rap_exp.reading.vocabulary import CURVE, LIVES
 
 _FIELDS = {meaning: field for field, meanings in SOURCES.items() for meaning in meanings}
 _FIELDS |= {rule: rule for rule in RULES} | {"from": "ends", "to": "ends"}
@@ -44,6 +44,8 @@ def parts_from_sheet(sheet: Sheet, glossary: Glossary, decimal: str | None = Non
     series = columns.first("in_series")
     counts = repeat(None) if series is None else lives.values[series]
     resources = _Resources(figures, lines, list(islice(counts, len(lines))))
+    if columns.of("cost_factor"):
+        resources.add_computed_cost(sheet, len(lines))
     subsystems = tuple(
         Subsystem(
             name,
@@ -97,6 +99,20 @@ class _Resources:
                 self.amounts.pop(key, None)
                 self.faults[key] = str(error)
 
+    def add_computed_cost(self, sheet: Sheet, parts: int) -> None:
+        """Where reliabilities are chosen, the cost follows from them."""
+        if any(bare(key) == COST for key in (*self.amounts, *self.faults)):
+            raise InputError(
+                f"{sheet.source}: with a cost_factor, the cost is worked out. Set the column of "
+                f"costs aside: {option(COST, NOTE)}"
+            )
+        self.amounts[COST] = [0.0] * parts
+        sheet.notes.append(
+            "Each unit's reliability r is chosen. n units cost cost_factor "
+            "(-T / ln r)^cost_exponent (n + exp(n/4)), fill volume n^2, weigh weight n exp(n/4), "
+            "and take n times any other column."
+        )
+
     def of(self, index: int) -> dict[str, float]:
         return {key: amounts[index] for key, amounts in self.amounts.items()}
 
@@ -139,7 +155,7 @@ def _account(figures: Figures, resources: _Resources) -> Account:
             text = "each row's own unit"
         field = _FIELDS.get(meaning, "")
         alone = field and len(columns.of(*SOURCES.get(field, (meaning,)))) == 1
-        yields = alone and heading.is_new and meaning not in (*LIVES, "capacity")
+        yields = alone and heading.is_new and meaning not in (*LIVES, *CURVE, "capacity")
         key = resources.keys.get(position, heading.key)
         entries.append(
             Column(

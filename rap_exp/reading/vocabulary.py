@@ -85,6 +85,11 @@ MEANINGS = {
     ),
     "duty": Meaning("share", ranges.SHARE, "duty | duty cycle | duty factor | duty ratio"),
     "interconnection": Meaning("amount", ranges.GROWTH, "interconnection"),
+    # Of a part whose reliability is to be chosen. They are settled by the columns beside them.
+    "cost_factor": Meaning("amount", ranges.POSITIVE, ""),
+    "cost_exponent": Meaning("amount", ranges.COST_EXPONENT, ""),
+    "min_reliability": Meaning("share", ranges.OPEN_CHANCE, ""),
+    "max_reliability": Meaning("share", ranges.OPEN_CHANCE, ""),
     "k": Meaning(
         "count",
         ranges.COUNT,
@@ -142,6 +147,7 @@ MEANINGS = {
     ),
 }
 UNSETTLED = ("beta", "shape", "scale", "group")
+CURVE = ("cost_factor", "cost_exponent", "min_reliability", "max_reliability")
 LIVES = (
     *("reliability", "failure_probability", "period_reliability", "period_failure_probability"),
     *("failure_rate", "mtbf", "fit", "afr", "weibull_scale", "availability", "unavailability"),

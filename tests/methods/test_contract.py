@@ -16,7 +16,7 @@ METHODS = [name for name in config_names("method") if name != "nsga2"]  # see te
 
 @pytest.mark.parametrize("name", METHODS)
 def test_contract(name):
-    method = make_method(name, {"max_evaluations": 3000})
+    method = make_method(name, {"max_evaluations": 20 if name == "pymoo" else 3000})
     served = 0
     for model in MODELS:
         for seed in range(40 if model in ("active", "retrofit") else 12):

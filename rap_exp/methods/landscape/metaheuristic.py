@@ -13,7 +13,7 @@ from rap_exp.methods.method import Method, Outcome
 from rap_exp.methods.search import Search
 from rap_exp.models import model_for
 from rap_exp.models.model import Model
-from rap_exp.parts.table import UNITS, Part, Parts, Subsystem
+from rap_exp.parts.table import ONE_PART, UNITS
 from rap_exp.problem.problem import Problem
 
 _SECONDS_A_CALL = 0.01  # a kernel cannot read the clock or hear Ctrl-C, so it returns this often
@@ -80,8 +80,7 @@ class Compiled(Method):
         landscape_of(model)
 
     def compile(self) -> None:
-        table = Parts((Subsystem("1", (Part("1", reliability=0.5),)),), ())
-        problem = Problem(table, front=UNITS if self.serves_fronts else None)
+        problem = Problem(ONE_PART, front=UNITS if self.serves_fronts else None)
         self.search(model_for(problem), Search(max_evaluations=1))
 
 

@@ -1,11 +1,12 @@
 """A population of designs, for the genetic algorithms."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from rap_exp.errors import LimitError
-from rap_exp.methods.compiling import inlined
+from rap_exp.methods.compiling import inlined, uniform
 from rap_exp.methods.landscape.arrays import USAGE, Landscape
 from rap_exp.methods.landscape.metaheuristic import Memory
 from rap_exp.methods.landscape.steps import add_up, look_up, randomise, record_best
@@ -25,11 +26,31 @@ class Population(NamedTuple):
     @classmethod
     def empty(cls, size: int, landscape: Landscape, memory: Memory) -> "Population":
         subsystems, width = len(landscape.types), USAGE + len(landscape.limits)
-        if size * (memory.best.nbytes + 8 * subsystems * width) > MAX_BYTES:
-            raise LimitError(f"{size:,} designs are past the limit of {MAX_BYTES // 10**9} GB.")
+        check_size(size, memory.best.nbytes + 8 * subsystems * width)
         genes = np.zeros((size, *memory.best.shape), np.int16)
         terms, totals = np.zeros((size, subsystems, width)), np.zeros((size, width))
         return cls(genes, terms, totals, np.zeros(size), np.arange(size))
+
+
+def check_size(designs: int, bytes_each: int) -> None:
+    if designs * bytes_each > MAX_BYTES:
+        raise LimitError(f"{designs:,} designs are past the limit of {MAX_BYTES // 10**9} GB.")
+
+
+@inlined
+def draw_rank(size: int, rng: np.ndarray) -> int:
+    """The rank nearest to U^2, with U uniform on [1, sqrt(size)], counted from 0."""
+    return int((1 + uniform(rng) * (math.sqrt(size) - 1)) ** 2 - 0.5)
+
+
+@inlined
+def move_up(order: np.ndarray, fitness: np.ndarray, place: int) -> None:
+    """Put the member at this place behind the last before it that is as fit."""
+    member = order[place]
+    while place > 0 and fitness[order[place - 1]] < fitness[member]:
+        order[place] = order[place - 1]
+        place -= 1
+    order[place] = member
 
 
 @inlined

@@ -23,9 +23,7 @@ def look_up(landscape: Landscape, i: int, genes: np.ndarray, terms: np.ndarray) 
             key += landscape.part_keys[first + genes[slot]]
     key &= 2**63 - 1
     if len(landscape.keys) > 0:
-        entry = landscape.buckets[key >> landscape.shift]
-        while landscape.keys[entry] != key:
-            entry += 1
+        entry = entry_of(landscape, key)
         for column in range(len(terms)):
             terms[column] = landscape.terms[entry, column]
         return int(key)
@@ -37,11 +35,23 @@ def look_up(landscape: Landscape, i: int, genes: np.ndarray, terms: np.ndarray) 
             log_fails += landscape.log_fails[first + genes[slot]]
             for r in range(len(landscape.limits)):
                 terms[USAGE + r] += landscape.part_usage[first + genes[slot], r]
-    if log_fails < -0.7:
-        terms[VALUE] = math.log1p(-math.exp(log_fails))
-    else:
-        terms[VALUE] = max(math.log(-math.expm1(log_fails)), LOG_ZERO)
+    terms[VALUE] = parallel_value(log_fails)
     return int(key)
+
+
+@inlined
+def entry_of(landscape: Landscape, key: int) -> int:
+    entry = landscape.buckets[key >> landscape.shift]
+    while landscape.keys[entry] != key:
+        entry += 1
+    return int(entry)
+
+
+@inlined
+def parallel_value(log_fails: float) -> float:
+    if log_fails < -0.7:
+        return math.log1p(-math.exp(log_fails))
+    return max(math.log(-math.expm1(log_fails)), LOG_ZERO)
 
 
 @inlined

@@ -4,6 +4,7 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
+from rap_exp.parts.table import column_key
 from rap_exp.parts.units import parse_unit
 from rap_exp.reading.grid import Cell, Grid, Row, as_text, at
 from rap_exp.reading.headers import NOTE, WEAK, Glossary, Heading, understand
@@ -70,6 +71,8 @@ def find_header(grid: Grid, glossary: Glossary) -> Header | None:
 
 def has_life(titles: list[str], glossary: Glossary) -> bool:
     meanings = {glossary(title, position).meaning for position, title in enumerate(titles)}
+    if "cost_factor" in {*meanings, *map(column_key, titles)}:  # its reliability is to be chosen
+        return True
     return bool(meanings & {*LIVES}) or ("scale" in meanings and bool(meanings & {"beta", "shape"}))
 
 

@@ -16,7 +16,8 @@ class Body:
     def __init__(self, columns: Columns) -> None:
         self.columns, self.sheet = columns, columns.sheet
         every = range(len(columns.headings))
-        self.vital = columns.of(*LIVES) or columns.of("units", "k")  # every part has one of these
+        # Every part has one of these.
+        self.vital = columns.of(*LIVES, "cost_factor") or columns.of("units", "k")
         texts = [p for p in every if p not in self.vital and not columns.is_numeric(p)]
         self.names = columns.of("subsystem", "group", "component") or texts[:1]
         self.subsystem = columns.first("subsystem")

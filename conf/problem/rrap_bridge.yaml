@@ -1,0 +1,8 @@
+# A bridge of five, whose unit reliabilities are chosen too; see docs/continuous.md.
+defaults: [/parameters/problem@_here_, _self_]
+name: rrap_bridge
+parts: builtin:rrap_bridge.csv
+budget: {cost: 175, volume: 110, weight: 200}
+max_units: 10
+mission_time: 1000
+structure: "1 & 2 | 3 & 4 | 1 & 4 & 5 | 2 & 3 & 5"

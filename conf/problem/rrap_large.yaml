@@ -1,0 +1,7 @@
+# A series of twenty, whose unit reliabilities are chosen too; see docs/continuous.md.
+defaults: [/parameters/problem@_here_, _self_]
+name: rrap_large
+parts: builtin:rrap_large.csv
+budget: {cost: 700, volume: 600, weight: 900}
+max_units: 10
+mission_time: 1000

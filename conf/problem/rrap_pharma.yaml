@@ -1,0 +1,7 @@
+# A pharmaceutical plant of ten stages, whose unit reliabilities are chosen too; see docs/continuous.md.
+defaults: [/parameters/problem@_here_, _self_]
+name: rrap_pharma
+parts: builtin:rrap_pharma.csv
+budget: {cost: 553, volume: 289, weight: 483}
+max_units: 10
+mission_time: 1000

@@ -1,0 +1,7 @@
+# A series of five, whose unit reliabilities are chosen too; see docs/continuous.md.
+defaults: [/parameters/problem@_here_, _self_]
+name: rrap_series
+parts: builtin:rrap_series.csv
+budget: {cost: 175, volume: 110, weight: 200}
+max_units: 10
+mission_time: 1000

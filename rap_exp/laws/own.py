@@ -1,0 +1,55 @@
+"""A law of the user's own, as the option `law` names it."""
+
+import inspect
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from rap_exp.errors import InputError
+from rap_exp.hashing import content_hash
+from rap_exp.laws.law import Law, Spec
+from rap_exp.targets import load_target
+
+
+class OwnLaw(dict[str, Any]):
+    """Its `_target_` and its parameters, as a config has them."""
+
+    kind: type[Law]
+
+    @classmethod
+    def of(cls, given: Any) -> "OwnLaw":
+        """From a class, its dotted name, or a mapping with either as `_target_`."""
+        if isinstance(given, OwnLaw):
+            return given
+        own = cls(given if isinstance(given, Mapping) else {"_target_": given})
+        if (target := own.get("_target_")) is None:
+            raise InputError("law has no _target_ that names its class.")
+        kind = load_target(target, "law") if isinstance(target, str) else target
+        if not (isinstance(kind, type) and issubclass(kind, Law)):
+            raise InputError(f"The law {target!r} is not a subclass of rap_exp.Law.")
+        own.kind, own["_target_"] = kind, f"{kind.__module__}.{kind.__qualname__}"
+        lacking = [*sorted(kind.__abstractmethods__), *["name"] * (not hasattr(kind, "name"))]
+        try:
+            if lacking:
+                raise TypeError(f"it must define {' and '.join(lacking)}")
+            inspect.signature(kind).bind(None, **own.parameters)
+            json.dumps(own)
+        except TypeError as error:
+            raise InputError(f"The law {own['_target_']} cannot be used: {error}.") from None
+        return own
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {name: value for name, value in self.items() if name != "_target_"}
+
+    def build(self, spec: Spec) -> Law:
+        return self.kind(spec._replace(own=None), **self.parameters)
+
+    @property
+    def digest(self) -> str:
+        """Of its source, so that an edited law is another problem, as an edited table is."""
+        try:
+            theirs = (k for k in self.kind.__mro__ if k.__module__.partition(".")[0] != "rap_exp")
+            return content_hash([inspect.getsource(k) for k in theirs if issubclass(k, Law)])
+        except (OSError, TypeError):  # typed at a prompt, and so known to this process alone
+            return str(id(self.kind))
