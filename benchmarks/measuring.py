@@ -4,15 +4,16 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from rap_exp import Problem, benchmark
 
 ROOT = Path(__file__).parents[1]
 RAP_EXP = (sys.executable, "-m", "rap_exp")
 Tables = Iterator[tuple[str, list[dict[str, object]]]]  # each with its title
+T = TypeVar("T")
 
 
 class Cost(NamedTuple):
@@ -29,6 +30,11 @@ def process_cost(*command: object, cwd: Path | str = ROOT) -> Cost:
     if status:
         raise RuntimeError(f"{command} failed: {complaints[-2000:]}")
     return Cost(time.perf_counter() - began, usage.ru_maxrss / 1024)
+
+
+def timed(work: Callable[[], T]) -> tuple[T, float]:
+    began = time.perf_counter()
+    return work(), time.perf_counter() - began
 
 
 def rounded(value: float) -> float:

@@ -70,10 +70,12 @@ class Model(ReleasedModel):
     @property
     def budgets(self) -> np.ndarray:
         """`limits` in the table's own units, not in ticks. Where there is none, infinity."""
-        pairs = zip(self.ticks, self.limits, strict=True)
-        return np.array(
-            [np.inf if x >= tick.limit(None) else tick.amount(x - tick.give) for tick, x in pairs]
-        )
+        given = map(self.problem.budget.get, self.problem.resources)
+        amounts = [
+            amount if limit == tick.limit(amount) else tick.amount(limit)
+            for amount, limit, tick in zip(given, self.limits, self.ticks, strict=True)
+        ]
+        return np.array([np.inf if amount is None else amount for amount in amounts], float)
 
     def objective(self, merit: float) -> float:
         return self.problem.aim.objective(merit)

@@ -26,7 +26,7 @@ class ReleasedModel:
 
     def most_ticks(self) -> np.ndarray:
         """By resource, an amount that no design's parts go above."""
-        ticks = self.ledger.part_ticks
+        ticks: np.ndarray = self.ledger.part_ticks
         return np.array([self.ledger.reach(ticks[:, r]) for r in range(ticks.shape[1])])
 
     @property

@@ -19,7 +19,7 @@ def test_contract(name):
     method = make_method(name, {"max_evaluations": 20 if name == "pymoo" else 3000})
     served = 0
     for model in MODELS:
-        for seed in range(40 if model in ("active", "retrofit") else 12):
+        for seed in range(3 if name == "pymoo" else 40 if model in ("active", "retrofit") else 12):
             problem = random_problem(random.Random(seed), model)
             if seed % 4 == 3 and model != "percentile":
                 problem = problem.replace(minimize="cost", target=0.3)

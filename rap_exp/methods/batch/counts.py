@@ -21,6 +21,7 @@ from rap_exp.problem.design import Design
 class _Frame(NamedTuple):
     option_at: np.ndarray  # by subsystem: the variable of its option, or -1
     ticks: np.ndarray  # by resource: so many make one of the table's units
+    budgets: np.ndarray  # in those units
     terms: np.ndarray  # room for each subsystem's
     totals: np.ndarray
 
@@ -43,7 +44,9 @@ class Counts(Coding):
         option_at[choosing] = len(model.parts) + np.arange(len(choosing))
         ticks = np.array([10.0**tick.decimals for tick in model.ticks], float)
         width = USAGE + len(self.landscape.limits)
-        self.frame = _Frame(option_at, ticks, np.zeros((model.size, width)), np.zeros(width))
+        self.frame = _Frame(
+            option_at, ticks, model.budgets, np.zeros((model.size, width)), np.zeros(width)
+        )
         # Numba takes longer to work out the arguments' types than to score a design.
         arguments = self.landscape, self.frame, self.frame.terms, self.frame.terms, 0.0
         self._score: Callable[..., int] = exactly_for(_score, arguments)
@@ -98,8 +101,8 @@ def _score(
             over = max(totals[USAGE + r] - landscape.limits[r], 0.0)
             if r < resources:
                 violation += over / landscape.scales[r]
-                scores[n, USED + r] = totals[USAGE + r] / frame.ticks[r]
-                scores[n, USED + resources + r] = over / frame.ticks[r]
+                scores[n, USED + r] = used = totals[USAGE + r] / frame.ticks[r]
+                scores[n, USED + resources + r] = used - frame.budgets[r] if over > 0 else 0.0
             else:  # a forbidden combination
                 broken += over
         value = merit(landscape, totals)
