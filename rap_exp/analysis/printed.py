@@ -3,10 +3,10 @@
 import math
 from typing import Literal
 
-import numpy as np
 import pandas as pd
 
-from rap_exp.analysis.comparison import LEVEL, holm
+from rap_exp.analysis.comparison import LEVEL
+from rap_exp.analysis.seeds import behind_the_first, seed_samples
 from rap_exp.analysis.summaries import by_instance
 from rap_exp.analysis.tables import Marked
 from rap_exp.claims import PROBABILITIES
@@ -25,8 +25,7 @@ def paper_table(scored: pd.DataFrame, statistic: Literal["mean", "best"] = "mean
     proofs = ((scored.status == "optimal") & scored.proven & scored.success) | scored.gap.isna()
     provers = proofs.groupby(scored.variant, observed=True).all()
     names = list(provers.index if provers.all() else provers.index[~provers])
-    gaps, seeded = scored.gap.to_numpy(), scored.seed.notna().to_numpy()
-    runs_of = scored.groupby(["instance", "variant"], observed=True).indices
+    samples = seed_samples(scored)
     all_proven = bool(cells.proven.any() and cells.proven[cells.reference.notna()].all())
     rows = []
     for instance, every in cells.groupby("instance", observed=True):
@@ -34,9 +33,10 @@ def paper_table(scored: pd.DataFrame, statistic: Literal["mean", "best"] = "mean
         form = _form(first.reference, first.objective_name)
         least = own[f"{statistic}_gap"].min()
         worse: set[str] = set()
-        if statistic == "mean" and not math.isnan(least):
-            runs = {name: runs_of[instance, name] for name in own.sort_values("mean_gap").variant}
-            worse = _worse({name: (gaps[at], seeded[at].all()) for name, at in runs.items()})
+        if statistic == "mean" and len(own) and not math.isnan(least):
+            order = own.sort_values("mean_gap", kind="stable").variant
+            tests = behind_the_first([samples[instance, name] for name in order])
+            worse = {name for name, p in zip(order[1:], tests, strict=True) if p < LEVEL}
         shown = {}
         for cell in own.itertuples():
             figure = format(getattr(cell, statistic), form) if cell.found else "none"
@@ -62,29 +62,3 @@ def _form(reference: float, objective: str) -> str:
     if objective in PROBABILITIES and reference < 1:
         decimals = max(decimals, 3 - math.floor(math.log10(1 - reference)))
     return f".{min(max(decimals, 0), 16)}f"
-
-
-def _worse(runs: dict[str, tuple[np.ndarray, bool]]) -> set[str]:
-    """Of the variants' gaps, and whether they are random, those that fall behind the first's."""
-    (_, best), *others = runs.items()
-    tests = [_test(best, other) for _, other in others]
-    corrected = holm([p for p, _ in tests])
-    found = zip(others, tests, corrected, strict=True)
-    return {name for (name, _), (_, behind), p in found if behind and p < LEVEL}
-
-
-def _test(best: tuple[np.ndarray, bool], other: tuple[np.ndarray, bool]) -> tuple[float, bool]:
-    """Wilcoxon's rank-sum test; or the sign test, where one side has no seeds and so no spread.
-
-    Returns the two-sided p, and whether it is `other` that tends to be behind.
-    """
-    from scipy import stats
-
-    (a, a_is_random), (b, b_is_random) = best, other
-    if np.ptp(np.r_[a, b]) == 0 or not (a_is_random or b_is_random):
-        return 1.0, False
-    if a_is_random and b_is_random:
-        u, p = stats.mannwhitneyu(b, a)
-        return float(p), bool(u > len(a) * len(b) / 2)
-    behind, ahead = int((b > a).sum()), int((b < a).sum())
-    return float(stats.binomtest(behind, behind + ahead).pvalue), behind > ahead

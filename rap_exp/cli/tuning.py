@@ -1,6 +1,7 @@
 """`rap-exp tune`."""
 
 import shlex
+from dataclasses import asdict
 
 import pandas as pd
 
@@ -41,7 +42,8 @@ def tune_command(arguments: list[str]) -> int:
         say(advice)
     if study.failed:
         say(f"{count(study.failed, 'run')} failed, and so found nothing. See rap-exp status.")
-    say(f"Use it: rap-exp run {shlex.quote(f'method={folder}/tuned.yaml')}")
+    effort = [f"effort.{key}={x}" for key, x in asdict(study.base.effort).items() if x]
+    say(f"Use it: rap-exp run {shlex.join([f'method={folder}/tuned.yaml', *effort])}")
     return 1 if study.failed else 0
 
 

@@ -11,7 +11,7 @@ from rap_exp.views.plots.plot import Contours, Line, Plot, Points
 from rap_exp.views.style import INK, Look
 
 _LEVELS = np.linspace(-1, 1, 41)
-_BEST = Look("#D55E00", "star")
+_BEST = Look("#D55E00", "star-open")
 
 
 def contours(done: dict[str, Any], response: str, name: str) -> list[Plot]:
@@ -46,4 +46,4 @@ def _values(factor: Factor) -> list[float]:
 
 def _axis(factor: Factor) -> Axis:
     ticks = {x: f"{x:.3g}" for x in map(factor.value, (-1, -0.5, 0, 0.5, 1))}
-    return Axis(factor.name, (factor.low, factor.high), ticks, factor.log)
+    return Axis(factor.name, (factor.exact(-1.001), factor.exact(1.001)), ticks, factor.log)

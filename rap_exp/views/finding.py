@@ -2,7 +2,8 @@
 
 import math
 
-from rap_exp.analysis import Comparison
+from rap_exp.analysis.comparison import LEVEL
+from rap_exp.analysis.seeds import behind_the_first, seed_samples
 from rap_exp.views.cautions import equal_effort, unequal_effort
 from rap_exp.views.digest import Digest
 from rap_exp.views.tables import gap_name, reference_name
@@ -49,6 +50,7 @@ def _ranking(digest: Digest, gap: str, reference: str) -> list[str]:
     )
     if {*level} & {*digest.heuristics} and unequal_effort(digest) and not equal_effort(digest):
         how += ", at unequal effort"
+    sure, lead = _lead(digest, [best, *behind], gap) if behind else (False, "")
     if len(level) > 1:
         lines = [f"{joined(level)} tie for best {scope}, with {how}."]
         if len(seconds) > 1:
@@ -56,29 +58,38 @@ def _ranking(digest: Digest, gap: str, reference: str) -> list[str]:
                 f"Of these, {seconds.index[0]} has the shortest runs, at {seconds.iloc[0]:.3g} s "
                 f"against {seconds.iloc[1]:.3g} s."
             )
-    elif comparison.differs(best, behind[0]):
+    elif sure:
         lines = [f"{best} is best {scope}, with {how}."]
     else:
         lines = [f"{best} leads {scope}, with {how}, but not significantly."]
-    if behind:
-        lines.append(_lead(comparison, best, behind[0], gap))
+    if lead:
+        lines.append(lead)
     if not math.isnan(comparison.p):
         lines.append(f"Friedman's test over {len(means)} methods gives p = {comparison.p:.2g}.")
     return lines
 
 
-def _lead(comparison: Comparison, best: str, second: str, gap: str) -> str:
+def _lead(digest: Digest, order: list[str], gap: str) -> tuple[bool, str]:
+    """Whether the first is significantly ahead of the second, and that in words."""
+    comparison, (best, second) = digest.comparison, order[:2]
     ahead = comparison.gaps[second] - comparison.gaps[best]
-    pairs = comparison.pairs
-    pair = pairs[pairs.better.isin([best, second]) & pairs.worse.isin([best, second])].iloc[0]
     lead = f"{second} is next, {ahead.mean():.3g} behind in mean {gap}"
     if len(ahead) == 1:
-        return f"{lead}. One instance is too few for a test."
-    sure = "significant" if comparison.differs(best, second) else "not significant"
-    return (
+        samples = seed_samples(digest.scored[digest.scored.instance == ahead.index[0]])
+        own = [samples[ahead.index[0], name] for name in order]
+        if max(len(each.gaps) for each in own[:2]) == 1:
+            return False, f"{lead}. One run on one instance is too few for a test."
+        p = behind_the_first(own)[0]
+        return p < LEVEL, (
+            f"{lead}. Over the seeds that is {'' if p < LEVEL else 'not '}significant "
+            f"(Holm-corrected p = {p:.2g}), which says nothing of other instances."
+        )
+    pairs, sure = comparison.pairs, comparison.differs(best, second)
+    pair = pairs[pairs.better.isin([best, second]) & pairs.worse.isin([best, second])].iloc[0]
+    return sure, (
         f"{lead}: worse on {count((ahead > 0).sum(), 'instance')} and better on "
-        f"{(ahead < 0).sum():,}. That is {sure} (Wilcoxon, Holm-corrected p = {pair.p_holm:.2g}; "
-        f"effect size {abs(pair.effect):.2f})."
+        f"{(ahead < 0).sum():,}. That is {'' if sure else 'not '}significant (Wilcoxon, "
+        f"Holm-corrected p = {pair.p_holm:.2g}; effect size {abs(pair.effect):.2f})."
     )
 
 

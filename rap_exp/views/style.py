@@ -36,6 +36,14 @@ class Look(NamedTuple):
     symbol: str = ""
     dash: str = "solid"
 
+    @property
+    def shape(self) -> str:
+        return self.symbol.removesuffix("-open")
+
+    @property
+    def fill(self) -> str:
+        return self.colour if self.shape == self.symbol else "#FFFFFF"
+
     def tint(self, opacity: float) -> str:
         red, green, blue = bytes.fromhex(self.colour[1:])
         return f"rgba({red},{green},{blue},{opacity})"

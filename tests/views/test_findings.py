@@ -2,6 +2,7 @@
 
 import html
 import re
+import sys
 
 import pytest
 
@@ -34,7 +35,7 @@ def liar(tmp_path, monkeypatch):
     (tmp_path / "liar.py").write_text(LIAR)
     (tmp_path / "liar.yaml").write_text("_target_: liar.Liar\n")
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.delitem(__import__("sys").modules, "liar", raising=False)
+    monkeypatch.delitem(sys.modules, "liar", raising=False)
     return f"method={tmp_path}/liar.yaml"
 
 
@@ -85,6 +86,13 @@ def test_the_headline_sweep_keeps_the_published_settings_and_says_that_efforts_d
     sweep(tmp_path, "experiment=fyffe", "problem.budget.weight=191", "seed=0")
     page = report(tmp_path)
     assert "Efforts differ" in page and "60,040 for ga" in page and "1 instances" not in page
+
+
+def test_on_one_instance_the_seeds_are_the_sample(tmp_path):
+    """Six runs all short of the optimum: the sign test gives 2 / 64."""
+    sweep(tmp_path, "method=dp,ga", "effort.evaluations=500", "seed=range(6)")
+    page = report(tmp_path)
+    assert "dp is best on 1 instance" in page and "significant (Holm-corrected p = 0.031)" in page
 
 
 def test_a_skipped_method_is_not_ranked(tmp_path):

@@ -54,7 +54,7 @@ def test_a_full_report_opens_with_the_finding_and_keeps_names_as_text(tmp_path):
         assert opened(page, folder).startswith("dp is best on 10 instances")
         assert page.locator(".js-plotly-plot").count() == 10
         expect(page.get_by_text("Sweep <script>")).to_be_visible()
-        expect(page.locator(".block").first).to_contain_text(HOSTILE)
+        expect(page.locator(".rbd")).to_contain_text(HOSTILE)
         expect(page.locator(".ytick").first).to_contain_text("<b>a_50%")
         page.set_viewport_size({"width": 390, "height": 800})
         page.reload()

@@ -3,7 +3,6 @@
 import io
 import logging
 import math
-import textwrap
 import warnings
 from typing import Any
 
@@ -14,7 +13,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from rap_exp.views.plots.axes import Axis
-from rap_exp.views.plots.plot import Band, Contours, Line, Mark, Plot
+from rap_exp.views.plots.plot import Band, Contours, Line, Mark, Plot, wrapped
 
 INCHES = 3.5  # 89 mm
 SUFFIXES = ("pdf", "svg")
@@ -98,7 +97,7 @@ def _figure(plot: Plot) -> Figure:
 
 
 def _wrapped(label: str, width: int) -> str:
-    return textwrap.fill(label, width, max_lines=4, placeholder="…", break_on_hyphens=False)
+    return "\n".join(wrapped(label, width))
 
 
 def _set_axis(axes: Axes, which: str, axis: Axis, width: int) -> None:
@@ -129,13 +128,10 @@ def _draw(axes: Axes, plot: Plot, mark: Mark) -> Any:
     if isinstance(mark, Band):
         return axes.fill(*mark.outline(), color=look.colour, alpha=0.15, linewidth=0)
     x, y = np.asarray(mark.x, float), np.asarray(mark.y, float)
-    style: dict[str, Any] = {
-        "color": _dark(look.colour),
-        "marker": _SYMBOLS[look.symbol.removesuffix("-open")],
-        "markerfacecolor": "white" if look.symbol.endswith("-open") else look.colour,
-        "markeredgecolor": look.colour if look.symbol.endswith("-open") else "0.1",
-        "markeredgewidth": 0.7 if look.symbol.endswith("-open") else 0.3,
-    }
+    style: dict[str, Any] = {"color": _dark(look.colour), "marker": _SYMBOLS[look.shape]}
+    style["markeredgewidth"] = 0.6
+    if look.fill != look.colour:
+        style["markerfacecolor"] = look.fill
     if isinstance(mark, Line):
         style |= {"linewidth": 1.1 * mark.weight, "linestyle": (0, _DASHES[look.dash])}
         style |= {"drawstyle": "steps-post" if mark.stepped else "default"}

@@ -1,5 +1,6 @@
 """What a figure holds. Its text is plain, and each drawing library is made to show it as it is."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
@@ -79,3 +80,16 @@ class Plot:
         place = [mark.name for mark in self.legend].index(line.name) / len(self.legend)
         wanted = x[0] + (x[-1] - x[0]) * (np.arange(3) + 0.2 + 0.8 * place) / 3
         return sorted({int(np.abs(x - each).argmin()) for each in wanted})
+
+
+def wrapped(label: str, width: int) -> list[str]:
+    """In up to four lines. A word too long for one is broken at a sign, if it has any."""
+    lines = [""]
+    for word in label.split():
+        parts = [word] if len(word) <= width else re.split(r"(?<=[=_])|(?<=[a-z]\.)|(?=\()", word)
+        pieces = [part[n : n + width] for part in parts for n in range(0, len(part), width)]
+        for piece in (f" {pieces[0]}", *pieces[1:]):
+            if len((lines[-1] + piece).strip()) > width:
+                lines.append("")
+            lines[-1] = (lines[-1] + piece).strip()
+    return lines if len(lines) <= 4 else [*lines[:2], "…", lines[-1]]

@@ -1,7 +1,5 @@
 """A plot in Plotly, laid out so that it still fits a phone."""
 
-import math
-import textwrap
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,12 +7,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from rap_exp.views.plots.axes import Axis
-from rap_exp.views.plots.plot import Band, Contours, Line, Mark, Plot
+from rap_exp.views.plots.plot import Band, Contours, Line, Mark, Plot, wrapped
 from rap_exp.views.style import blank, text
 
 _LINE_PIXELS = 16
 # Plotly does not wrap. These many letters fit beside one another at a width of 390 px.
-_TITLE, _TITLE_BESIDE_ROWS, _LABEL, _LEGEND = 34, 24, 20, 36
+_TITLE, _LABEL, _LEGEND = 37, 18, 34
 _AT_THE_TOP = {"xref": "container", "yref": "container", "y": 1, "yanchor": "top"}
 
 
@@ -22,9 +20,12 @@ def on_screen(plot: Plot) -> go.Figure:
     labels = [_wrapped(label, _LABEL) for label in (plot.y.ticks or {}).values()]
     tallest = max((label.count("<br>") + 1 for label in labels), default=1)
     lines = max(plot.lines, len(labels) * (tallest + 0.3))
-    legend_rows = math.ceil(sum(min(len(m.name) + 8, _LEGEND) for m in plot.legend) / _LEGEND)
-    figure = blank("", "", round(_LINE_PIXELS * (lines + 5 + 1.3 * legend_rows)))
-    across = _TITLE_BESIDE_ROWS if any(len(label) > 9 for label in labels) else _TITLE
+    widest = max((len(line) for label in labels for line in label.split("<br>")), default=4)
+    across = _TITLE - min(widest, _LABEL)
+    # On a phone, each entry of the legend may get a row to itself.
+    around = [_wrapped(plot.x.title, across), *(_wrapped(m.name, _LEGEND) for m in plot.legend)]
+    margins = 3.5 + 1.2 * sum(each.count("<br>") + 1 for each in around)
+    figure = blank("", "", round(_LINE_PIXELS * (lines + margins)))
     figure.update_layout(
         showlegend=bool(plot.legend),
         legend=_AT_THE_TOP | {"traceorder": "normal", "itemwidth": 40},
@@ -36,8 +37,7 @@ def on_screen(plot: Plot) -> go.Figure:
 
 
 def _wrapped(label: str, width: int) -> str:
-    lines = textwrap.wrap(label, width, max_lines=4, placeholder="…", break_on_hyphens=False)
-    return "<br>".join(map(text, lines))
+    return "<br>".join(map(text, wrapped(label, width)))
 
 
 def _axis(axis: Axis, width: int) -> dict[str, Any]:
@@ -64,7 +64,8 @@ def _traces(plot: Plot, mark: Mark) -> Iterator[go.Scatter | go.Contour]:
         yield go.Scatter(own, x=x, y=y, mode="none", fill="toself", fillcolor=look.tint(0.15))
         return
     x, y = np.asarray(mark.x, float), np.asarray(mark.y, float)
-    marker = {"color": look.colour, "symbol": look.symbol or "circle", "size": 8}
+    marker = {"color": look.fill, "symbol": look.shape or "circle", "size": 7}
+    marker["line"] = {"color": look.colour, "width": 1.3}
     if isinstance(mark, Line):
         line = {"color": look.colour, "dash": look.dash, "width": 2 * mark.weight}
         line["shape"] = "hv" if mark.stepped else "linear"
@@ -79,7 +80,7 @@ def _traces(plot: Plot, mark: Mark) -> Iterator[go.Scatter | go.Contour]:
     yield go.Scatter(
         own | {"x": x, "y": y, "showlegend": bool(mark.name)},
         mode="markers+text" if mark.label else "markers",
-        marker=marker | {"size": 8 * mark.size},
+        marker=marker | {"size": 7 * mark.size},
         text=[text(mark.label)] if mark.label else None,
         textposition="middle right",
         hovertext=list(map(text, mark.hover)),
