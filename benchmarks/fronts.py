@@ -8,7 +8,7 @@ from rap_exp import Effort, Problem, benchmark, solve
 from rap_exp.models.menus import clear_cache
 
 BOTH = ["cost", "weight"]
-_EFFORT = Effort(evaluations=20_000)
+_EFFORT = Effort(evaluations=50_000)  # about nsga2's default
 _SEEDS = 5
 
 

@@ -1,4 +1,4 @@
-"""The batch scorer's speed beside scoring one design at a time, and the methods that stand on it."""
+"""The batch scorer's speed beside `model.score`, and the methods that stand on it."""
 
 import re
 import timeit

@@ -14,6 +14,7 @@ from numba.extending import register_jitable
 from rap_exp.structure import circuit
 
 F = TypeVar("F", bound=Callable[..., Any])
+_STRIDE = np.uint64(0x9E3779B97F4A7C15)
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
 
 
@@ -60,10 +61,22 @@ def called(function: F) -> F:
 @inlined
 def uniform(rng: np.ndarray) -> float:
     """A draw from [0, 1), by Steele, Lea and Flood's SplitMix64 on one unsigned word."""
-    rng[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = (rng[0] ^ (rng[0] >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    rng[0] += _STRIDE
+    return float(np.int64(_mixed(rng[0]) >> np.uint64(11)) * 2.0**-53)
+
+
+@inlined
+def toss_if(wanted: bool, state: Any) -> tuple[bool, Any]:
+    """`wanted and uniform(rng) < 0.5` and the next state, with no branch to be guessed wrong."""
+    state += _STRIDE if wanted else np.uint64(0)
+    return bool(wanted & (np.int64(_mixed(state)) >= 0)), state
+
+
+@inlined
+def _mixed(state: Any) -> Any:
+    bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53)
+    return bits ^ (bits >> np.uint64(31))
 
 
 @inlined

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rap_exp.methods.knapsack.problem import Knapsack, Solver
+from rap_exp.methods.knapsack.problem import INFEASIBLE, Knapsack, Solver
 from rap_exp.methods.method import Outcome
 from rap_exp.methods.search import Search
 from rap_exp.models.continuous import ContinuousModel, Curves
@@ -41,31 +41,37 @@ def solve_series(
     if curves.cost >= 0:
         usage[:, curves.cost] = _priced(curves, owner, units, math.inf).cost
     rows = list(zip(usage.T, curves.limits, strict=True))
-    bounds: list[tuple[np.ndarray, float]] = []  # the merit is at most these terms plus a constant
-    best, target, ceiling, price, tried = None, -math.inf, 0.0, 0.0, set()
-    while True:
+
+    def bound_at(price: float) -> tuple[np.ndarray, float]:
+        """Any design's merit is at most the sum of its terms, plus the constant."""
         found = _priced(curves, owner, units, price)
-        bounds.append((found.value - price * found.cost, price and price * curves.purse))
-        promising = [(-terms, constant - target) for terms, constant in bounds if best]
-        knapsack = _knapsack(start, bounds[-1][0], units, [*rows, *promising])
+        return found.value - price * found.cost, price and price * curves.purse
+
+    # The best design's price gives the knapsack's objective, and each loser's one more limit.
+    (terms, constant), losers = bound_at(0.0), list[tuple[np.ndarray, float]]()
+    best, target, ceiling, tried = None, -math.inf, 0.0, set()
+    while ceiling > target:
+        promising = [(-own, spare - target) for own, spare in losers]
+        knapsack = _knapsack(start, terms, units, [*rows, *promising])
         with search.part() as inner:
-            solution = solver(knapsack, inner) if knapsack else None
-        if solution is None or solution.bound == -math.inf:
-            return Outcome(best, True, min(target, 0.0))
-        ceiling = min(ceiling, solution.bound + bounds[-1][1])
-        if (picks := solution.picks) is None:
+            solution = solver(knapsack, inner) if knapsack else INFEASIBLE
+        ceiling = min(ceiling, solution.bound + constant)
+        if (picks := solution.picks) is None or ceiling <= target:
             break
         price, hazards = _spend(curves, units[picks])
         design = model.settled(units[picks], hazards)
-        if design and (merit := model.score(design).merit) > target:
-            best, target = design, merit - tolerance * math.expm1(merit)
-            search.improved(merit)
         if design is None or picks.tobytes() in tried:  # rounding let them through
             rows.append((np.isin(np.arange(len(units)), picks) * 1.0, model.size - 0.5))
+        elif (merit := model.score(design).merit) > target:
+            best, target = design, merit - tolerance * math.expm1(merit)
+            terms, constant = bound_at(price)
+            search.improved(merit)
+        else:
+            losers.append(bound_at(price))
         tried.add(picks.tobytes())
         if search.over:
             break
-    return Outcome(best, False, max(ceiling, target))
+    return Outcome(best, ceiling <= target, max(ceiling, target))
 
 
 def _knapsack(

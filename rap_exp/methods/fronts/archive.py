@@ -8,7 +8,7 @@ from rap_exp.models.front_scale import FrontScale
 from rap_exp.models.model import Model
 from rap_exp.models.pareto import best_points
 
-_GROWTH = 1.3  # of the evaluations, from one step of the trace to the next
+_GROWTH = 1.5  # of the evaluations, from one step of the trace to the next
 _MOST_WAITING = 50_000
 
 

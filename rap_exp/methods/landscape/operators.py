@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rap_exp.methods.compiling import copy, inlined, random_index, uniform
+from rap_exp.methods.compiling import inlined, random_index, toss_if, uniform
 from rap_exp.methods.landscape.arrays import EMPTY, Landscape
 from rap_exp.methods.landscape.metaheuristic import Memory
 from rap_exp.methods.landscape.population import Population
@@ -31,17 +31,21 @@ def cross(
     memory: Memory,
 ) -> None:
     """Uniform crossover. A subsystem that comes whole from the mother keeps her terms."""
-    genes = population.genes
-    copy(genes[mother], genes[child])
-    copy(population.terms[mother], population.terms[child])
+    genes, terms = population.genes, population.terms
     for i in range(len(landscape.types)):
-        changed = False
-        for slot in range(genes.shape[2]):
-            if genes[father, i, slot] != genes[child, i, slot] and uniform(memory.rng) < 0.5:
-                genes[child, i, slot], changed = genes[father, i, slot], True
+        hers, his, own = genes[mother, i], genes[father, i], genes[child, i]
+        changed, state = False, memory.rng[0]
+        for slot in range(len(own)):
+            taken, state = toss_if(hers[slot] != his[slot], state)
+            own[slot] = his[slot] if taken else hers[slot]
+            changed |= taken
+        memory.rng[0] = state
         if changed:
-            mend(landscape, i, genes[child, i], memory.rng)
-            look_up(landscape, i, genes[child, i], population.terms[child, i])
+            mend(landscape, i, own, memory.rng)
+            look_up(landscape, i, own, terms[child, i])
+        else:
+            for column in range(terms.shape[2]):
+                terms[child, i, column] = terms[mother, i, column]
 
 
 @inlined

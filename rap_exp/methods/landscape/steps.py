@@ -19,8 +19,8 @@ def look_up(landscape: Landscape, i: int, genes: np.ndarray, terms: np.ndarray) 
     first = landscape.first_part[i]
     key = landscape.option_keys[i, genes[-1]]
     for slot in range(landscape.most_units[i]):
-        if genes[slot] != EMPTY:
-            key += landscape.part_keys[first + genes[slot]]
+        filled = genes[slot] != EMPTY
+        key += landscape.part_keys[np.uint64(first + genes[slot] * filled)] * filled
     key &= 2**63 - 1
     if len(landscape.keys) > 0:
         entry = entry_of(landscape, key)
@@ -60,9 +60,9 @@ def mend(landscape: Landscape, i: int, genes: np.ndarray, rng: np.ndarray) -> No
     units = 0
     for slot in range(len(genes) - 1):
         part, genes[slot] = genes[slot], EMPTY
-        if part < landscape.types[i] and units < landscape.most_units[i]:
-            genes[units] = part
-            units += 1
+        kept = (part < landscape.types[i]) & (units < landscape.most_units[i])
+        genes[np.uint64(units)] = part if kept else EMPTY  # no branch, as none could be foreseen
+        units += kept
     if landscape.optional[i] and 2 * units < landscape.least_units[i]:
         for slot in range(units):
             genes[slot] = EMPTY
@@ -86,6 +86,12 @@ def randomise(landscape: Landscape, i: int, genes: np.ndarray, rng: np.ndarray) 
     units = landscape.least_units[i] + random_index(rng, 4)
     if landscape.optional[i] and random_index(rng, 4) == 0:
         units = 0
+    fill(landscape, i, genes, units, rng)
+
+
+@inlined
+def fill(landscape: Landscape, i: int, genes: np.ndarray, units: int, rng: np.ndarray) -> None:
+    """So many units of random types, as far as the rules allow, and a random option."""
     for slot in range(len(genes) - 1):
         genes[slot] = random_index(rng, landscape.types[i]) if slot < units else EMPTY
     genes[-1] = landscape.first_option[i] + random_index(rng, landscape.options[i])
