@@ -88,7 +88,10 @@ def compare(cells: pd.DataFrame) -> Comparison:
         counts = len(ahead), (ahead > 0).sum(), (ahead == 0).sum(), (ahead < 0).sum()
         rows.append((better, worse, *counts, ahead.mean(), effect, pair_p))
     pairs = pd.DataFrame(rows, columns=_PAIR_COLUMNS)
-    pairs["p_holm"] = holm(pairs.p.tolist())
+    tested = (pairs.instances > 1).to_numpy()  # one instance is no test, and so costs the rest none
+    corrected = np.ones(len(pairs))
+    corrected[tested] = holm(pairs.p[tested].tolist())
+    pairs["p_holm"] = corrected
     left_out = len(every) - len(gaps)
     return Comparison(gaps, left_out, ranks, float(statistic), float(p), pairs, unranked)
 

@@ -7,6 +7,8 @@ import pandas as pd
 
 from rap_exp.analysis.comparison import holm
 
+_FEW, _MOST_COUNTED = 20, 500
+
 
 class Sample(NamedTuple):
     gaps: np.ndarray
@@ -38,7 +40,23 @@ def _test(best: Sample, other: Sample) -> tuple[float, bool]:
     if np.ptp(np.r_[a, b]) == 0 or not (a_is_random or b_is_random):
         return 1.0, False
     if a_is_random and b_is_random:
-        u, p = stats.mannwhitneyu(b, a)
-        return float(p), bool(u > len(a) * len(b) / 2)
+        ranks = stats.rankdata(np.r_[a, b])
+        behind = ranks[len(a) :].mean() > ranks[: len(a)].mean()
+        if min(len(a), len(b)) > _FEW or len(ranks) > _MOST_COUNTED:
+            return float(stats.mannwhitneyu(a, b).pvalue), bool(behind)
+        return _exact_p(ranks, len(a)), bool(behind)
     behind, ahead = int((b > a).sum()), int((b < a).sum())
     return float(stats.binomtest(behind, behind + ahead).pvalue), behind > ahead
+
+
+def _exact_p(ranks: np.ndarray, first: int) -> float:
+    """By counting the ways to split the ranks. Runs often tie at the optimum, and SciPy then takes
+    a normal approximation, by which one bad run differs significantly from ten good ones."""
+    doubled = np.rint(2 * ranks).astype(int)
+    fewer = min(doubled[:first], doubled[first:], key=len)
+    ways = np.zeros((len(fewer) + 1, len(fewer) * doubled.max() + 1))  # by number taken and sum
+    ways[0, 0] = 1
+    for rank in doubled:
+        ways[1:, rank:] += ways[:-1, :-rank].copy()
+    tails = ways[-1, : fewer.sum() + 1].sum(), ways[-1, fewer.sum() :].sum()
+    return float(min(2 * min(tails) / ways[-1].sum(), 1))

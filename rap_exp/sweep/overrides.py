@@ -30,13 +30,15 @@ def apply(config: Config, setting: Setting) -> Config:
     may_add = "+" in setting.prefix or path in (["problem", "budget"], ["method"])
     if path[:1] == ["problem"] and isinstance(problem := config.get("problem"), dict):
         may_add |= not OPTION_DEFAULTS.keys() <= problem.keys()  # its file lists no defaults
-        may_add |= "_target_" in problem or path[1:] == ["law"] or last == "_target_"
+        may_add |= "_target_" in problem or path[1:] == ["law"]
     copy = node = dict(config)
     for depth, step in enumerate([*path, last]):
         if step not in node and not (may_add and setting.prefix != "~"):
             known = [".".join([*path[:depth], each]) for each in node]
             raise InputError(f"{setting.key} is not a known key. {suggest(setting.key, known)}")
         if depth < len(path):
+            if path == ["problem", "law"] and step == "law" and isinstance(node.get(step), str):
+                node[step] = {"_target_": node[step]}  # the long form, which can take parameters
             if not isinstance(node.get(step) or {}, dict):
                 raise InputError(f"{setting.key} is not a known key: {step} is a single value.")
             node[step] = dict(node.get(step) or {})
@@ -59,8 +61,8 @@ def differences(config: Config, base: Config, key: str) -> list[str]:
     texts = [f"~{key}.{name}" for name in base if name not in config]
     for name, value in config.items():
         old = base.get(name, MISSING)
-        if isinstance(value, dict) and isinstance(old, dict):
-            texts += differences(value, old, f"{key}.{name}")
+        if isinstance(value, dict) and (isinstance(old, dict) or "_target_" in value):
+            texts += differences(value, old if isinstance(old, dict) else {}, f"{key}.{name}")
         elif value != old:
             plain = isinstance(value, str) and re.fullmatch(r"[A-Za-z_/][\w./-]*", value, re.ASCII)
             text = value if plain else json.dumps(value, ensure_ascii=False)

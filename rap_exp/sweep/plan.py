@@ -47,7 +47,7 @@ class Instance:
             for key, value in config.items()
             if value != option.config.get(key) and key not in ("name", "budget", "parts")
         }
-        words = [name, *(f"{k}={_word(v)}" for k, v in (budget | changed).items())]
+        words = [name, *(_setting(key, value) for key, value in (budget | changed).items())]
         parts = str(config.get("parts", "builtin:"))
         if not parts.startswith("builtin:"):  # an edited table must not pass for the old one
             words[0] = f"{Path(parts).stem}#{problem.digest[:6]}"
@@ -184,6 +184,13 @@ def _effort(config: Any) -> Effort:
 def _arguments(config: Config, option: Option, key: str) -> str:
     """A command line that gives this config, whatever experiment file it came from."""
     return shlex.join([*option.arguments, *differences(config, option.config, key)])
+
+
+def _setting(key: str, value: Any) -> str:
+    if isinstance(value, dict) and "_target_" in value:
+        own = (_setting(f"{key}.{name}", x) for name, x in _parameters(value).items())
+        return " ".join([_setting(key, value["_target_"]), *own])
+    return f"{key}={_word(value)}"
 
 
 def _word(value: Any) -> str:

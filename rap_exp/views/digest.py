@@ -210,7 +210,7 @@ class Digest:
             return None
         found = found[found.objective_name == found.objective_name.value_counts().idxmax()]
         best = found.objective.min() if found.minimised.iloc[0] else found.objective.max()
-        tied = found[found.objective == best]
+        tied = found[(found.objective - best).abs() <= found.tolerance]
         return self.run(tied.iloc[int((tied.status == "optimal").argmax())])
 
 

@@ -13,7 +13,7 @@ from rap_exp.views.digest import Digest, Focus
 from rap_exp.views.plots.axes import Axis, logarithmic, rows, shares, with_zero
 from rap_exp.views.plots.plot import Band, Line, Plot, Points
 from rap_exp.views.style import Look, looks
-from rap_exp.views.tables import gap_name, reference_name, short_labels
+from rap_exp.views.tables import gap_name, reference_name, short_labels, shortest_labels
 from rap_exp.views.words import count
 
 _MOST_LABELLED, _MOST_INSTANCES, _MOST_STEPS, _MOST_SEEDS = 40, 1000, 400, 100
@@ -34,7 +34,7 @@ def gap_by_instance(digest: Digest, focus: Focus) -> Iterator[Plot]:
     cells = cells[cells.instance.isin(places)]
     gaps, zero = with_zero(f"mean {digest.gap_label}", cells.mean_gap)
     if labelled := len(instances) <= _MOST_LABELLED:
-        labels, shared = short_labels(instances)
+        labels, shared = shortest_labels(instances), short_labels(instances)[1]
         lines = len(instances) * max(1.4, 0.35 * len(digest.variants)) + 2
         plot = Plot("gap_by_instance", gaps, rows(labels, shared), lines=lines, width="full")
     else:

@@ -104,7 +104,7 @@ SHEETS = {
         "Pairwise tests",
         "Wilcoxon's signed-rank test on the mean gaps of the instances that both ran. The effect "
         "size is the rank-biserial correlation.",
-        lambda d, *_: pair_table(d.comparison).query("Instances > 1"),
+        lambda d, *_: pair_table(d.comparison),
     ),
     "evaluations": Sheet("What one evaluation is", "", lambda d, *_: _evaluations(d)),
     "means": Sheet(

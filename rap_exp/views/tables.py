@@ -1,5 +1,7 @@
 """The analysis's tables, worded for reading."""
 
+from collections import defaultdict
+
 import pandas as pd
 
 from rap_exp.analysis import Comparison
@@ -57,6 +59,7 @@ def method_table(methods: pd.DataFrame, cells: pd.DataFrame, brief: bool = False
 
 def pair_table(comparison: Comparison) -> pd.DataFrame:
     pairs = comparison.pairs
+    pairs = pairs if (pairs.instances > 1).any() else pairs.head(0)
     return pd.DataFrame(
         {
             "Method": pairs.better,
@@ -86,3 +89,16 @@ def short_labels(instances: list[str]) -> tuple[list[str], str]:
     if len(instances) == 1:
         shared = []
     return [" ".join(w for w in each if w not in shared) for each in words], " ".join(shared)
+
+
+def shortest_labels(instances: list[str]) -> list[str]:
+    """Each label with only the settings that tell it from the others of its problem."""
+    problems = defaultdict(list)
+    for label in instances:
+        problems[label.partition(" ")[0]].append(label)
+    brief: dict[str, str] = {}
+    for problem, labels in problems.items():
+        brief |= dict(
+            zip(labels, short_labels(labels)[0] if labels[1:] else [problem], strict=True)
+        )
+    return [brief[label] for label in instances]

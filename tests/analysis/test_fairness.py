@@ -1,14 +1,16 @@
 """What could lead to a false conclusion, on examples that are worked out on paper."""
 
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from statsmodels.stats.multitest import multipletests
+from scipy import stats
 
 from rap_exp import analysis
-from rap_exp.analysis.comparison import holm
+from rap_exp.analysis.seeds import Sample, behind_the_first
 from tests.support.frames import cells_of, runs
 
 
@@ -108,11 +110,6 @@ def test_an_instance_that_one_method_ran_alone_does_not_move_its_rank():
     assert analysis.by_method(cells).variant.tolist() == ["a", "b"]
 
 
-@given(st.lists(st.floats(0, 1), min_size=1, max_size=8))
-def test_holm_is_that_of_statsmodels(p):
-    assert holm(p) == pytest.approx(multipletests(p, method="holm")[1])
-
-
 @pytest.mark.parametrize(
     ("evaluations", "seconds", "equal"),
     [
@@ -147,3 +144,13 @@ def test_a_papers_table():
     ]
     bests = analysis.to_markdown(analysis.paper_table(scored, "best"))
     assert "| 0.950000 | **0.960000** | 0.850000 (4/5) |" in bests
+
+
+@given(*[st.lists(st.integers(0, 3), min_size=1, max_size=6)] * 2)
+def test_the_test_over_seeds_is_exact_with_ties(a, b):
+    ranks = stats.rankdata(a + b)
+    sums = np.array([sum(each) for each in combinations(ranks, len(b))])
+    seen = ranks[len(a) :].sum()
+    expected = min(2 * (sums >= seen).mean(), 2 * (sums <= seen).mean(), 1)
+    (p,) = behind_the_first([Sample(np.array(each, float), True) for each in (a, b)])
+    assert p == pytest.approx(expected if seen > sums.mean() + 1e-9 else 1)

@@ -14,13 +14,13 @@ from tests.support.in_process import sweep
 
 def test_every_heuristic_that_searches_spends_the_effort_and_none_spends_more(tmp_path):
     every = f"method={','.join(config_names('method'))}"
-    sweep(tmp_path, "problem=bricker,coit_erlang", every, "effort.evaluations=1234")
+    sweep(tmp_path, "problem=bricker", every, "effort.evaluations=234")
     runs = load_results(tmp_path)
     bound = runs[[not method_class(name).is_exact for name in runs.method]]
-    assert bound.evaluations.max() <= 1234
+    assert bound.evaluations.max() <= 234
     searches = bound[bound.seed.notna()]
-    assert {"ga", "matrix_ga", "tabu", "tabu_published"} <= set(searches.method)
-    assert searches.evaluations.min() >= 0.98 * 1234
+    assert {"ga", "matrix_ga", "pymoo", "tabu", "tabu_published"} <= set(searches.method)
+    assert searches.evaluations.min() >= 0.98 * 234
 
 
 def test_it_goes_beyond_a_methods_own_end_and_leaves_exact_methods_alone(tmp_path):

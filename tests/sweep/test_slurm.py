@@ -7,7 +7,7 @@ import signal
 import pandas as pd
 import pytest
 
-from rap_exp import load_results
+from rap_exp import load_fronts, load_results
 from tests.support import machine
 from tests.support.in_process import cli, sweep
 from tests.support.methods import FAULTY
@@ -55,6 +55,14 @@ def test_an_array_outlives_ctrl_c_and_the_next_submission_mends_a_killed_task(sl
     assert sorted(map(int, log.read_text().split())) == sorted([*range(20), 10])
     assert_mirrors(all_runs(client), linked_parent(printed), folder)
     assert {path.suffix for path in folder.glob("slurm/*/*")} == {".log"}
+
+
+def test_tasks_keep_to_the_effort_and_store_fronts(slurm, tmp_path):
+    grid = ("problem=load_sharing", "method=nsga2", "effort.evaluations=777", "seed=0,1")
+    where = ("engine=slurm", "engine.shards=1", "tracking=none", f"runs_dir={tmp_path}")
+    machine.finish(slurm.start("run", "-m", *grid, *where))
+    assert load_results(tmp_path / "default").evaluations.tolist() == [777, 777]
+    assert load_fronts(tmp_path / "default").run_id.nunique() == 2
 
 
 def test_what_slurm_refuses_is_passed_on(slurm, tmp_path):

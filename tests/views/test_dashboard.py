@@ -51,6 +51,9 @@ def test_a_researcher_watches_compares_opens_a_run_and_downloads(tmp_path):
         expect(page.get_by_text("on 1 instance,").first).to_be_visible()
         page.get_by_text("Figures", exact=True).click()
         expect(page.get_by_text("Time to target")).to_be_visible()
+        page.get_by_label("Target, as a relative gap").fill("2%")
+        page.keyboard.press("Enter")
+        expect(page.locator(".ytitle").get_by_text("within 2% of").first).to_be_visible()
         page.get_by_text("Runs", exact=True).first.click()
         expect(page.locator(".rbd .block")).to_have_count(7)
         expect(page.get_by_test_id("stCode")).to_contain_text(

@@ -123,3 +123,10 @@ def test_bad_arguments_write_nothing(arguments, message, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert message in cli("report", tmp_path, *arguments, status=2)
     assert not list(tmp_path.iterdir())
+
+
+def test_chosen_reliabilities_are_held_to_a_proof_with_a_tolerance(tmp_path):
+    printed = sweep(tmp_path, "experiment=rrap", "problem=rrap_series,rrap_bridge", "seed=0,1")
+    page = report(tmp_path, "--target", "0.01%")
+    assert "refuted" not in printed.out + page
+    assert "within 0.01% of the optimum" in page and "dp on rrap_bridge" in page
