@@ -13,7 +13,7 @@ from rap_exp.methods.effort import Effort
 
 MAX_TRACE = 64
 FREE_SETUP = 0.5  # seconds; set-up beyond this counts towards a time limit
-_SHARE_OF_SECONDS = 0.99  # of an effort; the rest is for the step under way, and the last score
+_SHARE_OF_SECONDS = 0.985  # of an effort; the rest is for the step under way, and the last score
 clock.discount_compiling()
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from rap_exp import clock
 from rap_exp.methods.fronts.sums import Points, TooLarge, best_sums
+from rap_exp.methods.fronts.walk import MAX_SOLVES
 from rap_exp.methods.search import Search
 from rap_exp.models.designs import Designs
 from rap_exp.models.front import MAX_POINTS, TooManyPoints
@@ -21,6 +22,8 @@ from rap_exp.structure.blocks import Block, Member
 from rap_exp.structure.diagram import START
 
 _MOST_FIGURES = 6_000_000  # of the candidates at one level of a diagram
+_ALWAYS_MERGED = 1_000_000  # partial designs still to come, which take about a second
+_LIKE_A_SOLVE = 10  # partial designs for each subsystem take as long as solving for one point
 _MOST_LINKS = 100_000_000  # from designs back to their halves, in all
 
 
@@ -74,6 +77,11 @@ class _Merger:
         self.least = np.minimum.reduceat(self.usage, menus.start[:-1])
         self.most = np.maximum.reduceat(self.usage, menus.start[:-1])
         self.least_in_all, self.most_in_all = self.least.sum(axis=0), self.most.sum(axis=0)
+        # Budgets that are not traded multiply the partial designs, but not the points to solve for.
+        spans = (np.minimum(self.limits, self.most_in_all) - self.least_in_all + 1)[self.traded]
+        walking = max(spans.prod() * model.size * _LIKE_A_SOLVE, _ALWAYS_MERGED)
+        walkable = sides and self.structure.is_series and spans.prod() <= MAX_SOLVES
+        self.left, self.worth_merging = model.size, walking if walkable else np.inf
 
     def system(self) -> _Partial:
         whole = self._member(self.structure.root)
@@ -125,6 +133,10 @@ class _Merger:
         least, most = a.least + b.least, a.most + b.most
         points, places = best_sums(a.points, b.points, *self._range(least, most))
         self._count(len(points.gain))
+        self.left -= 1
+        # Beyond two resources, the comparisons are many times slower.
+        if len(points.gain) * self.left * 10 ** (len(self.limits) > 2) > self.worth_merging:
+            raise TooLarge
         return _Partial(points, _Origin(None, places, (a.origin, b.origin)), least, most)
 
     def _count(self, designs: int) -> None:
