@@ -8,11 +8,11 @@ from rap_exp.cli.terminal import remark, say, table
 from rap_exp.problem.problem import Problem
 from rap_exp.questions import advice
 from rap_exp.questions.answer import Answer
-from rap_exp.questions.result import Result, Status
+from rap_exp.questions.result import Result, Status, plain_amounts
 from rap_exp.reading import summary
 from rap_exp.views import design as words
 from rap_exp.views.advice import budget_table, verdict, why_nothing
-from rap_exp.views.numbers import amount, chance, figure
+from rap_exp.views.numbers import amount, chance, figure, less
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -31,6 +31,18 @@ def as_dict(answer: Answer) -> dict[str, Any]:
     if not problem.aim.searchable:  # there is no mission for these to be over
         found |= {"reliability": None, "subsystem_reliability": {}}
     return found
+
+
+def comparison_as_dict(yours: Answer, optimum: Result | None) -> dict[str, Any]:
+    """`distance` is how much better the optimum's objective is; below 0, yours breaks a rule."""
+    problem, result = yours.problem, yours.result
+    slack = {name: less(x, (result.usage or {})[name]) for name, x in problem.budget.items()}
+    return as_dict(yours) | {
+        "faults": result.faults,
+        "slack": plain_amounts(slack),
+        "optimum": optimum and as_dict(Answer.of(problem, optimum)),
+        "distance": optimum and advice.distance(problem, result, optimum),
+    }
 
 
 def show_solution(answer: Answer, seconds: float) -> None:

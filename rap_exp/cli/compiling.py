@@ -22,7 +22,7 @@ def load_numba_without_blas() -> None:
 
 
 @contextmanager
-def announcing_compilation() -> Iterator[None]:
+def compiling_as_needed() -> Iterator[None]:
     """Compile as little as will do, and say so once: it is the only slow start that a user sees."""
     from numba.core import event
 

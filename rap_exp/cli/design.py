@@ -11,7 +11,15 @@ from typer import Exit, Option
 
 from rap_exp.cli import outputs
 from rap_exp.cli.outputs import Outputs, check_output
-from rap_exp.cli.present import DesignColumns, DesignFile, Fix, Units, holding, present_design
+from rap_exp.cli.present import (
+    DesignColumns,
+    DesignFile,
+    Fix,
+    Reliabilities,
+    Units,
+    holding,
+    present_design,
+)
 from rap_exp.cli.problem_options import Given, amounts, takes_problem
 from rap_exp.cli.terminal import remark
 from rap_exp.errors import InputError, NoTimeError
@@ -87,6 +95,7 @@ def evaluate(
     design: DesignFile = None,
     design_column: DesignColumns = None,
     units: Units = None,
+    reliabilities: Reliabilities = None,
     fix: Fix = None,
     as_json: AsJson = False,
     output: Outputs = None,
@@ -97,6 +106,7 @@ def evaluate(
     With no design, each subsystem has k units; with no --mission-time, you get the MTTF.
     """
     from rap_exp.cli import answers
+    from rap_exp.cli.printed import with_reliabilities
     from rap_exp.parts.table import bare
     from rap_exp.questions import solve as asking
     from rap_exp.questions.answer import Answer
@@ -111,6 +121,8 @@ def evaluate(
         problem = given.problem(measure="mttf")
     own = present_design(given, problem, design, design_column, units)
     problem, present = holding(given, problem, fix, own), own.design if own else None
+    if reliabilities:
+        present = with_reliabilities(problem, present, reliabilities)
     if not problem.budget and problem.aim.searchable:
         usual = [c for c in problem.table.columns if bare(c) in _USUAL_RESOURCES]
         used = asking.evaluate(problem.with_budget(dict.fromkeys(usual, 0)), present).usage or {}
@@ -121,12 +133,7 @@ def evaluate(
     yours = Answer.of(problem, result)
     optimum = asking.solve(problem) if problem.resources and problem.aim.searchable else None
     if as_json:
-        best = optimum and answers.as_dict(Answer.of(problem, optimum))
-        print(
-            json.dumps(
-                {"read": read} | answers.as_dict(yours) | {"faults": result.faults, "optimum": best}
-            )
-        )
+        print(json.dumps({"read": read} | answers.comparison_as_dict(yours, optimum)))
     else:
         answers.show_reading(read)
         answers.show_comparison(yours, optimum)

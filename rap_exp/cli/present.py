@@ -21,7 +21,15 @@ DesignColumns = Annotated[
     Option(metavar="HEADER=MEANING", help="As --column, for the table of --design."),
 ]
 Units = Annotated[
-    list[str] | None, Option(metavar="SUBSYSTEM[/PART]=N", help="Or give your design part by part.")
+    list[str] | None,
+    Option(
+        metavar="SUBSYSTEM[/PART]=N",
+        help="Or give your design part by part; or whole, as papers print it: 3,2,2 or '113 22 4'.",
+    ),
+]
+Reliabilities = Annotated[
+    str | None,
+    Option(metavar="R1,R2,...", help="Of each subsystem's units, where those are chosen too."),
 ]
 Fix = Annotated[
     list[str] | None,
@@ -39,22 +47,30 @@ def present_design(
     units: list[str] | None,
 ) -> "Present | None":
     """From these flags, or else from the parts table, if it has one."""
+    from rap_exp.cli.printed import printed_design
     from rap_exp.problem.design import design_from_counts
     from rap_exp.reading.design import NoUnitsError, Present, read_present
     from rap_exp.reading.headers import pairs
 
+    continuous = problem.continuous
     if design and units:
         raise InputError("Give your design with --design or with --units, not both.")
+    if units and len(units) == 1 and "=" not in units[0]:
+        return Present(printed_design(problem, units[0]))
     if units:
         return Present(
             design_from_counts(problem, amounts(units, "--units", given.table, counts=True))
         )
     if design:
         meanings = pairs(given.reading["column"]) | pairs(column)
-        return read_present(design, None, given.reading["encoding"], None, meanings)
+        return read_present(
+            design, None, given.reading["encoding"], None, meanings, continuous=continuous
+        )
     try:
         return (
-            read_present(given.path, alone=False, **given.reading) if given.path.is_file() else None
+            read_present(given.path, alone=False, continuous=continuous, **given.reading)
+            if given.path.is_file()
+            else None
         )
     except NoUnitsError:
         return None

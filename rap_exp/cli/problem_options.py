@@ -2,15 +2,17 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from typer import Argument, Option
 
-from rap_exp.cli.compiling import announcing_compilation, load_numba_without_blas
+from rap_exp.cli.compiling import compiling_as_needed, load_numba_without_blas
 from rap_exp.cli.signs_of_life import showing_progress
 from rap_exp.errors import InputError
+from rap_exp.installation import config_names
 
 if TYPE_CHECKING:
     from rap_exp.parts.table import Parts
@@ -60,7 +62,8 @@ def _number(help_text: str, metavar: str = "NUMBER") -> Any:
 
 def _read(
     parts: Annotated[
-        Path, Argument(help="A parts table (text or a workbook) or a retrofit (YAML).")
+        Path,
+        Argument(help="A parts table (text or a workbook), a retrofit (YAML) or a built-in name."),
     ],
     budget: Annotated[
         list[str] | None,
@@ -80,13 +83,15 @@ def _read(
         Option(metavar="SITES", help="For links (columns from and to): in,out or all stay joined."),
     ] = None,
     optional: Annotated[
-        bool, Option("--optional", help="Let a subsystem have no units, and so never work.")
-    ] = False,
+        bool | None, Option("--optional", help="Let a subsystem have no units, and so never work.")
+    ] = None,
     measure: Annotated[str | None, Option(help="reliability or availability.")] = None,
     max_units: Annotated[
         int | None, Option(help="The most units in a subsystem.  [default: 8]")
     ] = None,
-    mixing: Annotated[bool, Option(help="Whether a subsystem may mix parts.")] = True,
+    mixing: Annotated[
+        bool | None, Option(help="Whether a subsystem may mix parts.  [default: mixing]")
+    ] = None,
     k: Annotated[int | None, Option("--k", help="The units that must work.  [default: 1]")] = None,
     mission_time: Annotated[
         str | None, _number("For parts with lives or rates: 8760, 5y or 18months.", "TIME")
@@ -148,48 +153,26 @@ def _read(
         str | None, Option(metavar="MARK", help="'.' or ',', in the table and in these options.")
     ] = None,
 ) -> Given:
+    arguments = dict(locals())
+    from rap_exp.problem.catalogue import benchmark
     from rap_exp.problem.options import read_texts
+    from rap_exp.problem.problem import OPTION_DEFAULTS
     from rap_exp.reading import read_parts
 
-    reading: dict[str, Any] = {
-        "sheet": sheet,
-        "encoding": encoding,
-        "decimal": decimal,
-        "column": column,
-    }
-    table = read_parts(parts, **reading)
-    options: dict[str, Any] = {
-        "max_units": max_units,
-        "mixing": mixing,
-        "k": k,
-        "mission_time": mission_time,
-        "alpha": alpha,
-        "redundancy": redundancy,
-        "switch_reliability": switch_reliability,
-        "repair_rate": repair_rate,
-        "hire_cost": hire_cost,
-        "hourly_cost": hourly_cost,
-        "minimize": minimize,
-        "structure": structure,
-        "terminals": terminals,
-        "optional": optional,
-        "measure": measure,
-        "standby_failure_rate": standby_failure_rate,
-        "load_exponent": load_exponent,
-        "common_cause": common_cause,
-        "capacity": capacity,
-        "demand": demand,
-        "duty": duty,
-        "interconnection": interconnection,
-        "availability": availability,
-        "min_reliability": min_reliability,
-        "max_reliability": max_reliability,
-        "money": money,
-        "target": target,
-    }
-    given = {name: value for name, value in options.items() if value is not None}
-    given |= read_texts(given, table, lambda name: f"--{name.replace('_', '-')}")
-    return Given(table, amounts(budget, "--budget", table), given, parts, reading)
+    reading = {name: arguments[name] for name in ("sheet", "encoding", "decimal", "column")}
+    limits, options = {}, {}
+    if not parts.exists() and str(parts) in config_names("problem"):
+        built_in = benchmark(str(parts), front=None)
+        table = replace(built_in.table, source=f"the built-in problem {parts}")
+        limits, options = dict(built_in.budget), built_in.options()
+    else:
+        table = read_parts(parts, **reading)
+    given = {name: x for name, x in arguments.items() if name in OPTION_DEFAULTS and x is not None}
+    options |= given | read_texts(given, table, lambda name: f"--{name.replace('_', '-')}")
+    typed = amounts(budget, "--budget", table)
+    replaced = {table.column(name) for name in (*typed, *filter(None, [minimize]))}
+    kept = {name: x for name, x in limits.items() if table.column(name) not in replaced}
+    return Given(table, kept | typed, options, parts, reading)
 
 
 def takes_problem(command: Callable[..., None]) -> Callable[..., None]:
@@ -201,7 +184,7 @@ def takes_problem(command: Callable[..., None]) -> Callable[..., None]:
     def wrapper(**arguments: Any) -> None:
         given = _read(**{name: arguments.pop(name) for name in shared})
         load_numba_without_blas()
-        with announcing_compilation(), showing_progress():
+        with compiling_as_needed(), showing_progress():
             command(given, **arguments)
 
     first, *rest = shared.values()

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 from rap_exp import clock
 from rap_exp.errors import LimitError
+from rap_exp.laws.continuous import Continuous
 from rap_exp.methods.dp import Dp
 from rap_exp.problem.problem import Problem
 from rap_exp.questions.result import Result, Status
-from rap_exp.questions.solve import pursue
+from rap_exp.questions.solve import evaluate, pursue
 from rap_exp.ties import beats, just_above
 
 SECONDS = 20.0  # for all the searches behind one piece of advice
@@ -61,7 +62,7 @@ def margins(
     ask, found = _sharing(seconds, len(budgets), effort), {}
     for resource, budget in budgets.items():
         more, next_gain = float(Decimal(repr(budget)) + 1), None
-        if not problem.minimize and optimum.merit is not None:
+        if not (problem.minimize or problem.continuous) and optimum.merit is not None:
             floor = math.nextafter(just_above(optimum.merit), math.inf)
             next_gain = ask(_least(problem, resource, keep_others=True), floor, budget)
             if next_gain.status is Status.INFEASIBLE or (next_gain.bound or -math.inf) > more:
@@ -82,6 +83,16 @@ def improves(problem: Problem, result: Result, on: Result) -> bool:
     return beats(result.merit, on.merit)
 
 
+def distance(problem: Problem, result: Result, optimum: Result) -> float | None:
+    """How much better the optimum's objective is. A chance near 1 keeps its digits."""
+    if result.objective is None or optimum.objective is None:
+        return None
+    if problem.objective == result.measure and result.objective > 0.5:
+        return math.expm1(optimum.log_reliability or 0) - math.expm1(result.log_reliability or 0)
+    better = (optimum.objective - result.objective) * (-1 if problem.minimised else 1)
+    return better if math.isfinite(better) else None
+
+
 def best_within_reach(problem: Problem, seconds: float = SECONDS) -> Result:
     """The best design within the budgets, for a problem whose target is out of reach."""
     return _sharing(seconds, 1, None)(problem.replace(minimize=None, target=None))
@@ -91,6 +102,8 @@ def shortfalls(
     problem: Problem, seconds: float = SECONDS, effort: int | None = None
 ) -> list[Shortfall]:
     """Each budget whose raising would make a design fit, or else each that is short by itself."""
+    if problem.continuous:
+        return _of_the_least_design(problem)
     ask = _sharing(seconds, len(problem.budget) + 1, effort)
     for alone in (True, False):
         found = []
@@ -104,6 +117,15 @@ def shortfalls(
         if found:
             return found
     return []
+
+
+def _of_the_least_design(problem: Problem) -> list[Shortfall]:
+    """Where reliabilities are chosen, one design uses the least of every resource."""
+    laws = [law for law in problem.laws if isinstance(law, Continuous)]
+    least = {law.spec.name: {"units": 1, "reliability": law.least} for law in laws}
+    usage = evaluate(problem, least).usage or {}
+    short = [name for name, budget in problem.budget.items() if usage[name] > budget]
+    return [Shortfall(name, usage[name], alone=len(short) == 1) for name in short]
 
 
 def _least(problem: Problem, resource: str, keep_others: bool) -> Problem:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
+from rap_exp.models.continuous import usage_by_subsystem
 from rap_exp.models.scoring import row_of
 from rap_exp.problem.choice import law_of
 from rap_exp.problem.design import NamedDesign, parse_design
@@ -18,6 +19,11 @@ class Charge(NamedTuple):
 
 
 def charges(problem: Problem, design: NamedDesign) -> Iterator[Charge]:
+    if problem.continuous:
+        for name, usage in usage_by_subsystem(problem, design).items():
+            ((part, count),) = design[name]["units"].items()
+            yield Charge(name, part, count, usage)
+        return
     resources = dict(zip(problem.resources, problem.columns, strict=True))
     paying = [name for name, column in resources.items() if column in problem.paying]
     time = problem.mission_time or problem.aim.first_time(problem.laws)

@@ -67,6 +67,10 @@ def verdict(problem: Problem, yours: Result, optimum: Result | None) -> list[str
         proven = optimum.status is Status.OPTIMAL
         return ["It is optimal within these budgets." if proven else "No better design was found."]
     lines.append(f"Within these budgets: {headline(problem, optimum)}")
+    if better := gain(problem, yours, optimum):
+        return (
+            [*lines, f"Yours is {better}, but only by breaking a rule."] if yours.faults else lines
+        )
     better = gain(problem, optimum, yours)
     return lines + [f"Against yours, that is {better}."] * bool(better)
 

@@ -19,7 +19,11 @@ def bill_of_materials(problem: Problem, result: Result) -> list[list[Any]]:
     design = result.design or {}
     needed = {spec.name: spec.rules.k for spec in problem.specs}
     voted = ["k"] * (max(needed.values()) > 1)
-    extras = [key for key in ("redundancy", "repairmen") if any(key in c for c in design.values())]
+    extras = [
+        key
+        for key in ("redundancy", "repairmen", "reliability")
+        if any(key in c for c in design.values())
+    ]
     listed = [
         r for r, column in zip(problem.resources, problem.columns, strict=True) if column != UNITS
     ]
@@ -27,7 +31,7 @@ def bill_of_materials(problem: Problem, result: Result) -> list[list[Any]]:
     rows: list[list[Any]] = [["subsystem", "component", "units", *voted, *extras, *listed, *timed]]
     totals = dict.fromkeys(listed, Decimal(0))
     for subsystem, item, units, usage in charges(problem, design):
-        computed = units is None or problem.aim.minimised
+        computed = units is None or problem.aim.minimised or problem.continuous
         usage = {r: sensible(x) if computed else x for r, x in usage.items() if r in totals}
         totals |= {r: totals[r] + Decimal(repr(x)) for r, x in usage.items()}
         rules = [*[needed[subsystem]] * len(voted), *map(design[subsystem].get, extras)]

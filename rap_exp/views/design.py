@@ -35,6 +35,8 @@ def arrangement(choice: NamedChoice, rules: Rules | None) -> list[str]:
         found.append(f"demand {amount(rules.demand)}")
     if choice.get("redundancy", "active") != "active" and units > (rules.k if rules else 1):
         found.append(f"{choice['redundancy']} standby")
+    if "reliability" in choice:
+        found.append(f"each {choice['reliability']:.7g}")
     if repairmen := choice.get("repairmen"):
         found.append("1 repairman" if repairmen == 1 else f"{repairmen} repairmen")
     return found
@@ -153,6 +155,8 @@ def notes(problem: Problem, result: Result) -> list[str]:
         problem.columns
     ):
         found.append("Repairmen and interconnection are paid for in money, which has no budget.")
+    if problem.continuous and result.status is Status.OPTIMAL:
+        found.append("The proof is to 1e-7 of the unreliability. The bill and --json have every digit.")
     if problem.aim.has_spread and len(problem.subsystems) <= 8:
         found.append("The bound is a lognormal approximation, rough for so few subsystems.")
     return found

@@ -56,7 +56,3 @@ def times(ratio: float) -> str:
         if (shown := float(f"{ratio / size:.3g}")) < (1000 if word else 1e6):
             return f"{shown:,g}{word} times"
     return f"{ratio:.2g} times"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -217,7 +217,7 @@ def test_a_small_table_compiles_nothing_and_gets_the_compiled_answer(tmp_path):
 
 
 def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
-    program = "from rap_exp.cli.compiling import announcing_compilation as a\n"
+    program = "from rap_exp.cli.compiling import compiling_as_needed as a\n"
     program += "from rap_exp.models.pareto import np, undominated\n"
     program += "with a(): undominated(np.arange(50_000.0)[:, None])"
     run = partial(subprocess.run, [sys.executable, "-c", program], capture_output=True, check=True)

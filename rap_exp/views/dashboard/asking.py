@@ -2,6 +2,7 @@
 
 import math
 import shlex
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -25,6 +26,9 @@ _FURTHER = {
     "demand": "Demand",
     "duty": "Duty",
     "interconnection": "Interconnection",
+    "availability": "Availability of a unit",
+    "min_reliability": "Least reliability, where it is chosen",
+    "max_reliability": "Most reliability, where it is chosen",
     "repair_rate": "Repair rate",
     "hire_cost": "Cost of a repairman",
     "hourly_cost": "Cost of an hour of repair",
@@ -118,15 +122,18 @@ def _structure(parts: Parts, upload: str) -> dict[str, Any]:
     return {"structure": text and f"{text}\n"}
 
 
-def present_design(file: File, how: dict[str, Any]) -> tuple[dict[str, Any] | None, File | None]:
+def present_design(
+    file: File, how: dict[str, Any], continuous: bool
+) -> tuple[dict[str, Any] | None, File | None]:
     """The design in a file of its own, or else in the parts table."""
     with st.expander("Your present design"):
         label = "A table of subsystem, component and units; a bill; or JSON"
         own = uploaded(label, [*SUFFIXES, "json"], f"present {file.identity}")
+    read = partial(read_present, continuous=continuous)
     if own:
-        return own.read(lambda path: read_present(path, column=how["column"])).design, own
+        return own.read(lambda path: read(path, column=how["column"])).design, own
     try:
-        return file.read(lambda path: read_present(path, alone=False, **how)).design, None
+        return file.read(lambda path: read(path, alone=False, **how)).design, None
     except InputError:  # a units column that is no design is no fault of the parts
         return None, None
 

@@ -41,8 +41,8 @@ def designer_page() -> None:
 def _answer(file: upload.File, how: dict) -> None:
     parts = upload.parts_in(file, how)
     budget, options = asking.ask(parts, file)
-    design, design_file = asking.present_design(file, how)
     problem = Problem(parts, budget, warn=False, **options)  # type: ignore[arg-type]
+    design, design_file = asking.present_design(file, how, problem.continuous)
     try:
         present = evaluate(problem, design) if design else None
     except InputError:
@@ -107,7 +107,7 @@ def _show(answer: Answer, present: Result | None, origin: Origin) -> None:
                 columns=["Subsystem", "Present", "Best"],
             )
         )
-    if problem.resources and result.status is Status.OPTIMAL:
+    if problem.resources and result.status is Status.OPTIMAL and not problem.continuous:
         _show_frontier(problem, {"this design": result} | ({"present": present} if present else {}))
 
 

@@ -18,17 +18,20 @@ from rap_exp.views import design as words
 from rap_exp.views.advice import budget_table, gain, verdict
 from rap_exp.views.bill import bill_of_materials
 from rap_exp.views.diagram import diagram
-from rap_exp.views.numbers import amount, chance, counted, duration, rounded
+from rap_exp.views.numbers import amount, chance, duration, rounded
 from rap_exp.views.pages import render
 from rap_exp.views.review import what_ifs
 from rap_exp.views.review.assumptions import assumptions
 from rap_exp.views.review.charts import frontier_chart, survival_chart
 from rap_exp.views.review.what_ifs import MOST_ROWS, Listing
 from rap_exp.views.trade_off import main_resource, trade_off
+from rap_exp.views.words import count, joined
 
 _MOST_BILL_LINES = 120
 _FRONTIER_POINTS = 40
 _SECONDS = 2.0  # for each slow section; more where one solve takes long
+_UNPROVEN = "compare proven optima, and this problem's was not proven in the time allowed"
+_NO_PARTS = "are for a choice among parts, not for reliabilities that are chosen"
 
 
 class Origin(NamedTuple):
@@ -55,6 +58,7 @@ def review(answer: Answer, optimum: Result | None, present: Result | None, origi
     shares = problem.system.criticality(values)
     order = np.argsort(-shares, kind="stable").tolist()
     margins = advice.margins(problem, result, seconds) if result.status is Status.OPTIMAL else {}
+    compared = None if problem.continuous else proven
     designs = {"this design": result} | ({other_name: other} if other else {})
     return render(
         "review.html",
@@ -69,9 +73,9 @@ def review(answer: Answer, optimum: Result | None, present: Result | None, origi
         other=other_name,
         importance=_importance(problem, result, shares, order),
         over_time=_over_time(answer, designs),
-        frontier=proven and problem.resources and _frontier(problem, designs, seconds),
-        what_if=proven and _what_ifs(problem, result, proven, present, order, seconds),
-        unproven=optimum and not proven,
+        frontier=compared and problem.resources and _frontier(problem, designs, seconds),
+        what_if=compared and _what_ifs(problem, result, compared, present, order, seconds),
+        left_out=optimum and not compared and (_NO_PARTS if proven else _UNPROVEN),
         read=origin.read,
         assumptions=assumptions(problem),
         hashes={
@@ -99,9 +103,7 @@ def _finding(answer: Answer, optimum: Result | None, present: Result | None) -> 
             lines += [f"Against that, this is {better}."] * bool(better)
             lines += [f"In the present design, {fault}." for fault in present.faults[:3]]
     if (weakest := words.weakest(problem, result)) and len(weakest) < 4:
-        lines.append(
-            f"{' and '.join(weakest)} contribute{'s' * (len(weakest) == 1)} most to failure."
-        )
+        lines.append(f"{joined(weakest)} contribute{'s' * (len(weakest) == 1)} most to failure.")
     return [*lines, *words.life(answer)]
 
 
@@ -183,7 +185,7 @@ def _frontier(problem: Problem, designs: dict[str, Result], seconds: float) -> d
     others = " The other budgets stay as they are." * (len(problem.resources) > 1)
     return {
         "chart": frontier_chart(found),
-        "remark": f"{counted(len(found.points), 'design')}, each proven the best for what it uses."
+        "remark": f"{count(len(found.points), 'design')}, each proven the best for what it uses."
         + others,
     }
 

@@ -8,7 +8,8 @@ from rap_exp.questions import advice
 from rap_exp.questions.result import Result, Status
 from rap_exp.questions.what_if import Asked, WhatIf
 from rap_exp.views.design import achieved, make_up, part_name
-from rap_exp.views.numbers import amount, counted, less, times
+from rap_exp.views.numbers import amount, less, times
+from rap_exp.views.words import count
 
 MOST_ROWS = 25
 _MOST_REGRETS = 12
@@ -111,7 +112,7 @@ def regrets(problem: Problem, result: Result, optimum: Result, asked: Asked) -> 
         for _, each, same in worst[:_MOST_REGRETS]
     ]
     proven = sum(share == 0 and each.best.status is Status.OPTIMAL for share, each, _ in scored)
-    remark = f"It is the proven optimum in {proven:,} of {counted(len(scored), 'case')} solved. "
+    remark = f"It is the proven optimum in {proven:,} of {count(len(scored), 'case')} solved. "
     if _worse(problem, result, optimum):
         remark += f"With the data as stated its regret is {loss(problem, result, optimum)}. "
     remark += _left_out(asked, len(scored) - len(worst[_MOST_REGRETS:]), "have a smaller regret")
