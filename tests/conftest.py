@@ -1,3 +1,5 @@
+import signal
+
 from hypothesis import HealthCheck, settings
 
 from tests.support.machine import quiet_libraries
@@ -12,3 +14,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 quiet_libraries()
+
+# Children inherit an ignored signal, as under nohup, but not a handler. The tests send them these.
+for number in (signal.SIGHUP, signal.SIGINT):
+    if signal.getsignal(number) is signal.SIG_IGN:
+        signal.signal(number, lambda *_: None)

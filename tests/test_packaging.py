@@ -18,9 +18,9 @@ def run(*command, **options):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_runs_a_sweep(source, tmp_path):
+def test_an_installed_copy_runs_a_sweep_and_a_solve(source, tmp_path):
     tree, home = tmp_path / "source", tmp_path / "environment"
-    for folder in ("rap_exp", "conf"):
+    for folder in ("rap_exp", "conf", "examples"):
         shutil.copytree(ROOT / folder, tree / folder, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, tree)
@@ -51,3 +51,6 @@ def test_an_installed_copy_runs_a_sweep(source, tmp_path):
     assert "ip reached the optimum" in run(
         home / "bin" / "rap-exp", "report", "runs/default", cwd=tmp_path
     )
+    (table,) = home.glob("lib/*/site-packages/rap_exp/examples/pump_station.csv")
+    solving = ("solve", table, "--budget", "cost=9000", "-o", "review.html")
+    assert "Proven optimal" in run(home / "bin" / "rap-exp", *solving, cwd=tmp_path)

@@ -21,8 +21,8 @@ class Charge(NamedTuple):
 def charges(problem: Problem, design: NamedDesign) -> Iterator[Charge]:
     if problem.continuous:
         for name, usage in usage_by_subsystem(problem, design).items():
-            ((part, count),) = design[name]["units"].items()
-            yield Charge(name, part, count, usage)
+            ((only, count),) = design[name]["units"].items()
+            yield Charge(name, only, count, usage)
         return
     resources = dict(zip(problem.resources, problem.columns, strict=True))
     paying = [name for name, column in resources.items() if column in problem.paying]

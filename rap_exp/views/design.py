@@ -156,7 +156,9 @@ def notes(problem: Problem, result: Result) -> list[str]:
     ):
         found.append("Repairmen and interconnection are paid for in money, which has no budget.")
     if problem.continuous and result.status is Status.OPTIMAL:
-        found.append("The proof is to 1e-7 of the unreliability. The bill and --json have every digit.")
+        found.append(
+            "The proof is to 1e-7 of the unreliability. The bill and --json have every digit."
+        )
     if problem.aim.has_spread and len(problem.subsystems) <= 8:
         found.append("The bound is a lognormal approximation, rough for so few subsystems.")
     return found

@@ -42,7 +42,7 @@ def assumptions(problem: Problem) -> list[str]:
 
 def _names(law: Law) -> list[str]:
     inner = [name for each in law.within for name in _names(each)]
-    contradicted = law.name == "a common cause"
+    contradicted = law.name in ("a common cause", "cold standby", "warm standby", "load sharing")
     return [
         *(name for name in inner if not (contradicted and name == "active redundancy")),
         law.name,

@@ -88,15 +88,19 @@ def review(answer: Answer, optimum: Result | None, present: Result | None, origi
 
 def _finding(answer: Answer, optimum: Result | None, present: Result | None) -> list[str]:
     problem, result = answer.problem, answer.result
+    asked = words.life(answer)
+    asked += [f"The target is {problem.target:.16g}."] if problem.target else []
     if result is present:
         lines = [
             f"Your design: {words.figures(problem, result)}.",
+            *asked,
             *verdict(problem, result, optimum),
         ]
     else:
-        lines = [words.headline(problem, result)]
+        lines = [words.headline(problem, result), *asked]
         if result.status is Status.OPTIMAL:
-            lines.append("No design within the budgets and the caps on units is better.")
+            better = f"reaches it with less {problem.minimize}" if problem.target else "is better"
+            lines.append(f"No design within the budgets and the caps on units {better}.")
         if present:
             better = gain(problem, result, present)
             lines.append(f"The present design has {words.figures(problem, present, brief=True)}.")
@@ -104,7 +108,7 @@ def _finding(answer: Answer, optimum: Result | None, present: Result | None) -> 
             lines += [f"In the present design, {fault}." for fault in present.faults[:3]]
     if (weakest := words.weakest(problem, result)) and len(weakest) < 4:
         lines.append(f"{joined(weakest)} contribute{'s' * (len(weakest) == 1)} most to failure.")
-    return [*lines, *words.life(answer)]
+    return lines
 
 
 def _bill(problem: Problem, result: Result) -> Listing:
@@ -116,7 +120,7 @@ def _bill(problem: Problem, result: Result) -> Listing:
     ]
     more = len(lines) - _MOST_BILL_LINES
     remark = f"The total counts {more:,} more lines. -o bill.xlsx writes them all." * (more > 0)
-    return Listing([title[:1].upper() + title[1:] for title in header[:columns]], rows, remark)
+    return Listing([t if t == 'k' else t[:1].upper() + t[1:] for t in header[:columns]], rows, remark)
 
 
 def _beside(problem: Problem, result: Result, other: Result, name: str) -> Listing:
