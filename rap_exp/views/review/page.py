@@ -120,7 +120,9 @@ def _bill(problem: Problem, result: Result) -> Listing:
     ]
     more = len(lines) - _MOST_BILL_LINES
     remark = f"The total counts {more:,} more lines. -o bill.xlsx writes them all." * (more > 0)
-    return Listing([t if t == 'k' else t[:1].upper() + t[1:] for t in header[:columns]], rows, remark)
+    return Listing(
+        [t if t == "k" else t[:1].upper() + t[1:] for t in header[:columns]], rows, remark
+    )
 
 
 def _beside(problem: Problem, result: Result, other: Result, name: str) -> Listing:
