@@ -19,7 +19,10 @@ def seed_samples(scored: pd.DataFrame) -> dict[tuple[str, str], Sample]:
     """By instance and variant."""
     gaps, seeded = scored.gap.to_numpy(), scored.seed.notna().to_numpy()
     cells = scored.groupby(["instance", "variant"], observed=True).indices
-    return {cell: Sample(gaps[rows], seeded[rows].all()) for cell, rows in cells.items()}
+    return {
+        cell: Sample(gaps[rows], True) if seeded[rows].any() else Sample(gaps[rows[:1]], False)
+        for cell, rows in cells.items()
+    }
 
 
 def behind_the_first(samples: list[Sample]) -> list[float]:

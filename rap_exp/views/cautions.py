@@ -88,7 +88,7 @@ def _spent(digest: Digest, variants: list[str]) -> tuple[pd.DataFrame, str | Non
 def equal_effort(digest: Digest) -> list[str]:
     """In words, if there are searches to compare and it is so."""
     spent, equal = _spent(digest, digest.searches)
-    if len(spent) < 2 or equal is None:
+    if len(spent) < 2 or equal is None or spent[equal].max() > 1.25 * spent[equal].min():
         return []
     each = spent[equal].max()
     amount = f"{each:.2g} s" if equal == "seconds" else count(round(each), "evaluation")

@@ -23,17 +23,18 @@ def finding(digest: Digest) -> list[str]:
         lines = [
             f"{only.variant} reached the {reference} on {only.at_reference:,} of "
             f"{count(only.instances, 'instance')}, with a mean {gap} of {only.mean_gap:.3g}.",
-            f"It took {count(round(only.evaluations), 'evaluation')} a run. It is the only method "
-            "here, so there is nothing to compare it with.",
+            "It is the only method here, so there is nothing to compare it with.",
         ]
+        if only.failed < only.runs:
+            lines.insert(1, f"It took {count(round(only.evaluations), 'evaluation')} a run.")
     elif digest.comparison.gaps.empty:
         lines = ["No instance was run by every method, or by any two, so they cannot be ranked."]
     else:
-        lines = [*_ranking(digest, gap, reference), *equal_effort(digest), *_left_out(digest)]
+        lines = [*_ranking(digest, gap), *equal_effort(digest), *_left_out(digest)]
     return [*lines, *_unproven(digest), *_failures(digest)]
 
 
-def _ranking(digest: Digest, gap: str, reference: str) -> list[str]:
+def _ranking(digest: Digest, gap: str) -> list[str]:
     cells, comparison = digest.cells, digest.comparison
     gaps = comparison.gaps
     means = gaps.mean().sort_values(kind="stable")
@@ -44,7 +45,7 @@ def _ranking(digest: Digest, gap: str, reference: str) -> list[str]:
     shared = cells[cells.instance.isin(gaps.index) & cells.variant.isin(level)]
     seconds = shared.groupby("variant", observed=True).seconds.mean().dropna().sort_values()
     how = (
-        f"every run at the {reference}"
+        f"every run at the {reference_name(shared)}"
         if means[best] == 0
         else f"a mean {gap} of {means[best]:.3g}"
     )
@@ -96,10 +97,11 @@ def _lead(digest: Digest, order: list[str], gap: str) -> tuple[bool, str]:
 def _left_out(digest: Digest) -> list[str]:
     comparison, cells, lines = digest.comparison, digest.cells, []
     ran = cells.variant[cells.instance.isin(comparison.gaps.index)].value_counts()
-    for variant in comparison.unranked:
+    if unranked := comparison.unranked:
+        verb = "is not ranked: it" if len(unranked) == 1 else "are not ranked: they"
         lines.append(
-            f"{variant} is not ranked: it ran {ran[variant]:,} of the "
-            f"{count(len(comparison.gaps), 'instance')}. Its pairwise tests take only those."
+            f"{joined(unranked)} {verb} ran {joined(f'{ran[name]:,}' for name in unranked)} of the "
+            f"{count(len(comparison.gaps), 'instance')}. A pair is tested on those that both ran."
         )
     if comparison.left_out:
         lines.append(

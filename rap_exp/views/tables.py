@@ -1,5 +1,6 @@
 """The analysis's tables, worded for reading."""
 
+import re
 from collections import defaultdict
 
 import pandas as pd
@@ -82,10 +83,15 @@ def instance_table(cells: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def _settings(label: str) -> list[str]:
+    """An instance's problem, and then each of its settings."""
+    return re.split(r" (?=[^\s=]+=)", label)
+
+
 def short_labels(instances: list[str]) -> tuple[list[str], str]:
     """Each label without the settings that all of them have, and those settings."""
-    words = [label.split(" ") for label in instances]
-    shared = [w for w in words[0][1:] if "=" in w and all(w in each for each in words[1:])]
+    words = list(map(_settings, instances))
+    shared = [w for w in words[0][1:] if all(w in each for each in words[1:])]
     if len(instances) == 1:
         shared = []
     return [" ".join(w for w in each if w not in shared) for each in words], " ".join(shared)
@@ -95,7 +101,7 @@ def shortest_labels(instances: list[str]) -> list[str]:
     """Each label with only the settings that tell it from the others of its problem."""
     problems = defaultdict(list)
     for label in instances:
-        problems[label.partition(" ")[0]].append(label)
+        problems[_settings(label)[0]].append(label)
     brief: dict[str, str] = {}
     for problem, labels in problems.items():
         brief |= dict(

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 from rap_exp import analysis
 from rap_exp.views.plots.axes import logarithmic, with_zero
+from rap_exp.views.tables import short_labels, shortest_labels
 from tests.support import machine
 from tests.support.in_process import cli, sweep
 
@@ -72,3 +73,12 @@ def test_a_logarithmic_axis_of_any_length_has_ticks(low, decades):
 def test_zero_has_a_place_below_every_gap(values):
     axis, zero = with_zero("", values)
     assert axis.ticks[zero] == "0" and axis.ends[0] < zero < min([1, *values[1:]])
+
+
+def test_labels_keep_what_tells_instances_apart():
+    labels = [f'my parts#1a cost={cost} front=["cost", "weight"]' for cost in (1, 2)]
+    assert short_labels(labels) == (
+        ["my parts#1a cost=1", "my parts#1a cost=2"],
+        'front=["cost", "weight"]',
+    )
+    assert shortest_labels([*labels, "fyffe cost=1"])[1:] == ["my parts#1a cost=2", "fyffe"]
