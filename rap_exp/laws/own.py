@@ -5,9 +5,11 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from rap_exp.errors import InputError
 from rap_exp.hashing import content_hash
-from rap_exp.laws.law import Law, Spec
+from rap_exp.laws.law import Figures, Law, Spec
 from rap_exp.targets import load_target
 
 
@@ -53,3 +55,15 @@ class OwnLaw(dict[str, Any]):
             return content_hash([inspect.getsource(k) for k in theirs if issubclass(k, Law)])
         except (OSError, TypeError):  # typed at a prompt, and so known to this process alone
             return str(id(self.kind))
+
+
+def check_figures(law: Law, rows: np.ndarray, figures: Figures) -> None:
+    value = getattr(figures, "value", None)
+    if not isinstance(value, np.ndarray) or value.shape != (len(rows),):
+        law.spec.refuse(f"{law.name} must return Figures(value), with a value for each row.")
+    if not (value <= 0).all():
+        row = int(np.argmin(value <= 0))
+        law.spec.refuse(
+            f"{law.name} gives {value[row]:g} for the units {rows[row, :-2].tolist()}, but a value "
+            "is the logarithm of a reliability, and so at most 0."
+        )

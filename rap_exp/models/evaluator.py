@@ -6,6 +6,7 @@ import numpy as np
 
 from rap_exp.laws.active import Active, is_plain, log_failing
 from rap_exp.laws.law import MIX, REPAIRMEN, Figures
+from rap_exp.laws.own import check_figures
 from rap_exp.models.ledger import Ledger
 from rap_exp.models.menus import Terms
 from rap_exp.parts.chances import log_parallel
@@ -51,6 +52,8 @@ class Evaluator:
         return self.terms_of(subsystem, rows, figures)
 
     def terms_of(self, subsystem: int, rows: np.ndarray, figures: Figures) -> Terms:
+        if self.problem.law:
+            check_figures(self.laws[subsystem], rows, figures)
         spread = self.aim.spread(self.laws[subsystem], rows[MIX])
         usage = self.ledger.usage(subsystem, rows[MIX], figures)
         return Terms(figures.value - spread / 2, spread, usage)

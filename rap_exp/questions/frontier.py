@@ -44,14 +44,16 @@ def frontier(
     if reason := Dp().refusal(problem):
         raise InputError(f"There is no frontier of this problem: {reason}.")
     model = model_for(problem)
+    if model.estimated:
+        raise InputError("Simulated menus prove no frontier. Set evaluator to exact.")
     axes = [problem.resources.index(name) for name in names]
     strides = [
         max(model.ticks[r].limit(POSITIVE.clean(steps[name], "A step")), 1) if name in steps else 1
         for name, r in zip(names, axes, strict=True)
     ]
-    designs = exact_front(model, axes, Dp(), Search(), strides)
+    designs = exact_front(model, axes, Dp(), Search(), strides if steps else None)
     front, faults = score_front(model, designs, names)
-    assert not faults or model.estimated
+    assert not faults
     objectives = np.array([model.objective(merit) for merit in front.merit.tolist()])
     figures = {"objective": objectives, "reliability": front.reliability}
     return pd.DataFrame({**front.usage, **figures, "design": front.designs()})

@@ -136,6 +136,16 @@ def test_forbidden_combinations_stay_off_a_front():
         assert result.reliability == (best.reliability and pytest.approx(best.reliability))
 
 
+def test_a_front_keeps_what_is_fixed_and_simulation_proves_none():
+    fixed = benchmark("taboada", fix={"2": {"units": {"1": 2}}}, front="cost")
+    designs = map(json.loads, solve(fixed).front.designs())
+    assert {str(design["2"]) for design in designs} == {"{'units': {'1': 2}}"}
+    simulated = benchmark("shahriari", max_units=1, evaluator="simulation", replications=20)
+    assert solve(simulated.replace(front="cost")).status == "feasible"
+    with pytest.raises(InputError, match="prove no frontier"):
+        frontier(simulated, "cost")
+
+
 class Listed(Method):
     serves_fronts: ClassVar[bool] = True
 

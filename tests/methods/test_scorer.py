@@ -143,6 +143,18 @@ def test_pymoos_algorithms_spend_the_effort_and_repeat_themselves(algorithm):
         assert 0 < first.objective == again.objective
 
 
+@pytest.mark.parametrize("algorithm", ["nsga3", "unsga3"])
+def test_equal_violations_are_settled_by_the_seed(algorithm):
+    problem, settings = (
+        benchmark("taboada", {"weight": 22}),
+        {"population": 20, "max_evaluations": 400},
+    )
+    assert (
+        len({solve(problem, "pymoo", algorithm=algorithm, **settings).objective for _ in range(3)})
+        == 1
+    )
+
+
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [

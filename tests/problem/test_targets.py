@@ -7,10 +7,11 @@ import pickle
 import re
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from rap_exp import InputError, Problem, benchmark, solve
+from rap_exp import Figures, InputError, Problem, benchmark, solve
 from rap_exp.problem.catalogue import from_config
 from tests.support.machine import ROOT
 
@@ -70,6 +71,15 @@ def test_a_law_and_its_source_are_in_the_key(manual):
 def test_a_bad_law_is_named(manual, options, message):
     with pytest.raises(InputError, match=message):
         benchmark("bricker", **options)
+
+
+def test_a_law_that_forgets_the_logarithm_is_refused(manual):
+    class Plain(importlib.import_module("voters").Voted):
+        def figures(self, rows, time):
+            return Figures(np.exp(super().figures(rows, time).value))
+
+    with pytest.raises(InputError, match="logarithm of a reliability"):
+        solve(benchmark("bricker", law=Plain))
 
 
 def test_a_problem_gets_its_keys_and_then_the_options(manual):

@@ -2,11 +2,13 @@
 
 import copy
 import inspect
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 from pymoo.algorithms.soo.nonconvex.de import DE, Variant
+from pymoo.algorithms.soo.nonconvex.es import ES
 from pymoo.config import Config
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
@@ -55,7 +57,9 @@ class _Scored(Problem):
         if self.scorer.search.over:  # the last rows may have no scores for pymoo to sort
             raise Spent(self.scorer.outcome())
         gain = nines(scores.merit) if traded else scores.merit
-        out["F"], out["G"] = np.column_stack([-gain, scores.usage[:, traded]]), scores.violation
+        out["F"] = np.column_stack([-gain, scores.usage[:, traded]])
+        # Some of pymoo's tournaments settle equal violations without the seed, so none are equal.
+        out["G"] = scores.violation * (1 + 1e-9 * self.scorer.search.rng.random(len(x)))
 
 
 class _Mend(Repair):
@@ -97,7 +101,10 @@ def algorithm_for(
             settings |= {"crossover": SBX(eta=_ETA_FOR_COUNTS), "mutation": PM(eta=_ETA_FOR_COUNTS)}
     seed = int(scorer.search.rng.integers(2**31))
     algorithm = copy.deepcopy(kind(**settings | options))  # its default operators keep state
-    return algorithm.setup(problem, termination=NoTermination(), seed=seed)
+    algorithm.setup(problem, termination=NoTermination(), seed=seed)
+    if isinstance(algorithm, ES):  # whose stochastic ranking pymoo leaves without the seed
+        algorithm.survival.do = partial(algorithm.survival.do, random_state=algorithm.random_state)
+    return algorithm
 
 
 class _Sample(Sampling):

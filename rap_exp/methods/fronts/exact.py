@@ -28,12 +28,12 @@ def exact_front(
             inner.time_limit = min(inner.time_limit, exact.time_limit or inner.time_limit)
             return best_merit(limited, exact, inner)
 
-    strides = strides or [1.0] * len(axes)
     try:
-        if max(strides) == 1 and (menus := _menus(model, search)):
+        if strides is None and (menus := _menus(model, search)):
             with suppress(TooLarge), clock.limited(search.seconds_left):
                 return merged_front(model, menus, axes, search)
-        return Designs.of(model.problem, Walk(model, axes, strides, solve).designs())
+        walk = Walk(model, axes, strides or [1.0] * len(axes), solve)
+        return Designs.of(model.problem, walk.designs())
     except clock.OutOfRoom:
         raise clock.OutOfRoom(
             "The exact front could not be finished within the time limit. Raise it, or narrow the "
