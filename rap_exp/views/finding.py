@@ -65,6 +65,9 @@ def _ranking(digest: Digest, gap: str) -> list[str]:
         lines = [f"{best} leads {scope}, with {how}, but not significantly."]
     if lead:
         lines.append(lead)
+    first, *others = [name for name in means.index if name in digest.heuristics] or [best]
+    if others and first in behind and means[first] < means[others[0]]:
+        lines.append(f"Of the heuristics, {first} leads. {_lead(digest, [first, *others], gap)[1]}")
     if not math.isnan(comparison.p):
         lines.append(f"Friedman's test over {len(means)} methods gives p = {comparison.p:.2g}.")
     return lines

@@ -79,7 +79,8 @@ def test_unequal_effort_is_told_and_equal_effort_too(tmp_path):
         assert "Evaluations a run" in text
     assert "One evaluation is" in page
     assert "Efforts differ" not in sweep(tmp_path / "equal", *grid, "effort.evaluations=2000")
-    assert "had equal effort, of 2,000 evaluations a run" in report(tmp_path / "equal")
+    page = report(tmp_path / "equal")
+    assert "had equal effort, of 2,000 evaluations a run" in page and "Of the heuristics, " in page
 
 
 def test_the_headline_sweep_keeps_the_published_settings_and_says_that_efforts_differ(tmp_path):
