@@ -53,7 +53,7 @@ def frontier(
     ]
     designs = exact_front(model, axes, Dp(), Search(), strides if steps else None)
     front, faults = score_front(model, designs, names)
-    assert not faults
+    assert not faults, faults
     objectives = np.array([model.objective(merit) for merit in front.merit.tolist()])
     figures = {"objective": objectives, "reliability": front.reliability}
     return pd.DataFrame({**front.usage, **figures, "design": front.designs()})

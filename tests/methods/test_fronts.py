@@ -82,6 +82,11 @@ def test_sums_on_a_coarse_grid_lose_no_point():
         assert sorted(-found.gain) == sorted(best[:, 0])
 
 
+def test_no_sum_is_left_where_the_least_does_not_fit():
+    one = sums.Points(np.zeros(1), np.array([[1.0, 3.0]]))
+    assert not len(sums.best_sums(one, one, np.zeros(2), np.array([9.0, 5.0]))[0].gain)
+
+
 def test_the_known_fronts():
     assert [len(solve(benchmark("taboada", max_units=n)).front) for n in (7, 8)] == [6112, 8054]
     front = solve(benchmark("load_sharing")).front

@@ -43,7 +43,9 @@ def best_sums(a: Points, b: Points, low: np.ndarray, high: np.ndarray) -> tuple[
     if pairs > MOST_PAIRS:
         raise TooLarge
     low = np.maximum(low, a.usage.min(axis=0) + b.usage.min(axis=0))
-    high = np.maximum(np.minimum(high, a.usage.max(axis=0) + b.usage.max(axis=0)), low)
+    if (high < low).any():
+        return Points(a.gain[:0], a.usage[:0]), np.zeros((2, 0), np.int32)
+    high = np.minimum(high, np.maximum(a.usage.max(axis=0) + b.usage.max(axis=0), low))
     shape = _shape(high - low + 1, min(max(pairs // 2, 4096), _MOST_CELLS))
     bar = np.full(shape, -np.inf)
     density = np.where(shape == high - low + 1, 1, (shape - 0.5) / (high - low + 1))
