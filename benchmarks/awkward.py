@@ -1,16 +1,20 @@
 """`dp` beside HiGHS on problems of awkward shapes, and what else a solve must not be slow at."""
 
+import sys
 import time
 from collections import defaultdict
+from collections.abc import Iterator
 from statistics import geometric_mean
+from tempfile import NamedTemporaryFile
 
 from benchmarks.awkward_problems import awkward_problems
 from benchmarks.exact import check_agreement
-from benchmarks.measuring import Tables, rounded
+from benchmarks.measuring import Tables, process_cost, rounded
 from benchmarks.peers import ask
 from rap_exp import Problem, benchmark, solve
 
 SECONDS = 5
+_LIMITS = {"time_limit": 3, "memory_limit": 100}
 
 
 def run() -> Tables:
@@ -53,10 +57,36 @@ def run() -> Tables:
             ]
         ],
     )
+    yield f"whole processes, at limits of {_LIMITS}", list(_at_the_limits())
     yield (
         "least cost beside the solve at that cost, on 500 subsystems",
         list(map(_least_cost, ("rising", "tradeoff", "grouped"))),
     )
+
+
+def _at_the_limits() -> Iterator[dict[str, object]]:
+    cases = {
+        "20,000 subsystems": 'family="tradeoff", subsystems=20_000, resources=3, decimals=2',
+        "200 of 30 parts, 10 units": "subsystems=200, types=30, max_units=10, resources=3",
+        "200 with 8 budgets": 'family="tradeoff", subsystems=200, resources=8, decimals=2',
+        "50 of 100 units": "subsystems=10, k=50, max_units=100, allowance=400",
+        "a grid of 60 links": 'structure="grid", subsystems=60, decimals=2',
+    }
+    for name, recipe in cases.items():
+        with NamedTemporaryFile("r") as file:
+            program = f"""import time, rap_exp
+problem = rap_exp.benchmark("generated", {recipe})
+began = time.perf_counter()
+status = rap_exp.solve(problem, **{_LIMITS}).status
+open({file.name!r}, "w").write(f"{{status}} {{time.perf_counter() - began}}")"""
+            peak = process_cost(sys.executable, "-c", program).megabytes
+            status, seconds = file.read().split()
+        yield {
+            "problem": name,
+            "status": status,
+            "solve, s": rounded(float(seconds)),
+            "MB": round(peak),
+        }
 
 
 def _gap(found: float | None, bound: float) -> str:

@@ -25,7 +25,13 @@ def words(text):
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if "```console" in p.read_text()], ids=lambda p: p.name
+    "page",
+    [
+        p
+        for p in PAGES
+        if re.search("```(console|python)", p.read_text()) and p.name != "reports.md"
+    ],
+    ids=lambda p: p.name,
 )
 def test_a_page_does_what_it_shows(page, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)

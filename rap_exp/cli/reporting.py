@@ -8,7 +8,7 @@ from rap_exp.errors import InputError
 from rap_exp.files import save
 from rap_exp.views.digest import Digest, Focus
 from rap_exp.views.report import Report
-from rap_exp.views.words import count
+from rap_exp.words import count
 
 
 def report_command(

@@ -11,7 +11,7 @@ from rap_exp.errors import InputError, ServiceError
 from rap_exp.results.load import load_failures, load_missing, load_provenance, load_runs
 from rap_exp.sweep.slurm.commands import in_words, squeue
 from rap_exp.sweep.slurm.submission import Submission
-from rap_exp.views.words import count
+from rap_exp.words import count
 
 _MOST_REASONS = 10
 

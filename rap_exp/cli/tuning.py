@@ -14,7 +14,7 @@ from rap_exp.sweep.sweeper import Sweeper
 from rap_exp.tuning.edges import edge_advice
 from rap_exp.tuning.record import record_tuning
 from rap_exp.tuning.study import Study
-from rap_exp.views.words import count
+from rap_exp.words import count
 
 
 def tune_command(arguments: list[str]) -> int:

@@ -12,12 +12,6 @@ from rap_exp.parts.chances import log_parallel
 
 MOST_NINES = 100.0  # what a design that cannot fail counts as
 MARGIN = 1.1  # so that a point which uses a whole budget still has a volume
-STATEMENT = (
-    "Reliability is counted in nines, -log10(1 - R), as a share of the nines of the best design "
-    "that mixes no parts and heeds no budget. A resource runs from the least that such a design "
-    "uses to a tenth beyond the most, or beyond its budget if that is less. The hypervolume is "
-    "the share of that box which the front dominates."
-)
 
 
 def nines(log_reliability: np.ndarray) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Where a problem, though sound, may not be the one that was meant."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from rap_exp.errors import InputError
 from rap_exp.laws.law import Spec
@@ -8,17 +8,13 @@ from rap_exp.parts.account import option
 from rap_exp.parts.table import Parts, Subsystem, bare, loosely
 from rap_exp.reading.doubts import has_time_unit, timed_columns
 from rap_exp.structure.structure import Structure
+from rap_exp.words import listed
 
 _ABSURD = 1e-6  # a reliability
 
 
 class CautionWarning(UserWarning):
     """An answer may not be to the question that was meant."""
-
-
-def listed(names: Iterable[str]) -> str:
-    every = list(names)
-    return ", ".join(every[:10]) + (", ..." if len(every) > 10 else "")
 
 
 def unjoined_links(subsystems: Sequence[Subsystem]) -> Iterator[str]:

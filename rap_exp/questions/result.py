@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 from rap_exp.methods.search import Improvement
 from rap_exp.models.scoring import Score
 from rap_exp.problem.design import Design, NamedDesign, name_design
-from rap_exp.problem.doubts import listed, result_doubts
+from rap_exp.problem.doubts import result_doubts
 from rap_exp.problem.problem import Problem
+from rap_exp.words import listed
 
 if TYPE_CHECKING:
     from rap_exp.models.front import Front

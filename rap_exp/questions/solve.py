@@ -17,10 +17,10 @@ from rap_exp.models.scoring import curve_of
 from rap_exp.parts.life import has_life
 from rap_exp.parts.ranges import SEED
 from rap_exp.problem.design import assumed_repairmen, least_design, parse_design
-from rap_exp.problem.doubts import listed
 from rap_exp.problem.problem import Problem
 from rap_exp.questions.least import least_resource
 from rap_exp.questions.result import Result, Status
+from rap_exp.words import listed
 
 
 def solve(

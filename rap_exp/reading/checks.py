@@ -10,8 +10,9 @@ from rap_exp.reading.figures import Figures
 from rap_exp.reading.grid import as_text, at
 from rap_exp.reading.headers import GIVEN, near_miss
 from rap_exp.reading.numbers import scan
-from rap_exp.reading.sheet import Line, listed
+from rap_exp.reading.sheet import Line
 from rap_exp.reading.vocabulary import LIVES, MEANINGS
+from rap_exp.words import listed
 
 
 def check_any_life(columns: Columns) -> None:

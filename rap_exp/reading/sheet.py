@@ -39,8 +39,3 @@ class Sheet:
 
     def doubt(self, text: str, column: str = "", question: bool = False, field: str = "") -> None:
         self.doubts.append(Doubt(text, column, question, field))
-
-
-def listed(names: list[str], most: int = 6) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more

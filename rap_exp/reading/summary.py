@@ -6,8 +6,8 @@ from typing import Any
 
 from rap_exp.parts.table import Parts, column_key
 from rap_exp.reading.doubts import has_time_unit, timed_columns
-from rap_exp.reading.sheet import listed
 from rap_exp.reading.typed import Typed
+from rap_exp.words import count, listed
 
 
 def as_data(
@@ -57,7 +57,7 @@ def _mission(table: Parts, time: float | None, idle: Collection[str]) -> dict[st
 
 
 def as_lines(read: dict[str, Any]) -> list[str]:
-    counts = f"{_counted(read['parts'], 'part')} in {_counted(read['subsystems'], 'subsystem')}"
+    counts = f"{count(read['parts'], 'part')} in {count(read['subsystems'], 'subsystem')}"
     lines = [f"Read {read['source']}: {counts}."]
     if read["columns"]:
         lines.append(f"Columns: {'; '.join(map(_column, read['columns']))}.")
@@ -77,10 +77,6 @@ def as_lines(read: dict[str, Any]) -> list[str]:
         idle = "" if mission["used"] else ". It plays no part in this answer"
         lines.append(f"Mission time: {time}{given}{idle}.")
     return lines + read["notes"]
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _named(noun: str, names: list[str], plural: bool = False) -> str:

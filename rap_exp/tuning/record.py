@@ -12,17 +12,14 @@ from rap_exp.results.disk import write_whole
 from rap_exp.results.schema import FORMAT_VERSION
 from rap_exp.tuning.study import Study
 from rap_exp.tuning.tuner import Round, Tuning
+from rap_exp.words import count
 
 
 def record_tuning(folder: Path, study: Study, tuning: Tuning) -> dict[str, Any]:
     held = len(study.held_out)
-    scope = f"Tuned on {len(study.training)} instance{'s' * (len(study.training) != 1)}"
+    scope = f"Tuned on {count(len(study.training), 'instance')}"
     if tuning.confirmation is not None:
-        where = (
-            f"{held} held-out instance{'s' * (held != 1)}"
-            if held
-            else "the same, with none to hold out"
-        )
+        where = count(held, "held-out instance") if held else "the same, with none to hold out"
         scope += f"; checked with {study.settings.confirmation_seeds} fresh seeds on {where}"
     effort = study.base.effort
     evaluations = effort.evaluations if effort else study.settings.evaluations

@@ -8,7 +8,7 @@ from rap_exp import analysis
 from rap_exp.results.provenance import edited_code
 from rap_exp.views.digest import Digest
 from rap_exp.views.numbers import figure
-from rap_exp.views.words import count, joined
+from rap_exp.words import count, joined
 
 _MOST_FLAGGED = 5
 _CLAIMS = {"proof": "a proof", "bound": "a bound", "infeasibility": "that no design exists"}

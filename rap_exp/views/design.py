@@ -4,12 +4,12 @@ import numpy as np
 
 from rap_exp.laws.law import Rules
 from rap_exp.problem.design import NamedChoice
-from rap_exp.problem.doubts import listed
 from rap_exp.problem.problem import Problem
 from rap_exp.questions.answer import Answer
 from rap_exp.questions.result import Result, Status
 from rap_exp.ties import just_below
 from rap_exp.views.numbers import amount, chance, duration, figure, rounded
+from rap_exp.words import listed
 
 Table = tuple[list[str], list[list[str]]]
 _WORDED_APART = (

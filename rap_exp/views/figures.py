@@ -14,7 +14,7 @@ from rap_exp.views.plots.axes import Axis, logarithmic, rows, shares, with_zero
 from rap_exp.views.plots.plot import Band, Line, Plot, Points
 from rap_exp.views.style import Look, looks
 from rap_exp.views.tables import gap_name, reference_name, short_labels, shortest_labels
-from rap_exp.views.words import count
+from rap_exp.words import count
 
 _MOST_LABELLED, _MOST_INSTANCES, _MOST_STEPS, _MOST_SEEDS = 40, 1000, 400, 100
 

@@ -7,7 +7,7 @@ from rap_exp.analysis.seeds import behind_the_first, seed_samples
 from rap_exp.views.cautions import equal_effort, unequal_effort
 from rap_exp.views.digest import Digest
 from rap_exp.views.tables import gap_name, reference_name
-from rap_exp.views.words import count, joined
+from rap_exp.words import count, joined
 
 
 def finding(digest: Digest) -> list[str]:

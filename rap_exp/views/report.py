@@ -20,7 +20,7 @@ from rap_exp.views.panels import PANELS, SHEETS
 from rap_exp.views.plots.plot import Plot
 from rap_exp.views.plots.screen import on_screen
 from rap_exp.views.run import run_summary
-from rap_exp.views.words import count
+from rap_exp.words import count
 
 FORMATS = {"tex": to_latex, "md": to_markdown, "csv": to_csv}
 

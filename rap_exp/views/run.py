@@ -6,7 +6,7 @@ import shlex
 import pandas as pd
 
 from rap_exp.views.numbers import amount, figure
-from rap_exp.views.words import count
+from rap_exp.words import count
 
 
 def run_summary(run: pd.Series) -> str:

@@ -18,9 +18,10 @@ from rap_exp.reading.layout.header_rows import (
 )
 from rap_exp.reading.layout.stacks import joined
 from rap_exp.reading.numbers import is_number
-from rap_exp.reading.sheet import Line, Sheet, listed
+from rap_exp.reading.sheet import Line, Sheet
 from rap_exp.reading.text import tidy
 from rap_exp.reading.vocabulary import LIVES
+from rap_exp.words import listed
 
 
 def read_sheet(

@@ -10,7 +10,8 @@ from rap_exp.reading.names import continues
 from rap_exp.reading.rows.body import Body, filled
 from rap_exp.reading.rows.footers import without_footer
 from rap_exp.reading.rows.totals import Totals
-from rap_exp.reading.sheet import Line, listed
+from rap_exp.reading.sheet import Line
+from rap_exp.words import listed
 
 _DITTOS = {'"', '""', "''", "”", "“", "„", "〃", "″", "»", "^", "↑", '-"-', "-//-", "同上", "do."}
 _DITTOS |= {"ditto", "idem", "dito", "dto.", "same", "same as above", "as above", "see above"}

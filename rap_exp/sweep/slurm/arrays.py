@@ -24,6 +24,7 @@ from rap_exp.sweep.plan import Run
 from rap_exp.sweep.settings import InlineSettings, NoTracking, RaySettings, Settings, SlurmSettings
 from rap_exp.sweep.slurm.commands import Task, in_words, output_option, sbatch, squeue
 from rap_exp.sweep.slurm.submission import Submission
+from rap_exp.words import count
 
 log = logging.getLogger(__name__)
 
@@ -68,7 +69,7 @@ class Arrays:
             self._join_living({run.run_id for run in pending})
             taken = {run_id for shard in self._shards for run_id in shard.run_ids}
             if taken:
-                have = _some(len(taken), "run")
+                have = count(len(taken), "run")
                 self._tell(f"Slurm job {', '.join(self.jobs)} already has {have}.")
             if runs := [run for run in pending if run.run_id not in taken]:
                 self._submit(runs)
@@ -136,11 +137,11 @@ class Arrays:
         slurm, since = self._slurm, time.time()
         # Dealt like cards, with like next to like, so that each shard gets its share of slow ones.
         runs = sorted(runs, key=lambda run: (run.variant.key, run.instance.columns["problem"]))
-        count = min(slurm.shards, -(-len(runs) // slurm.cores))
-        shards = [runs[number::count] for number in range(count)]
+        tasks = min(slurm.shards, -(-len(runs) // slurm.cores))
+        shards = [runs[number::tasks] for number in range(tasks)]
         submission = Submission.write(self._task_settings(), shards)
         options = [
-            f"--array=0-{count - 1}" + (f"%{slurm.at_once}" if slurm.at_once else ""),
+            f"--array=0-{tasks - 1}" + (f"%{slurm.at_once}" if slurm.at_once else ""),
             f"--cpus-per-task={slurm.cores}",
             f"--job-name={submission.job_name}",
             output_option(submission.folder, "%a.log"),
@@ -154,7 +155,7 @@ class Arrays:
         for number, own in enumerate(shards):
             self._shards.append(_Shard(submission, number, job, [r.run_id for r in own], since))
         self._tell(
-            f"Submitted {_some(len(runs), 'run')} as Slurm job {job}, in {_some(count, 'task')}. "
+            f"Submitted {count(len(runs), 'run')} as Slurm job {job}, in {count(tasks, 'task')}. "
             f"The logs are in {submission.folder}."
         )
 
@@ -180,10 +181,6 @@ class Arrays:
         recent = failures.read(["run_id"], where=pc.field("finished") >= since, repeats=True)
         has_failed = pc.and_not(pc.is_in(self._wanted, recent["run_id"].combine_chunks()), is_done)
         return self._wanted.filter(is_done), self._wanted.filter(has_failed)
-
-
-def _some(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
 
 
 def _last_words(shard: _Shard) -> str:

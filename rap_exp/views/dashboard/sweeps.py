@@ -32,7 +32,7 @@ from rap_exp.views.plots.plot import Plot
 from rap_exp.views.plots.screen import on_screen
 from rap_exp.views.report import FORMATS
 from rap_exp.views.run import repeat_command, run_summary
-from rap_exp.views.words import count
+from rap_exp.words import count
 
 _SECONDS_BETWEEN_LOOKS = 2
 _MOST_OPTIONS = 2000

@@ -1,8 +1,8 @@
 """What a reviewer must accept for the figures to hold."""
 
 from rap_exp.laws.law import Law
-from rap_exp.problem.doubts import listed
 from rap_exp.problem.problem import Problem
+from rap_exp.words import listed
 
 _MEANINGS = {
     "active redundancy": "Every unit runs, and units fail independently",

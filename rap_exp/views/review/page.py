@@ -25,7 +25,7 @@ from rap_exp.views.review.assumptions import assumptions
 from rap_exp.views.review.charts import frontier_chart, survival_chart
 from rap_exp.views.review.what_ifs import MOST_ROWS, Listing
 from rap_exp.views.trade_off import main_resource, trade_off
-from rap_exp.views.words import count, joined
+from rap_exp.words import count, joined
 
 _MOST_BILL_LINES = 120
 _FRONTIER_POINTS = 40

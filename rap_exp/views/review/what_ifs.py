@@ -9,7 +9,7 @@ from rap_exp.questions.result import Result, Status
 from rap_exp.questions.what_if import Asked, WhatIf
 from rap_exp.views.design import achieved, make_up, part_name
 from rap_exp.views.numbers import amount, less, times
-from rap_exp.views.words import count
+from rap_exp.words import count
 
 MOST_ROWS = 25
 _MOST_REGRETS = 12
