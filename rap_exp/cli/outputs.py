@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from rap_exp.cli.signs_of_life import showing_progress
 from rap_exp.cli.terminal import remark
 from rap_exp.errors import InputError
 
@@ -61,7 +62,8 @@ def write(
             with suppress(OSError):  # a structure may be text, and a problem built in
                 contents[source.name] = source.read_bytes()
         origin = Origin(sources[0].name, contents, shlex.join(["rap-exp", *arguments.get()]), read)
-        save(path, review(answer, optimum, present, origin))
+        with showing_progress("making the review"):
+            save(path, review(answer, optimum, present, origin))
     elif suffix == ".svg":
         from rap_exp.views.diagram import MOST_IN_A_FILE, diagram
 

@@ -11,13 +11,14 @@ _FIRST, _THEN = 2.0, 5.0  # seconds before a line, and between lines
 
 
 @contextmanager
-def showing_progress() -> Iterator[None]:
+def showing_progress(task: str = "") -> Iterator[None]:
+    """With a `task`, that is what is reported, whatever step it is at."""
     began, doing = time.monotonic(), "working"
     due = clock.now() + _FIRST
 
     def watch(news: str) -> None:
         nonlocal doing, due
-        doing = news or doing
+        doing = task or news or doing
         if clock.now() > due:
             due = clock.now() + _THEN
             remark(f"Still {doing}, after {time.monotonic() - began:.0f} s.")

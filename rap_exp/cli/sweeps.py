@@ -65,7 +65,13 @@ def run_sweep(sweeper: Sweeper) -> tuple[Plan, Tally]:
     plan = make_plan(sweeper.slabs(), sweeper.layout.exclude)
     for line in plan.read:
         remark(line)
-    skips = [f"{method} on {problem}: {reason}." for problem, method, reason in plan.skipped]
+    pairs = {
+        (r.instance.columns["problem"], r.variant.columns["method"]) for r in plan.runs.values()
+    }
+    skips = [
+        f"{method} on {'some instances of ' * ((problem, method) in pairs)}{problem}: {reason}."
+        for problem, method, reason in plan.skipped
+    ]
     if not plan.runs:
         raise InputError(f"The grid leaves nothing to run. {' '.join(skips)}".strip())
     for skip in skips:

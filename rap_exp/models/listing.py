@@ -116,7 +116,8 @@ class Listing:
 
     def unmixed(self) -> Menus:
         """The configurations of a single type of part: few, in any catalogue."""
-        return self.menus_of([shape.unmixed().rows() for shape in self.shapes])
+        shared = {shape: shape.unmixed().rows() for shape in set(self.shapes)}
+        return self.menus_of([shared[shape] for shape in self.shapes])
 
     def menus_of(self, rows: Sequence[np.ndarray]) -> Menus:
         """Menus of these configurations, by subsystem."""

@@ -65,9 +65,8 @@ def score_design(evaluator: Evaluator, limits: np.ndarray, design: Design) -> Sc
     ):
         used[name] = tick.amount(count)
         if count > limit:
-            over.append(
-                f"{name} is {used[name]:.12g}, over its budget of {tick.amount(limit):.12g}"
-            )
+            budget = tick.amount(limit - tick.give)
+            over.append(f"{name} is {used[name]:.12g}, over its budget of {budget:.12g}")
     details = aim.details(problem.laws, [choice.units for choice in design], total, spread_in_all)
     if hours and not aim.moves_time:
         details["repair_hours"] = math.fsum(hours)

@@ -1,5 +1,6 @@
 """Where a problem, though sound, may not be the one that was meant."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from rap_exp.errors import InputError
@@ -7,6 +8,7 @@ from rap_exp.laws.law import Spec
 from rap_exp.parts.account import option
 from rap_exp.parts.table import Parts, Subsystem, bare, loosely
 from rap_exp.reading.doubts import has_time_unit, timed_columns
+from rap_exp.structure.blocks import Block
 from rap_exp.structure.structure import Structure
 from rap_exp.words import listed
 
@@ -36,8 +38,10 @@ def structure_doubts(specs: Sequence[Spec], structure: Structure) -> Iterator[st
     if structure.idle:
         names = listed(specs[i].name for i in structure.idle)
         yield f"In this structure, {names} cannot affect whether the system works."
-    repaired = [spec.name for spec in specs if spec.has("repair_rate") and not spec.long_run]
-    if repaired and not structure.is_series:
+    root = structure.root
+    needed = set(root.members) if isinstance(root, Block) and root.is_series else {root}
+    spared = (spec for i, spec in enumerate(specs) if i not in needed)
+    if repaired := [spec.name for spec in spared if spec.has("repair_rate") and not spec.long_run]:
         yield (
             f"Over a mission, a repairable subsystem ({listed(repaired)}) that has failed is taken "
             "to stay failed, even while others keep the system going. If it would be restored, the "
@@ -51,7 +55,7 @@ def result_doubts(table: Parts, reliability: float) -> list[str]:
     if reliability >= _ABSURD or not timed:
         return []
     unstated = [column for column in timed if not has_time_unit(column)]
-    advice = "Give the mission time its unit, as in --mission-time 100h"
+    advice = f"Check that of {timed[0].header!r}, and the mission time's, as in --mission-time 100h"
     for column in unstated[:1]:
         unit = "FIT" if "rate" in column.meaning else "years"
         advice = (
@@ -73,3 +77,17 @@ def law_doubts(specs: Sequence[Spec], columns: Sequence[str]) -> Iterator[str]:
         partly = (s for s in specs if len({getattr(p, field) is None for p in s.parts}) > 1)
         if names := [spec.name for spec in partly]:
             yield f"In {listed(names)}, {field} was applied only to the parts whose row gives it."
+
+
+def total_doubts(table: Parts, budgeted: Sequence[str]) -> Iterator[str]:
+    """A line's total, beside a quantity, is not what one unit uses."""
+    columns = table.account.columns
+    counted = [c.header for c in columns if re.search(r"(?i)\b(qty|quantity|units)\b", c.header)]
+    for column in columns if counted else ():
+        rest, totalled = re.subn(r"(^|_)(total|extended|ext|line)(?=_|$)", "", bare(column.key))
+        if totalled and column.key in budgeted:
+            yield (
+                f"{column.header!r} was taken as what one unit uses. If it is that times "
+                f"{counted[0]!r}, give a column for one unit. If it is right: "
+                + option(column.header, rest.strip("_") or "cost")
+            )

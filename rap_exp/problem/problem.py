@@ -205,6 +205,7 @@ class Problem:
         in_series = self.structure is None and self.terminals is None
         return (
             *vars(self)["reading_doubts"],
+            *doubts.total_doubts(self.table, self.columns),
             *(doubts.unjoined_links(self.subsystems) if in_series else ()),
             *doubts.structure_doubts(self.specs, self.system),
             *doubts.law_doubts(self.specs, self.columns),

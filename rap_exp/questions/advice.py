@@ -119,6 +119,11 @@ def shortfalls(
     return []
 
 
+def meeting_the_demand(problem: Problem, resource: str, seconds: float = SECONDS) -> Result:
+    """The least of a resource for a design that can work at all: one that fits may fall short."""
+    return _sharing(seconds, 1, None)(_least(problem, resource, keep_others=True), -1e300)
+
+
 def _of_the_least_design(problem: Problem) -> list[Shortfall]:
     """Where reliabilities are chosen, one design uses the least of every resource."""
     laws = [law for law in problem.laws if isinstance(law, Continuous)]

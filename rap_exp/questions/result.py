@@ -92,10 +92,14 @@ class Result:
 def _hopeless(problem: Problem, design: Design, score: Score) -> list[str]:
     if score.log_reliability == -math.inf and not problem.system.is_series:
         return ["This design can never work: no way through the structure has working units."]
+    empty = [s.name for s, c in zip(problem.specs, design, strict=True) if not any(c.units)]
+    if empty and problem.system.is_series:
+        return [f"This design can never work: it has no units in {listed(empty)}."]
     each = zip(problem.specs, design, score.subsystems, strict=True)
     short = [s.name for s, c, x in each if x == -math.inf and s.rules.demand and any(c.units)]
     if short:
-        return [f"Even with all units working, the demand is not met in {listed(short)}."]
+        mend = "Raise the budgets" + ", or let it go unbuilt (--optional)" * (score.reliability > 0)
+        return [f"Even with all units working, the demand is not met in {listed(short)}. {mend}."]
     timed = problem.mission_time and problem.aim.measure == "reliability" and not score.faults
     return result_doubts(problem.table, score.reliability) if timed else []
 

@@ -160,6 +160,6 @@ def mttf(problem: Problem, design: Mapping[str, Any] | None = None) -> float | N
     used = [
         part for law, choice in pairs for part, n in zip(law.parts, choice.units, strict=True) if n
     ]
-    if not all(has_life(part) or part.chain for part in used):
+    if not all(has_life(part) or part.chain for part in used or lives.laws[0].parts):
         return None
     return mean_time(curve_of(lives, parsed), Mttf(None).first_time(lives.laws))

@@ -1,5 +1,6 @@
 """Checks of one column of the model: its header's words, its range and its percentages."""
 
+import re
 from decimal import Decimal
 
 from rap_exp.errors import InputError
@@ -27,14 +28,22 @@ def check_any_life(columns: Columns) -> None:
     guesses = [(p, near_miss(columns.headings[p])) for p in free]
     position, guess = next(((p, g) for p, g in guesses if g in LIVES), (next(iter(free), None), ""))
     advice = "Add reliability, failure_rate, mtbf, fit, or weibull_shape and weibull_scale."
-    if position is not None:
+    if position is not None and re.search(r"(?i)\b[BL] ?\d{1,2}d?\b", columns.title(position)):
+        advice = (
+            f"{columns.title(position)!r} looks like the time by which a share has failed, which "
+            "is no MTBF: at a constant rate, the MTBF is 9.49 times the B10 life. " + advice
+        )
+    elif position is not None and not columns.headings[position].has(vocabulary.RESOURCES):
         written = scan(as_text(columns.sample(position)[0]))
         value = min(written.values.values()) if written else 1
         likely = "failure_rate (1/h)" if value < 0.001 else "failure_probability"
+        heading = columns.headings[position]
+        if heading.unit and heading.unit.dimension == RATE:
+            guess = f"failure_rate ({heading.unit_text})"
         guess = guess or ("mtbf (h)" if value > 1 else "reliability" if value > 0.5 else likely)
         advice = (
-            "Say which holds a reliability, failure_probability, failure_rate or mtbf, with its "
-            f"unit, as in {columns.option(position, guess)}"
+            "Say which holds one part's reliability, failure_probability, failure_rate or mtbf, "
+            f"with its unit, as in {columns.option(position, guess)}"
         )
     raise InputError(
         f"{sheet.source} has no column that says how reliable a part is. "

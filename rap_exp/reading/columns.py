@@ -134,6 +134,8 @@ class Columns:
             if not self.headings[position].is_new:
                 raise
             aside = f" If the column means something else: {self.option(position, NOTE)}"
+            if self.headings[position].meaning == "duty":  # as in "2 duty, 1 standby"
+                aside = f" If it counts the units on duty: {self.option(position, 'k')}.{aside}"
             self.doubt(position, f"{error}{aside * ('--' not in str(error))}", True, field)
             self.drop(position, "it could not be read")
 

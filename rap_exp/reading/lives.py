@@ -163,7 +163,8 @@ class Lives:
             else:
                 raise InputError(
                     f"{line.place}: its {columns.title(best[1])!r} and its "
-                    f"{columns.title(position)!r} disagree. Set one aside: "
+                    f"{columns.title(position)!r} disagree. If they are two ways to fail, add them "
+                    "up in one column. Otherwise set one aside: "
                     f"{columns.option(best[1], NOTE)} or " + columns.option(position, NOTE)
                 )
         return best

@@ -1,5 +1,6 @@
-"""Redundancy as engineers write it: `2oo3`, `2 of 3`, `3+1`, `N+1`, `cold standby`."""
+"""Redundancy as engineers write it: `2oo3`, `2 of 3`, `3+1`, `N+1`, `3x50%`, `cold standby`."""
 
+import math
 import re
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ _VOTE = re.compile(
     r"(?<![\w.+/])(?:(?P<k>\d{1,4})[ -]?(?:oo|out[ -]?of|of|/|aus|von|v|sur|de)[ -]?"
     r"(?P<n>\d{1,4}|n)|(?P<working>\d{1,4}|n) ?\+ ?(?P<spares>\d{1,4}))(?::g)?(?![\w.+/:])"
 )
+_SHARES = re.compile(r"(?<![\w.])(?P<n>\d{1,3}) ?[x×] ?(?P<share>\d{1,3}(?:\.\d{1,6})?) ?%")
+_NEARLY_ALL = 99  # per cent, since three of 33% are meant to do
 _WORDS = {
     **dict.fromkeys(("active", "hot", "parallel"), "active"),
     **dict.fromkeys(("cold", "passive"), "cold"),
@@ -33,7 +36,11 @@ class Strategy(NamedTuple):
 def strategy(text: str) -> Strategy | None:
     """What the whole text says, or None."""
     text, vote = loosely(text), None
-    if match := _VOTE.search(text):
+    if (match := _SHARES.search(text)) and float(match["share"]) > 0:
+        text = text.replace(match[0], " ", 1)
+        needed = math.ceil(_NEARLY_ALL / float(match["share"]))
+        vote = Vote(needed, int(match["n"]))
+    elif match := _VOTE.search(text):
         text = text.replace(match[0], " ", 1)
         if match["k"]:
             vote = Vote(int(match["k"]), None if match["n"] == "n" else int(match["n"]))

@@ -149,9 +149,9 @@ def _counts_for_each(texts: list[str], groups: Groups) -> list[int]:
         if len(own) > 1 or not all(text.isdecimal() and len(text) < 4 for text in own):
             return []
         counts += map(int, own)
-    varied = not several and len(set(counts)) == len(groups) > 1
+    numbering = not several and len(groups) > 1 and counts == sorted(set(counts))
     within = min(counts) > 0 and 1 < max(counts) <= (MAX_UNITS if several else 4)
-    return counts if within and not varied else []
+    return counts if within and not numbering else []
 
 
 def _ask_if_split(columns: Columns, position: int, lines: list[Line], texts: list[str]) -> None:

@@ -10,6 +10,7 @@ from rap_exp.parts.table import COST, Part, Parts, Subsystem, bare, column_key
 from rap_exp.parts.units import MONEY, ONE
 from rap_exp.reading import prose, suspects
 from rap_exp.reading.checks import check_any_life
+from rap_exp.reading.choices import doubt_choices
 from rap_exp.reading.columns import UNIT, Columns
 from rap_exp.reading.figures import Figures
 from rap_exp.reading.grid import at
@@ -41,6 +42,7 @@ def parts_from_sheet(sheet: Sheet, glossary: Glossary, decimal: str | None = Non
     suspects.doubt_unused_columns(figures, lines, groups)
     prose.doubt_prose(columns, lines)
     suspects.doubt_quantities(figures, lines, groups)
+    doubt_choices(columns, lines, groups)
     series = columns.first("in_series")
     counts = repeat(None) if series is None else lives.values[series]
     resources = _Resources(figures, lines, list(islice(counts, len(lines))))

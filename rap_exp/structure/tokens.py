@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rap_exp.errors import InputError, suggest
 from rap_exp.parts.table import loosely
+from rap_exp.words import listed
 
 MAX_CHARACTERS = 1_000_000
 NAME, END = "name", "end"
@@ -57,15 +58,19 @@ class Text:
             hint = f'Put double quotes around a name that holds a sign: "{longest}".'
         elif re.search(r"\s(and|or|[+*/])\s", token.text, re.IGNORECASE):
             hint = "Write & where all are needed, and | where any will do."
+        elif written[len(token.text) - 1 :].startswith("<->") or "<-" in token.text:
+            hint = "Arrows run one way, to the right. For both ways, write A -> B and B -> A."
+        elif vote := re.fullmatch(r"(\d+) ?oo ?\d+", token.text, re.IGNORECASE):
+            hint = f"Write a vote as {vote[1]} of (A, B, C)."
         else:
             hint = suggest(token.text, self.names)
         raise self.error(token.at, f"there is no subsystem {token.text[:80]!r}. {hint}")
 
     def check_all_named(self, named: set[int]) -> None:
         if missing := [repr(name) for i, name in enumerate(self.names) if i not in named]:
-            listed = ", ".join(missing[:10]) + (", ..." if len(missing) > 10 else "")
             raise InputError(
-                f"{self.source} leaves out {listed}. Every subsystem of the table must appear."
+                f"{self.source} leaves out {listed(missing, 10)}. Every subsystem of the table "
+                "must appear."
             )
 
     def place(self, at: int) -> str:

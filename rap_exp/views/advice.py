@@ -5,7 +5,7 @@ import math
 from rap_exp.problem.problem import Problem
 from rap_exp.questions import advice
 from rap_exp.questions.result import Result, Status
-from rap_exp.views.design import Table, achieved, figures, headline, notes
+from rap_exp.views.design import Table, achieved, figures, headline, notes, with_unit
 from rap_exp.views.numbers import amount, less, times
 
 
@@ -27,7 +27,9 @@ def budget_table(problem: Problem, result: Result, margins: dict[str, advice.Mar
     rows = []
     for name, budget in problem.budget.items():
         used = (result.usage or {})[name]
-        rows.append([name, amount(budget), amount(used), amount(less(budget, used))])
+        rows.append(
+            [with_unit(problem, name), amount(budget), amount(used), amount(less(budget, used))]
+        )
         if margins:
             margin = margins.get(name)
             rows[-1].append(what_more_buys(problem, result, name, margin) if margin else "")
@@ -98,10 +100,16 @@ def why_nothing(problem: Problem, result: Result, seconds: float = advice.SECOND
 
 
 def why_infeasible(problem: Problem, seconds: float = advice.SECONDS) -> list[str]:
-    return [
-        "No design fits the budgets.",
-        *shortfall_lines(problem, advice.shortfalls(problem, seconds)),
-    ]
+    demanding = any(rules.demand for rules in problem.rules)
+    found = advice.shortfalls(problem, seconds / (1 + demanding))
+    lines = ["No design fits the budgets.", *shortfall_lines(problem, found)]
+    for short in found if demanding else ():
+        working = advice.meeting_the_demand(problem, short.resource, seconds / 2 / len(found))
+        if short.needed is not None and (working.objective or 0) > short.needed:
+            most = "" if working.status is Status.OPTIMAL else "at most "
+            needed = amount(working.objective or 0, up=True)
+            lines.append(f"To meet the demand as well, {short.resource} must be {most}{needed}.")
+    return lines
 
 
 def shortfall_lines(problem: Problem, found: list[advice.Shortfall]) -> list[str]:

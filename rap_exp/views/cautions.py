@@ -108,5 +108,5 @@ def unequal_effort(digest: Digest) -> list[str]:
     return [
         f"Efforts differ, so a lead may come from effort and not from the method. The mean "
         f"evaluations of a run are {each}. Compare them at a fixed effort, or give all the same "
-        "with effort.evaluations or effort.seconds."
+        "with effort.evaluations or effort.seconds; a run that claims a proof ends before that."
     ]

@@ -15,6 +15,7 @@ _LINES = (("#0072B2", "solid"), ("#E69F00", "dash"), ("#009E73", "dot"), ("#0000
 
 def trade_off_figure(found: TradeOff) -> go.Figure:
     figure = _steps(found.across, found.up, found.points, found.log)
+    figure.update_traces(line_shape="linear")  # there may be more optima between these
     for (name, (x, y)), marker in zip(found.marked.items(), _MARKERS, strict=False):
         figure.add_scatter(x=[x], y=[y], mode="markers", marker=marker, name=name)
     figure.update_layout(legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"})

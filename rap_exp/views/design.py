@@ -26,6 +26,12 @@ def part_name(name: str) -> str:
     return f"part {name}" if name.isdigit() else name
 
 
+def with_unit(problem: Problem, resource: str) -> str:
+    key, name = problem.table.column(resource), resource.partition("_(")[0]
+    units = [c.unit for c in problem.table.account.columns if c.key == key and c.unit]
+    return f"{name} ({units[0]})" if units else resource
+
+
 def arrangement(choice: NamedChoice, rules: Rules | None) -> list[str]:
     """What there is to say of a subsystem beside its units."""
     units, found = sum(choice["units"].values()), []
@@ -39,6 +45,8 @@ def arrangement(choice: NamedChoice, rules: Rules | None) -> list[str]:
         found.append(f"each {choice['reliability']:.7g}")
     if repairmen := choice.get("repairmen"):
         found.append("1 repairman" if repairmen == 1 else f"{repairmen} repairmen")
+    elif repairmen == 0 and units and rules and (rules.hire_cost or rules.hourly_cost):
+        found.append("no repairman")
     return found
 
 
@@ -108,6 +116,10 @@ def weakest(problem: Problem, result: Result) -> list[str]:
     """The subsystems that contribute most to failure, unless all contribute alike."""
     if result.design is None:
         return []
+    if problem.system.is_series and (
+        empty := [n for n, c in result.design.items() if not c["units"]]
+    ):
+        return empty
     values = np.array(list(result.subsystems.values()))
     shares = -values if problem.system.is_series else problem.system.criticality(values)
     built = {
@@ -141,11 +153,16 @@ def notes(problem: Problem, result: Result) -> list[str]:
         and subsystem.name not in (problem.fix or {})
         and sum(result.design[subsystem.name]["units"].values()) == rules.max_units > 1
     ]
+    at_cap = {subsystem.name for subsystem in capped}
     for own, setting in ((False, "--max-units"), (True, "the table's max_units")):
         if names := [s.name for s in capped if (s.max_units is not None) == own]:
             found.append(
                 f"At the cap on units: {listed(names)}. A higher cap ({setting}) may do better."
             )
+    if shocked := [s.name for s in problem.specs if s.has("common_cause") and s.name in at_cap]:
+        found.append(
+            f"In {listed(shocked)}, more units of a part do nothing against its common cause."
+        )
     if not problem.resources:
         found.append("No budget was given (--budget cost=100), so only that cap limits the design.")
     repaired = any(choice.get("repairmen") for choice in (result.design or {}).values())

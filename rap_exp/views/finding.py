@@ -90,10 +90,15 @@ def _lead(digest: Digest, order: list[str], gap: str) -> tuple[bool, str]:
         )
     pairs, sure = comparison.pairs, comparison.differs(best, second)
     pair = pairs[pairs.better.isin([best, second]) & pairs.worse.isin([best, second])].iloc[0]
+    # Even a win on every instance has p = 2^(1 - n), and the correction multiplies that.
+    enough = math.floor(math.log2(2 * len(pairs) / LEVEL)) + 1
+    few = f" With fewer than {enough} instances, even a win on each may not be."
     return sure, (
         f"{lead}: worse on {count((ahead > 0).sum(), 'instance')} and better on "
         f"{(ahead < 0).sum():,}. That is {'' if sure else 'not '}significant (Wilcoxon, "
         f"Holm-corrected p = {pair.p_holm:.2g}; effect size {abs(pair.effect):.2f})."
+        + few
+        * (not sure and len(ahead) < enough)
     )
 
 

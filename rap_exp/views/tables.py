@@ -45,7 +45,7 @@ def method_table(methods: pd.DataFrame, cells: pd.DataFrame, brief: bool = False
         "Seconds a run": methods.seconds.map(short),
     }
     if not brief:
-        shown["Success rate (95% interval)"] = [
+        shown[f"Runs at {reference_name(cells)} (95% interval)"] = [
             ""
             if pd.isna(m.success_rate)
             else f"{m.success_rate:.0%} ({m.success_low:.0%} to {m.success_high:.0%})"

@@ -9,6 +9,7 @@ from rap_exp import clock
 from rap_exp.problem.problem import Problem
 from rap_exp.questions.frontier import frontier
 from rap_exp.questions.result import Result, Status
+from rap_exp.questions.solve import solve
 
 _BEYOND = 0.4  # of the most that one of the designs uses
 
@@ -40,15 +41,16 @@ def trade_off(
     marked = {name: place(result) for name, result in designs.items()}
     most = max(used for used, _ in marked.values())
     top = most + (_BEYOND * abs(most) or 1)
+    plain = problem.replace(minimize=None, target=None)
     with clock.limited(seconds):
-        rows = frontier(
-            problem.with_budget({resource: top}), resource, {resource: abs(top) / points}
-        )
-    found = np.column_stack([rows[resource], 1 - rows.objective if log else rows.objective])
+        rows = frontier(plain.with_budget({resource: top}), resource, {resource: abs(top) / points})
+        # The steps may pass over the best for what a marked design uses, which would seem beaten.
+        beside = [solve(plain.with_budget({resource: used})) for used, _ in marked.values()]
+    proven = {place(each)[0]: place(each)[1] for each in beside if each.status is Status.OPTIMAL}
+    heights = 1 - rows.objective if log else rows.objective
+    found = np.array(sorted((dict(zip(rows[resource], heights, strict=True)) | proven).items()))
+    found = found.reshape(-1, 2)
     if log:  # the axis has no place for what rounds to 0, and a design that never works is none
         found = found[(found[:, 1] > 0) & (found[:, 1] < 1)]
-    if not problem.minimize or resource == problem.minimize:  # the steps may pass over these
-        proven = [marked[name] for name, r in designs.items() if r.status is Status.OPTIMAL]
-        found = np.vstack([found, *(p for p in proven if p[0] not in found[:, 0])])
     up = f"un{problem.aim.measure}" if log else problem.aim.objective_name
-    return TradeOff(resource, up, log, found[np.argsort(found[:, 0])], marked)
+    return TradeOff(resource, up, log, found, marked)

@@ -1,6 +1,7 @@
 """The engineer's commands, on cases of the kinds that people ask about."""
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -233,3 +234,62 @@ def test_solving_imports_none_of_the_pipeline(table):
     imported = {line.rpartition("|")[2].strip().partition(".")[0] for line in log.splitlines()}
     assert "numba" in imported
     assert not imported & {"ray", "hydra", "mlflow", "plotly", "pandas", "pyarrow", "streamlit"}
+
+
+def test_a_shortfall_says_what_meeting_the_demand_takes(table):
+    parts = table("subsystem,reliability,capacity,demand,cost\nGen,.95,400,1000,100\nB,.99,,,10\n")
+    assert "cost must be 310" in cli("solve", parts, "--budget", "cost=50", status=1)
+
+
+def test_shares_of_the_load_are_votes_and_unknown_counts_are_doubted(table):
+    parts = table("subsystem,Configuration,reliability\nA,3x50%,.9\nB,4 x 33%,.8\n")
+    found = answer("solve", parts, "--max-units", 3)
+    assert found["reliability"] == pytest.approx((0.9**3 + 3 * 0.81 * 0.1) * 0.8**3)
+    parts = table("subsystem,reliability,Anzahl benötigt\nA,.9,2\nB,.8,1\n")
+    assert "Anzahl benötigt=k" in answer("solve", parts)["cautions"][0]
+
+
+def test_a_b10_life_is_not_offered_as_an_mtbf(table):
+    printed = cli("solve", table("subsystem,B10 life (h),cost\nA,20000,5\n"), status=2)
+    assert "is no MTBF" in printed and "=mtbf" not in printed
+
+
+def test_only_a_repaired_subsystem_that_has_a_stand_in_gets_the_caution(table):
+    parts = table("subsystem,mtbf (h),mttr (h)\nA,900,5\nB,800,\nC,700,\n")
+    for structure, cautions in (("A & (B | C)", 0), ("B & (A | C)", 1)):
+        found = answer("solve", parts, "--structure", structure, "--mission-time", "100h")
+        assert len(found["cautions"]) == cautions
+
+
+@pytest.mark.parametrize(
+    ("text", "budget", "settled_by"),
+    [
+        (
+            "System,Subsystem,Part,R,cost\nCooling,Pump,a,.9,1\nLube,Pump,b,.8,1\n",
+            "cost",
+            "System=note",
+        ),
+        ("Subsystem,Part,R,cost,Train\nPump,a,.9,1,1\nPump,b,.8,1,2\n", "cost", "Train=note"),
+        ("Subsystem,Qty,k,R,Total cost\nPump,3,2,.9,3\n", "total_cost", "Total cost=cost"),
+    ],
+)
+def test_rows_that_may_not_be_choices_and_line_totals_get_a_caution(
+    text, budget, settled_by, table
+):
+    (caution,) = answer("solve", table(text), "--budget", f"{budget}=9")["cautions"]
+    assert settled_by in caution
+    settled = answer("solve", table(text), "--budget", "cost=9", "--column", settled_by)
+    assert settled["cautions"] == []
+
+
+def test_a_bill_with_several_rows_in_a_subsystem_is_a_question(table):
+    parts = table("Subsystem,Part,Qty,FIT\nPSU,Cap,12,20\nPSU,FET,4,50\nCPU,MCU,1,100\n")
+    arguments = ("evaluate", parts, "--mission-time", "1e5h", "--column", "Qty=in_series")
+    assert "Subsystem=note" in cli(*arguments, status=2)
+    found = answer(*arguments, "--column", "Subsystem=note")
+    assert found["reliability"] == pytest.approx(math.exp(-540e-9 * 1e5))
+
+
+def test_a_series_with_an_empty_subsystem_is_said_never_to_work(table):
+    found = answer("solve", table(THREE), "--budget", "cost=105", "--fix", "B=0")
+    assert found["weakest"] == ["B"] and "no units in B" in found["cautions"][0]

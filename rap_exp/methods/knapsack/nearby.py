@@ -6,19 +6,19 @@ few units away from the best so far.
 
 import math
 from contextlib import suppress
+from functools import cache
 
 import numpy as np
 
 from rap_exp import clock
 from rap_exp.errors import LimitError
-from rap_exp.laws.law import MIX
 from rap_exp.methods.knapsack import reductions
 from rap_exp.methods.knapsack.problem import Solver
 from rap_exp.methods.method import Outcome
 from rap_exp.methods.search import Search
 from rap_exp.models.mixes import Shape, with_option
 from rap_exp.models.model import Model
-from rap_exp.models.scoring import row_of
+from rap_exp.problem.design import Choice
 from rap_exp.ties import beats
 
 _STRIDES = (1, 2, 4, 8, 16)
@@ -36,19 +36,22 @@ def search_nearby(model: Model, solver: Solver, search: Search) -> Outcome:
                 break
             best, merit = design, model.score(design).merit
             search.improved(merit)
-            rows = map(_around, model.listing.shapes, map(row_of, design))
             with clock.limited(search.seconds_left):
-                menus = model.listing.menus_of(list(rows))
+                rows = list(map(cache(_around), model.listing.shapes, design))
+                menus = model.listing.menus_of(rows)
     return Outcome(best, False, 0.0)
 
 
-def _around(shape: Shape, row: np.ndarray) -> np.ndarray:
+def _around(shape: Shape, choice: Choice) -> np.ndarray:
     """Units of one part added, removed, or put in place of another's; under every option."""
+    clock.checkpoint()
     if shape.only:
         return shape.rows()
     parts = np.eye(shape.types + 1, shape.types, dtype=int)
     moves = (parts[:, None] - parts).reshape(-1, shape.types)
-    mixes = np.unique(np.concatenate([row[MIX] + stride * moves for stride in _STRIDES]), axis=0)
+    mixes = np.unique(
+        np.concatenate([choice.units + stride * moves for stride in _STRIDES]), axis=0
+    )
     units = mixes.sum(axis=1)
     sized = ((shape.least <= units) & (units <= shape.most)) | (shape.optional & (units == 0))
     mixes = mixes[sized & (mixes >= 0).all(axis=1)]

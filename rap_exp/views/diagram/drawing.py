@@ -26,10 +26,10 @@ class Drawing(NamedTuple):
 
 def width_of(words: str) -> float:
     """Generous, since the reader's font is not known."""
-    wide = (
-        1.8 if unicodedata.east_asian_width(c) in "WF" else 1.2 if c.isupper() else 1 for c in words
+    wide = (c in "WM@%" or unicodedata.east_asian_width(c) in "WF" for c in words)
+    return 6.3 * sum(
+        1.8 if w else 1.2 if c.isupper() else 1 for c, w in zip(words, wide, strict=True)
     )
-    return 6.3 * sum(wide)
 
 
 def shortened(words: str, longest: int = 28) -> str:

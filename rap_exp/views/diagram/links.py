@@ -67,7 +67,7 @@ def _turned(sites: np.ndarray, pairs: np.ndarray, marked: list[int]) -> np.ndarr
 
 
 def _middles(sites: np.ndarray, pairs: np.ndarray) -> np.ndarray:
-    """Where each link's tag stands: in its middle, unless another's or a site is there."""
+    """Where each link's tag stands: in its middle, unless another link or a site is there."""
     middles, taken = [], list(sites)
     seen: dict[frozenset[int], int] = defaultdict(int)
     for a, b in pairs:
@@ -78,12 +78,21 @@ def _middles(sites: np.ndarray, pairs: np.ndarray) -> np.ndarray:
         tries += [(0.3, 0), (0.7, 0)] * (seen[frozenset((a, b))] == 1)
         tries += [(0.5, side * 0.25 * n) for n in range(1, 60) for side in (1, -1)]
         spots = [sites[a] + share * (sites[b] - sites[a]) + off * aside for share, off in tries]
+        crossing = sites[pairs[~np.isin(pairs, (a, b)).any(axis=1)]]
+        spots[:3] = sorted(spots[:3], key=lambda spot: _is_on(spot, crossing))
         free = (
             spot for spot in spots if np.linalg.norm(np.array(taken) - spot, axis=1).min() > 0.2
         )
         middles.append(next(free, spots[0]))
         taken.append(middles[-1])
     return np.array(middles)
+
+
+def _is_on(spot: np.ndarray, wires: np.ndarray) -> bool:
+    start, along = wires[:, 0], wires[:, 1] - wires[:, 0]
+    share = ((spot - start) * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-12)
+    nearest = start + share.clip(0, 1)[:, None] * along
+    return bool((np.linalg.norm(nearest - spot, axis=1) < 0.12).any())
 
 
 def _apart(places: np.ndarray, sizes: np.ndarray) -> np.ndarray:

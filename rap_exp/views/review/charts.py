@@ -38,7 +38,6 @@ def frontier_chart(found: TradeOff) -> str:
             color="#0072B2",
             ms=2.5,
             lw=1,
-            drawstyle="steps-post",
             label="proven optima",
         )
         for (name, point), (colour, marker, _, size) in zip(marked.items(), _LOOKS, strict=False):

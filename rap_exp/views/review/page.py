@@ -118,6 +118,7 @@ def _bill(problem: Problem, result: Result) -> Listing:
         [amount(x) if isinstance(x, int | float) else x or "" for x in line[:columns]]
         for line in (*lines[:_MOST_BILL_LINES], total)
     ]
+    header = [words.with_unit(problem, t) if t in problem.resources else t for t in header]
     more = len(lines) - _MOST_BILL_LINES
     remark = f"The total counts {more:,} more lines. -o bill.xlsx writes them all." * (more > 0)
     return Listing(
@@ -128,7 +129,8 @@ def _bill(problem: Problem, result: Result) -> Listing:
 def _beside(problem: Problem, result: Result, other: Result, name: str) -> Listing:
     changed = words.differences(problem, result, other)
     rows = [
-        [r, *(amount((each.usage or {})[r]) for each in (result, other))] for r in problem.resources
+        [words.with_unit(problem, r), *(amount((each.usage or {})[r]) for each in (result, other))]
+        for r in problem.resources
     ]
     rows.append(
         [
@@ -191,8 +193,8 @@ def _frontier(problem: Problem, designs: dict[str, Result], seconds: float) -> d
     others = " The other budgets stay as they are." * (len(problem.resources) > 1)
     return {
         "chart": frontier_chart(found),
-        "remark": f"{count(len(found.points), 'design')}, each proven the best for what it uses."
-        + others,
+        "remark": f"{count(len(found.points), 'design')}, each proven the best for what it uses. "
+        "There may be more between them." + others,
     }
 
 

@@ -48,7 +48,7 @@ def loss(problem: Problem, result: Result, than: Result) -> str:
     if result.design is None:
         return ""
     if result.faults:
-        return f"it no longer does: {result.faults[0]}"
+        return f"it then breaks a rule: {result.faults[0]}"
     if (share := _worse(problem, result, than)) == 0:
         return "nothing"
     if problem.minimize:
