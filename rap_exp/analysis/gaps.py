@@ -15,7 +15,7 @@ def score_runs(runs: pd.DataFrame) -> pd.DataFrame:
     - `variant`: the method, with the parameters in which its runs differ.
     - `reference`: the best objective that any run found on the instance.
     - `refuted`: the run's `proof`, `bound` or claim of `infeasibility`, if a run disproves it.
-    - `proven`: whether the reference is proven. A variant once refuted proves nothing anywhere.
+    - `proven`: whether the reference is proven. A method once refuted proves nothing anywhere.
     - `gap`, `relative_gap`: the distance from the reference; and as a share of it.
     - `success`: whether the run reached the reference, to within `tolerance`: rounding, or what
       the instance's proof leaves open.
@@ -29,7 +29,7 @@ def score_runs(runs: pd.DataFrame) -> pd.DataFrame:
     merit = pd.Series(scored.objective.to_numpy(float) * sign).replace(-np.inf, np.nan)
     groups = merit.groupby(instance)
     best, worst = groups.transform("max").to_numpy(), groups.transform("min").to_numpy()
-    doubted = scored.variant.isin(scored.variant[scored.refuted.notna()].unique())
+    doubted = scored.method.isin(scored.method[scored.refuted.notna()].unique())
     proves = ((scored.status == "optimal") & ~doubted).to_numpy()
     left_open = (ceilings(scored) * sign - merit).where(proves).groupby(instance).transform("min")
     tolerance = rounding(scored, best * sign) + left_open.fillna(0).clip(lower=0).to_numpy()

@@ -25,7 +25,6 @@ from rap_exp.cli.terminal import remark
 from rap_exp.errors import InputError, NoTimeError
 
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
-_USUAL_RESOURCES = ("cost", "price", "weight", "mass", "volume", "power")
 
 
 def _sources(given: Given, design: Path | None = None) -> list[Path]:
@@ -107,7 +106,7 @@ def evaluate(
     """
     from rap_exp.cli import answers
     from rap_exp.cli.printed import with_reliabilities
-    from rap_exp.parts.table import bare
+    from rap_exp.parts.table import USUAL_RESOURCES, bare
     from rap_exp.questions import solve as asking
     from rap_exp.questions.answer import Answer
     from rap_exp.reading.summary import as_lines
@@ -124,7 +123,7 @@ def evaluate(
     if reliabilities:
         present = with_reliabilities(problem, present, reliabilities)
     if not problem.budget and problem.aim.searchable:
-        usual = [c for c in problem.table.columns if bare(c) in _USUAL_RESOURCES]
+        usual = [c for c in problem.table.columns if bare(c) in USUAL_RESOURCES]
         used = asking.evaluate(problem.with_budget(dict.fromkeys(usual, 0)), present).usage or {}
         problem = problem.with_budget({c: used[c] for c in usual if c != problem.minimize})
     read = problem.account(with_design=not (design or units))

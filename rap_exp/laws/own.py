@@ -3,12 +3,13 @@
 import inspect
 import json
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from rap_exp.errors import InputError
-from rap_exp.hashing import content_hash
+from rap_exp.fingerprints import fingerprint
 from rap_exp.laws.law import Figures, Law, Spec
 from rap_exp.targets import load_target
 
@@ -47,14 +48,12 @@ class OwnLaw(dict[str, Any]):
     def build(self, spec: Spec) -> Law:
         return self.kind(spec._replace(own=None), **self.parameters)
 
-    @property
+    @cached_property
     def digest(self) -> str:
-        """Of its source, so that an edited law is another problem, as an edited table is."""
-        try:
-            theirs = (k for k in self.kind.__mro__ if k.__module__.partition(".")[0] != "rap_exp")
-            return content_hash([inspect.getsource(k) for k in theirs if issubclass(k, Law)])
-        except (OSError, TypeError):  # typed at a prompt, and so known to this process alone
-            return str(id(self.kind))
+        """Of its code, so that an edited law is another problem, as an edited table is."""
+        if getattr(inspect.getmodule(self.kind), "__file__", None) and "<" not in self["_target_"]:
+            return fingerprint(self.kind) or ""
+        return str(id(self.kind))  # made at a prompt or in a function, and so known only here
 
 
 def check_figures(law: Law, rows: np.ndarray, figures: Figures) -> None:

@@ -78,6 +78,8 @@ def _single(model: Model, method: Method, search: Search) -> Outcome:
 def _once(model: Model, method: Method, search: Search) -> Found:
     design, proven, bound = _single(model, method, search)
     bound = bound if bound is not None and math.isfinite(bound) else None
+    if bound is not None and not model.problem.aim.minimised:  # no chance is above 1
+        bound = min(bound, 0.0)
     if design is None:
         return Found(None, None, proven, bound)
     score = model.score(design)

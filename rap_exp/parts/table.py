@@ -12,6 +12,7 @@ from rap_exp.parts.account import Account
 
 REDUNDANCIES = ("active", "cold", "warm", "choose")
 MAX_UNITS = 100
+USUAL_RESOURCES = ("cost", "price", "weight", "mass", "volume", "power")
 UNITS = "units"  # the resource that every table has: each unit uses 1
 COST = "cost"  # the resource that a chosen reliability is paid from
 

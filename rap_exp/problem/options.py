@@ -139,7 +139,7 @@ def traded_names(given: Any, budget: Mapping[str, float], table: Parts) -> tuple
         raise InputError(f"front is {given!r}, but it must name resources, as in [cost,weight].")
     found = tuple(as_budgeted(str(name), budget, table) for name in names)
     if not 1 <= len(found) <= 2 or len(set(map(table.column, found))) < len(found):
-        raise InputError("A frontier takes one resource, or two different ones.")
+        raise InputError("A frontier, or problem.front, takes one resource or two different ones.")
     return found
 
 

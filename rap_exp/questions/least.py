@@ -68,7 +68,8 @@ def least_resource(
     while not _closed(proven_short, enough) and goes_on(method, search, before):
         before = search.evaluations  # what bisection left of an effort goes to one tick less
         with search.part() as inner:
-            take(best_merit(model.with_limit(r, enough - bool(best.score)), method, inner))
+            found = best_merit(model.with_limit(r, enough - bool(best.score)), method, inner)
+        take(found)
     proven = _closed(proven_short, enough) if best.score else proven_short >= enough
     at_least = tick.amount(proven_short + 1) if bounded and not proven else None
     return Cheapest(best._replace(proven=proven), at_least)

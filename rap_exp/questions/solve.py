@@ -89,6 +89,8 @@ def pursue(
         "setup_seconds": search.setup_seconds,
         "refuted": tuple(search.refuted),
     }
+    # An inner search's set-up comes off the clock only when it ends.
+    trace = [step._replace(seconds=min(step.seconds, run["seconds"])) for step in trace]
     remarks = (*search.refuted, *_overspending(search))
     if found.design is None or found.score is None:
         status = Status.INFEASIBLE if found.proven else Status.NO_SOLUTION

@@ -18,6 +18,7 @@ from rap_exp.reading.names import Groups, names_in
 from rap_exp.reading.numbers import is_number
 from rap_exp.reading.sheet import Line
 from rap_exp.reading.strategies import Strategy, strategy
+from rap_exp.reading.wages import in_units_of_cost
 
 RULES = (
     *("k", "max_units", "redundancy", "switch_reliability", "hire_cost", "hourly_cost", "demand"),
@@ -106,6 +107,8 @@ def _stated(figures: Figures, position: int, lines: list[Line]) -> Iterator[tupl
     else:
         values = checked_column(figures, position, lines)
         factor = _in_units_of_capacity(figures, position) if heading.meaning == "demand" else _SAME
+        if heading.meaning in ("hire_cost", "hourly_cost"):
+            factor = in_units_of_cost(figures, position, lines)
         for index, value in enumerate(values):
             if value is not None:
                 whole = heading.kind == "count"

@@ -49,7 +49,8 @@ def edited_code(records: list[dict[str, Any]]) -> list[str]:
     codes = defaultdict(set)
     for record in records:
         for method in record.get("methods", []):
-            codes[record.get("folder"), *_which(method)].add(method["code"])
+            name, target, revision = _which(method)
+            codes[record.get("folder"), name, revision].add((target, method["code"]))
     return sorted({name for (_, name, *_), seen in codes.items() if len(seen) > 1})
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rap_exp.errors import InputError, suggest
+from rap_exp.fingerprints import fingerprint
 from rap_exp.hashing import content_hash
 from rap_exp.methods.effort import Effort
 from rap_exp.methods.method import Method
@@ -24,7 +25,6 @@ from rap_exp.questions.about import about
 from rap_exp.questions.result import plain_amounts
 from rap_exp.sweep.composer import Config
 from rap_exp.sweep.overrides import MISSING, differences, select
-from rap_exp.sweep.sources import fingerprint
 from rap_exp.sweep.sweeper import Option, Slab
 
 _MOST_REMARKS = 20

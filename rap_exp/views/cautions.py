@@ -7,10 +7,12 @@ import pandas as pd
 from rap_exp import analysis
 from rap_exp.results.provenance import edited_code
 from rap_exp.views.digest import Digest
-from rap_exp.views.numbers import figure
+from rap_exp.views.numbers import figure, rounded
 from rap_exp.words import count, joined
 
 _MOST_FLAGGED = 5
+_LEEWAY = {"evaluations": (1.02, 0), "seconds": (1.25, 0.02)}  # a ratio, and an amount
+_TESTED_PROVERS = ("dp", "ip")
 _CLAIMS = {"proof": "a proof", "bound": "a bound", "infeasibility": "that no design exists"}
 
 
@@ -18,7 +20,13 @@ def cautions(digest: Digest) -> list[str]:
     """Those that the runs' rows are enough for."""
     if digest.scored.empty:
         return []
-    return [*_false_claims(digest), *_edits(digest), *unequal_effort(digest)]
+    return [
+        *_false_claims(digest),
+        *_unchecked_proofs(digest),
+        *_edits(digest),
+        *_overruns(digest),
+        *unequal_effort(digest),
+    ]
 
 
 def slower_cautions(digest: Digest) -> list[str]:
@@ -68,12 +76,37 @@ def _false_claims(digest: Digest) -> list[str]:
     return lines
 
 
+def _unchecked_proofs(digest: Digest) -> list[str]:
+    proofs = digest.unfiltered.query("status == 'optimal' and proven")
+    ours = proofs.method.map(lambda name: name.partition(" in ")[0] in _TESTED_PROVERS)
+    alone = proofs[~proofs.instance.isin(proofs.instance[ours.to_numpy(bool)])]
+    if alone.empty:
+        return []
+    return [
+        f"The optimum of {count(alone.instance.nunique(), 'instance')} rests on the word of "
+        f"{joined(alone.method.unique())} alone. Add dp to the sweep to check it."
+    ]
+
+
 def _edits(digest: Digest) -> list[str]:
     return [
-        f"The code of {name} was edited between its runs, under one revision. They are pooled "
-        "here, but may not be of one method."
+        f"The code of {name} was edited or replaced between its runs, under one revision. They "
+        "are pooled here, but may not be of one method."
         for name in edited_code(digest.provenance)
     ]
+
+
+def _overruns(digest: Digest) -> list[str]:
+    lines = []
+    for method in digest.methods.itertuples():
+        for effort, (ratio, give) in _LEEWAY.items():
+            given = digest.params[method.variant].get(f"effort.{effort}")
+            if given and (spent := getattr(method, effort)) > ratio * given + give:
+                lines.append(
+                    f"{method.variant} overran its effort: it took {rounded(spent, 3)} {effort} a "
+                    f"run, where it was given {rounded(given)}."
+                )
+    return lines
 
 
 def _spent(digest: Digest, variants: list[str]) -> tuple[pd.DataFrame, str | None]:
@@ -104,6 +137,9 @@ def unequal_effort(digest: Digest) -> list[str]:
         others = evaluations.drop(digest.searches, errors="ignore")
         ends = joined(f"{name} after {count(round(n), 'evaluation')}" for name, n in others.items())
         return [f"Efforts differ for the methods that end by themselves: {ends}."]
+    given = {digest.params[name].get("effort.evaluations") for name in digest.heuristics}
+    if len(given) > 1 and None not in given:
+        return ["Efforts differ, as the grid has several. Compare methods that have the same one."]
     each = joined(f"{n:,.0f} for {name}" for name, n in evaluations.items())
     return [
         f"Efforts differ, so a lead may come from effort and not from the method. The mean "

@@ -108,8 +108,13 @@ class Digest:
     @cached_property
     def timed(self) -> set[str]:
         """The variants that were given a time."""
-        params = zip(self._firsts.variant, map(json.loads, self._firsts.params), strict=True)
+        params = self.params.items()
         return {name for name, own in params if own.get("effort.seconds") or own.get("time_limit")}
+
+    @cached_property
+    def params(self) -> dict[str, dict[str, Any]]:
+        """By variant, with its effort."""
+        return dict(zip(self._firsts.variant, map(json.loads, self._firsts.params), strict=True))
 
     @cached_property
     def kinds(self) -> dict[str, Kind]:

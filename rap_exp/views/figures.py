@@ -35,7 +35,8 @@ def gap_by_instance(digest: Digest, focus: Focus) -> Iterator[Plot]:
     gaps, zero = with_zero(f"mean {digest.gap_label}", cells.mean_gap)
     if labelled := len(instances) <= _MOST_LABELLED:
         labels, shared = shortest_labels(instances), short_labels(instances)[1]
-        lines = len(instances) * max(1.4, 0.35 * len(digest.variants)) + 2
+        tallest = min(-(-max(map(len, labels)) // 18), 4)  # lines of a label, once it is wrapped
+        lines = len(instances) * max(1.15 * tallest + 0.25, 0.35 * len(digest.variants)) + 2
         plot = Plot("gap_by_instance", gaps, rows(labels, shared), lines=lines, width="full")
     else:
         plot = Plot("gap_by_instance", Axis("instance, in the table's order"), gaps, width="full")

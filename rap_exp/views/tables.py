@@ -34,11 +34,12 @@ def whole(value: float) -> str:
 def method_table(methods: pd.DataFrame, cells: pd.DataFrame, brief: bool = False) -> pd.DataFrame:
     gap = gap_name(cells).capitalize()
     rows = list(methods.itertuples())
+    solved = cells.groupby("variant", observed=True).reference.count()  # instances with a design
     shown = {
         "Method": [str(m.variant) for m in rows],
         "Rank": ["none" if pd.isna(m.rank) else str(m.rank) for m in rows],
         "Runs": [f"{m.runs:,}" for m in rows],
-        f"At {reference_name(cells)}": [f"{m.at_reference:,}/{m.instances:,}" for m in rows],
+        f"At {reference_name(cells)}": [f"{m.at_reference:,}/{solved[m.variant]:,}" for m in rows],
         f"{gap}, best seed": methods.best_gap.map(short),
         f"{gap}, mean": methods.mean_gap.map(short),
         "Evaluations a run": methods.evaluations.map(whole),

@@ -293,3 +293,39 @@ def test_a_bill_with_several_rows_in_a_subsystem_is_a_question(table):
 def test_a_series_with_an_empty_subsystem_is_said_never_to_work(table):
     found = answer("solve", table(THREE), "--budget", "cost=105", "--fix", "B=0")
     assert found["weakest"] == ["B"] and "no units in B" in found["cautions"][0]
+
+
+WAGES = "subsystem,mtbf (h),mttr (h),{},{},{}\nA,2000,20,{},{},{}\n"
+
+
+@pytest.mark.parametrize(
+    ("cells", "size"),
+    [
+        (("Cost (k$)", "Hire cost ($)", "Hourly cost ($/h)", 9, 5000, 40), 1000),
+        (("Cost ($)", "Hire cost (k$)", "Hourly cost ($/day)", 9000, 5, 960), 1),
+        (("Price (k€)", "Hire cost (k€)", "Hourly cost", 9, 5, 0.04), 1000),
+        (("Cost (k$)", "Hire cost", "Hourly cost", 9, "$5000", "$40"), 1000),
+    ],
+)
+def test_wages_are_converted_to_the_unit_of_the_cost(cells, size, table):
+    def spent(*cells):
+        arguments = ("--mission-time", "1y", "--units", "2:1")
+        (used,) = answer("evaluate", table(WAGES.format(*cells)), *arguments)["usage"].values()
+        return used
+
+    assert size * spent(*cells) == pytest.approx(
+        spent("cost", "hire_cost", "hourly_cost", 9000, 5000, 40)
+    )
+
+
+@pytest.mark.parametrize(
+    ("cost", "hire", "message"),
+    [
+        ("Cost ($)", "Hire cost ($/yr)", "over the whole mission"),
+        ("Cost ($)", "Hire cost (€)", "Use one currency"),
+        ("Cost", "Hire cost (k$)", "'Cost' has no unit"),
+    ],
+)
+def test_wages_that_cannot_be_converted_are_a_question(cost, hire, message, table):
+    parts = table(WAGES.format(cost, hire, "hourly_cost", 9, 5, 0))
+    assert message in cli("solve", parts, "--mission-time", "1y", "--budget", "cost=50", status=2)

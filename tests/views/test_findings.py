@@ -52,6 +52,25 @@ def test_a_false_claim_is_flagged_and_sets_no_optimum(claim, liar, tmp_path):
     assert "A claim of liar is refuted" in cli("status", folder)
 
 
+def test_a_proof_that_nothing_checks_is_said_to_be_so(liar, tmp_path):
+    sweep(tmp_path / "runs", "problem=bricker", liar, "seed=0")
+    assert "rests on the word of liar alone" in report(tmp_path / "runs")
+
+
+def test_a_method_that_overruns_its_effort_is_named(liar, tmp_path):
+    (tmp_path / "liar.py").write_text(LIAR.replace("+= 1", "+= 500"))
+    sweep(tmp_path / "runs", "problem=bricker", liar, "method.claim=no", "effort.evaluations=100")
+    assert "it took 500 evaluations a run, where it was given 100" in report(tmp_path / "runs")
+
+
+def test_another_class_under_the_same_name_is_noticed(liar, tmp_path):
+    (tmp_path / "liar.py").write_text(f"{LIAR}\nclass Other(Liar): pass\n")
+    for target in ("Liar", "Other"):
+        (tmp_path / "liar.yaml").write_text(f"_target_: liar.{target}\n")
+        sweep(tmp_path / "runs", "problem=bricker", liar, "method.claim=no")
+    assert "edited or replaced" in report(tmp_path / "runs")
+
+
 def test_an_edited_method_is_noticed_and_an_edited_comment_is_not(liar, tmp_path, caplog):
     grid = tmp_path / "runs", "problem=bricker", liar
 
@@ -66,7 +85,7 @@ def test_an_edited_method_is_noticed_and_an_edited_comment_is_not(liar, tmp_path
     assert warned() and warned("dry_run=true")
     assert "was edited" not in report(tmp_path / "runs")
     assert warned("seed=0,1")
-    assert "The code of liar was edited between its runs" in report(tmp_path / "runs")
+    assert "The code of liar was edited or replaced between its runs" in report(tmp_path / "runs")
 
 
 def test_unequal_effort_is_told_and_equal_effort_too(tmp_path):

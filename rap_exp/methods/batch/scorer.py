@@ -17,6 +17,8 @@ from rap_exp.models.continuous import ContinuousModel
 from rap_exp.models.model import Model
 from rap_exp.problem.design import NamedDesign, name_design
 
+_MOST_IDLE = 10_000  # empty batches, which spend nothing and so would never end a run
+
 
 class Scores:
     """By design. It unpacks as `objective, excess`."""
@@ -66,14 +68,20 @@ class Scorer:
         self.lower, self.upper, self.size = coding.lower, coding.upper, len(coding.names)
         self.best: np.ndarray | None = None  # the best feasible design so far
         self.best_merit = -math.inf
+        self._counted = self._idle = 0
         self._width = USED + 2 * len(self.resources) + 1
         self._archive = Archive(model, search) if model.traded else None
 
     def __call__(self, designs: Any) -> Scores:
         """Rows past the last evaluation get the worst scores. A call after that ends the run."""
         search, given = self.search, self._rows(designs)
+        if search.evaluations < self._counted:  # the count is ours, whatever a method does to it
+            search.evaluations = self._counted
         if search.over:
             raise Spent(self.outcome())
+        self._idle = 0 if len(given) else self._idle + 1
+        if self._idle > _MOST_IDLE:
+            raise InputError(f"The scorer was given no design {_MOST_IDLE:,} times in a row.")
         rows = given if given.ndim == 2 else given[None]
         table = scores = np.empty((len(rows), self._width))
         if len(rows) > (left := search.evaluations_left):
@@ -86,7 +94,7 @@ class Scorer:
         counted = search.evaluations + len(rows)
         if best >= 0:
             self._note_gains(rows[: best + 1], scores[: best + 1])
-        search.evaluations = counted
+        search.evaluations = self._counted = counted
         if self._archive:
             feasible = scores[:, VIOLATION] == 0
             usage = scores[feasible, USED:][:, self.model.traded]

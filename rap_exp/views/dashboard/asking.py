@@ -8,11 +8,12 @@ from typing import Any
 import streamlit as st
 
 from rap_exp.errors import InputError
-from rap_exp.parts.table import MAX_UNITS, UNITS, Parts
+from rap_exp.parts.table import MAX_UNITS, UNITS, USUAL_RESOURCES, Parts, bare
 from rap_exp.problem.problem import OPTION_DEFAULTS, Problem
 from rap_exp.reading.design import read_present
 from rap_exp.views.dashboard.upload import SUFFIXES, File, uploaded
-from rap_exp.views.dashboard.widgets import as_label
+from rap_exp.views.dashboard.widgets import as_label, caution
+from rap_exp.words import joined
 
 _BEST, _LEAST = "The best design", "The least for a target"
 _FURTHER = {
@@ -67,14 +68,22 @@ def _budgets(parts: Parts, upload: str) -> dict[str, str]:
     # To budget a column would settle what it means, so none that is in doubt is chosen unasked.
     meant = {c.key for c in parts.account.columns if c.meaning}
     meant |= {doubt.column for doubt in parts.account.doubts}
-    usual = [column for column in parts.columns if column not in meant][:2]
+    usual = [
+        column
+        for column in parts.columns
+        if column not in meant and bare(column) in USUAL_RESOURCES
+    ][:2]
     offered = list(dict.fromkeys([*parts.columns, *parts.faults, UNITS]))
     typed = {
         name: st.text_input(
-            as_label(f"Budget for {name}"), _likely(parts, name), key=f"budget {name} {upload}"
+            as_label(f"Budget for {name.replace('_(', ' (')}"),
+            _likely(parts, name),
+            key=f"budget {name} {upload}",
         )
         for name in st.multiselect("Budgets", offered, usual, key=f"resources {upload}")
     }
+    if guessed := [name for name, text in typed.items() if text == _likely(parts, name)]:
+        caution(f"The budget for {joined(guessed)} is a guess to start from. Type your own.")
     return {name: text.strip() for name, text in typed.items() if text.strip()}
 
 

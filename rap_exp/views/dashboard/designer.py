@@ -15,7 +15,7 @@ from rap_exp.views.advice import budget_table, gain, why_nothing
 from rap_exp.views.bill import bill_of_materials
 from rap_exp.views.curves import trade_off_figure
 from rap_exp.views.dashboard import asking, upload
-from rap_exp.views.dashboard.widgets import drawing, plot, reporting_errors, table, write
+from rap_exp.views.dashboard.widgets import caution, drawing, plot, reporting_errors, table, write
 from rap_exp.views.diagram import MOST_IN_A_FILE, diagram
 from rap_exp.views.review.page import Origin, review
 from rap_exp.views.trade_off import main_resource, trade_off
@@ -61,8 +61,8 @@ def _answer(file: upload.File, how: dict) -> None:
     write(" ".join(headline), "h3" if result.design else "h4")
     for line in (*words.life(answer), *problem.read_in_words):
         write(line)
-    for caution in answer.cautions:
-        write(f"Caution: {caution}")
+    for doubt in answer.cautions:
+        caution(doubt)
     upload.offer_answers(file, answer.cautions)
     if result.design:
         files = {each.name: each.content for each in (file, design_file) if each}

@@ -19,6 +19,11 @@ def write(text: str, tag: str = "p") -> None:
     st.html(f'<{tag} style="margin: 0; overflow-wrap: anywhere">{escape(text)}</{tag}>')
 
 
+def caution(text: str) -> None:
+    style = "margin: 0; border-left: 4px solid #E69F00; padding-left: .7em; overflow-wrap: anywhere"
+    st.html(f'<p style="{style}"><b>Caution:</b> {escape(text)}</p>')
+
+
 def as_label(text: str) -> str:
     """For a widget's label, which can only be Markdown."""
     return re.sub(r"([^\w\s]|_)", r"\\\1", text)

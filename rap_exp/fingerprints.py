@@ -1,4 +1,4 @@
-"""A fingerprint of a user's method, by which to tell that it was edited after runs were stored."""
+"""A fingerprint of a user's class, by which to tell that it was edited after runs were stored."""
 
 import ast
 import inspect
