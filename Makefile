@@ -10,7 +10,8 @@ run: install
 	$(BIN)/python run.py -m experiment=fyffe
 	$(BIN)/rap-exp report runs/fyffe
 
-test: lint system-packages
+test:
+	@$(MAKE) --no-print-directory -j2 lint system-packages
 	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: .venv/installed-test

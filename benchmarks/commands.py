@@ -38,7 +38,7 @@ def _first_solves(folder: Path) -> Iterator[dict[str, object]]:
     whole = "import rap_exp.methods.dp as m, rap_exp.cli.main as c; m.Dp().compile(); c.main()"
 
     def cold(*command: object) -> float:
-        caches = (f"NUMBA_CACHE_DIR={mkdtemp(dir=folder)}" for _ in range(3))
+        caches = (f"NUMBA_CACHE_DIR={mkdtemp(dir=folder)}" for _ in range(2))
         return median(process_cost("env", cache, *command).seconds for cache in caches)
 
     for name, arguments in _FIRST.items():

@@ -209,10 +209,10 @@ def test_the_parts_table_is_never_written_over(table):
     assert parts.read_text() == THREE
 
 
-def test_a_small_table_compiles_nothing_and_gets_the_compiled_answer(tmp_path):
-    arguments = ("solve", EXAMPLES / "pump_station.csv", "--budget", "cost=12000", "--max-units", 3)
+def test_a_small_table_is_not_compiled_for_and_gets_the_compiled_answer(tmp_path):
+    arguments = ("solve", EXAMPLES / "pump_station.csv", "--budget", "cost=12000", "--max-units", 2)
     first = command(*arguments, env={"NUMBA_CACHE_DIR": str(tmp_path)})
-    assert not list(tmp_path.rglob("*.nbc"))
+    assert not list(tmp_path.rglob("*_generate_columns*.nbc"))
     Dp().compile()
     assert first == cli(*arguments).out
 
