@@ -102,7 +102,7 @@ def figures(problem: Problem, result: Result, brief: bool = False) -> str:
         words.append(f"down {duration(details['downtime_hours_a_year'])} a year")
     others = ((key, x) for key, x in details.items() if key not in _WORDED_APART)
     if not problem.in_hours:
-        others = ((key.replace("repair_hours", "repair time"), x) for key, x in others)
+        others = ((key.replace("repair_hours", "time in repair"), x) for key, x in others)
     return ", ".join([*words, *(f"{key.replace('_', ' ')} {x:.6g}" for key, x in others)])
 
 

@@ -82,6 +82,7 @@ def test_importance_agrees_with_finite_differences(page, tmp_path):
 def test_lives_get_a_curve_and_availability_gets_downtime(page, tmp_path):
     assert "the MTTF is" in opened(page, tmp_path / "r.html", "solve", *COMPRESSORS)
     assert "1 repairman" in page.text_content(".rbd")
+    assert "19,341.26 over the budget for cost" in page.inner_text("body")
     text = opened(page, tmp_path / "r.html", "solve", *POWER)
     assert "Downtime a year" in text and "The true one is longer" in text
     assert "One and the same subsystem" in page.text_content(".rbd")

@@ -48,6 +48,9 @@ def loss(problem: Problem, result: Result, than: Result) -> str:
     if result.design is None:
         return ""
     if result.faults:
+        for name, budget in problem.budget.items():
+            if (over := less((result.usage or {})[name], budget)) > 0:
+                return f"{amount(over, up=True)} over the budget for {name}"
         return f"it then breaks a rule: {result.faults[0]}"
     if (share := _worse(problem, result, than)) == 0:
         return "nothing"
