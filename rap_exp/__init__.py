@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from rap_exp.models.model import Model as Model
     from rap_exp.problem.catalogue import benchmark as benchmark
     from rap_exp.problem.choice import Choice as Choice
+    from rap_exp.problem.definition import load_problem as load_problem
     from rap_exp.problem.doubts import CautionWarning as CautionWarning
     from rap_exp.problem.problem import Problem as Problem
     from rap_exp.questions.export import export as export
@@ -63,6 +64,7 @@ _HOMES = {
     "export": "questions.export",
     "frontier": "questions.frontier",
     "load_fronts": "results.load",
+    "load_problem": "problem.definition",
     "load_results": "results.load",
     "load_runs": "results.load",
     "load_traces": "results.load",

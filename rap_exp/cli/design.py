@@ -2,15 +2,16 @@
 
 import json
 import math
-import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
 from rap_exp.cli import outputs
-from rap_exp.cli.outputs import Outputs, check_output
+from rap_exp.cli.outputs import AsJson, Outputs, check_output
 from rap_exp.cli.present import (
     DesignColumns,
     DesignFile,
@@ -20,23 +21,31 @@ from rap_exp.cli.present import (
     holding,
     present_design,
 )
-from rap_exp.cli.problem_options import Given, amounts, takes_problem
+from rap_exp.cli.problem_options import named_texts, takes_problem
 from rap_exp.cli.terminal import remark
 from rap_exp.errors import InputError, NoTimeError
 
-AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+if TYPE_CHECKING:
+    from rap_exp.problem.definition import Definition, Request
 
 
-def _sources(given: Given, design: Path | None = None) -> list[Path]:
-    """The files that the command reads."""
-    layout = given.options.get("structure", "")
-    others = [Path(layout)] * os.path.isfile(layout) + ([design] if design else [])
-    return [given.path, *others]
+@contextmanager
+def _with_cautions(definition: "Definition") -> Iterator[None]:
+    """An error may follow from how the table was read, so the reader's cautions go with it."""
+    from rap_exp.parts.ambiguity import OpenQuestions
+
+    try:
+        yield
+    except InputError as error:
+        if not isinstance(error, OpenQuestions | NoTimeError):
+            cautions = (a.text for a in definition.table.account.ambiguities if not a.is_question)
+            error.args = ("\nCaution: ".join([str(error), *cautions]),)
+        raise
 
 
 @takes_problem
 def solve(
-    given: Given,
+    request: "Request",
     as_json: AsJson = False,
     output: Outputs = None,
     fix: Fix = None,
@@ -54,43 +63,49 @@ def solve(
     from rap_exp.questions import advice
     from rap_exp.questions import solve as asking
     from rap_exp.questions.answer import Answer
+    from rap_exp.reading.summary import as_lines
     from rap_exp.views.advice import why_nothing
     from rap_exp.views.design import notes
 
-    sources = _sources(given, design)
+    sources = [*request.files, *filter(None, [design])]
     for path in output or ():
         check_output(path, sources, *outputs.SUFFIXES)
-    problem, own, present = given.problem(), None, None
+    definition, own, present = request.define(), None, None
+    with _with_cautions(definition):
+        problem = definition.problem()
     if fix or design or any(path.suffix.lower() == ".html" for path in output or ()):
         try:
-            own = present_design(given, problem, design, design_column, None)
+            own = present_design(definition, design, design_column, None)
             present = own and asking.evaluate(problem, own.design)
         except InputError:  # a units column that is no whole design is no fault of a solve's
             if design:
                 raise
-    problem = holding(given, problem, fix, own)
+    problem, read = holding(problem, fix, own), problem.read
+    cautions = own.cautions(problem) if own and present else ()
+    read["notes"] += own.account(problem) if own and present else []
     if not as_json:
-        answers.show_reading(problem.read)
+        answers.show_reading(read)
     solver = make_method(method, {} if time_limit is None else {"time_limit": time_limit})
     result = asking.solve(problem, solver, seed)
+    result = replace(result, cautions=(*result.cautions, *cautions))
     # What follows the search shares its time limit.
     left = max((solver.time_limit or math.inf) - result.seconds - result.setup_seconds, 0.1)
     answer = Answer.of(problem, result, left + 0.5)
     seconds = min(left - answer.seconds, advice.SECONDS)
     if as_json:
         remarks = notes(problem, result) if result.design else why_nothing(problem, result, seconds)
-        print(json.dumps({"read": problem.read} | answers.as_dict(answer) | {"notes": remarks}))
+        print(json.dumps({"read": read} | answers.as_dict(answer) | {"notes": remarks}))
     else:
         answers.show_solution(answer, seconds)
     if result.design is None:
         raise Exit(1)
     for path in output or ():
-        outputs.write(path, answer, result, present, sources, problem.read_in_words)
+        outputs.write(path, answer, result, present, sources, as_lines(read))
 
 
 @takes_problem
 def evaluate(
-    given: Given,
+    request: "Request",
     design: DesignFile = None,
     design_column: DesignColumns = None,
     units: Units = None,
@@ -107,19 +122,25 @@ def evaluate(
     from rap_exp.cli import answers
     from rap_exp.cli.printed import with_reliabilities
     from rap_exp.parts.table import USUAL_RESOURCES, bare
+    from rap_exp.problem.present import with_room_for
     from rap_exp.questions import solve as asking
     from rap_exp.questions.answer import Answer
     from rap_exp.reading.summary import as_lines
 
-    sources = _sources(given, design)
+    sources = [*request.files, *filter(None, [design])]
     for path in output or ():
         check_output(path, sources, *outputs.SUFFIXES)
-    try:
-        problem = given.problem()
-    except NoTimeError:
-        problem = given.problem(measure="mttf")
-    own = present_design(given, problem, design, design_column, units)
-    problem, present = holding(given, problem, fix, own), own.design if own else None
+    definition = request.define(chooses_parts=bool(design or units or fix))
+    with _with_cautions(definition):
+        own = present_design(definition, design, design_column, units)
+        definition = with_room_for(definition, own.design if own else {})
+        try:
+            problem = definition.problem()
+        except NoTimeError:
+            problem = definition.problem(measure="mttf")
+    problem, present = holding(problem, fix, own), own.design if own else None
+    cautions = (*problem.cautions, *(own.cautions(problem) if own else ()))
+    problem.table.can_be_read_again(None)  # the budgets that follow are ours, and settle nothing
     if reliabilities:
         present = with_reliabilities(problem, present, reliabilities)
     if not problem.budget and problem.aim.searchable:
@@ -128,7 +149,8 @@ def evaluate(
         problem = problem.with_budget({c: used[c] for c in usual if c != problem.minimize})
     read = problem.account(with_design=not (design or units))
     result = asking.evaluate(problem, present)
-    result = replace(result, cautions=(*(own.cautions if own else ()), *result.cautions))
+    result = replace(result, cautions=(*cautions, *result.cautions[len(problem.cautions) :]))
+    read["notes"] += [*(own.account(problem) if own else ()), *result.assumptions]
     yours = Answer.of(problem, result)
     optimum = asking.solve(problem) if problem.resources and problem.aim.searchable else None
     if as_json:
@@ -142,7 +164,7 @@ def evaluate(
 
 @takes_problem
 def frontier(
-    given: Given,
+    request: "Request",
     resource: Annotated[list[str], Option(help="What to trade against. Give one or two.")],
     step: Annotated[
         list[str] | None,
@@ -155,16 +177,22 @@ def frontier(
     from rap_exp.analysis.tables import to_csv
     from rap_exp.cli import answers
     from rap_exp.files import save
+    from rap_exp.problem.options import read_amount
     from rap_exp.questions.frontier import frontier as find_frontier
     from rap_exp.views.advice import why_infeasible
 
-    check_output(csv, _sources(given), ".csv", ".txt", "")
-    check_output(plot, _sources(given), ".html")
-    traded = tuple(map(given.table.column, resource))
-    problem = given._replace(table=given.table.with_resources(traded)).problem(
-        minimize=None, target=None
+    check_output(csv, request.files, ".csv", ".txt", "")
+    check_output(plot, request.files, ".html")
+    definition = request.define(resources=resource)
+    table, traded = definition.table, tuple(map(definition.table.column, resource))
+    with _with_cautions(definition):
+        problem = definition.problem(minimize=None, target=None)
+    steps = named_texts(step, "--step").items()
+    points = find_frontier(
+        problem,
+        resource,
+        {name: read_amount(x, name, table, f"--step {name}") for name, x in steps},
     )
-    points = find_frontier(problem, resource, amounts(step, "--step", given.table))
     answers.show_reading(problem.account(resources=traded))
     if points.empty:
         answers.show_cautions(problem.cautions)
@@ -188,15 +216,15 @@ def frontier(
 
 @takes_problem
 def export(
-    given: Given,
+    request: "Request",
     output: Annotated[Path, Option("--output", "-o", help="The file to write: .lp or .mps.")],
 ) -> None:
     """Write the integer program for another solver."""
     from rap_exp.cli import answers
     from rap_exp.questions.export import export as write_program
 
-    check_output(output, _sources(given))
-    write_program(problem := given.problem(), output)
+    check_output(output, request.files)
+    write_program(problem := request.define().problem(), output)
     answers.show_reading(problem.read)
     answers.show_cautions(problem.cautions)
     remark(f"Wrote {output}.")

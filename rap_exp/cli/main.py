@@ -8,8 +8,9 @@ from typing import Annotated, Any
 import typer
 
 from rap_exp import __version__
-from rap_exp.cli import design, invocation, research
-from rap_exp.cli.terminal import printable
+from rap_exp.cli import design, invocation, research, tables
+from rap_exp.cli.strict_command import StrictCommand
+from rap_exp.cli.terminal import printable, remark
 from rap_exp.errors import InputError, ServiceError
 
 app = typer.Typer(
@@ -23,8 +24,15 @@ _HYDRA: dict[str, Any] = {
     "context_settings": {"allow_extra_args": True, "ignore_unknown_options": True},
     "add_help_option": False,
 }
-for command in (design.solve, design.evaluate, design.frontier, design.export):
-    app.command()(command)
+for command in (
+    tables.inspect,
+    tables.init,
+    design.solve,
+    design.evaluate,
+    design.frontier,
+    design.export,
+):
+    app.command(cls=StrictCommand)(command)
 app.command(**_HYDRA)(research.run)
 app.command(**_HYDRA)(research.tune)
 for command in (
@@ -35,7 +43,7 @@ for command in (
     research.reproduce,
     research.node,
 ):
-    app.command()(command)
+    app.command(cls=StrictCommand)(command)
 
 
 def _show_version(asked: bool) -> None:
@@ -72,6 +80,11 @@ def main(arguments: list[str] | None = None) -> None:
         app(arguments, prog_name="rap-exp")
     except (InputError, ServiceError, OSError) as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
+        if ambiguities := getattr(error, "ambiguities", None):
+            from rap_exp.cli.suggestions import settling_command
+
+            if settled := settling_command(ambiguities):
+                remark(f"With the first answer to each question:\n  {settled}")
         sys.exit(2 if isinstance(error, InputError) else 1)
     finally:
         gc.freeze()

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from rap_exp.questions.result import Result
 
 SUFFIXES = (".csv", ".xlsx", ".html", ".svg")
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Outputs = Annotated[
     list[Path] | None,
     Option(

@@ -1,16 +1,18 @@
-"""A user's present design, from flags or files, and the subsystems that are to stay as they are."""
+"""The options that give a present design, and those that hold subsystems at it."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from rap_exp.cli.problem_options import Given, amounts
+from rap_exp.cli.problem_options import named_texts
 from rap_exp.errors import InputError, suggest
 
 if TYPE_CHECKING:
+    from rap_exp.parts.table import Parts
+    from rap_exp.problem.definition import Definition
+    from rap_exp.problem.present import Present
     from rap_exp.problem.problem import Problem
-    from rap_exp.reading.design import Present
 
 DesignFile = Annotated[
     Path | None,
@@ -40,55 +42,47 @@ Fix = Annotated[
 
 
 def present_design(
-    given: Given,
-    problem: "Problem",
-    design: Path | None,
-    column: list[str] | None,
-    units: list[str] | None,
+    definition: "Definition", design: Path | None, column: list[str] | None, units: list[str] | None
 ) -> "Present | None":
-    """From these flags, or else from the parts table, if it has one."""
+    """The design that these options give, or else the one in the parts table, if it has one."""
     from rap_exp.cli.printed import printed_design
-    from rap_exp.problem.design import design_from_counts
-    from rap_exp.reading.design import NoUnitsError, Present, read_present
-    from rap_exp.reading.headers import pairs
+    from rap_exp.problem.present import Present, design_in_file, design_in_table, with_crews
+    from rap_exp.reading.formats.text import File
+    from rap_exp.reading.options import pairs
 
-    continuous = problem.continuous
     if design and units:
         raise InputError("Give your design with --design or with --units, not both.")
+    if column and not design:
+        raise InputError("--design-column is for the table of --design.")
     if units and len(units) == 1 and "=" not in units[0]:
-        return Present(printed_design(problem, units[0]))
-    if units:
-        return Present(
-            design_from_counts(problem, amounts(units, "--units", given.table, counts=True))
-        )
-    if design:
-        meanings = pairs(given.reading["column"]) | pairs(column)
-        return read_present(
-            design, None, given.reading["encoding"], None, meanings, continuous=continuous
-        )
-    try:
-        return (
-            read_present(given.path, alone=False, continuous=continuous, **given.reading)
-            if given.path.is_file()
-            else None
-        )
-    except NoUnitsError:
-        return None
+        present = Present(printed_design(definition.table, units[0]))
+    elif units:
+        present = Present(_counted(definition.table, units, "--units"))
+    elif design:
+        present = design_in_file(definition, File.at(design), tuple(pairs(column).items()))
+    else:
+        return design_in_table(definition)
+    return with_crews(definition, present)
 
 
-def holding(
-    given: Given, problem: "Problem", fix: list[str] | None, present: "Present | None"
-) -> "Problem":
-    from rap_exp.parts.table import loosely
+def _counted(table: "Parts", pairs: list[str], flag: str) -> dict[str, Any]:
     from rap_exp.problem.design import design_from_counts
+    from rap_exp.reading.cells.option_values import number
+
+    texts = named_texts(pairs, flag, "SUBSYSTEM/PART=N").items()
+    counts = {name: number(text, f"{flag} {name}", table.account) for name, text in texts}
+    return design_from_counts(table, counts)
+
+
+def holding(problem: "Problem", fix: list[str] | None, present: "Present | None") -> "Problem":
+    """The problem with the subsystems of `--fix` held, beside any that its problem file holds."""
+    from rap_exp.parts.table import loosely
 
     if not fix:
         return problem
     names = {loosely(subsystem.name): subsystem.name for subsystem in problem.subsystems}
     counted = [each for each in fix if "=" in each and loosely(each) not in names]
-    held: dict[str, Any] = design_from_counts(
-        problem, amounts(counted, "--fix", given.table, counts=True)
-    )
+    held = {**(problem.fix or {}), **_counted(problem.table, counted, "--fix")}
     for each in (each for each in fix if each not in counted):
         if (name := names.get(loosely(each))) is None:
             raise InputError(f"--fix names no subsystem {each!r}. {suggest(each, names.values())}")

@@ -5,13 +5,13 @@ from collections import Counter
 from typing import Any
 
 from rap_exp.errors import InputError
-from rap_exp.parts.table import Subsystem
+from rap_exp.parts.table import Parts, Subsystem
 from rap_exp.problem.problem import Problem
-from rap_exp.reading.typed import number
+from rap_exp.reading.cells.option_values import number
 
 
-def printed_design(problem: Problem, units: str) -> dict[str, Any]:
-    entries = zip(problem.subsystems, _entries(problem, units, "--units"), strict=True)
+def printed_design(table: Parts, units: str) -> dict[str, Any]:
+    entries = zip(table.subsystems, _entries(table, units, "--units"), strict=True)
     return {subsystem.name: _choice(subsystem, entry) for subsystem, entry in entries}
 
 
@@ -22,7 +22,7 @@ def with_reliabilities(
         raise InputError("--reliabilities does not apply: this problem's parts have their own.")
     if design is None:
         raise InputError("--reliabilities needs the units too, as in --units 3,2,2.")
-    entries = zip(problem.subsystems, _entries(problem, text, "--reliabilities"), strict=True)
+    entries = zip(problem.subsystems, _entries(problem.table, text, "--reliabilities"), strict=True)
     account = problem.table.account
     return design | {
         s.name: {**design.get(s.name, {}), "reliability": number(x, "--reliabilities", account)}
@@ -30,12 +30,12 @@ def with_reliabilities(
     }
 
 
-def _entries(problem: Problem, text: str, flag: str) -> list[str]:
+def _entries(table: Parts, text: str, flag: str) -> list[str]:
     inner = re.sub(r"^\s*[(\[](.*)[)\]]\s*$", r"\1", text, flags=re.DOTALL).strip()
     entries = re.split(r"\s*;\s*" if ";" in inner else r"\s*,\s*|\s+", inner)
-    if len(entries) != len(problem.subsystems):
+    if len(entries) != len(table.subsystems):
         raise InputError(
-            f"{flag} {text!r} must have an entry for each of the {len(problem.subsystems)} "
+            f"{flag} {text!r} must have an entry for each of the {len(table.subsystems)} "
             f"subsystems, but has {len(entries)}. Separate them with commas or spaces."
         )
     return entries

@@ -1,57 +1,33 @@
-"""The arguments that describe a problem, shared by solve, evaluate, frontier and export."""
+"""The arguments that describe a problem, shared by the commands that take one."""
 
 import inspect
 from collections.abc import Callable
-from dataclasses import replace
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from rap_exp.cli.compiling import compiling_as_needed, load_numba_without_blas
 from rap_exp.cli.signs_of_life import showing_progress
 from rap_exp.errors import InputError
-from rap_exp.installation import config_names
 
 if TYPE_CHECKING:
-    from rap_exp.parts.table import Parts
-    from rap_exp.problem.problem import Problem
+    from rap_exp.problem.definition import Request
 
 
-class Given(NamedTuple):
-    """What describes a problem, and where and how its file was read."""
-
-    table: "Parts"
-    budget: dict[str, float]
-    options: dict[str, Any]
-    path: Path
-    reading: dict[str, Any]
-
-    def problem(self, **changes: Any) -> "Problem":
-        from rap_exp.problem.problem import Problem
-
-        return Problem(self.table, self.budget, warn=False, **(self.options | changes))
-
-
-def amounts(
-    pairs: list[str] | None, flag: str, table: "Parts", counts: bool = False
-) -> dict[str, float]:
-    """Amounts of the table's resources by name, or else plain `counts`."""
-    from rap_exp.problem.options import read_amount
-    from rap_exp.reading.typed import number
-
-    found: dict[str, float] = {}
+def named_texts(
+    pairs: list[str] | None, flag: str, form: str = "RESOURCE=AMOUNT"
+) -> dict[str, str]:
+    """The values of an option that is repeated as `NAME=VALUE`."""
+    found: dict[str, str] = {}
     for pair in pairs or []:
         name, _, text = (piece.strip() for piece in pair.rpartition("="))
         if not name:
-            raise InputError(f"{flag} {pair!r} must be RESOURCE=AMOUNT, as in {flag} cost=130.")
+            raise InputError(f"{flag} {pair!r} must be {form}.")
         if name in found:
             raise InputError(f"{flag} names {name!r} twice.")
-        where = f"{flag} {name}"
-        found[name] = (
-            number(text, where, table.account) if counts else read_amount(text, name, table, where)
-        )
+        found[name] = text
     return found
 
 
@@ -63,7 +39,7 @@ def _number(help_text: str, metavar: str = "NUMBER") -> Any:
 def _read(
     parts: Annotated[
         Path,
-        Argument(help="A parts table (text or a workbook), a retrofit (YAML) or a built-in name."),
+        Argument(help="A parts table, a problem file, a retrofit or a built-in problem."),
     ],
     budget: Annotated[
         list[str] | None,
@@ -152,27 +128,51 @@ def _read(
     decimal: Annotated[
         str | None, Option(metavar="MARK", help="'.' or ',', in the table and in these options.")
     ] = None,
-) -> Given:
-    arguments = dict(locals())
-    from rap_exp.problem.catalogue import benchmark
-    from rap_exp.problem.options import read_texts
-    from rap_exp.problem.problem import OPTION_DEFAULTS
-    from rap_exp.reading import read_parts
+    header_row: Annotated[
+        int | None, Option(metavar="ROW", help="The header's row, counted from 1, or 0 for none.")
+    ] = None,
+    skip_rows: Annotated[
+        list[str] | None, Option(metavar="ROWS", help="Rows that are not parts, such as 5,9-11.")
+    ] = None,
+    keep_rows: Annotated[
+        list[str] | None,
+        Option(metavar="ROWS", help="Rows that are parts, whatever they look like."),
+    ] = None,
+    subsystem: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Make all rows the parts of one subsystem, such as a fleet."),
+    ] = None,
+    headings: Annotated[
+        str | None,
+        Option(metavar="KIND", help="Whether section headings are subsystems or mere titles."),
+    ] = None,
+    rename: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=NEW", help="Rename a subsystem, or merge two, as in PUMP=Pump."),
+    ] = None,
+    arrangement: Annotated[
+        str | None,
+        Option(
+            metavar="KIND",
+            help="Whether the parts stand in rows, in columns, or in repeated groups of columns.",
+        ),
+    ] = None,
+    delimiter: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="What separates the cells: comma, semicolon, tab, bar, space or spaces.",
+        ),
+    ] = None,
+    system: Annotated[
+        int | None,
+        Option(metavar="N", help="For a network instance file, the published system's number."),
+    ] = None,
+) -> "Request":
+    given = {name: value for name, value in locals().items() if value is not None}
+    from rap_exp.problem.definition import Request
 
-    reading = {name: arguments[name] for name in ("sheet", "encoding", "decimal", "column")}
-    limits, options = {}, {}
-    if not parts.exists() and str(parts) in config_names("problem"):
-        built_in = benchmark(str(parts), front=None)
-        table = replace(built_in.table, source=f"the built-in problem {parts}")
-        limits, options = dict(built_in.budget), built_in.options()
-    else:
-        table = read_parts(parts, **reading)
-    given = {name: x for name, x in arguments.items() if name in OPTION_DEFAULTS and x is not None}
-    options |= given | read_texts(given, table, lambda name: f"--{name.replace('_', '-')}")
-    typed = amounts(budget, "--budget", table)
-    replaced = {table.column(name) for name in (*typed, *filter(None, [minimize]))}
-    kept = {name: x for name, x in limits.items() if table.column(name) not in replaced}
-    return Given(table, kept | typed, options, parts, reading)
+    return Request.of(given.pop("parts"), named_texts(given.pop("budget", None), "--budget"), given)
 
 
 def takes_problem(command: Callable[..., None]) -> Callable[..., None]:
@@ -182,10 +182,10 @@ def takes_problem(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def wrapper(**arguments: Any) -> None:
-        given = _read(**{name: arguments.pop(name) for name in shared})
+        request = _read(**{name: arguments.pop(name) for name in shared})
         load_numba_without_blas()
         with compiling_as_needed(), showing_progress():
-            command(given, **arguments)
+            command(request, **arguments)
 
     first, *rest = shared.values()
     parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (first, rest[0], *own, *rest[1:])]

@@ -34,6 +34,7 @@ class Rules(NamedTuple):
     demand: float | None = None
     load_exponent: float | None = None
     optional: bool = False
+    repairmen: int | None = None  # the size of its crew, unless that is to be chosen
 
 
 class Spec(NamedTuple):

@@ -81,6 +81,8 @@ class Repair(Law):
         crews = range(most - self.rules.k + 1)
         if self.spec.long_run:
             crews = range(1 if self.charges and self.queues else most, most + 1)
+        if self.rules.repairmen is not None:
+            crews = range(min(self.rules.repairmen, most), most + 1)[:1]
         return tuple(self.inner.options[0]._replace(repairmen=crew) for crew in crews)
 
     def computed(self, column: str, money: bool, time: float | None) -> float:
@@ -128,7 +130,7 @@ class Repair(Law):
         return self._paid(rows[REPAIRMEN], value, found.hours_high)
 
     def work(self, rows: np.ndarray, time: float, trials: int) -> list[Work]:
-        if self.unhindered and len(self.options) == 1:
+        if self.unhindered and self.options[0].repairmen == self.rules.max_units:
             return []
         units, types = int(rows[MIX].sum(axis=1).max()), int((rows[MIX] > 0).sum(axis=1).max())
         states = largest_chain(self.inner, units, types, queue=True, long_run=self.spec.long_run)

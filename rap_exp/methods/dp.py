@@ -35,6 +35,7 @@ class Dp(Method):
     one_evaluation: ClassVar[str] = "one partial design or one box of the search"
     any_structure: ClassVar[bool] = True
     keeps_fixed: ClassVar[bool] = True
+    keeps_part_caps: ClassVar[bool] = True
     serves_fronts: ClassVar[bool] = True
     serves_continuous: ClassVar[bool] = True
 

@@ -26,6 +26,7 @@ from rap_exp.problem.problem import Problem
 
 class Ga(Metaheuristic):
     serves_continuous: ClassVar[bool] = True
+    keeps_part_caps: ClassVar[bool] = True
 
     population: int = Field(default=40, ge=2, le=10_000)
     generations: int | None = Field(default=1500, ge=0)

@@ -21,6 +21,7 @@ class Ip(Method):
     is_exact: ClassVar[bool] = True
     one_evaluation: ClassVar[str] = "one integer program solved"
     keeps_fixed: ClassVar[bool] = True
+    keeps_part_caps: ClassVar[bool] = True
 
     def prepare(self, model: Model) -> None:
         if not is_priced(model):

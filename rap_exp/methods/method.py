@@ -49,6 +49,7 @@ class Method(BaseModel):
     revision: ClassVar[int] = 1  # raise it when results change, so that sweeps run it again
     any_structure: ClassVar[bool] = False  # if not, it is skipped unless the system is a series
     keeps_fixed: ClassVar[bool] = False  # as any does that takes its designs from the menus
+    keeps_part_caps: ClassVar[bool] = False  # whether it respects the table's max_per_part
     serves_fronts: ClassVar[bool] = False  # whether it returns a FrontOutcome for `problem.front`
     serves_continuous: ClassVar[bool] = False  # whether it can choose unit reliabilities
 
@@ -71,6 +72,8 @@ class Method(BaseModel):
             return "it assumes that the subsystems are in series"
         if problem.held and not self.keeps_fixed:
             return "it cannot keep subsystems fixed"
+        if problem.has_part_caps and not self.keeps_part_caps:
+            return "it cannot keep to a cap on one part's units (max_per_part)"
         return self.unsupported(problem)
 
     def prepare(self, model: Model) -> None:

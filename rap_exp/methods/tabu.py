@@ -15,6 +15,7 @@ from rap_exp.methods.landscape.steps import (
     BEST_FEASIBLE,
     add_up,
     chances,
+    is_within_caps,
     logarithm,
     look_up,
     randomise,
@@ -41,6 +42,7 @@ class Tabu(Metaheuristic):
     """
 
     one_evaluation: ClassVar[str] = "one move scored, from the change in one subsystem"
+    keeps_part_caps: ClassVar[bool] = True
 
     iterations: int | None = Field(default=20_000, ge=0)
     penalty: Literal["priced", "adaptive"] = "priced"
@@ -327,6 +329,8 @@ def _draft(walk: _Walk, moves: _Moves, i: int) -> int:
 @inlined
 def _keep(landscape: Landscape, walk: _Walk, moves: _Moves, i: int) -> None:
     move = moves.first[i] + moves.listed[i]
+    if len(landscape.part_caps) > 0 and not is_within_caps(landscape, i, moves.genes[move]):
+        return
     moves.keys[move] = look_up(landscape, i, moves.genes[move], walk.scratch)
     for column in range(len(walk.scratch)):
         moves.change[column, move] = walk.scratch[column] - walk.terms[i, column]

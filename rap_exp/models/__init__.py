@@ -26,7 +26,9 @@ def compile_model(problem: Problem) -> None:
         import_module("moocore")
     for i in {type(law): i for i, law in enumerate(problem.laws)}.values():
         shape = model.listing.shapes[i]
-        rows = shape._replace(types=1, most=min(shape.least + 1, shape.most), only=None).rows()
+        rows = shape._replace(
+            types=1, most=min(shape.least + 1, shape.most), only=None, caps=None
+        ).rows()
         rows = np.insert(rows[-2:], [1] * (shape.types - 1), 0, axis=1)
         model.terms(i, rows)
         model.evaluator.menu_terms(i, rows)

@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from rap_exp.errors import LimitError
 from rap_exp.laws.law import MIX, Option, Spec
 from rap_exp.models.evaluator import Evaluator
 from rap_exp.models.menus import Menus, Terms, cached, remembered
-from rap_exp.models.mixes import Shape, grow_mixes, mixes_within
+from rap_exp.models.mixes import Shape, grow_capped_mixes, grow_mixes, mixes_within
 from rap_exp.models.pareto import undominated
 
 MAX_ENTRIES = 12_000_000
@@ -23,6 +23,18 @@ _WORTH_PRUNING = 1_500  # configurations of one subsystem; or any, if they take 
 def footprint(entries: float, resources: int) -> float:
     """The bytes that menus take, with a solver's copies."""
     return entries * 8 * (6 + 2 * resources)
+
+
+def _with_caps(shape: Shape, spec: Spec) -> Shape:
+    """An option that allows no mixing is dropped if no one part has enough units for it."""
+    stated = (part.max_per_part for part in spec.parts)
+    caps = tuple(shape.most if cap is None else min(cap, shape.most) for cap in stated)
+    options = tuple(option for option in shape.options if option.mixes or max(caps) >= shape.least)
+    if not options:
+        spec.refuse(
+            f"it needs {shape.least} units of one part, but no part's max_per_part allows so many."
+        )
+    return shape._replace(options=options, caps=caps if min(caps) < shape.most else None)
 
 
 class Listing:
@@ -42,7 +54,10 @@ class Listing:
             if not self.problem.mixing:
                 options = tuple(option._replace(mixes=False) for option in options)
             rules = law.rules
-            shapes.append(Shape(len(law.parts), rules.k, rules.max_units, options, rules.optional))
+            shape = Shape(len(law.parts), rules.k, rules.max_units, options, rules.optional)
+            shapes.append(
+                _with_caps(shape, law.spec) if law.spec.has_any("max_per_part") else shape
+            )
         for i, (mix, repairmen, standby) in self.problem.held.items():
             option = Option(repairmen, standby, mixes=False)
             shapes[i] = Shape(len(mix), sum(mix), sum(mix), (option,), False, mix)
@@ -170,7 +185,7 @@ class Listing:
         most = self._most_listed if subsystem in self.wide else MAX_ENTRIES // len(shape.options)
         mixes = None
         if any(option.mixes for option in shape.options):
-            mixes = mixes_within(ticks, room, shape.least, shape.most, most)
+            mixes = mixes_within(ticks, room, shape.least, shape.most, most, shape.caps)
             if mixes is None and subsystem not in self.wide:
                 self._check_entries(math.inf)
             if mixes is None:
@@ -186,9 +201,11 @@ class Listing:
         def fits(mixes: np.ndarray, units: int) -> np.ndarray:
             return np.asarray((mixes @ ticks + (shape.most - units) * savings <= room).all(axis=1))
 
-        levels = grow_mixes(
-            shape.types, shape.most, lambda mixes: self.evaluator.merits(subsystem, mixes), fits
-        )
+        merits = partial(self.evaluator.merits, subsystem)
+        if shape.caps:
+            levels = grow_capped_mixes(shape.caps, shape.most, merits, fits)
+        else:
+            levels = grow_mixes(shape.types, shape.most, merits, fits)
         return np.concatenate(levels[shape.least :])
 
     def _check_entries(self, entries: float) -> None:

@@ -24,22 +24,31 @@ class Shape(NamedTuple):
     options: tuple[Option, ...]
     optional: bool
     only: tuple[int, ...] | None = None  # the mix of a subsystem that is held as it is
+    caps: tuple[int, ...] | None = None  # the most units of each part, if any part has a cap
 
     @property
     def size(self) -> int:
         if self.only:
             return 1
-        return sum(count_mixes(*self[:3], o.mixes) + self.optional for o in self.options)
+        counts = (count_mixes(*self[:3], option.mixes, self.caps) for option in self.options)
+        return sum(counts) + self.optional * len(self.options)
 
     def unmixed(self) -> "Shape":
+        """The shape with one type of part. Where the caps rule that out, with the fewest units."""
+        if self.caps and max(self.caps) < self.least:
+            return self._replace(most=self.least)
         return self._replace(options=tuple(option._replace(mixes=False) for option in self.options))
+
+    def allows(self, mixes: np.ndarray) -> np.ndarray:
+        """Whether each mix keeps to the caps of its parts."""
+        return np.asarray((mixes <= (self.caps or self.most)).all(axis=1))
 
     def rows(self, mixed: np.ndarray | None = None) -> np.ndarray:
         """Its configurations; where parts may be mixed, of only these mixes if they are given."""
         if self.only:
             return with_option(np.array([self.only]), self.options[0])
         listed = {
-            mixes: mixed if mixes and mixed is not None else all_mixes(*self[:3], mixes)
+            mixes: mixed if mixes and mixed is not None else all_mixes(*self[:3], mixes, self.caps)
             for mixes in {option.mixes for option in self.options}
         }
         nothing = np.zeros((int(self.optional), self.types), np.int8)
@@ -48,32 +57,47 @@ class Shape(NamedTuple):
         )
 
 
-def count_mixes(types: int, least: int, most: int, mixing: bool) -> int:
+Caps = tuple[int, ...] | None
+
+
+def count_mixes(types: int, least: int, most: int, mixing: bool, caps: Caps = None) -> int:
     if not mixing:
-        return types * (most - least + 1)
-    return comb(most + types, types) - comb(least - 1 + types, types)
+        return sum(max(min(cap, most) - least + 1, 0) for cap in caps or [most] * types)
+    if caps is None:
+        return comb(most + types, types) - comb(least - 1 + types, types)
+    ways = [1] + [0] * most  # to have so many units of the parts so far
+    for cap in caps:
+        ways = [sum(ways[max(units - cap, 0) : units + 1]) for units in range(most + 1)]
+    return sum(ways[least:])
 
 
-def all_mixes(types: int, least: int, most: int, mixing: bool) -> np.ndarray:
+def all_mixes(types: int, least: int, most: int, mixing: bool, caps: Caps = None) -> np.ndarray:
     if not mixing:
         sizes = np.arange(least, most + 1, dtype=np.int8)
-        return (sizes[:, None, None] * np.eye(types, dtype=np.int8)).reshape(-1, types)
-    mixes = np.empty((count_mixes(types, least, most, mixing), types), np.int8)
-    _count_up(np.zeros((types, 0)), np.zeros(0), least, most, mixes, 2**62)
+        mixes = (sizes[:, None, None] * np.eye(types, dtype=np.int8)).reshape(-1, types)
+        return mixes[(mixes <= caps).all(axis=1)] if caps else mixes
+    mixes = np.empty((count_mixes(types, least, most, mixing, caps), types), np.int8)
+    _count_up(*_with_caps(np.zeros((types, 0)), np.zeros(0), caps), least, most, mixes, 2**62)
     return mixes
 
 
 def mixes_within(
-    ticks: np.ndarray, room: np.ndarray, least: int, most: int, cap: int
+    ticks: np.ndarray, room: np.ndarray, least: int, most: int, cap: int, caps: Caps = None
 ) -> np.ndarray | None:
     """The mixes that fit the room, and perhaps others; None if there are more than `cap`."""
     rising = (ticks >= 0).all(axis=0)  # only of these can a mix that is over never get back under
-    mixes = np.empty((min(count_mixes(len(ticks), least, most, True), cap), len(ticks)), np.int8)
+    types = len(ticks)
+    mixes = np.empty((min(count_mixes(types, least, most, True, caps), cap), types), np.int8)
     steps = 50 * len(mixes) + 20_000_000  # mixes of too few units take steps too
-    count = _count_up(
-        np.ascontiguousarray(ticks[:, rising]), room[rising], least, most, mixes, steps
-    )
+    count = _count_up(*_with_caps(ticks[:, rising], room[rising], caps), least, most, mixes, steps)
     return mixes[:count] if count >= 0 else None
+
+
+def _with_caps(ticks: np.ndarray, room: np.ndarray, caps: Caps) -> tuple[np.ndarray, np.ndarray]:
+    """A part's cap is one more resource, which that part alone uses."""
+    if caps:
+        ticks, room = np.hstack([ticks, np.eye(len(caps))]), np.append(room, caps)
+    return np.ascontiguousarray(ticks), room
 
 
 @njit(cache=True, nogil=True)
@@ -134,6 +158,36 @@ def grow_mixes(
         if promising is not None:
             mixes = mixes[promising(mixes, units)]
         levels.append(mixes[undominated(merits(mixes))])
+    return levels
+
+
+def grow_capped_mixes(
+    caps: tuple[int, ...],
+    most: int,
+    merits: Callable[[np.ndarray], np.ndarray],
+    promising: Callable[[np.ndarray, int], np.ndarray],
+) -> list[np.ndarray]:
+    """As `grow_mixes`, where parts have caps.
+
+    A mix that has used up a part cannot stand in for one that has not. So the parts are taken in
+    turn, and mixes are compared only while both can still gain all of the remaining parts.
+    """
+    none = np.zeros((0, len(caps)), np.int8)
+    levels = [np.zeros((1, len(caps)), np.int8), *[none] * most]
+    for part, cap in enumerate(caps):
+        unit = np.eye(len(caps), dtype=np.int8)[part]
+        for units in range(most, 0, -1):
+            checkpoint()
+            mixes = np.concatenate(
+                [levels[units - n] + n * unit for n in range(min(cap, units) + 1)]
+            )
+            if len(mixes) > MAX_CANDIDATES:
+                raise LimitError(
+                    f"A subsystem of {len(caps)} parts has over {MAX_CANDIDATES:,} candidate mixes "
+                    f"of {units} units. Lower max_units, or turn mixing off."
+                )
+            mixes = mixes[promising(mixes, units)]
+            levels[units] = mixes[undominated(merits(mixes))] if len(mixes) else mixes
     return levels
 
 

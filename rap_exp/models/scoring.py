@@ -114,6 +114,11 @@ def broken_rules(problem: Problem, subsystem: int, choice: Choice) -> Iterator[s
         return
     if not rules.k <= units <= rules.max_units and (units or not rules.optional):
         yield f"{where} has {units} units, where it takes {rules.k} to {rules.max_units}"
+    for part, count in zip(law.parts, choice.units, strict=True):
+        if part.max_per_part is not None and count > part.max_per_part:
+            yield f"{where} has {count} units of {part.name}, above its cap of {part.max_per_part}"
+    if rules.repairmen is not None and choice.repairmen > rules.repairmen:
+        yield f"{where} has {choice.repairmen} repairmen, where the table gives {rules.repairmen}"
     options = [option for option in law.options if option.standby == choice.cold]
     if max(choice.units) < units and not (problem.mixing and (options or law.options)[0].mixes):
         yield f"{where} mixes parts"

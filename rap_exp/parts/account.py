@@ -1,40 +1,39 @@
-"""What was read from a table, what was not, and what is in doubt."""
+"""What was read from a table and what was not. Every answer shows it."""
 
-import shlex
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from rap_exp.parts.ambiguity import Ambiguity, Setting, column_setting
 from rap_exp.parts.units import Unit
 
 
-class Column(NamedTuple):
+class ColumnSummary(NamedTuple):
+    """How one column was read."""
+
     header: str
-    key: str  # by which a budget names it
-    meaning: str  # empty unless it is part of the model
-    unit: str = ""  # as written
+    key: str  # the name of the column as a resource
+    meaning: str  # empty unless the column is part of the model
+    unit: str = ""  # as it was written
     measure: Unit | None = None  # what one of its numbers stands for; of a probability, its period
-    fields: tuple[str, ...] = ()  # of Part and Subsystem: what it alone fills
-    reason: str = ""  # why it is not used, if that is not plain
+    reason: str = ""  # why the column has this meaning, or none
+    selector: str = ""  # how `--column` names it: by its header, or by `#3`
+    aliases: tuple[str, ...] = ()  # other names by which a budget finds it
+    is_guess: bool = False  # whether a budget that names it would change how it is read
+    is_stated: bool = False  # whether the user gave its meaning
+    first_cells: tuple[str, ...] = ()
 
-
-class Doubt(NamedTuple):
-    text: str
-    column: str = ""  # a budget that names this column settles it
-    question: bool = False  # whether there can be no answer while it stands
-    field: str = ""  # it matters only to a problem in which this field plays a part
+    def setting(self, meaning: str) -> Setting:
+        return column_setting(self.selector, meaning)
 
 
 @dataclass(frozen=True)
 class Account:
+    """How a whole table was read."""
+
     sheet: str | None = None
-    columns: tuple[Column, ...] = ()
-    unused_rows: tuple[tuple[int, str], ...] = ()  # each number, with the reason
+    columns: tuple[ColumnSummary, ...] = ()
+    unused_rows: tuple[tuple[int, str], ...] = ()  # each row's number, with the reason
     unused_sheets: tuple[str, ...] = ()
-    doubts: tuple[Doubt, ...] = ()
-    decimal: str | None = None  # the mark that was given, or that the table shows
+    ambiguities: tuple[Ambiguity, ...] = ()
+    decimal: str | None = None  # the decimal mark that was given, or that the table shows
     decimal_given: bool = False
-
-
-def option(header: str, meaning: str) -> str:
-    """The option that gives a column a meaning, ready for a shell."""
-    return "--column " + shlex.quote(f"{header}={meaning}")

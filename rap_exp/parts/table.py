@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from rap_exp.errors import InputError, suggest
@@ -12,6 +12,7 @@ from rap_exp.parts.account import Account
 
 REDUNDANCIES = ("active", "cold", "warm", "choose")
 MAX_UNITS = 100
+DEFAULT_MAX_UNITS = 8
 USUAL_RESOURCES = ("cost", "price", "weight", "mass", "volume", "power")
 UNITS = "units"  # the resource that every table has: each unit uses 1
 COST = "cost"  # the resource that a chosen reliability is paid from
@@ -54,6 +55,7 @@ class Part:
     cost_exponent: float | None = None
     min_reliability: float | None = None
     max_reliability: float | None = None
+    max_per_part: int | None = None  # the most units of this one part
 
     def uses(self, column: str) -> float:
         return self.usage.get(UNITS, 1.0) if column == UNITS else self.usage[column]
@@ -75,6 +77,7 @@ class Subsystem:
     load_exponent: float | None = None
     optional: bool | None = None
     ends: tuple[str, str] | None = None  # the sites that it joins, if it is a link
+    repairmen: int | None = None  # the crew that it has, where that is not to be chosen
 
 
 @dataclass(frozen=True)
@@ -96,6 +99,17 @@ class Parts:
     _variants: dict[tuple[str, ...], "Parts"] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
+    _read_again: "Callable[[tuple[str, ...]], Parts] | None" = field(
+        default=None, init=False, compare=False, repr=False
+    )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A worker needs the parts, but not the file that they came from."""
+        return vars(self) | {"_read_again": None, "_variants": {}}
+
+    def can_be_read_again(self, read: "Callable[[tuple[str, ...]], Parts] | None") -> None:
+        """Set how `with_resources` reads the table again, knowing which columns have budgets."""
+        object.__setattr__(self, "_read_again", read)
 
     def column(self, resource: str) -> str:
         """The column that a budget names, in any case or spacing, with or without its unit."""
@@ -104,6 +118,9 @@ class Parts:
         known = list(dict.fromkeys([*self.columns, *self.faults, UNITS]))
         wanted = column_key(resource)
         found = [c for c in known if c == wanted] or [c for c in known if bare(c) == wanted]
+        found = found or [
+            c.key for c in self.account.columns if wanted in c.aliases and c.key in known
+        ]
         if len(found) > 1:
             raise InputError(
                 f"{self.source}: the budget {resource!r} could mean any of the columns "
@@ -120,22 +137,12 @@ class Parts:
 
     def with_resources(self, columns: tuple[str, ...]) -> "Parts":
         """The table in which these columns are resources, whatever else their headers suggest."""
-        account = self.account
-        taken = [c for c in account.columns if c.key in columns and c.fields]
-        doubts = tuple(doubt for doubt in account.doubts if doubt.column not in columns)
-        if not taken and len(doubts) == len(account.doubts):
+        unsure = {column.key for column in self.account.columns if column.is_guess}
+        unsure |= {ambiguity.column for ambiguity in self.account.ambiguities}
+        if self._read_again is None or unsure.isdisjoint(columns):
             return self
         if columns not in self._variants:
-            unset = [name for column in taken for name in column.fields]
-            of_part: dict[str, Any] = {n: None for n in unset if n in Part.__dataclass_fields__}
-            of_subsystem: dict[str, Any] = {name: None for name in unset if name not in of_part}
-            subsystems = tuple(
-                replace(s, parts=tuple(replace(p, **of_part) for p in s.parts), **of_subsystem)
-                for s in self.subsystems
-            )
-            read = (c._replace(meaning="", fields=()) if c in taken else c for c in account.columns)
-            account = replace(account, columns=tuple(read), doubts=doubts)
-            self._variants[columns] = replace(self, subsystems=subsystems, account=account)
+            self._variants[columns] = self._read_again(columns)
         return self._variants[columns]
 
     def digest(self, columns: tuple[str, ...], idle: tuple[str, ...] = ()) -> str:

@@ -11,17 +11,12 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
+from rap_exp.parts.currencies import CURRENCY, currency_named
+
 Dimension = tuple[tuple[str, int], ...]
 TIME: Dimension = (("time", 1),)
 RATE: Dimension = (("time", -1),)
 MONEY: Dimension = (("money", 1),)
-
-_CODES = "USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|NZD|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|RUB|KRW|ZAR"
-CURRENCY = rf"(?:[A-Z]{{0,2}}\$|[€£¥₹₽₩₺₪₫฿₴元円]|{_CODES}|kr\.?|zł|Kč|Fr\.|Rs\.?|руб\.?)"
-_SIGNS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "CNY": "¥", "INR": "₹"}
-_SIGNS |= {"DOLLAR": "$", "DOLLARS": "$", "EURO": "€", "EUROS": "€", "RMB": "¥"}
-_LOCAL = {"$": ("CAD", "AUD", "NZD", "MXN"), "KR": ("SEK", "NOK", "DKK"), "FR": ("CHF",)}
-_LOCAL |= {"ZŁ": ("PLN",), "KČ": ("CZK",), "¥": ("元", "円"), "RS": ("₹",), "R$": ("BRL",)}
 
 
 class Unit(NamedTuple):
@@ -109,6 +104,8 @@ def plain_text(text: str) -> str:
 def parse_unit(text: str) -> Unit | None:
     """The unit that the whole text names, or None."""
     text = re.sub(r"^t ?=", "", plain_text(text))
+    if clock := re.fullmatch(r"(?i)(\[?hh?\]?:mm(:ss)?)|mm?:ss", text):
+        return _UNITS["hour" if clock[1] else "minute"]
     factors: list[tuple[Unit, int]] = []
     power, awaited = 1, False
     for token in _TOKEN.findall(text) if len(text) < 60 else ():
@@ -141,9 +138,10 @@ def _factor(token: str) -> Unit | None:
         return _CASED[token]
     if named := _UNITS.get(word) or (len(word) > 2 and _UNITS.get(word.removesuffix("s"))):
         return named
-    if money := re.fullmatch(f"([kKMT]?)({CURRENCY}|(?i:{_CODES}|dollars?|euros?))", token):
-        scale = {"": 1, "M": 10**6}.get(money[1], 1000)
-        return Unit(Fraction(scale), MONEY, currency=currency_sign(money[2]))
+    if currency := currency_named(token):  # whole first: the M of MX$ is no million
+        return Unit(dimension=MONEY, currency=currency)
+    if token[0] in "kKMT" and (currency := currency_named(token[1:])):
+        return Unit(Fraction(10**6 if token[0] == "M" else 1000), MONEY, currency=currency)
     if ten := re.fullmatch(r"(?:10 ?(?:\^|\*\*) ?\(?|10(?=-)|e)([+-]?\d+)\)?", word):
         return Unit(Fraction(10) ** int(ten[1]))
     if re.fullmatch(r"'?000'?s?", word):
@@ -154,16 +152,6 @@ def _factor(token: str) -> Unit | None:
     if re.fullmatch(r"[0-9.]*[0-9](e[+-]?[0-9]+)?", word) and not word.startswith("10e"):
         return Unit(Fraction(word)) if Fraction(word) else None
     return None
-
-
-def currency_sign(currency: str) -> str:
-    """One spelling for each currency."""
-    return _SIGNS.get(currency.upper(), currency.upper().rstrip("."))
-
-
-def same_currency(one: str, other: str) -> bool:
-    """A $ beside CAD is that dollar, and a kr beside SEK that crown."""
-    return one == other or one in _LOCAL.get(other, ()) or other in _LOCAL.get(one, ())
 
 
 def scaled(value: Decimal, size: Fraction) -> Decimal:

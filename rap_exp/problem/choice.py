@@ -84,6 +84,8 @@ def _parse_choice(subsystem: Spec, law: Law, entry: Any) -> Choice:
         return GradedChoice.of(counts[0], chance)
     if "repairmen" not in entry and is_repaired(subsystem, law):
         repairmen = min(sum(counts), MAX_UNITS)
+        if subsystem.rules.repairmen is not None:
+            repairmen = min(repairmen, subsystem.rules.repairmen)
     return Choice(counts, int(repairmen), redundancy != "active")
 
 

@@ -31,7 +31,7 @@ _LABELS = {"active redundancy": "active", "cold standby": "standby", "repair": "
 
 def specs_of(table: Parts, options: Options) -> tuple[Spec, ...]:
     """What the table leaves empty is taken from the options."""
-    shared = [(name, options[name]) for name in Rules._fields]
+    shared: list[tuple[str, Any]] = [(name, options.get(name)) for name in Rules._fields]
     defaults = {name: options[name] for name in _BY_PART if options[name] is not None}
 
     def filled(part: Part) -> Part:
@@ -45,10 +45,18 @@ def specs_of(table: Parts, options: Options) -> tuple[Spec, ...]:
         rules = Rules(*(x if (own := getattr(s, name)) is None else own for name, x in shared))
         parts = tuple(map(filled, s.parts)) if defaults else s.parts
         long_run = options["measure"] == "availability"
+        caps = [part.max_per_part for part in parts]
+        if None not in caps:
+            rules = rules._replace(max_units=min(rules.max_units, sum(filter(None, caps))))
+        if rules.repairmen is not None and not any(part.repair_rate for part in parts):
+            rules = rules._replace(repairmen=None)
         specs.append(Spec(table.source, s.name, parts, rules, long_run, own=options["law"]))
         if rules.k > rules.max_units:
-            fault = f"k is {rules.k}, above the cap of {rules.max_units} units. Raise max_units."
-            specs[-1].refuse(fault)
+            per_part = None not in caps and sum(filter(None, caps)) < rules.k
+            cap = "max_per_part" if per_part else "max_units"
+            specs[-1].refuse(
+                f"k is {rules.k}, above the cap of {rules.max_units} units. Raise {cap}."
+            )
     if (own := options["law"]) and not any(map(own.kind.asked, specs)):
         raise InputError(f"The law {own['_target_']} asks for no subsystem of {table.source}.")
     return tuple(specs)
@@ -116,6 +124,7 @@ def idle_fields(specs: Sequence[Spec], options: Options) -> tuple[str, ...]:
         "availability": specs[0].long_run,
         "unavailability": specs[0].long_run,
         "standby_failure_rate": any(spec.rules.redundancy == "warm" for spec in specs),
+        "repairmen": any(spec.rules.repairmen is not None for spec in specs),
         "ends": options["terminals"] is not None,
     }
     return tuple(name for name, played in in_play.items() if not played)

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import Any, NotRequired, TypedDict
 
 from rap_exp.errors import InputError, suggest
+from rap_exp.parts.ambiguity import Reading, question
+from rap_exp.parts.table import Parts
 from rap_exp.problem.choice import Choice, GradedChoice, is_repaired, parse_choices, standing_by
 from rap_exp.problem.problem import Problem
 
@@ -49,7 +51,8 @@ def assumed_repairmen(problem: Problem, named: Mapping[str, Any]) -> list[str]:
     return [
         spec.name
         for spec, law in zip(problem.specs, problem.laws, strict=True)
-        if is_repaired(spec, law) and "repairmen" not in entries.get(spec.name, ["repairmen"])
+        if is_repaired(spec, law) and spec.rules.repairmen is None
+        if "repairmen" not in entries.get(spec.name, ["repairmen"])
     ]
 
 
@@ -57,17 +60,19 @@ def least_design(problem: Problem) -> dict[str, Any]:
     """No redundancy: as many units of each subsystem's only part as it needs."""
     for spec in problem.specs:
         if len(spec.parts) > 1:
-            spec.refuse(
-                "it has several parts, so say which your design has: in a 'units' column, or with "
-                "--design or --units."
+            named = [c for c in problem.table.account.columns if c.meaning == "subsystem"]
+            raise question(
+                f"{spec.source}, subsystem {spec.name!r}: it has several parts, so say which your "
+                "design has: in a 'units' column, or with --design or --units.",
+                *(Reading.of("If every row is needed", c.setting("note")) for c in named),
             )
     return {law.spec.name: {"units": {law.parts[0].name: law.fewest_units}} for law in problem.laws}
 
 
-def design_from_counts(problem: Problem, counts: Mapping[str, float]) -> dict[str, Any]:
+def design_from_counts(table: Parts, counts: Mapping[str, float]) -> dict[str, Any]:
     """A named design from counts by `subsystem/part`, or by subsystem where it has one part."""
-    places = {f"{s.name}/{p.name}": (s.name, p.name) for s in problem.subsystems for p in s.parts}
-    places |= {s.name: (s.name, s.parts[0].name) for s in problem.subsystems if len(s.parts) == 1}
+    places = {f"{s.name}/{p.name}": (s.name, p.name) for s in table.subsystems for p in s.parts}
+    places |= {s.name: (s.name, s.parts[0].name) for s in table.subsystems if len(s.parts) == 1}
     named: dict[str, Any] = {}
     for place, count in counts.items():
         if place not in places:

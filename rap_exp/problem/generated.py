@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from rap_exp.parts.table import Part, Parts, Subsystem
-from rap_exp.reading.instances import numbered_resources
+from rap_exp.reading.formats.instances import numbered_resources
 
 MAX_PARTS = 200_000
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from rap_exp.errors import InputError
 from rap_exp.parts.table import Parts, loosely
-from rap_exp.reading.text import decode, read_bytes
+from rap_exp.reading.formats.text import decode, read_bytes
 
 IN_PLACE = "The structure"
 

@@ -20,14 +20,18 @@ def systems() -> dict[str, tuple[int, str]]:
         return {r["system"]: (int(r["subsystems"]), r["structure"]) for r in csv.DictReader(file)}
 
 
+def fitting_systems(table: Parts) -> list[str]:
+    return [name for name, (size, _) in systems().items() if size == len(table.subsystems)]
+
+
 def system_for(table: Parts, number: object) -> str:
     """The structure of that system, or with no number, of the only one of the table's size."""
-    fitting = [name for name, (size, _) in systems().items() if size == len(table.subsystems)]
+    fitting = fitting_systems(table)
     if str(number) in fitting or (number is None and len(fitting) == 1):
         return systems()[fitting[0] if number is None else str(number)][1]
     raise InputError(
-        f"problem.system is {number}, but {table.source} has {len(table.subsystems)} subsystems. "
-        + (f"Give {' or '.join(fitting)}." if fitting else "No system has: give problem.structure.")
+        f"system is {number}, but {table.source} has {len(table.subsystems)} subsystems. "
+        + (f"Give {' or '.join(fitting)}." if fitting else "No system has: give a structure.")
     )
 
 

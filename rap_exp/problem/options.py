@@ -8,7 +8,8 @@ from rap_exp.laws.own import OwnLaw
 from rap_exp.parts import ranges
 from rap_exp.parts.ranges import Range
 from rap_exp.parts.table import REDUNDANCIES, Parts, bare
-from rap_exp.reading import typed
+from rap_exp.reading.cells import option_values as typed
+from rap_exp.reading.options import Purpose
 
 MAX_RESOURCES = 20
 _REQUIRED = {
@@ -50,6 +51,16 @@ _WORDS: dict[str, tuple[Any, ...]] = {
     "evaluator": ("exact", "simulation"),
     "measure": ("reliability", "availability", "mttf"),
 }
+
+
+def purpose_of(budgeted: Iterable[Any], options: Mapping[str, Any]) -> Purpose:
+    """What a problem with these budgets and options needs from its table."""
+    front = options.get("front")
+    traded = front if isinstance(front, list | tuple) else [front]
+    names = (*budgeted, *traded, options.get("minimize"), options.get("money"))
+    resources = tuple(dict.fromkeys(str(name) for name in names if name is not None))
+    given = options.get("availability") is not None and options.get("measure") == "availability"
+    return Purpose(resources, needs_reliability=not given)
 
 
 def read_texts(

@@ -2,7 +2,7 @@
 
 import copy
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,14 +12,22 @@ from rap_exp.aims.allocation import Allocation
 from rap_exp.errors import InputError
 from rap_exp.hashing import content_hash
 from rap_exp.laws.law import Law, Rules, Spec, law_for
-from rap_exp.parts.table import Parts, Subsystem, bare
+from rap_exp.parts.ambiguity import Ambiguity, OpenQuestions
+from rap_exp.parts.table import DEFAULT_MAX_UNITS, Parts, Subsystem, bare
 from rap_exp.problem import combining, doubts
 from rap_exp.problem.choice import Choice, parse_choices
 from rap_exp.problem.layout import IN_PLACE, structure_text
-from rap_exp.problem.options import clean_budget, clean_options, read_texts, with_amounts_read
-from rap_exp.reading import read_parts, summary
-from rap_exp.reading.doubts import has_time_unit, of_table, of_times, timed_columns
-from rap_exp.reading.typed import Typed
+from rap_exp.problem.options import (
+    clean_budget,
+    clean_options,
+    purpose_of,
+    read_texts,
+    with_amounts_read,
+)
+from rap_exp.reading import open_source, read_table, summary
+from rap_exp.reading.cells.option_values import Typed
+from rap_exp.reading.options import READ_OPTIONS, ReadOptions
+from rap_exp.reading.time_units import has_time_unit, time_ambiguities, timed_columns
 from rap_exp.structure.structure import Structure, build_structure
 
 if TYPE_CHECKING:
@@ -40,7 +48,7 @@ class Problem:
     parts: "Parts | DataFrame | str | PathLike[str]" = field(repr=False)
     budget: Mapping[str, float] = field(default_factory=dict)
     _: KW_ONLY
-    max_units: int = 8
+    max_units: int = DEFAULT_MAX_UNITS
     mixing: bool = True
     k: int = 1
     mission_time: float | None = None
@@ -77,24 +85,25 @@ class Problem:
     # How to read the parts, as in `read_parts`.
     sheet: InitVar[str | None] = None
     encoding: InitVar[str | None] = None
+    delimiter: InitVar[str | None] = None
     decimal: InitVar[str | None] = None
+    header_row: InitVar[int | None] = None
+    arrangement: InitVar[str | None] = None
+    headings: InitVar[str | None] = None
+    subsystem: InitVar[str | None] = None
     column: InitVar[Mapping[str, str] | Sequence[str] | None] = None
+    rename: InitVar[Mapping[str, str] | Sequence[str] | None] = None
+    skip_rows: InitVar[str | int | Sequence[str | int] | None] = None
+    keep_rows: InitVar[str | int | Sequence[str | int] | None] = None
     warn: InitVar[bool] = True  # of each caution, with a CautionWarning
 
-    def __post_init__(
-        self,
-        sheet: str | None,
-        encoding: str | None,
-        decimal: str | None,
-        column: Mapping[str, str] | Sequence[str] | None,
-        warn: bool,
-    ) -> None:
-        own = vars(self)
+    def __post_init__(self, *init_only: Any) -> None:
+        *how, warn = init_only
+        own, reading = vars(self), ReadOptions.of(dict(zip(READ_OPTIONS, how, strict=True)))
         if not isinstance(self.parts, Parts):
-            own["parts"] = read_parts(
-                self.parts, sheet=sheet, encoding=encoding, decimal=decimal, column=column
-            )
-        elif sheet or encoding or decimal or column:
+            budgeted = self.budget if isinstance(self.budget, Mapping) else ()
+            own["parts"] = read_table(open_source(self.parts), reading, purpose_of(budgeted, own))
+        elif reading != ReadOptions():
             raise InputError("These parts are read. Give read_parts the options for reading.")
         own |= read_texts(own, self.table) | {"budget": with_amounts_read(self.budget, self.table)}
         given = dict(own)
@@ -105,7 +114,8 @@ class Problem:
         own["structure"], source = structure_text(self.structure, self.table)
         if len(set(self.columns)) < len(self.columns):
             raise InputError(f"Two of the budgets {', '.join(self.resources)} name one column.")
-        own["reading_doubts"] = tuple(self._reading_doubts())  # whose questions come first
+        if any(ambiguity.is_question for ambiguity in self.ambiguities):
+            raise OpenQuestions(self.ambiguities)
         own["system"] = self._system(source)
         aim = self.aim
         aim.check(self.laws, self.system.is_series)
@@ -167,7 +177,11 @@ class Problem:
 
     def _system(self, source: str) -> Structure:
         cleaned = vars(self)
-        return build_structure(self.subsystems, cleaned["structure"], cleaned["terminals"], source)
+        text, terminals = cleaned["structure"], cleaned["terminals"]
+        try:
+            return build_structure(self.subsystems, text, terminals, source)
+        except InputError as error:
+            raise doubts.with_naming_hint(error, self.table, text) from None
 
     @cached_property
     def aim(self) -> Aim:
@@ -195,6 +209,15 @@ class Problem:
         return {} if self.fix is None else parse_choices(self.laws, self.fix, every=False)
 
     @cached_property
+    def has_part_caps(self) -> bool:
+        """Whether `max_per_part` limits a part to fewer units than its subsystem may have."""
+        return any(
+            part.max_per_part is not None and part.max_per_part < spec.rules.max_units
+            for spec in self.specs
+            for part in spec.parts
+        )
+
+    @cached_property
     def staffed(self) -> bool:
         """Whether a design has repairmen to state."""
         return any(spec.has("repair_rate") for spec in self.specs)
@@ -204,21 +227,27 @@ class Problem:
         """Why an answer may not be to the question that was meant."""
         in_series = self.structure is None and self.terminals is None
         return (
-            *vars(self)["reading_doubts"],
-            *doubts.total_doubts(self.table, self.columns),
+            *(ambiguity.text for ambiguity in self.ambiguities),
+            *doubts.free_parts(self.table, self.specs, self.columns, self.max_units),
             *(doubts.unjoined_links(self.subsystems) if in_series else ()),
             *doubts.structure_doubts(self.specs, self.system),
             *doubts.law_doubts(self.specs, self.columns),
         )
 
-    def _reading_doubts(self) -> Iterator[str]:
-        own = vars(self)
-        yield from (value.doubt for value in own["written"].values() if value.doubt)
-        if self.table.account.doubts:
-            ruled = self.k != 1 or self.redundancy != "active"
-            idle = (*combining.idle_fields(self.specs, own), *["quantity"] * ruled)
-            yield from of_table(self.table, idle)
-        yield from of_times(self.table, own | own["written"])
+    @cached_property
+    def ambiguities(self) -> tuple[Ambiguity, ...]:
+        """What is unclear in the table and the options, and matters to this problem."""
+        own, ruled = vars(self), self.k != 1 or self.redundancy != "active"
+        of_table = self.table.account.ambiguities
+        if of_table:
+            idle = (*combining.idle_fields(self.specs, own), "design", *["quantity"] * ruled)
+            of_table = tuple(each for each in of_table if each.topic not in idle)
+        return (
+            *(value.ambiguity for value in own["written"].values() if value.ambiguity),
+            *of_table,
+            *time_ambiguities(self.table, own | own["written"]),
+            *doubts.line_totals(self.table, self.columns),
+        )
 
     @property
     def read(self) -> dict[str, Any]:
@@ -233,7 +262,9 @@ class Problem:
         """`read`, for a question that also uses the table's own design, or more of its columns."""
         idle = {*combining.idle_fields(self.specs, vars(self))}
         idle |= {"from", "to"} if "ends" in idle else set()
-        idle |= set() if with_design else {"units", "repairmen"}
+        idle |= set() if with_design else {"units", "spares"}
+        if with_design:
+            idle.discard("repairmen")
         idle |= (
             {"mission_time", "reliability", "failure_probability"}
             if self.specs[0].long_run

@@ -46,6 +46,7 @@ class Result:
     measure: str = "reliability"  # or "availability", which every reliability here then stands for
     refuted: tuple[str, ...] = ()  # the method's claims that its own run refutes; cautions too
     front: "Front | None" = None  # `objective` is then its hypervolume, and `design` its top
+    assumptions: tuple[str, ...] = ()  # what was assumed where the design did not say
 
     @classmethod
     def of(cls, problem: Problem, status: Status, design: Design, score: Score) -> "Result":

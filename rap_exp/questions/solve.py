@@ -134,11 +134,11 @@ def evaluate(problem: Problem, design: Mapping[str, Any] | None = None) -> Resul
         problem, Status.INFEASIBLE if score.faults else Status.FEASIBLE, parsed, score
     )
     if assumed := assumed_repairmen(problem, design):
-        caution = (
-            f"The design does not say how many repairmen serve {listed(assumed)}, so each unit was "
-            "given one of its own. State them as repairmen, with 0 for no repair."
+        assumption = (
+            f"In {listed(assumed)}, repair starts at once, since the design does not limit the "
+            "repairmen. To limit them, give a column 'repairmen', with 0 for no repair."
         )
-        return replace(result, cautions=(*result.cautions, caution))
+        return replace(result, assumptions=(assumption,))
     return result
 
 

@@ -1,20 +1,34 @@
-"""Reading parts as people save them: text, a workbook, YAML or a data frame."""
+"""Reading parts as people save them: text, a workbook, YAML or a data frame.
+
+A table is read in two stages. `layout/` infers what each row and column is, and records whatever
+is unclear. `loader/` then turns that layout into parts, and never guesses.
+"""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rap_exp.errors import InputError
 from rap_exp.parts.account import Account
+from rap_exp.parts.ambiguity import Ambiguity, OpenQuestions
 from rap_exp.parts.table import Parts
-from rap_exp.reading.headers import Glossary
-from rap_exp.reading.layout import frame_sheet, read_sheet
-from rap_exp.reading.table import parts_from_sheet
+from rap_exp.reading.formats.grid import Grid
+from rap_exp.reading.formats.text import File
+from rap_exp.reading.layout.infer import infer_layout
+from rap_exp.reading.layout.sheets import frame_grid
+from rap_exp.reading.loader.parts import load_parts
+from rap_exp.reading.options import Purpose, ReadOptions
+from rap_exp.reading.table import Layout
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+Source = File | Grid
+_MOST_ROUNDS = 6  # of questions that only the answers to earlier ones bring up
 
 
 def read_parts(
@@ -24,25 +38,128 @@ def read_parts(
     encoding: str | None = None,
     decimal: str | None = None,
     column: Mapping[str, str] | Iterable[str] | None = None,
+    header_row: int | None = None,
+    skip_rows: str | int | Iterable[str | int] | None = None,
+    keep_rows: str | int | Iterable[str | int] | None = None,
+    subsystem: str | None = None,
+    headings: str | None = None,
+    rename: Mapping[str, str] | Iterable[str] | None = None,
+    arrangement: str | None = None,
+    delimiter: str | None = None,
 ) -> Parts:
     """Read a parts table, or a retrofit described in YAML.
 
-    The sheet, the encoding and the decimal mark are detected. Give them where a file is ambiguous.
-    `column` gives meanings to headers: `{"Ausfallrate": "failure_rate (FIT)"}`.
-    A question that a budget could settle is left for `Problem` to ask.
-    """
-    glossary = Glossary(column)
-    if isinstance(source, str | os.PathLike):
-        path = Path(source)
-        if path.suffix.lower() in (".yaml", ".yml"):
-            from rap_exp.reading.retrofit import read_retrofit
+    The table's layout is inferred, and each keyword overrides one part of that inference.
 
-            glossary.check_all_met(str(path), [])
-            account = Account(decimal=decimal, decimal_given=decimal is not None)
-            return replace(read_retrofit(path, encoding, decimal), account=account)
-        cells = read_sheet(path, glossary, sheet, encoding)
-    elif hasattr(source, "itertuples"):
-        cells = frame_sheet(source, glossary)
-    else:
-        raise InputError(f"Parts come from a file or a DataFrame, not a {type(source).__name__}.")
-    return parts_from_sheet(cells, glossary, decimal)
+    Args:
+        source: The path of a file, or a pandas DataFrame.
+        sheet: The sheet of a workbook. `"A,B"` joins two sheets.
+        encoding: The encoding of a text file.
+        decimal: The decimal mark, `"."` or `","`.
+        column: Meanings by header, such as `{"Ausfallrate": "failure_rate (FIT)"}`.
+        header_row: The header's row, counted from 1, or 0 if there is no header.
+        skip_rows: Rows that are not parts, such as `"5,9-11"`.
+        keep_rows: Rows that are parts, whatever they look like.
+        subsystem: A name that makes all rows the parts of one subsystem.
+        headings: Whether section headings are `"subsystems"` or mere `"titles"`.
+        rename: New names for subsystems, such as `{"PUMP": "Pump"}`.
+        arrangement: Whether the parts stand in `"rows"`, in `"columns"`, or in `"repeated"`
+            groups of columns.
+        delimiter: What separates the cells of a text file, such as `"semicolon"`.
+
+    Returns:
+        The parts, ready for `Problem`. A question that a budget could settle is left for
+        `Problem` to ask.
+
+    Raises:
+        InputError: If the table cannot be read, or if it raises questions. The message lists
+            them, each with the options that answer it.
+
+    Examples:
+        >>> import pandas as pd
+        >>> frame = pd.DataFrame({"Subsystem": ["Pump"], "MTBF (years)": [5], "Cost": [900]})
+        >>> read_parts(frame).subsystems[0].parts[0].usage
+        {'cost': 900.0}
+    """
+    options = ReadOptions.of(locals())
+    return read_table(open_source(source), options, Purpose())
+
+
+def open_source(source: Any) -> Source:
+    """The content of a file or a data frame, which stays the same if it is read again."""
+    if isinstance(source, str | os.PathLike):
+        return File.at(Path(source))
+    if hasattr(source, "itertuples"):
+        return frame_grid(source)
+    raise InputError(f"Parts come from a file or a DataFrame, not a {type(source).__name__}.")
+
+
+def is_yaml(source: Source) -> bool:
+    return isinstance(source, File) and source.suffix in (".yaml", ".yml")
+
+
+def read_table(source: Source, options: ReadOptions, purpose: Purpose) -> Parts:
+    return read_with_layout(source, options, purpose)[0]
+
+
+def read_with_layout(
+    source: Source, options: ReadOptions, purpose: Purpose
+) -> tuple[Parts, Layout | None]:
+    """The parts, and the layout that they were loaded by. A retrofit has no layout."""
+    if isinstance(source, File) and is_yaml(source):
+        return _read_retrofit(source, options), None
+    layout = settled_layout(source, options, purpose)
+    parts = load_parts(layout)
+    parts.can_be_read_again(partial(_read_for_budgets, source, options, purpose))
+    return parts, layout
+
+
+def settled_layout(source: Source, options: ReadOptions, purpose: Purpose) -> Layout:
+    """The table's layout, unless it raises questions that no budget or option could settle."""
+    layout = infer_layout(source, options, purpose)
+    if any(a.is_question and not (a.column or a.topic) for a in layout.ambiguities):
+        raise OpenQuestions(all_ambiguities(layout, source, options, purpose))
+    return layout
+
+
+def all_ambiguities(
+    layout: Layout, source: Source, options: ReadOptions, purpose: Purpose
+) -> list[Ambiguity]:
+    """A layout's questions, then those that their likeliest answers bring up, then any cautions."""
+    found: list[Ambiguity] = []
+    for _ in range(_MOST_ROUNDS):
+        questions = [a for a in layout.ambiguities if a.is_question and not a.topic]
+        if not (fresh := [question for question in questions if question not in found]):
+            break
+        # Until it is known which sheet and which header to read, other questions are noise.
+        basic = [
+            q for q in fresh if any(s.key in ("sheet", "header_row") for s in q.default_settings)
+        ]
+        found += (fresh := basic[:1] or fresh)
+        options = options.with_settings(s for each in fresh for s in each.default_settings)
+        try:
+            layout = infer_layout(source, options, purpose)
+        except InputError:
+            return found
+    return found + [a for a in layout.ambiguities if not a.is_question and not a.topic]
+
+
+def _read_for_budgets(
+    source: Source, options: ReadOptions, purpose: Purpose, resources: tuple[str, ...]
+) -> Parts:
+    return read_table(source, options, purpose._replace(resources=purpose.resources + resources))
+
+
+def _read_retrofit(file: File, options: ReadOptions) -> Parts:
+    from rap_exp.reading.formats.retrofit import read_retrofit
+
+    if re.search(rb"(?m)^parts *:", file.content):
+        raise InputError(
+            f"{file.name} is a problem file, and no parts table. Load it with load_problem(path), "
+            f"or in a sweep with problem={file.name}"
+        )
+    for name, value in vars(replace(options, sheet=None, encoding=None, decimal=None)).items():
+        if value not in (None, ()):
+            raise InputError(f"--{name.replace('_', '-')} is for tables, and {file.name} is YAML.")
+    account = Account(decimal=options.decimal, decimal_given=options.decimal is not None)
+    return replace(read_retrofit(file, options.encoding, options.decimal), account=account)

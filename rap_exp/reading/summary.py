@@ -5,8 +5,8 @@ from itertools import groupby
 from typing import Any
 
 from rap_exp.parts.table import Parts, column_key
-from rap_exp.reading.doubts import has_time_unit, timed_columns
-from rap_exp.reading.typed import Typed
+from rap_exp.reading.cells.option_values import Typed
+from rap_exp.reading.time_units import has_time_unit, timed_columns
 from rap_exp.words import count, listed
 
 

@@ -1,178 +1,242 @@
-"""From a sheet's rows to parts and subsystems, with an account of all that it holds."""
+"""A table's layout: its cells, with every decision about its rows and columns.
 
-from decimal import Decimal
-from itertools import islice, repeat
+`layout/` infers it, `rap-exp inspect` prints it, and `loader/` turns it into parts.
+"""
 
-from rap_exp.errors import InputError
-from rap_exp.parts import ranges
-from rap_exp.parts.account import Account, Column, option
-from rap_exp.parts.table import COST, Part, Parts, Subsystem, bare, column_key
-from rap_exp.parts.units import MONEY, ONE
-from rap_exp.reading import prose, suspects
-from rap_exp.reading.checks import check_any_life
-from rap_exp.reading.choices import doubt_choices
-from rap_exp.reading.columns import UNIT, Columns
-from rap_exp.reading.figures import Figures
-from rap_exp.reading.grid import at
-from rap_exp.reading.headers import NOTE, RESOURCE, Glossary
-from rap_exp.reading.lives import SOURCES, Lives
-from rap_exp.reading.names import group
-from rap_exp.reading.rows import part_lines
-from rap_exp.reading.rules import RULES, read_rules
-from rap_exp.reading.sheet import Line, Sheet
-from rap_exp.reading.vocabulary import CURVE, LIVES
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import IntEnum, StrEnum
+from itertools import groupby
 
-_FIELDS = {meaning: field for field, meanings in SOURCES.items() for meaning in meanings}
-_FIELDS |= {rule: rule for rule in RULES} | {"from": "ends", "to": "ends"}
+from rap_exp.parts.ambiguity import Ambiguity, Reading, Setting, column_setting
+from rap_exp.parts.units import Unit
+from rap_exp.reading.cells.numbers import is_number
+from rap_exp.reading.formats.grid import Cell, as_text
+from rap_exp.reading.vocabulary import MEANINGS, NOTE, RESOURCE, UNIT
+from rap_exp.words import listed
 
 
-def parts_from_sheet(sheet: Sheet, glossary: Glossary, decimal: str | None = None) -> Parts:
-    columns = Columns(sheet, glossary)
-    glossary.check_all_met(sheet.source, sheet.header)
-    figures = Figures(columns, decimal)
-    if sheet.lines:
-        check_any_life(columns)
-    lines = part_lines(figures)
-    groups = group(columns, lines)
-    prose.ask_about_stated_units(figures)
-    lives = Lives(figures, lines)
-    fields = [lives.of(index) for index in range(len(lines))]
-    lives.account_for_the_rest()
-    rules = read_rules(figures, lines, groups)
-    suspects.doubt_unused_columns(figures, lines, groups)
-    prose.doubt_prose(columns, lines)
-    suspects.doubt_quantities(figures, lines, groups)
-    doubt_choices(columns, lines, groups)
-    series = columns.first("in_series")
-    counts = repeat(None) if series is None else lives.values[series]
-    resources = _Resources(figures, lines, list(islice(counts, len(lines))))
-    if columns.of("cost_factor"):
-        resources.add_computed_cost(sheet, len(lines))
-    subsystems = tuple(
-        Subsystem(
-            name,
-            tuple(Part(part, resources.of(index), **fields[index]) for part, index in rows.items()),
-            **rules[name],
-        )
-        for name, rows in groups.items()
-    )
-    account = _account(figures, resources)
-    for doubt in account.doubts:  # nothing that a problem could say would settle these
-        if doubt.question and not doubt.field and doubt.column not in resources.amounts:
-            raise InputError(doubt.text)
-    return Parts(
-        subsystems,
-        tuple(resources.amounts),
-        source=sheet.source,
-        faults=resources.faults,
-        notes=tuple(sheet.notes),
-        account=account,
-    )
+class Certainty(IntEnum):
+    """How sure a column's meaning is. Lower is surer."""
+
+    GIVEN = 0  # by the user
+    EXACT = 1  # the header is the meaning's name
+    SYNONYM = 2  # the header is one of a few fixed spellings, such as `Qty` or `MTTF`
+    LIKELY = 3  # the header's words suggest it
+    POSSIBLE = 4  # the header's words are too common to rely on
 
 
-class _Resources:
-    """The amounts in each column that could be a resource, and why the rest cannot."""
-
-    def __init__(self, figures: Figures, lines: list[Line], counts: list[Decimal | None]) -> None:
-        self.amounts: dict[str, list[float]] = {}
-        self.faults: dict[str, str] = {}
-        self.keys: dict[int, str] = {}
-        self.currencies: dict[int, str] = {}
-        columns = figures.columns
-        # A column with a meaning is read afresh without it, and comes after those that have none.
-        plain = Figures(columns.without_meanings(), figures.marks.given)
-        candidates = filter(columns.may_be_resource, range(len(columns.headings)))
-        for position in sorted(candidates, key=lambda p: bool(columns.headings[p].kind)):
-            heading = columns.headings[position]
-            reader = plain if heading.kind else figures
-            key, (_, unit) = heading.key, reader.unit(position)
-            if heading.unit is None and unit and key == column_key(heading.title):
-                key = column_key(f"{heading.title} ({unit})")
-            self.keys[position] = key
-            try:
-                if key in self.amounts or key in self.faults:
-                    raise InputError(
-                        f"{columns.sheet.source} has two {key!r} columns. Set one aside: "
-                        + columns.option(position, NOTE)
-                    )
-                self.amounts[key] = _amounts(reader, position, lines, counts)
-                self.currencies[position] = reader.currency(position, lines)
-            except InputError as error:
-                self.amounts.pop(key, None)
-                self.faults[key] = str(error)
-
-    def add_computed_cost(self, sheet: Sheet, parts: int) -> None:
-        """Where reliabilities are chosen, the cost follows from them."""
-        if any(bare(key) == COST for key in (*self.amounts, *self.faults)):
-            raise InputError(
-                f"{sheet.source}: with a cost_factor, the cost is worked out. Set the column of "
-                f"costs aside: {option(COST, NOTE)}"
-            )
-        self.amounts[COST] = [0.0] * parts
-        sheet.notes.append(
-            "Each unit's reliability r is chosen. n units cost cost_factor "
-            "(-T / ln r)^cost_exponent (n + exp(n/4)), fill volume n^2, weigh weight n exp(n/4), "
-            "and take n times any other column."
-        )
-
-    def of(self, index: int) -> dict[str, float]:
-        return {key: amounts[index] for key, amounts in self.amounts.items()}
+class Role(StrEnum):
+    PART = "part"
+    HEADING = "heading"
+    ASSEMBLY = "assembly"  # in an indented bill of materials
+    TOTAL = "total"
+    NOTE = "note"
+    EXCLUDED = "excluded"  # a part that the user took out, or that has no usable figure
 
 
-def _amounts(
-    figures: Figures, position: int, lines: list[Line], counts: list[Decimal | None]
-) -> list[float]:
-    amounts = []
-    for line, value, count in zip(lines, figures.column(position, lines), counts, strict=True):
-        if value is None:
-            cell = at(line.cells, position)
-            lack = f"is {cell!r}, where a number is needed" if cell else "is empty"
-            raise InputError(f"{figures.columns.where(line, position)} {lack}. Write 0 for none.")
-        amounts.append(float(value * count if count else value))
-        if not ranges.ANY.admits(amounts[-1]):
-            ranges.ANY.clean(amounts[-1], figures.columns.where(line, position))
-    return amounts
+def label_of(cells: list[Cell]) -> str:
+    """What identifies a row to a person: its first words, or its numbers if it has no words."""
+    filled = [cell for cell in cells if cell != ""]
+    return " ".join(map(as_text, [c for c in filled if not is_number(c)] or filled))[:40].strip()
 
 
-def _account(figures: Figures, resources: _Resources) -> Account:
-    columns, sheet = figures.columns, figures.sheet
-    entries = []
-    for position, heading in enumerate(columns.headings):
-        if not heading.title and not heading.meaning and not columns.sample(position):
-            continue
-        meaning, reason = heading.meaning, columns.reasons.get(position, "")
-        if reason or meaning in (NOTE, RESOURCE):
-            meaning = ""
-        elif meaning == UNIT:
-            owner = next(p for p, beside in columns.unit_columns.items() if beside == position)
-            meaning = f"the units of {columns.title(owner)}"
-        measured = heading.kind not in ("name", "word") and heading.meaning not in (UNIT, NOTE)
-        unit, text = figures.unit(position) if measured else (None, "")
-        if currency := resources.currencies.get(position):
-            unit = (unit or ONE)._replace(
-                currency=currency, dimension=(unit or ONE).dimension or MONEY
-            )
-            text = text or currency
-        if heading.kind in ("time", "rate") and figures.has_several_units(position):
-            text = "each row's own unit"
-        field = _FIELDS.get(meaning, "")
-        alone = field and len(columns.of(*SOURCES.get(field, (meaning,)))) == 1
-        yields = alone and heading.is_new and meaning not in (*LIVES, *CURVE, "capacity")
-        key = resources.keys.get(position, heading.key)
-        entries.append(
-            Column(
-                columns.title(position), key, meaning, text, unit, (field,) * bool(yields), reason
-            )
-        )
-    # A doubt was filed under its column's header, before the cells gave that a unit.
-    keys = {columns.headings[position].key: key for position, key in resources.keys.items()}
-    doubts = (doubt._replace(column=keys.get(doubt.column, doubt.column)) for doubt in sheet.doubts)
-    return Account(
-        sheet.name,
-        tuple(entries),
-        tuple(sorted({(line.number, reason) for line, reason in sheet.unused})),
-        tuple(sheet.unused_sheets),
-        tuple(dict.fromkeys(doubts)),
-        figures.marks.of_table,
-        figures.marks.given is not None,
-    )
+@dataclass(slots=True, eq=False)
+class Row:
+    number: int  # as the user's editor shows it
+    cells: list[Cell]
+    source: str
+    sheet: str | None = None  # set only where several sheets are joined
+    after_gap: bool = False  # whether an empty row stands above it
+    is_banner: bool = False  # whether it is one cell, merged across the table
+    struck: tuple[int, ...] = ()  # the positions of its struck-out cells
+    original: list[Cell] | None = None  # its cells in the file, if they were rearranged
+    role: Role = Role.PART
+    reason: str = ""  # why it is not a part
+    is_given: bool = False  # whether the user chose its role
+    subsystem: str = ""
+    component: str = ""
+    parent: "Row | None" = None  # its assembly, in an indented bill of materials
+
+    def __getitem__(self, column: "Column") -> Cell:
+        return self.cells[column.position] if column.position < len(self.cells) else ""
+
+    def text_in(self, column: "Column") -> str:
+        return as_text(self[column])
+
+    @property
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell != ""]
+
+    @property
+    def place(self) -> str:
+        return f"{self.source}, row {self.number}"
+
+    @property
+    def text(self) -> str:
+        return ", ".join(map(as_text, self.filled))
+
+    @property
+    def words(self) -> str:
+        return " ".join(as_text(cell) for cell in self.filled if not is_number(cell))
+
+    @property
+    def label(self) -> str:
+        return label_of(self.original or self.cells)
+
+    @property
+    def is_prose(self) -> bool:
+        return self.role in (Role.NOTE, Role.HEADING)
+
+    def replace(self, column: "Column", cell: Cell) -> None:
+        self.original, self.cells = self.original or self.cells, list(self.cells)
+        self.cells[column.position] = cell
+
+    def leave_out(self, role: Role, reason: str) -> None:
+        self.role, self.reason = role, reason
+
+
+@dataclass(eq=False)
+class Column:
+    position: int
+    header: str
+    selector: str  # how `--column` names it: by its header, or by `#3` if that is not unique
+    key: str  # its name as a resource
+    words: tuple[str, ...] = ()  # of the header, each in its usual form
+    unknown_words: tuple[str, ...] = ()  # those that the meaning does not account for
+    meaning: str = ""
+    certainty: Certainty = Certainty.POSSIBLE
+    reason: str = ""  # why it has this meaning, or none
+    suspected: str = ""  # a meaning that its header suggests, but that it was not given
+    stated: str = ""  # the meaning as the user wrote it
+    header_unit: Unit | None = None  # applies to its bare numbers
+    header_unit_text: str = ""
+    unit: Unit | None = None  # the header's, or else the one that its cells show
+    unit_text: str = ""
+    unit_column: "Column | None" = None  # a column that gives each row's unit for this one
+    unit_of: str = ""  # the reverse: the column that this one gives units for
+    decimal: str | None = None
+    is_numeric: bool = False
+    is_hidden: bool = False
+    may_be_resource: bool = False
+    sample: list[Cell] = field(default_factory=list)  # its first cells that are not empty
+
+    @property
+    def title(self) -> str:
+        return self.header or self.selector
+
+    @property
+    def kind(self) -> str:
+        return MEANINGS[self.meaning].kind if self.meaning in MEANINGS else ""
+
+    @property
+    def is_given(self) -> bool:
+        return self.certainty is Certainty.GIVEN
+
+    @property
+    def is_guess(self) -> bool:
+        """Whether its meaning, if any, rests on no more than the words of its header."""
+        return self.certainty > Certainty.SYNONYM
+
+    @property
+    def tier(self) -> Certainty:
+        """Its certainty, with a synonym as good as the exact name."""
+        return Certainty.SYNONYM if self.certainty is Certainty.EXACT else self.certainty
+
+    @property
+    def as_stated(self) -> str:
+        """Its meaning and unit, as `--column` takes them."""
+        if self.stated or self.meaning == UNIT:
+            return self.stated or f"unit of {self.unit_of}"
+        if self.meaning in ("", RESOURCE):
+            return RESOURCE if self.may_be_resource and self.is_numeric else NOTE
+        with_unit = self.header_unit is not None and self.kind not in ("name", "word", "count")
+        return self.meaning + f" ({self.header_unit_text})" * with_unit
+
+    def has(self, words: Iterable[str]) -> bool:
+        return any(word in words for word in self.words)
+
+    def assign(self, meaning: str, reason: str) -> None:
+        self.meaning, self.reason = meaning, reason
+        self.certainty = min(self.certainty, Certainty.LIKELY)
+
+    def set_aside(self, reason: str, suspect: bool = False) -> None:
+        """Take its meaning away. With `suspect`, the user may be asked whether that was right."""
+        self.suspected = self.meaning if suspect else ""
+        self.meaning, self.reason, self.certainty = "", reason, Certainty.POSSIBLE
+
+    def setting(self, meaning: str) -> Setting:
+        return column_setting(self.selector, meaning)
+
+    def reading(self, condition: str, meaning: str) -> Reading:
+        return Reading.of(condition, self.setting(meaning))
+
+    @property
+    def as_note(self) -> Reading:
+        return self.reading("If the column is only a note", NOTE)
+
+    def place(self, row: Row) -> str:
+        return f"{row.place}, column {self.title!r}"
+
+
+@dataclass(eq=False)
+class Layout:
+    source: str
+    sheet: str | None = None
+    delimiter: str | None = None
+    header_row: int = 0
+    arrangement: str = "rows"
+    headings: str | None = None  # what section headings stand for, if the table has any
+    decimal: str | None = None
+    decimal_given: bool = False
+    columns: list[Column] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)  # below the header, and not empty
+    outside: list[Row] = field(default_factory=list)  # titles, comments and further headers
+    unused_sheets: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    ambiguities: list[Ambiguity] = field(default_factory=list)
+
+    @property
+    def parts(self) -> list[Row]:
+        return [row for row in self.rows if row.role is Role.PART]
+
+    @property
+    def skipped(self) -> list[Row]:
+        rows = (row for row in (*self.outside, *self.rows) if row.role is not Role.PART)
+        return sorted(rows, key=lambda row: (row.source, row.number))
+
+    def of(self, *meanings: str) -> list[Column]:
+        """The columns with these meanings, the surest first."""
+        found = [column for name in meanings for column in self.columns if column.meaning == name]
+        return sorted(found, key=lambda column: column.tier)
+
+    def first(self, meaning: str) -> Column | None:
+        return min(self.of(meaning), key=lambda column: column.certainty, default=None)
+
+    def warn(self, summary: str, *readings: Reading, taken: int = 0, **scope: str) -> None:
+        """Record a caution. `scope` may hold the `column` and the `topic` of an `Ambiguity`."""
+        self.ambiguities.append(Ambiguity(summary, readings, taken, **scope))
+
+    def ask(self, summary: str, *readings: Reading, **scope: str) -> None:
+        self.ambiguities.append(Ambiguity(summary, readings, None, **scope))
+
+
+def row_ranges(rows: Iterable[Row]) -> str:
+    """Rows as `--skip-rows` takes them: `5,9-11`."""
+    places = sorted({(f"{row.sheet}!" if row.sheet else "", row.number) for row in rows})
+    runs = groupby(enumerate(places), lambda each: (each[1][0], each[1][1] - each[0]))
+    ends = ((sheet, [number for _, (_, number) in run]) for (sheet, _), run in runs)
+    return ",".join(f"{sheet}{n[0]}" + f"-{n[-1]}" * (len(n) > 1) for sheet, n in ends)
+
+
+def skipping(condition: str, rows: Iterable[Row]) -> Reading:
+    return Reading.of(condition, Setting("skip_rows", row_ranges(rows)))
+
+
+def keeping(condition: str, rows: Iterable[Row]) -> Reading:
+    return Reading.of(condition, Setting("keep_rows", row_ranges(rows)))
+
+
+def named(rows: list[Row]) -> str:
+    """Rows for a message: `row 5 (Total), row 9 (Fan)`."""
+    return listed(dict.fromkeys(f"row {row.number} ({row.label})" for row in rows), 12)

@@ -14,8 +14,12 @@ class Meaning(NamedTuple):
 
 _CHANCE = ranges.PROBABILITY._replace(wording="between 0 and 1 (or a percentage with its %)")
 _WHOLE = ranges.NOT_NEGATIVE._replace(wording="a whole number, 0 or more", whole=True)
+NOTE, RESOURCE, UNIT = "note", "resource", "unit"  # meanings that are no part of the model
 MEANINGS = {
-    "subsystem": Meaning("name", None, "subsystem | sub system | stage | block | function | slot"),
+    "subsystem": Meaning("name", None, "subsystem | sub system | stage | block"),
+    "system": Meaning("name", None, ""),
+    "failure_mode": Meaning("name", None, "failure mode | potential failure mode | failure modes"),
+    "level": Meaning("word", None, ""),
     "component": Meaning(
         "name",
         None,
@@ -42,7 +46,7 @@ MEANINGS = {
         ranges.NOT_NEGATIVE,
         "failure rate | lambda | lambda rate | failure lambda rate | hazard rate"
         "| failure frequency | failure intensity | fr | fr failure rate | pfh | hazard?"
-        "| rate? | lambda p? | working failure rate | active failure rate",
+        "| outage rate | rate? | lambda p? | working failure rate | active failure rate",
     ),
     "mtbf": Meaning(
         "time", ranges.POSITIVE, "mtbf | mttf | time failure | mtbf time failure | mean life"
@@ -68,8 +72,16 @@ MEANINGS = {
         "mttr | mdt | repair time | down time | repair duration | mttr repair time | mrt?"
         "| ttr | downtime? | repair?",
     ),
-    "availability": Meaning("share", _CHANCE, "availability | steady state availability | uptime?"),
-    "unavailability": Meaning("share", _CHANCE, "unavailability"),
+    "availability": Meaning(
+        "share",
+        _CHANCE,
+        "availability | steady state availability | uptime? | sla? | slo? | sla uptime"
+        "| sla availability",
+    ),
+    "unavailability": Meaning(
+        "share", _CHANCE, "unavailability | forced outage rate | efor | eford | for?"
+    ),
+    "rate_factor": Meaning("amount", ranges.NOT_NEGATIVE, ""),
     "standby_failure_rate": Meaning(
         "rate",
         ranges.NOT_NEGATIVE,
@@ -98,7 +110,7 @@ MEANINGS = {
         "| min working | min units working | units working | working required | number required"
         "| min number required | units working required | k units required | success criteria"
         "| required? | min units? | min? | min number? | ki? | k n? | quorum?"
-        "| working? | duty units? | n required | n min?",
+        "| working? | duty units | duty number | n required | n min? | required working",
     ),
     "max_units": Meaning(
         "count",
@@ -106,6 +118,11 @@ MEANINGS = {
         "max units | max number | max number units | max n | nmax | max parallel | units limit"
         "| max units parallel | max component | max part | max redundancy | units cap | max?"
         "| max allowed | unit limit",
+    ),
+    "max_per_part": Meaning(
+        "count",
+        _WHOLE,
+        "max per part | max units per part",
     ),
     "redundancy": Meaning(
         "word",
@@ -125,16 +142,19 @@ MEANINGS = {
     "demand": Meaning("amount", ranges.POSITIVE, "demand | capacity required"),
     "load_exponent": Meaning("amount", ranges.EXPONENT, "load exponent | load sharing exponent"),
     "optional": Meaning("word", None, "optional"),
-    "from": Meaning("name", None, "from | from node | from site"),
-    "to": Meaning("name", None, "to | to node | to site"),
+    "from": Meaning("name", None, "from | from node | from site | from bus"),
+    "to": Meaning("name", None, "to | to node | to site | to bus"),
     "units": Meaning(
         "count",
         _WHOLE,
         "units | number units | installed | units installed | number installed | total units"
-        "| units per system | n?",
+        "| units per system | units fitted | instances | replicas | n?",
     ),
-    "in_series": Meaning("count", _WHOLE._replace(wording="1 or more", holds=lambda x: x > 0), ""),
-    "repairmen": Meaning("count", _WHOLE, "repairmen | number repairmen | repair crew"),
+    "spares": Meaning("count", _WHOLE, "standby units | standby number | redundant units"),
+    "in_series": Meaning("count", ranges.POSITIVE, ""),
+    "repairmen": Meaning(
+        "count", _WHOLE, "repairmen | number repairmen | repair crew | repair team | crew?"
+    ),
     # These are settled by the columns beside them.
     "beta": Meaning("amount", None, "beta"),
     "shape": Meaning("amount", None, "shape?"),
@@ -143,11 +163,13 @@ MEANINGS = {
         "name",
         None,
         "group | assembly | subassembly | module | system | section | category | equipment | unit"
-        "| sub assembly | area | station | role | class | family | position | location",
+        "| sub assembly | area | station | role | class | family | position | location | function"
+        "| slot | service | application | asset | package | machine",
     ),
 }
 UNSETTLED = ("beta", "shape", "scale", "group")
 CURVE = ("cost_factor", "cost_exponent", "min_reliability", "max_reliability")
+RATES = ("failure_rate", "mtbf", "fit", "afr", "period_reliability", "period_failure_probability")
 LIVES = (
     *("reliability", "failure_probability", "period_reliability", "period_failure_probability"),
     *("failure_rate", "mtbf", "fit", "afr", "weibull_scale", "availability", "unavailability"),
@@ -204,6 +226,7 @@ SYNONYMS = {
         "ref": "reference",
         "life": "lifetime",
         "cost": "price",
+        "weight": "mass",
     }.items()
     for other in others.split()
 }
@@ -222,14 +245,11 @@ ELSEWHERE = _set(
     score note comment remark ref basis method total system subsystem cumulative contribution
     share sum combined overall confidence weight order stock rack"""
 )
-# A column that has one of these, and no meaning, may change the model in a way that we do not read.
-SUSPECT = _set(
-    """proof test interval inspection coverage diagnostic dc dangerous du dd sff pfd pfdavg hft
-    spare standby redundant redundancy mission working factor multiplier pi derating stress
-    parallel series parent depends b10 l10 b10d life wear wearout delay logistic sigma gamma
-    lognormal weibull distribution failure repair maintenance voting architecture configuration
-    utilisation utilization cycles age fixed mandatory exclude switch backup limit bound slot mtr"""
-)
+# Words that a budget may leave out of a column's name: `cost` finds `Unit price`.
+PER_UNIT = _set("unit each ea per list net purchase quoted piece")
+# A column with one of these words identifies its row. Its numbers are no amounts.
+IDENTIFIERS = _set("pos number id item rev revision version section ref wbs line row index code")
+MAKERS = _set("vendor supplier manufacturer mfr mfg maker make brand bidder oem provider")
 # What a budget may limit, and what is kept only for people.
 RESOURCES = _set(
     """cost weight mass volume power space area size energy heat capex opex footprint height length
@@ -240,10 +260,11 @@ HARMLESS = (
     RESOURCES
     | REMARKS
     | ELSEWHERE
+    | MAKERS
     | _set(
-        """lead delivery warranty vendor supplier manufacturer mfr maker brand url link status rev
+        """lead delivery warranty url link status rev
         revision version pos line row index number id year voltage current temperature width depth
         currency material colour color owner zone level floor priority criticality severity tier
-        phase poles"""
+        phase poles occurrence detection rpn sil months quote valid validity moq"""
     )
 )

@@ -27,6 +27,7 @@ from rap_exp.installation import CONF, config_names
 from rap_exp.methods.registry import method_class
 from rap_exp.problem.generated import Recipe
 from rap_exp.problem.problem import OPTION_DEFAULTS
+from rap_exp.problem.problem_file import is_problem_file, read_problem_file
 from rap_exp.sweep import hydra_node
 
 MAX_POINTS = 2_000_000
@@ -101,7 +102,9 @@ class Composer:
 
     def compose(self, choices: Sequence[Setting]) -> tuple[Config, Config]:
         """The config for these groups, unresolved and not to be changed; and its whole `hydra`."""
-        choices = [_from_file(c) if str(c.value).endswith(".yaml") else c for c in choices]
+        choices = [
+            _from_file(c) if str(c.value).endswith((".yaml", ".yml")) else c for c in choices
+        ]
         for key, prefix, value, _ in choices:
             if key.startswith("hydra/"):
                 raise InputError(hydra_node.ENGINES)
@@ -146,12 +149,14 @@ def _from_file(choice: Setting) -> Setting:
     if not path.is_file():
         return choice._replace(value=choice.value.removesuffix(".yaml"))
     with hydra_errors():
-        node = yaml.safe_load(path.read_bytes())
+        has_parts = choice.key == "problem" and is_problem_file(path)
+        node = read_problem_file(path) if has_parts else yaml.safe_load(path.read_bytes())
         if not isinstance(node, dict):
             raise InputError(f"{path} holds no config.")
         name, whole = f"file_{content_hash(str(node))}", choice.key == "experiment"
         node = OmegaConf.merge(
-            {} if choice.key == "tuning" else {"name": path.stem}, OmegaConf.load(path)
+            {} if choice.key == "tuning" else {"name": path.stem},
+            node if has_parts else OmegaConf.load(path),
         )
     ConfigStore.instance().store(name, node, choice.key, "_global_" if whole else None)
     return choice._replace(value=name, text=f"{choice.key}={name}")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from rap_exp.reading.numbers import pure, scan
+from rap_exp.reading.cells.numbers import pure, scan
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from rap_exp import InputError, Problem, read_parts
-from rap_exp.reading.numbers import resolve, scan
+from rap_exp.reading.cells.numbers import resolve, scan
 
 CLEAN = """subsystem,component,reliability,cost
 Kühler,klein,0.95,1249.99

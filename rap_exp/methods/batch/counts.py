@@ -39,6 +39,7 @@ class Counts(Coding):
         self.names += [f"{subsystems[i].name}/option" for i in choosing]
         self.subsystem = np.append(np.arange(model.size).repeat(model.types), choosing)
         self.upper = np.append(self.landscape.most_units.repeat(model.types), options[choosing] - 1)
+        self.upper[: len(self.landscape.part_caps)] = self.landscape.part_caps
         self.lower, self.whole = np.zeros_like(self.upper), np.ones(len(self.upper), bool)
         option_at = np.full(model.size, -1)
         option_at[choosing] = len(model.parts) + np.arange(len(choosing))
@@ -126,6 +127,9 @@ def _note_terms(landscape: Landscape, frame: _Frame, row: np.ndarray, i: int) ->
         count = np.rint(row[part])
         units, commonest, rarest = units + count, max(commonest, count), min(rarest, count)
         key += np.int64(count) * landscape.part_keys[part]
+    if len(landscape.part_caps) > 0:
+        for part in range(first, last):
+            broken += max(np.rint(row[part]) - landscape.part_caps[part], 0.0)
     if not landscape.least_units[i] <= units <= landscape.most_units[i]:
         least = landscape.least_units[i] * (units > 0 or not landscape.optional[i])
         broken += units - landscape.most_units[i] if units > least else least - units
@@ -171,6 +175,24 @@ def _mend(landscape: Landscape, frame: _Frame, rows: np.ndarray) -> None:
                 units -= 1
             if units > 0 or not landscape.optional[i]:
                 mix[favourite] += max(landscape.least_units[i] - units, 0.0)
+            if len(landscape.part_caps) > 0:
+                _meet_caps(landscape, i, mix, favourite, landscape.may_mix[i, option])
+
+
+@inlined
+def _meet_caps(landscape: Landscape, i: int, mix: np.ndarray, favourite: int, mixes: bool) -> None:
+    """Cut each part to its cap, and make up any shortfall from the parts after the favourite."""
+    caps, least = landscape.part_caps[landscape.first_part[i] :], landscape.least_units[i]
+    wanted, units = 0.0, 0.0
+    for part in range(len(mix)):
+        wanted += mix[part]
+        mix[part] = min(mix[part], caps[part]) if mixes or caps[part] >= least else 0
+        units += mix[part]
+    for step in range(len(mix)):
+        part = (favourite + step) % len(mix)
+        if wanted > 0 and units < least and (mixes or caps[part] >= least):
+            added = min(least - units, caps[part] - mix[part])
+            mix[part], units = mix[part] + added, units + added
 
 
 @inlined

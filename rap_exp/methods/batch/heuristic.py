@@ -21,6 +21,7 @@ class Heuristic(Method):
 
     any_structure: ClassVar[bool] = True
     serves_continuous: ClassVar[bool] = True
+    keeps_part_caps: ClassVar[bool] = True
     one_evaluation: ClassVar[str] = "one design scored"
 
     max_evaluations: int | None = Field(default=100_000, ge=1)

@@ -29,6 +29,7 @@ def is_priced(model: Model) -> bool:
         bool(model.listing.wide)
         and model.structure.is_series
         and not model.problem.held
+        and not model.problem.has_part_caps
         and model.evaluator.is_plain
         and bool(model.evaluator.log_fails.all())
         and not any(rules.optional for rules in model.problem.rules)

@@ -54,6 +54,6 @@ def _around(shape: Shape, choice: Choice) -> np.ndarray:
     )
     units = mixes.sum(axis=1)
     sized = ((shape.least <= units) & (units <= shape.most)) | (shape.optional & (units == 0))
-    mixes = mixes[sized & (mixes >= 0).all(axis=1)]
+    mixes = mixes[sized & (mixes >= 0).all(axis=1) & shape.allows(mixes)]
     unmixed = mixes[(mixes > 0).sum(axis=1) <= 1]
     return np.concatenate([with_option(mixes if o.mixes else unmixed, o) for o in shape.options])

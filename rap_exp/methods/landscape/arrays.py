@@ -41,6 +41,7 @@ class Landscape(NamedTuple):
     part_keys: np.ndarray
     log_fails: np.ndarray
     part_usage: np.ndarray
+    part_caps: np.ndarray  # empty unless some part has a cap of its own
     # By entry, ordered by key. A bucket holds the keys with the same leading bits.
     keys: np.ndarray
     terms: np.ndarray
@@ -140,6 +141,7 @@ def _build(model: Model) -> Landscape:
         keys, terms = _listing(model, part_keys, option_keys)
         log_fails = np.zeros(0)
     bits = max(len(keys).bit_length() + 1, 2)
+    caps = [cap for s in model.listing.shapes for cap in s.caps or [s.most] * s.types]
     scales = np.abs(model.part_ticks).mean(axis=0)
     return Landscape(
         types=np.array(model.types),
@@ -154,6 +156,7 @@ def _build(model: Model) -> Landscape:
         part_keys=part_keys,
         log_fails=log_fails,
         part_usage=model.part_ticks,
+        part_caps=np.array(caps if model.problem.has_part_caps else [], np.int64),
         keys=keys,
         terms=terms,
         buckets=np.searchsorted(keys >> (63 - bits), np.arange(2**bits)).astype(np.int32),

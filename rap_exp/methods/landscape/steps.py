@@ -74,10 +74,51 @@ def mend(landscape: Landscape, i: int, genes: np.ndarray, rng: np.ndarray) -> No
         part = genes[random_index(rng, units)]
         for slot in range(units):
             genes[slot] = part
+    if len(landscape.part_caps) > 0:
+        units = _meet_caps(landscape, i, genes, units, rng)
     for slot in range(1, units):
         while slot > 0 and genes[slot] < genes[slot - 1]:
             genes[slot], genes[slot - 1] = genes[slot - 1], genes[slot]
             slot -= 1
+
+
+@inlined
+def _meet_caps(landscape: Landscape, i: int, genes: np.ndarray, units: int, rng: np.ndarray) -> int:
+    """Replace or drop the units that are above their part's cap. Returns how many are left."""
+    first, types = landscape.first_part[i], landscape.types[i]
+    may_mix, part, kept = landscape.may_mix[i, genes[-1]], 0, 0
+    for slot in range(units):
+        if may_mix or slot == 0:
+            part, needed = genes[slot], 1 if may_mix else landscape.least_units[i]
+            if landscape.part_caps[first + part] - _count(genes, kept, part) < needed:
+                part = random_index(rng, types)
+                for _ in range(types):  # the next part with room
+                    if landscape.part_caps[first + part] - _count(genes, kept, part) < needed:
+                        part = (part + 1) % types
+        genes[slot] = EMPTY
+        if _count(genes, kept, part) < landscape.part_caps[first + part]:
+            genes[kept] = part
+            kept += 1
+    return kept
+
+
+@inlined
+def is_within_caps(landscape: Landscape, i: int, genes: np.ndarray) -> bool:
+    within = True
+    for slot in range(len(genes) - 1):
+        if genes[slot] != EMPTY:
+            cap = landscape.part_caps[landscape.first_part[i] + genes[slot]]
+            within &= _count(genes, slot, genes[slot]) < cap
+    return within
+
+
+@inlined
+def _count(genes: np.ndarray, slots: int, part: int) -> int:
+    """The units of a part in the first slots."""
+    count = 0
+    for slot in range(slots):
+        count += genes[slot] == part
+    return count
 
 
 @inlined

@@ -6,15 +6,15 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
-from pathlib import Path
 from typing import NamedTuple
 
 from rap_exp.errors import InputError, LimitError
 from rap_exp.reading.formats.delimited import text_grid
-from rap_exp.reading.grid import Grid, Row
-from rap_exp.reading.text import decode, read_bytes
+from rap_exp.reading.formats.grid import Grid, Record
+from rap_exp.reading.formats.text import File, decode
 
 MAX_UNPACKED_BYTES = 100_000_000
+_MANIFEST = "META-INF/manifest.xml"  # of an OpenDocument file
 
 
 class Tab(NamedTuple):
@@ -26,19 +26,20 @@ class Tab(NamedTuple):
 
 
 def read_grids(
-    path: Path,
+    file: File,
     choose: Callable[[dict[str, bool]], list[str]],
     encoding: str | None,
-    score: Callable[[list[Row]], int],
+    delimiter: str | None,
+    score: Callable[[list[Record]], int],
 ) -> tuple[list[Grid], list[str]]:
     """The chosen sheets' grids, and every sheet's name.
 
     `choose` is told which sheets are visible. `score` says how well rows begin a table.
     """
-    data, source = read_bytes(path), str(path)
+    source, data = file
     if not data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         text, notes = decode(data, source, encoding)
-        grid = text_grid(text, source, score)
+        grid = text_grid(text, source, score, delimiter)
         grid.notes = notes
         return [grid], []
     with _blaming(source, "xlsx"):
@@ -61,6 +62,9 @@ def _kind(data: bytes, source: str) -> str:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise LimitError(f"{source} unpacks past the limit of {MAX_UNPACKED_BYTES:,} bytes.")
         names = archive.namelist()
+        manifest = archive.read(_MANIFEST) if _MANIFEST in names else b""
+    if b"encryption-data" in manifest:
+        raise InputError(f"{source} is encrypted. Save it without a password.")
     return "xlsb" if "xl/workbook.bin" in names else "ods" if "content.xml" in names else "xlsx"
 
 

@@ -7,22 +7,31 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from rap_exp.errors import InputError
-from rap_exp.reading.grid import Grid, Row
+from rap_exp.reading.formats.grid import Grid, Record
 
 _TRIED_LINES = 200
 _ALIGNED, _SPACED = "  ", " "
+DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|"}
+DELIMITERS |= {"space": _SPACED, "spaces": _ALIGNED}
 _RULE = re.compile(r"[\s|:+=─━┼├┤┌┐└┘┬┴-]+")
 
 
-def text_grid(text: str, source: str, score: Callable[[list[Row]], int]) -> Grid:
-    def merit(delimiter: str) -> int:
-        return score(_grid(text, source, delimiter, _TRIED_LINES).rows)
+def text_grid(
+    text: str, source: str, score: Callable[[list[Record]], int], delimiter: str | None
+) -> Grid:
+    """The text's cells. Unless a delimiter is given, the one whose rows score best is used."""
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        rows = _grid(text, source, delimiter, _TRIED_LINES).rows
+        return score(rows), all(len(cells) > 1 for _, cells in rows)
 
     try:
-        merits = {delimiter: merit(delimiter) for delimiter in ",;\t|"}
-        if not any(merits.values()):
-            merits |= {delimiter: merit(delimiter) for delimiter in (_ALIGNED, _SPACED)}
-        return _grid(text, source, max(merits, key=lambda each: merits[each]))
+        if delimiter is None:
+            merits = {each: merit(each) for each in ",;\t|"}
+            if not any(headed for headed, _ in merits.values()):
+                merits |= {each: merit(each) for each in (_ALIGNED, _SPACED)}
+            delimiter = max(merits, key=lambda each: merits[each])
+        return _grid(text, source, delimiter)
     except csv.Error as error:
         raise InputError(f"{source} is not a readable table: {error}.") from None
 

@@ -4,19 +4,25 @@ Read from the XML itself, since no library gives both what is hidden and a bound
 """
 
 import io
+import re
 import zipfile
 from collections.abc import Iterator
+from datetime import timedelta
 from functools import partial
 from typing import Any, NamedTuple
 
 from defusedxml.ElementTree import fromstring
 
 from rap_exp.reading.formats import Tab
-from rap_exp.reading.grid import MAX_COLUMNS, Grid, Uncalculated, formatted
+from rap_exp.reading.formats.grid import MAX_COLUMNS, Grid, Uncalculated
+from rap_exp.reading.formats.number_formats import formatted
 
 _OFFICE, _TABLE, _STYLE, _TEXT, _NUMBER = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
     for name in ("office", "table", "style", "text", "datastyle")
+)
+_DURATION = re.compile(
+    r"P((?P<days>\d+)D)?T?((?P<hours>\d+)H)?((?P<minutes>\d+)M)?((?P<seconds>[\d.]+)S)?"
 )
 
 
@@ -42,12 +48,8 @@ def tabs(data: bytes) -> list[Tab]:
 
 
 def _styles(groups: list[Any]) -> dict[str, _Style]:
-    formats = {}
+    formats = _number_formats([shape for group in groups for shape in group])
     styles: dict[str, _Style] = {}
-    for shape in (s for group in groups for s in group if s.tag == f"{_NUMBER}number-style"):
-        words = "".join(text.text or "" for text in shape.iter(f"{_NUMBER}text"))
-        scaled = any(piece.get(f"{_NUMBER}display-factor") for piece in shape)
-        formats[shape.get(f"{_STYLE}name")] = f'0{"," * scaled}"{words}"'
     for style in (s for group in groups for s in group.iter(f"{_STYLE}style")):
         parent = styles.get(style.get(f"{_STYLE}parent-style-name"), _Style())
         own = {key: value for piece in style for key, value in piece.items()}
@@ -89,7 +91,7 @@ def _fill(table: Any, styles: dict[str, _Style], grid: Grid) -> None:
                 style = styles.get(
                     cell.get(f"{_TABLE}style-name") or defaults.get(index, ""), _Style()
                 )
-                values[index] = formatted(value, _format(cell) or style.number_format)
+                values[index] = formatted(value, _format(cell, style.number_format))
                 struck |= {index} if style.struck else set()
             down, across = (
                 int(cell.get(f"{_TABLE}number-{w}-spanned", 1)) for w in ("rows", "columns")
@@ -106,10 +108,26 @@ def _fill(table: Any, styles: dict[str, _Style], grid: Grid) -> None:
     grid.merge(merged)
 
 
-def _format(cell: Any) -> str:
+def _number_formats(shapes: list[Any]) -> dict[str, str]:
+    """Each number style by name, as Excel would write its format for positive numbers."""
+    formats, for_positive = {}, {}
+    for shape in shapes:
+        if shape.tag in (f"{_NUMBER}number-style", f"{_NUMBER}currency-style"):
+            name = shape.get(f"{_STYLE}name")
+            texts = (p for p in shape if p.tag in (f"{_NUMBER}text", f"{_NUMBER}currency-symbol"))
+            scaled = any(piece.get(f"{_NUMBER}display-factor") for piece in shape)
+            formats[name] = f'0{"," * scaled}"{"".join(text.text or "" for text in texts)}"'
+            for condition in shape.iter(f"{_STYLE}map"):
+                if re.fullmatch(r"value\(\)>=?0", condition.get(f"{_STYLE}condition", "")):
+                    for_positive[name] = condition.get(f"{_STYLE}apply-style-name")
+    return formats | {name: formats.get(other, "") for name, other in for_positive.items()}
+
+
+def _format(cell: Any, of_style: str) -> str:
     if cell.get(f"{_OFFICE}value-type") == "percentage":
         return "0%"
-    return f'0"{currency}"' if (currency := cell.get(f"{_OFFICE}currency")) else ""
+    currency = cell.get(f"{_OFFICE}currency")
+    return of_style or (f'0"{currency}"' if currency else "")
 
 
 def _value(cell: Any) -> Any:
@@ -117,6 +135,10 @@ def _value(cell: Any) -> Any:
     kind, formula = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_TABLE}formula")
     if kind in ("float", "percentage", "currency") and not text.startswith(("#", "Err:")):
         return float(cell.get(f"{_OFFICE}value"))
+    if kind == "boolean":  # whose text is in the spreadsheet's language
+        return cell.get(f"{_OFFICE}boolean-value") == "true"
+    if clock := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", "")):
+        return timedelta(**{name: float(x) for name, x in clock.groupdict("0").items()})
     if formula and kind is None and not len(cell):
         return Uncalculated(formula.removeprefix("of:"))
     return cell.get(f"{_OFFICE}date-value") or text or cell.get(f"{_OFFICE}string-value", "")

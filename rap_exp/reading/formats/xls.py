@@ -7,7 +7,8 @@ from typing import Any
 import xlrd
 
 from rap_exp.reading.formats import Tab
-from rap_exp.reading.grid import Grid, formatted
+from rap_exp.reading.formats.grid import Grid
+from rap_exp.reading.formats.number_formats import formatted, is_duration
 
 
 def tabs(data: bytes) -> list[Tab]:
@@ -25,7 +26,9 @@ def _fill(sheet: Any, grid: Grid) -> None:
             if cell.ctype not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
                 style = book.xf_list[cell.xf_index]
                 shape = book.format_map.get(style.format_key)
-                values[column] = formatted(_value(cell, book), (shape and shape.format_str) or "")
+                number_format = (shape and shape.format_str) or ""
+                value = cell.value if is_duration(number_format) else _value(cell, book)
+                values[column] = formatted(value, number_format)
                 if book.font_list[style.font_index].struck_out:
                     grid.struck.setdefault(index + 1, set()).add(column)
         if not grid.add_sparse(index + 1, values):

@@ -15,7 +15,8 @@ from defusedxml.ElementTree import fromstring
 from python_calamine import CalamineWorkbook
 
 from rap_exp.reading.formats import Tab
-from rap_exp.reading.grid import MAX_CELLS, MAX_COLUMNS, Grid, formatted
+from rap_exp.reading.formats.grid import MAX_CELLS, MAX_COLUMNS, Grid
+from rap_exp.reading.formats.number_formats import formatted
 
 _ROW, _FONT, _FORMAT, _STYLE, _COLUMNS, _SHEET, _MERGE, _CELL_STYLES = (
     0,
@@ -27,7 +28,8 @@ _ROW, _FONT, _FORMAT, _STYLE, _COLUMNS, _SHEET, _MERGE, _CELL_STYLES = (
     176,
     617,
 )
-_VALUES, _ERRORS = range(2, 12), (3, 11)
+# A short record has no column number: its cell follows the one before it.
+_CELLS, _SHORT_CELLS, _BLANKS, _ERRORS = range(1, 12), range(12, 19), (1, 12), (3, 11, 14)
 _PERCENT = {9: "0%", 10: "0.00%"}  # built in
 
 
@@ -49,14 +51,18 @@ def tabs(data: bytes) -> list[Tab]:
 
 def _fill(book: Any, read: Any, styles: list[tuple[str, bool]], grid: Grid) -> None:
     cells: dict[int, dict[int, int | None]] = {}  # each value's style; None for an error
-    merged, row, width = [], 0, 0
+    merged, row, column, width = [], 0, -1, 0
     for kind, body in _records(read()):
         if kind == _ROW:
-            row = struct.unpack_from("<I", body)[0]
+            row, column = struct.unpack_from("<I", body)[0], -1
             if body[11] & 0x10:
                 grid.hidden_rows.add(row + 1)
-        elif kind in _VALUES:
+        elif kind in _CELLS or kind in _SHORT_CELLS:
+            if kind in _SHORT_CELLS:
+                body = struct.pack("<I", column + 1) + body
             column, style = struct.unpack_from("<II", body)
+            if kind in _BLANKS:
+                continue
             width = max(width, column + 1)
             if width > MAX_COLUMNS or (row + 1) * width > MAX_CELLS:
                 grid.refuse(row + 1)

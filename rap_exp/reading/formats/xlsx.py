@@ -12,7 +12,8 @@ from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from rap_exp.reading.formats import Tab
-from rap_exp.reading.grid import MAX_COLUMNS, Grid, Uncalculated, formatted
+from rap_exp.reading.formats.grid import MAX_COLUMNS, Grid, Uncalculated
+from rap_exp.reading.formats.number_formats import formatted, is_duration
 
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 
@@ -61,7 +62,8 @@ def _fill(sheet: Any, grid: Grid) -> None:
 
     book = sheet.parent
     with sheet._get_source() as xml:
-        parser = _Parser(xml, sheet._shared_strings, True, book.epoch, book._date_formats)
+        dates = {number for number in book._date_formats if not is_duration(style(number)[0])}
+        parser = _Parser(xml, sheet._shared_strings, True, book.epoch, dates)
         for number, cells in parser.parse():
             values = {}
             for cell in cells:

@@ -1,15 +1,18 @@
 """Finding a table's header, which may take several rows and have a row of units."""
 
 import re
+from collections.abc import Container
 from itertools import pairwise
 from typing import NamedTuple
 
+from rap_exp.errors import InputError
 from rap_exp.parts.table import column_key
 from rap_exp.parts.units import parse_unit
-from rap_exp.reading.grid import Cell, Grid, Row, as_text, at
-from rap_exp.reading.headers import NOTE, WEAK, Glossary, Heading, understand
-from rap_exp.reading.numbers import is_number
-from rap_exp.reading.vocabulary import LIVES
+from rap_exp.reading.cells.numbers import is_number
+from rap_exp.reading.formats.grid import Cell, Grid, Record, as_text, at
+from rap_exp.reading.layout.headers import Glossary, Heading, understand
+from rap_exp.reading.table import Certainty
+from rap_exp.reading.vocabulary import LIVES, NOTE
 
 _WITHIN = 50  # rows that are not empty
 _NO_UNIT = ("", "-", "–", "—")
@@ -20,9 +23,10 @@ class Header(NamedTuple):
     groups: list[str]  # the label above each, such as `Choice 2`
     start: int  # among the grid's rows
     stop: int
+    number: int  # of its main row, as the user's editor shows it; 0 if there is no header
 
 
-def merit(cells: list[Cell], glossary: Glossary) -> int:
+def header_score(cells: list[Cell], glossary: Glossary) -> int:
     """How much a row is like a header. A sure meaning counts for more than a likely one."""
     texts = [cell for cell in cells if isinstance(cell, str) and cell]
     filled = sum(cell != "" for cell in cells)
@@ -34,18 +38,18 @@ def merit(cells: list[Cell], glossary: Glossary) -> int:
             glossary(cell, position) if cell in texts and isinstance(cell, str) else Heading("")
         )
         if heading.meaning and heading.meaning != NOTE:
-            sure = 1 if heading.rank == WEAK or heading.strange else 3
+            sure = 1 if heading.certainty == Certainty.POSSIBLE or heading.unknown_words else 3
             worth[heading.meaning] = max(sure, worth.get(heading.meaning, 0))
     return max(sum(worth.values()) - 2 * sum(map(is_number, filter(None, cells))), 0)
 
 
-def score(rows: list[Row], glossary: Glossary) -> int:
+def score(rows: list[Record], glossary: Glossary) -> int:
     """How well rows begin a table: by its header, or failing that by having figures in columns."""
-    best = max((merit(cells, glossary) for _, cells in rows[:_WITHIN]), default=0)
+    best = max((header_score(cells, glossary) for _, cells in rows[:_WITHIN]), default=0)
     return 2 * best if best else int(_first_above_figures(rows) is not None)
 
 
-def _first_above_figures(rows: list[Row]) -> int | None:
+def _first_above_figures(rows: list[Record]) -> int | None:
     for position, ((_, cells), (_, below)) in enumerate(pairwise(rows[:_WITHIN])):
         filled = [cell for cell in cells if cell != ""]
         wide = len(filled) > 1 and len(cells) >= len(below) > 1
@@ -54,19 +58,25 @@ def _first_above_figures(rows: list[Row]) -> int | None:
     return None
 
 
-def find_header(grid: Grid, glossary: Glossary) -> Header | None:
-    rows = grid.rows[:_WITHIN]
-    merits = [merit(cells, glossary) for _, cells in rows]
-    if not any(merits):
-        position = _first_above_figures(rows)
-        return None if position is None else header_at(grid, position, glossary)
-    # The first that will do, since a second table further down may have more columns.
-    whole = (
-        position
-        for position, (_, cells) in enumerate(rows)
-        if merits[position] >= 6 and has_life([as_text(cell) for cell in cells], glossary)
-    )
-    return header_at(grid, next(whole, merits.index(max(merits))), glossary)
+def find_header(grid: Grid, glossary: Glossary, given: int | None, barred: set[int]) -> Header:
+    """The header in the row that is `given`, or else the likeliest that is not `barred`."""
+    rows, main = grid.rows[:_WITHIN], None
+    if given:
+        main = next((index for index, row in enumerate(grid.rows) if row[0] == given), None)
+        if main is None and grid.name is None:
+            raise InputError(f"--header-row: row {given} of {grid.source} is empty.")
+    elif given is None:
+        scores = [header_score(cells, glossary) * (n not in barred) for n, cells in rows]
+        # The first that will do, since a second table further down may have more columns.
+        whole = (
+            position
+            for position, (_, cells) in enumerate(rows)
+            if scores[position] >= 6 and has_life([as_text(cell) for cell in cells], glossary)
+        )
+        main = next(whole, scores.index(max(scores))) if any(scores) else _first_above_figures(rows)
+        if main is None and rows and rows[0][0] < 1:  # a data frame always has a header
+            main = 0
+    return Header([], [], 0, 0, 0) if main is None else header_at(grid, main, glossary, 0, barred)
 
 
 def has_life(titles: list[str], glossary: Glossary) -> bool:
@@ -76,22 +86,30 @@ def has_life(titles: list[str], glossary: Glossary) -> bool:
     return bool(meanings & {*LIVES}) or ("scale" in meanings and bool(meanings & {"beta", "shape"}))
 
 
-def header_at(grid: Grid, main: int, glossary: Glossary, floor: int = 0) -> Header:
-    """The header around one row. No row before `floor` is part of it."""
+def header_at(
+    grid: Grid, main: int, glossary: Glossary, floor: int = 0, barred: Container[int] = ()
+) -> Header:
+    """The header around one row. No row before `floor`, and no `barred` row, is part of it."""
     rows, start, stop = grid.rows, main, main + 1
     titles = [as_text(cell) for cell in rows[main][1]]
     groups = [""] * len(titles)
-    if main > floor and _is_upper(grid, rows[main - 1], rows[main]):
+    if (
+        main > floor
+        and rows[main - 1][0] not in barred
+        and _is_upper(grid, rows[main - 1], rows[main])
+    ):
         start -= 1
         titles, groups = _joined(
             grid, rows[start][0], [*map(as_text, rows[start][1])], titles, glossary
         )
-    while stop < min(len(rows), main + 3) and _is_lower(titles, rows[stop][1], glossary):
+    while stop < min(len(rows), main + 3) and rows[stop][0] not in barred:
+        if not _is_lower(titles, rows[stop][1], glossary):
+            break
         lower = [as_text(cell) for cell in rows[stop][1]]
         titles, above = _joined(grid, rows[stop - 1][0], titles, lower, glossary)
         groups = [str(at([*groups], position)) or label for position, label in enumerate(above)]
         stop += 1
-    return Header(titles, groups, start, stop)
+    return Header(titles, groups, start, stop, rows[main][0])
 
 
 def _is_unit(text: str) -> bool:
@@ -99,7 +117,7 @@ def _is_unit(text: str) -> bool:
     return inner in _NO_UNIT or (parse_unit(inner) is not None and not inner.isdigit())
 
 
-def _is_upper(grid: Grid, row: Row, main: Row) -> bool:
+def _is_upper(grid: Grid, row: Record, main: Record) -> bool:
     """A row of units or of labels for groups of columns. A title and `Date: ...` are neither."""
     number, cells = row
     filled = [as_text(cell) for cell in cells if cell != ""]
@@ -165,19 +183,26 @@ def _title(above: str, below: str, glossary: Glossary, own: bool) -> str:
     both = glossary(f"{above} {below}")
     if (
         both.meaning
-        and not both.strange
+        and not both.unknown_words
         and (both.meaning, both.unit) != (bottom.meaning, bottom.unit)
     ):
         return both.title
     if top.kind == "name" and own and bottom.kind in ("", "name"):
         return above
-    if top.meaning in LIVES and bottom.meaning and bottom.rank == WEAK and bottom.kind == "count":
+    if (
+        top.meaning in LIVES
+        and bottom.meaning
+        and bottom.certainty == Certainty.POSSIBLE
+        and bottom.kind == "count"
+    ):
         return both.title  # Min and Max
     if bottom.meaning and top.unit is not None and bottom.unit is None and top.meaning:
         return _with_unit(below, top.unit_text)
     if not bottom.meaning and own and (top.meaning or below[0] in "([" or top.words == ("cost",)):
         return _with_unit(above, below)
-    tagged = re.fullmatch(r"(\w+ )?(\d\d?|[A-Z])", below) and not bottom.rank < WEAK
+    tagged = (
+        re.fullmatch(r"(\w+ )?(\d\d?|[A-Z])", below) and not bottom.certainty < Certainty.POSSIBLE
+    )
     return both.title if tagged and top.words else below
 
 

@@ -4,7 +4,8 @@ import re
 from typing import NamedTuple
 
 from rap_exp.parts.table import column_key
-from rap_exp.reading.headers import GIVEN, WEAK, Glossary
+from rap_exp.reading.layout.headers import Glossary
+from rap_exp.reading.table import Certainty
 from rap_exp.reading.vocabulary import LIVES
 
 _WHICH = r"(?:(?:option|choice|alt(?:ernative)?|type|vendor|supplier|model|component|part)[ _.]?)"
@@ -32,9 +33,9 @@ class Slice(NamedTuple):
     first: bool = True
 
 
-def slices(titles: list[str], groups: list[str], glossary: Glossary) -> list[Slice]:
-    whole = Slice(list(range(len(titles))), titles)
-    return _side_by_side(titles, glossary) or _choices(titles, groups, glossary) or [whole]
+def slices(titles: list[str], groups: list[str], glossary: Glossary, asked: bool) -> list[Slice]:
+    """The groups of columns that repeat; none if the table is an ordinary one."""
+    return _side_by_side(titles, glossary) or _choices(titles, groups, glossary, asked)
 
 
 def _side_by_side(titles: list[str], glossary: Glossary) -> list[Slice]:
@@ -49,24 +50,31 @@ def _side_by_side(titles: list[str], glossary: Glossary) -> list[Slice]:
     return [Slice([*span], [titles[p] for p in span], tuple(span)) for span in spans]
 
 
-def _choices(titles: list[str], groups: list[str], glossary: Glossary) -> list[Slice]:
+def _choices(titles: list[str], groups: list[str], glossary: Glossary, asked: bool) -> list[Slice]:
     stems = [_untagged(title, glossary) for title in titles]
     copies: dict[str, list[int]] = {}
     for position, (stem, _) in enumerate(stems):
-        if stem and glossary(titles[position], position).rank != GIVEN:
+        given = glossary(titles[position], position).certainty is Certainty.GIVEN
+        if stem and (asked or not given):
             copies.setdefault(column_key(stem), []).append(position)
     headings = {key: glossary(stems[places[0]][0]) for key, places in copies.items()}
     lives = [key for key, heading in headings.items() if heading.meaning in LIVES]
-    life = min(lives, key=lambda key: (headings[key].rank == WEAK, -len(copies[key])), default="")
+    life = min(
+        lives,
+        key=lambda key: (headings[key].certainty == Certainty.POSSIBLE, -len(copies[key])),
+        default="",
+    )
     count = len(copies.get(life, ()))
     repeated = [key for key, places in copies.items() if len(places) == count]
     named = {
-        key in repeated for key, h in headings.items() if h.meaning == "component" and h.rank < WEAK
+        key in repeated
+        for key, h in headings.items()
+        if h.meaning == "component" and h.certainty < Certainty.POSSIBLE
     }
     subsystem = any(heading.meaning in ("subsystem", "group") for heading in headings.values())
     # A life that alone repeats may be given twice for one part, unless it is numbered from 1.
     numbered = [stems[p][1] for p in copies.get(life, ())][:2] == ["1", "2"]
-    alone = len(repeated) < 2 and not (numbered and len(copies) == 2)
+    alone = not asked and len(repeated) < 2 and not (numbered and len(copies) == 2)
     if count < 2 or alone or (False in named and subsystem):
         return []
     shared = [p for p in range(len(titles)) if not any(p in copies[key] for key in repeated)]

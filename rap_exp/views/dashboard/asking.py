@@ -2,16 +2,17 @@
 
 import math
 import shlex
-from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from rap_exp.errors import InputError
+from rap_exp.parts.ambiguity import Setting
 from rap_exp.parts.table import MAX_UNITS, UNITS, USUAL_RESOURCES, Parts, bare
+from rap_exp.problem.definition import Definition
+from rap_exp.problem.present import Present, design_in_file, design_in_table, with_crews
 from rap_exp.problem.problem import OPTION_DEFAULTS, Problem
-from rap_exp.reading.design import read_present
-from rap_exp.views.dashboard.upload import SUFFIXES, File, uploaded
+from rap_exp.views.dashboard.upload import SUFFIXES, Upload, uploaded
 from rap_exp.views.dashboard.widgets import as_label, caution
 from rap_exp.words import joined
 
@@ -38,7 +39,7 @@ _FURTHER = {
 }
 
 
-def ask(parts: Parts, file: File) -> tuple[dict[str, str], dict[str, Any]]:
+def ask(parts: Parts, file: Upload) -> tuple[dict[str, str], dict[str, Any]]:
     """The budgets and the options, as they were typed."""
     left, middle, right = st.columns(3)
     with left:
@@ -67,7 +68,7 @@ def ask(parts: Parts, file: File) -> tuple[dict[str, str], dict[str, Any]]:
 def _budgets(parts: Parts, upload: str) -> dict[str, str]:
     # To budget a column would settle what it means, so none that is in doubt is chosen unasked.
     meant = {c.key for c in parts.account.columns if c.meaning}
-    meant |= {doubt.column for doubt in parts.account.doubts}
+    meant |= {ambiguity.column for ambiguity in parts.account.ambiguities}
     usual = [
         column
         for column in parts.columns
@@ -131,18 +132,15 @@ def _structure(parts: Parts, upload: str) -> dict[str, Any]:
     return {"structure": text and f"{text}\n"}
 
 
-def present_design(
-    file: File, how: dict[str, Any], continuous: bool
-) -> tuple[dict[str, Any] | None, File | None]:
+def present_design(file: Upload, definition: Definition) -> tuple[Present | None, Upload | None]:
     """The design in a file of its own, or else in the parts table."""
     with st.expander("Your present design"):
         label = "A table of subsystem, component and units; a bill; or JSON"
         own = uploaded(label, [*SUFFIXES, "json"], f"present {file.identity}")
-    read = partial(read_present, continuous=continuous)
     if own:
-        return own.read(lambda path: read(path, column=how["column"])).design, own
+        return with_crews(definition, design_in_file(definition, own.file)), own
     try:
-        return file.read(lambda path: read(path, alone=False, **how)).design, None
+        return design_in_table(definition), None
     except InputError:  # a units column that is no design is no fault of the parts
         return None, None
 
@@ -153,17 +151,17 @@ def held(problem: Problem, present: dict[str, Any]) -> Problem:
 
 
 def command(
-    file: File,
-    how: dict[str, Any],
+    file: Upload,
+    how: list[Setting],
     budget: dict[str, str],
     options: dict[str, Any],
-    design: File | None,
+    design: Upload | None,
     fix: list[str],
 ) -> str:
     """The same question, for a terminal."""
-    words = ["rap-exp", "solve", file.name]
+    words = ["rap-exp", "solve", file.file.name, *(w for each in how for w in each.arguments)]
     repeated = {"budget": [f"{name}={x}" for name, x in budget.items()], "fix": fix}
-    for name, value in (repeated | options | how | {"design": design and design.name}).items():
+    for name, value in (repeated | options | {"design": design and design.file.name}).items():
         flag = "--" + name.replace("_", "-")
         if isinstance(value, bool):
             words.append(flag if value else flag.replace("--", "--no-"))

@@ -5,6 +5,7 @@ import streamlit as st
 
 from rap_exp.errors import InputError, LimitError
 from rap_exp.files import csv_text
+from rap_exp.parts.ambiguity import Ambiguity, OpenQuestions, Setting
 from rap_exp.problem.problem import Problem
 from rap_exp.questions import advice
 from rap_exp.questions.answer import Answer
@@ -27,29 +28,30 @@ _FRONTIER_POINTS = 150
 def designer_page() -> None:
     if (file := upload.parts_file()) is None:
         return
-    how, question = upload.how_to_read(file), ""
+    questions: list[Ambiguity] = []
     with reporting_errors():
         try:
-            _answer(file, how)
-        except InputError as error:
-            question = str(error)
+            _answer(file, upload.how_to_read(file))
+        except OpenQuestions as error:
+            questions = error.ambiguities
             raise
-    if question:
-        upload.offer_answers(file, [question])
+    if questions:
+        upload.offer_answers(file, questions)
 
 
-def _answer(file: upload.File, how: dict) -> None:
-    parts = upload.parts_in(file, how)
-    budget, options = asking.ask(parts, file)
-    problem = Problem(parts, budget, warn=False, **options)  # type: ignore[arg-type]
-    design, design_file = asking.present_design(file, how, problem.continuous)
+def _answer(file: upload.Upload, how: list[Setting]) -> None:
+    definition = upload.definition_of(file.file, tuple(how))
+    budget, options = asking.ask(definition.table, file)
+    definition = definition._replace(budget=budget, options=options)
+    problem = definition.problem()
+    own, design_file = asking.present_design(file, definition)
     try:
-        present = evaluate(problem, design) if design else None
+        present = evaluate(problem, own.design) if own else None
     except InputError:
         if design_file:
             raise
         present = None
-    problem = asking.held(problem, design) if design and present else problem
+    problem = asking.held(problem, own.design) if own and present else problem
     with st.spinner("Solving. The first time, this compiles the solver."):
         answer = Answer.of(problem, solve(problem, time_limit=_SECONDS), _SECONDS)
     result = answer.result
@@ -61,13 +63,13 @@ def _answer(file: upload.File, how: dict) -> None:
     write(" ".join(headline), "h3" if result.design else "h4")
     for line in (*words.life(answer), *problem.read_in_words):
         write(line)
-    for doubt in answer.cautions:
-        caution(doubt)
-    upload.offer_answers(file, answer.cautions)
+    for text in (*answer.cautions, *(own.cautions(problem) if own and present else ())):
+        caution(text)
+    upload.offer_answers(file, problem.ambiguities)
     if result.design:
-        files = {each.name: each.content for each in (file, design_file) if each}
+        files = dict(each.file for each in (file, design_file) if each)
         command = asking.command(file, how, budget, options, design_file, list(problem.fix or ()))
-        _show(answer, present, Origin(file.name, files, command, problem.read_in_words))
+        _show(answer, present, Origin(file.file.name, files, command, problem.read_in_words))
 
 
 def _show(answer: Answer, present: Result | None, origin: Origin) -> None:

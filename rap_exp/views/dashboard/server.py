@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 from rap_exp.errors import InputError
-from rap_exp.reading.text import MAX_BYTES
+from rap_exp.reading.formats.text import MAX_BYTES
 
 RUNS_DIR = "RAP_EXP_RUNS_DIR"
 _HOST = "127.0.0.1"

@@ -1,68 +1,42 @@
 """The engineer's files, and the reader's questions about them as buttons."""
 
-import re
 import shlex
-import tempfile
-from collections.abc import Callable, Iterable
-from dataclasses import replace
-from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Iterable, Iterator
+from itertools import zip_longest
+from typing import NamedTuple
 
 import streamlit as st
 
-from rap_exp.errors import InputError
+from rap_exp.errors import InputError, suggest
 from rap_exp.installation import EXAMPLES
-from rap_exp.parts.table import Parts
-from rap_exp.reading import read_parts
-from rap_exp.reading.headers import NOTE, RESOURCE
-from rap_exp.reading.vocabulary import MEANINGS, UNSETTLED
+from rap_exp.parts.ambiguity import Ambiguity, Setting, column_setting
+from rap_exp.problem.definition import Definition
+from rap_exp.reading import read_with_layout
+from rap_exp.reading.formats.text import File
+from rap_exp.reading.options import READ_OPTIONS, Purpose, ReadOptions
+from rap_exp.reading.vocabulary import MEANINGS, NOTE, RESOURCE, UNSETTLED
 from rap_exp.views.dashboard.widgets import as_label, write
 
 SUFFIXES = ["csv", "tsv", "txt", "md", "xlsx", "xlsm", "xlsb", "xls", "ods", "yaml", "yml"]
 _EXAMPLE = "pump_station.csv"
-_OPTION = re.compile(r"""--(column|sheet|decimal|encoding) ((?:'[^']*'|"'")+|[^\s'()]+)""")
-T = TypeVar("T")
 
 
-class File(NamedTuple):
-    name: str
-    content: bytes
+class Upload(NamedTuple):
+    file: File
     identity: str  # of this upload, so that the next one starts afresh
 
-    def read(self, reader: Callable[[Path], T]) -> T:
-        """From a copy on disk, whose path no message shows."""
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / f"upload{Path(self.name).suffix.lower()}"
-            path.write_bytes(self.content)
-            try:
-                found = reader(path)
-            except InputError as error:
-                raise InputError(str(error).replace(str(path), self.name)) from None
-        return _renamed(found, str(path), self.name) if isinstance(found, Parts) else found  # type: ignore[return-value]
 
-
-def _renamed(parts: Parts, old: str, new: str) -> Parts:
-    doubts = (d._replace(text=d.text.replace(old, new)) for d in parts.account.doubts)
-    return replace(
-        parts,
-        account=replace(parts.account, doubts=tuple(doubts)),
-        source=parts.source.replace(old, new),
-        notes=tuple(note.replace(old, new) for note in parts.notes),
-        faults={key: fault.replace(old, new) for key, fault in parts.faults.items()},
-    )
-
-
-def uploaded(label: str, suffixes: list[str], key: str) -> File | None:
+def uploaded(label: str, suffixes: list[str], key: str) -> Upload | None:
     upload = st.file_uploader(label, suffixes, key=key)
-    return upload and File(upload.name, upload.getvalue(), upload.file_id)
+    return upload and Upload(File(upload.name, upload.getvalue()), upload.file_id)
 
 
-def parts_file() -> File | None:
+def parts_file() -> Upload | None:
     if file := uploaded("Parts table", SUFFIXES, "parts"):
         st.session_state["example"] = False
         return file
     if st.session_state.get("example"):
-        return File(_EXAMPLE, (EXAMPLES / _EXAMPLE).read_bytes(), "example")
+        return Upload(File(_EXAMPLE, (EXAMPLES / _EXAMPLE).read_bytes()), "example")
     st.subheader("Upload a parts table to find its best design", anchor=False)
     write(
         "Give one row to each part, as CSV or a workbook. Any column of numbers can have a budget."
@@ -72,69 +46,85 @@ def parts_file() -> File | None:
     return None
 
 
-def how_to_read(file: File) -> dict[str, Any]:
+def how_to_read(upload: Upload) -> list[Setting]:
+    """The options for reading, as the user typed them or chose them with buttons."""
     with st.expander("If the file is misread"):
-        labels = {"sheet": "Sheet", "encoding": "Encoding", "decimal": "Decimal mark"}
-        how: dict[str, Any] = {
-            key: st.text_input(label, key=_key(key, file)) or None for key, label in labels.items()
-        }
-        meanings = st.text_area("Columns, as HEADER=meaning on each line", key=_key("column", file))
-    # A line may be the option as a question gave it, quotes and all.
-    lines = (line.strip().removeprefix("--column ").strip("'") for line in meanings.splitlines())
-    return how | {"column": tuple(filter(None, lines))}
+        text = st.text_area(
+            "Options for reading, one on each line",
+            placeholder="--column 'Life=mtbf (years)'\n--skip-rows 9\n--sheet Parts",
+            key=_key("options", upload),
+        )
+    return [setting for line in text.splitlines() for setting in _settings_in(line)]
+
+
+def _settings_in(line: str) -> Iterator[Setting]:
+    """A line may also be a bare `HEADER=meaning`."""
+    if line.strip() and not line.lstrip().startswith("--"):
+        yield Setting("column", line.strip())
+        return
+    try:
+        words = shlex.split(line)
+    except ValueError as error:
+        raise InputError(f"The option {line!r} cannot be read: {error}.") from None
+    for flag, value in zip_longest(words[::2], words[1::2], fillvalue=""):
+        if (key := flag.removeprefix("--").replace("-", "_")) not in READ_OPTIONS:
+            raise InputError(f"{flag} is no option for reading. {suggest(key, READ_OPTIONS)}")
+        yield Setting(key, value)
 
 
 @st.cache_resource(max_entries=4, show_spinner=False)
-def parts_in(file: File, how: dict[str, Any]) -> Parts:
-    return file.read(lambda path: read_parts(path, **how))
+def definition_of(file: File, how: tuple[Setting, ...]) -> Definition:
+    options = ReadOptions().with_settings(how)
+    table, layout = read_with_layout(file, options, Purpose())
+    return Definition(table, {}, {}, layout, options)
 
 
-def offer_answers(file: File, messages: Iterable[str]) -> None:
-    """A button for each option that a question or a caution names, and a list of other meanings."""
-    found = (match for message in messages for match in _OPTION.finditer(message))
-    options = dict.fromkeys((match[1], _value(match[2])) for match in found)
-    headers = [value.rpartition("=")[0] for name, value in options if name == "column"]
+def offer_answers(upload: Upload, ambiguities: Iterable[Ambiguity]) -> None:
+    """A button for each reading that is on offer, and a list of each column's other meanings."""
+    offered = (reading.settings for each in ambiguities for reading in each.readings)
+    answers = [a for a in dict.fromkeys(offered) if a and all(s.key in READ_OPTIONS for s in a)]
+    headers = [s.value.rpartition("=")[0] for a in answers for s in a if s.key == "column"]
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        for n, (name, value) in enumerate(options):
-            label = as_label(_in_words(name, value))
-            st.button(label, f"answer {n}", on_click=_answer, args=(file, name, value))
+        for n, settings in enumerate(answers):
+            label = as_label("; ".join(map(_in_words, settings)))
+            st.button(label, f"answer {n}", on_click=_answer, args=(upload, settings))
         for header in dict.fromkeys(headers):
             st.selectbox(
                 as_label(f"Or {header} is"),
                 [*(name for name in MEANINGS if name not in UNSETTLED), RESOURCE, NOTE],
                 None,
-                key=_key(f"meaning of {header}", file),
+                key=_key(f"meaning of {header}", upload),
                 on_change=_chosen,
-                args=(file, header),
+                args=(upload, header),
                 width=260,
             )
 
 
-def _in_words(name: str, value: str) -> str:
+def _in_words(setting: Setting) -> str:
+    key, value = setting
     header, _, meaning = value.rpartition("=")
-    if name == "column":
-        return f"Leave out {header}" if meaning == NOTE else f"{header} is {meaning}"
-    if name == "decimal":
+    if key in ("column", "rename"):
+        return f"Leave out {header}" if meaning == NOTE else f"{header} is {meaning or 'a ditto'}"
+    if key == "decimal":
         return f"The decimal mark is a {'comma' if value == ',' else 'point'}"
-    return f"The {name} is {value}"
+    if key.endswith("_rows"):
+        return f"{'Leave out' if key == 'skip_rows' else 'Keep'} rows {value}"
+    return f"Set {key.replace('_', ' ')} to {value}"
 
 
-def _chosen(file: File, header: str) -> None:
-    if meaning := st.session_state[_key(f"meaning of {header}", file)]:
-        _answer(file, "column", f"{header}={meaning}")
+def _chosen(upload: Upload, header: str) -> None:
+    if meaning := st.session_state[_key(f"meaning of {header}", upload)]:
+        _answer(upload, [column_setting(header, meaning)])
 
 
-def _value(written: str) -> str:
-    """Without its quotes, or the stop that ends the sentence."""
-    return shlex.split(written)[0] if written[0] == "'" else written.rstrip(".,;") or written[0]
-
-
-def _answer(file: File, name: str, value: str) -> None:
+def _answer(upload: Upload, settings: Iterable[Setting]) -> None:
     """A header's new meaning takes the place of an earlier one."""
-    earlier = st.session_state.get(_key(name, file), "").splitlines() if name == "column" else []
-    kept = [line for line in earlier if line.rpartition("=")[0] != value.rpartition("=")[0]]
-    st.session_state[_key(name, file)] = "\n".join([*kept, value])
+    lines = st.session_state.get(_key("options", upload), "").splitlines()
+    for setting in settings:
+        same = str(setting).rpartition("=")[0] + "="
+        lines = [*(line for line in lines if not line.startswith(same)), str(setting)]
+    st.session_state[_key("options", upload)] = "\n".join(lines)
 
 
-def _key(name: str, file: File) -> str:
-    return f"{name} {file.identity}"
+def _key(name: str, upload: Upload) -> str:
+    return f"{name} {upload.identity}"

@@ -21,6 +21,7 @@ def write(text: str, tag: str = "p") -> None:
 
 def caution(text: str) -> None:
     style = "margin: 0; border-left: 4px solid #E69F00; padding-left: .7em; overflow-wrap: anywhere"
+    style += "; white-space: pre-wrap"
     st.html(f'<p style="{style}"><b>Caution:</b> {escape(text)}</p>')
 
 

@@ -1,0 +1,84 @@
+"""Input that can be read in more than one way, with the options that choose between them."""
+
+import shlex
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from rap_exp.errors import InputError
+
+
+class Setting(NamedTuple):
+    """One option with its value. The key is the option's name in Python and in YAML."""
+
+    key: str
+    value: str
+
+    @property
+    def arguments(self) -> list[str]:
+        return [f"--{self.key.replace('_', '-')}", self.value]
+
+    def __str__(self) -> str:
+        return shlex.join(self.arguments)
+
+
+def column_setting(header: str, meaning: str) -> Setting:
+    return Setting("column", f"{header}={meaning}")
+
+
+class Reading(NamedTuple):
+    """One way to read the input, and the options that select it. With none, it takes an edit."""
+
+    condition: str  # such as "If every unit is needed"
+    settings: tuple[Setting, ...]
+
+    @classmethod
+    def of(cls, condition: str, *settings: Setting) -> "Reading":
+        return cls(condition, settings)
+
+    def __str__(self) -> str:
+        options = " ".join(map(str, self.settings))
+        return f"{self.condition}: {options}" if options else f"{self.condition}."
+
+
+class Ambiguity(NamedTuple):
+    """Something unclear. It is a caution if one reading was taken, and otherwise a question."""
+
+    summary: str
+    readings: tuple[Reading, ...] = ()  # the likeliest first
+    taken: int | None = 0  # the position of the reading that the answer rests on
+    column: str = ""  # a budget that names this column settles the ambiguity
+    topic: str = ""  # the ambiguity matters only to a problem in which this topic plays a part
+
+    @property
+    def is_question(self) -> bool:
+        return self.taken is None
+
+    @property
+    def text(self) -> str:
+        """The summary, then each reading on a line of its own, so that options can be pasted."""
+        return "\n  ".join([self.summary, *map(str, self.readings)])
+
+    @property
+    def default_settings(self) -> tuple[Setting, ...]:
+        """The options that confirm a caution's reading, or give a question's likeliest answer."""
+        return self.readings[self.taken or 0].settings if self.readings else ()
+
+
+class OpenQuestions(InputError):
+    """There is no answer until these questions are settled. Any cautions follow them."""
+
+    def __init__(self, ambiguities: Iterable[Ambiguity]) -> None:
+        self.ambiguities = sorted(dict.fromkeys(ambiguities), key=lambda a: not a.is_question)
+        texts = [each.text for each in self.ambiguities]
+        if len(texts) > 1:
+            texts = [f"{number}. {text}" for number, text in enumerate(texts, start=1)]
+            texts.insert(0, f"{len(texts)} things are unclear.")
+        super().__init__("\n".join(texts))
+
+    def __reduce__(self) -> tuple[type, tuple[list[Ambiguity]]]:
+        return type(self), (self.ambiguities,)
+
+
+def question(summary: str, *readings: Reading) -> OpenQuestions:
+    """An error for one question."""
+    return OpenQuestions([Ambiguity(summary, readings, taken=None)])

@@ -1,0 +1,164 @@
+"""Numbers as people write them: `95%`, `$1,249.99`, `1.200,-`, `25k`, `1.2×10⁻⁶`, `1:30`.
+
+Every character is part of the number, its sign or its unit. Otherwise the text is no number.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from rap_exp.errors import InputError
+from rap_exp.parts.ambiguity import Reading, Setting, question
+from rap_exp.parts.currencies import CURRENCY, currency_named, same_currency
+from rap_exp.parts.units import MONEY, Unit, parse_unit, plain_text, scaled
+
+# What can be read in one way only: not 1.250, whose point may set off thousands.
+PLAIN = re.compile(r"[0-9]{1,30}|0\.[0-9]{1,30}|[0-9]{1,30}\.(?![0-9]{3}$)[0-9]{1,30}")
+_NUMBER = re.compile(
+    rf"(?P<before>[+-])? ?(?P<prefix>{CURRENCY})? ?(?P<after>[+-])? ?"
+    r"(?:10 ?\^ ?(?P<power>[+-]?\d{1,3})|(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?(?:[.,](?:--?|—)?)?)"
+    r"(?: ?[eE](?P<exponent>[+-]?\d{1,3})"
+    r"| ?[x×*·] ?10(?: ?(?:\^|\*\*) ?|(?=-))(?P<times>[+-]?\d{1,3}))?)"
+    r"(?![\d^]) ?(?P<unit>[^\d^(x×*·,.@=-].*?)??(?P<trailing>-)?"
+)
+_BEGINS = re.compile(r"\D{0,12}\d")
+_DURATION = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?(?: ?h(?:rs?|ours?)?)?")
+HOURS_AND_MINUTES = "h:mm"
+_SAME = str.maketrans("’٫٬", "'.'")
+
+
+class Written(NamedTuple):
+    """A number's possible values, by decimal mark, and the signs around it."""
+
+    values: dict[str, Decimal]  # with any % applied
+    percent: bool = False
+    currency: str = ""
+    unit: Unit | None = None  # a multiplier or a unit of measure, still to be applied
+    unit_text: str = ""
+
+
+@lru_cache(maxsize=65536)
+def scan(text: str) -> Written | None:
+    """Every reading of the text as a number; None if it has none."""
+    if PLAIN.fullmatch(text):
+        return Written(dict.fromkeys("." if "." in text else ".,", Decimal(text)))
+    text = plain_text(text).translate(_SAME).lstrip("'").strip()
+    if wrapped := re.fullmatch(r'="?([^"]*)"?', text):  # how exports keep a cell as typed
+        text = wrapped[1]
+    if clock := _DURATION.fullmatch(text):
+        seconds = Decimal(3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3] or 0))
+        form = HOURS_AND_MINUTES + ":ss" * bool(clock[3])
+        return Written(dict.fromkeys(".,", seconds), unit=parse_unit("s"), unit_text=form)
+    if bracketed := re.fullmatch(rf"({CURRENCY})? ?\((.+)\)", text):  # an accountant's minus
+        text = f"-{bracketed[1] or ''}{bracketed[2]}"
+    match = _NUMBER.fullmatch(text) if len(text) < 100 else None
+    if match is None:
+        return None
+    signs = "".join(sign for sign in match.group("before", "after", "trailing") if sign)
+    words = match["unit"] or ""
+    unit = parse_unit(words) if words else None
+    if len(signs) > 1 or (words and (unit is None or _has_a_second_number(words))):
+        return None
+    exponent = match["power"] or match["exponent"] or match["times"]
+    percent = words == "%"
+    values = {
+        mark: Decimal(f"{signs}{plain}e{int(exponent or 0) - 2 * percent}")
+        for mark in ".,"
+        if (plain := _plain(match["digits"] or "1", mark))
+    }
+    if len(values) == 2 and (percent or exponent):  # nobody groups the thousands of these
+        values = {m: v for m, v in values.items() if m in (match["digits"] or "")} or values
+    currency = currency_named(match["prefix"] or "")
+    if unit is not None and unit.currency:
+        if currency and not same_currency(currency, unit.currency):
+            return None
+        currency = unit.currency
+    if percent or (unit is not None and unit.dimension == MONEY and unit.size == 1):
+        unit, words = None, ""
+    return Written(values, percent, currency, unit, words) if values else None
+
+
+def is_number(cell: str | float) -> bool:
+    if not isinstance(cell, str) or PLAIN.fullmatch(cell):
+        return True
+    return _BEGINS.match(cell) is not None and scan(cell) is not None
+
+
+def _has_a_second_number(words: str) -> bool:
+    """`2 of 3` and `5 y 6 mo` are not products, though `5 per 1000 h` is a quotient."""
+    above = re.split(r"/|\bper\b", words)[0]
+    return bool(re.search(r"(?<![m^-])\d", above) or re.fullmatch(r"/ ?\d{1,2}", words))
+
+
+def _plain(digits: str, mark: str) -> str | None:
+    """The digits without separators, if they are well formed with this decimal mark."""
+    if digits[-1] in "-—":  # 1200,- is a price with no cents
+        digits = digits.rstrip("-—")
+        if digits[-1] != mark:
+            return None
+    whole, _, fraction = digits.partition(mark)
+    if fraction and not fraction.isdigit():
+        return None
+    if whole and not whole.isdigit():
+        western = r"[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*"
+        indian = r"[1-9]\d?(,\d\d)+,\d{3}"
+        if not re.fullmatch(f"{western}|{indian}", whole):
+            return None
+    return f"{re.sub(r'[^0-9]', '', _ascii(whole)) or 0}.{_ascii(fraction)}"
+
+
+def _ascii(digits: str) -> str:
+    return digits if digits.isascii() else "".join(str(unicodedata.decimal(c, c)) for c in digits)
+
+
+def evident_marks(numbers: Iterable[Written | None]) -> set[str]:
+    """The decimal marks that some number can only be read with."""
+    written = [number for number in numbers if number is not None]
+    marks = {next(iter(number.values)) for number in written if len(number.values) == 1}
+    return marks or {"." for number in written if _is_in_dollars(number)}
+
+
+def _is_in_dollars(number: Written) -> bool:
+    """`$8,000` is eight thousand."""
+    return (
+        number.currency in ("$", "US$", "USD", "£", "GBP")
+        and number.values["."] > number.values[","]
+    )
+
+
+def resolve(number: Written, mark: str | None, where: str) -> Decimal:
+    """The value without its unit, `mark` deciding where there are two, as with `1,250`."""
+    readings = set(number.values.values())
+    if len(readings) == 1:
+        return readings.pop()
+    if mark is None and _is_in_dollars(number):
+        mark = "."
+    if mark is None:
+        point, comma = (f"{number.values[each].normalize():f}" for each in ".,")
+        low, high = sorted((point, comma), key=float)
+        options = (
+            Reading.of(f"If it is {point}", Setting("decimal", ".")),
+            Reading.of(f"If it is {comma}", Setting("decimal", ",")),
+        )
+        # A separator before three digits more often sets off thousands.
+        order = 1 if point == high else -1
+        raise question(f"{where} could mean {low} or {high}.", *options[::order])
+    return number.values[mark]
+
+
+def pure(number: Written, mark: str | None, where: str) -> Decimal:
+    """The value of a number that may have a multiplier or a currency, but no other unit."""
+    value = resolve(number, mark, where)
+    if number.unit is None:
+        return value
+    if number.unit.dimension not in ((), MONEY):
+        raise InputError(f"{where} has the unit {number.unit_text!r}, where none belongs.")
+    return scaled(value, number.unit.size)
+
+
+def check_mark(decimal: str | None) -> None:
+    if decimal not in (None, ".", ","):
+        raise InputError(f"The decimal mark is {decimal!r}, but it must be '.' or ','.")

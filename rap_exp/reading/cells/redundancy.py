@@ -1,0 +1,63 @@
+"""Redundancy as engineers write it: `2oo3`, `3+1`, `N+1`, `2N`, `3x50%`, `cold standby`."""
+
+import math
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from rap_exp.parts.table import loosely
+
+_VOTE = re.compile(
+    r"(?<![\w.+/])(?:(?P<k>\d{1,4})[ -]?(?:oo|out[ -]?of|of|/|aus|von|v|sur|de)[ -]?"
+    r"(?P<n>\d{1,4}|n)|(?P<working>\d{1,4}) ?\+ ?(?P<spares>\d{1,4})"
+    r"|(?P<copies>[2-9]?)n(?: ?\+ ?(?P<extra>\d{1,4}))?)(?::g)?(?![\w.+/:])"
+)
+_SHARES = re.compile(r"(?<![\w.])(?P<n>\d{1,3}) ?[x×] ?(?P<share>\d{1,3}(?:\.\d{1,6})?) ?%")
+_NEARLY_ALL = 99  # per cent, since three of 33% are meant to do
+_WORDS = {
+    **dict.fromkeys(("active", "hot", "parallel"), "active"),
+    **dict.fromkeys(("cold", "passive"), "cold"),
+    **dict.fromkeys(("choose", "either", "any"), "choose"),
+    "warm": "warm",
+}
+_GLUE = {"standby", "stand", "by", "spare", "spares", "redundancy", "redundant", "voting"}
+_NONE = {"none", "no", "single", "simplex", "series"}
+
+
+class Vote(NamedTuple):
+    needed: int | None
+    installed: int | None
+    # Where N is not stated, there are `copies` times N units and the spares: N+1, 2N, 2N+1.
+    copies: int = 1
+    spares: int = 0
+
+
+class Strategy(NamedTuple):
+    redundancy: str | None
+    vote: Vote | None
+
+
+@lru_cache(maxsize=1024)
+def strategy(text: str) -> Strategy | None:
+    """The kind of redundancy and the vote that the whole text states; None for other text."""
+    text, vote = loosely(text), None
+    if (match := _SHARES.search(text)) and float(match["share"]) > 0:
+        text = text.replace(match[0], " ", 1)
+        needed = math.ceil(_NEARLY_ALL / float(match["share"]))
+        vote = Vote(needed, int(match["n"]))
+    elif match := _VOTE.search(text):
+        text = text.replace(match[0], " ", 1)
+        if match["k"]:
+            vote = Vote(int(match["k"]), None if match["n"] == "n" else int(match["n"]))
+        elif match["copies"] is not None:
+            vote = Vote(None, None, int(match["copies"] or 1), int(match["extra"] or 0))
+        else:
+            vote = Vote(int(match["working"]), int(match["working"]) + int(match["spares"]))
+    words = set(re.findall(r"[^\s,()_-]+", text))
+    if words and words <= _NONE:
+        return Strategy(None, vote)
+    kinds = {_WORDS.get(word) for word in words - _GLUE}
+    # `standby` alone could be cold, warm or hot.
+    if None in kinds or len(kinds) > 1 or (not kinds and (vote is None or words - {"voting"})):
+        return None
+    return Strategy(kinds.pop() if kinds else None, vote)

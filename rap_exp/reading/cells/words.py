@@ -1,0 +1,33 @@
+"""Cells that hold a word: yes or no, a ditto, or a mark for an empty cell."""
+
+from rap_exp.parts.table import loosely
+from rap_exp.reading.formats.grid import Cell, as_text
+
+_NOTHING = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "null", "none"}
+# Spreadsheets export their booleans in the language of the user.
+_YES = """yes y true 1 x ✓ optional wahr vrai verdadero verdadeiro vero waar sant sand sann tosi
+    prawda pravda igaz doğru истина ja oui sí si sì sim tak ano kyllä evet да 是 はい 예"""
+_NO = """no n false 0 required mandatory falsch faux falso onwaar falskt falsk usann epätosi
+    fałsz nepravda hamis yanlış ложь nein non nee nej nei não nie ne ei hayır нет
+    否 いいえ 아니오"""
+_BOOLEANS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+DITTO_MARKS = {'"', '""', "''", "”", "“", "„", "〃", "″", "»", "^", "↑", '-"-', "-//-", "同上"}
+# Any of these can also be a name.
+DITTO_WORDS = {"ditto", "idem", "dito", "dto.", "do.", "same", "same as above", "as above"}
+DITTO_WORDS |= {"see above", "or", "cont.", "(cont.)", "n/a"}
+_MARKS = " -–—_.…|/\\\"'`´“”„‚‘’,^~*=+><»«↑↳└├─"
+
+
+def continues(name: str) -> bool:
+    """Whether a cell holds no name, and so means the subsystem above: it is empty, or a mark."""
+    return not name.strip(_MARKS)
+
+
+def is_nothing(cell: Cell) -> bool:
+    """Whether a cell is empty, or holds a mark such as `-` or `n/a`."""
+    return isinstance(cell, str) and cell.casefold() in _NOTHING
+
+
+def as_boolean(cell: Cell) -> bool | None:
+    """A yes or a no in any of the usual languages; None for other text."""
+    return _BOOLEANS.get(loosely(as_text(cell)))

@@ -1,0 +1,115 @@
+"""A sheet or a text file as it stands: rows of cells, with no meaning yet."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import time, timedelta
+from numbers import Real
+from typing import Any
+
+from rap_exp.errors import LimitError
+from rap_exp.reading.formats.text import tidy
+
+MAX_ROWS = 100_000
+MAX_COLUMNS = 200
+MAX_CELLS = 5_000_000  # a few bytes of a workbook can stand for any number of repeats
+_HEADING_ROWS = 1  # the header does not count towards the limit
+
+Cell = str | float  # "" when empty; a float where the file itself says that it is a number
+Record = tuple[int, list[Cell]]  # its number as the user's editor shows it, and its cells
+
+
+class Shown(float):
+    """A number whose cell format shows a unit beside it."""
+
+    unit: str
+
+    @classmethod
+    def of(cls, value: float, unit: str) -> "Shown":
+        shown = cls(value)
+        shown.unit = unit
+        return shown
+
+
+class Uncalculated(str):
+    """A formula with no stored value."""
+
+
+@dataclass
+class Grid:
+    source: str
+    name: str | None = None  # of a workbook's sheet
+    delimiter: str | None = None
+    rows: list[Record] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    struck: dict[int, set[int]] = field(default_factory=dict)  # the columns, by row
+    comments: list[tuple[int, str]] = field(default_factory=list)  # lines that are no rows
+    spans: dict[tuple[int, int], int] = field(default_factory=dict)  # a merged cell's width
+    notes: tuple[str, ...] = ()
+    excess: LimitError | None = None  # an error only if this sheet is wanted
+    _cells: int = 0
+
+    def add(self, number: int, values: Iterable[Any]) -> bool:
+        """Add a row, unless it is empty. False once the grid is past a limit."""
+        cells = [as_cell(value) for value in values]
+        while cells and cells[-1] == "":
+            cells.pop()
+        self._cells += len(cells)
+        if len(cells) > MAX_COLUMNS or self._cells > MAX_CELLS:
+            return self.refuse(number)
+        if cells:
+            self.rows.append((number, cells))
+        return len(self.rows) <= MAX_ROWS + _HEADING_ROWS or self.refuse(number)
+
+    def add_sparse(self, number: int, values: dict[int, Any]) -> bool:
+        values = {column: value for column, value in values.items() if as_cell(value) != ""}
+        width = max(values, default=-1) + 1
+        if width > MAX_COLUMNS:
+            return self.refuse(number)
+        return self.add(number, map(values.get, range(width)))
+
+    def refuse(self, number: int) -> bool:
+        self.excess = LimitError(
+            f"{self.source}, row {number}: past the limit of {MAX_ROWS:,} rows, "
+            f"{MAX_COLUMNS} columns and {MAX_CELLS:,} cells."
+        )
+        return False
+
+    def merge(self, ranges: Iterable[tuple[int, int, int, int]]) -> None:
+        """Give a merged cell's value to each of its rows: first and last row, then columns."""
+        numbers, work = [number for number, _ in self.rows], 0
+        for top, bottom, left, right in ranges:
+            self.spans[top, left] = right - left + 1
+            rows = self.rows[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
+            if (work := work + len(rows)) > MAX_CELLS:
+                self.refuse(top)
+                return
+            if rows and rows[0][0] == top and (value := at(rows[0][1], left)) != "":
+                for _, cells in rows[1:]:
+                    cells.extend([""] * (left + 1 - len(cells)))
+                    cells[left] = value
+
+
+def at(cells: list[Cell], position: int) -> Cell:
+    return cells[position] if position < len(cells) else ""
+
+
+def as_cell(value: Any) -> Cell:
+    if type(value) is str:
+        return tidy(value)
+    if value is None:
+        return ""
+    if isinstance(value, Shown | Uncalculated):
+        return value
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return float(str(value))  # by its digits, so that a float32 0.9 stays 0.9
+    if isinstance(value, time):
+        value = timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
+    if isinstance(value, timedelta):
+        return Shown.of(value.total_seconds() / 3600, "h")
+    return tidy(str(value))
+
+
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"

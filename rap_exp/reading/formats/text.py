@@ -1,0 +1,134 @@
+"""From a file's bytes to its text."""
+
+import codecs
+import re
+import unicodedata
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from rap_exp.errors import InputError, LimitError
+
+MAX_BYTES = 10_000_000
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+# What spreadsheets save in, commonest first: that order settles ties.
+_CODE_PAGES = [
+    *("cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp950"),
+    *("cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874", "mac_roman", "cp850"),
+]
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
+
+
+class File(NamedTuple):
+    """A file's content, with the name that messages give it."""
+
+    name: str
+    content: bytes
+
+    @classmethod
+    def at(cls, path: Path) -> "File":
+        return cls(str(path), read_bytes(path))
+
+    @property
+    def suffix(self) -> str:
+        return Path(self.name).suffix.lower()
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    if len(data) > MAX_BYTES:
+        raise LimitError(f"{path} is past the size limit of {MAX_BYTES // 10**6} MB.")
+    return data
+
+
+def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+    """The text, and a note for the user if its encoding had to be guessed."""
+    notes: tuple[str, ...] = ()
+    if encoding is None:
+        encoding = encoding_of(data, source)
+        if not encoding.startswith("utf"):
+            notes = (
+                f"{source} is not Unicode, and was read as {encoding}. "
+                "If names look wrong, give its encoding (--encoding).",
+            )
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"There is no encoding {encoding!r}. Try utf-8 or cp1252.") from None
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(
+            f"{source}, line {line}: the byte {data[error.start]:#x} is not valid {encoding}. "
+            "Save the file again, or give its encoding (--encoding)."
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    if "\x00" in text:
+        raise InputError(f"{source} is not text. Save it as CSV or xlsx.")
+    return text, notes
+
+
+def encoding_of(data: bytes, source: str) -> str:
+    return _evident_encoding(data) or _guess_code_page(data, source)
+
+
+def tidy(text: str) -> str:
+    """Text without the differences that nobody can see."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return " ".join(text.split())
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > min(len(data), 2000) / 8:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
+    return "utf-8" if sound >= 3 * broken else None  # a stray byte makes it no code page
+
+
+def _guess_code_page(data: bytes, source: str) -> str:
+    """Judge by the cells that are not ASCII: a table is mostly digits, which drown the signal."""
+    from charset_normalizer import from_bytes
+
+    cells = [cell for cell in re.split(rb"[,;\t\r\n]", data) if not cell.isascii()]
+    sample = b" ".join(dict.fromkeys(cells))[:20_000]
+    if _looks_western(sample):
+        return "cp1252"
+    matches = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=0.5)
+    best = matches.best()
+    if best is None:
+        raise InputError(
+            f"{source} is in an unknown encoding. Save it as UTF-8, or give it (--encoding)."
+        )
+    page = min(best.could_be_from_charset, key=[*_CODE_PAGES, best.encoding].index)
+    # Chinese reads as Korean too, but then it is strewn with ideographs, as Korean rarely is.
+    if page == "cp949" and re.search("[\u4e00-\u9fff\uf900-\ufaff]", str(best)):
+        with suppress(UnicodeDecodeError):
+            sample.decode("gb2312")
+            return "gb18030"
+    return page
+
+
+def _looks_western(sample: bytes) -> bool:
+    """Western text has accents among plain letters; other scripts give runs of them, or signs."""
+    try:
+        text = sample.decode("cp1252")
+    except UnicodeDecodeError:
+        return False
+    odd = r"[À-ÿ]{3}|[A-Za-z][¡-¬¯±¶-¹¼-¿ƒ†‡ˆ‰˜][A-Za-z]|[^\x00-\x7f\xa0]{4}|[³¹¿][a-z]|[ðýþ]"
+    return re.search(odd, text) is None

@@ -1,0 +1,279 @@
+"""Each column's meaning: what its header suggests, weighed against its cells and its neighbours."""
+
+import re
+from itertools import islice
+
+from rap_exp.errors import InputError, suggest
+from rap_exp.parts.table import COST, UNITS, bare, column_key
+from rap_exp.parts.units import MONEY, ONE, RATE, TIME, Dimension, parse_unit
+from rap_exp.reading import vocabulary
+from rap_exp.reading.cells.numbers import is_number, scan
+from rap_exp.reading.cells.redundancy import strategy
+from rap_exp.reading.cells.words import is_nothing
+from rap_exp.reading.formats.grid import Cell, Uncalculated, as_text
+from rap_exp.reading.options import Purpose
+from rap_exp.reading.table import Certainty, Column, Layout, Role
+from rap_exp.reading.vocabulary import CURVE, LIVES, MEANINGS, NOTE, RESOURCE, UNIT
+
+_SAMPLE = 500  # cells that are enough to tell what a column holds
+_UNIT_WORDS = ("unit", "units", "uom")
+_MAIN_LIVES = LIVES[:-2]  # all but availability, which may stand beside a life
+
+
+def infer_meanings(layout: Layout, purpose: Purpose) -> None:
+    rows = [row for row in layout.rows if row.role is Role.PART and len(row.cells) > 1]
+    for column in layout.columns:
+        cells = (row[column] for row in rows or layout.rows)
+        column.sample = list(islice((cell for cell in cells if not is_nothing(cell)), _SAMPLE))
+        numbers = sum(is_number(cell) or isinstance(cell, Uncalculated) for cell in column.sample)
+        column.is_numeric = 2 * numbers >= len(column.sample) > 0
+    _attach_unit_columns(layout)
+    _settle_cost_curve(layout)
+    budgeted = _budgeted(layout, purpose)
+    _settle_weibull(layout)
+    _settle_duty_and_standby(layout)
+    for column in layout.columns:
+        if column.is_guess and column.meaning != UNIT:
+            _weigh_against_cells(column)
+    _choose_among_rivals(layout)
+    for column in layout.columns:
+        open_to_budgets = column.is_guess or column.meaning in ("", RESOURCE) or column in budgeted
+        column.may_be_resource = (
+            open_to_budgets
+            and column.key not in ("", UNITS)
+            and column.meaning not in (UNIT, *_MAIN_LIVES)
+        )
+
+
+def _budgeted(layout: Layout, purpose: Purpose) -> list[Column]:
+    """A column that a budget names is a resource, whatever else its header suggests."""
+    wanted = {
+        key for name in purpose.resources for key in (column_key(name), bare(column_key(name)))
+    }
+    found = [
+        column
+        for column in layout.columns
+        if (column.is_guess or column.meaning == "capacity")
+        if column.meaning not in (UNIT, *_MAIN_LIVES)
+        if wanted & {column.key, bare(column.key)}
+    ]
+    for column in found:
+        column.certainty, column.reason = Certainty.GIVEN, "a budget names it"
+        if column.meaning not in ("capacity", *LIVES, *CURVE):  # these can be both
+            column.meaning = RESOURCE
+    return found
+
+
+def _attach_unit_columns(layout: Layout) -> None:
+    """Find the columns that give each row's unit for another column, as `years` beside an MTBF."""
+    for column in layout.columns:
+        if column.meaning == UNIT:
+            named = column_key(column.unit_of)
+            owners = [c for c in layout.columns if named in (column_key(c.selector), bare(c.key))]
+            if not owners:
+                titles = suggest(column.unit_of, (each.header for each in layout.columns))
+                raise InputError(f"--column: there is no column {column.unit_of!r}. {titles}")
+            owners[0].unit_column = column
+        if column.is_given or not column.sample or any(map(is_number, column.sample)):
+            continue
+        texts = {str(cell).strip("()[]") for cell in column.sample}
+        units = [None if re.fullmatch(r"[A-Z]+\d+", text) else parse_unit(text) for text in texts]
+        labelled = column.has((*_UNIT_WORDS, "currency"))
+        kinds = {unit.dimension for unit in units if unit is not None}
+        timed = kinds <= {TIME, RATE} and not {"S", "D", "H", "Y"} & texts  # grades and sizes
+        if all(units) and (labelled or (timed and not column.meaning)):
+            owner = None if set(units) == {ONE} else _owner(layout, column, kinds)
+        elif labelled and (column.kind in ("time", "rate") or 2 * units.count(None) < len(units)):
+            wanted = kinds & {TIME, RATE}
+            owner = _owner(layout, column, wanted or {TIME}) if wanted or not kinds else None
+        else:
+            continue
+        if owner is None:
+            column.set_aside("it holds units of measure")
+        else:
+            owner.unit_column, column.unit_of = column, owner.selector
+            column.assign(UNIT, "its cells are units of measure")
+
+
+def _owner(layout: Layout, units: Column, kinds: set[Dimension]) -> Column | None:
+    """The column that a column of units is for: the one it names, or the nearest that fits."""
+    words = set(units.words) - {*_UNIT_WORDS, "of"}
+    others = [c for c in layout.columns if c.is_numeric and c.unit_column is None]
+    others.sort(key=lambda column: abs(column.position - units.position + 0.25))
+    if named := [column for column in others if words and words <= set(column.words)]:
+        return named[0]
+    if not kinds & {TIME, RATE}:
+        amounts = (column for column in others if column.kind in ("", "amount"))
+        return next((c for c in amounts if MONEY not in kinds or c.has((COST,))), None)
+    timed = [c for c in others if c.kind in ("rate" if RATE in kinds else "time", "rate")]
+    return next(iter([column for column in timed if column.header_unit is None] or timed), None)
+
+
+def _settle_cost_curve(layout: Layout) -> None:
+    """The columns of a cost curve count only in a table with no life.
+
+    The literature calls two of them alpha and beta. Those also name a Weibull life, so the table
+    must have no price, and alphas below 1.
+    """
+    free = {column.key: column for column in layout.columns if not column.is_given}
+    found = {name: free[name] for name in CURVE if name in free}
+    if not set(layout.of(*LIVES)) - set(found.values()):
+        if {"alpha", "beta"} <= free.keys() and not any(c.has((COST,)) for c in layout.columns):
+            written = [scan(as_text(cell)) for cell in free["alpha"].sample]
+            if all(each and max(each.values.values()) < 1 for each in written):
+                found |= {"cost_factor": free["alpha"], "cost_exponent": free["beta"]}
+        for name, column in found.items() if "cost_factor" in (*found, *_meanings(layout)) else ():
+            column.assign(name, "the table gives a cost curve, and no life")
+            column.certainty, column.unknown_words = Certainty.EXACT, ()
+    if (factor := layout.first("cost_factor")) is None:
+        for column in layout.of(*CURVE):
+            column.set_aside("there is no cost_factor")
+        return
+    layout.assumptions.append(
+        "Each unit's reliability r is chosen. n units cost cost_factor "
+        "(-T / ln r)^cost_exponent (n + exp(n/4)), fill volume n^2, weigh weight n exp(n/4), "
+        "and take n times any other column."
+    )
+    for column in layout.columns:
+        if column.meaning in LIVES or (bare(column.key) == COST and column.meaning != NOTE):
+            layout.ask(
+                f"{layout.source}: with a cost_factor, each reliability is chosen and its cost is "
+                f"worked out, but the column {column.title!r} gives one of them.",
+                column.as_note,
+                factor.reading("If the reliabilities are not to be chosen", NOTE),
+            )
+        usual = {"v": "volume", "wv": "volume", "wv2": "volume", "w": "weight"}.get(column.key)
+        if usual and not column.stated:
+            layout.warn(
+                f"The column {column.title!r} was charged n times for n units. The literature's "
+                f"{usual} grows faster than that.",
+                column.reading(f"If it is that {usual}", usual),
+                column.reading("If it grows in proportion", RESOURCE),
+                taken=1,
+            )
+
+
+def _meanings(layout: Layout) -> list[str]:
+    return [column.meaning for column in layout.columns]
+
+
+def _settle_weibull(layout: Layout) -> None:
+    """A beta is a Weibull shape beside a scale. Alone, it could be a common cause."""
+    shapes = [c for c in layout.of("weibull_shape", "shape", "beta") if c.is_numeric]
+    scales = [c for c in layout.of("weibull_scale", "scale") if c.is_numeric]
+    if shapes and scales and not (scales[0].has(("alpha", "theta")) and shapes[0].has(("beta",))):
+        for column, meaning in ((shapes[0], "weibull_shape"), (scales[0], "weibull_scale")):
+            if column.meaning != meaning:
+                column.assign(meaning, "the table has both a shape and a scale")
+    for column in layout.of("beta"):
+        shape = [column.setting("weibull_shape"), *(c.setting("weibull_scale") for c in scales[:1])]
+        as_shape = column.reading("If it is a Weibull shape", "weibull_shape")
+        readings = [as_shape._replace(settings=tuple(shape))] * bool(scales)
+        if all(re.fullmatch(r"0|1|0?[.,]\d+|.*%", as_text(cell)) for cell in column.sample):
+            readings.append(column.reading("If it is a common cause", "common_cause"))
+        if column.is_numeric:
+            layout.ask(
+                f"{layout.source}: the column {column.title!r} could be the share of failures "
+                "with a common cause, or a Weibull shape beside its scale.",
+                *readings,
+                column.as_note,
+                column=column.key,
+            )
+        column.set_aside("its meaning is not clear")
+    for column in layout.of("shape", "scale"):
+        column.set_aside("a Weibull life needs both a shape and a scale")
+
+
+def _is_count(cell: Cell) -> bool:
+    return re.fullmatch(r"[1-9]\d?(\.0+)?|100", as_text(cell)) is not None
+
+
+def _settle_duty_and_standby(layout: Layout) -> None:
+    """Counts under `Duty` and `Standby` are the units that are needed and the spares."""
+    counts = [c for c in layout.columns if c.is_guess and c.is_numeric and len(c.words) == 1]
+    duty = next((c for c in counts if c.has(("duty",)) and all(map(_is_count, c.sample))), None)
+    standby = next((column for column in counts if column.has(("standby",))), None)
+    if standby and (duty or layout.of("k")):
+        standby.assign("spares", "it counts units beside those on duty")
+        if duty:
+            duty.assign("k", "it counts units beside those on standby")
+
+
+def _weigh_against_cells(column: Column) -> None:
+    """A meaning that only words suggest must also suit the cells, and cells can show one."""
+    if shown := _meaning_shown_by_cells(column):
+        column.assign(shown, "its cells are votes or kinds of redundancy")
+    elif column.kind in ("", "name"):
+        return
+    elif not column.sample:
+        column.set_aside("it is empty")
+    elif column.meaning == "redundancy":
+        possible = column.certainty is Certainty.POSSIBLE
+        if possible and not all(strategy(as_text(cell)) for cell in column.sample):
+            column.set_aside("its cells are no kinds of redundancy")
+    elif column.kind == "word" or (column.meaning == "k" and column.has(("voting",))):
+        return
+    elif not column.is_numeric:
+        column.set_aside("its cells are not numbers")
+    elif column.unknown_words and column.meaning not in (*LIVES, "mttr", "repair_rate"):
+        # Any unit will do for these two, so long as they share it: Capacity (tons).
+        in_brackets = column.header.endswith((")", "]")) and column.words[0] == column.meaning
+        if not (column.meaning in ("capacity", "demand") and in_brackets):
+            column.set_aside("its header has other words too", suspect=True)
+    elif column.certainty is Certainty.POSSIBLE and column.kind == "count":
+        counts = all(map(_is_count, column.sample))
+        if not counts:
+            column.set_aside("its cells are not counts", suspect=True)
+
+
+def _meaning_shown_by_cells(column: Column) -> str:
+    """The meaning that cells such as `2oo3` and `cold standby` give a column."""
+    texts = [cell for cell in column.sample if isinstance(cell, str) and not is_number(cell)]
+    found = list(filter(None, map(strategy, dict.fromkeys(texts))))
+    if not found or len(found) < len(set(texts)):
+        return ""
+    votes = all(each.vote for each in found)
+    if column.meaning in ("k", "redundancy"):
+        return "k" if votes else ""
+    settled = column.meaning and column.certainty < Certainty.POSSIBLE
+    if len(texts) < len(column.sample) or column.has(vocabulary.HARMLESS) or settled:
+        return ""
+    words = " ".join(texts).casefold()
+    if votes and ("oo" in words or column.has(("config", "configuration", "architecture"))):
+        return "k"
+    spares = any(each.redundancy in ("cold", "warm") for each in found)  # water is cold too
+    return "redundancy" if spares and re.search("standby|spare|active", words) else ""
+
+
+def _choose_among_rivals(layout: Layout) -> None:
+    """Of columns with one meaning, keep the surest. Lives are compared later, by their figures."""
+    has_sure_life = any(c.certainty < Certainty.POSSIBLE for c in layout.of(*_MAIN_LIVES))
+    for column in (c for c in layout.columns if c.certainty is Certainty.POSSIBLE):
+        if column.meaning in LIVES and has_sure_life and not column.has(("sla", "slo", "for")):
+            column.set_aside("another column says how reliable a part is")
+        elif column.meaning in ("mttr", "repair_rate"):
+            if column.header_unit is None and not column.has(("mu", "mrt")):
+                column.set_aside("it has no unit", suspect=True)
+        elif column.meaning == "units" and not layout.of("k"):
+            column.set_aside("there is no column for k", suspect=True)
+    for ends in (layout.of("from"), layout.of("to")) if not _has_both_ends(layout) else ():
+        for column in (column for column in ends if column.is_guess):
+            column.set_aside("a link needs both from and to")
+    for meaning, (kind, _, _) in MEANINGS.items():
+        if kind in ("time", "rate") or meaning in (*LIVES, "rate_factor"):
+            continue
+        rivals = sorted(layout.of(meaning), key=lambda column: column.certainty)
+        for column in rivals[1:]:
+            best = rivals[0]
+            if best.certainty == column.certainty <= Certainty.EXACT:
+                layout.ask(
+                    f"{layout.source} has two {meaning!r} columns.",
+                    column.reading(f"To use column {best.position + 1}", NOTE),
+                    best.reading(f"To use column {column.position + 1}", NOTE),
+                )
+            if kind != "name":
+                column.set_aside(f"{best.title!r} gives {meaning}", suspect=True)
+
+
+def _has_both_ends(layout: Layout) -> bool:
+    return bool(layout.of("from") and layout.of("to"))

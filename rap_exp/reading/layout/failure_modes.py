@@ -1,0 +1,77 @@
+"""Failure mode and effects analyses (FMEAs), which have a row for each way that a part fails."""
+
+from collections import defaultdict
+
+from rap_exp.reading.cells.values import float_or_none
+from rap_exp.reading.layout.grouping import filled_down, is_distinct
+from rap_exp.reading.table import Column, Layout, Row, named, skipping
+from rap_exp.reading.vocabulary import LIVES, RATES
+
+_ITEM_WORDS = ("component", "item", "part", "equipment", "device", "unit", "lru", "subsystem")
+_SHARE_WORDS = ("ratio", "alpha", "distribution", "share", "apportionment", "fraction", "mode")
+
+
+def item_column(layout: Layout) -> Column | None:
+    """In an FMEA, the column that names the part. Every part is needed, so each is a subsystem."""
+    if (modes := layout.first("failure_mode")) is None:
+        return None
+    subsystem, rows = layout.first("subsystem"), layout.parts
+    if subsystem and subsystem.is_given:
+        return subsystem
+    names = [column for column in layout.of("component", "group", "subsystem") if column.sample]
+    coded = ("number", "id", "ref", "code")
+    names.sort(key=lambda c: (c.is_numeric, not c.has(_ITEM_WORDS), c.has(coded), c is subsystem))
+    lives = layout.of(*LIVES)
+    adds_up = all(life.meaning in RATES for life in lives) and not layout.of("mttr", "repair_rate")
+    for other in layout.of("component"):
+        other.set_aside("each part of an FMEA is a subsystem")
+    if not names:
+        return None
+    item = names[0]
+    outer = [c for c in names if c.position < item.position and c.meaning in ("subsystem", "group")]
+    for column in outer[-1:]:
+        column.assign("system", "each part of an FMEA is a subsystem")
+    if subsystem and subsystem.meaning == "subsystem" and subsystem is not item:
+        subsystem.assign("system", "each part of an FMEA is a subsystem")
+    if adds_up or is_distinct(filled_down(item, rows)):
+        item.assign("subsystem", "it names the part that each failure mode belongs to")
+        return item
+    item.assign("system", "its failure modes have no rates to add up")
+    modes.assign("subsystem", "each failure mode counts as a subsystem")
+    return (
+        None
+        if not is_distinct([r.text_in(modes) for r in rows], filled_down(item, rows))
+        else modes
+    )
+
+
+def check_failure_modes(layout: Layout) -> None:
+    """The rates of a part's modes are added, which is wrong if each row repeats the part's rate."""
+    if (modes := layout.first("failure_mode")) is None:
+        return
+    groups: dict[tuple[str, str], list[Row]] = defaultdict(list)
+    for row in layout.parts:
+        groups[row.subsystem, row.component].append(row)
+    several = [rows for rows in groups.values() if len(rows) > 1]
+    if not several:
+        return
+    layout.assumptions.append("A part's failure rate is the sum of those of its failure modes.")
+    rate = next(iter(layout.of(*RATES)), None)
+    if rate is None or modes.is_given or layout.of("rate_factor"):
+        return
+    if all(len({float_or_none(rate, row) for row in rows}) == 1 for rows in several):
+        repeats = [row for rows in several for row in rows[1:]]
+        shares = [
+            c for c in layout.columns if not c.meaning and c.is_numeric and c.has(_SHARE_WORDS)
+        ]
+        readings = [
+            c.reading(f"If {c.title!r} is each mode's share", "rate_factor") for c in shares
+        ]
+        readings.append(skipping("If it is the whole part's rate", repeats))
+        layout.warn(
+            f"Each failure mode of a part has the same {rate.title!r}, and these were added up: "
+            f"{named(repeats)}.",
+            *readings,
+            modes.reading("If it is the rate of each mode", "failure_mode"),
+            taken=len(readings),
+        )

@@ -1,0 +1,175 @@
+"""Whether rows that share a name are choices for one subsystem, or parts that are all needed.
+
+This applies where no column is plainly headed as the subsystem.
+"""
+
+from collections import Counter
+
+from rap_exp.parts.ambiguity import Reading, Setting
+from rap_exp.parts.table import UNITS, loosely
+from rap_exp.reading import vocabulary
+from rap_exp.reading.cells.values import float_or_none
+from rap_exp.reading.layout.headers import misspelt_meaning
+from rap_exp.reading.options import Purpose
+from rap_exp.reading.table import Certainty, Column, Layout, Role, Row
+from rap_exp.reading.vocabulary import NOTE
+
+OPTION_WORDS = {"option", "alternative", "choice", "candidate", "variant", "offer", "bid"}
+MODEL_WORDS = {"model", "pn", "mpn", "sku", "product"}
+# Headers for a job to be done, which several offers may fill.
+_JOBS = {"item", "equipment", "component", "part", "function", "position", "role", "slot", "unit"}
+_JOBS |= {"service", "application", "description", "device", "package", "asset", "machine"}
+# Headers for a larger whole, whose rows may be offers or its different parts.
+_WHOLES = {"group", "assembly", "subassembly", "module", "system", "station", "category"}
+_PLACES = {"area", "location", "section", "class", "family"}
+_TAGS = {"tag", "refdes", "designator", "des", "serial"}
+
+
+def is_distinct(names: list[str], within: list[str] | None = None) -> bool:
+    """Whether every name is there, and differs from the others in its group."""
+    pairs = zip(within or [""] * len(names), map(loosely, names), strict=True)
+    return all(names) and len(set(pairs)) == len(names)
+
+
+def filled_down(column: Column, rows: list[Row]) -> list[str]:
+    names: list[str] = []
+    for row in rows:
+        names.append(row.text_in(column) or (names[-1] if names else ""))
+    return names
+
+
+class Grouping:
+    """The evidence that a table gives on whether its rows are choices."""
+
+    def __init__(self, layout: Layout, purpose: Purpose) -> None:
+        self.layout, self.rows, columns = layout, layout.parts, layout.columns
+        texts = [column for column in columns if column.sample and column.meaning != NOTE]
+        self.options = [c for c in texts if c.has(OPTION_WORDS) and c.kind in ("", "name")]
+        self.makers = [c for c in texts if c.has(vocabulary.MAKERS) and not c.is_numeric]
+        priced = any(
+            c.is_numeric and c.has(vocabulary.RESOURCES - {"c", "w", "v"}) for c in columns
+        )
+        # Without something to spend, there is nothing to choose by.
+        self.is_choosing = purpose.chooses_parts and (priced or bool(purpose.resources))
+        count = layout.first(UNITS) or layout.first("in_series")
+        counts = {float_or_none(count, row) for row in self.rows} if count else set()
+        self.marks_unchosen = 0 in counts
+        self.is_inventory = len(counts) > 1 or any(column.has(_TAGS) for column in columns)
+        self.is_inventory |= bool(layout.of("level", "failure_mode", "in_series", "from"))
+        self.chooses_parts = purpose.chooses_parts
+
+    def column(self, repeating: list[Column], naming: list[Column]) -> Column | None:
+        """The column whose equal names mark choices, or None if every row is needed."""
+        first_name = min((c.position for c in naming if not c.is_numeric), default=1000)
+        if self.options:
+            first_name = self.options[0].position
+        leading = {column: column.position < first_name for column in repeating}
+        candidates = [
+            column
+            for column in repeating
+            if self.rows[0][column] != "" and column not in (*self.options, *self.makers)
+            if not column.has(MODEL_WORDS | _TAGS) and (leading[column] or not column.is_numeric)
+            if leading[column] or column.meaning
+        ]
+        # The finest grouping first: under one System there are several kinds of Equipment.
+        candidates.sort(key=lambda c: (not leading[c], -len(set(filled_down(c, self.rows)))))
+        for column in candidates:
+            if self._plainly_marks_choices(column, leading[column]):
+                return column
+        for column in candidates:
+            if len(set(filled_down(column, self.rows))) > 1 or column.has(_JOBS):
+                return column if self._may_mark_choices(column, leading[column]) else None
+        return None
+
+    def _plainly_marks_choices(self, column: Column, leads: bool) -> bool:
+        if leads and (self.options or misspelt_meaning(column) == "subsystem"):
+            return True
+        if self.marks_unchosen:
+            return leads
+        names = filled_down(column, self.rows)
+        sizes = Counter(names)
+        mostly_shared = 2 * sum(size for size in sizes.values() if size > 1) > len(names)
+        by_maker = any(is_distinct([r.text_in(c) for r in self.rows], names) for c in self.makers)
+        plausible = self.is_choosing and mostly_shared and not self.is_inventory
+        return plausible and column.has(_JOBS) and (leads or by_maker)
+
+    def _may_mark_choices(self, column: Column, leads: bool) -> bool:
+        """Takes the likelier reading, and warns or asks if the other one is plausible."""
+        layout = self.layout
+        choices = column.reading("If such rows are choices for one subsystem", "subsystem")
+        needed = column.reading("If every row is needed", NOTE)
+        same = f"Rows with the same {column.title!r}"
+        voted = bool(layout.of("k", "redundancy")) and not layout.of(UNITS, "spares") and leads
+        if column.has(_PLACES) and not voted:
+            return False
+        open_choice = self.is_choosing or (self.chooses_parts and leads and not column.has(_WHOLES))
+        if open_choice and leads and not self.is_inventory:
+            if column.has(_JOBS | _WHOLES):
+                layout.warn(f"{same} were read as choices for one subsystem.", choices, needed)
+                return True
+            summary = f"{layout.source} has no 'subsystem' column. {same} may belong together."
+            layout.ask(summary, choices, needed, column=column.key * column.is_numeric)
+        elif voted or (self.is_choosing and (leads or column.has(_JOBS))):
+            layout.warn(f"{same} were read as separate subsystems, all needed.", needed, choices)
+        return False
+
+    def headings_are_subsystems(self, headings: list[Row]) -> bool:
+        """Whether the rows under each section heading are choices for one subsystem."""
+        sizes = Counter(section_names(self.layout).values())
+        if max(sizes.values(), default=0) < 2 or not (self.is_choosing or self.options):
+            return False
+        readings = [
+            Reading.of(
+                "If the rows under a heading are choices", Setting("headings", "subsystems")
+            ),
+            Reading.of("If every row is needed", Setting("headings", "titles")),
+        ]
+        are_subsystems = "" not in sizes and (bool(self.options) or not self.is_inventory)
+        if not (are_subsystems and self.options):
+            what = "subsystems" if are_subsystems else "mere titles, and each row as a subsystem"
+            self.layout.warn(
+                f"Headings such as row {headings[0].number} ({headings[0].label}) were read as "
+                f"{what}.",
+                *readings[:: 1 if are_subsystems else -1],
+            )
+        return are_subsystems
+
+    def check_one_subsystem(self, column: Column | None) -> None:
+        """Each row has become a subsystem. They may be a fleet, or offers for a single job."""
+        layout = self.layout
+        if len(self.rows) < 2 or (column is not None and column.is_given):
+            return
+        one = Reading.of("If they are parts of one subsystem", Setting("subsystem", "System"))
+        readings = [column.reading("If that is right", "subsystem"), one] if column else [one]
+        summary = "Each row was read as a subsystem of its own"
+        jobs = any(c.has(_JOBS - {"part"}) and not c.is_numeric for c in layout.columns)
+        offers = self.options or (
+            self.makers and column and column.has(MODEL_WORDS - {"pn", "mpn"})
+        )
+        if layout.of("capacity") and not layout.of("demand", "from"):
+            summary += ", which must meet the whole demand."
+            layout.warn(summary, *readings, topic="capacity")
+        elif offers and self.is_choosing and not (jobs or self.is_inventory):
+            layout.warn(f"{summary}, and so as needed.", *readings)
+
+
+def section_names(layout: Layout) -> dict[Row, str]:
+    """The heading that each part stands under."""
+    names, heading = {}, ""
+    for row in layout.rows:
+        if row.role is Role.HEADING:
+            heading = row.words.rstrip(": ")
+        elif row.role is Role.PART:
+            names[row] = heading
+    return names
+
+
+def by_preference(columns: list[Column]) -> list[Column]:
+    """Columns that could name parts: the surest first, words before numbers and codes."""
+
+    def order(column: Column) -> tuple[int, bool, bool, bool, int]:
+        coded = column.has(("number", "id", "tag", "ref", "code", "pn", "mpn", "sku", "refdes"))
+        tier = min(column.certainty, Certainty.LIKELY)
+        return tier, column.is_numeric, column.has(("description",)), coded, column.certainty
+
+    return sorted(columns, key=order)

@@ -1,0 +1,342 @@
+"""What a column's header means, by its words and its unit."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from difflib import get_close_matches
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from rap_exp.errors import InputError, suggest
+from rap_exp.parts.table import bare, column_key
+from rap_exp.parts.units import ONE, RATE, TIME, Unit, parse_unit, plain_text
+from rap_exp.reading import vocabulary
+from rap_exp.reading.table import Certainty, Column
+from rap_exp.reading.vocabulary import LIVES, MEANINGS, NOTE, RESOURCE, SYNONYMS, UNIT
+
+_LONGEST = 150
+
+
+class Heading(NamedTuple):
+    """What a header says by itself, before the cells below it are looked at."""
+
+    title: str
+    meaning: str = ""
+    certainty: Certainty = Certainty.POSSIBLE
+    unit: Unit | None = None
+    unit_text: str = ""
+    words: tuple[str, ...] = ()
+    unknown_words: tuple[str, ...] = ()  # the words that its meaning does not account for
+    alias: str = ""  # the name that the user gave a resource, or the column that a unit is for
+
+    @property
+    def kind(self) -> str:
+        return MEANINGS[self.meaning].kind if self.meaning in MEANINGS else ""
+
+
+_PHRASES = [
+    (
+        frozenset(phrase.strip(" ?").split()),
+        name,
+        Certainty.POSSIBLE if "?" in phrase else Certainty.LIKELY,
+    )
+    for name, meaning in MEANINGS.items()
+    for phrase in meaning.phrases.split("|")
+    if phrase
+]
+_JOINED = {
+    "".join(phrase.split()): phrase.split()
+    for meaning in MEANINGS.values()
+    for phrase in meaning.phrases.replace("?", "").split("|")
+    if len("".join(phrase.split())) > 5
+}
+_KEYWORDS = {word for words, _, _ in _PHRASES for word in words}
+_KNOWN = _KEYWORDS | {*SYNONYMS} | vocabulary.FILLERS | vocabulary.HARMLESS
+_KNOWN |= {"spare", "factor", "option", "bid", "offer"}  # so that their plurals are known too
+_FIRST = {name.replace("_", ""): (name, Certainty.EXACT) for name in vocabulary.FIRST_NAMES}
+_FIRST |= {
+    spelling: (name, Certainty.SYNONYM) for spelling, name in vocabulary.FIRST_SPELLINGS.items()
+}
+# What a figure was predicted at or by, and the mark of a footnote.
+_CONDITION = re.compile(
+    r"(?:@|\bat\b)? ?-?\d+ ?(?:°|deg\.? ?) ?[CF]\b|(?:@|\bat\b) ?\d+ ?C\b|\b0-1\b|(?<=[)\]F])\^\d$"
+    r"|(?i:mil[- ]?(?:hdbk[- ]?)?217\w?|telcordia|bellcore|sr[- ]?332|sn ?29500|oreda|fides|nprd)"
+)
+
+
+class Glossary:
+    """Gives each header the meaning that the user stated for it, or else that of its words."""
+
+    def __init__(self, given: Iterable[tuple[str, str]] = ()) -> None:
+        self.given: dict[str, tuple[str, Heading]] = {}
+        for header, meaning in given:
+            self.given.pop(column_key(header), None)
+            self.given[column_key(header)] = header, _specified(header, meaning)
+
+    def __call__(
+        self, title: str, position: int | None = None, among: Iterable[str] = ()
+    ) -> Heading:
+        key = self.given and self.key_for(title, position, among)
+        return _overruled(understand(title), self.given[key][1]) if key else understand(title)
+
+    def column(self, title: str, position: int, among: list[str], selector: str) -> Column:
+        """A table's column, with what its header says."""
+        heading, key = self(title, position, among), self.key_for(title, position, among)
+        is_unit = heading.meaning == UNIT
+        return Column(
+            position,
+            title,
+            selector,
+            column_key(title if is_unit else heading.alias or title),
+            heading.words,
+            heading.unknown_words,
+            heading.meaning,
+            heading.certainty,
+            reason=("you said so" if key else "its header says so") * bool(heading.meaning),
+            stated=self.given[key][1].title if key else "",
+            header_unit=heading.unit,
+            header_unit_text=heading.unit_text,
+            unit=heading.unit,
+            unit_text=heading.unit_text,
+            unit_of=heading.alias * is_unit,
+        )
+
+    def key_for(self, title: str, position: int | None, among: Iterable[str]) -> str:
+        """Of the user's names for a column, the one that was given last."""
+        keys = _keys(title, position, among)
+        return next((key for key in reversed(self.given) if key in keys), "")
+
+    def unmatched(self, titles: list[str]) -> list[str]:
+        """The headers that the user named and the table lacks."""
+        met = {key for place, title in enumerate(titles) for key in _keys(title, place, titles)}
+        return [header for key, (header, _) in self.given.items() if key not in met]
+
+
+def _keys(title: str, position: int | None, among: Iterable[str]) -> list[str]:
+    """A column goes by its number and its header, whose unit may be left off if that is clear."""
+    own = column_key(title)
+    short = [bare(own)] if bare(own) != own and bare(own) not in map(column_key, among) else []
+    return [own, *short, *([] if position is None else [f"#{position + 1}"])]
+
+
+def _specified(header: str, text: str) -> Heading:
+    """The meaning and unit that the user wrote after `HEADER=`."""
+    if owner := re.fullmatch(r"(?i)\s*unit of (.+)", text, re.DOTALL):
+        return Heading(text, UNIT, Certainty.GIVEN, alias=owner[1].strip())
+    name, unit_text = re.fullmatch(r"(.*?)\s*(?:[(\[](.*)[)\]])?", text.strip(), re.S).groups("")  # type: ignore[union-attr]
+    names = [*(m for m in MEANINGS if m not in vocabulary.UNSETTLED), NOTE, RESOURCE]
+    unit, key, worded = parse_unit(unit_text), column_key(name), understand(text)
+    where = f"--column {header}={text}"
+    if unit_text and unit is None:
+        raise InputError(f"{where}: the unit {unit_text!r} is not known. Try h, years, FIT or %.")
+    if key in names or key in ("notes", "ignore"):
+        specified = Heading(text, key if key in names else NOTE, Certainty.GIVEN, unit, unit_text)
+    elif worded.meaning in names and not worded.unknown_words:
+        specified = worded
+    elif not key or worded.meaning or get_close_matches(key, names, 1, 0.8):
+        raise InputError(f"{where}: there is no meaning {name!r}. {suggest(key, names)}")
+    else:
+        specified = Heading(text, RESOURCE, Certainty.GIVEN, unit, unit_text, alias=name)
+    if not fits(specified.meaning, specified.unit):
+        raise InputError(f"{where}: {specified.meaning} cannot be in {specified.unit_text!r}.")
+    return specified
+
+
+def _overruled(own: Heading, given: Heading) -> Heading:
+    """A unit in the header still holds, if it fits and the user gave none."""
+    new = own._replace(
+        meaning=given.meaning, certainty=Certainty.GIVEN, unknown_words=(), alias=given.alias
+    )
+    if given.unit is None and own.unit is not None and fits(new.meaning, new.unit):
+        if new.kind != "share" or not own.unit.dimension or new.meaning.startswith("period"):
+            return new
+        percent = own.unit.share == Fraction(1, 100)
+        return new._replace(unit=Unit(share=own.unit.share), unit_text="%" * percent)
+    return new._replace(unit=given.unit, unit_text=given.unit_text)
+
+
+def fits(meaning: str, unit: Unit | None) -> bool:
+    """Whether a column with this meaning can be in this unit."""
+    kind = MEANINGS[meaning].kind if meaning in MEANINGS else ""
+    if unit is None or kind in ("", "amount"):
+        return True
+    if kind == "time":
+        return unit.dimension in ((), TIME) and unit.share == 1
+    if kind == "rate" or (kind == "share" and meaning in LIVES):
+        return unit.dimension in ((), TIME, RATE)
+    return unit.dimension == () if kind == "share" else unit == ONE
+
+
+@lru_cache(maxsize=4096)
+def understand(title: str) -> Heading:
+    if not title or len(title) > _LONGEST:
+        return Heading(title)
+    text = _CONDITION.sub(" ", plain_text(title)).strip(" :*")
+    if (money := parse_unit(text)) is not None and money.currency:  # k$ is no k
+        return Heading(title, unit=money, unit_text=text)
+    name, unit_text = _without_unit(re.sub(r"(?i)\b([km])oon\b", r"\1oon", text))
+    if shares := re.findall("[%‰]", name):  # % Reliability
+        name, unit_text = name.replace(shares[0], " "), f"{shares[0]} {unit_text}".strip()
+    unit = parse_unit(unit_text)
+    heading = _by_words(Heading(title, unit=unit, unit_text=unit_text, words=words_of(name)))
+    if heading.kind == "time" and unit and unit.dimension == RATE and unit_text[0] == "/":
+        heading = heading._replace(
+            unit=parse_unit(unit_text[1:]), unit_text=unit_text[1:]
+        )  # MTBF/h
+    if heading.kind == "time" and unit is None and re.search(r"[(\[]a[)\]]", text):
+        heading = heading._replace(
+            unit=parse_unit("years"), unit_text="years", unknown_words=heading.unknown_words[:-1]
+        )
+    if unit is not None and not (heading.meaning and fits(heading.meaning, unit)):
+        whole = _by_words(Heading(title, words=words_of(text)))  # R(t), Qty (min), Required (k)
+        heading = whole if whole.meaning and not whole.unknown_words else heading
+    first = _FIRST.get(_squeezed(bare(column_key(title)))) or _FIRST.get(_squeezed(name))
+    if first is None or (first[0] == "units" and heading.meaning in ("k", "max_units")):
+        return heading
+    if MEANINGS[first[0]].kind in ("name", "word"):
+        return Heading(title, *first, words=heading.words)
+    if heading.meaning and heading.meaning != first[0] and heading.kind != MEANINGS[first[0]].kind:
+        return heading._replace(certainty=Certainty.SYNONYM)  # Reliability (FIT)
+    own = {*words_of(bare(column_key(title))), *vocabulary.FILLERS}
+    unknown_words = (
+        heading.unknown_words if heading.meaning else [w for w in heading.words if w not in own]
+    )
+    return heading._replace(
+        meaning=first[0], certainty=first[1], unknown_words=tuple(unknown_words)
+    )
+
+
+def _squeezed(text: str) -> str:
+    return re.sub(r"[_.#,]", "", column_key(text))
+
+
+def words_of(text: str) -> tuple[str, ...]:
+    """A header's words, each in its usual form."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", text)
+    text = re.sub(r"(?<=\b\w)\.(?=\w\b)", "", text).replace("#", " number ")  # M.T.B.F.
+    text = unicodedata.normalize("NFKC", text).casefold().replace("'", "")
+    words: list[str] = []
+    for token in re.findall(r"[bl]10d?|λ(?!p\b)|[^\W\d_]+|\d+", text):
+        word = (
+            token[:-1]
+            if token not in _KNOWN and token[:-1] in _KNOWN and token[-1] == "s"
+            else token
+        )
+        words += _JOINED.get(word) or [SYNONYMS.get(word, word)]
+    return tuple(dict.fromkeys(words))
+
+
+def _without_unit(text: str) -> tuple[str, str]:
+    """A header's name and its unit, which may stand in brackets, at its end or at its start."""
+    units: list[str] = []
+    pieces: list[str] = []
+    for piece in re.split(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]", text):
+        piece = piece.strip(" _")
+        for clause in [piece] if _is_unit(piece) else re.split(r"[,;:] ", piece):
+            name, unit = _split(clause.strip(), may_be_all=bool(pieces))
+            pieces.append(name)
+            units += [unit] if unit else []
+    # A multiplier stands first, whichever bracket held it: (per hour) (x 1e-6).
+    units.sort(key=lambda each: bool((parse_unit(each) or ONE).dimension))
+    if len(units) == 2 and parse_unit(units[0]) == parse_unit(units[1]):
+        del units[0]
+    elif len(units) > 1 and (parse_unit(units[-2]) or ONE).dimension:  # (FPMH) min
+        pieces.append(units.pop())
+    return " ".join(pieces).strip(), " ".join(units)
+
+
+def _split(text: str, may_be_all: bool) -> tuple[str, str]:
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", text)
+    if (may_be_all and (_is_unit(text) or text.isdigit())) or text in ("-", "–"):
+        return "", text.strip("-–")
+    for gap in re.finditer(r"[\s_,]+|(?<=[^\W\d])(?=[/%$€£¥×*@])", text):
+        name, unit = text[: gap.start()], text[gap.end() :]
+        if _is_unit(unit) and not re.match(r"(?i)fail|repair|unit\b", unit):
+            if name.casefold() in ("annual", "yearly"):
+                break
+            return name, unit.replace("_", " ")
+    text = re.sub(r"(?i)^((?:avg|average|mean|expected)\.?[ _])(annual\w*[ _])", r"\2\1", text)
+    first = re.match(r"(?i)(\d+[ -]?[a-z]+|annual\w*|yearly|hours|days|months|years)[ _](.+)", text)
+    if first and _is_unit(first[1]):
+        name, unit = _split(first[2], may_be_all=False)
+        return name, f"{unit} {first[1]}".strip()
+    return ("", text) if text.casefold() in ("fpmh", "fpbh") else (text, "")
+
+
+def _is_unit(text: str) -> bool:
+    """A number alone is a unit only as a power of ten: the 2 of `Cost 2` is none."""
+    unit = parse_unit(text)
+    if unit is None or unit.dimension or unit.share != 1:
+        return unit is not None
+    tens = str(max(unit.scale, 1 / unit.scale))
+    return tens.rstrip("0") == "1" and not (text.isdigit() and len(text) < 3)
+
+
+def _by_words(heading: Heading) -> Heading:
+    """The meaning whose phrase accounts for most of the words, and whose kind fits the unit."""
+    words, found = set(heading.words), []
+    counted = re.search(r"(?i)\b(f|fail\w*|fits?|fp[mb]?[hy])\b", heading.unit_text)
+    of_failures = "failure" in words or counted
+    by_unit = heading.unit is not None and heading.unit.dimension == RATE and of_failures
+    extra = [(frozenset(words & {"failure", "reliability"}), "failure_rate", Certainty.LIKELY)]
+    extra += [
+        (
+            frozenset(words & {"standby", "failure"} | {"standby"}),
+            "standby_failure_rate",
+            Certainty.LIKELY,
+        )
+    ]
+    extra *= bool(by_unit)
+    if heading.unit is not None and heading.unit.dimension == TIME and words & {"between", "to"}:
+        extra.append((frozenset({"failure"}), "mtbf", Certainty.LIKELY))  # Hours between failures
+    for phrase, name, certainty in extra + _PHRASES:
+        if not phrase <= words:
+            continue
+        kind = MEANINGS[name].kind
+        fillers = vocabulary.NAME_FILLERS if kind == "name" else vocabulary.FILLERS
+        echo = {w for other, same, _ in _PHRASES if same == name and other <= words for w in other}
+        unknown_words = tuple(w for w in heading.words if w not in phrase | fillers | echo)
+        if unknown_words and (
+            certainty == Certainty.POSSIBLE
+            or kind == "name"
+            or vocabulary.ELSEWHERE & {*unknown_words}
+        ):
+            continue
+        if phrase == {"for"} and len(words) > 1:
+            continue  # FOR alone is a forced outage rate
+        if (
+            certainty == Certainty.POSSIBLE
+            and kind == "count"
+            and words - phrase - {"of", "allowed"}
+        ):
+            continue  # Part number, Max current
+        candidate = heading._replace(meaning=name, certainty=certainty, unknown_words=unknown_words)
+        timed = heading.unit is not None and heading.unit.dimension in (TIME, RATE)
+        natural = timed and (heading.unit or ONE).dimension == {"time": TIME, "rate": RATE}.get(
+            kind
+        )
+        found.append(
+            (
+                len(unknown_words),
+                not fits(name, heading.unit),
+                certainty,
+                -len(phrase),
+                not natural,
+                candidate,
+            )
+        )
+    return min(found, key=lambda each: each[:5])[5] if found else heading
+
+
+def misspelt_meaning(column: Column) -> str:
+    """The meaning that a column's header would have without a spelling mistake."""
+    heading = Heading(column.header, unit=column.header_unit, words=column.words)
+    mended = tuple(
+        (get_close_matches(word, _KEYWORDS, 1, 0.82) or [word])[0]
+        if word not in _KNOWN and len(word) > 5
+        else word
+        for word in heading.words
+    )
+    guess = _by_words(heading._replace(words=mended))
+    return guess.meaning if mended != heading.words and not guess.unknown_words else ""

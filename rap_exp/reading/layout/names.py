@@ -1,0 +1,287 @@
+"""The subsystem and the name of each part."""
+
+import re
+from collections import defaultdict
+
+from rap_exp.errors import InputError, suggest
+from rap_exp.parts.ambiguity import Reading, Setting
+from rap_exp.parts.table import loosely
+from rap_exp.reading import vocabulary
+from rap_exp.reading.cells.words import DITTO_WORDS, continues, is_nothing
+from rap_exp.reading.formats.grid import Uncalculated
+from rap_exp.reading.layout.failure_modes import check_failure_modes, item_column
+from rap_exp.reading.layout.grouping import (
+    Grouping,
+    by_preference,
+    filled_down,
+    is_distinct,
+    section_names,
+)
+from rap_exp.reading.loader.rules import names_in
+from rap_exp.reading.options import Purpose, ReadOptions
+from rap_exp.reading.table import Certainty, Column, Layout, Role, Row, keeping, named, skipping
+from rap_exp.reading.vocabulary import NOTE
+
+_CONTINUED = re.compile(r"(?i)(?<=\w) ?\(cont(inued|'?d|)\.?\)$")
+_ERROR_VALUES = ("#REF!", "#N/A", "#NAME?", "#VALUE!")
+_WHOLES = {"system", "train", "channel", "string", "plant", "parent", "assembly", "zone", "leg"}
+
+
+def infer_names(layout: Layout, options: ReadOptions, purpose: Purpose) -> None:
+    """Afterwards, at most one column has the meaning `subsystem`, and one `component`."""
+    rows = layout.parts
+    if not rows:
+        layout.ask(f"{layout.source} has a header but no parts below it.")
+        return
+    column = None
+    if options.subsystem is not None:
+        names = [options.subsystem.strip()] * len(rows)
+        for other in layout.of("subsystem"):
+            other.meaning, other.certainty, other.stated = "component", Certainty.LIKELY, ""
+    else:
+        column = _subsystem_column(layout, options, purpose)
+        names = _subsystem_names(layout, column, options)
+    for row, name in zip(rows, _qualified(layout, names), strict=True):
+        row.subsystem = name
+    part_column = _part_column(layout, purpose, grouped_by_user=column is None or column.is_given)
+    for other in layout.of("subsystem", "component", "group"):
+        if other not in (column, part_column):
+            other.set_aside("other columns name the subsystems and parts")
+    _name_parts(layout, column, part_column, purpose)
+    check_failure_modes(layout)
+    if column is not None and not purpose.is_design:
+        _check_choices(layout, column)
+
+
+def _unknown_texts(layout: Layout) -> list[Column]:
+    """The columns of text whose headers say nothing that is known."""
+    known = vocabulary.HARMLESS - {"id", "number", "system", "subsystem"}
+    return [
+        column
+        for column in layout.columns
+        if not (column.meaning or column.reason or column.has(known))
+        if column.sample and (column.position == 0 or not column.is_numeric)
+    ]
+
+
+def _subsystem_column(layout: Layout, options: ReadOptions, purpose: Purpose) -> Column | None:
+    """None if headings or row numbers name the subsystems."""
+    rows, column = layout.parts, layout.first("subsystem")
+    headings = [row for row in layout.rows if row.role is Role.HEADING]
+    if options.headings == "subsystems":
+        if not headings:
+            raise InputError(f"--headings: {layout.source} has no section headings.")
+        layout.headings = "subsystems"
+        for other in layout.of("subsystem"):
+            other.meaning, other.certainty, other.stated = "component", Certainty.LIKELY, ""
+        return None
+    if item := item_column(layout):
+        return item
+    counted = layout.first("in_series") or layout.first("level")
+    if column and counted and not (counted.is_given or column.is_given) and layout.of("component"):
+        has_groups = not is_distinct(filled_down(column, rows))
+        if has_groups:
+            column.assign("system", "every row of a bill of materials is needed")
+            column = None
+    if column is not None:
+        return column
+    jobs = [each for each in layout.of("group") if each.has(("function", "slot"))]
+    candidates = [each for each in jobs if not each.is_numeric]
+    candidates += [*by_preference(layout.of("component")), *layout.of("group")]
+    candidates += _unknown_texts(layout)
+    within = next((filled_down(each, rows) for each in layout.of("system")), None)
+    distinct = [c for c in candidates if is_distinct([r.text_in(c) for r in rows], within)]
+    grouping = Grouping(layout, purpose)
+    repeating = [each for each in dict.fromkeys(candidates) if each not in distinct]
+    if column := grouping.column(repeating, distinct):
+        column.assign("subsystem", "its names repeat, once for each choice of part")
+        return column
+    if headings:
+        layout.headings = options.headings or "titles"
+        if options.headings is None and grouping.headings_are_subsystems(headings):
+            layout.headings = "subsystems"
+            return None
+    grouping.check_one_subsystem(column := next(iter(distinct), None))
+    for other in (each for each in layout.of("component") if each is not column):
+        other.set_aside("each row is a subsystem")
+    if column is None:
+        layout.assumptions.append("No column names the rows: each is a subsystem, by its number.")
+        return None
+    column.assign("subsystem", "there is no subsystem column, and it names each row")
+    layout.assumptions.append("There is no subsystem column, so each row is a subsystem.")
+    return column
+
+
+def _subsystem_names(layout: Layout, column: Column | None, options: ReadOptions) -> list[str]:
+    parts = layout.parts
+    if column is None:
+        by_heading = section_names(layout) if layout.headings == "subsystems" else {}
+        sheets = ((f"{row.sheet} " if row.sheet else "", row) for row in parts)
+        return [by_heading.get(row) or f"{sheet}row {row.number}" for sheet, row in sheets]
+    # A heading, or a part that is left out, may hold the name for the rows below it.
+    rows = [row for row in layout.rows if row.role in (Role.PART, Role.HEADING, Role.EXCLUDED)]
+    cells, renames = names_in(column, rows), dict(options.rename)
+    for name in renames.keys() - set(cells):
+        raise InputError(f"--rename: there is no subsystem {name!r}. {suggest(name, cells)}")
+    stated = [renames.get(cell, cell) for cell in dict.fromkeys(cells)]
+    can_merge = any(c.kind == "name" and c is not column for c in layout.columns)
+    meant = _similar_names(layout, stated, {*renames, *renames.values()}, can_merge, rows, cells)
+    names, current = [], ""
+    for row, cell in zip(rows, cells, strict=True):
+        name = renames.get(cell, cell)
+        if not continues(name := meant.get(name, name)) or (name and cell in renames):
+            current = name
+        if row.role is Role.PART:
+            names.append(current or f"row {row.number}")
+            if not current or isinstance(row[column], Uncalculated) or cell in _ERROR_VALUES:
+                lack = f"is a formula with no value ({cell[:40]})" if current else "is empty"
+                layout.ask(f"{column.place(row)} {lack}.", skipping("To leave it out", [row]))
+    return names
+
+
+def _similar_names(
+    layout: Layout,
+    names: list[str],
+    settled: set[str],
+    can_merge: bool,
+    rows: list[Row],
+    cells: list[str],
+) -> dict[str, str]:
+    """What each doubtful name stands for: another subsystem, or with "" the one above."""
+    meant: dict[str, str] = {}
+    firsts: dict[str, str] = {}
+    for name in (name for name in names if not continues(name)):
+        key = loosely(_CONTINUED.sub("", name))
+        stem = re.sub(r"^\W+(?=\w{3})|(?<=[a-z]{3})s$", "", key)
+        other = firsts.setdefault(stem, name)
+        if can_merge and name != names[0] and name.casefold() in DITTO_WORDS:
+            other, merged = "", key not in ("same", "or")
+        elif other != name:
+            merged = can_merge and key == loosely(other)
+        else:
+            continue
+        if name in settled:
+            continue
+        meant |= {name: other} if merged else {}
+        what = repr(other) if other else "the subsystem above"
+        same = Reading.of(f"If it is {what}", Setting("rename", f"{name}={other}"))
+        own = Reading.of("If it is a subsystem of its own", Setting("rename", f"{name}={name}"))
+        where = named([row for row, cell in zip(rows, cells, strict=True) if cell == name])
+        layout.warn(
+            f"{name!r} was {'' if merged else 'not '}read as {what}: {where}.",
+            *((same, own) if merged else (own, same)),
+        )
+    return meant
+
+
+def _qualified(layout: Layout, names: list[str]) -> list[str]:
+    """A name that occurs under several systems is a subsystem in each: `Cooling / Pump`."""
+    if (column := layout.first("system")) is None:
+        return names
+    systems, under = filled_down(column, layout.parts), defaultdict(set)
+    for system, name in zip(systems, names, strict=True):
+        under[name].add(system)
+    return [f"{s} / {n}" if len(under[n]) > 1 else n for s, n in zip(systems, names, strict=True)]
+
+
+def _part_column(layout: Layout, purpose: Purpose, grouped_by_user: bool) -> Column | None:
+    """A part that is alone in its subsystem goes by that name, unless a column plainly names it."""
+    rows, candidates = layout.parts, by_preference(layout.of("component"))
+    subsystems = [row.subsystem for row in rows]
+    plain = candidates[0] if candidates and not candidates[0].is_guess else None
+    if layout.of("failure_mode") or len(set(subsystems)) == len(rows):
+        sure = (c for c in candidates if c.certainty < Certainty.POSSIBLE and purpose.is_design)
+        return plain or next(sure, None)
+    if plain and (plain.is_given or purpose.is_design):
+        return plain
+    candidates += [c for c in layout.of("group") if c.has(("unit", "equipment", "module"))]
+    others = [c for c in layout.columns if c.has(vocabulary.MAKERS) and not c.meaning]
+    others = [column for column in others if not column.is_numeric]
+    others += [*layout.of("group"), *_unknown_texts(layout)] * grouped_by_user
+    for column in candidates + others:
+        texts = [row.text_in(column) or f"{row.number}" * (column is plain) for row in rows]
+        if is_distinct(texts, subsystems) or (column is plain and _differ(texts, subsystems)):
+            if column.meaning != "component":
+                column.assign("component", "it tells the parts of each subsystem apart")
+            return column
+    return next(iter(candidates), None)
+
+
+def _differ(names: list[str], within: list[str]) -> bool:
+    return len(set(zip(within, names, strict=True))) == len(names)
+
+
+def _name_parts(
+    layout: Layout, subsystem: Column | None, column: Column | None, purpose: Purpose
+) -> None:
+    rows = layout.parts
+    names = names_in(column, rows) if column else [row.subsystem for row in rows]
+    sizes: dict[str, int] = defaultdict(int)
+    for row in rows:
+        sizes[row.subsystem] += 1
+    firsts: dict[tuple[str, str], Row] = {}
+    repeated, unnamed = [], []
+    shares_rows = bool(layout.of("failure_mode"))
+    by_number = column is None and not shares_rows and (subsystem is None or subsystem.is_given)
+    for row, name in zip(rows, names, strict=True):
+        is_alone = sizes[row.subsystem] == 1 or shares_rows
+        if by_number and not is_alone:
+            name = f"row {row.number}"
+        elif not name and not purpose.is_design:
+            name = row.subsystem if is_alone else f"row {row.number}"
+            unnamed += [row] * (not is_alone and not row.is_given)
+        if firsts.setdefault((row.subsystem, name), row) is not row and not shares_rows:
+            repeated += [(row, firsts[row.subsystem, name])] * (not row.is_given)
+            name = f"{name} (row {row.number})"
+        row.component = name
+    if unnamed and column:
+        layout.ask(
+            f"{column.place(unnamed[0])} is empty.",
+            keeping("If such rows are parts", unnamed),
+            skipping("To leave them out", unnamed),
+        )
+    if repeated and (blamed := column or subsystem):
+        (row, first), again = repeated[0], [row for row, _ in repeated]
+        readings = [keeping("If they are different parts", again)]
+        if column is None:
+            readings = [blamed.reading("If they are choices for one subsystem", "subsystem")]
+        if subsystem:
+            readings.append(subsystem.reading("If every row is needed", NOTE))
+        layout.ask(
+            f"{blamed.place(row)}: duplicate part. Subsystem {row.subsystem!r} already has "
+            f"{first.component!r}, in row {first.number}.",
+            *readings,
+            skipping("To leave the repeats out", again),
+        )
+
+
+def _check_choices(layout: Layout, subsystem: Column) -> None:
+    """A subsystem's rows were read as choices, but other columns may say that they are not."""
+    groups: dict[str, list[Row]] = defaultdict(list)
+    for row in layout.parts:
+        groups[row.subsystem].append(row)
+    several = {name: rows for name, rows in groups.items() if len({r.component for r in rows}) > 1}
+    if not several:
+        return
+    counted = layout.first("in_series") or layout.first("level")
+    if counted and counted.is_given and not subsystem.is_given:
+        layout.ask(
+            f"{layout.source}: {next(iter(several))!r} has several rows.",
+            subsystem.reading("If every row is needed, as in a bill of materials", NOTE),
+            subsystem.reading("If they are choices for one subsystem", "subsystem"),
+        )
+    for column in (each for each in layout.columns if not each.meaning):
+        words = {*column.words} - {"number", "id", "name"}
+        outer = column.position < subsystem.position and not column.is_numeric
+        outer &= not column.has(vocabulary.HARMLESS) and len({*column.sample}) < len(column.sample)
+        for name, rows in several.items() if outer or (words and words <= _WHOLES) else ():
+            own = [x for x in dict.fromkeys(r.text_in(column) for r in rows) if not is_nothing(x)]
+            if len(own) > 1:
+                layout.warn(
+                    f"{name!r} stands under both {own[0]!r} and {own[1]!r} in the column "
+                    f"{column.title!r}, but was read as one subsystem, with its rows as choices.",
+                    column.reading("If that is right", NOTE),
+                    column.reading("If it is a subsystem under each", "system"),
+                    column=column.key,
+                )
+                break

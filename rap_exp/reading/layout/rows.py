@@ -1,0 +1,286 @@
+"""Each row's role: a part, a heading, a total or a note."""
+
+import re
+from collections import defaultdict
+
+from rap_exp.parts.table import loosely
+from rap_exp.reading import vocabulary
+from rap_exp.reading.cells.numbers import is_number
+from rap_exp.reading.cells.words import DITTO_MARKS, DITTO_WORDS, continues, is_nothing
+from rap_exp.reading.formats.grid import Cell, Uncalculated, as_text
+from rap_exp.reading.layout.headers import words_of
+from rap_exp.reading.layout.totals import Label, RunningTotals, kind_of_label
+from rap_exp.reading.options import Purpose
+from rap_exp.reading.table import Column, Layout, Role, Row, keeping, named, skipping
+from rap_exp.reading.vocabulary import LIVES, NOTE, RESOURCE
+
+_COMMENTED = re.compile(r"(#+|//|--|;) ?(?!N/A|[A-Z/0]+[!?])(?=[^\W\d])")
+_PAPERWORK = {"date", "prepared", "checked", "approved", "revision", "rev", "page", "version"}
+_PAPERWORK |= {"valid", "validity", "terms", "payment", "warranty", "issue", "issued", "phone"}
+_SETTINGS = {"factor", "mission", "budget", "target", "goal", "margin", "limit", "assumed"}
+_BELOW = "below the table"
+
+
+def infer_row_roles(layout: Layout, purpose: Purpose) -> None:
+    _replace_dittos(layout)
+    _exclude_comments(layout.rows)
+    classifier = _Classifier(layout, purpose)
+    classifier.classify()
+    left_out: dict[str, list[Row]] = defaultdict(list)
+    for row in layout.skipped:
+        taken_out = row.role is Role.EXCLUDED and len(row.filled) > 1
+        above = row in layout.outside and classifier.looks_like_a_part(row)
+        if not row.is_given and (taken_out or above or row in classifier.unsure):
+            left_out[row.reason].append(row)
+    for reason, rows in left_out.items():
+        usable = [row for row in rows if classifier.has_life(row) and row not in layout.outside]
+        layout.warn(
+            f"Left out as {reason}: {named(rows)}.",
+            skipping("If that is right", rows),
+            *[keeping("To read as parts", usable)] * bool(usable),
+        )
+    if rows := classifier.like_totals:
+        layout.warn(
+            f"Read as a part, though it looks like a total: {named(rows)}.",
+            keeping("If that is right", rows),
+            skipping("If it is a total", rows),
+        )
+
+
+def _replace_dittos(layout: Layout) -> None:
+    """A ditto mark stands for the cell above. So does a word such as `same`, among numbers."""
+    for column in layout.columns:
+        marks = (
+            DITTO_MARKS | DITTO_WORDS - {"n/a"} if column.kind not in ("", "name") else DITTO_MARKS
+        )
+        above: Cell = ""
+        for row in layout.rows:
+            if isinstance(cell := row[column], str) and cell.casefold() in marks and above != "":
+                row.replace(column, above)
+            elif cell != "":
+                above = cell
+
+
+def _exclude_comments(rows: list[Row]) -> None:
+    marked = [row for row in rows if _COMMENTED.match(as_text(row.filled[0]))]
+    for row in marked if len(marked) < len(rows) else ():
+        first = next(position for position, cell in enumerate(row.cells) if cell != "")
+        row.original, row.cells = row.original or row.cells, list(row.cells)
+        row.cells[first] = _COMMENTED.sub("", as_text(row.cells[first]), count=1)
+        if row.role is Role.PART and not row.is_given:
+            row.leave_out(Role.EXCLUDED, "commented out")
+
+
+class _Classifier:
+    """Judges each row in turn against the parts above it."""
+
+    def __init__(self, layout: Layout, purpose: Purpose) -> None:
+        self.layout, self.is_design, columns = layout, purpose.is_design, layout.columns
+        self.amounts = [
+            column
+            for column in columns
+            if column.is_numeric and column.kind not in ("name", "word") and column.meaning != NOTE
+            if column.kind or column.has(vocabulary.RESOURCES) or not _identifies_rows(column)
+        ]
+        # Every part has a number in one of these columns.
+        lives = layout.of("units") if self.is_design else layout.of(*LIVES, "cost_factor")
+        self.lives = lives or self.amounts
+        texts = [column for column in columns if not column.is_numeric and column.sample]
+        self.names = layout.of("subsystem", "group", "component", "from", "to") or texts[:1]
+        self.subsystem, self.count = layout.first("subsystem"), layout.first("units")
+        self.rows = [row for row in layout.rows if row.role is Role.PART]
+        self.totals, self.starts = RunningTotals(), {"table": 0}
+        self.unsure: set[Row] = set()  # left out, though they have figures that do not add up
+        self.like_totals: list[Row] = []
+
+    def has_life(self, row: Row) -> bool:
+        if not self.lives:
+            return len(row.filled) > 1
+        return any(is_number(row[column]) for column in self.lives)
+
+    def looks_like_a_part(self, row: Row) -> bool:
+        figures = [column for column in self.amounts if is_number(row[column])]
+        return self.has_life(row) and len(figures) == len(self.amounts) and not _is_setting(row)
+
+    def _names_of(self, row: Row) -> list[str]:
+        cells = (row[column] for column in self.names)
+        return [as_text(c) for c in cells if not (is_nothing(c) or isinstance(c, Uncalculated))]
+
+    def _label(self, row: Row) -> Label:
+        """What the row's name says. A row that has two names, one of them ordinary, is a part."""
+        names = self._names_of(row)
+        if not names or not self.has_life(row):
+            names = [as_text(cell) for cell in row.filled if not is_number(cell)]
+            return kind_of_label(" ".join(names)[:200])
+        kinds = {kind_of_label(name) for name in names}
+        return kinds.pop() if len(kinds) == 1 else Label.PART
+
+    def classify(self) -> None:
+        end = self._end_of_parts()
+        subsystem = ""
+        for index, row in enumerate(self.rows):
+            if row.after_gap:
+                self.starts["section"] = len(self.totals.rows)
+            if row.is_given:
+                pass
+            elif self.has_life(row):
+                self._judge_row_with_life(row, index, end)
+            else:
+                self._judge_row_without_life(row, index, end)
+            if row.role in (Role.TOTAL, Role.HEADING):
+                self.starts[row.role] = len(self.totals.rows)
+            elif row.role is Role.PART:
+                name = row.text_in(self.names[0]) if self.names else ""
+                if name != subsystem and not continues(name):
+                    subsystem, self.starts["subsystem"] = name, len(self.totals.rows)
+                self.totals.rows.append(row)
+
+    def _end_of_parts(self) -> int:
+        """The position after the last row that has a life and an ordinary name."""
+        rows, end = self.rows, len(self.rows)
+        gaps = [index for index, row in enumerate(rows) if row.after_gap]
+        if gaps and self._is_another_table(rows[gaps[-1] :]):
+            end = gaps[-1]
+        while end and not rows[end - 1].is_given:
+            row = rows[end - 1]
+            setting = _is_setting(row) and bool(gaps) and end > gaps[-1]
+            if (
+                self.has_life(row)
+                and not setting
+                and self._label(row) in (Label.PART, Label.CHARGE)
+            ):
+                break
+            end -= 1
+        return end
+
+    def _is_another_table(self, block: list[Row]) -> bool:
+        """Whether rows after a gap have a header of their own, and another width."""
+        header, *rest = block[1:] if len(block) > 1 and len(block[0].filled) == 1 else block
+        worded = len(header.filled) > 1 and not any(map(is_number, header.filled))
+        narrower = all(len(row.cells) <= len(header.cells) for row in rest)
+        narrower &= len(header.cells) < max(c.position for c in self.amounts or self.names) + 1
+        return worded and bool(rest) and narrower and not any(row.is_given for row in block)
+
+    def _span(self, row: Row, columns: list[Column], totals: RunningTotals | None = None) -> int:
+        """The most rows that this row totals in all of these columns; 0 if it totals none."""
+        starts = [0] if totals else sorted(set(self.starts.values()))
+        totals = totals or self.totals
+        for start in starts if columns else ():
+            if all(
+                totals.is_total(row, column, start)
+                or (self.count and totals.is_total(row, column, start, self.count))
+                for column in columns
+            ):
+                return len(totals.rows) - start
+        return 0
+
+    def _judge_row_with_life(self, row: Row, index: int, end: int) -> None:
+        label, names, is_closing = self._label(row), self._names_of(row), index >= end
+        if len(set(names)) > 1 and label is Label.PART and not is_closing:
+            return
+        lives = [column for column in self.lives if is_number(row[column])][:1]
+        below = RunningTotals(self.rows[1:end]) if index == 0 else None  # a total may come first
+        span = self._span(row, lives, below)
+        if label is Label.TOTAL and span > (len(row.filled) > 1 and _is_one_word(names)):
+            row.leave_out(Role.TOTAL, "a total")
+        elif label is Label.TOTAL and (span or (is_closing and self.totals.rows)):
+            self._leave_out(
+                row, Role.TOTAL, "a total that does not add up" if not span else "a total"
+            )
+        elif label is Label.TOTAL and _is_one_word(names):
+            self.like_totals.append(row)
+        elif label is Label.STATISTIC:
+            if is_closing and self.totals.is_statistic(row, lives[0]):
+                self._leave_out(row, Role.TOTAL, "a statistic of the rows above")
+        elif is_closing and label in (Label.PART, Label.CHARGE):
+            self._leave_out(row, Role.NOTE, _BELOW)
+        elif label is Label.WHOLE and is_closing and span < 2 <= len(self.totals.rows):
+            self.like_totals.append(row)
+        elif span > 1:
+            self._judge_by_figures(row, span, below, label is Label.WHOLE, index >= end - 1)
+
+    def _judge_by_figures(
+        self, row: Row, span: int, below: RunningTotals | None, is_whole: bool, is_last: bool
+    ) -> None:
+        """A life that totals those above is often chance, as in 10, 20, 30. More must agree."""
+        figures = [column for column in self.amounts if is_number(row[column])]
+        summed = [c for c in figures if c in self.lives or c.meaning in ("", RESOURCE)]
+        digits = len(re.sub(r"\D", "", row.text_in(summed[0])).strip("0")) if summed else 0
+        unnamed = bool(self.names) and not self._names_of(row)
+        all_agree = self._span(row, summed, below) > 1
+        if is_whole or (all_agree and (unnamed or (is_last and span > 2 and len(summed) > 1))):
+            self._leave_out(row, Role.TOTAL, "a total")
+        elif all_agree and digits + len(summed) + 2 * is_last + 3 * (span > 2) > 6:
+            self.like_totals.append(row)
+
+    def _judge_row_without_life(self, row: Row, index: int, end: int) -> None:
+        """A row that stays a part here is asked about later, since its life is missing."""
+        label, names = self._label(row), self._names_of(row)
+        figures = [column for column in self.amounts if is_number(row[column])]
+        has_numbers = bool(figures) if index < end else any(map(is_number, row.filled))
+        awaited = len(row.filled) > 1 and any(row[column] != "" for column in self.lives)
+        if label in (Label.TOTAL, Label.STATISTIC, Label.WHOLE) and (has_numbers or index >= end):
+            adds_up = label is Label.TOTAL and any(self._span(row, [c]) for c in figures)
+            if adds_up:  # and so do the taxes and charges that it includes
+                self.unsure -= {each for each in self.totals.rows if each.role is Role.NOTE}
+            self._leave_out(
+                row, Role.TOTAL, "a total", sure=adds_up or self.is_design or not figures
+            )
+        elif self.is_design and names:
+            return
+        elif label is Label.CHARGE and figures and not awaited:
+            self._leave_out(row, Role.NOTE, "a tax or a charge")
+            self.totals.rows.append(row)
+        elif figures and not awaited and max(self._span(row, [c]) for c in figures) > 1:
+            self._leave_out(row, Role.TOTAL, "a total")
+        elif index >= end and self._is_footer(row, index, awaited):
+            paperwork = bool(_PAPERWORK & {*words_of(row.label)})
+            self._leave_out(row, Role.NOTE, _BELOW, sure=paperwork or not has_numbers)
+        elif not names and not awaited:
+            self._leave_out(row, Role.NOTE, "a remark", sure=not figures)
+        elif not (figures or awaited) and self._is_heading(row, index):
+            row.leave_out(Role.HEADING, "a heading")
+
+    def _leave_out(self, row: Row, role: Role, reason: str, sure: bool = False) -> None:
+        row.leave_out(role, reason)
+        if not sure:
+            self.unsure.add(row)
+
+    def _is_footer(self, row: Row, index: int, awaited: bool) -> bool:
+        """Directly below the parts, a name or a row as wide as theirs is a part with no life."""
+        first = as_text(row.filled[0])
+        if awaited and any(is_number(row[column]) for column in self.amounts):
+            return _is_setting(row)
+        set_apart = row.after_gap or (index > 0 and self.rows[index - 1].role is not Role.PART)
+        prose = len(first.split()) > 3 or ":" in first or first[0] in "*(†" or row.is_banner
+        prose &= not any(is_number(row[column]) for column in self.amounts)
+        return set_apart or prose or _is_setting(row) or not self._names_of(row)
+
+    def _is_heading(self, row: Row, index: int) -> bool:
+        """A lone name is a heading if it is set off as one. Otherwise it may be a part."""
+        texts = [as_text(cell) for cell in row.filled if not is_number(cell)]
+        if len(texts) != 1 or index + 1 == len(self.rows):
+            return False
+        if self.subsystem and row[self.subsystem] != "":
+            below = self.rows[index + 1].text_in(self.subsystem)
+            if not below or loosely(below) == loosely(texts[0]):
+                return True
+        styled = row.is_banner or row.after_gap or texts[0].endswith(":") or texts[0].isupper()
+        sections = [each for each in self.rows[:200] if len(each.filled) == len(row.filled)]
+        sectioned = self.rows[0] in sections and (len(sections) > 1 or len(self.names) > 1)
+        return styled or sectioned or len(texts[0].split()) > 5
+
+
+def _identifies_rows(column: Column) -> bool:
+    return column.position == 0 or column.has(vocabulary.IDENTIFIERS)
+
+
+def _is_one_word(names: list[str]) -> bool:
+    return len(" ".join(names).split()) == 1
+
+
+def _is_setting(row: Row) -> bool:
+    """Whether the row is a label with a value, such as `Safety factor =, 1.5`."""
+    first = as_text(row.filled[0])
+    worded = (_SETTINGS | _PAPERWORK) & {*words_of(first[:100])}
+    return first.endswith((":", "=")) or (bool(worded) and len(row.filled) <= 3)

@@ -1,0 +1,114 @@
+"""Telling a row of totals from a part: by its label, and by whether its figures add up."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from enum import Enum, auto
+from functools import lru_cache
+from itertools import accumulate
+from typing import NamedTuple
+
+from rap_exp.parts.table import loosely
+from rap_exp.reading.cells.values import float_or_none, relative_rounding
+from rap_exp.reading.table import Column, Row
+
+_TOTAL = re.compile(
+    r"(sub|grand)?tota(l|ls|le|li|ux|al|les|is)|sums?|summe|somme|suma|soma|somma|summa"
+    r"|gesamt\w*|\w+summe|insgesamt|razem|celkem|yhteensä|toplam|итого|всего|σ|∑|[合总總小][计計]"
+    r"|합계|총계"
+)
+_STATISTICS = {"average", "avg", "mean", "mittelwert", "durchschnitt", "moyenne", "平均", "median"}
+_STATISTICS |= {"min", "max", "minimum", "maximum", "best", "worst", "count", "stdev"}
+_WHOLES = {"system", "overall", "all", "combined", "result", "summary", "whole", "entire", "series"}
+_CHARGES = {"vat", "tax", "gst", "mwst", "freight", "shipping", "delivery", "discount", "carriage"}
+
+
+class Label(Enum):
+    """What a row's label says that it is."""
+
+    PART = auto()
+    TOTAL = auto()  # Total; Pump subtotal
+    WHOLE = auto()  # System; Overall
+    STATISTIC = auto()  # Average; Max
+    CHARGE = auto()  # VAT; Freight
+
+
+@lru_cache(maxsize=256)
+def kind_of_label(label: str) -> Label:
+    words = set(re.findall(r"[^\W\d_]+|∑", loosely(label)))
+    if any(map(_TOTAL.fullmatch, words)):
+        return Label.TOTAL
+    if words and words <= _STATISTICS:
+        return Label.STATISTIC
+    if words & _CHARGES:
+        return Label.CHARGE
+    whole = words & _WHOLES and words <= _WHOLES | {"mtbf", "failure", "rate", "reliability"}
+    return Label.WHOLE if whole else Label.PART
+
+
+class _Rule(NamedTuple):
+    """A way to total a column: each value becomes a term, and the terms' sum becomes the total."""
+
+    term: Callable[[float], float]
+    total: Callable[[float], float]
+
+
+def _logarithm(x: float) -> float:
+    return math.log(x) if x > 0 else -1e3
+
+
+def _reciprocal(x: float) -> float:
+    return 1 / x if x else 0.0
+
+
+_SUM = _Rule(float, float)
+_PRODUCT = _Rule(_logarithm, lambda x: math.exp(min(x, 0)))
+_UNION = _Rule(lambda x: _logarithm(1 - x), lambda x: -math.expm1(min(x, 0)))
+_RULES = {
+    "mtbf": (_Rule(_reciprocal, _reciprocal), _SUM),
+    **dict.fromkeys(("reliability", "period_reliability", "availability"), (_PRODUCT,)),
+    **dict.fromkeys(("failure_probability", "unavailability"), (_UNION, _SUM)),
+}
+
+
+class RunningTotals:
+    """Running sums of the rows so far, so that any run of them is totalled in one step."""
+
+    def __init__(self, rows: Iterable[Row] = ()) -> None:
+        self.rows = list(rows)
+        self._sums: dict[tuple[Column, _Rule, Column | None], list[float]] = {}
+
+    def is_total(self, row: Row, column: Column, start: int, times: Column | None = None) -> bool:
+        """Whether a cell totals the rows from `start` on, each counted `times` if that is given."""
+        if not (value := float_or_none(column, row)) or start >= len(self.rows):
+            return False
+        for rule in _RULES.get(column.meaning, (_SUM,)):
+            sums = self._running(column, rule, times)
+            total = rule.total(sums[-1] - sums[start])
+            size = min(abs(value), abs(1 - value)) if rule is _PRODUCT else abs(value)
+            if (gap := abs(total - value)) <= 0.05 * abs(value):
+                rounding = relative_rounding(column, row) * abs(value)
+                exact = rule is _SUM and total.is_integer()
+                if gap <= (1e-9 * size if exact else min(2 * rounding + size / 2000, size / 20)):
+                    return True
+        return False
+
+    def is_statistic(self, row: Row, column: Column) -> bool:
+        """Whether a cell is the mean, the median, the least or the greatest of all the rows."""
+        values = sorted(x for other in self.rows if (x := float_or_none(column, other)) is not None)
+        if (value := float_or_none(column, row)) is None or len(values) < 2:
+            return False
+        median = (values[len(values) // 2] + values[(len(values) - 1) // 2]) / 2
+        tolerance = min(2 * relative_rounding(column, row), 0.01)
+        statistics = (values[0], values[-1], median, sum(values) / len(values))
+        return any(math.isclose(value, each, rel_tol=tolerance) for each in statistics)
+
+    def _running(self, column: Column, rule: _Rule, times: Column | None) -> list[float]:
+        def term(row: Row) -> float:
+            value = float_or_none(column, row)
+            count = float_or_none(times, row) if times else None
+            return 0.0 if value is None else rule.term(value) * (1 if count is None else count)
+
+        sums = self._sums.setdefault((column, rule, times), [0.0])
+        sums += accumulate(map(term, self.rows[len(sums) - 1 :]), initial=sums.pop())
+        return sums

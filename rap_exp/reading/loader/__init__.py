@@ -1,0 +1,1 @@
+"""The second stage of reading: loading a table by its layout. Nothing here guesses."""

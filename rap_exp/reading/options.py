@@ -1,0 +1,135 @@
+"""What the user says about how to read a table. Each option overrides one kind of inference."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any, NamedTuple
+
+from rap_exp.errors import InputError
+from rap_exp.parts.ambiguity import Setting
+from rap_exp.reading.cells.numbers import check_mark
+from rap_exp.reading.formats.delimited import DELIMITERS
+
+Pairs = tuple[tuple[str, str], ...]
+_CHOICES = {
+    "delimiter": tuple(DELIMITERS),
+    "arrangement": ("rows", "columns", "repeated"),
+    "headings": ("subsystems", "titles"),
+}
+_EXAMPLES = {
+    "column": "HEADER=meaning, as in 'Life=mtbf (years)'",
+    "rename": "NAME=NEW NAME, as in 'PUMP=Pump'",
+}
+_RANGE = r"(?:([^,=]+)!)?(\d{1,9})(?: ?- ?(\d{1,9}))?"
+
+
+class RowRange(NamedTuple):
+    """Rows by their numbers. A single row may have a label, by which it is found if it moves."""
+
+    sheet: str | None
+    first: int
+    last: int
+    label: str | None = None
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The options of `read_parts`, checked and in a hashable form."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    header_row: int | None = None
+    arrangement: str | None = None
+    headings: str | None = None
+    subsystem: str | None = None
+    column: Pairs = ()
+    rename: Pairs = ()
+    skip_rows: tuple[RowRange, ...] = ()
+    keep_rows: tuple[RowRange, ...] = ()
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "ReadOptions":
+        """The reading options among `given`, whose other keys are ignored."""
+        values = {name: given[name] for name in READ_OPTIONS if given.get(name) is not None}
+        return cls(**{name: _checked(name, value) for name, value in values.items()})
+
+    def overridden_by(self, other: "ReadOptions") -> "ReadOptions":
+        """Single values are replaced, and lists added to. The other's choice for a row holds."""
+        changes = {name: value for name, value in vars(other).items() if value not in (None, ())}
+        for name in _EXAMPLES:
+            changes[name] = getattr(self, name) + getattr(other, name)
+        for name, opposite in (("skip_rows", other.keep_rows), ("keep_rows", other.skip_rows)):
+            kept = (
+                own
+                for own in getattr(self, name)
+                if not any(each.first <= own.first <= own.last <= each.last for each in opposite)
+            )
+            changes[name] = (*kept, *getattr(other, name))
+        return replace(self, **changes)
+
+    def with_settings(self, settings: Iterable[Setting]) -> "ReadOptions":
+        options = self
+        for key, value in settings:
+            options = options.overridden_by(ReadOptions.of({key: value}))
+        return options
+
+
+READ_OPTIONS = tuple(field.name for field in fields(ReadOptions))
+
+
+class Purpose(NamedTuple):
+    """What the table is read for. That rules out some readings, and so saves questions."""
+
+    resources: tuple[str, ...] = ()  # named by budgets, and so no part of the model
+    chooses_parts: bool = True  # false where the table itself is the design to evaluate
+    needs_reliability: bool = True  # false where an option gives every part's availability
+    is_design: bool = False  # a table of units, for parts that another table describes
+
+
+def _checked(name: str, value: Any) -> Any:
+    flag = f"--{name.replace('_', '-')}"
+    if name in _EXAMPLES:
+        return tuple(pairs(value, name).items())
+    if name.endswith("_rows"):
+        items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+        return tuple(each for item in items for each in _row_ranges(str(item), flag))
+    if name == "header_row":
+        if not re.fullmatch(r"\d{1,9}", str(value)):
+            raise InputError(f"{flag} is {value!r}, but it must be a row's number, or 0 for none.")
+        return int(value)
+    if name == "decimal":
+        check_mark(value)
+    if name in _CHOICES and value not in _CHOICES[name]:
+        raise InputError(f"{flag} is {value!r}, but it must be {' or '.join(_CHOICES[name])}.")
+    if not str(value).strip():
+        raise InputError(f"{flag} is empty.")
+    return str(value)
+
+
+def pairs(given: Any, option: str = "column") -> dict[str, str]:
+    """A mapping, from one or from `KEY=value` given once or in a list."""
+    if isinstance(given, Mapping):
+        return {str(key): str("" if value is None else value) for key, value in given.items()}
+    found: dict[str, str] = {}
+    items = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    for pair in (item for item in items if item is not None):
+        key, _, value = (piece.strip() for piece in str(pair).rpartition("="))
+        if not key or (option == "column" and not value):
+            raise InputError(f"--{option} {pair!r} must be {_EXAMPLES[option]}.")
+        if found.setdefault(key, value) != value:
+            raise InputError(f"--{option} names {key!r} twice.")
+    return found
+
+
+def _row_ranges(text: str, flag: str) -> list[RowRange]:
+    if labelled := re.fullmatch(r"(?:([^=]+)!)?(\d{1,9})=(.*)", text.strip(), re.DOTALL):
+        return [RowRange(labelled[1], int(labelled[2]), int(labelled[2]), labelled[3])]
+    found = []
+    for piece in filter(None, map(str.strip, text.split(","))):
+        match = re.fullmatch(_RANGE, piece)
+        if not match or not 0 < int(match[2]) <= int(match[3] or match[2]):
+            raise InputError(f"{flag} is {text!r}, but it must list rows, as in 5,9-11.")
+        found.append(RowRange(match[1], int(match[2]), int(match[3] or match[2])))
+    return found

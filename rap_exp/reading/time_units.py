@@ -1,0 +1,130 @@
+"""Ambiguities about units of time, which arise between a table and the options beside it."""
+
+import math
+from collections.abc import Iterator, Mapping
+from statistics import median
+from typing import Any
+
+from rap_exp.parts.account import ColumnSummary
+from rap_exp.parts.ambiguity import Ambiguity, Reading, Setting
+from rap_exp.parts.table import Parts
+from rap_exp.parts.units import RATE, TIME
+from rap_exp.reading.cells.option_values import Typed
+from rap_exp.reading.cells.values import period_hours
+from rap_exp.reading.vocabulary import MEANINGS
+
+_EVERYDAY = {8760: "y", 730: "mo", 168: "wk", 24: "d"}
+_REPAIR = ("mttr", "repair_rate")
+# The options that are times or rates, each with the columns that it need not share a unit with.
+_TIMED = {"mission_time": _REPAIR, "repair_rate": (), "standby_failure_rate": _REPAIR}
+
+
+def timed_columns(table: Parts) -> list[ColumnSummary]:
+    return [
+        column
+        for column in table.account.columns
+        if column.meaning in MEANINGS
+        and (MEANINGS[column.meaning].kind in ("time", "rate") or "period" in column.meaning)
+    ]
+
+
+def has_time_unit(column: ColumnSummary) -> bool:
+    return column.measure is not None and column.measure.dimension in (TIME, RATE)
+
+
+def time_ambiguities(table: Parts, options: Mapping[str, Any]) -> Iterator[Ambiguity]:
+    """Times with a unit are in hours. Those without are taken to be, which may not be meant."""
+    yield from _other_periods(table, options["mission_time"])
+    timed = timed_columns(table)
+    stated = [column for column in timed if has_time_unit(column)]
+    others = [repr(column.header) for column in stated]
+    others += [x.text for name in _TIMED if _hours_in(x := options[name]) not in (None, 1)]
+    for column in (column for column in timed if others and column not in stated):
+        if not _is_plainly_in_hours(table, column, stated):
+            units = ("h", "days") if column.meaning == "mttr" else ("h", "years")
+            if "rate" in column.meaning:
+                units = ("1/h", "1/yr", "FPMH", "FIT")  # type: ignore[assignment]
+            yield Ambiguity(
+                f"The column {column.header!r} has no unit, and was taken to be in hours, to go "
+                f"with {others[0]}.",
+                tuple(
+                    Reading.of(f"If it is in {u}", column.setting(f"{column.meaning} ({u})"))
+                    for u in units
+                ),
+            )
+    for name, exempt in _TIMED.items():
+        if (value := options[name]) and _hours_in(value) is None:
+            found = (_bare_option(table, name, value, c) for c in stated if c.meaning not in exempt)
+            yield from list(filter(None, found))[:1]
+
+
+def _typical_rate(table: Parts) -> float:
+    parts = (part for subsystem in table.subsystems for part in subsystem.parts)
+    return median(p.failure_rate or 1 / (p.weibull_scale or math.inf) for p in parts)
+
+
+def _is_plainly_in_hours(table: Parts, column: ColumnSummary, stated: list[ColumnSummary]) -> bool:
+    """A life of 2,000 is not in years, and a repair time beside lives in hours is in hours."""
+    if column.meaning in _REPAIR:
+        return all(period_hours(other.measure) in (1, 1e6, 1e9) for other in stated)
+    return _typical_rate(table) <= 1 / 2000
+
+
+def _bare_option(table: Parts, name: str, value: float, column: ColumnSummary) -> Ambiguity | None:
+    """The caution for an option with no unit, beside a column that is not in hours."""
+    hours = period_hours(column.measure) or 1
+    # `per 100 years` is in years, and FIT in hours, but for a rate that is itself given in FIT.
+    span = next((size for size in _EVERYDAY if f"{size:e}"[:8] == f"{hours:e}"[:8]), 1)
+    if name == "mission_time":
+        if span == 1 or not _is_plausible_mission(table, value * span):
+            return None
+        units = _EVERYDAY[span], "h"
+    elif name == "standby_failure_rate" and hours in (1e6, 1e9):
+        units = "FIT" if hours == 1e9 else "FPMH", "/h"
+    elif span > 1:
+        units = f"/{_EVERYDAY[span]}", "/h"
+    else:
+        return None
+    conditions = "If it shares that unit", "If it is in hours"
+    settings = (Setting(name, f"{value:.12g}{unit}") for unit in units)
+    return Ambiguity(
+        f"The {name.replace('_', ' ')} {value:.12g} was taken to be in hours, though the column "
+        f"{column.header!r} is in another unit.",
+        tuple(map(Reading.of, conditions, settings)),
+        taken=1,
+    )
+
+
+def _hours_in(value: float | None) -> float | None:
+    """The size of an option's unit of time; None if it was given without one."""
+    return period_hours(value.unit) if isinstance(value, Typed) else None
+
+
+def _is_plausible_mission(table: Parts, hours: float) -> bool:
+    """Whether anyone would ask about so long a mission: 8760 beside lives in years is hours."""
+    repaired = any(part.repair_rate for each in table.subsystems for part in each.parts)
+    return hours <= 8760 * 150 and _typical_rate(table) * hours < (1000 if repaired else 30)
+
+
+def _other_periods(table: Parts, mission_time: float | None) -> Iterator[Ambiguity]:
+    """A reliability for one year answers no question about five."""
+    for column in table.account.columns if mission_time else ():
+        if column.meaning not in ("reliability", "failure_probability") or column.measure is None:
+            continue
+        scale = float(column.measure.scale)
+        if (period := period_hours(column.measure) or (scale if scale > 1 else None)) is None:
+            continue
+        units = [1, *(size for size in _EVERYDAY if period % size == 0)]
+        sizes = units if _hours_in(mission_time) is None else [1]
+        if not any(math.isclose((mission_time or 0) * x, period, rel_tol=1e-3) for x in sizes):
+            unit = column.unit if has_time_unit(column) else f"{column.unit} h"
+            carried = column.setting(f"period_{column.meaning} ({unit})")
+            yield Ambiguity(
+                f"{table.source}: the column {column.header!r} is for {period:,g} hours, but the "
+                f"mission time is {mission_time:,g}.",
+                (
+                    Reading.of("To carry it over at a constant failure rate", carried),
+                    Reading.of("To use it as it is", column.setting(column.meaning)),
+                ),
+                taken=None,
+            )
