@@ -26,7 +26,8 @@ Units = Annotated[
     list[str] | None,
     Option(
         metavar="SUBSYSTEM[/PART]=N",
-        help="Or give your design part by part; or whole, as papers print it: 3,2,2 or '113 22 4'.",
+        help="Your design: part by part; or whole, as papers print it, such as 3,2,2 or "
+        "'113 22 4'; or 'each', for one unit of every row.",
     ),
 ]
 Reliabilities = Annotated[
@@ -54,7 +55,10 @@ def present_design(
         raise InputError("Give your design with --design or with --units, not both.")
     if column and not design:
         raise InputError("--design-column is for the table of --design.")
-    if units and len(units) == 1 and "=" not in units[0]:
+    if units == ["each"]:
+        subsystems = definition.table.subsystems
+        present = Present({s.name: {"units": {p.name: 1 for p in s.parts}} for s in subsystems})
+    elif units and len(units) == 1 and "=" not in units[0]:
         present = Present(printed_design(definition.table, units[0]))
     elif units:
         present = Present(_counted(definition.table, units, "--units"))

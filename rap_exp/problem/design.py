@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NotRequired, TypedDict
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.parts.ambiguity import Reading, question
+from rap_exp.parts.ambiguity import Reading, Setting, question
 from rap_exp.parts.table import Parts
 from rap_exp.problem.choice import Choice, GradedChoice, is_repaired, parse_choices, standing_by
 from rap_exp.problem.problem import Problem
@@ -65,6 +65,7 @@ def least_design(problem: Problem) -> dict[str, Any]:
                 f"{spec.source}, subsystem {spec.name!r}: it has several parts, so say which your "
                 "design has: in a 'units' column, or with --design or --units.",
                 *(Reading.of("If every row is needed", c.setting("note")) for c in named),
+                Reading.of("If each row is one redundant unit", Setting("units", "each")),
             )
     return {law.spec.name: {"units": {law.parts[0].name: law.fewest_units}} for law in problem.laws}
 

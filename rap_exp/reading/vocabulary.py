@@ -164,7 +164,8 @@ MEANINGS = {
         None,
         "group | assembly | subassembly | module | system | section | category | equipment | unit"
         "| sub assembly | area | station | role | class | family | position | location | function"
-        "| slot | service | application | asset | package | machine",
+        "| slot | site | room | building | redundancy group"
+        "| service | application | asset | package | machine",
     ),
 }
 UNSETTLED = ("beta", "shape", "scale", "group")
@@ -236,9 +237,11 @@ FILLERS = _set(
     avg predicted prediction estimated est assumed expected nominal rated typical typ inherent
     intrinsic calculated calc observed demonstrated measured field vendor manufacturer mfr supplier
     datasheet quoted stated constant random generic unit item component part single individual
-    equipment device allowed permitted present current existing actual fraction decimal"""
+    equipment device instance allowed permitted present current existing actual fraction decimal"""
 )
-NAME_FILLERS = _set("name id number code description type ref label title index j i the of")
+NAME_FILLERS = _set(
+    "name id number code description type ref label title index functional j i the of"
+)
 # With one of these, a header is about something else: `MTBF source`, `Repair cost`.
 ELSEWHERE = _set(
     """cost source date target goal allocated allocation requirement spec ratio grade rank rating

@@ -270,7 +270,7 @@ def test_only_a_repaired_subsystem_that_has_a_stand_in_gets_the_caution(table):
             "System=note",
         ),
         ("Subsystem,Part,R,cost,Train\nPump,a,.9,1,1\nPump,b,.8,1,2\n", "cost", "Train=note"),
-        ("Subsystem,Qty,k,R,Total cost\nPump,3,2,.9,3\n", "total_cost", "Total cost=cost"),
+        ("Subsystem,Qty,k,R,Total cost\nPump,3,2,.9,3\n", "total_cost", "Total cost=resource"),
     ],
 )
 def test_rows_that_may_not_be_choices_and_line_totals_get_a_caution(
@@ -278,7 +278,7 @@ def test_rows_that_may_not_be_choices_and_line_totals_get_a_caution(
 ):
     (caution,) = answer("solve", table(text), "--budget", f"{budget}=9")["cautions"]
     assert settled_by in caution
-    settled = answer("solve", table(text), "--budget", "cost=9", "--column", settled_by)
+    settled = answer("solve", table(text), "--budget", f"{budget}=9", "--column", settled_by)
     assert settled["cautions"] == []
 
 

@@ -11,7 +11,9 @@ from scipy.optimize import minimize
 
 from rap_exp import Effort, InputError, Problem, benchmark, evaluate, export, frontier, solve
 from rap_exp.models.continuous import usage_by_subsystem
-from rap_exp.reading.design import read_present
+from rap_exp.reading.design import read_design_file
+from rap_exp.reading.formats.text import File
+from rap_exp.reading.options import ReadOptions
 from tests.support import systems
 
 pytestmark = pytest.mark.filterwarnings("ignore::rap_exp.CautionWarning")
@@ -129,7 +131,7 @@ def test_a_users_table_and_design_are_read(tmp_path):
     (tmp_path / "design.csv").write_text(
         "subsystem,units,reliability\n1,5,.9\n2,6,.8\n3,4,.9\n4,5,.8"
     )
-    design = read_present(tmp_path / "design.csv", continuous=True).design
+    design = read_design_file(File.at(tmp_path / "design.csv"), ReadOptions(), continuous=True)[0]
     fails = np.array([0.1**5, 0.2**6, 0.1**4, 0.2**5])
     assert evaluate(own, design).objective == pytest.approx(np.prod(1 - fails), abs=1e-14)
 

@@ -31,7 +31,7 @@ def first(parts, field):
 def complaint(read, text, **how):
     """The question that a table raises, or else its first caution."""
     try:
-        return read(text, **how).account.doubts[0].text
+        return read(text, **how).account.ambiguities[0].text
     except InputError as error:
         return str(error)
 
@@ -66,7 +66,7 @@ def complaint(read, text, **how):
 def test_a_failure_rate_in_other_words_and_units(header, cell, read):
     parts = read(f"Part No,{header}\nA,{cell}\n")
     assert first(parts, "failure_rate") == pytest.approx(2e-4, rel=1e-12)
-    assert parts.account.doubts == ()
+    assert parts.account.ambiguities == ()
 
 
 @pytest.mark.parametrize(
@@ -79,11 +79,13 @@ def test_a_failure_rate_in_other_words_and_units(header, cell, read):
         ("Qty (required)", "2", "k", 2),
         ("Voting", "2oo3", "k", 2),
         ("Architecture", "2oo4", "k", 2),
+        ("Setup", "2+1", "k", 2),
+        ("Lieferzeit (Tage)", "20", "repair_rate", None),
         ("Redundancy", "2+1 cold standby", "k", 2),
         ("Redundancy type", "Warm standby", "redundancy", "warm"),
         ("Mode", "cold standby", "redundancy", "cold"),
         ("Redundancy", "N/A", "redundancy", None),
-        ("Max qty", "3", "max_units", 3),
+        ("Maximum units", "3", "max_units", 3),
         ("Availability", "99.9999999999999%", "unavailability", 1e-15),
         ("Unavailability (ppm)", "10", "availability", 0.99999),
         ("Standby failure rate (FIT)", "50", "standby_failure_rate", 5e-8),
@@ -98,7 +100,7 @@ def test_a_failure_rate_in_other_words_and_units(header, cell, read):
 )
 def test_a_column_is_understood_without_a_doubt(header, cell, field, value, read):
     parts = read(with_column(header, cell, cell))
-    assert (first(parts, field), parts.account.doubts) == (value, ())
+    assert (first(parts, field), parts.account.ambiguities) == (value, ())
 
 
 @pytest.mark.parametrize(
@@ -106,32 +108,33 @@ def test_a_column_is_understood_without_a_doubt(header, cell, field, value, read
     [
         ("Benötigt", (2, 1), "one whole number"),
         ("Proof test interval", (8760, 8760), "bears on reliability"),
-        ("Reparaturzeit (h)", (72, 8), "holds times"),
+        ("Reparaturzeit (h)", (72, 8), "may be a repair time"),
         ("Mode", ("cold", "hot"), "kinds of redundancy"),
         ("Status", ("Active", "Obsolete"), "'Obsolete'"),
-        ("Include", ("Y", "N"), "leaves some parts out"),
+        ("Include", ("Y", "N"), "marks parts as 'N'"),
         ("Repiar time", (72, 8), "looks like mttr"),
         ("MTBF (years)", (1, 1), "disagree"),
-        ("Reliability", (0.9, 0.9), "gives both"),
-        ("beta", (0.1, 0.1), "common cause, or a Weibull shape"),
+        ("Reliability", (0.9, 0.9), "both say how reliable"),
+        ("beta", (0.1, 0.1), "common cause, or a Weibull"),
         ("Duty", (1.5, 1), "a share between 0 and 1"),
         ("Qty", (6, 4), "bill of materials"),
+        ("Max qty", (3, 3), "limits each part"),
     ],
 )
 def test_a_doubt_ends_with_an_option_that_settles_it(header, cells, words, read):
     text = with_column(header, *cells)
     message = complaint(read, text)
     assert words in message
-    given = shlex.split(re.search(r"--column .*?$", message[message.rindex("--column") :])[0])[1]
+    given = shlex.split(re.findall(r"--column .*", message)[-1])[1]
     if header == "Qty":
         given = "Qty=units"
-    assert read(text, column=[given]).account.doubts == ()
+    assert read(text, column=[given]).account.ambiguities == ()
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("Subsystem,MTBF (cycles)\nA,5\n", "'cycles' is not understood"),
+        ("Subsystem,MTBF (cycles)\nA,5\n", "is not understood"),
         ("Subsystem,MTBF (kg)\nA,5\n", "cannot be in 'kg'"),
         ("Subsystem,MTBF (min)\nA,5\n", "minutes, or a minimum"),
         ("Subsystem,λ x 10^6\nA,5\n", "multiplied by 1e+06, or divided"),
@@ -144,7 +147,7 @@ def test_a_doubt_ends_with_an_option_that_settles_it(header, cells, words, read)
         ("Subsystem,Reliability\nA,95\n", "--column 'Reliability=reliability (%)'"),
         ("All rates in FPMH\nSubsystem,Failure rate\nA,5\n", "speaks of 'FPMH'"),
         ("Subsystem,Reliabilty\nA,0.9\n", "--column Reliabilty=reliability"),
-        ("Gruppe,Part,MTBF\nP,a,5\nP,b,6\n", "--column Gruppe=subsystem"),
+        ("Gruppe,Part,MTBF\nP,a,5\nP,b,6\nQ,c,7\n", "--column Gruppe=subsystem"),
         ("Subsystem,MTBF,Redundancy\nA,5,N+1\n", "does not say what N is"),
         ("Subsystem,MTBF,Redundancy\nA,5,standby\n", "active, cold, warm or choose"),
         ("Subsystem,MTBF,from,to\nA,5,x,\n", "needs both its ends"),
@@ -160,16 +163,14 @@ def test_what_is_open_is_asked(text, words, read):
     [
         ("Benötigt", (2, 2), True),
         ("Upper bound", (12, 10), True),
-        ("Outage duration (h)", (72, 8), True),
-        ("Setup", ("2+1", "1+1"), True),
+        ("Outage duration (h)", (72, 8), False),
         ("Cabinet", (1, 2), False),
-        ("Lieferzeit (Tage)", (20, 30), False),
     ],
 )
 def test_strong_signs_make_a_question_and_weak_ones_a_caution(header, cells, question, read):
     text = with_column(header, *cells)
     try:
-        assert read(text).account.doubts[0].question == question
+        assert read(text).account.ambiguities[0].is_question == question
     except InputError:  # no budget could settle it
         assert question
 

@@ -27,9 +27,9 @@ LAYOUTS = {
     ",1,2,1,2\nPump,43800,87600,1200,2100\nValve,131400,,300,\n",
     "on its side": "Subsystem,Pump,Pump,Valve\n"
     "Component,1,2,1\nMTBF,43800,87600,131400\nCost,1200,2100,300\n",
-    "subtotals": HEAD + BODY.replace("Valve", "Pump,Subtotal,29200,3300\nValve") + "Alles,,,3600\n",
-    "statistics": HEAD + BODY + ",Total,,3600\n,Average,87600,1200\n,Max,131400,2100\n",
-    "total after a gap": HEAD + BODY + "\nAnlage,,,3600\n\nChecked by:,QA\n",
+    "subtotals": HEAD + BODY.replace("Valve", "Pump,Subtotal,29200,3300\nValve") + "Summe,,,3600\n",
+    "result below": HEAD + BODY + ",Total,,3600\nSystem MTBF,,23891,\n",
+    "total after a gap": HEAD + BODY + "\nTotal,,,3600\n\nChecked by:,QA\n",
 }
 
 
@@ -45,17 +45,17 @@ def path(tmp_path):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_layout_gives_the_clean_table_without_a_doubt(layout, path):
     parts = read_parts(path(LAYOUTS[layout]))
-    assert (parts, parts.account.doubts) == (read_parts(path(HEAD + BODY)), ())
+    assert (parts, parts.account.ambiguities) == (read_parts(path(HEAD + BODY)), ())
 
 
 @pytest.mark.parametrize(
     "row",
-    ["System total,21900,2400", "Anlage,21900,2400", "合计,240900,2400", ",21900,", "Σ,,2400"],
+    ["System total,21900,2400", "合计,240900,2400", "Σ,,2400"],
 )
-def test_a_total_in_any_wording_is_no_subsystem(row, path):
+def test_a_labelled_total_that_adds_up_is_left_out_quietly(row, path):
     parts = read_parts(path(SINGLE + row))
     assert parts == read_parts(path(SINGLE))
-    assert (parts.account.unused_rows, parts.account.doubts) == (((5, "a total"),), ())
+    assert (parts.account.unused_rows, parts.account.ambiguities) == (((5, "a total"),), ())
 
 
 @pytest.mark.parametrize(
@@ -64,24 +64,28 @@ def test_a_total_in_any_wording_is_no_subsystem(row, path):
         # By chance Pump is the total of the other two, in both columns.
         ("Subsystem,MTBF,Cost\nValve,131400,300\nPLC,65700,900\nPump,43800,1200\n", 3, "as a part"),
         (SINGLE.replace("Valve", "Sum"), 3, "as a part"),
-        (SINGLE + "Total,20000,2500\n", 3, "not that of the rows above"),
-        ("Part,FIT\nA,10\nB,20\nC,35\nBoard,65\n", 3, "the total of the rows above"),
+        (SINGLE + "Total,20000,2500\n", 3, "does not add up"),
+        ("Part,FIT\nA,10\nB,20\nC,35\nCard,65\n", 4, "as a part"),
+        (SINGLE + "Anlage,21900,2400\n", 3, "as a total"),
+        (SINGLE + ",21900,\n", 3, "as a total"),
+        (SINGLE + "Alles,,2400\n", 3, "as a total"),
+        (SINGLE + "Average,80300,800\nMax,131400,1200\n", 3, "as a statistic"),
         (SINGLE.replace("Valve", "#Valve"), 2, "commented out"),
         (SINGLE + "\ngrowth factor,0.2\n", 3, "below the table"),
-        (SINGLE + "\nResource,Limit\nCost,8000\n", 3, "a table of something else"),
+        (SINGLE + "\nResource,Limit\nCost,8000\n", 3, "below the table"),
         (SINGLE + "\nSubsystem,Cost,FIT\nFan,20,900\n", 4, "A second table"),
     ],
 )
 def test_a_row_that_could_be_read_either_way_is_a_caution(text, subsystems, caution, path):
     parts = read_parts(path(text))
     assert len(parts.subsystems) == subsystems
-    assert caution in parts.account.doubts[0].text
+    assert caution in parts.account.ambiguities[0].text
 
 
 def test_round_figures_and_names_like_totals_are_parts(path):
     text = "subsystem,fit,cost\nTotal flow meter,1,1\nCooling system,2,2\n#3 fan,3,3\n"
     parts = read_parts(path(text))
-    assert (len(parts.subsystems), parts.account.doubts) == (3, ())
+    assert (len(parts.subsystems), parts.account.ambiguities) == (3, ())
 
 
 def test_a_part_with_figures_missing_is_never_a_footer(path):

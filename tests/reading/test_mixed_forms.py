@@ -78,7 +78,7 @@ class Table:
         mark, names = self.rng.choice(["", '"', "〃", "-", "ditto"]), [row[0] for row in self.parts]
         for row, above in zip(self.parts[1:], names, strict=False):
             row[0] = mark if row[0] == above else row[0]
-        return True
+        return mark != "ditto"  # which could be a name
 
     def subtotals(self):
         form, end = self.rng.choice(["{} Total", "Subtotal", "Summe {}", "Zwischenstand"]), 0
@@ -87,14 +87,14 @@ class Table:
             if len(parts) > 1:
                 self.rows.insert(end, [form.format(name), "", "", sum(c for _, c in parts)])
                 end += 1
-        return True
+        return form != "Zwischenstand"
 
     def total(self):
         parts = [part for _, own in self.clean.values() for part in own]
         label = self.rng.choice(["Total", "System", "Overall", "合计", "Anlage", "Whole plant", ""])
         life = self.rng.choice(["", self.life(1 / sum(1 / hours for hours, _ in parts))])
         self.rows.append([label, "", life, sum(cost for _, cost in parts)])
-        return True
+        return label in ("Total", "合计")
 
     def withdrawn_part(self):
         row = ["Retired", "Old", self.life(5e6), 1, 1]
@@ -173,7 +173,7 @@ def outcome(seed, path):
         parts = read_parts(path)
     except InputError:
         return plain, "question"
-    if parts.account.doubts:
+    if parts.account.ambiguities:
         return plain, "caution"
     return plain, "clean" if table.is_read_by(parts) else "misread"
 

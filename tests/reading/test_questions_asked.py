@@ -72,13 +72,13 @@ def test_the_decimal_mark_covers_the_options(path):
     assert (problem.budget, problem.mission_time) == ({"cost": 8000}, 8760)
     bare = quiet(german, mission_time="8.760")
     assert bare.mission_time == 8.76
-    assert "For 8760, add --decimal ," in bare.cautions[0]
+    assert "If it is 8760: --decimal ," in bare.cautions[0]
 
 
 @pytest.mark.parametrize(
     ("text", "options", "caution"),
     [
-        (YEARS, {"mission_time": 5}, "--mission-time 5y or --mission-time 5h"),
+        (YEARS, {"mission_time": 5}, "--mission-time 5y"),
         (YEARS, {"mission_time": "5y"}, None),
         (YEARS, {"mission_time": "5h"}, None),
         (YEARS, {"mission_time": 8760}, None),
@@ -139,7 +139,7 @@ def test_the_api_warns_once_and_clean_tables_never(path):
         for name in set(config_names("problem")) - {"table", "network"}:
             assert benchmark(name).cautions == ()
     for example in set(EXAMPLES.glob("*.csv")) - {EXAMPLES / "present_design.csv"}:
-        assert read_parts(example).account.doubts == ()
+        assert read_parts(example).account.ambiguities == ()
 
 
 def test_an_answer_opens_with_what_was_read(tmp_path):

@@ -34,7 +34,7 @@ def test_hidden_and_struck_rows_are_left_out_with_a_caution(suffix, read, clean)
     parts = read(WRITERS[suffix](Page(rows, hidden={1}, struck={3})))
     assert parts == clean
     assert parts.account.unused_rows == ((2, "hidden"), (4, "struck out"))
-    assert "row 2 (Pump Old)" in parts.account.doubts[0].text
+    assert "row 2 (Pump Old)" in parts.account.ambiguities[0].text
 
 
 @every_format
@@ -61,7 +61,7 @@ def test_every_sheet_is_accounted_for(suffix, read, clean):
     first, second = Page([HEADER, *ROWS[:2]], "Wet"), Page([HEADER, ROWS[2]], "Dry")
     others = Page([list(range(1, 250))], "Log"), Page([HEADER, *ROWS], "Old", visible=False)
     book = WRITERS[suffix](first, second, *others)
-    with pytest.raises(InputError, match=r"each of the sheets 'Wet', 'Dry'.*--sheet 'Wet,Dry'$"):
+    with pytest.raises(InputError, match=r"(?s)each of the sheets 'Wet', 'Dry'.*--sheet Wet,Dry$"):
         read(book)
     joined = read(book, sheet="Wet,Dry")
     assert joined == clean
@@ -71,7 +71,7 @@ def test_every_sheet_is_accounted_for(suffix, read, clean):
 
 def test_rules_on_another_sheet_are_a_caution(read):
     book = xlsx(Page([HEADER, *ROWS]), Page([["Subsystem", "k"], ["Pump", 2]], "Rules"))
-    assert "'Rules' was not used, though it has k" in read(book).account.doubts[0].text
+    assert "'Rules' was not used, though it has k" in read(book).account.ambiguities[0].text
 
 
 def test_a_formula_with_no_value_is_refused_where_it_matters(read, clean):

@@ -26,6 +26,7 @@ _FIELDS = {meaning: field for field, meanings in SOURCES.items() for meaning in 
 _TOPICS = {"availability": "availability", "unavailability": "availability", "capacity": "capacity"}
 # With one of these words, a rate is not simply that at which one part fails.
 _QUALIFIERS = {"dangerous", "safe", "detected", "undetected", "extended", "line", "base", "max"}
+_QUALIFIERS |= {"logistic", "cumulative", "annual", "planned", "scheduled", "preventive"}
 
 
 def check_lives(layout: Layout, purpose: Purpose) -> None:
@@ -213,8 +214,6 @@ def _check_header_words(layout: Layout, column: Column) -> None:
             unsure = median(values) > 0.5 or not column.has(("q", "for"))
         else:
             unsure = not column.has(("mu", "mrt", "lambda"))
-    elif column.unknown_words and not column.is_given and column.meaning not in LIVES[:-2]:
-        unsure = column.meaning != "capacity"
     if unsure:
         layout.warn(
             f"The column {column.title!r} was read as {column.meaning}.",
@@ -265,7 +264,7 @@ def _derived_reliability(
     if one.meaning not in RATES or _FIELDS[other.meaning] != "reliability" or other.is_given:
         return None
     rate, worst = max(both for _, both in shared)
-    if len({both for _, both in shared}) < 2 or not (rate and worst):
+    if len({r for _, (_, r) in shared}) < 2 or not (rate and worst):
         return None
     time = -math.log(worst) / float(rate)
     fits = (

@@ -32,6 +32,7 @@ def infer_meanings(layout: Layout, purpose: Purpose) -> None:
     budgeted = _budgeted(layout, purpose)
     _settle_weibull(layout)
     _settle_duty_and_standby(layout)
+    _settle_needed_and_installed(layout)
     for column in layout.columns:
         if column.is_guess and column.meaning != UNIT:
             _weigh_against_cells(column)
@@ -199,6 +200,30 @@ def _settle_duty_and_standby(layout: Layout) -> None:
             duty.assign("k", "it counts units beside those on standby")
 
 
+def _settle_needed_and_installed(layout: Layout) -> None:
+    """Two columns of counts, whatever else their headers say: `Min. for peak`, `Units on site`."""
+    counts = [
+        column
+        for column in layout.columns
+        if column.sample and all(map(_is_count, column.sample)) and not column.header_unit
+        if column.meaning in ("", "k", "units") and not column.has(("order", "stock", "max"))
+    ]
+    needed = [c for c in counts if c.meaning == "k" or c.has(("min", "required", "working"))]
+    installed = [c for c in counts if c not in needed]
+    installed = [
+        c for c in installed if c.meaning or c.has(("units", "installed", "fitted", "total"))
+    ]
+    if len(needed) == len(installed) == 1:
+        pairs = (
+            (row.text_in(needed[0]), row.text_in(installed[0])) for row in layout.rows[:_SAMPLE]
+        )
+        if all(float(k) <= float(n) for k, n in pairs if _is_count(k) and _is_count(n)):
+            for column, meaning in ((needed[0], "k"), (installed[0], "units")):
+                if column.is_guess:
+                    column.assign(meaning, "the table counts the units needed and those installed")
+                    column.unknown_words = ()
+
+
 def _weigh_against_cells(column: Column) -> None:
     """A meaning that only words suggest must also suit the cells, and cells can show one."""
     if shown := _meaning_shown_by_cells(column):
@@ -208,7 +233,7 @@ def _weigh_against_cells(column: Column) -> None:
     elif not column.sample:
         column.set_aside("it is empty")
     elif column.meaning == "redundancy":
-        possible = column.certainty is Certainty.POSSIBLE
+        possible = column.certainty is Certainty.POSSIBLE or column.unknown_words
         if possible and not all(strategy(as_text(cell)) for cell in column.sample):
             column.set_aside("its cells are no kinds of redundancy")
     elif column.kind == "word" or (column.meaning == "k" and column.has(("voting",))):
@@ -239,7 +264,10 @@ def _meaning_shown_by_cells(column: Column) -> str:
     if len(texts) < len(column.sample) or column.has(vocabulary.HARMLESS) or settled:
         return ""
     words = " ".join(texts).casefold()
-    if votes and ("oo" in words or column.has(("config", "configuration", "architecture"))):
+    is_plain = re.search(r"oo|\+|%", words) or column.has(
+        ("config", "configuration", "architecture")
+    )
+    if votes and is_plain:
         return "k"
     spares = any(each.redundancy in ("cold", "warm") for each in found)  # water is cold too
     return "redundancy" if spares and re.search("standby|spare|active", words) else ""

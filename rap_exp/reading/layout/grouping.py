@@ -3,7 +3,8 @@
 This applies where no column is plainly headed as the subsystem.
 """
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 
 from rap_exp.parts.ambiguity import Reading, Setting
 from rap_exp.parts.table import UNITS, loosely
@@ -21,7 +22,7 @@ _JOBS = {"item", "equipment", "component", "part", "function", "position", "role
 _JOBS |= {"service", "application", "description", "device", "package", "asset", "machine"}
 # Headers for a larger whole, whose rows may be offers or its different parts.
 _WHOLES = {"group", "assembly", "subassembly", "module", "system", "station", "category"}
-_PLACES = {"area", "location", "section", "class", "family"}
+_PLACES = {"area", "location", "section", "class", "family", "site", "room", "building"}
 _TAGS = {"tag", "refdes", "designator", "des", "serial"}
 
 
@@ -60,7 +61,8 @@ class Grouping:
 
     def column(self, repeating: list[Column], naming: list[Column]) -> Column | None:
         """The column whose equal names mark choices, or None if every row is needed."""
-        first_name = min((c.position for c in naming if not c.is_numeric), default=1000)
+        names = (c for c in naming if not (c.is_numeric or c.has(_TAGS)))
+        first_name = min((column.position for column in names), default=1000)
         if self.options:
             first_name = self.options[0].position
         leading = {column: column.position < first_name for column in repeating}
@@ -82,7 +84,8 @@ class Grouping:
         return None
 
     def _plainly_marks_choices(self, column: Column, leads: bool) -> bool:
-        if leads and (self.options or misspelt_meaning(column) == "subsystem"):
+        is_named_so = misspelt_meaning(column) == "subsystem" or column.has(("redundancy",))
+        if leads and (self.options or is_named_so):
             return True
         if self.marks_unchosen:
             return leads
@@ -90,8 +93,34 @@ class Grouping:
         sizes = Counter(names)
         mostly_shared = 2 * sum(size for size in sizes.values() if size > 1) > len(names)
         by_maker = any(is_distinct([r.text_in(c) for r in self.rows], names) for c in self.makers)
-        plausible = self.is_choosing and mostly_shared and not self.is_inventory
-        return plausible and column.has(_JOBS) and (leads or by_maker)
+        later = (
+            c
+            for c in self.layout.columns[column.position + 1 :]
+            if not c.is_numeric or c.meaning == "component"
+        )
+        told_apart = by_maker or any(
+            is_distinct([r.text_in(c) for r in self.rows], names) for c in later
+        )
+        plausible = self.is_choosing and mostly_shared and told_apart and not self.is_inventory
+        if column.has(_JOBS):
+            return plausible and (leads or by_maker)
+        return plausible and leads and not column.has(_PLACES) and self._are_alike(names, column)
+
+    def _are_alike(self, names: list[str], column: Column | None) -> bool:
+        """Whether most groups look like offers: their rows share a word that other rows lack."""
+        texts = [c for c in self.layout.columns if c.kind == "name" or not c.meaning]
+        texts = [c for c in texts if c is not column and not c.is_numeric and c not in self.makers]
+        texts = [c for c in texts if c.meaning or not c.has(vocabulary.HARMLESS)]
+        groups: dict[str, list[set[str]]] = defaultdict(list)
+        for name, row in zip(names[:500], self.rows, strict=False):
+            text = " ".join(row.text_in(each) for each in texts).casefold()
+            groups[name].append(set(re.findall(r"[^\W\d_]{2,}", text)))
+        shared = [set.intersection(*words) for words in groups.values()]
+        everywhere = set.intersection(*shared) if len(shared) > 1 else set()
+        several = [
+            own for own, words in zip(shared, groups.values(), strict=True) if len(words) > 1
+        ]
+        return 3 * sum(bool(own - everywhere) for own in several) >= 2 * len(several) > 0
 
     def _may_mark_choices(self, column: Column, leads: bool) -> bool:
         """Takes the likelier reading, and warns or asks if the other one is plausible."""
@@ -99,7 +128,9 @@ class Grouping:
         choices = column.reading("If such rows are choices for one subsystem", "subsystem")
         needed = column.reading("If every row is needed", NOTE)
         same = f"Rows with the same {column.title!r}"
-        voted = bool(layout.of("k", "redundancy")) and not layout.of(UNITS, "spares") and leads
+        voted = (
+            any(c.is_numeric for c in layout.of("k")) and not layout.of(UNITS, "spares") and leads
+        )
         if column.has(_PLACES) and not voted:
             return False
         open_choice = self.is_choosing or (self.chooses_parts and leads and not column.has(_WHOLES))
@@ -125,7 +156,8 @@ class Grouping:
             Reading.of("If every row is needed", Setting("headings", "titles")),
         ]
         are_subsystems = "" not in sizes and (bool(self.options) or not self.is_inventory)
-        if not (are_subsystems and self.options):
+        alike = self._are_alike(list(section_names(self.layout).values()), None)
+        if not (are_subsystems and (self.options or alike)):
             what = "subsystems" if are_subsystems else "mere titles, and each row as a subsystem"
             self.layout.warn(
                 f"Headings such as row {headings[0].number} ({headings[0].label}) were read as "

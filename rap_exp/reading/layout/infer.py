@@ -17,6 +17,7 @@ from rap_exp.reading.layout import checks, quantities
 from rap_exp.reading.layout.columns import infer_meanings
 from rap_exp.reading.layout.names import infer_names
 from rap_exp.reading.layout.outline import infer_outline
+from rap_exp.reading.layout.products import infer_products
 from rap_exp.reading.layout.rows import infer_row_roles
 from rap_exp.reading.layout.sheets import find_table
 from rap_exp.reading.layout.units import infer_units
@@ -32,8 +33,8 @@ def infer_layout(source: File | Grid, options: ReadOptions, purpose: Purpose) ->
     infer_outline(layout)
     infer_row_roles(layout, purpose)
     if not purpose.is_design:
+        infer_products(layout)
         checks.check_lives(layout, purpose)
-        quantities.detect_parts_count(layout)
     infer_names(layout, options, purpose)
     if not purpose.is_design:
         checks.check_other_figures(layout)

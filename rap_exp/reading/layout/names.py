@@ -43,7 +43,7 @@ def infer_names(layout: Layout, options: ReadOptions, purpose: Purpose) -> None:
         names = _subsystem_names(layout, column, options)
     for row, name in zip(rows, _qualified(layout, names), strict=True):
         row.subsystem = name
-    part_column = _part_column(layout, purpose, grouped_by_user=column is None or column.is_given)
+    part_column = _part_column(layout, purpose)
     for other in layout.of("subsystem", "component", "group"):
         if other not in (column, part_column):
             other.set_aside("other columns name the subsystems and parts")
@@ -184,7 +184,7 @@ def _qualified(layout: Layout, names: list[str]) -> list[str]:
     return [f"{s} / {n}" if len(under[n]) > 1 else n for s, n in zip(systems, names, strict=True)]
 
 
-def _part_column(layout: Layout, purpose: Purpose, grouped_by_user: bool) -> Column | None:
+def _part_column(layout: Layout, purpose: Purpose) -> Column | None:
     """A part that is alone in its subsystem goes by that name, unless a column plainly names it."""
     rows, candidates = layout.parts, by_preference(layout.of("component"))
     subsystems = [row.subsystem for row in rows]
@@ -197,7 +197,7 @@ def _part_column(layout: Layout, purpose: Purpose, grouped_by_user: bool) -> Col
     candidates += [c for c in layout.of("group") if c.has(("unit", "equipment", "module"))]
     others = [c for c in layout.columns if c.has(vocabulary.MAKERS) and not c.meaning]
     others = [column for column in others if not column.is_numeric]
-    others += [*layout.of("group"), *_unknown_texts(layout)] * grouped_by_user
+    others += [*_unknown_texts(layout), *layout.of("group")]
     for column in candidates + others:
         texts = [row.text_in(column) or f"{row.number}" * (column is plain) for row in rows]
         if is_distinct(texts, subsystems) or (column is plain and _differ(texts, subsystems)):

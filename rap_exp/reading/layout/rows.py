@@ -19,6 +19,7 @@ _PAPERWORK = {"date", "prepared", "checked", "approved", "revision", "rev", "pag
 _PAPERWORK |= {"valid", "validity", "terms", "payment", "warranty", "issue", "issued", "phone"}
 _SETTINGS = {"factor", "mission", "budget", "target", "goal", "margin", "limit", "assumed"}
 _BELOW = "below the table"
+_TOTALS, _ORDINARY = {Label.TOTAL, Label.NAMED_TOTAL}, {Label.PART, Label.CHARGE}
 
 
 def infer_row_roles(layout: Layout, purpose: Purpose) -> None:
@@ -113,16 +114,21 @@ class _Classifier:
             names = [as_text(cell) for cell in row.filled if not is_number(cell)]
             return kind_of_label(" ".join(names)[:200])
         kinds = {kind_of_label(name) for name in names}
-        return kinds.pop() if len(kinds) == 1 else Label.PART
+        if len(kinds) > 1:  # Pump, Subtotal
+            return Label.NAMED_TOTAL if kinds & _TOTALS else Label.PART
+        return kinds.pop()
 
     def classify(self) -> None:
         end = self._end_of_parts()
+        leading = self.subsystem or min(self.names, key=lambda c: c.position, default=None)
         subsystem = ""
         for index, row in enumerate(self.rows):
             if row.after_gap:
                 self.starts["section"] = len(self.totals.rows)
             if row.is_given:
                 pass
+            elif index >= end and self.totals.rows and self._is_result(row):
+                self._judge_result(row)
             elif self.has_life(row):
                 self._judge_row_with_life(row, index, end)
             else:
@@ -130,7 +136,7 @@ class _Classifier:
             if row.role in (Role.TOTAL, Role.HEADING):
                 self.starts[row.role] = len(self.totals.rows)
             elif row.role is Role.PART:
-                name = row.text_in(self.names[0]) if self.names else ""
+                name = row.text_in(leading) if leading else ""
                 if name != subsystem and not continues(name):
                     subsystem, self.starts["subsystem"] = name, len(self.totals.rows)
                 self.totals.rows.append(row)
@@ -144,11 +150,7 @@ class _Classifier:
         while end and not rows[end - 1].is_given:
             row = rows[end - 1]
             setting = _is_setting(row) and bool(gaps) and end > gaps[-1]
-            if (
-                self.has_life(row)
-                and not setting
-                and self._label(row) in (Label.PART, Label.CHARGE)
-            ):
+            if self.has_life(row) and self._label(row) in _ORDINARY and not setting:
                 break
             end -= 1
         return end
@@ -174,6 +176,17 @@ class _Classifier:
                 return len(totals.rows) - start
         return 0
 
+    def _is_result(self, row: Row) -> bool:
+        return kind_of_label(row.words[:200]) is Label.RESULT and any(map(is_number, row.filled))
+
+    def _judge_result(self, row: Row) -> None:
+        """The table's own result, such as the system's MTBF, stands below its parts."""
+        adds_up = any(
+            self._span(row, [life]) > 1 or self.totals.is_inverse_total(row, life, self.count)
+            for life in self.lives
+        )
+        self._leave_out(row, Role.TOTAL, "a result", sure=adds_up and len(row.words.split()) > 1)
+
     def _judge_row_with_life(self, row: Row, index: int, end: int) -> None:
         label, names, is_closing = self._label(row), self._names_of(row), index >= end
         if len(set(names)) > 1 and label is Label.PART and not is_closing:
@@ -181,18 +194,18 @@ class _Classifier:
         lives = [column for column in self.lives if is_number(row[column])][:1]
         below = RunningTotals(self.rows[1:end]) if index == 0 else None  # a total may come first
         span = self._span(row, lives, below)
-        if label is Label.TOTAL and span > (len(row.filled) > 1 and _is_one_word(names)):
+        # A part named Sum may equal the one row above it by chance.
+        if label in _TOTALS and span > (len(" ".join(names).split()) == 1):
             row.leave_out(Role.TOTAL, "a total")
         elif label is Label.TOTAL and (span or (is_closing and self.totals.rows)):
-            self._leave_out(
-                row, Role.TOTAL, "a total that does not add up" if not span else "a total"
-            )
-        elif label is Label.TOTAL and _is_one_word(names):
-            self.like_totals.append(row)
+            self._leave_out(row, Role.TOTAL, "a total" + " that does not add up" * (not span))
+        elif label in _TOTALS:
+            plain = any(kind_of_label(name) is Label.TOTAL for name in names)
+            self.like_totals += [row] * (plain or (is_closing and index > 0))
         elif label is Label.STATISTIC:
             if is_closing and self.totals.is_statistic(row, lives[0]):
                 self._leave_out(row, Role.TOTAL, "a statistic of the rows above")
-        elif is_closing and label in (Label.PART, Label.CHARGE):
+        elif is_closing and label in _ORDINARY:
             self._leave_out(row, Role.NOTE, _BELOW)
         elif label is Label.WHOLE and is_closing and span < 2 <= len(self.totals.rows):
             self.like_totals.append(row)
@@ -219,15 +232,15 @@ class _Classifier:
         figures = [column for column in self.amounts if is_number(row[column])]
         has_numbers = bool(figures) if index < end else any(map(is_number, row.filled))
         awaited = len(row.filled) > 1 and any(row[column] != "" for column in self.lives)
-        if label in (Label.TOTAL, Label.STATISTIC, Label.WHOLE) and (has_numbers or index >= end):
-            adds_up = label is Label.TOTAL and any(self._span(row, [c]) for c in figures)
+        if self.is_design and names and label is not Label.TOTAL:
+            return  # a part that the design does not use
+        if label not in _ORDINARY and (has_numbers or index >= end):
+            adds_up = label in _TOTALS and any(self._span(row, [c]) for c in figures)
             if adds_up:  # and so do the taxes and charges that it includes
                 self.unsure -= {each for each in self.totals.rows if each.role is Role.NOTE}
             self._leave_out(
                 row, Role.TOTAL, "a total", sure=adds_up or self.is_design or not figures
             )
-        elif self.is_design and names:
-            return
         elif label is Label.CHARGE and figures and not awaited:
             self._leave_out(row, Role.NOTE, "a tax or a charge")
             self.totals.rows.append(row)
@@ -273,10 +286,6 @@ class _Classifier:
 
 def _identifies_rows(column: Column) -> bool:
     return column.position == 0 or column.has(vocabulary.IDENTIFIERS)
-
-
-def _is_one_word(names: list[str]) -> bool:
-    return len(" ".join(names).split()) == 1
 
 
 def _is_setting(row: Row) -> bool:

@@ -9,7 +9,9 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from rap_exp.parts.table import loosely
+from rap_exp.reading.cells.numbers import scan
 from rap_exp.reading.cells.values import float_or_none, relative_rounding
+from rap_exp.reading.formats.grid import as_text
 from rap_exp.reading.table import Column, Row
 
 _TOTAL = re.compile(
@@ -20,6 +22,23 @@ _TOTAL = re.compile(
 _STATISTICS = {"average", "avg", "mean", "mittelwert", "durchschnitt", "moyenne", "平均", "median"}
 _STATISTICS |= {"min", "max", "minimum", "maximum", "best", "worst", "count", "stdev"}
 _WHOLES = {"system", "overall", "all", "combined", "result", "summary", "whole", "entire", "series"}
+_RESULTS = {"mtbf", "mttf", "reliability", "availability", "rate", "lambda", "λ", "fit", "fpmh"}
+_GLUE = {
+    "grand",
+    "sub",
+    "for",
+    "of",
+    "the",
+    "in",
+    "at",
+    "per",
+    "cost",
+    "price",
+    "weight",
+    "failure",
+}
+_GLUE |= {"h", "hr", "hrs", "hours", "y", "year", "years", "mission", "predicted", "calculated"}
+_GLUE |= {"board", "unit", "assembly", "equipment", "product", "plant", "parts", "failures"}
 _CHARGES = {"vat", "tax", "gst", "mwst", "freight", "shipping", "delivery", "discount", "carriage"}
 
 
@@ -27,23 +46,28 @@ class Label(Enum):
     """What a row's label says that it is."""
 
     PART = auto()
-    TOTAL = auto()  # Total; Pump subtotal
+    TOTAL = auto()  # Total; System total
+    NAMED_TOTAL = auto()  # Pump total; but also Total flow meter
     WHOLE = auto()  # System; Overall
     STATISTIC = auto()  # Average; Max
+    RESULT = auto()  # System MTBF; Reliability at 1 year
     CHARGE = auto()  # VAT; Freight
 
 
 @lru_cache(maxsize=256)
 def kind_of_label(label: str) -> Label:
     words = set(re.findall(r"[^\W\d_]+|∑", loosely(label)))
-    if any(map(_TOTAL.fullmatch, words)):
-        return Label.TOTAL
+    totals = set(filter(_TOTAL.fullmatch, words))
+    others = words - totals - _RESULTS - _WHOLES - _GLUE
+    if totals:
+        return Label.NAMED_TOTAL if others else Label.TOTAL
     if words and words <= _STATISTICS:
         return Label.STATISTIC
     if words & _CHARGES:
         return Label.CHARGE
-    whole = words & _WHOLES and words <= _WHOLES | {"mtbf", "failure", "rate", "reliability"}
-    return Label.WHOLE if whole else Label.PART
+    if others or not words & (_RESULTS | _WHOLES):
+        return Label.PART
+    return Label.RESULT if words & _RESULTS else Label.WHOLE
 
 
 class _Rule(NamedTuple):
@@ -92,6 +116,14 @@ class RunningTotals:
                 if gap <= (1e-9 * size if exact else min(2 * rounding + size / 2000, size / 20)):
                     return True
         return False
+
+    def is_inverse_total(self, row: Row, column: Column, times: Column | None) -> bool:
+        """Whether a row holds the MTBF, in hours or years, that a column of rates adds up to."""
+        written = (scan(as_text(cell)) for cell in row.filled)
+        values = [float(x) for each in written if each for x in each.values.values()]
+        totals = [self._running(column, _SUM, each)[-1] for each in (None, times)]
+        products = (x * total * unit for x in values for total in totals for unit in (1, 8760))
+        return column.kind == "rate" and any(math.isclose(x, 1, rel_tol=0.01) for x in products)
 
     def is_statistic(self, row: Row, column: Column) -> bool:
         """Whether a cell is the mean, the median, the least or the greatest of all the rows."""

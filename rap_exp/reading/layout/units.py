@@ -31,7 +31,7 @@ def infer_units(layout: Layout) -> None:
     _infer_decimal_marks(layout, [column for column in measured if column.kind != "word"])
     for column in measured:
         if column.is_numeric and column.kind not in ("name", "word"):
-            _take_unit_from_cells(layout, column)
+            take_unit_from_cells(layout, column)
 
 
 def _infer_decimal_marks(layout: Layout, columns: list[Column]) -> None:
@@ -66,7 +66,7 @@ def _holds_figures(column: Column) -> bool:
     return not labels and all(map(is_number, column.sample))
 
 
-def _take_unit_from_cells(layout: Layout, column: Column) -> None:
+def take_unit_from_cells(layout: Layout, column: Column) -> None:
     """Under a header with no unit, the first cell that has one gives the column's."""
     if (column.header_unit or ONE).dimension:
         return
@@ -106,12 +106,11 @@ def check_unit(layout: Layout, column: Column) -> bool:
         summary = f"{where}: are its numbers to be multiplied by {float(size):g}, or divided?"
         per = "/" if column.kind == "rate" else " "
         units = (f"{float(1 / size):g}{per}h", f"{float(size):g}{per}h")
-    elif meaning != "mttr" and column.unit_text.casefold().rstrip(".") == "min":
+    elif meaning != "mttr" and column.header_unit_text.casefold().rstrip(".") == "min":
         summary = f"{where}: is that minutes, or a minimum?"
         units = tuple("1/" * (column.kind == "rate") + each for each in ("h", "minute"))
     elif column.unit is None and _has_unknown_unit(column):
-        words = " ".join(column.unknown_words)
-        summary = f"{where}: {words!r} is not understood, and may be its unit."
+        summary = f"{where}: part of this header is not understood, and may be its unit."
         units = ("", *usual)
     elif column.unit is None and (stated := _unit_in_prose(layout, column)):
         summary = f"{stated[0]} speaks of {stated[1]!r}, but {column.title!r} has no unit."

@@ -130,7 +130,7 @@ def _suspicion(
     elif counts and not unit.dimension and max(counts) > 1 and column.position:
         # Over several rows of each subsystem, a constant small number is likely one of its rules.
         repeats = len(rows) - len(counts) > 1 and max(counts) <= 8 and not layout.of("failure_mode")
-        worded = _OF_COUNTS.search(column.header) is not None
+        worded = _OF_COUNTS.search(" ".join(column.words)) is not None
         meanings = [m for m in ("k", "max_units") if not layout.of(m)]
         if min(counts) > 2 or re.search(r"(?i)max|limit|bound|cap", column.header):
             meanings.reverse()

@@ -52,7 +52,8 @@ def _unit_counts(layout: Layout, rows: Sequence[Row]) -> Sequence[int | None] | 
     if len({(row.subsystem, row.component) for row in rows}) > len({r.subsystem for r in rows}):
         if spares:
             raise InputError(f"{layout.source}: spares need one part in each subsystem. Use units.")
-        return None
+        grouped = any(column.has(("redundancy",)) for column in layout.of("subsystem"))
+        return [1] * len(rows) if grouped else None  # a redundancy group lists each of its units
     votes = [
         next((s.vote.installed for c in voting if (s := strategy_in(c, row)) and s.vote), None)
         for row in rows
