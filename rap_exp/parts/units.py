@@ -58,7 +58,7 @@ _UNITS = {
     **_named((), {"k thousand tsd": 1000, "million mio mill mn": 10**6, "billion bn": 10**9}),
     **_named((), {"pc pcs piece ea each off stk": 1}),
     **_named(TIME, {"ms": "1/3600000", "s sec second": "1/3600", "min minute": "1/60"}),
-    **_named(TIME, {"h hr hour std stunde stunden heure hora ore ч час 小时 時間 시간": 1}),
+    **_named(TIME, {"h hr hour fh std stunde stunden heure hora ore ч час 小时 時間 시간": 1}),
     **_named(TIME, {"kh khr khour": 1000, "mh mhr mhour": 10**6}),
     **_named(TIME, {"d day tag tage jour dia día 天": 24, "wk week": 168}),
     **_named(TIME, {"mo mth month monat monate mois mes meses": 730}),
@@ -82,7 +82,7 @@ _UNITS = {
 }
 _FILLERS = {"in", "of", "x", "×", "*", "·", "@", "at", "over", "for", "after", "=", ",", "."}
 _COUNTED = {"f", "fail", "fails", "failure", "failures", "event", "events", "repairs", "faults"}
-_COUNTED |= {"operating", "op", "calendar", "flight", "unit"}
+_COUNTED |= {"operating", "op", "calendar", "flight", "flt", "unit", "run", "running"}
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _TOKEN = re.compile(
     r"10 ?(?:\^|\*\*) ?\(?[+-]?\d{1,2}\)?|10-\d{1,2}(?!\d)|(?<![^\W\d_xX])[eE][+-]?\d{1,2}(?!\d)"

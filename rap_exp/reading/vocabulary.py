@@ -18,7 +18,7 @@ NOTE, RESOURCE, UNIT = "note", "resource", "unit"  # meanings that are no part o
 MEANINGS = {
     "subsystem": Meaning("name", None, "subsystem | sub system | stage | block"),
     "system": Meaning("name", None, ""),
-    "failure_mode": Meaning("name", None, "failure mode | potential failure mode | failure modes"),
+    "failure_mode": Meaning("name", None, ""),
     "level": Meaning("word", None, ""),
     "component": Meaning(
         "name",
@@ -165,7 +165,7 @@ MEANINGS = {
         "group | assembly | subassembly | module | system | section | category | equipment | unit"
         "| sub assembly | area | station | role | class | family | position | location | function"
         "| slot | site | room | building | redundancy group"
-        "| service | application | asset | package | machine",
+        "| segment | lot | service | application | asset | package | machine",
     ),
 }
 UNSETTLED = ("beta", "shape", "scale", "group")
@@ -252,7 +252,9 @@ ELSEWHERE = _set(
 PER_UNIT = _set("unit each ea per list net purchase quoted piece")
 # A column with one of these words identifies its row. Its numbers are no amounts.
 IDENTIFIERS = _set("pos number id item rev revision version section ref wbs line row index code")
-MAKERS = _set("vendor supplier manufacturer mfr mfg maker make brand bidder oem provider")
+MAKERS = _set(
+    "vendor supplier manufacturer mfr mfg maker make brand bidder oem provider carrier offered"
+)
 # What a budget may limit, and what is kept only for people.
 RESOURCES = _set(
     """cost weight mass volume power space area size energy heat capex opex footprint height length
@@ -268,6 +270,7 @@ HARMLESS = (
         """lead delivery warranty url link status rev
         revision version pos line row index number id year voltage current temperature width depth
         currency material colour color owner zone level floor priority criticality severity tier
-        phase poles occurrence detection rpn sil months quote valid validity moq"""
+        phase poles occurrence detection rpn sil months quote valid validity moq
+        sev occ det s o d crit risk class category type size rating term weeks days hp grade"""
     )
 )

@@ -13,6 +13,10 @@ _VOTE = re.compile(
     r"|(?P<copies>[2-9]?)n(?: ?\+ ?(?P<extra>\d{1,4}))?)(?::g)?(?![\w.+/:])"
 )
 _SHARES = re.compile(r"(?<![\w.])(?P<n>\d{1,3}) ?[x×] ?(?P<share>\d{1,3}(?:\.\d{1,6})?) ?%")
+_DUTY = re.compile(  # 2 duty + 1 standby; 2W+1S
+    r"(\d{1,3}) ?(?:duty|working|running|operating|[wd](?= ?[+/]))"
+    r"(?: ?[+/,&] ?(\d{1,3}) ?(cold |warm |hot )?(?:stand-?by|spares?|s))?"
+)
 _NEARLY_ALL = 99  # per cent, since three of 33% are meant to do
 _WORDS = {
     **dict.fromkeys(("active", "hot", "parallel"), "active"),
@@ -41,6 +45,8 @@ class Strategy(NamedTuple):
 def strategy(text: str) -> Strategy | None:
     """The kind of redundancy and the vote that the whole text states; None for other text."""
     text, vote = loosely(text), None
+    if counted := _DUTY.fullmatch(text):
+        text = f"{counted[1]}+{counted[2] or 0} {counted[3] or ''}"
     if (match := _SHARES.search(text)) and float(match["share"]) > 0:
         text = text.replace(match[0], " ", 1)
         needed = math.ceil(_NEARLY_ALL / float(match["share"]))

@@ -278,13 +278,16 @@ def _derived_reliability(
 def _settle_disagreement(
     layout: Layout, best: Column, other: Column, row: Row, same_field: bool
 ) -> None:
-    if "base" in best.unknown_words and not other.unknown_words:
+    is_detail = "base" in best.unknown_words or (best.kind == "share" and best.unknown_words)
+    if is_detail and best.tier == other.tier:
         best, other = other, best
     use_best = other.reading(f"To use {best.title!r}", NOTE)
     use_other = best.reading(f"To use {other.title!r}", NOTE)
     what = "disagree" if same_field else "both say how reliable the part is"
     summary = f"{row.place}: {best.title!r} and {other.title!r} {what}."
-    if "base" in other.unknown_words or (other.tier > best.tier and other.kind == "share"):
+    if "base" in other.unknown_words or (
+        other.kind == "share" and (other.tier > best.tier or other.unknown_words)
+    ):
         pass  # a base rate is the step before the part's own, and a probability the step after
     elif other.tier > best.tier:
         layout.warn(f"{summary} {best.title!r} was used.", use_best, use_other, column=other.key)

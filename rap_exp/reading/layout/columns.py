@@ -10,7 +10,8 @@ from rap_exp.reading import vocabulary
 from rap_exp.reading.cells.numbers import is_number, scan
 from rap_exp.reading.cells.redundancy import strategy
 from rap_exp.reading.cells.words import is_nothing
-from rap_exp.reading.formats.grid import Cell, Uncalculated, as_text
+from rap_exp.reading.formats.grid import Uncalculated, as_text
+from rap_exp.reading.layout.quantities import infer_counts, is_count
 from rap_exp.reading.options import Purpose
 from rap_exp.reading.table import Certainty, Column, Layout, Role
 from rap_exp.reading.vocabulary import CURVE, LIVES, MEANINGS, NOTE, RESOURCE, UNIT
@@ -31,8 +32,8 @@ def infer_meanings(layout: Layout, purpose: Purpose) -> None:
     _settle_cost_curve(layout)
     budgeted = _budgeted(layout, purpose)
     _settle_weibull(layout)
-    _settle_duty_and_standby(layout)
-    _settle_needed_and_installed(layout)
+    _find_failure_modes(layout)
+    infer_counts(layout)
     for column in layout.columns:
         if column.is_guess and column.meaning != UNIT:
             _weigh_against_cells(column)
@@ -185,43 +186,13 @@ def _settle_weibull(layout: Layout) -> None:
         column.set_aside("a Weibull life needs both a shape and a scale")
 
 
-def _is_count(cell: Cell) -> bool:
-    return re.fullmatch(r"[1-9]\d?(\.0+)?|100", as_text(cell)) is not None
-
-
-def _settle_duty_and_standby(layout: Layout) -> None:
-    """Counts under `Duty` and `Standby` are the units that are needed and the spares."""
-    counts = [c for c in layout.columns if c.is_guess and c.is_numeric and len(c.words) == 1]
-    duty = next((c for c in counts if c.has(("duty",)) and all(map(_is_count, c.sample))), None)
-    standby = next((column for column in counts if column.has(("standby",))), None)
-    if standby and (duty or layout.of("k")):
-        standby.assign("spares", "it counts units beside those on duty")
-        if duty:
-            duty.assign("k", "it counts units beside those on standby")
-
-
-def _settle_needed_and_installed(layout: Layout) -> None:
-    """Two columns of counts, whatever else their headers say: `Min. for peak`, `Units on site`."""
-    counts = [
-        column
-        for column in layout.columns
-        if column.sample and all(map(_is_count, column.sample)) and not column.header_unit
-        if column.meaning in ("", "k", "units") and not column.has(("order", "stock", "max"))
-    ]
-    needed = [c for c in counts if c.meaning == "k" or c.has(("min", "required", "working"))]
-    installed = [c for c in counts if c not in needed]
-    installed = [
-        c for c in installed if c.meaning or c.has(("units", "installed", "fitted", "total"))
-    ]
-    if len(needed) == len(installed) == 1:
-        pairs = (
-            (row.text_in(needed[0]), row.text_in(installed[0])) for row in layout.rows[:_SAMPLE]
-        )
-        if all(float(k) <= float(n) for k, n in pairs if _is_count(k) and _is_count(n)):
-            for column, meaning in ((needed[0], "k"), (installed[0], "units")):
-                if column.is_guess:
-                    column.assign(meaning, "the table counts the units needed and those installed")
-                    column.unknown_words = ()
+def _find_failure_modes(layout: Layout) -> None:
+    for column in (each for each in layout.columns if each.is_guess and not each.is_numeric):
+        worded = column.has(("mode",)) and (column.has(("failure",)) or column.words == ("mode",))
+        worded &= not column.has(("effect", "cause", "number", "id", "code", "detection"))
+        worded &= not any(strategy(as_text(cell)) for cell in column.sample)
+        if worded and not layout.of("failure_mode"):
+            column.assign("failure_mode", "its header says so")
 
 
 def _weigh_against_cells(column: Column) -> None:
@@ -246,7 +217,7 @@ def _weigh_against_cells(column: Column) -> None:
         if not (column.meaning in ("capacity", "demand") and in_brackets):
             column.set_aside("its header has other words too", suspect=True)
     elif column.certainty is Certainty.POSSIBLE and column.kind == "count":
-        counts = all(map(_is_count, column.sample))
+        counts = all(map(is_count, column.sample))
         if not counts:
             column.set_aside("its cells are not counts", suspect=True)
 
@@ -280,7 +251,9 @@ def _choose_among_rivals(layout: Layout) -> None:
         if column.meaning in LIVES and has_sure_life and not column.has(("sla", "slo", "for")):
             column.set_aside("another column says how reliable a part is")
         elif column.meaning in ("mttr", "repair_rate"):
-            if column.header_unit is None and not column.has(("mu", "mrt")):
+            if len(layout.of("mttr", "repair_rate")) > 1:
+                column.set_aside("another column gives the repair time")
+            elif column.header_unit is None and not column.has(("mu", "mrt")):
                 column.set_aside("it has no unit", suspect=True)
         elif column.meaning == "units" and not layout.of("k"):
             column.set_aside("there is no column for k", suspect=True)

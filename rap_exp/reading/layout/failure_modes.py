@@ -1,5 +1,6 @@
 """Failure mode and effects analyses (FMEAs), which have a row for each way that a part fails."""
 
+import math
 from collections import defaultdict
 
 from rap_exp.reading.cells.values import float_or_none
@@ -19,6 +20,7 @@ def item_column(layout: Layout) -> Column | None:
     if subsystem and subsystem.is_given:
         return subsystem
     names = [column for column in layout.of("component", "group", "subsystem") if column.sample]
+    names += [c for c in layout.columns if c.has(_ITEM_WORDS) and not (c.meaning or c.is_numeric)]
     coded = ("number", "id", "ref", "code")
     names.sort(key=lambda c: (c.is_numeric, not c.has(_ITEM_WORDS), c.has(coded), c is subsystem))
     lives = layout.of(*LIVES)
@@ -64,8 +66,22 @@ def check_failure_modes(layout: Layout) -> None:
         shares = [
             c for c in layout.columns if not c.meaning and c.is_numeric and c.has(_SHARE_WORDS)
         ]
+        for column in shares:
+            sums = [
+                sum(float_or_none(column, row) or 0 for row in rows) for rows in groups.values()
+            ]
+            if all(
+                math.isclose(total, 100 if column.header_unit else 1, rel_tol=0.02)
+                for total in sums
+            ):
+                column.assign("rate_factor", "it splits each part's rate among its failure modes")
+                return
         readings = [
-            c.reading(f"If {c.title!r} is each mode's share", "rate_factor") for c in shares
+            column.reading(
+                f"If {column.title!r} is each mode's share", "rate_factor" + " (%)" * is_percent
+            )
+            for column in shares
+            for is_percent in [any((float_or_none(column, row) or 0) > 1 for row in layout.parts)]
         ]
         readings.append(skipping("If it is the whole part's rate", repeats))
         layout.warn(

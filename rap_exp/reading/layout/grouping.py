@@ -5,6 +5,7 @@ This applies where no column is plainly headed as the subsystem.
 
 import re
 from collections import Counter, defaultdict
+from itertools import groupby
 
 from rap_exp.parts.ambiguity import Reading, Setting
 from rap_exp.parts.table import UNITS, loosely
@@ -19,7 +20,10 @@ OPTION_WORDS = {"option", "alternative", "choice", "candidate", "variant", "offe
 MODEL_WORDS = {"model", "pn", "mpn", "sku", "product"}
 # Headers for a job to be done, which several offers may fill.
 _JOBS = {"item", "equipment", "component", "part", "function", "position", "role", "slot", "unit"}
-_JOBS |= {"service", "application", "description", "device", "package", "asset", "machine"}
+_JOBS |= {"service", "application", "description", "device", "package", "asset", "machine", "lot"}
+_JOBS |= {"segment"}
+_FUNCTIONS = {"function", "role", "service", "application"}
+_QUOTE = re.compile(r"(?i)\b(offer|quot|bid|proposal|tender|rfq)")
 # Headers for a larger whole, whose rows may be offers or its different parts.
 _WHOLES = {"group", "assembly", "subassembly", "module", "system", "station", "category"}
 _PLACES = {"area", "location", "section", "class", "family", "site", "room", "building"}
@@ -58,6 +62,8 @@ class Grouping:
         self.is_inventory = len(counts) > 1 or any(column.has(_TAGS) for column in columns)
         self.is_inventory |= bool(layout.of("level", "failure_mode", "in_series", "from"))
         self.chooses_parts = purpose.chooses_parts
+        words = (*(column.header for column in columns), *(row.text for row in layout.outside[:20]))
+        self.is_quote = bool(self.makers) and any(map(_QUOTE.search, words))
 
     def column(self, repeating: list[Column], naming: list[Column]) -> Column | None:
         """The column whose equal names mark choices, or None if every row is needed."""
@@ -74,18 +80,30 @@ class Grouping:
             if leading[column] or column.meaning
         ]
         # The finest grouping first: under one System there are several kinds of Equipment.
-        candidates.sort(key=lambda c: (not leading[c], -len(set(filled_down(c, self.rows)))))
+        candidates.sort(key=lambda column: (not leading[column], *self._coarseness(column)))
         for column in candidates:
             if self._plainly_marks_choices(column, leading[column]):
                 return column
         for column in candidates:
-            if len(set(filled_down(column, self.rows))) > 1 or column.has(_JOBS):
+            voted = any(c.is_numeric for c in self.layout.of("k")) and not self.layout.of(UNITS)
+            if len(set(filled_down(column, self.rows))) > 1 or column.has(_JOBS) or voted:
                 return column if self._may_mark_choices(column, leading[column]) else None
         return None
 
+    def _coarseness(self, column: Column) -> tuple[bool, int]:
+        """Whether a column's equal names are scattered, and how few names it has."""
+        names = filled_down(column, self.rows)
+        return len(list(groupby(names))) > len(set(names)), -len(set(names))
+
+    def _has_twins(self, column: Column) -> bool:
+        """Whether two rows of one group have the same life, as redundant units would."""
+        lives = self.layout.of(*vocabulary.LIVES)
+        pairs = zip(filled_down(column, self.rows), self.rows, strict=True)
+        return len({(name, *(row[life] for life in lives)) for name, row in pairs}) < len(self.rows)
+
     def _plainly_marks_choices(self, column: Column, leads: bool) -> bool:
-        is_named_so = misspelt_meaning(column) == "subsystem" or column.has(("redundancy",))
-        if leads and (self.options or is_named_so):
+        is_named_so = leads and misspelt_meaning(column) == "subsystem"
+        if is_named_so or column.has(("redundancy",)) or (leads and self.options):
             return True
         if self.marks_unchosen:
             return leads
@@ -104,7 +122,8 @@ class Grouping:
         plausible = self.is_choosing and mostly_shared and told_apart and not self.is_inventory
         if column.has(_JOBS):
             return plausible and (leads or by_maker)
-        return plausible and leads and not column.has(_PLACES) and self._are_alike(names, column)
+        plausible &= leads and not column.has(_PLACES)
+        return plausible and (self.is_quote or self._are_alike(names, column))
 
     def _are_alike(self, names: list[str], column: Column | None) -> bool:
         """Whether most groups look like offers: their rows share a word that other rows lack."""
@@ -131,6 +150,13 @@ class Grouping:
         voted = (
             any(c.is_numeric for c in layout.of("k")) and not layout.of(UNITS, "spares") and leads
         )
+        counted = bool(layout.of(UNITS, "in_series", "spares", "from", "level"))
+        redundant = voted or (not counted and (column.has(_FUNCTIONS) or self._has_twins(column)))
+        if redundant and not self.chooses_parts:
+            units = Setting("units", "each")
+            spared = Reading.of("If such rows are redundant units", *choices.settings, units)
+            layout.warn(f"{same} were read as separate subsystems, all needed.", needed, spared)
+            return False
         if column.has(_PLACES) and not voted:
             return False
         open_choice = self.is_choosing or (self.chooses_parts and leads and not column.has(_WHOLES))
@@ -140,7 +166,7 @@ class Grouping:
                 return True
             summary = f"{layout.source} has no 'subsystem' column. {same} may belong together."
             layout.ask(summary, choices, needed, column=column.key * column.is_numeric)
-        elif voted or (self.is_choosing and (leads or column.has(_JOBS))):
+        elif redundant or (self.is_choosing and (leads or column.has(_JOBS))):
             layout.warn(f"{same} were read as separate subsystems, all needed.", needed, choices)
         return False
 
@@ -156,7 +182,7 @@ class Grouping:
             Reading.of("If every row is needed", Setting("headings", "titles")),
         ]
         are_subsystems = "" not in sizes and (bool(self.options) or not self.is_inventory)
-        alike = self._are_alike(list(section_names(self.layout).values()), None)
+        alike = self.is_quote or self._are_alike(list(section_names(self.layout).values()), None)
         if not (are_subsystems and (self.options or alike)):
             what = "subsystems" if are_subsystems else "mere titles, and each row as a subsystem"
             self.layout.warn(

@@ -6,9 +6,11 @@ arithmetic shows which rate to use, and that every counted unit is needed.
 
 import math
 import re
+from dataclasses import replace
 from itertools import combinations
 
 from rap_exp.parts.table import MAX_UNITS
+from rap_exp.parts.units import parse_unit
 from rap_exp.reading.cells.values import float_or_none, relative_rounding
 from rap_exp.reading.layout.headers import understand
 from rap_exp.reading.layout.totals import RunningTotals
@@ -28,6 +30,7 @@ def infer_products(layout: Layout) -> None:
     open_columns = [c for c in layout.columns if c.is_numeric and not c.is_given]
     results = [c for c in open_columns if c.meaning in ("", *RATES)]
     factors = [c for c in open_columns if c.meaning in ("", "duty")][-_MOST_FACTORS:]
+    _use_sum_of_rates(layout, results)
     for base in (rate for rate in rates if not rate.is_given):
         for result in (c for c in results if c is not base and base.meaning):
             is_rate = result.meaning or _as_rate_of_a_line(result)
@@ -37,19 +40,55 @@ def infer_products(layout: Layout) -> None:
                 result.set_aside(f"it is {base.title!r} times {found[0].title!r}")
                 is_counted = True
             elif found and _use_rate_of_a_line(layout, result):
+                if result.unit is None and base.kind == "rate":
+                    result.header_unit = result.unit = base.unit
+                    result.header_unit_text = result.unit_text = base.unit_text
                 for column in (base, *found):
                     column.set_aside(f"{result.title!r} already includes it")
-    if not layout.of(*LIVES):
-        for result in (c for c in results if _use_rate_of_a_line(layout, c)):
-            if count:
-                count.set_aside(f"{result.title!r} already includes it")
-            break
+    _infer_unit_from_mtbf(layout)
+    for result in (c for c in results if _as_rate_of_a_line(c) and set(layout.of(*LIVES)) <= {c}):
+        _use_rate_of_a_line(layout, result)
+        if count:
+            count.set_aside(f"{result.title!r} already includes it")
     if count and count.meaning and not layout.of("k", "redundancy", "mttr", "repair_rate"):
         is_counted |= _is_parts_count(layout, count)
         if is_counted:
             count.assign("in_series", "the table is a parts count")
             count.certainty = Certainty.LIKELY
             layout.assumptions.append(f"Every unit that {count.title!r} counts is needed.")
+
+
+def _use_sum_of_rates(layout: Layout, columns: list[Column]) -> None:
+    """An FMEDA splits each rate into safe and dangerous shares, and gives their sum too."""
+    for total in filter(_as_rate_of_a_line, columns):
+        shares = [c for c in columns if c.meaning in RATES and c is not total]
+        plain = [replace(share, meaning="") for share in shares]
+        if len(shares) > 1 and all(
+            math.isclose(
+                sum(float_or_none(share, row) or 0 for share in plain),
+                float_or_none(replace(total, meaning=""), row) or 0,
+                rel_tol=0.02,
+            )
+            for row in layout.parts[:_ROWS_TRIED]
+        ):
+            _use_rate_of_a_line(layout, total)
+            for share in shares:
+                share.set_aside(f"{total.title!r} already includes it")
+
+
+def _infer_unit_from_mtbf(layout: Layout) -> None:
+    """A rate with no unit, beside an MTBF that has one, may be its inverse in FPMH or FIT."""
+    rate, mtbf, rows = (
+        layout.first("failure_rate"),
+        layout.first("mtbf"),
+        layout.parts[:_ROWS_TRIED],
+    )
+    if rate and mtbf and rows and mtbf.unit and not (rate.unit or rate.is_given):
+        products = [(float_or_none(rate, r) or 0) * (float_or_none(mtbf, r) or 0) for r in rows]
+        for name, size in {"1/h": 1, "1/yr": 8760, "FPMH": 1e6, "FIT": 1e9}.items():
+            if all(math.isclose(product, size, rel_tol=0.05) for product in products):
+                rate.header_unit = rate.unit = parse_unit(name)
+                rate.header_unit_text = rate.unit_text = name
 
 
 def _as_rate_of_a_line(column: Column) -> str:
@@ -105,6 +144,8 @@ def _is_parts_count(layout: Layout, count: Column) -> bool:
     counts = {row: float_or_none(count, row) or 0 for row in rows}
     if any(n % 1 or n > MAX_UNITS for n in counts.values()):  # no redundancy is like that
         return True
+    if layout.of("level") or count.has(("qpa", "bom")):
+        return max(counts.values(), default=0) > 1
     sums = RunningTotals(rows)
     for total in (row for row in layout.rows if row.role is Role.TOTAL):
         for rate in layout.of(*RATES):

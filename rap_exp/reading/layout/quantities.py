@@ -3,11 +3,73 @@
 import re
 
 from rap_exp.parts.ambiguity import Reading
+from rap_exp.parts.units import ONE
+from rap_exp.reading import vocabulary
 from rap_exp.reading.cells.values import float_or_none
-from rap_exp.reading.table import Certainty, Layout, Role, Row
+from rap_exp.reading.formats.grid import Cell, as_text
+from rap_exp.reading.table import Certainty, Column, Layout, Role, Row
 from rap_exp.reading.vocabulary import NOTE
 
 _REPAIR = ("mttr", "repair_rate")
+_NOT_INSTALLED = {"order", "ordered", "stock", "max", "spare", "standby", "failure", "moq", "pack"}
+_NOT_INSTALLED |= {"sold", "shipped", "tested", "hand", "available", "break", "returned", "rack"}
+_NOT_INSTALLED |= {"year", "date"}
+_COUNTED = re.compile(r"(?i)^(no|nr|num|number|#)\.? ?(of|off)\b|^qpa$|^off$")
+
+
+def is_count(cell: Cell) -> bool:
+    return re.fullmatch(r"([1-9]\d?|100)([.,]0+)?", as_text(cell)) is not None
+
+
+def infer_counts(layout: Layout) -> None:
+    """Find k, the units and the spares under headers that have other words too."""
+    whole = [
+        column
+        for column in layout.columns
+        if column.is_numeric and column.position and (column.header_unit or ONE) == ONE
+        if all(re.fullmatch(r"\d+([.,]0+)?", as_text(cell)) for cell in column.sample)
+        if column.meaning in ("", "k", "units", "duty", "spares", "redundancy") or _COUNTED.search(column.header)
+    ]
+    counts = [c for c in whole if not c.has(_NOT_INSTALLED) and c.meaning != "spares"]
+    standby = [c for c in whole if c.is_guess and c.has(("standby",))]
+    needed = [
+        column
+        for column in counts
+        if column.meaning == "k"
+        or column.has(("min", "required", "working"))
+        or (column.has(("duty",)) and (standby or column.has(("units", "number"))))
+        if all(map(is_count, column.sample))
+    ]
+    others = [column for column in counts if column not in needed and column.meaning != "duty"]
+    others = [
+        c for c in others if not (c.certainty is Certainty.POSSIBLE and c.meaning and not needed)
+    ]
+    installed = [
+        c for c in others if c.meaning == "units" or c.has(("units",)) or _COUNTED.search(c.header)
+    ]
+    if len(needed) == 1 and len(standby) == 1:
+        _take(needed[0], "k")
+        _take(standby[0], "spares")
+    elif len(needed) == 1:
+        harmless = vocabulary.HARMLESS - {"total", "number", "system"}
+        others = [c for c in others if not c.has(harmless) and all(map(is_count, c.sample))]
+        fitting = [c for c in installed or others if _is_at_least(layout, c, needed[0])]
+        if len(fitting) == 1:
+            _take(needed[0], "k")
+            _take(fitting[0], "units")
+    if len(installed) == 1 and not installed[0].has(vocabulary.RESOURCES):
+        _take(installed[0], "units")
+
+
+def _take(column: Column, meaning: str) -> None:
+    if column.is_guess:
+        column.assign(meaning, "its header and its whole numbers suggest it")
+        column.unknown_words = ()
+
+
+def _is_at_least(layout: Layout, column: Column, other: Column) -> bool:
+    pairs = ((float_or_none(column, row), float_or_none(other, row)) for row in layout.rows[:500])
+    return all(n >= k for n, k in pairs if n is not None and k is not None)
 
 
 def check_quantities(layout: Layout) -> None:

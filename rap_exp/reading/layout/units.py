@@ -107,6 +107,8 @@ def check_unit(layout: Layout, column: Column) -> bool:
         per = "/" if column.kind == "rate" else " "
         units = (f"{float(1 / size):g}{per}h", f"{float(size):g}{per}h")
     elif meaning != "mttr" and column.header_unit_text.casefold().rstrip(".") == "min":
+        if any(other.header_unit == unit for other in layout.of("mttr")):
+            return True
         summary = f"{where}: is that minutes, or a minimum?"
         units = tuple("1/" * (column.kind == "rate") + each for each in ("h", "minute"))
     elif column.unit is None and _has_unknown_unit(column):

@@ -2,6 +2,8 @@
 
 import re
 from collections import defaultdict
+from itertools import islice
+from statistics import median
 
 from rap_exp.parts.ambiguity import Reading
 from rap_exp.parts.table import MAX_UNITS, loosely
@@ -23,6 +25,11 @@ _WITHDRAWN_IN_PROSE = re.compile(rf"(?i)\b({_WITHDRAWN})\b")
 _COUNT_IN_PROSE = re.compile(
     r"(?i)\b\d+oo\d+\b|\b\d+[ -]out[ -]of[ -]\d+\b|\b\d+ of \d+ (must|need|req)\w*|\bN ?\+ ?\d\b"
     r"|\b(cold|warm|hot) (standby|spare)|\bduty ?/ ?standby|\([x×] ?\d+\)|\bredundant (pair|set)"
+)
+_REDUNDANCY_IN_PROSE = re.compile(
+    rf"{_COUNT_IN_PROSE.pattern}|(?<!non-)(?<!no )(?<!not )\b(stand-?by|redundant|in parallel)\b"
+    r"|\b(only one|any one|either one|one unit per"
+    r"|one of (the )?(two|three|each)|is (sufficient|enough))\b"
 )
 _SELECTING = {"use", "used", "include", "included", "enabled", "selected", "fitted", "required"}
 _SELECTING |= {"active", "critical", "mandatory", "essential"}
@@ -108,6 +115,10 @@ def _suspicion(
             return None
         if MEANINGS[meaning].kind == "count" and (column.unit or not counts):
             return None
+        if meaning == "units":
+            return (
+                _suspicion_of_counts(layout, column, counts, len(rows)) if max(counts) > 1 else None
+            )
         fitting = not rivals
         strong = fitting and meaning in ("k", "max_units", *_REPAIR)
         return f"it looks like {meaning}", [meaning] * fitting, strong
@@ -128,16 +139,31 @@ def _suspicion(
         counted &= all(str(cell).removesuffix(".0").isdigit() for cell in column.sample)
         return "its name suggests that it bears on reliability", ["spares"] * counted, False
     elif counts and not unit.dimension and max(counts) > 1 and column.position:
-        # Over several rows of each subsystem, a constant small number is likely one of its rules.
-        repeats = len(rows) - len(counts) > 1 and max(counts) <= 8 and not layout.of("failure_mode")
-        worded = _OF_COUNTS.search(" ".join(column.words)) is not None
-        meanings = [m for m in ("k", "max_units") if not layout.of(m)]
-        if min(counts) > 2 or re.search(r"(?i)max|limit|bound|cap", column.header):
-            meanings.reverse()
-        if meanings and (worded or repeats):
-            strong = len(rows) > len(counts) and (worded or len(set(counts)) < len(counts))
-            return "it gives each subsystem one whole number", meanings, strong
+        return _suspicion_of_counts(layout, column, counts, len(rows))
     return None
+
+
+def _suspicion_of_counts(
+    layout: Layout, column: Column, counts: list[int], rows: int
+) -> tuple[str, list[str], bool] | None:
+    """One small whole number for each subsystem is likely to count its units."""
+    worded = _OF_COUNTS.search(" ".join(column.words)) is not None
+    numbering = len(counts) > 2 and counts == list(range(counts[0], counts[0] + len(counts)))
+    small = min(counts) <= 4 and median(counts) <= 8
+    if not worded and (numbering or not small or layout.of("failure_mode")):
+        return None
+    has_choices = rows > len(counts)
+    meanings = ["k", "max_units"] if has_choices else ["in_series", "units", "k"]
+    if layout.of("units", "in_series", "spares"):
+        meanings = ["k"] * bool(layout.of("units"))
+    if re.search(r"(?i)max|limit|bound|cap", column.header):
+        meanings = ["max_units", *meanings]
+    elif column.has(("min", "required", "working")):
+        meanings = ["k", *meanings]
+    barred = ["in_series"] if layout.of(*_REPAIR, "k") else []
+    meanings = [m for m in dict.fromkeys(meanings) if not layout.of(m) and m not in barred]
+    strong = has_choices and (worded or (rows > len(counts) + 1 and len(set(counts)) < len(counts)))
+    return ("it gives each subsystem one whole number", meanings, strong) if meanings else None
 
 
 def _suspicion_of_text(layout: Layout, column: Column) -> tuple[str, list[str], bool] | None:
@@ -158,8 +184,9 @@ def _suspicion_of_text(layout: Layout, column: Column) -> tuple[str, list[str], 
         return "it names kinds of redundancy", ["redundancy"] * every, every
     if layout.of("k", "spares"):
         return None
-    if "standby" in map(loosely, words):
-        return "it marks parts as standby", [], False
+    if not column.has(vocabulary.REMARKS) and not layout.of("failure_mode"):
+        for match in filter(None, map(_REDUNDANCY_IN_PROSE.search, words)):
+            return f"it says {match[0]!r}", [], False
     if column.has(_OF_STRUCTURE) and not all(as_boolean(word) is False for word in words):
         return "its name suggests that it bears on the structure", [], False
     return None
@@ -219,9 +246,11 @@ def check_prose(layout: Layout) -> None:
             "\n".join(texts),
             column.reading("If it changes nothing", column.as_stated),
         )
-        if match := None if counted else _COUNT_IN_PROSE.search(joined):
-            row = next(row for row in layout.parts if _COUNT_IN_PROSE.search(row.text_in(column)))
-            match = _COUNT_IN_PROSE.search(row.text_in(column)) or match
+        pattern = _COUNT_IN_PROSE if column.kind == "name" else _REDUNDANCY_IN_PROSE
+        found = ((row, pattern.search(row.text_in(column))) for row in layout.parts)
+        for row, match in islice(
+            ((r, m) for r, m in found if m), int(not counted and bool(pattern.search(joined)))
+        ):
             layout.warn(
                 f"Row {row.number} says {match[0]!r}, which was not acted on. {advice}", confirm
             )
@@ -237,7 +266,7 @@ def check_prose(layout: Layout) -> None:
     scaled = any(column.header_unit and column.header_unit.scale != 1 for column in layout.columns)
     for row in (row for row in layout.skipped[:200] if row.is_prose and not row.is_given):
         for pattern, applies, hint in (
-            (_COUNT_IN_PROSE, not counted, advice),
+            (_REDUNDANCY_IN_PROSE, not counted, advice),
             (MULTIPLIER, not scaled, "Give it as a unit, as in --column 'Cost=cost (k$)'"),
         ):
             if applies and (match := pattern.search(row.text)):
