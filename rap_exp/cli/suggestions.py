@@ -17,8 +17,12 @@ def settling_command(ambiguities: Sequence[Ambiguity]) -> str | None:
     if not (settings and arguments and arguments[0] in _TAKING_A_PROBLEM):
         return None
     for setting in settings:
-        arguments = [*_without(arguments, setting), *setting.arguments]
+        arguments = with_setting(arguments, setting)
     return shlex.join(["rap-exp", *arguments])
+
+
+def with_setting(arguments: list[str], setting: Setting) -> list[str]:
+    return [*_without(arguments, setting), *setting.arguments]
 
 
 def _without(arguments: list[str], setting: Setting) -> Iterator[str]:

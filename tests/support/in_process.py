@@ -17,6 +17,13 @@ class Printed(NamedTuple):
 
 
 def cli(*arguments, status=0):
+    code, printed = run_cli(*arguments)
+    assert code == status, printed.out + printed.err
+    return printed
+
+
+def run_cli(*arguments):
+    """The exit status, and what was printed."""
     out, err, code = io.StringIO(), io.StringIO(), 0
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
         try:
@@ -24,8 +31,7 @@ def cli(*arguments, status=0):
         except SystemExit as stop:
             code = stop.code
     gc.unfreeze()
-    assert code == status, out.getvalue() + err.getvalue()
-    return Printed(out.getvalue(), err.getvalue())
+    return code, Printed(out.getvalue(), err.getvalue())
 
 
 def sweep(folder, *overrides, status=0, verb=("run", "-m")):

@@ -134,7 +134,7 @@ def _ask_for_a_life(layout: Layout) -> None:
     """Offer each column of numbers in the meanings that its values allow, the likeliest first."""
     guesses: list[tuple[int, Column, str]] = []
     advice = ""
-    for column in (c for c in layout.columns if not c.meaning and c.is_numeric):
+    for column in (c for c in layout.columns if not (c.meaning or c.reason) and c.is_numeric):
         values = _figures(column, layout.parts) or [0]
         if re.search(r"(?i)\b[BL] ?\d{1,2}d?\b", column.header):
             advice = (

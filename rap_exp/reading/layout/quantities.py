@@ -28,7 +28,8 @@ def infer_counts(layout: Layout) -> None:
         for column in layout.columns
         if column.is_numeric and column.position and (column.header_unit or ONE) == ONE
         if all(re.fullmatch(r"\d+([.,]0+)?", as_text(cell)) for cell in column.sample)
-        if column.meaning in ("", "k", "units", "duty", "spares", "redundancy") or _COUNTED.search(column.header)
+        if column.meaning in ("", "k", "units", "duty", "spares", "redundancy")
+        or _COUNTED.search(column.header)
     ]
     counts = [c for c in whole if not c.has(_NOT_INSTALLED) and c.meaning != "spares"]
     standby = [c for c in whole if c.is_guess and c.has(("standby",))]

@@ -9,7 +9,7 @@ from rap_exp.reading.cells.numbers import is_number
 from rap_exp.reading.cells.words import DITTO_MARKS, DITTO_WORDS, continues, is_nothing
 from rap_exp.reading.formats.grid import Cell, Uncalculated, as_text
 from rap_exp.reading.layout.headers import words_of
-from rap_exp.reading.layout.totals import Label, RunningTotals, kind_of_label
+from rap_exp.reading.layout.totals import Label, RunningTotals, is_total_of, kind_of_label
 from rap_exp.reading.options import Purpose
 from rap_exp.reading.table import Column, Layout, Role, Row, keeping, named, skipping
 from rap_exp.reading.vocabulary import LIVES, NOTE, RESOURCE
@@ -196,7 +196,11 @@ class _Classifier:
         span = self._span(row, lives, below)
         # A part named Sum may equal the one row above it by chance.
         if label in _TOTALS and span > (len(" ".join(names).split()) == 1):
-            row.leave_out(Role.TOTAL, "a total")
+            above = [*self.layout.outside[:20], *self.rows[max(index - span - 1, 0) : index][:2]]
+            is_plain = label is Label.TOTAL or is_total_of(
+                " ".join(names), " ".join(r.words for r in above)
+            )
+            self._leave_out(row, Role.TOTAL, "a total", sure=is_plain)
         elif label is Label.TOTAL and (span or (is_closing and self.totals.rows)):
             self._leave_out(row, Role.TOTAL, "a total" + " that does not add up" * (not span))
         elif label in _TOTALS:

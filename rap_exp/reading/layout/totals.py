@@ -70,6 +70,13 @@ def kind_of_label(label: str) -> Label:
     return Label.RESULT if words & _RESULTS else Label.WHOLE
 
 
+def is_total_of(label: str, others: str) -> bool:
+    """Whether a label such as `Pump total` takes its other words from this text."""
+    known = set(re.findall(r"[^\W\d_]+", loosely(others)))
+    rest = (word for word in re.findall(r"[^\W\d_]+", loosely(label)) if word not in known)
+    return kind_of_label(" ".join(rest)) is Label.TOTAL
+
+
 class _Rule(NamedTuple):
     """A way to total a column: each value becomes a term, and the terms' sum becomes the total."""
 
@@ -113,7 +120,7 @@ class RunningTotals:
             if (gap := abs(total - value)) <= 0.05 * abs(value):
                 rounding = relative_rounding(column, row) * abs(value)
                 exact = rule is _SUM and total.is_integer()
-                if gap <= (1e-9 * size if exact else min(2 * rounding + size / 2000, size / 20)):
+                if gap <= (1e-9 * size if exact else min(2 * rounding + size / 2000, size / 50)):
                     return True
         return False
 
