@@ -46,7 +46,8 @@ MEANINGS = {
         ranges.NOT_NEGATIVE,
         "failure rate | lambda | lambda rate | failure lambda rate | hazard rate"
         "| failure frequency | failure intensity | fr | fr failure rate | pfh | hazard?"
-        "| outage rate | rate? | lambda p? | working failure rate | active failure rate",
+        "| outage rate | mode rate | frequency?"
+        "| rate? | lambda p? | working failure rate | active failure rate",
     ),
     "mtbf": Meaning(
         "time", ranges.POSITIVE, "mtbf | mttf | time failure | mtbf time failure | mean life"
@@ -253,7 +254,8 @@ PER_UNIT = _set("unit each ea per list net purchase quoted piece")
 # A column with one of these words identifies its row. Its numbers are no amounts.
 IDENTIFIERS = _set("pos number id item rev revision version section ref wbs line row index code")
 MAKERS = _set(
-    "vendor supplier manufacturer mfr mfg maker make brand bidder oem provider carrier offered"
+    "vendor supplier manufacturer mfr mfg maker make brand bidder oem provider"
+    " carrier offered offeror"
 )
 # What a budget may limit, and what is kept only for people.
 RESOURCES = _set(

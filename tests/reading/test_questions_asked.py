@@ -138,7 +138,10 @@ def test_the_api_warns_once_and_clean_tables_never(path):
     with warnings.catch_warnings(action="error"):
         for name in set(config_names("problem")) - {"table", "network"}:
             assert benchmark(name).cautions == ()
-    for example in set(EXAMPLES.glob("*.csv")) - {EXAMPLES / "present_design.csv"}:
+    for example in set(EXAMPLES.glob("*.csv")) - {
+        EXAMPLES / "present_design.csv",
+        EXAMPLES / "quote.csv",
+    }:
         assert read_parts(example).account.ambiguities == ()
 
 

@@ -28,6 +28,8 @@ def infer_meanings(layout: Layout, purpose: Purpose) -> None:
         column.sample = list(islice((cell for cell in cells if not is_nothing(cell)), _SAMPLE))
         numbers = sum(is_number(cell) or isinstance(cell, Uncalculated) for cell in column.sample)
         column.is_numeric = 2 * numbers >= len(column.sample) > 0
+    if layout.of("afr"):
+        layout.assumptions.append("An AFR is read as a rate: 1% is 0.01 failures a year.")
     _attach_unit_columns(layout)
     _settle_cost_curve(layout)
     budgeted = _budgeted(layout, purpose)
@@ -79,7 +81,9 @@ def _attach_unit_columns(layout: Layout) -> None:
         if column.is_given or not column.sample or any(map(is_number, column.sample)):
             continue
         texts = {str(cell).strip("()[]") for cell in column.sample}
-        units = [None if re.fullmatch(r"[A-Z]+\d+", text) else parse_unit(text) for text in texts]
+        units = [
+            None if re.fullmatch(r"[A-Za-z]+-?\d+", text) else parse_unit(text) for text in texts
+        ]
         labelled = column.has((*_UNIT_WORDS, "currency"))
         kinds = {unit.dimension for unit in units if unit is not None}
         timed = kinds <= {TIME, RATE} and not {"S", "D", "H", "Y"} & texts  # grades and sizes
@@ -168,6 +172,9 @@ def _settle_weibull(layout: Layout) -> None:
             if column.meaning != meaning:
                 column.assign(meaning, "the table has both a shape and a scale")
     for column in layout.of("beta"):
+        if column.unknown_words:
+            column.set_aside("")
+            continue
         shape = [column.setting("weibull_shape"), *(c.setting("weibull_scale") for c in scales[:1])]
         as_shape = column.reading("If it is a Weibull shape", "weibull_shape")
         readings = [as_shape._replace(settings=tuple(shape))] * bool(scales)
@@ -188,7 +195,8 @@ def _settle_weibull(layout: Layout) -> None:
 
 def _find_failure_modes(layout: Layout) -> None:
     for column in (each for each in layout.columns if each.is_guess and not each.is_numeric):
-        worded = column.has(("mode",)) and (column.has(("failure",)) or column.words == ("mode",))
+        worded = column.has(("failure",)) and column.has(("mode", "description"))
+        worded |= column.words == ("mode",)
         worded &= not column.has(("effect", "cause", "number", "id", "code", "detection"))
         worded &= not any(strategy(as_text(cell)) for cell in column.sample)
         if worded and not layout.of("failure_mode"):
@@ -210,7 +218,7 @@ def _weigh_against_cells(column: Column) -> None:
     elif column.kind == "word" or (column.meaning == "k" and column.has(("voting",))):
         return
     elif not column.is_numeric:
-        column.set_aside("its cells are not numbers")
+        column.set_aside("")  # its text may yet name subsystems or parts
     elif column.unknown_words and column.meaning not in (*LIVES, "mttr", "repair_rate"):
         # Any unit will do for these two, so long as they share it: Capacity (tons).
         in_brackets = column.header.endswith((")", "]")) and column.words[0] == column.meaning

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import pairwise
 
 from rap_exp.reading.cells.values import float_or_none
 from rap_exp.reading.layout.grouping import filled_down, is_distinct
@@ -10,6 +11,17 @@ from rap_exp.reading.vocabulary import LIVES, RATES
 
 _ITEM_WORDS = ("component", "item", "part", "equipment", "device", "unit", "lru", "subsystem")
 _SHARE_WORDS = ("ratio", "alpha", "distribution", "share", "apportionment", "fraction", "mode")
+
+
+def fill_rates_down(layout: Layout) -> None:
+    """A part's name and its rate may stand only in the row of its first failure mode."""
+    modes, rates = layout.first("failure_mode"), layout.of(*RATES)
+    items = [column for column in layout.of("component", "group") if not column.is_numeric]
+    for above, row in pairwise(layout.rows) if modes and rates and items else ():
+        assert modes is not None
+        continued = row[modes] != "" and any(row[item] == "" for item in items)
+        if continued and all(row[rate] == "" for rate in rates) and above[rates[0]] != "":
+            row.replace(rates[0], above[rates[0]])
 
 
 def item_column(layout: Layout) -> Column | None:

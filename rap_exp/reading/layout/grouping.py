@@ -21,7 +21,7 @@ MODEL_WORDS = {"model", "pn", "mpn", "sku", "product"}
 # Headers for a job to be done, which several offers may fill.
 _JOBS = {"item", "equipment", "component", "part", "function", "position", "role", "slot", "unit"}
 _JOBS |= {"service", "application", "description", "device", "package", "asset", "machine", "lot"}
-_JOBS |= {"segment"}
+_JOBS |= {"segment", "duty", "element"}
 _FUNCTIONS = {"function", "role", "service", "application"}
 _QUOTE = re.compile(r"(?i)\b(offer|quot|bid|proposal|tender|rfq)")
 # Headers for a larger whole, whose rows may be offers or its different parts.
@@ -123,7 +123,13 @@ class Grouping:
         if column.has(_JOBS):
             return plausible and (leads or by_maker)
         plausible &= leads and not column.has(_PLACES)
-        return plausible and (self.is_quote or self._are_alike(names, column))
+        # Different parts that are all needed would each have a name, and not just a maker.
+        described = any(
+            other is not column and not other.is_numeric and other.has(_JOBS | {"name"})
+            for other in self.layout.columns
+        )
+        offers = self.is_quote or (by_maker and not described)
+        return plausible and (offers or self._are_alike(names, column))
 
     def _are_alike(self, names: list[str], column: Column | None) -> bool:
         """Whether most groups look like offers: their rows share a word that other rows lack."""
@@ -147,9 +153,8 @@ class Grouping:
         choices = column.reading("If such rows are choices for one subsystem", "subsystem")
         needed = column.reading("If every row is needed", NOTE)
         same = f"Rows with the same {column.title!r}"
-        voted = (
-            any(c.is_numeric for c in layout.of("k")) and not layout.of(UNITS, "spares") and leads
-        )
+        voted = any(c.is_numeric for c in layout.of("k")) and not layout.of(UNITS, "spares")
+        voted &= leads or column.meaning == "group"
         counted = bool(layout.of(UNITS, "in_series", "spares", "from", "level"))
         redundant = voted or (not counted and (column.has(_FUNCTIONS) or self._has_twins(column)))
         if redundant and not self.chooses_parts:

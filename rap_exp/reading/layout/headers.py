@@ -61,6 +61,8 @@ _FIRST |= {
 # What a figure was predicted at or by, and the mark of a footnote.
 _CONDITION = re.compile(
     r"(?:@|\bat\b)? ?-?\d+ ?(?:°|deg\.? ?) ?[CF]\b|(?:@|\bat\b) ?\d+ ?C\b|\b0-1\b|(?<=[)\]F])\^\d$"
+    r"|(?i:(?<=[^\W\d]) ?(?:/| per )(?:piece|pc|part|item|channel)\b"
+    r"(?<!max per part)(?<!units per part))"
     r"|(?i:mil[- ]?(?:hdbk[- ]?)?217\w?|telcordia|bellcore|sr[- ]?332|sn ?29500|oreda|fides|nprd)"
 )
 
@@ -195,6 +197,8 @@ def understand(title: str) -> Heading:
     if first is None or (first[0] == "units" and heading.meaning in ("k", "max_units")):
         return heading
     if MEANINGS[first[0]].kind in ("name", "word"):
+        if heading.kind == "rate":  # Component FIT
+            return heading
         return Heading(title, *first, words=heading.words)
     if heading.meaning and heading.meaning != first[0] and heading.kind != MEANINGS[first[0]].kind:
         return heading._replace(certainty=Certainty.SYNONYM)  # Reliability (FIT)

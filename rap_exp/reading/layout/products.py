@@ -15,11 +15,14 @@ from rap_exp.reading.cells.values import float_or_none, relative_rounding
 from rap_exp.reading.layout.headers import understand
 from rap_exp.reading.layout.totals import RunningTotals
 from rap_exp.reading.layout.units import take_unit_from_cells
-from rap_exp.reading.table import Certainty, Column, Layout, Role, Row
+from rap_exp.reading.table import Certainty, Column, Layout, Role, Row, named, skipping
 from rap_exp.reading.vocabulary import LIVES, RATES
 
 _OF_A_LINE = re.compile(
     r"(?i)(?<![a-z])(sub)?(total|tot|extended|ext|line|combined|sum)(?![a-z])\.?"
+)
+_ALL_NEEDED = re.compile(
+    r"(?i)\b(no redundancy|parts count|(all|every) \w+ (are |is )?(required|needed|in series))\b"
 )
 _MOST_FACTORS, _ROWS_TRIED = 7, 30
 
@@ -56,6 +59,16 @@ def infer_products(layout: Layout) -> None:
             count.assign("in_series", "the table is a parts count")
             count.certainty = Certainty.LIKELY
             layout.assumptions.append(f"Every unit that {count.title!r} counts is needed.")
+            _leave_out_unfitted(layout, count)
+
+
+def _leave_out_unfitted(layout: Layout, count: Column) -> None:
+    rows = [row for row in layout.parts if float_or_none(count, row) == 0 and not row.is_given]
+    for row in rows:
+        row.leave_out(Role.EXCLUDED, "its quantity is 0")
+    if rows:
+        summary = f"Left out, since the quantity is 0: {named(rows)}."
+        layout.warn(summary, skipping("If that is right", rows))
 
 
 def _use_sum_of_rates(layout: Layout, columns: list[Column]) -> None:
@@ -145,6 +158,8 @@ def _is_parts_count(layout: Layout, count: Column) -> bool:
     if any(n % 1 or n > MAX_UNITS for n in counts.values()):  # no redundancy is like that
         return True
     if layout.of("level") or count.has(("qpa", "bom")):
+        return max(counts.values(), default=0) > 1
+    if any(_ALL_NEEDED.search(row.text) for row in layout.skipped[:200] if row.is_prose):
         return max(counts.values(), default=0) > 1
     sums = RunningTotals(rows)
     for total in (row for row in layout.rows if row.role is Role.TOTAL):

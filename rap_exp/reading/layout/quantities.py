@@ -14,7 +14,7 @@ _REPAIR = ("mttr", "repair_rate")
 _NOT_INSTALLED = {"order", "ordered", "stock", "max", "spare", "standby", "failure", "moq", "pack"}
 _NOT_INSTALLED |= {"sold", "shipped", "tested", "hand", "available", "break", "returned", "rack"}
 _NOT_INSTALLED |= {"year", "date"}
-_COUNTED = re.compile(r"(?i)^(no|nr|num|number|#)\.? ?(of|off)\b|^qpa$|^off$")
+_COUNTED = re.compile(r"(?i)^(no|nr|num|number|#)\.? ?(of|off|per)\b|^qpa$|^off$")
 
 
 def is_count(cell: Cell) -> bool:
@@ -58,6 +58,8 @@ def infer_counts(layout: Layout) -> None:
         if len(fitting) == 1:
             _take(needed[0], "k")
             _take(fitting[0], "units")
+        elif needed[0].has(("required",)) and needed[0].has(("units", "set", "sets", "number")):
+            _take(needed[0], "k")
     if len(installed) == 1 and not installed[0].has(vocabulary.RESOURCES):
         _take(installed[0], "units")
 

@@ -8,6 +8,7 @@ from rap_exp.reading import vocabulary
 from rap_exp.reading.cells.numbers import is_number
 from rap_exp.reading.cells.words import DITTO_MARKS, DITTO_WORDS, continues, is_nothing
 from rap_exp.reading.formats.grid import Cell, Uncalculated, as_text
+from rap_exp.reading.layout.failure_modes import fill_rates_down
 from rap_exp.reading.layout.headers import words_of
 from rap_exp.reading.layout.totals import Label, RunningTotals, is_total_of, kind_of_label
 from rap_exp.reading.options import Purpose
@@ -24,6 +25,7 @@ _TOTALS, _ORDINARY = {Label.TOTAL, Label.NAMED_TOTAL}, {Label.PART, Label.CHARGE
 
 def infer_row_roles(layout: Layout, purpose: Purpose) -> None:
     _replace_dittos(layout)
+    fill_rates_down(layout)
     _exclude_comments(layout.rows)
     classifier = _Classifier(layout, purpose)
     classifier.classify()

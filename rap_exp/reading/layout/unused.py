@@ -31,6 +31,7 @@ _REDUNDANCY_IN_PROSE = re.compile(
     r"|\b(only one|any one|either one|one unit per"
     r"|one of (the )?(two|three|each)|is (sufficient|enough))\b"
 )
+_NO_EFFECT = re.compile(r"(?i)none|no (effect|impact)\b.*")
 _SELECTING = {"use", "used", "include", "included", "enabled", "selected", "fitted", "required"}
 _SELECTING |= {"active", "critical", "mandatory", "essential"}
 _REPAIR = ("mttr", "repair_rate")
@@ -76,14 +77,12 @@ def _check_marks(layout: Layout, column: Column, rows: list[Row]) -> bool:
     if column.is_numeric:
         return False
     selecting = column.has(_SELECTING) and None not in map(as_boolean, column.sample)
+    of_effects = bool(layout.of("failure_mode")) and column.has(("effect", "impact", "consequence"))
+    pattern = _NO_EFFECT if of_effects and not column.has(("local",)) else _WITHDRAWN_CELL
     marked = [
         row
         for row in rows
-        if (
-            not as_boolean(row[column])
-            if selecting
-            else _WITHDRAWN_CELL.fullmatch(str(row[column]))
-        )
+        if (not as_boolean(row[column]) if selecting else pattern.fullmatch(str(row[column])))
     ]
     if is_marking := 0 < len(marked) < len(rows):
         mark = marked[0].text_in(column)
@@ -150,7 +149,7 @@ def _suspicion_of_counts(
     worded = _OF_COUNTS.search(" ".join(column.words)) is not None
     numbering = len(counts) > 2 and counts == list(range(counts[0], counts[0] + len(counts)))
     small = min(counts) <= 4 and median(counts) <= 8
-    if not worded and (numbering or not small or layout.of("failure_mode")):
+    if not worded and (numbering or not small):
         return None
     has_choices = rows > len(counts)
     meanings = ["k", "max_units"] if has_choices else ["in_series", "units", "k"]
