@@ -268,8 +268,8 @@ def check_prose(layout: Layout) -> None:
             (_REDUNDANCY_IN_PROSE, not counted, advice),
             (MULTIPLIER, not scaled, "Give it as a unit, as in --column 'Cost=cost (k$)'"),
         ):
-            if applies and (match := pattern.search(row.text)):
+            if applies and (found := pattern.search(row.text)):
                 ignore: Reading = skipping("If it changes nothing", [row])
                 layout.warn(
-                    f"Row {row.number} says {match[0]!r}, which was not acted on. {hint}", ignore
+                    f"Row {row.number} says {found[0]!r}, which was not acted on. {hint}", ignore
                 )
