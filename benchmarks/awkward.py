@@ -74,9 +74,9 @@ def _at_the_limits() -> Iterator[dict[str, object]]:
     }
     for name, recipe in cases.items():
         with NamedTemporaryFile("r") as file:
-            program = f"""import time, rap_exp, rap_exp.methods.dp
+            program = f"""import time, rap_exp, rap_exp.methods.exact.dp
 problem = rap_exp.benchmark("generated", {recipe})
-rap_exp.methods.dp.Dp().compile_for(problem)
+rap_exp.methods.exact.dp.Dp().compile_for(problem)
 began = time.perf_counter()
 status = rap_exp.solve(problem, **{_LIMITS}).status
 open({file.name!r}, "w").write(f"{{status}} {{time.perf_counter() - began}}")"""

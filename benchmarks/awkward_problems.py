@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from rap_exp import Problem
-from rap_exp.parts.table import Part, Parts, Subsystem
+from rap_exp.parts.parts_table import Part, Parts, Subsystem
 
 SHAPES = ("repeated", "few kinds", "correlated", "many budgets", "high k", "wide")
 

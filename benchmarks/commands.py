@@ -12,11 +12,11 @@ from scipy import linalg
 
 from benchmarks.measuring import RAP_EXP, Tables, process_cost, rounded
 from rap_exp import benchmark, solve
-from rap_exp.installation import EXAMPLES
-from rap_exp.methods.dp import Dp
+from rap_exp.methods.exact.dp import Dp
 from rap_exp.models import model_for
 from rap_exp.models.menus import clear_cache
-from rap_exp.problem.catalogue import DATA
+from rap_exp.problem.from_config import DATA
+from rap_exp.runtime.installation import EXAMPLES
 
 _FYFFE = (DATA / "fyffe.csv", "--budget", "cost=130", "--budget", "weight=191")
 _FIRST = {
@@ -35,7 +35,9 @@ def run() -> Tables:
 
 def _first_solves(folder: Path) -> Iterator[dict[str, object]]:
     """Beside the same solve after the series solver has been compiled whole, as a sweep does."""
-    whole = "import rap_exp.methods.dp as m, rap_exp.cli.main as c; m.Dp().compile(); c.main()"
+    whole = (
+        "import rap_exp.methods.exact.dp as m, rap_exp.cli.main as c; m.Dp().compile(); c.main()"
+    )
 
     def cold(*command: object) -> float:
         caches = (f"NUMBA_CACHE_DIR={mkdtemp(dir=folder)}" for _ in range(2))

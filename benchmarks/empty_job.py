@@ -2,7 +2,7 @@
 
 import hydra
 
-from rap_exp.installation import CONF
+from rap_exp.runtime.installation import CONF
 from rap_exp.sweep.composer import register_parameters
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from pymoo.optimize import minimize
 
 from benchmarks.measuring import Tables, literature_cases, rounded
 from rap_exp import Problem, benchmark, solve
-from rap_exp.methods.registry import make_method
+from rap_exp.methods.harness.registry import make_method
 from rap_exp.models import model_for
 
 

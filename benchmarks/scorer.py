@@ -7,7 +7,7 @@ from statistics import mean
 
 from benchmarks.measuring import ROOT, Tables, rounded
 from rap_exp import Effort, Method, Scorer, Search, benchmark, solve
-from rap_exp.methods.registry import make_method
+from rap_exp.methods.harness.registry import make_method
 from rap_exp.models import model_for
 from rap_exp.problem.design import parse_design
 

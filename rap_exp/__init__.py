@@ -7,35 +7,35 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from rap_exp.moved import Forwarder
+from rap_exp._compat.imports import FormerPaths
 
 __version__ = "0.1.0"
-sys.meta_path.insert(0, Forwarder())  # first, or a folder that an update left behind would win
+sys.meta_path.insert(0, FormerPaths())  # first, or a folder that an update left behind would win
 
 if TYPE_CHECKING:
+    from rap_exp.api.export import export as export
+    from rap_exp.api.frontier import frontier as frontier
+    from rap_exp.api.result import Result as Result
+    from rap_exp.api.result import Status as Status
+    from rap_exp.api.solve import evaluate as evaluate
+    from rap_exp.api.solve import mttf as mttf
+    from rap_exp.api.solve import solve as solve
     from rap_exp.errors import InputError as InputError
     from rap_exp.laws.law import Figures as Figures
     from rap_exp.laws.law import Law as Law
-    from rap_exp.methods.batch.heuristic import Heuristic as Heuristic
-    from rap_exp.methods.batch.scorer import Scorer as Scorer
-    from rap_exp.methods.effort import Effort as Effort
-    from rap_exp.methods.method import FrontOutcome as FrontOutcome
-    from rap_exp.methods.method import Method as Method
-    from rap_exp.methods.method import Outcome as Outcome
-    from rap_exp.methods.search import Search as Search
+    from rap_exp.methods.harness.effort import Effort as Effort
+    from rap_exp.methods.harness.heuristic import Heuristic as Heuristic
+    from rap_exp.methods.harness.method import FrontOutcome as FrontOutcome
+    from rap_exp.methods.harness.method import Method as Method
+    from rap_exp.methods.harness.method import Outcome as Outcome
+    from rap_exp.methods.harness.scorer import Scorer as Scorer
+    from rap_exp.methods.harness.search import Search as Search
     from rap_exp.models.model import Model as Model
-    from rap_exp.problem.catalogue import benchmark as benchmark
     from rap_exp.problem.choice import Choice as Choice
     from rap_exp.problem.definition import load_problem as load_problem
-    from rap_exp.problem.doubts import CautionWarning as CautionWarning
+    from rap_exp.problem.from_config import benchmark as benchmark
+    from rap_exp.problem.plausibility import CautionWarning as CautionWarning
     from rap_exp.problem.problem import Problem as Problem
-    from rap_exp.questions.export import export as export
-    from rap_exp.questions.frontier import frontier as frontier
-    from rap_exp.questions.result import Result as Result
-    from rap_exp.questions.result import Status as Status
-    from rap_exp.questions.solve import evaluate as evaluate
-    from rap_exp.questions.solve import mttf as mttf
-    from rap_exp.questions.solve import solve as solve
     from rap_exp.reading import read_parts as read_parts
     from rap_exp.results.load import load_fronts as load_fronts
     from rap_exp.results.load import load_results as load_results
@@ -43,34 +43,34 @@ if TYPE_CHECKING:
     from rap_exp.results.load import load_traces as load_traces
 
 _HOMES = {
-    "CautionWarning": "problem.doubts",
+    "CautionWarning": "problem.plausibility",
     "Choice": "problem.choice",
-    "Effort": "methods.effort",
-    "FrontOutcome": "methods.method",
-    "Heuristic": "methods.batch.heuristic",
+    "Effort": "methods.harness.effort",
+    "FrontOutcome": "methods.harness.method",
+    "Heuristic": "methods.harness.heuristic",
     "Figures": "laws.law",
     "InputError": "errors",
     "Law": "laws.law",
-    "Method": "methods.method",
+    "Method": "methods.harness.method",
     "Model": "models.model",
-    "Outcome": "methods.method",
+    "Outcome": "methods.harness.method",
     "Problem": "problem.problem",
-    "Result": "questions.result",
-    "Scorer": "methods.batch.scorer",
-    "Search": "methods.search",
-    "Status": "questions.result",
-    "benchmark": "problem.catalogue",
-    "evaluate": "questions.solve",
-    "export": "questions.export",
-    "frontier": "questions.frontier",
+    "Result": "api.result",
+    "Scorer": "methods.harness.scorer",
+    "Search": "methods.harness.search",
+    "Status": "api.result",
+    "benchmark": "problem.from_config",
+    "evaluate": "api.solve",
+    "export": "api.export",
+    "frontier": "api.frontier",
     "load_fronts": "results.load",
     "load_problem": "problem.definition",
     "load_results": "results.load",
     "load_runs": "results.load",
     "load_traces": "results.load",
-    "mttf": "questions.solve",
+    "mttf": "api.solve",
     "read_parts": "reading",
-    "solve": "questions.solve",
+    "solve": "api.solve",
 }
 __all__ = list(_HOMES)
 

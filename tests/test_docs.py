@@ -12,8 +12,8 @@ import sys
 import pytest
 
 from rap_exp import benchmark
-from rap_exp.installation import config_names
-from rap_exp.methods.registry import make_method
+from rap_exp.methods.harness.registry import make_method
+from rap_exp.runtime.installation import config_names
 from tests.support.in_process import cli
 from tests.support.machine import EXAMPLES, ROOT
 

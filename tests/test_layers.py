@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from rap_exp.installation import PACKAGE
+from rap_exp.runtime.installation import PACKAGE
 
 MAY_IMPORT = {
     "parts": set(),

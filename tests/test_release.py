@@ -9,7 +9,7 @@ import pytest
 
 import rap_exp
 from rap_exp import load_results
-from rap_exp.parts import table
+from rap_exp.parts import parts_table
 from tests.support.in_process import sweep
 from tests.support.machine import ROOT
 
@@ -50,8 +50,9 @@ def test_its_sweep_resumes_and_extends(folder):
 
 
 def test_its_modules_import_under_their_former_names():
-    from rap_exp.methods.harness import solve as formerly
     from rap_exp.problem.parts import Part
     from rap_exp.problem.reading import read_parts
 
-    assert (formerly, read_parts, Part) == (rap_exp.solve, rap_exp.read_parts, table.Part)
+    from rap_exp.methods.harness import solve as formerly
+
+    assert (formerly, read_parts, Part) == (rap_exp.solve, rap_exp.read_parts, parts_table.Part)

@@ -6,7 +6,7 @@ import time
 
 import rap_exp
 from benchmarks.peers import Answer
-from rap_exp.methods.dp import Dp
+from rap_exp.methods.exact.dp import Dp
 from rap_exp.models.menus import clear_cache
 
 Dp().compile()

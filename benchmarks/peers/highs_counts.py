@@ -10,7 +10,7 @@ from benchmarks.peers import Answer, highs
 from rap_exp import Problem
 from rap_exp.models import model_for
 from rap_exp.models.menus import clear_cache
-from rap_exp.parts.table import Parts
+from rap_exp.parts.parts_table import Parts
 
 
 def solve(problem: Problem, seconds: float) -> Answer:

@@ -12,7 +12,7 @@ from surpyval import FixedEventProbability
 from benchmarks.measuring import timed
 from benchmarks.peers import Answer
 from rap_exp import Problem
-from rap_exp.parts.table import Part
+from rap_exp.parts.parts_table import Part
 
 # Its diagrams are drawn as arrows; these two cannot be read off a list of paths.
 _ARROWS = {

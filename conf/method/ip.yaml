@@ -1,3 +1,3 @@
 # Parameters and their defaults: python run.py method=ip --cfg job
 defaults: [/parameters/ip@_here_, _self_]
-_target_: rap_exp.methods.ip.Ip
+_target_: rap_exp.methods.exact.ip.Ip

@@ -14,9 +14,9 @@ from rap_exp.analysis.convergence import (
 )
 from rap_exp.analysis.fronts import attainment, front_indicators, reference_front
 from rap_exp.analysis.gaps import score_runs
-from rap_exp.analysis.printed import paper_table
+from rap_exp.analysis.paper_tables import paper_table
 from rap_exp.analysis.summaries import by_instance, by_method, equal_effort, mpi, mpi_table
-from rap_exp.analysis.tables import to_csv, to_latex, to_markdown
+from rap_exp.analysis.table_formats import to_csv, to_latex, to_markdown
 
 __all__ = [
     "Comparison",

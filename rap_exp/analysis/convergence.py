@@ -10,7 +10,7 @@ import pandas as pd
 
 from rap_exp.analysis.comparison import common_ground
 from rap_exp.analysis.gaps import gap_column
-from rap_exp.claims import rounding, signs
+from rap_exp.results.refutations import rounding, signs
 
 EFFORTS = ("evaluations", "seconds")
 LEAST = {"evaluations": 1.0, "seconds": 1e-6}  # that a run is charged, so that ratios exist

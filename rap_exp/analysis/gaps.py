@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from rap_exp.claims import PROBABILITIES, ceilings, refuted, rounding, signs
+from rap_exp.results.refutations import PROBABILITIES, ceilings, refuted, rounding, signs
 
 
 def score_runs(runs: pd.DataFrame) -> pd.DataFrame:

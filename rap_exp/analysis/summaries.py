@@ -8,7 +8,7 @@ import pandas as pd
 
 from rap_exp.analysis.comparison import common_ground
 from rap_exp.analysis.gaps import gap_column
-from rap_exp.claims import PROBABILITIES
+from rap_exp.results.refutations import PROBABILITIES
 
 Reliability = TypeVar("Reliability", float, pd.Series)
 

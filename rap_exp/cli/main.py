@@ -8,7 +8,10 @@ from typing import Annotated, Any
 import typer
 
 from rap_exp import __version__
-from rap_exp.cli import design, invocation, research, tables
+from rap_exp.cli import invocation
+from rap_exp.cli.design import commands as design
+from rap_exp.cli.design import table_commands
+from rap_exp.cli.research import commands as research
 from rap_exp.cli.strict_command import StrictCommand
 from rap_exp.cli.terminal import printable, remark
 from rap_exp.errors import InputError, ServiceError
@@ -25,8 +28,8 @@ _HYDRA: dict[str, Any] = {
     "add_help_option": False,
 }
 for command in (
-    tables.inspect,
-    tables.init,
+    table_commands.inspect,
+    table_commands.init,
     design.solve,
     design.evaluate,
     design.frontier,
@@ -81,7 +84,7 @@ def main(arguments: list[str] | None = None) -> None:
     except (InputError, ServiceError, OSError) as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         if ambiguities := getattr(error, "ambiguities", None):
-            from rap_exp.cli.suggestions import settling_command
+            from rap_exp.cli.design.suggestions import settling_command
 
             if settled := settling_command(ambiguities):
                 remark(f"With the first answer to each question:\n  {settled}")

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from rap_exp.clock import checkpoint
 from rap_exp.laws.independent import Independent
 from rap_exp.laws.law import Dynamics, Law, Spec
-from rap_exp.parts.chances import LOG_ZERO, log_parallel, log_reliability
+from rap_exp.parts.log_probability import LOG_ZERO, log_parallel, log_reliability
+from rap_exp.runtime.clock import checkpoint
 
 
 class Active(Independent):

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from rap_exp.clock import checkpoint
 from rap_exp.errors import LimitError
 from rap_exp.laws.independent import Independent
 from rap_exp.laws.law import Dynamics, Spec
-from rap_exp.parts.chances import log_reliability
+from rap_exp.parts.log_probability import log_reliability
+from rap_exp.runtime.clock import checkpoint
 
 MAX_TOTALS = 20_000
 _AT_ONCE = 2_000_000  # pairs of a mix and a total

@@ -6,13 +6,13 @@ switch-over succeeds.
 
 import numpy as np
 
-from rap_exp.clock import checkpoint
 from rap_exp.laws.active import Active
 from rap_exp.laws.law import MIX, Dynamics, Figures, Spec
 from rap_exp.laws.standby import Standby
-from rap_exp.parts.chances import log_reliability
-from rap_exp.parts.life import has_life, survival
-from rap_exp.parts.table import Part
+from rap_exp.parts.lifetime import has_life, survival
+from rap_exp.parts.log_probability import log_reliability
+from rap_exp.parts.parts_table import Part
+from rap_exp.runtime.clock import checkpoint
 
 _STEPS = 2048
 

@@ -7,10 +7,10 @@ shock, so mixing buys diversity.
 
 import numpy as np
 
-from rap_exp.clock import checkpoint
 from rap_exp.laws.independent import Independent
 from rap_exp.laws.law import Law, Spec, law_for
-from rap_exp.parts.chances import both_chances, log_reliability
+from rap_exp.parts.log_probability import both_chances, log_reliability
+from rap_exp.runtime.clock import checkpoint
 
 
 class CommonCause(Independent):

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from rap_exp.laws.law import Figures, Law, Spec, law_for
-from rap_exp.parts.life import has_life
-from rap_exp.parts.table import Part
+from rap_exp.parts.lifetime import has_life
+from rap_exp.parts.parts_table import Part
 
 
 class Duty(Law):

@@ -5,7 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from rap_exp.laws.law import MIX, Dynamics, Figures, Law
-from rap_exp.parts.life import survival, uptime
+from rap_exp.parts.lifetime import survival, uptime
 
 
 class Independent(Law):

@@ -9,15 +9,12 @@ from abc import ABC, abstractmethod
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, NoReturn
+from typing import Any, ClassVar, NamedTuple, NoReturn, Protocol
 
 import numpy as np
 
 from rap_exp.errors import InputError
-from rap_exp.parts.table import Part
-
-if TYPE_CHECKING:
-    from rap_exp.laws.own import OwnLaw
+from rap_exp.parts.parts_table import Part
 
 MIX, REPAIRMEN, STANDBY = np.s_[..., :-2], np.s_[..., -2], np.s_[..., -1]
 
@@ -37,6 +34,15 @@ class Rules(NamedTuple):
     repairmen: int | None = None  # the size of its crew, unless that is to be chosen
 
 
+class LawFactory(Protocol):
+    """A law's class together with the parameters that it is built with."""
+
+    kind: type["Law"]
+
+    def build(self, spec: "Spec") -> "Law":
+        """Make the law for one subsystem."""
+
+
 class Spec(NamedTuple):
     """A subsystem, with the problem's options filled in."""
 
@@ -46,7 +52,7 @@ class Spec(NamedTuple):
     rules: Rules
     long_run: bool = False  # whether its availability is asked for, not its reliability
     repaired: bool = False  # whether a law that builds on this one sees to its repair
-    own: "OwnLaw | None" = None  # the user's law, which serves the subsystem if it asks to
+    own: LawFactory | None = None  # the user's law, which serves the subsystem if it asks to
 
     def has(self, field: str) -> bool:
         return any(getattr(part, field) for part in self.parts)

@@ -6,7 +6,7 @@ An exponent of 0 is independence, and one of 1 gives what cold standby does.
 import numpy as np
 
 from rap_exp.laws.law import Dynamics, Figures, Law, Spec
-from rap_exp.laws.markov.solving import unrepaired
+from rap_exp.laws.markov.solver import unrepaired
 
 
 class LoadSharing(Law):

@@ -12,10 +12,10 @@ import numpy as np
 from rap_exp.laws.active import Active
 from rap_exp.laws.independent import Independent
 from rap_exp.laws.law import MIX, REPAIRMEN, Figures, Law, Option, Spec, Work, law_for
-from rap_exp.laws.markov.solving import largest_chain, solve_chains
+from rap_exp.laws.markov.solver import largest_chain, solve_chains
 from rap_exp.laws.standby import Standby
-from rap_exp.parts.chances import log_reliability
-from rap_exp.parts.life import has_life
+from rap_exp.parts.lifetime import has_life
+from rap_exp.parts.log_probability import log_reliability
 
 MAX_MENU_STATES = 100_000_000  # configurations times the largest chain, summed over subsystems
 MAX_SIMULATED_EVENTS = 5e9

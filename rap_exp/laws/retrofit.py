@@ -10,9 +10,9 @@ from functools import lru_cache
 import numpy as np
 
 from rap_exp.laws.law import MIX, Figures, Law, Option, Spec
-from rap_exp.laws.markov.dense import transient
-from rap_exp.parts.chances import log_reliability
-from rap_exp.parts.table import UNITS, Chain
+from rap_exp.laws.markov.dense_solver import transient
+from rap_exp.parts.log_probability import log_reliability
+from rap_exp.parts.parts_table import UNITS, Chain
 
 
 class Retrofit(Law):

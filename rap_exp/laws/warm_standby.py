@@ -3,7 +3,7 @@
 import numpy as np
 
 from rap_exp.laws.law import Dynamics, Figures, Spec
-from rap_exp.laws.markov.solving import unrepaired
+from rap_exp.laws.markov.solver import unrepaired
 from rap_exp.laws.standby import Standby
 
 

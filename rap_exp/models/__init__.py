@@ -4,7 +4,7 @@ from importlib import import_module
 
 import numpy as np
 
-from rap_exp.models.continuous import ContinuousModel
+from rap_exp.models.continuous_model import ContinuousModel
 from rap_exp.models.model import Model
 from rap_exp.problem.choice import GradedChoice
 from rap_exp.problem.problem import Problem

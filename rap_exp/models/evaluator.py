@@ -6,11 +6,11 @@ import numpy as np
 
 from rap_exp.laws.active import Active, is_plain, log_failing
 from rap_exp.laws.law import MIX, REPAIRMEN, Figures
-from rap_exp.laws.own import check_figures
-from rap_exp.models.ledger import Ledger
+from rap_exp.laws.user_defined import check_figures
 from rap_exp.models.menus import Terms
-from rap_exp.parts.chances import log_parallel
-from rap_exp.parts.life import survival, uptime
+from rap_exp.models.resource_usage import Ledger
+from rap_exp.parts.lifetime import survival, uptime
+from rap_exp.parts.log_probability import log_parallel
 from rap_exp.problem.choice import law_of
 
 

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from rap_exp.errors import LimitError
-from rap_exp.models.designs import Designs
+from rap_exp.models.design_batch import Designs
 from rap_exp.models.front_scale import FrontScale
 from rap_exp.models.model import Model
 from rap_exp.models.pareto import best_points
 from rap_exp.models.scoring import broken_rules
+from rap_exp.objectives.ties import comparables
 from rap_exp.problem.design import Choice, Design, name_choice
 from rap_exp.problem.problem import Problem
-from rap_exp.ties import comparables
 
 MAX_POINTS = 200_000
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from rap_exp.models.menus import cached
 from rap_exp.models.model import Model
-from rap_exp.parts.chances import log_parallel
+from rap_exp.parts.log_probability import log_parallel
 
 MOST_NINES = 100.0  # what a design that cannot fail counts as
 MARGIN = 1.1  # so that a point which uses a whole budget still has a volume

@@ -5,12 +5,12 @@ from math import comb
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from rap_exp.clock import checkpoint
 from rap_exp.errors import LimitError
 from rap_exp.laws.law import MIX, REPAIRMEN, STANDBY, Option
 from rap_exp.models.pareto import undominated
+from rap_exp.runtime.clock import checkpoint
+from rap_exp.runtime.compiling import compiled
 
 MAX_CANDIDATES = 300_000
 
@@ -100,7 +100,7 @@ def _with_caps(ticks: np.ndarray, room: np.ndarray, caps: Caps) -> tuple[np.ndar
     return np.ascontiguousarray(ticks), room
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _count_up(
     ticks: np.ndarray, room: np.ndarray, least: int, most: int, mixes: np.ndarray, steps: int
 ) -> int:

@@ -8,16 +8,15 @@ import numpy as np
 
 from rap_exp.laws.law import MIX, REPAIRMEN, STANDBY
 from rap_exp.models.evaluator import Evaluator
-from rap_exp.models.ledger import Ledger
-from rap_exp.models.listing import Listing
+from rap_exp.models.menu_builder import Listing
 from rap_exp.models.menus import Menus, Terms
-from rap_exp.models.released import ReleasedModel
+from rap_exp.models.resource_usage import Ledger
 from rap_exp.models.scoring import Score, score_design
 from rap_exp.problem.design import Choice, Design
 from rap_exp.problem.problem import Problem
 
 
-class Model(ReleasedModel):
+class Model:
     """A design takes one entry of each menu. In a series, its merit is the sum of their values.
 
     In general it is `structure.total(value) - z * sqrt(sum(spread))`.
@@ -82,7 +81,7 @@ class Model(ReleasedModel):
 
     def terms(self, subsystem: int, rows: np.ndarray) -> Terms:
         """The exact terms of some configurations of one subsystem."""
-        return self.evaluator.terms(subsystem, self._widened(subsystem, rows))
+        return self.evaluator.terms(subsystem, rows)
 
     def table(self) -> Menus:
         """Every configuration; of a wide subsystem, every undominated one."""

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from rap_exp.clock import checkpoint
+from rap_exp.runtime.clock import checkpoint
+from rap_exp.runtime.compiling import compiled, compiled_inline
 
 LEAF = 16
 
@@ -55,7 +55,7 @@ def best_points(points: np.ndarray) -> np.ndarray:
     return np.flatnonzero(is_nondominated(np.minimum(points, 1e300)))
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _split(
     points: np.ndarray,
     origin: np.ndarray,
@@ -82,7 +82,7 @@ def _split(
             first[2 * node + 2], last[2 * node + 2] = middle, last[node]
 
 
-@njit(cache=True, inline="always")
+@compiled_inline
 def _select(
     points: np.ndarray, origin: np.ndarray, column: int, left: int, right: int, middle: int
 ) -> None:
@@ -106,7 +106,7 @@ def _select(
             right = j
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _mark(
     points: np.ndarray,
     origin: np.ndarray,

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rap_exp.aims.aim import Curve
-from rap_exp.clock import checkpoint
 from rap_exp.errors import InputError
 from rap_exp.models.evaluator import Evaluator
 from rap_exp.models.menus import Terms
-from rap_exp.parts.chances import log_parallel
+from rap_exp.objectives.objective import Curve
+from rap_exp.parts.log_probability import log_parallel
 from rap_exp.problem.choice import law_of
 from rap_exp.problem.design import Choice, Design
 from rap_exp.problem.problem import Problem
+from rap_exp.runtime.clock import checkpoint
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import pandas as pd
 
+from rap_exp.api.solve import solve
 from rap_exp.models import model_for
 from rap_exp.papers import Table
 from rap_exp.papers.best_runs import best_runs
-from rap_exp.problem.catalogue import benchmark
+from rap_exp.problem.from_config import benchmark
 from rap_exp.problem.problem import Problem
-from rap_exp.questions.solve import solve
 
 PRINTED = {7: 0.3696, 8: 0.48048, 9: 0.6006, 10: 0.64218, 11: 0.72072, 12: 0.770616}
 

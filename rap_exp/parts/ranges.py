@@ -5,7 +5,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from rap_exp.errors import InputError
-from rap_exp.parts.table import MAX_UNITS
+from rap_exp.parts.parts_table import MAX_UNITS
 
 MAX_AMOUNT = 1e100
 

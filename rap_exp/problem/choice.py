@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.laws.continuous import Continuous
+from rap_exp.laws.chosen_reliability import Continuous
 from rap_exp.laws.law import Law, Spec, law_for
+from rap_exp.parts.parts_table import MAX_UNITS
 from rap_exp.parts.ranges import OPEN_CHANCE
-from rap_exp.parts.table import MAX_UNITS
 
 
 class Choice(NamedTuple):

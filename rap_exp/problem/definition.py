@@ -7,19 +7,19 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rap_exp.errors import InputError
-from rap_exp.installation import config_names
 from rap_exp.parts.ambiguity import Reading, Setting, question
-from rap_exp.parts.table import MAX_UNITS, Parts
-from rap_exp.problem.catalogue import built_in_config, check_keys, from_config, parts_path
-from rap_exp.problem.networks import fitting_systems
+from rap_exp.parts.parts_table import MAX_UNITS, Parts
+from rap_exp.problem.from_config import built_in_config, check_keys, from_config, parts_path
 from rap_exp.problem.options import purpose_of, read_amount, read_texts
 from rap_exp.problem.problem import OPTION_DEFAULTS, Problem
 from rap_exp.problem.problem_file import is_problem_file, read_problem_file
+from rap_exp.problem.published_networks import fitting_systems
 from rap_exp.reading import read_with_layout
+from rap_exp.reading.formats.decoding import File
 from rap_exp.reading.formats.instances import is_instance, read_instance
-from rap_exp.reading.formats.text import File
-from rap_exp.reading.options import READ_OPTIONS, Purpose, ReadOptions
-from rap_exp.reading.table import Layout
+from rap_exp.reading.reader_options import READ_OPTIONS, Purpose, ReadOptions
+from rap_exp.reading.table_layout import Layout
+from rap_exp.runtime.installation import config_names
 
 
 def load_problem(
@@ -39,7 +39,7 @@ def load_problem(
         InputError: If the file or its table cannot be read, or a key is not known.
 
     Examples:
-        >>> from rap_exp.installation import EXAMPLES
+        >>> from rap_exp.runtime.installation import EXAMPLES
         >>> load_problem(EXAMPLES / "pump_station.yaml", {"cost": 20_000}).budget
         {'weight': 900.0, 'cost': 20000.0}
     """

@@ -5,7 +5,7 @@ from typing import Any, NotRequired, TypedDict
 
 from rap_exp.errors import InputError, suggest
 from rap_exp.parts.ambiguity import Reading, Setting, question
-from rap_exp.parts.table import Parts
+from rap_exp.parts.parts_table import Parts
 from rap_exp.problem.choice import Choice, GradedChoice, is_repaired, parse_choices, standing_by
 from rap_exp.problem.problem import Problem
 

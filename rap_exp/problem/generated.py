@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from rap_exp.parts.table import Part, Parts, Subsystem
+from rap_exp.parts.parts_table import Part, Parts, Subsystem
 from rap_exp.reading.formats.instances import numbered_resources
 
 MAX_PARTS = 200_000

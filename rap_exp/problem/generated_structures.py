@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rap_exp.parts.table import Parts
+from rap_exp.parts.parts_table import Parts
 
 FAMILIES = ("nested", "bridge", "ladder", "grid")
 _LARGEST_BLOCK = 8

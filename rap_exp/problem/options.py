@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from rap_exp.errors import InputError, LimitError
-from rap_exp.laws.own import OwnLaw
+from rap_exp.laws.user_defined import OwnLaw
 from rap_exp.parts import ranges
+from rap_exp.parts.parts_table import REDUNDANCIES, Parts, bare
 from rap_exp.parts.ranges import Range
-from rap_exp.parts.table import REDUNDANCIES, Parts, bare
 from rap_exp.reading.cells import option_values as typed
-from rap_exp.reading.options import Purpose
+from rap_exp.reading.reader_options import Purpose
 
 MAX_RESOURCES = 20
 _REQUIRED = {

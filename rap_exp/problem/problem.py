@@ -7,16 +7,14 @@ from dataclasses import KW_ONLY, InitVar, dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from rap_exp.aims.aim import Aim
-from rap_exp.aims.allocation import Allocation
 from rap_exp.errors import InputError
-from rap_exp.hashing import content_hash
 from rap_exp.laws.law import Law, Rules, Spec, law_for
+from rap_exp.objectives.objective import Aim
+from rap_exp.objectives.reliability_allocation import Allocation
 from rap_exp.parts.ambiguity import Ambiguity, OpenQuestions
-from rap_exp.parts.table import DEFAULT_MAX_UNITS, Parts, Subsystem, bare
-from rap_exp.problem import combining, doubts
+from rap_exp.parts.parts_table import DEFAULT_MAX_UNITS, Parts, Subsystem, bare
+from rap_exp.problem import law_selection, plausibility
 from rap_exp.problem.choice import Choice, parse_choices
-from rap_exp.problem.layout import IN_PLACE, structure_text
 from rap_exp.problem.options import (
     clean_budget,
     clean_options,
@@ -24,10 +22,12 @@ from rap_exp.problem.options import (
     read_texts,
     with_amounts_read,
 )
+from rap_exp.problem.structure_option import IN_PLACE, structure_text
 from rap_exp.reading import open_source, read_table, summary
 from rap_exp.reading.cells.option_values import Typed
-from rap_exp.reading.options import READ_OPTIONS, ReadOptions
+from rap_exp.reading.reader_options import READ_OPTIONS, ReadOptions
 from rap_exp.reading.time_units import has_time_unit, time_ambiguities, timed_columns
+from rap_exp.runtime.hashing import content_hash
 from rap_exp.structure.structure import Structure, build_structure
 
 if TYPE_CHECKING:
@@ -127,7 +127,7 @@ class Problem:
             )
         _ = self.held, self.paying, self.cautions  # each refuses what it cannot settle
         for caution in self.cautions if warn else ():
-            warnings.warn(caution, doubts.CautionWarning, stacklevel=3)
+            warnings.warn(caution, plausibility.CautionWarning, stacklevel=3)
 
     def __getstate__(self) -> dict[str, Any]:
         """What is derived is quicker to derive again than to send to a worker."""
@@ -161,7 +161,7 @@ class Problem:
 
     @cached_property
     def specs(self) -> tuple[Spec, ...]:
-        return combining.specs_of(self.table, vars(self))
+        return law_selection.specs_of(self.table, vars(self))
 
     @cached_property
     def rules(self) -> tuple[Rules, ...]:
@@ -181,16 +181,16 @@ class Problem:
         try:
             return build_structure(self.subsystems, text, terminals, source)
         except InputError as error:
-            raise doubts.with_naming_hint(error, self.table, text) from None
+            raise plausibility.with_naming_hint(error, self.table, text) from None
 
     @cached_property
     def aim(self) -> Aim:
-        return combining.aim_of(self.specs, vars(self), self.options())
+        return law_selection.aim_of(self.specs, vars(self), self.options())
 
     @cached_property
     def model(self) -> str:
         """A word for the aim, or else for the laws: for keys and for users' methods to go by."""
-        return self.aim.label or combining.label_of(self.laws)
+        return self.aim.label or law_selection.label_of(self.laws)
 
     @property
     def continuous(self) -> bool:
@@ -201,7 +201,7 @@ class Problem:
     def paying(self) -> tuple[str, ...]:
         """The columns that are charged what the laws cost beyond the parts."""
         charged = any(law.charges for law in self.laws)
-        return combining.money_of(self.table, self.columns, self.money) if charged else ()
+        return law_selection.money_of(self.table, self.columns, self.money) if charged else ()
 
     @cached_property
     def held(self) -> dict[int, Choice]:
@@ -228,10 +228,10 @@ class Problem:
         in_series = self.structure is None and self.terminals is None
         return (
             *(ambiguity.text for ambiguity in self.ambiguities),
-            *doubts.free_parts(self.table, self.specs, self.columns, self.max_units),
-            *(doubts.unjoined_links(self.subsystems) if in_series else ()),
-            *doubts.structure_doubts(self.specs, self.system),
-            *doubts.law_doubts(self.specs, self.columns),
+            *plausibility.free_parts(self.table, self.specs, self.columns, self.max_units),
+            *(plausibility.unjoined_links(self.subsystems) if in_series else ()),
+            *plausibility.structure_doubts(self.specs, self.system),
+            *plausibility.law_doubts(self.specs, self.columns),
         )
 
     @cached_property
@@ -240,13 +240,13 @@ class Problem:
         own, ruled = vars(self), self.k != 1 or self.redundancy != "active"
         of_table = self.table.account.ambiguities
         if of_table:
-            idle = (*combining.idle_fields(self.specs, own), "design", *["quantity"] * ruled)
+            idle = (*law_selection.idle_fields(self.specs, own), "design", *["quantity"] * ruled)
             of_table = tuple(each for each in of_table if each.topic not in idle)
         return (
             *(value.ambiguity for value in own["written"].values() if value.ambiguity),
             *of_table,
             *time_ambiguities(self.table, own | own["written"]),
-            *doubts.line_totals(self.table, self.columns),
+            *plausibility.line_totals(self.table, self.columns),
         )
 
     @property
@@ -260,7 +260,7 @@ class Problem:
 
     def account(self, with_design: bool = False, resources: Sequence[str] = ()) -> dict[str, Any]:
         """`read`, for a question that also uses the table's own design, or more of its columns."""
-        idle = {*combining.idle_fields(self.specs, vars(self))}
+        idle = {*law_selection.idle_fields(self.specs, vars(self))}
         idle |= {"from", "to"} if "ends" in idle else set()
         idle |= set() if with_design else {"units", "spares"}
         if with_design:
@@ -295,7 +295,7 @@ class Problem:
             return content_hash(
                 [self.table.digest(self.table.columns), self.columns, self.law.digest]
             )
-        return self.table.digest(self.columns, combining.idle_fields(self.specs, vars(self)))
+        return self.table.digest(self.columns, law_selection.idle_fields(self.specs, vars(self)))
 
     @cached_property
     def menu_key(self) -> str:

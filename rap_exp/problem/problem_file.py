@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from rap_exp.errors import InputError, LimitError
-from rap_exp.reading.formats.text import decode, read_bytes
+from rap_exp.reading.formats.decoding import decode, read_bytes
 
 BUILT_IN = "builtin:"  # begins the name of a table that comes with the package
 _MAX_BYTES = 1_000_000

@@ -10,14 +10,14 @@ from typing import Any
 
 from rap_exp.errors import InputError
 from rap_exp.parts.ambiguity import Ambiguity
-from rap_exp.parts.units import TIME
+from rap_exp.parts.units_of_measure import TIME
 from rap_exp.problem.definition import Definition, Request
 from rap_exp.problem.problem_file import BUILT_IN
 from rap_exp.reading import read_table
+from rap_exp.reading.formats.decoding import File, encoding_of
 from rap_exp.reading.formats.delimited import DELIMITERS
-from rap_exp.reading.formats.text import File, encoding_of
-from rap_exp.reading.options import READ_OPTIONS, ReadOptions, RowRange
-from rap_exp.reading.table import Layout, Role, Row
+from rap_exp.reading.reader_options import READ_OPTIONS, ReadOptions, RowRange
+from rap_exp.reading.table_layout import Layout, Role, Row
 from rap_exp.reading.vocabulary import NOTE
 
 _COMMENTS = {

@@ -13,16 +13,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rap_exp.errors import InputError
-from rap_exp.parts.account import Account
 from rap_exp.parts.ambiguity import Ambiguity, OpenQuestions
-from rap_exp.parts.table import Parts
+from rap_exp.parts.parts_table import Parts
+from rap_exp.parts.reading_report import Account
+from rap_exp.reading.formats.decoding import File
 from rap_exp.reading.formats.grid import Grid
-from rap_exp.reading.formats.text import File
 from rap_exp.reading.layout.infer import infer_layout
 from rap_exp.reading.layout.sheets import frame_grid
 from rap_exp.reading.loader.parts import load_parts
-from rap_exp.reading.options import Purpose, ReadOptions
-from rap_exp.reading.table import Layout
+from rap_exp.reading.reader_options import Purpose, ReadOptions
+from rap_exp.reading.table_layout import Layout
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -151,7 +151,7 @@ def _read_for_budgets(
 
 
 def _read_retrofit(file: File, options: ReadOptions) -> Parts:
-    from rap_exp.reading.formats.retrofit import read_retrofit
+    from rap_exp.reading.formats.retrofit_yaml import read_retrofit
 
     if re.search(rb"(?m)^parts *:", file.content):
         raise InputError(

@@ -4,10 +4,10 @@ from collections.abc import Collection
 from itertools import groupby
 from typing import Any
 
-from rap_exp.parts.table import Parts, column_key
+from rap_exp.parts.parts_table import Parts, column_key
 from rap_exp.reading.cells.option_values import Typed
 from rap_exp.reading.time_units import has_time_unit, timed_columns
-from rap_exp.words import count, listed
+from rap_exp.runtime.phrases import count, listed
 
 
 def as_data(

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from statistics import median
 from typing import Any
 
-from rap_exp.parts.account import ColumnSummary
 from rap_exp.parts.ambiguity import Ambiguity, Reading, Setting
-from rap_exp.parts.table import Parts
-from rap_exp.parts.units import RATE, TIME
+from rap_exp.parts.parts_table import Parts
+from rap_exp.parts.reading_report import ColumnSummary
+from rap_exp.parts.units_of_measure import RATE, TIME
 from rap_exp.reading.cells.option_values import Typed
 from rap_exp.reading.cells.values import period_hours
 from rap_exp.reading.vocabulary import MEANINGS

@@ -8,9 +8,9 @@ nothing with a new sweep of the same name. Folders of every release have one.
 import socket
 from pathlib import Path
 
-from rap_exp.hashing import content_hash
 from rap_exp.results.disk import visible_files
 from rap_exp.results.records import read_records
+from rap_exp.runtime.hashing import content_hash
 
 
 def starts(folder: Path) -> list[str]:

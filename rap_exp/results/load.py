@@ -11,11 +11,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rap_exp.claims import WITHDRAWN
 from rap_exp.errors import InputError
 from rap_exp.results.dataset import Dataset
 from rap_exp.results.disk import patiently
 from rap_exp.results.records import read_records
+from rap_exp.results.refutations import WITHDRAWN
 from rap_exp.results.schema import SCHEMAS
 
 Folder = str | os.PathLike[str]

@@ -11,10 +11,10 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from rap_exp.installation import PACKAGE, build
 from rap_exp.results.dataset import Dataset
 from rap_exp.results.records import add_record, read_records
 from rap_exp.results.schema import FORMAT_VERSION
+from rap_exp.runtime.installation import PACKAGE, build
 
 _PACKAGES = (
     "numpy",

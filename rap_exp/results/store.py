@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rap_exp.errors import ServiceError
-from rap_exp.hashing import content_hash
 from rap_exp.results.dataset import Dataset
 from rap_exp.results.disk import patiently
+from rap_exp.runtime.hashing import content_hash
 
 _FILES_BEFORE_COMPACTING = 40
 

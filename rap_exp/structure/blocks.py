@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from rap_exp.structure.diagram import Diagram, vote
+from rap_exp.structure.decision_diagram import Diagram, vote
 
 MAX_DEPTH = 100
 

@@ -5,11 +5,10 @@ Slots hold chances of working and of failing: first the subsystems', then those 
 """
 
 import numpy as np
-from numba import njit
-from numba.extending import register_jitable
 
+from rap_exp.runtime.compiling import compiled, inlined
 from rap_exp.structure.blocks import Block, Member
-from rap_exp.structure.diagram import START
+from rap_exp.structure.decision_diagram import START
 
 WORKING, FAILING = 0, 1  # the columns of the slots
 ASKS, IF_FAILED, IF_WORKS = 0, 1, 2  # the columns of the steps, each a slot
@@ -40,7 +39,7 @@ def wire(root: Member, subsystems: int) -> np.ndarray:
     return np.concatenate([*steps, last], dtype=np.int32)
 
 
-@register_jitable(forceinline=True, _nrt=False)
+@inlined
 def follow(steps: np.ndarray, slots: np.ndarray) -> None:
     """Fill the slots from the subsystems'."""
     first = len(slots) - len(steps)
@@ -53,7 +52,7 @@ def follow(steps: np.ndarray, slots: np.ndarray) -> None:
         slots[first + n, FAILING] = works * slots[high, FAILING] + fails * slots[low, FAILING]
 
 
-@register_jitable(forceinline=True, _nrt=False)
+@inlined
 def weigh(steps: np.ndarray, slots: np.ndarray, importance: np.ndarray) -> None:
     """After `follow`: what the system's reliability gains with each slot's, Birnbaum's measure."""
     first = len(slots) - len(steps)
@@ -71,7 +70,7 @@ def weigh(steps: np.ndarray, slots: np.ndarray, importance: np.ndarray) -> None:
         importance[high] += weight * slots[asked, WORKING]
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def system_chances(
     steps: np.ndarray, cases: np.ndarray, slots: np.ndarray, found: np.ndarray
 ) -> None:
@@ -83,7 +82,7 @@ def system_chances(
         found[case, WORKING], found[case, FAILING] = slots[-1, WORKING], slots[-1, FAILING]
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def birnbaum(steps: np.ndarray, slots: np.ndarray, importance: np.ndarray) -> None:
     follow(steps, slots)
     weigh(steps, slots, importance)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from rap_exp.structure.blocks import Member
-from rap_exp.structure.diagram import SETTLED, size, too_large
-from rap_exp.structure.modules import decompose
+from rap_exp.structure.decision_diagram import SETTLED, size, too_large
+from rap_exp.structure.decomposition import decompose
 
 MAX_NODES = 300_000
 MAX_MEMBERS = 5_000

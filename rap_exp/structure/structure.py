@@ -8,12 +8,12 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from rap_exp.errors import InputError, LimitError
-from rap_exp.parts.chances import both_chances, log_reliability
-from rap_exp.parts.table import Subsystem
-from rap_exp.structure.arrows import Arrows, read_arrows
+from rap_exp.parts.log_probability import both_chances, log_reliability
+from rap_exp.parts.parts_table import Subsystem
+from rap_exp.structure.arrow_syntax import Arrows, read_arrows
 from rap_exp.structure.blocks import Block, Member, gate, leaves
-from rap_exp.structure.expressions import read_expression
-from rap_exp.structure.links import read_links
+from rap_exp.structure.expression_syntax import read_expression
+from rap_exp.structure.link_syntax import read_links
 from rap_exp.structure.tokens import MAX_CHARACTERS, Text
 
 

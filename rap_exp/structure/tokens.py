@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.parts.table import loosely
-from rap_exp.words import listed
+from rap_exp.parts.parts_table import loosely
+from rap_exp.runtime.phrases import listed
 
 MAX_CHARACTERS = 1_000_000
 NAME, END = "name", "end"

@@ -22,12 +22,12 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from rap_exp.errors import InputError, LimitError, suggest
-from rap_exp.hashing import content_hash
-from rap_exp.installation import CONF, config_names
-from rap_exp.methods.registry import method_class
+from rap_exp.methods.harness.registry import method_class
 from rap_exp.problem.generated import Recipe
 from rap_exp.problem.problem import OPTION_DEFAULTS
 from rap_exp.problem.problem_file import is_problem_file, read_problem_file
+from rap_exp.runtime.hashing import content_hash
+from rap_exp.runtime.installation import CONF, config_names
 from rap_exp.sweep import hydra_node
 
 MAX_POINTS = 2_000_000

@@ -21,7 +21,7 @@ from rap_exp.sweep.operating_system import stop_signals
 from rap_exp.sweep.plan import Plan, Run
 from rap_exp.sweep.scheduler import Scheduler
 from rap_exp.sweep.settings import MlflowSettings, Settings, SlurmSettings
-from rap_exp.sweep.slurm.arrays import Arrays, UnfinishedError
+from rap_exp.sweep.slurm.job_arrays import Arrays, UnfinishedError
 
 
 @dataclass

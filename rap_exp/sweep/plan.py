@@ -12,17 +12,18 @@ from itertools import islice, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from rap_exp._compat.targets import released_target
+from rap_exp.api.method_description import about
+from rap_exp.api.result import plain_amounts
 from rap_exp.errors import InputError, suggest
-from rap_exp.fingerprints import fingerprint
-from rap_exp.hashing import content_hash
-from rap_exp.methods.effort import Effort
-from rap_exp.methods.method import Method
-from rap_exp.methods.registry import make_method, method_class
+from rap_exp.methods.harness.effort import Effort
+from rap_exp.methods.harness.method import Method
+from rap_exp.methods.harness.registry import make_method, method_class
 from rap_exp.parts.ranges import SEED
-from rap_exp.problem.catalogue import DATA, from_config
+from rap_exp.problem.from_config import DATA, from_config
 from rap_exp.problem.problem import Problem
-from rap_exp.questions.about import about
-from rap_exp.questions.result import plain_amounts
+from rap_exp.runtime.fingerprints import fingerprint
+from rap_exp.runtime.hashing import content_hash
 from rap_exp.sweep.composer import Config
 from rap_exp.sweep.overrides import MISSING, differences, select
 from rap_exp.sweep.sweeper import Option, Slab
@@ -88,7 +89,7 @@ class Variant:
         name = str(config.get("name") or option.name)
         columns = {"method": name, "revision": method.revision, "params": params}
         overrides = [_arguments(config, option, "method"), *(f"{k}={x}" for k, x in spent.items())]
-        key = content_hash([target, columns])
+        key = content_hash([released_target(target), columns])
         return cls(method, " ".join(overrides), key, columns, effort, target, option)
 
 

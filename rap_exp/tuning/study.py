@@ -8,7 +8,7 @@ from pydantic import Field
 
 from rap_exp.analysis.gaps import gap_column, score_runs
 from rap_exp.errors import InputError, suggest
-from rap_exp.methods.registry import builtin_target
+from rap_exp.methods.harness.registry import builtin_target
 from rap_exp.results.load import load_runs
 from rap_exp.sweep.composer import check_size
 from rap_exp.sweep.driver import Driver

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from rap_exp.analysis.tables import Marked, cell_text
+from rap_exp.analysis.table_formats import Marked, cell_text
 
 MOST_ROWS = 300
 _OF_WORDS = (

@@ -11,7 +11,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from rap_exp.methods.dp import Dp
+from rap_exp.methods.exact.dp import Dp
 from tests.support.in_process import cli
 from tests.support.machine import DATA, EXAMPLES, command
 
@@ -218,9 +218,10 @@ def test_a_small_table_is_not_compiled_for_and_gets_the_compiled_answer(tmp_path
 
 
 def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
-    program = "from rap_exp.cli.compiling import compiling_as_needed as a\n"
+    program = "from rap_exp.runtime.compiling import compiling_as_needed as a\n"
     program += "from rap_exp.models.pareto import np, undominated\n"
-    program += "with a(): undominated(np.arange(50_000.0)[:, None])"
+    program += "from rap_exp.cli.terminal import remark\n"
+    program += "with a(remark): undominated(np.arange(50_000.0)[:, None])"
     run = partial(subprocess.run, [sys.executable, "-c", program], capture_output=True, check=True)
     cache = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert [b"Compiling" in run(env=cache).stderr for _ in range(2)] == [True, False]

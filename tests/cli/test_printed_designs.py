@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from rap_exp import benchmark, solve
-from rap_exp.installation import config_names
-from rap_exp.problem.catalogue import DATA
+from rap_exp.problem.from_config import DATA
+from rap_exp.runtime.installation import config_names
 from tests.support.in_process import cli
 
 FYFFE = "333 11 444 1333 222 22 111 1111 12 233 33 1111 11 34"

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from rap_exp import evaluate, frontier, solve
-from rap_exp.questions import advice
-from rap_exp.views.advice import shortfall_lines, what_more_buys
+from rap_exp.api import advice
+from rap_exp.views.design.advice_text import shortfall_lines, what_more_buys
 from tests.support.mixed_problems import LAWS, check, mixed_problem
 from tests.support.systems import FORMS, series
 

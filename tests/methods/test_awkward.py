@@ -9,14 +9,15 @@ import pandas as pd
 import pytest
 
 from benchmarks.awkward_problems import awkward_problems
-from rap_exp import Problem, benchmark, clock, evaluate, solve
-from rap_exp.methods.knapsack import strategy
-from rap_exp.methods.knapsack.solver import MarginSolver
-from rap_exp.models.listing import Listing
-from rap_exp.parts.table import Parts, Subsystem
-from rap_exp.questions import advice
-from rap_exp.views.advice import what_more_buys
-from rap_exp.views.design import notes
+from rap_exp import Problem, benchmark, evaluate, solve
+from rap_exp.api import advice
+from rap_exp.methods.exact.knapsack import strategy
+from rap_exp.methods.exact.knapsack.solver import MarginSolver
+from rap_exp.models.menu_builder import Listing
+from rap_exp.parts.parts_table import Parts, Subsystem
+from rap_exp.runtime import clock
+from rap_exp.views.design.advice_text import what_more_buys
+from rap_exp.views.design.description import notes
 from tests.methods.test_exact import check_against_enumeration, check_same
 from tests.support.machine import EXAMPLES
 from tests.support.random_problems import MODELS, random_problem

@@ -10,10 +10,10 @@ import pytest
 from scipy.optimize import minimize
 
 from rap_exp import Effort, InputError, Problem, benchmark, evaluate, export, frontier, solve
-from rap_exp.models.continuous import usage_by_subsystem
-from rap_exp.reading.design import read_design_file
-from rap_exp.reading.formats.text import File
-from rap_exp.reading.options import ReadOptions
+from rap_exp.models.continuous_model import usage_by_subsystem
+from rap_exp.reading.design_file import read_design_file
+from rap_exp.reading.formats.decoding import File
+from rap_exp.reading.reader_options import ReadOptions
 from tests.support import systems
 
 pytestmark = pytest.mark.filterwarnings("ignore::rap_exp.CautionWarning")

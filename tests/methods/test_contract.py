@@ -5,9 +5,9 @@ import random
 import pytest
 
 from rap_exp import InputError, benchmark, evaluate, solve
-from rap_exp.installation import config_names
-from rap_exp.methods.registry import make_method
-from rap_exp.methods.search import MAX_TRACE, Search
+from rap_exp.methods.harness.registry import make_method
+from rap_exp.methods.harness.search import MAX_TRACE, Search
+from rap_exp.runtime.installation import config_names
 from tests.support.methods import Faulty
 from tests.support.random_problems import MODELS, random_problem
 

@@ -5,9 +5,9 @@ import math
 import pytest
 
 from rap_exp import Effort, InputError, Method, Outcome, Problem, benchmark, solve
-from rap_exp.installation import config_names
-from rap_exp.methods.registry import make_method
-from rap_exp.parts.table import Part, Parts, Subsystem
+from rap_exp.methods.harness.registry import make_method
+from rap_exp.parts.parts_table import Part, Parts, Subsystem
+from rap_exp.runtime.installation import config_names
 
 ONE_DESIGN = Parts((Subsystem("1", (Part("1", reliability=0.5),)),), ())
 PROBLEMS = {

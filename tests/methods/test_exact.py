@@ -12,10 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rap_exp import Problem, benchmark, solve
-from rap_exp.methods.knapsack import region, solver
-from rap_exp.models.listing import Listing
+from rap_exp.methods.exact.knapsack import region, solver
+from rap_exp.models.menu_builder import Listing
 from rap_exp.models.menus import clear_cache
-from rap_exp.parts.table import Part, Parts, Subsystem
+from rap_exp.parts.parts_table import Part, Parts, Subsystem
 from tests.support import oracle
 from tests.support.random_problems import MODELS, random_problem
 

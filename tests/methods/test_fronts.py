@@ -17,13 +17,13 @@ from rap_exp import (
     Method,
     Problem,
     benchmark,
-    clock,
     evaluate,
     frontier,
     solve,
 )
-from rap_exp.methods.fronts import merging, sums
-from rap_exp.parts.table import Part, Parts, Subsystem
+from rap_exp.methods.exact.fronts import merging, pairwise_sums
+from rap_exp.parts.parts_table import Part, Parts, Subsystem
+from rap_exp.runtime import clock
 from tests.support import systems
 from tests.support.mixed_problems import mixed_problem
 from tests.support.random_problems import random_problem
@@ -68,10 +68,10 @@ def test_sums_on_a_coarse_grid_lose_no_point():
     rng = np.random.default_rng(0)
     for tops in ([10**9], [20, 10**6], [10**6, 10**6], [5, 5, 10**4]):
         a, b = (
-            sums.Points(rng.random(n), rng.integers(tops, size=(n, len(tops))) * 1.0)
+            pairwise_sums.Points(rng.random(n), rng.integers(tops, size=(n, len(tops))) * 1.0)
             for n in (300, 40)
         )
-        found, _ = sums.best_sums(a, b, np.zeros(len(tops)), 1.2 * np.array(tops))
+        found, _ = pairwise_sums.best_sums(a, b, np.zeros(len(tops)), 1.2 * np.array(tops))
         every = np.column_stack(
             [
                 -np.add.outer(a.gain, b.gain).ravel(),
@@ -83,8 +83,8 @@ def test_sums_on_a_coarse_grid_lose_no_point():
 
 
 def test_no_sum_is_left_where_the_least_does_not_fit():
-    one = sums.Points(np.zeros(1), np.array([[1.0, 3.0]]))
-    assert not len(sums.best_sums(one, one, np.zeros(2), np.array([9.0, 5.0]))[0].gain)
+    one = pairwise_sums.Points(np.zeros(1), np.array([[1.0, 3.0]]))
+    assert not len(pairwise_sums.best_sums(one, one, np.zeros(2), np.array([9.0, 5.0]))[0].gain)
 
 
 def test_the_known_fronts():

@@ -19,7 +19,7 @@ from rap_exp import (
     evaluate,
     solve,
 )
-from rap_exp.methods import pymoo
+from rap_exp.methods.external import pymoo
 from rap_exp.models import model_for
 from tests.support import systems
 from tests.support.machine import EXAMPLES, ROOT

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rap_exp import InputError, Problem, benchmark, evaluate, solve
-from rap_exp.laws.markov import solving
+from rap_exp.laws.markov import solver
 from rap_exp.laws.markov.simulation import simulate
 from rap_exp.models import model_for
-from rap_exp.parts.table import Part, Parts, Subsystem
+from rap_exp.parts.parts_table import Part, Parts, Subsystem
 from tests.support import oracle
 
 CHAINS = [  # failure rates, repairmen, repair rate, k, reliability, repair hours
@@ -26,7 +26,7 @@ def arguments(rates, repairmen, repair_rate, copies=1):
 def solve_chains(rows, failure_rates, repair_rates, k, time):
     parts = tuple(Part(str(j), failure_rate=rate) for j, rate in enumerate(failure_rates))
     law = Problem(Parts((Subsystem("A", parts),), ()), k=k, mission_time=time).laws[0]
-    return solving.solve_chains(law, np.pad(rows, ((0, 0), (0, 1))), repair_rates, time).T
+    return solver.solve_chains(law, np.pad(rows, ((0, 0), (0, 1))), repair_rates, time).T
 
 
 @pytest.mark.parametrize(("rates", "repairmen", "repair_rate", "k", "reliability", "hours"), CHAINS)

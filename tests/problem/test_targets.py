@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from rap_exp import Figures, InputError, Problem, benchmark, solve
-from rap_exp.problem.catalogue import from_config
+from rap_exp.problem.from_config import from_config
 from tests.support.machine import ROOT
 
 TABLE = pd.DataFrame({"subsystem": [*"ABC"], "reliability": [0.9, 0.7, 0.8], "cost": [1, 2, 3]})

@@ -7,7 +7,7 @@ import shutil
 
 import pytest
 
-from rap_exp.cli.suggestions import with_setting
+from rap_exp.cli.design.suggestions import with_setting
 from rap_exp.parts.ambiguity import Setting
 from tests.support.in_process import run_cli
 from tests.support.table_cases import TABLES, case_id, cases

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from rap_exp import InputError, read_parts
-from rap_exp.files import csv_text
-from rap_exp.reading.design import NoUnitsError, read_design
+from rap_exp.reading.design_file import NoUnitsError, read_design
+from rap_exp.runtime.output_files import csv_text
 
 HEAD = "Subsystem,Component,MTBF (h),Cost\n"
 BODY = "Pump,1,43800,1200\nPump,2,87600,2100\nValve,1,131400,300\n"

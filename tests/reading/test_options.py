@@ -13,8 +13,8 @@ from babel.numbers import get_currency_symbol, get_territory_currencies
 
 from rap_exp import InputError, Problem, evaluate, read_parts, solve
 from rap_exp.parts.currencies import same_currency
-from rap_exp.parts.units import MONEY, parse_unit
-from rap_exp.problem.catalogue import from_config
+from rap_exp.parts.units_of_measure import MONEY, parse_unit
+from rap_exp.problem.from_config import from_config
 from tests.support.in_process import cli
 from tests.support.workbooks import WRITERS, Page, ods, ods_of, xlsx
 

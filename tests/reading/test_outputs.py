@@ -4,7 +4,7 @@ import pytest
 from openpyxl import load_workbook
 
 from rap_exp import InputError
-from rap_exp.files import save, xlsx_bytes
+from rap_exp.runtime.output_files import save, xlsx_bytes
 from tests.support.workbooks import WRITERS, Page
 
 BILL = [["subsystem", "component", "units", "subsystem_reliability"], ["=A", "a", 2, 0.1 + 0.2]]

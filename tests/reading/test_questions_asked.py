@@ -7,9 +7,9 @@ import warnings
 import pytest
 
 from rap_exp import InputError, Problem, benchmark, read_parts, solve
-from rap_exp.cli.hydra_arguments import parse
-from rap_exp.installation import config_names
-from rap_exp.problem.doubts import CautionWarning
+from rap_exp.cli.research.hydra_arguments import parse
+from rap_exp.problem.plausibility import CautionWarning
+from rap_exp.runtime.installation import config_names
 from rap_exp.sweep.plan import make_plan
 from rap_exp.sweep.sweeper import Sweeper
 from tests.support.in_process import cli

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from rap_exp import InputError, Problem, benchmark, evaluate, solve
-from rap_exp.parts.table import Subsystem
-from rap_exp.problem.networks import systems
+from rap_exp.parts.parts_table import Subsystem
+from rap_exp.problem.published_networks import systems
 from rap_exp.structure.blocks import Block
 from rap_exp.structure.structure import build_structure
 from tests.support.in_process import cli, sweep

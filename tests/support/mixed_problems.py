@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rap_exp import Problem
-from rap_exp.parts.table import Part, Parts, Subsystem
+from rap_exp.parts.parts_table import Part, Parts, Subsystem
 from tests.support.oracle import transient
 
 TIME = 100

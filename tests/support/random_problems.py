@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from rap_exp import Problem
-from rap_exp.parts.table import Chain, Part, Parts, Subsystem
+from rap_exp.parts.parts_table import Chain, Part, Parts, Subsystem
 
 MODELS = ("active", "standby", "risk", "percentile", "repairable", "retrofit")
 _AMOUNTS = {

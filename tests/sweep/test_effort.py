@@ -6,9 +6,9 @@ import shlex
 import pytest
 
 from rap_exp import load_results
-from rap_exp.installation import config_names
-from rap_exp.methods.registry import method_class
-from rap_exp.views.run import repeat_command
+from rap_exp.methods.harness.registry import method_class
+from rap_exp.runtime.installation import config_names
+from rap_exp.views.sweep.run_description import repeat_command
 from tests.support.in_process import sweep
 
 

@@ -4,8 +4,8 @@ import os
 import re
 import urllib.request
 
-from rap_exp.installation import PACKAGE
 from rap_exp.results.load import load_failures
+from rap_exp.runtime.installation import PACKAGE
 from tests.support import machine
 from tests.support.methods import FAULTY
 

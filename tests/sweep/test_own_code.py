@@ -5,7 +5,7 @@ import shlex
 import pytest
 
 from rap_exp import load_fronts, load_results
-from rap_exp.views.run import repeat_command
+from rap_exp.views.sweep.run_description import repeat_command
 from tests.support import machine
 from tests.support.in_process import sweep
 from tests.support.mlflow_store import all_runs, client_of

@@ -12,7 +12,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import OmegaConf
 
 from rap_exp import InputError
-from rap_exp.installation import CONF, config_names
+from rap_exp.runtime.installation import CONF, config_names
 from rap_exp.sweep.composer import Composer
 from rap_exp.sweep.plan import make_plan
 from rap_exp.sweep.sweeper import Sweeper

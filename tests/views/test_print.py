@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from rap_exp import analysis
 from rap_exp.views.plots.axes import logarithmic, with_zero
-from rap_exp.views.tables import short_labels, shortest_labels
+from rap_exp.views.sweep.table_wording import short_labels, shortest_labels
 from tests.support import machine
 from tests.support.in_process import cli, sweep
 

@@ -1,8 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from rap_exp.installation import config_names
-from rap_exp.views.style import looks
+from rap_exp.runtime.installation import config_names
+from rap_exp.views.plots.style import looks
 from tests.support.browser import watched_page
 from tests.support.in_process import cli, sweep
 from tests.support.methods import FAULTY

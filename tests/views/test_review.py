@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from rap_exp import Problem, evaluate, read_parts, solve
-from rap_exp.views.diagram import diagram
+from rap_exp.views.design.diagram import diagram
 from tests.support import systems
 from tests.support.browser import watched_page
 from tests.support.in_process import cli

@@ -8,9 +8,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from rap_exp.laws.law import Dynamics
+from rap_exp.runtime.compiling import compiled
 
 MAX_DENSE_STATES = 2_000  # in a chain that is too stiff to step through
 _TOO_STIFF = (-1.0, -1.0, -1.0)
@@ -41,7 +41,7 @@ class Workspace(NamedTuple):
         )
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def solve(
     rows: np.ndarray,
     dynamics: Dynamics,
@@ -72,7 +72,7 @@ def solve(
     return len(rows), 0
 
 
-@njit(cache=True)
+@compiled
 def _explore(
     row: np.ndarray,
     surplus: float,
@@ -124,13 +124,13 @@ def _explore(
     return states
 
 
-@njit(cache=True)
+@compiled
 def _patience(states: int) -> int:
     """The steps that take about as long as the dense methods would, or else a few seconds."""
     return 3000 + states**2 // 5 if states <= MAX_DENSE_STATES else 300_000_000 // states
 
 
-@njit(cache=True)
+@compiled
 def _balance(space: Workspace, states: int, repairmen: int) -> tuple[float, float, float]:
     """Gauss-Seidel on the flow through each state, which adds positive terms only."""
     down, _, first, target, rate, _, up = space
@@ -156,7 +156,7 @@ def _balance(space: Workspace, states: int, repairmen: int) -> tuple[float, floa
     return _TOO_STIFF
 
 
-@njit(cache=True)
+@compiled
 def _number(down: np.ndarray, slots: np.ndarray, draft: int, ordered: int) -> int:
     """The number of the drafted state, which is `draft` if it is new. Sorts its head first."""
     for place in range(2, ordered + 1):
@@ -178,7 +178,7 @@ def _number(down: np.ndarray, slots: np.ndarray, draft: int, ordered: int) -> in
     return draft
 
 
-@njit(cache=True)
+@compiled
 def _uniformise(
     space: Workspace, states: int, repairmen: int, time: float
 ) -> tuple[float, float, float]:
@@ -236,7 +236,7 @@ def _uniformise(
     return works / (works + fails), fails / (works + fails), hours / (works + fails)
 
 
-@njit(cache=True)
+@compiled
 def _has_settled(now: np.ndarray, after: np.ndarray, decay: float) -> bool:
     for state in range(len(now)):
         if abs(after[state] - now[state] * (1 - decay)) > 1e-14 * now[state]:

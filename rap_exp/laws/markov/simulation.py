@@ -5,9 +5,9 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from rap_exp.clock import checkpoint
+from rap_exp.runtime.clock import checkpoint
+from rap_exp.runtime.compiling import compiled_ieee
 
 
 class Estimates(NamedTuple):
@@ -50,7 +50,7 @@ def simulate(
     return Estimates(share, centre - half, centre + half, hours, hours - margin, hours + margin)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")  # a rate of 0 gives an endless wait
+@compiled_ieee  # a rate of 0 gives an endless wait
 def _replicate(
     failure_rates: np.ndarray,
     repair_rates: np.ndarray,

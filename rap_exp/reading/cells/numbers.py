@@ -13,7 +13,7 @@ from typing import NamedTuple
 from rap_exp.errors import InputError
 from rap_exp.parts.ambiguity import Reading, Setting, question
 from rap_exp.parts.currencies import CURRENCY, currency_named, same_currency
-from rap_exp.parts.units import MONEY, Unit, parse_unit, plain_text, scaled
+from rap_exp.parts.units_of_measure import MONEY, Unit, parse_unit, plain_text, scaled
 
 # What can be read in one way only: not 1.250, whose point may set off thousands.
 PLAIN = re.compile(r"[0-9]{1,30}|0\.[0-9]{1,30}|[0-9]{1,30}\.(?![0-9]{3}$)[0-9]{1,30}")

@@ -3,10 +3,10 @@
 from decimal import Decimal
 
 from rap_exp.errors import InputError
-from rap_exp.parts.account import Account, ColumnSummary
 from rap_exp.parts.ambiguity import Ambiguity, Reading, Setting
 from rap_exp.parts.currencies import same_currency
-from rap_exp.parts.units import ONE, RATE, TIME, Dimension, Unit, scaled
+from rap_exp.parts.reading_report import Account, ColumnSummary
+from rap_exp.parts.units_of_measure import ONE, RATE, TIME, Dimension, Unit, scaled
 from rap_exp.reading.cells.numbers import Written, pure, resolve, scan
 from rap_exp.reading.cells.values import unit_ratio
 

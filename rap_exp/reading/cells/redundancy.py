@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from rap_exp.parts.table import loosely
+from rap_exp.parts.parts_table import loosely
 
 _VOTE = re.compile(
     r"(?<![\w.+/])(?:(?P<k>\d{1,4})[ -]?(?:oo|out[ -]?of|of|/|aus|von|v|sur|de)[ -]?"

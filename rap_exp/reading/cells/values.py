@@ -11,11 +11,11 @@ from fractions import Fraction
 from rap_exp.errors import InputError
 from rap_exp.parts.ambiguity import question
 from rap_exp.parts.currencies import same_currency
-from rap_exp.parts.units import MONEY, ONE, RATE, TIME, Unit, parse_unit, scaled
+from rap_exp.parts.units_of_measure import MONEY, ONE, RATE, TIME, Unit, parse_unit, scaled
 from rap_exp.reading.cells.numbers import HOURS_AND_MINUTES, PLAIN, Written, resolve, scan
 from rap_exp.reading.cells.words import is_nothing
 from rap_exp.reading.formats.grid import Shown, Uncalculated
-from rap_exp.reading.table import Column, Row
+from rap_exp.reading.table_layout import Column, Row
 from rap_exp.reading.vocabulary import LIVES, MEANINGS, RESOURCE
 
 IMPLIED_UNITS = {

@@ -1,6 +1,6 @@
 """Cells that hold a word: yes or no, a ditto, or a mark for an empty cell."""
 
-from rap_exp.parts.table import loosely
+from rap_exp.parts.parts_table import loosely
 from rap_exp.reading.formats.grid import Cell, as_text
 
 _NOTHING = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "null", "none"}

@@ -9,9 +9,9 @@ from importlib import import_module
 from typing import NamedTuple
 
 from rap_exp.errors import InputError, LimitError
+from rap_exp.reading.formats.decoding import File, decode
 from rap_exp.reading.formats.delimited import text_grid
 from rap_exp.reading.formats.grid import Grid, Record
-from rap_exp.reading.formats.text import File, decode
 
 MAX_UNPACKED_BYTES = 100_000_000
 _MANIFEST = "META-INF/manifest.xml"  # of an OpenDocument file

@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any
 
 from rap_exp.errors import LimitError
-from rap_exp.reading.formats.text import tidy
+from rap_exp.reading.formats.decoding import tidy
 
 MAX_ROWS = 100_000
 MAX_COLUMNS = 200

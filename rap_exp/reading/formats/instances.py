@@ -10,8 +10,8 @@ from pathlib import Path
 
 from rap_exp.errors import InputError
 from rap_exp.parts import ranges
-from rap_exp.parts.table import Part, Parts, Subsystem
-from rap_exp.reading.formats.text import decode, read_bytes
+from rap_exp.parts.parts_table import Part, Parts, Subsystem
+from rap_exp.reading.formats.decoding import decode, read_bytes
 
 
 def read_instance(path: Path) -> tuple[Parts, dict[str, float]]:

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 from defusedxml.ElementTree import fromstring
 
 from rap_exp.reading.formats import Tab
+from rap_exp.reading.formats.cell_formats import formatted
 from rap_exp.reading.formats.grid import MAX_COLUMNS, Grid, Uncalculated
-from rap_exp.reading.formats.number_formats import formatted
 
 _OFFICE, _TABLE, _STYLE, _TEXT, _NUMBER = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"

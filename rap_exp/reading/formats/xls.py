@@ -7,8 +7,8 @@ from typing import Any
 import xlrd
 
 from rap_exp.reading.formats import Tab
+from rap_exp.reading.formats.cell_formats import formatted, is_duration
 from rap_exp.reading.formats.grid import Grid
-from rap_exp.reading.formats.number_formats import formatted, is_duration
 
 
 def tabs(data: bytes) -> list[Tab]:

@@ -15,8 +15,8 @@ from defusedxml.ElementTree import fromstring
 from python_calamine import CalamineWorkbook
 
 from rap_exp.reading.formats import Tab
+from rap_exp.reading.formats.cell_formats import formatted
 from rap_exp.reading.formats.grid import MAX_CELLS, MAX_COLUMNS, Grid
-from rap_exp.reading.formats.number_formats import formatted
 
 _ROW, _FONT, _FORMAT, _STYLE, _COLUMNS, _SHEET, _MERGE, _CELL_STYLES = (
     0,

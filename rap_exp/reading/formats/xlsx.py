@@ -12,8 +12,8 @@ from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from rap_exp.reading.formats import Tab
+from rap_exp.reading.formats.cell_formats import formatted, is_duration
 from rap_exp.reading.formats.grid import MAX_COLUMNS, Grid, Uncalculated
-from rap_exp.reading.formats.number_formats import formatted, is_duration
 
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 

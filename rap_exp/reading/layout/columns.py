@@ -4,16 +4,16 @@ import re
 from itertools import islice
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.parts.table import COST, UNITS, bare, column_key
-from rap_exp.parts.units import MONEY, ONE, RATE, TIME, Dimension, parse_unit
+from rap_exp.parts.parts_table import COST, UNITS, bare, column_key
+from rap_exp.parts.units_of_measure import MONEY, ONE, RATE, TIME, Dimension, parse_unit
 from rap_exp.reading import vocabulary
 from rap_exp.reading.cells.numbers import is_number, scan
 from rap_exp.reading.cells.redundancy import strategy
 from rap_exp.reading.cells.words import is_nothing
 from rap_exp.reading.formats.grid import Uncalculated, as_text
 from rap_exp.reading.layout.quantities import infer_counts, is_count
-from rap_exp.reading.options import Purpose
-from rap_exp.reading.table import Certainty, Column, Layout, Role
+from rap_exp.reading.reader_options import Purpose
+from rap_exp.reading.table_layout import Certainty, Column, Layout, Role
 from rap_exp.reading.vocabulary import CURVE, LIVES, MEANINGS, NOTE, RESOURCE, UNIT
 
 _SAMPLE = 500  # cells that are enough to tell what a column holds

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from rap_exp.reading.cells.values import float_or_none
 from rap_exp.reading.layout.grouping import filled_down, is_distinct
-from rap_exp.reading.table import Column, Layout, Row, named, skipping
+from rap_exp.reading.table_layout import Column, Layout, Row, named, skipping
 from rap_exp.reading.vocabulary import LIVES, RATES
 
 _ITEM_WORDS = ("component", "item", "part", "equipment", "device", "unit", "lru", "subsystem")

@@ -8,12 +8,12 @@ from collections import Counter, defaultdict
 from itertools import groupby
 
 from rap_exp.parts.ambiguity import Reading, Setting
-from rap_exp.parts.table import UNITS, loosely
+from rap_exp.parts.parts_table import UNITS, loosely
 from rap_exp.reading import vocabulary
 from rap_exp.reading.cells.values import float_or_none
 from rap_exp.reading.layout.headers import misspelt_meaning
-from rap_exp.reading.options import Purpose
-from rap_exp.reading.table import Certainty, Column, Layout, Role, Row
+from rap_exp.reading.reader_options import Purpose
+from rap_exp.reading.table_layout import Certainty, Column, Layout, Role, Row
 from rap_exp.reading.vocabulary import NOTE
 
 OPTION_WORDS = {"option", "alternative", "choice", "candidate", "variant", "offer", "bid"}

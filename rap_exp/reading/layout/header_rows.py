@@ -6,12 +6,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from rap_exp.errors import InputError
-from rap_exp.parts.table import column_key
-from rap_exp.parts.units import parse_unit
+from rap_exp.parts.parts_table import column_key
+from rap_exp.parts.units_of_measure import parse_unit
 from rap_exp.reading.cells.numbers import is_number
 from rap_exp.reading.formats.grid import Cell, Grid, Record, as_text, at
 from rap_exp.reading.layout.headers import Glossary, Heading, understand
-from rap_exp.reading.table import Certainty
+from rap_exp.reading.table_layout import Certainty
 from rap_exp.reading.vocabulary import LIVES, NOTE
 
 _WITHIN = 50  # rows that are not empty

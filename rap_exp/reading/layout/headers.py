@@ -9,10 +9,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.parts.table import bare, column_key
-from rap_exp.parts.units import ONE, RATE, TIME, Unit, parse_unit, plain_text
+from rap_exp.parts.parts_table import bare, column_key
+from rap_exp.parts.units_of_measure import ONE, RATE, TIME, Unit, parse_unit, plain_text
 from rap_exp.reading import vocabulary
-from rap_exp.reading.table import Certainty, Column
+from rap_exp.reading.table_layout import Certainty, Column
 from rap_exp.reading.vocabulary import LIVES, MEANINGS, NOTE, RESOURCE, SYNONYMS, UNIT
 
 _LONGEST = 150

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from rap_exp.errors import InputError, suggest
 from rap_exp.parts.ambiguity import Reading, Setting
-from rap_exp.parts.table import loosely
+from rap_exp.parts.parts_table import loosely
 from rap_exp.reading import vocabulary
 from rap_exp.reading.cells.words import DITTO_WORDS, continues, is_nothing
 from rap_exp.reading.formats.grid import Uncalculated
@@ -18,8 +18,17 @@ from rap_exp.reading.layout.grouping import (
     section_names,
 )
 from rap_exp.reading.loader.rules import names_in
-from rap_exp.reading.options import Purpose, ReadOptions
-from rap_exp.reading.table import Certainty, Column, Layout, Role, Row, keeping, named, skipping
+from rap_exp.reading.reader_options import Purpose, ReadOptions
+from rap_exp.reading.table_layout import (
+    Certainty,
+    Column,
+    Layout,
+    Role,
+    Row,
+    keeping,
+    named,
+    skipping,
+)
 from rap_exp.reading.vocabulary import NOTE
 
 _CONTINUED = re.compile(r"(?i)(?<=\w) ?\(cont(inued|'?d|)\.?\)$")

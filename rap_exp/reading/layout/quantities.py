@@ -3,11 +3,11 @@
 import re
 
 from rap_exp.parts.ambiguity import Reading
-from rap_exp.parts.units import ONE
+from rap_exp.parts.units_of_measure import ONE
 from rap_exp.reading import vocabulary
 from rap_exp.reading.cells.values import float_or_none
 from rap_exp.reading.formats.grid import Cell, as_text
-from rap_exp.reading.table import Certainty, Column, Layout, Role, Row
+from rap_exp.reading.table_layout import Certainty, Column, Layout, Role, Row
 from rap_exp.reading.vocabulary import NOTE
 
 _REPAIR = ("mttr", "repair_rate")

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from rap_exp.parts.table import loosely
+from rap_exp.parts.parts_table import loosely
 from rap_exp.reading import vocabulary
 from rap_exp.reading.cells.numbers import is_number
 from rap_exp.reading.cells.words import DITTO_MARKS, DITTO_WORDS, continues, is_nothing
@@ -11,8 +11,8 @@ from rap_exp.reading.formats.grid import Cell, Uncalculated, as_text
 from rap_exp.reading.layout.failure_modes import fill_rates_down
 from rap_exp.reading.layout.headers import words_of
 from rap_exp.reading.layout.totals import Label, RunningTotals, is_total_of, kind_of_label
-from rap_exp.reading.options import Purpose
-from rap_exp.reading.table import Column, Layout, Role, Row, keeping, named, skipping
+from rap_exp.reading.reader_options import Purpose
+from rap_exp.reading.table_layout import Column, Layout, Role, Row, keeping, named, skipping
 from rap_exp.reading.vocabulary import LIVES, NOTE, RESOURCE
 
 _COMMENTED = re.compile(r"(#+|//|--|;) ?(?!N/A|[A-Z/0]+[!?])(?=[^\W\d])")

@@ -7,17 +7,17 @@ from rap_exp.errors import InputError, suggest
 from rap_exp.parts.ambiguity import Reading, Setting
 from rap_exp.reading.cells.numbers import check_mark, is_number
 from rap_exp.reading.formats import read_grids
+from rap_exp.reading.formats.decoding import File, tidy
 from rap_exp.reading.formats.delimited import DELIMITERS
 from rap_exp.reading.formats.grid import Grid, as_text, at
-from rap_exp.reading.formats.text import File, tidy
 from rap_exp.reading.layout.header_rows import Header, find_header, has_life, header_score, score
 from rap_exp.reading.layout.headers import Glossary, understand
-from rap_exp.reading.layout.selection import selected_numbers
-from rap_exp.reading.layout.tables import join_tables
-from rap_exp.reading.options import Purpose, ReadOptions
-from rap_exp.reading.table import Certainty, Layout
+from rap_exp.reading.layout.row_selection import selected_numbers
+from rap_exp.reading.layout.stacked_tables import join_tables
+from rap_exp.reading.reader_options import Purpose, ReadOptions
+from rap_exp.reading.table_layout import Certainty, Layout
 from rap_exp.reading.vocabulary import LIVES
-from rap_exp.words import listed
+from rap_exp.runtime.phrases import listed
 
 _Found = list[tuple[Grid, Header]]
 _OF_A_DESIGN = {"subsystem", "component", "group", "units", "redundancy", "repairmen", ""}

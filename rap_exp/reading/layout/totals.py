@@ -8,11 +8,11 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from rap_exp.parts.table import loosely
+from rap_exp.parts.parts_table import loosely
 from rap_exp.reading.cells.numbers import scan
 from rap_exp.reading.cells.values import float_or_none, relative_rounding
 from rap_exp.reading.formats.grid import as_text
-from rap_exp.reading.table import Column, Row
+from rap_exp.reading.table_layout import Column, Row
 
 _TOTAL = re.compile(
     r"(sub|grand)?tota(l|ls|le|li|ux|al|les|is)|sums?|summe|somme|suma|soma|somma|summa"

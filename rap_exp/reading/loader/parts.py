@@ -7,14 +7,14 @@ from decimal import Decimal
 
 from rap_exp.errors import InputError
 from rap_exp.parts import ranges
-from rap_exp.parts.account import Account, ColumnSummary
-from rap_exp.parts.table import COST, Part, Parts, Subsystem, column_key
-from rap_exp.parts.units import MONEY, ONE
+from rap_exp.parts.parts_table import COST, Part, Parts, Subsystem, column_key
+from rap_exp.parts.reading_report import Account, ColumnSummary
+from rap_exp.parts.units_of_measure import MONEY, ONE
 from rap_exp.reading.cells.values import checked_numbers, currency_of, numbers_in
 from rap_exp.reading.formats.grid import as_text
-from rap_exp.reading.loader.lives import add_failure_mode, in_series, part_fields, row_values
+from rap_exp.reading.loader.failure_data import add_failure_mode, in_series, part_fields, row_values
 from rap_exp.reading.loader.rules import rule_columns, subsystem_rules
-from rap_exp.reading.table import Column, Layout, Row
+from rap_exp.reading.table_layout import Column, Layout, Row
 from rap_exp.reading.vocabulary import NOTE, PER_UNIT, RESOURCE, SYNONYMS, UNIT
 
 

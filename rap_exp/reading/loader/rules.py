@@ -8,14 +8,14 @@ from rap_exp.errors import InputError
 from rap_exp.parts import ranges
 from rap_exp.parts.ambiguity import Reading, question
 from rap_exp.parts.currencies import same_currency
-from rap_exp.parts.table import COST, bare
-from rap_exp.parts.units import MONEY, ONE, RATE, parse_unit, scaled
+from rap_exp.parts.parts_table import COST, bare
+from rap_exp.parts.units_of_measure import MONEY, ONE, RATE, parse_unit, scaled
 from rap_exp.reading.cells.numbers import is_number
 from rap_exp.reading.cells.redundancy import Strategy, strategy
 from rap_exp.reading.cells.values import checked_numbers, currency_of, number_in
 from rap_exp.reading.cells.words import as_boolean, is_nothing
 from rap_exp.reading.formats.grid import Uncalculated
-from rap_exp.reading.table import Column, Layout, Row
+from rap_exp.reading.table_layout import Column, Layout, Row
 from rap_exp.reading.vocabulary import RESOURCE
 
 RULES = (

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from rap_exp.hashing import content_hash
+from rap_exp.runtime.hashing import content_hash
 
 KEY, LEVEL = "rap_exp.entry", "rap_exp.level"
 CELL_FIGURES = (

@@ -5,7 +5,7 @@ import threading
 import time
 
 from rap_exp.errors import InputError, ServiceError
-from rap_exp.results.mirror.syncing import Mirror
+from rap_exp.results.mirror.mirror import Mirror
 
 log = logging.getLogger(__name__)
 

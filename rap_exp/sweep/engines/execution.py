@@ -20,10 +20,10 @@ from rap_exp.sweep import operating_system
 from rap_exp.sweep.engines.messages import BATCH_OVER, PREPARING, READY, Ending
 
 if TYPE_CHECKING:
-    from rap_exp.methods.method import Method
+    from rap_exp.api.result import Result
+    from rap_exp.methods.harness.method import Method
     from rap_exp.models.front import Front
     from rap_exp.problem.problem import Problem
-    from rap_exp.questions.result import Result
 
 # A batch that proves slower than was thought hands back its remaining runs after this long.
 _BATCH_SECONDS = 1.5
@@ -34,7 +34,7 @@ def execute(packed: bytes) -> Iterator[Ending | str]:
     """Each run's ending, in order. Compiling is announced, so that no time limit counts it."""
     yield PREPARING
     try:
-        from rap_exp.questions.solve import solve
+        from rap_exp.api.solve import solve
 
         tasks = pickle.loads(packed)
     except Exception as error:  # a user's method may be missing on this node

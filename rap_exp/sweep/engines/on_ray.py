@@ -12,7 +12,7 @@ from itertools import zip_longest
 from typing import Any
 
 from rap_exp.errors import InputError, ServiceError
-from rap_exp.installation import build
+from rap_exp.runtime.installation import build
 from rap_exp.sweep.engines.messages import Ending, pack
 from rap_exp.sweep.engines.ray_census import Census
 from rap_exp.sweep.engines.ray_session import cause, ray_session
@@ -33,7 +33,7 @@ def _task_function() -> Callable[..., Any]:
         import ray
 
         try:
-            from rap_exp.installation import build as installed
+            from rap_exp.runtime.installation import build as installed
 
             found = installed()
         except ImportError:

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
-from rap_exp.installation import PACKAGE
+from rap_exp.runtime.installation import PACKAGE
 from rap_exp.sweep import operating_system
 from rap_exp.sweep.engines.messages import BATCH_OVER, PREPARING, READY, Ending
 

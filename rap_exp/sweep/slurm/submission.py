@@ -16,10 +16,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rap_exp.errors import InputError
-from rap_exp.hashing import content_hash
-from rap_exp.installation import build
 from rap_exp.results.disk import read_whole, visible_files, write_whole
 from rap_exp.results.records import new_name
+from rap_exp.runtime.hashing import content_hash
+from rap_exp.runtime.installation import build
 
 if TYPE_CHECKING:
     from rap_exp.sweep.plan import Run

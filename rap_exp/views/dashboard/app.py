@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from rap_exp.views.dashboard.designer import designer_page
-from rap_exp.views.dashboard.sweeps import sweeps_page
+from rap_exp.views.dashboard.design_page import designer_page
+from rap_exp.views.dashboard.sweep_page import sweeps_page
 
 st.set_page_config("rap-exp", layout="wide")
 pages = [

@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 from rap_exp.errors import InputError
-from rap_exp.reading.formats.text import MAX_BYTES
+from rap_exp.reading.formats.decoding import MAX_BYTES
 
 RUNS_DIR = "RAP_EXP_RUNS_DIR"
 _HOST = "127.0.0.1"
@@ -38,7 +38,11 @@ def serve(runs_dir: Path, port: int) -> None:
 
     # It would still ask the internet for that address, to judge a request from another origin.
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None
-    for module in ("rap_exp.views.dashboard.sweeps", "scipy.stats", "statsmodels.stats.multitest"):
+    for module in (
+        "rap_exp.views.dashboard.sweep_page",
+        "scipy.stats",
+        "statsmodels.stats.multitest",
+    ):
         import_module(module)  # now, and not while somebody waits for the first page
     gc.freeze()
     options = {

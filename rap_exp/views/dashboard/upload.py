@@ -8,13 +8,13 @@ from typing import NamedTuple
 import streamlit as st
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.installation import EXAMPLES
 from rap_exp.parts.ambiguity import Ambiguity, Setting, column_setting
 from rap_exp.problem.definition import Definition
 from rap_exp.reading import read_with_layout
-from rap_exp.reading.formats.text import File
-from rap_exp.reading.options import READ_OPTIONS, Purpose, ReadOptions
+from rap_exp.reading.formats.decoding import File
+from rap_exp.reading.reader_options import READ_OPTIONS, Purpose, ReadOptions
 from rap_exp.reading.vocabulary import MEANINGS, NOTE, RESOURCE, UNSETTLED
+from rap_exp.runtime.installation import EXAMPLES
 from rap_exp.views.dashboard.widgets import as_label, write
 
 SUFFIXES = ["csv", "tsv", "txt", "md", "xlsx", "xlsm", "xlsb", "xls", "ods", "yaml", "yml"]

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from rap_exp.views.plots.axes import Axis
-from rap_exp.views.style import Look
+from rap_exp.views.plots.style import Look
 
 Numbers = Any  # a list, an array or a column
 

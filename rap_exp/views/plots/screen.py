@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from rap_exp.views.plots.axes import Axis
 from rap_exp.views.plots.plot import Band, Contours, Line, Mark, Plot, wrapped
-from rap_exp.views.style import blank, text
+from rap_exp.views.plots.style import blank, text
 
 _LINE_PIXELS = 16
 # Plotly does not wrap. These many letters fit beside one another at a width of 390 px.

@@ -1,0 +1,105 @@
+"""Tables for a paper. In each format, a name stays the text that it is."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from rap_exp.runtime.output_files import csv_text
+
+_LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",  # at the start of a row, LaTeX would take it for an argument of \\
+    "*": "{*}",
+    '"': "''",
+    "±": r"$\pm$",
+    "†": r"$^\dagger$",
+}
+# What pdfLaTeX can set with no package.
+_LATIN = {chr(code) for code in range(0xC0, 0x17F)} - set("ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų") | set("°µ–—…")
+
+
+@dataclass(frozen=True)
+class Marked:
+    """A figure that may be set in bold, and what follows it."""
+
+    figure: str
+    bold: bool = False
+    rest: str = ""
+
+    def __str__(self) -> str:
+        return self.figure + self.rest
+
+
+def cell_text(value: Any) -> str:
+    """A value as tables show it: six digits, and more where a reliability would round to 1."""
+    if pd.isna(value):
+        return ""
+    if not isinstance(value, float):
+        return " ".join(str(value).split())
+    return f"{value:.15g}" if 0 < 1 - value < 1e-4 else f"{value:.6g}"
+
+
+def _cells(
+    frame: pd.DataFrame, escape: Callable[[str], str], bold: str
+) -> tuple[list[list[str]], list[bool]]:
+    """The header and the rows as escaped text, and which columns are numbers."""
+
+    def shown(value: Any) -> str:
+        if isinstance(value, Marked) and value.bold:
+            return bold % escape(value.figure) + escape(value.rest)
+        return escape(cell_text(value))
+
+    frame = frame.reset_index() if frame.index.name else frame
+    rows = [list(frame.columns), *frame.itertuples(index=False)]
+    numeric = [pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes]
+    return [[shown(value) for value in row] for row in rows], numeric
+
+
+def _escape_latex(text: str) -> str:
+    """pdfLaTeX stops at a letter that it has no font for. So that the table still compiles, it
+    prints such a letter's code, and XeLaTeX and LuaLaTeX print the letter."""
+
+    def letter(char: str) -> str:
+        if char in _LATEX or " " <= char <= "~" or char in _LATIN:
+            return _LATEX.get(char, char)
+        code = f"[U+{ord(char):04X}]"
+        if not char.isprintable():
+            return f"{{{code}}}"
+        return rf"\ifdefined\Umathcode\symbol{{{ord(char)}}}\else{{{code}}}\fi{{}}"
+
+    return "".join(map(letter, text))
+
+
+def to_latex(frame: pd.DataFrame) -> str:
+    """A tabular for the booktabs package."""
+    rows, numeric = _cells(frame, _escape_latex, r"\textbf{%s}")
+    header, *body = (" & ".join(row) + r" \\" for row in rows)
+    begin = r"\begin{tabular}{" + "".join("r" if number else "l" for number in numeric) + "}"
+    lines = [begin, r"\toprule", header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
+    return "\n".join(lines) + "\n"
+
+
+def to_markdown(frame: pd.DataFrame) -> str:
+    (header, *body), numeric = _cells(frame, escape_markdown, "**%s**")
+    rule = ["---:" if number else "---" for number in numeric]
+    return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))
+
+
+def escape_markdown(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|&$~#!])", r"\\\1", text)
+
+
+def to_csv(frame: pd.DataFrame) -> str:
+    """With every digit."""
+    frame = frame.reset_index() if frame.index.name else frame
+    values = frame.astype(object).where(frame.notna(), None)
+    rows = ([str(x) if isinstance(x, Marked) else x for x in row] for row in values.to_numpy())
+    return csv_text([list(frame.columns), *rows])

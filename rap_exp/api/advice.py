@@ -1,0 +1,140 @@
+"""The questions that follow an answer: what would more budget buy, and why does nothing fit?
+
+These must not hold up the answer, so each search has a limit. A result says whether it met it.
+"""
+
+import math
+from collections.abc import Callable
+from decimal import Decimal
+from typing import NamedTuple
+
+from rap_exp.api.result import Result, Status
+from rap_exp.api.solve import evaluate, pursue
+from rap_exp.errors import LimitError
+from rap_exp.laws.chosen_reliability import Continuous
+from rap_exp.methods.exact.dp import Dp
+from rap_exp.objectives.ties import beats, just_above
+from rap_exp.problem.problem import Problem
+from rap_exp.runtime import clock
+
+SECONDS = 20.0  # for all the searches behind one piece of advice
+
+
+class Margin(NamedTuple):
+    """What more of one budget would buy."""
+
+    one_more: Result  # the best design found with the budget raised by 1
+    next_gain: Result | None  # if that is no better, the search for the cheapest design that is
+
+
+class Shortfall(NamedTuple):
+    resource: str
+    needed: float | None  # a design fits this; None if the search for one stopped early
+    alone: bool  # whether raising just this budget to `needed` makes a design fit
+    proven: bool = True  # whether no less will do
+
+
+def _sharing(seconds: float, searches: int, effort: int | None) -> Callable[..., Result]:
+    """Each search may take twice its share of the time that is left."""
+    deadline = clock.now() + seconds
+
+    def ask(problem: Problem, floor: float | None = None, short: float | None = None) -> Result:
+        nonlocal searches
+        allowed, searches = (deadline - clock.now()) * min(2 / max(searches, 1), 1), searches - 1
+        if allowed > 0:
+            try:
+                with clock.limited(allowed):
+                    return pursue(
+                        problem, Dp(time_limit=allowed, max_evaluations=effort), 0, floor, short
+                    )
+            except LimitError:  # more budget may bring more configurations than can be listed
+                pass
+        return Result(Status.NO_SOLUTION)
+
+    return ask
+
+
+def margins(
+    problem: Problem, optimum: Result, seconds: float = SECONDS, effort: int | None = None
+) -> dict[str, Margin]:
+    """`effort` limits each search's evaluations."""
+    budgets = {name: x for name, x in problem.budget.items() if name != problem.minimize}
+    ask, found = _sharing(seconds, len(budgets), effort), {}
+    for resource, budget in budgets.items():
+        more, next_gain = float(Decimal(repr(budget)) + 1), None
+        if not (problem.minimize or problem.continuous) and optimum.merit is not None:
+            floor = math.nextafter(just_above(optimum.merit), math.inf)
+            next_gain = ask(_least(problem, resource, keep_others=True), floor, budget)
+            if next_gain.status is Status.INFEASIBLE or (next_gain.bound or -math.inf) > more:
+                found[resource] = Margin(optimum, next_gain)
+                continue
+        one_more = ask(problem.with_budget({resource: more}))
+        found[resource] = Margin(
+            one_more, None if improves(problem, one_more, optimum) else next_gain
+        )
+    return found
+
+
+def improves(problem: Problem, result: Result, on: Result) -> bool:
+    if result.merit is None or on.merit is None:
+        return False
+    if problem.minimize:
+        return beats(-(result.objective or 0), -(on.objective or 0))
+    return beats(result.merit, on.merit)
+
+
+def distance(problem: Problem, result: Result, optimum: Result) -> float | None:
+    """How much better the optimum's objective is. A chance near 1 keeps its digits."""
+    if result.objective is None or optimum.objective is None:
+        return None
+    if problem.objective == result.measure and result.objective > 0.5:
+        return math.expm1(optimum.log_reliability or 0) - math.expm1(result.log_reliability or 0)
+    better = (optimum.objective - result.objective) * (-1 if problem.minimised else 1)
+    return better if math.isfinite(better) else None
+
+
+def best_within_reach(problem: Problem, seconds: float = SECONDS) -> Result:
+    """The best design within the budgets, for a problem whose target is out of reach."""
+    return _sharing(seconds, 1, None)(problem.replace(minimize=None, target=None))
+
+
+def shortfalls(
+    problem: Problem, seconds: float = SECONDS, effort: int | None = None
+) -> list[Shortfall]:
+    """Each budget whose raising would make a design fit, or else each that is short by itself."""
+    if problem.continuous:
+        return _of_the_least_design(problem)
+    ask = _sharing(seconds, len(problem.budget) + 1, effort)
+    for alone in (True, False):
+        found = []
+        for resource, budget in problem.budget.items():
+            least = ask(_least(problem, resource, alone), -math.inf, budget if alone else None)
+            settled = least.objective is not None and least.bound == least.objective
+            if alone and least.status is not Status.INFEASIBLE:
+                found.append(Shortfall(resource, least.objective, alone, settled))
+            elif settled and (least.objective or 0) > budget:
+                found.append(Shortfall(resource, least.objective, alone))
+        if found:
+            return found
+    return []
+
+
+def meeting_the_demand(problem: Problem, resource: str, seconds: float = SECONDS) -> Result:
+    """The least of a resource for a design that can work at all: one that fits may fall short."""
+    return _sharing(seconds, 1, None)(_least(problem, resource, keep_others=True), -1e300)
+
+
+def _of_the_least_design(problem: Problem) -> list[Shortfall]:
+    """Where reliabilities are chosen, one design uses the least of every resource."""
+    laws = [law for law in problem.laws if isinstance(law, Continuous)]
+    least = {law.spec.name: {"units": 1, "reliability": law.least} for law in laws}
+    usage = evaluate(problem, least).usage or {}
+    short = [name for name, budget in problem.budget.items() if usage[name] > budget]
+    return [Shortfall(name, usage[name], alone=len(short) == 1) for name in short]
+
+
+def _least(problem: Problem, resource: str, keep_others: bool) -> Problem:
+    """Its target is a formality: `pursue` is given a merit in its place."""
+    others = {name: x for name, x in problem.budget.items() if keep_others and name != resource}
+    money = problem.paying[0] if problem.paying and not keep_others else problem.money
+    return problem.replace(budget=others, minimize=resource, target=1.0, money=money)

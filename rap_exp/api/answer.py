@@ -1,0 +1,48 @@
+"""A result, with what is worked out only for people: a sweep would not wait for it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.api.result import Result
+from rap_exp.api.solve import mttf
+from rap_exp.errors import LimitError
+from rap_exp.models.scoring import curve_of
+from rap_exp.problem.design import parse_design
+from rap_exp.problem.problem import Problem
+from rap_exp.runtime import clock
+
+
+class Answer(NamedTuple):
+    problem: Problem
+    result: Result
+    mttf: float | None
+    cut_short: bool  # whether there is an MTTF that could not be worked out within the limits
+    seconds: float  # that this took
+
+    @classmethod
+    def of(cls, problem: Problem, result: Result, seconds: float = math.inf) -> "Answer":
+        began, life, cut_short = clock.now(), None, False
+        try:
+            with clock.limited(seconds):
+                life = mttf(problem, result.design) if result.design else None
+        except LimitError:
+            cut_short = True
+        return cls(problem, result, life, cut_short, clock.now() - began)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        problem = self.problem
+        if self.mttf is None or problem.system.is_series or not problem.specs[0].long_run:
+            return self.result.cautions
+        return (
+            *self.result.cautions,
+            "The MTTF, unlike the availability, takes a subsystem that has failed to stay failed, "
+            "even while others keep the system going. The true one is longer.",
+        )
+
+    def survival(self, times: np.ndarray) -> np.ndarray:
+        """The design's reliability at each time."""
+        curve = curve_of(self.problem, parse_design(self.problem, self.result.design or {}))
+        return np.asarray(np.exp(curve(np.maximum(times, 1e-12 * times.max()))))

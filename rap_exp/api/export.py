@@ -1,0 +1,126 @@
+"""The integer program of a series, with one binary for each menu entry, for another solver.
+
+Solvers' tolerances are absolute, and -ln R may be 1e-12. So the objective, and each row that needs
+it, is scaled by a power of ten, for which a quick search gives the size of a good design.
+"""
+
+import json
+import math
+import os
+from pathlib import Path
+
+import numpy as np
+
+from rap_exp.api.solve import solve
+from rap_exp.errors import InputError
+from rap_exp.laws.law import MIX, REPAIRMEN, STANDBY
+from rap_exp.methods.exact.integer_programs.lp_files import FORMATS, BinaryProgram, Row
+from rap_exp.methods.exact.knapsack.reductions import forbidden_entries
+from rap_exp.models import model_for
+from rap_exp.parts.log_probability import LOG_ZERO
+from rap_exp.problem.problem import Problem
+from rap_exp.runtime.output_files import save
+
+_SIZE = 1e4  # about what a good design's objective, or a target, is scaled to
+_CUT_OFF = 100  # times that: a larger coefficient would swamp those that matter
+
+
+def export(problem: Problem, path: str | os.PathLike[str]) -> None:
+    """Write LP or MPS. The file's first lines say how to get the answer from its objective."""
+    target = Path(path)
+    if (write := FORMATS.get(target.suffix.lower())) is None:
+        raise InputError(f"{target} must end in .lp or .mps, to say which format it is.")
+    if problem.front:
+        raise InputError("A front takes many integer programs. Set front to null for one of them.")
+    if problem.continuous:
+        raise InputError("A reliability that is chosen has no linear cost, and so no such program.")
+    if not problem.aim.is_merit:
+        raise InputError(
+            f"The {problem.aim.objective_name} is not linear, so no one integer program has it."
+        )
+    if not problem.system.is_series:
+        raise InputError(
+            "Only in a series is ln R a sum over the subsystems, so no linear program has this "
+            "structure. rap-exp solve proves its optimum."
+        )
+    save(target, write(_program(problem)))
+
+
+def _program(problem: Problem) -> BinaryProgram:
+    model = model_for(problem)
+    menus = model.menus()
+    every, loss = np.arange(len(menus.value)), np.abs(np.maximum(menus.value, LOG_ZERO))
+    amounts = {
+        name: menus.usage[:, r] / 10.0 ** model.ticks[r].decimals
+        for r, name in enumerate(problem.resources)
+    }
+    names, rows = [], []
+    for i, own in enumerate(menus.rows):
+        names += [_name(i, row) for row in own]
+        entries = every[menus.start[i] : menus.start[i + 1]]
+        rows.append(Row(f"choose_s{i + 1}", entries, np.ones(len(entries)), 1, equal=True))
+    for n, name in enumerate(problem.budget, start=1):
+        r, scale = problem.resources.index(name), _usual(amounts[name])
+        limit = min(model.limits[r], np.maximum.reduceat(menus.usage[:, r], menus.start[:-1]).sum())
+        rows.append(
+            Row(f"budget_{n}", every, amounts[name] * scale, model.ticks[r].amount(limit) * scale)
+        )
+    for n, entries in enumerate(forbidden_entries(model, menus), start=1):
+        rows.append(Row(f"forbidden_{n}", entries, np.ones(len(entries)), len(entries) - 1))
+    if problem.minimize and problem.target:
+        allowed = abs(problem.aim.least_merit(problem.target))
+        scale = _power_of_ten(_SIZE / (allowed or loss[loss > 0].min(initial=1)))
+        rows.append(
+            Row("target", every, np.minimum(loss * scale, _CUT_OFF * _SIZE), allowed * scale)
+        )
+        scale = _usual(amounts[problem.minimize])
+        costs, reading = (
+            amounts[problem.minimize] * scale,
+            [f"The least {_quoted(problem.minimize)} = objective / {scale:g}"],
+        )
+    else:
+        good = min(
+            -(solve(problem, max_evaluations=200_000, time_limit=10).log_reliability or 0),
+            -LOG_ZERO,
+        )
+        scale = _power_of_ten(_SIZE / (good or loss[loss > 0].min(initial=1)))
+        costs = np.minimum(loss * scale, _CUT_OFF * _SIZE)
+        reading = [
+            f"{problem.aim.measure} = exp(-objective / {scale:g})",
+            f"Entries too poor for a good design have their cost cut to {_CUT_OFF * _SIZE:g}.",
+        ]
+    return BinaryProgram(names, costs, rows, [*reading, *_legend(problem)])
+
+
+def _power_of_ten(about: float) -> float:
+    return float(f"1e{min(math.floor(math.log10(about)), 300) if about < math.inf else 300}")
+
+
+def _usual(amounts: np.ndarray) -> float:
+    """A resource keeps its own unit, unless that makes its amounts very small or very large."""
+    largest = np.abs(amounts).max()
+    return 1.0 if largest == 0 or 1 <= largest <= 1e7 else _power_of_ten(_SIZE / largest)
+
+
+def _name(subsystem: int, row: np.ndarray) -> str:
+    units = "".join(f"_p{j + 1}x{row[j]}" for j in np.flatnonzero(row[MIX]))
+    crew = f"_r{row[REPAIRMEN]}" if row[REPAIRMEN] else ""
+    return f"s{subsystem + 1}{units}{crew}{'_standby' if row[STANDBY] else ''}"
+
+
+def _quoted(name: str) -> str:
+    """Users' names appear only in comments, quoted, where they can break no format."""
+    return json.dumps(name[:30])[:61].rstrip("\\").removesuffix('"') + '"'
+
+
+def _legend(problem: Problem) -> list[str]:
+    lines = [
+        "Minimise, with the solver's gap set to 0.",
+        "The binary s2_p1x3_p4x1 gives subsystem 2 three units of part 1 and one of part 4.",
+        "After that, _rN is N repairmen, and _standby has the spares stand by.",
+        *(f"budget_{n} = {_quoted(name)}" for n, name in enumerate(problem.budget, start=1)),
+    ]
+    for i, subsystem in enumerate(problem.subsystems, start=1):
+        lines.append(f"s{i} = {_quoted(subsystem.name)}")
+        lines += [f"s{i} p{j} = {_quoted(part.name)}" for j, part in enumerate(subsystem.parts, 1)]
+    return lines

@@ -1,0 +1,59 @@
+"""The exact trade-off of the objective against one or two resources."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rap_exp.errors import InputError
+from rap_exp.methods.exact.dp import Dp
+from rap_exp.methods.exact.fronts.solver import exact_front
+from rap_exp.methods.harness.search import Search
+from rap_exp.models import model_for
+from rap_exp.models.front import score_front
+from rap_exp.parts.ranges import MAX_AMOUNT, POSITIVE
+from rap_exp.problem.options import as_budgeted, traded_names
+from rap_exp.problem.problem import Problem
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def frontier(
+    problem: Problem, resources: str | Sequence[str], step: Mapping[str, float] | None = None
+) -> "DataFrame":
+    """A row for each design that no other beats in the objective and in these resources.
+
+    The problem's budgets still hold. With a `step`, a resource is lowered by at least that much
+    between points: each row is still an optimum, but not every optimum has a row.
+    """
+    import pandas as pd
+
+    if problem.continuous:
+        raise InputError(
+            "Where reliabilities are chosen, the trade-off is a curve with no end of points. "
+            "Solve for the budgets that you need."
+        )
+    names = traded_names(resources, problem.budget, problem.table)
+    known = {**dict.fromkeys(names, 0.0), **problem.budget}
+    steps = {as_budgeted(name, known, problem.table): x for name, x in (step or {}).items()}
+    if stray := steps.keys() - set(names):
+        raise InputError(f"There is a step for {stray.pop()!r}, which is not on the frontier.")
+    budget = dict.fromkeys(names, MAX_AMOUNT) | dict(problem.budget)
+    problem = problem.replace(budget=budget, minimize=None, target=None, front=None)
+    if reason := Dp().refusal(problem):
+        raise InputError(f"There is no frontier of this problem: {reason}.")
+    model = model_for(problem)
+    if model.estimated:
+        raise InputError("Simulated menus prove no frontier. Set evaluator to exact.")
+    axes = [problem.resources.index(name) for name in names]
+    strides = [
+        max(model.ticks[r].limit(POSITIVE.clean(steps[name], "A step")), 1) if name in steps else 1
+        for name, r in zip(names, axes, strict=True)
+    ]
+    designs = exact_front(model, axes, Dp(), Search(), strides if steps else None)
+    front, faults = score_front(model, designs, names)
+    assert not faults, faults
+    objectives = np.array([model.objective(merit) for merit in front.merit.tolist()])
+    figures = {"objective": objectives, "reliability": front.reliability}
+    return pd.DataFrame({**front.usage, **figures, "design": front.designs()})

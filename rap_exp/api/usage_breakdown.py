@@ -1,0 +1,54 @@
+"""Where a design's resources go, line by line, so that a bill adds up."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+from rap_exp.models.continuous_model import usage_by_subsystem
+from rap_exp.models.scoring import row_of
+from rap_exp.problem.choice import law_of
+from rap_exp.problem.design import NamedDesign, parse_design
+from rap_exp.problem.problem import Problem
+
+
+class Charge(NamedTuple):
+    subsystem: str
+    item: str  # a part's name, or what else is paid for
+    units: int | None  # of a part
+    usage: dict[str, float]  # by resource
+
+
+def charges(problem: Problem, design: NamedDesign) -> Iterator[Charge]:
+    if problem.continuous:
+        for name, usage in usage_by_subsystem(problem, design).items():
+            ((only, count),) = design[name]["units"].items()
+            yield Charge(name, only, count, usage)
+        return
+    resources = dict(zip(problem.resources, problem.columns, strict=True))
+    paying = [name for name, column in resources.items() if column in problem.paying]
+    time = problem.mission_time or problem.aim.first_time(problem.laws)
+    for law, choice in zip(problem.laws, parse_design(problem, design), strict=True):
+        name, rules = law.spec.name, law.rules
+        amounts = {r: law.amounts(column, problem.mission_time) for r, column in resources.items()}
+        for j, (part, units) in enumerate(zip(law.parts, choice.units, strict=True)):
+            if units:
+                usage = {r: float(units * Decimal(str(each[j]))) for r, each in amounts.items()}
+                yield Charge(name, part.name, units, usage)
+        if not (paying and law.charges):
+            continue
+        figures = law_of(law, choice).figures(row_of(choice)[None], time)
+        hours = 0.0 if figures.repair_hours is None else float(figures.repair_hours[0])
+        wages = rules.hourly_cost * hours
+        hire = 0.0 if figures.money is None else float(figures.money[0]) - wages
+        crew = "1 repairman" if choice.repairmen == 1 else f"{choice.repairmen} repairmen"
+        others = {
+            crew: dict.fromkeys(paying, hire),
+            f"{hours:.4g} hours of repair": dict.fromkeys(paying, wages),
+        }
+        if figures.surcharge is not None:
+            others["interconnection"] = {
+                r: float(figures.surcharge[0] @ amounts[r]) for r in paying
+            }
+        for item, usage in others.items():
+            if any(abs(x) > 1e-12 * wages for x in usage.values()):
+                yield Charge(name, f"({item})", None, usage)

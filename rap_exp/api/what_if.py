@@ -1,0 +1,164 @@
+"""The other problems that a review asks about: without a part, or with other data."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from rap_exp.api.result import Result, Status
+from rap_exp.api.solve import evaluate, solve
+from rap_exp.errors import InputError, LimitError
+from rap_exp.methods.exact.dp import Dp
+from rap_exp.parts.parts_table import Part, Parts
+from rap_exp.problem.design import NamedDesign
+from rap_exp.problem.problem import Problem
+from rap_exp.runtime import clock
+
+FACTORS = (2.0, 0.5)  # times as often as stated
+Place = tuple[int, int]  # a subsystem and one of its parts
+
+
+class WhatIf(NamedTuple):
+    subsystem: str
+    part: str | None
+    best: Result  # of the other problem
+    factor: float | None = None  # by which the part's failures were multiplied
+    same: Result | None = None  # the design under review, scored under that
+
+
+class Asked(NamedTuple):
+    """The answers that there was time for, and how many questions there were."""
+
+    answers: list[WhatIf]
+    questions: int
+
+
+def doing_without(
+    problem: Problem, design: NamedDesign, order: Iterable[int], seconds: float
+) -> Asked:
+    """Each chosen part that could be done without, in this order of subsystems."""
+
+    def ask(place: Place, solver: Dp) -> WhatIf:
+        return WhatIf(*_names(problem, place), _best(lambda: without(problem, place), solver))
+
+    places = [
+        (i, j)
+        for i in order
+        if i not in problem.held
+        and (len(problem.subsystems[i].parts) > 1 or problem.rules[i].optional)
+        for j in _chosen(problem, design, i)
+    ]
+    return _within(seconds, ask, places)
+
+
+def holding(problem: Problem, present: NamedDesign, names: Iterable[str], seconds: float) -> Asked:
+    """Each of these subsystems held as it is at present."""
+
+    def ask(name: str, solver: Dp) -> WhatIf:
+        fix = {**(problem.fix or {}), name: present[name]}
+        return WhatIf(name, None, _best(lambda: problem.replace(fix=fix), solver))
+
+    return _within(seconds, ask, list(names))
+
+
+def regrets(problem: Problem, design: NamedDesign, order: Iterable[int], seconds: float) -> Asked:
+    """Each part failing more often if it is chosen, and less often whether or not it is."""
+
+    def ask(case: tuple[Place, float], solver: Dp) -> WhatIf:
+        other = failing(problem, *case)
+        return WhatIf(
+            *_names(problem, case[0]), solve(other, solver), case[1], evaluate(other, design)
+        )
+
+    cases = [
+        ((i, j), factor)
+        for i in order
+        for factor in FACTORS
+        for j, part in enumerate(problem.subsystems[i].parts)
+        if part.chain is None and (factor < 1 or j in _chosen(problem, design, i))
+    ]
+    return _within(seconds, ask, cases)
+
+
+def without(problem: Problem, place: Place) -> Problem:
+    i, j = place
+    table, subsystem = problem.table, problem.subsystems[i]
+    if subsystem.parts[j].chain is not None:  # the first of these is what costs are counted from
+        return _on(problem, replace(table, forbidden=(*table.forbidden, (place,))))
+    if len(subsystem.parts) == 1:
+        return problem.replace(fix={**(problem.fix or {}), subsystem.name: {"units": {}}})
+    return _with_parts(problem, i, (*subsystem.parts[:j], *subsystem.parts[j + 1 :]))
+
+
+def failing(problem: Problem, place: Place, factor: float) -> Problem:
+    """The problem in which this part's hazard is so many times what it was."""
+    i, j = place
+    parts = list(problem.subsystems[i].parts)
+    parts[j] = replace(parts[j], **dict(_scaled(problem.specs[i].parts[j], factor)))
+    return _with_parts(problem, i, tuple(parts))
+
+
+def _scaled(part: Part, factor: float) -> Iterator[tuple[str, Any]]:
+    for name in ("failure_rate", "standby_failure_rate"):
+        if (rate := getattr(part, name)) is not None:
+            yield name, rate * factor
+    if part.weibull_scale and part.weibull_shape:
+        yield "weibull_scale", part.weibull_scale * factor ** (-1 / part.weibull_shape)
+    if part.reliability:
+        fails = (
+            1 - part.reliability if part.failure_probability is None else part.failure_probability
+        )
+        hazard = -factor * (math.log1p(-fails) if fails < 0.5 else math.log(part.reliability))
+        works, fails = math.exp(-hazard), -math.expm1(-hazard)
+        yield from {"reliability": works, "failure_probability": fails}.items()
+        yield from [("variance", min(part.variance, works * fails))] if part.variance else ()
+    if part.availability:
+        down = factor * (
+            1 - part.availability if part.unavailability is None else part.unavailability
+        )
+        yield "availability", part.availability / (part.availability + down)
+        yield "unavailability", down / (part.availability + down)
+
+
+def _with_parts(problem: Problem, i: int, parts: tuple[Part, ...]) -> Problem:
+    subsystems = list(problem.subsystems)
+    subsystems[i] = replace(subsystems[i], parts=parts)
+    return _on(problem, replace(problem.table, subsystems=tuple(subsystems)))
+
+
+def _on(problem: Problem, table: Parts) -> Problem:
+    return Problem(table, problem.budget, warn=False, **problem.options())
+
+
+def _chosen(problem: Problem, design: NamedDesign, i: int) -> list[int]:
+    subsystem = problem.subsystems[i]
+    return [
+        j for j, part in enumerate(subsystem.parts) if part.name in design[subsystem.name]["units"]
+    ]
+
+
+def _names(problem: Problem, place: Place) -> tuple[str, str]:
+    subsystem = problem.subsystems[place[0]]
+    return subsystem.name, subsystem.parts[place[1]].name
+
+
+def _best(other: Callable[[], Problem], solver: Dp) -> Result:
+    try:
+        problem = other()
+    except LimitError:
+        raise
+    except InputError:  # the parts that are left cannot meet a demand
+        return Result(Status.INFEASIBLE)
+    return solve(problem, solver)
+
+
+def _within(seconds: float, ask: Callable[[Any, Dp], WhatIf], cases: list[Any]) -> Asked:
+    answers, deadline = [], clock.now() + seconds
+    for case in cases:
+        if (left := deadline - clock.now()) <= 0:
+            break
+        try:
+            answers.append(ask(case, Dp(time_limit=min(max(left, seconds / 2), 1e9))))
+        except LimitError:
+            break
+    return Asked(answers, len(cases))

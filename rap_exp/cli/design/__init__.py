@@ -1,0 +1,1 @@
+"""The reliability engineer's commands: inspect, init, solve, evaluate, frontier and export."""

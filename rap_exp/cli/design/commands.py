@@ -1,0 +1,230 @@
+"""The engineer's commands: solve, evaluate, frontier and export."""
+
+import json
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+from rap_exp.cli.design import outputs
+from rap_exp.cli.design.outputs import AsJson, Outputs, check_output
+from rap_exp.cli.design.present_options import (
+    DesignColumns,
+    DesignFile,
+    Fix,
+    Reliabilities,
+    Units,
+    holding,
+    present_design,
+)
+from rap_exp.cli.design.problem_options import named_texts, takes_problem
+from rap_exp.cli.terminal import remark
+from rap_exp.errors import InputError, NoTimeError
+
+if TYPE_CHECKING:
+    from rap_exp.problem.definition import Definition, Request
+
+
+@contextmanager
+def _with_cautions(definition: "Definition") -> Iterator[None]:
+    """An error may follow from how the table was read, so the reader's cautions go with it."""
+    from rap_exp.parts.ambiguity import OpenQuestions
+
+    try:
+        yield
+    except InputError as error:
+        if not isinstance(error, OpenQuestions | NoTimeError):
+            cautions = (a.text for a in definition.table.account.ambiguities if not a.is_question)
+            error.args = ("\nCaution: ".join([str(error), *cautions]),)
+        raise
+
+
+@takes_problem
+def solve(
+    request: "Request",
+    as_json: AsJson = False,
+    output: Outputs = None,
+    fix: Fix = None,
+    design: DesignFile = None,
+    design_column: DesignColumns = None,
+    method: Annotated[
+        str, Option(help="dp proves the optimum; docs/methods.md has the rest.")
+    ] = "dp",
+    seed: Annotated[int, Option(help="For a stochastic method.")] = 0,
+    time_limit: Annotated[float | None, Option(help="Seconds to search.  [dp: 60]")] = None,
+) -> None:
+    """Find the best design for a parts table."""
+    from rap_exp.api import advice
+    from rap_exp.api import solve as asking
+    from rap_exp.api.answer import Answer
+    from rap_exp.cli.design import printing
+    from rap_exp.methods.harness.registry import make_method
+    from rap_exp.reading.summary import as_lines
+    from rap_exp.views.design.advice_text import why_nothing
+    from rap_exp.views.design.description import notes
+
+    sources = [*request.files, *filter(None, [design])]
+    for path in output or ():
+        check_output(path, sources, *outputs.SUFFIXES)
+    definition, own, present = request.define(), None, None
+    with _with_cautions(definition):
+        problem = definition.problem()
+    if fix or design or any(path.suffix.lower() == ".html" for path in output or ()):
+        try:
+            own = present_design(definition, design, design_column, None)
+            present = own and asking.evaluate(problem, own.design)
+        except InputError:  # a units column that is no whole design is no fault of a solve's
+            if design:
+                raise
+    problem, read = holding(problem, fix, own), problem.read
+    cautions = own.cautions(problem) if own and present else ()
+    read["notes"] += own.account(problem) if own and present else []
+    if not as_json:
+        printing.show_reading(read)
+    solver = make_method(method, {} if time_limit is None else {"time_limit": time_limit})
+    result = asking.solve(problem, solver, seed)
+    result = replace(result, cautions=(*result.cautions, *cautions))
+    # What follows the search shares its time limit.
+    left = max((solver.time_limit or math.inf) - result.seconds - result.setup_seconds, 0.1)
+    answer = Answer.of(problem, result, left + 0.5)
+    seconds = min(left - answer.seconds, advice.SECONDS)
+    if as_json:
+        remarks = notes(problem, result) if result.design else why_nothing(problem, result, seconds)
+        print(json.dumps({"read": read} | printing.as_dict(answer) | {"notes": remarks}))
+    else:
+        printing.show_solution(answer, seconds)
+    if result.design is None:
+        raise Exit(1)
+    for path in output or ():
+        outputs.write(path, answer, result, present, sources, as_lines(read))
+
+
+@takes_problem
+def evaluate(
+    request: "Request",
+    design: DesignFile = None,
+    design_column: DesignColumns = None,
+    units: Units = None,
+    reliabilities: Reliabilities = None,
+    fix: Fix = None,
+    as_json: AsJson = False,
+    output: Outputs = None,
+) -> None:
+    """Score your present design against the optimum.
+
+    With no --budget, the optimum may use as much cost, weight, volume and power as your design.
+    With no design, each subsystem has k units; with no --mission-time, you get the MTTF.
+    """
+    from rap_exp.api import solve as asking
+    from rap_exp.api.answer import Answer
+    from rap_exp.cli.design import printing
+    from rap_exp.cli.design.paper_notation import with_reliabilities
+    from rap_exp.parts.parts_table import USUAL_RESOURCES, bare
+    from rap_exp.problem.present_design import with_room_for
+    from rap_exp.reading.summary import as_lines
+
+    sources = [*request.files, *filter(None, [design])]
+    for path in output or ():
+        check_output(path, sources, *outputs.SUFFIXES)
+    definition = request.define(chooses_parts=bool(design or units or fix))
+    with _with_cautions(definition):
+        own = present_design(definition, design, design_column, units)
+        definition = with_room_for(definition, own.design if own else {})
+        try:
+            problem = definition.problem()
+        except NoTimeError:
+            problem = definition.problem(measure="mttf")
+    problem, present = holding(problem, fix, own), own.design if own else None
+    cautions = (*problem.cautions, *(own.cautions(problem) if own else ()))
+    problem.table.can_be_read_again(None)  # the budgets that follow are ours, and settle nothing
+    if reliabilities:
+        present = with_reliabilities(problem, present, reliabilities)
+    if not problem.budget and problem.aim.searchable:
+        usual = [c for c in problem.table.columns if bare(c) in USUAL_RESOURCES]
+        used = asking.evaluate(problem.with_budget(dict.fromkeys(usual, 0)), present).usage or {}
+        problem = problem.with_budget({c: used[c] for c in usual if c != problem.minimize})
+    read = problem.account(with_design=not (design or units))
+    result = asking.evaluate(problem, present)
+    result = replace(result, cautions=(*cautions, *result.cautions[len(problem.cautions) :]))
+    read["notes"] += [*(own.account(problem) if own else ()), *result.assumptions]
+    yours = Answer.of(problem, result)
+    optimum = asking.solve(problem) if problem.resources and problem.aim.searchable else None
+    if as_json:
+        print(json.dumps({"read": read} | printing.comparison_as_dict(yours, optimum)))
+    else:
+        printing.show_reading(read)
+        printing.show_comparison(yours, optimum)
+    for path in output or ():
+        outputs.write(path, yours, optimum, result, sources, as_lines(read))
+
+
+@takes_problem
+def frontier(
+    request: "Request",
+    resource: Annotated[list[str], Option(help="What to trade against. Give one or two.")],
+    step: Annotated[
+        list[str] | None,
+        Option(metavar="RESOURCE=AMOUNT", help="Thin the points to at least this far apart."),
+    ] = None,
+    csv: Annotated[Path | None, Option(help="Write every point, with its design.")] = None,
+    plot: Annotated[Path | None, Option(help="Write the plot, as an HTML page.")] = None,
+) -> None:
+    """Give the exact trade-off against one or two resources."""
+    from rap_exp.analysis.table_formats import to_csv
+    from rap_exp.api.frontier import frontier as find_frontier
+    from rap_exp.cli.design import printing
+    from rap_exp.problem.options import read_amount
+    from rap_exp.runtime.output_files import save
+    from rap_exp.views.design.advice_text import why_infeasible
+
+    check_output(csv, request.files, ".csv", ".txt", "")
+    check_output(plot, request.files, ".html")
+    definition = request.define(resources=resource)
+    table, traded = definition.table, tuple(map(definition.table.column, resource))
+    with _with_cautions(definition):
+        problem = definition.problem(minimize=None, target=None)
+    steps = named_texts(step, "--step").items()
+    points = find_frontier(
+        problem,
+        resource,
+        {name: read_amount(x, name, table, f"--step {name}") for name, x in steps},
+    )
+    printing.show_reading(problem.account(resources=traded))
+    if points.empty:
+        printing.show_cautions(problem.cautions)
+        remark("\n".join(why_infeasible(problem)))
+        raise Exit(1)
+    printing.show_frontier(problem, points)
+    if csv:
+        save(csv, to_csv(points))
+    if plot:
+        from rap_exp.views.design.frontier_figures import frontier_figure
+        from rap_exp.views.sweep.report import figure_page
+
+        title = f"The best {problem.objective} for the {' and '.join(resource)}"
+        save(plot, figure_page(title, frontier_figure(points, len(resource), problem.objective)))
+    remark(
+        "; ".join(f"Wrote {path}" for path in (csv, plot) if path) + "."
+        if csv or plot
+        else "Add --plot FILE.html for the plot, or --csv FILE for the designs."
+    )
+
+
+@takes_problem
+def export(
+    request: "Request",
+    output: Annotated[Path, Option("--output", "-o", help="The file to write: .lp or .mps.")],
+) -> None:
+    """Write the integer program for another solver."""
+    from rap_exp.api.export import export as write_program
+    from rap_exp.cli.design import printing
+
+    check_output(output, request.files)
+    write_program(problem := request.define().problem(), output)
+    printing.show_reading(problem.read)
+    printing.show_cautions(problem.cautions)
+    remark(f"Wrote {output}.")

@@ -1,0 +1,77 @@
+"""The files that `solve` and `evaluate` write: a bill, a diagram or a review, by the suffix."""
+
+import shlex
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from rap_exp.cli.design.progress_messages import showing_progress
+from rap_exp.cli.terminal import remark
+from rap_exp.errors import InputError
+
+if TYPE_CHECKING:
+    from rap_exp.api.answer import Answer
+    from rap_exp.api.result import Result
+
+SUFFIXES = (".csv", ".xlsx", ".html", ".svg")
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Outputs = Annotated[
+    list[Path] | None,
+    Option(
+        "--output",
+        "-o",
+        "--bom",
+        "--csv",
+        "--xlsx",
+        help="Write a bill (.csv, .xlsx), review (.html) or diagram (.svg). Repeat for more.",
+    ),
+]
+
+
+def check_output(path: Path | None, sources: list[Path], *suffixes: str) -> None:
+    """Before any work is done, and so that the user's own files are never written over."""
+    from rap_exp.runtime import output_files
+
+    if path is None:
+        return
+    for n, source in enumerate(sources):
+        if path.exists() and source.exists() and path.samefile(source):
+            what = "a file that this command reads" if n else "the parts table itself"
+            raise InputError(f"{path} is {what}. Name another file.")
+    output_files.check_output(path, *suffixes)
+
+
+def write(
+    path: Path,
+    answer: "Answer",
+    optimum: "Result | None",
+    present: "Result | None",
+    sources: list[Path],
+    read: list[str],
+) -> None:
+    from rap_exp.runtime.output_files import csv_text, save, xlsx_bytes
+
+    problem, result, suffix = answer.problem, answer.result, path.suffix.lower()
+    if suffix == ".html":
+        from rap_exp.cli.invocation import arguments
+        from rap_exp.views.design.review.page import Origin, review
+
+        contents = {}
+        for source in sources:
+            with suppress(OSError):  # a structure may be text, and a problem built in
+                contents[source.name] = source.read_bytes()
+        origin = Origin(sources[0].name, contents, shlex.join(["rap-exp", *arguments.get()]), read)
+        with showing_progress("making the review"):
+            save(path, review(answer, optimum, present, origin))
+    elif suffix == ".svg":
+        from rap_exp.views.design.diagram import MOST_IN_A_FILE, diagram
+
+        save(path, diagram(problem, result.design or {}, MOST_IN_A_FILE))
+    else:
+        from rap_exp.views.design.bill import bill_of_materials
+
+        rows = bill_of_materials(problem, result)
+        save(path, csv_text(rows) if suffix == ".csv" else xlsx_bytes(rows, "Design"))
+    remark(f"Wrote {path}.")

@@ -1,0 +1,99 @@
+"""The options that give a present design, and those that hold subsystems at it."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from rap_exp.cli.design.problem_options import named_texts
+from rap_exp.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from rap_exp.parts.parts_table import Parts
+    from rap_exp.problem.definition import Definition
+    from rap_exp.problem.present_design import Present
+    from rap_exp.problem.problem import Problem
+
+DesignFile = Annotated[
+    Path | None,
+    Option(help="Your design: JSON, or a table with a units column, as the parts table may be."),
+]
+DesignColumns = Annotated[
+    list[str] | None,
+    Option(metavar="HEADER=MEANING", help="As --column, for the table of --design."),
+]
+Units = Annotated[
+    list[str] | None,
+    Option(
+        metavar="SUBSYSTEM[/PART]=N",
+        help="Your design: part by part; or whole, as papers print it, such as 3,2,2 or "
+        "'113 22 4'; or 'each', for one unit of every row.",
+    ),
+]
+Reliabilities = Annotated[
+    str | None,
+    Option(metavar="R1,R2,...", help="Of each subsystem's units, where those are chosen too."),
+]
+Fix = Annotated[
+    list[str] | None,
+    Option(
+        metavar="SUBSYSTEM", help="Hold it at your design. Or give its units: SUBSYSTEM[/PART]=N."
+    ),
+]
+
+
+def present_design(
+    definition: "Definition", design: Path | None, column: list[str] | None, units: list[str] | None
+) -> "Present | None":
+    """The design that these options give, or else the one in the parts table, if it has one."""
+    from rap_exp.cli.design.paper_notation import printed_design
+    from rap_exp.problem.present_design import Present, design_in_file, design_in_table, with_crews
+    from rap_exp.reading.formats.decoding import File
+    from rap_exp.reading.reader_options import pairs
+
+    if design and units:
+        raise InputError("Give your design with --design or with --units, not both.")
+    if column and not design:
+        raise InputError("--design-column is for the table of --design.")
+    if units == ["each"]:
+        subsystems = definition.table.subsystems
+        present = Present({s.name: {"units": {p.name: 1 for p in s.parts}} for s in subsystems})
+    elif units and len(units) == 1 and "=" not in units[0]:
+        present = Present(printed_design(definition.table, units[0]))
+    elif units:
+        present = Present(_counted(definition.table, units, "--units"))
+    elif design:
+        present = design_in_file(definition, File.at(design), tuple(pairs(column).items()))
+    else:
+        return design_in_table(definition)
+    return with_crews(definition, present)
+
+
+def _counted(table: "Parts", pairs: list[str], flag: str) -> dict[str, Any]:
+    from rap_exp.problem.design import design_from_counts
+    from rap_exp.reading.cells.option_values import number
+
+    texts = named_texts(pairs, flag, "SUBSYSTEM/PART=N").items()
+    counts = {name: number(text, f"{flag} {name}", table.account) for name, text in texts}
+    return design_from_counts(table, counts)
+
+
+def holding(problem: "Problem", fix: list[str] | None, present: "Present | None") -> "Problem":
+    """The problem with the subsystems of `--fix` held, beside any that its problem file holds."""
+    from rap_exp.parts.parts_table import loosely
+
+    if not fix:
+        return problem
+    names = {loosely(subsystem.name): subsystem.name for subsystem in problem.subsystems}
+    counted = [each for each in fix if "=" in each and loosely(each) not in names]
+    held = {**(problem.fix or {}), **_counted(problem.table, counted, "--fix")}
+    for each in (each for each in fix if each not in counted):
+        if (name := names.get(loosely(each))) is None:
+            raise InputError(f"--fix names no subsystem {each!r}. {suggest(each, names.values())}")
+        if present is None or name not in present.design:
+            raise InputError(
+                f"--fix needs the present design of {name!r}. Give it with --design, in a "
+                f"'units' column, or as --fix '{name}/PART=N'."
+            )
+        held[name] = present.design[name]
+    return problem.replace(fix=held)

@@ -1,0 +1,115 @@
+"""An engineer's answers, in the terminal."""
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from rap_exp.api import advice
+from rap_exp.api.answer import Answer
+from rap_exp.api.result import Result, Status, plain_amounts
+from rap_exp.cli.terminal import remark, say, table
+from rap_exp.problem.problem import Problem
+from rap_exp.reading import summary
+from rap_exp.views.design import description as words
+from rap_exp.views.design.advice_text import budget_table, verdict, why_nothing
+from rap_exp.views.number_formats import amount, chance, figure, less
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_MOST_ROWS = 200
+
+
+def as_dict(answer: Answer) -> dict[str, Any]:
+    problem, result = answer.problem, answer.result
+    found = result.to_dict() | {"weakest": words.weakest(problem, result)}
+    found["cautions"] = list(answer.cautions)
+    if answer.mttf is not None:
+        found["mttf"] = answer.mttf if math.isfinite(answer.mttf) else None
+    elif answer.cut_short:
+        remark(*words.life(answer))
+    if not problem.aim.searchable:  # there is no mission for these to be over
+        found |= {"reliability": None, "subsystem_reliability": {}}
+    return found
+
+
+def comparison_as_dict(yours: Answer, optimum: Result | None) -> dict[str, Any]:
+    """`distance` is how much better the optimum's objective is; below 0, yours breaks a rule."""
+    problem, result = yours.problem, yours.result
+    slack = {name: less(x, (result.usage or {})[name]) for name, x in problem.budget.items()}
+    return as_dict(yours) | {
+        "faults": result.faults,
+        "slack": plain_amounts(slack),
+        "optimum": optimum and as_dict(Answer.of(problem, optimum)),
+        "distance": optimum and advice.distance(problem, result, optimum),
+    }
+
+
+def show_solution(answer: Answer, seconds: float) -> None:
+    """Advice may take so many seconds."""
+    problem, result = answer.problem, answer.result
+    if result.design is None:
+        say("\n".join(why_nothing(problem, result, seconds)))
+        show_cautions(result.cautions)
+        return
+    say(words.headline(problem, result))
+    _show_design(answer)
+    if problem.budget:
+        proven = result.status is Status.OPTIMAL
+        margins = advice.margins(problem, result, seconds) if proven else {}
+        table(*budget_table(problem, result, margins), left=(0, 4))
+    for note in words.notes(problem, result):
+        say(note)
+
+
+def _show_design(answer: Answer) -> None:
+    problem, result = answer.problem, answer.result
+    for line in words.life(answer):
+        say(line)
+    show_cautions(answer.cautions)
+    say()
+    table(*words.design_table(problem, result), left=(0, 1, 3))
+
+
+def show_reading(read: dict[str, Any]) -> None:
+    say("\n".join(summary.as_lines(read)) + "\n")
+
+
+def show_cautions(cautions: Iterable[str]) -> None:
+    for caution in cautions:
+        say(f"Caution: {caution}")
+
+
+def show_comparison(answer: Answer, optimum: Result | None) -> None:
+    problem, yours = answer.problem, answer.result
+    say(f"Your design: {words.figures(problem, yours)}.")
+    _show_design(answer)
+    if problem.budget:
+        table(*budget_table(problem, yours, {}))
+    lines = verdict(problem, yours, optimum)
+    say("\n".join(lines))
+    if optimum and optimum.design and (yours.faults or advice.improves(problem, optimum, yours)):
+        say()
+        table(
+            ["Subsystem", "Yours", "Optimum"],
+            words.differences(problem, yours, optimum),
+            left=(0, 1, 2),
+        )
+
+
+def show_frontier(problem: Problem, points: "DataFrame") -> None:
+    resources = list(points.columns[:-3])
+    stride = -(-len(points) // _MOST_ROWS)
+    rows = [
+        [*(amount(row[name]) for name in resources), _objective(problem, row["objective"])]
+        for row in points.iloc[::-stride].iloc[::-1].to_dict("records")
+    ]
+    table([*resources, problem.objective], rows, left=())
+    shown = f" One in {stride} is shown." if stride > 1 else ""
+    say(f"{len(points):,} designs, each proven the best for what it uses.{shown}")
+    show_cautions(problem.cautions)
+
+
+def _objective(problem: Problem, value: float) -> str:
+    is_chance = problem.objective == problem.aim.measure and 0 < value < 1
+    return chance(math.log(value)) if is_chance else figure(value)

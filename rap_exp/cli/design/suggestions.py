@@ -1,0 +1,43 @@
+"""The command that answers the reader's questions."""
+
+import shlex
+from collections.abc import Iterator, Sequence
+
+from rap_exp.cli import invocation
+from rap_exp.parts.ambiguity import Ambiguity, Setting
+from rap_exp.parts.parts_table import bare, column_key
+
+_TAKING_A_PROBLEM = ("solve", "evaluate", "frontier", "export", "inspect", "init")
+
+
+def settling_command(ambiguities: Sequence[Ambiguity]) -> str | None:
+    """The running command with the first answer to each question that an option can answer."""
+    arguments = list(invocation.arguments.get())
+    settings = [s for each in ambiguities if each.is_question for s in each.default_settings]
+    if not (settings and arguments and arguments[0] in _TAKING_A_PROBLEM):
+        return None
+    for setting in settings:
+        arguments = with_setting(arguments, setting)
+    return shlex.join(["rap-exp", *arguments])
+
+
+def with_setting(arguments: list[str], setting: Setting) -> list[str]:
+    return [*_without(arguments, setting), *setting.arguments]
+
+
+def _without(arguments: list[str], setting: Setting) -> Iterator[str]:
+    """The arguments without the option that this setting replaces."""
+    flag, remaining = setting.arguments[0], iter(arguments)
+    for argument in remaining:
+        name, joined, value = argument.partition("=")
+        if name != flag:
+            yield argument
+        elif not _replaces(setting, value := value if joined else next(remaining, "")):
+            yield from (flag, value)
+
+
+def _replaces(setting: Setting, old: str) -> bool:
+    if setting.key in ("column", "design_column", "rename"):
+        earlier, later = (column_key(text.rpartition("=")[0]) for text in (old, setting.value))
+        return earlier in (later, bare(later))
+    return not setting.key.endswith("_rows")

@@ -1,0 +1,97 @@
+"""The commands that show and save how a table is read: inspect and init."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from rap_exp.cli.design.outputs import AsJson, check_output
+from rap_exp.cli.design.problem_options import takes_problem
+from rap_exp.cli.terminal import remark, say, table
+from rap_exp.errors import InputError, NoTimeError
+
+if TYPE_CHECKING:
+    from rap_exp.problem.definition import Definition, Request
+    from rap_exp.problem.problem import Problem
+
+
+def _as_far_as_defined(definition: "Definition") -> "Problem":
+    """The problem, even if its mission time or its cap on units is still to be given."""
+    from rap_exp.problem.present_design import with_room_for
+
+    roomy = with_room_for(definition, {})
+    try:
+        return roomy.problem()
+    except NoTimeError:
+        return roomy.problem(mission_time="1h")
+
+
+@takes_problem
+def inspect(request: "Request", as_json: AsJson = False) -> None:
+    """Show how a table is understood, without solving.
+
+    It lists each column's meaning and unit, each part with its subsystem, each row that was left
+    out with the reason, and whatever is unclear.
+    """
+    from rap_exp.cli.design.suggestions import settling_command
+    from rap_exp.parts.ambiguity import OpenQuestions
+    from rap_exp.reading import is_yaml
+    from rap_exp.reading.layout.infer import infer_layout
+    from rap_exp.views.design.inspection import Inspection
+
+    layout = None
+    if request.has_own_table and not is_yaml(file := request.parts_file()):
+        layout = infer_layout(file, request.reading, request.purpose())
+    found = Inspection(layout)
+    try:
+        definition = request.define()
+        found.add_table(definition.table)
+        found.add_problem(_as_far_as_defined(definition))
+    except InputError as error:
+        if layout is None:
+            raise
+        found.add_error(error)
+        if isinstance(error, OpenQuestions):
+            found.command = settling_command(error.ambiguities)
+    if as_json:
+        print(json.dumps(found.as_dict()))
+        return
+    for section in found.sections():
+        if isinstance(section, str):
+            say(section)
+        else:
+            table(*section, left=range(len(section[0])))
+
+
+@takes_problem
+def init(
+    request: "Request",
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", help="The file to write.  [default: the table's name, .yaml]"),
+    ] = None,
+    force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write a problem file: your options, and every decision about the table.
+
+    Give the problem file to any other command, in place of the table and its options.
+    """
+    from rap_exp.cli.design import printing
+    from rap_exp.problem.problem_file_text import problem_file_text
+    from rap_exp.runtime.output_files import save
+
+    output = output or request.path.with_suffix(".yaml")
+    check_output(output, request.files[:1], ".yaml", ".yml")
+    if output.exists() and not force:
+        raise InputError(f"{output} exists, and was left as it is. Name another, or add --force")
+    definition = request.define()
+    problem = _as_far_as_defined(definition)
+    of_design = [each for each in definition.table.account.ambiguities if each.topic == "design"]
+    ambiguities = [*problem.ambiguities, *of_design]
+    save(output, problem_file_text(request, definition, ambiguities, output))
+    timed = "mission_time" in definition.options
+    printing.show_reading(problem.read if timed else problem.read | {"mission_time": None})
+    printing.show_cautions(ambiguity.text for ambiguity in ambiguities)
+    confirmed = " It confirms the readings above, so check them." * bool(ambiguities)
+    remark(f"Wrote {output}.{confirmed}")

@@ -1,0 +1,1 @@
+"""The researcher's commands: sweeps, tuning, reports and dashboards."""

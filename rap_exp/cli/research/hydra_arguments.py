@@ -1,0 +1,60 @@
+"""Hydra's command line, for `run` and `tune`."""
+
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from hydra._internal.utils import get_args_parser
+from omegaconf import OmegaConf
+from typer import Exit
+
+from rap_exp.errors import InputError
+from rap_exp.runtime.installation import CONF
+from rap_exp.sweep.composer import Composer, hydra_errors
+from rap_exp.sweep.sweeper import Sweeper
+
+
+class HydraArguments(NamedTuple):
+    composer: Composer
+    overrides: list[str]
+    multirun: bool
+
+
+def parse(arguments: list[str]) -> HydraArguments:
+    """Flags that only show something, such as --help and --cfg, end the command here."""
+    parser = get_args_parser()
+    parser.prog = "rap-exp run"
+    parsed = parser.parse_intermixed_args(arguments)
+    if parsed.config_path or parsed.experimental_rerun:
+        raise InputError(
+            "Add configs of your own with --config-dir, which keeps the built-in ones."
+        )
+    # A user's own method may be a file in the working folder, or beside its config.
+    sys.path += [str(Path(folder).resolve()) for folder in (".", parsed.config_dir) if folder]
+    composer = Composer(parsed.config_dir, parsed.config_name or "config")
+    if parsed.cfg == "job" and not parsed.help:
+        _show_config(Sweeper(composer, parsed.overrides), parsed.package, parsed.resolve)
+        raise Exit
+    if parsed.help or parsed.hydra_help or parsed.cfg or parsed.info or parsed.shell_completion:
+        import hydra
+
+        sys.argv = ["run.py", *arguments]
+        hydra.main(str(CONF), "config", version_base="1.3")(_never_run)()
+        raise Exit
+    return HydraArguments(composer, parsed.overrides, parsed.multirun)
+
+
+def _show_config(sweeper: Sweeper, package: str | None, resolve: bool) -> None:
+    with hydra_errors():
+        config = OmegaConf.create(sweeper.resolved_config() | {"hydra": sweeper.config["hydra"]})
+        if resolve:
+            OmegaConf.resolve(config)
+        del config["hydra"]
+        node = OmegaConf.select(config, package) if package else config
+        if node is None:
+            raise InputError(f"The config has no {package!r}.")
+        print(OmegaConf.to_yaml(node) if OmegaConf.is_config(node) else node, end="")
+
+
+def _never_run(config: object) -> None:
+    raise AssertionError("Hydra is only asked for help and information.")

@@ -1,0 +1,43 @@
+"""`rap-exp report`."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from rap_exp.cli.terminal import say
+from rap_exp.errors import InputError
+from rap_exp.runtime.output_files import save
+from rap_exp.runtime.phrases import count
+from rap_exp.views.sweep.report import Report
+from rap_exp.views.sweep.sweep_analysis import Digest, Focus
+
+
+def report_command(
+    sweep: Path, output: Path, tables: Path | None, figures: Path | None, focus: Focus
+) -> None:
+    if output.suffix.lower() not in (".html", ".htm", ""):
+        raise InputError(
+            f"The report is HTML, so {output} must end in .html. For print, --figures DIR writes "
+            "PDF and SVG, and --tables DIR writes LaTeX."
+        )
+    report = Report(Digest.of_folder(sweep), focus)
+    save(output, report.page())
+    say(report.headline)
+    for line in (*report.advice, *report.cautions):
+        say(f"Caution: {line}")
+    if tables:
+        say(f"Tables: {_save_in(tables, report.table_files())}")
+    if figures:
+        say(f"Figures: {_save_in(figures, report.figure_files())}")
+    say(f"Report: {output}")
+
+
+def _save_in(folder: Path, files: Iterable[tuple[str, str | bytes]]) -> str:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
+    written = 0
+    for name, content in files:
+        save(folder / name, content)
+        written += 1
+    return f"{count(written, 'file')} in {folder}"

@@ -1,0 +1,66 @@
+"""`rap-exp status`."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+
+from rap_exp.cli.terminal import say, table
+from rap_exp.errors import InputError, ServiceError
+from rap_exp.results.load import load_failures, load_missing, load_provenance, load_runs
+from rap_exp.results.refutations import refuted
+from rap_exp.runtime.phrases import count
+from rap_exp.sweep.slurm.slurm_commands import in_words, squeue
+from rap_exp.sweep.slurm.submission import Submission
+
+_MOST_REASONS = 10
+
+
+def show_status(folder: Path) -> int:
+    """Returns the exit status: 1 if any run has failed."""
+    runs, failures, missing = load_runs(folder), load_failures(folder), load_missing(folder)
+    states = {"Done": runs[runs.status != "failed"], "Failed": failures, "Missing": missing}
+    say(
+        f"{folder}: "
+        + ", ".join(f"{len(rows):,} {state.lower()}" for state, rows in states.items())
+    )
+    counts = {state: rows.method.astype(str).value_counts() for state, rows in states.items()}
+    by_method = pd.DataFrame(counts).fillna(0).astype(int).sort_index()
+    say()
+    table(["Method", *states], by_method.itertuples())
+    if len(failures):
+        show_failures(failures)
+    for method, number in runs.method[refuted(runs).notna()].astype(str).value_counts().items():
+        say(f"A claim of {method} is refuted in {count(number, 'run')}. The report says which.")
+    records = load_provenance(folder)
+    skipped = {tuple(skip[:3]) for record in records for skip in record.get("skipped", [])}
+    for problem, method, reason in sorted(skipped):
+        say(f"Skipped {method} on {problem}: {reason}.")
+    if damaged := list(folder.glob("damaged/*/*")):
+        say(f"Damaged files set aside in {folder / 'damaged'}: {len(damaged)}.")
+    if len(missing) and (queue := _slurm_queue(folder)):
+        say(queue)
+    elif len(missing):
+        say("Missing runs have not ended: the sweep is running, was stopped, or has shards to go.")
+    if records and (len(missing) or len(failures)):
+        say(f"It was last started as: {records[-1]['command']}")
+    return 1 if len(failures) else 0
+
+
+def _slurm_queue(folder: Path) -> str | None:
+    with suppress(InputError, ServiceError):  # the folder may be a copy, far from its cluster
+        if tasks := squeue(each.job_name for each in Submission.open_in(folder)):
+            return f"Slurm job {', '.join(sorted({t.job for t in tasks}))}, {in_words(tasks)}."
+    return None
+
+
+def show_failures(failures: pd.DataFrame) -> None:
+    reasons = failures.groupby(["method", "kind", "error"]).instance.agg(["size", "first"])
+    reasons = reasons.sort_values("size", ascending=False).reset_index()
+    for method, kind, error, number, instance in reasons.head(_MOST_REASONS).itertuples(
+        index=False
+    ):
+        say(f"{number:,} of {method} failed ({kind}), as on {instance}: {error}")
+    if len(reasons) > _MOST_REASONS:
+        say(f"And {len(reasons) - _MOST_REASONS:,} more reasons.")
+    say("Tracebacks are in the failures dataset. Running the sweep again tries these again.")

@@ -1,0 +1,174 @@
+"""`rap-exp run`, which is `python run.py`."""
+
+import json
+import shlex
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from typer import Exit
+
+from rap_exp.analysis import score_runs
+from rap_exp.cli.research.hydra_arguments import parse
+from rap_exp.cli.research.progress_bar import progress
+from rap_exp.cli.research.status import show_failures
+from rap_exp.cli.terminal import remark, say, table
+from rap_exp.errors import InputError, ServiceError
+from rap_exp.results.load import load_failures, load_results, load_runs
+from rap_exp.results.tracking import without_password
+from rap_exp.sweep.driver import Driver, Interrupted, Tally, survey
+from rap_exp.sweep.hydra_node import warn_of_ignored
+from rap_exp.sweep.plan import Plan, make_plan
+from rap_exp.sweep.sweeper import Sweeper
+from rap_exp.views.design.description import make_up
+from rap_exp.views.sweep.cautions import cautions, slower_cautions
+from rap_exp.views.sweep.run_description import run_summary
+from rap_exp.views.sweep.sweep_analysis import Digest
+from rap_exp.views.sweep.table_wording import method_table
+
+_MOST_ROWS = 30
+
+
+def run_command(arguments: list[str]) -> int:
+    composer, overrides, multirun = parse(arguments)
+    sweeper = Sweeper(composer, overrides)
+    multirun |= str(sweeper.hydra["mode"]).endswith("MULTIRUN")
+    if not multirun and any(len(axis.settings) > 1 for axis in sweeper.given.values()):
+        raise InputError("Several values of one key make a sweep. Add -m.")
+    if not multirun and not _chooses_engine(sweeper):
+        sweeper = Sweeper(composer, ["engine=inline", *overrides])
+    plan, tally = run_sweep(sweeper)
+    if not sweeper.settings.dry_run:
+        _show_outcome(sweeper.settings.folder, plan, tally)
+    return (
+        1
+        if tally.failed or (not sweeper.settings.dry_run and _sole_run_found_nothing(sweeper, plan))
+        else 0
+    )
+
+
+def _chooses_engine(sweeper: Sweeper) -> bool:
+    """Whether anything asks for more than the private Ray that is there by default."""
+    engine = sweeper.settings.engine
+    named = any(key.partition(".")[0] in ("engine", "experiment") for key in sweeper.given)
+    return (
+        named
+        or engine.kind != "ray"
+        or bool(engine.address or engine.workers or engine.max_workers)
+    )
+
+
+def run_sweep(sweeper: Sweeper) -> tuple[Plan, Tally]:
+    warn_of_ignored(sweeper.hydra)
+    plan = make_plan(sweeper.slabs(), sweeper.layout.exclude)
+    for line in plan.read:
+        remark(line)
+    pairs = {
+        (r.instance.columns["problem"], r.variant.columns["method"]) for r in plan.runs.values()
+    }
+    skips = [
+        f"{method} on {'some instances of ' * ((problem, method) in pairs)}{problem}: {reason}."
+        for problem, method, reason in plan.skipped
+    ]
+    if not plan.runs:
+        raise InputError(f"The grid leaves nothing to run. {' '.join(skips)}".strip())
+    for skip in skips:
+        remark(f"Skipping {skip}")
+    if sweeper.settings.dry_run:
+        return plan, _dry_run(sweeper, plan)
+    with driving(sweeper) as driver:
+        return plan, driver.run(plan)
+
+
+@contextmanager
+def driving(sweeper: Sweeper) -> Iterator[Driver]:
+    """A driver with a progress bar, which says how to resume if it is stopped."""
+    pin = sweeper.unpinned_time()
+    if pin and sweeper.settings.shard:
+        remark(f"Each shard reads ${{now:...}} for itself. Give all of them one time: {pin}")
+    pins = [pin] if pin else []
+    command = _command_with(pins)
+    config = json.loads(without_password(json.dumps(sweeper.resolved_config(), default=str)))
+    resume = f"Finished runs are stored in {sweeper.settings.folder}. To resume: {command}"
+    try:
+        with (
+            progress() as watch,
+            Driver(
+                sweeper.settings, {"command": command, "config": config}, watch, remark
+            ) as driver,
+        ):
+            yield driver
+    except Interrupted as stop:
+        waiting = command if stop.signal_number else _command_with([*pins, "engine.wait=true"])
+        follow = f"{stop.going_on} To follow it, and submit what is still missing: {waiting}"
+        with suppress(OSError):  # after a hang-up there is no terminal
+            remark(follow if stop.going_on else f"Stopped. {resume}")
+        raise Exit(stop.status) from None
+    except ServiceError as error:
+        raise ServiceError(f"{error} {resume}") from None
+    if driver.how_to_open_mlflow:
+        say(driver.how_to_open_mlflow)
+
+
+def _command_with(overrides: list[str]) -> str:
+    """The command that started us, with more overrides."""
+    program = ["python", sys.argv[0]] if sys.argv[0].endswith("run.py") else ["rap-exp"]
+    if sys.argv[1:2] == ["reproduce"]:
+        overrides = [f"--set={each}" for each in overrides]
+    return without_password(shlex.join([*program, *sys.argv[1:], *overrides]))
+
+
+def _dry_run(sweeper: Sweeper, plan: Plan) -> Tally:
+    counts = Counter(
+        (r.instance.columns["problem"], r.variant.columns["method"]) for r in plan.runs.values()
+    )
+    table(
+        ["Problem", "Method", "Runs"],
+        [[*pair, f"{n:,}"] for pair, n in counts.items()],
+        left=(0, 1),
+    )
+    tally = survey(sweeper.settings, plan)
+    say(f"Dry run: {tally.to_do:,} runs to do, {tally.stored_before:,} already stored.")
+    return tally
+
+
+def _sole_run_found_nothing(sweeper: Sweeper, plan: Plan) -> bool:
+    if len(plan.runs) > 1:
+        return False
+    return bool(load_results(sweeper.settings.folder, list(plan.runs)).design.isna().any())
+
+
+def _show_outcome(folder: Path, plan: Plan, tally: Tally) -> None:
+    say()
+    if len(plan.runs) == 1:
+        for _, row in load_results(folder, list(plan.runs)).iterrows():
+            say(run_summary(row) + "\n")
+            if isinstance(row.design, str):
+                rows = [[name, make_up(choice)] for name, choice in json.loads(row.design).items()]
+                table(["Subsystem", "Parts"], rows, left=(0, 1))
+    else:
+        _show_methods(folder, plan)
+    if tally.failed:
+        failures = load_failures(folder)
+        show_failures(failures[failures.run_id.isin(plan.runs)])
+    say(
+        f"Runs: {tally.done:,} done, {tally.failed:,} failed, "
+        f"{tally.stored_before:,} already stored. They are in {folder}."
+    )
+
+
+def _show_methods(folder: Path, plan: Plan) -> None:
+    """This grid's runs, measured against all that the folder knows of its instances."""
+    stored = score_runs(load_runs(folder)).assign(sweep=0)
+    digest = Digest(stored[[run_id in plan.runs for run_id in stored.run_id.tolist()]], [folder])
+    if len(digest.scored):
+        shown = method_table(digest.methods, digest.cells, brief=True)
+        table(list(shown.columns), shown.head(_MOST_ROWS).itertuples(index=False))
+        if len(shown) > _MOST_ROWS:
+            say(f"These are the best {_MOST_ROWS} of {len(shown):,}.")
+        if digest.methods["rank"].isna().any():
+            say("A method has no rank unless it ran all the instances that the ranked ones share.")
+        for caution in (*cautions(digest), *slower_cautions(digest)):
+            say(f"Caution: {caution}")

@@ -1,0 +1,52 @@
+"""`rap-exp tune`."""
+
+import shlex
+from dataclasses import asdict
+
+import pandas as pd
+
+from rap_exp.analysis.table_formats import cell_text
+from rap_exp.cli.research.hydra_arguments import parse
+from rap_exp.cli.research.sweeps import driving
+from rap_exp.cli.terminal import say, table
+from rap_exp.runtime.phrases import count
+from rap_exp.sweep.hydra_node import warn_of_ignored
+from rap_exp.sweep.sweeper import Sweeper
+from rap_exp.tuning.edges import edge_advice
+from rap_exp.tuning.study import Study
+from rap_exp.tuning.tuning_files import record_tuning
+
+
+def tune_command(arguments: list[str]) -> int:
+    composer, overrides, _ = parse(arguments)
+    names = (slab.method.name for slab in Sweeper(composer, _untuned(overrides)).slabs())
+    factors = next((name for name in names if name in composer.options("tuning")), "default")
+    sweeper = Sweeper(composer, [f"tuning={factors}", *overrides])
+    warn_of_ignored(sweeper.hydra)
+    study = Study(sweeper)
+    if sweeper.settings.dry_run:
+        say(f"Dry run: {study.runs_a_round:,} runs a round, for {study.settings.rounds} at most.")
+        return 0
+    folder = sweeper.settings.folder
+    with driving(sweeper) as driver:
+        record = record_tuning(folder, study, study.run(driver))
+    for number, done in enumerate(record["rounds"], start=1):
+        say(f"\nRound {number}. {done['summary']}\n")
+        anova = pd.DataFrame(done["anova"])
+        table(list(anova.columns), anova.map(cell_text).itertuples(index=False))
+    if record["best"]:
+        rows = [[key, record["defaults"][key], value] for key, value in record["best"].items()]
+        table(["Parameter", "Default", "Tuned"], rows)
+    say(f"{record['verdict']}\n{record['scope']}")
+    for advice in edge_advice(record):
+        say(advice)
+    if study.failed:
+        say(f"{count(study.failed, 'run')} failed, and so found nothing. See rap-exp status.")
+    effort = [f"effort.{key}={x}" for key, x in asdict(study.base.effort).items() if x]
+    say(f"Use it: rap-exp run {shlex.join([f'method={folder}/tuned.yaml', *effort])}")
+    return 1 if study.failed else 0
+
+
+def _untuned(overrides: list[str]) -> list[str]:
+    """Those that can be applied before a method's factors are chosen."""
+    return [each for each in overrides if not each.lstrip("+~").startswith("tuning.")]

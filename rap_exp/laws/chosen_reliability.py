@@ -1,0 +1,60 @@
+"""Active redundancy of a part whose reliability is to be chosen, at a price that rises with it.
+
+After Tillman, Hwang and Kuo (1977), n units of reliability r over a mission T take
+
+    cost    cost_factor (-T / ln r)^cost_exponent (n + exp(n / 4))
+    volume  volume n^2
+    weight  weight n exp(n / 4)
+
+and n times their amount of any other resource.
+"""
+
+import numpy as np
+
+from rap_exp.laws.active import is_plain
+from rap_exp.laws.law import Figures, Law, Spec, law_for
+from rap_exp.parts.parts_table import bare
+
+LEAST, MOST = 0.5, 0.999999  # the literature's range of a unit's reliability
+
+
+class Continuous(Law):
+    name = "a reliability that is chosen"
+    rank = 100
+
+    def __init__(self, spec: Spec) -> None:
+        super().__init__(spec)
+        self.part = part = spec.parts[0]
+        if len(spec.parts) > 1:
+            spec.refuse("where the reliability is chosen, a subsystem has one row.")
+        if part.cost_factor is None or part.cost_exponent is None:
+            spec.refuse("the cost of reliability needs both cost_factor and cost_exponent.")
+        plain = spec.with_parts(cost_factor=None, cost_exponent=None, reliability=0.5)
+        rules = spec.rules
+        if (rules.redundancy, rules.optional, spec.long_run) != ("active", False, False) or (
+            rules.load_exponent or spec.has("repair_rate") or not is_plain(law_for(plain))
+        ):
+            spec.refuse(f"{self.name} is defined for plain active redundancy, with k = 1.")
+        self.least, self.most = part.min_reliability or LEAST, part.max_reliability or MOST
+        if self.least > self.most:
+            spec.refuse(f"min_reliability is {self.least:g}, above max_reliability, {self.most:g}.")
+
+    @classmethod
+    def asked(cls, spec: Spec) -> bool:
+        return spec.has_any("cost_factor") or spec.has_any("cost_exponent")
+
+    def figures(self, rows: np.ndarray, time: float | None) -> Figures:
+        self.spec.refuse("its reliability is a real number to be chosen, so it has no menu.")
+
+    def usage(self, column: str, units: np.ndarray) -> np.ndarray:
+        """Of a resource other than cost."""
+        if (amount := self.part.uses(column)) < 0:
+            self.spec.refuse(f"{self.name} takes no negative {column}.")
+        growth = {"volume": units, "weight": np.exp(units / 4)}.get(bare(column), 1)
+        return np.asarray(amount * units * growth)
+
+    def price(self, units: np.ndarray, time: float) -> np.ndarray:
+        """The cost is this over `(-ln r)^cost_exponent`."""
+        assert self.part.cost_factor and self.part.cost_exponent
+        factor = self.part.cost_factor * time**self.part.cost_exponent
+        return np.asarray(factor * (units + np.exp(units / 4)) * (units > 0))

@@ -1,0 +1,109 @@
+"""Solving each configuration's chain in the way that suits it."""
+
+import math
+from functools import cache
+from math import comb
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rap_exp.errors import LimitError
+from rap_exp.laws.law import MIX, REPAIRMEN, Figures, Law
+from rap_exp.laws.markov import dense_solver
+from rap_exp.parts.log_probability import log_reliability
+from rap_exp.runtime.clock import checkpoint
+
+if TYPE_CHECKING:
+    from rap_exp.laws.markov.chain import Workspace
+
+MAX_STATES = 200_000  # in one chain
+_STATES_AT_ONCE = 20_000  # between looks at the clock
+
+
+def unrepaired(law: Law, rows: np.ndarray, time: float | None) -> Figures:
+    """The figures that follow from a law's dynamics alone."""
+    works, fails, _ = solve_chains(law, rows, np.zeros(len(law.parts)), time)
+    return Figures(log_reliability(works, fails))
+
+
+def solve_chains(
+    law: Law, rows: np.ndarray, repair_rates: np.ndarray, time: float | None
+) -> np.ndarray:
+    """By configuration: the chances of working and of not, and the hours of repair work.
+
+    With no time they are those of the long run, and the hours are those in an hour.
+    """
+    from rap_exp.laws.markov import chain
+
+    staffed, units = rows[:, :-1].astype(np.int64), rows[MIX].sum(axis=1)
+    busiest = units if time is None else np.maximum(units - law.fewest_units, 0)
+    staffed[:, -1] = np.minimum(rows[REPAIRMEN], busiest) * repair_rates.all()
+    distinct, position = np.unique(staffed, axis=0, return_inverse=True)
+    most, types = int(units.max()), int((rows[MIX] > 0).sum(axis=1).max())
+    states = largest_chain(law, most, types, bool(distinct[:, -1].any()), time is None)
+    space = chain.Workspace.empty(states, most, len(law.parts))
+    dynamics = law.dynamics(most)
+    dynamics = dynamics._replace(needed=float(dynamics.needed))
+    found, done = np.empty((len(distinct), 3)), 0
+    while done < len(distinct):
+        checkpoint()
+        until = min(done + _STATES_AT_ONCE // states + 1, len(distinct))
+        arguments = dynamics, repair_rates, time or math.inf, space
+        solved, stiff = chain.solve(distinct[done:until], *arguments, found[done:until])
+        done += solved
+        if stiff:
+            found[done] = _solve_stiff(law, space, stiff, distinct[done, -1], time)
+            done += 1
+    return np.asarray(found[position].T)
+
+
+def _solve_stiff(
+    law: Law, space: "Workspace", states: int, repairmen: int, time: float | None
+) -> tuple[float, float, float]:
+    from rap_exp.laws.markov.chain import MAX_DENSE_STATES
+
+    if states > MAX_DENSE_STATES:
+        raise LimitError(
+            f"Subsystem {law.spec.name!r}: with rates so far apart, its chain of {states:,} states "
+            f"is past the limit of {MAX_DENSE_STATES:,}. Lower max_units, or turn mixing off."
+        )
+    rates, moves = np.zeros((states + 1, states + 1)), slice(space.first[states])
+    sources = np.arange(states).repeat(np.diff(space.first[: states + 1]))
+    np.add.at(rates, (sources, space.target[moves]), space.rate[moves])
+    rates[:-1, -1] = space.fatal[:states]
+    busy = np.minimum(space.down[:states, 0], repairmen).astype(float)
+    if time is None:
+        shares, up = dense_solver.stationary(rates[:-1, :-1]), space.works[:states]
+        return shares[up].sum(), shares[~up].sum(), shares @ busy
+    with _libraries().limit(limits=1):  # on a busy machine, threads that wait for each other crawl
+        chances, hours = dense_solver.transient(rates, time, np.append(busy, 0))
+    return chances[:-1].sum(), chances[-1], hours
+
+
+@cache
+def _libraries() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def largest_chain(law: Law, units: int, types: int, queue: bool, long_run: bool) -> int:
+    """The states of the worst case: one repairman, and units spread evenly over the types."""
+    lists = [1]  # of the units that are down: how many there are of each length
+    for j in range(types):
+        count = (units + j) // types
+        lists = [
+            sum(
+                (comb(n, c) if queue else 1) * lists[n - c]
+                for c in range(count + 1)
+                if 0 <= n - c < len(lists)
+            )
+            for n in range(len(lists) + count)
+        ]
+    states = sum(lists if long_run else lists[: max(units - law.fewest_units, 0) + 1])
+    if states > MAX_STATES:
+        raise LimitError(
+            f"Subsystem {law.spec.name!r}: {units} units of {types} types make a state space of "
+            f"{states:,} states; the limit is {MAX_STATES:,}. Lower max_units, or turn mixing off."
+        )
+    return states

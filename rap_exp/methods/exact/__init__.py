@@ -1,0 +1,1 @@
+"""Methods that prove their designs optimal, and the solvers that they use."""

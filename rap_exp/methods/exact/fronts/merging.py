@@ -1,0 +1,181 @@
+"""The exact front, by merging the undominated designs of ever larger parts of the system.
+
+In a series the logarithms of R add up, and in parallel those of 1 - R. Any other block is taken up
+its decision diagram, where a partial design has a reliability for each node of the level.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.methods.exact.fronts.epsilon_constraint import MAX_SOLVES
+from rap_exp.methods.exact.fronts.pairwise_sums import Points, TooLarge, best_sums
+from rap_exp.methods.harness.search import Search
+from rap_exp.models.design_batch import Designs
+from rap_exp.models.front import MAX_POINTS, TooManyPoints
+from rap_exp.models.menus import Menus
+from rap_exp.models.model import Model
+from rap_exp.models.pareto import best_points
+from rap_exp.parts.log_probability import LOG_ZERO, both_chances, log_parallel, log_reliability
+from rap_exp.runtime import clock
+from rap_exp.structure.blocks import Block, Member
+from rap_exp.structure.decision_diagram import START
+
+_MOST_FIGURES = 6_000_000  # of the candidates at one level of a diagram
+_ALWAYS_MERGED = 1_000_000  # partial designs still to come, which take about a second
+_LIKE_A_SOLVE = 10  # partial designs for each subsystem take as long as solving for one point
+_MOST_LINKS = 100_000_000  # from designs back to their halves, in all
+
+
+class _Origin(NamedTuple):
+    """Where some partial designs come from: entries of a menu, or places in other origins."""
+
+    subsystem: int | None
+    places: np.ndarray  # a row for the menu, or for each source
+    sources: tuple["_Origin", ...] = ()
+
+
+class _Partial(NamedTuple):
+    """The undominated designs of some subsystems."""
+
+    points: Points
+    origin: _Origin
+    least: np.ndarray  # by resource, the least and the most that those subsystems can use
+    most: np.ndarray
+
+
+class _NoneFits(Exception):
+    pass
+
+
+def merged_front(model: Model, menus: Menus, axes: list[int], search: Search) -> Designs:
+    """Designs among which are all the front's. It raises TooLarge where merging gives up."""
+    try:
+        origin = _Merger(model, menus, axes, search).system().origin
+    except _NoneFits:
+        return Designs.of(model.problem, [])
+    entries = np.empty((origin.places.shape[1], model.size), np.int64)
+    waiting = [(origin, np.arange(len(entries)))]
+    while waiting:
+        origin, chosen = waiting.pop()
+        if origin.subsystem is None:
+            waiting += zip(origin.sources, origin.places[:, chosen], strict=True)
+        else:
+            entries[:, origin.subsystem] = origin.places[0, chosen]
+    return Designs.of_entries(menus, entries)
+
+
+class _Merger:
+    def __init__(self, model: Model, menus: Menus, axes: list[int], search: Search) -> None:
+        self.structure, self.menus, self.search, self.links = model.structure, menus, search, 0
+        most = np.maximum.reduceat(menus.usage, menus.start[:-1]).sum(axis=0)
+        sides = [r for r in np.flatnonzero(most > model.limits).tolist() if r not in axes]
+        usage = menus.usage[:, [*axes, *sides]]
+        unit = np.maximum(np.gcd.reduce(usage.astype(np.int64)), 1)  # prices in hundreds, say
+        self.usage, self.limits = usage / unit, model.limits[[*axes, *sides]] // unit
+        self.traded = np.arange(len(unit)) < len(axes)
+        self.least = np.minimum.reduceat(self.usage, menus.start[:-1])
+        self.most = np.maximum.reduceat(self.usage, menus.start[:-1])
+        self.least_in_all, self.most_in_all = self.least.sum(axis=0), self.most.sum(axis=0)
+        # Budgets that are not traded multiply the partial designs, but not the points to solve for.
+        spans = (np.minimum(self.limits, self.most_in_all) - self.least_in_all + 1)[self.traded]
+        walking = max(spans.prod() * model.size * _LIKE_A_SOLVE, _ALWAYS_MERGED)
+        walkable = sides and self.structure.is_series and spans.prod() <= MAX_SOLVES
+        self.left, self.worth_merging = model.size, walking if walkable else np.inf
+
+    def system(self) -> _Partial:
+        whole = self._member(self.structure.root)
+        for i in self.structure.idle:
+            idle = self._subsystem(i)
+            whole = self._joined(whole, _with_gain(idle, np.zeros(len(idle.points.gain))))
+        return whole
+
+    def _member(self, member: Member) -> _Partial:
+        if not isinstance(member, Block):
+            return self._subsystem(member)
+        if not (member.is_series or member.is_parallel):
+            return self._network(member)
+        whole = None
+        for done, each in enumerate(map(self._member, member.members)):
+            clock.report(f"merging {done + 1:,} of {len(member.members):,}")
+            each = each if member.is_series else _with_gain(each, -_other_log(each.points.gain))
+            whole = each if whole is None else self._joined(whole, each)
+        assert whole is not None
+        return whole if member.is_series else _with_gain(whole, _other_log(-whole.points.gain))
+
+    def _range(self, least: np.ndarray, most: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For a part of the system: the usage that fits whatever the rest take, and at best.
+
+        Of a resource that is not traded, using less than the first is worth nothing.
+        """
+        safe = np.where(self.traded, -np.inf, self.limits - (self.most_in_all - most))
+        return safe, self.limits - (self.least_in_all - least)
+
+    def _subsystem(self, i: int) -> _Partial:
+        entries = np.arange(self.menus.start[i], self.menus.start[i + 1])
+        gain = np.maximum(self.menus.value[entries], LOG_ZERO)
+        kept, usage = self._best(gain[:, None], self.usage[entries], self.least[i], self.most[i])
+        origin = _Origin(i, entries[None, kept])
+        return _Partial(Points(gain[kept], usage), origin, self.least[i], self.most[i])
+
+    def _best(
+        self, gains: np.ndarray, usage: np.ndarray, least: np.ndarray, most: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The places and the usage of the undominated candidates that may fit."""
+        low, high = self._range(least, most)
+        fitting = np.flatnonzero((usage <= high).all(axis=1))
+        usage = np.maximum(usage[fitting], low)
+        kept = best_points(np.column_stack([-gains[fitting], usage]))
+        self._count(len(kept))
+        return fitting[kept], usage[kept]
+
+    def _joined(self, a: _Partial, b: _Partial) -> _Partial:
+        least, most = a.least + b.least, a.most + b.most
+        points, places = best_sums(a.points, b.points, *self._range(least, most))
+        self._count(len(points.gain))
+        self.left -= 1
+        # Beyond two resources, the comparisons are many times slower.
+        if len(points.gain) * self.left * 10 ** (len(self.limits) > 2) > self.worth_merging:
+            raise TooLarge
+        return _Partial(points, _Origin(None, places, (a.origin, b.origin)), least, most)
+
+    def _count(self, designs: int) -> None:
+        self.links += designs
+        self.search.evaluations += designs
+        if designs == 0:
+            raise _NoneFits
+        if designs > MAX_POINTS and self.traded.all() and self.structure.is_series:
+            raise TooManyPoints
+        if designs > 2 * MAX_POINTS or self.links > _MOST_LINKS:
+            raise TooLarge
+
+    def _network(self, block: Block) -> _Partial:
+        """`chances` has those of working and of failing, by partial design and node."""
+        chances = np.array([[[0.0, 1.0]], [[1.0, 0.0]]])
+        usage, origins = np.zeros((1, len(self.limits))), tuple[_Origin, ...]()
+        least = most = usage[0]
+        for member, level in zip(block.members[::-1], block.diagram[::-1], strict=True):
+            own = self._member(member)
+            shape = len(usage), len(own.points.gain)
+            if shape[0] * shape[1] * (len(level) + len(self.limits)) > _MOST_FIGURES:
+                raise TooLarge
+            clock.checkpoint()
+            works, fails = (each[:, None] for each in both_chances(own.points.gain))
+            below = chances[:, :, None]
+            chances = fails * below[..., level[:, 0]] + works * below[..., level[:, 1]]
+            chances = chances.reshape(2, -1, len(level))
+            gains = np.maximum(log_reliability(*chances[:, :, START:]), LOG_ZERO)
+            least, most = least + own.least, most + own.most
+            sums = (usage[:, None] + own.points.usage).reshape(len(gains), -1)
+            kept, usage = self._best(gains, sums, least, most)
+            places = np.array(np.unravel_index(kept, shape))[not origins :]
+            chances, origins = chances[:, kept], (_Origin(None, places, (*origins, own.origin)),)
+        return _Partial(Points(gains[kept, 0], usage), origins[0], least, most)
+
+
+def _with_gain(partial: _Partial, gain: np.ndarray) -> _Partial:
+    return partial._replace(points=partial.points._replace(gain=gain))
+
+
+def _other_log(log_chance: np.ndarray) -> np.ndarray:
+    return np.asarray(np.maximum(log_parallel(log_chance), LOG_ZERO))

@@ -1,0 +1,51 @@
+"""The exact front: merged where that can be done, and otherwise walked."""
+
+from contextlib import suppress
+
+from rap_exp.errors import LimitError
+from rap_exp.methods.exact.fronts.epsilon_constraint import Walk
+from rap_exp.methods.exact.fronts.merging import merged_front
+from rap_exp.methods.exact.fronts.pairwise_sums import TooLarge
+from rap_exp.methods.harness.method import Method
+from rap_exp.methods.harness.runner import Found, best_merit
+from rap_exp.methods.harness.search import Search
+from rap_exp.models.design_batch import Designs
+from rap_exp.models.menus import Menus
+from rap_exp.models.model import Model
+from rap_exp.runtime import clock
+
+
+def exact_front(
+    model: Model, axes: list[int], exact: Method, search: Search, strides: list[float] | None = None
+) -> Designs:
+    """Designs among which is every point of the front, or with strides, some far apart.
+
+    What cannot be done in full, or within the search's time, is refused.
+    """
+
+    def solve(limited: Model) -> Found:
+        with search.part() as inner:
+            inner.time_limit = min(inner.time_limit, exact.time_limit or inner.time_limit)
+            return best_merit(limited, exact, inner)
+
+    try:
+        if strides is None and (menus := _menus(model, search)):
+            with suppress(TooLarge), clock.limited(search.seconds_left):
+                return merged_front(model, menus, axes, search)
+        walk = Walk(model, axes, strides or [1.0] * len(axes), solve)
+        return Designs.of(model.problem, walk.designs())
+    except clock.OutOfRoom:
+        raise clock.OutOfRoom(
+            "The exact front could not be finished within the time limit. Raise it, or narrow the "
+            "front with a budget."
+        ) from None
+
+
+def _menus(model: Model, search: Search) -> Menus | None:
+    """If the merit follows from the subsystems' values alone, and they can be listed."""
+    aim = model.problem.aim
+    if aim.moves_time or aim.has_spread or model.problem.table.forbidden:
+        return None
+    with suppress(LimitError), search.setting_up(0.5):
+        return model.affordable()
+    return None

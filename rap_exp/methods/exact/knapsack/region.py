@@ -1,0 +1,145 @@
+"""A part of the search space, with its own prices and its own progress."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from rap_exp.methods.exact.knapsack.knapsack import Knapsack
+from rap_exp.methods.exact.knapsack.lp_relaxation import fitting, relax
+
+_FIRST_SWAPS = 40  # how many the first margin admits
+_SMALL_ROUND = 3000  # states: such a round costs less than trying the splits
+_NO_WIDER = 0.03  # margins that are this close, relative to their size, are as good as the same
+_FRACTIONAL = 0.01  # a total that is further than this from a whole number
+
+
+class Region:
+    """The designs made of some of the entries. Those within `cleared` of its top are dealt with."""
+
+    def __init__(self, knapsack: Knapsack, origin: np.ndarray, bound: float) -> None:
+        self.knapsack, self.origin = knapsack, origin  # origin: each entry's number in the whole
+        self.relaxed = relax(knapsack)
+        self.top = self.relaxed.top + self.relaxed.error
+        self.cleared = max(self.top - bound, 0.0)
+        # A resource with no price would only dilute dominance. It is watched once it is exceeded.
+        self.watched = self.relaxed.prices > 0
+        self.states = 0  # in the last complete round
+        self.growth = 4.0  # the states grow about as the margin to this power
+        self.too_wide = math.inf  # the least margin that ran out of states
+        self.cap = 50_000  # states: a margin that needs far more than the last was badly chosen
+
+    @classmethod
+    def of(
+        cls, knapsack: Knapsack, origin: np.ndarray, allowed: np.ndarray | None, bound: float
+    ) -> "Region | None":
+        """The region of the allowed entries that can fit; None if it plainly holds no design."""
+        subset: Knapsack | None = knapsack
+        if allowed is not None:
+            subset, origin = knapsack.only(np.flatnonzero(allowed)), origin[allowed]
+        if subset is None:
+            return None
+        fits = fitting(subset.start, subset.usage, subset.limits)
+        if not fits.all():
+            return cls.of(subset, origin, fits, bound)
+        region = cls(subset, origin, bound)
+        return region if region.gap(-math.inf) >= 0 else None
+
+    @property
+    def bound(self) -> float:
+        return self.top - self.cleared
+
+    @property
+    def bytes(self) -> int:
+        return (
+            self.knapsack.usage.nbytes + 3 * self.origin.nbytes + self.relaxed.mixed.nbytes + 4000
+        )
+
+    def gap(self, incumbent: float) -> float:
+        """The margin that would leave nothing to search."""
+        floor = self.relaxed.floor
+        return self.top - max(incumbent, floor - 1e-9 * abs(floor))
+
+    def next_margin(self, incumbent: float) -> float:
+        """A margin that should take a few times the states of the last."""
+        wanted = 10 if self.states < _SMALL_ROUND else 3
+        margin = self.cleared * min(wanted ** (1 / self.growth), 3)
+        if self.states < _FIRST_SWAPS:
+            losses = self.relaxed.loss[self.relaxed.loss > self.cleared + 2 * self.relaxed.error]
+            few = len(losses) <= _FIRST_SWAPS
+            margin = max(
+                margin, math.inf if few else np.partition(losses, _FIRST_SWAPS)[_FIRST_SWAPS]
+            )
+        gap = self.gap(incumbent)
+        if gap < self.too_wide and gap <= margin * 2 ** (1 / self.growth):
+            return gap  # a little further, and no round need follow
+        return min(margin, gap, (self.cleared + self.too_wide) / 2)
+
+    @property
+    def is_worth_splitting(self) -> bool:
+        return self.states > _SMALL_ROUND or self.too_wide < math.inf
+
+    def is_stuck(self, most_states: int) -> bool:
+        """Whether any margin that would get further needs more states than there is room for."""
+        no_further = self.too_wide - self.cleared <= _NO_WIDER * self.too_wide < math.inf
+        return self.cap >= most_states and no_further
+
+    def record_overflow(self, margin: float, at_most: bool) -> None:
+        """Learn from a round that ran out of states, though it may have had the most there are."""
+        narrower_would_help = margin > (1 + _NO_WIDER) * self.cleared
+        self.too_wide = margin if at_most or narrower_would_help else math.inf
+        self.cap *= 2
+        if at_most and self.states == 0:  # ties alone overflow: no margin is narrow enough
+            self.too_wide = self.cleared
+
+    def record_complete(self, margin: float, states: int) -> None:
+        if self.states > 30 and margin > self.cleared > 0:
+            measured = math.log(max(states / self.states, 1)) / math.log(margin / self.cleared)
+            self.growth = min(max(measured, 1.0), 20.0)
+        if margin > 0.9 * self.too_wide and states < self.cap / 3:
+            self.too_wide = math.inf
+        self.cleared, self.states, self.cap = margin, states, max(self.cap, 30 * states)
+
+    def splits(self, incumbent: float) -> Iterator[list["Region"]]:
+        """Ways to divide the region, each where the relaxation takes a fraction."""
+        start, usage = self.knapsack.start, self.knapsack.usage
+        alive = self.relaxed.loss <= self.gap(incumbent) + self.relaxed.error
+        mixed = self.relaxed.mixed
+        # Where all units cost and gain about the same, the bound is loose because their total is
+        # fractional, and fixing any one menu only moves the fraction to another.
+        units = self.knapsack.units
+        total = units[mixed].sum(axis=1) @ self.relaxed.shares
+        if _FRACTIONAL < total % 1 < 1 - _FRACTIONAL:
+            sides = ((units, math.floor(total)), (-units, -math.ceil(total)))
+            yield self._children(
+                [(self.knapsack.with_limit(*side), alive) for side in sides], incumbent
+            )
+        for menu in np.flatnonzero((mixed != mixed[0]).any(axis=0))[: len(mixed)]:
+            low, high = usage[mixed[:, menu]].min(axis=0), usage[mixed[:, menu]].max(axis=0)
+            if (high > low).any():
+                r = np.argmax((high - low) * (self.relaxed.prices + 1e-300))
+                below = usage[start[menu] : start[menu + 1], r] < (low[r] + high[r]) / 2
+                yield self._split(alive, menu, below, incumbent)
+
+    def halves(self, incumbent: float) -> list["Region"]:
+        """A division that is always possible, unless a single design is left."""
+        start = self.knapsack.start
+        menu = int(np.diff(start).argmax())
+        count = start[menu + 1] - start[menu]
+        everything = np.ones(len(self.origin), bool)
+        return self._split(everything, menu, np.arange(count) < count // 2, incumbent)
+
+    def _split(
+        self, alive: np.ndarray, menu: int, side: np.ndarray, incumbent: float
+    ) -> list["Region"]:
+        entries = slice(self.knapsack.start[menu], self.knapsack.start[menu + 1])
+        one, other = alive.copy(), alive.copy()
+        one[entries] &= side
+        other[entries] &= ~side
+        return self._children([(self.knapsack, one), (self.knapsack, other)], incumbent)
+
+    def _children(
+        self, sides: list[tuple[Knapsack, np.ndarray]], incumbent: float
+    ) -> list["Region"]:
+        children = (Region.of(side, self.origin, allowed, self.bound) for side, allowed in sides)
+        return [child for child in children if child is not None and child.gap(incumbent) >= 0]

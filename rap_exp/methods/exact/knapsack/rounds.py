@@ -1,0 +1,79 @@
+"""One round: every design within a margin of the relaxation's bound.
+
+A design is worth the bound, less its entries' losses, less the price of the budget that it leaves
+unused. So only entries whose loss is within the margin can take part, and most menus have just
+one of those. The others are dealt into two halves, each half's combinations are built by dynamic
+programming, and the halves are joined. That takes about the square root of the work of one list.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.methods.exact.knapsack.dynamic_program import DROP, LOSS, USAGE, States
+from rap_exp.methods.exact.knapsack.knapsack import Knapsack
+from rap_exp.methods.exact.knapsack.lp_relaxation import Relaxation
+from rap_exp.methods.exact.knapsack.meet_in_the_middle import best_pair
+from rap_exp.methods.harness.search import Search
+
+
+class Round(NamedTuple):
+    picks: np.ndarray | None  # a design that beats the incumbent, perhaps from beyond the margin
+    complete: bool
+    states: int
+
+
+def search_margin(
+    knapsack: Knapsack,
+    relaxed: Relaxation,
+    watched: np.ndarray,
+    margin: float,
+    incumbent: float,
+    cap: int,
+    search: Search,
+) -> Round:
+    """Search under the limits of the `watched` resources alone, with `cap` states in a half."""
+    margin += 2 * relaxed.error
+    entries, menus, swaps = _swaps(knapsack, relaxed, watched, margin)
+    room = (knapsack.limits - knapsack.usage[relaxed.base].sum(axis=0))[watched]
+    edges = [0, *(np.flatnonzero(menus[1:] != menus[:-1]) + 1).tolist()] if len(menus) else []
+    savings = (
+        np.minimum(np.minimum.reduceat(swaps[:, USAGE:], edges), 0) if edges else swaps[:, USAGE:]
+    )
+    halves = [States(room - savings.sum(axis=0), search) for _ in range(2)]
+    # Menus whose swaps lose most come first: they add few states, so the lists stay short longest.
+    ends = [*edges[1:], len(menus)]
+    for stage in np.argsort(-swaps[edges, LOSS], kind="stable").tolist():
+        half = halves[len(halves[1].rows) < len(halves[0].rows)]
+        half.ceiling += savings[stage]
+        fitted = half.extend(swaps, edges[stage], ends[stage], margin, cap)
+        search.evaluations += len(half.rows)
+        if not fitted or half.made > 8 * cap or (len(half.rows) > 1000 and search.over):
+            return Round(None, False, cap)
+    right, left = sorted(halves, key=lambda half: len(half.rows))
+    to_beat = knapsack.value[relaxed.base].sum() - incumbent
+    prices = relaxed.prices[watched]
+    pair, complete = best_pair(left.rows, right.rows, room, prices, relaxed.error, to_beat, search)
+    if pair is None:
+        return Round(None, complete, len(left.rows))
+    taken = left.swaps_of(pair[0]) + right.swaps_of(pair[1])
+    picks = relaxed.base.copy()
+    picks[menus[taken]] = entries[taken]
+    return Round(picks, complete, len(left.rows))
+
+
+def _swaps(
+    knapsack: Knapsack, relaxed: Relaxation, watched: np.ndarray, margin: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The entries that may replace the base, by menu and then by loss; their menus; as states."""
+    within = relaxed.loss <= margin
+    within[relaxed.base] = False
+    entries = np.flatnonzero(within)
+    menus = np.searchsorted(knapsack.start, entries, side="right") - 1
+    entries = entries[np.lexsort((relaxed.loss[entries], menus))]
+    replaced = relaxed.base[menus]
+    swaps = np.empty((len(entries), USAGE + int(watched.sum())))
+    swaps[:, LOSS] = relaxed.loss[entries]
+    swaps[:, DROP] = knapsack.value[replaced] - knapsack.value[entries]
+    swaps[:, USAGE:] = (knapsack.usage[entries] - knapsack.usage[replaced])[:, watched]
+    return entries, menus, swaps

@@ -1,0 +1,130 @@
+"""The exact knapsack solver: widen a margin below the bound until it holds the best design.
+
+Each round either proves the incumbent optimal or lowers the bound, so it can stop at any time with
+both. Where a few large entries make the bound loose, widening is hopeless and splitting the
+region at those entries is cheap; where entries are many and small, the reverse holds. The solver
+estimates both and takes the cheaper.
+"""
+
+import heapq
+import math
+from itertools import count
+
+import numpy as np
+
+from rap_exp.methods.exact.knapsack.knapsack import Knapsack, Solution
+from rap_exp.methods.exact.knapsack.region import Region
+from rap_exp.methods.exact.knapsack.rounds import search_margin
+from rap_exp.methods.harness.search import Search
+from rap_exp.models.pareto import undominated
+from rap_exp.objectives.ties import PROOF, just_above
+
+_STATES_A_SECOND = 1_500_000  # about; keeps a round from running far past the time limit
+_WORTH_A_SPLIT = 0.7  # of the work without it, at most
+
+
+def compile_kernels() -> None:
+    value, usage = np.array([-1.0, -0.5, -2.0, -0.1]), np.array([[1.0], [3.0], [1.0], [4.0]])
+    units = np.ones(4, np.int8)
+    MarginSolver(
+        Knapsack(np.array([0, 2, 4]), value, usage, np.array([6.0]), units), Search()
+    ).solve()
+    undominated(usage)
+
+
+class MarginSolver:
+    def __init__(self, knapsack: Knapsack, search: Search, memory: float = 1e9) -> None:
+        self.knapsack, self.search, self.memory = knapsack, search, memory
+        self.picks: np.ndarray | None = None
+        self.value, self.ceiling = -math.inf, math.inf  # the latter is a bound from elsewhere
+        # Whole values, as a least cost has, are better by 1 or not at all.
+        self.step = 0.999 * bool(knapsack.value[-1] % 1 == 0 and not (knapsack.value % 1).any())
+        self.open: list[tuple[float, int, Region]] = []  # highest bound first, then the newest
+        self.open_bytes, self.most_bytes = 0, math.inf  # the latter until the search has begun
+        self.order = count(0, -1)
+
+    @property
+    def incumbent(self) -> float:
+        """The value that a design must beat to be of use."""
+        return max(just_above(self.value, PROOF), self.value + self.step, self.search.floor)
+
+    @property
+    def solution(self) -> Solution:
+        bound = self.ceiling
+        if self.most_bytes < math.inf:
+            bound = min(bound, -self.open[0][0] if self.open else -math.inf)
+        return Solution(self.picks, self.value, bound if bound > self.incumbent else self.value)
+
+    def offer(self, found: Solution) -> None:
+        """Take in another search's design and bound."""
+        self.ceiling = min(self.ceiling, found.bound)
+        if found.value > self.value:
+            self.picks, self.value = found.picks, found.value
+            self.search.improved(found.value)
+
+    def solve(self, states: float = math.inf) -> Solution:
+        """Go on, for about so many states at most."""
+        if self.most_bytes == math.inf and not self.solution.proven:
+            root = Region.of(self.knapsack, np.arange(len(self.knapsack.value)), None, math.inf)
+            self.search.evaluations += 1
+            self._admit([root] if root else [])
+            self.most_bytes = self.memory / 4 + self.open_bytes
+        until = self.search.evaluations + states
+        while not (self.solution.proven or self.search.over or self.search.evaluations >= until):
+            if self.open_bytes > self.most_bytes:
+                break
+            region = heapq.heappop(self.open)[-1]
+            self.open_bytes -= region.bytes
+            self._admit(self._advance(region))
+        return self.solution
+
+    def _admit(self, regions: list[Region]) -> None:
+        for region in regions:
+            self._offer(region, region.relaxed.feasible)
+            heapq.heappush(self.open, (-region.bound, next(self.order), region))
+            self.open_bytes += region.bytes
+
+    def _offer(self, region: Region, picks: np.ndarray | None) -> None:
+        if picks is not None and (value := math.fsum(region.knapsack.value[picks])) > self.value:
+            self.picks, self.value = region.origin[picks], value
+            self.search.improved(value)
+
+    def _advance(self, region: Region) -> list[Region]:
+        """Do one round in a region, or split it. Returns what is left of it to search."""
+        margin = region.next_margin(self.incumbent)
+        most = self._most_states(region)
+        stuck = region.is_stuck(most)
+        if stuck or region.is_worth_splitting:
+            cost, children = self._cheapest_split(region, margin)
+            if stuck or cost < _WORTH_A_SPLIT:
+                return region.halves(self.incumbent) if cost == math.inf else children
+        cap = min(region.cap, most)
+        knapsack, relaxed, watched = region.knapsack, region.relaxed, region.watched
+        found = search_margin(knapsack, relaxed, watched, margin, self.incumbent, cap, self.search)
+        if found.picks is not None and not knapsack.fits(found.picks):
+            region.watched = watched | (knapsack.usage[found.picks].sum(axis=0) > knapsack.limits)
+            return [region]
+        self._offer(region, found.picks)
+        if found.complete:
+            region.record_complete(margin, found.states)
+            return [region] if margin < region.gap(self.incumbent) else []
+        region.record_overflow(margin, at_most=cap == most)
+        return [region]
+
+    def _most_states(self, region: Region) -> int:
+        """Two halves, a third being built, a tree, and the links of earlier stages."""
+        state_bytes = 5 * 8 * (2 + int(region.watched.sum())) + 100
+        by_time = min(self.search.seconds_left, 1e6) * _STATES_A_SECOND
+        return int(max(min(0.75 * self.memory / state_bytes, by_time, 2e8), 1000))
+
+    def _cheapest_split(self, region: Region, margin: float) -> tuple[float, list[Region]]:
+        """The split that leaves least work, as a share of the work without it."""
+        depth = max(min(2 * margin, region.gap(self.incumbent)), 1e-300)
+        best: tuple[float, list[Region]] = (math.inf, [])
+        for children in region.splits(self.incumbent):
+            self.search.evaluations += 2
+            shares = [min(max(1 - (region.top - c.top) / depth, 0), 1) for c in children]
+            cost = sum(share ** max(region.growth, 4) for share in shares)
+            if cost < best[0]:
+                best = cost, children
+        return best

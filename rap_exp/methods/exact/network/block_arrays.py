@@ -1,0 +1,151 @@
+"""A block and its members' menus as the arrays that the compiled searches read."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.methods.exact.knapsack.single_menu import Offer, knapsack_of
+from rap_exp.objectives.ties import PROOF
+from rap_exp.parts.log_probability import both_chances
+from rap_exp.runtime.compiling import inlined, kernel, not_inlined
+from rap_exp.structure import decision_diagram
+from rap_exp.structure.blocks import Block, Member, leaves
+
+TINY = 1e-300
+BEST, CEILING, MARGIN, KEPT = range(4)  # the places in a record's `costs`
+
+
+class Network(NamedTuple):
+    """Level l has the entries start[l] up to start[l + 1], and the nodes first[l] up to the next.
+
+    A menu runs from its most reliable entry down. The last two nodes are "failed" and "works".
+    """
+
+    start: np.ndarray
+    works: np.ndarray
+    fails: np.ndarray
+    log_works: np.ndarray
+    log_fails: np.ndarray
+    usage: np.ndarray
+    limits: np.ndarray
+    scales: np.ndarray  # about what a unit uses of each resource
+    first: np.ndarray
+    moves: np.ndarray  # by node: the next if its member has failed, and if it works
+
+    @classmethod
+    def of(cls, block: Member, offers: list[Offer], limits: np.ndarray) -> "Network":
+        levels = _flattened(block)
+        menus = knapsack_of([offers[place] for place in leaves(block)], limits)
+        first = np.cumsum([0, *map(len, levels), 2])
+        moves = np.concatenate([level + first[n + 1] for n, level in enumerate(levels)])
+        works, fails = both_chances(menus.value)
+        scales = np.abs(menus.usage).sum(axis=0) / max(menus.units.sum(), 1)
+        return cls(
+            menus.start,
+            works,
+            fails,
+            np.log(np.maximum(works, TINY)),
+            np.log(np.maximum(fails, TINY)),
+            menus.usage,
+            limits,
+            np.maximum(scales, 1),
+            first,
+            moves.astype(np.uint32),
+        )
+
+    @property
+    def levels(self) -> int:
+        return len(self.start) - 1
+
+    def values(self, designs: np.ndarray) -> np.ndarray:
+        """The log-reliability of each row of entries."""
+        values = np.empty(len(designs))
+        _values(self, np.ascontiguousarray(designs), np.empty((self.first[-1], 2)), values)
+        return values
+
+
+def _flattened(member: Member) -> decision_diagram.Diagram:
+    if not isinstance(member, Block):
+        return decision_diagram.vote(1, 1)
+    if not any(isinstance(each, Block) for each in member.members):
+        return member.diagram
+    return decision_diagram.substitute(
+        member.diagram, [_flattened(each) for each in member.members]
+    )
+
+
+class Record(NamedTuple):
+    """What the searches have found. A design's cost is -ln R, and its price if there are prices."""
+
+    costs: np.ndarray  # the best so far; the most, and the most above the best, that are of use
+    best: np.ndarray  # its entries
+    kept: np.ndarray  # the designs of use, in so many rows as costs[KEPT] says
+    prices: np.ndarray
+
+    @classmethod
+    def empty(cls, network: Network, room: int = 0) -> "Record":
+        costs, levels = np.array([math.inf, math.inf, 0.0, 0.0]), network.levels
+        kept = np.empty((room, levels), np.int64)
+        return cls(costs, np.full(levels, -1), kept, np.zeros(len(network.limits)))
+
+
+@inlined
+def cutoff(record: Record) -> float:
+    """The cost at which a design is of no more use."""
+    best, margin = record.costs[BEST], record.costs[MARGIN]
+    useful = best + margin if margin > 0 or best == np.inf else best - PROOF * abs(best)
+    return float(min(useful, record.costs[CEILING]))
+
+
+@inlined
+def cost_of(works: float, fails: float) -> float:
+    return -math.log1p(-fails) if fails < 0.5 else -math.log(works)
+
+
+@not_inlined
+def submit(record: Record, picks: np.ndarray, cost: float) -> None:
+    """Take note of a design that fits."""
+    if record.costs[MARGIN] > 0 and cost < cutoff(record):
+        row = int(record.costs[KEPT])
+        for level in range(len(picks) if row < len(record.kept) else 0):
+            record.kept[row, level] = picks[level]
+        record.costs[KEPT] += 1
+    if cost < record.costs[BEST] or record.best[0] < 0:
+        record.costs[BEST] = cost
+        for level in range(len(picks)):
+            record.best[level] = picks[level]
+
+
+@not_inlined
+def look_ahead(network: Network, picks: np.ndarray, ahead: np.ndarray) -> None:
+    """For each node, the chances that the system then works and that it fails."""
+    ahead[-2, 0], ahead[-2, 1], ahead[-1, 0], ahead[-1, 1] = 0.0, 1.0, 1.0, 0.0
+    for level in range(len(picks) - 1, -1, -1):
+        works, fails = network.works[picks[level]], network.fails[picks[level]]
+        for node in range(np.uint64(network.first[level]), np.uint64(network.first[level + 1])):
+            low, high = network.moves[node, 0], network.moves[node, 1]
+            ahead[node, 0] = fails * ahead[low, 0] + works * ahead[high, 0]
+            ahead[node, 1] = fails * ahead[low, 1] + works * ahead[high, 1]
+
+
+@inlined
+def carry(network: Network, level: int, works: float, fails: float, reach: np.ndarray) -> None:
+    """From the chance of being at each node of a level, those of the next."""
+    first = network.first
+    for node in range(np.uint64(first[level + 1]), np.uint64(first[level + 2])):
+        reach[node] = 0.0
+    for node in range(np.uint64(first[level]), np.uint64(first[level + 1])):
+        low, high = network.moves[node, 0], network.moves[node, 1]
+        if low == high:
+            reach[low] += reach[node]
+        else:
+            reach[low] += reach[node] * fails
+            reach[high] += reach[node] * works
+
+
+@kernel
+def _values(network: Network, designs: np.ndarray, ahead: np.ndarray, values: np.ndarray) -> None:
+    for n in range(len(designs)):
+        look_ahead(network, designs[n], ahead)
+        values[n] = -cost_of(ahead[decision_diagram.START, 0], ahead[decision_diagram.START, 1])

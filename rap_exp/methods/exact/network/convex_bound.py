@@ -1,0 +1,210 @@
+"""A convex bound on the unreliability U of a box of designs. It is tight where budgets are loose.
+
+U is a sum over the diagram's disjoint paths of products of the members' q and r, so ln U is convex
+in their logarithms. Its tangent at any point is below it, and is a sum with a term for each member.
+The best point is sought among averages of entries, by pairwise Frank-Wolfe steps under an
+augmented Lagrangian. How well that succeeds bears on the bound's strength, never on its truth.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.methods.exact.network.block_arrays import TINY, Network, carry
+from rap_exp.runtime.compiling import inlined, not_inlined
+from rap_exp.structure.decision_diagram import START
+
+LOG_FAILS, LOG_WORKS, FAILS, WORKS, LEAK = range(5)  # the columns of `point`
+_STIFFNESS = 3.0  # of the penalty, times the number of levels
+
+
+class Box(NamedTuple):
+    """The entries `alive[ends[l] : ends[l + 1]]` of each level, with a weight for each place."""
+
+    ends: np.ndarray
+    alive: np.ndarray
+    weight: np.ndarray
+    prices: np.ndarray  # of a tick of each resource
+    priced: bool  # whether they are given and the cost is -ln R; or are sought, and it is ln U
+
+
+class Scratch(NamedTuple):
+    point: np.ndarray  # by level
+    used: np.ndarray
+    slopes: np.ndarray  # by resource
+    ahead: np.ndarray  # by node: the chance of failing from there
+    reach: np.ndarray
+    loss: np.ndarray  # by entry: what it adds to the bound
+
+    @classmethod
+    def empty(cls, network: Network) -> "Scratch":
+        ahead, reach = np.zeros((2, network.first[-1]))
+        ahead[-2] = reach[START] = 1
+        used, slopes = np.zeros((2, len(network.limits)))
+        point, loss = np.zeros((network.levels, 5)), np.zeros(len(network.works))
+        return cls(point, used, slopes, ahead, reach, loss)
+
+
+@not_inlined
+def average(network: Network, box: Box, scratch: Scratch) -> None:
+    """Make each level's weights add up to 1, and find the point that they give."""
+    point = scratch.point
+    for r in range(len(scratch.used)):
+        scratch.used[r] = 0.0
+    for level in range(len(point)):
+        first, last, total = box.ends[level], box.ends[level + 1], 0.0
+        for place in range(first, last):
+            total += box.weight[place]
+        if total < 1e-9:
+            box.weight[(first + last) // 2] += 1.0
+            total += 1.0
+        log_fails = log_works = 0.0
+        for place in range(first, last):
+            if box.weight[place] > 0:
+                box.weight[place] /= total
+                weight, entry = box.weight[place], box.alive[place]
+                log_fails += weight * network.log_fails[entry]
+                log_works += weight * network.log_works[entry]
+                for r in range(len(scratch.used)):
+                    scratch.used[r] += weight * network.usage[entry, r]
+        _move(point, level, log_fails, log_works)
+    _look_ahead(network, scratch)
+
+
+@inlined
+def _move(point: np.ndarray, level: int, log_fails: float, log_works: float) -> None:
+    point[level, LOG_FAILS], point[level, LOG_WORKS] = log_fails, log_works
+    point[level, FAILS], point[level, WORKS] = math.exp(log_fails), math.exp(log_works)
+
+
+@not_inlined
+def _look_ahead(network: Network, scratch: Scratch) -> None:
+    ahead = scratch.ahead
+    for level in range(len(scratch.point) - 1, -1, -1):
+        fails, works = scratch.point[level, FAILS], scratch.point[level, WORKS]
+        for node in range(np.uint64(network.first[level]), np.uint64(network.first[level + 1])):
+            low, high = network.moves[node, 0], network.moves[node, 1]
+            ahead[node] = ahead[low] if low == high else fails * ahead[low] + works * ahead[high]
+
+
+@inlined
+def _shares(network: Network, scratch: Scratch, level: int) -> tuple[float, float, float]:
+    """U, and the shares of it on paths that find this member failed, and working."""
+    failed = works = unasked = 0.0
+    for node in range(np.uint64(network.first[level]), np.uint64(network.first[level + 1])):
+        low, high = network.moves[node, 0], network.moves[node, 1]
+        if low == high:
+            unasked += scratch.reach[node] * scratch.ahead[low]
+        else:
+            failed += scratch.reach[node] * scratch.ahead[low]
+            works += scratch.reach[node] * scratch.ahead[high]
+    failed, works = failed * scratch.point[level, FAILS], works * scratch.point[level, WORKS]
+    total = max(failed + works + unasked, TINY)
+    return total, failed / total, works / total
+
+
+@inlined
+def _odds(box: Box, unreliability: float) -> float:
+    """The slope of the cost in ln U."""
+    return unreliability / max(1 - unreliability, 1e-3) if box.priced else 1.0
+
+
+@not_inlined
+def improve(network: Network, box: Box, scratch: Scratch) -> None:
+    """One sweep: at each level, move weight from its worst entry in use to its best."""
+    point, used, slopes = scratch.point, scratch.used, scratch.slopes
+    stiffness = 0.0 if box.priced else _STIFFNESS / len(point)
+    for level in range(len(point)):
+        if box.ends[level + 1] - box.ends[level] > 1:
+            total, a, b = _shares(network, scratch, level)
+            odds = _odds(box, total)
+            for r in range(len(used)):
+                pull = stiffness * (used[r] - network.limits[r]) / network.scales[r] ** 2
+                slopes[r] = max(box.prices[r] + pull, 0.0)
+            best = worst = 0
+            least, most = np.inf, -np.inf
+            for place in range(box.ends[level], box.ends[level + 1]):
+                slope = _term(network, box.alive[place], odds * a, odds * b, slopes)
+                if slope < least:
+                    best, least = place, slope
+                if box.weight[place] > 0 and slope > most:
+                    worst, most = place, slope
+            to, away = box.alive[best], box.alive[worst]
+            dx = network.log_fails[to] - network.log_fails[away]
+            dy = network.log_works[to] - network.log_works[away]
+            curvature = (
+                a * dx * dx
+                + b * dy * dy
+                + (odds * box.priced - (not box.priced)) * (a * dx + b * dy) ** 2
+            )
+            curvature *= odds
+            for r in range(len(used)):
+                change = (network.usage[to, r] - network.usage[away, r]) / network.scales[r]
+                curvature += stiffness * change**2
+            step = min((most - least) / max(curvature, TINY), 1.5 / max(abs(dx), abs(dy), TINY))
+            step = min(step, box.weight[worst])
+            if step > 0:
+                box.weight[worst] -= step
+                box.weight[best] += step
+                for r in range(len(used)):
+                    used[r] += step * (network.usage[to, r] - network.usage[away, r])
+                _move(
+                    point,
+                    level,
+                    point[level, LOG_FAILS] + step * dx,
+                    point[level, LOG_WORKS] + step * dy,
+                )
+        carry(network, level, point[level, WORKS], point[level, FAILS], scratch.reach)
+    for r in range(len(used)):
+        pull = stiffness * (used[r] - network.limits[r]) / network.scales[r] ** 2
+        box.prices[r] = max(box.prices[r] + 0.5 * pull, 0.0)
+    _look_ahead(network, scratch)
+
+
+@inlined
+def _term(network: Network, entry: int, a: float, b: float, prices: np.ndarray) -> float:
+    term = a * network.log_fails[entry] + b * network.log_works[entry]
+    for r in range(len(prices)):
+        term += prices[r] * network.usage[entry, r]
+    return float(term)
+
+
+@not_inlined
+def tangent(network: Network, box: Box, scratch: Scratch) -> tuple[float, float]:
+    """The bound, and how far the point's own cost is above it. Fills in the losses and leaks.
+
+    A level's leak is how much of U is lost by averaging its entries' logarithms, not themselves.
+    """
+    point, total = scratch.point, scratch.ahead[START]
+    if total < 1e-250:  # so near underflow, the tangent has no digits
+        for place in range(box.ends[0], box.ends[-1]):
+            scratch.loss[box.alive[place]] = 0.0
+        return -np.inf, np.inf
+    odds = _odds(box, total)
+    own = math.log(total)
+    if box.priced:  # the tangent of -ln(1 - U) where it has that slope
+        own = math.log1p(odds) + odds * (own - math.log(odds / (1 + odds)))
+    bound, magnitude = own, abs(own)
+    for level in range(len(point)):
+        _, a, b = _shares(network, scratch, level)
+        least, fails, works = np.inf, 0.0, 0.0
+        for place in range(box.ends[level], box.ends[level + 1]):
+            entry = box.alive[place]
+            scratch.loss[entry] = _term(network, entry, odds * a, odds * b, box.prices)
+            least = min(least, scratch.loss[entry])
+            fails += box.weight[place] * network.fails[entry]
+            works += box.weight[place] * network.works[entry]
+        for place in range(box.ends[level], box.ends[level + 1]):
+            scratch.loss[box.alive[place]] -= least
+        here = odds * (a * point[level, LOG_FAILS] + b * point[level, LOG_WORKS])
+        bound, magnitude = bound + least - here, magnitude + abs(least) + abs(here) + odds
+        point[level, LEAK] = a * (fails / point[level, FAILS] - 1) + b * (
+            works / point[level, WORKS] - 1
+        )
+        carry(network, level, point[level, WORKS], point[level, FAILS], scratch.reach)
+    for r in range(len(scratch.used)):
+        paid = 0.0 if box.priced else box.prices[r] * network.limits[r]
+        bound, own = bound - paid, own + box.prices[r] * scratch.used[r] - paid
+        magnitude += abs(paid)
+    return bound - 2e-15 * magnitude, own - bound

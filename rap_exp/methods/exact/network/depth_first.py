@@ -1,0 +1,248 @@
+"""Depth-first search down the diagram, carrying the chance of being at each of its nodes.
+
+Its bound lets every later choice see which earlier members have failed. That is a dynamic program
+over the node and the budget that is left. Each of its tables has one budget, a weighted sum of the
+resources on a grid, with usage rounded down. It is tight where the budgets are.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.methods.exact.network.block_arrays import (
+    Network,
+    Record,
+    carry,
+    cost_of,
+    cutoff,
+    submit,
+)
+from rap_exp.runtime.compiling import inlined, kernel, not_inlined
+from rap_exp.structure.decision_diagram import START
+
+_ROUNDING = 1e-13  # relative: a bound must pass the cutoff by this
+_GRID = 1024
+_MOST_CELLS = 20_000_000
+
+
+class Tables(NamedTuple):
+    """An outcome is worth the chance of failing, or if that is large, minus that of working."""
+
+    bounds: np.ndarray  # by table, cells left and node
+    cells: np.ndarray  # by entry and table: its usage above its menu's least
+    slack: np.ndarray  # by table: the cells that all menus may use
+    by_failure: bool
+
+    @classmethod
+    def none(cls, network: Network) -> "Tables":
+        return cls(np.zeros((0, 1, 1)), np.zeros((len(network.works), 0)), np.zeros(0), True)
+
+    @classmethod
+    def of(cls, network: Network, weights: np.ndarray, grid: int, by_failure: bool) -> "Tables":
+        """`weights` has a row for each table."""
+        spent = network.usage @ weights.T
+        least = np.minimum.reduceat(spent, network.start[:-1])
+        spent -= least.repeat(np.diff(network.start), axis=0)
+        most = np.maximum.reduceat(spent, network.start[:-1]).sum(axis=0)
+        give = 1e-12 * (np.abs(least).sum(axis=0) + most)  # for the rounding of these sums
+        slack = np.minimum(weights @ network.limits - least.sum(axis=0), most) + give
+        cell = np.maximum(slack, 1e-300) / (grid - 0.001)
+        bounds = np.empty((len(weights), grid, network.first[-1]))
+        tables = cls(
+            bounds, np.minimum(spent / cell, 2.0 * grid), np.maximum(slack, 0) / cell, by_failure
+        )
+        _fill(network, tables)
+        return tables
+
+
+@kernel
+def _fill(network: Network, tables: Tables) -> None:
+    for table in range(len(tables.slack)):
+        bounds = tables.bounds[table]
+        for left in range(len(bounds)):
+            bounds[left, -2], bounds[left, -1] = 1.0 * tables.by_failure, tables.by_failure - 1.0
+        for level in range(len(network.start) - 2, -1, -1):
+            nodes = range(np.uint64(network.first[level]), np.uint64(network.first[level + 1]))
+            for left in range(len(bounds)):
+                for node in nodes:
+                    bounds[left, node] = 2.0
+            cheapest = len(bounds)
+            for entry in range(network.start[level], network.start[level + 1]):
+                cells = int(tables.cells[entry, table])
+                if cells < cheapest:  # or a more reliable entry costs no more
+                    cheapest, works, fails = cells, network.works[entry], network.fails[entry]
+                    for left in range(cells, len(bounds)):
+                        here, after = bounds[left], bounds[left - cells]
+                        for node in nodes:
+                            low, high = network.moves[node, 0], network.moves[node, 1]
+                            outcome = fails * after[low] + works * after[high]
+                            here[node] = min(here[node], outcome)
+
+
+class Path(NamedTuple):
+    """By level, where a search stands, so that it can be taken up again."""
+
+    level: np.ndarray  # one number; -1 once the search is over
+    cursor: np.ndarray
+    picks: np.ndarray
+    room: np.ndarray  # by resource, less the least that later menus need
+    least: np.ndarray
+    cells: np.ndarray
+    margin: np.ndarray
+    reach: np.ndarray
+
+    @classmethod
+    def empty(cls, network: Network, tables: Tables) -> "Path":
+        rows, resources = network.levels + 1, len(network.limits)
+        reach = np.zeros(network.first[-1])
+        reach[START] = 1
+        return cls(
+            np.full(1, -1),
+            np.zeros(rows, np.int64),
+            np.zeros(rows - 1, np.int64),
+            np.zeros((rows, resources)),
+            np.zeros((rows, resources)),
+            np.zeros((rows, len(tables.slack))),
+            np.zeros(rows),
+            reach,
+        )
+
+
+@not_inlined
+def set_out(
+    network: Network, tables: Tables, path: Path, ends: np.ndarray, alive: np.ndarray, margin: float
+) -> None:
+    """Begin a search of the entries `alive[ends[l] : ends[l + 1]]` of each level."""
+    path.level[0], path.cursor[0], path.margin[0] = 0, ends[0], margin
+    for r in range(len(network.limits)):
+        path.room[0, r] = network.limits[r]
+        for level in range(len(path.picks)):
+            path.least[level, r] = np.inf
+            for place in range(ends[level], ends[level + 1]):
+                path.least[level, r] = min(path.least[level, r], network.usage[alive[place], r])
+            path.room[0, r] -= path.least[level, r]
+    for table in range(len(tables.slack)):
+        path.cells[0, table] = tables.slack[table]
+
+
+@not_inlined
+def descend(
+    network: Network,
+    tables: Tables,
+    path: Path,
+    ends: np.ndarray,
+    alive: np.ndarray,
+    loss: np.ndarray,
+    record: Record,
+    steps: int,
+) -> int:
+    """Go on for about so many steps, and return those left. The entries' losses share a margin."""
+    level, last = path.level[0], len(path.picks) - 1
+    worst = _worst_outcome(tables, record)
+    while level >= 0 and steps > 0:
+        place = path.cursor[level]
+        if place == ends[level + 1]:
+            level -= 1
+            continue
+        path.cursor[level] += 1
+        steps -= 1
+        entry = alive[place]
+        fits = loss[entry] <= path.margin[level]
+        for r in range(len(network.limits)):
+            used = network.usage[entry, r] - path.least[level, r]
+            path.room[level + 1, r] = path.room[level, r] - used
+            fits &= path.room[level + 1, r] >= 0
+        if not fits:
+            continue
+        steps -= network.first[level + 1] - network.first[level]
+        if level < last and _bound(network, tables, path, level, entry) >= worst:
+            continue
+        path.picks[level] = entry
+        carry(network, level, network.works[entry], network.fails[entry], path.reach)
+        if level < last:
+            path.margin[level + 1] = path.margin[level] - loss[entry]
+            level += 1
+            path.cursor[level] = ends[level]
+            continue
+        cost = cost_of(path.reach[-1], path.reach[-2])
+        for r in range(len(record.prices)):
+            for each in range(last + 1 if record.prices[r] > 0 else 0):
+                cost += record.prices[r] * network.usage[path.picks[each], r]
+        if cost < cutoff(record):
+            submit(record, path.picks, cost)
+            worst = _worst_outcome(tables, record)
+    path.level[0] = level
+    return steps
+
+
+@inlined
+def _worst_outcome(tables: Tables, record: Record) -> float:
+    if len(tables.slack) == 0:
+        return np.inf
+    worst = -math.expm1(-cutoff(record)) if tables.by_failure else -math.exp(-cutoff(record))
+    return worst + _ROUNDING * abs(worst)
+
+
+@inlined
+def _bound(network: Network, tables: Tables, path: Path, level: int, entry: int) -> float:
+    """The least outcome with this entry, by the table that says most."""
+    bound = -np.inf
+    for table in range(len(tables.slack)):
+        path.cells[level + 1, table] = path.cells[level, table] - tables.cells[entry, table]
+        if path.cells[level + 1, table] < 0:
+            return np.inf
+        bounds, failed, works = tables.bounds[table, int(path.cells[level + 1, table])], 0.0, 0.0
+        for node in range(np.uint64(network.first[level]), np.uint64(network.first[level + 1])):
+            failed += path.reach[node] * bounds[network.moves[node, 0]]
+            works += path.reach[node] * bounds[network.moves[node, 1]]
+        bound = max(bound, network.fails[entry] * failed + network.works[entry] * works)
+    return bound
+
+
+@kernel
+def _descend_whole(
+    network: Network,
+    tables: Tables,
+    path: Path,
+    alive: np.ndarray,
+    loss: np.ndarray,
+    record: Record,
+    steps: int,
+    afresh: bool,
+) -> None:
+    if afresh:
+        set_out(network, tables, path, network.start, alive, 0.0)
+    descend(network, tables, path, network.start, alive, loss, record, steps)
+
+
+class Descent:
+    """The search of a whole network, with a table for the resources at their prices."""
+
+    def __init__(self, network: Network, prices: np.ndarray, cost: float, memory: float) -> None:
+        self.network, self.afresh = network, True
+        weights = (prices + 1e-6 * (prices @ network.scales or 1) / network.scales)[None]
+        grid = int(min(min(_MOST_CELLS, memory / 16) // network.first[-1] + 1, _GRID))
+        self.tables = Tables.of(network, weights, grid, by_failure=cost < math.log(2))
+        self.path = Path.empty(network, self.tables)
+        self.entries, self.losses = np.arange(len(network.works)), np.zeros(len(network.works))
+
+    def begin(self, prices: np.ndarray, around: np.ndarray) -> None:
+        self.afresh = True
+
+    @property
+    def bound(self) -> float:
+        """On the cost of the designs that are not yet ruled out, which is infinite if none is."""
+        if self.path.level[0] < 0 and not self.afresh:
+            return math.inf
+        outcome = self.tables.bounds[0, int(self.tables.slack[0]), START]
+        outcome -= _ROUNDING * abs(outcome)
+        if self.tables.by_failure:
+            return -math.log1p(-min(outcome, 1 - 1e-9))
+        return max(-math.log(max(-outcome, 1e-300)), 0.0)
+
+    def advance(self, record: Record, steps: int) -> int:
+        arguments = self.network, self.tables, self.path, self.entries, self.losses, record
+        _descend_whole(*arguments, steps, self.afresh)
+        self.afresh = False
+        return steps // 10_000  # about as many boxes would take as long

@@ -1,0 +1,244 @@
+"""A bound on the unreliability U within a box of units and of y, each subsystem's ln(1 - R).
+
+U is a sum of products of the subsystems' chances, so ln U is convex in their logarithms, and a
+tangent is a bound with two terms for each subsystem. That in ln R is concave in y, and is replaced
+by its chord. With a price on cost, each subsystem is then a problem of its own. What this gives
+away falls with the square of the box's width.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.methods.exact.rrap.cost_curves import (
+    Circuit,
+    cost_of,
+    excess,
+    hazard_for,
+    spend,
+    unreliability,
+)
+from rap_exp.models.continuous_model import Curves
+from rap_exp.runtime.compiling import inlined, kernel, not_inlined
+from rap_exp.runtime.kernel_steps import copy
+from rap_exp.structure.circuit import ASKS, FAILING, IF_FAILED, IF_WORKS, WORKING, follow, weigh
+
+# A box's rows, each by subsystem. The tangent touches at AT; LOOSE is what splitting would gain.
+FEWEST, MOST, LOW, HIGH, AT, LOOSE = range(6)
+BOUND, PRICE = 0, 1  # a box's figures
+_TANGENTS, _PRICES = 6, 4  # tried for each box, which starts from its parent's
+
+
+class Work(NamedTuple):
+    """Room to work in, and the best design so far."""
+
+    circuit: Circuit
+    weights: np.ndarray  # like the slots
+    importance: np.ndarray  # by slot
+    # By subsystem
+    slopes: np.ndarray
+    chords: np.ndarray
+    y: np.ndarray
+    units: np.ndarray
+    hazards: np.ndarray
+    costs: np.ndarray
+    best_units: np.ndarray
+    best_hazards: np.ndarray
+    best: np.ndarray  # its ln U
+
+    @classmethod
+    def empty(cls, circuit: Circuit, size: int) -> "Work":
+        slopes, chords, y, hazards, costs, best_hazards = np.zeros((6, size))
+        units, best_units = np.zeros((2, size), np.int64)
+        by_slot = np.zeros_like(circuit.slots), np.zeros(len(circuit.slots))
+        best = best_units, best_hazards, np.full(1, np.inf)
+        return cls(circuit, *by_slot, slopes, chords, y, units, hazards, costs, *best)
+
+
+@kernel
+def bound_boxes(
+    curves: Curves, work: Work, boxes: np.ndarray, figures: np.ndarray, tolerance: float
+) -> None:
+    """Shrink each box to what may beat the best design, raise its bound, and try a design in it."""
+    for n in range(len(boxes)):
+        box, cutoff = boxes[n], work.best[0] - tolerance
+        if not (_fit_units(curves, box) and _fit_purse(curves, work, box)):
+            figures[n, BOUND] = np.inf
+            continue
+        figures[n, BOUND] = max(figures[n, BOUND], _cut_off(work, box, work.best[0]))
+        if figures[n, BOUND] < cutoff:
+            _relax(curves, work, box, figures[n], cutoff)
+        if figures[n, BOUND] < cutoff:
+            _try_design(curves, work)
+
+
+@inlined
+def _log_fails(hazard: float) -> float:
+    return math.log(-math.expm1(-hazard))
+
+
+@inlined
+def _other_log(log_chance: float) -> float:
+    return math.log1p(-math.exp(log_chance))
+
+
+@inlined
+def _fit_units(curves: Curves, box: np.ndarray) -> bool:
+    for r in range(len(curves.limits)):
+        used = 0.0
+        for i in range(box.shape[1]):
+            used += curves.usage[i, int(box[FEWEST, i]), r]
+        if used > curves.limits[r]:
+            return False
+        for i in range(box.shape[1]):
+            room = curves.limits[r] * (1 + 1e-12) - used + curves.usage[i, int(box[FEWEST, i]), r]
+            while box[MOST, i] > box[FEWEST, i] and curves.usage[i, int(box[MOST, i]), r] > room:
+                box[MOST, i] -= 1
+    return True
+
+
+@inlined
+def _fit_purse(curves: Curves, work: Work, box: np.ndarray) -> bool:
+    """No subsystem is better than it can be while the others are at their cheapest."""
+    spare = curves.purse
+    for i in range(box.shape[1]):
+        box[HIGH, i] = min(box[HIGH, i], box[FEWEST, i] * _log_fails(curves.most_hazard[i]))
+        work.costs[i] = np.inf
+        for n in range(int(box[FEWEST, i]), int(box[MOST, i]) + 1):
+            hazard = min(-_other_log(box[HIGH, i] / n), curves.most_hazard[i])
+            work.costs[i] = min(work.costs[i], cost_of(curves, i, n, hazard))
+        spare -= work.costs[i] * (1 - 1e-12)
+    for i in range(box.shape[1] if spare >= 0 else 0):
+        lowest = 0.0
+        for n in range(int(box[FEWEST, i]), int(box[MOST, i]) + 1):
+            lowest = min(lowest, n * _log_fails(hazard_for(curves, i, n, work.costs[i] + spare)))
+        if lowest > box[HIGH, i] + 1e-12:
+            return False
+        box[LOW, i] = min(max(box[LOW, i], lowest), box[HIGH, i])
+    return spare >= 0
+
+
+@inlined
+def _cut_off(work: Work, box: np.ndarray, best: float) -> float:
+    """The ln U of the box's best corner. From there, U is linear in each subsystem's chance."""
+    slots = work.circuit.slots
+    for i in range(box.shape[1]):
+        slots[i, WORKING], slots[i, FAILING] = -math.expm1(box[LOW, i]), math.exp(box[LOW, i])
+    follow(work.circuit.steps, slots)
+    weigh(work.circuit.steps, slots, work.importance)
+    room = math.exp(best) - slots[-1, FAILING]
+    for i in range(box.shape[1] if room > 0 else 0):
+        if work.importance[i] > 0:
+            highest = math.log(slots[i, FAILING] + room / work.importance[i])
+            box[HIGH, i] = max(min(box[HIGH, i], highest + 1e-9), box[LOW, i])
+    return math.log(max(slots[-1, FAILING], 1e-300))
+
+
+@inlined
+def _relax(curves: Curves, work: Work, box: np.ndarray, figures: np.ndarray, cutoff: float) -> None:
+    """Any tangent and price give a bound. Both are moved towards those that give the best."""
+    for i in range(box.shape[1]):
+        low, high = box[LOW, i], box[HIGH, i]
+        rise = _other_log(high) - _other_log(low)
+        work.chords[i] = rise / (high - low) if high - low > 1e-12 else 0.0
+        box[AT, i] = min(max(box[AT, i], low), high)
+    for _ in range(_TANGENTS):
+        touching = _tangent(work, box)
+        for _ in range(_PRICES):
+            price = figures[PRICE] if curves.cost >= 0 else 0.0
+            bound, total, free = touching, 0.0, 0.0
+            for i in range(box.shape[1]):
+                bound += _cheapest(curves, work, box, i, price) - work.slopes[i] * box[AT, i]
+                total += work.costs[i]
+                free += work.costs[i] * (box[LOW, i] + 1e-11 < work.y[i] < box[HIGH, i] - 1e-11)
+            bound -= price * curves.purse if curves.cost >= 0 else 0.0
+            figures[BOUND] = max(figures[BOUND], bound)
+            if figures[BOUND] >= cutoff:
+                return
+            over = total - curves.purse
+            if curves.cost < 0 or abs(over) < 1e-6 * total:
+                break
+            # What is not held at an end of its range costs about the inverse of the price.
+            factor = free / (free - over) if free > max(over, 0.0) else 2.0 if over > 0 else 0.5
+            figures[PRICE] = min(max(price * min(max(factor, 0.25), 4.0), 1e-30), 1e3 / total)
+        for i in range(box.shape[1]):
+            step = work.y[i] - box[AT, i]
+            box[AT, i] += step / (1 + 0.5 * work.units[i] / curves.exponent[i])
+            middle = (box[LOW, i] + box[HIGH, i]) / 2
+            chord = _other_log(box[LOW, i]) + work.chords[i] * (middle - box[LOW, i])
+            share = work.weights[i, FAILING]
+            box[LOOSE, i] = work.weights[i, WORKING] * (_other_log(middle) - chord)
+            box[LOOSE, i] += share * step**2 / 8 + 1e-12 * (box[HIGH, i] - box[LOW, i])
+
+
+@inlined
+def _tangent(work: Work, box: np.ndarray) -> float:
+    """The relaxed ln U where it touches. `weights` gets its slopes in each chance's logarithm."""
+    steps, slots, weights = work.circuit.steps, work.circuit.slots, work.weights
+    for i in range(box.shape[1]):
+        chord = _other_log(box[LOW, i]) + work.chords[i] * (box[AT, i] - box[LOW, i])
+        slots[i, WORKING], slots[i, FAILING] = math.exp(chord), math.exp(max(box[AT, i], -690.0))
+    follow(steps, slots)
+    for n in range(weights.size):
+        weights.flat[n] = 0.0
+    weights[-1, FAILING] = 1 / max(slots[-1, FAILING], 1e-300)
+    for n in range(len(steps) - 1, -1, -1):
+        asked, low, high = steps[n, ASKS], steps[n, IF_FAILED], steps[n, IF_WORKS]
+        for outcome in range(2):
+            weight = weights[len(slots) - len(steps) + n, outcome]
+            weights[asked, WORKING] += weight * slots[high, outcome]
+            weights[asked, FAILING] += weight * slots[low, outcome]
+            weights[high, outcome] += weight * slots[asked, WORKING]
+            weights[low, outcome] += weight * slots[asked, FAILING]
+    for i in range(box.shape[1]):
+        weights[i, WORKING] *= slots[i, WORKING]
+        weights[i, FAILING] *= slots[i, FAILING]
+        work.slopes[i] = weights[i, FAILING] + weights[i, WORKING] * work.chords[i]
+    return math.log(max(slots[-1, FAILING], 1e-300))
+
+
+@not_inlined
+def _cheapest(curves: Curves, work: Work, box: np.ndarray, i: int, price: float) -> float:
+    """The least of `slope y + price cost` over subsystem i's ranges, which it notes in `work`.
+
+    The cost is convex in y, and then concave, so the least is where it first levels or at the end.
+    """
+    least, slope, exponent = np.inf, work.slopes[i], curves.exponent[i]
+    for n in range(int(box[FEWEST, i]), int(box[MOST, i]) + 1):
+        high = min(-_other_log(box[HIGH, i] / n), curves.most_hazard[i])
+        high = max(high, curves.least_hazard[i])
+        level = min(max(-_other_log(box[LOW, i] / n), curves.least_hazard[i]), high)
+        if slope > 0 and price > 0:
+            goal = math.log(slope * n / (price * exponent * curves.price[i, n]))
+            level = _levelling(level, high, exponent, goal)
+        for hazard in (level, high):
+            y, cost = n * _log_fails(hazard), cost_of(curves, i, n, hazard)
+            if slope * y + price * cost < least:
+                least = slope * y + price * cost
+                work.units[i], work.y[i], work.costs[i] = n, y, cost
+    return float(least)
+
+
+@inlined
+def _levelling(hazard: float, high: float, exponent: float, goal: float) -> float:
+    """The first x at which `ln(e^x - 1) - (exponent + 1) ln x` falls to the goal, by Newton."""
+    while hazard < high:
+        grown = math.expm1(hazard)
+        above = math.log(grown) - (exponent + 1) * math.log(hazard) - goal
+        fall = exponent + 1 - hazard * (grown + 1) / grown
+        if above < 1e-7:
+            return hazard
+        hazard = hazard * math.exp(above / fall) if fall > 0 else high
+    return high
+
+
+@inlined
+def _try_design(curves: Curves, work: Work) -> None:
+    total = spend(curves, work.units, work.hazards, work.costs)
+    if excess(curves, work.units, total) == 0:
+        found = math.log(max(unreliability(work.circuit, work.units, work.hazards), 1e-300))
+        if found < work.best[0]:
+            work.best[0] = found
+            copy(work.units, work.best_units)
+            copy(work.hazards, work.best_hazards)

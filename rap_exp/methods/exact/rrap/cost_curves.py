@@ -1,0 +1,83 @@
+"""Compiled steps on a continuous problem's curves."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.models.continuous_model import ContinuousModel, Curves
+from rap_exp.runtime.compiling import inlined, not_inlined
+from rap_exp.structure.circuit import FAILING, WORKING, follow
+
+SPENT = 1e-13  # a cost this near the purse, relatively, is the purse; the last digits are settled
+
+
+class Circuit(NamedTuple):
+    steps: np.ndarray
+    slots: np.ndarray
+
+    @classmethod
+    def of(cls, model: ContinuousModel) -> "Circuit":
+        steps = model.structure.steps
+        return cls(steps, np.empty((model.size + 2 + len(steps), 2)))
+
+
+@inlined
+def cost_of(curves: Curves, i: int, units: int, hazard: float) -> float:
+    return float(curves.price[i, units] * hazard ** -curves.exponent[i])
+
+
+@inlined
+def hazard_for(curves: Curves, i: int, units: int, cost: float) -> float:
+    """The hazard within the subsystem's range that comes nearest to this cost."""
+    hazard = (curves.price[i, units] / cost) ** (1 / curves.exponent[i])
+    return float(min(max(hazard, curves.least_hazard[i]), curves.most_hazard[i]))
+
+
+@not_inlined
+def spend(curves: Curves, units: np.ndarray, hazards: np.ndarray, costs: np.ndarray) -> float:
+    """Scale the costs alike until they add up to the purse, and set the hazards that they buy.
+
+    Returns the total, which differs where the ranges allow no more.
+    """
+    total = 0.0
+    for cost in costs:
+        total += cost
+    scale = max(curves.purse, 1e-300) / total
+    for _ in range(len(units) + 1):
+        total = may_rise = may_fall = 0.0
+        for i in range(len(units)):
+            hazards[i] = hazard_for(curves, i, units[i], costs[i] * scale)
+            costs[i] *= scale
+            if not curves.least_hazard[i] < hazards[i] < curves.most_hazard[i]:
+                costs[i] = cost_of(curves, i, units[i], hazards[i])
+            total += costs[i]
+            may_rise += costs[i] * (hazards[i] > curves.least_hazard[i])
+            may_fall += costs[i] * (hazards[i] < curves.most_hazard[i])
+        free = may_rise if total < curves.purse else may_fall
+        if free == 0 or abs(total - curves.purse) <= SPENT * total:
+            break
+        scale = max(1 + (curves.purse - total) / free, 1e-100)
+    return total
+
+
+@not_inlined
+def unreliability(circuit: Circuit, units: np.ndarray, hazards: np.ndarray) -> float:
+    """The chance of working is left in the last slot."""
+    for i in range(len(units)):
+        fails = (-math.expm1(-hazards[i])) ** units[i]
+        circuit.slots[i, WORKING], circuit.slots[i, FAILING] = 1 - fails, fails
+    follow(circuit.steps, circuit.slots)
+    return float(circuit.slots[-1, FAILING])
+
+
+@inlined
+def excess(curves: Curves, units: np.ndarray, cost: float) -> float:
+    """The sum of the shares by which budgets are passed."""
+    total = 0.0
+    for r in range(len(curves.limits)):
+        used = cost * (1 - SPENT) if r == curves.cost else 0.0
+        for i in range(len(units)):
+            used += curves.usage[i, units[i], r]
+        total += max(used - curves.limits[r], 0.0) / max(used, 1e-300)
+    return total

@@ -1,0 +1,1 @@
+"""Methods whose algorithms come from other libraries."""

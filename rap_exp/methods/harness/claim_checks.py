@@ -1,0 +1,52 @@
+"""What a method says of its run, held against the model's own score of its design."""
+
+import math
+from collections.abc import Callable
+
+from rap_exp.methods.harness.search import Search
+from rap_exp.parts.log_probability import LOG_ZERO
+
+# A method may add in another order, or from rounded terms. More than that is a false claim.
+_RELATIVE, _ABSOLUTE = 1e-8, 1e-14
+
+
+def _chance(merit: float) -> float:
+    return math.exp(min(merit, 700))
+
+
+def upheld(
+    search: Search,
+    merit: float | None,
+    proven: bool,
+    bound: float | None,
+    shown: Callable[[float], float] = _chance,
+) -> tuple[bool, float | None]:
+    """The proof and the bound, less what the run itself refutes. The trace is cut to the truth.
+
+    `merit` is that of the design returned, if there is one.
+    """
+    returned = "no design" if merit is None else f"what scores {shown(merit):.10g}"
+    if false := [step for step in search.trace if _above(step.value, merit)]:
+        search.trace = [step for step in search.trace if step not in false]
+        # Under a floor, a method need not return a design that does not reach it.
+        if false[-1].value > search.floor:
+            dropped = "Its proof and those steps were" if proven else "Those steps were"
+            search.refute(
+                f"The method's trace reaches {shown(false[-1].value):.10g}, but it returned "
+                f"{returned}. {dropped} dropped."
+            )
+            proven, bound = False, None
+    if merit is not None and bound is not None and _above(merit, bound):
+        search.refute(
+            f"The method's bound of {shown(bound):.10g} is false, since it returned {returned}. "
+            f"It was dropped{', with the proof' * proven}."
+        )
+        proven, bound = False, None
+    return proven, bound
+
+
+def _above(value: float, other: float | None) -> bool:
+    if other is None:
+        return True
+    other = max(other, LOG_ZERO)
+    return value > other + _RELATIVE * abs(other) + _ABSOLUTE

@@ -1,0 +1,44 @@
+"""A continuous problem's design as each subsystem's units, and then each one's unit reliability."""
+
+import numpy as np
+
+from rap_exp.methods.harness.encoding import MERIT, NOT_FINITE, USED, VIOLATION, Coding
+from rap_exp.models.continuous_model import ContinuousModel, graded
+from rap_exp.parts.log_probability import LOG_ZERO
+from rap_exp.problem.design import Design
+
+
+class Reals(Coding):
+    def __init__(self, model: ContinuousModel) -> None:
+        self.model, size, subsystems = model, model.size, model.problem.subsystems
+        self.names = [f"{s.name}/{kind}" for kind in ("units", "reliability") for s in subsystems]
+        self.lower = np.append(np.ones(size), model.least)
+        self.upper = np.append(model.curves.most_units, model.most)
+        self.whole, self.subsystem = np.arange(2 * size) < size, np.arange(2 * size) % size
+        self.scales = np.maximum(np.abs(model.curves.limits), 1e-9) / size
+
+    def score(self, rows: np.ndarray, scores: np.ndarray, record: float) -> int:
+        if not np.isfinite(rows).all():
+            return NOT_FINITE
+        wanted = np.where(self.whole, np.rint(rows), rows)
+        rows = np.minimum(np.maximum(wanted, self.lower), self.upper)
+        broken, size = np.abs(wanted - rows).sum(axis=1), self.model.size
+        values, used = self.model.figures(rows[:, :size], rows[:, size:])
+        excess = np.maximum(used - self.model.curves.limits, 0)
+        scores[:, MERIT] = np.where(broken, LOG_ZERO, self.model.structure.totals(values))
+        scores[:, VIOLATION] = (excess / self.scales).sum(axis=1) + broken
+        scores[:, USED:] = np.column_stack([used, excess, broken])
+        merits = np.where(scores[:, VIOLATION], -np.inf, scores[:, MERIT])
+        return int(merits.argmax()) if merits.max(initial=-np.inf) > record else -1
+
+    def mend(self, rows: np.ndarray) -> None:
+        np.clip(np.where(self.whole, np.rint(rows), rows), self.lower, self.upper, out=rows)
+
+    def sample(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        """From one unit to four, as `ga` starts."""
+        rows = rng.uniform(self.lower, self.upper, (count, len(self.lower)))
+        rows[:, self.whole] = rng.integers(1, 5, (count, self.model.size))
+        return rows
+
+    def design(self, row: np.ndarray) -> Design:
+        return graded(np.rint(row[self.whole]), row[~self.whole])

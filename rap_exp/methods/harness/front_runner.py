@@ -1,0 +1,37 @@
+"""Running a method for a front, every point of which is scored again."""
+
+from rap_exp.methods.harness.claim_checks import upheld
+from rap_exp.methods.harness.method import FrontOutcome, Method
+from rap_exp.methods.harness.runner import goes_on, outcome_of
+from rap_exp.methods.harness.search import Search
+from rap_exp.models.design_batch import Designs
+from rap_exp.models.front import Front, score_front
+from rap_exp.models.model import Model
+
+
+def best_front(model: Model, method: Method, search: Search) -> tuple[Front, bool]:
+    """The front, and whether it is proven to be the exact one."""
+    with search.setting_up():
+        method.prepare(model)
+    before, (designs, proven) = search.evaluations, _once(model, method, search)
+    while not proven and goes_on(method, search, before):
+        before, (more, _) = search.evaluations, _once(model, method, search)
+        designs = designs.plus(more)
+    search.stop()
+    front, faults = score_front(model, designs, model.problem.traded)
+    if model.estimated:  # the simulation may have underrated the repair hours
+        return front, False
+    if faults:
+        raise RuntimeError(
+            f"{type(method).__name__} returned a front with a design in which {'; '.join(faults)}."
+        )
+    reached = front.hypervolume if len(front) else None
+    return front, upheld(search, reached, proven, None, shown=float)[0]
+
+
+def _once(model: Model, method: Method, search: Search) -> tuple[Designs, bool]:
+    outcome = outcome_of(model, method, search)
+    if not isinstance(outcome, FrontOutcome):
+        raise RuntimeError(f"{type(method).__name__} must return a FrontOutcome for a front.")
+    designs, proven = outcome
+    return designs if isinstance(designs, Designs) else Designs.of(model.problem, designs), proven

@@ -1,0 +1,138 @@
+"""Running a method, and taking nothing on its word: every design is scored again by the model.
+
+A method maximises merit at one time within fixed limits. The life percentile is a loop around that.
+"""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.methods.harness.claim_checks import upheld
+from rap_exp.methods.harness.method import FrontOutcome, Method, Outcome, Spent
+from rap_exp.methods.harness.search import Search
+from rap_exp.models.model import Model
+from rap_exp.models.scoring import Score, curve_of
+from rap_exp.objectives.ties import beats
+from rap_exp.problem.design import Design
+from rap_exp.runtime.clock import OutOfRoom
+
+_SECONDS_FOR_A_BOUND = 1.0
+
+
+class Found(NamedTuple):
+    """A checked outcome. Under a floor, `proven` may say only that no design reaches it."""
+
+    design: Design | None
+    score: Score | None
+    proven: bool
+    bound: float | None = None  # on the merit
+
+
+def best_merit(model: Model, method: Method, search: Search) -> Found:
+    pursue = _longest_life if model.problem.aim.moves_time else _checked
+    return pursue(model, method, search)
+
+
+def _checked(model: Model, method: Method, search: Search) -> Found:
+    with search.setting_up():
+        method.prepare(model)
+    before, best = search.evaluations, _once(model, method, search)
+    while not best.proven and goes_on(method, search, before):
+        before, found = search.evaluations, _once(model, method, search)
+        if found.score and (best.score is None or found.score.merit > best.score.merit):
+            best = found
+    if model.estimated:
+        return Found(best.design, best.score, False)
+    merit = best.score.merit if best.score else None
+    if best.design and model.problem.aim.moves_time:  # its score is at a time of its own
+        merit = float(curve_of(model.problem, best.design)(np.array([model.time]))[0])
+    return Found(best.design, best.score, *upheld(search, merit, best.proven, best.bound))
+
+
+def goes_on(method: Method, search: Search, before: int) -> bool:
+    """Whether a method that has returned is to start again, to spend the rest of an effort.
+
+    One that has counted nothing since `before` would never spend its evaluations.
+    """
+    gets_there = search.evaluations > before or search.time_limit < math.inf
+    return search.spending and method.stochastic and gets_there and not search.over
+
+
+def outcome_of(model: Model, method: Method, search: Search) -> Outcome | FrontOutcome:
+    try:
+        return method.search(model, search)
+    except Spent as spent:
+        outcome: Outcome | FrontOutcome = spent.args[0]
+        return outcome
+
+
+def _single(model: Model, method: Method, search: Search) -> Outcome:
+    outcome = outcome_of(model, method, search)
+    if isinstance(outcome, FrontOutcome) or not isinstance(outcome, tuple):
+        raise RuntimeError(f"{type(method).__name__}.search must return an Outcome.")
+    return Outcome(*outcome)
+
+
+def _once(model: Model, method: Method, search: Search) -> Found:
+    design, proven, bound = _single(model, method, search)
+    bound = bound if bound is not None and math.isfinite(bound) else None
+    if bound is not None and not model.problem.aim.minimised:  # no chance is above 1
+        bound = min(bound, 0.0)
+    if design is None:
+        return Found(None, None, proven, bound)
+    score = model.score(design)
+    if score.faults and model.estimated:  # the simulation underrated the repair hours
+        return Found(None, None, False)
+    if score.faults:
+        faults = "; ".join(score.faults)
+        raise RuntimeError(f"{type(method).__name__} returned a design in which {faults}.")
+    return Found(design, score, proven, bound)
+
+
+def _longest_life(model: Model, method: Method, search: Search) -> Found:
+    """Alternate between the best design at a time and that design's life.
+
+    Once the most reliable design at time T lives no longer than T, none does.
+    """
+    best, bounded = Found(None, None, False), False
+    with suppress(OutOfRoom):
+        while best.score is None or not search.over:
+            before = search.evaluations
+            with search.part(1 / 3 if method.stochastic else 1) as inner:
+                found = _checked(model, method, inner)
+            bounded = found.bound is not None
+            if found.score is None or (
+                best.score and not beats(found.score.merit, best.score.merit)
+            ):
+                if not found.proven and goes_on(method, search, before):
+                    continue
+                if best.score is None:
+                    return Found(None, None, found.proven)
+                best = best._replace(proven=found.proven and found.score is not None)
+                break
+            best = Found(found.design, found.score, False)
+            search.improved(found.score.merit)
+            model = model.at(found.score.merit or 1e-300)
+    if best.proven or not (best.score and bounded):
+        return best
+    return best._replace(bound=_life_bound(model, method))
+
+
+def _life_bound(model: Model, method: Method) -> float | None:
+    """A later time at which the method's first bound shows that no design is reliable enough."""
+    assert model.time is not None and model.problem.alpha is not None
+    search, step = Search(time_limit=_SECONDS_FOR_A_BOUND), 0.01
+    with suppress(OutOfRoom):
+        while not search.over and step < 1e6:
+            later = model.at(model.time * (1 + step))
+            with search.part() as inner:
+                inner.max_evaluations = 1
+                with inner.setting_up():
+                    method.prepare(later)
+                bound = _single(later, method, inner).bound
+            if bound is not None and bound < math.log1p(-model.problem.alpha):
+                return later.time
+            step *= 4
+    return None

@@ -1,0 +1,1 @@
+"""Methods that search for a good design and prove nothing about it."""

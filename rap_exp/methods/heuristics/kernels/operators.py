@@ -1,0 +1,85 @@
+"""Coit and Smith's crossover and mutation. They keep a member's terms, but not its totals."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.methods.heuristics.kernels.landscape import EMPTY, Landscape
+from rap_exp.methods.heuristics.kernels.population import Population
+from rap_exp.methods.heuristics.kernels.steps import BEST_FEASIBLE, look_up, mend
+from rap_exp.methods.heuristics.metaheuristic import Memory
+from rap_exp.runtime.compiling import inlined
+from rap_exp.runtime.kernel_steps import random_index, toss_if, uniform
+
+
+class Mutation(NamedTuple):
+    rate: float  # of each slot
+    units_only_cost: bool  # no usage is negative
+
+    @classmethod
+    def of(cls, rate: float, landscape: Landscape) -> "Mutation":
+        return cls(rate, bool((landscape.part_usage >= 0).all()))
+
+
+@inlined
+def cross(
+    landscape: Landscape,
+    population: Population,
+    mother: int,
+    father: int,
+    child: int,
+    memory: Memory,
+) -> None:
+    """Uniform crossover. A subsystem that comes whole from the mother keeps her terms."""
+    genes, terms = population.genes, population.terms
+    for i in range(len(landscape.types)):
+        hers, his, own = genes[mother, i], genes[father, i], genes[child, i]
+        changed, state = False, memory.rng[0]
+        for slot in range(len(own)):
+            taken, state = toss_if(hers[slot] != his[slot], state)
+            own[slot] = his[slot] if taken else hers[slot]
+            changed |= taken
+        memory.rng[0] = state
+        if changed:
+            mend(landscape, i, own, memory.rng)
+            look_up(landscape, i, own, terms[child, i])
+        else:
+            for column in range(terms.shape[2]):
+                terms[child, i, column] = terms[mother, i, column]
+
+
+@inlined
+def mutate(
+    landscape: Landscape, population: Population, member: int, mutation: Mutation, memory: Memory
+) -> None:
+    """A mutating slot becomes empty or a random part, equally often.
+
+    Until a design is feasible, empty slots stay empty: under tight budgets the units that they
+    would gain spoil nearly every mutant. The gaps between mutations are geometric, so drawing
+    those saves a draw for every slot.
+    """
+    genes, rng = population.genes[member], memory.rng
+    per_slot = math.log1p(-mutation.rate)
+    may_grow = memory.record[BEST_FEASIBLE] > -np.inf or not mutation.units_only_cost
+    slot = _gap(per_slot, rng)
+    for i in range(len(landscape.types)):
+        slots = landscape.most_units[i] + (landscape.options[i] > 1)
+        changed = slot < slots
+        while slot < slots:
+            if slot == landscape.most_units[i]:
+                genes[i, -1] = landscape.first_option[i] + random_index(rng, landscape.options[i])
+            elif may_grow or genes[i, slot] != EMPTY:
+                genes[i, slot] = (
+                    EMPTY if uniform(rng) < 0.5 else random_index(rng, landscape.types[i])
+                )
+            slot += 1 + _gap(per_slot, rng)
+        slot -= slots
+        if changed:
+            mend(landscape, i, genes[i], rng)
+            look_up(landscape, i, genes[i], population.terms[member, i])
+
+
+@inlined
+def _gap(log_unchanged: float, rng: np.ndarray) -> int:
+    return int(min(math.log1p(-uniform(rng)) / min(log_unchanged, -1e-300), 1e15))

@@ -1,0 +1,72 @@
+"""A population of designs, for the genetic algorithms."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.errors import LimitError
+from rap_exp.methods.heuristics.kernels.landscape import USAGE, Landscape
+from rap_exp.methods.heuristics.kernels.steps import add_up, look_up, randomise, record_best
+from rap_exp.methods.heuristics.metaheuristic import Memory
+from rap_exp.runtime.compiling import inlined
+from rap_exp.runtime.kernel_steps import uniform
+
+MAX_BYTES = 2_000_000_000
+
+
+class Population(NamedTuple):
+    """By member. Each subsystem's terms are kept, so that only a changed one is looked up."""
+
+    genes: np.ndarray
+    terms: np.ndarray
+    totals: np.ndarray
+    fitness: np.ndarray
+    order: np.ndarray  # the members, in an order that the method keeps
+
+    @classmethod
+    def empty(cls, size: int, landscape: Landscape, memory: Memory) -> "Population":
+        subsystems, width = len(landscape.types), USAGE + len(landscape.limits)
+        check_size(size, memory.best.nbytes + 8 * subsystems * width)
+        genes = np.zeros((size, *memory.best.shape), np.int16)
+        terms, totals = np.zeros((size, subsystems, width)), np.zeros((size, width))
+        return cls(genes, terms, totals, np.zeros(size), np.arange(size))
+
+
+def check_size(designs: int, bytes_each: int) -> None:
+    if designs * bytes_each > MAX_BYTES:
+        raise LimitError(f"{designs:,} designs are past the limit of {MAX_BYTES // 10**9} GB.")
+
+
+@inlined
+def draw_rank(size: int, rng: np.ndarray) -> int:
+    """The rank nearest to U^2, with U uniform on [1, sqrt(size)], counted from 0."""
+    return int((1 + uniform(rng) * (math.sqrt(size) - 1)) ** 2 - 0.5)
+
+
+@inlined
+def move_up(order: np.ndarray, fitness: np.ndarray, place: int) -> None:
+    """Put the member at this place behind the last before it that is as fit."""
+    member = order[place]
+    while place > 0 and fitness[order[place - 1]] < fitness[member]:
+        order[place] = order[place - 1]
+        place -= 1
+    order[place] = member
+
+
+@inlined
+def initialise(landscape: Landscape, population: Population, member: int, memory: Memory) -> None:
+    """Make a random member."""
+    for i in range(len(landscape.types)):
+        randomise(landscape, i, population.genes[member, i], memory.rng)
+        look_up(landscape, i, population.genes[member, i], population.terms[member, i])
+    assess(landscape, population, member, memory)
+
+
+@inlined
+def assess(landscape: Landscape, population: Population, member: int, memory: Memory) -> None:
+    """One evaluation."""
+    add_up(landscape, population.terms[member], population.totals[member])
+    record_best(
+        landscape, population.genes[member], population.totals[member], memory.record, memory.best
+    )

@@ -1,0 +1,58 @@
+"""What the linear relaxation can tell a metaheuristic: prices, and the efficient make-ups."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.laws.law import MIX
+from rap_exp.methods.exact.knapsack.knapsack import Knapsack
+from rap_exp.methods.exact.knapsack.lp_relaxation import Relaxation, relax
+from rap_exp.methods.heuristics.kernels.landscape import EMPTY, Landscape, option_genes, portable
+from rap_exp.models.menus import Menus
+from rap_exp.models.model import Model
+from rap_exp.parts.log_probability import LOG_ZERO, both_chances
+
+_LINEARISATIONS = 8
+
+
+class Guidance(NamedTuple):
+    prices: np.ndarray  # of a typical unit of each resource
+    shortlist: np.ndarray  # genes, by subsystem and rank; all empty where there are too few
+
+    @classmethod
+    def none(cls, landscape: Landscape, length: int = 0) -> "Guidance":
+        shape = (len(landscape.types), length, landscape.most_units.max() + 1)
+        return cls(np.zeros(len(landscape.limits)), np.full(shape, EMPTY, np.int16))
+
+
+def guidance(model: Model, landscape: Landscape, length: int) -> Guidance:
+    menus = model.table() if len(landscape.keys) else model.listing.unmixed()
+    relaxed = _relaxation(model, menus)
+    prices, shortlist = Guidance.none(landscape, length)
+    if relaxed.top >= relaxed.floor:
+        prices[: len(model.limits)] = relaxed.prices * landscape.scales[: len(model.limits)]
+    for i, rows in enumerate(menus.rows):
+        losses = relaxed.loss[menus.start[i] : menus.start[i + 1]]
+        best = rows[np.argsort(losses, kind="stable")[:length]]
+        options = option_genes(model.listing.shapes[i].options, best)
+        for genes, mix, option in zip(shortlist[i], best[MIX], options, strict=False):
+            slots = np.arange(len(mix)).repeat(mix)
+            genes[: len(slots)], genes[-1] = slots, option
+    return Guidance(prices, shortlist)
+
+
+def _relaxation(model: Model, menus: Menus) -> Relaxation:
+    """Beyond a series, that of the structure's tangent at the mean of the relaxed optima so far."""
+    knapsack = Knapsack.of(menus, model.limits)
+    relaxed = relax(knapsack._replace(value=portable(np.maximum(menus.value, LOG_ZERO))))
+    fails, mean = both_chances(menus.value)[1], np.zeros(model.size)
+    for n in range(0 if model.structure.is_series else _LINEARISATIONS):
+        mean += (relaxed.shares @ fails[relaxed.mixed] - mean) / (n + 1)
+        values = np.log1p(-np.clip(mean, 0, 0.999))
+        slopes = model.structure.importance(values) / max(
+            np.exp(model.structure.total(values)), 1e-300
+        )
+        relaxed = relax(
+            knapsack._replace(value=portable(-slopes.repeat(np.diff(menus.start)) * fails))
+        )
+    return relaxed

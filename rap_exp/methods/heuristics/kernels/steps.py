@@ -1,0 +1,212 @@
+"""Compiled steps for the metaheuristics' kernels. None of them allocates."""
+
+import math
+
+import numpy as np
+
+from rap_exp.methods.heuristics.kernels.landscape import EMPTY, SPREAD, USAGE, VALUE, Landscape
+from rap_exp.parts.log_probability import LOG_ZERO
+from rap_exp.runtime.compiling import inlined
+from rap_exp.runtime.kernel_steps import copy, random_index
+from rap_exp.structure.circuit import FAILING, WORKING, follow
+
+# The record that each kernel keeps of the designs that it has seen.
+BEST_FEASIBLE, BEST_SEEN = 0, 1
+
+
+@inlined
+def look_up(landscape: Landscape, i: int, genes: np.ndarray, terms: np.ndarray) -> int:
+    """Write the terms of a valid make-up of subsystem i, and return its key."""
+    first = landscape.first_part[i]
+    key = landscape.option_keys[i, genes[-1]]
+    for slot in range(landscape.most_units[i]):
+        filled = genes[slot] != EMPTY
+        key += landscape.part_keys[np.uint64(first + genes[slot] * filled)] * filled
+    key &= 2**63 - 1
+    if len(landscape.keys) > 0:
+        entry = entry_of(landscape, key)
+        for column in range(len(terms)):
+            terms[column] = landscape.terms[entry, column]
+        return int(key)
+    log_fails = 0.0
+    for column in range(len(terms)):
+        terms[column] = 0.0
+    for slot in range(landscape.most_units[i]):
+        if genes[slot] != EMPTY:
+            log_fails += landscape.log_fails[first + genes[slot]]
+            for r in range(len(landscape.limits)):
+                terms[USAGE + r] += landscape.part_usage[first + genes[slot], r]
+    terms[VALUE] = parallel_value(log_fails)
+    return int(key)
+
+
+@inlined
+def entry_of(landscape: Landscape, key: int) -> int:
+    entry = landscape.buckets[key >> landscape.shift]
+    while landscape.keys[entry] != key:
+        entry += 1
+    return int(entry)
+
+
+@inlined
+def parallel_value(log_fails: float) -> float:
+    if log_fails < -0.7:
+        return math.log1p(-math.exp(log_fails))
+    return max(math.log(-math.expm1(log_fails)), LOG_ZERO)
+
+
+@inlined
+def mend(landscape: Landscape, i: int, genes: np.ndarray, rng: np.ndarray) -> None:
+    """Make a make-up valid and sort it: enough units or none, of one type if it may not mix."""
+    units = 0
+    for slot in range(len(genes) - 1):
+        part, genes[slot] = genes[slot], EMPTY
+        kept = (part < landscape.types[i]) & (units < landscape.most_units[i])
+        genes[np.uint64(units)] = part if kept else EMPTY  # no branch, as none could be foreseen
+        units += kept
+    if landscape.optional[i] and 2 * units < landscape.least_units[i]:
+        for slot in range(units):
+            genes[slot] = EMPTY
+        return
+    while units < landscape.least_units[i]:
+        genes[units] = random_index(rng, landscape.types[i])
+        units += 1
+    if not landscape.may_mix[i, genes[-1]]:
+        part = genes[random_index(rng, units)]
+        for slot in range(units):
+            genes[slot] = part
+    if len(landscape.part_caps) > 0:
+        units = _meet_caps(landscape, i, genes, units, rng)
+    for slot in range(1, units):
+        while slot > 0 and genes[slot] < genes[slot - 1]:
+            genes[slot], genes[slot - 1] = genes[slot - 1], genes[slot]
+            slot -= 1
+
+
+@inlined
+def _meet_caps(landscape: Landscape, i: int, genes: np.ndarray, units: int, rng: np.ndarray) -> int:
+    """Replace or drop the units that are above their part's cap. Returns how many are left."""
+    first, types = landscape.first_part[i], landscape.types[i]
+    may_mix, part, kept = landscape.may_mix[i, genes[-1]], 0, 0
+    for slot in range(units):
+        if may_mix or slot == 0:
+            part, needed = genes[slot], 1 if may_mix else landscape.least_units[i]
+            if landscape.part_caps[first + part] - _count(genes, kept, part) < needed:
+                part = random_index(rng, types)
+                for _ in range(types):  # the next part with room
+                    if landscape.part_caps[first + part] - _count(genes, kept, part) < needed:
+                        part = (part + 1) % types
+        genes[slot] = EMPTY
+        if _count(genes, kept, part) < landscape.part_caps[first + part]:
+            genes[kept] = part
+            kept += 1
+    return kept
+
+
+@inlined
+def is_within_caps(landscape: Landscape, i: int, genes: np.ndarray) -> bool:
+    within = True
+    for slot in range(len(genes) - 1):
+        if genes[slot] != EMPTY:
+            cap = landscape.part_caps[landscape.first_part[i] + genes[slot]]
+            within &= _count(genes, slot, genes[slot]) < cap
+    return within
+
+
+@inlined
+def _count(genes: np.ndarray, slots: int, part: int) -> int:
+    """The units of a part in the first slots."""
+    count = 0
+    for slot in range(slots):
+        count += genes[slot] == part
+    return count
+
+
+@inlined
+def randomise(landscape: Landscape, i: int, genes: np.ndarray, rng: np.ndarray) -> None:
+    """Between k and k + 3 units of random types, as Coit and Smith start."""
+    units = landscape.least_units[i] + random_index(rng, 4)
+    if landscape.optional[i] and random_index(rng, 4) == 0:
+        units = 0
+    fill(landscape, i, genes, units, rng)
+
+
+@inlined
+def fill(landscape: Landscape, i: int, genes: np.ndarray, units: int, rng: np.ndarray) -> None:
+    """So many units of random types, as far as the rules allow, and a random option."""
+    for slot in range(len(genes) - 1):
+        genes[slot] = random_index(rng, landscape.types[i]) if slot < units else EMPTY
+    genes[-1] = landscape.first_option[i] + random_index(rng, landscape.options[i])
+    mend(landscape, i, genes, rng)
+
+
+@inlined
+def add_up(landscape: Landscape, terms: np.ndarray, totals: np.ndarray) -> None:
+    """The system's terms. Beyond a series its value comes from the structure's steps."""
+    for column in range(len(totals)):
+        total = 0.0
+        for i in range(len(terms)):
+            total += terms[i, column]
+        totals[column] = total
+    if len(landscape.steps) > 0:
+        slots = landscape.slots
+        for i in range(len(terms)):
+            slots[i, WORKING], slots[i, FAILING] = chances(terms[i, VALUE])
+        follow(landscape.steps, slots)
+        totals[VALUE] = logarithm(slots[-1, WORKING], slots[-1, FAILING])
+
+
+@inlined
+def chances(value: float) -> tuple[float, float]:
+    """Of working and of failing, from a log-reliability."""
+    if value < -0.7:
+        return math.exp(value), 1 - math.exp(value)
+    return 1 + math.expm1(value), -math.expm1(value)
+
+
+@inlined
+def logarithm(works: float, fails: float) -> float:
+    return math.log1p(-fails) if fails < 0.5 else max(math.log(max(works, 0.0)), LOG_ZERO)
+
+
+@inlined
+def merit(landscape: Landscape, totals: np.ndarray) -> float:
+    return float(totals[VALUE] - landscape.z * math.sqrt(max(totals[SPREAD], 0.0)))
+
+
+@inlined
+def violation(landscape: Landscape, totals: np.ndarray) -> float:
+    """The sum of the squared excesses, each in typical units."""
+    total = 0.0
+    for r in range(len(landscape.limits)):
+        total += (max(totals[USAGE + r] - landscape.limits[r], 0.0) / landscape.scales[r]) ** 2
+    return total
+
+
+@inlined
+def record_best(
+    landscape: Landscape,
+    genes: np.ndarray,
+    totals: np.ndarray,
+    record: np.ndarray,
+    best: np.ndarray,
+) -> None:
+    """Bring the record up to date with a design, and keep it if it is the best feasible one."""
+    value = merit(landscape, totals)
+    record[BEST_SEEN] = max(record[BEST_SEEN], value)
+    if value > record[BEST_FEASIBLE] and violation(landscape, totals) == 0:
+        record[BEST_FEASIBLE] = value
+        copy(genes, best)
+
+
+@inlined
+def severity(record: np.ndarray) -> float:
+    """The first factor of Coit and Smith's penalty: best seen less best feasible.
+
+    Until a design is feasible it is so large that violation alone ranks. Where the best seen is
+    feasible it would be 0 and punish nothing, so it has a floor.
+    """
+    if record[BEST_FEASIBLE] == -np.inf:
+        return float(1e6 * (1 - record[BEST_SEEN]))
+    least = max(-1e-2 * record[BEST_FEASIBLE], 1e-300)
+    return float(max(record[BEST_SEEN] - record[BEST_FEASIBLE], least))

@@ -1,0 +1,40 @@
+"""Coit and Konak's (2006) first multiple weighted objectives heuristic."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+
+from rap_exp.methods.exact.integer_programs.unit_counts import STRICTLY, Allocation
+from rap_exp.methods.harness.method import Outcome
+from rap_exp.methods.harness.search import Search
+from rap_exp.methods.heuristics.greedy import Greedy
+from rap_exp.methods.heuristics.mwo2 import Weighted
+from rap_exp.models.model import Model
+
+
+class Mwo1(Weighted):
+    """From the greedy design, raise every floor to the weakest subsystem's until it gets worse."""
+
+    one_evaluation: ClassVar[str] = "one unit considered by greedy, or one integer program solved"
+
+    def compile(self) -> None:
+        Greedy().compile()
+
+    def search(self, model: Model, search: Search) -> Outcome:
+        with search.part() as inner:
+            start = Greedy().search(model, inner)
+        if start.design is None:
+            return start
+        best = Allocation.of(model, np.concatenate([choice.units for choice in start.design]))
+        search.improved(best.merit)
+        program = self.program(model)
+        floor = -math.log(max(-math.expm1(best.merit), 1e-300))  # the system's, as a strength
+        while True:
+            for i in range(model.size):
+                program.set_floor(i, floor + STRICTLY)
+            found = program.allocate(search)
+            if found is None or found.merit < best.merit:
+                return Outcome(best.design(model))
+            best, floor = found, max(found.strengths.min(), floor + STRICTLY)
+            search.improved(best.merit)

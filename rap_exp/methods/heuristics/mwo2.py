@@ -1,0 +1,50 @@
+"""Coit and Konak's (2006) second multiple weighted objectives heuristic."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from rap_exp.methods.exact.integer_programs.unit_counts import STRICTLY, UnitProgram
+from rap_exp.methods.harness.method import Method, Outcome, needs_plain_redundancy
+from rap_exp.methods.harness.search import Search
+from rap_exp.models.model import Model
+from rap_exp.problem.problem import Problem
+
+
+class Weighted(Method):
+    """What the two heuristics share: a weight for each subsystem, by default equal."""
+
+    stochastic: ClassVar[bool] = False
+    one_evaluation: ClassVar[str] = "one integer program solved"
+
+    weights: tuple[float, ...] | None = None
+
+    def unsupported(self, problem: Problem) -> str | None:
+        if self.weights is not None and len(self.weights) != len(problem.subsystems):
+            return f"it has {len(self.weights)} weights for {len(problem.subsystems)} subsystems"
+        return needs_plain_redundancy(problem)
+
+    def program(self, model: Model) -> UnitProgram:
+        return UnitProgram(model, np.array(self.weights or [1 / model.size] * model.size))
+
+
+class Mwo2(Weighted):
+    """Raise the weakest subsystem's floor above its reliability, until nothing is feasible."""
+
+    delta: float = Field(default=1e-5, gt=0, lt=1)
+
+    def search(self, model: Model, search: Search) -> Outcome:
+        program = self.program(model)
+        best = None
+        while found := program.allocate(search):
+            if best is None or found.merit > best.merit:
+                best = found
+                search.improved(best.merit)
+            weakest = int(found.strengths.argmin())
+            unreliability = math.exp(-found.strengths[weakest]) - self.delta
+            if unreliability <= 0:
+                break
+            program.set_floor(weakest, STRICTLY - math.log(unreliability))
+        return Outcome(best.design(model)) if best else Outcome(None, proven=program.infeasible)

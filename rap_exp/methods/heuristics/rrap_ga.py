@@ -1,0 +1,158 @@
+"""`ga` where reliabilities are chosen. A subsystem's genes are its units and its share of the cost.
+
+The shares are scaled to the budget, so that every design spends it, as the best one does.
+"""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from rap_exp.methods.exact.rrap.cost_curves import Circuit, excess, spend, unreliability
+from rap_exp.methods.harness.method import Outcome
+from rap_exp.methods.harness.search import Search
+from rap_exp.methods.heuristics.kernels.population import check_size, draw_rank, move_up
+from rap_exp.methods.heuristics.kernels.steps import logarithm
+from rap_exp.methods.heuristics.metaheuristic import calls
+from rap_exp.models.continuous_model import ContinuousModel, Curves
+from rap_exp.runtime.compiling import inlined, kernel, not_inlined
+from rap_exp.runtime.kernel_steps import copy, random_index, uniform
+from rap_exp.structure.circuit import WORKING
+
+_BEST, _AT_LAST_GAIN, _LAST_GAIN = range(3)  # the record: two merits, and a generation
+_GAIN = 1e-4  # relative; a population that gains less for so many generations starts afresh
+_PATIENCE = 8  # times the subsystems
+_UNFIT = -1e6  # below the merit of any design that fits
+
+
+class Settings(NamedTuple):
+    population: int
+    children: int
+    mutants: int
+    mutation_rate: float  # of each subsystem's units
+
+
+class _Population(NamedTuple):
+    """By member. The last is a copy of the best design so far."""
+
+    units: np.ndarray
+    costs: np.ndarray
+    hazards: np.ndarray
+    fitness: np.ndarray
+    order: np.ndarray  # the living, fittest first, and then the children
+    record: np.ndarray
+    rng: np.ndarray
+
+
+def evolve(
+    model: ContinuousModel, settings: Settings, generations: int | None, search: Search
+) -> Outcome:
+    size = settings.population + settings.children
+    check_size(size, 24 * model.size)
+    costs, hazards = np.ones((2, size + 1, model.size))
+    population = _Population(
+        np.ones(costs.shape, np.int64),
+        costs,
+        hazards,
+        np.zeros(size),
+        np.arange(size),
+        np.array([-np.inf, -np.inf, -np.inf]),
+        search.rng.integers(2**64, size=1, dtype=np.uint64),
+    )
+    advance = partial(_evolve, model.curves, Circuit.of(model), population, settings)
+    for _ in calls(advance, generations, search):
+        if population.record[_BEST] > -math.inf:
+            search.improved(population.record[_BEST])
+    found = population.record[_BEST] > -math.inf
+    return Outcome(model.settled(population.units[-1], hazards[-1]) if found else None)
+
+
+@kernel
+def _evolve(
+    curves: Curves,
+    circuit: Circuit,
+    population: _Population,
+    settings: Settings,
+    generation: int,
+    until: int,
+    allowed: int,
+) -> tuple[int, int]:
+    order, size, record = population.order, settings.population, population.record
+    spent, best = 0, record[_BEST]
+    while generation < until and spent < allowed and record[_BEST] == best:
+        if generation - record[_LAST_GAIN] > _PATIENCE * len(curves.exponent):
+            record[_AT_LAST_GAIN], record[_LAST_GAIN] = -np.inf, generation
+            for member in order[: min(size, allowed - spent)]:
+                _randomise(curves, population, member)
+                spent += _assess(curves, circuit, population, member)
+        else:
+            for child in order[size : size + min(settings.children, allowed - spent)]:
+                _cross(population, size, child)
+                spent += _assess(curves, circuit, population, child)
+            _sort(population, len(order))
+            for place in range(1, 1 + min(settings.mutants, allowed - spent)):
+                other = place + random_index(population.rng, size - place)
+                order[place], order[other] = order[other], order[place]
+                _mutate(curves, population, order[place], settings.mutation_rate)
+                spent += _assess(curves, circuit, population, order[place])
+        _sort(population, size)
+        top = population.fitness[order[0]]
+        if top > record[_AT_LAST_GAIN] + _GAIN * abs(top):
+            record[_AT_LAST_GAIN], record[_LAST_GAIN] = top, generation
+        generation += 1
+    return generation, spent
+
+
+@inlined
+def _randomise(curves: Curves, population: _Population, member: int) -> None:
+    """From one unit to four, as `ga` starts on any problem."""
+    for i in range(len(curves.exponent)):
+        population.units[member, i] = 1 + random_index(population.rng, min(curves.most_units[i], 4))
+        population.costs[member, i] = 0.1 + uniform(population.rng)
+
+
+@inlined
+def _cross(population: _Population, size: int, child: int) -> None:
+    """Units come from either parent. A share lies between theirs, or a little beyond."""
+    rng, order, costs = population.rng, population.order, population.costs
+    mother, father = order[draw_rank(size, rng)], order[draw_rank(size, rng)]
+    for i in range(costs.shape[1]):
+        population.units[child, i] = population.units[mother if uniform(rng) < 0.5 else father, i]
+        ratio = costs[father, i] / costs[mother, i]
+        costs[child, i] = costs[mother, i] * ratio ** (1.5 * uniform(rng) - 0.25)
+
+
+@inlined
+def _mutate(curves: Curves, population: _Population, member: int, rate: float) -> None:
+    """A unit more or less, or one moved; and a step of any size in one share."""
+    rng, units = population.rng, population.units[member]
+    for i in range(len(units)):
+        if uniform(rng) < rate:
+            step, other = 2 * random_index(rng, 2) - 1, random_index(rng, 2 * len(units))
+            units[i] = min(max(units[i] + step, 1), curves.most_units[i])
+            if other < len(units):
+                units[other] = min(max(units[other] - step, 1), curves.most_units[other])
+    step_size = (2 * uniform(rng) - 1) * 10 ** (-4 * uniform(rng))
+    population.costs[member, random_index(rng, len(units))] *= math.exp(step_size)
+
+
+@not_inlined
+def _assess(curves: Curves, circuit: Circuit, population: _Population, member: int) -> int:
+    """One evaluation. Of designs that do not fit, the one with less excess is fitter."""
+    units, hazards = population.units[member], population.hazards[member]
+    over = excess(curves, units, spend(curves, units, hazards, population.costs[member]))
+    fails = unreliability(circuit, units, hazards)
+    merit = logarithm(circuit.slots[-1, WORKING], fails)
+    population.fitness[member] = _UNFIT * (1 + over) if over > 0 else merit
+    if over == 0 and merit > population.record[_BEST]:
+        population.record[_BEST] = merit
+        copy(units, population.units[-1])
+        copy(hazards, population.hazards[-1])
+    return 1
+
+
+@not_inlined
+def _sort(population: _Population, count: int) -> None:
+    for place in range(count):
+        move_up(population.order, population.fitness, place)

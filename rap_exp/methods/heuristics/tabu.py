@@ -1,0 +1,341 @@
+"""Tabu search with an adaptive penalty, after Kulturel-Konak, Smith and Coit (2003)."""
+
+import math
+from functools import partial
+from typing import ClassVar, Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from rap_exp.methods.heuristics.kernels.landscape import EMPTY, SPREAD, USAGE, VALUE, Landscape
+from rap_exp.methods.heuristics.kernels.relaxation_guidance import Guidance, guidance
+from rap_exp.methods.heuristics.kernels.steps import (
+    BEST_FEASIBLE,
+    add_up,
+    chances,
+    is_within_caps,
+    logarithm,
+    look_up,
+    randomise,
+    record_best,
+    severity,
+    violation,
+)
+from rap_exp.methods.heuristics.metaheuristic import Advance, Memory, Metaheuristic
+from rap_exp.models.model import Model
+from rap_exp.objectives.ties import PROOF
+from rap_exp.runtime.compiling import inlined, kernel
+from rap_exp.runtime.kernel_steps import copy, random_index, uniform
+from rap_exp.structure.circuit import FAILING, WORKING, weigh
+
+_REMEMBERED = 2**14  # make-ups, by the low bits of their keys
+# Beyond a series, designs that lean on different paths lie far apart, so the walk starts afresh.
+_RESTART = 100  # steps
+_TENURE, _THRESHOLD, _FEASIBLE_SHARE = range(3)
+
+
+class Tabu(Metaheuristic):
+    """The published search, which `tabu_published` keeps, with two additions of ours.
+
+    The `priced` penalty charges for resources at the linear relaxation's prices even just inside
+    a budget, as an augmented Lagrangian does, so that the walk stays among efficient make-ups.
+    `jumps` adds moves straight to that many of each subsystem's most efficient make-ups.
+    """
+
+    one_evaluation: ClassVar[str] = "one move scored, from the change in one subsystem"
+    keeps_part_caps: ClassVar[bool] = True
+
+    iterations: int | None = Field(default=20_000, ge=0)
+    penalty: Literal["priced", "adaptive"] = "priced"
+    jumps: int = Field(default=8, ge=0, le=1000)
+    # A former make-up is tabu for a number of steps between these multiples of the subsystems.
+    least_tenure: float = Field(default=0.2, ge=0, le=100)
+    most_tenure: float = Field(default=1.0, ge=0, le=100)
+    # The tolerated excess, in typical units. An adaptive one starts here; a priced one is drawn
+    # afresh around it every 200 steps.
+    threshold: float = Field(default=3.0, gt=0)
+
+    @property
+    def steps(self) -> int | None:
+        return self.iterations
+
+    def begin(self, model: Model, landscape: Landscape, memory: Memory) -> Advance:
+        subsystems, width = len(landscape.types), USAGE + len(landscape.limits)
+        distinct = np.minimum(landscape.types, landscape.most_units)
+        guided = self.penalty == "priced" or self.jumps > 0
+        guide = guidance(model, landscape, self.jumps) if guided else Guidance.none(landscape)
+        prices = guide.prices * (self.penalty == "priced")
+        room = (
+            (distinct + 1) * landscape.types
+            + landscape.optional
+            + landscape.options
+            + guide.shortlist.shape[1]
+        )
+        first = np.concatenate([[0], np.cumsum(room)])
+        moves = _Moves(
+            first,
+            np.zeros(subsystems, np.int64),
+            np.zeros((first[-1], memory.best.shape[1]), np.int16),
+            np.zeros(first[-1], np.int64),
+            np.zeros((width, first[-1])),
+            np.zeros(first[-1]),
+            np.zeros(first[-1]),
+            np.zeros(first[-1]),
+        )
+        walk = _Walk(
+            np.zeros_like(memory.best),
+            np.zeros(subsystems, np.int64),
+            np.zeros((subsystems, width)),
+            np.zeros(width),
+            np.zeros(width),
+            np.full((_REMEMBERED, 2), -1),
+            np.array([0.0, self.threshold, 0.5]),
+            np.zeros(len(landscape.slots)),
+        )
+        least, most = sorted(round(x * subsystems) for x in (self.least_tenure, self.most_tenure))
+        settings = _Settings(least, most, self.threshold, prices, guide.shortlist)
+        return partial(_wander, landscape, walk, moves, settings, memory)
+
+
+class _Settings(NamedTuple):
+    least_tenure: int
+    most_tenure: int
+    threshold: float
+    prices: np.ndarray  # of a typical unit of each resource; all 0 for the adaptive penalty
+    shortlist: np.ndarray
+
+
+class _Walk(NamedTuple):
+    """The current design, and what the search remembers."""
+
+    genes: np.ndarray
+    keys: np.ndarray
+    terms: np.ndarray
+    totals: np.ndarray
+    scratch: np.ndarray
+    left: np.ndarray  # a make-up's key, and the step at which it was left
+    state: np.ndarray
+    importance: np.ndarray  # by slot of the structure's steps
+
+
+class _Moves(NamedTuple):
+    """Subsystem i has listed[i] moves from first[i] on. Only a changed subsystem's are redone."""
+
+    first: np.ndarray
+    listed: np.ndarray
+    genes: np.ndarray
+    keys: np.ndarray
+    change: np.ndarray  # of each term, by move, so that all moves are scored in vector loops
+    gain: np.ndarray  # in its subsystem's reliability; only kept beyond a series
+    score: np.ndarray
+    feasible_merit: np.ndarray
+
+
+@kernel
+def _wander(
+    landscape: Landscape,
+    walk: _Walk,
+    moves: _Moves,
+    settings: _Settings,
+    memory: Memory,
+    step: int,
+    until: int,
+    allowed: int,
+) -> tuple[int, int]:
+    spent, best = 0, memory.record[BEST_FEASIBLE]
+    priced = 0.0
+    for price in settings.prices:
+        priced += price
+    while step < until and spent < allowed and memory.record[BEST_FEASIBLE] == best:
+        if step == 0 or (len(landscape.steps) > 0 and step % _RESTART == 0):
+            for i in range(len(landscape.types)):
+                randomise(landscape, i, walk.genes[i], memory.rng)
+                _list_moves(landscape, walk, moves, settings, i)
+            spent += 1
+        else:
+            if step % 20 == 1:
+                spread = settings.most_tenure - settings.least_tenure + 1
+                walk.state[_TENURE] = settings.least_tenure + random_index(memory.rng, spread)
+            if priced > 0 and step % 200 == 1:
+                walk.state[_THRESHOLD] = settings.threshold * 4 ** (2 * uniform(memory.rng) - 1)
+            weight = (priced or severity(memory.record)) / walk.state[_THRESHOLD] ** 2
+            _score_moves(landscape, walk, moves, settings.prices, weight)
+            i, move, tried = _best_move(walk, moves, step, memory, allowed - spent)
+            if tried == 0:
+                return step, spent
+            spent += tried
+            place = walk.keys[i] % _REMEMBERED
+            walk.left[place, 0], walk.left[place, 1] = walk.keys[i], step
+            copy(moves.genes[move], walk.genes[i])
+            _list_moves(landscape, walk, moves, settings, i)
+        add_up(landscape, walk.terms, walk.totals)
+        record_best(landscape, walk.genes, walk.totals, memory.record, memory.best)
+        if priced == 0:
+            _adapt_threshold(walk.state, violation(landscape, walk.totals) == 0)
+        step += 1
+    return step, spent
+
+
+@inlined
+def _adapt_threshold(state: np.ndarray, feasible: bool) -> None:
+    """Tolerate more excess after a feasible move and less after an infeasible one."""
+    state[_FEASIBLE_SHARE] += (feasible - state[_FEASIBLE_SHARE]) / max(state[_TENURE], 2.0)
+    share = state[_FEASIBLE_SHARE]
+    factor = 1 + share / 2 if feasible else (1 + share) / 2
+    state[_THRESHOLD] = min(max(state[_THRESHOLD] * factor, 1e-6), 1e3)
+
+
+@inlined
+def _score_moves(
+    landscape: Landscape, walk: _Walk, moves: _Moves, prices: np.ndarray, weight: float
+) -> None:
+    """Each move's merit less `weight * sum(excess^2)`.
+
+    With prices, the excess is counted from so far inside each budget that the penalty's slope at
+    the budget is the price.
+    """
+    score, change, feasible_merit = moves.score, moves.change, moves.feasible_merit
+    value, spread = walk.totals[VALUE], walk.totals[SPREAD]
+    if len(landscape.steps) > 0:
+        _value_moves(landscape, walk, moves)
+    else:
+        for move in range(len(score)):
+            score[move] = value + change[VALUE, move]
+    if landscape.z > 0:
+        for move in range(len(score)):
+            score[move] -= landscape.z * math.sqrt(max(spread + change[SPREAD, move], 0.0))
+    for move in range(len(score)):
+        feasible_merit[move] = score[move]
+    for r in range(len(landscape.limits)):
+        room = landscape.limits[r] - walk.totals[USAGE + r]
+        free = room - landscape.scales[r] * prices[r] / (2 * weight)
+        penalty = weight / landscape.scales[r] ** 2
+        for move in range(len(score)):
+            added = change[USAGE + r, move]
+            score[move] -= penalty * max(added - free, 0.0) ** 2
+            feasible_merit[move] = feasible_merit[move] if added <= room else -np.inf
+
+
+@inlined
+def _value_moves(landscape: Landscape, walk: _Walk, moves: _Moves) -> None:
+    """The system's reliability is linear in each subsystem's, and its importance is the slope."""
+    weigh(landscape.steps, landscape.slots, walk.importance)
+    works, fails = landscape.slots[-1, WORKING], landscape.slots[-1, FAILING]
+    for i in range(len(moves.listed)):
+        for move in range(moves.first[i], moves.first[i] + moves.listed[i]):
+            gain = walk.importance[i] * moves.gain[move]
+            moves.score[move] = logarithm(works + gain, max(fails - gain, 0.0))
+
+
+@inlined
+def _best_move(
+    walk: _Walk, moves: _Moves, step: int, memory: Memory, allowed: int
+) -> tuple[int, int, int]:
+    """A move to the best feasible design yet, or else the best that is not tabu.
+
+    Returns its subsystem, the move, and how many were tried.
+    """
+    to_beat = memory.record[BEST_FEASIBLE] * (1 - PROOF)
+    best, chosen, owner, tried = -np.inf, -1, -1, 0
+    for i in range(len(moves.listed)):
+        count = min(moves.listed[i], allowed - tried)
+        tried += count
+        for move in range(np.uint64(moves.first[i]), np.uint64(moves.first[i] + count)):
+            if moves.feasible_merit[move] > to_beat:
+                to_beat, best, chosen, owner = (
+                    moves.feasible_merit[move],
+                    np.inf,
+                    int(np.int64(move)),
+                    i,
+                )
+            elif moves.score[move] > best:
+                key, left_at = walk.left[moves.keys[move] % _REMEMBERED]
+                if key != moves.keys[move] or step - left_at > walk.state[_TENURE]:
+                    best, chosen, owner = moves.score[move], int(np.int64(move)), i
+    while chosen < 0 and tried > 0:  # all are tabu: take any
+        owner = random_index(memory.rng, len(moves.listed))
+        if moves.listed[owner] > 0:
+            chosen = moves.first[owner] + random_index(memory.rng, moves.listed[owner])
+    return owner, chosen, tried
+
+
+@inlined
+def _list_moves(
+    landscape: Landscape, walk: _Walk, moves: _Moves, settings: _Settings, i: int
+) -> None:
+    """Add, remove or replace one unit, change the option, or jump.
+
+    Where mixing is not allowed, all units are replaced together.
+    """
+    genes, option = walk.genes[i], walk.genes[i, -1]
+    walk.keys[i] = look_up(landscape, i, genes, walk.terms[i])
+    moves.listed[i] = units = 0
+    mixed = False
+    while units < landscape.most_units[i] and genes[units] != EMPTY:
+        mixed |= genes[units] != genes[0]
+        units += 1
+    for slot in range(units):
+        if _first_of_its_part(genes, slot):
+            if units > landscape.least_units[i]:
+                draft = moves.genes[_draft(walk, moves, i)]
+                draft[slot], draft[units - 1] = genes[units - 1], EMPTY
+                _keep(landscape, walk, moves, i)
+            for part in range(landscape.types[i]):
+                if part != genes[slot]:
+                    draft = moves.genes[_draft(walk, moves, i)]
+                    for each in range(slot, slot + 1 if landscape.may_mix[i, option] else units):
+                        draft[each] = part
+                    _keep(landscape, walk, moves, i)
+    for part in range(landscape.types[i]):
+        allowed = landscape.may_mix[i, option] or part == genes[0] or units == 0
+        if units < landscape.most_units[i] and allowed:
+            draft = moves.genes[_draft(walk, moves, i)]
+            for slot in range(units, max(units + 1, landscape.least_units[i])):
+                draft[slot] = part
+            _keep(landscape, walk, moves, i)
+    if landscape.optional[i] and units == landscape.least_units[i]:
+        draft = moves.genes[_draft(walk, moves, i)]
+        for slot in range(units):
+            draft[slot] = EMPTY
+        _keep(landscape, walk, moves, i)
+    for other in (option - 1, option + 1):
+        offered = 0 <= other - landscape.first_option[i] < landscape.options[i]
+        if offered and (landscape.may_mix[i, other] or not mixed):
+            moves.genes[_draft(walk, moves, i), -1] = other
+            _keep(landscape, walk, moves, i)
+    for jump in range(settings.shortlist.shape[1]):
+        if settings.shortlist[i, jump, 0] != EMPTY:
+            move = moves.first[i] + moves.listed[i]
+            copy(settings.shortlist[i, jump], moves.genes[move])
+            _keep(landscape, walk, moves, i)
+            moves.listed[i] -= moves.keys[move] == walk.keys[i]
+
+
+@inlined
+def _first_of_its_part(genes: np.ndarray, slot: int) -> bool:
+    first = True
+    for earlier in range(slot):
+        first &= genes[earlier] != genes[slot]
+    return first
+
+
+@inlined
+def _draft(walk: _Walk, moves: _Moves, i: int) -> int:
+    """Subsystem i's next move, with a copy of its present genes."""
+    move = int(moves.first[i] + moves.listed[i])
+    copy(walk.genes[i], moves.genes[move])
+    return move
+
+
+@inlined
+def _keep(landscape: Landscape, walk: _Walk, moves: _Moves, i: int) -> None:
+    move = moves.first[i] + moves.listed[i]
+    if len(landscape.part_caps) > 0 and not is_within_caps(landscape, i, moves.genes[move]):
+        return
+    moves.keys[move] = look_up(landscape, i, moves.genes[move], walk.scratch)
+    for column in range(len(walk.scratch)):
+        moves.change[column, move] = walk.scratch[column] - walk.terms[i, column]
+    if len(landscape.steps) > 0:
+        before, after = chances(walk.terms[i, VALUE]), chances(walk.scratch[VALUE])
+        moves.gain[move] = before[1] - after[1] if before[1] < 0.5 else after[0] - before[0]
+    moves.listed[i] += 1

@@ -1,0 +1,138 @@
+"""The model of a problem whose unit reliabilities are chosen. It has curves in place of menus."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rap_exp.errors import InputError
+from rap_exp.laws.chosen_reliability import Continuous
+from rap_exp.models.model import Model
+from rap_exp.models.scoring import Score, check_counts
+from rap_exp.parts.log_probability import log_parallel
+from rap_exp.parts.parts_table import COST, MAX_UNITS
+from rap_exp.problem.choice import GradedChoice
+from rap_exp.problem.design import Design, parse_design
+from rap_exp.problem.problem import Problem
+from rap_exp.runtime.compiling import compiled
+
+# Three units at 0.1 fit a budget of 0.3, though their floats add up to more. Cost has no give.
+_GIVE, _MOST_GIVE = 4e-15, 1e-10
+
+
+class Curves(NamedTuple):
+    """A unit's hazard is -ln r, and n units cost `price[i, n] / hazard^exponent[i]`."""
+
+    # By subsystem
+    most_units: np.ndarray
+    least_hazard: np.ndarray
+    most_hazard: np.ndarray
+    exponent: np.ndarray
+    price: np.ndarray  # and by units
+    usage: np.ndarray  # and by units and resource; 0 of cost
+    # By resource
+    limits: np.ndarray
+    cost: int  # its place, or -1
+    purse: float  # its limit
+
+
+class ContinuousModel(Model):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        laws = [law for law in problem.laws if isinstance(law, Continuous)]
+        units, columns = np.arange(MAX_UNITS + 1), problem.columns
+        self.least, self.most = np.array([(law.least, law.most) for law in laws]).T.copy()
+        usage = np.zeros((self.size, len(units), len(columns)))
+        limits = np.array([problem.budget[name] for name in problem.resources], float)
+        for r in (r for r, column in enumerate(columns) if column != COST):
+            usage[..., r] = [law.usage(columns[r], units) for law in laws]
+            limits[r] += min(_GIVE * abs(limits[r]), _MOST_GIVE)
+        cost = columns.index(COST) if COST in columns else -1
+        self.curves = Curves(
+            most_units=np.array([rules.max_units for rules in problem.rules]),
+            least_hazard=-np.log(self.most),
+            most_hazard=-np.log(self.least),
+            exponent=np.array([law.part.cost_exponent for law in laws]),
+            price=np.array([law.price(units, problem.mission_time or 0) for law in laws]),
+            usage=usage,
+            limits=limits,
+            cost=cost,
+            purse=float(limits[cost]) if cost >= 0 else math.inf,
+        )
+
+    def figures(self, units: np.ndarray, chances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For designs in rows: each subsystem's log-reliability, and the total of each resource."""
+        used = np.zeros((len(units), len(self.curves.limits)))
+        _add_usage(self.curves, np.array(units, np.int64), np.array(chances, float), used)
+        return log_parallel(units * np.log1p(-chances)), used
+
+    def settled(self, units: np.ndarray, hazards: np.ndarray) -> Design | None:
+        """The design, less any last digits by which rounding puts it over the cost budget."""
+        chances = np.clip(np.exp(-hazards), self.least, self.most)
+        for doubling in range(30):
+            if (self.figures(units[None], chances[None])[1] <= self.curves.limits).all():
+                return graded(units, chances)
+            chances = np.maximum(chances - np.spacing(chances) * 2**doubling, self.least)
+        return None
+
+    def score(self, design: Design) -> Score:
+        check_counts(self.problem, design)
+        units, chances = _arrays(design)
+        (values,), (used,) = self.figures(units[None], chances[None])
+        usage, faults = {}, []
+        for r, name in enumerate(self.problem.resources):
+            usage[name] = float(used[r] if r == self.curves.cost else f"{used[r]:.15g}")
+            if used[r] > self.curves.limits[r]:
+                budget = self.problem.budget[name]
+                faults.append(
+                    f"{name} is {used[r]:.12g}, over its budget of {budget:.12g} "
+                    f"by {used[r] - budget:.3g}"
+                )
+        for i, spec in enumerate(self.problem.specs):
+            where, cap = f"subsystem {spec.name}", spec.rules.max_units
+            if not 1 <= units[i] <= cap:
+                faults.append(f"{where} has {units[i]} units, where it takes 1 to {cap}")
+            if not self.least[i] <= chances[i] <= self.most[i]:
+                faults.append(
+                    f"{where} has units of reliability {chances[i]}, where it takes "
+                    f"{self.least[i]} to {self.most[i]}"
+                )
+        total, each = self.structure.total(values), tuple(values.tolist())
+        return Score(math.exp(total), total, total, each, used, usage, tuple(faults))
+
+
+def graded(units: np.ndarray, chances: np.ndarray) -> Design:
+    return tuple(GradedChoice.of(int(n), float(r)) for n, r in zip(units, chances, strict=True))
+
+
+def usage_by_subsystem(problem: Problem, named: Mapping[str, Any]) -> dict[str, dict[str, float]]:
+    units, chances = _arrays(parse_design(problem, named))
+    used = ContinuousModel(problem).figures(np.diag(units), np.tile(chances, (len(units), 1)))[1]
+    return {
+        subsystem.name: dict(zip(problem.resources, own, strict=True))
+        for subsystem, own in zip(problem.subsystems, used.tolist(), strict=True)
+    }
+
+
+def _arrays(design: Design) -> tuple[np.ndarray, np.ndarray]:
+    chances = np.array([getattr(choice, "reliability", math.nan) for choice in design])
+    units = np.array([choice.units[0] for choice in design])
+    if not ((chances > 0) & (chances < 1) & (units <= MAX_UNITS)).all():
+        raise InputError(
+            f"Each subsystem needs up to {MAX_UNITS} units, and a reliability between 0 and 1."
+        )
+    return units, chances
+
+
+@compiled
+def _add_usage(curves: Curves, units: np.ndarray, chances: np.ndarray, used: np.ndarray) -> None:
+    """The scorer and the harness must agree to the last bit, so both add up here."""
+    for row in range(len(units)):
+        for i in range(units.shape[1]):
+            n = units[row, i]
+            for r in range(used.shape[1]):
+                used[row, r] += curves.usage[i, n, r]
+            if curves.cost >= 0:
+                hazard = -math.log(chances[row, i])
+                used[row, curves.cost] += curves.price[i, n] / hazard ** curves.exponent[i]

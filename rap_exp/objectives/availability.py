@@ -1,0 +1,27 @@
+"""Availability: the long-run share of the time that the system works."""
+
+import math
+from collections.abc import Sequence
+
+from rap_exp.laws.law import Law
+from rap_exp.objectives.objective import Aim
+
+HOURS_A_YEAR = 8760
+
+
+class Availability(Aim):
+    objective_name = measure = label = "availability"
+
+    def check(self, laws: Sequence[Law], series: bool) -> None:
+        """Each law has already refused what it has no availability for."""
+
+    def details(
+        self, laws: Sequence[Law], mixes: Sequence[Sequence[int]], value: float, spread: float
+    ) -> dict[str, float]:
+        down = abs(math.expm1(value))
+        return {
+            "availability": math.exp(value),
+            "unavailability": down,
+            **({"nines": abs(math.log10(down))} if down else {}),
+            "downtime_hours_a_year": down * HOURS_A_YEAR,
+        }

@@ -1,0 +1,25 @@
+"""A retrofit's aim: the least equivalent hazard rate, -ln(R) / t."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rap_exp.laws.law import Law
+from rap_exp.laws.retrofit import Retrofit
+from rap_exp.objectives.objective import Aim
+
+
+class HazardRate(Aim):
+    objective_name = "hazard rate"
+    label = "retrofit"
+    minimised = True
+
+    def objective(self, merit: float) -> float:
+        assert self.time is not None
+        return abs(merit) / self.time
+
+    def details(
+        self, laws: Sequence[Law], mixes: Sequence[Sequence[int]], value: float, spread: float
+    ) -> dict[str, float]:
+        costs = [law.outcomes(self.time)[2] for law in laws if isinstance(law, Retrofit)]
+        return {"life_cycle_cost": float(np.concatenate(mixes) @ np.concatenate(costs))}

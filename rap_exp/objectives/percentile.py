@@ -1,0 +1,77 @@
+"""Life percentile: the time that the system survives with probability 1 - alpha.
+
+The menus hold reliabilities at one time. The harness moves that time; see `methods/running.py`.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from rap_exp.errors import InputError
+from rap_exp.laws.law import Law
+from rap_exp.objectives.objective import Aim, Curve
+from rap_exp.objectives.ties import just_below
+from rap_exp.parts.lifetime import has_life
+
+
+class Life(Aim):
+    """An aim whose objective is a time."""
+
+    moves_time = True
+    is_merit = False
+
+    def check_target(self, target: float) -> None:
+        pass
+
+    def first_time(self, laws: Sequence[Law]) -> float:
+        """A time of the right order: a tenth of the parts' median characteristic life."""
+        parts = [part for law in laws for part in law.parts]
+        lives = [1 / p.failure_rate for p in parts if p.failure_rate]
+        lives = sorted(lives + [p.weibull_scale for p in parts if p.weibull_scale]) or [10.0]
+        return lives[len(lives) // 2] / 10
+
+    def objective(self, merit: float) -> float:
+        return merit
+
+    def least_merit(self, target: float) -> float:
+        return just_below(target)
+
+
+class Percentile(Life):
+    objective_name = "life"
+    label = "percentile"
+
+    def __init__(self, alpha: float) -> None:
+        super().__init__(None)
+        self.log_survival = math.log1p(-alpha)
+
+    def check(self, laws: Sequence[Law], series: bool) -> None:
+        for law in laws:
+            for part in law.parts:
+                if not has_life(part):
+                    fault = (
+                        "alpha needs a variance column (a risk bound) or lives (a life percentile)."
+                    )
+                    law.spec.refuse(fault, part)
+
+    def own_time(self, curve: Curve, guess: float) -> float:
+        from scipy.optimize import brentq
+
+        def surplus(log_time: float) -> float:
+            return float(max(curve(np.exp([log_time]))[0], -1e3) - self.log_survival)
+
+        low = high = math.log(guess)
+        step = 1.0
+        while surplus(high) > 0:
+            low, high, step = high, high + step, 2 * step
+            if high > 600:
+                raise InputError(
+                    "A design outlives any time, since its parts have a failure rate of 0. "
+                    "It has no life percentile."
+                )
+        while surplus(low) < 0:
+            low, high, step = low - step, low, 2 * step
+            if low < -600:  # fewer than k units
+                return 0.0
+        return math.exp(brentq(surplus, low, high, xtol=1e-14) if low < high else low)

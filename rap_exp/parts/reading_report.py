@@ -1,0 +1,39 @@
+"""What was read from a table and what was not. Every answer shows it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rap_exp.parts.ambiguity import Ambiguity, Setting, column_setting
+from rap_exp.parts.units_of_measure import Unit
+
+
+class ColumnSummary(NamedTuple):
+    """How one column was read."""
+
+    header: str
+    key: str  # the name of the column as a resource
+    meaning: str  # empty unless the column is part of the model
+    unit: str = ""  # as it was written
+    measure: Unit | None = None  # what one of its numbers stands for; of a probability, its period
+    reason: str = ""  # why the column has this meaning, or none
+    selector: str = ""  # how `--column` names it: by its header, or by `#3`
+    aliases: tuple[str, ...] = ()  # other names by which a budget finds it
+    is_guess: bool = False  # whether a budget that names it would change how it is read
+    is_stated: bool = False  # whether the user gave its meaning
+    first_cells: tuple[str, ...] = ()
+
+    def setting(self, meaning: str) -> Setting:
+        return column_setting(self.selector, meaning)
+
+
+@dataclass(frozen=True)
+class Account:
+    """How a whole table was read."""
+
+    sheet: str | None = None
+    columns: tuple[ColumnSummary, ...] = ()
+    unused_rows: tuple[tuple[int, str], ...] = ()  # each row's number, with the reason
+    unused_sheets: tuple[str, ...] = ()
+    ambiguities: tuple[Ambiguity, ...] = ()
+    decimal: str | None = None  # the decimal mark that was given, or that the table shows
+    decimal_given: bool = False

@@ -1,0 +1,130 @@
+"""From a table and its options to each subsystem's law, and to the aim."""
+
+import dataclasses
+import re
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from rap_exp.errors import InputError
+from rap_exp.laws.law import Law, Rules, Spec
+from rap_exp.objectives.availability import Availability
+from rap_exp.objectives.hazard_rate import HazardRate
+from rap_exp.objectives.mttf import Mttf
+from rap_exp.objectives.objective import Aim
+from rap_exp.objectives.percentile import Percentile
+from rap_exp.objectives.reliability_allocation import Allocation
+from rap_exp.objectives.risk import Risk
+from rap_exp.parts.parts_table import UNITS, Part, Parts, bare
+
+Options = Mapping[str, Any]
+_BY_PART = (
+    *("repair_rate", "availability", "standby_failure_rate", "capacity"),
+    *("common_cause", "duty", "interconnection", "min_reliability", "max_reliability"),
+)
+_NOT_IN_A_RETROFIT = (*_BY_PART, "alpha", "k", "redundancy", "measure", "demand", "load_exponent")
+_NOT_IF_CONTINUOUS = ("alpha", "measure", "minimize", "front", "fix", "law", "duty")
+_MONEY = re.compile(r"cost|price|capex|spend|money|budget|[$€£¥₹]|(?<![a-z])(usd|eur|gbp)(?![a-z])")
+# The words of release 0.1.0, by which users' methods tell what they serve.
+_LABELS = {"active redundancy": "active", "cold standby": "standby", "repair": "repairable"}
+
+
+def specs_of(table: Parts, options: Options) -> tuple[Spec, ...]:
+    """What the table leaves empty is taken from the options."""
+    shared: list[tuple[str, Any]] = [(name, options.get(name)) for name in Rules._fields]
+    defaults = {name: options[name] for name in _BY_PART if options[name] is not None}
+
+    def filled(part: Part) -> Part:
+        gaps = {name: value for name, value in defaults.items() if getattr(part, name) is None}
+        if "availability" in gaps:
+            gaps["unavailability"] = float(1 - Decimal(repr(gaps["availability"])))
+        return dataclasses.replace(part, **gaps)
+
+    specs = []
+    for s in table.subsystems:
+        rules = Rules(*(x if (own := getattr(s, name)) is None else own for name, x in shared))
+        parts = tuple(map(filled, s.parts)) if defaults else s.parts
+        long_run = options["measure"] == "availability"
+        caps = [part.max_per_part for part in parts]
+        if None not in caps:
+            rules = rules._replace(max_units=min(rules.max_units, sum(filter(None, caps))))
+        if rules.repairmen is not None and not any(part.repair_rate for part in parts):
+            rules = rules._replace(repairmen=None)
+        specs.append(Spec(table.source, s.name, parts, rules, long_run, own=options["law"]))
+        if rules.k > rules.max_units:
+            per_part = None not in caps and sum(filter(None, caps)) < rules.k
+            cap = "max_per_part" if per_part else "max_units"
+            specs[-1].refuse(
+                f"k is {rules.k}, above the cap of {rules.max_units} units. Raise {cap}."
+            )
+    if (own := options["law"]) and not any(map(own.kind.asked, specs)):
+        raise InputError(f"The law {own['_target_']} asks for no subsystem of {table.source}.")
+    return tuple(specs)
+
+
+def aim_of(specs: Sequence[Spec], options: Options, changed: Options) -> Aim:
+    """`changed` has the options that differ from their defaults."""
+    time, alpha, measure = options["mission_time"], options["alpha"], options["measure"]
+    repaired = any(spec.has("repair_rate") for spec in specs)
+    if options["evaluator"] != "exact" and not (repaired and measure == "reliability"):
+        raise InputError("evaluator=simulation is for the reliability of repairable parts.")
+    if specs[0].parts[0].chain is not None:
+        if refused := [name for name in _NOT_IN_A_RETROFIT if changed.get(name)]:
+            raise InputError(f"A retrofit takes no {refused[0]}: its chains say how it fails.")
+        return HazardRate(time)
+    if any(spec.has("cost_factor") for spec in specs):
+        if refused := [name for name in _NOT_IF_CONTINUOUS if changed.get(name)]:
+            raise InputError(f"A problem whose reliabilities are chosen takes no {refused[0]}.")
+        return Allocation(time)
+    if ranged := [name for name in ("min_reliability", "max_reliability") if changed.get(name)]:
+        raise InputError(f"{ranged[0]} is for a table with cost_factor and cost_exponent.")
+    if alpha is None:
+        return {"reliability": Aim, "availability": Availability, "mttf": Mttf}[measure](time)
+    if measure != "reliability":
+        raise InputError(f"alpha does not combine with the measure {measure}. Drop one.")
+    if repaired:
+        raise InputError("Repair does not combine with alpha. Set repair_rate to 0.")
+    if options["variance_fraction"] is not None or any(s.has_any("variance") for s in specs):
+        return Risk(time, alpha, options["variance_fraction"])
+    return Percentile(alpha)
+
+
+def label_of(laws: Sequence[Law]) -> str:
+    names = {name for law in laws for name in _names(law)} - {"active redundancy"}
+    if len(names) > 1:
+        return "mixed"
+    name = names.pop() if names else "active redundancy"
+    return _LABELS.get(name, re.sub(r"^an? ", "", name))
+
+
+def _names(law: Law) -> list[str]:
+    return [law.name, *(name for inner in law.within for name in _names(inner))]
+
+
+def money_of(table: Parts, columns: Sequence[str], named: str | None) -> tuple[str, ...]:
+    """Of these budgeted columns, those that pay for repairmen, repair work and interconnection."""
+    if named is not None:
+        return (named,)
+    if costs := tuple(column for column in columns if bare(column) == "cost"):
+        return costs
+    likely = tuple(column for column in columns if _MONEY.search(column))
+    elsewhere = any(_MONEY.search(column) for column in (*table.columns, *table.faults))
+    if len(likely) == 1 or not (likely or (set(columns) - {UNITS} and not elsewhere)):
+        return likely
+    raise InputError(
+        f"Which of {', '.join(likely or columns)} pays for repairmen, repair work or "
+        f"interconnection? Name the column that is money (--money {(likely or columns)[0]})."
+    )
+
+
+def idle_fields(specs: Sequence[Spec], options: Options) -> tuple[str, ...]:
+    """What the table may hold that plays no part in this problem, and so none in its key."""
+    in_play = {
+        "capacity": any(spec.rules.demand for spec in specs),
+        "availability": specs[0].long_run,
+        "unavailability": specs[0].long_run,
+        "standby_failure_rate": any(spec.rules.redundancy == "warm" for spec in specs),
+        "repairmen": any(spec.rules.repairmen is not None for spec in specs),
+        "ends": options["terminals"] is not None,
+    }
+    return tuple(name for name, played in in_play.items() if not played)

@@ -1,0 +1,148 @@
+"""Where a problem, though sound, may not be the one that was meant."""
+
+import re
+from collections.abc import Hashable, Iterator, Sequence
+
+from rap_exp.errors import InputError
+from rap_exp.laws.law import Spec
+from rap_exp.parts.ambiguity import Ambiguity, Reading, Setting, question
+from rap_exp.parts.parts_table import DEFAULT_MAX_UNITS, Parts, Subsystem, bare, loosely
+from rap_exp.reading.time_units import has_time_unit, timed_columns
+from rap_exp.runtime.phrases import listed
+from rap_exp.structure.blocks import Block, Member
+from rap_exp.structure.structure import Structure
+
+_ABSURD = 1e-6  # a reliability
+
+
+class CautionWarning(UserWarning):
+    """An answer may not be to the question that was meant."""
+
+
+def unjoined_links(subsystems: Sequence[Subsystem]) -> Iterator[str]:
+    """For a table that is about to be taken as a series. Sites named in and out leave no doubt."""
+    sites = {loosely(site) for subsystem in subsystems for site in subsystem.ends or ()}
+    every_site = Reading.of("If all sites must stay joined", Setting("terminals", "all"))
+    if {"in", "out"} <= sites:
+        raise question(
+            "The columns from and to make the subsystems links between sites.",
+            Reading.of("If in and out must stay joined", Setting("terminals", "in,out")),
+            every_site,
+        )
+    if sites:
+        ends = [subsystem.ends for subsystem in subsystems if subsystem.ends]
+        two_sites = Setting("terminals", f"{ends[0][0]},{ends[-1][1]}")
+        readings = [every_site, Reading.of("If only two must, name them", two_sites)]
+        summary = "The columns from and to were not used, so every subsystem is needed."
+        yield Ambiguity(summary, tuple(readings[: 1 + (ends[0][0] != ends[-1][1])])).text
+
+
+def structure_doubts(specs: Sequence[Spec], structure: Structure) -> Iterator[str]:
+    if structure.idle:
+        names = listed(specs[i].name for i in structure.idle)
+        yield f"In this structure, {names} cannot affect whether the system works."
+    if structure.written is not None and _has_repeated_branch(structure.written):
+        yield (
+            "The structure has the same branch twice. A name stands for the same subsystem "
+            "wherever it occurs, so the repeat is no second copy. Give each copy a row of its own."
+        )
+    root = structure.root
+    needed = set(root.members) if isinstance(root, Block) and root.is_series else {root}
+    spared = (spec for i, spec in enumerate(specs) if i not in needed)
+    if repaired := [spec.name for spec in spared if spec.has("repair_rate") and not spec.long_run]:
+        yield (
+            f"Over a mission, a repairable subsystem ({listed(repaired)}) that has failed is taken "
+            "to stay failed, even while others keep the system going. If it would be restored, the "
+            "system is more reliable than this. --measure availability counts on that."
+        )
+
+
+def result_doubts(table: Parts, reliability: float) -> list[str]:
+    """A system that is all but sure to fail was most likely given in the wrong unit."""
+    timed = timed_columns(table)
+    if reliability >= _ABSURD or not timed:
+        return []
+    unstated = [column for column in timed if not has_time_unit(column)]
+    advice = f"Check that of {timed[0].header!r}, and the mission time's, as in --mission-time 100h"
+    for column in unstated[:1]:
+        unit = "FIT" if "rate" in column.meaning else "years"
+        advice = (
+            f"The column {column.header!r} has none. If it is not the mission time's, give it, "
+            f"as in {column.setting(f'{column.meaning} ({unit})')}"
+        )
+    return [f"The system is all but sure to fail, so a unit may be wrong. {advice}"]
+
+
+def law_doubts(specs: Sequence[Spec], columns: Sequence[str]) -> Iterator[str]:
+    """Figures that were given but play no part, or that were given for only some parts."""
+    unmatched = [spec.name for spec in specs if spec.has("capacity") and not spec.rules.demand]
+    if unmatched and "capacity" not in map(bare, columns):
+        yield f"In {listed(unmatched)}, capacity was not used, since there is no demand."
+    spared = (spec for spec in specs if spec.has("standby_failure_rate"))
+    if names := [spec.name for spec in spared if spec.rules.redundancy != "warm"]:
+        yield f"In {listed(names)}, standby_failure_rate was not used: redundancy is not warm."
+    for field in ("common_cause", "duty", "interconnection"):
+        partly = (s for s in specs if len({getattr(p, field) is None for p in s.parts}) > 1)
+        if names := [spec.name for spec in partly]:
+            yield f"In {listed(names)}, {field} was applied only to the parts whose row gives it."
+
+
+def line_totals(table: Parts, budgeted: Sequence[str]) -> Iterator[Ambiguity]:
+    """A line's total, beside a quantity, is not what one unit uses."""
+    columns = table.account.columns
+    counted = [c.header for c in columns if re.search(r"(?i)\b(qty|quantity|units)\b", c.header)]
+    for column in columns if counted else ():
+        totalled = re.search(r"(^|_)(total|extended|ext|line|amount)(_|$|\.)", bare(column.key))
+        if totalled and column.key in budgeted and not column.is_stated:
+            yield Ambiguity(
+                f"{column.header!r} was taken as what one unit uses. If it is that times "
+                f"{counted[0]!r}, give the budget to a column for one unit.",
+                (Reading.of("If it is for one unit", column.setting("resource")),),
+            )
+
+
+def free_parts(
+    table: Parts, specs: Sequence[Spec], budgeted: Sequence[str], max_units: int
+) -> Iterator[str]:
+    """A row that uses nothing is often a ready-made option, such as "no spares", and no unit."""
+    if not (budgeted and table.account.columns) or max_units != DEFAULT_MAX_UNITS:
+        return
+    free = [
+        f"{part.name!r} in {spec.name!r}"
+        for spec, subsystem in zip(specs, table.subsystems, strict=True)
+        if subsystem.max_units is None and len(spec.parts) > 1
+        for part in spec.parts
+        if not (part.max_per_part or any(part.uses(column) for column in budgeted))
+    ]
+    if free:
+        single = Reading.of("If each row is a whole option", Setting("max_units", "1"))
+        summary = f"A design may take any number of these for nothing: {listed(free)}."
+        yield Ambiguity(summary, (single,)).text
+
+
+def with_naming_hint(error: InputError, table: Parts, structure: str | None) -> InputError:
+    """A structure that cannot be read may call the subsystems by the names in another column."""
+    words = loosely(structure or "")
+    for column in (each for each in table.account.columns if each.meaning in ("", "component")):
+        patterns = [rf"(?<!\w){re.escape(loosely(cell))}(?!\w)" for cell in column.first_cells]
+        if len(set(patterns)) > 1 and all(re.search(pattern, words) for pattern in patterns):
+            condition = f"If the column {column.header!r} names the subsystems"
+            others = [c.setting("note") for c in table.account.columns if c.meaning == "subsystem"]
+            return question(str(error), Reading.of(condition, column.setting("subsystem"), *others))
+    return error
+
+
+def _has_repeated_branch(member: Member) -> bool:
+    """Whether a block has the same member twice, as in `A & B | A & B`."""
+    found = False
+
+    def shape(member: Member) -> Hashable:
+        nonlocal found
+        if not isinstance(member, Block):
+            return member
+        shapes = frozenset(map(shape, member.members))
+        found |= len(shapes) < len(member.members)
+        return member.needed, shapes
+
+    shape(member)
+    return found

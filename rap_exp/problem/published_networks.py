@@ -1,0 +1,48 @@
+"""The published network cases: an instance file of the user's, in one of the paper's systems."""
+
+import csv
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from rap_exp.errors import InputError
+from rap_exp.parts.parts_table import Parts
+
+_SYSTEMS = Path(__file__).parent / "data" / "network_systems.csv"
+
+
+@cache
+def systems() -> dict[str, tuple[int, str]]:
+    """By number: its subsystems, and its minimal paths."""
+    with _SYSTEMS.open(encoding="utf-8") as file:
+        return {r["system"]: (int(r["subsystems"]), r["structure"]) for r in csv.DictReader(file)}
+
+
+def fitting_systems(table: Parts) -> list[str]:
+    return [name for name, (size, _) in systems().items() if size == len(table.subsystems)]
+
+
+def system_for(table: Parts, number: object) -> str:
+    """The structure of that system, or with no number, of the only one of the table's size."""
+    fitting = fitting_systems(table)
+    if str(number) in fitting or (number is None and len(fitting) == 1):
+        return systems()[fitting[0] if number is None else str(number)][1]
+    raise InputError(
+        f"system is {number}, but {table.source} has {len(table.subsystems)} subsystems. "
+        + (f"Give {' or '.join(fitting)}." if fitting else "No system has: give a structure.")
+    )
+
+
+def uncapped(table: Parts, budget: Mapping[str, float], most: int) -> Parts:
+    """The paper has no cap on units. Each subsystem gets one that only the budgets would pass."""
+    caps = [most] * len(table.subsystems)
+    for name, limit in budget.items():
+        column = table.column(name)
+        least = [min(part.uses(column) for part in s.parts) for s in table.subsystems]
+        for i, each in enumerate(least):
+            if each > 0:
+                caps[i] = min(caps[i], max(math.floor((limit - sum(least)) / each + 1e-9) + 1, 1))
+    capped = (replace(s, max_units=cap) for s, cap in zip(table.subsystems, caps, strict=True))
+    return replace(table, subsystems=tuple(capped))

@@ -1,0 +1,69 @@
+"""Reading a present design from a file of its own: a table with units, or the JSON of `solve`."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from rap_exp.errors import InputError, suggest
+from rap_exp.parts.ambiguity import Ambiguity, OpenQuestions, Reading, Setting
+from rap_exp.reading.formats.decoding import File
+from rap_exp.reading.layout.headers import Glossary
+from rap_exp.reading.layout.infer import infer_layout
+from rap_exp.reading.loader.stated_design import design_from_json, load_design
+from rap_exp.reading.reader_options import Pairs, Purpose, ReadOptions
+from rap_exp.reading.table_layout import Layout
+
+
+class NoUnitsError(InputError):
+    """The table does not say how many of each part there are."""
+
+
+def read_design(
+    path: Path, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
+) -> dict[str, Any]:
+    options = ReadOptions(sheet=sheet, encoding=encoding, decimal=decimal)
+    return read_design_file(File.at(path), options)[0]
+
+
+def read_design_file(
+    file: File,
+    options: ReadOptions,
+    column: Pairs = (),
+    resources: tuple[str, ...] = (),
+    continuous: bool = False,
+) -> tuple[dict[str, Any], Layout | None]:
+    """The design and its table's layout. Only the headers in `column` must be in the table."""
+    if file.suffix == ".json":
+        return design_from_json(file, options.encoding), None
+    design = layout = None
+    if file.suffix not in (".yaml", ".yml"):
+        options = replace(options, column=options.column + column)
+        layout = infer_layout(file, options, Purpose(resources, is_design=True))
+        titles = [each.header for each in layout.columns]
+        for header in Glossary(column).unmatched(titles):
+            raise InputError(
+                f"--design-column: {file.name} has no column {header!r}. {suggest(header, titles)}"
+            )
+        layout.ambiguities = list(map(for_design_file, layout.ambiguities))
+        if questions := [a for a in layout.ambiguities if a.is_question and not a.column]:
+            raise OpenQuestions(questions)
+        design = load_design(layout, is_own_file=True, continuous=continuous)
+    if design is None:
+        counts = [c for c in layout.columns if c.is_numeric and not c.meaning] if layout else []
+        readings = (c.reading(f"If {c.title!r} counts them", "units") for c in counts[:4])
+        summary = f"{file.name} has no 'units' column with the number of each part in your design."
+        raise NoUnitsError(for_design_file(Ambiguity(summary, tuple(readings))).text)
+    return design, layout
+
+
+def for_design_file(ambiguity: Ambiguity) -> Ambiguity:
+    """With `--design-column` for `--column`. The other options apply to the parts table alone."""
+
+    def translated(readings: Iterable[Reading]) -> Iterable[Reading]:
+        for condition, settings in readings:
+            if all(setting.key == "column" for setting in settings):
+                yield Reading(condition, tuple(Setting("design_column", s.value) for s in settings))
+
+    taken = None if ambiguity.is_question else 0
+    return ambiguity._replace(readings=tuple(translated(ambiguity.readings)), taken=taken)

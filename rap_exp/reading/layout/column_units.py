@@ -1,0 +1,166 @@
+"""Each column's unit and decimal mark."""
+
+import re
+from fractions import Fraction
+
+from rap_exp.errors import InputError
+from rap_exp.parts.parts_table import column_key
+from rap_exp.parts.units_of_measure import MONEY, ONE, RATE, TIME, Unit, parse_unit, plain_text
+from rap_exp.reading import vocabulary
+from rap_exp.reading.cells.numbers import PLAIN, evident_marks, is_number, scan
+from rap_exp.reading.cells.values import BARE, IMPLIED_UNITS, factor, is_bare, written_in
+from rap_exp.reading.layout.headers import fits
+from rap_exp.reading.table_layout import Column, Layout
+from rap_exp.reading.vocabulary import NOTE, UNIT
+
+MULTIPLIER = re.compile(
+    r"(?i)(?<!\w)[x×] ?(1,?000|10\^-?\d+|1e-?\d+)|\bin (thousands|millions|k[$€£])(?! of h)"
+)
+_UNIT_IN_PROSE = re.compile(
+    r"(?i)\b(?:in|units?:?|are) (?=(.{1,40}))|\b(?=((?:fpmh|fits?\b|per ).{0,40}))"
+)
+_USUAL_UNITS = {"time": ("h", "years"), "rate": ("1/h", "FIT", "FPMH", "1/yr")}
+
+
+def infer_units(layout: Layout) -> None:
+    measured = [
+        column
+        for column in layout.columns
+        if column.meaning not in (NOTE, UNIT) and (column.is_numeric or column.kind != "name")
+    ]
+    _infer_decimal_marks(layout, [column for column in measured if column.kind != "word"])
+    for column in measured:
+        if column.is_numeric and column.kind not in ("name", "word"):
+            take_unit_from_cells(layout, column)
+
+
+def _infer_decimal_marks(layout: Layout, columns: list[Column]) -> None:
+    """The mark decides whether `1,250` is a little over one or over a thousand."""
+    shown: dict[Column, set[str]] = {}
+    english: dict[Column, bool] = {}
+    for column in columns if not layout.decimal_given else ():
+        texts = {c for row in layout.rows if isinstance(c := row[column], str) and not c.isdigit()}
+        others = [text for text in texts if not PLAIN.fullmatch(text) and is_number(text)]
+        shown[column] = evident_marks(map(scan, others))
+        shown[column] |= {"."} if any(map(PLAIN.fullmatch, texts)) else set()
+        grouped = [text for text in others if "," in text]
+        english[column] = bool(grouped) and all(
+            re.search(r"(?i)(hour|hr|year|yr|lb)s\.?$", text) for text in grouped
+        )
+    marks = {mark for column, own in shown.items() if _holds_figures(column) for mark in own}
+    if len(marks) == 1:
+        layout.decimal = marks.pop()
+    for column in columns:
+        if own := shown.get(column):
+            column.decimal = own.pop() if len(own) == 1 else None
+        else:  # those who write `hours`, or put commas between cells, use decimal points
+            customary = english.get(column) or layout.delimiter == ","
+            column.decimal = layout.decimal or ("." if customary else None)
+
+
+def _holds_figures(column: Column) -> bool:
+    """The 1.1 and 1.2 of a column of item numbers are no decimals."""
+    if column.kind:
+        return column.kind != "name"
+    labels = column.position == 0 or column.has(vocabulary.IDENTIFIERS | vocabulary.REMARKS)
+    return not labels and all(map(is_number, column.sample))
+
+
+def take_unit_from_cells(layout: Layout, column: Column) -> None:
+    """Under a header with no unit, the first cell that has one gives the column's."""
+    if (column.header_unit or ONE).dimension:
+        return
+    units: dict[Unit, str] = {}
+    for row in (row for row in layout.rows if not is_bare(column, row)):
+        try:
+            written = written_in(column, row)
+        except InputError:
+            continue
+        if written and written.unit and written.unit.dimension not in ((), MONEY):
+            units.setdefault(written.unit, written.unit_text)
+    found = next(iter(units.items()), None) or IMPLIED_UNITS.get(column.meaning)
+    if found is None:
+        return
+    if units and column.header_unit is None and column.key == column_key(column.header):
+        column.key = column_key(f"{column.header} ({found[1]})")
+    column.unit = found[0].times(column.header_unit or ONE)
+    column.unit_text = f"{column.unit_text} {found[1]}".strip()
+    if len(units) > 1 and column.kind in _USUAL_UNITS:
+        column.unit_text = "each row's own unit"
+
+
+def check_unit(layout: Layout, column: Column) -> bool:
+    """Ask if the unit of a column of the model is unclear. Returns whether it is clear."""
+    meaning, unit = column.meaning, column.header_unit
+    where = f"{layout.source}, column {column.title!r}"
+    usual = _USUAL_UNITS.get(column.kind, ("1",))
+    units: tuple[str, ...] = ()
+    if not fits(meaning, unit):
+        summary, units = f"{where}: {meaning} cannot be in {column.unit_text!r}.", usual
+    elif meaning.startswith("period") and (unit or ONE).dimension not in (TIME, RATE):
+        summary, units = f"{where}: {meaning} needs its period.", ("1 yr", "1000 h")
+    elif column.is_given or column.kind not in _USUAL_UNITS:
+        return True
+    elif unit is not None and (size := _suspect_factor(column)):
+        # Over a column of 2.5, `λ x 10⁶` says that λ is 2.5e-6, and `FIT x 1000` that it is 2500.
+        summary = f"{where}: are its numbers to be multiplied by {float(size):g}, or divided?"
+        per = "/" if column.kind == "rate" else " "
+        units = (f"{float(1 / size):g}{per}h", f"{float(size):g}{per}h")
+    elif meaning != "mttr" and column.header_unit_text.casefold().rstrip(".") == "min":
+        if any(other.header_unit == unit for other in layout.of("mttr")):
+            return True
+        summary = f"{where}: is that minutes, or a minimum?"
+        units = tuple("1/" * (column.kind == "rate") + each for each in ("h", "minute"))
+    elif column.unit is None and _has_unknown_unit(column):
+        summary = f"{where}: part of this header is not understood, and may be its unit."
+        units = ("", *usual)
+    elif column.unit is None and (stated := _unit_in_prose(layout, column)):
+        summary = f"{stated[0]} speaks of {stated[1]!r}, but {column.title!r} has no unit."
+        units = (stated[1], "")
+    if units:
+        readings = (
+            column.reading(f"If it is in {each}", f"{meaning} ({each})")
+            if each
+            else column.reading("If it shares the unit of the mission time", meaning)
+            for each in units
+        )
+        layout.ask(summary, *readings)
+    return not units
+
+
+def _suspect_factor(column: Column) -> Fraction | None:
+    """The header's factor, if it is more plausible upside down."""
+    size, timed = factor(BARE, column) or Fraction(1), bool((column.header_unit or ONE).dimension)
+    if column.kind == "rate":
+        return size if size > (3600 if timed else 60) else None
+    return size if size < 1 and not timed else None
+
+
+def _has_unknown_unit(column: Column) -> bool:
+    """Unknown words at the start describe the figure, as in `Field MTBF`. Later ones may not."""
+    unknown = column.unknown_words
+    return bool(unknown) and column.words[: len(unknown)] != unknown
+
+
+def _unit_in_prose(layout: Layout, column: Column) -> tuple[str, str] | None:
+    """The place and the unit, if a title, a footnote or a remark names a unit for this column."""
+    notes = [row for row in layout.skipped[:200] if row.is_prose]
+    prose = [(row.place, row.text) for row in notes]
+    for remarks in (each for each in layout.columns if each.has(vocabulary.REMARKS)):
+        texts = ((row.place, row.text_in(remarks)) for row in layout.rows[:200])
+        prose += [each for each in texts if re.search(r"(?i)mt[bt]f|rate|λ", each[1])]
+    for place, text in prose:
+        text = plain_text(text[:500])
+        scale = MULTIPLIER.search(text)
+        if scale and not re.search(r"(?i)cost|price|[$€£]", text) and parse_unit(scale[0]):
+            return place, scale[0]
+        for match in _UNIT_IN_PROSE.finditer(text):
+            words = re.split(r"[;:()]|[.,](?!\d)", match[1] or match[2])[0].split()
+            for phrase in (" ".join(words[:end]) for end in range(len(words), 0, -1)):
+                unit = parse_unit(phrase)
+                dated = re.match(r"\d+ \w+$", phrase) or len(phrase) < 3 or phrase == "fit"
+                if unit and unit.dimension == (RATE if column.kind == "rate" else TIME):
+                    if unit.size != 1 and not dated:
+                        return place, phrase
+                    break
+    return None

@@ -1,0 +1,180 @@
+"""Failure rates that a table works out from other columns, as a reliability prediction does.
+
+A line's rate is often a base rate times a quantity, some factors, or a failure mode's share. That
+arithmetic shows which rate to use, and that every counted unit is needed.
+"""
+
+import math
+import re
+from dataclasses import replace
+from itertools import combinations
+
+from rap_exp.parts.parts_table import MAX_UNITS
+from rap_exp.parts.units_of_measure import parse_unit
+from rap_exp.reading.cells.values import float_or_none, relative_rounding
+from rap_exp.reading.layout.column_units import take_unit_from_cells
+from rap_exp.reading.layout.headers import understand
+from rap_exp.reading.layout.totals import RunningTotals
+from rap_exp.reading.table_layout import Certainty, Column, Layout, Role, Row, named, skipping
+from rap_exp.reading.vocabulary import LIVES, RATES
+
+_OF_A_LINE = re.compile(
+    r"(?i)(?<![a-z])(sub)?(total|tot|extended|ext|line|combined|sum)(?![a-z])\.?"
+)
+_ALL_NEEDED = re.compile(
+    r"(?i)\b(no redundancy|parts count|(all|every) \w+ (are |is )?(required|needed|in series))\b"
+)
+_MOST_FACTORS, _ROWS_TRIED = 7, 30
+
+
+def infer_products(layout: Layout) -> None:
+    count = next((c for c in layout.of("units") if c.certainty > Certainty.EXACT), None)
+    rates, is_counted = layout.of(*RATES), False
+    open_columns = [c for c in layout.columns if c.is_numeric and not c.is_given]
+    results = [c for c in open_columns if c.meaning in ("", *RATES)]
+    factors = [c for c in open_columns if c.meaning in ("", "duty")][-_MOST_FACTORS:]
+    _use_sum_of_rates(layout, results)
+    for base in (rate for rate in rates if not rate.is_given):
+        for result in (c for c in results if c is not base and base.meaning):
+            is_rate = result.meaning or _as_rate_of_a_line(result)
+            free = [count, *factors * bool(is_rate)]
+            found = _factors_of(result, base, [c for c in free if c and c is not result], layout)
+            if found == (count,):
+                result.set_aside(f"it is {base.title!r} times {found[0].title!r}")
+                is_counted = True
+            elif found and _use_rate_of_a_line(layout, result):
+                if result.unit is None and base.kind == "rate":
+                    result.header_unit = result.unit = base.unit
+                    result.header_unit_text = result.unit_text = base.unit_text
+                for column in (base, *found):
+                    column.set_aside(f"{result.title!r} already includes it")
+    _infer_unit_from_mtbf(layout)
+    for result in (c for c in results if _as_rate_of_a_line(c) and set(layout.of(*LIVES)) <= {c}):
+        _use_rate_of_a_line(layout, result)
+        if count:
+            count.set_aside(f"{result.title!r} already includes it")
+    if count and count.meaning and not layout.of("k", "redundancy", "mttr", "repair_rate"):
+        is_counted |= _is_parts_count(layout, count)
+        if is_counted:
+            count.assign("in_series", "the table is a parts count")
+            count.certainty = Certainty.LIKELY
+            layout.assumptions.append(f"Every unit that {count.title!r} counts is needed.")
+            _leave_out_unfitted(layout, count)
+
+
+def _leave_out_unfitted(layout: Layout, count: Column) -> None:
+    rows = [row for row in layout.parts if float_or_none(count, row) == 0 and not row.is_given]
+    for row in rows:
+        row.leave_out(Role.EXCLUDED, "its quantity is 0")
+    if rows:
+        summary = f"Left out, since the quantity is 0: {named(rows)}."
+        layout.warn(summary, skipping("If that is right", rows))
+
+
+def _use_sum_of_rates(layout: Layout, columns: list[Column]) -> None:
+    """An FMEDA splits each rate into safe and dangerous shares, and gives their sum too."""
+    for total in filter(_as_rate_of_a_line, columns):
+        shares = [c for c in columns if c.meaning in RATES and c is not total]
+        plain = [replace(share, meaning="") for share in shares]
+        if len(shares) > 1 and all(
+            math.isclose(
+                sum(float_or_none(share, row) or 0 for share in plain),
+                float_or_none(replace(total, meaning=""), row) or 0,
+                rel_tol=0.02,
+            )
+            for row in layout.parts[:_ROWS_TRIED]
+        ):
+            _use_rate_of_a_line(layout, total)
+            for share in shares:
+                share.set_aside(f"{total.title!r} already includes it")
+
+
+def _infer_unit_from_mtbf(layout: Layout) -> None:
+    """A rate with no unit, beside an MTBF that has one, may be its inverse in FPMH or FIT."""
+    rate, mtbf, rows = (
+        layout.first("failure_rate"),
+        layout.first("mtbf"),
+        layout.parts[:_ROWS_TRIED],
+    )
+    if rate and mtbf and rows and mtbf.unit and not (rate.unit or rate.is_given):
+        products = [(float_or_none(rate, r) or 0) * (float_or_none(mtbf, r) or 0) for r in rows]
+        for name, size in {"1/h": 1, "1/yr": 8760, "FPMH": 1e6, "FIT": 1e9}.items():
+            if all(math.isclose(product, size, rel_tol=0.05) for product in products):
+                rate.header_unit = rate.unit = parse_unit(name)
+                rate.header_unit_text = rate.unit_text = name
+
+
+def _as_rate_of_a_line(column: Column) -> str:
+    """The meaning of a header such as `Total FIT`, without its word for a total."""
+    meaning = understand(_OF_A_LINE.sub("", column.header).strip(" _")).meaning
+    return meaning if meaning in RATES and _OF_A_LINE.search(column.header) else ""
+
+
+def _use_rate_of_a_line(layout: Layout, column: Column) -> bool:
+    if not column.meaning and (meaning := _as_rate_of_a_line(column)):
+        column.assign(meaning, "it is the rate of the whole line")
+        take_unit_from_cells(layout, column)
+    column.unknown_words = () if column.meaning else column.unknown_words
+    return bool(column.meaning)
+
+
+def _factors_of(
+    result: Column, base: Column, factors: list[Column], layout: Layout
+) -> tuple[Column, ...]:
+    """The fewest columns whose product with `base` is `result`, in whatever unit; or none."""
+    rows = layout.parts[:_ROWS_TRIED]
+    ratios, slacks = [], []
+    for row in rows:
+        total, each = (_as_rate(column, row) for column in (result, base))
+        if not (total and each):
+            return ()
+        ratios.append(total / each)
+        slacks.append(min(relative_rounding(result, row), 0.05) + 0.005)
+
+    def is_constant(values: list[float]) -> bool:
+        pairs = zip(values, slacks, strict=True)
+        return all(math.isclose(x, values[0], rel_tol=own + slacks[0]) for x, own in pairs)
+
+    values = {column: [float_or_none(column, row) or 0 for row in rows] for column in factors}
+    usable = [column for column in factors if all(values[column])]
+    for size in range(1, len(usable) + 1) if rows and not is_constant(ratios) else ():
+        for chosen in combinations(usable, size):
+            products = map(math.prod, zip(*(values[column] for column in chosen), strict=True))
+            if is_constant([ratio / x for ratio, x in zip(ratios, products, strict=True)]):
+                constant = (c for c in usable if len(set(values[c])) == 1 and c.has(("pi", "π")))
+                return chosen if size == 1 and chosen[0].meaning else (*chosen, *constant)
+    return ()
+
+
+def _as_rate(column: Column, row: Row) -> float | None:
+    value = float_or_none(column, row)
+    return 1 / value if value and column.meaning == "mtbf" else value
+
+
+def _is_parts_count(layout: Layout, count: Column) -> bool:
+    """Whether anything else shows that every counted unit is needed."""
+    rows = layout.parts
+    counts = {row: float_or_none(count, row) or 0 for row in rows}
+    if any(n % 1 or n > MAX_UNITS for n in counts.values()):  # no redundancy is like that
+        return True
+    if layout.of("level") or count.has(("qpa", "bom")):
+        return max(counts.values(), default=0) > 1
+    if any(_ALL_NEEDED.search(row.text) for row in layout.skipped[:200] if row.is_prose):
+        return max(counts.values(), default=0) > 1
+    sums = RunningTotals(rows)
+    for total in (row for row in layout.rows if row.role is Role.TOTAL):
+        for rate in layout.of(*RATES):
+            if sums.is_total(total, rate, 0, count) and not sums.is_total(total, rate, 0):
+                return True
+    several = [row for row in rows if counts[row] > 1]
+    return bool(several) and any(
+        all(_designators(row.text_in(column)) == counts[row] for row in several)
+        for column in layout.columns
+        if column.has(("refdes", "des", "designator", "designators", "ref"))
+    )
+
+
+def _designators(text: str) -> int:
+    """How many of a circuit's parts a cell lists, as in `R1, R2` or `C1-C4`."""
+    items = re.findall(r"[A-Z]+(\d+)(?: ?(?:-|–|\.\.) ?[A-Z]*(\d+))?", text[:2000])
+    return sum(int(last or first) - int(first) + 1 for first, last in items)

@@ -1,0 +1,70 @@
+"""Indented bills of materials, in which an assembly's row is followed by those of its parts."""
+
+import re
+from itertools import pairwise
+
+from rap_exp.reading import vocabulary
+from rap_exp.reading.cells.numbers import is_number
+from rap_exp.reading.table_layout import Column, Layout, Role, Row, named, skipping
+from rap_exp.reading.vocabulary import LIVES, NOTE
+
+_LEVEL_WORDS = {"level", "lvl", "indent", "indenture", "depth"}
+
+
+def infer_outline(layout: Layout) -> None:
+    """Where a column gives each row's level, only the rows with none below them are parts."""
+    rows = [row for row in layout.rows if row.role is Role.PART]
+    given = layout.first("level")
+    column = given or next((c for c in layout.columns if _is_outline(c, rows)), None)
+    if column is None:
+        return
+    depths = _depths(column, rows)
+    if given and (odd := [r for r in rows if r not in depths and r[column] != ""]):
+        odd = [row for row in odd if any(is_number(row[c]) for c in layout.of(*LIVES))]
+        for row in odd[:1]:
+            summary = f"{column.place(row)} is {row[column]!r}, but a level is 0, 1, 2 or 1, 1.1."
+            layout.ask(summary, skipping("To leave such rows out", odd), column.as_note)
+    path: list[Row] = []
+    assemblies: dict[Row, None] = {}
+    for row, depth in depths.items():
+        while path and depths[path[-1]] >= depth:
+            path.pop()
+        row.parent = path[-1] if path else None
+        assemblies |= dict.fromkeys(parent for parent in path[-1:] if not parent.is_given)
+        path.append(row)
+    for row in assemblies:
+        row.leave_out(Role.ASSEMBLY, "an assembly of the rows below it")
+    lives = layout.of(*LIVES)
+    counted = [row for row in assemblies if any(is_number(row[life]) for life in lives)]
+    if not given:
+        column.assign("level", "its cells number an outline")
+        if counted:
+            layout.warn(
+                f"The column {column.title!r} was read as the levels of an indented list. Only its "
+                f"lowest rows count, so these assemblies were left out: {named(counted)}.",
+                column.reading("If that is right", "level"),
+                column.reading("If every row is a part of its own", NOTE),
+            )
+
+
+def _depths(column: Column, rows: list[Row]) -> dict[Row, int]:
+    """Each row's depth: from levels such as 0, 1, 2 or ..2, or from numbers such as 1, 1.1."""
+    texts = {row: re.sub(r"(\.0+)*\.?$", "", row.text_in(column)) for row in rows}
+    numbers = {row: text for row, text in texts.items() if re.fullmatch(r"\d+(\.\d+)*", text)}
+    if any("." in text for text in numbers.values()):
+        return {row: text.count(".") for row, text in numbers.items()}
+    levels = {row: re.fullmatch(r"[.*\s]*L?(\d{1,3})", text) for row, text in texts.items()}
+    return {row: int(level[1]) for row, level in levels.items() if level}
+
+
+def _is_outline(column: Column, rows: list[Row]) -> bool:
+    if not column.is_guess or column.kind not in ("", "name") or column.meaning in ("from", "to"):
+        return False
+    if set(column.words) - {"bom", "number"} <= _LEVEL_WORDS and column.has(_LEVEL_WORDS):
+        depths = list(_depths(column, rows).values())
+        steps = [below - above for above, below in pairwise(depths)]
+        return bool(steps) and depths[0] == min(depths) <= 1 and max(steps) == 1
+    if not column.has(vocabulary.IDENTIFIERS | {"outline"}) or column.has(vocabulary.RESOURCES):
+        return False
+    texts = [row.text_in(column).removesuffix(".0").rstrip(".") for row in rows]
+    return any(above.isdigit() and below == f"{above}.1" for above, below in pairwise(texts))

@@ -1,0 +1,275 @@
+"""Cautions about what was not used: columns and remarks that look as if they change the answer."""
+
+import re
+from collections import defaultdict
+from itertools import islice
+from statistics import median
+
+from rap_exp.parts.ambiguity import Reading
+from rap_exp.parts.parts_table import MAX_UNITS, loosely
+from rap_exp.parts.units_of_measure import ONE, TIME
+from rap_exp.reading import vocabulary
+from rap_exp.reading.cells.numbers import is_number
+from rap_exp.reading.cells.redundancy import strategy
+from rap_exp.reading.cells.words import as_boolean, is_nothing
+from rap_exp.reading.layout.column_units import MULTIPLIER
+from rap_exp.reading.layout.headers import misspelt_meaning
+from rap_exp.reading.table_layout import Column, Layout, Row, named, skipping
+from rap_exp.reading.vocabulary import MEANINGS, RATES
+
+_WITHDRAWN = r"obsolete|discontinued|do not (use|fit|populate|buy)|superseded|withdrawn"
+_WITHDRAWN_CELL = re.compile(
+    rf"(?i){_WITHDRAWN}|not (used|fitted)|deleted|removed|rejected|dn[pfi]"
+)
+_WITHDRAWN_IN_PROSE = re.compile(rf"(?i)\b({_WITHDRAWN})\b")
+_COUNT_IN_PROSE = re.compile(
+    r"(?i)\b\d+oo\d+\b|\b\d+[ -]out[ -]of[ -]\d+\b|\b\d+ of \d+ (must|need|req)\w*|\bN ?\+ ?\d\b"
+    r"|\b(cold|warm|hot) (standby|spare)|\bduty ?/ ?standby|\([x×] ?\d+\)|\bredundant (pair|set)"
+)
+_REDUNDANCY_IN_PROSE = re.compile(
+    rf"{_COUNT_IN_PROSE.pattern}|(?<!non-)(?<!no )(?<!not )\b(stand-?by|redundant|in parallel)\b"
+    r"|\b(only one|any one|either one|one unit per"
+    r"|one of (the )?(two|three|each)|is (sufficient|enough))\b"
+)
+_NO_EFFECT = re.compile(r"(?i)none|no (effect|impact)\b.*")
+_SELECTING = {"use", "used", "include", "included", "enabled", "selected", "fitted", "required"}
+_SELECTING |= {"active", "critical", "mandatory", "essential"}
+_REPAIR = ("mttr", "repair_rate")
+_OF_REPAIR = re.compile(r"(?i)r[eéi]par|repair|instandsetz|outage|down|turnaround|\bout\b|mtt?r|修")
+_OF_COUNTS = re.compile(
+    r"(?i)anzahl|benöt|menge|stück|nombre|cantidad|quantit|requis|necess|aantal|ilość|数量|必要"
+    r"|\b(max|min|limit|bound|cap|working|required)\b"
+)
+_OF_FACTORS = {"factor", "multiplier", "pi", "π", "derating", "πe", "πq", "πt", "πs"}
+_OF_STRUCTURE = {"parent", "depends", "parallel", "redundant", "redundancy", "backup", "standby"}
+# Quantities that bear on reliability in ways that are not modelled, or not in this form.
+_OF_THE_MODEL = {"proof", "coverage", "dangerous", "du", "sff", "pfd", "hft", "spare", "mission"}
+_OF_THE_MODEL |= {"wearout", "logistic", "lognormal", "weibull", "voting", *_OF_STRUCTURE}
+
+
+def check_unused_columns(layout: Layout) -> None:
+    rows = layout.parts
+    for column in (each for each in layout.columns if not each.is_given):
+        if column.meaning:
+            if column.is_hidden and column.kind != "name":
+                summary = f"The column {column.title!r} is hidden, but was used."
+                layout.warn(summary, column.reading("To use it", column.as_stated), column.as_note)
+        elif column.sample and not _check_marks(layout, column, rows):
+            _check_spilled_numbers(layout, column, rows)
+            if found := _suspicion(layout, column, rows):
+                _report(layout, column, *found)
+
+
+def _report(layout: Layout, column: Column, why: str, meanings: list[str], ask: bool) -> None:
+    readings = [column.reading(f"If it is {meaning}", meaning) for meaning in meanings]
+    topic = meanings[0] if meanings[:1] in (["capacity"], ["availability"]) else ""
+    scope = {"column": column.key * column.is_numeric, "topic": topic}
+    if ask:
+        summary = f"{layout.source}: the column {column.title!r} is not understood, and {why}."
+        layout.ask(summary, *readings, column.as_note, **scope)
+    else:
+        summary = f"The column {column.title!r} was not used, though {why}."
+        layout.warn(summary, *readings, column.as_note, taken=len(readings), **scope)
+
+
+def _check_marks(layout: Layout, column: Column, rows: list[Row]) -> bool:
+    """Warn if the column marks some parts as not to be used. Returns whether it does."""
+    if column.is_numeric:
+        return False
+    selecting = column.has(_SELECTING) and None not in map(as_boolean, column.sample)
+    of_effects = bool(layout.of("failure_mode")) and column.has(("effect", "impact", "consequence"))
+    pattern = _NO_EFFECT if of_effects and not column.has(("local",)) else _WITHDRAWN_CELL
+    marked = [
+        row
+        for row in rows
+        if (not as_boolean(row[column]) if selecting else pattern.fullmatch(str(row[column])))
+    ]
+    if is_marking := 0 < len(marked) < len(rows):
+        mark = marked[0].text_in(column)
+        layout.warn(
+            f"The column {column.title!r} marks parts as {mark!r}, but they were used: "
+            f"{named(marked)}.",
+            skipping("To leave them out", marked),
+            column.as_note,
+            taken=1,
+        )
+    return is_marking
+
+
+def _suspicion(
+    layout: Layout, column: Column, rows: list[Row]
+) -> tuple[str, list[str], bool] | None:
+    """Why the column may matter, the meanings that it could have, and whether to ask."""
+    if not column.is_numeric:
+        return _suspicion_of_text(layout, column)
+    meaning = column.suspected or ("" if column.reason else misspelt_meaning(column))
+    counts = _counts_by_subsystem(column, rows)
+    if (
+        meaning in MEANINGS
+        and MEANINGS[meaning].kind != "name"
+        and meaning not in ("shape", "scale")
+    ):
+        rivals = layout.of(*(_REPAIR if meaning in _REPAIR else [meaning]))
+        if any(all(_same(row.text_in(column), row.text_in(c)) for row in rows) for c in rivals):
+            return None
+        if MEANINGS[meaning].kind == "count" and (column.unit or not counts):
+            return None
+        if meaning == "units":
+            return (
+                _suspicion_of_counts(layout, column, counts, len(rows)) if max(counts) > 1 else None
+            )
+        fitting = not rivals
+        strong = fitting and meaning in ("k", "max_units", *_REPAIR)
+        return f"it looks like {meaning}", [meaning] * fitting, strong
+    if column.reason or column.has(vocabulary.HARMLESS - {"number"}) or column.words == ("number",):
+        return None
+    unit = column.unit or ONE
+    timed = unit.dimension == TIME or column.has(("time", "duration", "hours", "mttrs", "mtr"))
+    if timed and _OF_REPAIR.search(column.header) and not layout.of(*_REPAIR):
+        return "it may be a repair time", ["mttr"], False
+    if not unit.dimension and re.search(r"(?i)h\w* ?(/|per )", column.unit_text):
+        return "it may be the share of the time that a part runs", ["duty"], False
+    if column.has(_OF_FACTORS) and not column.has(("form", "load", "service", "safety")):
+        applied = any("base" in c.unknown_words and not c.meaning for c in layout.columns)
+        if layout.of(*RATES) and not applied:
+            return "it may multiply the failure rate", ["rate_factor"], False
+    elif column.has(_OF_THE_MODEL) and not column.has(("held", "hand", "store", "kit")):
+        counted = column.has(("spare", "standby", "redundant", "backup", "hft"))
+        counted &= all(str(cell).removesuffix(".0").isdigit() for cell in column.sample)
+        return "its name suggests that it bears on reliability", ["spares"] * counted, False
+    elif counts and not unit.dimension and max(counts) > 1 and column.position:
+        return _suspicion_of_counts(layout, column, counts, len(rows))
+    return None
+
+
+def _suspicion_of_counts(
+    layout: Layout, column: Column, counts: list[int], rows: int
+) -> tuple[str, list[str], bool] | None:
+    """One small whole number for each subsystem is likely to count its units."""
+    worded = _OF_COUNTS.search(" ".join(column.words)) is not None
+    numbering = len(counts) > 2 and counts == list(range(counts[0], counts[0] + len(counts)))
+    small = min(counts) <= 4 and median(counts) <= 8
+    if not worded and (numbering or not small):
+        return None
+    has_choices = rows > len(counts)
+    meanings = ["k", "max_units"] if has_choices else ["in_series", "units", "k"]
+    if layout.of("units", "in_series", "spares"):
+        meanings = ["k"] * bool(layout.of("units"))
+    if re.search(r"(?i)max|limit|bound|cap", column.header):
+        meanings = ["max_units", *meanings]
+    elif column.has(("min", "required", "working")):
+        meanings = ["k", *meanings]
+    barred = ["in_series"] if layout.of(*_REPAIR, "k") else []
+    meanings = [m for m in dict.fromkeys(meanings) if not layout.of(m) and m not in barred]
+    strong = has_choices and (worded or (rows > len(counts) + 1 and len(set(counts)) < len(counts)))
+    return ("it gives each subsystem one whole number", meanings, strong) if meanings else None
+
+
+def _suspicion_of_text(layout: Layout, column: Column) -> tuple[str, list[str], bool] | None:
+    words = list(dict.fromkeys(cell for cell in column.sample if isinstance(cell, str)))
+    said = {word: found for word in words[:100] if (found := strategy(word))}
+    every = len(said) == len(words)
+    votes = [w for w, s in said.items() if s.vote and "/" not in w and loosely(w) != "n"]
+    if votes and not layout.of("k", "redundancy"):
+        meanings = ["redundancy"] * every
+        return (
+            f"it holds votes, such as {votes[0]}",
+            meanings,
+            every and not column.has(vocabulary.HARMLESS),
+        )
+    if layout.of("redundancy"):
+        return None
+    if any(each.redundancy in ("cold", "warm") for each in said.values()):
+        return "it names kinds of redundancy", ["redundancy"] * every, every
+    if layout.of("k", "spares"):
+        return None
+    if not column.has(vocabulary.REMARKS) and not layout.of("failure_mode"):
+        for match in filter(None, map(_REDUNDANCY_IN_PROSE.search, words)):
+            return f"it says {match[0]!r}", [], False
+    if column.has(_OF_STRUCTURE) and not all(as_boolean(word) is False for word in words):
+        return "its name suggests that it bears on the structure", [], False
+    return None
+
+
+def _same(one: str, other: str) -> bool:
+    """Whether two cells say the same, as 2 and 2oo3 do of k."""
+    said = [strategy(text) for text in (one, other)]
+    needed = [
+        str(s.vote.needed) if s and s.vote else t for s, t in zip(said, (one, other), strict=True)
+    ]
+    return needed[0] == needed[1]
+
+
+def _counts_by_subsystem(column: Column, rows: list[Row]) -> list[int]:
+    """Each subsystem's one count, if the column gives no subsystem two. Otherwise nothing."""
+    texts: dict[str, set[str]] = defaultdict(set)
+    for row in rows:
+        if not is_nothing(text := row.text_in(column)):
+            texts[row.subsystem].add(text)
+            if len(texts[row.subsystem]) > 1 or not (text.isdecimal() and len(text) < 4):
+                return []
+    counts = [int(own.pop()) for own in texts.values()]
+    return counts if counts and 0 < min(counts) <= max(counts) <= MAX_UNITS else []
+
+
+def _check_spilled_numbers(layout: Layout, column: Column, rows: list[Row]) -> None:
+    """`1,200` without quotes fills two cells, and an empty column after it hides that."""
+    remarks = column.has(vocabulary.REMARKS)
+    if layout.delimiter != "," or not column.position or column.has(vocabulary.RESOURCES):
+        return
+    numbered = [row for row in rows if is_number(row[column])]
+    if not numbered or (len(numbered) == len(rows) and not remarks):
+        return
+    before = layout.columns[column.position - 1]
+    digits = r"\d{1,3}" if remarks else r"\d{3}"
+    joined = [f"{row.text_in(before)},{row.text_in(column)}" for row in numbered]
+    if all(re.fullmatch(rf"\D{{0,3}}\d{{1,3}},{digits}", text) for text in joined):
+        layout.ask(
+            f"{numbered[0].place}: is {joined[0]} one number, which has spilled into the column "
+            f"{column.title!r}?",
+            Reading.of("If so, put quotes around it"),
+            column.reading("If they are two cells", vocabulary.NOTE),
+            column=column.key,
+        )
+
+
+def check_prose(layout: Layout) -> None:
+    """Names, remarks and titles can say what no column does: `Pump (2oo3)`, `all values x1000`."""
+    counted = bool(layout.of("k", "redundancy", "spares"))
+    advice = "Give it in a column: k, redundancy or units."
+    for column in (each for each in layout.columns if not each.is_given):
+        if column.kind != "name" and (column.meaning or not column.has(vocabulary.REMARKS)):
+            continue
+        texts = {row.text_in(column) for row in layout.parts}
+        joined, confirm = (
+            "\n".join(texts),
+            column.reading("If it changes nothing", column.as_stated),
+        )
+        pattern = _COUNT_IN_PROSE if column.kind == "name" else _REDUNDANCY_IN_PROSE
+        found = ((row, pattern.search(row.text_in(column))) for row in layout.parts)
+        for row, match in islice(
+            ((r, m) for r, m in found if m), int(not counted and bool(pattern.search(joined)))
+        ):
+            layout.warn(
+                f"Row {row.number} says {match[0]!r}, which was not acted on. {advice}", confirm
+            )
+        if _WITHDRAWN_IN_PROSE.search(joined) and not any(map(_WITHDRAWN_CELL.fullmatch, texts)):
+            rows = [row for row in layout.parts if _WITHDRAWN_IN_PROSE.search(row.text_in(column))]
+            layout.warn(
+                f"The column {column.title!r} says that parts are withdrawn, but they were used: "
+                f"{named(rows)}.",
+                skipping("To leave them out", rows),
+                confirm,
+                taken=1,
+            )
+    scaled = any(column.header_unit and column.header_unit.scale != 1 for column in layout.columns)
+    for row in (row for row in layout.skipped[:200] if row.is_prose and not row.is_given):
+        for pattern, applies, hint in (
+            (_REDUNDANCY_IN_PROSE, not counted, advice),
+            (MULTIPLIER, not scaled, "Give it as a unit, as in --column 'Cost=cost (k$)'"),
+        ):
+            if applies and (phrase := pattern.search(row.text)):
+                ignore: Reading = skipping("If it changes nothing", [row])
+                layout.warn(
+                    f"Row {row.number} says {phrase[0]!r}, which was not acted on. {hint}", ignore
+                )

@@ -1,0 +1,78 @@
+"""From a layout to the present design that it states, or from the JSON that `solve` prints."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from rap_exp.errors import InputError
+from rap_exp.reading.cells.values import checked_numbers
+from rap_exp.reading.formats.decoding import File, decode
+from rap_exp.reading.loader.rules import strategy_in, subsystem_rules
+from rap_exp.reading.table_layout import Layout, Row
+from rap_exp.runtime.output_files import unquoted
+
+
+def load_design(layout: Layout, is_own_file: bool, continuous: bool) -> dict[str, Any] | None:
+    """The design by subsystem, or None if the table does not count its units.
+
+    For a `continuous` problem, a `reliability` column gives that of each subsystem's units.
+    """
+    rows = layout.parts
+    if (counts := _unit_counts(layout, rows)) is None:
+        return None
+    crews = _whole_numbers(layout, "repairmen", rows) or [None] * len(rows)
+    chances = [checked_numbers(column, rows) for column in layout.of("reliability") if continuous]
+    name = unquoted if is_own_file and layout.delimiter else str  # our CSV files quote names
+    design: dict[str, Any] = {}
+    for index, row in enumerate(rows):
+        entry = design.setdefault(name(row.subsystem), {"units": {}})
+        if counts[index]:
+            entry["units"][name(row.component or row.subsystem)] = counts[index]
+        if chances and (chance := chances[0][index]) is not None:
+            entry["reliability"] = float(chance)
+        if (crew := crews[index]) is not None:
+            entry["repairmen"] = crew or entry.get("repairmen", 0)
+        for column in layout.of("redundancy"):
+            if (said := strategy_in(column, row)) and said.redundancy not in (None, "choose"):
+                entry["redundancy"] = said.redundancy
+    return design
+
+
+def _whole_numbers(layout: Layout, meaning: str, rows: Sequence[Row]) -> list[int | None] | None:
+    if (column := layout.first(meaning)) is None:
+        return None
+    return [None if n is None else int(n) for n in checked_numbers(column, rows)]
+
+
+def _unit_counts(layout: Layout, rows: Sequence[Row]) -> Sequence[int | None] | None:
+    """From `units`; or else from k with `spares`; or else from votes, as the 3 of 2oo3."""
+    if counts := _whole_numbers(layout, "units", rows):
+        return counts
+    spares, voting = _whole_numbers(layout, "spares", rows), layout.of("k", "redundancy")
+    if len({(row.subsystem, row.component) for row in rows}) > len({r.subsystem for r in rows}):
+        if spares:
+            raise InputError(f"{layout.source}: spares need one part in each subsystem. Use units.")
+        grouped = any(column.has(("redundancy",)) for column in layout.of("subsystem"))
+        return [1] * len(rows) if grouped else None  # a redundancy group lists each of its units
+    votes = [
+        next((s.vote.installed for c in voting if (s := strategy_in(c, row)) and s.vote), None)
+        for row in rows
+    ]
+    if not (spares or any(votes)):
+        return None
+    rules = subsystem_rules(layout, voting, rows)
+    needed = [rules.get(row.subsystem, {}).get("k", 1) for row in rows]
+    extra = spares or [0] * len(rows)
+    return [n or k + (more or 0) for n, k, more in zip(votes, needed, extra, strict=True)]
+
+
+def design_from_json(file: File, encoding: str | None) -> dict[str, Any]:
+    try:
+        content = json.loads(decode(file.content, file.name, encoding)[0])
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{file.name} is not valid JSON: {error}.") from None
+    if isinstance(content, dict) and "status" in content:
+        content = content.get("design")
+    if not isinstance(content, dict):
+        raise InputError(f'{file.name} holds no design. Write {{"A": {{"units": {{"P": 2}}}}}}.')
+    return content

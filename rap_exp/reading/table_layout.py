@@ -1,0 +1,242 @@
+"""A table's layout: its cells, with every decision about its rows and columns.
+
+`layout/` infers it, `rap-exp inspect` prints it, and `loader/` turns it into parts.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import IntEnum, StrEnum
+from itertools import groupby
+
+from rap_exp.parts.ambiguity import Ambiguity, Reading, Setting, column_setting
+from rap_exp.parts.units_of_measure import Unit
+from rap_exp.reading.cells.numbers import is_number
+from rap_exp.reading.formats.grid import Cell, as_text
+from rap_exp.reading.vocabulary import MEANINGS, NOTE, RESOURCE, UNIT
+from rap_exp.runtime.phrases import listed
+
+
+class Certainty(IntEnum):
+    """How sure a column's meaning is. Lower is surer."""
+
+    GIVEN = 0  # by the user
+    EXACT = 1  # the header is the meaning's name
+    SYNONYM = 2  # the header is one of a few fixed spellings, such as `Qty` or `MTTF`
+    LIKELY = 3  # the header's words suggest it
+    POSSIBLE = 4  # the header's words are too common to rely on
+
+
+class Role(StrEnum):
+    PART = "part"
+    HEADING = "heading"
+    ASSEMBLY = "assembly"  # in an indented bill of materials
+    TOTAL = "total"
+    NOTE = "note"
+    EXCLUDED = "excluded"  # a part that the user took out, or that has no usable figure
+
+
+def label_of(cells: list[Cell]) -> str:
+    """What identifies a row to a person: its first words, or its numbers if it has no words."""
+    filled = [cell for cell in cells if cell != ""]
+    return " ".join(map(as_text, [c for c in filled if not is_number(c)] or filled))[:40].strip()
+
+
+@dataclass(slots=True, eq=False)
+class Row:
+    number: int  # as the user's editor shows it
+    cells: list[Cell]
+    source: str
+    sheet: str | None = None  # set only where several sheets are joined
+    after_gap: bool = False  # whether an empty row stands above it
+    is_banner: bool = False  # whether it is one cell, merged across the table
+    struck: tuple[int, ...] = ()  # the positions of its struck-out cells
+    original: list[Cell] | None = None  # its cells in the file, if they were rearranged
+    role: Role = Role.PART
+    reason: str = ""  # why it is not a part
+    is_given: bool = False  # whether the user chose its role
+    subsystem: str = ""
+    component: str = ""
+    parent: "Row | None" = None  # its assembly, in an indented bill of materials
+
+    def __getitem__(self, column: "Column") -> Cell:
+        return self.cells[column.position] if column.position < len(self.cells) else ""
+
+    def text_in(self, column: "Column") -> str:
+        return as_text(self[column])
+
+    @property
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell != ""]
+
+    @property
+    def place(self) -> str:
+        return f"{self.source}, row {self.number}"
+
+    @property
+    def text(self) -> str:
+        return ", ".join(map(as_text, self.filled))
+
+    @property
+    def words(self) -> str:
+        return " ".join(as_text(cell) for cell in self.filled if not is_number(cell))
+
+    @property
+    def label(self) -> str:
+        return label_of(self.original or self.cells)
+
+    @property
+    def is_prose(self) -> bool:
+        return self.role in (Role.NOTE, Role.HEADING)
+
+    def replace(self, column: "Column", cell: Cell) -> None:
+        self.original, self.cells = self.original or self.cells, list(self.cells)
+        self.cells[column.position] = cell
+
+    def leave_out(self, role: Role, reason: str) -> None:
+        self.role, self.reason = role, reason
+
+
+@dataclass(eq=False)
+class Column:
+    position: int
+    header: str
+    selector: str  # how `--column` names it: by its header, or by `#3` if that is not unique
+    key: str  # its name as a resource
+    words: tuple[str, ...] = ()  # of the header, each in its usual form
+    unknown_words: tuple[str, ...] = ()  # those that the meaning does not account for
+    meaning: str = ""
+    certainty: Certainty = Certainty.POSSIBLE
+    reason: str = ""  # why it has this meaning, or none
+    suspected: str = ""  # a meaning that its header suggests, but that it was not given
+    stated: str = ""  # the meaning as the user wrote it
+    header_unit: Unit | None = None  # applies to its bare numbers
+    header_unit_text: str = ""
+    unit: Unit | None = None  # the header's, or else the one that its cells show
+    unit_text: str = ""
+    unit_column: "Column | None" = None  # a column that gives each row's unit for this one
+    unit_of: str = ""  # the reverse: the column that this one gives units for
+    decimal: str | None = None
+    is_numeric: bool = False
+    is_hidden: bool = False
+    may_be_resource: bool = False
+    sample: list[Cell] = field(default_factory=list)  # its first cells that are not empty
+
+    @property
+    def title(self) -> str:
+        return self.header or self.selector
+
+    @property
+    def kind(self) -> str:
+        return MEANINGS[self.meaning].kind if self.meaning in MEANINGS else ""
+
+    @property
+    def is_given(self) -> bool:
+        return self.certainty is Certainty.GIVEN
+
+    @property
+    def is_guess(self) -> bool:
+        """Whether its meaning, if any, rests on no more than the words of its header."""
+        return self.certainty > Certainty.SYNONYM
+
+    @property
+    def tier(self) -> Certainty:
+        """Its certainty, with a synonym as good as the exact name."""
+        return Certainty.SYNONYM if self.certainty is Certainty.EXACT else self.certainty
+
+    @property
+    def as_stated(self) -> str:
+        """Its meaning and unit, as `--column` takes them."""
+        if self.stated or self.meaning == UNIT:
+            return self.stated or f"unit of {self.unit_of}"
+        if self.meaning in ("", RESOURCE):
+            return RESOURCE if self.may_be_resource and self.is_numeric else NOTE
+        with_unit = self.header_unit is not None and self.kind not in ("name", "word", "count")
+        return self.meaning + f" ({self.header_unit_text})" * with_unit
+
+    def has(self, words: Iterable[str]) -> bool:
+        return any(word in words for word in self.words)
+
+    def assign(self, meaning: str, reason: str) -> None:
+        self.meaning, self.reason = meaning, reason
+        self.certainty = min(self.certainty, Certainty.LIKELY)
+
+    def set_aside(self, reason: str, suspect: bool = False) -> None:
+        """Take its meaning away. With `suspect`, the user may be asked whether that was right."""
+        self.suspected = self.meaning if suspect else ""
+        self.meaning, self.reason, self.certainty = "", reason, Certainty.POSSIBLE
+
+    def setting(self, meaning: str) -> Setting:
+        return column_setting(self.selector, meaning)
+
+    def reading(self, condition: str, meaning: str) -> Reading:
+        return Reading.of(condition, self.setting(meaning))
+
+    @property
+    def as_note(self) -> Reading:
+        return self.reading("If the column is only a note", NOTE)
+
+    def place(self, row: Row) -> str:
+        return f"{row.place}, column {self.title!r}"
+
+
+@dataclass(eq=False)
+class Layout:
+    source: str
+    sheet: str | None = None
+    delimiter: str | None = None
+    header_row: int = 0
+    arrangement: str = "rows"
+    headings: str | None = None  # what section headings stand for, if the table has any
+    decimal: str | None = None
+    decimal_given: bool = False
+    columns: list[Column] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)  # below the header, and not empty
+    outside: list[Row] = field(default_factory=list)  # titles, comments and further headers
+    unused_sheets: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    ambiguities: list[Ambiguity] = field(default_factory=list)
+
+    @property
+    def parts(self) -> list[Row]:
+        return [row for row in self.rows if row.role is Role.PART]
+
+    @property
+    def skipped(self) -> list[Row]:
+        rows = (row for row in (*self.outside, *self.rows) if row.role is not Role.PART)
+        return sorted(rows, key=lambda row: (row.source, row.number))
+
+    def of(self, *meanings: str) -> list[Column]:
+        """The columns with these meanings, the surest first."""
+        found = [column for name in meanings for column in self.columns if column.meaning == name]
+        return sorted(found, key=lambda column: column.tier)
+
+    def first(self, meaning: str) -> Column | None:
+        return min(self.of(meaning), key=lambda column: column.certainty, default=None)
+
+    def warn(self, summary: str, *readings: Reading, taken: int = 0, **scope: str) -> None:
+        """Record a caution. `scope` may hold the `column` and the `topic` of an `Ambiguity`."""
+        self.ambiguities.append(Ambiguity(summary, readings, taken, **scope))
+
+    def ask(self, summary: str, *readings: Reading, **scope: str) -> None:
+        self.ambiguities.append(Ambiguity(summary, readings, None, **scope))
+
+
+def row_ranges(rows: Iterable[Row]) -> str:
+    """Rows as `--skip-rows` takes them: `5,9-11`."""
+    places = sorted({(f"{row.sheet}!" if row.sheet else "", row.number) for row in rows})
+    runs = groupby(enumerate(places), lambda each: (each[1][0], each[1][1] - each[0]))
+    ends = ((sheet, [number for _, (_, number) in run]) for (sheet, _), run in runs)
+    return ",".join(f"{sheet}{n[0]}" + f"-{n[-1]}" * (len(n) > 1) for sheet, n in ends)
+
+
+def skipping(condition: str, rows: Iterable[Row]) -> Reading:
+    return Reading.of(condition, Setting("skip_rows", row_ranges(rows)))
+
+
+def keeping(condition: str, rows: Iterable[Row]) -> Reading:
+    return Reading.of(condition, Setting("keep_rows", row_ranges(rows)))
+
+
+def named(rows: list[Row]) -> str:
+    """Rows for a message: `row 5 (Total), row 9 (Fan)`."""
+    return listed(dict.fromkeys(f"row {row.number} ({row.label})" for row in rows), 12)

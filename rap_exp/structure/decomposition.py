@@ -1,0 +1,89 @@
+"""Finding the series and parallel blocks that a network hides, whatever form it was given in."""
+
+import random
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from rap_exp.structure.blocks import MAX_DEPTH, Block, Member, gate
+from rap_exp.structure.decision_diagram import FAILED, START, WORKS, Diagram, reduce, restrict, size
+
+_PRIME = 2**127 - 1
+_MOST_NODES = 50_000  # a larger diagram is left whole: no search would gain much from its modules
+
+
+def decompose(members: Sequence[Member], diagram: Diagram, depth: int = 0) -> Member:
+    """The modules of a reduced diagram. Members that cannot affect it are left out."""
+    idle = {n: FAILED for n, level in enumerate(diagram) if (level[:, 0] == level[:, 1]).all()}
+    if idle:
+        members, diagram = _without(members, idle), restrict(diagram, idle)
+    if len(members) == 1:
+        return members[0]
+    for decisive in (FAILED, WORKS) if depth < MAX_DEPTH else ():
+        if cuts := _cuts(diagram, decisive):
+            pieces = [
+                decompose(members[a:b], _piece(diagram, a, b, decisive), depth + 1)
+                for a, b in pairwise([0, *cuts, len(members)])
+            ]
+            return _joined(pieces, decisive)
+    if depth < MAX_DEPTH and size(diagram) <= _MOST_NODES and (groups := _twins(diagram)):
+        merged, absorbed = list(members), dict[int, int]()
+        for decisive, (first, *others) in groups:
+            merged[first] = _joined([members[n] for n in (first, *others)], decisive)
+            absorbed |= dict.fromkeys(others, 1 - decisive)
+        return decompose(_without(merged, absorbed), restrict(diagram, absorbed), depth + 1)
+    return Block(tuple(members), network=diagram)
+
+
+def _joined(members: list[Member], decisive: int) -> Member:
+    """In a series one failure decides; in a parallel block, one member that works."""
+    return gate(len(members) if decisive == FAILED else 1, members)
+
+
+def _without(members: Sequence[Member], gone: dict[int, int]) -> list[Member]:
+    return [member for n, member in enumerate(members) if n not in gone]
+
+
+def _cuts(diagram: Diagram, decisive: int) -> list[int]:
+    """The levels by which every path has ended in `decisive`, or has come to one same node."""
+    cuts = []
+    for n, level in enumerate(diagram):
+        if n and len(level) == START + 1:
+            cuts.append(n)
+        if (level[START:] == 1 - decisive).any():
+            break
+    return cuts
+
+
+def _piece(diagram: Diagram, first: int, last: int, decisive: int) -> Diagram:
+    ending = np.where(diagram[last - 1] == START, 1 - decisive, diagram[last - 1])
+    return reduce([*diagram[first : last - 1], ending])
+
+
+def _twins(diagram: Diagram) -> list[tuple[int, list[int]]]:
+    """Groups of members that are in series, or in parallel, with one another.
+
+    Two are in series exactly if either's failure leaves the same function of the others. Those
+    functions are told apart by their values at a random point modulo a prime, which two unlike
+    polynomials share with a chance below 1e-34 (Schwartz and Zippel).
+    """
+    rng = random.Random(0)
+    levels = [(level.tolist(), rng.randrange(_PRIME)) for level in diagram]
+    values = [[0, 1]]
+    for moves, p in reversed(levels):
+        below = values[-1]
+        values.append([((1 - p) * below[low] + p * below[high]) % _PRIME for low, high in moves])
+    alike: dict[tuple[int, int], list[int]] = defaultdict(list)
+    reach = [0, 0, 1]
+    for n, ((moves, p), below) in enumerate(zip(levels, values[-2::-1], strict=True)):
+        after = [0] * len(below)
+        for state, weight in ((FAILED, 1 - p), (WORKS, p)):
+            total = 0
+            for chance, move in zip(reach, moves, strict=True):
+                total += chance * below[move[state]]
+                after[move[state]] += chance * weight
+            alike[state, total % _PRIME].append(n)
+        reach = [chance % _PRIME for chance in after]
+    return [(state, group) for (state, _), group in alike.items() if len(group) > 1]

@@ -1,0 +1,149 @@
+"""Structures of two-way links between sites, some of which must stay joined.
+
+The diagram is built link by link, after Hardy, Lucet and Limnios (2007). A node says how the
+working links so far join the border: the sites that have links both decided and still to come.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rap_exp.errors import InputError, suggest
+from rap_exp.parts.parts_table import Subsystem, loosely
+from rap_exp.structure import decision_diagram
+from rap_exp.structure.blocks import Member
+from rap_exp.structure.decision_diagram import FAILED, SETTLED, START, WORKS
+from rap_exp.structure.decomposition import decompose
+
+_MAX_BORDER = 16  # sites: a node must pack into 63 bits
+_ORDERS_TRIED = 12
+Links = dict[int, tuple[str, str]]  # by subsystem
+
+
+def read_links(subsystems: Sequence[Subsystem], terminals: str | Sequence[str]) -> Member:
+    spelled: dict[str, str] = {}
+    links: Links = {}
+    for i, subsystem in enumerate(subsystems):
+        if subsystem.ends is None:
+            raise InputError(
+                f"Subsystem {subsystem.name!r} joins no sites. With terminals, every subsystem is "
+                "a link, and names its two sites in the columns from and to."
+            )
+        a, b = (spelled.setdefault(loosely(site), site) for site in subsystem.ends)
+        links[i] = a, b
+    for site in () if terminals == "all" else terminals:
+        if loosely(site) not in spelled:
+            raise InputError(f"The terminal {site!r} is no site. {suggest(site, spelled.values())}")
+    named = spelled.values() if terminals == "all" else [spelled[loosely(t)] for t in terminals]
+    if len(joined := list(dict.fromkeys(named))) < 2:
+        raise InputError("Name at least two different sites as terminals, or all.")
+    order = _best_order(links, joined)
+    levels = _levels([links[i] for i in order], set(joined), [subsystems[i].name for i in order])
+    return decompose(order, decision_diagram.reduce(levels))
+
+
+def _best_order(links: Links, terminals: list[str]) -> list[int]:
+    """The links that the terminals can reach, in the order that keeps the border smallest."""
+    neighbours: dict[str, set[str]] = {site: set() for ends in links.values() for site in ends}
+    for a, b in links.values():
+        neighbours[a] |= {b} - {a}
+        neighbours[b] |= {a} - {b}
+    reached = _sweep(neighbours, terminals[0], greedy=False)
+    if apart := [site for site in terminals if site not in reached]:
+        raise InputError(
+            f"No links lead from {terminals[0]!r} to {apart[0]!r}. From {terminals[0]!r} they get "
+            f"as far as {list(reached)[-1]!r}."
+        )
+    sparse = sorted(reached, key=lambda site: (site not in terminals, len(neighbours[site])))
+    starts = dict.fromkeys([*sparse[: _ORDERS_TRIED // 2], list(reached)[-1]])
+    useful = [i for i, (a, b) in links.items() if a != b and a in reached]
+    orders = (
+        sorted(useful, key=lambda i: sorted((rank[site] for site in links[i]), reverse=True))
+        for start in starts
+        for rank in (_sweep(neighbours, start, greedy) for greedy in (False, True))
+    )
+    return min(orders, key=lambda order: _effort([links[i] for i in order]))
+
+
+def _sweep(neighbours: dict[str, set[str]], start: str, greedy: bool) -> dict[str, int]:
+    """Each site's rank: by breadth, or always that site next which widens the border least."""
+    rank: dict[str, int] = {}
+    unmet = {site: len(others) for site, others in neighbours.items()}
+    candidates = {start: None}
+
+    def widening(site: str) -> int:
+        closed = sum(unmet[other] == 1 for other in neighbours[site] if other in rank)
+        return (unmet[site] > 0) - closed
+
+    while candidates:
+        site = min(candidates, key=widening) if greedy else next(iter(candidates))
+        del candidates[site]
+        rank[site] = len(rank)
+        for other in sorted(neighbours[site]):
+            unmet[other] -= 1
+            if other not in rank:
+                candidates[other] = None
+    return rank
+
+
+def _last_uses(links: list[tuple[str, str]]) -> dict[str, int]:
+    return {site: n for n, ends in enumerate(links) for site in ends}
+
+
+def _effort(links: list[tuple[str, str]]) -> int:
+    last, border, total = _last_uses(links), set[str](), 0
+    for n, ends in enumerate(links):
+        border |= set(ends)
+        border -= {site for site in ends if last[site] == n}
+        total += 3 ** len(border)
+    return total
+
+
+def _levels(
+    links: list[tuple[str, str]], terminals: set[str], names: list[str]
+) -> list[np.ndarray]:
+    """By site of the border and node: the first site that it is joined to, and if to a terminal.
+
+    Sites that will leave the border soonest stand last, so that their leaving renames no other.
+    """
+    last, unseen, border = _last_uses(links), set(terminals), list[str]()
+    group, live = np.zeros((0, 1), np.int8), np.zeros((0, 1), bool)
+    levels, nodes = [], 0
+    for n, ends in enumerate(links):
+        for site in ends:
+            if site not in border:
+                place = sum(last[other] >= last[site] for other in border)
+                border.insert(place, site)
+                group = np.insert(group + (group >= place), place, place, axis=0)
+                live = np.insert(live, place, site in terminals, axis=0)
+                unseen.discard(site)
+        staying = sum(last[site] > n for site in border)
+        if staying > _MAX_BORDER or (nodes := nodes + group.shape[1]) > decision_diagram.MAX_NODES:
+            raise decision_diagram.too_large(
+                f"the links around {names[n]!r}", decision_diagram.MAX_NODES
+            )
+        group, live = _decide(group, live, *map(border.index, ends))
+        leading = live & (group == np.arange(len(border), dtype=np.int8)[:, None])
+        done = (leading.sum(axis=0, dtype=np.int8) == 1) & (not unseen)
+        undecided = ~done & ~leading[staying:].any(axis=0) & (n + 1 < len(links))
+        group, live, border = group[:staying], live[:staying], border[:staying]
+        keys = np.zeros(len(done), np.int64)
+        for place in range(staying):
+            keys *= 2 * (place + 1)
+            keys += 2 * group[place] + live[place]
+        distinct, numbers = np.unique(keys[undecided], return_inverse=True)
+        moves = np.where(done, WORKS, FAILED)
+        moves[undecided] = START + numbers
+        levels.append(np.concatenate([SETTLED, moves.reshape(2, -1).T]))
+        examples = np.empty(len(distinct), np.int64)
+        examples[numbers] = np.flatnonzero(undecided)
+        group, live = group.take(examples, axis=1), live.take(examples, axis=1)
+    return levels
+
+
+def _decide(group: np.ndarray, live: np.ndarray, a: int, b: int) -> tuple[np.ndarray, np.ndarray]:
+    """Every node with the link from site a to site b failed, and then with it working."""
+    first, other = np.minimum(group[a], group[b]), np.maximum(group[a], group[b])
+    joined = group - (group == other) * (other - first)
+    spread = live | ((joined == first) & (live[a] | live[b]))
+    return np.hstack([group, joined]), np.hstack([live, spread])

@@ -1,0 +1,194 @@
+"""The job arrays that do a sweep's missing runs: submitting them, and following them.
+
+Slurm's queue says which tasks are alive, and the sweep's folder which runs are done. We keep no
+other state, so whoever starts the sweep again takes up where the last one left off.
+"""
+
+import logging
+import os
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rap_exp.errors import InputError, ServiceError
+from rap_exp.results.dataset import Dataset
+from rap_exp.results.disk import read_whole, turn
+from rap_exp.results.tracking import URI_VARIABLE, Destination, remember
+from rap_exp.runtime.phrases import count
+from rap_exp.sweep.engines.supervisor import own_program
+from rap_exp.sweep.plan import Run
+from rap_exp.sweep.settings import InlineSettings, NoTracking, RaySettings, Settings, SlurmSettings
+from rap_exp.sweep.slurm.slurm_commands import Task, in_words, output_option, sbatch, squeue
+from rap_exp.sweep.slurm.submission import Submission
+
+log = logging.getLogger(__name__)
+
+_SECONDS_WITHOUT_SQUEUE = 600
+
+
+class UnfinishedError(ServiceError):
+    """Every task has ended, and runs are missing."""
+
+
+class Progress(NamedTuple):
+    done: int
+    failed: int
+    tasks: str  # in words; empty once all have ended
+
+
+class _Shard(NamedTuple):
+    submission: Submission
+    number: int
+    job: str
+    run_ids: list[str]
+    since: float  # a failure before this was an earlier attempt's
+
+
+class Arrays:
+    def __init__(
+        self, settings: Settings, slurm: SlurmSettings, tell: Callable[[str], None]
+    ) -> None:
+        self._settings, self._slurm, self._tell = settings, slurm, tell
+        self._folder = settings.folder.resolve()
+        self._shards: list[_Shard] = []
+        self._wanted = pa.array([], pa.string())
+        self._heard = time.monotonic()
+
+    @property
+    def jobs(self) -> list[str]:
+        return sorted({shard.job for shard in self._shards})
+
+    def submit(self, pending: list[Run]) -> None:
+        """Submit those that no living task has."""
+        with turn(self._folder / ".slurm.lock", seconds=300):
+            self._join_living({run.run_id for run in pending})
+            taken = {run_id for shard in self._shards for run_id in shard.run_ids}
+            if taken:
+                have = count(len(taken), "run")
+                self._tell(f"Slurm job {', '.join(self.jobs)} already has {have}.")
+            if runs := [run for run in pending if run.run_id not in taken]:
+                self._submit(runs)
+        self._wanted = pa.array([run.run_id for run in pending], pa.string())
+
+    def look(self) -> Progress:
+        """The queue first: a task stores its rows before it leaves."""
+        try:
+            followed = {(shard.submission.job_name, shard.number) for shard in self._shards}
+            tasks = squeue({name for name, _ in followed})
+            alive = [task for task in tasks if (task.name, task.shard) in followed]
+            self._heard, words = time.monotonic(), in_words(alive)
+        except ServiceError as error:
+            if time.monotonic() - self._heard > _SECONDS_WITHOUT_SQUEUE:
+                raise ServiceError(f"{error} Job {', '.join(self.jobs)} may go on.") from None
+            words = "Slurm does not answer"
+        done, failed = self._ended(afresh=not words)
+        return Progress(len(done), len(failed), words)
+
+    def finish(self) -> None:
+        """Once no task is alive. Raises if any ended early."""
+        with suppress(ServiceError), turn(self._folder / ".slurm.lock", seconds=300):
+            self._living()
+        done, failed = self._ended(afresh=False)
+        ended = {*done.to_pylist(), *failed.to_pylist()}
+        early = [shard for shard in self._shards if not ended.issuperset(shard.run_ids)]
+        if early:
+            names = ", ".join(f"{shard.job}_{shard.number}" for shard in early[:8])
+            raise UnfinishedError(
+                f"{len(self._wanted) - len(ended):,} runs are missing, as {len(early):,} of "
+                f"Slurm's tasks ended early: {names}{', ...' * (len(early) > 8)}. "
+                + _last_words(early[0])
+            )
+
+    def leave(self, tracking: Destination | None) -> str:
+        """Let the arrays go on without us. Returns what the user should know."""
+        jobs = self.jobs
+        if tracking is not None:
+            remember(self._folder, tracking)
+            options = [f"--dependency=afterany:{':'.join(jobs)}", "--job-name=rap-exp-sync"]
+            options += ["--cpus-per-task=1", output_option(self._folder / "slurm", "sync-%j.log")]
+            command = [*own_program("rap_exp"), "sync", str(self._folder)]
+            try:  # the address may hold a password, which has no place in a script
+                job = sbatch(self._slurm, options, command, {URI_VARIABLE: tracking.uri})
+                self._tell(f"Slurm job {job} will bring MLflow up to date at the end.")
+            except (InputError, ServiceError) as error:
+                log.warning("%s At the end, run: rap-exp sync %s", error, self._settings.folder)
+        return f"Slurm job {', '.join(jobs)} goes on; scancel {' '.join(jobs)} ends it."
+
+    def _living(self) -> list[tuple[Submission, Task]]:
+        """Of all who have submitted into the folder. Arrays that have ended are closed."""
+        submissions = {each.job_name: each for each in Submission.open_in(self._folder)}
+        tasks = squeue(submissions)
+        for name in submissions.keys() - {task.name for task in tasks}:
+            submissions[name].close()
+        return [(submissions[task.name], task) for task in tasks]
+
+    def _join_living(self, pending: set[str]) -> None:
+        for submission, task in self._living():
+            if ours := [each for each in submission.run_ids(task.shard) if each in pending]:
+                since = submission.header()["time"]
+                self._shards.append(_Shard(submission, task.shard, task.job, ours, since))
+
+    def _submit(self, runs: list[Run]) -> None:
+        slurm, since = self._slurm, time.time()
+        # Dealt like cards, with like next to like, so that each shard gets its share of slow ones.
+        runs = sorted(runs, key=lambda run: (run.variant.key, run.instance.columns["problem"]))
+        tasks = min(slurm.shards, -(-len(runs) // slurm.cores))
+        shards = [runs[number::tasks] for number in range(tasks)]
+        submission = Submission.write(self._task_settings(), shards)
+        options = [
+            f"--array=0-{tasks - 1}" + (f"%{slurm.at_once}" if slurm.at_once else ""),
+            f"--cpus-per-task={slurm.cores}",
+            f"--job-name={submission.job_name}",
+            output_option(submission.folder, "%a.log"),
+        ]
+        command = [*own_program("rap_exp.sweep.slurm.task"), str(submission.folder)]
+        try:
+            job = sbatch(slurm, options, command)
+        except InputError:
+            submission.close()
+            raise
+        for number, own in enumerate(shards):
+            self._shards.append(_Shard(submission, number, job, [r.run_id for r in own], since))
+        self._tell(
+            f"Submitted {count(len(runs), 'run')} as Slurm job {job}, in {count(tasks, 'task')}. "
+            f"The logs are in {submission.folder}."
+        )
+
+    def _task_settings(self) -> Settings:
+        cores = self._slurm.cores
+        engine: RaySettings | InlineSettings = InlineSettings(kind="inline", isolate=True)
+        if cores > 1:
+            engine = RaySettings(kind="ray", address=None, workers=cores)
+        place = {"runs_dir": str(self._folder.parent), "name": self._folder.name}
+        return self._settings.model_copy(
+            update=place | {"engine": engine, "tracking": NoTracking(kind="none"), "shard": None}
+        )
+
+    def _ended(self, afresh: bool) -> tuple[pa.Array, pa.Array]:
+        """Which of our runs are done, and which have failed since they were submitted."""
+        results, failures = (Dataset(self._folder, name) for name in ("results", "failures"))
+        for folder in (self._folder, results.folder, failures.folder) if afresh else ():
+            with suppress(OSError):  # NFS trusts its listing for a minute, unless we touch it
+                os.utime(folder)
+        stored = results.read(["run_id"], repeats=True)["run_id"].combine_chunks()
+        is_done = pc.is_in(self._wanted, stored)
+        since = datetime.fromtimestamp(min(shard.since for shard in self._shards), UTC)
+        recent = failures.read(["run_id"], where=pc.field("finished") >= since, repeats=True)
+        has_failed = pc.and_not(pc.is_in(self._wanted, recent["run_id"].combine_chunks()), is_done)
+        return self._wanted.filter(is_done), self._wanted.filter(has_failed)
+
+
+def _last_words(shard: _Shard) -> str:
+    path = shard.submission.log(shard.number)
+    try:
+        lines = read_whole(path).decode(errors="replace").strip().splitlines()
+    except (FileNotFoundError, ServiceError):
+        return f"It left no {path}: it was cancelled in the queue, or its node lacks that folder."
+    return (
+        f"{path} ends: {' '.join(lines[-2:])[-300:].rstrip('.')}." if lines else f"{path} is empty."
+    )

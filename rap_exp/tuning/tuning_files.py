@@ -1,0 +1,79 @@
+"""What tuning leaves in the sweep folder: tuned.yaml to run, and tuning.json for the report."""
+
+import dataclasses
+import json
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from rap_exp.results.disk import write_whole
+from rap_exp.results.schema import FORMAT_VERSION
+from rap_exp.runtime.phrases import count
+from rap_exp.tuning.study import Study
+from rap_exp.tuning.tuner import Round, Tuning
+
+
+def record_tuning(folder: Path, study: Study, tuning: Tuning) -> dict[str, Any]:
+    held = len(study.held_out)
+    scope = f"Tuned on {count(len(study.training), 'instance')}"
+    if tuning.confirmation is not None:
+        where = count(held, "held-out instance") if held else "the same, with none to hold out"
+        scope += f"; checked with {study.settings.confirmation_seeds} fresh seeds on {where}"
+    effort = study.base.effort
+    evaluations = effort.evaluations if effort else study.settings.evaluations
+    limits = [f"{evaluations:,} evaluations"] if evaluations else []
+    limits += [f"{effort.seconds:g} s"] if effort.seconds else []
+    scope += (
+        f". Every run had {' or '.join(limits)}."
+        if limits
+        else ". Runs had unequal effort, which favours the larger settings."
+    )
+    record = {
+        "format_version": FORMAT_VERSION,
+        "method": study.name,
+        "verdict": tuning.verdict,
+        "scope": scope,
+        "best": tuning.best,
+        "defaults": {f.name: getattr(study.base.method, f.name) for f in study.factors},
+        "confirmation": tuning.confirmation and tuning.confirmation._asdict(),
+        "response": "log10 of the mean gap" if study.settings.log_response else "mean gap",
+        "rounds": [_round_record(each) for each in tuning.rounds],
+    }
+    write_whole(folder / "tuning.json", json.dumps(record, indent=1).encode())
+    method = study.variant(tuning.best or {}, study.name).method
+    config = {
+        "_target_": study.target,
+        "name": f"{study.name}_tuned",
+        **method.model_dump(mode="json"),
+    }
+    comment = textwrap.indent(textwrap.fill(f"{tuning.verdict} {scope}", 96), "# ")
+    write_whole(
+        folder / "tuned.yaml", f"{comment}\n{yaml.safe_dump(config, sort_keys=False)}".encode()
+    )
+    return record
+
+
+def _round_record(done: Round) -> dict[str, Any]:
+    surface = done.surface
+    nature, inside = surface.stationary_point()
+    summary = f"The surface explains {surface.r_squared:.0%} of the variation"
+    summary += f" (p = {surface.p('surface'):.2g}; lack of fit p = {surface.p('lack of fit'):.2g})."
+    if done.best is not None:
+        place = "" if nature == "ridge" else f", {'inside' if inside else 'outside'} the ranges"
+        summary += f" Its stationary point is a {nature}{place}."
+    if done.overruled:
+        summary += " It fits badly and a design point beat its optimum, so that point was taken."
+    return {
+        "summary": summary,
+        "factors": [dataclasses.asdict(factor) for factor in surface.factors],
+        "points": done.points,
+        "mean_losses": done.losses.mean(axis=1).tolist(),
+        "best": done.best,
+        "constant": surface.constant,
+        "slope": surface.slope.tolist(),
+        "curvature": surface.curvature.tolist(),
+        "stationary_point": nature,
+        "anova": json.loads(surface.anova.to_json(orient="records", double_precision=15)),
+    }

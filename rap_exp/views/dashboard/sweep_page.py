@@ -1,0 +1,245 @@
+"""The researcher's page: pick and compare sweeps, filter, watch, open a run, download a table."""
+
+import json
+import os
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from rap_exp.results.dataset import Dataset
+from rap_exp.results.load import find_sweeps, is_sweep, load_failures
+from rap_exp.runtime.phrases import count
+from rap_exp.tuning.edges import edge_advice
+from rap_exp.views.dashboard.server import RUNS_DIR
+from rap_exp.views.dashboard.widgets import (
+    drawing,
+    loading_plotly,
+    plot,
+    reporting_errors,
+    table,
+    write,
+)
+from rap_exp.views.design.diagram import block_diagram
+from rap_exp.views.pages import MOST_ROWS, table_html
+from rap_exp.views.plots.plot import Plot
+from rap_exp.views.plots.screen import on_screen
+from rap_exp.views.sweep.cautions import cautions, slower_cautions
+from rap_exp.views.sweep.contours import contours
+from rap_exp.views.sweep.headline import finding
+from rap_exp.views.sweep.panels import PANELS, SHEETS, Panel
+from rap_exp.views.sweep.report import FORMATS
+from rap_exp.views.sweep.run_description import repeat_command, run_summary
+from rap_exp.views.sweep.sweep_analysis import Digest, Focus, scored_runs
+
+_SECONDS_BETWEEN_LOOKS = 2
+_MOST_OPTIONS = 2000
+_FORMAT_NAMES = {"csv": "CSV", "tex": "LaTeX", "md": "Markdown"}
+Files = tuple[str, ...]  # files never change, so their names say whether a sweep has
+
+
+def sweeps_page() -> None:
+    runs_dir = Path(os.environ[RUNS_DIR])
+    sweeps = _sweeps(runs_dir)
+    chosen = []
+    if sweeps:
+        st.session_state.setdefault("sweeps", list(sweeps)[:1])
+        names = st.sidebar.multiselect("Sweeps", sorted(sweeps), key="sweeps")
+        chosen = [sweeps[name] for name in names if name in sweeps]
+    seen = sorted(sweeps), _files(chosen)
+    if not sweeps:
+        st.subheader("No sweeps yet")
+        write(f"They will appear here once they are in {runs_dir}. Start one with:")
+        st.code("rap-exp run -m experiment=fyffe", language=None)
+    elif not chosen:
+        st.info("Pick a sweep on the left, or several to compare them.")
+    else:
+        with reporting_errors():
+            with loading_plotly():
+                digest = _filtered(tuple(chosen), seen[1])
+            _show(digest)
+    if st.sidebar.toggle("Follow running sweeps", value=True):
+        _follow(runs_dir, chosen, seen)
+
+
+def _sweeps(runs_dir: Path) -> dict[str, Path]:
+    return {
+        path.name: path for path in ([runs_dir] if is_sweep(runs_dir) else find_sweeps(runs_dir))
+    }
+
+
+def _files(folders: list[Path]) -> Files:
+    datasets = (
+        Dataset(folder, name) for folder in folders for name in ("results", "failures", "planned")
+    )
+    tunings = [path for folder in folders for path in folder.glob("tuning.json")]
+    names = [path.name for dataset in datasets for path in dataset.files()]
+    return (*names, *(str(path.stat().st_mtime_ns) for path in tunings))
+
+
+@st.fragment(run_every=_SECONDS_BETWEEN_LOOKS)
+def _follow(runs_dir: Path, chosen: list[Path], seen: tuple[list[str], Files]) -> None:
+    if (sorted(_sweeps(runs_dir)), _files(chosen)) != seen:
+        st.rerun()
+
+
+@st.cache_resource(max_entries=2, show_spinner="Reading the runs")
+def _scored(folders: tuple[Path, ...], files: Files) -> pd.DataFrame:
+    return scored_runs(list(folders))
+
+
+@st.cache_resource(max_entries=2, show_spinner=False)
+def _digest(
+    folders: tuple[Path, ...], files: Files, problems: list[str], methods: list[str], word: str
+) -> Digest:
+    runs = unfiltered = _scored(folders, files)
+    if problems:
+        runs = runs[runs.problem.isin(problems)]
+    if methods:
+        runs = runs[runs.variant.isin(methods)]
+    if word:
+        runs = runs[
+            runs.instance.isin([name for name in runs.instance.cat.categories if word in name])
+        ]
+    return Digest(runs, list(folders), unfiltered)
+
+
+def _filtered(folders: tuple[Path, ...], files: Files) -> Digest:
+    """Gaps are scored before filtering, so that hiding `dp` does not hide the optima."""
+    runs = _scored(folders, files)
+    problems = st.sidebar.multiselect(
+        "Problems", sorted(runs.problem.unique()), key="problems", placeholder="All"
+    )
+    variants = list(runs.variant.cat.categories[:_MOST_OPTIONS])
+    methods = st.sidebar.multiselect("Methods", variants, key="methods", placeholder="All")
+    word = st.sidebar.text_input("Instances that contain", placeholder="weight=17")
+    return _digest(folders, files, problems, methods, word)
+
+
+def _show(digest: Digest) -> None:
+    progress = st.empty()
+    if digest.scored.empty:
+        st.subheader("No finished runs to show")
+    else:
+        headline, *details = finding(digest)
+        views = {"Methods": _methods, "Figures": _figures, "Runs": _runs, "Tables": _tables}
+        if digest.tuning:
+            headline, details = digest.tuning["verdict"], [digest.tuning["scope"]]
+            views = {"Tuning": _tuning} | views
+        write(headline, "h3")
+        write(" ".join(details))
+        _warn(cautions(digest))
+        views[st.radio("View", views, horizontal=True, key="view", label_visibility="collapsed")](
+            digest
+        )
+    if missing := len(digest.missing):  # last, so that the page does not wait for it
+        ended = len(digest.scored)
+        progress.progress(
+            ended / (ended + missing), f"{count(ended, 'run')} shown, {missing:,} still to come"
+        )
+
+
+def _warn(lines: list[str]) -> None:
+    style = "background: #fff4e0; color: #222; border-left: 4px solid #b36b00; margin: 0"
+    style += "; padding: .5rem .8rem; overflow-wrap: anywhere"
+    for line in lines:
+        st.html(f'<p role="note" style="{style}"><b>Caution.</b> {escape(line)}</p>')
+
+
+def _methods(digest: Digest) -> None:
+    table(SHEETS["methods"].make(digest, Focus(), None))
+    _panels(digest, Focus(), PANELS[:1])
+    table(SHEETS["evaluations"].make(digest, Focus(), None))
+
+
+def _figures(digest: Digest) -> None:
+    left, middle, right = st.columns(3)
+    least = {"value": None, "placeholder": "The least that a search had"}
+    focus = Focus.checked(
+        _target(left),
+        middle.number_input("Fixed effort, in evaluations", min_value=1, step=1000, **least),
+        right.number_input("Fixed effort, in seconds", min_value=1e-6, format="%g", **least),
+    )
+    _warn(slower_cautions(digest))
+    _panels(digest, focus, PANELS[1:])
+
+
+def _target(place: Any) -> str:
+    label = "Target, as a relative gap"
+    return str(place.text_input(label, key="target", placeholder="0, or 0.1%") or "0")
+
+
+def _panels(digest: Digest, focus: Focus, panels: tuple[Panel, ...]) -> None:
+    drawn = [(panel, plots) for panel in panels if (plots := list(panel.draw(digest, focus)))]
+    for panel, plots in drawn:
+        st.subheader(panel.title, anchor=False)
+        st.caption(panel.described(digest, focus))
+        _tiles(plots)
+    if not drawn:
+        st.info("There is nothing to draw: no run found a design.")
+
+
+def _tiles(plots: list[Plot]) -> None:
+    across = 1 if plots[0].width == "full" else 2
+    for first in range(0, len(plots), across):
+        for column, each in zip(st.columns(across), plots[first:], strict=False):
+            with column:
+                plot(on_screen(each))
+
+
+def _runs(digest: Digest) -> None:
+    left, middle, right = st.columns([3, 2, 1])
+    runs = digest.scored
+    instance = left.selectbox("Instance", digest.cells.instance.unique()[:_MOST_OPTIONS].tolist())
+    runs = runs[runs.instance == instance]
+    runs = runs[runs.variant == middle.selectbox("Method", sorted(runs.variant.unique()))]
+    runs = runs.sort_values("seed").head(_MOST_OPTIONS)
+    seeds = ["none" if pd.isna(seed) else str(seed) for seed in runs.seed]
+    chosen = runs.iloc[seeds.index(right.selectbox("Seed", seeds))]
+    if (run := digest.run(chosen)) is None:
+        failures = load_failures(digest.folders[chosen.sweep])
+        run = failures[failures.run_id == chosen.run_id].iloc[0]
+        write(f"This run failed ({run.kind}): {run.error}")
+        st.code(run.traceback, language=None)
+    else:
+        write(run_summary(run))
+        if isinstance(run.design, str):
+            drawing(block_diagram(json.loads(run.design), run.options))
+    st.caption("To repeat it:")
+    st.code(repeat_command(run), language=None, wrap_lines=True)
+    table(runs[["seed", "status", "objective", "gap", "evaluations", "seconds"]])
+
+
+def _tables(digest: Digest) -> None:
+    names = [name for name in SHEETS if name != "fronts" or len(digest.indicators)]
+    name = st.selectbox("Table", names, format_func=lambda name: SHEETS[name].title)
+    sheet, focus = (
+        SHEETS[name],
+        Focus.checked(_target(st) if name == "expected" else "0", None, None),
+    )
+    with st.container(horizontal=True):
+        for suffix, label in _FORMAT_NAMES.items():
+            st.download_button(
+                f"Download {label}",
+                lambda s=suffix: FORMATS[s](sheet.make(digest, focus, None)),
+                f"{name}.{suffix}",
+                on_click="ignore",
+            )
+    st.caption(sheet.caption)
+    rows = sheet.make(digest, focus, MOST_ROWS + 1)
+    if name in ("means", "bests"):  # the grid has no bold
+        st.html(table_html(rows))
+    else:
+        table(rows.head(10 * _MOST_OPTIONS))
+
+
+def _tuning(digest: Digest) -> None:
+    assert digest.tuning is not None
+    _warn(edge_advice(digest.tuning))
+    for number, done in enumerate(digest.tuning["rounds"], start=1):
+        st.subheader(f"Round {number}", anchor=False)
+        write(done["summary"])
+        _tiles(contours(done, digest.tuning["response"], f"round_{number}"))
+        table(pd.DataFrame(done["anova"]))

@@ -1,0 +1,1 @@
+"""What a reliability engineer sees: a design in words, its bill, its diagram and its review."""

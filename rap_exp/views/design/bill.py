@@ -1,0 +1,46 @@
+"""A design as a bill of materials."""
+
+import math
+from decimal import Decimal
+from typing import Any
+
+from rap_exp.api.result import Result, plain_amounts
+from rap_exp.api.usage_breakdown import charges
+from rap_exp.parts.parts_table import UNITS
+from rap_exp.problem.problem import Problem
+from rap_exp.views.number_formats import sensible
+
+
+def bill_of_materials(problem: Problem, result: Result) -> list[list[Any]]:
+    """A line for each part in use and each other charge, and their sum.
+
+    `rap-exp evaluate --design` reads it back.
+    """
+    design = result.design or {}
+    needed = {spec.name: spec.rules.k for spec in problem.specs}
+    voted = ["k"] * (max(needed.values()) > 1)
+    extras = [
+        key
+        for key in ("redundancy", "repairmen", "reliability")
+        if any(key in c for c in design.values())
+    ]
+    listed = [
+        r for r, column in zip(problem.resources, problem.columns, strict=True) if column != UNITS
+    ]
+    timed = [f"subsystem_{result.measure}"] * problem.aim.searchable
+    rows: list[list[Any]] = [["subsystem", "component", "units", *voted, *extras, *listed, *timed]]
+    totals = dict.fromkeys(listed, Decimal(0))
+    for subsystem, item, units, usage in charges(problem, design):
+        computed = units is None or problem.aim.minimised or problem.continuous
+        usage = {r: sensible(x) if computed else x for r, x in usage.items() if r in totals}
+        totals |= {r: totals[r] + Decimal(repr(x)) for r, x in usage.items()}
+        rules = [*[needed[subsystem]] * len(voted), *map(design[subsystem].get, extras)]
+        chance: list[Any] = [math.exp(result.subsystems[subsystem])] * len(timed)
+        if units is None:
+            rules, chance = [None] * len(rules), [None] * len(timed)
+        rows.append(
+            [subsystem, item, units, *rules, *map(plain_amounts(usage).get, listed), *chance]
+        )
+    sums = plain_amounts({r: float(total) for r, total in totals.items()}).values()
+    blanks = [None] * (2 + len(voted) + len(extras))
+    return [*rows, ["Total", *blanks, *sums, *[result.reliability] * len(timed)]]

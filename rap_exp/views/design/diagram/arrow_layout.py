@@ -1,0 +1,88 @@
+"""Laying out arrows between blocks in layers from left to right, after Sugiyama and others."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from itertools import pairwise
+from statistics import mean
+
+from rap_exp.structure.arrow_syntax import IN, OUT, Arrows
+from rap_exp.views.design.diagram.drawing import Drawing, Point, arrow_head, dot, wire
+
+_ACROSS, _DOWN = 46, 14  # between layers, and between the blocks of one
+
+
+def draw(arrows: Arrows, tags: Sequence[Drawing]) -> Drawing:
+    layer = _layers(arrows)
+    routes: list[list[Hashable]] = []  # each arrow, with a stop in every layer that it crosses
+    layers: dict[int, list[Hashable]] = defaultdict(list)
+    for block, own in layer.items():
+        layers[own].append(block)
+    for a, b in {(a, b): None for a, targets in arrows.items() for b in targets if a != b}:
+        step = 1 if layer[a] < layer[b] else -1
+        stops = [(a, b, n) for n in range(layer[a] + step, layer[b], step)]
+        for stop in stops:
+            layers[stop[2]].append(stop)
+        routes.append([a, *stops, b])
+    pieces: dict[Hashable, Drawing] = defaultdict(lambda: Drawing(0, 0, ""), enumerate(tags))
+    pieces |= {
+        end: Drawing(28, 20, dot(14, 10, name, True)) for end, name in ((IN, "in"), (OUT, "out"))
+    }
+    columns = _ordered([layers[n] for n in sorted(layers)], routes)
+    heights = [sum(pieces[each].height + _DOWN for each in column) - _DOWN for column in columns]
+    centres: dict[Hashable, Point] = {}
+    reach: dict[Hashable, float] = {}  # half its layer's width
+    x = 0.0
+    for column, height in zip(columns, heights, strict=True):
+        width, y = max(pieces[each].width for each in column), (max(heights) - height) / 2
+        for each in column:
+            centres[each], reach[each] = (x + width / 2, y + pieces[each].height / 2), width / 2
+            y += pieces[each].height + _DOWN
+        x += width + _ACROSS
+    body = []
+    for route in routes:
+        way = 1 if centres[route[0]][0] < centres[route[-1]][0] else -1
+        # An arrow that runs backward keeps a little below those that run forward.
+        points = [
+            (centres[each][0] + side * way * (reach[each] + 9), centres[each][1] + 5 * (way < 0))
+            for each in route
+            for side in (-1, 1)
+        ]
+        start = centres[route[0]][0], points[0][1]
+        tip = centres[route[-1]][0] - way * pieces[route[-1]].width / 2, points[-1][1]
+        body += [wire(start, *points[1:-1], tip), arrow_head(*tip, leftward=way < 0)]
+    body += [pieces[block].around(*centres[block]) for block in layer]
+    return Drawing(x - _ACROSS, max(heights) + 5, "".join(body))
+
+
+def _layers(arrows: Arrows) -> dict[int, int]:
+    """The longest way from `in`, by the arrows that close no loop."""
+    order: list[int] = []
+    seen: set[int] = set()
+    for first in (IN, *arrows):
+        stack = [] if first in seen else [(first, iter(arrows[first]))]
+        seen.add(first)
+        while stack:
+            if (following := next((b for b in stack[-1][1] if b not in seen), None)) is None:
+                order.append(stack.pop()[0])
+            else:
+                seen.add(following)
+                stack.append((following, iter(arrows[following])))
+    rank, layer = {block: n for n, block in enumerate(order)}, dict.fromkeys(arrows, 1) | {IN: 0}
+    for block in reversed(order):
+        for following in arrows[block]:
+            if rank[following] < rank[block]:
+                layer[following] = max(layer[following], layer[block] + 1)
+    return layer | {OUT: max(n for block, n in layer.items() if block != OUT) + 1}
+
+
+def _ordered(columns: list[list[Hashable]], routes: list[list[Hashable]]) -> list[list[Hashable]]:
+    """Each is moved toward the mean height of its neighbours, to undo crossings."""
+    neighbours = defaultdict(list)
+    for a, b in (pair for route in routes for pair in pairwise(route)):
+        neighbours[a].append(b)
+        neighbours[b].append(a)
+    height = {each: n - len(column) / 2 for column in columns for n, each in enumerate(column)}
+    for column in [*columns, *reversed(columns)] * 4:
+        column.sort(key=lambda each: mean(height[n] for n in neighbours[each] or [each]))
+        height |= {each: n - len(column) / 2 for n, each in enumerate(column)}
+    return columns

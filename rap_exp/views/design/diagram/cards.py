@@ -1,0 +1,84 @@
+"""One subsystem: in full with a block for each unit, or as a tag for a place in a network."""
+
+from rap_exp.laws.law import Rules
+from rap_exp.problem.design import NamedChoice
+from rap_exp.views.design.description import arrangement, part_name
+from rap_exp.views.design.diagram import nested_layout
+from rap_exp.views.design.diagram.drawing import (
+    LINE,
+    Drawing,
+    box,
+    safe,
+    shortened,
+    text,
+    width_of,
+    wire,
+)
+
+_MOST_BLOCKS = 6  # more units are folded into one block for each part
+_BLOCK = 17.0
+
+
+def card(name: str, choice: NamedChoice, rules: Rules | None, shared: bool) -> Drawing:
+    notes, needed = arrangement(choice, rules), rules.k if rules else 1
+    units = [shortened(part_name(part)) for part, n in choice["units"].items() for _ in range(n)]
+    standing_by = choice.get("redundancy", "active") != "active"
+    blocks = [
+        (unit, "spare" if standing_by and n >= needed else "block") for n, unit in enumerate(units)
+    ]
+    if len(blocks) > _MOST_BLOCKS:
+        blocks = [(line, "block") for line in _counted(choice)]
+    blocks = blocks or [("none", "absent")]
+    across = max(width_of(words) for words, _ in blocks) + 10
+    pieces = [
+        Drawing(
+            across, _BLOCK, box(0, 0, across, _BLOCK, kind) + text(across / 2, _BLOCK / 2, words)
+        )
+        for words, kind in blocks
+    ]
+    inner = nested_layout.parallel(
+        pieces, f"{needed}/{len(units)}" if 1 < needed <= len(units) else "", 3
+    )
+    title = shortened(name) + " *" * shared
+    width = max(inner.width, 1.08 * width_of(title), *map(width_of, notes)) + 12
+    above, below = LINE + 8, max(LINE * len(notes), LINE - 6) + 6
+    # The wire runs through the middle, so the shorter of heading and notes is padded, unseen.
+    half, start = max(above, below) + inner.height / 2, (width - inner.width) / 2
+    top = half - inner.height / 2
+    body = [
+        f"<title>{safe(name)}</title>",
+        box(0, top - above, width, above + inner.height + below, "frame"),
+        text(width / 2, top - above / 2, title, "label"),
+        wire((0, half), (start, half)),
+        wire((width - start, half), (width, half)),
+        inner.at(start, top),
+        *(
+            text(width / 2, top + inner.height + 3 + LINE * (n + 0.5), x, "note")
+            for n, x in enumerate(notes)
+        ),
+    ]
+    return Drawing(width, 2 * half, "".join(body))
+
+
+def tag(name: str, choice: NamedChoice, rules: Rules | None) -> Drawing:
+    units = _counted(choice)
+    units = (
+        []
+        if choice["units"] == {name: 1}
+        else [f"{choice['units'][name]} units"]
+        if list(choice["units"]) == [name]
+        else units or ["none"]
+    )
+    lines = [
+        (shortened(name), "label"),
+        *((x, "") for x in units),
+        *((x, "note") for x in arrangement(choice, rules)),
+    ]
+    width, height = 1.08 * max(width_of(words) for words, _ in lines) + 8, LINE * len(lines) + 6
+    body = (text(width / 2, 3 + LINE * (n + 0.5), *line) for n, line in enumerate(lines))
+    frame = box(0, 0, width, height, "block" if choice["units"] else "absent")
+    return Drawing(width, height, f"<title>{safe(name)}</title>{frame}{''.join(body)}")
+
+
+def _counted(choice: NamedChoice) -> list[str]:
+    return [f"{n} × {shortened(part_name(part))}" for part, n in choice["units"].items()]

@@ -1,0 +1,70 @@
+"""Laying out blocks in series, in parallel and in votes."""
+
+from collections.abc import Callable, Sequence
+
+from rap_exp.structure.blocks import Block, Member
+from rap_exp.views.design.diagram.drawing import Drawing, dot, width_of, wire
+
+PAGE = 760  # a series is wrapped at this width
+_GAP = 12
+
+
+def draw(member: Member, subsystem: Callable[[int], Drawing]) -> Drawing:
+    if not isinstance(member, Block):
+        return subsystem(member)
+    pieces = [draw(each, subsystem) for each in member.members]
+    if member.is_series:
+        return series(pieces)
+    return parallel(pieces, "" if member.is_parallel else f"{member.needed}/{len(pieces)}", 8)
+
+
+def series(pieces: Sequence[Drawing], wired: bool = True) -> Drawing:
+    height, x, body = max(piece.height for piece in pieces), 0.0, []
+    for piece in pieces:
+        body += [wire((x - _GAP, height / 2), (x, height / 2))] * bool(x and wired)
+        body.append(piece.at(x, (height - piece.height) / 2))
+        x += piece.width + _GAP
+    return Drawing(x - _GAP, height, "".join(body))
+
+
+def parallel(pieces: Sequence[Drawing], vote: str, spacing: float) -> Drawing:
+    """Between two rails. A vote, such as 2/3, stands where they join again."""
+    rail = 8 * (len(pieces) > 1)
+    inner, y, body, middles = max(piece.width for piece in pieces), 0.0, [], []
+    left, right = rail, inner + 3 * rail
+    for piece in pieces:
+        x, middle = 2 * rail + (inner - piece.width) / 2, y + piece.height / 2
+        body += [
+            wire((left, middle), (x, middle)),
+            wire((x + piece.width, middle), (right, middle)),
+        ]
+        body.append(piece.at(x, y))
+        middles.append(middle)
+        y += piece.height + spacing
+    height = y - spacing
+    width, centre = right + rail + (width_of(vote) + 14) * bool(vote), height / 2
+    ends = min(middles[0], centre), max(middles[-1], centre)
+    body += [wire((x, ends[0]), (x, ends[1])) for x in (left, right)]
+    body += [wire((0, centre), (left, centre)), wire((right, centre), (width, centre))]
+    body += [dot((right + width) / 2, centre, vote)] * bool(vote)
+    return Drawing(width, height, "".join(body))
+
+
+def rows(pieces: Sequence[Drawing], wired: bool = True) -> Drawing:
+    """A series that goes on in the next row when one is full."""
+    lines: list[list[Drawing]] = []
+    for piece in pieces:
+        if not lines or sum(each.width + _GAP for each in lines[-1]) + piece.width > PAGE:
+            lines.append([])
+        lines[-1].append(piece)
+    drawn, y, body = [series(line, wired) for line in lines], 0.0, []
+    for n, line in enumerate(drawn):
+        middle, end, below = y + line.height / 2, line.width + _GAP, y + line.height + _GAP
+        body.append(line.at(_GAP, y))
+        onward = [(end, middle), (end + _GAP, middle)]
+        if n + 1 < len(drawn):
+            onward += [(end + _GAP, below), (0, below), (0, below + _GAP + drawn[n + 1].height / 2)]
+        body += [wire((0, middle), (_GAP, middle)), wire(*onward)] * wired
+        y = below + _GAP
+    width = max((line.width for line in drawn), default=0) + 2 * _GAP
+    return Drawing(width, max(y - 2 * _GAP, 0), "".join(body))

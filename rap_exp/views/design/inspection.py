@@ -1,0 +1,155 @@
+"""A table as it was understood, for `rap-exp inspect`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from rap_exp.errors import InputError
+from rap_exp.parts.ambiguity import Ambiguity, OpenQuestions
+from rap_exp.parts.parts_table import Parts
+from rap_exp.problem.problem import Problem
+from rap_exp.reading.formats.delimited import DELIMITERS
+from rap_exp.reading.table_layout import Column, Layout
+from rap_exp.reading.vocabulary import LIVES, NOTE, RESOURCE, UNIT
+from rap_exp.runtime.phrases import count, listed
+
+_MOST_ROWS = 200  # in a terminal; the JSON has them all
+Section = str | tuple[list[str], list[list[Any]]]
+
+
+class Inspection:
+    """Starts from the layout, and adds what is learnt if the table also loads."""
+
+    def __init__(self, layout: Layout | None) -> None:
+        self.layout = layout
+        self.table: Parts | None = None
+        self.ambiguities: list[Ambiguity] = list(layout.ambiguities) if layout else []
+        self.cautions: list[str] = []  # beyond the ambiguities
+        self.budgeted: tuple[str, ...] = ()
+        self.error: str | None = None
+        self.command: str | None = None  # that would settle the questions
+
+    def add_table(self, table: Parts) -> None:
+        self.table = table
+
+    def add_problem(self, problem: Problem) -> None:
+        of_design = [each for each in self.ambiguities if each.topic == "design"]
+        self.ambiguities, self.budgeted = [*problem.ambiguities, *of_design], problem.columns
+        self.cautions = list(problem.cautions[len(problem.ambiguities) :])
+
+    def add_error(self, error: InputError) -> None:
+        if isinstance(error, OpenQuestions):
+            cautions = [
+                each for each in self.ambiguities if not each.is_question and not each.topic
+            ]
+            self.ambiguities = list(dict.fromkeys([*error.ambiguities, *cautions]))
+        else:
+            self.error = str(error)
+
+    def as_dict(self) -> dict[str, Any]:
+        layout = self.layout or Layout(self.table.source if self.table else "")
+        delimiters = (name for name, mark in DELIMITERS.items() if mark == layout.delimiter)
+        return {
+            "source": layout.source,
+            "sheet": layout.sheet,
+            "unused_sheets": layout.unused_sheets,
+            "delimiter": next(delimiters, None),
+            "decimal": layout.decimal,
+            "header_row": layout.header_row,
+            "arrangement": layout.arrangement,
+            "columns": [self._column(c) for c in layout.columns if c.header or c.sample],
+            "parts": self._parts(),
+            "skipped": [
+                {"row": row.number, "sheet": row.sheet, "reason": row.reason, "text": row.text}
+                for row in layout.skipped
+            ],
+            "assumptions": list(self.table.notes if self.table else layout.assumptions),
+            "questions": [each.text for each in self.ambiguities if each.is_question],
+            "cautions": [a.text for a in self.ambiguities if not a.is_question] + self.cautions,
+            "command": self.command,
+            "error": self.error,
+        }
+
+    def _parts(self) -> list[dict[str, Any]]:
+        if self.layout is None:
+            subsystems = self.table.subsystems if self.table else ()
+            pairs = ((s.name, part.name) for s in subsystems for part in s.parts)
+            return [{"row": None, "subsystem": s, "component": part} for s, part in pairs]
+        return [
+            {"row": row.number, "subsystem": row.subsystem, "component": row.component}
+            for row in self.layout.parts
+        ]
+
+    def _column(self, column: Column) -> dict[str, Any]:
+        meaning, reason = column.meaning, column.reason
+        if meaning == UNIT:
+            meaning = column.as_stated
+        elif column.key in self.budgeted:
+            meaning = meaning if column.kind else RESOURCE
+            reason = "a budget names it"
+        elif not meaning:
+            is_resource = column.as_stated == RESOURCE
+            fault = self.table and self.table.faults.get(column.key)
+            meaning = RESOURCE if is_resource and not fault else NOTE
+            usual = "it is not used unless a budget names it" if is_resource else "it is not used"
+            reason = reason or (fault if is_resource and fault else usual)
+        return {
+            "column": column.position + 1,
+            "header": column.header,
+            "meaning": meaning,
+            "unit": (column.unit_text or None) if meaning != NOTE else None,
+            "reason": reason,
+        }
+
+    def sections(self) -> Iterator[Section]:
+        """Lines of text, and tables as a header with rows."""
+        found = self.as_dict()
+        parts = found["parts"]
+        size = count(len({(p["subsystem"], p["component"]) for p in parts}), "part")
+        subsystems = count(len({part["subsystem"] for part in parts}), "subsystem")
+        yield f"{found['source']}: {size} in {subsystems}."
+        if self.layout:
+            yield f"{_how_it_was_read(found)}\n"
+            keys = ["column", "header", "meaning", "unit", "reason"]
+            yield (
+                ["#", "Header", "Meaning", "Unit", "Why"],
+                [[c[k] or "" for k in keys] for c in found["columns"]],
+            )
+        yield self._parts_table(parts)
+        if len(parts) > _MOST_ROWS:
+            yield f"{len(parts) - _MOST_ROWS:,} more parts are not shown. --json lists them all.\n"
+        if skipped := found["skipped"]:
+            rows = [[row["row"], row["text"][:60], row["reason"]] for row in skipped[:_MOST_ROWS]]
+            yield ["Row", "Left out", "Why"], rows
+        for key, title in (
+            ("assumptions", "Assumption"),
+            ("cautions", "Caution"),
+            ("questions", "Question"),
+        ):
+            yield from (f"{title}: {text}" for text in found[key])
+        if self.command:
+            yield f"With the first answer to each question:\n  {self.command}"
+        if self.error:
+            yield f"Error: {self.error}"
+        elif not (found["cautions"] or found["questions"]):
+            yield "Nothing is unclear."
+
+    def _parts_table(self, parts: list[dict[str, Any]]) -> Section:
+        """With each part's life as the table gives it, so that a wrong column shows."""
+        rows = [[p["row"] or "", p["subsystem"], p["component"]] for p in parts[:_MOST_ROWS]]
+        lives = self.layout.of(*LIVES) if self.layout else []
+        for cells, row in zip(rows, self.layout.parts if self.layout else (), strict=False):
+            cells += [row.text_in(column) for column in lives]
+        return ["Row", "Subsystem", "Part", *(column.title for column in lives)], rows
+
+
+def _how_it_was_read(found: dict[str, Any]) -> str:
+    row, delimiter = found["header_row"], found["delimiter"]
+    sentences = [f"The header is in row {row}." if row else "There is no header."]
+    sentences += [f"The delimiter is: {delimiter}."] * bool(delimiter)
+    if found["decimal"]:
+        sentences.append(
+            f"The decimal mark is a {'point' if found['decimal'] == '.' else 'comma'}."
+        )
+    if found["unused_sheets"]:
+        sentences.append(f"Sheets not used: {listed(map(repr, found['unused_sheets']))}.")
+    return " ".join(sentences)

@@ -1,0 +1,49 @@
+"""What a reviewer must accept for the figures to hold."""
+
+from rap_exp.laws.law import Law
+from rap_exp.problem.problem import Problem
+from rap_exp.runtime.phrases import listed
+
+_MEANINGS = {
+    "active redundancy": "Every unit runs, and units fail independently",
+    "cold standby": "Cold spares do not fail while they wait",
+    "warm standby": "Warm spares fail at their standby rate while they wait",
+    "load sharing": "Working units share the load, and fail sooner as others do",
+    "capacity against a demand": "The working units' capacities must add up to the demand",
+    "a common cause": "One shock can fail all units of a part; unlike parts share no shock",
+    "repair": "Repair times are exponential, and a subsystem's repairmen serve it in order",
+    "an interconnection cost": "Joining more units costs more than their price",
+    "a retrofit": "Each configuration is a Markov chain, and costs count from the one in service",
+}
+
+
+def assumptions(problem: Problem) -> list[str]:
+    lines = ["Subsystems fail independently of one another."]
+    lines += ["Every subsystem is needed."] * problem.system.is_series
+    having: dict[str, dict[str, None]] = {}
+    for law in problem.laws:
+        for name in _names(law):
+            having.setdefault(name, {})[law.spec.name] = None
+    for name, subsystems in having.items():
+        where = "" if len(subsystems) == len(problem.laws) else f" ({listed(subsystems)})"
+        lines.append(f"{_MEANINGS.get(name, f'The law is {name}')}{where}.")
+    if problem.specs[0].long_run:
+        lines.append("Availability is the long-run share of time, with repair going on while down.")
+    caps = sorted({rules.max_units for rules in problem.rules})
+    most = f"from {caps[0]} to {caps[-1]}" if len(caps) > 1 else caps[0]
+    mixed = "of any of its parts" if problem.mixing else "all of one part"
+    lines.append(f"The cap on a subsystem's units is {most}, {mixed}.")
+    if problem.held:
+        lines.append(
+            f"Held as they are: {listed(problem.subsystems[i].name for i in problem.held)}."
+        )
+    return lines
+
+
+def _names(law: Law) -> list[str]:
+    inner = [name for each in law.within for name in _names(each)]
+    contradicted = law.name in ("a common cause", "cold standby", "warm standby", "load sharing")
+    return [
+        *(name for name in inner if not (contradicted and name == "active redundancy")),
+        law.name,
+    ]

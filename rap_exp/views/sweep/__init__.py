@@ -1,0 +1,1 @@
+"""What a researcher sees: a sweep's finding, figures, tables and report."""

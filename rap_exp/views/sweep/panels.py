@@ -1,0 +1,128 @@
+"""The figures and tables of a sweep, with their titles and captions, for every page and file."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import pandas as pd
+
+from rap_exp import analysis
+from rap_exp.views.plots.plot import Plot
+from rap_exp.views.sweep import figures, front_figures
+from rap_exp.views.sweep.sweep_analysis import Digest, Focus
+from rap_exp.views.sweep.table_wording import instance_table, method_table, pair_table, short_labels
+
+
+class Panel(NamedTuple):
+    title: str
+    caption: str  # {target} stands for the target's name
+    draw: Callable[[Digest, Focus], Iterable[Plot]]
+
+    def described(self, digest: Digest, focus: Focus) -> str:
+        return self.caption.format(target=figures.target_name(digest, focus))
+
+
+PANELS: tuple[Panel, ...] = (
+    Panel("Gap by instance", "The mean over the seeds. Less is better.", figures.gap_by_instance),
+    Panel(
+        "Attainment",
+        "The line is what half of a method's runs attain, and the band lies between what one and "
+        f"what all do. Lower is better. Up to {front_figures.MOST_ATTAINED} instances are shown.",
+        front_figures.attainment,
+    ),
+    Panel(
+        "Distance from the front",
+        "IGD+ on the hypervolume's scale, and the share of the front's points that a run found. A "
+        "point is one seed's mean over the instances.",
+        front_figures.indicators,
+    ),
+    Panel(
+        "Convergence",
+        "The median gap and its quartiles, over up to 2,000 runs of each ranked method. Figures by "
+        "evaluations take the methods that search at random, since the others count other things.",
+        figures.convergence,
+    ),
+    Panel(
+        "Fixed effort",
+        "Every method stopped at the same effort. A point is one seed's mean over the instances, "
+        "and a box has the quartiles. A run with no design by then counts as one that finds none.",
+        figures.fixed_effort,
+    ),
+    Panel(
+        "Time to target",
+        "How soon runs reached the target: {target}. Runs that never did count too.",
+        figures.time_to_target,
+    ),
+    Panel(
+        "Performance profile",
+        "On what share of the instances a method is within a factor of the fastest, if it is "
+        "restarted until it hits the target and stopped there.",
+        figures.performance_profile,
+    ),
+    Panel(
+        "Critical difference",
+        "A bar joins methods that the Holm-corrected tests cannot tell apart at 5%.",
+        figures.critical_difference,
+    ),
+)
+
+
+class Sheet(NamedTuple):
+    title: str
+    caption: str
+    make: Callable[[Digest, Focus, int | None], pd.DataFrame]  # given the most instances to take
+
+
+def _printed(digest: Digest, most: int | None, statistic: str) -> pd.DataFrame:
+    runs = digest.scored
+    kept = runs.instance.isin(digest.cells.instance.unique()[:most])
+    table = analysis.paper_table(runs[kept & runs.variant.isin(digest.variants)], statistic)  # type: ignore[arg-type]
+    labels, shared = short_labels(table.Instance.tolist())
+    heading = f"Instance ({shared})" if shared else "Instance"
+    return table.assign(Instance=labels).rename(columns={"Instance": heading})
+
+
+def _evaluations(digest: Digest) -> pd.DataFrame:
+    kinds = {digest.method_of[v]: digest.kinds[v].evaluation for v in digest.methods.variant}
+    return pd.DataFrame(kinds.items(), columns=["Method", "One evaluation is"])
+
+
+def _expected(digest: Digest, focus: Focus) -> pd.DataFrame:
+    expected = analysis.expected_running_time(*digest.traced, focus.target)
+    return expected.rename(columns={"variant": "method"})
+
+
+_OPTIMA = "A method that proved every optimum is the first column. A star there marks a proof."
+SHEETS = {
+    "methods": Sheet("Methods", "", lambda d, *_: method_table(d.methods, d.cells)),
+    "fronts": Sheet(
+        "Fronts",
+        "Means over the seeds. The hypervolume and IGD+ count reliability in nines, -log10(1 - R), "
+        "and scale that and each resource by figures that depend on the instance alone.",
+        lambda d, *_: front_figures.front_table(d),
+    ),
+    "pairs": Sheet(
+        "Pairwise tests",
+        "Wilcoxon's signed-rank test on the mean gaps of the instances that both ran. The effect "
+        "size is the rank-biserial correlation.",
+        lambda d, *_: pair_table(d.comparison),
+    ),
+    "evaluations": Sheet("What one evaluation is", "", lambda d, *_: _evaluations(d)),
+    "means": Sheet(
+        "Mean and deviation over the seeds",
+        "The best of each row is bold, and a dagger marks those significantly worse than it "
+        "(rank-sum test, or sign test against a method without seeds; Holm-corrected, at 5%). "
+        f"Brackets say how many runs found a design, if not all did. {_OPTIMA}",
+        lambda d, _, most: _printed(d, most, "mean"),
+    ),
+    "bests": Sheet(
+        "Best of the seeds",
+        f"The best of each row is bold. {_OPTIMA}",
+        lambda d, _, most: _printed(d, most, "best"),
+    ),
+    "expected": Sheet(
+        "Expected running time",
+        "All that the runs spent before they hit the target or ended, over the number of hits.",
+        lambda d, focus, _: _expected(d, focus),
+    ),
+    "instances": Sheet("Results by instance", "", lambda d, *_: instance_table(d.cells)),
+}
