@@ -1,1 +1,4 @@
-"""Laws: how one subsystem's units fail. Each file here holds one, and is found by being here."""
+"""Laws, which model how the units of one subsystem fail.
+
+Each law has a module of its own in this package, where `law_for` discovers it automatically.
+"""

@@ -9,6 +9,8 @@ from rap_exp.runtime.clock import checkpoint
 
 
 class Active(Independent):
+    """The default law: k-out-of-n active redundancy of independent units."""
+
     name = "active redundancy"
     rank = -1
 
@@ -23,40 +25,48 @@ class Active(Independent):
         return log_reliability(working[:, -1], working[:, :-1].sum(axis=1))
 
     def weaknesses(self, mixes: np.ndarray, time: float | None) -> np.ndarray:
-        """Columns by which a lower mix is at least as good, whatever units are added to both."""
+        """Return the criteria, one row per mix, by which dominated mixes can be discarded.
+
+        A mix that is no higher than another in every column is at least as reliable, whatever units
+        are added to both. Column j is the log-probability that at most j units work, for j < k.
+        """
         works, fails = self.chances(time)
         if self.rules.k == 1:
             return np.asarray(mixes @ log_failing(works, fails))
         working = self._working(mixes, works, fails)
-        # Near 1, the chance of too few has lost the digits that the chance of enough still has.
+        # Near 1, P(too few units) loses digits that its complement, P(enough units), keeps.
         too_few, enough = working[:, :-1].cumsum(axis=1), working[:, :0:-1].cumsum(axis=1)[:, ::-1]
         return np.maximum(log_reliability(too_few, enough), LOG_ZERO)
 
     def _working(self, mixes: np.ndarray, works: np.ndarray, fails: np.ndarray) -> np.ndarray:
-        """For each mix, the chances that 0, 1, ... k - 1 units work, and that k or more do."""
-        works, fails = (np.broadcast_to(each, mixes.shape) for each in (works, fails))
+        """Return each mix's probabilities that 0, 1, ... k - 1, and k or more units work."""
+        works, fails = (np.broadcast_to(array, mixes.shape) for array in (works, fails))
         checkpoint(32 * len(mixes) * self.rules.k)
-        chances = np.zeros((len(mixes), self.rules.k + 1))
-        chances[:, 0] = 1
+        distribution = np.zeros((len(mixes), self.rules.k + 1))
+        distribution[:, 0] = 1
         for part in range(mixes.shape[1]):
             for unit in range(mixes[:, part].max(initial=0)):
                 checkpoint()
-                having = np.flatnonzero(mixes[:, part] > unit)
-                after = chances[having]
-                gained = after[:, :-1] * works[having, part, None]
-                after[:, :-1] *= fails[having, part, None]
-                after[:, 1:] += gained
-                chances[having] = after
-        return chances
+                with_unit = np.flatnonzero(mixes[:, part] > unit)
+                updated = distribution[with_unit]
+                gained = updated[:, :-1] * works[with_unit, part, None]
+                updated[:, :-1] *= fails[with_unit, part, None]
+                updated[:, 1:] += gained
+                distribution[with_unit] = updated
+        return distribution
 
     def dynamics(self, units: int) -> Dynamics:
         return self.steady(units, np.ones(len(self.parts)), self.rules.k)
 
 
 def log_failing(works: np.ndarray, fails: np.ndarray) -> np.ndarray:
+    """Return the logarithm of the failure probability, no lower than `LOG_ZERO`."""
     return np.maximum(log_reliability(fails, works), LOG_ZERO)
 
 
 def is_plain(law: Law) -> bool:
-    """Whether its value is `log(1 - prod(q))` and no more. A subclass may differ in anything."""
+    """Return whether a law is exactly 1-out-of-n active redundancy, `log(1 - prod(q))`.
+
+    A subclass of `Active` does not count, since it may override anything.
+    """
     return type(law) is Active and law.rules.k == 1

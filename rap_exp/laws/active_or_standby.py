@@ -1,4 +1,4 @@
-"""The choice between active redundancy and cold standby, which the design makes."""
+"""The law under which the design chooses between active redundancy and cold standby."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -9,6 +9,8 @@ from rap_exp.laws.law import STANDBY, Figures, Law, Option, Spec, law_for
 
 
 class ActiveOrCold(Law):
+    """A law that passes each configuration to the active or the cold-standby law."""
+
     name = "cold standby"
     rank = 30
 
@@ -33,19 +35,20 @@ class ActiveOrCold(Law):
         return tuple(sorted(option for law in self.either for option in law.options))
 
     def figures(self, rows: np.ndarray, time: float | None) -> Figures:
-        return self._dealt(rows, lambda law, own: law.figures(own, time))
+        return self._dealt(rows, lambda law, subset: law.figures(subset, time))
 
     def estimates(self, rows: np.ndarray, time: float, trials: int, seed: list[int]) -> Figures:
-        return self._dealt(rows, lambda law, own: law.estimates(own, time, trials, seed))
+        return self._dealt(rows, lambda law, subset: law.estimates(subset, time, trials, seed))
 
     def curve(self, row: np.ndarray, times: np.ndarray) -> np.ndarray:
         return self.either[row[STANDBY]].curve(row, times)
 
-    def _dealt(self, rows: np.ndarray, ask: Callable[[Law, np.ndarray], Figures]) -> Figures:
+    def _dealt(self, rows: np.ndarray, evaluate: Callable[[Law, np.ndarray], Figures]) -> Figures:
+        """Split the rows by standby flag, `evaluate` each group's law, and merge the figures."""
         columns: dict[str, np.ndarray] = {"value": np.empty(len(rows))}
         for standby, law in enumerate(self.either):
-            if (own := rows[STANDBY] == standby).any():
-                for name, column in ask(law, rows[own])._asdict().items():
+            if (selected := rows[STANDBY] == standby).any():
+                for name, column in evaluate(law, rows[selected])._asdict().items():
                     if column is not None:
-                        columns.setdefault(name, np.zeros(len(rows)))[own] = column
+                        columns.setdefault(name, np.zeros(len(rows)))[selected] = column
         return Figures(**columns)

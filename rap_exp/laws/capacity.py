@@ -13,10 +13,12 @@ from rap_exp.parts.log_probability import log_reliability
 from rap_exp.runtime.clock import checkpoint
 
 MAX_TOTALS = 20_000
-_AT_ONCE = 2_000_000  # pairs of a mix and a total
+_AT_ONCE = 2_000_000  # pairs of a mix and a capacity total that are held in memory at once
 
 
 class Capacity(Independent):
+    """The law of independent units whose capacities must together meet a demand."""
+
     name = "capacity against a demand"
 
     def __init__(self, spec: Spec) -> None:
@@ -26,7 +28,8 @@ class Capacity(Independent):
                 spec.refuse("it has no capacity to set against the demand.", part)
         if self.rules.k > 1:
             spec.refuse("a demand says how many units must work, and so does k. Keep one.")
-        # In whole twelve-digit shares of the demand, rounded up: three of 33.33... make 100.
+        # Each capacity becomes a whole number of 10^-12 parts of the demand. It is rounded up, so
+        # that three units of 33.33... meet a demand of 100.
         demand = Fraction(repr(self.rules.demand))
         self.needed = 10**12
         shares = (min(Fraction(repr(part.capacity)) / demand, Fraction(1)) for part in self.parts)
@@ -48,16 +51,16 @@ class Capacity(Independent):
         return int(-(-self.needed // self.weights.max()))
 
     def given(self, mixes: np.ndarray, works: np.ndarray, fails: np.ndarray) -> np.ndarray:
-        works, fails = (np.broadcast_to(each, mixes.shape) for each in (works, fails))
+        works, fails = (np.broadcast_to(array, mixes.shape) for array in (works, fails))
         totals = self._totals(mixes)
         value = np.empty(len(mixes))
-        for first in range(0, len(mixes), rows := _AT_ONCE // len(totals)):
-            some = slice(first, first + rows)
-            value[some] = self._meets(totals, mixes[some], works[some], fails[some])
+        for first in range(0, len(mixes), batch_size := _AT_ONCE // len(totals)):
+            batch = slice(first, first + batch_size)
+            value[batch] = self._meets(totals, mixes[batch], works[batch], fails[batch])
         return value
 
     def _totals(self, mixes: np.ndarray) -> np.ndarray:
-        """The capacities short of the demand that working units can add up to."""
+        """Return the sorted totals of capacity, below the demand, that working units can reach."""
         totals, weights = np.zeros(1, np.int64), self.weights[mixes.any(axis=0)]
         for _ in range(mixes.sum(axis=1).max(initial=0)):
             totals = np.union1d(totals, totals[:, None] + weights)
@@ -72,6 +75,10 @@ class Capacity(Independent):
     def _meets(
         self, totals: np.ndarray, mixes: np.ndarray, works: np.ndarray, fails: np.ndarray
     ) -> np.ndarray:
+        """Return the log-probability that each mix meets the demand.
+
+        Units are added one at a time to a probability distribution over the capacity `totals`.
+        """
         short, met = np.zeros((len(mixes), len(totals))), np.zeros(len(mixes))
         short[:, 0] = 1
         for part, weight in enumerate(self.weights):
@@ -80,11 +87,11 @@ class Capacity(Independent):
             targets = np.searchsorted(totals, totals[sources] + weight)
             for unit in range(mixes[:, part].max(initial=0)):
                 checkpoint()
-                having = np.flatnonzero(mixes[:, part] > unit)
-                gained = short[having] * works[having, part, None]
-                met[having] += gained[:, enough].sum(axis=1)
-                short[having] *= fails[having, part, None]
-                short[having[:, None], targets] += gained[:, sources]
+                with_unit = np.flatnonzero(mixes[:, part] > unit)
+                gained = short[with_unit] * works[with_unit, part, None]
+                met[with_unit] += gained[:, enough].sum(axis=1)
+                short[with_unit] *= fails[with_unit, part, None]
+                short[with_unit[:, None], targets] += gained[:, sources]
         return log_reliability(met, short.sum(axis=1))
 
     def dynamics(self, units: int) -> Dynamics:

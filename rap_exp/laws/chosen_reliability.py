@@ -19,6 +19,8 @@ LEAST, MOST = 0.5, 0.999999  # the literature's range of a unit's reliability
 
 
 class Continuous(Law):
+    """The law of a subsystem whose unit reliability is a continuous decision variable."""
+
     name = "a reliability that is chosen"
     rank = 100
 
@@ -47,14 +49,14 @@ class Continuous(Law):
         self.spec.refuse("its reliability is a real number to be chosen, so it has no menu.")
 
     def usage(self, column: str, units: np.ndarray) -> np.ndarray:
-        """Of a resource other than cost."""
+        """Return how much of a resource other than cost each number of `units` uses."""
         if (amount := self.part.uses(column)) < 0:
             self.spec.refuse(f"{self.name} takes no negative {column}.")
         growth = {"volume": units, "weight": np.exp(units / 4)}.get(bare(column), 1)
         return np.asarray(amount * units * growth)
 
     def price(self, units: np.ndarray, time: float) -> np.ndarray:
-        """The cost is this over `(-ln r)^cost_exponent`."""
+        """Return c, for each number of units, in `cost = c / (-ln r)^cost_exponent`."""
         assert self.part.cost_factor and self.part.cost_exponent
         factor = self.part.cost_factor * time**self.part.cost_exponent
         return np.asarray(factor * (units + np.exp(units / 4)) * (units > 0))

@@ -18,6 +18,8 @@ _STEPS = 2048
 
 
 class ColdStandby(Standby):
+    """The law of cold standby, for exponential, Erlang and Weibull lives."""
+
     name = "cold standby"
 
     def __init__(self, spec: Spec) -> None:
@@ -42,29 +44,32 @@ class ColdStandby(Standby):
     def figures(self, rows: np.ndarray, time: float | None) -> Figures:
         assert time is not None
         self.check_unmixed(rows)
-        # With no spare it is active to the last bit, so that the two tie.
+        # With no spares the value is bit for bit that of active redundancy, so that the two tie.
         value = Active(self.spec).figures(rows, time).value
         for part, units in zip(self.parts, rows[MIX].T, strict=True):
             spares = units.astype(int) - self.rules.k
-            if (spared := spares > 0).any():
-                value[spared] = self._by_spares(part, spares.max(), time)[spares[spared]]
+            if (has_spares := spares > 0).any():
+                value[has_spares] = self._by_spares(part, spares.max(), time)[spares[has_spares]]
         return Figures(value)
 
-    def _by_spares(self, part: Part, most: int, time: float) -> np.ndarray:
-        """The log-reliability with 0, 1, ... `most` spares."""
-        exactly, more = _failures(part, time, most + 1)
+    def _by_spares(self, part: Part, max_spares: int, time: float) -> np.ndarray:
+        """Return the log-reliability with 0, 1, ... `max_spares` spares of one part."""
+        exactly, more = _failures(part, time, max_spares + 1)
         total, beyond = exactly, more
         for _ in range(self.rules.k - 1):  # add the failures of each other running position
-            beyond = beyond + np.convolve(total, more)[: most + 1]
-            total = np.convolve(total, exactly)[: most + 1]
-        switched = self.rules.switch_reliability ** np.arange(most + 1)
+            beyond = beyond + np.convolve(total, more)[: max_spares + 1]
+            total = np.convolve(total, exactly)[: max_spares + 1]
+        switched = self.rules.switch_reliability ** np.arange(max_spares + 1)
         return log_reliability(
             np.cumsum(total * switched), beyond + np.cumsum(total * (1 - switched))
         )
 
 
 def _failures(part: Part, time: float, counts: int) -> tuple[np.ndarray, np.ndarray]:
-    """The chances of exactly j, and of more than j, failures in one position by `time`."""
+    """Return the probabilities of exactly j, and of more than j, failures by `time`.
+
+    They are for one running position, in which each failed unit is replaced, and for j < `counts`.
+    """
     if part.failure_rate is None:
         coarse, fine = (_renewals(part, time, counts, n) for n in (_STEPS // 2, _STEPS))
         exactly, more = np.clip((4 * fine - coarse) / 3, 0, 1)  # Richardson's extrapolation
@@ -80,8 +85,9 @@ def _failures(part: Part, time: float, counts: int) -> tuple[np.ndarray, np.ndar
 
 
 def _renewals(part: Part, time: float, counts: int, steps: int) -> np.ndarray:
-    """The same for a Weibull life, which has no closed form, by convolution on a lattice.
+    """Return the probabilities of exactly j, and of more than j, failures of a Weibull life.
 
+    There is no closed form, so lives are convolved on a lattice of `steps` intervals up to `time`.
     Each life is moved to one of the two lattice points beside it in the way that keeps its mean.
     The error is then of second order even where the density is infinite at 0.
     """
@@ -94,11 +100,11 @@ def _renewals(part: Part, time: float, counts: int, steps: int) -> np.ndarray:
         hazard = ages**part.weibull_shape
     alive, ended = ((f * weights).sum(axis=1) for f in (np.exp(-hazard), -np.expm1(-hazard)))
     one_life = np.where(ended < 0.5, np.diff(ended, prepend=0), -np.diff(alive, prepend=1))
-    # The lattice point at `time` counts half as before it.
+    # Half of the mass at the lattice point `time` counts as falling before `time`.
     outlasts = np.stack([(x + np.append(0, x[:-1]))[::-1] / 2 for x in (alive, ended)])
-    began, found = np.eye(1, steps + 1)[0], np.empty((2, counts))
+    start_times, probabilities = np.eye(1, steps + 1)[0], np.empty((2, counts))
     for failures in range(counts):
         checkpoint()
-        found[:, failures] = outlasts @ began
-        began = np.convolve(began, one_life)[: steps + 1]
-    return found
+        probabilities[:, failures] = outlasts @ start_times
+        start_times = np.convolve(start_times, one_life)[: steps + 1]
+    return probabilities

@@ -1,4 +1,4 @@
-"""Common cause, by the beta factor.
+"""Common-cause failures, by the beta-factor model.
 
 The share beta of a part's hazard is one shock that fails all its units in the subsystem. It spares
 them with probability r^beta, and each then survives with r^(1 - beta). Unlike parts share no
@@ -14,6 +14,8 @@ from rap_exp.runtime.clock import checkpoint
 
 
 class CommonCause(Independent):
+    """A law that adds common-cause shocks to a law of independent units."""
+
     name = "a common cause"
     rank = 10
 
@@ -36,19 +38,28 @@ class CommonCause(Independent):
         return (self.inner,)
 
     def given(self, mixes: np.ndarray, works: np.ndarray, fails: np.ndarray) -> np.ndarray:
-        """Each mix becomes a case for each set of shocks, without the units that they fail."""
+        """Return each mix's log-reliability, averaged over the sets of shocks that can occur.
+
+        Each mix is expanded into one case per set of shocks, without the units that those shocks
+        fail.
+        """
         hazard = np.broadcast_to(np.minimum(-log_reliability(works, fails), 1e300), mixes.shape)
         spared, struck = both_chances(-hazard * self.shares)
-        cases, origin, chance = mixes, np.arange(len(mixes)), np.ones(len(mixes))
+        cases, mix_of_case, probability = mixes, np.arange(len(mixes)), np.ones(len(mixes))
         for part in np.flatnonzero(self.shares):
             checkpoint(100 * cases.size)
-            having = np.flatnonzero(cases[:, part])
-            without = cases[having]
+            with_part = np.flatnonzero(cases[:, part])
+            without = cases[with_part]
             without[:, part] = 0
-            shocked = chance[having] * struck[origin[having], part]
-            chance[having] *= spared[origin[having], part]
-            cases, origin = np.concatenate([cases, without]), np.append(origin, origin[having])
-            chance = np.append(chance, shocked)
-        own = (each[origin] for each in both_chances(-hazard * (1 - self.shares)))
-        outcomes = both_chances(self.inner.given(cases, *own))
-        return log_reliability(*(np.bincount(origin, chance * each) for each in outcomes))
+            shocked = probability[with_part] * struck[mix_of_case[with_part], part]
+            probability[with_part] *= spared[mix_of_case[with_part], part]
+            cases, mix_of_case = (
+                np.concatenate([cases, without]),
+                np.append(mix_of_case, mix_of_case[with_part]),
+            )
+            probability = np.append(probability, shocked)
+        independent = (array[mix_of_case] for array in both_chances(-hazard * (1 - self.shares)))
+        outcomes = both_chances(self.inner.given(cases, *independent))
+        return log_reliability(
+            *(np.bincount(mix_of_case, probability * array) for array in outcomes)
+        )

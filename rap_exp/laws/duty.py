@@ -1,4 +1,4 @@
-"""Duty: a part ages for only a share of the time. It is then a part with a longer life."""
+"""Duty cycles: a part that ages for only a share of the time acts as one with a longer life."""
 
 from dataclasses import replace
 
@@ -10,6 +10,8 @@ from rap_exp.parts.parts_table import Part
 
 
 class Duty(Law):
+    """A law that rescales the parts' lives by their duty, then defers to the law that applies."""
+
     name = "a duty"
     rank = 50
 
@@ -26,13 +28,14 @@ class Duty(Law):
 
 
 def _slowed(spec: Spec, part: Part) -> Part:
+    """Return a copy of the part with its duty folded into its failure rates or Weibull scale."""
     if part.duty is None or part.duty == 1:
         return part
     if not has_life(part) or (spec.long_run and part.availability is not None):
         fault = "a duty needs a failure rate or a life. A fixed figure already counts it."
         spec.refuse(fault, part)
-    duty, spare = part.duty, part.standby_failure_rate
-    part = replace(part, duty=None, standby_failure_rate=spare and spare * duty)
+    duty, standby_rate = part.duty, part.standby_failure_rate
+    part = replace(part, duty=None, standby_failure_rate=standby_rate and standby_rate * duty)
     if part.weibull_scale is not None and duty > 0:
         return replace(part, weibull_scale=part.weibull_scale / duty)
     rate = (part.failure_rate or 0.0) * duty

@@ -1,4 +1,4 @@
-"""What the laws share under which every unit runs, and works or fails by itself."""
+"""The base of the laws under which every unit runs, and works or fails independently."""
 
 from abc import abstractmethod
 
@@ -9,12 +9,17 @@ from rap_exp.parts.lifetime import survival, uptime
 
 
 class Independent(Law):
+    """A law that depends only on each unit's probabilities of working and of failing."""
+
     @abstractmethod
     def given(self, mixes: np.ndarray, works: np.ndarray, fails: np.ndarray) -> np.ndarray:
-        """Each mix's value, from a unit's chances: by part, or by mix and part."""
+        """Return each mix's log-reliability, given the probabilities that a unit works and fails.
+
+        `works` and `fails` are indexed by part, or by mix and part.
+        """
 
     def chances(self, time: float | None) -> np.ndarray:
-        """By part: that a unit works, and that it does not."""
+        """Return two rows, by part: the probabilities that a unit works, and that it fails."""
         long_run = self.spec.long_run
         return np.array([uptime(p) if long_run else survival(p, time) for p in self.parts]).T
 
@@ -22,13 +27,14 @@ class Independent(Law):
         return Figures(self.given(rows[MIX], *self.chances(time)))
 
     def curve(self, row: np.ndarray, times: np.ndarray) -> np.ndarray:
-        if type(self).figures is not Independent.figures:  # a subclass has the last word
+        if type(self).figures is not Independent.figures:  # respect a subclass's own `figures`
             return super().curve(row, times)
-        chances = np.full((len(self.parts), len(times), 2), 0.5)
+        probabilities = np.full((len(self.parts), len(times), 2), 0.5)
         for j in np.flatnonzero(row[MIX]):
-            chances[j] = [survival(self.parts[j], time) for time in times.tolist()]
-        return self.given(np.tile(row[MIX], (len(times), 1)), *chances.T)
+            probabilities[j] = [survival(self.parts[j], time) for time in times.tolist()]
+        return self.given(np.tile(row[MIX], (len(times), 1)), *probabilities.T)
 
     def steady(self, units: int, weights: np.ndarray, needed: float) -> Dynamics:
-        wear = self.need_constant_rates("repair")[:, None].repeat(units + 1, axis=1)
-        return Dynamics(wear, np.zeros_like(wear), weights, needed)
+        """Return dynamics in which a unit's failure rate does not depend on how many units work."""
+        failure_rates = self.need_constant_rates("repair")[:, None].repeat(units + 1, axis=1)
+        return Dynamics(failure_rates, np.zeros_like(failure_rates), weights, needed)

@@ -1,4 +1,4 @@
-"""The interconnection cost: n units of a part cost its price times n + exp(theta n), and none 0."""
+"""Interconnection costs: n > 0 units of a part cost its price times n + exp(theta n)."""
 
 import numpy as np
 
@@ -6,6 +6,8 @@ from rap_exp.laws.law import MIX, Figures, Law, Option, Spec, law_for
 
 
 class Interconnection(Law):
+    """A law that adds the cost of interconnecting units to the figures of an inner law."""
+
     name = "an interconnection cost"
     rank = 40
 
@@ -35,20 +37,21 @@ class Interconnection(Law):
         return self.inner.figures(rows, time)._replace(surcharge=self._surcharge(rows[MIX]))
 
     def estimates(self, rows: np.ndarray, time: float, trials: int, seed: list[int]) -> Figures:
-        found = self.inner.estimates(rows, time, trials, seed)
-        return found._replace(surcharge=self._surcharge(rows[MIX]))
+        figures = self.inner.estimates(rows, time, trials, seed)
+        return figures._replace(surcharge=self._surcharge(rows[MIX]))
 
     def curve(self, row: np.ndarray, times: np.ndarray) -> np.ndarray:
         return self.inner.curve(row, times)
 
     def _surcharge(self, mixes: np.ndarray) -> np.ndarray:
+        """Return exp(theta n) by mix and part, or 0 where a part is unused or has no theta."""
         return np.asarray(np.exp(self.growth * mixes) * (self.wired & (mixes > 0)))
 
     def computed(self, column: str, money: bool, time: float | None) -> float:
-        own = 0.0
+        largest_surcharge = 0.0
         if money:
             prices = np.array(self.amounts(column, time))
             if (prices < 0)[self.wired].any():
                 self.spec.refuse("an interconnection cost needs prices that are not negative.")
-            own = self._surcharge(np.array(self.rules.max_units)) @ prices
-        return own + super().computed(column, money, time)
+            largest_surcharge = self._surcharge(np.array(self.rules.max_units)) @ prices
+        return largest_surcharge + super().computed(column, money, time)

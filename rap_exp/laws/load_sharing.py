@@ -10,6 +10,8 @@ from rap_exp.laws.markov.solver import unrepaired
 
 
 class LoadSharing(Law):
+    """The law of active units that share a load, so that each failure stresses the rest."""
+
     name = "load sharing"
 
     def __init__(self, spec: Spec) -> None:
@@ -18,14 +20,16 @@ class LoadSharing(Law):
 
     @classmethod
     def asked(cls, spec: Spec) -> bool:
-        """On standby just k units run, so that each has its full load."""
+        """Return whether active units share a load. On standby only k run, each at full load."""
         return bool(spec.rules.load_exponent) and spec.rules.redundancy == "active"
 
     def dynamics(self, units: int) -> Dynamics:
         assert self.rules.load_exponent is not None
         load = (self.rules.k / np.maximum(np.arange(units + 1), 1)) ** self.rules.load_exponent
-        wear = self.rates[:, None] * load
-        return Dynamics(wear, np.zeros_like(wear), np.ones(len(self.parts)), self.rules.k)
+        failure_rates = self.rates[:, None] * load
+        return Dynamics(
+            failure_rates, np.zeros_like(failure_rates), np.ones(len(self.parts)), self.rules.k
+        )
 
     def figures(self, rows: np.ndarray, time: float | None) -> Figures:
         return unrepaired(self, rows, time)

@@ -22,6 +22,8 @@ MAX_SIMULATED_EVENTS = 5e9
 
 
 class Repair(Law):
+    """A law that adds repair, and the cost of a repair crew, to an inner law."""
+
     name = "repair"
     rank = 20
 
@@ -29,7 +31,8 @@ class Repair(Law):
         super().__init__(spec)
         self.inner = law_for(spec._replace(repaired=True))
         self.repair_rates = np.array([part.repair_rate or 0.0 for part in self.parts])
-        # A unit that never waits for a repairman is up for a known share of the time.
+        # A unit that never waits for a repairman has a closed-form availability, so the inner law
+        # can evaluate such configurations without a Markov chain.
         self.unhindered = (
             self.inner if spec.long_run and isinstance(self.inner, Independent) else None
         )
@@ -50,13 +53,18 @@ class Repair(Law):
 
     @classmethod
     def of(cls, spec: Spec) -> Law:
-        """Where every availability is given outright, there are no repairmen to choose."""
-        unstated = [part for part in spec.parts if spec.long_run and part.availability is None]
-        for part in unstated:
+        """Build the repair law, or only the inner law if every part's availability is given.
+
+        In that case there are no repairmen to choose.
+        """
+        without_availability = [
+            part for part in spec.parts if spec.long_run and part.availability is None
+        ]
+        for part in without_availability:
             if not (part.repair_rate and has_life(part)):
                 fault = "availability needs repair data: an mtbf and an mttr, or an availability."
                 spec.refuse(fault, part)
-        if unstated or not spec.long_run:
+        if without_availability or not spec.long_run:
             return cls(spec)
         law = law_for(spec._replace(repaired=True))
         if not isinstance(law, Independent):
@@ -73,16 +81,18 @@ class Repair(Law):
 
     @cached_property
     def options(self) -> tuple[Option, ...]:
-        """Over a mission, more repairmen than spare units would have nothing to do.
+        """The crew sizes from which a design may choose.
 
-        In the long run a crew is cut down to one for each unit, which is best if they are free.
+        Over a mission, more repairmen than spare units would have nothing to do. In the long run,
+        if repairmen are free or units cannot queue, the only option is the largest crew, which
+        `figures` cuts down to one repairman per unit.
         """
-        most = self.rules.max_units
-        crews = range(most - self.rules.k + 1)
+        max_units = self.rules.max_units
+        crews = range(max_units - self.rules.k + 1)
         if self.spec.long_run:
-            crews = range(1 if self.charges and self.queues else most, most + 1)
+            crews = range(1 if self.charges and self.queues else max_units, max_units + 1)
         if self.rules.repairmen is not None:
-            crews = range(min(self.rules.repairmen, most), most + 1)[:1]
+            crews = range(min(self.rules.repairmen, max_units), max_units + 1)[:1]
         return tuple(self.inner.options[0]._replace(repairmen=crew) for crew in crews)
 
     def computed(self, column: str, money: bool, time: float | None) -> float:
@@ -106,15 +116,16 @@ class Repair(Law):
             if not self.queues:
                 self.spec.refuse("fewer repairmen than units needs an mtbf and an mttr throughout.")
             horizon = None if self.spec.long_run else time
-            found = solve_chains(self.inner, rows[waits], self.repair_rates, horizon)
-            value[waits], busy[waits] = log_reliability(*found[:2]), found[2]
+            solved = solve_chains(self.inner, rows[waits], self.repair_rates, horizon)
+            value[waits], busy[waits] = log_reliability(*solved[:2]), solved[2]
         if not self.spec.long_run:
             return self._paid(rows[REPAIRMEN], value, busy)
-        fixed = len(self.options) == 1  # then the crew is as large as there are units
+        fixed = len(self.options) == 1  # a fixed crew is cut down to the number of units
         crews = np.minimum(rows[REPAIRMEN], units) if fixed else rows[REPAIRMEN] * (units > 0)
         return self._paid(crews, value, busy * time if time else None)
 
     def _paid(self, crews: np.ndarray, value: np.ndarray, hours: np.ndarray | None) -> Figures:
+        """Return the figures with the cost of hiring the `crews` and of their `hours` of work."""
         wages = 0.0 if hours is None else self.rules.hourly_cost * hours
         return Figures(value, self.rules.hire_cost * crews + wages, hours)
 
@@ -124,10 +135,11 @@ class Repair(Law):
         if type(self.inner) is not Active:
             self.spec.refuse(f"evaluator=simulation does not serve {self.inner.name}.")
         rates = self.need_constant_rates(self.name), self.repair_rates
-        found = simulate(rows[:, :-1], *rates, self.rules.k, time, trials, seed)
-        value = log_reliability(found.reliability, 1 - found.reliability)
-        # The upper limit of the hours, so that the design still fits when it is scored exactly.
-        return self._paid(rows[REPAIRMEN], value, found.hours_high)
+        simulated = simulate(rows[:, :-1], *rates, self.rules.k, time, trials, seed)
+        value = log_reliability(simulated.reliability, 1 - simulated.reliability)
+        # Charge the upper confidence limit of the hours, so that the design still fits its budget
+        # when it is scored exactly.
+        return self._paid(rows[REPAIRMEN], value, simulated.hours_high)
 
     def work(self, rows: np.ndarray, time: float, trials: int) -> list[Work]:
         if self.unhindered and self.options[0].repairmen == self.rules.max_units:

@@ -1,8 +1,9 @@
 """Retrofit under a budget (Wu, Wang, Sampath and Kott).
 
-Each configuration is a Markov chain. With p_e the chance of being in exit e at the mission time,
-its reliability is 1 - sum(p_e) and its life-cycle cost is A + sum(F_e p_e). The budget limits the
-cost above that of the first configuration, the one in service.
+Each configuration is a Markov chain. With p_e the probability of being in exit (failed state) e at
+the mission time, its reliability is 1 - sum(p_e) and its life-cycle cost is A + sum(F_e p_e), where
+A is the acquisition cost and F_e the cost of failing into e. The budget limits the cost above that
+of the first configuration, the one in service.
 """
 
 from functools import lru_cache
@@ -16,6 +17,8 @@ from rap_exp.parts.parts_table import UNITS, Chain
 
 
 class Retrofit(Law):
+    """The law of a subsystem whose alternatives are each given as a Markov chain."""
+
     name = "a retrofit"
     rank = 100
 
@@ -28,7 +31,7 @@ class Retrofit(Law):
         return (Option(mixes=False),)
 
     def outcomes(self, time: float | None) -> np.ndarray:
-        """By part: its reliability, its failure probability, and its life-cycle cost."""
+        """Return three rows, by part: reliability, failure probability and life-cycle cost."""
         return np.array([_outcome(part.chain, time) for part in self.parts]).T
 
     def figures(self, rows: np.ndarray, time: float | None) -> Figures:
@@ -46,10 +49,13 @@ class Retrofit(Law):
 
 @lru_cache(maxsize=4096)
 def _outcome(chain: Chain, time: float) -> tuple[float, float, float]:
+    """Return a chain's reliability, failure probability and life-cycle cost at `time`."""
     rates = np.zeros((chain.states, chain.states))
     for source, destination, rate in chain.transitions:
         rates[source, destination] += rate
-    chances, _ = transient(rates, time)
+    probabilities, _ = transient(rates, time)
     exits = [state for state, _ in chain.exits]
-    cost = chain.acquisition_cost + sum(chances[state] * price for state, price in chain.exits)
-    return np.delete(chances, exits).sum(), chances[exits].sum(), cost
+    cost = chain.acquisition_cost + sum(
+        probabilities[state] * failure_cost for state, failure_cost in chain.exits
+    )
+    return np.delete(probabilities, exits).sum(), probabilities[exits].sum(), cost

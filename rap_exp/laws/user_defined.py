@@ -1,4 +1,4 @@
-"""A law of the user's own, as the option `law` names it."""
+"""Loading and checking a user-defined law, which the option `law` names."""
 
 import inspect
 import json
@@ -15,48 +15,58 @@ from rap_exp.runtime.plugins import load_target
 
 
 class OwnLaw(dict[str, Any]):
-    """Its `_target_` and its parameters, as a config has them."""
+    """A user's law in the form of a config: its class under `_target_`, and its parameters."""
 
     kind: type[Law]
 
     @classmethod
     def of(cls, given: Any) -> "OwnLaw":
-        """From a class, its dotted name, or a mapping with either as `_target_`."""
+        """Load and validate a law from a class, a dotted name, or a mapping with a `_target_`."""
         if isinstance(given, OwnLaw):
             return given
-        own = cls(given if isinstance(given, Mapping) else {"_target_": given})
-        if (target := own.get("_target_")) is None:
+        user_law = cls(given if isinstance(given, Mapping) else {"_target_": given})
+        if (target := user_law.get("_target_")) is None:
             raise InputError("law has no _target_ that names its class.")
-        kind = load_target(target, "law") if isinstance(target, str) else target
-        if not (isinstance(kind, type) and issubclass(kind, Law)):
+        law_class = load_target(target, "law") if isinstance(target, str) else target
+        if not (isinstance(law_class, type) and issubclass(law_class, Law)):
             raise InputError(f"The law {target!r} is not a subclass of rap_exp.Law.")
-        own.kind, own["_target_"] = kind, f"{kind.__module__}.{kind.__qualname__}"
-        lacking = [*sorted(kind.__abstractmethods__), *["name"] * (not hasattr(kind, "name"))]
+        user_law.kind, user_law["_target_"] = (
+            law_class,
+            f"{law_class.__module__}.{law_class.__qualname__}",
+        )
+        missing = [
+            *sorted(law_class.__abstractmethods__),
+            *["name"] * (not hasattr(law_class, "name")),
+        ]
         try:
-            if lacking:
-                raise TypeError(f"it must define {' and '.join(lacking)}")
-            inspect.signature(kind).bind(None, **own.parameters)
-            json.dumps(own)
+            if missing:
+                raise TypeError(f"it must define {' and '.join(missing)}")
+            inspect.signature(law_class).bind(None, **user_law.parameters)
+            json.dumps(user_law)
         except TypeError as error:
-            raise InputError(f"The law {own['_target_']} cannot be used: {error}.") from None
-        return own
+            raise InputError(f"The law {user_law['_target_']} cannot be used: {error}.") from None
+        return user_law
 
     @property
     def parameters(self) -> dict[str, Any]:
+        """The keyword arguments for the law's constructor."""
         return {name: value for name, value in self.items() if name != "_target_"}
 
     def build(self, spec: Spec) -> Law:
+        """Build the user's law for one subsystem."""
         return self.kind(spec._replace(own=None), **self.parameters)
 
     @cached_property
     def digest(self) -> str:
-        """Of its code, so that an edited law is another problem, as an edited table is."""
+        """A hash of the law's code, so that editing the law makes a different problem."""
         if getattr(inspect.getmodule(self.kind), "__file__", None) and "<" not in self["_target_"]:
             return fingerprint(self.kind) or ""
-        return str(id(self.kind))  # made at a prompt or in a function, and so known only here
+        # Defined at a prompt or in a function: valid in this process only.
+        return str(id(self.kind))
 
 
 def check_figures(law: Law, rows: np.ndarray, figures: Figures) -> None:
+    """Raise an `InputError` unless a law returned one log-reliability, at most 0, per row."""
     value = getattr(figures, "value", None)
     if not isinstance(value, np.ndarray) or value.shape != (len(rows),):
         law.spec.refuse(f"{law.name} must return Figures(value), with a value for each row.")

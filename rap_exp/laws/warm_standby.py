@@ -8,6 +8,8 @@ from rap_exp.laws.standby import Standby
 
 
 class WarmStandby(Standby):
+    """The law of warm standby with constant failure rates, solved as a Markov chain."""
+
     name = "warm standby"
 
     def __init__(self, spec: Spec) -> None:

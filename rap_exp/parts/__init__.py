@@ -1,1 +1,1 @@
-"""The parts on offer. Readers make them, and everything else builds on them."""
+"""The parts table and its supporting types. Readers produce it, and all else builds on it."""

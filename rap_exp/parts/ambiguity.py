@@ -15,6 +15,7 @@ class Setting(NamedTuple):
 
     @property
     def arguments(self) -> list[str]:
+        """The option and its value as command-line arguments."""
         return [f"--{self.key.replace('_', '-')}", self.value]
 
     def __str__(self) -> str:
@@ -22,17 +23,22 @@ class Setting(NamedTuple):
 
 
 def column_setting(header: str, meaning: str) -> Setting:
+    """Return the `--column` option that gives a column a meaning."""
     return Setting("column", f"{header}={meaning}")
 
 
 class Reading(NamedTuple):
-    """One way to read the input, and the options that select it. With none, it takes an edit."""
+    """One interpretation of the input, with the options that select it.
+
+    If there are no options, the user has to edit the input to select it.
+    """
 
     condition: str  # such as "If every unit is needed"
     settings: tuple[Setting, ...]
 
     @classmethod
     def of(cls, condition: str, *settings: Setting) -> "Reading":
+        """Build a reading from its condition and any number of options."""
         return cls(condition, settings)
 
     def __str__(self) -> str:
@@ -41,16 +47,17 @@ class Reading(NamedTuple):
 
 
 class Ambiguity(NamedTuple):
-    """Something unclear. It is a caution if one reading was taken, and otherwise a question."""
+    """Something unclear in the input: a caution if a reading was assumed, else a question."""
 
     summary: str
     readings: tuple[Reading, ...] = ()  # the likeliest first
-    taken: int | None = 0  # the position of the reading that the answer rests on
+    taken: int | None = 0  # the index of the assumed reading, or None if none was assumed
     column: str = ""  # a budget that names this column settles the ambiguity
     topic: str = ""  # the ambiguity matters only to a problem in which this topic plays a part
 
     @property
     def is_question(self) -> bool:
+        """Whether no reading was assumed, so that the user must choose one."""
         return self.taken is None
 
     @property
@@ -65,11 +72,11 @@ class Ambiguity(NamedTuple):
 
 
 class OpenQuestions(InputError):
-    """There is no answer until these questions are settled. Any cautions follow them."""
+    """The error for ambiguities that the user must settle. Cautions are listed last."""
 
     def __init__(self, ambiguities: Iterable[Ambiguity]) -> None:
         self.ambiguities = sorted(dict.fromkeys(ambiguities), key=lambda a: not a.is_question)
-        texts = [each.text for each in self.ambiguities]
+        texts = [ambiguity.text for ambiguity in self.ambiguities]
         if len(texts) > 1:
             texts = [f"{number}. {text}" for number, text in enumerate(texts, start=1)]
             texts.insert(0, f"{len(texts)} things are unclear.")
@@ -80,5 +87,5 @@ class OpenQuestions(InputError):
 
 
 def question(summary: str, *readings: Reading) -> OpenQuestions:
-    """An error for one question."""
+    """Return the error that asks the user to choose among the readings of one ambiguity."""
     return OpenQuestions([Ambiguity(summary, readings, taken=None)])

@@ -42,13 +42,13 @@ _COMMON |= {"SEK", "NOK", "DKK", "PLN", "CZK", "RUB", "KRW", "ZAR", *_NAMES}
 
 
 def currency_named(text: str) -> str:
-    """The currency that the whole text names, as a sign or a code; empty if it names none."""
+    """Return the sign or code of the currency that the whole text names, or "" if none."""
     if text.upper() in _COMMON:
         return _NAMES.get(text.upper(), text.upper())
     return text.rstrip(".") if _ONE_CURRENCY.fullmatch(text) else ""
 
 
 def same_currency(one: str, other: str) -> bool:
-    """Whether two signs or codes can mean one currency, as `$` and `CAD` can."""
-    ones, others = (set(_SIGNS.get(each, each).split()) for each in (one, other))
-    return bool(ones & others)
+    """Return whether two signs or codes can mean the same currency, as `$` and `CAD` can."""
+    codes, other_codes = (set(_SIGNS.get(currency, currency).split()) for currency in (one, other))
+    return bool(codes & other_codes)

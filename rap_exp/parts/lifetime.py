@@ -1,4 +1,4 @@
-"""The chance that a single unit lasts, and the share of the time that it is up."""
+"""The reliability, mean life and availability of a single unit."""
 
 import math
 
@@ -6,7 +6,7 @@ from rap_exp.parts.parts_table import Part
 
 
 def survival(part: Part, time: float | None) -> tuple[float, float]:
-    """A unit's reliability and failure probability, each to full relative precision."""
+    """Return a unit's reliability and failure probability, each to full relative precision."""
     if part.reliability is not None:
         given = part.failure_probability
         return part.reliability, 1 - part.reliability if given is None else given
@@ -26,6 +26,7 @@ def survival(part: Part, time: float | None) -> tuple[float, float]:
 
 
 def mean_life(part: Part) -> float:
+    """Return a unit's mean time to failure in hours, for an exponential, Erlang or Weibull life."""
     if part.failure_rate is not None:
         return (part.erlang_shape or 1) / part.failure_rate if part.failure_rate else math.inf
     assert part.weibull_shape is not None and part.weibull_scale is not None
@@ -33,11 +34,12 @@ def mean_life(part: Part) -> float:
 
 
 def has_life(part: Part) -> bool:
+    """Return whether a part has a lifetime distribution: a failure rate or a Weibull life."""
     return part.failure_rate is not None or part.weibull_scale is not None
 
 
 def uptime(part: Part) -> tuple[float, float]:
-    """A unit's availability and unavailability, if it never waits for a repairman."""
+    """Return a unit's availability and unavailability, if it never waits for a repairman."""
     if part.availability is not None:
         given = part.unavailability
         return part.availability, 1 - part.availability if given is None else given

@@ -1,4 +1,4 @@
-"""The parts on offer, grouped by subsystem."""
+"""The parts table: the candidate parts, grouped by subsystem."""
 
 import re
 import unicodedata
@@ -35,7 +35,7 @@ class Part:
     name: str
     usage: Mapping[str, float] = field(default_factory=dict)
     reliability: float | None = None
-    failure_probability: float | None = None  # kept beside it: 1 - r loses digits near 1
+    failure_probability: float | None = None  # stored too, as 1 - r loses digits near 1
     failure_rate: float | None = None
     erlang_shape: int | None = None
     weibull_shape: float | None = None
@@ -44,13 +44,13 @@ class Part:
     repair_rate: float | None = None
     chain: Chain | None = None
     availability: float | None = None
-    unavailability: float | None = None  # kept beside it, as the failure probability is
+    unavailability: float | None = None  # stored too, as 1 - a loses digits near 1
     standby_failure_rate: float | None = None
     capacity: float | None = None
     common_cause: float | None = None  # the share of its hazard that fails all its units at once
     duty: float | None = None  # the share of the time for which it ages
     interconnection: float | None = None
-    # Where its reliability is to be chosen: the terms of its cost, and the range.
+    # For a part whose reliability is a decision variable: the terms of its cost, and the range.
     cost_factor: float | None = None
     cost_exponent: float | None = None
     min_reliability: float | None = None
@@ -58,6 +58,7 @@ class Part:
     max_per_part: int | None = None  # the most units of this one part
 
     def uses(self, column: str) -> float:
+        """Return how much of the resource in `column` one unit of the part uses."""
         return self.usage.get(UNITS, 1.0) if column == UNITS else self.usage[column]
 
 
@@ -77,7 +78,7 @@ class Subsystem:
     load_exponent: float | None = None
     optional: bool | None = None
     ends: tuple[str, str] | None = None  # the sites that it joins, if it is a link
-    repairmen: int | None = None  # the crew that it has, where that is not to be chosen
+    repairmen: int | None = None  # a fixed crew size; None if the design chooses it
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class Parts:
     # Combinations that a design must not contain, each of (subsystem, part) positions.
     forbidden: tuple[tuple[tuple[int, int], ...], ...] = ()
     source: str = field(default="the parts table", compare=False)
-    # Why each other column is no resource: an error only once a budget names it.
+    # For each other column, why it cannot be a resource. It is raised only if a budget names it.
     faults: Mapping[str, str] = field(default_factory=dict, compare=False)
     notes: tuple[str, ...] = field(default=(), compare=False)  # what the reader had to assume
     account: Account = field(default=Account(), compare=False, repr=False)
@@ -104,7 +105,7 @@ class Parts:
     )
 
     def __getstate__(self) -> dict[str, Any]:
-        """A worker needs the parts, but not the file that they came from."""
+        """Return the state to pickle. A worker needs the parts, but not the file they came from."""
         return vars(self) | {"_read_again": None, "_variants": {}}
 
     def can_be_read_again(self, read: "Callable[[tuple[str, ...]], Parts] | None") -> None:
@@ -112,31 +113,31 @@ class Parts:
         object.__setattr__(self, "_read_again", read)
 
     def column(self, resource: str) -> str:
-        """The column that a budget names, in any case or spacing, with or without its unit."""
+        """Return the column that a budget names, ignoring case, spacing and any unit."""
         if resource in self.columns:
             return resource
         known = list(dict.fromkeys([*self.columns, *self.faults, UNITS]))
         wanted = column_key(resource)
-        found = [c for c in known if c == wanted] or [c for c in known if bare(c) == wanted]
-        found = found or [
+        matches = [c for c in known if c == wanted] or [c for c in known if bare(c) == wanted]
+        matches = matches or [
             c.key for c in self.account.columns if wanted in c.aliases and c.key in known
         ]
-        if len(found) > 1:
+        if len(matches) > 1:
             raise InputError(
                 f"{self.source}: the budget {resource!r} could mean any of the columns "
-                f"{', '.join(found)}. Name one in full."
+                f"{', '.join(matches)}. Name one in full."
             )
-        if not found:
+        if not matches:
             raise InputError(
                 f"{self.source}: the budget {resource!r} names no resource column. "
                 + suggest(wanted, self.columns)
             )
-        if found[0] in self.faults:
-            raise InputError(self.faults[found[0]])
-        return found[0]
+        if matches[0] in self.faults:
+            raise InputError(self.faults[matches[0]])
+        return matches[0]
 
     def with_resources(self, columns: tuple[str, ...]) -> "Parts":
-        """The table in which these columns are resources, whatever else their headers suggest."""
+        """Return the table with these columns read as resources, whatever their headers suggest."""
         unsure = {column.key for column in self.account.columns if column.is_guess}
         unsure |= {ambiguity.column for ambiguity in self.account.ambiguities}
         if self._read_again is None or unsure.isdisjoint(columns):
@@ -146,17 +147,21 @@ class Parts:
         return self._variants[columns]
 
     def digest(self, columns: tuple[str, ...], idle: tuple[str, ...] = ()) -> str:
-        """A hash of all that bears on a result. The `idle` fields bear on none."""
+        """Return a hash of everything in the table that affects a result.
 
-        def bearing(record: Part | Subsystem) -> dict[str, object]:
+        Only the resources in `columns` count, and the fields named in `idle` are ignored.
+        """
+
+        def relevant_fields(record: Part | Subsystem) -> dict[str, object]:
+            """Return the record's fields that are set and not ignored."""
             return {name: x for name, x in set_fields(record).items() if name not in idle}
 
         if (columns, idle) not in self._digests:
             content = [
-                bearing(subsystem)
+                relevant_fields(subsystem)
                 | {
                     "parts": [
-                        bearing(part) | {"usage": [part.usage.get(c) for c in columns]}
+                        relevant_fields(part) | {"usage": [part.usage.get(c) for c in columns]}
                         for part in subsystem.parts
                     ]
                 }
@@ -166,20 +171,20 @@ class Parts:
         return self._digests[columns, idle]
 
 
-ONE_PART = Parts((Subsystem("1", (Part("1", reliability=0.5),)),), ())  # to compile kernels on
+ONE_PART = Parts((Subsystem("1", (Part("1", reliability=0.5),)),), ())  # for warming up kernels
 
 
 def loosely(name: str) -> str:
-    """A name as it is matched: without its case, its spacing or a last full stop."""
+    """Return a name normalised for matching: without case, extra spaces or a final full stop."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def column_key(header: str) -> str:
-    """A header without its case and spacing: `Failure  Rate` gives `failure_rate`."""
+    """Return a header without its case and spacing: `Failure  Rate` gives `failure_rate`."""
     text = unicodedata.normalize("NFKC", header).strip()
     return re.sub(r"[\s_\-]+", "_", text.casefold()).strip("_:*")
 
 
 def bare(key: str) -> str:
-    """A column key without a trailing unit: `weight_(kg)` gives `weight`."""
+    """Return a column key without its trailing unit: `weight_(kg)` gives `weight`."""
     return re.sub(r"_*([(\[].*[)\]]|[%$€£¥])$", "", key) or key

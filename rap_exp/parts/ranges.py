@@ -1,4 +1,4 @@
-"""The numbers that a column or an option may hold."""
+"""The ranges of numbers that a column or an option may hold."""
 
 from collections.abc import Callable
 from numbers import Real
@@ -11,17 +11,21 @@ MAX_AMOUNT = 1e100
 
 
 class Range(NamedTuple):
+    """A set of valid numbers: its wording for messages, its test, and whether they are integers."""
+
     wording: str
     holds: Callable[[float], bool]
     whole: bool = False
 
     def admits(self, value: float) -> bool:
+        """Return whether a number is in the range, and no larger in size than `MAX_AMOUNT`."""
         return abs(value) <= MAX_AMOUNT and self.holds(value) and not (self.whole and value % 1)
 
     def clean(self, value: Any, where: str) -> float:
-        number = isinstance(value, Real) and not isinstance(value, bool)
-        if not (number and self.admits(value)):
-            shown = f"{float(value):.15g}" if number and abs(value) < 1e308 else repr(value)
+        """Return the value as an int or a float, or raise an `InputError` that names `where`."""
+        is_number = isinstance(value, Real) and not isinstance(value, bool)
+        if not (is_number and self.admits(value)):
+            shown = f"{float(value):.15g}" if is_number and abs(value) < 1e308 else repr(value)
             raise InputError(f"{where} is {shown}, but it must be {self.wording}.")
         return int(value) if self.whole else float(value)
 
@@ -34,13 +38,13 @@ POSITIVE = Range("a number above 0", lambda x: x > 0)
 COUNT = Range(f"a whole number from 1 to {MAX_UNITS}", lambda x: 1 <= x <= MAX_UNITS, whole=True)
 SEED = Range("a whole number from 0 to 2^63 - 1", lambda x: 0 <= x < 2**63, whole=True)
 SHARE = Range("a share between 0 and 1", PROBABILITY.holds)
-GROWTH = Range("between 0 and 1", PROBABILITY.holds)  # exp(theta n) must stay a float of sense
+GROWTH = Range("between 0 and 1", PROBABILITY.holds)  # keeps exp(theta n) of a reasonable size
 COST_EXPONENT = Range("between 0.01 and 10", lambda x: 0.01 <= x <= 10)
 EXPONENT = Range("between 0 and 20", lambda x: 0 <= x <= 20)
 
 
-def variance_fault(variance: float, most: float) -> str | None:
-    """Why no reliability can have this variance, `most` being r (1 - r)."""
-    if variance <= most * (1 + 1e-12):
+def variance_fault(variance: float, max_variance: float) -> str | None:
+    """Return a message if the variance exceeds `max_variance`, r (1 - r), or else None."""
+    if variance <= max_variance * (1 + 1e-12):
         return None
-    return f"the variance {variance:g} is above r(1 - r) = {most:.6g}, the most that is possible."
+    return f"the variance {variance:g} is above r(1 - r) = {max_variance:.6g}, the most that is possible."

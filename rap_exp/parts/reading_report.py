@@ -1,4 +1,4 @@
-"""What was read from a table and what was not. Every answer shows it."""
+"""The report of what was read from a table and what was not. Every answer shows it."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,13 +8,13 @@ from rap_exp.parts.units_of_measure import Unit
 
 
 class ColumnSummary(NamedTuple):
-    """How one column was read."""
+    """A summary of how one column was read."""
 
     header: str
     key: str  # the name of the column as a resource
     meaning: str  # empty unless the column is part of the model
     unit: str = ""  # as it was written
-    measure: Unit | None = None  # what one of its numbers stands for; of a probability, its period
+    measure: Unit | None = None  # the parsed unit; for a probability, the period that it covers
     reason: str = ""  # why the column has this meaning, or none
     selector: str = ""  # how `--column` names it: by its header, or by `#3`
     aliases: tuple[str, ...] = ()  # other names by which a budget finds it
@@ -23,12 +23,13 @@ class ColumnSummary(NamedTuple):
     first_cells: tuple[str, ...] = ()
 
     def setting(self, meaning: str) -> Setting:
+        """Return the `--column` option that gives this column a meaning."""
         return column_setting(self.selector, meaning)
 
 
 @dataclass(frozen=True)
 class Account:
-    """How a whole table was read."""
+    """A report of how a whole table was read."""
 
     sheet: str | None = None
     columns: tuple[ColumnSummary, ...] = ()

@@ -20,16 +20,21 @@ MONEY: Dimension = (("money", 1),)
 
 
 class Unit(NamedTuple):
+    """A unit of measure: a scale, the powers of its base dimensions, and any currency."""
+
     scale: Fraction = Fraction(1)  # in hours, watts, kilograms or metres
     dimension: Dimension = ()
-    share: Fraction = Fraction(1)  # 1/100 for %: apart, since `%/yr` may be a share and a period
+    # 1/100 for %. It is kept apart from the scale, since `%/yr` may be a share and a period.
+    share: Fraction = Fraction(1)
     currency: str = ""
 
     @property
     def size(self) -> Fraction:
+        """The factor that converts a number in this unit to base units, the share included."""
         return self.scale * self.share
 
     def times(self, other: "Unit", power: int = 1) -> "Unit":
+        """Return this unit multiplied by `other` raised to `power`."""
         powers = dict(self.dimension)
         for base, exponent in other.dimension:
             powers[base] = powers.get(base, 0) + exponent * power
@@ -45,6 +50,7 @@ ONE = Unit()
 
 
 def _named(dimension: Dimension, sizes: dict[str, int | str]) -> dict[str, Unit]:
+    """Return units of one dimension by name. A key of `sizes` is space-separated synonyms."""
     return {
         name: Unit(Fraction(size), dimension)
         for names, size in sizes.items()
@@ -52,7 +58,7 @@ def _named(dimension: Dimension, sizes: dict[str, int | str]) -> dict[str, Unit]
     }
 
 
-# Only these go by their case. `mh` has always been a million hours.
+# Only these names are case-sensitive. Lower-case `mh`, below, means a million hours.
 _CASED = _named((), {"M MM": 10**6}) | _named((("power", 1),), {"mW": "1/1000"})
 _UNITS = {
     **_named((), {"k thousand tsd": 1000, "million mio mill mn": 10**6, "billion bn": 10**9}),
@@ -93,7 +99,7 @@ _TOKEN = re.compile(
 
 
 def plain_text(text: str) -> str:
-    """Text in plain characters. A superscript stays an exponent, so that 10⁵ is never 105."""
+    """Return text in plain characters. A superscript stays an exponent, so 10⁵ is never 105."""
     if text.isascii():
         return text
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda m: "^" + m[0].translate(_SUPERSCRIPTS), text)
@@ -102,43 +108,44 @@ def plain_text(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def parse_unit(text: str) -> Unit | None:
-    """The unit that the whole text names, or None."""
+    """Return the unit that the whole text names, or None."""
     text = re.sub(r"^t ?=", "", plain_text(text))
     if clock := re.fullmatch(r"(?i)(\[?hh?\]?:mm(:ss)?)|mm?:ss", text):
         return _UNITS["hour" if clock[1] else "minute"]
     factors: list[tuple[Unit, int]] = []
-    power, awaited = 1, False
+    power, needs_divisor = 1, False
     for token in _TOKEN.findall(text) if len(text) < 60 else ():
         word = token.casefold()
         if word in ("/", "per", "pro", "par"):
-            power, awaited = -1, True
+            power, needs_divisor = -1, True
         elif factors and re.fullmatch(r"\^[+-]?\d|-1", word):
             factors[-1] = factors[-1][0], factors[-1][1] * int(word.lstrip("^"))
         elif word in ("2", "3") and factors and factors[-1][0].dimension == (("length", 1),):
             factors[-1] = factors[-1][0], factors[-1][1] * int(word)
         elif word == "a" and power < 0:  # per annum; alone it is an ampere, or a name
             factors.append((_UNITS["year"], power))
-            awaited = False
+            needs_divisor = False
         elif (factor := _factor(token)) is not None:
             factors.append((factor, power))
-            awaited = False
+            needs_divisor = False
         elif word in _COUNTED:
-            awaited = False
+            needs_divisor = False
         elif word not in _FILLERS:
             return None
     unit = ONE
     for factor, exponent in factors:
         unit = unit.times(factor, exponent)
-    return unit if factors and not awaited else None
+    return unit if factors and not needs_divisor else None
 
 
 def _factor(token: str) -> Unit | None:
+    """Return the unit that one token names (a named unit, a currency or a number), or None."""
     word = token.casefold()
     if token in _CASED:
         return _CASED[token]
     if named := _UNITS.get(word) or (len(word) > 2 and _UNITS.get(word.removesuffix("s"))):
         return named
-    if currency := currency_named(token):  # whole first: the M of MX$ is no million
+    if currency := currency_named(token):  # try the whole token first: MX$ is no million X$
         return Unit(dimension=MONEY, currency=currency)
     if token[0] in "kKMT" and (currency := currency_named(token[1:])):
         return Unit(Fraction(10**6 if token[0] == "M" else 1000), MONEY, currency=currency)
@@ -155,4 +162,5 @@ def _factor(token: str) -> Unit | None:
 
 
 def scaled(value: Decimal, size: Fraction) -> Decimal:
+    """Return a decimal multiplied by a fraction."""
     return value if size == 1 else value * size.numerator / size.denominator

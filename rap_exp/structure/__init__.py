@@ -1,1 +1,1 @@
-"""How subsystems make a system: text -> blocks -> modules and their decision diagrams."""
+"""System structures: parsed from text into blocks, then into modules with decision diagrams."""

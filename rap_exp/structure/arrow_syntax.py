@@ -10,11 +10,12 @@ from rap_exp.structure.formulas import compile_formula
 from rap_exp.structure.tokens import END, NAME, Text, Token
 
 IN, OUT = -1, -2
-Arrows = dict[int, list[int]]  # what each block leads to
+Arrows = dict[int, list[int]]  # each block's successors
 
 
 def read_arrows(text: Text) -> tuple[Member, Arrows]:
-    arrows, places = _parse(text)
+    """Parse a structure written as arrows, and return its tree of modules and its arrows."""
+    arrows, offsets = _parse(text)
     text.check_all_named(set(arrows))
     for end, name in ((IN, "in"), (OUT, "out")):
         if end not in arrows:
@@ -24,32 +25,35 @@ def read_arrows(text: Text) -> tuple[Member, Arrows]:
         last = by_breadth[-1]
         stop = "'in'" if last == IN else repr(text.names[last])
         fault = f"there is no way from in to out. The arrows from in get as far as {stop}."
-        raise text.error(places[last], fault)
+        raise text.error(offsets[last], fault)
     orders = [[b for b in order if b >= 0] for order in (_reached(arrows, deep=True), by_breadth)]
 
     def formula(works: dict[Member, Any], false: Any, true: Any) -> Any:
-        """Whether a way leads on from each block, widened until loops add nothing."""
-        onward, before = dict.fromkeys(arrows, false) | {OUT: true}, None
-        while onward != before:
-            before = dict(onward)
+        """Return the condition that a working path leads from in to out.
+
+        Each block's condition for reaching out is iterated to a fixed point, to allow for loops.
+        """
+        reaches_out, before = dict.fromkeys(arrows, false) | {OUT: true}, None
+        while reaches_out != before:
+            before = dict(reaches_out)
             for block in [*reversed(list(works)), IN]:
                 assert isinstance(block, int)
                 ahead = false
                 for following in arrows[block]:
-                    ahead |= onward[following]
-                onward[block] = works.get(block, true) & ahead
-        return onward[IN]
+                    ahead |= reaches_out[following]
+                reaches_out[block] = works.get(block, true) & ahead
+        return reaches_out[IN]
 
     return compile_formula(formula, orders, "the arrows"), arrows
 
 
 def _parse(text: Text) -> tuple[Arrows, dict[int, int]]:
-    """The arrows, and where each block is last named."""
+    """Return the arrows, and the offset in the text at which each block is last named."""
     arrows: Arrows = {}
-    places: dict[int, int] = {}
-    last, pointing = None, False
+    offsets: dict[int, int] = {}
+    last, after_arrow = None, False
     for token in text.tokens:
-        if token.kind == NAME and (pointing or last is None):
+        if token.kind == NAME and (after_arrow or last is None):
             block = _block(text, token)
             arrows.setdefault(block, [])
             if last is not None:
@@ -57,10 +61,10 @@ def _parse(text: Text) -> tuple[Arrows, dict[int, int]]:
                     fault = "arrows lead from in, through a block or more, to out."
                     raise text.error(token.at, fault)
                 arrows[last].append(block)
-            last, pointing, places[block] = block, False, token.at
-        elif token.kind == "->" and last is not None and not pointing:
-            pointing = True
-        elif token.kind in ("\n", ",", END) and not pointing:
+            last, after_arrow, offsets[block] = block, False, token.at
+        elif token.kind == "->" and last is not None and not after_arrow:
+            after_arrow = True
+        elif token.kind in ("\n", ",", END) and not after_arrow:
             last = None
         elif token.kind in "&|()":
             fault = f"{token.text} does not mix with arrows. Give each branch a line of its own."
@@ -68,21 +72,27 @@ def _parse(text: Text) -> tuple[Arrows, dict[int, int]]:
         else:
             wanted = "an arrow" if token.kind == NAME else "a subsystem's name"
             raise text.error(token.at, f"{wanted} belongs here.")
-    return arrows, places
+    return arrows, offsets
 
 
 def _block(text: Text, token: Token) -> int:
-    """A subsystem that is itself named in or out is written in quotes."""
+    """Return `IN`, `OUT` or the index of the subsystem that a token names.
+
+    A subsystem that is itself named in or out is written in quotes.
+    """
     end = None if token.quoted else {"in": IN, "out": OUT}.get(loosely(token.text))
     return text.subsystem(token) if end is None else end
 
 
 def _reached(arrows: Arrows, deep: bool) -> list[int]:
-    """The blocks that `in` leads to. Going deep, one waits while others can still lead to it."""
-    unmet = dict.fromkeys(arrows, 0)
+    """Return the blocks reachable from `in`, in breadth-first or depth-first order.
+
+    In depth-first order a block is put off while it has predecessors that are not yet visited.
+    """
+    unvisited_predecessors = dict.fromkeys(arrows, 0)
     for targets in arrows.values():
         for block in targets:
-            unmet[block] += deep
+            unvisited_predecessors[block] += deep
     order: dict[int, None] = {}
     ready, waiting = deque([IN]), deque[int]()
     while ready or waiting:
@@ -90,6 +100,6 @@ def _reached(arrows: Arrows, deep: bool) -> list[int]:
         if block not in order:
             order[block] = None
             for following in reversed(arrows[block]):
-                unmet[following] -= 1
-                (ready if unmet[following] == 0 else waiting).append(following)
+                unvisited_predecessors[following] -= 1
+                (ready if unvisited_predecessors[following] == 0 else waiting).append(following)
     return list(order)

@@ -18,10 +18,12 @@ MAX_NODES = 5_000_000
 
 
 def size(diagram: Diagram) -> int:
+    """Return the number of nodes in a diagram, not counting the terminal nodes."""
     return sum(len(level) - START for level in diagram)
 
 
 def too_large(what: str, limit: int) -> LimitError:
+    """Return the error for a decision diagram of `what` that has more than `limit` nodes."""
     return LimitError(
         f"The decision diagram of {what} is past the limit of {limit:,} nodes. "
         "Simplify it there, or solve it piece by piece."
@@ -29,20 +31,23 @@ def too_large(what: str, limit: int) -> LimitError:
 
 
 def vote(needed: int, members: int) -> Diagram:
-    """At least `needed` of the members work. A node is how many have worked so far."""
+    """Return the diagram of "at least `needed` of the members work".
+
+    A node stands for the number of members that have worked so far.
+    """
     levels = []
-    for asked in range(members):
+    for level in range(members):
         spares = members - needed
-        worked = np.arange(max(asked - spares, 0), min(asked, needed - 1) + 1)
+        worked = np.arange(max(level - spares, 0), min(level, needed - 1) + 1)
         after = worked[:, None] + np.array([0, 1])
-        node = START + after - max(asked + 1 - spares, 0)
-        node = np.where(after >= needed, WORKS, np.where(asked + 1 - after > spares, FAILED, node))
+        node = START + after - max(level + 1 - spares, 0)
+        node = np.where(after >= needed, WORKS, np.where(level + 1 - after > spares, FAILED, node))
         levels.append(np.concatenate([SETTLED, node], dtype=np.int32))
     return levels
 
 
 def reduce(diagram: Diagram) -> list[np.ndarray]:
-    """The same function with one node for all that have the same future, and none unreachable."""
+    """Return an equivalent diagram with equivalent nodes merged and unreachable nodes removed."""
     merged, renamed = [], np.array([FAILED, WORKS])
     for level in reversed(diagram):
         moves = renamed[level]
@@ -61,7 +66,11 @@ def reduce(diagram: Diagram) -> list[np.ndarray]:
 
 
 def restrict(diagram: Diagram, fixed: Mapping[int, int]) -> list[np.ndarray]:
-    """Without the levels in `fixed`, whose members are taken as FAILED or WORKS. One must stay."""
+    """Return the reduced diagram in which some members are fixed as FAILED or WORKS.
+
+    `fixed` maps levels to those states. These levels are removed, and at least one other must
+    remain.
+    """
     levels: list[np.ndarray] = []
     entry = np.array([FAILED, WORKS, START])
     for n, level in enumerate(diagram):
@@ -75,10 +84,10 @@ def restrict(diagram: Diagram, fixed: Mapping[int, int]) -> list[np.ndarray]:
 
 
 def substitute(outer: Diagram, inner: Sequence[Diagram]) -> list[np.ndarray]:
-    """One diagram over the members' members: each level of `outer` becomes a whole diagram."""
+    """Return the composed diagram, in which each level of `outer` becomes its `inner` diagram."""
     levels = []
     for moves, diagram in zip(outer, inner, strict=True):
-        # A node is an outer node that is not settled, paired with a node of the inner diagram.
+        # A node is a non-terminal node of the outer diagram, paired with a node of the inner one.
         outer_nodes = np.arange(len(moves) - START)[:, None, None]
         for n, level in enumerate(diagram):
             pairs = level[START:] if n == 0 else level

@@ -1,4 +1,4 @@
-"""Finding the series and parallel blocks that a network hides, whatever form it was given in."""
+"""Finding the series and parallel modules within a network, whatever form it was given in."""
 
 import random
 from collections import defaultdict
@@ -15,10 +15,12 @@ _MOST_NODES = 50_000  # a larger diagram is left whole: no search would gain muc
 
 
 def decompose(members: Sequence[Member], diagram: Diagram, depth: int = 0) -> Member:
-    """The modules of a reduced diagram. Members that cannot affect it are left out."""
-    idle = {n: FAILED for n, level in enumerate(diagram) if (level[:, 0] == level[:, 1]).all()}
-    if idle:
-        members, diagram = _without(members, idle), restrict(diagram, idle)
+    """Return the tree of modules of a reduced diagram, without members that cannot affect it."""
+    irrelevant = {
+        n: FAILED for n, level in enumerate(diagram) if (level[:, 0] == level[:, 1]).all()
+    }
+    if irrelevant:
+        members, diagram = _without(members, irrelevant), restrict(diagram, irrelevant)
     if len(members) == 1:
         return members[0]
     for decisive in (FAILED, WORKS) if depth < MAX_DEPTH else ():
@@ -38,16 +40,24 @@ def decompose(members: Sequence[Member], diagram: Diagram, depth: int = 0) -> Me
 
 
 def _joined(members: list[Member], decisive: int) -> Member:
-    """In a series one failure decides; in a parallel block, one member that works."""
+    """Return the members in series if `decisive` is FAILED, and in parallel if it is WORKS.
+
+    `decisive` is the state of one member that decides the state of the whole block.
+    """
     return gate(len(members) if decisive == FAILED else 1, members)
 
 
-def _without(members: Sequence[Member], gone: dict[int, int]) -> list[Member]:
-    return [member for n, member in enumerate(members) if n not in gone]
+def _without(members: Sequence[Member], removed: dict[int, int]) -> list[Member]:
+    """Return the members whose positions are not in `removed`."""
+    return [member for n, member in enumerate(members) if n not in removed]
 
 
 def _cuts(diagram: Diagram, decisive: int) -> list[int]:
-    """The levels by which every path has ended in `decisive`, or has come to one same node."""
+    """Return the levels at which the diagram splits into series or parallel pieces.
+
+    At such a level, every path has either ended in the `decisive` terminal or reached one common
+    node.
+    """
     cuts = []
     for n, level in enumerate(diagram):
         if n and len(level) == START + 1:
@@ -58,16 +68,18 @@ def _cuts(diagram: Diagram, decisive: int) -> list[int]:
 
 
 def _piece(diagram: Diagram, first: int, last: int, decisive: int) -> Diagram:
+    """Return the diagram of the levels from `first` up to `last`, which lie between two cuts."""
     ending = np.where(diagram[last - 1] == START, 1 - decisive, diagram[last - 1])
     return reduce([*diagram[first : last - 1], ending])
 
 
 def _twins(diagram: Diagram) -> list[tuple[int, list[int]]]:
-    """Groups of members that are in series, or in parallel, with one another.
+    """Return the groups of members that are in series, or in parallel, with one another.
 
-    Two are in series exactly if either's failure leaves the same function of the others. Those
-    functions are told apart by their values at a random point modulo a prime, which two unlike
-    polynomials share with a chance below 1e-34 (Schwartz and Zippel).
+    Each group comes as its decisive state (FAILED for series, WORKS for parallel) and its levels.
+    Two members are in series exactly if either's failure leaves the same function of the others.
+    Those functions are compared by their values at a random point modulo a prime, which two
+    different polynomials share with a probability below 1e-34 (Schwartz and Zippel).
     """
     rng = random.Random(0)
     levels = [(level.tolist(), rng.randrange(_PRIME)) for level in diagram]
@@ -75,15 +87,15 @@ def _twins(diagram: Diagram) -> list[tuple[int, list[int]]]:
     for moves, p in reversed(levels):
         below = values[-1]
         values.append([((1 - p) * below[low] + p * below[high]) % _PRIME for low, high in moves])
-    alike: dict[tuple[int, int], list[int]] = defaultdict(list)
+    by_signature: dict[tuple[int, int], list[int]] = defaultdict(list)
     reach = [0, 0, 1]
     for n, ((moves, p), below) in enumerate(zip(levels, values[-2::-1], strict=True)):
         after = [0] * len(below)
         for state, weight in ((FAILED, 1 - p), (WORKS, p)):
             total = 0
-            for chance, move in zip(reach, moves, strict=True):
-                total += chance * below[move[state]]
-                after[move[state]] += chance * weight
-            alike[state, total % _PRIME].append(n)
-        reach = [chance % _PRIME for chance in after]
-    return [(state, group) for (state, _), group in alike.items() if len(group) > 1]
+            for probability, move in zip(reach, moves, strict=True):
+                total += probability * below[move[state]]
+                after[move[state]] += probability * weight
+            by_signature[state, total % _PRIME].append(n)
+        reach = [probability % _PRIME for probability in after]
+    return [(state, group) for (state, _), group in by_signature.items() if len(group) > 1]

@@ -16,7 +16,7 @@ _VOTE = re.compile(r"(\d{1,9}) *(?:out +)?of", re.IGNORECASE)
 
 
 def read_expression(text: Text) -> tuple[Member, Member]:
-    """Its modules, and its blocks as they are written."""
+    """Parse an expression, and return its tree of modules and its blocks as they are written."""
     written = _Parser(text).whole()
     uses = Counter(leaves(written))
     text.check_all_named(set(uses))
@@ -24,13 +24,17 @@ def read_expression(text: Text) -> tuple[Member, Member]:
 
 
 class _Parser:
-    """Its blocks are as written: they may share subsystems, and so are not yet modules."""
+    """A recursive-descent parser of structure expressions.
+
+    Its blocks are as written: they may share subsystems, and so are not yet modules.
+    """
 
     def __init__(self, text: Text) -> None:
         self.text = text
         self.waiting = [token for token in reversed(text.tokens) if token.text != "\n"]
 
     def whole(self) -> Member:
+        """Parse the whole text, and return its outermost block."""
         block = self.any(0)
         if (token := self.waiting.pop()).kind == ")":
             raise self.text.error(token.at, "this bracket closes none.")
@@ -39,9 +43,11 @@ class _Parser:
         return block
 
     def take(self, kind: str) -> Token | None:
+        """Consume and return the next token if it is of this kind, and otherwise return None."""
         return self.waiting.pop() if self.waiting[-1].kind == kind else None
 
     def any(self, depth: int) -> Member:
+        """Parse operands joined by `&` and `|`, `&` binding tighter, `depth` brackets deep."""
         choices: list[Member] = []
         while not choices or self.take("|"):
             needed = [self.one(depth)]
@@ -51,6 +57,7 @@ class _Parser:
         return gate(1, choices)
 
     def one(self, depth: int) -> Member:
+        """Parse one operand: a subsystem's name, an expression in brackets, or a vote."""
         if opening := self.take("("):
             return self.bracketed(opening, depth, several=False)[0]
         if (token := self.waiting.pop()).kind != NAME:
@@ -68,6 +75,10 @@ class _Parser:
         return gate(needed, members)
 
     def bracketed(self, opening: Token, depth: int, several: bool) -> list[Member]:
+        """Parse up to the bracket that closes `opening`, and return the expressions inside.
+
+        Commas may separate expressions only if `several` is true.
+        """
         if depth >= MAX_DEPTH:
             fault = f"brackets are nested past the limit of {MAX_DEPTH}."
             raise self.text.error(opening.at, fault, LimitError)
@@ -81,22 +92,27 @@ class _Parser:
         return members
 
     def unexpected(self, token: Token) -> Exception:
+        """Return the error for a token found in place of an operator or closing bracket."""
         if token.kind == ",":
             return self.text.error(token.at, "a comma belongs only in a vote: 2 of (A, B, C).")
         return self.text.error(token.at, "& or | is missing before this.")
 
 
 class _Modules:
-    """Only the blocks that share a subsystem need a decision diagram."""
+    """A converter of blocks as written into independent modules.
+
+    Only the blocks that share a subsystem need a decision diagram.
+    """
 
     def __init__(self, uses: Counter[int], text: Text) -> None:
         self.uses, self.text = uses, text
 
     def is_closed(self, member: Member) -> bool:
+        """Return whether the member's subsystems appear nowhere else in the expression."""
         return all(count == self.uses[leaf] for leaf, count in Counter(leaves(member)).items())
 
     def of(self, member: Member) -> Member:
-        """The modules of a block whose subsystems stand nowhere else."""
+        """Return the tree of modules of a member whose subsystems appear nowhere else."""
         if not isinstance(member, Block):
             return member
         assert member.needed is not None
@@ -110,20 +126,23 @@ class _Modules:
         return gate(len(groups) if member.is_series else 1, map(self.of, groups))
 
     def entangled(self, block: Block) -> Member:
-        variables: dict[Member, Member] = {}  # each as written, and as a module
+        """Return the modules of a block whose members share subsystems, via a decision diagram."""
+        variables: dict[Member, Member] = {}  # maps each member as written to its module
 
         def gather(member: Member) -> None:
+            """Record the largest independent members under `member` as the formula's variables."""
             if isinstance(member, Block) and (member is block or not self.is_closed(member)):
-                for each in member.members:
-                    gather(each)
+                for child in member.members:
+                    gather(child)
             elif member not in variables:
                 variables[member] = self.of(member)
 
         def formula(works: dict[Member, Any], false: Any, true: Any, member: Member = block) -> Any:
+            """Return the Boolean function of `member`, built from the variables in `works`."""
             if member in variables:
                 return works[variables[member]]
             assert isinstance(member, Block) and member.needed is not None
-            terms = [formula(works, false, true, each) for each in reversed(member.members)]
+            terms = [formula(works, false, true, child) for child in reversed(member.members)]
             if member.is_series or member.is_parallel:
                 return reduce(operator.and_ if member.is_series else operator.or_, terms)
             at_least = [true] + [false] * member.needed
@@ -139,19 +158,20 @@ class _Modules:
 
 
 def _sharing(members: tuple[Member, ...]) -> list[list[Member]]:
-    """The members, in groups between which no subsystem is shared."""
-    leader = list(range(len(members)))
+    """Return the members in groups, such that no two groups share a subsystem."""
+    parent = list(range(len(members)))
 
-    def lead(n: int) -> int:
-        while leader[n] != n:
-            leader[n] = n = leader[leader[n]]
+    def find_root(n: int) -> int:
+        """Return the root of member n's group in the union-find forest."""
+        while parent[n] != n:
+            parent[n] = n = parent[parent[n]]
         return n
 
     first_use: dict[int, int] = {}
     for n, member in enumerate(members):
         for leaf in leaves(member):
-            leader[lead(n)] = lead(first_use.setdefault(leaf, n))
+            parent[find_root(n)] = find_root(first_use.setdefault(leaf, n))
     groups: dict[int, list[Member]] = {}
     for n, member in enumerate(members):
-        groups.setdefault(lead(n), []).append(member)
+        groups.setdefault(find_root(n), []).append(member)
     return list(groups.values())

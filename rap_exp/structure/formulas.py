@@ -1,4 +1,4 @@
-"""From a Boolean formula to a decision diagram, by way of OxiDD."""
+"""Compiling a Boolean formula into a decision diagram with the OxiDD library."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -12,14 +12,17 @@ from rap_exp.structure.decomposition import decompose
 
 MAX_NODES = 300_000
 MAX_MEMBERS = 5_000
-_WORKING_NODES = 700_000  # with those of the partial formulas
+_WORKING_NODES = 700_000  # OxiDD's capacity, which includes the nodes of intermediate formulas
 
-# Takes each member's variable, and the constants false and true.
+# A formula is called with each member's variable, and the constants false and true.
 Formula = Callable[[dict[Member, Any], Any, Any], Any]
 
 
 def compile_formula(formula: Formula, orders: Sequence[Sequence[Member]], what: str) -> Member:
-    """The formula's modules. Of these orders of its members, the best is used."""
+    """Return the tree of modules of a formula, using the variable order with the fewest nodes.
+
+    `orders` are the candidate orders of the members, and `what` names the formula in errors.
+    """
     from oxidd.bdd import BDDManager
     from oxidd.util import DDMemoryError
 
@@ -35,12 +38,15 @@ def compile_formula(formula: Formula, orders: Sequence[Sequence[Member]], what: 
             built.append((root.node_count(), order, root))
     if not built or min(count for count, _, _ in built) > MAX_NODES:
         raise too_large(what, MAX_NODES)
-    _, order, root = min(built, key=lambda each: each[0])
+    _, order, root = min(built, key=lambda candidate: candidate[0])
     return decompose(order, _levels(root, len(order), what))
 
 
 def _levels(root: Any, count: int, what: str) -> list[np.ndarray]:
-    """A node that OxiDD's edges skip a level to reach is carried down through it."""
+    """Convert an OxiDD function of `count` variables into a level-by-level diagram.
+
+    Where an edge of OxiDD's skips a level, its target is repeated in that level.
+    """
     false, true = root.manager.false(), root.manager.true()
     nodes, levels, total = [root], [], 0
     for level in range(count):

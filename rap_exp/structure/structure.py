@@ -1,4 +1,4 @@
-"""A system's structure: what its subsystems' reliabilities make of its own."""
+"""A system's structure, which gives its reliability from those of its subsystems."""
 
 import math
 from collections.abc import Sequence
@@ -19,7 +19,10 @@ from rap_exp.structure.tokens import MAX_CHARACTERS, Text
 
 @dataclass(frozen=True, eq=False)
 class Structure:
-    """Subsystems fail independently. Every figure in and out is a log-reliability."""
+    """The structure function of a system of `size` subsystems that fail independently.
+
+    The `values` that its methods take are the subsystems' log-reliabilities.
+    """
 
     size: int
     root: Member
@@ -29,7 +32,7 @@ class Structure:
 
     @cached_property
     def factors(self) -> tuple[Member, ...]:
-        """The modules that stand in series."""
+        """The top-level modules, which are in series with one another."""
         root = self.root
         return root.members if isinstance(root, Block) and root.is_series else (root,)
 
@@ -40,32 +43,40 @@ class Structure:
 
     @cached_property
     def is_series(self) -> bool:
+        """Whether the system is a plain series of all its subsystems."""
         return len(self.factors) == self.size and not any(
             isinstance(factor, Block) for factor in self.factors
         )
 
     @cached_property
     def steps(self) -> np.ndarray:
+        """The structure as a flat list of steps, for the compiled code in `circuit`."""
         from rap_exp.structure.circuit import wire
 
         return wire(self.root, self.size)
 
     def total(self, values: np.ndarray) -> float:
-        """The system's, from each subsystem's."""
+        """Return the system's log-reliability, given each subsystem's."""
         return math.fsum(values) if self.is_series else float(self.totals(values[None])[0])
 
     def totals(self, values: np.ndarray) -> np.ndarray:
-        """The same for many cases, one in each row."""
+        """Return the system's log-reliability for each row of subsystem log-reliabilities."""
         if self.is_series:
             return np.asarray(values.sum(axis=1))
         from rap_exp.structure.circuit import system_chances
 
-        found = np.empty((len(values), 2))
-        system_chances(self.steps, np.stack(both_chances(values), axis=-1), self._slots(), found)
-        return log_reliability(*found.T)
+        probabilities = np.empty((len(values), 2))
+        system_chances(
+            self.steps, np.stack(both_chances(values), axis=-1), self._slots(), probabilities
+        )
+        return log_reliability(*probabilities.T)
 
     def importance(self, values: np.ndarray) -> np.ndarray:
-        """Birnbaum's: the chance that the system works exactly if the subsystem does."""
+        """Return each subsystem's Birnbaum importance.
+
+        That is the probability that the system works if the subsystem does, and fails if it does
+        not.
+        """
         if self.is_series:
             before = np.cumsum(np.append(0, values[:-1]))
             return np.asarray(np.exp(before + np.cumsum(np.append(0, values[:0:-1]))[::-1]))
@@ -77,12 +88,13 @@ class Structure:
         return np.maximum(importance[: self.size], 0)
 
     def criticality(self, values: np.ndarray) -> np.ndarray:
-        """The share of the system's failures that making each subsystem perfect would prevent."""
+        """Return the share of system failures that making each subsystem perfect would prevent."""
         failing = -math.expm1(self.total(values))
         prevented = self.importance(values) * both_chances(values)[1]
         return np.minimum(prevented / failing, 1) if failing else np.zeros(self.size)
 
     def _slots(self) -> np.ndarray:
+        """Allocate the array of probabilities in which the circuit is evaluated."""
         return np.empty((self.size + 2 + len(self.steps), 2))
 
 
@@ -92,6 +104,10 @@ def build_structure(
     terminals: str | tuple[str, ...] | None,
     source: str = "The structure",
 ) -> Structure:
+    """Return the structure that a text or a set of terminals gives, or else a plain series.
+
+    `source` names the text in error messages.
+    """
     if text is not None and terminals is not None:
         raise InputError("Give a structure or terminals, not both: each says it all.")
     if text is not None:
@@ -104,11 +120,13 @@ def build_structure(
 # A sweep asks for the same structure under each of its budgets.
 @lru_cache(maxsize=32)
 def _series(size: int) -> Structure:
+    """Return the structure of `size` subsystems in series."""
     return Structure(size, gate(size, range(size)))
 
 
 @lru_cache(maxsize=32)
 def _written(written: str, source: str, names: tuple[str, ...]) -> Structure:
+    """Parse a structure from text, written either as arrows or as an expression."""
     if len(written) > MAX_CHARACTERS:
         raise LimitError(f"{source} is past the limit of {MAX_CHARACTERS:,} characters.")
     text = Text(written, source, names)
@@ -120,9 +138,11 @@ def _written(written: str, source: str, names: tuple[str, ...]) -> Structure:
 
 @lru_cache(maxsize=4)
 def _linked(links: tuple[Subsystem, ...], terminals: str | tuple[str, ...]) -> Structure:
+    """Return the structure of a network of links that must connect the terminals."""
     return Structure(len(links), read_links(links, terminals))
 
 
 def clear_cache() -> None:
+    """Forget the cached structures that were built from text or from links."""
     _written.cache_clear()
     _linked.cache_clear()

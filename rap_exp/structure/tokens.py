@@ -1,4 +1,4 @@
-"""A structure's text as names and signs, each with its place, so that an error can point."""
+"""The tokeniser of a structure's text. Tokens keep their offsets, so errors can point at them."""
 
 import re
 from collections.abc import Sequence
@@ -22,6 +22,8 @@ _SAME = {"→": "->", "&&": "&", "||": "|", ";": "\n"}
 
 
 class Token(NamedTuple):
+    """A name or a sign in a structure's text, with its character offset, `at`."""
+
     kind: str  # NAME, END, or the sign itself
     text: str
     at: int
@@ -29,6 +31,8 @@ class Token(NamedTuple):
 
 
 class Text:
+    """A structure's tokenised text, with the subsystem names that it may refer to."""
+
     def __init__(self, text: str, source: str, names: Sequence[str]) -> None:
         self.text, self.source, self.names = text, source, names
         self._places = {loosely(name): i for i, name in enumerate(names)}
@@ -46,12 +50,13 @@ class Text:
         self.tokens.append(Token(END, "", len(text.rstrip())))
 
     def find(self, token: Token) -> int | None:
+        """Return the index of the subsystem that a token names, or None."""
         return self._places.get(token.text, self._places.get(loosely(token.text)))
 
     def subsystem(self, token: Token) -> int:
-        """The place in the table of the subsystem that a token names."""
-        if (place := self.find(token)) is not None:
-            return place
+        """Return the index of the subsystem that a token names, or raise an error with a hint."""
+        if (index := self.find(token)) is not None:
+            return index
         written = self.text[token.at :].casefold()
         cut_short = [name for name in self.names if written.startswith(name.casefold())]
         if cut_short and len(longest := max(cut_short, key=len)) > len(token.text):
@@ -67,6 +72,7 @@ class Text:
         raise self.error(token.at, f"there is no subsystem {token.text[:80]!r}. {hint}")
 
     def check_all_named(self, named: set[int]) -> None:
+        """Raise an `InputError` unless the index of every subsystem is in `named`."""
         if missing := [repr(name) for i, name in enumerate(self.names) if i not in named]:
             raise InputError(
                 f"{self.source} leaves out {listed(missing, 10)}. Every subsystem of the table "
@@ -74,11 +80,12 @@ class Text:
             )
 
     def place(self, at: int) -> str:
+        """Return a character offset as "line L, column C"."""
         line, column = self.text.count("\n", 0, at) + 1, at - self.text.rfind("\n", 0, at)
         return f"line {line}, column {column}"
 
     def error(self, at: int, fault: str, kind: type[InputError] = InputError) -> InputError:
-        """A message with the line in question, and a mark under the place."""
+        """Return an error that quotes the faulty line, with a caret under the offset `at`."""
         first = max(self.text.rfind("\n", 0, at) + 1, at - 60)
         shown = self.text[first : at + 30].split("\n")[0].replace("\t", " ")
         return kind(f"{self.source}, {self.place(at)}: {fault}\n  {shown}\n  {' ' * (at - first)}^")

@@ -1,4 +1,4 @@
-"""A subsystem's chain: listing its states, and stepping through it.
+"""Compiled kernels that enumerate the states of a subsystem's Markov chain and solve it.
 
 A state lists the types of the units that are down: those in repair first, sorted, since their
 order does not matter, and then the queue in order of arrival.
@@ -12,12 +12,15 @@ import numpy as np
 from rap_exp.laws.law import Dynamics
 from rap_exp.runtime.compiling import compiled
 
-MAX_DENSE_STATES = 2_000  # in a chain that is too stiff to step through
+MAX_DENSE_STATES = 2_000  # the most states for the dense solver, which takes the stiff chains
 _TOO_STIFF = (-1.0, -1.0, -1.0)
 
 
 class Workspace(NamedTuple):
-    """Room for one chain, reused by the next. State s has the moves first[s] up to first[s + 1]."""
+    """Preallocated arrays that hold one chain at a time.
+
+    The transitions out of state s are the elements `first[s]:first[s + 1]` of `target` and `rate`.
+    """
 
     down: np.ndarray  # by state: how many units are down, then their types
     slots: np.ndarray  # an open-addressed hash table of states
@@ -25,10 +28,11 @@ class Workspace(NamedTuple):
     target: np.ndarray
     rate: np.ndarray
     fatal: np.ndarray  # by state: the rate at which the subsystem fails
-    works: np.ndarray  # by state: whether the subsystem does
+    works: np.ndarray  # by state: whether the subsystem works
 
     @classmethod
     def empty(cls, states: int, units: int, types: int) -> "Workspace":
+        """Allocate a workspace for chains of up to so many states, units and types of part."""
         moves = states * (types + units)
         return cls(
             np.zeros((states + 1, units + 2), np.int16),
@@ -48,12 +52,15 @@ def solve(
     repair_rates: np.ndarray,
     time: float,
     space: Workspace,
-    found: np.ndarray,
+    results: np.ndarray,
 ) -> tuple[int, int]:
-    """Rows hold the units of each type and the repairmen. An infinite time is the long run.
+    """Solve each row's chain into `results`, stopping at the first chain that is too stiff.
 
-    Returns how many were solved. If the next is too stiff it is left in `space`, and its number of
-    states is returned too.
+    A row holds the units of each type, then the repairmen. A result holds the probabilities of
+    working and of failing, then the hours of repair work. An infinite time means the long run.
+
+    Return the number of rows solved, and the number of states of the stiff chain (0 if there is
+    none). The stiff chain is left in `space` for the dense solver.
     """
     for n in range(len(rows)):
         surplus, repairmen = -dynamics.needed, rows[n, -1]
@@ -68,7 +75,7 @@ def solve(
             works, fails, hours = _uniformise(space, states, repairmen, time)
         if works < 0:
             return n, states
-        found[n, 0], found[n, 1], found[n, 2] = works, fails, hours
+        results[n, 0], results[n, 1], results[n, 2] = works, fails, hours
     return len(rows), 0
 
 
@@ -81,7 +88,11 @@ def _explore(
     repair_rates: np.ndarray,
     space: Workspace,
 ) -> int:
-    """List the states that can be reached, with their moves. Returns how many there are."""
+    """Write one row's reachable states and transitions to `space`, and return the state count.
+
+    `surplus` is the weight by which the units exceed what the subsystem needs when all of them
+    work.
+    """
     down, slots, first, target, rate, fatal, works = space
     types, repairmen, units = len(repair_rates), row[-1], 0
     for part in range(types):
@@ -92,10 +103,10 @@ def _explore(
     state = moves = 0
     while state < states:
         first[state], fatal[state] = moves, 0.0
-        length, left = down[state, 0], surplus
+        length, surplus_left = down[state, 0], surplus
         for place in range(1, length + 1):
-            left -= dynamics.weights[down[state, place]]
-        works[state] = left >= 0
+            surplus_left -= dynamics.weights[down[state, place]]
+        works[state] = surplus_left >= 0
         for event in range(types + min(length, repairmen)):
             for place in range(length + 1):  # the next state is drafted in the first free row
                 down[states, place] = down[state, place]
@@ -103,20 +114,20 @@ def _explore(
                 working = row[event]
                 for place in range(1, length + 1):
                     working -= down[state, place] == event
-                speed = working * dynamics.wear[event, units - length]
+                event_rate = working * dynamics.wear[event, units - length]
                 fatal[state] += working * dynamics.fatal[event, units - length]
-                if left < dynamics.weights[event] and not long_run:
-                    fatal[state] += speed
+                if surplus_left < dynamics.weights[event] and not long_run:
+                    fatal[state] += event_rate
                     continue
                 down[states, 0], down[states, length + 1] = length + 1, event
             else:  # this repair ends, and the queue moves up
-                speed = repair_rates[down[state, 1 + event - types]]
+                event_rate = repair_rates[down[state, 1 + event - types]]
                 down[states, 0] = length - 1
                 for place in range(1 + event - types, length):
                     down[states, place] = down[state, place + 1]
-            if speed > 0:
+            if event_rate > 0:
                 ordered = min(down[states, 0], repairmen) if repairmen else down[states, 0]
-                target[moves], rate[moves] = _number(down, slots, states, ordered), speed
+                target[moves], rate[moves] = _number(down, slots, states, ordered), event_rate
                 states += target[moves] == states
                 moves += 1
         state += 1
@@ -126,39 +137,50 @@ def _explore(
 
 @compiled
 def _patience(states: int) -> int:
-    """The steps that take about as long as the dense methods would, or else a few seconds."""
+    """Return how many iterations to try before declaring a chain too stiff.
+
+    They take about as long as the dense solver would, or a few seconds if the chain is too large
+    for it.
+    """
     return 3000 + states**2 // 5 if states <= MAX_DENSE_STATES else 300_000_000 // states
 
 
 @compiled
 def _balance(space: Workspace, states: int, repairmen: int) -> tuple[float, float, float]:
-    """Gauss-Seidel on the flow through each state, which adds positive terms only."""
+    """Return the long-run availability, unavailability and mean number of busy repairmen.
+
+    The method is Gauss-Seidel on the flow through each state, which adds positive terms only. The
+    result is `_TOO_STIFF` if it does not converge.
+    """
     down, _, first, target, rate, _, up = space
     if states == 1:
         return 1.0 * up[0], 1.0 - up[0], 0.0
-    leaving, flow, waiting = np.zeros(states), np.zeros(states), np.zeros(states)
+    exit_rate, flow, inflow = np.zeros(states), np.zeros(states), np.zeros(states)
     for state in range(states):
         for move in range(first[state], first[state + 1]):
-            leaving[state] += rate[move]
-    waiting[0] = 1.0
+            exit_rate[state] += rate[move]
+    inflow[0] = 1.0
     for _ in range(min(_patience(states), 3000)):
-        settled, works, fails, busy = True, 0.0, 0.0, 0.0
+        converged, works, fails, busy = True, 0.0, 0.0, 0.0
         for state in range(states):
-            settled &= abs(waiting[state] - flow[state]) <= 1e-14 * flow[state] + 1e-300
-            flow[state], waiting[state] = waiting[state], 0.0
-            share = flow[state] / leaving[state]
+            converged &= abs(inflow[state] - flow[state]) <= 1e-14 * flow[state] + 1e-300
+            flow[state], inflow[state] = inflow[state], 0.0
+            share = flow[state] / exit_rate[state]
             for move in range(first[state], first[state + 1]):
-                waiting[target[move]] += share * rate[move]
+                inflow[target[move]] += share * rate[move]
             works, fails = works + share * up[state], fails + share * (not up[state])
             busy += share * min(down[state, 0], repairmen)
-        if settled:
+        if converged:
             return works / (works + fails), fails / (works + fails), busy / (works + fails)
     return _TOO_STIFF
 
 
 @compiled
 def _number(down: np.ndarray, slots: np.ndarray, draft: int, ordered: int) -> int:
-    """The number of the drafted state, which is `draft` if it is new. Sorts its head first."""
+    """Return the index of the state drafted in row `draft`, adding it to the hash table if new.
+
+    A new state's index is `draft`. The first `ordered` units of the state are sorted beforehand.
+    """
     for place in range(2, ordered + 1):
         while place > 1 and down[draft, place] < down[draft, place - 1]:
             down[draft, place], down[draft, place - 1] = down[draft, place - 1], down[draft, place]
@@ -182,24 +204,25 @@ def _number(down: np.ndarray, slots: np.ndarray, draft: int, ordered: int) -> in
 def _uniformise(
     space: Workspace, states: int, repairmen: int, time: float
 ) -> tuple[float, float, float]:
-    """Jensen's method: the chain jumps at the ticks of a Poisson clock faster than any state.
+    """Return the reliability, failure probability and repair hours at `time`, or `_TOO_STIFF`.
 
-    Every sum is of positive terms, so a tiny failure probability keeps its digits. Once the
-    surviving mass has settled into a fixed shape, it only decays, and the rest is a closed form.
-    That keeps long missions with quick repairs cheap.
+    This is uniformisation (Jensen's method): the chain jumps at the events of a Poisson process
+    that is faster than any state. Every sum is of positive terms, so a tiny failure probability
+    keeps its digits. Once the surviving mass has settled into a fixed shape, it only decays, and
+    the rest is a closed form. That keeps long missions with quick repairs cheap.
     """
     down, _, first, target, rate, fatal, _ = space
-    leaving, now, after = np.empty(states), np.zeros(states), np.empty(states)
-    speed, slowest = 1e-300, np.inf
+    exit_rate, now, after = np.empty(states), np.zeros(states), np.empty(states)
+    uniform_rate, slowest = 1e-300, np.inf
     for state in range(states):
-        leaving[state] = fatal[state]
+        exit_rate[state] = fatal[state]
         for move in range(first[state], first[state + 1]):
-            leaving[state] += rate[move]
-        speed = max(speed, 1.05 * leaving[state])
-        slowest = min(slowest, leaving[state] if state else np.inf)
-    mean = max(speed * time, 1e-300)
+            exit_rate[state] += rate[move]
+        uniform_rate = max(uniform_rate, 1.05 * exit_rate[state])
+        slowest = min(slowest, exit_rate[state] if state else np.inf)
+    mean = max(uniform_rate * time, 1e-300)
     if states <= MAX_DENSE_STATES and min(
-        mean, 20 * speed / slowest if slowest else mean
+        mean, 20 * uniform_rate / slowest if slowest else mean
     ) > _patience(states):
         return _TOO_STIFF  # it would not settle in time
     now[0] = 1.0
@@ -211,25 +234,25 @@ def _uniformise(
         for state in range(states):
             alive += now[state]
             busy += now[state] * min(down[state, 0], repairmen)
-            dying += now[state] * fatal[state] / speed
-            after[state] = now[state] * (1 - leaving[state] / speed)
+            dying += now[state] * fatal[state] / uniform_rate
+            after[state] = now[state] * (1 - exit_rate[state] / uniform_rate)
         weight = math.exp(jumps * math.log(mean) - mean - math.lgamma(jumps + 1))
         works += weight * alive
         fails += weight * absorbed
-        hours += weight * worked / speed
+        hours += weight * worked / uniform_rate
         for state in range(states):
-            share = now[state] / speed
+            share = now[state] / uniform_rate
             for move in range(first[state], first[state + 1]):
                 after[target[move]] += share * rate[move]
         if alive < 1e-300:
-            return works, 1 - works, worked / speed
+            return works, 1 - works, worked / uniform_rate
         decay = dying / alive
         early = jumps < mean * (1 - decay) - 10 * math.sqrt(mean)
         if early and jumps % 8 == 0 and _has_settled(now, after, decay):
             exponent = -mean * decay - jumps * math.log1p(-decay)
             lost = -math.expm1(exponent)
             further = lost / decay if decay > 0 else mean - jumps
-            hours = (worked + busy * further) / speed
+            hours = (worked + busy * further) / uniform_rate
             return alive * math.exp(exponent), absorbed + alive * lost, hours
         absorbed, worked = absorbed + dying, worked + busy
         now, after = after, now
@@ -238,6 +261,7 @@ def _uniformise(
 
 @compiled
 def _has_settled(now: np.ndarray, after: np.ndarray, decay: float) -> bool:
+    """Return whether one jump only scaled every state's probability by `1 - decay`."""
     for state in range(len(now)):
         if abs(after[state] - now[state] * (1 - decay)) > 1e-14 * now[state]:
             return False

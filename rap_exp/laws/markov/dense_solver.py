@@ -1,6 +1,7 @@
-"""Any small chain, however stiff, from its matrix of rates.
+"""Solvers for any small Markov chain, however stiff, from its dense matrix of rates.
 
-Nothing is subtracted, so a chance of 1e-20 keeps its digits, as it would not in `expm` or `solve`.
+Nothing is subtracted, so a probability of 1e-20 keeps its digits, as it would not in `expm` or
+`solve`.
 """
 
 import math
@@ -13,9 +14,10 @@ from rap_exp.runtime.clock import checkpoint
 def transient(
     rates: np.ndarray, time: float, reward: np.ndarray | None = None
 ) -> tuple[np.ndarray, float]:
-    """From state 0: the chance of each state at `time`, and the reward earned on the way.
+    """Return each state's probability at `time`, from state 0, and the expected reward by then.
 
-    A short step is uniformised, and then squared.
+    `reward` is each state's reward per hour. The transition matrix of a short step is found by
+    uniformisation, and then squared repeatedly.
     """
     leaving = rates.sum(axis=1) * time
     squarings = math.ceil(math.log2(max(leaving.max(), 1))) + 6
@@ -38,7 +40,7 @@ def transient(
 
 
 def stationary(rates: np.ndarray) -> np.ndarray:
-    """The long-run share of each state, after Grassmann, Taksar and Heyman (1985)."""
+    """Return the stationary distribution, after Grassmann, Taksar and Heyman (1985)."""
     rates = rates.copy()
     for last in range(len(rates) - 1, 0, -1):
         checkpoint()

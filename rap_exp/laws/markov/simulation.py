@@ -11,7 +11,7 @@ from rap_exp.runtime.compiling import compiled_ieee
 
 
 class Estimates(NamedTuple):
-    """By configuration: each estimate, and the ends of its confidence interval."""
+    """Simulated figures by configuration, each with the ends of its confidence interval."""
 
     reliability: np.ndarray
     reliability_low: np.ndarray
@@ -41,13 +41,15 @@ def simulate(
         checkpoint()
         rates = np.repeat(failure_rates, row[:-1]), np.repeat(repair_rates, row[:-1])
         total[:] = _replicate(*rates, int(row[-1]), k, float(time), replications, rng)
-    share, hours, squares = totals.T / replications
+    survived, hours, squares = totals.T / replications
     z = NormalDist().inv_cdf((1 + confidence) / 2)
-    pull = z * z / replications
-    centre = (share + pull / 2) / (1 + pull)
-    half = np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
+    shrinkage = z * z / replications
+    centre = (survived + shrinkage / 2) / (1 + shrinkage)
+    half_width = np.sqrt(shrinkage * survived * (1 - survived) + shrinkage**2 / 4) / (1 + shrinkage)
     margin = z * np.sqrt(np.maximum(squares - hours**2, 0) / (replications - 1))
-    return Estimates(share, centre - half, centre + half, hours, hours - margin, hours + margin)
+    return Estimates(
+        survived, centre - half_width, centre + half_width, hours, hours - margin, hours + margin
+    )
 
 
 @compiled_ieee  # a rate of 0 gives an endless wait
@@ -60,11 +62,14 @@ def _replicate(
     replications: int,
     rng: np.random.Generator,
 ) -> tuple[float, float, float]:
-    """The missions survived, and the sums of the repair hours and of their squares."""
+    """Simulate one configuration's missions, given the rates of each of its units.
+
+    Return the number of missions survived, and the sums of the repair hours and of their squares.
+    """
     units = len(failure_rates)
     due = np.empty(units)  # when each unit next fails or is repaired; never, while it queues
     broken = np.empty(units, np.bool_)
-    queue = np.empty(units, np.int64)  # a ring
+    queue = np.empty(units, np.int64)  # a ring buffer
     survived = total = squares = 0.0
     for _ in range(replications):
         for unit in range(units):

@@ -1,4 +1,4 @@
-"""Solving each configuration's chain in the way that suits it."""
+"""Solving each configuration's Markov chain: iteratively, or densely if the chain is stiff."""
 
 import math
 from functools import cache
@@ -17,11 +17,11 @@ if TYPE_CHECKING:
     from rap_exp.laws.markov.chain import Workspace
 
 MAX_STATES = 200_000  # in one chain
-_STATES_AT_ONCE = 20_000  # between looks at the clock
+_STATES_AT_ONCE = 20_000  # states solved between checks of the time limit
 
 
 def unrepaired(law: Law, rows: np.ndarray, time: float | None) -> Figures:
-    """The figures that follow from a law's dynamics alone."""
+    """Return the figures that follow from a law's dynamics when nothing is repaired."""
     works, fails, _ = solve_chains(law, rows, np.zeros(len(law.parts)), time)
     return Figures(log_reliability(works, fails))
 
@@ -29,37 +29,38 @@ def unrepaired(law: Law, rows: np.ndarray, time: float | None) -> Figures:
 def solve_chains(
     law: Law, rows: np.ndarray, repair_rates: np.ndarray, time: float | None
 ) -> np.ndarray:
-    """By configuration: the chances of working and of not, and the hours of repair work.
+    """Return three rows, by configuration: P(works), P(fails) and the hours of repair work.
 
-    With no time they are those of the long run, and the hours are those in an hour.
+    If `time` is None they are long-run figures, and the repair hours are per hour.
     """
     from rap_exp.laws.markov import chain
 
     staffed, units = rows[:, :-1].astype(np.int64), rows[MIX].sum(axis=1)
-    busiest = units if time is None else np.maximum(units - law.fewest_units, 0)
-    staffed[:, -1] = np.minimum(rows[REPAIRMEN], busiest) * repair_rates.all()
+    useful_crew = units if time is None else np.maximum(units - law.fewest_units, 0)
+    staffed[:, -1] = np.minimum(rows[REPAIRMEN], useful_crew) * repair_rates.all()
     distinct, position = np.unique(staffed, axis=0, return_inverse=True)
-    most, types = int(units.max()), int((rows[MIX] > 0).sum(axis=1).max())
-    states = largest_chain(law, most, types, bool(distinct[:, -1].any()), time is None)
-    space = chain.Workspace.empty(states, most, len(law.parts))
-    dynamics = law.dynamics(most)
+    max_units, types = int(units.max()), int((rows[MIX] > 0).sum(axis=1).max())
+    states = largest_chain(law, max_units, types, bool(distinct[:, -1].any()), time is None)
+    space = chain.Workspace.empty(states, max_units, len(law.parts))
+    dynamics = law.dynamics(max_units)
     dynamics = dynamics._replace(needed=float(dynamics.needed))
-    found, done = np.empty((len(distinct), 3)), 0
+    results, done = np.empty((len(distinct), 3)), 0
     while done < len(distinct):
         checkpoint()
         until = min(done + _STATES_AT_ONCE // states + 1, len(distinct))
         arguments = dynamics, repair_rates, time or math.inf, space
-        solved, stiff = chain.solve(distinct[done:until], *arguments, found[done:until])
+        solved, stiff_states = chain.solve(distinct[done:until], *arguments, results[done:until])
         done += solved
-        if stiff:
-            found[done] = _solve_stiff(law, space, stiff, distinct[done, -1], time)
+        if stiff_states:
+            results[done] = _solve_stiff(law, space, stiff_states, distinct[done, -1], time)
             done += 1
-    return np.asarray(found[position].T)
+    return np.asarray(results[position].T)
 
 
 def _solve_stiff(
     law: Law, space: "Workspace", states: int, repairmen: int, time: float | None
 ) -> tuple[float, float, float]:
+    """Solve the chain in `space` densely, and return P(works), P(fails) and the repair hours."""
     from rap_exp.laws.markov.chain import MAX_DENSE_STATES
 
     if states > MAX_DENSE_STATES:
@@ -76,20 +77,25 @@ def _solve_stiff(
         shares, up = dense_solver.stationary(rates[:-1, :-1]), space.works[:states]
         return shares[up].sum(), shares[~up].sum(), shares @ busy
     with _libraries().limit(limits=1):  # on a busy machine, threads that wait for each other crawl
-        chances, hours = dense_solver.transient(rates, time, np.append(busy, 0))
-    return chances[:-1].sum(), chances[-1], hours
+        probabilities, hours = dense_solver.transient(rates, time, np.append(busy, 0))
+    return probabilities[:-1].sum(), probabilities[-1], hours
 
 
 @cache
 def _libraries() -> Any:
+    """Return the shared controller of the numerical libraries' thread pools."""
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
 
 
 def largest_chain(law: Law, units: int, types: int, queue: bool, long_run: bool) -> int:
-    """The states of the worst case: one repairman, and units spread evenly over the types."""
-    lists = [1]  # of the units that are down: how many there are of each length
+    """Return an upper bound on a chain's number of states, or raise if it is past the limit.
+
+    The worst case has one repairman, and the units spread evenly over the types. `queue` says
+    whether the order of the failed units matters.
+    """
+    lists = [1]  # by length: how many different lists of failed units there are
     for j in range(types):
         count = (units + j) // types
         lists = [
