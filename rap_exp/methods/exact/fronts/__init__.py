@@ -1,1 +1,1 @@
-"""Fronts of reliability against resources: the exact one, and the best that a search has met."""
+"""Exact Pareto fronts of reliability against resources."""

@@ -1,7 +1,7 @@
-"""The exact front point by point, for what cannot be merged, or is wanted only coarsely.
+"""The epsilon-constraint method, for fronts that cannot be merged or are wanted only coarsely.
 
 Solve, lower the budget to a stride below what the optimum uses, and solve again. With strides of
-one tick that meets every undominated design, in any model.
+one tick, that finds every undominated design, in any model.
 """
 
 import math
@@ -21,36 +21,50 @@ Solve = Callable[[Model], Found]
 
 
 class _Point(NamedTuple):
+    """One design of the front, with its score."""
+
     design: Design
     score: Score
     best_up_to: float  # the limit on the first resource under which it was the optimum
 
 
 class Walk:
+    """The epsilon-constraint search over the one or two resources in `axes`.
+
+    `strides` has each resource's step in ticks, and `solve` optimises a model under given limits.
+    """
+
     def __init__(self, model: Model, axes: list[int], strides: list[float], solve: Solve) -> None:
         self.model, self.axes, self.strides = model, axes, strides
         self.solve = solve
         self.found: list[_Point] = []
-        self.too_little = -math.inf  # of the first resource; a lower second limit cannot help
+        # The highest limit on the first resource that is known to be infeasible. It stays
+        # infeasible as the second limit falls.
+        self.too_little = -math.inf
 
     def designs(self) -> list[Design]:
+        """Run the search, and return the optimal design of every solve."""
         line = list(self._line(self.model, []))
         while len(self.axes) == 2 and line:
             limit = max(point.score.ticks[self.axes[1]] for point in line) - self.strides[1]
-            standing = [point for point in line if point.score.ticks[self.axes[1]] <= limit]
-            line = list(self._line(self.model.with_limit(self.axes[1], limit), standing))
+            reusable = [point for point in line if point.score.ticks[self.axes[1]] <= limit]
+            line = list(self._line(self.model.with_limit(self.axes[1], limit), reusable))
         return [point.design for point in self.found]
 
-    def _line(self, model: Model, standing: list[_Point]) -> Iterator[_Point]:
-        """Walk down the first resource. An optimum of the last line stands if it still fits."""
+    def _line(self, model: Model, reusable: list[_Point]) -> Iterator[_Point]:
+        """Yield the optima as the limit on the first resource falls.
+
+        `reusable` holds the previous line's optima that still fit, which need not be solved for
+        again.
+        """
         axis = self.axes[0]
         limit = model.limits[axis]
-        standing = standing[::-1]
+        reusable = reusable[::-1]
         while limit > self.too_little:
-            while standing and standing[-1].score.ticks[axis] > limit:
-                standing.pop()
-            known = standing and standing[-1].best_up_to >= limit
-            point = standing[-1] if known else self._solve(model.with_limit(axis, limit))
+            while reusable and reusable[-1].score.ticks[axis] > limit:
+                reusable.pop()
+            known = reusable and reusable[-1].best_up_to >= limit
+            point = reusable[-1] if known else self._solve(model.with_limit(axis, limit))
             if point is None:
                 self.too_little = limit
                 return
@@ -58,16 +72,20 @@ class Walk:
             limit = point.score.ticks[axis] - self.strides[0]
 
     def _solve(self, model: Model) -> _Point | None:
+        """Return and record the optimum under the model's limits, or None if it is infeasible.
+
+        Raise `LimitError` if the result is not proven, or if there are too many points.
+        """
         if len(self.found) >= MAX_SOLVES:
             raise TooManyPoints(MAX_SOLVES)
         clock.checkpoint()
-        found = self.solve(model)
-        if not found.proven:
+        result = self.solve(model)
+        if not result.proven:
             raise LimitError(
                 "A point of the front could not be proven within the limits, so the front would "
                 "not be exact."
             )
-        if found.design is None or found.score is None:
+        if result.design is None or result.score is None:
             return None
-        self.found.append(_Point(found.design, found.score, model.limits[self.axes[0]]))
+        self.found.append(_Point(result.design, result.score, model.limits[self.axes[0]]))
         return self.found[-1]

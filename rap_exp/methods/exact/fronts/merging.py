@@ -21,14 +21,17 @@ from rap_exp.runtime import clock
 from rap_exp.structure.blocks import Block, Member
 from rap_exp.structure.decision_diagram import START
 
-_MOST_FIGURES = 6_000_000  # of the candidates at one level of a diagram
-_ALWAYS_MERGED = 1_000_000  # partial designs still to come, which take about a second
-_LIKE_A_SOLVE = 10  # partial designs for each subsystem take as long as solving for one point
-_MOST_LINKS = 100_000_000  # from designs back to their halves, in all
+_MOST_FIGURES = 6_000_000  # numbers held for the candidates at one level of a diagram
+_ALWAYS_MERGED = 1_000_000  # this many partial designs take about a second, so always merge them
+_LIKE_A_SOLVE = 10  # this many partial designs per subsystem take as long as one solve
+_MOST_LINKS = 100_000_000  # links from designs back to their halves, in all
 
 
 class _Origin(NamedTuple):
-    """Where some partial designs come from: entries of a menu, or places in other origins."""
+    """Back-pointers of some partial designs: a menu's entries, or indices into `sources`.
+
+    `subsystem` is the menu's subsystem, or None if the designs were merged from the sources.
+    """
 
     subsystem: int | None
     places: np.ndarray  # a row for the menu, or for each source
@@ -45,45 +48,59 @@ class _Partial(NamedTuple):
 
 
 class _NoneFits(Exception):
-    pass
+    """Raised when some part of the system has no design within the budgets."""
 
 
 def merged_front(model: Model, menus: Menus, axes: list[int], search: Search) -> Designs:
-    """Designs among which are all the front's. It raises TooLarge where merging gives up."""
+    """Return designs that include the whole front over the resources in `axes`.
+
+    Raise `TooLarge` if merging would take too long.
+    """
     try:
         origin = _Merger(model, menus, axes, search).system().origin
     except _NoneFits:
         return Designs.of(model.problem, [])
     entries = np.empty((origin.places.shape[1], model.size), np.int64)
-    waiting = [(origin, np.arange(len(entries)))]
-    while waiting:
-        origin, chosen = waiting.pop()
+    pending = [(origin, np.arange(len(entries)))]
+    while pending:
+        origin, chosen = pending.pop()
         if origin.subsystem is None:
-            waiting += zip(origin.sources, origin.places[:, chosen], strict=True)
+            pending += zip(origin.sources, origin.places[:, chosen], strict=True)
         else:
             entries[:, origin.subsystem] = origin.places[0, chosen]
     return Designs.of_entries(menus, entries)
 
 
 class _Merger:
+    """The bottom-up merge of one model's undominated partial designs.
+
+    It tracks the traded resources (the front's axes), and any other whose budget can be exceeded.
+    """
+
     def __init__(self, model: Model, menus: Menus, axes: list[int], search: Search) -> None:
         self.structure, self.menus, self.search, self.links = model.structure, menus, search, 0
         most = np.maximum.reduceat(menus.usage, menus.start[:-1]).sum(axis=0)
-        sides = [r for r in np.flatnonzero(most > model.limits).tolist() if r not in axes]
-        usage = menus.usage[:, [*axes, *sides]]
+        side_budgets = [r for r in np.flatnonzero(most > model.limits).tolist() if r not in axes]
+        usage = menus.usage[:, [*axes, *side_budgets]]
         unit = np.maximum(np.gcd.reduce(usage.astype(np.int64)), 1)  # prices in hundreds, say
-        self.usage, self.limits = usage / unit, model.limits[[*axes, *sides]] // unit
+        self.usage, self.limits = usage / unit, model.limits[[*axes, *side_budgets]] // unit
         self.traded = np.arange(len(unit)) < len(axes)
         self.least = np.minimum.reduceat(self.usage, menus.start[:-1])
         self.most = np.maximum.reduceat(self.usage, menus.start[:-1])
         self.least_in_all, self.most_in_all = self.least.sum(axis=0), self.most.sum(axis=0)
         # Budgets that are not traded multiply the partial designs, but not the points to solve for.
         spans = (np.minimum(self.limits, self.most_in_all) - self.least_in_all + 1)[self.traded]
-        walking = max(spans.prod() * model.size * _LIKE_A_SOLVE, _ALWAYS_MERGED)
-        walkable = sides and self.structure.is_series and spans.prod() <= MAX_SOLVES
-        self.left, self.worth_merging = model.size, walking if walkable else np.inf
+        solving_effort = max(spans.prod() * model.size * _LIKE_A_SOLVE, _ALWAYS_MERGED)
+        can_solve_pointwise = (
+            side_budgets and self.structure.is_series and spans.prod() <= MAX_SOLVES
+        )
+        self.left, self.worth_merging = (
+            model.size,
+            solving_effort if can_solve_pointwise else np.inf,
+        )
 
     def system(self) -> _Partial:
+        """Return the undominated designs of the whole system."""
         whole = self._member(self.structure.root)
         for i in self.structure.idle:
             idle = self._subsystem(i)
@@ -91,27 +108,34 @@ class _Merger:
         return whole
 
     def _member(self, member: Member) -> _Partial:
+        """Return the undominated designs of a subsystem or a block."""
         if not isinstance(member, Block):
             return self._subsystem(member)
         if not (member.is_series or member.is_parallel):
             return self._network(member)
         whole = None
-        for done, each in enumerate(map(self._member, member.members)):
+        for done, partial in enumerate(map(self._member, member.members)):
             clock.report(f"merging {done + 1:,} of {len(member.members):,}")
-            each = each if member.is_series else _with_gain(each, -_other_log(each.points.gain))
-            whole = each if whole is None else self._joined(whole, each)
+            partial = (
+                partial
+                if member.is_series
+                else _with_gain(partial, -_other_log(partial.points.gain))
+            )
+            whole = partial if whole is None else self._joined(whole, partial)
         assert whole is not None
         return whole if member.is_series else _with_gain(whole, _other_log(-whole.points.gain))
 
     def _range(self, least: np.ndarray, most: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For a part of the system: the usage that fits whatever the rest take, and at best.
+        """Return two usages for a part of the system whose own ranges from `least` to `most`.
 
-        Of a resource that is not traded, using less than the first is worth nothing.
+        The first fits whatever the rest of the system uses, so that using less gains nothing. It is
+        -inf for a traded resource. The second fits only if the rest uses the least it can.
         """
         safe = np.where(self.traded, -np.inf, self.limits - (self.most_in_all - most))
         return safe, self.limits - (self.least_in_all - least)
 
     def _subsystem(self, i: int) -> _Partial:
+        """Return the undominated entries of subsystem i's menu."""
         entries = np.arange(self.menus.start[i], self.menus.start[i + 1])
         gain = np.maximum(self.menus.value[entries], LOG_ZERO)
         kept, usage = self._best(gain[:, None], self.usage[entries], self.least[i], self.most[i])
@@ -121,7 +145,7 @@ class _Merger:
     def _best(
         self, gains: np.ndarray, usage: np.ndarray, least: np.ndarray, most: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The places and the usage of the undominated candidates that may fit."""
+        """Return the indices and the usage of the undominated candidates that may fit."""
         low, high = self._range(least, most)
         fitting = np.flatnonzero((usage <= high).all(axis=1))
         usage = np.maximum(usage[fitting], low)
@@ -130,6 +154,7 @@ class _Merger:
         return fitting[kept], usage[kept]
 
     def _joined(self, a: _Partial, b: _Partial) -> _Partial:
+        """Return the undominated sums of two sets of partial designs."""
         least, most = a.least + b.least, a.most + b.most
         points, places = best_sums(a.points, b.points, *self._range(least, most))
         self._count(len(points.gain))
@@ -140,6 +165,7 @@ class _Merger:
         return _Partial(points, _Origin(None, places, (a.origin, b.origin)), least, most)
 
     def _count(self, designs: int) -> None:
+        """Count a new set of partial designs, and raise if it is empty or past a size limit."""
         self.links += designs
         self.search.evaluations += designs
         if designs == 0:
@@ -150,32 +176,41 @@ class _Merger:
             raise TooLarge
 
     def _network(self, block: Block) -> _Partial:
-        """`chances` has those of working and of failing, by partial design and node."""
-        chances = np.array([[[0.0, 1.0]], [[1.0, 0.0]]])
+        """Return the undominated designs of a block that is neither series nor parallel.
+
+        The diagram is merged from its last level up. `probabilities` holds those of working and of
+        failing, by partial design and node.
+        """
+        probabilities = np.array([[[0.0, 1.0]], [[1.0, 0.0]]])
         usage, origins = np.zeros((1, len(self.limits))), tuple[_Origin, ...]()
         least = most = usage[0]
         for member, level in zip(block.members[::-1], block.diagram[::-1], strict=True):
-            own = self._member(member)
-            shape = len(usage), len(own.points.gain)
+            partial = self._member(member)
+            shape = len(usage), len(partial.points.gain)
             if shape[0] * shape[1] * (len(level) + len(self.limits)) > _MOST_FIGURES:
                 raise TooLarge
             clock.checkpoint()
-            works, fails = (each[:, None] for each in both_chances(own.points.gain))
-            below = chances[:, :, None]
-            chances = fails * below[..., level[:, 0]] + works * below[..., level[:, 1]]
-            chances = chances.reshape(2, -1, len(level))
-            gains = np.maximum(log_reliability(*chances[:, :, START:]), LOG_ZERO)
-            least, most = least + own.least, most + own.most
-            sums = (usage[:, None] + own.points.usage).reshape(len(gains), -1)
+            works, fails = (array[:, None] for array in both_chances(partial.points.gain))
+            below = probabilities[:, :, None]
+            probabilities = fails * below[..., level[:, 0]] + works * below[..., level[:, 1]]
+            probabilities = probabilities.reshape(2, -1, len(level))
+            gains = np.maximum(log_reliability(*probabilities[:, :, START:]), LOG_ZERO)
+            least, most = least + partial.least, most + partial.most
+            sums = (usage[:, None] + partial.points.usage).reshape(len(gains), -1)
             kept, usage = self._best(gains, sums, least, most)
             places = np.array(np.unravel_index(kept, shape))[not origins :]
-            chances, origins = chances[:, kept], (_Origin(None, places, (*origins, own.origin)),)
+            probabilities, origins = (
+                probabilities[:, kept],
+                (_Origin(None, places, (*origins, partial.origin)),),
+            )
         return _Partial(Points(gains[kept, 0], usage), origins[0], least, most)
 
 
 def _with_gain(partial: _Partial, gain: np.ndarray) -> _Partial:
+    """Return the partial designs with their gains replaced."""
     return partial._replace(points=partial.points._replace(gain=gain))
 
 
-def _other_log(log_chance: np.ndarray) -> np.ndarray:
-    return np.asarray(np.maximum(log_parallel(log_chance), LOG_ZERO))
+def _other_log(log_probability: np.ndarray) -> np.ndarray:
+    """Return `log(1 - p)` from `log(p)`, no lower than `LOG_ZERO`."""
+    return np.asarray(np.maximum(log_parallel(log_probability), LOG_ZERO))

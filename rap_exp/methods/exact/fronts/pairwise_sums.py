@@ -17,28 +17,36 @@ from rap_exp.runtime.compiling import kernel
 MOST_PAIRS = 2_000_000_000
 MOST_SURVIVORS = 4_000_000
 _MOST_CELLS = 4_000_000
-_PAIRS_A_CALL = 4_000_000  # between looks at the clock
+_PAIRS_A_CALL = 4_000_000  # pairs between checks of the time limit
 
 
 class TooLarge(LimitError):
-    """Merging would take too long. The front may yet be small enough to find point by point."""
+    """Raised when merging would take too long. The front may still be found point by point."""
 
 
 class Points(NamedTuple):
+    """Points that each have a gain, to be maximised, and a usage of each resource."""
+
     gain: np.ndarray
     usage: np.ndarray  # whole numbers
 
 
 class _Grid(NamedTuple):
-    low: np.ndarray  # by resource: less than this counts as this
-    high: np.ndarray  # and more than this does not fit
+    """A grid over the usage of the resources, with a threshold on the gain in each cell."""
+
+    low: np.ndarray  # by resource: any lower usage counts as this
+    high: np.ndarray  # by resource: any higher usage does not fit
     density: np.ndarray  # cells to a tick; 1 where each amount has a cell to itself
     strides: np.ndarray
     bar: np.ndarray  # by cell: the best gain, and then the least that a pair needs to survive
 
 
 def best_sums(a: Points, b: Points, low: np.ndarray, high: np.ndarray) -> tuple[Points, np.ndarray]:
-    """The sums, with each one's place in a and in b. Usage below `low` is no better than `low`."""
+    """Return the undominated sums of a point of `a` and a point of `b`, and their indices.
+
+    The indices are a row for `a` and a row for `b`. Usage below `low` is no better than `low`, and
+    usage above `high` does not fit. Raise `TooLarge` if there are too many pairs.
+    """
     pairs = len(a.gain) * len(b.gain)
     if pairs > MOST_PAIRS:
         raise TooLarge
@@ -47,32 +55,42 @@ def best_sums(a: Points, b: Points, low: np.ndarray, high: np.ndarray) -> tuple[
         return Points(a.gain[:0], a.usage[:0]), np.zeros((2, 0), np.int32)
     high = np.minimum(high, np.maximum(a.usage.max(axis=0) + b.usage.max(axis=0), low))
     shape = _shape(high - low + 1, min(max(pairs // 2, 4096), _MOST_CELLS))
-    bar = np.full(shape, -np.inf)
+    thresholds = np.full(shape, -np.inf)
     density = np.where(shape == high - low + 1, 1, (shape - 0.5) / (high - low + 1))
-    grid = _Grid(low, high, density, np.array(bar.strides) // bar.itemsize, bar.reshape(-1))
-    places, count = np.empty((min(pairs, MOST_SURVIVORS), 2), np.int32), 0
+    grid = _Grid(
+        low,
+        high,
+        density,
+        np.array(thresholds.strides) // thresholds.itemsize,
+        thresholds.reshape(-1),
+    )
+    indices, count = np.empty((min(pairs, MOST_SURVIVORS), 2), np.int32), 0
     rows = max(_PAIRS_A_CALL // len(b.gain), 1)
     for keeping in (False, True):
         for first in range(0, len(a.gain), rows):
             checkpoint()
-            count = _sift(a, b, grid, first, first + rows, keeping, places, count)
+            count = _sift(a, b, grid, first, first + rows, keeping, indices, count)
             if count < 0:
                 raise TooLarge
         if not keeping:
-            _raise_bar(bar, density < 1)
-    left, right = places[:count].T
+            _raise_bar(thresholds, density < 1)
+    left, right = indices[:count].T
     gain, usage = a.gain[left] + b.gain[right], np.maximum(a.usage[left] + b.usage[right], low)
     kept = best_points(np.column_stack([-gain, usage]))
-    return Points(gain[kept], usage[kept]), places[kept].T
+    return Points(gain[kept], usage[kept]), indices[kept].T
 
 
 def compile_kernels() -> None:
+    """Compile the kernel by summing two tiny sets of points."""
     points = Points(np.array([0.0, 1.0]), np.array([[0.0], [1.0]]))
     best_sums(points, points, np.zeros(1), np.ones(1))
 
 
 def _shape(spans: np.ndarray, cells: float) -> np.ndarray:
-    """A resource with few amounts gets a cell for each, and leaves more to the others."""
+    """Return the number of cells along each resource, for about `cells` cells in all.
+
+    A resource with few possible amounts gets a cell for each, and leaves more to the others.
+    """
     shape = np.ones(len(spans), np.int64)
     for done, r in enumerate(np.argsort(spans)):
         fair = max(math.floor(cells ** (1 / (len(spans) - done))), 1)
@@ -81,21 +99,26 @@ def _shape(spans: np.ndarray, cells: float) -> np.ndarray:
     return shape
 
 
-def _raise_bar(bar: np.ndarray, coarse: np.ndarray) -> None:
-    """From each cell's best gain to the gain that no surely cheaper pair has reached."""
+def _raise_bar(thresholds: np.ndarray, coarse: np.ndarray) -> None:
+    """Turn each cell's best gain, in place, into the least gain that a pair needs to survive.
 
-    def one_further(table: np.ndarray, axis: int) -> np.ndarray:
+    That is the best gain in the cells that are surely no more costly. `coarse` marks the axes on
+    which a cell covers several amounts.
+    """
+
+    def shifted(table: np.ndarray, axis: int) -> np.ndarray:
+        """Return the table shifted up by one cell along an axis, padded with -inf."""
         moved = np.roll(table, 1, axis)
         np.moveaxis(moved, axis, 0)[0] = -np.inf
         return moved
 
-    for axis in range(bar.ndim):
-        np.maximum.accumulate(bar, axis=axis, out=bar)
+    for axis in range(thresholds.ndim):
+        np.maximum.accumulate(thresholds, axis=axis, out=thresholds)
     for axis in np.flatnonzero(coarse).tolist():
-        bar[...] = one_further(bar, axis)
-    if not coarse.any():  # only a tie with a strictly cheaper cell is a defeat
-        cheaper = np.max([one_further(bar, axis) for axis in range(bar.ndim)], axis=0)
-        bar[bar == cheaper] = np.nextafter(bar[bar == cheaper], np.inf)
+        thresholds[...] = shifted(thresholds, axis)
+    if not coarse.any():  # a tie loses only to a strictly cheaper cell
+        cheaper = np.max([shifted(thresholds, axis) for axis in range(thresholds.ndim)], axis=0)
+        thresholds[thresholds == cheaper] = np.nextafter(thresholds[thresholds == cheaper], np.inf)
 
 
 @kernel
@@ -106,10 +129,14 @@ def _sift(
     first: int,
     last: int,
     keeping: bool,
-    places: np.ndarray,
+    indices: np.ndarray,
     count: int,
 ) -> int:
-    """One pass over some of a's points. Returns how many pairs are kept, or -1 for too many."""
+    """Make one pass over the pairs of `a[first:last]` with all of `b`.
+
+    The first pass notes each cell's best gain. The second, with `keeping`, appends the surviving
+    pairs to `indices` after the first `count`. Return the new count, or -1 if there are too many.
+    """
     for left in range(first, min(last, len(a.gain))):
         for right in range(len(b.gain)):
             cell, fits = 0, True
@@ -122,9 +149,9 @@ def _sift(
                 continue
             if not keeping:
                 grid.bar[cell] = gain
-            elif count == len(places):
+            elif count == len(indices):
                 return -1
             else:
-                places[count, 0], places[count, 1] = left, right
+                indices[count, 0], indices[count, 1] = left, right
                 count += 1
     return count

@@ -1,4 +1,4 @@
-"""The exact front: merged where that can be done, and otherwise walked."""
+"""The exact front: by merging where possible, and otherwise by the epsilon-constraint method."""
 
 from contextlib import suppress
 
@@ -18,12 +18,15 @@ from rap_exp.runtime import clock
 def exact_front(
     model: Model, axes: list[int], exact: Method, search: Search, strides: list[float] | None = None
 ) -> Designs:
-    """Designs among which is every point of the front, or with strides, some far apart.
+    """Return designs that include every point of the front over the resources in `axes`.
 
-    What cannot be done in full, or within the search's time, is refused.
+    With `strides`, only points that are at least so many ticks apart are found. `exact` is the
+    method that solves for single points. A `LimitError` is raised if the front cannot be finished
+    and proven within the search's limits.
     """
 
     def solve(limited: Model) -> Found:
+        """Optimise the model under one set of limits, within the method's own time limit."""
         with search.part() as inner:
             inner.time_limit = min(inner.time_limit, exact.time_limit or inner.time_limit)
             return best_merit(limited, exact, inner)
@@ -32,8 +35,8 @@ def exact_front(
         if strides is None and (menus := _menus(model, search)):
             with suppress(TooLarge), clock.limited(search.seconds_left):
                 return merged_front(model, menus, axes, search)
-        walk = Walk(model, axes, strides or [1.0] * len(axes), solve)
-        return Designs.of(model.problem, walk.designs())
+        pointwise = Walk(model, axes, strides or [1.0] * len(axes), solve)
+        return Designs.of(model.problem, pointwise.designs())
     except clock.OutOfRoom:
         raise clock.OutOfRoom(
             "The exact front could not be finished within the time limit. Raise it, or narrow the "
@@ -42,7 +45,11 @@ def exact_front(
 
 
 def _menus(model: Model, search: Search) -> Menus | None:
-    """If the merit follows from the subsystems' values alone, and they can be listed."""
+    """Return the menus to merge, or None if the front cannot be found by merging.
+
+    Merging needs a merit that follows from the subsystems' values alone, and menus that can be
+    listed.
+    """
     aim = model.problem.aim
     if aim.moves_time or aim.has_spread or model.problem.table.forbidden:
         return None

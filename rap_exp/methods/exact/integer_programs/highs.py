@@ -13,13 +13,15 @@ _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap
 
 
 class Answer(NamedTuple):
-    values: np.ndarray | None  # of the columns; None if no solution is known
-    finished: bool  # the solution is optimal, or there is none
+    """The result of one HiGHS solve, with an upper bound on the objective."""
+
+    values: np.ndarray | None  # the columns' values; None if no solution is known
+    finished: bool  # whether the solution is optimal, or the program is infeasible
     bound: float
 
 
 class Program:
-    """Maximise over whole-numbered columns from 0 to `upper`."""
+    """An integer program that maximises `gains . x` over integers x from 0 to `upper`."""
 
     def __init__(self, gains: np.ndarray, upper: np.ndarray, **options: object) -> None:
         self.highs = highspy.Highs()
@@ -34,23 +36,32 @@ class Program:
     def add_row(
         self, columns: np.ndarray, weights: np.ndarray | float, low: float, high: float
     ) -> int:
+        """Add the constraint `low <= weights . x[columns] <= high`, and return its row index."""
         weights = np.broadcast_to(weights, columns.shape).astype(float)
         self.highs.addRow(low, high, len(columns), columns.astype(np.int32), weights)
         return int(self.highs.getNumRow()) - 1
 
     def add_budget(self, ticks: np.ndarray, limit: float) -> tuple[int, float]:
-        """A row over the first columns, scaled to suit HiGHS. Returns it and its scale."""
+        """Add `ticks . x <= limit` on the first columns, scaled to suit HiGHS.
+
+        Return the row's index and the scale factor.
+        """
         scale = min(1.0, 1e6 / max(np.abs(ticks).max(), 1))
         columns = np.flatnonzero(ticks)
         return self.add_row(columns, ticks[columns] * scale, -math.inf, limit * scale), scale
 
     def start_from(self, values: np.ndarray) -> None:
+        """Give HiGHS a value for every column, as a warm start."""
         self.highs.setSolution(
             len(values), np.arange(len(values), dtype=np.int32), values.astype(float)
         )
 
     def solve(self, search: Search) -> Answer:
-        """One evaluation. The solution is within HiGHS's tolerances: round it and check it."""
+        """Run HiGHS within the search's remaining time, which counts as one evaluation.
+
+        The solution is feasible only within HiGHS's tolerances, so the caller must round it and
+        check it.
+        """
         if search.over:
             return Answer(None, False, math.inf)
         self.highs.setOptionValue("time_limit", max(search.seconds_left, 1e-3))
@@ -64,6 +75,6 @@ class Program:
             return Answer(None, True, -math.inf)
         if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit):
             raise RuntimeError(f"HiGHS stopped with: {self.highs.modelStatusToString(status)}.")
-        found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-        values = np.array(self.highs.getSolution().col_value) if found else None
+        has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        values = np.array(self.highs.getSolution().col_value) if has_solution else None
         return Answer(values, status == _STATUS.kOptimal, info.mip_dual_bound)

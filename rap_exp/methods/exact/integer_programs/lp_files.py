@@ -1,4 +1,4 @@
-"""A program in binaries as LP or free MPS, in the part of each that HiGHS, CBC and GLPK all read.
+"""Writing a binary program as LP or free MPS, in the subset that HiGHS, CBC and GLPK all read.
 
 Both minimise: MPS has no way to say otherwise that every reader accepts.
 """
@@ -10,7 +10,7 @@ import numpy as np
 
 
 class Row(NamedTuple):
-    """The weighted sum of some columns is at most the limit, or equal to it."""
+    """A constraint: the weighted sum of some columns is at most the limit, or equal to it."""
 
     name: str
     columns: np.ndarray
@@ -20,12 +20,14 @@ class Row(NamedTuple):
 
     @property
     def terms(self) -> list[tuple[int, float]]:
-        """At least one, since no format has an empty row."""
+        """The non-zero (column, weight) pairs, or one zero pair, as no format has empty rows."""
         pairs = list(zip(self.columns.tolist(), self.weights.tolist(), strict=True))
         return [pair for pair in pairs if pair[1]] or pairs[:1]
 
 
 class BinaryProgram(NamedTuple):
+    """A program that minimises `costs . x` over named binary variables."""
+
     names: list[str]
     costs: np.ndarray
     rows: list[Row]
@@ -33,7 +35,10 @@ class BinaryProgram(NamedTuple):
 
 
 def _lp(program: BinaryProgram) -> str:
+    """Return the program as the text of an LP file."""
+
     def sum_of(terms: list[tuple[int, float]]) -> list[str]:
+        """Return one line for each signed term of a sum."""
         return [f"  {'-' if x < 0 else '+'} {abs(x):.15g} {program.names[n]}" for n, x in terms]
 
     lines = [*(f"\\ {comment}" for comment in program.comments), "Minimize", " objective:"]
@@ -48,6 +53,7 @@ def _lp(program: BinaryProgram) -> str:
 
 
 def _mps(program: BinaryProgram) -> str:
+    """Return the program as the text of a free-format MPS file."""
     by_column = [[("objective", cost)] for cost in program.costs.tolist()]
     for row in program.rows:
         for column, weight in row.terms:

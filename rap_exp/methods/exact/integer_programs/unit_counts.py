@@ -14,7 +14,7 @@ from rap_exp.models.model import Model
 from rap_exp.parts.log_probability import log_parallel
 from rap_exp.problem.design import Choice, Design
 
-STRICTLY = 1e-5  # makes a floor strict; above HiGHS's feasibility tolerance of 1e-6
+STRICTLY = 1e-5  # added to make a floor strict; above HiGHS's feasibility tolerance, 1e-6
 _STRONGEST = 50.0  # stands in for a perfect part's infinite strength
 # These programs are small and solved many times over, so that HiGHS's restarts and sub-searches
 # take longer than the branching that they would save.
@@ -31,25 +31,30 @@ _QUICK = {
 
 
 class Allocation(NamedTuple):
+    """The number of units of each part, with the subsystems' strengths and the merit."""
+
     units: np.ndarray  # by part
     strengths: np.ndarray  # by subsystem
     merit: float
 
     @classmethod
     def of(cls, model: Model, units: np.ndarray) -> "Allocation":
+        """Compute the strengths and the merit of these numbers of units."""
         strengths = np.add.reduceat(units * part_strengths(model), model.first_part[:-1])
         return cls(units, strengths, math.fsum(log_parallel(-strengths)))
 
     def design(self, model: Model) -> Design:
+        """Return the unit counts as a design of the model."""
         return tuple(Choice(tuple(self.units[model.own(i)].tolist())) for i in range(model.size))
 
 
 def part_strengths(model: Model) -> np.ndarray:
+    """Return each part's strength, -ln(1 - r), capped so that a perfect part's is finite."""
     return np.asarray(np.minimum(-model.evaluator.log_fails, _STRONGEST))
 
 
 class UnitProgram(Program):
-    """Maximise the weighted strengths within the budgets, each above its floor.
+    """The program that maximises the weighted strengths, within budgets and above floors.
 
     One model is kept for all solves: only the floors' bounds change. Raising a floor rules out the
     last optimum, so each solve is warm-started from the best solution that HiGHS met in earlier
@@ -60,50 +65,55 @@ class UnitProgram(Program):
         self.model, parts = model, len(model.parts)
         self.gains = part_strengths(model) * weights.repeat(model.types)
         caps = np.repeat([rules.max_units for rules in model.problem.rules], model.types)
-        switches = 0 if model.problem.mixing else parts  # whether each part is the one in use
+        switches = 0 if model.problem.mixing else parts  # binaries for the one part in use
         upper = np.concatenate([caps, np.ones(switches)])
         super().__init__(np.concatenate([self.gains, np.zeros(switches)]), upper, **_QUICK)
         self.floor_rows, strengths = [], part_strengths(model)
         for i in range(model.size):
-            own = np.arange(parts)[model.own(i)]
-            self.floor_rows.append(self.add_row(own, strengths[own], 0, math.inf))
-            self.add_row(own, 1, 1, caps[own[0]])
+            columns = np.arange(parts)[model.own(i)]
+            self.floor_rows.append(self.add_row(columns, strengths[columns], 0, math.inf))
+            self.add_row(columns, 1, 1, caps[columns[0]])
             if switches:
-                self.add_row(own + parts, 1, 1, 1)
+                self.add_row(columns + parts, 1, 1, 1)
         for part in range(switches):
             self.add_row(np.array([part, parts + part]), np.array([1, -caps[part]]), -math.inf, 0)
         self.limits = model.limits.copy()
         self.budgets = [
             self.add_budget(model.part_ticks[:, r], limit) for r, limit in enumerate(self.limits)
         ]
-        self.infeasible = False  # whether the last solve proved that
-        self._met: list[tuple[np.ndarray, Allocation]] = []  # with the values of all columns
+        self.infeasible = False  # whether the last solve proved the program infeasible
+        self._met: list[tuple[np.ndarray, Allocation]] = []  # warm starts, with all columns' values
 
     def set_floor(self, subsystem: int, strength: float) -> None:
+        """Require a subsystem to have at least this strength, and drop warm starts that do not."""
         self.highs.changeRowBounds(self.floor_rows[subsystem], strength, math.inf)
         self._met = [met for met in self._met if met[1].strengths[subsystem] >= strength]
 
     def _allocation(self, values: np.ndarray) -> Allocation:
+        """Return the unit counts in a HiGHS solution, rounded to integers."""
         return Allocation.of(self.model, np.rint(values[: len(self.gains)]).astype(int))
 
     def allocate(self, search: Search) -> Allocation | None:
-        """The best allocation, or the best in the time left, exactly within the budgets."""
+        """Return the best unit counts found in the time left, or None if there are none.
+
+        The result is exactly within the budgets, and not merely within HiGHS's tolerance.
+        """
         while True:
             if self._met and self.gains.any():
                 start, _ = max(self._met, key=lambda met: met[1].units @ self.gains)
                 self.start_from(start)
-            answer = self.solve(search)
-            if answer.values is None:
-                self.infeasible = answer.finished and (self.limits == self.model.limits).all()
+            result = self.solve(search)
+            if result.values is None:
+                self.infeasible = result.finished and (self.limits == self.model.limits).all()
                 return None
-            found = self._allocation(answer.values)
-            excess = found.units @ self.model.part_ticks - self.model.limits
+            counts = self._allocation(result.values)
+            excess = counts.units @ self.model.part_ticks - self.model.limits
             if (excess <= 0).all():
-                met = [np.rint(each.col_value) for each in self.highs.getSavedMipSolutions()]
+                met = [np.rint(saved.col_value) for saved in self.highs.getSavedMipSolutions()]
                 self._met += [(values, self._allocation(values)) for values in met]
-                return found
+                return counts
             self._met = []
-            for r in np.flatnonzero(excess > 0):  # over by less than the tolerance: step back
+            for r in np.flatnonzero(excess > 0):  # over, within tolerance: tighten the limit
                 row, scale = self.budgets[r]
                 self.limits[r] -= excess[r] + 2 * (self.model.limits[r] - self.limits[r])
                 self.highs.changeRowBounds(row, -math.inf, self.limits[r] * scale)

@@ -1,8 +1,8 @@
-"""Menus too large to list: build only the entries that the prices leave a chance.
+"""Column generation, for menus that are too large to list.
 
-A source can find its best entry at any prices, which gives the prices by column generation. It can
-also list the entries that are within a margin of that best, and only those can be in a design that
-is within the same margin of the bound.
+A source can find its best entry at any dual prices, which is all that column generation needs to
+find those prices. It can also list the entries that are within a margin of that best, and only
+those can be in a design that is within the same margin of the bound.
 """
 
 import math
@@ -23,22 +23,27 @@ _WIDENING = 1.6
 
 
 class Source(ABC):
-    """Either call raises LimitError if it runs out of time or room."""
+    """A generator of one menu's entries, which raises `LimitError` when out of time or room."""
 
-    seed: Offer  # if no average of the sources' seeds fits the limits, no design does
+    seed: Offer  # the first entries; if no convex combination of the seeds fits, no design does
 
     @abstractmethod
     def best(self, prices: np.ndarray, search: Search) -> Offer:
-        """The one entry of highest value less price."""
+        """Return the one entry of highest `value - prices . usage`."""
 
     @abstractmethod
     def within(self, margin: float, search: Search) -> Offer:
-        """At the last prices: the entries within this of the best, or others that beat them."""
+        """Return the entries within `margin` of the best, at the prices last given to `best`.
+
+        An entry may be left out in favour of one that dominates it.
+        """
 
 
 class Listed(Source):
-    def __init__(self, offer: Offer) -> None:
-        self.seed = offer
+    """A source whose whole menu is already listed."""
+
+    def __init__(self, menu: Offer) -> None:
+        self.seed = menu
 
     def best(self, prices: np.ndarray, search: Search) -> Offer:
         self.net = self.seed.value - self.seed.usage @ prices
@@ -49,7 +54,9 @@ class Listed(Source):
 
 
 class Priced(NamedTuple):
-    entries: list[Offer] | None  # one of each source
+    """The best design that column generation found, its value, and an upper bound."""
+
+    entries: list[Offer] | None  # the picked entry of each source
     value: float
     bound: float
 
@@ -57,37 +64,45 @@ class Priced(NamedTuple):
 def solve_priced(
     sources: Sequence[Source], limits: np.ndarray, solver: Solver, search: Search, settled: float
 ) -> Priced:
-    """Prices count as found once new entries would raise the bound by less than this share."""
-    offers = [source.seed for source in sources]
+    """Find dual prices by column generation, then solve over the entries of low reduced cost.
+
+    The prices count as converged once new entries would raise the bound by less than the share
+    `settled` of it.
+    """
+    menus = [source.seed for source in sources]
     best = Priced(None, -math.inf, 0.0)
     try:
         while True:
-            knapsack = knapsack_of(offers, limits)
+            knapsack = knapsack_of(menus, limits)
             relaxed = relax(knapsack)
             if relaxed.top + relaxed.error < relaxed.floor * (1 + 1e-9):
                 return Priced(None, -math.inf, -math.inf)
             if relaxed.feasible is not None:
                 value = math.fsum(knapsack.value[relaxed.feasible])
-                best = _better(best, offers, relaxed.feasible, value, search)
+                best = _better(best, menus, relaxed.feasible, value, search)
             newest = [source.best(relaxed.prices, search) for source in sources]
-            top = sum(float(new.value[0] - new.usage[0] @ relaxed.prices) for new in newest)
-            top += relaxed.prices @ limits + 10 * relaxed.error
-            best = best._replace(bound=min(best.bound, top))
-            if top - relaxed.top <= settled * abs(relaxed.top) + 20 * relaxed.error or search.over:
+            upper_bound = sum(float(new.value[0] - new.usage[0] @ relaxed.prices) for new in newest)
+            upper_bound += relaxed.prices @ limits + 10 * relaxed.error
+            best = best._replace(bound=min(best.bound, upper_bound))
+            if (
+                upper_bound - relaxed.top <= settled * abs(relaxed.top) + 20 * relaxed.error
+                or search.over
+            ):
                 break
-            offers = [offer.plus(new) for offer, new in zip(offers, newest, strict=True)]
+            menus = [menu.plus(new) for menu, new in zip(menus, newest, strict=True)]
     except LimitError:
         return best
-    return _widen(sources, limits, solver, search, relaxed, top, best)
+    return _widen(sources, limits, solver, search, relaxed, upper_bound, best)
 
 
 def _better(
-    best: Priced, offers: Sequence[Offer], picks: np.ndarray, value: float, search: Search
+    best: Priced, menus: Sequence[Offer], picks: np.ndarray, value: float, search: Search
 ) -> Priced:
+    """Return `best`, or the result with these picks if their value is higher."""
     if value <= best.value:
         return best
     search.improved(value)
-    return Priced(chosen(offers, picks), value, best.bound)
+    return Priced(chosen(menus, picks), value, best.bound)
 
 
 def _widen(
@@ -96,30 +111,35 @@ def _widen(
     solver: Solver,
     search: Search,
     relaxed: Relaxation,
-    top: float,
+    upper_bound: float,
     best: Priced,
 ) -> Priced:
-    losses = np.sort(relaxed.loss[relaxed.loss > 10 * relaxed.error])
-    margin = losses[min(len(sources), len(losses)) // 2] if len(losses) else math.inf
-    cleared = 0.0
+    """Solve over the entries within a growing margin of `upper_bound`, until proven or stopped."""
+    reduced_costs = np.sort(relaxed.loss[relaxed.loss > 10 * relaxed.error])
+    margin = (
+        reduced_costs[min(len(sources), len(reduced_costs)) // 2]
+        if len(reduced_costs)
+        else math.inf
+    )
+    searched_margin = 0.0
     while best.bound > max(just_above(best.value, PROOF), search.floor):
-        gap = top - max(best.value, search.floor, -1e300)
+        gap = upper_bound - max(best.value, search.floor, -1e300)
         margin = gap if gap < 1.3 * margin else margin
         try:
             if search.over:
                 return best
-            offers = [source.within(margin + 10 * relaxed.error, search) for source in sources]
+            menus = [source.within(margin + 10 * relaxed.error, search) for source in sources]
         except LimitError:
-            if cleared or margin < 1e-6 * gap:
+            if searched_margin or margin < 1e-6 * gap:
                 return best
             margin /= 8
             continue
         with search.part() as inner:
             inner.floor = search.floor
-            found = solver(knapsack_of(offers, limits), inner)
-        if found.picks is not None:
-            best = _better(best, offers, found.picks, found.value, search)
-        beyond = top - margin if margin < gap else -math.inf
-        best = best._replace(bound=min(best.bound, max(found.bound, beyond)))
-        cleared, margin = margin, margin * _WIDENING
+            solution = solver(knapsack_of(menus, limits), inner)
+        if solution.picks is not None:
+            best = _better(best, menus, solution.picks, solution.value, search)
+        beyond = upper_bound - margin if margin < gap else -math.inf
+        best = best._replace(bound=min(best.bound, max(solution.bound, beyond)))
+        searched_margin, margin = margin, margin * _WIDENING
     return best._replace(bound=best.value)

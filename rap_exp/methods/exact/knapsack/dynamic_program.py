@@ -1,7 +1,8 @@
 """Dynamic programming over partial designs.
 
-A state is a set of swaps away from the relaxation's base design. Its columns are the sum of the
-swaps' losses, the value that they drop, and the usage that they add.
+A swap replaces one entry of the relaxation's base design, and a state is a set of swaps. A state's
+columns are the sum of its swaps' reduced costs, the value that they drop, and the usage that they
+add.
 """
 
 import numpy as np
@@ -11,22 +12,26 @@ from rap_exp.models.pareto import undominated
 from rap_exp.runtime.compiling import compiled, compiled_inline
 
 LOSS, DROP, USAGE = 0, 1, 2
-_PRUNED_A_SECOND = 100_000  # at worst; pruning is an economy, and must not overrun the time limit
+# The slowest rate; pruning is optional, and must not overrun the time limit.
+_PRUNED_A_SECOND = 100_000
 
 
 class States:
-    """Every undominated way, within a margin of loss, to swap in the menus seen so far."""
+    """The undominated sets of swaps in the menus added so far, within a margin of reduced cost."""
 
     def __init__(self, ceiling: np.ndarray, search: Search) -> None:
         self.search = search
         self.rows = np.zeros((1, USAGE + len(ceiling)))
         self.ceiling = ceiling  # the most usage that swaps in the other menus could make up for
-        self.made = 0  # all states so far: each leaves a link behind
+        self.made = 0  # the number of states ever made: each leaves a link behind
         self._history: list[np.ndarray] = []  # by menu and state: its parent and its swap, or -1
         self._prune_at = 300
 
     def extend(self, swaps: np.ndarray, first: int, last: int, margin: float, cap: int) -> bool:
-        """Take in one menu's swaps, sorted by loss. False if that needs more than `cap` states."""
+        """Add one menu's swaps, `swaps[first:last]`, which are sorted by reduced cost.
+
+        Return False if that needs more than `cap` states.
+        """
         rows, links, count = combine(
             self.rows, swaps, first, last, margin, self.ceiling, cap, 10 * cap
         )
@@ -43,6 +48,7 @@ class States:
         return True
 
     def swaps_of(self, state: int) -> list[int]:
+        """Return the indices of the swaps that make up a state."""
         swaps = []
         for links in reversed(self._history):
             state, swap = links[state].tolist()
@@ -60,16 +66,21 @@ def combine(
     margin: float,
     ceiling: np.ndarray,
     cap: int,
-    most_pairs: int,
+    max_pairs: int,
 ) -> tuple[np.ndarray, np.ndarray, int]:
-    """Each state as it is and with each swap. Of those with equal usage, the best is kept."""
+    """Extend each state by no swap and by each of `swaps[first:last]`.
+
+    Of the new states with equal usage the best is kept, and those beyond `margin` or `ceiling` are
+    dropped. Return the states, their (parent, swap) links, and their count. The count is -1 if
+    there are more than `cap` states, or more than `max_pairs` pairs to try.
+    """
     width, children = states.shape[1], len(states)
     for state in range(len(states)):
         swap = first
         while swap < last and states[state, LOSS] + swaps[swap, LOSS] <= margin:
             swap += 1
         children += swap - first
-    room = min(children, cap) if children <= most_pairs else 0
+    room = min(children, cap) if children <= max_pairs else 0
     rows, links = np.empty((room + 1, width)), np.empty((room, 2), np.int32)
     bits = 4
     while 1 << bits < 2 * room:
@@ -105,7 +116,7 @@ def combine(
 
 @compiled_inline
 def _slot(rows: np.ndarray, draft: int, slots: np.ndarray, slot: int) -> int:
-    """The slot of the state with the draft's usage, or else the empty one where it belongs."""
+    """Return the hash slot of the state with row `draft`'s usage, or the empty slot for it."""
     while slots[slot] > 0:
         same = True
         for c in range(USAGE, rows.shape[1]):

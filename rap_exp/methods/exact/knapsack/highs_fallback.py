@@ -1,7 +1,7 @@
-"""A knapsack handed to HiGHS, as how many of each group's menus take each entry.
+"""Solving a knapsack with HiGHS, whose variables count the menus of a group that take an entry.
 
-HiGHS's cuts and branching on counts do what states cannot where menus repeat, or budgets are many.
-It is given only the entries whose loss at the relaxation's prices leaves them a chance.
+HiGHS's cuts and branching on counts succeed where dynamic programming cannot: where menus repeat,
+or budgets are many. It is given only the entries that survive reduced-cost fixing.
 """
 
 import math
@@ -15,36 +15,41 @@ from rap_exp.methods.exact.knapsack.lp_relaxation import Relaxation
 from rap_exp.methods.harness.search import Search
 from rap_exp.models.pareto import undominated
 
-_TOLERANCE = 1e-6  # HiGHS's, which is absolute
-_RESOLUTION = 1e-10  # the objective is scaled so that that is at most this share of the optimum
-_MARGIN, _LARGEST_GAIN = 1e4, 1e9  # what these are scaled to, at least and at most
+_TOLERANCE = 1e-6  # HiGHS's tolerance, which is absolute
+_RESOLUTION = 1e-10  # scaling makes the tolerance at most this share of the optimum
+_MARGIN, _LARGEST_GAIN = 1e4, 1e9  # once scaled: the least gap, and the largest coefficient
 
 
 def solve_counts(groups: Groups, relaxed: Relaxation, known: Solution, search: Search) -> Solution:
-    """Improve on a solution, and prove it. A far better one is tried again at a finer scale."""
+    """Improve on a known solution with HiGHS, and try to prove the result optimal.
+
+    An improvement that is not yet proven is solved again, at the finer scale that it allows.
+    """
     while True:
-        found = _solve_once(groups, relaxed, known, search)
-        if found.proven or found.value <= known.value or search.over:
-            return found
-        known = found
+        solution = _solve_once(groups, relaxed, known, search)
+        if solution.proven or solution.value <= known.value or search.over:
+            return solution
+        known = solution
 
 
 def _solve_once(groups: Groups, relaxed: Relaxation, known: Solution, search: Search) -> Solution:
-    top, kinds, sizes = relaxed.top + relaxed.error, groups.kinds, groups.sizes
+    """Run HiGHS once, scaled to the gap above `known`, and return the best solution and bound."""
+    upper_bound, distinct, sizes = relaxed.top + relaxed.error, groups.kinds, groups.sizes
     to_beat = max(known.value, search.floor, relaxed.floor * (1 + 1e-9))
-    entries, menus = _hopeful(kinds, relaxed, top - to_beat)
+    entries, menus = _hopeful(distinct, relaxed, upper_bound - to_beat)
     # Everything is counted from the relaxation's base design, which keeps the numbers small.
     base = relaxed.base[menus]
     gains, added = (
-        kinds.value[entries] - kinds.value[base],
-        kinds.usage[entries] - kinds.usage[base],
+        distinct.value[entries] - distinct.value[base],
+        distinct.usage[entries] - distinct.usage[base],
     )
-    at_base = math.fsum(kinds.value[relaxed.base] * sizes[relaxed.base])
-    room = kinds.limits - sizes[relaxed.base] @ kinds.usage[relaxed.base]
-    wanted = max(
-        _MARGIN / max(top - to_beat, 1e-290), 10 * _TOLERANCE / _RESOLUTION / max(-to_beat, 1e-290)
+    at_base = math.fsum(distinct.value[relaxed.base] * sizes[relaxed.base])
+    room = distinct.limits - sizes[relaxed.base] @ distinct.usage[relaxed.base]
+    wanted_scale = max(
+        _MARGIN / max(upper_bound - to_beat, 1e-290),
+        10 * _TOLERANCE / _RESOLUTION / max(-to_beat, 1e-290),
     )
-    scale = min(wanted, _LARGEST_GAIN / max(np.abs(gains).max(), 1e-290))
+    scale = min(wanted_scale, _LARGEST_GAIN / max(np.abs(gains).max(), 1e-290))
     program = Program(gains * scale, sizes[entries])
     for menu, members in enumerate(groups.members):
         program.add_row(
@@ -64,29 +69,31 @@ def _solve_once(groups: Groups, relaxed: Relaxation, known: Solution, search: Se
             (to_beat - at_base) * scale - _TOLERANCE,
             math.inf,
         )
-    answer = program.solve(search)
-    best, sound = known, answer.finished
-    if answer.values is not None:
-        counts = np.zeros(len(kinds.value), np.int64)
-        counts[entries] = np.rint(answer.values)
+    result = program.solve(search)
+    best, trustworthy = known, result.finished
+    if result.values is not None:
+        counts = np.zeros(len(distinct.value), np.int64)
+        counts[entries] = np.rint(result.values)
         picks = groups.picks(counts)
         if not groups.whole.fits(picks):  # over by less than the tolerance
-            sound = False
+            trustworthy = False
         elif (value := math.fsum(groups.whole.value[picks])) > best.value:
             best = known._replace(picks=picks, value=value)
             search.improved(value)
     reached = max(best.value, to_beat)
-    if sound and (reached == 0 or _TOLERANCE / scale <= -reached * _RESOLUTION):
+    if trustworthy and (reached == 0 or _TOLERANCE / scale <= -reached * _RESOLUTION):
         return best._replace(bound=best.value)
-    bound = max(at_base + answer.bound / scale, reached) + 10 * _TOLERANCE / scale
+    bound = max(at_base + result.bound / scale, reached) + 10 * _TOLERANCE / scale
     return best._replace(bound=min(known.bound, bound))
 
 
-def _hopeful(kinds: Knapsack, relaxed: Relaxation, margin: float) -> tuple[np.ndarray, np.ndarray]:
-    """The undominated entries whose loss is within the margin, and their menus."""
+def _hopeful(
+    distinct: Knapsack, relaxed: Relaxation, margin: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the undominated entries whose reduced cost is within the margin, and their menus."""
     entries = np.flatnonzero(relaxed.loss <= max(margin, 0) + 2 * relaxed.error)
-    menus = np.searchsorted(kinds.start, entries, side="right") - 1
+    menus = np.searchsorted(distinct.start, entries, side="right") - 1
     kept = undominated(
-        np.column_stack([menus, -menus, -kinds.value[entries], kinds.usage[entries]])
+        np.column_stack([menus, -menus, -distinct.value[entries], distinct.usage[entries]])
     )
     return entries[kept], menus[kept]

@@ -1,4 +1,4 @@
-"""Equal menus as one, with a count. Real plants are full of subsystems that are alike."""
+"""Merging identical menus into one with a count, since real plants have many like subsystems."""
 
 from typing import NamedTuple
 
@@ -9,22 +9,25 @@ from rap_exp.methods.exact.knapsack.lp_relaxation import Relaxation, relax
 
 
 class Groups(NamedTuple):
+    """A knapsack's menus, partitioned into groups of identical menus."""
+
     whole: Knapsack
     members: list[np.ndarray]  # the menus of each group
-    kinds: Knapsack  # with one menu for each group
+    kinds: Knapsack  # the knapsack with one menu for each group
 
     @classmethod
     def of(cls, knapsack: Knapsack) -> "Groups":
+        """Group the knapsack's menus whose values and usage are identical."""
         start = knapsack.start
         sums = np.add.reduceat(knapsack.value, start[:-1]).tolist()
-        alike: dict[float, list[list[int]]] = {}
+        by_value_sum: dict[float, list[list[int]]] = {}
         for menu, key in enumerate(sums):
-            candidates = alike.setdefault(key, [])
+            candidates = by_value_sum.setdefault(key, [])
             same = (group for group in candidates[:50] if _equal(knapsack, group[0], menu))
             if (group := next(same, None)) is None:
                 candidates.append(group := [])
             group.append(menu)
-        members = sorted((np.array(g) for groups in alike.values() for g in groups), key=min)
+        members = sorted((np.array(g) for groups in by_value_sum.values() for g in groups), key=min)
         if len(members) == len(sums):
             return cls(knapsack, members, knapsack)
         entries = np.concatenate([np.arange(start[g[0]], start[g[0] + 1]) for g in members])
@@ -38,17 +41,22 @@ class Groups(NamedTuple):
 
     @property
     def sizes(self) -> np.ndarray:
-        """By entry of `kinds`: how many menus have it."""
+        """The size of the group of each entry of `distinct`."""
         return np.repeat(list(map(len, self.members)), np.diff(self.kinds.start))
 
     def relaxed(self) -> Relaxation:
-        """That of the whole, by entry of `kinds`. A loss is that of one menu's taking the entry."""
-        sizes, kinds = self.sizes, self.kinds
-        found = relax(kinds._replace(value=kinds.value * sizes, usage=kinds.usage * sizes[:, None]))
-        return found._replace(loss=found.loss / sizes)
+        """Solve the whole knapsack's linear relaxation, indexed by the entries of `distinct`.
+
+        A reduced cost is that of a single menu taking the entry.
+        """
+        sizes, distinct = self.sizes, self.kinds
+        relaxation = relax(
+            distinct._replace(value=distinct.value * sizes, usage=distinct.usage * sizes[:, None])
+        )
+        return relaxation._replace(loss=relaxation.loss / sizes)
 
     def picks(self, counts: np.ndarray) -> np.ndarray:
-        """The design of the whole in which so many menus take each entry of `kinds`."""
+        """Return the whole knapsack's picks, given how many menus take each distinct entry."""
         picks = np.empty(len(self.whole.start) - 1, np.int64)
         for menus, first, last in zip(
             self.members, self.kinds.start, self.kinds.start[1:], strict=False
@@ -59,7 +67,7 @@ class Groups(NamedTuple):
         return picks
 
     def counts(self, picks: np.ndarray) -> np.ndarray:
-        """The reverse."""
+        """Return how many menus take each distinct entry, given the whole knapsack's picks."""
         order = np.concatenate(self.members)
         firsts = self.kinds.start[:-1].repeat(list(map(len, self.members)))
         return np.bincount(
@@ -68,5 +76,6 @@ class Groups(NamedTuple):
 
 
 def _equal(knapsack: Knapsack, a: int, b: int) -> bool:
+    """Return whether menus `a` and `b` have bit for bit the same values and usage."""
     one, other = (slice(knapsack.start[menu], knapsack.start[menu + 1]) for menu in (a, b))
     return all(x[one].tobytes() == x[other].tobytes() for x in (knapsack.value, knapsack.usage))

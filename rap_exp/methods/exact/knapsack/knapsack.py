@@ -1,4 +1,4 @@
-"""Pick one entry of each menu, for the highest total value within the limits."""
+"""The multiple-choice knapsack: pick one entry per menu to maximise value within the limits."""
 
 import math
 from collections.abc import Callable
@@ -12,7 +12,11 @@ from rap_exp.models.menus import Menus
 
 
 class Knapsack(NamedTuple):
-    """Menu i has the entries start[i] up to start[i + 1]. Usage is in whole ticks."""
+    """A multiple-choice knapsack with several resources, whose usage is in whole ticks.
+
+    Menu i has the entries `start[i]:start[i + 1]`. A design, or "picks", is one entry index per
+    menu.
+    """
 
     start: np.ndarray
     value: np.ndarray
@@ -22,10 +26,11 @@ class Knapsack(NamedTuple):
 
     @classmethod
     def of(cls, menus: Menus, limits: np.ndarray) -> "Knapsack":
+        """Build the knapsack of a model's menus under these resource limits."""
         return cls(menus.start, menus.value, menus.usage, limits, menus.units)
 
     def only(self, entries: np.ndarray) -> "Knapsack | None":
-        """The knapsack of these entries, in ascending order; None if a menu would be empty."""
+        """Return the knapsack of only these ascending entries, or None if a menu is emptied."""
         start = np.searchsorted(entries, self.start)
         if (start[1:] == start[:-1]).any():
             return None
@@ -33,11 +38,12 @@ class Knapsack(NamedTuple):
         return Knapsack(start, self.value[entries], usage, self.limits, self.units[entries])
 
     def with_limit(self, usage: np.ndarray, limit: float) -> "Knapsack":
-        """The knapsack with one more resource."""
-        more = np.column_stack([self.usage, usage])
-        return self._replace(usage=more, limits=np.append(self.limits, limit))
+        """Return the knapsack with one more resource, given its usage by entry and its limit."""
+        extended = np.column_stack([self.usage, usage])
+        return self._replace(usage=extended, limits=np.append(self.limits, limit))
 
     def fits(self, picks: np.ndarray) -> bool:
+        """Return whether the picked entries are together within every limit."""
         return bool((self.usage[picks].sum(axis=0) <= self.limits).all())
 
 
@@ -50,6 +56,7 @@ class Solution(NamedTuple):
 
     @property
     def proven(self) -> bool:
+        """Whether the bound proves the picks optimal, or the knapsack infeasible."""
         return self.bound <= self.value
 
 
@@ -60,7 +67,7 @@ Solver = Callable[[Knapsack, Search], Solution]  # for knapsacks whose values ar
 def solve_subset(
     solver: Solver, knapsack: Knapsack, allowed: np.ndarray, search: Search
 ) -> Solution:
-    """Solve with only the allowed entries; the picks still number those of the whole."""
+    """Solve with only the `allowed` entries. The returned picks index the whole knapsack."""
     if allowed.all():
         return solver(knapsack, search)
     entries = np.flatnonzero(allowed)
@@ -70,19 +77,27 @@ def solve_subset(
 
 
 def solve_possible(solver: Solver, knapsack: Knapsack, search: Search) -> Solution:
-    """Solve a knapsack in which some entries are sure to fail."""
+    """Solve a knapsack in which some entries are sure to fail, and so have value -inf."""
     return avoiding_failure(partial(solve_subset, solver), knapsack, search)
 
 
 def avoiding_failure(
     solve: Callable[[Knapsack, np.ndarray, Search], Solution], knapsack: Knapsack, search: Search
 ) -> Solution:
-    """Allow only the entries that can work. If none of those fits, any design is optimal."""
-    possible = np.isfinite(knapsack.value)
-    solution = solve(knapsack, possible, search)
-    if solution.bound > -math.inf or possible.all() or search.floor > -math.inf:
+    """Call `solve` with only the entries of finite value allowed.
+
+    If no design of those fits, every design that fits has reliability 0, and any one is returned as
+    optimal.
+    """
+    can_work = np.isfinite(knapsack.value)
+    solution = solve(knapsack, can_work, search)
+    if solution.bound > -math.inf or can_work.all() or search.floor > -math.inf:
         return solution
-    indifferent = knapsack._replace(value=np.zeros(len(possible)))
+    indifferent = knapsack._replace(value=np.zeros(len(can_work)))
     with search.part() as inner:
-        found = solve(indifferent, np.ones(len(possible), bool), inner)
-    return found if found.picks is None else Solution(found.picks, -math.inf, -math.inf)
+        any_feasible = solve(indifferent, np.ones(len(can_work), bool), inner)
+    return (
+        any_feasible
+        if any_feasible.picks is None
+        else Solution(any_feasible.picks, -math.inf, -math.inf)
+    )

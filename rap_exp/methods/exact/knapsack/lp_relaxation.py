@@ -1,9 +1,9 @@
-"""The linear relaxation, by Dantzig-Wolfe decomposition.
+"""The knapsack's linear relaxation, solved by Dantzig-Wolfe decomposition.
 
-At any prices p >= 0, no design is worth more than `p . limits + sum_i max (value - p . usage)`.
-The best prices are the duals of a small linear program that mixes whole designs and has one row
-per resource. Its rounding can weaken a bound but never make one wrong, because the bound is worked
-out afresh from the prices.
+At any dual prices p >= 0, no design is worth more than `p . limits + sum_i max (value - p .
+usage)`. The best prices are the duals of a small linear program that mixes whole designs and has
+one row per resource. Rounding errors in that program can weaken a bound but never make one wrong,
+because the bound is computed afresh from the prices.
 """
 
 from typing import NamedTuple
@@ -13,34 +13,41 @@ import numpy as np
 from rap_exp.methods.exact.knapsack.knapsack import Knapsack
 from rap_exp.runtime.compiling import compiled, compiled_inline
 
-_ROUNDING = 1e-14  # of the magnitudes that a bound is summed from
+_ROUNDING = 1e-14  # the rounding error, relative to the magnitudes that a bound is summed from
 
 
 class Relaxation(NamedTuple):
+    """The solution of a knapsack's linear relaxation, with one dual price per resource."""
+
     prices: np.ndarray
-    top: float  # the bound
-    error: float  # how far rounding may have moved it, or any sum of losses
+    top: float  # no design is worth more
+    error: float  # how far rounding may have moved the bound, or any sum of reduced costs
     floor: float  # no design is worth less
-    base: np.ndarray  # the best entry of each menu at these prices
-    loss: np.ndarray  # by entry: what taking it costs the bound, its reduced cost
+    base: np.ndarray  # the base design: each menu's best entry at these dual prices
+    loss: np.ndarray  # by entry: how far taking it lowers the bound
     mixed: np.ndarray  # the designs that the optimum mixes, one in each row
-    shares: np.ndarray  # of each of those
+    shares: np.ndarray  # the weight of each mixed design
     feasible: np.ndarray | None  # the best design within the limits met on the way
 
 
 def relax(knapsack: Knapsack) -> Relaxation:
+    """Solve the knapsack's linear relaxation."""
     start, value, usage, limits, _ = knapsack
-    prices, mixed, shares, feasible, floor = _generate_columns(start, value, usage, limits)
-    base, loss = np.empty(len(start) - 1, np.int64), np.empty(len(value))
-    top, magnitude = _losses(start, value, usage, limits, prices, base, loss)
+    dual_prices, mixed, shares, feasible, lower_bound = _generate_columns(
+        start, value, usage, limits
+    )
+    base, reduced_costs = np.empty(len(start) - 1, np.int64), np.empty(len(value))
+    upper_bound, magnitude = _losses(start, value, usage, limits, dual_prices, base, reduced_costs)
     best = feasible if feasible[0] >= 0 else None
     error = _ROUNDING * magnitude
-    return Relaxation(prices, top, error, floor, base, loss, mixed, shares, best)
+    return Relaxation(
+        dual_prices, upper_bound, error, lower_bound, base, reduced_costs, mixed, shares, best
+    )
 
 
 @compiled
 def fitting(start: np.ndarray, usage: np.ndarray, limits: np.ndarray) -> np.ndarray:
-    """Which entries fit when every other menu takes its least of each resource."""
+    """Return a mask of the entries that fit when every other menu uses the least it can."""
     fits = np.ones(len(usage), np.bool_)
     least = np.empty(len(start) - 1)
     for r in range(len(limits)):
@@ -58,14 +65,19 @@ def fitting(start: np.ndarray, usage: np.ndarray, limits: np.ndarray) -> np.ndar
 
 @compiled
 def _best_entries(
-    start: np.ndarray, value: np.ndarray, usage: np.ndarray, prices: np.ndarray, picks: np.ndarray
+    start: np.ndarray,
+    value: np.ndarray,
+    usage: np.ndarray,
+    dual_prices: np.ndarray,
+    picks: np.ndarray,
 ) -> None:
+    """Fill `picks` with each menu's entry of highest `value - dual_prices . usage`."""
     for i in range(len(picks)):
         best = -np.inf
         for entry in range(start[i], start[i + 1]):
             net = value[entry]
-            for r in range(len(prices)):
-                net -= prices[r] * usage[entry, r]
+            for r in range(len(dual_prices)):
+                net -= dual_prices[r] * usage[entry, r]
             if net > best:
                 best, picks[i] = net, entry
 
@@ -76,44 +88,50 @@ def _losses(
     value: np.ndarray,
     usage: np.ndarray,
     limits: np.ndarray,
-    prices: np.ndarray,
+    dual_prices: np.ndarray,
     base: np.ndarray,
-    loss: np.ndarray,
+    reduced_costs: np.ndarray,
 ) -> tuple[float, float]:
-    """Fill `base` and `loss`. Returns the bound, and the magnitude of what it was summed from."""
-    _best_entries(start, value, usage, prices, base)
-    top = magnitude = 0.0
+    """Fill `base` and `reduced_costs` for the given dual prices.
+
+    Return the upper bound, and the total magnitude of the terms that it was summed from.
+    """
+    _best_entries(start, value, usage, dual_prices, base)
+    upper_bound = magnitude = 0.0
     for i in range(len(base)):
-        top += value[base[i]]
+        upper_bound += value[base[i]]
         magnitude += abs(value[base[i]])
         for entry in range(start[i], start[i + 1]):
-            lost = value[base[i]] - value[entry]
-            for r in range(len(prices)):
-                lost += prices[r] * (usage[entry, r] - usage[base[i], r])
-            loss[entry] = max(lost, 0.0)
-    for r in range(len(prices)):
+            reduced_cost = value[base[i]] - value[entry]
+            for r in range(len(dual_prices)):
+                reduced_cost += dual_prices[r] * (usage[entry, r] - usage[base[i], r])
+            reduced_costs[entry] = max(reduced_cost, 0.0)
+    for r in range(len(dual_prices)):
         room = limits[r]
         for entry in base:
             room -= usage[entry, r]
-            magnitude += prices[r] * abs(usage[entry, r])
-        top += prices[r] * room
-    return top, magnitude
+            magnitude += dual_prices[r] * abs(usage[entry, r])
+        upper_bound += dual_prices[r] * room
+    return upper_bound, magnitude
 
 
 @compiled
 def _generate_columns(
     start: np.ndarray, value: np.ndarray, usage: np.ndarray, limits: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, float]:
-    """Revised simplex over designs, each priced out of the menus when no known one improves.
+    """Solve the master program by revised simplex, generating designs as its columns.
 
-    A column is a design's excess over each limit, a 1, and its value. The first columns are a slack
-    for each resource and a way to overspend it at a prohibitive price, so a basis always exists.
-    Returns what `Relaxation` calls prices, mixed, shares, feasible (or -1s) and floor.
+    A new design is priced out of the menus whenever no known column improves. A column holds a
+    design's excess over each limit, a 1, and its value. The first columns are a slack for each
+    resource and a way to overspend it at a prohibitive cost, so a basis always exists.
+
+    Return the dual prices, the mixed designs, their weights, the best feasible design met (or -1s),
+    and the lowest value of any design.
     """
     menus, resources, rows = len(start) - 1, len(limits), len(limits) + 1
-    prices, feasible = np.zeros(resources), np.empty(menus, np.int64)
+    dual_prices, feasible = np.zeros(resources), np.empty(menus, np.int64)
     feasible[:] = -1
-    floor, scale = _extremes(start, value, usage)
+    lower_bound, scale = _extremes(start, value, usage)
     columns = np.zeros((2 * resources + 100 * rows, rows + 1))
     priced_at = np.zeros((len(columns), resources))
     basis, duals = np.empty(rows, np.int64), np.empty(rows)
@@ -125,20 +143,20 @@ def _generate_columns(
             if not _invert(columns, basis, inverse, duals):
                 break
             for r in range(resources):
-                prices[r] = max(duals[r], 0.0) / scale[r]
+                dual_prices[r] = max(duals[r], 0.0) / scale[r]
             entering = _most_improving(columns, duals, 0, known)
         if entering < 0 and known < len(columns):
-            _best_entries(start, value, usage, prices, picks)
+            _best_entries(start, value, usage, dual_prices, picks)
             fits = _write_column(value, usage, limits, scale, picks, columns[known])
             if fits and columns[known, rows] > best_feasible:
                 best_feasible = columns[known, rows]
                 for i in range(len(picks)):
                     feasible[i] = picks[i]
             for r in range(resources):
-                priced_at[known, r] = prices[r]
+                priced_at[known, r] = dual_prices[r]
             known += 1
             if step == 0:
-                _first_basis(columns, basis, 1e6 * (columns[known - 1, rows] - floor) or 1.0)
+                _first_basis(columns, basis, 1e6 * (columns[known - 1, rows] - lower_bound) or 1.0)
                 continue
             entering = _most_improving(columns, duals, known - 1, known)
         if entering < 0 or not _pivot(columns, basis, inverse, entering):
@@ -149,22 +167,22 @@ def _generate_columns(
             _best_entries(start, value, usage, priced_at[basis[row]], mixed[count])
             shares[count] = inverse[row, -1]
             count += 1
-    return prices, mixed[:count], shares[:count], feasible, floor
+    return dual_prices, mixed[:count], shares[:count], feasible, lower_bound
 
 
 @compiled_inline
 def _extremes(start: np.ndarray, value: np.ndarray, usage: np.ndarray) -> tuple[float, np.ndarray]:
-    """The least total value, and a scale for each resource."""
-    floor, scale = 0.0, np.zeros(usage.shape[1])
+    """Return the lowest value of any design, and a scale factor for each resource."""
+    lower_bound, scale = 0.0, np.zeros(usage.shape[1])
     for i in range(len(start) - 1):
         least = np.inf
         for entry in range(start[i], start[i + 1]):
             least = min(least, value[entry])
-        floor += least
+        lower_bound += least
     for r in range(len(scale)):
         for entry in range(len(value)):
             scale[r] = max(scale[r], abs(usage[entry, r]), 1.0)
-    return floor, scale
+    return lower_bound, scale
 
 
 @compiled_inline
@@ -176,7 +194,7 @@ def _write_column(
     picks: np.ndarray,
     column: np.ndarray,
 ) -> bool:
-    """Returns whether the design is within the limits."""
+    """Write a design's column of the master program, and return whether the design fits."""
     fits = True
     for r in range(len(limits)):
         excess = -min(limits[r], scale[r] * len(picks))
@@ -192,6 +210,10 @@ def _write_column(
 
 @compiled_inline
 def _first_basis(columns: np.ndarray, basis: np.ndarray, prohibitive: float) -> None:
+    """Write the slack and overspending columns, and form a basis with the first design.
+
+    `prohibitive` is the cost of overspending.
+    """
     resources = len(basis) - 1
     basis[resources] = 2 * resources
     for r in range(resources):
@@ -202,7 +224,11 @@ def _first_basis(columns: np.ndarray, basis: np.ndarray, prohibitive: float) -> 
 
 @compiled
 def _invert(columns: np.ndarray, basis: np.ndarray, inverse: np.ndarray, duals: np.ndarray) -> bool:
-    """Gauss-Jordan from scratch, so no rounding carries over. The right half is the inverse."""
+    """Invert the basis and fill `duals`. Return False if the basis is singular.
+
+    Gauss-Jordan elimination starts from scratch, so no rounding error carries over. The inverse is
+    left in the right half of `inverse`.
+    """
     rows = len(basis)
     for i in range(rows):
         for j in range(rows):
@@ -233,6 +259,7 @@ def _invert(columns: np.ndarray, basis: np.ndarray, inverse: np.ndarray, duals: 
 
 @compiled
 def _most_improving(columns: np.ndarray, duals: np.ndarray, first: int, last: int) -> int:
+    """Return the column in `first:last` that improves the objective fastest, or -1 if none."""
     entering, most = -1, 0.0
     for column in range(first, last):
         gain, size = columns[column, -1], abs(columns[column, -1])
@@ -246,6 +273,7 @@ def _most_improving(columns: np.ndarray, duals: np.ndarray, first: int, last: in
 
 @compiled_inline
 def _pivot(columns: np.ndarray, basis: np.ndarray, inverse: np.ndarray, entering: int) -> bool:
+    """Bring a column into the basis by the ratio test, and return whether the basis changed."""
     rows = len(basis)
     leaving, least = -1, np.inf
     for i in range(rows):

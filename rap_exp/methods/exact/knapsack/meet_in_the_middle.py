@@ -14,12 +14,15 @@ def best_pair(
     left: np.ndarray,
     right: np.ndarray,
     room: np.ndarray,
-    prices: np.ndarray,
+    dual_prices: np.ndarray,
     error: float,
     to_beat: float,
     search: Search,
 ) -> tuple[tuple[int, int] | None, bool]:
-    """The pair that drops least, if less than `to_beat`; and whether all pairs were considered."""
+    """Find the pair of states that fits in `room` and drops least value, below `to_beat`.
+
+    Return its (left, right) indices, or None, and whether all pairs were considered in time.
+    """
     if len(left) == 0 or len(right) == 0:
         return None, True
     tree = build_tree(right[:, [LOSS, *range(USAGE, right.shape[1])]])
@@ -27,9 +30,11 @@ def best_pair(
     for first in range(0, len(left), _BETWEEN_CLOCK_CHECKS):
         if first and search.seconds_left <= 0:
             return pair, False
-        some = left[first : first + _BETWEEN_CLOCK_CHECKS]
+        batch = left[first : first + _BETWEEN_CLOCK_CHECKS]
         boxes = tree.first, tree.last, tree.low, tree.high
-        a, b, to_beat = _search(some, tree.points, drops, *boxes, room, prices, error, to_beat)
+        a, b, to_beat = _search(
+            batch, tree.points, drops, *boxes, room, dual_prices, error, to_beat
+        )
         if a >= 0:
             pair = first + a, int(tree.origin[b])
     return pair, True
@@ -45,14 +50,16 @@ def _search(
     low: np.ndarray,
     high: np.ndarray,
     room: np.ndarray,
-    prices: np.ndarray,
+    dual_prices: np.ndarray,
     error: float,
     to_beat: float,
 ) -> tuple[int, int, float]:
-    """A point is a loss and a usage, and it drops `loss - prices . usage`.
+    """Search the k-d tree of right states for the best partner of any left state.
 
-    So a box whose points fit drops at least its least loss, less the price of the most usage that
-    is both in the box and within the room.
+    Return the best pair's indices (-1 if none drops less than `to_beat`) and the new value to beat.
+    A point is a reduced cost and a usage, and it drops `reduced cost - dual_prices . usage`. So the
+    points of a box that fit drop at least the box's least reduced cost, less the price of the most
+    usage that is both in the box and within the room.
     """
     best_left = best_right = -1
     stack, spare = np.empty(128, np.int64), np.empty(len(room))
@@ -63,11 +70,11 @@ def _search(
         while depth > 0:
             depth -= 1
             node = stack[depth]
-            least, fits = left[a, DROP] + low[node, 0] - error, True
+            min_drop, fits = left[a, DROP] + low[node, 0] - error, True
             for r in range(len(room)):
                 fits &= low[node, 1 + r] <= spare[r]
-                least -= prices[r] * min(spare[r], high[node, 1 + r])
-            if not fits or least >= to_beat:
+                min_drop -= dual_prices[r] * min(spare[r], high[node, 1 + r])
+            if not fits or min_drop >= to_beat:
                 continue
             if 2 * node + 2 < len(first):
                 stack[depth], stack[depth + 1] = 2 * node + 2, 2 * node + 1

@@ -1,4 +1,4 @@
-"""A good design where there is no time or room to list the menus. It proves nothing.
+"""A heuristic for when there is no time or room to list the menus. It proves nothing.
 
 It starts from the best unmixed design, and solves again and again for the configurations that are a
 few units away from the best so far.
@@ -25,6 +25,7 @@ _STRIDES = (1, 2, 4, 8, 16)
 
 
 def search_nearby(model: Model, solver: Solver, search: Search) -> Outcome:
+    """Return a good design, by re-solving over its neighbours until it stops improving."""
     with search.setting_up():
         menus = model.listing.unmixed()
     best, merit = None, -math.inf
@@ -43,7 +44,10 @@ def search_nearby(model: Model, solver: Solver, search: Search) -> Outcome:
 
 
 def _around(shape: Shape, choice: Choice) -> np.ndarray:
-    """Units of one part added, removed, or put in place of another's; under every option."""
+    """Return a subsystem's configurations that are near `choice`, under every option.
+
+    Each has some units of one part added, removed, or put in place of another part's.
+    """
     clock.checkpoint()
     if shape.only:
         return shape.rows()

@@ -1,4 +1,7 @@
-"""From a model to knapsacks. Each complication is a short loop around one exact solver."""
+"""Reducing a model to knapsacks.
+
+Forbidden combinations and a penalty on variance are each a short loop around one exact solver.
+"""
 
 import heapq
 import math
@@ -24,7 +27,7 @@ from rap_exp.objectives.ties import PROOF, TIE
 
 
 def optimise(model: Model, menus: Menus, solver: Solver, search: Search) -> Outcome:
-    """The best of these menus, as far as a solver for the model's structure proves it."""
+    """Return the best design from these menus, using a solver for the model's structure."""
     knapsack = Knapsack.of(menus, model.limits)
     if model.problem.table.forbidden:
         solve = partial(_avoid_forbidden, forbidden_entries(model, menus), solver)
@@ -41,12 +44,12 @@ def optimise(model: Model, menus: Menus, solver: Solver, search: Search) -> Outc
 
 
 def forbidden_entries(model: Model, menus: Menus) -> list[np.ndarray]:
-    """Each forbidden combination that the menus still hold, as entries."""
+    """Return the entries of each forbidden combination that the menus can still form."""
     combinations = (
         [menus.start[i] + np.flatnonzero(menus.rows[i][:, part]) for i, part in combination]
         for combination in model.problem.table.forbidden
     )
-    return [np.concatenate(each) for each in combinations if all(map(len, each))]
+    return [np.concatenate(entries) for entries in combinations if all(map(len, entries))]
 
 
 def _avoid_forbidden(
@@ -56,7 +59,7 @@ def _avoid_forbidden(
     allowed: np.ndarray,
     search: Search,
 ) -> Solution:
-    """Best-first branching: where the optimum holds a forbidden combination, rule it out.
+    """Solve by best-first branching on any forbidden combination that the optimum contains.
 
     Branch n strikes out the combination's nth entry and fixes those before it, so that no design
     is in two branches.
@@ -68,21 +71,21 @@ def _avoid_forbidden(
             return best._replace(bound=-branches[0][0])
         inherited, _, allowed = heapq.heappop(branches)
         with search.part() as inner:
-            found = solve_subset(solver, knapsack, allowed, inner)
-        taken = set() if found.picks is None else set(found.picks.tolist())
-        broken = next(
+            solution = solve_subset(solver, knapsack, allowed, inner)
+        taken = set() if solution.picks is None else set(solution.picks.tolist())
+        violated = next(
             (entries for entries in forbidden if taken.issuperset(entries)), np.zeros(0, int)
         )
-        if taken and not len(broken) and (found.value > best.value or best.picks is None):
-            best = found
+        if taken and not len(violated) and (solution.value > best.value or best.picks is None):
+            best = solution
             search.improved(best.value)
-        if not found.proven:
+        if not solution.proven:
             others = -branches[0][0] if branches else -math.inf
-            return best._replace(bound=max(min(found.bound, -inherited), others, best.value))
-        for entry in broken:
+            return best._replace(bound=max(min(solution.bound, -inherited), others, best.value))
+        for entry in violated:
             without = allowed.copy()
             without[entry] = False
-            heapq.heappush(branches, (-found.bound, next(order), without))
+            heapq.heappush(branches, (-solution.bound, next(order), without))
             menu = np.searchsorted(knapsack.start, entry, side="right") - 1
             allowed = allowed.copy()
             allowed[knapsack.start[menu] : knapsack.start[menu + 1]] = False
@@ -91,7 +94,7 @@ def _avoid_forbidden(
 
 
 class _Corner(NamedTuple):
-    """The design that maximises `value - price * spread`."""
+    """A vertex of the designs' convex hull: it maximises `value - multiplier * spread`."""
 
     price: float
     value: float
@@ -106,46 +109,50 @@ def _walk_corners(
     allowed: np.ndarray,
     search: Search,
 ) -> Solution:
-    """Maximise `value - z sqrt(spread)`. It is convex, so a corner of the designs' hull does.
+    """Maximise `value - z sqrt(spread)` by solving knapsacks that are linear in the spread.
 
-    Between two known corners, any other lies in the triangle under their supporting lines. If
-    the apex is no better than the incumbent, neither is anything there.
+    The objective is convex, so its maximum is at a vertex of the designs' convex hull in (value,
+    spread). Between two known vertices, any other lies in the triangle under their supporting
+    lines. If the apex is no better than the incumbent, neither is anything in that triangle.
     """
     best = INFEASIBLE
-    proven, ceiling = True, math.inf
+    proven, upper_bound = True, math.inf
 
-    def corner(price: float) -> _Corner | None:
-        nonlocal best, proven, ceiling
-        priced = -spread if price == math.inf else knapsack.value - price * spread
+    def find_vertex(multiplier: float) -> _Corner | None:
+        """Return the vertex for this multiplier, or None, and update the best solution."""
+        nonlocal best, proven, upper_bound
+        penalised = -spread if multiplier == math.inf else knapsack.value - multiplier * spread
         with search.part() as inner:
-            found = solve_subset(solver, knapsack._replace(value=priced), allowed, inner)
-        proven &= found.proven
-        ceiling = found.bound if price == 0 else ceiling
-        if found.picks is None:
+            solution = solve_subset(solver, knapsack._replace(value=penalised), allowed, inner)
+        proven &= solution.proven
+        upper_bound = solution.bound if multiplier == 0 else upper_bound
+        if solution.picks is None:
             return None
-        point = _Corner(price, knapsack.value[found.picks].sum(), spread[found.picks].sum())
+        point = _Corner(
+            multiplier, knapsack.value[solution.picks].sum(), spread[solution.picks].sum()
+        )
         if (merit := point.value - z * math.sqrt(point.spread)) > best.value:
-            best = Solution(found.picks, merit, merit)
+            best = Solution(solution.picks, merit, merit)
             search.improved(merit)
         return point
 
-    first = corner(0.0)
-    last = corner(math.inf) if first and proven else None
+    first = find_vertex(0.0)
+    last = find_vertex(math.inf) if first and proven else None
     sides = [(first, last)] if first and last else []
     while sides and proven:
         a, b = sides.pop()
         if a.spread - b.spread <= PROOF * a.spread or _apex(a, b, z) <= best.value:
             continue
-        price = min(max((a.value - b.value) / (a.spread - b.spread), a.price), b.price)
-        c = corner(price)
-        line = a.value - price * a.spread
-        if c and c.value - price * c.spread > line + TIE * abs(line):
+        multiplier = min(max((a.value - b.value) / (a.spread - b.spread), a.price), b.price)
+        c = find_vertex(multiplier)
+        line = a.value - multiplier * a.spread
+        if c and c.value - multiplier * c.spread > line + TIE * abs(line):
             sides += [(a, c), (c, b)]
-    return best if proven else best._replace(bound=max(ceiling, math.nextafter(best.value, 1)))
+    return best if proven else best._replace(bound=max(upper_bound, math.nextafter(best.value, 1)))
 
 
 def _apex(a: _Corner, b: _Corner, z: float) -> float:
-    """The merit where the supporting lines of two corners meet."""
+    """Return the merit at the point where the supporting lines of two vertices meet."""
     spread = b.spread
     if a.price < b.price < math.inf:
         gain = (a.value - a.price * a.spread) - (b.value - b.price * b.spread)

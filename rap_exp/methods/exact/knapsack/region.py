@@ -1,4 +1,4 @@
-"""A part of the search space, with its own prices and its own progress."""
+"""A node of the knapsack solver's search, with its own LP relaxation and its own progress."""
 
 import math
 from collections.abc import Iterator
@@ -8,32 +8,40 @@ import numpy as np
 from rap_exp.methods.exact.knapsack.knapsack import Knapsack
 from rap_exp.methods.exact.knapsack.lp_relaxation import fitting, relax
 
-_FIRST_SWAPS = 40  # how many the first margin admits
+_FIRST_SWAPS = 40  # how many swaps the first margin admits
 _SMALL_ROUND = 3000  # states: such a round costs less than trying the splits
 _NO_WIDER = 0.03  # margins that are this close, relative to their size, are as good as the same
 _FRACTIONAL = 0.01  # a total that is further than this from a whole number
 
 
 class Region:
-    """The designs made of some of the entries. Those within `cleared` of its top are dealt with."""
+    """The designs that can be made from a subset of the knapsack's entries.
+
+    The designs within `searched_margin` of the region's LP bound have already been dealt with.
+    """
 
     def __init__(self, knapsack: Knapsack, origin: np.ndarray, bound: float) -> None:
-        self.knapsack, self.origin = knapsack, origin  # origin: each entry's number in the whole
+        self.knapsack, self.origin = knapsack, origin  # origin: each entry's index in the whole
         self.relaxed = relax(knapsack)
         self.top = self.relaxed.top + self.relaxed.error
         self.cleared = max(self.top - bound, 0.0)
-        # A resource with no price would only dilute dominance. It is watched once it is exceeded.
+        # A resource whose dual price is 0 would only weaken dominance, so its limit is not enforced
+        # (watched) until a design exceeds it.
         self.watched = self.relaxed.prices > 0
-        self.states = 0  # in the last complete round
+        self.states = 0  # the number of states in the last complete round
         self.growth = 4.0  # the states grow about as the margin to this power
         self.too_wide = math.inf  # the least margin that ran out of states
-        self.cap = 50_000  # states: a margin that needs far more than the last was badly chosen
+        self.cap = 50_000  # the state limit; a margin that needs far more was badly chosen
 
     @classmethod
     def of(
         cls, knapsack: Knapsack, origin: np.ndarray, allowed: np.ndarray | None, bound: float
     ) -> "Region | None":
-        """The region of the allowed entries that can fit; None if it plainly holds no design."""
+        """Return the region of the allowed entries that can fit, or None if plainly infeasible.
+
+        `origin` maps entries to those of the whole knapsack, and `bound` is the parent's upper
+        bound.
+        """
         subset: Knapsack | None = knapsack
         if allowed is not None:
             subset, origin = knapsack.only(np.flatnonzero(allowed)), origin[allowed]
@@ -47,45 +55,53 @@ class Region:
 
     @property
     def bound(self) -> float:
+        """The upper bound on the value of the region's designs that are not yet searched."""
         return self.top - self.cleared
 
     @property
     def bytes(self) -> int:
+        """The approximate memory that the region takes."""
         return (
             self.knapsack.usage.nbytes + 3 * self.origin.nbytes + self.relaxed.mixed.nbytes + 4000
         )
 
     def gap(self, incumbent: float) -> float:
-        """The margin that would leave nothing to search."""
-        floor = self.relaxed.floor
-        return self.top - max(incumbent, floor - 1e-9 * abs(floor))
+        """Return the margin that covers every design that could beat the incumbent."""
+        lower_bound = self.relaxed.floor
+        return self.top - max(incumbent, lower_bound - 1e-9 * abs(lower_bound))
 
     def next_margin(self, incumbent: float) -> float:
-        """A margin that should take a few times the states of the last."""
-        wanted = 10 if self.states < _SMALL_ROUND else 3
-        margin = self.cleared * min(wanted ** (1 / self.growth), 3)
+        """Return a margin that should take a few times as many states as the last round."""
+        state_factor = 10 if self.states < _SMALL_ROUND else 3
+        margin = self.cleared * min(state_factor ** (1 / self.growth), 3)
         if self.states < _FIRST_SWAPS:
-            losses = self.relaxed.loss[self.relaxed.loss > self.cleared + 2 * self.relaxed.error]
-            few = len(losses) <= _FIRST_SWAPS
+            reduced_costs = self.relaxed.loss[
+                self.relaxed.loss > self.cleared + 2 * self.relaxed.error
+            ]
+            few = len(reduced_costs) <= _FIRST_SWAPS
             margin = max(
-                margin, math.inf if few else np.partition(losses, _FIRST_SWAPS)[_FIRST_SWAPS]
+                margin, math.inf if few else np.partition(reduced_costs, _FIRST_SWAPS)[_FIRST_SWAPS]
             )
         gap = self.gap(incumbent)
         if gap < self.too_wide and gap <= margin * 2 ** (1 / self.growth):
-            return gap  # a little further, and no round need follow
+            return gap  # widen a little more, so that no further round is needed
         return min(margin, gap, (self.cleared + self.too_wide) / 2)
 
     @property
     def is_worth_splitting(self) -> bool:
+        """Whether rounds have become costly enough to justify trying the splits."""
         return self.states > _SMALL_ROUND or self.too_wide < math.inf
 
-    def is_stuck(self, most_states: int) -> bool:
-        """Whether any margin that would get further needs more states than there is room for."""
+    def is_stuck(self, max_states: int) -> bool:
+        """Return whether every margin that would make progress needs more states than allowed."""
         no_further = self.too_wide - self.cleared <= _NO_WIDER * self.too_wide < math.inf
-        return self.cap >= most_states and no_further
+        return self.cap >= max_states and no_further
 
     def record_overflow(self, margin: float, at_most: bool) -> None:
-        """Learn from a round that ran out of states, though it may have had the most there are."""
+        """Update the margin and state limits after a round ran out of states.
+
+        `at_most` says whether the round already had the most states that memory and time allow.
+        """
         narrower_would_help = margin > (1 + _NO_WIDER) * self.cleared
         self.too_wide = margin if at_most or narrower_would_help else math.inf
         self.cap *= 2
@@ -93,6 +109,7 @@ class Region:
             self.too_wide = self.cleared
 
     def record_complete(self, margin: float, states: int) -> None:
+        """Record a finished round, and re-estimate how fast the states grow with the margin."""
         if self.states > 30 and margin > self.cleared > 0:
             measured = math.log(max(states / self.states, 1)) / math.log(margin / self.cleared)
             self.growth = min(max(measured, 1.0), 20.0)
@@ -101,7 +118,11 @@ class Region:
         self.cleared, self.states, self.cap = margin, states, max(self.cap, 30 * states)
 
     def splits(self, incumbent: float) -> Iterator[list["Region"]]:
-        """Ways to divide the region, each where the relaxation takes a fraction."""
+        """Yield candidate branchings, each as its child regions, where the LP is fractional.
+
+        The first may be on the total number of units. The others are on one menu's usage of a
+        resource.
+        """
         start, usage = self.knapsack.start, self.knapsack.usage
         alive = self.relaxed.loss <= self.gap(incumbent) + self.relaxed.error
         mixed = self.relaxed.mixed
@@ -122,7 +143,10 @@ class Region:
                 yield self._split(alive, menu, below, incumbent)
 
     def halves(self, incumbent: float) -> list["Region"]:
-        """A division that is always possible, unless a single design is left."""
+        """Return the children from halving the largest menu.
+
+        This branching is always possible, unless a single design is left.
+        """
         start = self.knapsack.start
         menu = int(np.diff(start).argmax())
         count = start[menu + 1] - start[menu]
@@ -132,6 +156,10 @@ class Region:
     def _split(
         self, alive: np.ndarray, menu: int, side: np.ndarray, incumbent: float
     ) -> list["Region"]:
+        """Return the children in which `menu` keeps only the entries in `side`, or only the rest.
+
+        `alive` marks the region's entries that are still candidates.
+        """
         entries = slice(self.knapsack.start[menu], self.knapsack.start[menu + 1])
         one, other = alive.copy(), alive.copy()
         one[entries] &= side
@@ -141,5 +169,6 @@ class Region:
     def _children(
         self, sides: list[tuple[Knapsack, np.ndarray]], incumbent: float
     ) -> list["Region"]:
+        """Return the regions of (knapsack, allowed entries) pairs that may beat the incumbent."""
         children = (Region.of(side, self.origin, allowed, self.bound) for side, allowed in sides)
         return [child for child in children if child is not None and child.gap(incumbent) >= 0]

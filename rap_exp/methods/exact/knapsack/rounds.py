@@ -1,9 +1,10 @@
-"""One round: every design within a margin of the relaxation's bound.
+"""One round of the solver, which searches every design within a margin of the LP bound.
 
-A design is worth the bound, less its entries' losses, less the price of the budget that it leaves
-unused. So only entries whose loss is within the margin can take part, and most menus have just
-one of those. The others are dealt into two halves, each half's combinations are built by dynamic
-programming, and the halves are joined. That takes about the square root of the work of one list.
+A design's value is the bound, less its entries' reduced costs, less the dual price of the budget
+that it leaves unused. So only entries whose reduced cost is within the margin can take part, and
+most menus have just one such entry. The other menus are divided into two halves, each half's
+combinations are built by dynamic programming, and the halves are joined. That takes about the
+square root of the work of one list.
 """
 
 from typing import NamedTuple
@@ -18,6 +19,8 @@ from rap_exp.methods.harness.search import Search
 
 
 class Round(NamedTuple):
+    """A round's result: any better design, whether it finished, and its larger half's states."""
+
     picks: np.ndarray | None  # a design that beats the incumbent, perhaps from beyond the margin
     complete: bool
     states: int
@@ -32,7 +35,11 @@ def search_margin(
     cap: int,
     search: Search,
 ) -> Round:
-    """Search under the limits of the `watched` resources alone, with `cap` states in a half."""
+    """Search the designs within `margin` of the bound for the best that beats `incumbent`.
+
+    Only the limits of the `watched` resources are enforced, so the design may break others. The
+    round is incomplete if a half needs more than `cap` states, or if time runs out.
+    """
     margin += 2 * relaxed.error
     entries, menus, swaps = _swaps(knapsack, relaxed, watched, margin)
     room = (knapsack.limits - knapsack.usage[relaxed.base].sum(axis=0))[watched]
@@ -41,7 +48,8 @@ def search_margin(
         np.minimum(np.minimum.reduceat(swaps[:, USAGE:], edges), 0) if edges else swaps[:, USAGE:]
     )
     halves = [States(room - savings.sum(axis=0), search) for _ in range(2)]
-    # Menus whose swaps lose most come first: they add few states, so the lists stay short longest.
+    # Menus whose swaps have the highest reduced costs come first: they add few states, so the lists
+    # stay short for longest.
     ends = [*edges[1:], len(menus)]
     for stage in np.argsort(-swaps[edges, LOSS], kind="stable").tolist():
         half = halves[len(halves[1].rows) < len(halves[0].rows)]
@@ -52,8 +60,10 @@ def search_margin(
             return Round(None, False, cap)
     right, left = sorted(halves, key=lambda half: len(half.rows))
     to_beat = knapsack.value[relaxed.base].sum() - incumbent
-    prices = relaxed.prices[watched]
-    pair, complete = best_pair(left.rows, right.rows, room, prices, relaxed.error, to_beat, search)
+    dual_prices = relaxed.prices[watched]
+    pair, complete = best_pair(
+        left.rows, right.rows, room, dual_prices, relaxed.error, to_beat, search
+    )
     if pair is None:
         return Round(None, complete, len(left.rows))
     taken = left.swaps_of(pair[0]) + right.swaps_of(pair[1])
@@ -65,7 +75,11 @@ def search_margin(
 def _swaps(
     knapsack: Knapsack, relaxed: Relaxation, watched: np.ndarray, margin: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The entries that may replace the base, by menu and then by loss; their menus; as states."""
+    """Return the entries within the margin that may replace the base design's.
+
+    The three arrays are the entries (sorted by menu, then by reduced cost), their menus, and each
+    swap as a row with the columns of a state.
+    """
     within = relaxed.loss <= margin
     within[relaxed.base] = False
     entries = np.flatnonzero(within)

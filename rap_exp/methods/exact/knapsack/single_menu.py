@@ -1,4 +1,4 @@
-"""One menu by itself: of a subsystem, or of a whole block of them."""
+"""A single menu, of one subsystem or of a whole block of subsystems."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,7 +10,10 @@ from rap_exp.models.pareto import undominated
 
 
 class Offer(NamedTuple):
-    """By entry. What a row of `recipe` means is for the offer's maker to say."""
+    """The entries of one menu, as parallel arrays.
+
+    A row of `recipe` says how an entry is built, in a form that the menu's creator defines.
+    """
 
     value: np.ndarray
     usage: np.ndarray
@@ -18,24 +21,27 @@ class Offer(NamedTuple):
     recipe: np.ndarray
 
     def take(self, entries: np.ndarray | list[int]) -> "Offer":
+        """Return the menu of the given entries, selected by index or by mask."""
         return Offer(*(column[entries] for column in self))
 
     def plus(self, other: "Offer") -> "Offer":
+        """Return this menu's entries followed by another's."""
         return Offer(*map(np.concatenate, zip(self, other, strict=True)))
 
     def pruned(self) -> "Offer":
-        """Its undominated entries, from the most reliable down."""
+        """Return the menu of the undominated entries, from the most reliable down."""
         kept = undominated(np.column_stack([np.minimum(-self.value, 1e300), self.usage]))
         return self.take(kept[np.argsort(-self.value[kept], kind="stable")])
 
 
-def knapsack_of(offers: Sequence[Offer], limits: np.ndarray) -> Knapsack:
-    start = np.cumsum([0, *(len(offer.value) for offer in offers)])
-    value, usage, units = (np.concatenate([offer[n] for offer in offers]) for n in range(3))
+def knapsack_of(menus: Sequence[Offer], limits: np.ndarray) -> Knapsack:
+    """Return the knapsack of these menus under these resource limits."""
+    start = np.cumsum([0, *(len(menu.value) for menu in menus)])
+    value, usage, units = (np.concatenate([menu[n] for menu in menus]) for n in range(3))
     return Knapsack(start, value, usage, limits, units)
 
 
-def chosen(offers: Sequence[Offer], picks: np.ndarray) -> list[Offer]:
-    """Of each offer, the one entry that picks in their knapsack take."""
-    start = np.cumsum([0, *(len(offer.value) for offer in offers[:-1])])
-    return [offer.take([pick]) for offer, pick in zip(offers, picks - start, strict=True)]
+def chosen(menus: Sequence[Offer], picks: np.ndarray) -> list[Offer]:
+    """Return each menu cut down to its one entry in `picks`, which index their knapsack."""
+    start = np.cumsum([0, *(len(menu.value) for menu in menus[:-1])])
+    return [menu.take([pick]) for menu, pick in zip(menus, picks - start, strict=True)]

@@ -19,11 +19,12 @@ from rap_exp.methods.harness.search import Search
 from rap_exp.models.pareto import undominated
 from rap_exp.objectives.ties import PROOF, just_above
 
-_STATES_A_SECOND = 1_500_000  # about; keeps a round from running far past the time limit
-_WORTH_A_SPLIT = 0.7  # of the work without it, at most
+_STATES_A_SECOND = 1_500_000  # a rough rate, to keep a round from overrunning the time limit
+_WORTH_A_SPLIT = 0.7  # split only if that leaves less than this share of the work
 
 
 def compile_kernels() -> None:
+    """Compile the solver's kernels by solving a tiny knapsack."""
     value, usage = np.array([-1.0, -0.5, -2.0, -0.1]), np.array([[1.0], [3.0], [1.0], [4.0]])
     units = np.ones(4, np.int8)
     MarginSolver(
@@ -33,14 +34,16 @@ def compile_kernels() -> None:
 
 
 class MarginSolver:
+    """A resumable best-first search over the regions of a knapsack, within `memory` bytes."""
+
     def __init__(self, knapsack: Knapsack, search: Search, memory: float = 1e9) -> None:
         self.knapsack, self.search, self.memory = knapsack, search, memory
         self.picks: np.ndarray | None = None
-        self.value, self.ceiling = -math.inf, math.inf  # the latter is a bound from elsewhere
-        # Whole values, as a least cost has, are better by 1 or not at all.
+        self.value, self.ceiling = -math.inf, math.inf  # the second is another search's bound
+        # If all values are integers, as when a cost is minimised, any improvement is at least 1.
         self.step = 0.999 * bool(knapsack.value[-1] % 1 == 0 and not (knapsack.value % 1).any())
         self.open: list[tuple[float, int, Region]] = []  # highest bound first, then the newest
-        self.open_bytes, self.most_bytes = 0, math.inf  # the latter until the search has begun
+        self.open_bytes, self.most_bytes = 0, math.inf  # the limit is inf until the search begins
         self.order = count(0, -1)
 
     @property
@@ -50,20 +53,21 @@ class MarginSolver:
 
     @property
     def solution(self) -> Solution:
+        """The best picks so far, with the best upper bound proven so far."""
         bound = self.ceiling
         if self.most_bytes < math.inf:
             bound = min(bound, -self.open[0][0] if self.open else -math.inf)
         return Solution(self.picks, self.value, bound if bound > self.incumbent else self.value)
 
-    def offer(self, found: Solution) -> None:
-        """Take in another search's design and bound."""
-        self.ceiling = min(self.ceiling, found.bound)
-        if found.value > self.value:
-            self.picks, self.value = found.picks, found.value
-            self.search.improved(found.value)
+    def offer(self, other: Solution) -> None:
+        """Adopt another search's design and bound, where they are better than this one's."""
+        self.ceiling = min(self.ceiling, other.bound)
+        if other.value > self.value:
+            self.picks, self.value = other.picks, other.value
+            self.search.improved(other.value)
 
     def solve(self, states: float = math.inf) -> Solution:
-        """Go on, for about so many states at most."""
+        """Continue the search for at most about `states` states, and return the best solution."""
         if self.most_bytes == math.inf and not self.solution.proven:
             root = Region.of(self.knapsack, np.arange(len(self.knapsack.value)), None, math.inf)
             self.search.evaluations += 1
@@ -79,46 +83,55 @@ class MarginSolver:
         return self.solution
 
     def _admit(self, regions: list[Region]) -> None:
+        """Add regions to the open heap, and try each one's feasible design as the incumbent."""
         for region in regions:
             self._offer(region, region.relaxed.feasible)
             heapq.heappush(self.open, (-region.bound, next(self.order), region))
             self.open_bytes += region.bytes
 
     def _offer(self, region: Region, picks: np.ndarray | None) -> None:
+        """Make a region's picks the best solution, if they improve on it."""
         if picks is not None and (value := math.fsum(region.knapsack.value[picks])) > self.value:
             self.picks, self.value = region.origin[picks], value
             self.search.improved(value)
 
     def _advance(self, region: Region) -> list[Region]:
-        """Do one round in a region, or split it. Returns what is left of it to search."""
+        """Search one round in a region or split it, and return the regions left to search."""
         margin = region.next_margin(self.incumbent)
-        most = self._most_states(region)
-        stuck = region.is_stuck(most)
+        max_states = self._most_states(region)
+        stuck = region.is_stuck(max_states)
         if stuck or region.is_worth_splitting:
             cost, children = self._cheapest_split(region, margin)
             if stuck or cost < _WORTH_A_SPLIT:
                 return region.halves(self.incumbent) if cost == math.inf else children
-        cap = min(region.cap, most)
+        cap = min(region.cap, max_states)
         knapsack, relaxed, watched = region.knapsack, region.relaxed, region.watched
-        found = search_margin(knapsack, relaxed, watched, margin, self.incumbent, cap, self.search)
-        if found.picks is not None and not knapsack.fits(found.picks):
-            region.watched = watched | (knapsack.usage[found.picks].sum(axis=0) > knapsack.limits)
+        result = search_margin(knapsack, relaxed, watched, margin, self.incumbent, cap, self.search)
+        if result.picks is not None and not knapsack.fits(result.picks):
+            region.watched = watched | (knapsack.usage[result.picks].sum(axis=0) > knapsack.limits)
             return [region]
-        self._offer(region, found.picks)
-        if found.complete:
-            region.record_complete(margin, found.states)
+        self._offer(region, result.picks)
+        if result.complete:
+            region.record_complete(margin, result.states)
             return [region] if margin < region.gap(self.incumbent) else []
-        region.record_overflow(margin, at_most=cap == most)
+        region.record_overflow(margin, at_most=cap == max_states)
         return [region]
 
     def _most_states(self, region: Region) -> int:
-        """Two halves, a third being built, a tree, and the links of earlier stages."""
+        """Return the most states per half that the memory and the remaining time allow.
+
+        The memory must hold two halves, a third being built, a k-d tree, and the links of earlier
+        stages.
+        """
         state_bytes = 5 * 8 * (2 + int(region.watched.sum())) + 100
         by_time = min(self.search.seconds_left, 1e6) * _STATES_A_SECOND
         return int(max(min(0.75 * self.memory / state_bytes, by_time, 2e8), 1000))
 
     def _cheapest_split(self, region: Region, margin: float) -> tuple[float, list[Region]]:
-        """The split that leaves least work, as a share of the work without it."""
+        """Return the best split's estimated work, as a share of not splitting, and its regions.
+
+        The work is infinite if there is no split.
+        """
         depth = max(min(2 * margin, region.gap(self.incumbent)), 1e-300)
         best: tuple[float, list[Region]] = (math.inf, [])
         for children in region.splits(self.incumbent):

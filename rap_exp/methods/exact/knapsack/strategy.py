@@ -1,8 +1,9 @@
-"""Which tool gets a knapsack, and when.
+"""The order in which the margin solver, the local search and HiGHS are tried on a knapsack.
 
-Our own solver is the quicker by far, also under many budgets, except where menus repeat: its states
-then count every way to deal out a group. HiGHS has those first, and it has whatever time is left
-when the states run out of memory. Any search that is not over at once gets a local search's design.
+The margin solver is by far the quickest, even under many budgets, except where menus repeat: its
+states then count every way to distribute entries among a group of identical menus. HiGHS gets those
+knapsacks first, and it also gets whatever time is left when the states run out of memory. Any
+search that does not finish at once is given a design from the local search.
 """
 
 import math
@@ -17,52 +18,59 @@ from rap_exp.methods.exact.knapsack.solver import MarginSolver
 from rap_exp.methods.harness.search import Search
 
 _SMALL = 20_000  # entries: a smaller knapsack is tried before its menus are even compared
-_GLANCE, _QUICK = 10_000, 200_000  # states
-_FIRST_TRIES, _LATER_TRIES = 2, 12  # of the local search
+_GLANCE, _QUICK = 10_000, 200_000  # state limits for the first two attempts
+_FIRST_TRIES, _LATER_TRIES = 2, 12  # iterations of the local search
 _MANY_ALIKE = 6
 _SHARE_FOR_HIGHS = 0.9
-_MOST_FOR_HIGHS = 50_000  # entries: on more, it overruns its time limit
+_MOST_FOR_HIGHS = 50_000  # entries: with more, HiGHS overruns its time limit
 
 
 def solve_knapsack(knapsack: Knapsack, search: Search, memory: float = 1e9) -> Solution:
-    """Where nothing beats `search.floor`, the picks may be any that fit, or none."""
-    ours = MarginSolver(knapsack, search, memory)
-    if len(knapsack.value) < _SMALL and ours.solve(_GLANCE).proven:
-        return ours.solution
+    """Solve a knapsack exactly if the search's limits allow, in about `memory` bytes.
+
+    If no design beats `search.floor`, the picks may be any that fit, or None.
+    """
+    solver = MarginSolver(knapsack, search, memory)
+    if len(knapsack.value) < _SMALL and solver.solve(_GLANCE).proven:
+        return solver.solution
     groups = Groups.of(knapsack)
     repeating = max(map(len, groups.members)) >= _MANY_ALIKE
-    if not repeating and ours.solve(_QUICK).proven:
-        return ours.solution
+    if not repeating and solver.solve(_QUICK).proven:
+        return solver.solution
     relaxed = groups.relaxed()
-    top = relaxed.top + relaxed.error
-    if top < max(relaxed.floor * (1 + 1e-9), search.floor):
+    upper_bound = relaxed.top + relaxed.error
+    if upper_bound < max(relaxed.floor * (1 + 1e-9), search.floor):
         return INFEASIBLE
-    ours.offer(Solution(None, -math.inf, top))
-    ours.offer(improve(groups, relaxed, ours.solution, _FIRST_TRIES, search))
+    solver.offer(Solution(None, -math.inf, upper_bound))
+    solver.offer(improve(groups, relaxed, solver.solution, _FIRST_TRIES, search))
     if repeating and _in_doubt(groups, relaxed) >= _MANY_ALIKE:
-        _hand_over(groups, relaxed, ours, search, _SHARE_FOR_HIGHS)
-    if not ours.solve(10 * _QUICK).proven:
-        ours.offer(improve(groups, relaxed, ours.solution, _LATER_TRIES, search))
-    if not ours.solve().proven:
-        _hand_over(groups, relaxed, ours, search, 1.0)
-    return ours.solution
+        _hand_over(groups, relaxed, solver, search, _SHARE_FOR_HIGHS)
+    if not solver.solve(10 * _QUICK).proven:
+        solver.offer(improve(groups, relaxed, solver.solution, _LATER_TRIES, search))
+    if not solver.solve().proven:
+        _hand_over(groups, relaxed, solver, search, 1.0)
+    return solver.solution
 
 
 def _in_doubt(groups: Groups, relaxed: Relaxation) -> int:
-    """The size of the largest group that the relaxation deals out among several entries."""
+    """Return the size of the largest group that the relaxation splits among several entries."""
     divided = np.flatnonzero((relaxed.mixed != relaxed.mixed[:1]).any(axis=0))
     return max((len(groups.members[n]) for n in divided), default=0)
 
 
 def _hand_over(
-    groups: Groups, relaxed: Relaxation, ours: MarginSolver, search: Search, share: float
+    groups: Groups, relaxed: Relaxation, solver: MarginSolver, search: Search, share: float
 ) -> None:
-    known = ours.solution
-    hopeful = relaxed.loss <= relaxed.top - max(known.value, search.floor)
-    if known.proven or search.over or hopeful.sum() > _MOST_FOR_HIGHS:
+    """Run HiGHS for a `share` of the remaining time, and pass its result to `solver`.
+
+    Nothing is done if the search is over, or if too many entries survive reduced-cost fixing.
+    """
+    known = solver.solution
+    candidates = relaxed.loss <= relaxed.top - max(known.value, search.floor)
+    if known.proven or search.over or candidates.sum() > _MOST_FOR_HIGHS:
         return
     from rap_exp.methods.exact.knapsack.highs_fallback import solve_counts  # HiGHS is slow to load
 
     with search.part(share) as inner:
         inner.floor = search.floor
-        ours.offer(solve_counts(groups, relaxed, known, inner))
+        solver.offer(solve_counts(groups, relaxed, known, inner))

@@ -1,9 +1,9 @@
-"""Catalogues too wide for menus, as sources of entries at a price.
+"""Column generation for catalogues with too many parts to list their menus.
 
 Thirty parts in ten units make 850 million mixes, and with three resources in fine ticks millions
-are undominated. But at fixed prices a mix has just two figures, its log failure probability and
-its price, and few mixes are undominated in those. That finds a subsystem's best entry, and it tells
-exactly whether a partial mix can still grow into an entry within a margin of the best.
+are undominated. But at fixed dual prices a mix has just two figures, its log failure probability
+and its priced usage, and few mixes are undominated in those. That finds a subsystem's best entry,
+and it tells exactly whether a partial mix can still grow into an entry within a margin of the best.
 """
 
 import numpy as np
@@ -25,6 +25,7 @@ _BLOCK = 2_000_000  # pairs of a mix and a completion that are scored at once
 
 
 def is_priced(model: Model) -> bool:
+    """Return whether the model has wide catalogues and is simple enough for this method."""
     return (
         bool(model.listing.wide)
         and model.structure.is_series
@@ -37,6 +38,7 @@ def is_priced(model: Model) -> bool:
 
 
 def solve_catalogues(model: Model, solver: Solver, search: Search) -> Outcome:
+    """Solve a series system by column generation, with one source per subsystem."""
     unmixed = model.listing.unmixed()
     sources = [_Catalogue(model, i, rows[MIX]) for i, rows in enumerate(unmixed.rows)]
     entries, value, bound = solve_priced(sources, model.limits, solver, search, settled=1e-7)
@@ -45,20 +47,28 @@ def solve_catalogues(model: Model, solver: Solver, search: Search) -> Outcome:
 
 
 class _Catalogue(Source):
-    """One subsystem's parts. Every mix's usage is an average of the unmixed ones'."""
+    """The source of one subsystem's mixes.
+
+    Its seed is the unmixed configurations, since every mix's usage is an average of theirs.
+    """
 
     def __init__(self, model: Model, subsystem: int, unmixed: np.ndarray) -> None:
-        own = model.own(subsystem)
-        self.ticks, self.most = model.part_ticks[own], model.problem.rules[subsystem].max_units
-        self.log_fails = model.evaluator.log_fails[own]
+        part_indices = model.own(subsystem)
+        self.ticks, self.most = (
+            model.part_ticks[part_indices],
+            model.problem.rules[subsystem].max_units,
+        )
+        self.log_fails = model.evaluator.log_fails[part_indices]
         self.seed = self._offer(unmixed)
 
     def _offer(self, mixes: np.ndarray) -> Offer:
+        """Return the menu whose entries are these mixes."""
         value = log_parallel(mixes @ self.log_fails)
         return Offer(value, mixes @ self.ticks, mixes.sum(axis=1), mixes)
 
     @staticmethod
     def _net(figures: np.ndarray) -> np.ndarray:
+        """Return log-reliability less priced usage, from (log failure, priced usage) pairs."""
         return np.asarray(log_parallel(figures[..., 0]) - figures[..., 1])
 
     def best(self, prices: np.ndarray, search: Search) -> Offer:
@@ -72,19 +82,20 @@ class _Catalogue(Source):
 
     def within(self, margin: float, search: Search) -> Offer:
         def promising(mixes: np.ndarray, units: int) -> np.ndarray:
+            """Return which mixes of `units` units can still grow to within the margin."""
             completions = np.concatenate(self.levels[: self.most - units + 1]) @ self.figures
             completions = completions[undominated(completions)]
             keep = [np.zeros(0, bool)]
-            for first in range(0, len(mixes), rows := _BLOCK // len(completions) + 1):
+            for first in range(0, len(mixes), batch_size := _BLOCK // len(completions) + 1):
                 clock.checkpoint()
-                totals = (mixes[first : first + rows] @ self.figures)[:, None] + completions
+                totals = (mixes[first : first + batch_size] @ self.figures)[:, None] + completions
                 keep.append(self._net(totals).max(axis=1) >= self.best_net - margin)
             return np.concatenate(keep)
 
-        merits = np.column_stack([self.log_fails, self.ticks])
+        criteria = np.column_stack([self.log_fails, self.ticks])
         with clock.limited(search.seconds_left):
             levels = grow_mixes(
-                len(self.ticks), self.most, lambda m: m @ merits, promising, 10 * MAX_CANDIDATES
+                len(self.ticks), self.most, lambda m: m @ criteria, promising, 10 * MAX_CANDIDATES
             )
         mixes = np.concatenate(levels[1:])
         near = self._net(mixes @ self.figures) >= self.best_net - margin

@@ -1,8 +1,8 @@
-"""A good design to start from, by annealing with a heat bath.
+"""Simulated annealing with heat-bath moves, which gives the exact searches a first design.
 
-A sweep goes down the diagram. At each level the system's chances are linear in that member's, so
-all its entries are scored at once, and one is drawn. The energy is the log-odds of failure, and
-the budgets are held by an augmented Lagrangian whose prices adapt.
+A sweep goes down the diagram. At each level the system's probabilities are linear in that member's,
+so all its entries are scored at once, and one is drawn. The energy is the log-odds of failure, and
+the budgets are enforced by an augmented Lagrangian whose dual prices adapt.
 """
 
 import math
@@ -26,15 +26,17 @@ from rap_exp.runtime.kernel_steps import uniform
 from rap_exp.structure.decision_diagram import START
 
 _HOT, _COLD = 0.6, 0.03  # temperatures, times the number of levels
-_STIFFNESS = 0.6  # of the penalty, likewise
-_LEARNING = 0.1  # how far a sweep moves the prices, as a share of the stiffness
+_STIFFNESS = 0.6  # the penalty coefficient, times the number of levels
+_LEARNING = 0.1  # how far a sweep moves the dual prices, as a share of the penalty coefficient
 _STEPS_A_CALL = 2_000_000
 
 
 class _Walk(NamedTuple):
+    """The annealer's current design, its dual prices, and its working arrays."""
+
     picks: np.ndarray
     used: np.ndarray
-    prices: np.ndarray  # of a typical unit of each resource, in log-odds
+    prices: np.ndarray  # the dual price of a typical unit's usage of each resource, in log-odds
     mean_prices: np.ndarray
     rng: np.ndarray
     ahead: np.ndarray
@@ -43,6 +45,8 @@ class _Walk(NamedTuple):
 
 
 class Annealing:
+    """An annealer for one network, which keeps its design and dual prices between runs."""
+
     def __init__(self, network: Network) -> None:
         self.network, nodes, resources = network, network.first[-1], len(network.limits)
         picks = network.start[1:] - 1
@@ -62,11 +66,11 @@ class Annealing:
 
     @property
     def prices(self) -> np.ndarray:
-        """Of a tick of each resource, in log-odds."""
+        """The smoothed dual price of a tick of each resource, in log-odds."""
         return np.asarray(self.walk.mean_prices / self.network.scales)
 
     def cool(self, sweeps: int, record: Record, search: Search) -> None:
-        """From hot to cold once."""
+        """Anneal once from hot to cold in so many sweeps, and put the best design in `record`."""
         temperatures = np.geomspace(_HOT, _COLD, sweeps) / self.network.levels
         for first in range(0, sweeps, stride := _STEPS_A_CALL // self.steps_a_sweep + 1):
             _sweep(self.network, self.walk, record, temperatures[first : first + stride])
@@ -75,63 +79,68 @@ class Annealing:
 
 
 @kernel
-def _sweep(network: Network, walk: _Walk, record: Record, temperatures: np.ndarray) -> None:
-    levels = len(walk.picks)
-    stiffness = _STIFFNESS / levels
+def _sweep(network: Network, state: _Walk, record: Record, temperatures: np.ndarray) -> None:
+    """Make one sweep per temperature: redraw each level's entry, then update the dual prices."""
+    levels = len(state.picks)
+    penalty = _STIFFNESS / levels
     for temperature in temperatures:
-        look_ahead(network, walk.picks, walk.ahead)
+        look_ahead(network, state.picks, state.ahead)
         for level in range(levels):
-            _score_entries(network, walk, record, level, stiffness)
-            entry = _draw(walk, network.start[level], network.start[level + 1], temperature)
-            for r in range(len(walk.used)):
-                walk.used[r] += network.usage[entry, r] - network.usage[walk.picks[level], r]
-            walk.picks[level] = entry
-            carry(network, level, network.works[entry], network.fails[entry], walk.reach)
-        for r in range(len(walk.used)):
-            excess = min(max((walk.used[r] - network.limits[r]) / network.scales[r], -3.0), 3.0)
-            walk.prices[r] = max(walk.prices[r] + _LEARNING * stiffness * excess, 0.0)
-            walk.mean_prices[r] += (walk.prices[r] - walk.mean_prices[r]) / 20
+            _score_entries(network, state, record, level, penalty)
+            entry = _draw(state, network.start[level], network.start[level + 1], temperature)
+            for r in range(len(state.used)):
+                state.used[r] += network.usage[entry, r] - network.usage[state.picks[level], r]
+            state.picks[level] = entry
+            carry(network, level, network.works[entry], network.fails[entry], state.reach)
+        for r in range(len(state.used)):
+            excess = min(max((state.used[r] - network.limits[r]) / network.scales[r], -3.0), 3.0)
+            state.prices[r] = max(state.prices[r] + _LEARNING * penalty * excess, 0.0)
+            state.mean_prices[r] += (state.prices[r] - state.mean_prices[r]) / 20
 
 
 @inlined
 def _score_entries(
-    network: Network, walk: _Walk, record: Record, level: int, stiffness: float
+    network: Network, state: _Walk, record: Record, level: int, penalty: float
 ) -> None:
-    """Each entry's energy. Any design on the way that is the best to fit is taken note of."""
+    """Fill in the energy of each of a level's entries, with the other levels held fixed.
+
+    If one of these designs is feasible and the best so far, it is recorded.
+    """
     works_if_failed = works_if_works = fails_if_failed = fails_if_works = 0.0
     for node in range(np.uint64(network.first[level]), np.uint64(network.first[level + 1])):
-        low, high, chance = network.moves[node, 0], network.moves[node, 1], walk.reach[node]
-        works_if_failed += chance * walk.ahead[low, 0]
-        fails_if_failed += chance * walk.ahead[low, 1]
-        works_if_works += chance * walk.ahead[high, 0]
-        fails_if_works += chance * walk.ahead[high, 1]
-    present, untried = walk.picks[level], True
+        low, high, probability = network.moves[node, 0], network.moves[node, 1], state.reach[node]
+        works_if_failed += probability * state.ahead[low, 0]
+        fails_if_failed += probability * state.ahead[low, 1]
+        works_if_works += probability * state.ahead[high, 0]
+        fails_if_works += probability * state.ahead[high, 1]
+    current, untried = state.picks[level], True
     for entry in range(network.start[level], network.start[level + 1]):
         works = network.fails[entry] * works_if_failed + network.works[entry] * works_if_works
         fails = network.fails[entry] * fails_if_failed + network.works[entry] * fails_if_works
         energy, fits = math.log((fails + TINY) / (works + TINY)), True
-        for r in range(len(walk.used)):
-            added = network.usage[entry, r] - network.usage[present, r]
-            excess = (walk.used[r] + added - network.limits[r]) / network.scales[r]
-            energy += max(walk.prices[r] + stiffness * excess, 0.0) ** 2 / (2 * stiffness)
+        for r in range(len(state.used)):
+            added = network.usage[entry, r] - network.usage[current, r]
+            excess = (state.used[r] + added - network.limits[r]) / network.scales[r]
+            energy += max(state.prices[r] + penalty * excess, 0.0) ** 2 / (2 * penalty)
             fits &= excess <= 0
-        walk.energy[entry] = energy
+        state.energy[entry] = energy
         if fits and untried:  # the first to fit is the most reliable
             untried, cost = False, cost_of(works, fails)
             if cost < record.costs[BEST] or record.best[0] < 0:
-                walk.picks[level] = entry
-                submit(record, walk.picks, cost)
-                walk.picks[level] = present
+                state.picks[level] = entry
+                submit(record, state.picks, cost)
+                state.picks[level] = current
 
 
 @inlined
-def _draw(walk: _Walk, first: int, last: int, temperature: float) -> int:
-    least, total, drawn = np.inf, 0.0, first
+def _draw(state: _Walk, first: int, last: int, temperature: float) -> int:
+    """Draw one of the entries `first:last` from the Boltzmann distribution of their energies."""
+    min_energy, total, drawn = np.inf, 0.0, first
     for entry in range(first, last):
-        least = min(least, walk.energy[entry])
+        min_energy = min(min_energy, state.energy[entry])
     for entry in range(first, last):
-        if walk.energy[entry] < least + 10 * temperature:
-            weight = math.exp((least - walk.energy[entry]) / temperature)
+        if state.energy[entry] < min_energy + 10 * temperature:
+            weight = math.exp((min_energy - state.energy[entry]) / temperature)
             total += weight
-            drawn = entry if uniform(walk.rng) * total < weight else drawn
+            drawn = entry if uniform(state.rng) * total < weight else drawn
     return drawn

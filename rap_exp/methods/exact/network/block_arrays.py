@@ -13,13 +13,14 @@ from rap_exp.structure import decision_diagram
 from rap_exp.structure.blocks import Block, Member, leaves
 
 TINY = 1e-300
-BEST, CEILING, MARGIN, KEPT = range(4)  # the places in a record's `costs`
+BEST, CEILING, MARGIN, KEPT = range(4)  # the indices of `Record.costs`
 
 
 class Network(NamedTuple):
-    """Level l has the entries start[l] up to start[l + 1], and the nodes first[l] up to the next.
+    """A block's decision diagram and menus, with one level for each menu.
 
-    A menu runs from its most reliable entry down. The last two nodes are "failed" and "works".
+    Level l has the entries `start[l]:start[l + 1]` and the nodes `first[l]:first[l + 1]`. A menu
+    runs from its most reliable entry down. The last two nodes are "failed" and "works".
     """
 
     start: np.ndarray
@@ -29,14 +30,15 @@ class Network(NamedTuple):
     log_fails: np.ndarray
     usage: np.ndarray
     limits: np.ndarray
-    scales: np.ndarray  # about what a unit uses of each resource
+    scales: np.ndarray  # by resource: roughly what one unit uses
     first: np.ndarray
     moves: np.ndarray  # by node: the next if its member has failed, and if it works
 
     @classmethod
-    def of(cls, block: Member, offers: list[Offer], limits: np.ndarray) -> "Network":
+    def of(cls, block: Member, menu_list: list[Offer], limits: np.ndarray) -> "Network":
+        """Build the arrays of a block whose leaves are indices into `menu_list`."""
         levels = _flattened(block)
-        menus = knapsack_of([offers[place] for place in leaves(block)], limits)
+        menus = knapsack_of([menu_list[menu_index] for menu_index in leaves(block)], limits)
         first = np.cumsum([0, *map(len, levels), 2])
         moves = np.concatenate([level + first[n + 1] for n, level in enumerate(levels)])
         works, fails = both_chances(menus.value)
@@ -56,35 +58,43 @@ class Network(NamedTuple):
 
     @property
     def levels(self) -> int:
+        """The number of levels, which is the number of menus."""
         return len(self.start) - 1
 
     def values(self, designs: np.ndarray) -> np.ndarray:
-        """The log-reliability of each row of entries."""
+        """Return the log-reliability of each design, given as a row with an entry per level."""
         values = np.empty(len(designs))
         _values(self, np.ascontiguousarray(designs), np.empty((self.first[-1], 2)), values)
         return values
 
 
 def _flattened(member: Member) -> decision_diagram.Diagram:
+    """Return a member's decision diagram over its leaves, with nested blocks expanded."""
     if not isinstance(member, Block):
         return decision_diagram.vote(1, 1)
-    if not any(isinstance(each, Block) for each in member.members):
+    if not any(isinstance(child, Block) for child in member.members):
         return member.diagram
     return decision_diagram.substitute(
-        member.diagram, [_flattened(each) for each in member.members]
+        member.diagram, [_flattened(child) for child in member.members]
     )
 
 
 class Record(NamedTuple):
-    """What the searches have found. A design's cost is -ln R, and its price if there are prices."""
+    """What the searches have found, and which designs they should still look for.
 
-    costs: np.ndarray  # the best so far; the most, and the most above the best, that are of use
-    best: np.ndarray  # its entries
-    kept: np.ndarray  # the designs of use, in so many rows as costs[KEPT] says
+    A design's cost is -ln R, plus its usage at `prices` if those are set. `costs` holds the best
+    cost so far (BEST), the highest cost of interest (CEILING), how far above the best a design is
+    still kept (MARGIN), and the number of designs kept (KEPT).
+    """
+
+    costs: np.ndarray
+    best: np.ndarray  # the best design's entries, or -1s if there is none yet
+    kept: np.ndarray  # the designs within the margin, in its first `costs[KEPT]` rows
     prices: np.ndarray
 
     @classmethod
     def empty(cls, network: Network, room: int = 0) -> "Record":
+        """Return a record with no design yet, and with `room` rows for kept designs."""
         costs, levels = np.array([math.inf, math.inf, 0.0, 0.0]), network.levels
         kept = np.empty((room, levels), np.int64)
         return cls(costs, np.full(levels, -1), kept, np.zeros(len(network.limits)))
@@ -92,20 +102,21 @@ class Record(NamedTuple):
 
 @inlined
 def cutoff(record: Record) -> float:
-    """The cost at which a design is of no more use."""
+    """Return the cost at or above which a design is of no interest."""
     best, margin = record.costs[BEST], record.costs[MARGIN]
-    useful = best + margin if margin > 0 or best == np.inf else best - PROOF * abs(best)
-    return float(min(useful, record.costs[CEILING]))
+    threshold = best + margin if margin > 0 or best == np.inf else best - PROOF * abs(best)
+    return float(min(threshold, record.costs[CEILING]))
 
 
 @inlined
 def cost_of(works: float, fails: float) -> float:
+    """Return -ln R, from the more precise of the probabilities of working and of failing."""
     return -math.log1p(-fails) if fails < 0.5 else -math.log(works)
 
 
 @not_inlined
 def submit(record: Record, picks: np.ndarray, cost: float) -> None:
-    """Take note of a design that fits."""
+    """Record a feasible design: keep it if within the margin, and note it if it is the best."""
     if record.costs[MARGIN] > 0 and cost < cutoff(record):
         row = int(record.costs[KEPT])
         for level in range(len(picks) if row < len(record.kept) else 0):
@@ -119,7 +130,7 @@ def submit(record: Record, picks: np.ndarray, cost: float) -> None:
 
 @not_inlined
 def look_ahead(network: Network, picks: np.ndarray, ahead: np.ndarray) -> None:
-    """For each node, the chances that the system then works and that it fails."""
+    """Fill `ahead` with the probabilities, from each node, that the system works and fails."""
     ahead[-2, 0], ahead[-2, 1], ahead[-1, 0], ahead[-1, 1] = 0.0, 1.0, 1.0, 0.0
     for level in range(len(picks) - 1, -1, -1):
         works, fails = network.works[picks[level]], network.fails[picks[level]]
@@ -131,7 +142,10 @@ def look_ahead(network: Network, picks: np.ndarray, ahead: np.ndarray) -> None:
 
 @inlined
 def carry(network: Network, level: int, works: float, fails: float, reach: np.ndarray) -> None:
-    """From the chance of being at each node of a level, those of the next."""
+    """Propagate `reach`, the probability of being at each node, from one level to the next.
+
+    `works` and `fails` are the probabilities of that level's member.
+    """
     first = network.first
     for node in range(np.uint64(first[level + 1]), np.uint64(first[level + 2])):
         reach[node] = 0.0
@@ -146,6 +160,7 @@ def carry(network: Network, level: int, works: float, fails: float, reach: np.nd
 
 @kernel
 def _values(network: Network, designs: np.ndarray, ahead: np.ndarray, values: np.ndarray) -> None:
+    """Fill `values` with each design's log-reliability, using `ahead` as scratch space."""
     for n in range(len(designs)):
         look_ahead(network, designs[n], ahead)
         values[n] = -cost_of(ahead[decision_diagram.START, 0], ahead[decision_diagram.START, 1])

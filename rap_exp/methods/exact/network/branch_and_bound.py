@@ -1,6 +1,7 @@
-"""Branch and bound on boxes: a range of reliabilities for each member, less hopeless entries.
+"""Branch and bound on boxes, each of which holds a range of every menu's entries.
 
-A box is split where the convex relaxation loses most, and searched entry by entry once it is small.
+Entries are removed from a box by reduced-cost fixing. A box is split where the convex relaxation is
+loosest, and is enumerated depth first once it is small.
 """
 
 import math
@@ -29,17 +30,17 @@ from rap_exp.methods.exact.network.depth_first import Path, Tables, descend, set
 from rap_exp.runtime.compiling import inlined, kernel, not_inlined
 from rap_exp.structure.decision_diagram import START
 
-_SWEEPS = 3  # between tangents
-_TANGENTS = 6  # of a box, unless they show sooner that it must be split
-SMALL = 1e5  # designs: a box of fewer is first tried entry by entry
-_TRIAL = 4000  # steps of that
+_SWEEPS = 3  # Frank-Wolfe sweeps between one tangent bound and the next
+_TANGENTS = 6  # tangent bounds per box, unless they show sooner that it must be split
+SMALL = 1e5  # designs: on a box with fewer, enumeration is tried first
+_TRIAL = 4000  # the steps allowed for that enumeration
 _MOST_PLACES = 20_000_000
 
 
 class Stack(NamedTuple):
-    """The boxes still to search. All share `alive` and `weight`."""
+    """The boxes still to search. Each box's `ends` index the shared `alive` and `weight`."""
 
-    depth: np.ndarray  # one number: how many there are
+    depth: np.ndarray  # one number: how many boxes there are
     ends: np.ndarray
     alive: np.ndarray
     weight: np.ndarray
@@ -50,6 +51,11 @@ class Stack(NamedTuple):
 
 
 class Boxes:
+    """A resumable branch and bound over the boxes of a network.
+
+    If `priced`, it minimises -ln R plus the usage at fixed prices, as column generation needs.
+    """
+
     def __init__(self, network: Network, priced: bool = False) -> None:
         self.network, self.tables, self.priced = network, Tables.none(network), priced
         entries, deepest = len(network.works), len(network.works) + 2
@@ -67,10 +73,10 @@ class Boxes:
         )
         self.scratch, self.path = Scratch.empty(network), Path.empty(network, self.tables)
 
-    def begin(self, prices: np.ndarray, around: np.ndarray) -> None:
-        """With one box of everything, and its point at this design."""
+    def begin(self, dual_prices: np.ndarray, around: np.ndarray) -> None:
+        """Restart with one box of all entries, and the relaxed point at the design `around`."""
         stack, entries = self.stack, len(self.network.works)
-        stack.depth[0], stack.ends[0], stack.prices[0] = 1, self.network.start, prices
+        stack.depth[0], stack.ends[0], stack.prices[0] = 1, self.network.start, dual_prices
         stack.alive[:entries], stack.weight[:entries], stack.bounds[0] = (
             np.arange(entries),
             0,
@@ -80,14 +86,17 @@ class Boxes:
 
     @property
     def bound(self) -> float:
-        """On the cost of the designs that are not yet ruled out, which is infinite if none is."""
+        """A lower bound on the cost of the designs not yet ruled out, or inf if none is left."""
         if self.stack.depth[0] == 0:
             return math.inf
-        least = self.stack.bounds[: self.stack.depth[0]].min()
-        return -math.log1p(-math.exp(least)) if least < -1e-9 and not self.priced else 0.0
+        lowest = self.stack.bounds[: self.stack.depth[0]].min()
+        return -math.log1p(-math.exp(lowest)) if lowest < -1e-9 and not self.priced else 0.0
 
     def advance(self, record: Record, steps: int) -> int:
-        """Returns the boxes that were dealt with: none if there is no room for more."""
+        """Search for about so many steps, and return the number of boxes processed.
+
+        That number is 0 if the stack has no room for more boxes.
+        """
         parts = self.network, self.tables, self.stack, self.scratch, self.path
         return _advance(*parts, record, self.priced, SMALL, steps)
 
@@ -104,6 +113,7 @@ def _advance(
     small: float,
     steps: int,
 ) -> int:
+    """Bound, then discard, enumerate or split boxes for about `steps`. Return how many."""
     boxes = 0
     while stack.depth[0] > 0 and steps > 0 and record.costs[KEPT] <= len(record.kept):
         top = stack.depth[0] - 1
@@ -123,7 +133,7 @@ def _advance(
             steps -= allowed - descend(
                 network, tables, path, ends, box.alive, scratch.loss, record, allowed
             )
-            if path.level[0] >= 0:  # the halves will meet these designs again
+            if path.level[0] >= 0:  # unfinished: the halves will find these designs again
                 record.costs[KEPT] = kept
         if margin < 0 or (designs < small and path.level[0] < 0):
             stack.depth[0] -= 1
@@ -142,8 +152,11 @@ def _narrow(
     path: Path,
     tables: Tables,
 ) -> float:
-    """Strike out what is of no use. Returns the margin from the bound to the cutoff, or -1."""
-    top, worst = stack.depth[0] - 1, cutoff(record)
+    """Bound the top box, and remove its entries that cannot be in a design below the cutoff.
+
+    Return the margin from the bound to the cutoff, or -1 if the whole box can be discarded.
+    """
+    top, threshold = stack.depth[0] - 1, cutoff(record)
     if not _keep_fitting(network, box, path, tables):
         return -1.0
     for level in range(len(stack.picks)):
@@ -152,29 +165,32 @@ def _narrow(
     ideal = cost_of(stack.ahead[START, 0], stack.ahead[START, 1])
     for r in range(len(box.prices)):
         ideal += record.prices[r] * (network.limits[r] - path.room[0, r]) if box.priced else 0.0
-    if ideal >= worst:
+    if ideal >= threshold:
         return -1.0
     if not box.priced:
-        worst = math.log(-math.expm1(-worst))
+        threshold = math.log(-math.expm1(-threshold))
     margin = np.inf
-    first = stack.bounds[top] == -np.inf
-    for _ in range(min(_TANGENTS * (10 if first else 1), 10_000_000 // len(stack.ahead) + 1)):
+    is_root = stack.bounds[top] == -np.inf
+    for _ in range(min(_TANGENTS * (10 if is_root else 1), 10_000_000 // len(stack.ahead) + 1)):
         average(network, box, scratch)
         for _ in range(_SWEEPS):
             improve(network, box, scratch)
-        bound, doubt = tangent(network, box, scratch)
-        stack.bounds[top], margin = max(stack.bounds[top], bound), worst - bound
+        bound, duality_gap = tangent(network, box, scratch)
+        stack.bounds[top], margin = max(stack.bounds[top], bound), threshold - bound
         if margin <= 0:
             return -1.0
         _keep(box, scratch.loss, margin)
-        if doubt < 0.3 * margin and (not first or doubt < 0.01 * margin):
+        if duality_gap < 0.3 * margin and (not is_root or duality_gap < 0.01 * margin):
             break
     return margin
 
 
 @not_inlined
 def _keep_fitting(network: Network, box: Box, path: Path, tables: Tables) -> bool:
-    """Only the entries that fit beside the least of the other levels; False if a level has none."""
+    """Keep only the box's entries that fit when every other level uses the least it can.
+
+    Return False if a level has no entry left.
+    """
     set_out(network, tables, path, box.ends, box.alive, 0.0)
     kept = first = box.ends[0]
     for level in range(len(box.ends) - 1):
@@ -191,33 +207,37 @@ def _keep_fitting(network: Network, box: Box, path: Path, tables: Tables) -> boo
 
 
 @inlined
-def _keep(box: Box, loss: np.ndarray, margin: float) -> None:
+def _keep(box: Box, reduced_costs: np.ndarray, margin: float) -> None:
+    """Keep only the box's entries whose reduced cost is within the margin."""
     kept = first = box.ends[0]
     for level in range(len(box.ends) - 1):
         for place in range(first, box.ends[level + 1]):
             box.alive[kept], box.weight[kept] = box.alive[place], box.weight[place]
-            kept += loss[box.alive[place]] <= margin
+            kept += reduced_costs[box.alive[place]] <= margin
         first, box.ends[level + 1] = box.ends[level + 1], kept
 
 
 @not_inlined
 def _split(network: Network, stack: Stack, scratch: Scratch) -> None:
-    """Cut the top box in two at the point, with the side that has more of its weight on top."""
+    """Split the top box in two, on the loosest level and at the relaxation's point.
+
+    The half that has more of the point's weight goes on top of the stack.
+    """
     top = stack.depth[0] - 1
     ends, alive, weight = stack.ends[top], stack.alive, stack.weight
-    chosen, most = 0, -1.0
+    chosen, best_score = 0, -1.0
     for level in range(len(ends) - 1):
         entries = ends[level + 1] - ends[level]
-        promise = max(scratch.point[level, LEAK], 0.0) + 1e-6 * entries
-        if entries > 1 and promise > most:
-            chosen, most = level, promise
+        score = max(scratch.point[level, LEAK], 0.0) + 1e-6 * entries
+        if entries > 1 and score > best_score:
+            chosen, best_score = level, score
     first, last = ends[chosen], ends[chosen + 1]
     cut, above = first + 1, weight[first]
     while cut < last - 1 and network.log_fails[alive[cut]] <= scratch.point[chosen, LOG_FAILS]:
         cut, above = cut + 1, above + weight[cut]
     if scratch.point[chosen, LEAK] < 1e-9:
         cut = (first + last) // 2
-    # The old box keeps its places but for one side; the new one is a copy without the other.
+    # The old box loses the `moved` entries. The new box is a copy with only those on this level.
     moved = (first, cut) if above > 0.5 else (cut, last)
     copy = stack.ends[top + 1]
     free = copy[0] = ends[-1]

@@ -2,8 +2,8 @@
 
 U is a sum over the diagram's disjoint paths of products of the members' q and r, so ln U is convex
 in their logarithms. Its tangent at any point is below it, and is a sum with a term for each member.
-The best point is sought among averages of entries, by pairwise Frank-Wolfe steps under an
-augmented Lagrangian. How well that succeeds bears on the bound's strength, never on its truth.
+The best point is sought among weighted averages of entries, by pairwise Frank-Wolfe steps under an
+augmented Lagrangian. How well that succeeds affects the bound's strength, never its validity.
 """
 
 import math
@@ -16,29 +16,38 @@ from rap_exp.runtime.compiling import inlined, not_inlined
 from rap_exp.structure.decision_diagram import START
 
 LOG_FAILS, LOG_WORKS, FAILS, WORKS, LEAK = range(5)  # the columns of `point`
-_STIFFNESS = 3.0  # of the penalty, times the number of levels
+_STIFFNESS = 3.0  # the augmented Lagrangian's penalty coefficient, times the number of levels
 
 
 class Box(NamedTuple):
-    """The entries `alive[ends[l] : ends[l + 1]]` of each level, with a weight for each place."""
+    """A set of designs, in which level l may take the entries `alive[ends[l] : ends[l + 1]]`.
+
+    `weight` runs parallel to `alive`, and gives the average of entries that is the relaxation's
+    point.
+    """
 
     ends: np.ndarray
     alive: np.ndarray
     weight: np.ndarray
-    prices: np.ndarray  # of a tick of each resource
-    priced: bool  # whether they are given and the cost is -ln R; or are sought, and it is ln U
+    prices: np.ndarray  # the dual price of a tick of each resource
+    # If True the prices are fixed and the cost is -ln R; if False they are optimised and the cost
+    # is ln U.
+    priced: bool
 
 
 class Scratch(NamedTuple):
+    """The working arrays of the convex bound. `used` is the point's usage of each resource."""
+
     point: np.ndarray  # by level
     used: np.ndarray
     slopes: np.ndarray  # by resource
-    ahead: np.ndarray  # by node: the chance of failing from there
+    ahead: np.ndarray  # by node: the probability of failing from there
     reach: np.ndarray
-    loss: np.ndarray  # by entry: what it adds to the bound
+    loss: np.ndarray  # by entry: what taking it adds to the bound
 
     @classmethod
     def empty(cls, network: Network) -> "Scratch":
+        """Allocate the working arrays for a network."""
         ahead, reach = np.zeros((2, network.first[-1]))
         ahead[-2] = reach[START] = 1
         used, slopes = np.zeros((2, len(network.limits)))
@@ -48,7 +57,7 @@ class Scratch(NamedTuple):
 
 @not_inlined
 def average(network: Network, box: Box, scratch: Scratch) -> None:
-    """Make each level's weights add up to 1, and find the point that they give."""
+    """Normalise each level's weights to add up to 1, and set the point that they give."""
     point = scratch.point
     for r in range(len(scratch.used)):
         scratch.used[r] = 0.0
@@ -74,12 +83,14 @@ def average(network: Network, box: Box, scratch: Scratch) -> None:
 
 @inlined
 def _move(point: np.ndarray, level: int, log_fails: float, log_works: float) -> None:
+    """Set one level of the point, from the logarithms of its two probabilities."""
     point[level, LOG_FAILS], point[level, LOG_WORKS] = log_fails, log_works
     point[level, FAILS], point[level, WORKS] = math.exp(log_fails), math.exp(log_works)
 
 
 @not_inlined
 def _look_ahead(network: Network, scratch: Scratch) -> None:
+    """Fill `scratch.ahead` with the probability of failing from each node, at the point."""
     ahead = scratch.ahead
     for level in range(len(scratch.point) - 1, -1, -1):
         fails, works = scratch.point[level, FAILS], scratch.point[level, WORKS]
@@ -90,29 +101,32 @@ def _look_ahead(network: Network, scratch: Scratch) -> None:
 
 @inlined
 def _shares(network: Network, scratch: Scratch, level: int) -> tuple[float, float, float]:
-    """U, and the shares of it on paths that find this member failed, and working."""
-    failed = works = unasked = 0.0
+    """Return U, and its shares on paths that find this level's member failed, and working."""
+    failed = works = skipped = 0.0
     for node in range(np.uint64(network.first[level]), np.uint64(network.first[level + 1])):
         low, high = network.moves[node, 0], network.moves[node, 1]
         if low == high:
-            unasked += scratch.reach[node] * scratch.ahead[low]
+            skipped += scratch.reach[node] * scratch.ahead[low]
         else:
             failed += scratch.reach[node] * scratch.ahead[low]
             works += scratch.reach[node] * scratch.ahead[high]
     failed, works = failed * scratch.point[level, FAILS], works * scratch.point[level, WORKS]
-    total = max(failed + works + unasked, TINY)
+    total = max(failed + works + skipped, TINY)
     return total, failed / total, works / total
 
 
 @inlined
 def _odds(box: Box, unreliability: float) -> float:
-    """The slope of the cost in ln U."""
+    """Return the derivative of the cost with respect to ln U."""
     return unreliability / max(1 - unreliability, 1e-3) if box.priced else 1.0
 
 
 @not_inlined
 def improve(network: Network, box: Box, scratch: Scratch) -> None:
-    """One sweep: at each level, move weight from its worst entry in use to its best."""
+    """Make one Frank-Wolfe sweep over the levels, then update the dual prices.
+
+    At each level, weight moves from the worst entry in use to the best entry.
+    """
     point, used, slopes = scratch.point, scratch.used, scratch.slopes
     stiffness = 0.0 if box.priced else _STIFFNESS / len(point)
     for level in range(len(point)):
@@ -120,8 +134,8 @@ def improve(network: Network, box: Box, scratch: Scratch) -> None:
             total, a, b = _shares(network, scratch, level)
             odds = _odds(box, total)
             for r in range(len(used)):
-                pull = stiffness * (used[r] - network.limits[r]) / network.scales[r] ** 2
-                slopes[r] = max(box.prices[r] + pull, 0.0)
+                penalty_slope = stiffness * (used[r] - network.limits[r]) / network.scales[r] ** 2
+                slopes[r] = max(box.prices[r] + penalty_slope, 0.0)
             best = worst = 0
             least, most = np.inf, -np.inf
             for place in range(box.ends[level], box.ends[level + 1]):
@@ -157,35 +171,37 @@ def improve(network: Network, box: Box, scratch: Scratch) -> None:
                 )
         carry(network, level, point[level, WORKS], point[level, FAILS], scratch.reach)
     for r in range(len(used)):
-        pull = stiffness * (used[r] - network.limits[r]) / network.scales[r] ** 2
-        box.prices[r] = max(box.prices[r] + 0.5 * pull, 0.0)
+        penalty_slope = stiffness * (used[r] - network.limits[r]) / network.scales[r] ** 2
+        box.prices[r] = max(box.prices[r] + 0.5 * penalty_slope, 0.0)
     _look_ahead(network, scratch)
 
 
 @inlined
-def _term(network: Network, entry: int, a: float, b: float, prices: np.ndarray) -> float:
+def _term(network: Network, entry: int, a: float, b: float, dual_prices: np.ndarray) -> float:
+    """Return an entry's term in the tangent: `a ln q + b ln r + dual_prices . usage`."""
     term = a * network.log_fails[entry] + b * network.log_works[entry]
-    for r in range(len(prices)):
-        term += prices[r] * network.usage[entry, r]
+    for r in range(len(dual_prices)):
+        term += dual_prices[r] * network.usage[entry, r]
     return float(term)
 
 
 @not_inlined
 def tangent(network: Network, box: Box, scratch: Scratch) -> tuple[float, float]:
-    """The bound, and how far the point's own cost is above it. Fills in the losses and leaks.
+    """Return the tangent's lower bound, and how far the point's own cost is above that bound.
 
-    A level's leak is how much of U is lost by averaging its entries' logarithms, not themselves.
+    It also fills in the entries' reduced costs and each level's looseness, which is the share of U
+    that is lost by averaging the logarithms of the level's probabilities and not the probabilities.
     """
     point, total = scratch.point, scratch.ahead[START]
-    if total < 1e-250:  # so near underflow, the tangent has no digits
+    if total < 1e-250:  # this close to underflow, the tangent has no precision left
         for place in range(box.ends[0], box.ends[-1]):
             scratch.loss[box.alive[place]] = 0.0
         return -np.inf, np.inf
     odds = _odds(box, total)
-    own = math.log(total)
+    point_cost = math.log(total)
     if box.priced:  # the tangent of -ln(1 - U) where it has that slope
-        own = math.log1p(odds) + odds * (own - math.log(odds / (1 + odds)))
-    bound, magnitude = own, abs(own)
+        point_cost = math.log1p(odds) + odds * (point_cost - math.log(odds / (1 + odds)))
+    bound, magnitude = point_cost, abs(point_cost)
     for level in range(len(point)):
         _, a, b = _shares(network, scratch, level)
         least, fails, works = np.inf, 0.0, 0.0
@@ -204,7 +220,10 @@ def tangent(network: Network, box: Box, scratch: Scratch) -> tuple[float, float]
         )
         carry(network, level, point[level, WORKS], point[level, FAILS], scratch.reach)
     for r in range(len(scratch.used)):
-        paid = 0.0 if box.priced else box.prices[r] * network.limits[r]
-        bound, own = bound - paid, own + box.prices[r] * scratch.used[r] - paid
-        magnitude += abs(paid)
-    return bound - 2e-15 * magnitude, own - bound
+        budget_value = 0.0 if box.priced else box.prices[r] * network.limits[r]
+        bound, point_cost = (
+            bound - budget_value,
+            point_cost + box.prices[r] * scratch.used[r] - budget_value,
+        )
+        magnitude += abs(budget_value)
+    return bound - 2e-15 * magnitude, point_cost - bound

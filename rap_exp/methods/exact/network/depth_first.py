@@ -1,8 +1,9 @@
-"""Depth-first search down the diagram, carrying the chance of being at each of its nodes.
+"""Depth-first search down the diagram, which tracks the probability of being at each node.
 
-Its bound lets every later choice see which earlier members have failed. That is a dynamic program
-over the node and the budget that is left. Each of its tables has one budget, a weighted sum of the
-resources on a grid, with usage rounded down. It is tight where the budgets are.
+Its bound relaxes the problem by letting every later choice see which earlier members have failed.
+That is a dynamic program over the node and the budget that is left. Each of its tables has one
+surrogate budget: a weighted sum of the resources on a grid, with usage rounded down. The bound is
+tight where the budgets are.
 """
 
 import math
@@ -27,7 +28,11 @@ _MOST_CELLS = 20_000_000
 
 
 class Tables(NamedTuple):
-    """An outcome is worth the chance of failing, or if that is large, minus that of working."""
+    """The dynamic program's lower bounds on the outcome, which the search minimises.
+
+    The outcome is the probability of failing if `by_failure`. Otherwise, for precision where
+    failure is likely, it is minus the probability of working.
+    """
 
     bounds: np.ndarray  # by table, cells left and node
     cells: np.ndarray  # by entry and table: its usage above its menu's least
@@ -36,17 +41,18 @@ class Tables(NamedTuple):
 
     @classmethod
     def none(cls, network: Network) -> "Tables":
+        """Return an empty set of tables, with which the search prunes nothing by this bound."""
         return cls(np.zeros((0, 1, 1)), np.zeros((len(network.works), 0)), np.zeros(0), True)
 
     @classmethod
     def of(cls, network: Network, weights: np.ndarray, grid: int, by_failure: bool) -> "Tables":
-        """`weights` has a row for each table."""
+        """Build a table of `grid` budget cells for each row of resource `weights`."""
         spent = network.usage @ weights.T
         least = np.minimum.reduceat(spent, network.start[:-1])
         spent -= least.repeat(np.diff(network.start), axis=0)
         most = np.maximum.reduceat(spent, network.start[:-1]).sum(axis=0)
-        give = 1e-12 * (np.abs(least).sum(axis=0) + most)  # for the rounding of these sums
-        slack = np.minimum(weights @ network.limits - least.sum(axis=0), most) + give
+        tolerance = 1e-12 * (np.abs(least).sum(axis=0) + most)  # for the rounding of these sums
+        slack = np.minimum(weights @ network.limits - least.sum(axis=0), most) + tolerance
         cell = np.maximum(slack, 1e-300) / (grid - 0.001)
         bounds = np.empty((len(weights), grid, network.first[-1]))
         tables = cls(
@@ -58,6 +64,7 @@ class Tables(NamedTuple):
 
 @kernel
 def _fill(network: Network, tables: Tables) -> None:
+    """Fill `tables.bounds` by dynamic programming, from the last level up."""
     for table in range(len(tables.slack)):
         bounds = tables.bounds[table]
         for left in range(len(bounds)):
@@ -70,7 +77,7 @@ def _fill(network: Network, tables: Tables) -> None:
             cheapest = len(bounds)
             for entry in range(network.start[level], network.start[level + 1]):
                 cells = int(tables.cells[entry, table])
-                if cells < cheapest:  # or a more reliable entry costs no more
+                if cells < cheapest:  # otherwise a more reliable entry costs no more
                     cheapest, works, fails = cells, network.works[entry], network.fails[entry]
                     for left in range(cells, len(bounds)):
                         here, after = bounds[left], bounds[left - cells]
@@ -81,12 +88,12 @@ def _fill(network: Network, tables: Tables) -> None:
 
 
 class Path(NamedTuple):
-    """By level, where a search stands, so that it can be taken up again."""
+    """The state of a depth-first search, by level, from which it can be resumed."""
 
     level: np.ndarray  # one number; -1 once the search is over
     cursor: np.ndarray
     picks: np.ndarray
-    room: np.ndarray  # by resource, less the least that later menus need
+    room: np.ndarray  # by resource: the budget left, beyond the least that later menus need
     least: np.ndarray
     cells: np.ndarray
     margin: np.ndarray
@@ -94,6 +101,7 @@ class Path(NamedTuple):
 
     @classmethod
     def empty(cls, network: Network, tables: Tables) -> "Path":
+        """Allocate the state of a search that has not begun."""
         rows, resources = network.levels + 1, len(network.limits)
         reach = np.zeros(network.first[-1])
         reach[START] = 1
@@ -113,7 +121,10 @@ class Path(NamedTuple):
 def set_out(
     network: Network, tables: Tables, path: Path, ends: np.ndarray, alive: np.ndarray, margin: float
 ) -> None:
-    """Begin a search of the entries `alive[ends[l] : ends[l + 1]]` of each level."""
+    """Begin a search of the entries `alive[ends[l] : ends[l + 1]]` of each level l.
+
+    A design's reduced costs may add up to at most `margin`.
+    """
     path.level[0], path.cursor[0], path.margin[0] = 0, ends[0], margin
     for r in range(len(network.limits)):
         path.room[0, r] = network.limits[r]
@@ -133,13 +144,17 @@ def descend(
     path: Path,
     ends: np.ndarray,
     alive: np.ndarray,
-    loss: np.ndarray,
+    reduced_costs: np.ndarray,
     record: Record,
     steps: int,
 ) -> int:
-    """Go on for about so many steps, and return those left. The entries' losses share a margin."""
+    """Continue the depth-first search for about so many steps, and return the steps left.
+
+    Designs below the cutoff go to `record`. The entries' reduced costs must together stay within
+    the margin that the search began with.
+    """
     level, last = path.level[0], len(path.picks) - 1
-    worst = _worst_outcome(tables, record)
+    threshold = _worst_outcome(tables, record)
     while level >= 0 and steps > 0:
         place = path.cursor[level]
         if place == ends[level + 1]:
@@ -148,7 +163,7 @@ def descend(
         path.cursor[level] += 1
         steps -= 1
         entry = alive[place]
-        fits = loss[entry] <= path.margin[level]
+        fits = reduced_costs[entry] <= path.margin[level]
         for r in range(len(network.limits)):
             used = network.usage[entry, r] - path.least[level, r]
             path.room[level + 1, r] = path.room[level, r] - used
@@ -156,28 +171,29 @@ def descend(
         if not fits:
             continue
         steps -= network.first[level + 1] - network.first[level]
-        if level < last and _bound(network, tables, path, level, entry) >= worst:
+        if level < last and _bound(network, tables, path, level, entry) >= threshold:
             continue
         path.picks[level] = entry
         carry(network, level, network.works[entry], network.fails[entry], path.reach)
         if level < last:
-            path.margin[level + 1] = path.margin[level] - loss[entry]
+            path.margin[level + 1] = path.margin[level] - reduced_costs[entry]
             level += 1
             path.cursor[level] = ends[level]
             continue
         cost = cost_of(path.reach[-1], path.reach[-2])
         for r in range(len(record.prices)):
-            for each in range(last + 1 if record.prices[r] > 0 else 0):
-                cost += record.prices[r] * network.usage[path.picks[each], r]
+            for picked_level in range(last + 1 if record.prices[r] > 0 else 0):
+                cost += record.prices[r] * network.usage[path.picks[picked_level], r]
         if cost < cutoff(record):
             submit(record, path.picks, cost)
-            worst = _worst_outcome(tables, record)
+            threshold = _worst_outcome(tables, record)
     path.level[0] = level
     return steps
 
 
 @inlined
 def _worst_outcome(tables: Tables, record: Record) -> float:
+    """Return the record's cutoff as an outcome, at or above which a branch is pruned."""
     if len(tables.slack) == 0:
         return np.inf
     worst = -math.expm1(-cutoff(record)) if tables.by_failure else -math.exp(-cutoff(record))
@@ -186,7 +202,7 @@ def _worst_outcome(tables: Tables, record: Record) -> float:
 
 @inlined
 def _bound(network: Network, tables: Tables, path: Path, level: int, entry: int) -> float:
-    """The least outcome with this entry, by the table that says most."""
+    """Return the tables' strongest lower bound on the outcome if this level takes `entry`."""
     bound = -np.inf
     for table in range(len(tables.slack)):
         path.cells[level + 1, table] = path.cells[level, table] - tables.cells[entry, table]
@@ -206,33 +222,40 @@ def _descend_whole(
     tables: Tables,
     path: Path,
     alive: np.ndarray,
-    loss: np.ndarray,
+    reduced_costs: np.ndarray,
     record: Record,
     steps: int,
     afresh: bool,
 ) -> None:
+    """Run the search of the whole network for about `steps`, from the start if `afresh`."""
     if afresh:
         set_out(network, tables, path, network.start, alive, 0.0)
-    descend(network, tables, path, network.start, alive, loss, record, steps)
+    descend(network, tables, path, network.start, alive, reduced_costs, record, steps)
 
 
 class Descent:
-    """The search of a whole network, with a table for the resources at their prices."""
+    """A resumable depth-first search of a whole network.
 
-    def __init__(self, network: Network, prices: np.ndarray, cost: float, memory: float) -> None:
+    It has one table of bounds, in which the resources are weighted by their dual prices.
+    """
+
+    def __init__(
+        self, network: Network, dual_prices: np.ndarray, cost: float, memory: float
+    ) -> None:
         self.network, self.afresh = network, True
-        weights = (prices + 1e-6 * (prices @ network.scales or 1) / network.scales)[None]
+        weights = (dual_prices + 1e-6 * (dual_prices @ network.scales or 1) / network.scales)[None]
         grid = int(min(min(_MOST_CELLS, memory / 16) // network.first[-1] + 1, _GRID))
         self.tables = Tables.of(network, weights, grid, by_failure=cost < math.log(2))
         self.path = Path.empty(network, self.tables)
         self.entries, self.losses = np.arange(len(network.works)), np.zeros(len(network.works))
 
-    def begin(self, prices: np.ndarray, around: np.ndarray) -> None:
+    def begin(self, dual_prices: np.ndarray, around: np.ndarray) -> None:
+        """Restart the search. The arguments are unused, and match those of the box search."""
         self.afresh = True
 
     @property
     def bound(self) -> float:
-        """On the cost of the designs that are not yet ruled out, which is infinite if none is."""
+        """A lower bound on the cost of the designs not yet ruled out, or inf if none is left."""
         if self.path.level[0] < 0 and not self.afresh:
             return math.inf
         outcome = self.tables.bounds[0, int(self.tables.slack[0]), START]
@@ -242,7 +265,8 @@ class Descent:
         return max(-math.log(max(-outcome, 1e-300)), 0.0)
 
     def advance(self, record: Record, steps: int) -> int:
+        """Search for about so many steps, and return the evaluations to count for them."""
         arguments = self.network, self.tables, self.path, self.entries, self.losses, record
         _descend_whole(*arguments, steps, self.afresh)
         self.afresh = False
-        return steps // 10_000  # about as many boxes would take as long
+        return steps // 10_000  # the number of boxes that would take about as long

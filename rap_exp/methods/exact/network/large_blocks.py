@@ -1,4 +1,4 @@
-"""A block that is too large for a menu, as a source of entries at a price."""
+"""A block that is too large for a menu, as a source of entries for column generation."""
 
 import math
 
@@ -17,13 +17,17 @@ _MOST_KEPT = 200_000
 
 
 class PricedBlock(Source):
-    """A recipe is an entry of the network for each level."""
+    """A source that finds a block's designs by branch and bound at given dual prices.
+
+    An entry's recipe is an entry of the network for each level.
+    """
 
     def __init__(self, network: Network, units: np.ndarray, seed: np.ndarray) -> None:
         self.network, self.units, self.boxes = network, units, Boxes(network, priced=True)
         self.seed = self.top = self._offer(seed[None])
 
     def _offer(self, picks: np.ndarray) -> Offer:
+        """Return the menu whose entries are these designs of the block, one per row."""
         usage, units = self.network.usage[picks].sum(axis=1), self.units[picks].sum(axis=1)
         return Offer(self.network.values(picks), usage, units, picks)
 
@@ -37,6 +41,10 @@ class PricedBlock(Source):
         return self.top.plus(self._offer(record.kept[: int(record.costs[KEPT])])).pruned()
 
     def _search(self, margin: float, search: Search) -> Record:
+        """Return the record of the best design at the current prices, and those within `margin`.
+
+        Raise `LimitError` if the search does not finish, or there are too many such designs.
+        """
         record = Record.empty(self.network, _MOST_KEPT * (margin > 0))
         record.prices[:], record.best[:] = self.prices, self.top.recipe[0]
         record.costs[[BEST, MARGIN]] = self.top.usage[0] @ self.prices - self.top.value[0], margin

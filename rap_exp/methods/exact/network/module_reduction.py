@@ -1,6 +1,6 @@
-"""Reducing modules to menus of their undominated designs, as far as those stay small.
+"""Reducing modules to menus of their undominated designs, as long as those menus stay small.
 
-An offer's recipe is the entries that it takes of the knapsack's menus.
+In these menus, an entry's recipe lists the entries of the original knapsack that it takes.
 """
 
 import heapq
@@ -23,7 +23,11 @@ MOST_PAIRS = 200_000
 
 
 class Folding:
-    """Its members' numbers are places in `offers`."""
+    """A reducer of modules to single menus.
+
+    In the members that it returns, an integer is an index into its list of menus. That list starts
+    with the subsystems' menus, and grows as modules are reduced.
+    """
 
     def __init__(self, knapsack: Knapsack, search: Search) -> None:
         self.knapsack, self.search = knapsack, search
@@ -40,13 +44,17 @@ class Folding:
             self.slack = knapsack.limits - sum(offer.usage.min(axis=0) for offer in self.offers)
 
     def factors(self, structure: Structure) -> list[Member]:
-        """What stands in series. A subsystem that cannot affect the system stands there too."""
+        """Return the structure's top-level modules, which are in series, each reduced.
+
+        A subsystem that cannot affect the system is added to the series, with a value of 0.
+        """
         for i in structure.idle:
             idle = self.offers[i]
             self.offers[i] = idle._replace(value=np.zeros(len(idle.value))).pruned()
         return [*map(self.fold, structure.factors), *structure.idle]
 
     def fold(self, member: Member) -> Member:
+        """Reduce a member as far as is cheap, and return a menu's index or the remaining block."""
         if not isinstance(member, Block):
             return member
         members = list(map(self.fold, member.members))
@@ -58,65 +66,80 @@ class Folding:
         if not len(members) == len(menus) <= 20 or math.prod(sizes) > MOST_SUMS:
             return block
         picks = np.indices(sizes).reshape(len(menus), -1)
-        values = np.column_stack([menu.value[own] for menu, own in zip(menus, picks, strict=True)])
+        values = np.column_stack(
+            [menu.value[entries] for menu, entries in zip(menus, picks, strict=True)]
+        )
         alone = Structure(len(menus), Block(tuple(range(len(menus))), block.needed, block.network))
         return self._add(joined(menus, picks, alone.totals(values)))
 
     def merged(self, members: list[Member], series: bool) -> Member:
-        """The two smallest menus become one, for as long as that is small."""
+        """Reduce members in series or in parallel, by merging the two smallest menus in turn.
+
+        Merging stops when a result would be too large, or time runs out.
+        """
         order = count()
-        left: list[Member] = [member for member in members if isinstance(member, Block)]
-        waiting = [
+        unmerged: list[Member] = [member for member in members if isinstance(member, Block)]
+        heap = [
             (len(self.offers[m].value), next(order), m) for m in members if not isinstance(m, Block)
         ]
-        heapq.heapify(waiting)
-        while len(waiting) > 1 and self.search.seconds_left > 0:
-            (_, _, a), (_, _, b) = heapq.heappop(waiting), heapq.heappop(waiting)
+        heapq.heapify(heap)
+        while len(heap) > 1 and self.search.seconds_left > 0:
+            (_, _, a), (_, _, b) = heapq.heappop(heap), heapq.heappop(heap)
             if (both := merge(self.offers[a], self.offers[b], series, self.slack)) is None:
-                left += [a, b]
+                unmerged += [a, b]
                 break
-            place = self._add(both)
-            heapq.heappush(waiting, (len(self.offers[place].value), next(order), place))
-        left += [place for _, _, place in waiting]
-        return gate(len(left) if series else 1, left)
+            menu_index = self._add(both)
+            heapq.heappush(heap, (len(self.offers[menu_index].value), next(order), menu_index))
+        unmerged += [menu_index for _, _, menu_index in heap]
+        return gate(len(unmerged) if series else 1, unmerged)
 
-    def _add(self, offer: Offer) -> int:
-        self.offers.append(offer.pruned())
+    def _add(self, menu: Offer) -> int:
+        """Store a menu's undominated entries, and return the new menu's index."""
+        self.offers.append(menu.pruned())
         return len(self.offers) - 1
 
 
 def merge(a: Offer, b: Offer, series: bool, slack: np.ndarray) -> Offer | None:
-    """In series the logarithms of R add up, and in parallel those of 1 - R."""
+    """Return the menu of two menus in series or in parallel, or None if it would be too large.
+
+    In series the logarithms of R add up, and in parallel those of 1 - R. `slack` is the budget that
+    is left when every subsystem uses the least it can.
+    """
     if len(a.value) * len(b.value) > MOST_PAIRS:
         return None
-    losses = [
+    log_terms = [
         -np.maximum(x.value, LOG_ZERO) if series else np.maximum(log_parallel(x.value), LOG_ZERO)
         for x in (a, b)
     ]
     states, swaps = (
-        np.column_stack([np.zeros(len(loss)), loss, x.usage])
-        for loss, x in zip(losses, (a, b), strict=True)
+        np.column_stack([np.zeros(len(terms)), terms, x.usage])
+        for terms, x in zip(log_terms, (a, b), strict=True)
     )
     base = int(np.abs(swaps[:, DROP]).argmin())  # subtracting the smallest loses no digits
     ceiling = np.maximum(
         slack + a.usage.min(axis=0) + b.usage.min(axis=0), a.usage[-1] + b.usage[-1]
     )
     states, swaps = states + swaps[base], swaps - swaps[base]
-    _, links, found = combine(states, swaps, 0, len(swaps), 0.0, ceiling, MOST_SUMS, MOST_PAIRS * 2)
-    if found < 0:
+    _, links, sum_count = combine(
+        states, swaps, 0, len(swaps), 0.0, ceiling, MOST_SUMS, MOST_PAIRS * 2
+    )
+    if sum_count < 0:
         return None
-    picks = links[:found].T
+    picks = links[:sum_count].T
     picks[1, picks[1] < 0] = base
-    total = losses[0][picks[0]] + losses[1][picks[1]]
+    total = log_terms[0][picks[0]] + log_terms[1][picks[1]]
     return joined(
         [a, b], picks, a.value[picks[0]] + b.value[picks[1]] if series else log_parallel(total)
     )
 
 
-def joined(offers: list[Offer], picks: np.ndarray, value: np.ndarray) -> Offer:
-    """The designs that take these entries: a row of `picks` for each offer."""
-    taken = [offer.take(own) for offer, own in zip(offers, picks, strict=True)]
-    usage, units = sum(each.usage for each in taken), sum(each.units for each in taken)
+def joined(menus: list[Offer], picks: np.ndarray, value: np.ndarray) -> Offer:
+    """Return the menu of the designs that take one entry of each menu, with the given values.
+
+    `picks` has a row for each menu and a column for each design.
+    """
+    taken = [menu.take(entries) for menu, entries in zip(menus, picks, strict=True)]
+    usage, units = sum(part.usage for part in taken), sum(part.units for part in taken)
     return Offer(
-        value, np.asarray(usage), np.asarray(units), np.hstack([each.recipe for each in taken])
+        value, np.asarray(usage), np.asarray(units), np.hstack([part.recipe for part in taken])
     )

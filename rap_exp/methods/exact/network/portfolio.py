@@ -1,9 +1,10 @@
 """Searching a whole network: annealing for designs, and two exact searches that take turns.
 
-Boxes are the better where subsystems have many grades of reliability and the system rarely fails;
-the descent where subsystems are all or nothing, or it often does. That with the better first bound
-has most turns. A search that is not over soon is begun again under a ceiling on the cost, which
-rises round by round: each round that ends proves a bound, as a stack of open boxes would not.
+The box search is better where subsystems have many grades of reliability and the system rarely
+fails. The depth-first search is better where subsystems are all or nothing, or the system often
+fails. The one with the better first bound gets most turns. A search that does not finish soon is
+restarted under a ceiling on the cost, -ln R, which rises round by round: each finished round proves
+a bound, as a stack of open boxes would not.
 """
 
 import math
@@ -19,54 +20,63 @@ from rap_exp.methods.harness.search import Search
 _FIRST_SWEEPS = 60
 _STEPS_A_TURN = 4_000_000  # some milliseconds
 _FAVOUR = 6  # the better search's turns for each of the other's
-_PATIENCE = 30  # turns without a ceiling
-_GROWTH = 4.0  # of the work from one round to the next
+_PATIENCE = 30  # the turns for which a proof is tried without a ceiling
+_GROWTH = 4.0  # the intended ratio of one round's work to the previous round's
 
 
 class Whole:
+    """The portfolio of searches on one network, which share a best design and a bound."""
+
     def __init__(self, network: Network, search: Search, memory: float) -> None:
         self.network, self.search, self.memory = network, search, memory
         self.record, self.annealing = Record.empty(network), Annealing(network)
-        self.bound = 0.0  # no design costs less, unless it is of no use
+        self.bound = 0.0  # a lower bound on the cost of any design below `cost_to_beat`
         self.searches: list[Boxes | Descent] = []
-        self.annealed = 0  # steps
+        self.annealed = 0  # steps spent on annealing so far
         self._anneal(_FIRST_SWEEPS)
 
     @property
     def cost(self) -> float:
+        """The cost, -ln R, of the best design so far."""
         return float(self.record.costs[BEST])
 
     @property
     def useful(self) -> float:
-        """The cost that a design must be below."""
+        """The cost that a design must be below to beat both the best design and the floor."""
         return min(self.cost, -self.search.floor)
 
     @property
     def proven(self) -> bool:
+        """Whether the bound shows that no design is below the cost to beat."""
         return self.bound >= self.useful
 
     def _anneal(self, sweeps: int) -> None:
+        """Run one annealing schedule of so many sweeps, and report the best design."""
         self.annealing.cool(sweeps, self.record, self.search)
         self.annealed += sweeps * self.annealing.steps_a_sweep
         self._report()
 
     def _report(self) -> None:
+        """Report the best design's log-reliability to the search, if it has one."""
         if self.cost < math.inf:
             self.search.improved(-self.cost)
 
     def glance(self, turns: int = _PATIENCE) -> None:
-        """Try for a proof outright."""
+        """Try to prove the optimum within so many turns, with no ceiling on the cost."""
         self._round(math.inf, turns)
 
     def persist(self) -> None:
+        """Search under rising ceilings, annealing between rounds, until proven or stopped."""
         self._anneal(_PATIENCE * _STEPS_A_TURN // 4 // self.annealing.steps_a_sweep + 1)
         widening, turns_before, spent = 0.0, 0, 0
         while not (self.proven or self.search.over):
-            floor = max(self.bound, min(self.useful, 700) * 1e-4)
-            gap = math.log(min(self.useful, 700) / floor)
+            lower_bound = max(self.bound, min(self.useful, 700) * 1e-4)
+            gap = math.log(min(self.useful, 700) / lower_bound)
             widening = widening or gap / 4
-            last = gap < 1.4 * widening
-            turns = self._round(math.inf if last else floor * math.exp(widening), math.inf)
+            is_last_round = gap < 1.4 * widening
+            turns = self._round(
+                math.inf if is_last_round else lower_bound * math.exp(widening), math.inf
+            )
             if turns_before > 3:
                 growth = math.log(max(turns / turns_before, 1.1)) / math.log(_GROWTH)
                 widening /= min(max(growth, 0.7), 2)
@@ -74,31 +84,34 @@ class Whole:
             if not self.proven and (owed := spent * _STEPS_A_TURN // 6 - self.annealed) > 0:
                 self._anneal(owed // self.annealing.steps_a_sweep + 1)
 
-    def _round(self, ceiling: float, most_turns: float) -> int:
-        """Look for designs below the ceiling. Returns the turns that it took."""
-        record, prices = self.record, self.annealing.prices
+    def _round(self, ceiling: float, max_turns: float) -> int:
+        """Search for designs that cost less than the ceiling, and return the turns taken."""
+        record, dual_prices = self.record, self.annealing.prices
         record.costs[CEILING] = min(ceiling, -self.search.floor)
         if not self.searches:
             self.searches = [Boxes(self.network)]
-        for each in self.searches:
-            each.begin(prices, record.best)
+        for searcher in self.searches:
+            searcher.begin(dual_prices, record.best)
         turns = 0
-        while turns < most_turns and not (turns and self.search.over):
-            if turns == 1 and len(self.searches) == 1:  # its tables are not worth filling sooner
-                self.searches.append(Descent(self.network, prices, self.cost, self.memory))
-                self.searches[-1].begin(prices, record.best)
-                self.searches.sort(key=lambda each: -each.bound)
+        while turns < max_turns and not (turns and self.search.over):
+            if turns == 1 and len(self.searches) == 1:  # its tables are costly, so it joins late
+                self.searches.append(Descent(self.network, dual_prices, self.cost, self.memory))
+                self.searches[-1].begin(dual_prices, record.best)
+                self.searches.sort(key=lambda searcher: -searcher.bound)
             turns += 1
-            taking = self.searches[(turns % (_FAVOUR + 1) == 0) % len(self.searches)]
-            self.search.evaluations += max(taking.advance(record, _STEPS_A_TURN), 1)
+            current = self.searches[(turns % (_FAVOUR + 1) == 0) % len(self.searches)]
+            self.search.evaluations += max(current.advance(record, _STEPS_A_TURN), 1)
             self._report()
             reached = min(self.useful, ceiling)
-            self.bound = max(self.bound, *(min(each.bound, reached) for each in self.searches))
+            self.bound = max(
+                self.bound, *(min(searcher.bound, reached) for searcher in self.searches)
+            )
             if self.bound >= reached:
                 break
         return turns
 
     def offer(self, picks: np.ndarray, cost: float) -> None:
+        """Record a feasible design found elsewhere, if it is the first or the best so far."""
         if cost < self.cost or self.record.best[0] < 0:
             self.record.best[:], self.record.costs[BEST] = picks, cost
             self._report()

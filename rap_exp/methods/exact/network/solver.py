@@ -1,8 +1,9 @@
-"""The best entry of each menu for any structure.
+"""Picking the best entry of each menu, for a system of any structure.
 
-Modules fold into menus. If that leaves a series, it is a knapsack. If it leaves blocks in a series
-that a first search of the whole does not settle, prices keep the blocks apart, and each lists just
-its designs that have a chance, for a knapsack again. Whatever is left is searched as one network.
+Small modules are first reduced to single menus. If that leaves a series of menus, it is a knapsack.
+If it leaves blocks in series, and a first search of the whole does not prove the optimum, dual
+prices decouple the blocks: each lists only its designs of low reduced cost, which makes a knapsack
+again. Whatever is left is searched as one network.
 """
 
 import math
@@ -30,89 +31,106 @@ from rap_exp.structure.structure import Structure
 
 _SETTLED = 1e-4
 _SHARE_FOR_PRICES = 0.7
-_MANY_FACTORS = 6  # with so many, a search of the whole is hardly worth trying first
+_MANY_FACTORS = 6  # with this many modules in series, a first search of the whole rarely pays
 
 
 def solve_structure(
     structure: Structure, solver: Solver, memory: float, knapsack: Knapsack, search: Search
 ) -> Solution:
-    folding = Folding(knapsack, search)
-    if not folding.feasible:
+    """Return the best picks from the knapsack's menus for a system of this structure.
+
+    `solver` solves the series knapsacks that arise, and `memory` is in bytes.
+    """
+    reducer = Folding(knapsack, search)
+    if not reducer.feasible:
         return INFEASIBLE
-    factors = folding.factors(structure)
+    factors = reducer.factors(structure)
     root = gate(len(factors), factors)
-    offers = [folding.offers[place] for place in leaves(root)]
+    offers = [reducer.offers[menu_index] for menu_index in leaves(root)]
     menus = knapsack_of(offers, knapsack.limits)
     if any(isinstance(factor, Block) for factor in factors):
-        found = _search(folding, factors, menus, solver, memory, search)
+        solution = _search(reducer, factors, menus, solver, memory, search)
     else:
-        found = solve_possible(solver, menus, search)
-    if found.picks is None:
-        return found
-    entries = np.concatenate([each.recipe[0] for each in chosen(offers, found.picks)])
-    return found._replace(picks=np.sort(entries))
+        solution = solve_possible(solver, menus, search)
+    if solution.picks is None:
+        return solution
+    entries = np.concatenate([entry.recipe[0] for entry in chosen(offers, solution.picks)])
+    return solution._replace(picks=np.sort(entries))
 
 
 def _search(
-    folding: Folding,
+    reducer: Folding,
     factors: list[Member],
     menus: Knapsack,
     solver: Solver,
     memory: float,
     search: Search,
 ) -> Solution:
-    network = Network.of(gate(len(factors), factors), folding.offers, menus.limits)
-    whole = Whole(network, search, memory)
-    if whole.record.best[0] < 0:
+    """Search the series of `factors`, some of which are blocks that could not become menus.
+
+    `menus` is the knapsack of the factors' leaves, which the returned picks index.
+    """
+    network = Network.of(gate(len(factors), factors), reducer.offers, menus.limits)
+    portfolio = Whole(network, search, memory)
+    if portfolio.record.best[0] < 0:
         with search.part() as inner:
             any_design = solver(menus._replace(value=np.zeros(len(menus.value))), inner)
         if any_design.picks is None:
             return any_design
-        whole.offer(any_design.picks, -network.values(any_design.picks[None])[0])
-    whole.glance(1 if len(factors) >= _MANY_FACTORS else 8)
-    if len(factors) > 1 and whole.cost < math.inf and not (whole.proven or search.over):
-        _price(folding, factors, menus, solver, whole, search)
-    for attempt in (whole.glance, whole.persist):
-        if not (whole.proven or search.over):
+        portfolio.offer(any_design.picks, -network.values(any_design.picks[None])[0])
+    portfolio.glance(1 if len(factors) >= _MANY_FACTORS else 8)
+    if len(factors) > 1 and portfolio.cost < math.inf and not (portfolio.proven or search.over):
+        _price(reducer, factors, menus, solver, portfolio, search)
+    for attempt in (portfolio.glance, portfolio.persist):
+        if not (portfolio.proven or search.over):
             attempt()
-    return Solution(whole.record.best, -whole.cost, -whole.cost if whole.proven else -whole.bound)
+    return Solution(
+        portfolio.record.best,
+        -portfolio.cost,
+        -portfolio.cost if portfolio.proven else -portfolio.bound,
+    )
 
 
 def _price(
-    folding: Folding,
+    reducer: Folding,
     factors: list[Member],
     menus: Knapsack,
     solver: Solver,
-    whole: Whole,
+    portfolio: Whole,
     search: Search,
 ) -> None:
-    """Tell the search of the whole what pricing the factors finds, and proves."""
+    """Run column generation over the factors, and pass its design and bound to `portfolio`."""
     sources: list[Source] = []
     levels = np.cumsum([0, *(len(leaves(factor)) for factor in factors)])
     for factor, first, last in zip(factors, levels, levels[1:], strict=False):
         entries = slice(menus.start[first], menus.start[last])
         if isinstance(factor, Block):
-            least = sum(folding.offers[place].usage.min(axis=0) for place in leaves(factor))
-            network = Network.of(factor, folding.offers, folding.slack + least)
-            seed = whole.record.best[first:last] - entries.start
+            min_usage = sum(
+                reducer.offers[menu_index].usage.min(axis=0) for menu_index in leaves(factor)
+            )
+            network = Network.of(factor, reducer.offers, reducer.slack + min_usage)
+            seed = portfolio.record.best[first:last] - entries.start
             sources.append(PricedBlock(network, menus.units[entries], seed))
         else:
-            offer = folding.offers[factor]
+            offer = reducer.offers[factor]
             offer = offer._replace(recipe=np.arange(len(offer.value))[:, None])
             sources.append(Listed(offer.take(np.isfinite(offer.value))))
     with search.part(_SHARE_FOR_PRICES) as inner:
-        inner.floor = max(search.floor, math.nextafter(-whole.cost, -math.inf))
-        found = solve_priced(sources, menus.limits, solver, inner, _SETTLED)
-    if found.entries is not None:
+        inner.floor = max(search.floor, math.nextafter(-portfolio.cost, -math.inf))
+        solution = solve_priced(sources, menus.limits, solver, inner, _SETTLED)
+    if solution.entries is not None:
         firsts = menus.start[levels[:-1]]
         picks = [
-            entry.recipe[0] + first for entry, first in zip(found.entries, firsts, strict=True)
+            entry.recipe[0] + first for entry, first in zip(solution.entries, firsts, strict=True)
         ]
-        whole.offer(np.concatenate(picks), -found.value)
-    whole.bound = math.inf if found.bound <= found.value else max(whole.bound, -found.bound)
+        portfolio.offer(np.concatenate(picks), -solution.value)
+    portfolio.bound = (
+        math.inf if solution.bound <= solution.value else max(portfolio.bound, -solution.bound)
+    )
 
 
 def compile_kernels() -> None:
+    """Compile the network searches' kernels by running them on a tiny network."""
     menu = Offer(np.array([-0.1, -0.2]), np.array([[2.0], [1.0]]), np.ones(2, int), np.eye(2))
     network = Network.of(Block((0, 1), 1), [menu, menu], np.array([3.0]))
     Whole(network, Search(), 1e6).glance(1)

@@ -1,1 +1,1 @@
-"""The methods for problems in which each subsystem's unit reliability is chosen too."""
+"""Exact methods for reliability-redundancy allocation, where unit reliabilities are chosen too."""

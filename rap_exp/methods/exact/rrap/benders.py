@@ -1,9 +1,10 @@
-"""The optimum of a series, by Benders's decomposition around the knapsack solver.
+"""The optimum of a series system, by Benders's decomposition around the knapsack solver.
 
-With the units fixed, the log-reliability is concave and the cost convex in the hazards, so one
-price for cost gives the best hazards. That price also bounds every other choice of units, by a sum
-over the subsystems. The knapsack solver looks for units that all prices so far leave a chance of
-beating the best design. When there are none, that design is optimal.
+A unit's hazard is -ln r. With the units fixed, the log-reliability is concave and the cost convex
+in the hazards, so one dual price for cost gives the best hazards. That price also bounds every
+other choice of units by a sum over the subsystems, which is a Benders cut. The knapsack solver
+looks for units that could beat the best design under every cut so far. When there are none, that
+design is optimal.
 """
 
 import math
@@ -17,67 +18,74 @@ from rap_exp.methods.harness.search import Search
 from rap_exp.models.continuous_model import ContinuousModel, Curves
 from rap_exp.parts.log_probability import log_parallel
 
-_TICKS = 2.0**40  # to a limit
+_TICKS = 2.0**40  # the number of ticks into which each limit is divided
 _STEPS = 200  # more than either of the Newton iterations needs
 
 
 class _Priced(NamedTuple):
-    """For some subsystems and units: the hazards that are best at a price, and what they give."""
+    """The hazards that are best at one dual price, with their log-reliabilities and costs."""
 
     hazard: np.ndarray
     value: np.ndarray
     cost: np.ndarray
-    saving: np.ndarray  # how fast the cost falls with the price's logarithm
+    saving: np.ndarray  # how fast the cost falls with the dual price's logarithm
 
 
 def solve_series(
     model: ContinuousModel, solver: Solver, search: Search, tolerance: float
 ) -> Outcome:
+    """Return the best design of a series, to a relative `tolerance` in its unreliability."""
     curves = model.curves
     start = np.cumsum([0, *curves.most_units])
-    owner = np.arange(model.size).repeat(curves.most_units)
-    units = np.arange(start[-1]) - start[owner] + 1
-    usage = curves.usage[owner, units]
+    subsystems = np.arange(model.size).repeat(curves.most_units)
+    units = np.arange(start[-1]) - start[subsystems] + 1
+    usage = curves.usage[subsystems, units]
     if curves.cost >= 0:
-        usage[:, curves.cost] = _priced(curves, owner, units, math.inf).cost
+        usage[:, curves.cost] = _priced(curves, subsystems, units, math.inf).cost
     rows = list(zip(usage.T, curves.limits, strict=True))
 
-    def bound_at(price: float) -> tuple[np.ndarray, float]:
-        """Any design's merit is at most the sum of its terms, plus the constant."""
-        found = _priced(curves, owner, units, price)
-        return found.value - price * found.cost, price and price * curves.purse
+    def cut_at(dual_price: float) -> tuple[np.ndarray, float]:
+        """Return the cut at a dual price, as a term for each entry and a constant.
 
-    # The best design's price gives the knapsack's objective, and each loser's one more limit.
-    (terms, constant), losers = bound_at(0.0), list[tuple[np.ndarray, float]]()
-    best, target, ceiling, tried = None, -math.inf, 0.0, set()
-    while ceiling > target:
-        promising = [(-own, spare - target) for own, spare in losers]
-        knapsack = _knapsack(start, terms, units, [*rows, *promising])
+        Any design's merit is at most the sum of its entries' terms, plus the constant.
+        """
+        optimum = _priced(curves, subsystems, units, dual_price)
+        return optimum.value - dual_price * optimum.cost, dual_price and dual_price * curves.purse
+
+    # The best design's cut is the knapsack's objective. Each other design's cut is a constraint.
+    (terms, constant), other_cuts = cut_at(0.0), list[tuple[np.ndarray, float]]()
+    best, target, upper_bound, tried = None, -math.inf, 0.0, set()
+    while upper_bound > target:
+        cut_rows = [(-cut_terms, cut_constant - target) for cut_terms, cut_constant in other_cuts]
+        knapsack = _knapsack(start, terms, units, [*rows, *cut_rows])
         with search.part() as inner:
             solution = solver(knapsack, inner) if knapsack else INFEASIBLE
-        ceiling = min(ceiling, solution.bound + constant)
-        if (picks := solution.picks) is None or ceiling <= target:
+        upper_bound = min(upper_bound, solution.bound + constant)
+        if (picks := solution.picks) is None or upper_bound <= target:
             break
-        price, hazards = _spend(curves, units[picks])
+        dual_price, hazards = _spend(curves, units[picks])
         design = model.settled(units[picks], hazards)
-        if design is None or picks.tobytes() in tried:  # rounding let them through
+        if design is None or picks.tobytes() in tried:  # admitted only by rounding
             rows.append((np.isin(np.arange(len(units)), picks) * 1.0, model.size - 0.5))
         elif (merit := model.score(design).merit) > target:
             best, target = design, merit - tolerance * math.expm1(merit)
-            terms, constant = bound_at(price)
+            terms, constant = cut_at(dual_price)
             search.improved(merit)
         else:
-            losers.append(bound_at(price))
+            other_cuts.append(cut_at(dual_price))
         tried.add(picks.tobytes())
         if search.over:
             break
-    return Outcome(best, ceiling <= target, max(ceiling, target))
+    return Outcome(best, upper_bound <= target, max(upper_bound, target))
 
 
 def _knapsack(
     start: np.ndarray, value: np.ndarray, units: np.ndarray, rows: list[tuple[np.ndarray, float]]
 ) -> Knapsack | None:
-    """With each row's amounts rounded down to ticks, so that no design is lost."""
+    """Return the knapsack with a constraint per (amounts, limit) row, or None if one cannot hold.
+
+    The amounts are rounded down to ticks, so that no design is lost.
+    """
     columns = [np.zeros(len(value))]
     for amounts, limit in rows:
         least = np.minimum.reduceat(amounts, start[:-1])
@@ -89,16 +97,22 @@ def _knapsack(
     return Knapsack(start, value, usage, np.full(usage.shape[1], _TICKS + 1), units.astype(np.int8))
 
 
-def _priced(curves: Curves, owner: np.ndarray, units: np.ndarray, price: float) -> _Priced:
-    """Newton's method, in the hazard's logarithm, on that of marginal value over marginal cost."""
-    low, high = np.log(curves.least_hazard[owner]), np.log(curves.most_hazard[owner])
-    exponent, factor = curves.exponent[owner], curves.price[owner, units]
-    t, slope = high if price == math.inf else low, np.ones(len(owner))
-    for _ in range(_STEPS if 0 < price < math.inf else 0):
+def _priced(
+    curves: Curves, subsystems: np.ndarray, units: np.ndarray, dual_price: float
+) -> _Priced:
+    """Return the hazards that maximise `value - dual_price * cost`, with their figures.
+
+    There is one for each pair of a subsystem and its number of units. Newton's method, in the
+    hazard's logarithm, equates the logarithms of marginal value and priced marginal cost.
+    """
+    low, high = np.log(curves.least_hazard[subsystems]), np.log(curves.most_hazard[subsystems])
+    exponent, factor = curves.exponent[subsystems], curves.price[subsystems, units]
+    t, slope = high if dual_price == math.inf else low, np.ones(len(subsystems))
+    for _ in range(_STEPS if 0 < dual_price < math.inf else 0):
         x = np.exp(t)
         log_q = np.log(-np.expm1(-x))
         log_rate = np.log(units) + (units - 1) * log_q - x - log_parallel(units * log_q)
-        excess = log_rate + (exponent + 1) * t - np.log(exponent * factor) - math.log(price)
+        excess = log_rate + (exponent + 1) * t - np.log(exponent * factor) - math.log(dual_price)
         slope = exponent + 1 + x * ((units - 1) / np.expm1(x) - 1 + np.exp(log_rate))
         t, before = np.clip(t - excess / slope, low, high), t
         if np.abs(t - before).max() < 1e-11:
@@ -110,17 +124,22 @@ def _priced(curves: Curves, owner: np.ndarray, units: np.ndarray, price: float) 
 
 
 def _spend(curves: Curves, units: np.ndarray) -> tuple[float, np.ndarray]:
-    """The price at which these units cost the whole purse, and their hazards at it."""
-    owner = np.arange(len(units))
-    if (found := _priced(curves, owner, units, 0.0)).cost.sum() <= curves.purse:
-        return 0.0, found.hazard
-    low, high, level = -690.0, 100.0, -5.0
+    """Return the dual price at which these units use the whole cost budget, and their hazards.
+
+    The price is 0 if even the most reliable units are within the budget.
+    """
+    subsystems = np.arange(len(units))
+    if (optimum := _priced(curves, subsystems, units, 0.0)).cost.sum() <= curves.purse:
+        return 0.0, optimum.hazard
+    low, high, log_price = -690.0, 100.0, -5.0
     for _ in range(_STEPS):
-        found = _priced(curves, owner, units, math.exp(level))
-        total = found.cost.sum()
+        optimum = _priced(curves, subsystems, units, math.exp(log_price))
+        total = optimum.cost.sum()
         if abs(total - curves.purse) < 1e-14 * curves.purse or high - low < 1e-13:
             break
-        low, high = (level, high) if total > curves.purse else (low, level)
-        step = math.log(total / max(curves.purse, 1e-300)) * total / max(found.saving.sum(), 1e-100)
-        level = level + step if low < level + step < high else (low + high) / 2
-    return math.exp(level), found.hazard
+        low, high = (log_price, high) if total > curves.purse else (low, log_price)
+        step = (
+            math.log(total / max(curves.purse, 1e-300)) * total / max(optimum.saving.sum(), 1e-100)
+        )
+        log_price = log_price + step if low < log_price + step < high else (low + high) / 2
+    return math.exp(log_price), optimum.hazard

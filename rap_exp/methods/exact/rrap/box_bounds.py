@@ -1,9 +1,9 @@
 """A bound on the unreliability U within a box of units and of y, each subsystem's ln(1 - R).
 
-U is a sum of products of the subsystems' chances, so ln U is convex in their logarithms, and a
-tangent is a bound with two terms for each subsystem. That in ln R is concave in y, and is replaced
-by its chord. With a price on cost, each subsystem is then a problem of its own. What this gives
-away falls with the square of the box's width.
+U is a sum of products of the subsystems' probabilities, so ln U is convex in their logarithms, and
+a tangent is a bound with two terms for each subsystem. The term in ln R is concave in y, and is
+replaced by its chord. With a dual price on cost, each subsystem is then a problem of its own. The
+error of this relaxation falls with the square of the box's width.
 """
 
 import math
@@ -24,19 +24,20 @@ from rap_exp.runtime.compiling import inlined, kernel, not_inlined
 from rap_exp.runtime.kernel_steps import copy
 from rap_exp.structure.circuit import ASKS, FAILING, IF_FAILED, IF_WORKS, WORKING, follow, weigh
 
-# A box's rows, each by subsystem. The tangent touches at AT; LOOSE is what splitting would gain.
+# A box's rows, each by subsystem: the range of units, the range of y, the y at which the tangent
+# touches, and an estimate of what splitting the range of y would gain.
 FEWEST, MOST, LOW, HIGH, AT, LOOSE = range(6)
-BOUND, PRICE = 0, 1  # a box's figures
-_TANGENTS, _PRICES = 6, 4  # tried for each box, which starts from its parent's
+BOUND, PRICE = 0, 1  # a box's figures: its lower bound on ln U, and its dual price of cost
+_TANGENTS, _PRICES = 6, 4  # how many are tried for each box, starting from its parent's
 
 
 class Work(NamedTuple):
-    """Room to work in, and the best design so far."""
+    """The working arrays for bounding boxes, and the best design so far."""
 
     circuit: Circuit
-    weights: np.ndarray  # like the slots
+    weights: np.ndarray  # shaped like the circuit's slots
     importance: np.ndarray  # by slot
-    # By subsystem
+    # These arrays are by subsystem.
     slopes: np.ndarray
     chords: np.ndarray
     y: np.ndarray
@@ -45,10 +46,11 @@ class Work(NamedTuple):
     costs: np.ndarray
     best_units: np.ndarray
     best_hazards: np.ndarray
-    best: np.ndarray  # its ln U
+    best: np.ndarray  # one number: the best design's ln U
 
     @classmethod
     def empty(cls, circuit: Circuit, size: int) -> "Work":
+        """Allocate the arrays for a system of `size` subsystems, with no best design yet."""
         slopes, chords, y, hazards, costs, best_hazards = np.zeros((6, size))
         units, best_units = np.zeros((2, size), np.int64)
         by_slot = np.zeros_like(circuit.slots), np.zeros(len(circuit.slots))
@@ -75,16 +77,19 @@ def bound_boxes(
 
 @inlined
 def _log_fails(hazard: float) -> float:
+    """Return ln(1 - r) for a unit whose hazard is -ln r."""
     return math.log(-math.expm1(-hazard))
 
 
 @inlined
-def _other_log(log_chance: float) -> float:
-    return math.log1p(-math.exp(log_chance))
+def _other_log(log_probability: float) -> float:
+    """Return ln(1 - p) from ln p."""
+    return math.log1p(-math.exp(log_probability))
 
 
 @inlined
 def _fit_units(curves: Curves, box: np.ndarray) -> bool:
+    """Lower the box's maximum units to what the budgets allow. Return False if none fit."""
     for r in range(len(curves.limits)):
         used = 0.0
         for i in range(box.shape[1]):
@@ -100,7 +105,10 @@ def _fit_units(curves: Curves, box: np.ndarray) -> bool:
 
 @inlined
 def _fit_purse(curves: Curves, work: Work, box: np.ndarray) -> bool:
-    """No subsystem is better than it can be while the others are at their cheapest."""
+    """Narrow the box's ranges of y to what the cost budget allows. Return False if empty.
+
+    No subsystem can be more reliable than it is while all the others are at their cheapest.
+    """
     spare = curves.purse
     for i in range(box.shape[1]):
         box[HIGH, i] = min(box[HIGH, i], box[FEWEST, i] * _log_fails(curves.most_hazard[i]))
@@ -121,7 +129,10 @@ def _fit_purse(curves: Curves, work: Work, box: np.ndarray) -> bool:
 
 @inlined
 def _cut_off(work: Work, box: np.ndarray, best: float) -> float:
-    """The ln U of the box's best corner. From there, U is linear in each subsystem's chance."""
+    """Return the ln U of the box's most reliable corner, and trim what cannot beat `best`.
+
+    From that corner U is linear in each subsystem's failure probability, which limits each y.
+    """
     slots = work.circuit.slots
     for i in range(box.shape[1]):
         slots[i, WORKING], slots[i, FAILING] = -math.expm1(box[LOW, i]), math.exp(box[LOW, i])
@@ -137,31 +148,41 @@ def _cut_off(work: Work, box: np.ndarray, best: float) -> float:
 
 @inlined
 def _relax(curves: Curves, work: Work, box: np.ndarray, figures: np.ndarray, cutoff: float) -> None:
-    """Any tangent and price give a bound. Both are moved towards those that give the best."""
+    """Raise the box's bound in `figures` by Lagrangian relaxation, stopping at `cutoff`.
+
+    Any tangent and dual price give a bound. Both are moved towards those that give the best.
+    """
     for i in range(box.shape[1]):
         low, high = box[LOW, i], box[HIGH, i]
         rise = _other_log(high) - _other_log(low)
         work.chords[i] = rise / (high - low) if high - low > 1e-12 else 0.0
         box[AT, i] = min(max(box[AT, i], low), high)
     for _ in range(_TANGENTS):
-        touching = _tangent(work, box)
+        at_tangent = _tangent(work, box)
         for _ in range(_PRICES):
-            price = figures[PRICE] if curves.cost >= 0 else 0.0
-            bound, total, free = touching, 0.0, 0.0
+            dual_price = figures[PRICE] if curves.cost >= 0 else 0.0
+            bound, total, free = at_tangent, 0.0, 0.0
             for i in range(box.shape[1]):
-                bound += _cheapest(curves, work, box, i, price) - work.slopes[i] * box[AT, i]
+                bound += _cheapest(curves, work, box, i, dual_price) - work.slopes[i] * box[AT, i]
                 total += work.costs[i]
                 free += work.costs[i] * (box[LOW, i] + 1e-11 < work.y[i] < box[HIGH, i] - 1e-11)
-            bound -= price * curves.purse if curves.cost >= 0 else 0.0
+            bound -= dual_price * curves.purse if curves.cost >= 0 else 0.0
             figures[BOUND] = max(figures[BOUND], bound)
             if figures[BOUND] >= cutoff:
                 return
-            over = total - curves.purse
-            if curves.cost < 0 or abs(over) < 1e-6 * total:
+            overspend = total - curves.purse
+            if curves.cost < 0 or abs(overspend) < 1e-6 * total:
                 break
-            # What is not held at an end of its range costs about the inverse of the price.
-            factor = free / (free - over) if free > max(over, 0.0) else 2.0 if over > 0 else 0.5
-            figures[PRICE] = min(max(price * min(max(factor, 0.25), 4.0), 1e-30), 1e3 / total)
+            # The cost of the subsystems that are not at an end of their range is roughly inversely
+            # proportional to the dual price.
+            factor = (
+                free / (free - overspend)
+                if free > max(overspend, 0.0)
+                else 2.0
+                if overspend > 0
+                else 0.5
+            )
+            figures[PRICE] = min(max(dual_price * min(max(factor, 0.25), 4.0), 1e-30), 1e3 / total)
         for i in range(box.shape[1]):
             step = work.y[i] - box[AT, i]
             box[AT, i] += step / (1 + 0.5 * work.units[i] / curves.exponent[i])
@@ -174,7 +195,11 @@ def _relax(curves: Curves, work: Work, box: np.ndarray, figures: np.ndarray, cut
 
 @inlined
 def _tangent(work: Work, box: np.ndarray) -> float:
-    """The relaxed ln U where it touches. `weights` gets its slopes in each chance's logarithm."""
+    """Return the relaxed ln U at the box's tangent point, and set `work.slopes` in each y.
+
+    `work.weights` gets the slopes with respect to the logarithm of each subsystem's two
+    probabilities.
+    """
     steps, slots, weights = work.circuit.steps, work.circuit.slots, work.weights
     for i in range(box.shape[1]):
         chord = _other_log(box[LOW, i]) + work.chords[i] * (box[AT, i] - box[LOW, i])
@@ -184,13 +209,13 @@ def _tangent(work: Work, box: np.ndarray) -> float:
         weights.flat[n] = 0.0
     weights[-1, FAILING] = 1 / max(slots[-1, FAILING], 1e-300)
     for n in range(len(steps) - 1, -1, -1):
-        asked, low, high = steps[n, ASKS], steps[n, IF_FAILED], steps[n, IF_WORKS]
+        tested, low, high = steps[n, ASKS], steps[n, IF_FAILED], steps[n, IF_WORKS]
         for outcome in range(2):
             weight = weights[len(slots) - len(steps) + n, outcome]
-            weights[asked, WORKING] += weight * slots[high, outcome]
-            weights[asked, FAILING] += weight * slots[low, outcome]
-            weights[high, outcome] += weight * slots[asked, WORKING]
-            weights[low, outcome] += weight * slots[asked, FAILING]
+            weights[tested, WORKING] += weight * slots[high, outcome]
+            weights[tested, FAILING] += weight * slots[low, outcome]
+            weights[high, outcome] += weight * slots[tested, WORKING]
+            weights[low, outcome] += weight * slots[tested, FAILING]
     for i in range(box.shape[1]):
         weights[i, WORKING] *= slots[i, WORKING]
         weights[i, FAILING] *= slots[i, FAILING]
@@ -199,30 +224,34 @@ def _tangent(work: Work, box: np.ndarray) -> float:
 
 
 @not_inlined
-def _cheapest(curves: Curves, work: Work, box: np.ndarray, i: int, price: float) -> float:
-    """The least of `slope y + price cost` over subsystem i's ranges, which it notes in `work`.
+def _cheapest(curves: Curves, work: Work, box: np.ndarray, i: int, dual_price: float) -> float:
+    """Return the minimum of `slope * y + dual_price * cost` over subsystem i's ranges.
 
-    The cost is convex in y, and then concave, so the least is where it first levels or at the end.
+    The minimiser is stored in `work`. The cost is convex in y and then concave, so the minimum is
+    at the first stationary point or at the end of the range.
     """
-    least, slope, exponent = np.inf, work.slopes[i], curves.exponent[i]
+    minimum, slope, exponent = np.inf, work.slopes[i], curves.exponent[i]
     for n in range(int(box[FEWEST, i]), int(box[MOST, i]) + 1):
         high = min(-_other_log(box[HIGH, i] / n), curves.most_hazard[i])
         high = max(high, curves.least_hazard[i])
-        level = min(max(-_other_log(box[LOW, i] / n), curves.least_hazard[i]), high)
-        if slope > 0 and price > 0:
-            goal = math.log(slope * n / (price * exponent * curves.price[i, n]))
-            level = _levelling(level, high, exponent, goal)
-        for hazard in (level, high):
+        stationary = min(max(-_other_log(box[LOW, i] / n), curves.least_hazard[i]), high)
+        if slope > 0 and dual_price > 0:
+            goal = math.log(slope * n / (dual_price * exponent * curves.price[i, n]))
+            stationary = _levelling(stationary, high, exponent, goal)
+        for hazard in (stationary, high):
             y, cost = n * _log_fails(hazard), cost_of(curves, i, n, hazard)
-            if slope * y + price * cost < least:
-                least = slope * y + price * cost
+            if slope * y + dual_price * cost < minimum:
+                minimum = slope * y + dual_price * cost
                 work.units[i], work.y[i], work.costs[i] = n, y, cost
-    return float(least)
+    return float(minimum)
 
 
 @inlined
 def _levelling(hazard: float, high: float, exponent: float, goal: float) -> float:
-    """The first x at which `ln(e^x - 1) - (exponent + 1) ln x` falls to the goal, by Newton."""
+    """Return the first x from `hazard` at which `ln(e^x - 1) - (exponent + 1) ln x <= goal`.
+
+    It is found by Newton's method, and is `high` if there is none below that.
+    """
     while hazard < high:
         grown = math.expm1(hazard)
         above = math.log(grown) - (exponent + 1) * math.log(hazard) - goal
@@ -235,10 +264,13 @@ def _levelling(hazard: float, high: float, exponent: float, goal: float) -> floa
 
 @inlined
 def _try_design(curves: Curves, work: Work) -> None:
+    """Scale the relaxation's design to the cost budget, and record it if feasible and best."""
     total = spend(curves, work.units, work.hazards, work.costs)
     if excess(curves, work.units, total) == 0:
-        found = math.log(max(unreliability(work.circuit, work.units, work.hazards), 1e-300))
-        if found < work.best[0]:
-            work.best[0] = found
+        log_unreliability = math.log(
+            max(unreliability(work.circuit, work.units, work.hazards), 1e-300)
+        )
+        if log_unreliability < work.best[0]:
+            work.best[0] = log_unreliability
             copy(work.units, work.best_units)
             copy(work.hazards, work.best_hazards)

@@ -1,4 +1,4 @@
-"""The optimum of any other structure, by branch and bound on boxes: the lowest bounds first."""
+"""The optimum of a structure that is not a series, by best-first branch and bound on boxes."""
 
 import math
 
@@ -26,12 +26,16 @@ _FEWEST_AT_ONCE, _MOST_AT_ONCE = 32, 2000
 def solve_network(
     model: ContinuousModel, memory: float, search: Search, tolerance: float
 ) -> Outcome:
+    """Return the best design, to within `tolerance` in the logarithm of its unreliability.
+
+    The search stops unproven if its boxes outgrow `memory` bytes, or if it reaches its limits.
+    """
     curves, work = model.curves, Work.empty(Circuit.of(model), model.size)
     fresh = np.zeros((1, LOOSE + 1, model.size))
     fresh[0, FEWEST], fresh[0, MOST], fresh[0, LOW], fresh[0, AT] = 1, curves.most_units, -1e4, -3
     fresh_figures = np.array([[-np.inf, 1 / max(min(curves.purse, 1e30), 1e-30)]])
     boxes, figures = fresh[:0], fresh_figures[:0]
-    at_most = max(min(_MOST_AT_ONCE, 100_000 // len(work.importance)), 1)
+    max_batch = max(min(_MOST_AT_ONCE, 100_000 // len(work.importance)), 1)
     while True:
         bound_boxes(curves, work, fresh, fresh_figures, tolerance)
         search.evaluations += len(fresh)
@@ -39,28 +43,33 @@ def solve_network(
             search.improved(_merit(work.best[0]))
         cutoff = work.best[0] - tolerance
         boxes, figures = np.concatenate([boxes, fresh]), np.concatenate([figures, fresh_figures])
-        living = np.flatnonzero(figures[:, BOUND] < cutoff)
-        if not len(living) or search.over or 3 * boxes.nbytes > memory:
+        open_boxes = np.flatnonzero(figures[:, BOUND] < cutoff)
+        if not len(open_boxes) or search.over or 3 * boxes.nbytes > memory:
             break
-        count = min(max(len(living) // 8, _FEWEST_AT_ONCE), at_most, len(living))
-        order = living[np.argpartition(figures[living, BOUND], count - 1)]
+        count = min(max(len(open_boxes) // 8, _FEWEST_AT_ONCE), max_batch, len(open_boxes))
+        order = open_boxes[np.argpartition(figures[open_boxes, BOUND], count - 1)]
         fresh, fresh_figures = (
             _halves(boxes[order[:count]]),
             np.tile(figures[order[:count]], (2, 1)),
         )
         boxes, figures = boxes[order[count:]], figures[order[count:]]
-    found = work.best[0] < math.inf
-    design = model.settled(work.best_units, work.best_hazards) if found else None
-    bound = _merit(figures[living, BOUND].min(initial=cutoff))
-    return Outcome(design, not len(living) and found == bool(design), bound)
+    has_design = work.best[0] < math.inf
+    design = model.settled(work.best_units, work.best_hazards) if has_design else None
+    bound = _merit(figures[open_boxes, BOUND].min(initial=cutoff))
+    return Outcome(design, not len(open_boxes) and has_design == bool(design), bound)
 
 
 def _merit(log_fails: float) -> float:
+    """Return ln R from ln U."""
     return math.log1p(-math.exp(log_fails)) if log_fails < -1e-15 else -math.inf
 
 
 def _halves(boxes: np.ndarray) -> np.ndarray:
-    """Split the widest range of units, or if all are settled, the loosest subsystem's range."""
+    """Split each box in two, and return all the lower halves followed by all the upper halves.
+
+    The widest range of units is split or, if all units are fixed, the loosest subsystem's range of
+    y.
+    """
     spans = boxes[:, MOST] - boxes[:, FEWEST]
     lower, upper = boxes.copy(), boxes.copy()
     n = np.flatnonzero(spans.any(axis=1))

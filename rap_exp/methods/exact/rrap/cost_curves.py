@@ -1,4 +1,4 @@
-"""Compiled steps on a continuous problem's curves."""
+"""Compiled helpers for a continuous problem's cost curves. A unit's hazard is -ln r."""
 
 import math
 from typing import NamedTuple
@@ -9,36 +9,42 @@ from rap_exp.models.continuous_model import ContinuousModel, Curves
 from rap_exp.runtime.compiling import inlined, not_inlined
 from rap_exp.structure.circuit import FAILING, WORKING, follow
 
-SPENT = 1e-13  # a cost this near the purse, relatively, is the purse; the last digits are settled
+# A cost within this share of the budget counts as equal to it. The model adjusts the last digits
+# afterwards.
+SPENT = 1e-13
 
 
 class Circuit(NamedTuple):
+    """A structure's steps, with the slots in which to evaluate them."""
+
     steps: np.ndarray
     slots: np.ndarray
 
     @classmethod
     def of(cls, model: ContinuousModel) -> "Circuit":
+        """Return the circuit of a model's structure, with uninitialised slots."""
         steps = model.structure.steps
         return cls(steps, np.empty((model.size + 2 + len(steps), 2)))
 
 
 @inlined
 def cost_of(curves: Curves, i: int, units: int, hazard: float) -> float:
+    """Return the cost of subsystem i with so many units of this hazard."""
     return float(curves.price[i, units] * hazard ** -curves.exponent[i])
 
 
 @inlined
 def hazard_for(curves: Curves, i: int, units: int, cost: float) -> float:
-    """The hazard within the subsystem's range that comes nearest to this cost."""
+    """Return the hazard, within subsystem i's range, at which its units cost nearest `cost`."""
     hazard = (curves.price[i, units] / cost) ** (1 / curves.exponent[i])
     return float(min(max(hazard, curves.least_hazard[i]), curves.most_hazard[i]))
 
 
 @not_inlined
 def spend(curves: Curves, units: np.ndarray, hazards: np.ndarray, costs: np.ndarray) -> float:
-    """Scale the costs alike until they add up to the purse, and set the hazards that they buy.
+    """Scale `costs` in place until they add up to the budget, and set the hazards they buy.
 
-    Returns the total, which differs where the ranges allow no more.
+    Return the total cost, which differs from the budget if the hazards' ranges do not allow it.
     """
     total = 0.0
     for cost in costs:
@@ -63,7 +69,10 @@ def spend(curves: Curves, units: np.ndarray, hazards: np.ndarray, costs: np.ndar
 
 @not_inlined
 def unreliability(circuit: Circuit, units: np.ndarray, hazards: np.ndarray) -> float:
-    """The chance of working is left in the last slot."""
+    """Return the system's failure probability for these units and hazards.
+
+    The probability of working is left in the circuit's last slot.
+    """
     for i in range(len(units)):
         fails = (-math.expm1(-hazards[i])) ** units[i]
         circuit.slots[i, WORKING], circuit.slots[i, FAILING] = 1 - fails, fails
@@ -73,7 +82,7 @@ def unreliability(circuit: Circuit, units: np.ndarray, hazards: np.ndarray) -> f
 
 @inlined
 def excess(curves: Curves, units: np.ndarray, cost: float) -> float:
-    """The sum of the shares by which budgets are passed."""
+    """Return the total violation of the budgets, each as a share of the amount used."""
     total = 0.0
     for r in range(len(curves.limits)):
         used = cost * (1 - SPENT) if r == curves.cost else 0.0

@@ -9,22 +9,23 @@ from rap_exp.methods.harness.search import Search
 from rap_exp.models.continuous_model import ContinuousModel
 
 TOLERANCE = 1e-7  # `optimal` means that no design's unreliability is lower by more than this share
-_AIM = TOLERANCE / 100  # which costs little more, and leaves room for rounding
+_AIM = TOLERANCE / 100  # the searches' own tolerance: it costs little more, and allows for rounding
 
 
 def solve_continuous(model: ContinuousModel, memory: float, search: Search) -> Outcome:
+    """Return the best design of a continuous problem, proven to within `TOLERANCE` if possible."""
     if model.structure.is_series:
         from rap_exp.methods.exact.rrap.benders import solve_series
 
-        found = solve_series(model, partial(solve_knapsack, memory=memory), search, _AIM)
+        outcome = solve_series(model, partial(solve_knapsack, memory=memory), search, _AIM)
     else:
         from rap_exp.methods.exact.rrap.branch_and_bound import solve_network
 
-        found = solve_network(model, memory, search, _AIM)
-    if found.design is None or found.bound is None:
-        return found
-    # The design's last digits were settled after the search, so the proof is judged afresh.
-    merit = model.score(found.design).merit
-    bound = max(found.bound, merit)
+        outcome = solve_network(model, memory, search, _AIM)
+    if outcome.design is None or outcome.bound is None:
+        return outcome
+    # The design's last digits were adjusted after the search, so the proof is checked again.
+    merit = model.score(outcome.design).merit
+    bound = max(outcome.bound, merit)
     close = math.expm1(bound) - math.expm1(merit) <= -TOLERANCE * math.expm1(merit)
-    return Outcome(found.design, found.proven and close, bound)
+    return Outcome(outcome.design, outcome.proven and close, bound)
