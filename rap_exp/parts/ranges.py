@@ -43,8 +43,8 @@ COST_EXPONENT = Range("between 0.01 and 10", lambda x: 0.01 <= x <= 10)
 EXPONENT = Range("between 0 and 20", lambda x: 0 <= x <= 20)
 
 
-def variance_fault(variance: float, max_variance: float) -> str | None:
-    """Return a message if the variance exceeds `max_variance`, r (1 - r), or else None."""
-    if variance <= max_variance * (1 + 1e-12):
+def variance_fault(variance: float, limit: float) -> str | None:
+    """Return a message if the variance exceeds its `limit`, r (1 - r), and otherwise None."""
+    if variance <= limit * (1 + 1e-12):
         return None
-    return f"the variance {variance:g} is above r(1 - r) = {max_variance:.6g}, the most that is possible."
+    return f"the variance {variance:g} is above r(1 - r) = {limit:.6g}, the most that is possible."

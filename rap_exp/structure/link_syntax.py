@@ -57,9 +57,9 @@ def _best_order(links: Links, terminals: list[str]) -> list[int]:
         neighbours[a] |= {b} - {a}
         neighbours[b] |= {a} - {b}
     reached = _sweep(neighbours, terminals[0], greedy=False)
-    if unreachable := [site for site in terminals if site not in reached]:
+    if apart := [site for site in terminals if site not in reached]:
         raise InputError(
-            f"No links lead from {terminals[0]!r} to {unreachable[0]!r}. From {terminals[0]!r} they get "
+            f"No links lead from {terminals[0]!r} to {apart[0]!r}. From {terminals[0]!r} they get "
             f"as far as {list(reached)[-1]!r}."
         )
     sparse = sorted(reached, key=lambda site: (site not in terminals, len(neighbours[site])))
