@@ -34,7 +34,7 @@ class Answer(NamedTuple):
     @property
     def cautions(self) -> tuple[str, ...]:
         problem = self.problem
-        if self.mttf is None or problem.system.is_series or not problem.specs[0].long_run:
+        if self.mttf is None or problem.system.is_series or not problem.long_run:
             return self.result.cautions
         return (
             *self.result.cautions,

@@ -10,7 +10,7 @@ from rap_exp.methods.exact.dp import Dp
 from rap_exp.methods.exact.fronts.solver import exact_front
 from rap_exp.methods.harness.search import Search
 from rap_exp.models import model_for
-from rap_exp.models.front import score_front
+from rap_exp.models.front import score_front, usage_column
 from rap_exp.parts.ranges import MAX_AMOUNT, POSITIVE
 from rap_exp.problem.options import as_budgeted, traded_names
 from rap_exp.problem.problem import Problem
@@ -56,4 +56,5 @@ def frontier(
     assert not faults, faults
     objectives = np.array([model.objective(merit) for merit in front.merit.tolist()])
     figures = {"objective": objectives, "reliability": front.reliability}
-    return pd.DataFrame({**front.usage, **figures, "design": front.designs()})
+    usage = {usage_column(name): amounts for name, amounts in front.usage.items()}
+    return pd.DataFrame({**usage, **figures, "design": front.designs()})

@@ -3,17 +3,20 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from rap_exp.api.minimization import least_resource
 from rap_exp.api.result import Result, Status
 from rap_exp.errors import InputError
 from rap_exp.methods.harness.effort import Effort
+from rap_exp.methods.harness.front_runner import best_front
 from rap_exp.methods.harness.method import Method
 from rap_exp.methods.harness.registry import make_method, method_class
 from rap_exp.methods.harness.runner import Found, best_merit
 from rap_exp.methods.harness.search import Improvement, Search
 from rap_exp.models import model_for
+from rap_exp.models.front import Front
+from rap_exp.models.model import Model
 from rap_exp.models.scoring import curve_of
 from rap_exp.objectives.mttf import Mttf, mean_time
 from rap_exp.parts.lifetime import has_life
@@ -52,7 +55,7 @@ def pursue(
     solver: Method,
     seed: int,
     floor: float | None = None,
-    too_little: float | None = None,
+    known_infeasible_amount: float | None = None,
     effort: Effort | None = None,
 ) -> Result:
     """Where a resource is minimised: the merit to reach, and an amount known not to reach it."""
@@ -62,26 +65,16 @@ def pursue(
         search = Search(seed, solver.time_limit, solver.max_evaluations)
     with search.setting_up():
         model = model_for(problem)
-    front = None
+    # The three questions that a problem can ask differ only in the loop around the method.
     if problem.front:
-        from rap_exp.methods.harness.front_runner import best_front
-
-        front, proven = best_front(model, solver, search)
-        top = front.design(int(front.merit.argmax())) if len(front) else None
-        found, bound, trace = (
-            Found(top, model.score(top) if top else None, proven),
-            None,
-            search.trace,
-        )
+        found, bound, trace, front = _find_front(model, solver, search)
     elif problem.minimize and problem.target:
-        r = problem.resources.index(problem.minimize)
         floor = problem.aim.least_merit(problem.target) if floor is None else floor
-        found, bound = least_resource(model, solver, search, r, floor, too_little)
-        trace = [step._replace(value=-step.value) for step in search.trace]
+        found, bound, trace, front = _find_cheapest(
+            model, solver, search, floor, known_infeasible_amount
+        )
     else:
-        found = best_merit(model, solver, search)
-        bound = None if found.bound is None else model.objective(found.bound)
-        trace = [step._replace(value=model.objective(step.value)) for step in search.trace]
+        found, bound, trace, front = _find_best(model, solver, search)
     run: dict[str, Any] = {
         "bound": bound,
         "evaluations": search.evaluations,
@@ -101,13 +94,47 @@ def pursue(
     if front:
         result = result.with_front(front)
     assert result.objective is not None
-    if found.proven and not (problem.continuous and bound):  # which is proven to a tolerance
+    if found.proven and not (model.proof_tolerance and bound):
         run["bound"] = result.objective
     if trace and math.isclose(trace[-1].value, result.objective, rel_tol=1e-9):
         trace[-1] = trace[-1]._replace(value=result.objective)
     else:
         trace.append(Improvement(search.evaluations, run["seconds"], result.objective))
     return replace(result, trace=tuple(trace), cautions=(*result.cautions, *remarks), **run)
+
+
+class _Attempt(NamedTuple):
+    """What a method found, with its bound and its trace in the unit of the problem's objective."""
+
+    found: Found
+    bound: float | None
+    trace: list[Improvement]
+    front: Front | None = None
+
+
+def _find_best(model: Model, method: Method, search: Search) -> _Attempt:
+    """Search for the design of highest merit within the budgets."""
+    found = best_merit(model, method, search)
+    bound = None if found.bound is None else model.objective(found.bound)
+    trace = [step._replace(value=model.objective(step.value)) for step in search.trace]
+    return _Attempt(found, bound, trace)
+
+
+def _find_cheapest(
+    model: Model, method: Method, search: Search, floor: float, infeasible_amount: float | None
+) -> _Attempt:
+    """Search for the design that reaches the merit `floor` with the least of one resource."""
+    resource = model.problem.resources.index(model.problem.minimize)
+    found, bound = least_resource(model, method, search, resource, floor, infeasible_amount)
+    return _Attempt(found, bound, [step._replace(value=-step.value) for step in search.trace])
+
+
+def _find_front(model: Model, method: Method, search: Search) -> _Attempt:
+    """Search for the Pareto front. Its most reliable point stands as the design."""
+    front, proven = best_front(model, method, search)
+    design = front.design(int(front.merit.argmax())) if len(front) else None
+    found = Found(design, model.score(design) if design else None, proven)
+    return _Attempt(found, None, search.trace, front)
 
 
 def _overspending(search: Search) -> list[str]:
@@ -152,9 +179,7 @@ def mttf(problem: Problem, design: Mapping[str, Any] | None = None) -> float | N
     design = least_design(problem) if design is None else design
     try:
         unbounded: dict[str, Any] = {"budget": {}, "minimize": None, "target": None}
-        lives = (
-            problem.replace(measure="mttf", **unbounded) if problem.specs[0].long_run else problem
-        )
+        lives = problem.replace(measure="mttf", **unbounded) if problem.long_run else problem
     except InputError:  # an availability needs less to be known than a life does
         return None
     parsed = parse_design(lives, design)

@@ -2,8 +2,8 @@
 
 import re
 import sys
-from collections.abc import Iterable, Sequence
-from typing import Any
+
+from rap_exp.views.table import Table
 
 
 def printable(text: str) -> str:
@@ -19,19 +19,21 @@ def remark(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[Any]], left: Sequence[int] = (0,)) -> None:
-    """Print a table, with the columns not in `left` set right."""
+def print_table(table: Table) -> None:
+    """Print a table, and an empty line after it."""
     from rich import box
     from rich.console import Console
-    from rich.table import Table
+    from rich.table import Table as RichTable
     from rich.text import Text
 
-    shown = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for n, title in enumerate(header):
+    shown = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for n, title in enumerate(table.header):
         shown.add_column(
-            Text(printable(title)), justify="left" if n in left else "right", overflow="fold"
+            Text(printable(title)),
+            justify="left" if n in table.text_columns else "right",
+            overflow="fold",
         )
-    for row in rows:
+    for row in table.rows:
         shown.add_row(*(Text(printable(str(cell))) for cell in row))
     console = Console(width=None if sys.stdout.isatty() else 200)
     with console.capture() as captured:

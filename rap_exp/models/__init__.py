@@ -1,35 +1,21 @@
-"""A problem's laws, structure and aim, as menus and scores."""
+"""A problem in the form that methods search: menus of configurations, limits and scores.
 
-from importlib import import_module
-
-import numpy as np
+`Model` is the interface. `FrontModel` and `ContinuousModel` override what differs for them.
+"""
 
 from rap_exp.models.continuous_model import ContinuousModel
+from rap_exp.models.front_model import FrontModel
 from rap_exp.models.model import Model
-from rap_exp.problem.choice import GradedChoice
 from rap_exp.problem.problem import Problem
 
 
 def model_for(problem: Problem) -> Model:
+    """Build the kind of model that a problem needs."""
     if problem.continuous:
         return ContinuousModel(problem)
-    return Model(problem)
+    return FrontModel(problem) if problem.front else Model(problem)
 
 
 def compile_model(problem: Problem) -> None:
-    """Call the kernels that a problem's menus and scores need, and load its libraries."""
-    model = model_for(problem)
-    if problem.continuous:
-        model.score((GradedChoice.of(1, 0.5),) * model.size)
-        return
-    if problem.front:
-        import_module("moocore")
-    for i in {type(law): i for i, law in enumerate(problem.laws)}.values():
-        shape = model.listing.shapes[i]
-        rows = shape._replace(
-            types=1, most=min(shape.least + 1, shape.most), only=None, caps=None
-        ).rows()
-        rows = np.insert(rows[-2:], [1] * (shape.types - 1), 0, axis=1)
-        model.terms(i, rows)
-        model.evaluator.menu_terms(i, rows)
-    problem.system.total(np.zeros(model.size))
+    """Compile the kernels that a problem's menus and scores need, and load its libraries."""
+    model_for(problem).warm_up()

@@ -1,13 +1,15 @@
 """The model of a problem whose unit reliabilities are chosen. It has curves in place of menus."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rap_exp.errors import InputError
 from rap_exp.laws.chosen_reliability import Continuous
+from rap_exp.models.budget_check import BudgetCheck
+from rap_exp.models.charges import Charge
 from rap_exp.models.model import Model
 from rap_exp.models.scoring import Score, check_counts
 from rap_exp.parts.log_probability import log_parallel
@@ -38,6 +40,9 @@ class Curves(NamedTuple):
 
 
 class ContinuousModel(Model):
+    has_menus = False
+    proof_tolerance = 1e-7
+
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         laws = [law for law in problem.laws if isinstance(law, Continuous)]
@@ -71,7 +76,7 @@ class ContinuousModel(Model):
         """The design, less any last digits by which rounding puts it over the cost budget."""
         chances = np.clip(np.exp(-hazards), self.least, self.most)
         for doubling in range(30):
-            if (self.figures(units[None], chances[None])[1] <= self.curves.limits).all():
+            if self.budget_check.fits(self.figures(units[None], chances[None])[1][0]):
                 return graded(units, chances)
             chances = np.maximum(chances - np.spacing(chances) * 2**doubling, self.least)
         return None
@@ -80,15 +85,11 @@ class ContinuousModel(Model):
         check_counts(self.problem, design)
         units, chances = _arrays(design)
         (values,), (used,) = self.figures(units[None], chances[None])
-        usage, faults = {}, []
-        for r, name in enumerate(self.problem.resources):
-            usage[name] = float(used[r] if r == self.curves.cost else f"{used[r]:.15g}")
-            if used[r] > self.curves.limits[r]:
-                budget = self.problem.budget[name]
-                faults.append(
-                    f"{name} is {used[r]:.12g}, over its budget of {budget:.12g} "
-                    f"by {used[r] - budget:.3g}"
-                )
+        usage = {
+            name: float(used[r] if r == self.curves.cost else f"{used[r]:.15g}")
+            for r, name in enumerate(self.problem.resources)
+        }
+        faults = self.budget_check.faults(used, usage)
         for i, spec in enumerate(self.problem.specs):
             where, cap = f"subsystem {spec.name}", spec.rules.max_units
             if not 1 <= units[i] <= cap:
@@ -101,18 +102,32 @@ class ContinuousModel(Model):
         total, each = self.structure.total(values), tuple(values.tolist())
         return Score(math.exp(total), total, total, each, used, usage, tuple(faults))
 
+    @property
+    def budget_check(self) -> BudgetCheck:
+        budget, resources = self.problem.budget, self.problem.resources
+        return BudgetCheck(self.curves.limits, lambda r: budget[resources[r]], states_excess=True)
+
+    def charges(self, design: Design) -> Iterator[Charge]:
+        units, chances = _arrays(design)
+        used = self.figures(np.diag(units), np.tile(chances, (len(units), 1)))[1].tolist()
+        for subsystem, count, amounts in zip(self.problem.subsystems, units, used, strict=True):
+            usage = dict(zip(self.problem.resources, amounts, strict=True))
+            yield Charge(subsystem.name, subsystem.parts[0].name, int(count), usage, True)
+
+    def warm_up(self) -> None:
+        self.score((GradedChoice.of(1, 0.5),) * self.size)
+
+    def for_compiling(self) -> Model:
+        return self
+
 
 def graded(units: np.ndarray, chances: np.ndarray) -> Design:
     return tuple(GradedChoice.of(int(n), float(r)) for n, r in zip(units, chances, strict=True))
 
 
 def usage_by_subsystem(problem: Problem, named: Mapping[str, Any]) -> dict[str, dict[str, float]]:
-    units, chances = _arrays(parse_design(problem, named))
-    used = ContinuousModel(problem).figures(np.diag(units), np.tile(chances, (len(units), 1)))[1]
-    return {
-        subsystem.name: dict(zip(problem.resources, own, strict=True))
-        for subsystem, own in zip(problem.subsystems, used.tolist(), strict=True)
-    }
+    charges = ContinuousModel(problem).charges(parse_design(problem, named))
+    return {charge.subsystem: charge.usage for charge in charges}
 
 
 def _arrays(design: Design) -> tuple[np.ndarray, np.ndarray]:

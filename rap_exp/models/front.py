@@ -10,6 +10,7 @@ import numpy as np
 
 from rap_exp.errors import LimitError
 from rap_exp.models.design_batch import Designs
+from rap_exp.models.front_model import FrontModel
 from rap_exp.models.front_scale import FrontScale
 from rap_exp.models.model import Model
 from rap_exp.models.pareto import best_points
@@ -19,6 +20,12 @@ from rap_exp.problem.design import Choice, Design, name_choice
 from rap_exp.problem.problem import Problem
 
 MAX_POINTS = 200_000
+
+
+def usage_column(resource: str) -> str:
+    """Name a resource's column in a table of points, so that it hides none of the other columns."""
+    is_taken = resource in ("objective", "reliability", "log_reliability", "design")
+    return f"{resource} (resource)" if is_taken else resource
 
 
 class TooManyPoints(LimitError):
@@ -80,7 +87,8 @@ class Front:
     def columns(self) -> dict[str, Any]:
         """A table of the points, as `pandas.DataFrame` takes it."""
         chances = {"reliability": self.reliability, "log_reliability": self.log_reliability}
-        return {**chances, **self.usage, "design": self.designs()}
+        usage = {usage_column(name): amounts for name, amounts in self.usage.items()}
+        return {**chances, **usage, "design": self.designs()}
 
 
 def score_front(model: Model, designs: Designs, names: Sequence[str]) -> tuple[Front, list[str]]:
@@ -107,7 +115,7 @@ def score_front(model: Model, designs: Designs, names: Sequence[str]) -> tuple[F
     for point in range(len(picks)) if problem.aim.moves_time else ():
         score = model.score(design(point))
         merit[point], log_reliability[point] = score.merit, score.log_reliability
-    sound = sound & (ticks <= model.limits).all(axis=1) if sound.all() else sound
+    sound = sound & model.budget_check.fits(ticks) if sound.all() else sound
     faults = [f for point in np.flatnonzero(~sound)[:1] for f in model.score(design(point)).faults]
     axes = [problem.resources.index(name) for name in names]
     kept = np.flatnonzero(sound)
@@ -119,7 +127,7 @@ def score_front(model: Model, designs: Designs, names: Sequence[str]) -> tuple[F
         problem.resources[r]: model.ticks[r].amounts(ticks[kept, r])
         for r in dict.fromkeys([*axes, *range(len(model.limits))])
     }
-    scale = FrontScale.of(model) if problem.front else None
+    scale = model.front_scale() if isinstance(model, FrontModel) else None
     figures = merit[kept], log_reliability[kept], usage
     return Front(problem, tuple(names), *figures, choices, picks[kept], scale), faults
 

@@ -1,17 +1,20 @@
 """What a method is given: menus of configurations, limits, and a score for any design."""
 
 import copy
-from collections.abc import Hashable
-from typing import Self
+from collections.abc import Hashable, Iterator
+from typing import ClassVar, Self
 
 import numpy as np
 
 from rap_exp.laws.law import MIX, REPAIRMEN, STANDBY
+from rap_exp.models.budget_check import BudgetCheck
+from rap_exp.models.charges import Charge, itemised_usage
 from rap_exp.models.evaluator import Evaluator
 from rap_exp.models.menu_builder import Listing
 from rap_exp.models.menus import Menus, Terms
 from rap_exp.models.resource_usage import Ledger
 from rap_exp.models.scoring import Score, score_design
+from rap_exp.parts.parts_table import ONE_PART
 from rap_exp.problem.design import Choice, Design
 from rap_exp.problem.problem import Problem
 
@@ -21,6 +24,9 @@ class Model:
 
     In general it is `structure.total(value) - z * sqrt(sum(spread))`.
     """
+
+    has_menus: ClassVar[bool] = True  # false where a design is not a choice among listed entries
+    proof_tolerance: ClassVar[float] = 0.0  # relative, of the unreliability of a proven optimum
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.structure, self.z = problem, problem.system, problem.aim.z
@@ -35,7 +41,7 @@ class Model:
         )
         self.own = ledger.own
         self.limits = self.widest_limits = ledger.limits(problem.budget)
-        self.traded = [problem.resources.index(name) for name in problem.traded]  # for a front
+        self.traded: list[int] = []
         self._move_to(problem.aim.first_time(problem.laws))
 
     def _move_to(self, time: float | None) -> None:
@@ -51,7 +57,7 @@ class Model:
     def with_limit(self, resource: int, ticks: float) -> Self:
         """The same model with another limit on one resource. It asks for one design."""
         moved = copy.copy(self)
-        moved.limits, moved.traded = self.limits.copy(), []
+        moved.limits = self.limits.copy()
         moved.limits[resource] = ticks
         moved.widest_limits = np.maximum(self.widest_limits, moved.limits)
         return moved
@@ -98,7 +104,7 @@ class Model:
     def choice(self, row: np.ndarray) -> Choice:
         """In the long run a crew is cut down to one for each unit."""
         units, repairmen = row[MIX].tolist(), int(row[REPAIRMEN])
-        if self.problem.specs[0].long_run:
+        if self.problem.long_run:
             repairmen = min(repairmen, sum(units))
         return Choice(tuple(units), repairmen, bool(row[STANDBY]))
 
@@ -108,4 +114,28 @@ class Model:
         return tuple(held.get(i) or self.choice(menus.row(i, entry)) for i, entry in entries)
 
     def score(self, design: Design) -> Score:
-        return score_design(self.evaluator, self.limits, design)
+        return score_design(self.evaluator, self.budget_check, design)
+
+    @property
+    def budget_check(self) -> BudgetCheck:
+        """The check of a design's usage against `limits`."""
+        ticks, limits = self.ticks, self.limits
+        return BudgetCheck(limits, lambda r: ticks[r].amount(limits[r] - ticks[r].give))
+
+    def charges(self, design: Design) -> Iterator[Charge]:
+        return itemised_usage(self.problem, design)
+
+    def warm_up(self) -> None:
+        """Compile the kernels that menus and scores need, so that no run is timed compiling."""
+        for i in {type(law): i for i, law in enumerate(self.problem.laws)}.values():
+            shape = self.listing.shapes[i]
+            most = min(shape.least + 1, shape.most)
+            rows = shape._replace(types=1, most=most, only=None, caps=None).rows()
+            rows = np.insert(rows[-2:], [1] * (shape.types - 1), 0, axis=1)
+            self.terms(i, rows)
+            self.evaluator.menu_terms(i, rows)
+        self.structure.total(np.zeros(self.size))
+
+    def for_compiling(self) -> "Model":
+        """Return the smallest model on which a heuristic runs the same kernels as on this one."""
+        return Model(Problem(ONE_PART))

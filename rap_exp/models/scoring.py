@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rap_exp.errors import InputError
+from rap_exp.models.budget_check import BudgetCheck
 from rap_exp.models.evaluator import Evaluator
 from rap_exp.models.menus import Terms
 from rap_exp.objectives.objective import Curve
@@ -47,7 +48,7 @@ def check_counts(problem: Problem, design: Design) -> None:
         raise InputError("A design's counts must be whole numbers that are not negative.")
 
 
-def score_design(evaluator: Evaluator, limits: np.ndarray, design: Design) -> Score:
+def score_design(evaluator: Evaluator, budgets: BudgetCheck, design: Design) -> Score:
     problem, ledger = evaluator.problem, evaluator.ledger
     aim = problem.aim
     check_counts(problem, design)
@@ -59,18 +60,13 @@ def score_design(evaluator: Evaluator, limits: np.ndarray, design: Design) -> Sc
     total = problem.system.total(subsystems)
     merit = math.fsum(value) - aim.z * math.sqrt(spread_in_all) if aim.has_spread else total
     merit = life if aim.moves_time else merit
-    ticks, used, over = usage.sum(axis=0), {}, []
-    for name, tick, count, limit in zip(
-        problem.resources, ledger.ticks, ticks, limits, strict=True
-    ):
-        used[name] = tick.amount(count)
-        if count > limit:
-            budget = tick.amount(limit - tick.give)
-            over.append(f"{name} is {used[name]:.12g}, over its budget of {budget:.12g}")
+    ticks = usage.sum(axis=0)
+    by_resource = zip(problem.resources, ledger.ticks, ticks, strict=True)
+    used = {name: tick.amount(count) for name, tick, count in by_resource}
     details = aim.details(problem.laws, [choice.units for choice in design], total, spread_in_all)
     if hours and not aim.moves_time:
         details["repair_hours"] = math.fsum(hours)
-    faults = (*over, *_all_broken(problem, design))
+    faults = (*budgets.faults(ticks, used), *_all_broken(problem, design))
     values = tuple(subsystems.tolist())
     return Score(aim.objective(merit), merit, total, values, ticks, used, faults, details)
 
@@ -116,7 +112,8 @@ def broken_rules(problem: Problem, subsystem: int, choice: Choice) -> Iterator[s
         yield f"{where} has {units} units, where it takes {rules.k} to {rules.max_units}"
     for part, count in zip(law.parts, choice.units, strict=True):
         if part.max_per_part is not None and count > part.max_per_part:
-            yield f"{where} has {count} units of {part.name}, above its cap of {part.max_per_part}"
+            had = f"{count} unit{'s' * (count > 1)} of {part.name}"
+            yield f"{where} has {had}, above its cap of {part.max_per_part}"
     if rules.repairmen is not None and choice.repairmen > rules.repairmen:
         yield f"{where} has {choice.repairmen} repairmen, where the table gives {rules.repairmen}"
     options = [option for option in law.options if option.standby == choice.cold]

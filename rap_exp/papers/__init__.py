@@ -15,7 +15,7 @@ PAPERS = {
 LEFT_OUT = {"coit_konak": "mwo2 on the 108 cases of Table II, and so its MPI there"}
 
 
-class Table(NamedTuple):
+class PaperResult(NamedTuple):
     name: str  # of its file
     title: str
     rows: pd.DataFrame

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rap_exp.api.solve import solve
 from rap_exp.models import model_for
-from rap_exp.papers import Table
+from rap_exp.papers import PaperResult
 from rap_exp.papers.best_runs import best_runs
 from rap_exp.problem.from_config import benchmark
 from rap_exp.problem.problem import Problem
@@ -16,13 +16,13 @@ from rap_exp.problem.problem import Problem
 PRINTED = {7: 0.3696, 8: 0.48048, 9: 0.6006, 10: 0.64218, 11: 0.72072, 12: 0.770616}
 
 
-def tables(results: pd.DataFrame) -> Iterator[Table]:
+def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
     best = best_runs(results)
     found = best.pivot(index="weight", columns="method", values="objective")
     chosen = best[best.method == "ip"].set_index("weight").design.map(_units)
     rows = {"slides": pd.Series(PRINTED), "ip": found.ip, "dp": found.dp, "units": chosen.map(str)}
     note = "The slides give part 2 as both 0.85 and 0.80. Their answers need 0.80."
-    yield Table(
+    yield PaperResult(
         "optima",
         "Reliability by weight",
         pd.DataFrame(rows).rename_axis("weight").reset_index(),
@@ -32,11 +32,11 @@ def tables(results: pd.DataFrame) -> Iterator[Table]:
     note = (
         "Each cell is the best reliability of the first stages, and the units of the last of them."
     )
-    yield Table("stages", "The stage tables", _stages(problem), note)
+    yield PaperResult("stages", "The stage tables", _stages(problem), note)
     note = (
         "One binary for each cell and one cell of each row, within the weight. * marks the optimum."
     )
-    yield Table(
+    yield PaperResult(
         "program", "The integer program: ln R (weight)", _program(problem, chosen[12]), note
     )
 

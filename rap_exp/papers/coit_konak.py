@@ -10,14 +10,14 @@ from pathlib import Path
 import pandas as pd
 
 from rap_exp.analysis import mpi
-from rap_exp.papers import Table
+from rap_exp.papers import PaperResult
 from rap_exp.papers.best_runs import best_runs, optima
 
 _CASE = ["problem", "cost", "weight"]
 _OURS = {"mwo2": "mwo2", "tabu": "tabu_published", "ga": "ga", "max_min": "max_min"}
 
 
-def tables(results: pd.DataFrame) -> Iterator[Table]:
+def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
     best = best_runs(results)
     paper = pd.read_csv(Path(__file__).with_suffix(".csv")).set_index(_CASE)
     ours = best.fillna({"objective": 0.0}).pivot(index=_CASE, columns="method", values="objective")
@@ -40,13 +40,15 @@ def tables(results: pd.DataFrame) -> Iterator[Table]:
                 | {"same to 5 digits": _count((found - printed[method]).abs() < 5.1e-6, found)}
             )
         title = f"Table {'I' if problem == 'fyffe' else 'II'}, {problem}"
-        yield Table(problem, f"{title}: reliability", pd.DataFrame(columns).round(5).reset_index())
+        yield PaperResult(
+            problem, f"{title}: reliability", pd.DataFrame(columns).round(5).reset_index()
+        )
         improvements = {}
         for method in methods[1:]:
             improvements[f"over {method}, paper"] = mpi(printed.mwo2, printed[method])
             improvements[f"over {method}, ours"] = mpi(run.mwo2, run[_OURS[method]])
         improvements["optimum over the paper's best"] = mpi(top, printed.max(axis=1))
-        yield Table(
+        yield PaperResult(
             f"{problem}_mpi",
             f"{title}: MPI of mwo2, %",
             pd.DataFrame(improvements).round(2).reset_index(),
@@ -56,7 +58,7 @@ def tables(results: pd.DataFrame) -> Iterator[Table]:
         | _record("ours", ours.mwo1.loc["fyffe"], optimum.loc["fyffe"], 1e-9)
     )
     note = "Stochastic methods take the best of 10 seeds. A case with no design counts as 0."
-    yield Table("summary", "Summary", pd.DataFrame(summary), note)
+    yield PaperResult("summary", "Summary", pd.DataFrame(summary), note)
 
 
 def _record(who: str, found: pd.Series, optimum: pd.Series, tolerance: float) -> dict[str, object]:

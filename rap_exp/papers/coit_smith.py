@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from rap_exp.papers import Table
+from rap_exp.papers import PaperResult
 from rap_exp.papers.best_runs import best_runs, compact, optima
 
 
-def tables(results: pd.DataFrame) -> Iterator[Table]:
+def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
     best = best_runs(results)
     ga = best[best.method == "ga"].set_index("instance_id").objective
     cases = optima(best).assign(
@@ -20,7 +20,7 @@ def tables(results: pd.DataFrame) -> Iterator[Table]:
     cases = cases.sort_values(["weight", "alpha"], ascending=False)
     risk = cases[cases.problem == "coit_smith_risk"]
     risk = risk.join(pd.DataFrame(risk.details.map(json.loads).tolist(), index=risk.index))
-    yield Table(
+    yield PaperResult(
         "risk",
         "The lower bound on reliability, by risk",
         risk[["alpha", "ga", "optimum", "mean", "standard_deviation", "design"]],
@@ -31,13 +31,13 @@ def tables(results: pd.DataFrame) -> Iterator[Table]:
     )
     fyffe = fyffe.swaplevel(axis=1).sort_index(axis=1, ascending=[False, True])
     fyffe.columns = [f"{what} at {alpha}" for alpha, what in fyffe.columns]
-    yield Table(
+    yield PaperResult(
         "fyffe",
         "Fyffe's 33 cases, by risk",
         fyffe.reset_index(),
         "The paper prints no variances. That each is 0.05 r(1 - r) is our assumption.",
     )
-    yield Table(
+    yield PaperResult(
         "life",
         "The life that the system reaches with probability 1 - alpha",
         cases[cases.problem == "shahriari"][["alpha", "ga", "optimum", "design"]],

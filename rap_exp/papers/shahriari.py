@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from rap_exp.papers import Table
+from rap_exp.papers import PaperResult
 from rap_exp.papers.best_runs import best_runs, optima
 
 PRINTED = 0.9963
 
 
-def tables(results: pd.DataFrame) -> Iterator[Table]:
+def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
     best = best_runs(results)
     means = results.groupby(["instance_id", "method"]).objective.mean()
     rows = pd.DataFrame(
@@ -28,4 +28,4 @@ def tables(results: pd.DataFrame) -> Iterator[Table]:
         "paper's printed design does not fit its own data: it weighs 222 against a budget of 220, "
         "and its repairmen alone cost 616 against 500."
     )
-    yield Table("best", "Reliability at time 100", rows[rows.method != "dp"], note)
+    yield PaperResult("best", "Reliability at time 100", rows[rows.method != "dp"], note)

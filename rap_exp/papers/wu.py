@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from rap_exp.papers import Table
+from rap_exp.papers import PaperResult
 from rap_exp.papers.best_runs import best_runs, optima
 
 PRINTED_TIME = 5.025
 PRINTED_UPGRADES = {10: 0, 500: 2, 1000: 1, 1500: 3}
 
 
-def tables(results: pd.DataFrame) -> Iterator[Table]:
+def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
     best = best_runs(results).assign(
         time=lambda runs: runs.mission_time,
         upgrades=lambda runs: runs.design.str.count('"spare"'),
@@ -30,7 +30,7 @@ def tables(results: pd.DataFrame) -> Iterator[Table]:
         "reliability, trellis": trellis.reliability,
         "reliability, optimum": optimum.reliability,
     }
-    yield Table(
+    yield PaperResult(
         "allocations",
         f"The allocation at time {PRINTED_TIME}",
         pd.DataFrame(rows).rename_axis("budget").reset_index(),
@@ -38,7 +38,7 @@ def tables(results: pd.DataFrame) -> Iterator[Table]:
     )
     for column, what in (("life_cycle_cost", "life-cycle cost"), ("objective", "hazard rate")):
         over_time = exact.pivot(index="time", columns="cost", values=column).add_prefix("budget ")
-        yield Table(
+        yield PaperResult(
             what.replace(" ", "_"),
             f"The optimum's {what} over time",
             over_time.reset_index(),

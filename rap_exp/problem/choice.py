@@ -29,6 +29,21 @@ class GradedChoice(Choice):
         choice.reliability = reliability
         return choice
 
+    # The reliability is no field of the tuple, so that every choice unpacks in the same way.
+    def __eq__(self, other: object) -> bool:
+        return super().__eq__(other) is True and self.reliability == getattr(
+            other, "reliability", None
+        )
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash((*self, self.reliability))
+
+    def __repr__(self) -> str:
+        return f"GradedChoice.of({self.units[0]}, {self.reliability!r})"
+
 
 def parse_choices(laws: Sequence[Law], named: Any, every: bool) -> dict[int, Choice]:
     """By subsystem: of every one, or of those that are named."""

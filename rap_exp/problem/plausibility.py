@@ -1,14 +1,15 @@
 """Where a problem, though sound, may not be the one that was meant."""
 
 import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 from rap_exp.errors import InputError
 from rap_exp.laws.law import Spec
 from rap_exp.parts.ambiguity import Ambiguity, Reading, Setting, question
 from rap_exp.parts.parts_table import DEFAULT_MAX_UNITS, Parts, Subsystem, bare, loosely
+from rap_exp.problem.choice import Choice
 from rap_exp.reading.time_units import has_time_unit, timed_columns
-from rap_exp.runtime.phrases import listed
+from rap_exp.runtime.phrases import count, listed
 from rap_exp.structure.blocks import Block, Member
 from rap_exp.structure.structure import Structure
 
@@ -85,6 +86,17 @@ def law_doubts(specs: Sequence[Spec], columns: Sequence[str]) -> Iterator[str]:
         partly = (s for s in specs if len({getattr(p, field) is None for p in s.parts}) > 1)
         if names := [spec.name for spec in partly]:
             yield f"In {listed(names)}, {field} was applied only to the parts whose row gives it."
+
+
+def fixed_above_caps(specs: Sequence[Spec], fixed: Mapping[int, Choice]) -> Iterator[str]:
+    """Yield a caution for each part of a fixed subsystem that has more units than its cap."""
+    for subsystem, choice in fixed.items():
+        for part, units in zip(specs[subsystem].parts, choice.units, strict=True):
+            if part.max_per_part is not None and units > part.max_per_part:
+                yield (
+                    f"{specs[subsystem].name} is fixed with {count(units, 'unit')} of "
+                    f"{part.name}, although its max_per_part is {part.max_per_part}."
+                )
 
 
 def line_totals(table: Parts, budgeted: Sequence[str]) -> Iterator[Ambiguity]:

@@ -97,26 +97,19 @@ class Problem:
     keep_rows: InitVar[str | int | Sequence[str | int] | None] = None
     warn: InitVar[bool] = True  # of each caution, with a CautionWarning
 
+    # These are worked out from the arguments.
+    written: Mapping[str, Typed] = field(init=False, repr=False)  # the options given as text
+    structure_source: str = field(init=False, repr=False, default=IN_PLACE)  # for messages
+
     def __post_init__(self, *init_only: Any) -> None:
-        *how, warn = init_only
-        own, reading = vars(self), ReadOptions.of(dict(zip(READ_OPTIONS, how, strict=True)))
-        if not isinstance(self.parts, Parts):
-            budgeted = self.budget if isinstance(self.budget, Mapping) else ()
-            own["parts"] = read_table(open_source(self.parts), reading, purpose_of(budgeted, own))
-        elif reading != ReadOptions():
-            raise InputError("These parts are read. Give read_parts the options for reading.")
-        own |= read_texts(own, self.table) | {"budget": with_amounts_read(self.budget, self.table)}
-        given = dict(own)
-        own |= clean_options(own, self.table)
-        written = (*given.items(), *((f"budget {k}", x) for k, x in given["budget"].items()))
-        own["written"] = {name: value for name, value in written if type(value) is Typed}
-        own["parts"] = self.table.with_resources(self.columns)
-        own["structure"], source = structure_text(self.structure, self.table)
+        *how_to_read, warn = init_only
+        self._read_parts(ReadOptions.of(dict(zip(READ_OPTIONS, how_to_read, strict=True))))
+        self._normalise_options()
         if len(set(self.columns)) < len(self.columns):
             raise InputError(f"Two of the budgets {', '.join(self.resources)} name one column.")
         if any(ambiguity.is_question for ambiguity in self.ambiguities):
             raise OpenQuestions(self.ambiguities)
-        own["system"] = self._system(source)
+        _ = self.system  # an error in the structure is reported before any in the laws
         aim = self.aim
         aim.check(self.laws, self.system.is_series)
         aim.check_target(self.target or 0)
@@ -128,6 +121,36 @@ class Problem:
         _ = self.held, self.paying, self.cautions  # each refuses what it cannot settle
         for caution in self.cautions if warn else ():
             warnings.warn(caution, plausibility.CautionWarning, stacklevel=3)
+
+    def _set(self, **values: Any) -> None:
+        """Give fields their checked values. This is done only while the problem is being made."""
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+    def _settings(self) -> dict[str, Any]:
+        """Return the budget and every option by name, whether or not it is at its default."""
+        return {"budget": self.budget} | {name: getattr(self, name) for name in OPTION_DEFAULTS}
+
+    def _read_parts(self, reading: ReadOptions) -> None:
+        """Replace a path or a data frame in `parts` with the parts that it holds."""
+        if not isinstance(self.parts, Parts):
+            budgeted = self.budget if isinstance(self.budget, Mapping) else ()
+            purpose = purpose_of(budgeted, self._settings())
+            self._set(parts=read_table(open_source(self.parts), reading, purpose))
+        elif reading != ReadOptions():
+            raise InputError("These parts are read. Give read_parts the options for reading.")
+
+    def _normalise_options(self) -> None:
+        """Read the options that were given as text, check each one, and put it in its own type."""
+        given = self._settings()
+        given |= read_texts(given, self.table)
+        given["budget"] = with_amounts_read(self.budget, self.table)
+        self._set(**given | clean_options(given, self.table))
+        values = (*given.items(), *((f"budget {k}", x) for k, x in given["budget"].items()))
+        self._set(written={name: value for name, value in values if type(value) is Typed})
+        self._set(parts=self.table.with_resources(self.columns))
+        text, source = structure_text(self.structure, self.table)
+        self._set(structure=text, structure_source=source)
 
     def __getstate__(self) -> dict[str, Any]:
         """What is derived is quicker to derive again than to send to a worker."""
@@ -161,7 +184,7 @@ class Problem:
 
     @cached_property
     def specs(self) -> tuple[Spec, ...]:
-        return law_selection.specs_of(self.table, vars(self))
+        return law_selection.specs_of(self.table, self._settings())
 
     @cached_property
     def rules(self) -> tuple[Rules, ...]:
@@ -173,19 +196,16 @@ class Problem:
 
     @cached_property
     def system(self) -> Structure:
-        return self._system(IN_PLACE)
-
-    def _system(self, source: str) -> Structure:
-        cleaned = vars(self)
+        cleaned = self._settings()
         text, terminals = cleaned["structure"], cleaned["terminals"]
         try:
-            return build_structure(self.subsystems, text, terminals, source)
+            return build_structure(self.subsystems, text, terminals, self.structure_source)
         except InputError as error:
             raise plausibility.with_naming_hint(error, self.table, text) from None
 
     @cached_property
     def aim(self) -> Aim:
-        return law_selection.aim_of(self.specs, vars(self), self.options())
+        return law_selection.aim_of(self.specs, self._settings(), self.options())
 
     @cached_property
     def model(self) -> str:
@@ -196,6 +216,11 @@ class Problem:
     def continuous(self) -> bool:
         """Whether a design chooses each subsystem's unit reliability, as well as its units."""
         return isinstance(self.aim, Allocation)
+
+    @property
+    def long_run(self) -> bool:
+        """Whether the problem is about steady-state availability, and not about a mission."""
+        return self.specs[0].long_run
 
     @cached_property
     def paying(self) -> tuple[str, ...]:
@@ -232,20 +257,21 @@ class Problem:
             *(plausibility.unjoined_links(self.subsystems) if in_series else ()),
             *plausibility.structure_doubts(self.specs, self.system),
             *plausibility.law_doubts(self.specs, self.columns),
+            *plausibility.fixed_above_caps(self.specs, self.held),
         )
 
     @cached_property
     def ambiguities(self) -> tuple[Ambiguity, ...]:
         """What is unclear in the table and the options, and matters to this problem."""
-        own, ruled = vars(self), self.k != 1 or self.redundancy != "active"
+        own, ruled = self._settings(), self.k != 1 or self.redundancy != "active"
         of_table = self.table.account.ambiguities
         if of_table:
             idle = (*law_selection.idle_fields(self.specs, own), "design", *["quantity"] * ruled)
             of_table = tuple(each for each in of_table if each.topic not in idle)
         return (
-            *(value.ambiguity for value in own["written"].values() if value.ambiguity),
+            *(value.ambiguity for value in self.written.values() if value.ambiguity),
             *of_table,
-            *time_ambiguities(self.table, own | own["written"]),
+            *time_ambiguities(self.table, {**own, **self.written}),
             *plausibility.line_totals(self.table, self.columns),
         )
 
@@ -260,23 +286,19 @@ class Problem:
 
     def account(self, with_design: bool = False, resources: Sequence[str] = ()) -> dict[str, Any]:
         """`read`, for a question that also uses the table's own design, or more of its columns."""
-        idle = {*law_selection.idle_fields(self.specs, vars(self))}
+        idle = {*law_selection.idle_fields(self.specs, self._settings())}
         idle |= {"from", "to"} if "ends" in idle else set()
         idle |= set() if with_design else {"units", "spares"}
         if with_design:
             idle.discard("repairmen")
-        idle |= (
-            {"mission_time", "reliability", "failure_probability"}
-            if self.specs[0].long_run
-            else set()
-        )
-        time = vars(self)["written"].get("mission_time", self.mission_time)
+        idle |= {"mission_time", "reliability", "failure_probability"} if self.long_run else set()
+        time = self.written.get("mission_time", self.mission_time)
         return summary.as_data(self.table, (*self.columns, *resources), time, idle)
 
     @property
     def in_hours(self) -> bool:
         """Whether times are known to be in hours, as they are if any was given with a unit."""
-        units = (value.unit for value in vars(self)["written"].values())
+        units = (value.unit for value in self.written.values())
         return any(units) or any(map(has_time_unit, timed_columns(self.table)))
 
     @property
@@ -295,7 +317,9 @@ class Problem:
             return content_hash(
                 [self.table.digest(self.table.columns), self.columns, self.law.digest]
             )
-        return self.table.digest(self.columns, law_selection.idle_fields(self.specs, vars(self)))
+        return self.table.digest(
+            self.columns, law_selection.idle_fields(self.specs, self._settings())
+        )
 
     @cached_property
     def menu_key(self) -> str:
@@ -329,16 +353,18 @@ class Problem:
             return self.replace(budget={**self.budget, **budget})
         _ = self.menu_key  # computed once, here, for every copy
         moved = copy.copy(self)
-        object.__setattr__(moved, "budget", clean_budget({**self.budget, **budget}))
+        moved._set(budget=clean_budget({**self.budget, **budget}))
         return moved
 
     def replace(self, **changes: Any) -> "Problem":
         """The same problem with other options, or another whole `budget`."""
-        written = vars(self)["written"]
+        written = self.written
         options = {name: written.get(name, value) for name, value in self.options().items()}
         typed = ((name, written.get(f"budget {name}"), x) for name, x in self.budget.items())
         budget = {name: own if own == x else x for name, own, x in typed}
         return Problem(self.table, **{"budget": budget, "warn": False, **options, **changes})
 
 
-OPTION_DEFAULTS: dict[str, Any] = {f.name: f.default for f in fields(Problem) if f.kw_only}
+OPTION_DEFAULTS: dict[str, Any] = {
+    f.name: f.default for f in fields(Problem) if f.kw_only and f.init
+}

@@ -16,6 +16,7 @@ from rap_exp.problem.problem_file import BUILT_IN
 from rap_exp.reading import read_table
 from rap_exp.reading.formats.decoding import File, encoding_of
 from rap_exp.reading.formats.delimited import DELIMITERS
+from rap_exp.reading.layout.rows import CHARGE
 from rap_exp.reading.reader_options import READ_OPTIONS, ReadOptions, RowRange
 from rap_exp.reading.table_layout import Layout, Role, Row
 from rap_exp.reading.vocabulary import NOTE
@@ -97,7 +98,7 @@ def _decisions(layout: Layout, file: File, given: ReadOptions) -> ReadOptions:
     encoding = given.encoding or (encoding_of(file.content, file.name) if not layout.sheet else "")
     delimiter = next((name for name, mark in DELIMITERS.items() if mark == layout.delimiter), None)
     joined = any(row.sheet for row in layout.rows)
-    totals = (row for row in layout.rows if row.role is Role.TOTAL)
+    totals = (row for row in layout.rows if row.role is Role.TOTAL or row.reason == CHARGE)
     return ReadOptions(
         layout.sheet if not joined else given.sheet,
         given.encoding or (encoding if encoding and not encoding.startswith("utf") else None),

@@ -143,8 +143,10 @@ MEANINGS = {
     "demand": Meaning("amount", ranges.POSITIVE, "demand | capacity required"),
     "load_exponent": Meaning("amount", ranges.EXPONENT, "load exponent | load sharing exponent"),
     "optional": Meaning("word", None, "optional"),
-    "from": Meaning("name", None, "from | from node | from site | from bus"),
-    "to": Meaning("name", None, "to | to node | to site | to bus"),
+    "from": Meaning(
+        "name", None, "from | from node | from site | from bus | site a | node a | end a"
+    ),
+    "to": Meaning("name", None, "to | to node | to site | to bus | site b | node b | end b"),
     "units": Meaning(
         "count",
         _WHOLE,

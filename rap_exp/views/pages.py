@@ -3,25 +3,12 @@
 from functools import cache
 from typing import Any
 
-import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from rap_exp.analysis.table_formats import Marked, cell_text
+from rap_exp.views.table import Table
 
 MOST_ROWS = 300
-_OF_WORDS = (
-    "method",
-    "against",
-    "instance",
-    "source",
-    "subsystem",
-    "parts",
-    "resource",
-    "status",
-    "one evaluation is",
-    "claim",
-    "raising it by 1 buys",
-)
 
 
 @cache
@@ -39,14 +26,14 @@ def render(template: str, **values: Any) -> str:
     return _templates().get_template(template).render(**values)
 
 
-def table_html(frame: pd.DataFrame) -> str:
+def table_html(table: Table) -> str:
+    """Render the first `MOST_ROWS` rows of a table as HTML."""
     rows = [
         [cell if isinstance(cell, Marked) else Marked(cell_text(cell)) for cell in row]
-        for row in frame.head(MOST_ROWS).itertuples(index=False)
+        for row in table.rows[:MOST_ROWS]
     ]
-    sides = ["left" if str(column).lower() in _OF_WORDS else "right" for column in frame.columns]
-    if any(isinstance(cell, Marked) for cell in frame.head(1).to_numpy().flat):
+    sides = ["left" if n in table.text_columns else "right" for n in range(len(table.header))]
+    if any(isinstance(cell, Marked) for row in table.rows[:1] for cell in row):
         sides = ["left whole"] * len(sides)
-    return render(
-        "table.html", header=frame.columns, rows=rows, sides=sides, more=len(frame) - len(rows)
-    )
+    more = len(table.rows) - len(rows)
+    return render("table.html", header=table.header, rows=rows, sides=sides, more=more)

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 from rap_exp.api import advice
 from rap_exp.api.answer import Answer
 from rap_exp.api.result import Result, Status, plain_amounts
-from rap_exp.cli.terminal import remark, say, table
+from rap_exp.cli.terminal import print_table, remark, say
 from rap_exp.problem.problem import Problem
 from rap_exp.reading import summary
 from rap_exp.views.design import description as words
 from rap_exp.views.design.advice_text import budget_table, verdict, why_nothing
 from rap_exp.views.number_formats import amount, chance, figure, less
+from rap_exp.views.table import Table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -57,7 +58,7 @@ def show_solution(answer: Answer, seconds: float) -> None:
     if problem.budget:
         proven = result.status is Status.OPTIMAL
         margins = advice.margins(problem, result, seconds) if proven else {}
-        table(*budget_table(problem, result, margins), left=(0, 4))
+        print_table(budget_table(problem, result, margins))
     for note in words.notes(problem, result):
         say(note)
 
@@ -68,7 +69,7 @@ def _show_design(answer: Answer) -> None:
         say(line)
     show_cautions(answer.cautions)
     say()
-    table(*words.design_table(problem, result), left=(0, 1, 3))
+    print_table(words.design_table(problem, result))
 
 
 def show_reading(read: dict[str, Any]) -> None:
@@ -85,16 +86,13 @@ def show_comparison(answer: Answer, optimum: Result | None) -> None:
     say(f"Your design: {words.figures(problem, yours)}.")
     _show_design(answer)
     if problem.budget:
-        table(*budget_table(problem, yours, {}))
+        print_table(budget_table(problem, yours, {}))
     lines = verdict(problem, yours, optimum)
     say("\n".join(lines))
     if optimum and optimum.design and (yours.faults or advice.improves(problem, optimum, yours)):
         say()
-        table(
-            ["Subsystem", "Yours", "Optimum"],
-            words.differences(problem, yours, optimum),
-            left=(0, 1, 2),
-        )
+        differences = words.differences(problem, yours, optimum)
+        print_table(Table.of_text(["Subsystem", "Yours", "Optimum"], differences))
 
 
 def show_frontier(problem: Problem, points: "DataFrame") -> None:
@@ -104,7 +102,7 @@ def show_frontier(problem: Problem, points: "DataFrame") -> None:
         [*(amount(row[name]) for name in resources), _objective(problem, row["objective"])]
         for row in points.iloc[::-stride].iloc[::-1].to_dict("records")
     ]
-    table([*resources, problem.objective], rows, left=())
+    print_table(Table([*resources, problem.objective], rows, text_columns=()))
     shown = f" One in {stride} is shown." if stride > 1 else ""
     say(f"{len(points):,} designs, each proven the best for what it uses.{shown}")
     show_cautions(problem.cautions)

@@ -8,7 +8,7 @@ from typer import Option
 
 from rap_exp.cli.design.outputs import AsJson, check_output
 from rap_exp.cli.design.problem_options import takes_problem
-from rap_exp.cli.terminal import remark, say, table
+from rap_exp.cli.terminal import print_table, remark, say
 from rap_exp.errors import InputError, NoTimeError
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ def inspect(request: "Request", as_json: AsJson = False) -> None:
         if isinstance(section, str):
             say(section)
         else:
-            table(*section, left=range(len(section[0])))
+            print_table(section)
 
 
 @takes_problem

@@ -4,7 +4,7 @@ from importlib import import_module
 
 from rap_exp.analysis.table_formats import cell_text, to_csv
 from rap_exp.cli.research.sweeps import run_sweep
-from rap_exp.cli.terminal import say, table
+from rap_exp.cli.terminal import print_table, say
 from rap_exp.errors import InputError, suggest
 from rap_exp.papers import LEFT_OUT, PAPERS
 from rap_exp.results.load import load_results
@@ -13,6 +13,7 @@ from rap_exp.sweep.composer import Composer
 from rap_exp.sweep.sweeper import Sweeper
 from rap_exp.views.design.frontier_figures import line_figure
 from rap_exp.views.sweep.report import figure_page
+from rap_exp.views.table import Table
 
 
 def reproduce_command(paper: str | None, full: bool, overrides: list[str]) -> int:
@@ -45,7 +46,7 @@ def _reproduce(composer: Composer, paper: str, full: bool, overrides: list[str])
     ):
         rows = shown.rows.dropna(axis=1, how="all")
         say(f"\n{shown.title}\n")
-        table(list(rows.columns), rows.map(cell_text).itertuples(index=False))
+        print_table(Table.of_frame(rows.map(cell_text), (0,)))
         if shown.note:
             say(shown.note)
         save(folder / "tables" / f"{paper}_{shown.name}.csv", to_csv(rows))

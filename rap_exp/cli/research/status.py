@@ -5,13 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from rap_exp.cli.terminal import say, table
+from rap_exp.cli.terminal import print_table, say
 from rap_exp.errors import InputError, ServiceError
 from rap_exp.results.load import load_failures, load_missing, load_provenance, load_runs
 from rap_exp.results.refutations import refuted
 from rap_exp.runtime.phrases import count
 from rap_exp.sweep.slurm.slurm_commands import in_words, squeue
 from rap_exp.sweep.slurm.submission import Submission
+from rap_exp.views.table import Table
 
 _MOST_REASONS = 10
 
@@ -27,7 +28,7 @@ def show_status(folder: Path) -> int:
     counts = {state: rows.method.astype(str).value_counts() for state, rows in states.items()}
     by_method = pd.DataFrame(counts).fillna(0).astype(int).sort_index()
     say()
-    table(["Method", *states], by_method.itertuples())
+    print_table(Table(["Method", *states], list(by_method.itertuples())))
     if len(failures):
         show_failures(failures)
     for method, number in runs.method[refuted(runs).notna()].astype(str).value_counts().items():

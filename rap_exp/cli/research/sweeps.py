@@ -14,7 +14,7 @@ from rap_exp.analysis import score_runs
 from rap_exp.cli.research.hydra_arguments import parse
 from rap_exp.cli.research.progress_bar import progress
 from rap_exp.cli.research.status import show_failures
-from rap_exp.cli.terminal import remark, say, table
+from rap_exp.cli.terminal import print_table, remark, say
 from rap_exp.errors import InputError, ServiceError
 from rap_exp.results.load import load_failures, load_results, load_runs
 from rap_exp.results.tracking import without_password
@@ -27,6 +27,7 @@ from rap_exp.views.sweep.cautions import cautions, slower_cautions
 from rap_exp.views.sweep.run_description import run_summary
 from rap_exp.views.sweep.sweep_analysis import Digest
 from rap_exp.views.sweep.table_wording import method_table
+from rap_exp.views.table import Table
 
 _MOST_ROWS = 30
 
@@ -124,11 +125,8 @@ def _dry_run(sweeper: Sweeper, plan: Plan) -> Tally:
     counts = Counter(
         (r.instance.columns["problem"], r.variant.columns["method"]) for r in plan.runs.values()
     )
-    table(
-        ["Problem", "Method", "Runs"],
-        [[*pair, f"{n:,}"] for pair, n in counts.items()],
-        left=(0, 1),
-    )
+    rows = [[*pair, f"{n:,}"] for pair, n in counts.items()]
+    print_table(Table(["Problem", "Method", "Runs"], rows, text_columns=(0, 1)))
     tally = survey(sweeper.settings, plan)
     say(f"Dry run: {tally.to_do:,} runs to do, {tally.stored_before:,} already stored.")
     return tally
@@ -147,7 +145,7 @@ def _show_outcome(folder: Path, plan: Plan, tally: Tally) -> None:
             say(run_summary(row) + "\n")
             if isinstance(row.design, str):
                 rows = [[name, make_up(choice)] for name, choice in json.loads(row.design).items()]
-                table(["Subsystem", "Parts"], rows, left=(0, 1))
+                print_table(Table.of_text(["Subsystem", "Parts"], rows))
     else:
         _show_methods(folder, plan)
     if tally.failed:
@@ -165,7 +163,7 @@ def _show_methods(folder: Path, plan: Plan) -> None:
     digest = Digest(stored[[run_id in plan.runs for run_id in stored.run_id.tolist()]], [folder])
     if len(digest.scored):
         shown = method_table(digest.methods, digest.cells, brief=True)
-        table(list(shown.columns), shown.head(_MOST_ROWS).itertuples(index=False))
+        print_table(Table.of_frame(shown.head(_MOST_ROWS), (0,)))
         if len(shown) > _MOST_ROWS:
             say(f"These are the best {_MOST_ROWS} of {len(shown):,}.")
         if digest.methods["rank"].isna().any():

@@ -8,13 +8,14 @@ import pandas as pd
 from rap_exp.analysis.table_formats import cell_text
 from rap_exp.cli.research.hydra_arguments import parse
 from rap_exp.cli.research.sweeps import driving
-from rap_exp.cli.terminal import say, table
+from rap_exp.cli.terminal import print_table, say
 from rap_exp.runtime.phrases import count
 from rap_exp.sweep.hydra_node import warn_of_ignored
 from rap_exp.sweep.sweeper import Sweeper
 from rap_exp.tuning.edges import edge_advice
 from rap_exp.tuning.study import Study
 from rap_exp.tuning.tuning_files import record_tuning
+from rap_exp.views.table import Table
 
 
 def tune_command(arguments: list[str]) -> int:
@@ -33,10 +34,10 @@ def tune_command(arguments: list[str]) -> int:
     for number, done in enumerate(record["rounds"], start=1):
         say(f"\nRound {number}. {done['summary']}\n")
         anova = pd.DataFrame(done["anova"])
-        table(list(anova.columns), anova.map(cell_text).itertuples(index=False))
+        print_table(Table.of_frame(anova.map(cell_text), (0,)))
     if record["best"]:
         rows = [[key, record["defaults"][key], value] for key, value in record["best"].items()]
-        table(["Parameter", "Default", "Tuned"], rows)
+        print_table(Table(["Parameter", "Default", "Tuned"], rows))
     say(f"{record['verdict']}\n{record['scope']}")
     for advice in edge_advice(record):
         say(advice)

@@ -12,7 +12,6 @@ from rap_exp.methods.harness.search import Search
 from rap_exp.methods.heuristics.kernels.landscape import landscape_of, unlisted
 from rap_exp.models import model_for
 from rap_exp.models.model import Model
-from rap_exp.parts.parts_table import ONE_PART
 from rap_exp.problem.problem import Problem
 
 
@@ -43,10 +42,10 @@ class Heuristic(Method):
         return super().refusal(problem) or unlisted(problem)
 
     def prepare(self, model: Model) -> None:
-        if not model.problem.continuous:
+        if model.has_menus:
             landscape_of(model)
 
     def compile_for(self, problem: Problem) -> None:
-        scorer = Scorer(model_for(problem if problem.continuous else Problem(ONE_PART)), Search())
+        scorer = Scorer(model_for(problem).for_compiling(), Search())
         scorer(scorer.sample(1))
         self.compile()

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from rap_exp.methods.harness.method import Outcome
 from rap_exp.methods.harness.search import Search
+from rap_exp.methods.heuristics.kernels.generations import generation_loop
 from rap_exp.methods.heuristics.kernels.landscape import Landscape
 from rap_exp.methods.heuristics.kernels.operators import Mutation, cross, mutate
 from rap_exp.methods.heuristics.kernels.population import (
@@ -28,7 +29,6 @@ from rap_exp.models.continuous_model import ContinuousModel
 from rap_exp.models.model import Model
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime.compiling import inlined, kernel
-from rap_exp.runtime.kernel_steps import random_index
 
 
 class Ga(Metaheuristic):
@@ -47,15 +47,8 @@ class Ga(Metaheuristic):
     def steps(self) -> int | None:
         return self.generations
 
-    def prepare(self, model: Model) -> None:
-        if not model.problem.continuous:
-            super().prepare(model)
-
     def compile_for(self, problem: Problem) -> None:
-        if problem.continuous:
-            self.search(model_for(problem), Search(max_evaluations=1))
-        else:
-            self.compile()
+        self.search(model_for(problem).for_compiling(), Search(max_evaluations=1))
 
     def search(self, model: Model, search: Search) -> Outcome:
         if not isinstance(model, ContinuousModel):
@@ -87,6 +80,65 @@ class _Settings(NamedTuple):
     threshold_decay: float
 
 
+_State = tuple[Landscape, Population, _Settings, Memory]
+
+
+@inlined
+def _best_merit(state: _State) -> float:
+    return float(state[3].record[BEST_FEASIBLE])
+
+
+@inlined
+def _is_first(state: _State, generation: int) -> bool:
+    return generation == 0
+
+
+@inlined
+def _initialise(state: _State, member: int) -> None:
+    landscape, population, _, memory = state
+    initialise(landscape, population, member, memory)
+
+
+@inlined
+def _breed(state: _State, child: int) -> None:
+    """Cross two parents, each drawn by its rank, and evaluate the child."""
+    landscape, population, settings, memory = state
+    mother = population.order[draw_rank(settings.population, memory.rng)]
+    father = population.order[draw_rank(settings.population, memory.rng)]
+    cross(landscape, population, mother, father, child, memory)
+    assess(landscape, population, child, memory)
+
+
+@inlined
+def _mutate(state: _State, member: int) -> None:
+    """Mutate a member, and evaluate it."""
+    landscape, population, settings, memory = state
+    mutate(landscape, population, member, settings.mutation, memory)
+    assess(landscape, population, member, memory)
+
+
+@inlined
+def _sort(state: _State, count: int, generation: int) -> None:
+    """Order the first `count` members by merit less `severity * sum((excess / threshold)^2)`."""
+    landscape, population, settings, memory = state
+    order, fitness = population.order, population.fitness
+    threshold = settings.threshold / (1 + settings.threshold_decay * generation)
+    weight = severity(memory.record) / threshold**2
+    for place in range(count):
+        member = order[place]
+        totals = population.totals[member]
+        fitness[member] = merit(landscape, totals) - weight * violation(landscape, totals)
+        move_up(order, fitness, place)
+
+
+@inlined
+def _finish(state: _State, generation: int) -> None:
+    """Do nothing: this encoding keeps no record of its generations."""
+
+
+_generations = generation_loop(_best_merit, _is_first, _initialise, _breed, _mutate, _sort, _finish)
+
+
 @kernel
 def _evolve(
     landscape: Landscape,
@@ -97,45 +149,8 @@ def _evolve(
     until: int,
     allowed: int,
 ) -> tuple[int, int]:
-    """`population.order` starts with the living, fittest first; children take the other places."""
-    order, size = population.order, settings.population
-    spent, best = 0, memory.record[BEST_FEASIBLE]
-    while generation < until and spent < allowed and memory.record[BEST_FEASIBLE] == best:
-        threshold = settings.threshold / (1 + settings.threshold_decay * generation)
-        if generation == 0:
-            for member in range(min(size, allowed)):
-                initialise(landscape, population, member, memory)
-                spent += 1
-        else:
-            for place in range(size, min(len(order), size + allowed - spent)):
-                mother, father = (
-                    order[draw_rank(size, memory.rng)],
-                    order[draw_rank(size, memory.rng)],
-                )
-                cross(landscape, population, mother, father, order[place], memory)
-                assess(landscape, population, order[place], memory)
-                spent += 1
-            _sort(landscape, population, len(order), threshold, memory)
-            for place in range(1, 1 + min(settings.mutants, allowed - spent)):
-                other = place + random_index(memory.rng, size - place)
-                order[place], order[other] = order[other], order[place]
-                mutate(landscape, population, order[place], settings.mutation, memory)
-                assess(landscape, population, order[place], memory)
-                spent += 1
-        _sort(landscape, population, size, threshold, memory)
-        generation += 1
-    return generation, spent
-
-
-@inlined
-def _sort(
-    landscape: Landscape, population: Population, count: int, threshold: float, memory: Memory
-) -> None:
-    """Order the first `count` by merit less `severity * sum((excess / threshold)^2)`."""
-    order, fitness = population.order, population.fitness
-    weight = severity(memory.record) / threshold**2
-    for place in range(count):
-        member = order[place]
-        totals = population.totals[member]
-        fitness[member] = merit(landscape, totals) - weight * violation(landscape, totals)
-        move_up(order, fitness, place)
+    """Run generations, and return the next generation and the evaluations spent."""
+    state, size = (landscape, population, settings, memory), settings.population
+    return _generations(
+        state, population.order, size, settings.mutants, memory.rng, generation, until, allowed
+    )

@@ -82,7 +82,8 @@ class Compiled(Method):
         return unlisted(problem)
 
     def prepare(self, model: Model) -> None:
-        landscape_of(model)
+        if model.has_menus:
+            landscape_of(model)
 
     def compile(self) -> None:
         problem = Problem(ONE_PART, front=UNITS if self.serves_fronts else None)

@@ -12,6 +12,7 @@ import numpy as np
 from rap_exp.methods.exact.rrap.cost_curves import Circuit, excess, spend, unreliability
 from rap_exp.methods.harness.method import Outcome
 from rap_exp.methods.harness.search import Search
+from rap_exp.methods.heuristics.kernels.generations import generation_loop
 from rap_exp.methods.heuristics.kernels.population import check_size, draw_rank, move_up
 from rap_exp.methods.heuristics.kernels.steps import logarithm
 from rap_exp.methods.heuristics.metaheuristic import calls
@@ -68,6 +69,100 @@ def evolve(
     return Outcome(model.settled(population.units[-1], hazards[-1]) if found else None)
 
 
+_State = tuple[Curves, Circuit, _Population, Settings]
+
+
+@inlined
+def _best_merit(state: _State) -> float:
+    return float(state[2].record[_BEST])
+
+
+@inlined
+def _starts_afresh(state: _State, generation: int) -> bool:
+    """Return whether the population has stalled, and if so reset the record of its gains."""
+    curves, _, population, _ = state
+    record = population.record
+    stalled = generation - record[_LAST_GAIN] > _PATIENCE * len(curves.exponent)
+    if stalled:
+        record[_AT_LAST_GAIN], record[_LAST_GAIN] = -np.inf, generation
+    return bool(stalled)
+
+
+@inlined
+def _initialise(state: _State, member: int) -> None:
+    """Give each subsystem of a member one to four units and a random share, and evaluate it."""
+    curves, circuit, population, _ = state
+    for i in range(len(curves.exponent)):
+        population.units[member, i] = 1 + random_index(population.rng, min(curves.most_units[i], 4))
+        population.costs[member, i] = 0.1 + uniform(population.rng)
+    _assess(curves, circuit, population, member)
+
+
+@inlined
+def _breed(state: _State, child: int) -> None:
+    """Cross two parents. Units come from either, and a share lies between theirs or just beyond."""
+    curves, circuit, population, settings = state
+    rng, order, costs = population.rng, population.order, population.costs
+    mother = order[draw_rank(settings.population, rng)]
+    father = order[draw_rank(settings.population, rng)]
+    for i in range(costs.shape[1]):
+        population.units[child, i] = population.units[mother if uniform(rng) < 0.5 else father, i]
+        ratio = costs[father, i] / costs[mother, i]
+        costs[child, i] = costs[mother, i] * ratio ** (1.5 * uniform(rng) - 0.25)
+    _assess(curves, circuit, population, child)
+
+
+@inlined
+def _mutate(state: _State, member: int) -> None:
+    """Add, remove or move some units, change one share by a step of any size, and evaluate."""
+    curves, circuit, population, settings = state
+    rng, units = population.rng, population.units[member]
+    for i in range(len(units)):
+        if uniform(rng) < settings.mutation_rate:
+            step, other = 2 * random_index(rng, 2) - 1, random_index(rng, 2 * len(units))
+            units[i] = min(max(units[i] + step, 1), curves.most_units[i])
+            if other < len(units):
+                units[other] = min(max(units[other] - step, 1), curves.most_units[other])
+    step_size = (2 * uniform(rng) - 1) * 10 ** (-4 * uniform(rng))
+    population.costs[member, random_index(rng, len(units))] *= math.exp(step_size)
+    _assess(curves, circuit, population, member)
+
+
+@not_inlined
+def _assess(curves: Curves, circuit: Circuit, population: _Population, member: int) -> None:
+    """Evaluate a member. Of designs that do not fit, the one with less excess is fitter."""
+    units, hazards = population.units[member], population.hazards[member]
+    over = excess(curves, units, spend(curves, units, hazards, population.costs[member]))
+    fails = unreliability(circuit, units, hazards)
+    merit = logarithm(circuit.slots[-1, WORKING], fails)
+    population.fitness[member] = _UNFIT * (1 + over) if over > 0 else merit
+    if over == 0 and merit > population.record[_BEST]:
+        population.record[_BEST] = merit
+        copy(units, population.units[-1])
+        copy(hazards, population.hazards[-1])
+
+
+@inlined
+def _sort(state: _State, count: int, generation: int) -> None:
+    """Order the first `count` members, the fittest first."""
+    for place in range(count):
+        move_up(state[2].order, state[2].fitness, place)
+
+
+@inlined
+def _record_gain(state: _State, generation: int) -> None:
+    """Note the generation if its fittest member is a real gain on the last one noted."""
+    population = state[2]
+    record, fittest = population.record, population.fitness[population.order[0]]
+    if fittest > record[_AT_LAST_GAIN] + _GAIN * abs(fittest):
+        record[_AT_LAST_GAIN], record[_LAST_GAIN] = fittest, generation
+
+
+_generations = generation_loop(
+    _best_merit, _starts_afresh, _initialise, _breed, _mutate, _sort, _record_gain
+)
+
+
 @kernel
 def _evolve(
     curves: Curves,
@@ -78,81 +173,8 @@ def _evolve(
     until: int,
     allowed: int,
 ) -> tuple[int, int]:
-    order, size, record = population.order, settings.population, population.record
-    spent, best = 0, record[_BEST]
-    while generation < until and spent < allowed and record[_BEST] == best:
-        if generation - record[_LAST_GAIN] > _PATIENCE * len(curves.exponent):
-            record[_AT_LAST_GAIN], record[_LAST_GAIN] = -np.inf, generation
-            for member in order[: min(size, allowed - spent)]:
-                _randomise(curves, population, member)
-                spent += _assess(curves, circuit, population, member)
-        else:
-            for child in order[size : size + min(settings.children, allowed - spent)]:
-                _cross(population, size, child)
-                spent += _assess(curves, circuit, population, child)
-            _sort(population, len(order))
-            for place in range(1, 1 + min(settings.mutants, allowed - spent)):
-                other = place + random_index(population.rng, size - place)
-                order[place], order[other] = order[other], order[place]
-                _mutate(curves, population, order[place], settings.mutation_rate)
-                spent += _assess(curves, circuit, population, order[place])
-        _sort(population, size)
-        top = population.fitness[order[0]]
-        if top > record[_AT_LAST_GAIN] + _GAIN * abs(top):
-            record[_AT_LAST_GAIN], record[_LAST_GAIN] = top, generation
-        generation += 1
-    return generation, spent
-
-
-@inlined
-def _randomise(curves: Curves, population: _Population, member: int) -> None:
-    """From one unit to four, as `ga` starts on any problem."""
-    for i in range(len(curves.exponent)):
-        population.units[member, i] = 1 + random_index(population.rng, min(curves.most_units[i], 4))
-        population.costs[member, i] = 0.1 + uniform(population.rng)
-
-
-@inlined
-def _cross(population: _Population, size: int, child: int) -> None:
-    """Units come from either parent. A share lies between theirs, or a little beyond."""
-    rng, order, costs = population.rng, population.order, population.costs
-    mother, father = order[draw_rank(size, rng)], order[draw_rank(size, rng)]
-    for i in range(costs.shape[1]):
-        population.units[child, i] = population.units[mother if uniform(rng) < 0.5 else father, i]
-        ratio = costs[father, i] / costs[mother, i]
-        costs[child, i] = costs[mother, i] * ratio ** (1.5 * uniform(rng) - 0.25)
-
-
-@inlined
-def _mutate(curves: Curves, population: _Population, member: int, rate: float) -> None:
-    """A unit more or less, or one moved; and a step of any size in one share."""
-    rng, units = population.rng, population.units[member]
-    for i in range(len(units)):
-        if uniform(rng) < rate:
-            step, other = 2 * random_index(rng, 2) - 1, random_index(rng, 2 * len(units))
-            units[i] = min(max(units[i] + step, 1), curves.most_units[i])
-            if other < len(units):
-                units[other] = min(max(units[other] - step, 1), curves.most_units[other])
-    step_size = (2 * uniform(rng) - 1) * 10 ** (-4 * uniform(rng))
-    population.costs[member, random_index(rng, len(units))] *= math.exp(step_size)
-
-
-@not_inlined
-def _assess(curves: Curves, circuit: Circuit, population: _Population, member: int) -> int:
-    """One evaluation. Of designs that do not fit, the one with less excess is fitter."""
-    units, hazards = population.units[member], population.hazards[member]
-    over = excess(curves, units, spend(curves, units, hazards, population.costs[member]))
-    fails = unreliability(circuit, units, hazards)
-    merit = logarithm(circuit.slots[-1, WORKING], fails)
-    population.fitness[member] = _UNFIT * (1 + over) if over > 0 else merit
-    if over == 0 and merit > population.record[_BEST]:
-        population.record[_BEST] = merit
-        copy(units, population.units[-1])
-        copy(hazards, population.hazards[-1])
-    return 1
-
-
-@not_inlined
-def _sort(population: _Population, count: int) -> None:
-    for place in range(count):
-        move_up(population.order, population.fitness, place)
+    """Run generations, and return the next generation and the evaluations spent."""
+    state, size = (curves, circuit, population, settings), settings.population
+    return _generations(
+        state, population.order, size, settings.mutants, population.rng, generation, until, allowed
+    )

@@ -162,7 +162,7 @@ class Grouping:
             spared = Reading.of("If such rows are redundant units", *choices.settings, units)
             layout.warn(f"{same} were read as separate subsystems, all needed.", needed, spared)
             return False
-        if column.has(_PLACES) and not voted:
+        if (column.has(_PLACES) and not voted) or layout.of("level"):
             return False
         open_choice = self.is_choosing or (self.chooses_parts and leads and not column.has(_WHOLES))
         if open_choice and leads and not self.is_inventory:
@@ -178,7 +178,11 @@ class Grouping:
     def headings_are_subsystems(self, headings: list[Row]) -> bool:
         """Whether the rows under each section heading are choices for one subsystem."""
         sizes = Counter(section_names(self.layout).values())
-        if max(sizes.values(), default=0) < 2 or not (self.is_choosing or self.options):
+        names = self.layout.of("component")
+        models = bool(names) and all(c.has(MODEL_WORDS) for c in names) and not self.is_inventory
+        may_choose = self.is_choosing or bool(self.options)
+        counted = self.is_inventory and self.layout.of("spares")  # a design, with nothing to choose
+        if max(sizes.values(), default=0) < 2 or counted or not (may_choose or models):
             return False
         readings = [
             Reading.of(
@@ -187,6 +191,7 @@ class Grouping:
             Reading.of("If every row is needed", Setting("headings", "titles")),
         ]
         are_subsystems = "" not in sizes and (bool(self.options) or not self.is_inventory)
+        are_subsystems &= may_choose
         alike = self.is_quote or self._are_alike(list(section_names(self.layout).values()), None)
         if not (are_subsystems and (self.options or alike)):
             what = "subsystems" if are_subsystems else "mere titles, and each row as a subsystem"

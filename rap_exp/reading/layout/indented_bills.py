@@ -18,7 +18,8 @@ def infer_outline(layout: Layout) -> None:
     column = given or next((c for c in layout.columns if _is_outline(c, rows)), None)
     if column is None:
         return
-    depths = _depths(column, rows)
+    # A skipped assembly keeps its place, or the rows below it would fall to the one before.
+    depths = _depths(column, [r for r in layout.rows if r.role is Role.PART or r.is_given])
     if given and (odd := [r for r in rows if r not in depths and r[column] != ""]):
         odd = [row for row in odd if any(is_number(row[c]) for c in layout.of(*LIVES))]
         for row in odd[:1]:
@@ -30,12 +31,14 @@ def infer_outline(layout: Layout) -> None:
         while path and depths[path[-1]] >= depth:
             path.pop()
         row.parent = path[-1] if path else None
-        assemblies |= dict.fromkeys(parent for parent in path[-1:] if not parent.is_given)
+        if row.role is Role.PART:
+            assemblies |= {p: None for p in path if not (p.is_given and p.role is Role.PART)}
         path.append(row)
     for row in assemblies:
         row.leave_out(Role.ASSEMBLY, "an assembly of the rows below it")
     lives = layout.of(*LIVES)
     counted = [row for row in assemblies if any(is_number(row[life]) for life in lives)]
+    counted = [row for row in counted if not row.is_given]
     if not given:
         column.assign("level", "its cells number an outline")
         if counted:

@@ -19,7 +19,7 @@ _COMMENTED = re.compile(r"(#+|//|--|;) ?(?!N/A|[A-Z/0]+[!?])(?=[^\W\d])")
 _PAPERWORK = {"date", "prepared", "checked", "approved", "revision", "rev", "page", "version"}
 _PAPERWORK |= {"valid", "validity", "terms", "payment", "warranty", "issue", "issued", "phone"}
 _SETTINGS = {"factor", "mission", "budget", "target", "goal", "margin", "limit", "assumed"}
-_BELOW = "below the table"
+CHARGE, _BELOW = "a tax or a charge", "below the table"  # reasons for leaving a row out
 _TOTALS, _ORDINARY = {Label.TOTAL, Label.NAMED_TOTAL}, {Label.PART, Label.CHARGE}
 
 
@@ -248,7 +248,7 @@ class _Classifier:
                 row, Role.TOTAL, "a total", sure=adds_up or self.is_design or not figures
             )
         elif label is Label.CHARGE and figures and not awaited:
-            self._leave_out(row, Role.NOTE, "a tax or a charge")
+            self._leave_out(row, Role.NOTE, CHARGE)
             self.totals.rows.append(row)
         elif figures and not awaited and max(self._span(row, [c]) for c in figures) > 1:
             self._leave_out(row, Role.TOTAL, "a total")

@@ -104,6 +104,10 @@ def _suspicion(
         return _suspicion_of_text(layout, column)
     meaning = column.suspected or ("" if column.reason else misspelt_meaning(column))
     counts = _counts_by_subsystem(column, rows)
+    is_whole = all(str(cell).removesuffix(".0").isdigit() for cell in column.sample)
+    limits_parts = column.has(("available",)) and column.has(("number", "units")) and is_whole
+    if limits_parts and not layout.of("max_per_part"):
+        return "it may limit the units of each part", ["max_per_part", "units"], False
     if (
         meaning in MEANINGS
         and MEANINGS[meaning].kind != "name"
@@ -135,7 +139,7 @@ def _suspicion(
             return "it may multiply the failure rate", ["rate_factor"], False
     elif column.has(_OF_THE_MODEL) and not column.has(("held", "hand", "store", "kit")):
         counted = column.has(("spare", "standby", "redundant", "backup", "hft"))
-        counted &= all(str(cell).removesuffix(".0").isdigit() for cell in column.sample)
+        counted &= is_whole
         return "its name suggests that it bears on reliability", ["spares"] * counted, False
     elif counts and not unit.dimension and max(counts) > 1 and column.position:
         return _suspicion_of_counts(layout, column, counts, len(rows))

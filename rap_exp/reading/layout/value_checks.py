@@ -121,7 +121,10 @@ def _ask_to_skip(layout: Layout, summary: str, rows: list[Row]) -> None:
     if len(rows) == len(layout.parts):
         layout.ask(summary)
         return
-    layout.ask(summary + others, skipping("To go on without such rows", rows))
+    if any(row.is_given for row in rows):
+        layout.ask(f"{summary}{others} Correct the file, or take such rows out of --keep-rows.")
+    else:
+        layout.ask(summary + others, skipping("To go on without such rows", rows))
     for row in rows:
         row.leave_out(Role.EXCLUDED, "it has no usable figure")
 

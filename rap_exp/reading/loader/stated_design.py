@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from rap_exp.errors import InputError
+from rap_exp.parts.ambiguity import question
 from rap_exp.reading.cells.values import checked_numbers
 from rap_exp.reading.formats.decoding import File, decode
 from rap_exp.reading.loader.rules import strategy_in, subsystem_rules
@@ -51,7 +52,12 @@ def _unit_counts(layout: Layout, rows: Sequence[Row]) -> Sequence[int | None] | 
     spares, voting = _whole_numbers(layout, "spares", rows), layout.of("k", "redundancy")
     if len({(row.subsystem, row.component) for row in rows}) > len({r.subsystem for r in rows}):
         if spares:
-            raise InputError(f"{layout.source}: spares need one part in each subsystem. Use units.")
+            column = layout.of("spares")[0]
+            raise question(
+                f"{layout.source}: spares can be counted only where each subsystem has one part.",
+                column.reading("If the column counts all the units of each part", "units"),
+                column.as_note,
+            )
         grouped = any(column.has(("redundancy",)) for column in layout.of("subsystem"))
         return [1] * len(rows) if grouped else None  # a redundancy group lists each of its units
     votes = [

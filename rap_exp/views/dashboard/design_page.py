@@ -1,6 +1,5 @@
 """The engineer's page: from a parts table to the best design, its frontier and its review."""
 
-import pandas as pd
 import streamlit as st
 
 from rap_exp.api import advice
@@ -12,7 +11,14 @@ from rap_exp.parts.ambiguity import Ambiguity, OpenQuestions, Setting
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime.output_files import csv_text
 from rap_exp.views.dashboard import design_form, upload
-from rap_exp.views.dashboard.widgets import caution, drawing, plot, reporting_errors, table, write
+from rap_exp.views.dashboard.widgets import (
+    caution,
+    drawing,
+    plot,
+    reporting_errors,
+    show_table,
+    write,
+)
 from rap_exp.views.design import description as words
 from rap_exp.views.design.advice_text import budget_table, gain, why_nothing
 from rap_exp.views.design.bill import bill_of_materials
@@ -20,6 +26,7 @@ from rap_exp.views.design.diagram import MOST_IN_A_FILE, diagram
 from rap_exp.views.design.frontier_figures import trade_off_figure
 from rap_exp.views.design.review.page import Origin, review
 from rap_exp.views.design.trade_off import main_resource, trade_off
+from rap_exp.views.table import Table
 
 _SECONDS = 10  # for each of the solve, the advice and the frontier
 _FRONTIER_POINTS = 150
@@ -93,9 +100,9 @@ def _show(answer: Answer, present: Result | None, origin: Origin) -> None:
         write(note)
     margins = advice.margins(problem, result, _SECONDS) if result.status is Status.OPTIMAL else {}
     tables = [budget_table(problem, result, margins), words.design_table(problem, result)]
-    for header, rows in tables:
-        if rows:
-            table(pd.DataFrame(rows, columns=header))
+    for table in tables:
+        if table.rows:
+            show_table(table)
     if present:
         st.subheader("Beside the present design", anchor=False)
         better = gain(problem, result, present)
@@ -105,12 +112,8 @@ def _show(answer: Answer, present: Result | None, origin: Origin) -> None:
         )
         for fault in present.faults:
             write(f"It breaks a rule: {fault}.")
-        table(
-            pd.DataFrame(
-                words.differences(problem, present, result),
-                columns=["Subsystem", "Present", "Best"],
-            )
-        )
+        differences = words.differences(problem, present, result)
+        show_table(Table.of_text(["Subsystem", "Present", "Best"], differences))
     if problem.resources and result.status is Status.OPTIMAL and not problem.continuous:
         _show_frontier(problem, {"this design": result} | ({"present": present} if present else {}))
 

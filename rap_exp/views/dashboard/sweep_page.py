@@ -19,7 +19,7 @@ from rap_exp.views.dashboard.widgets import (
     loading_plotly,
     plot,
     reporting_errors,
-    table,
+    show_table,
     write,
 )
 from rap_exp.views.design.diagram import block_diagram
@@ -33,6 +33,7 @@ from rap_exp.views.sweep.panels import PANELS, SHEETS, Panel
 from rap_exp.views.sweep.report import FORMATS
 from rap_exp.views.sweep.run_description import repeat_command, run_summary
 from rap_exp.views.sweep.sweep_analysis import Digest, Focus, scored_runs
+from rap_exp.views.table import Table
 
 _SECONDS_BETWEEN_LOOKS = 2
 _MOST_OPTIONS = 2000
@@ -149,9 +150,9 @@ def _warn(lines: list[str]) -> None:
 
 
 def _methods(digest: Digest) -> None:
-    table(SHEETS["methods"].make(digest, Focus(), None))
+    show_table(SHEETS["methods"].table(digest, Focus()))
     _panels(digest, Focus(), PANELS[:1])
-    table(SHEETS["evaluations"].make(digest, Focus(), None))
+    show_table(SHEETS["evaluations"].table(digest, Focus()))
 
 
 def _figures(digest: Digest) -> None:
@@ -209,7 +210,8 @@ def _runs(digest: Digest) -> None:
             drawing(block_diagram(json.loads(run.design), run.options))
     st.caption("To repeat it:")
     st.code(repeat_command(run), language=None, wrap_lines=True)
-    table(runs[["seed", "status", "objective", "gap", "evaluations", "seconds"]])
+    columns = ["seed", "status", "objective", "gap", "evaluations", "seconds"]
+    show_table(Table.of_frame(runs[columns]))
 
 
 def _tables(digest: Digest) -> None:
@@ -230,9 +232,9 @@ def _tables(digest: Digest) -> None:
     st.caption(sheet.caption)
     rows = sheet.make(digest, focus, MOST_ROWS + 1)
     if name in ("means", "bests"):  # the grid has no bold
-        st.html(table_html(rows))
+        st.html(table_html(Table.of_frame(rows, sheet.text_columns)))
     else:
-        table(rows.head(10 * _MOST_OPTIONS))
+        show_table(Table.of_frame(rows.head(10 * _MOST_OPTIONS), sheet.text_columns))
 
 
 def _tuning(digest: Digest) -> None:
@@ -242,4 +244,4 @@ def _tuning(digest: Digest) -> None:
         st.subheader(f"Round {number}", anchor=False)
         write(done["summary"])
         _tiles(contours(done, digest.tuning["response"], f"round_{number}"))
-        table(pd.DataFrame(done["anova"]))
+        show_table(Table.of_frame(pd.DataFrame(done["anova"])))

@@ -11,6 +11,7 @@ import streamlit as st
 
 from rap_exp.errors import InputError, ServiceError
 from rap_exp.views.pages import table_html
+from rap_exp.views.table import Table
 
 _MOST_PLAIN_ROWS = 30
 
@@ -39,12 +40,12 @@ def plot(figure: go.Figure) -> None:
     st.plotly_chart(figure, theme=None, config={"displaylogo": False, "showSendToCloud": False})
 
 
-def table(rows: pd.DataFrame) -> None:
-    """A short one is plain HTML, which shows at once; a long one needs the sortable grid."""
-    if len(rows) > _MOST_PLAIN_ROWS:
-        st.dataframe(rows, hide_index=True)
+def show_table(table: Table) -> None:
+    """Show a short table as HTML, which appears at once, and a long one as a sortable grid."""
+    if len(table.rows) > _MOST_PLAIN_ROWS:
+        st.dataframe(pd.DataFrame(table.rows, columns=table.header), hide_index=True)
     else:
-        st.html(table_html(rows))
+        st.html(table_html(table))
 
 
 @contextmanager

@@ -5,8 +5,9 @@ import math
 from rap_exp.api import advice
 from rap_exp.api.result import Result, Status
 from rap_exp.problem.problem import Problem
-from rap_exp.views.design.description import Table, achieved, figures, headline, notes, with_unit
+from rap_exp.views.design.description import achieved, figures, headline, notes, with_unit
 from rap_exp.views.number_formats import amount, less, times
+from rap_exp.views.table import Table
 
 
 def gain(problem: Problem, result: Result, on: Result) -> str:
@@ -33,7 +34,8 @@ def budget_table(problem: Problem, result: Result, margins: dict[str, advice.Mar
         if margins:
             margin = margins.get(name)
             rows[-1].append(what_more_buys(problem, result, name, margin) if margin else "")
-    return ["Resource", "Budget", "Used", "Left", *(["Raising it by 1 buys"] * bool(margins))], rows
+    header = ["Resource", "Budget", "Used", "Left", *(["Raising it by 1 buys"] * bool(margins))]
+    return Table(header, rows, text_columns=(0, 4))
 
 
 def what_more_buys(problem: Problem, result: Result, resource: str, margin: advice.Margin) -> str:

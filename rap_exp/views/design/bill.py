@@ -5,8 +5,9 @@ from decimal import Decimal
 from typing import Any
 
 from rap_exp.api.result import Result, plain_amounts
-from rap_exp.api.usage_breakdown import charges
+from rap_exp.models import model_for
 from rap_exp.parts.parts_table import UNITS
+from rap_exp.problem.design import parse_design
 from rap_exp.problem.problem import Problem
 from rap_exp.views.number_formats import sensible
 
@@ -30,8 +31,8 @@ def bill_of_materials(problem: Problem, result: Result) -> list[list[Any]]:
     timed = [f"subsystem_{result.measure}"] * problem.aim.searchable
     rows: list[list[Any]] = [["subsystem", "component", "units", *voted, *extras, *listed, *timed]]
     totals = dict.fromkeys(listed, Decimal(0))
-    for subsystem, item, units, usage in charges(problem, design):
-        computed = units is None or problem.aim.minimised or problem.continuous
+    charges = model_for(problem).charges(parse_design(problem, design))
+    for subsystem, item, units, usage, computed in charges:
         usage = {r: sensible(x) if computed else x for r, x in usage.items() if r in totals}
         totals |= {r: totals[r] + Decimal(repr(x)) for r, x in usage.items()}
         rules = [*[needed[subsystem]] * len(voted), *map(design[subsystem].get, extras)]

@@ -10,8 +10,8 @@ from rap_exp.problem.design import NamedChoice
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime.phrases import listed
 from rap_exp.views.number_formats import amount, chance, duration, figure, rounded
+from rap_exp.views.table import Table
 
-Table = tuple[list[str], list[list[str]]]
 _WORDED_APART = (
     "achieved",
     "mean",
@@ -142,7 +142,7 @@ def design_table(problem: Problem, result: Result) -> Table:
         ]
         for (name, value), rules in zip(result.subsystems.items(), problem.rules, strict=True)
     ]
-    return ["Subsystem", "Parts", measure_title(problem), ""], rows
+    return Table(["Subsystem", "Parts", measure_title(problem), ""], rows, (0, 1, 3))
 
 
 def notes(problem: Problem, result: Result) -> list[str]:
@@ -156,11 +156,18 @@ def notes(problem: Problem, result: Result) -> list[str]:
         and sum(result.design[subsystem.name]["units"].values()) == rules.max_units > 1
     ]
     at_cap = {subsystem.name for subsystem in capped}
-    for own, setting in ((False, "--max-units"), (True, "the table's max_units")):
-        if names := [s.name for s in capped if (s.max_units is not None) == own]:
-            found.append(
-                f"At the cap on units: {listed(names)}. A higher cap ({setting}) may do better."
-            )
+    by_cap: dict[str, list[str]] = {}
+    for subsystem, rules in zip(problem.subsystems, problem.rules, strict=True):
+        caps = [part.max_per_part for part in subsystem.parts]
+        setting = "--max-units" if subsystem.max_units is None else "the table's max_units"
+        if None not in caps and sum(filter(None, caps)) <= rules.max_units:
+            setting = "the table's max_per_part"
+        if subsystem.name in at_cap:
+            by_cap.setdefault(setting, []).append(subsystem.name)
+    for setting, names in sorted(by_cap.items()):
+        found.append(
+            f"At the cap on units: {listed(names)}. A higher cap ({setting}) may do better."
+        )
     if shocked := [s.name for s in problem.specs if s.has("common_cause") and s.name in at_cap]:
         found.append(
             f"In {listed(shocked)}, more units of a part do nothing against its common cause."

@@ -11,9 +11,9 @@ from rap_exp.reading.formats.delimited import DELIMITERS
 from rap_exp.reading.table_layout import Column, Layout
 from rap_exp.reading.vocabulary import LIVES, NOTE, RESOURCE, UNIT
 from rap_exp.runtime.phrases import count, listed
+from rap_exp.views.table import Table
 
 _MOST_ROWS = 200  # in a terminal; the JSON has them all
-Section = str | tuple[list[str], list[list[Any]]]
 
 
 class Inspection:
@@ -90,8 +90,8 @@ class Inspection:
             is_resource = column.as_stated == RESOURCE
             fault = self.table and self.table.faults.get(column.key)
             meaning = RESOURCE if is_resource and not fault else NOTE
-            usual = "it is not used unless a budget names it" if is_resource else "it is not used"
-            reason = reason or (fault if is_resource and fault else usual)
+            unless = " unless a budget names it" * (meaning == RESOURCE)
+            reason = reason or f"it is not used{unless}"
         return {
             "column": column.position + 1,
             "header": column.header,
@@ -100,7 +100,7 @@ class Inspection:
             "reason": reason,
         }
 
-    def sections(self) -> Iterator[Section]:
+    def sections(self) -> Iterator[str | Table]:
         """Lines of text, and tables as a header with rows."""
         found = self.as_dict()
         parts = found["parts"]
@@ -110,7 +110,7 @@ class Inspection:
         if self.layout:
             yield f"{_how_it_was_read(found)}\n"
             keys = ["column", "header", "meaning", "unit", "reason"]
-            yield (
+            yield Table.of_text(
                 ["#", "Header", "Meaning", "Unit", "Why"],
                 [[c[k] or "" for k in keys] for c in found["columns"]],
             )
@@ -119,7 +119,7 @@ class Inspection:
             yield f"{len(parts) - _MOST_ROWS:,} more parts are not shown. --json lists them all.\n"
         if skipped := found["skipped"]:
             rows = [[row["row"], row["text"][:60], row["reason"]] for row in skipped[:_MOST_ROWS]]
-            yield ["Row", "Left out", "Why"], rows
+            yield Table.of_text(["Row", "Left out", "Why"], rows)
         for key, title in (
             ("assumptions", "Assumption"),
             ("cautions", "Caution"),
@@ -133,13 +133,13 @@ class Inspection:
         elif not (found["cautions"] or found["questions"]):
             yield "Nothing is unclear."
 
-    def _parts_table(self, parts: list[dict[str, Any]]) -> Section:
+    def _parts_table(self, parts: list[dict[str, Any]]) -> Table:
         """With each part's life as the table gives it, so that a wrong column shows."""
         rows = [[p["row"] or "", p["subsystem"], p["component"]] for p in parts[:_MOST_ROWS]]
         lives = self.layout.of(*LIVES) if self.layout else []
         for cells, row in zip(rows, self.layout.parts if self.layout else (), strict=False):
             cells += [row.text_in(column) for column in lives]
-        return ["Row", "Subsystem", "Part", *(column.title for column in lives)], rows
+        return Table.of_text(["Row", "Subsystem", "Part", *(c.title for c in lives)], rows)
 
 
 def _how_it_was_read(found: dict[str, Any]) -> str:

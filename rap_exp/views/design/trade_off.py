@@ -8,6 +8,7 @@ import numpy as np
 from rap_exp.api.frontier import frontier
 from rap_exp.api.result import Result, Status
 from rap_exp.api.solve import solve
+from rap_exp.models.front import usage_column
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime import clock
 
@@ -48,7 +49,9 @@ def trade_off(
         beside = [solve(plain.with_budget({resource: used})) for used, _ in marked.values()]
     proven = {place(each)[0]: place(each)[1] for each in beside if each.status is Status.OPTIMAL}
     heights = 1 - rows.objective if log else rows.objective
-    found = np.array(sorted((dict(zip(rows[resource], heights, strict=True)) | proven).items()))
+    found = np.array(
+        sorted((dict(zip(rows[usage_column(resource)], heights, strict=True)) | proven).items())
+    )
     found = found.reshape(-1, 2)
     if log:  # the axis has no place for what rounds to 0, and a design that never works is none
         found = found[(found[:, 1] > 0) & (found[:, 1] < 1)]

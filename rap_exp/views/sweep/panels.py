@@ -10,6 +10,7 @@ from rap_exp.views.plots.plot import Plot
 from rap_exp.views.sweep import figures, front_figures
 from rap_exp.views.sweep.sweep_analysis import Digest, Focus
 from rap_exp.views.sweep.table_wording import instance_table, method_table, pair_table, short_labels
+from rap_exp.views.table import Table
 
 
 class Panel(NamedTuple):
@@ -70,6 +71,11 @@ class Sheet(NamedTuple):
     title: str
     caption: str
     make: Callable[[Digest, Focus, int | None], pd.DataFrame]  # given the most instances to take
+    text_columns: tuple[int, ...] | None = None  # needed where figures are already formatted
+
+    def table(self, digest: Digest, focus: Focus, most_instances: int | None = None) -> Table:
+        """Make the table for showing on a page."""
+        return Table.of_frame(self.make(digest, focus, most_instances), self.text_columns)
 
 
 def _printed(digest: Digest, most: int | None, statistic: str) -> pd.DataFrame:
@@ -93,18 +99,20 @@ def _expected(digest: Digest, focus: Focus) -> pd.DataFrame:
 
 _OPTIMA = "A method that proved every optimum is the first column. A star there marks a proof."
 SHEETS = {
-    "methods": Sheet("Methods", "", lambda d, *_: method_table(d.methods, d.cells)),
+    "methods": Sheet("Methods", "", lambda d, *_: method_table(d.methods, d.cells), (0,)),
     "fronts": Sheet(
         "Fronts",
         "Means over the seeds. The hypervolume and IGD+ count reliability in nines, -log10(1 - R), "
         "and scale that and each resource by figures that depend on the instance alone.",
         lambda d, *_: front_figures.front_table(d),
+        (0, 1),
     ),
     "pairs": Sheet(
         "Pairwise tests",
         "Wilcoxon's signed-rank test on the mean gaps of the instances that both ran. The effect "
         "size is the rank-biserial correlation.",
         lambda d, *_: pair_table(d.comparison),
+        (0, 1),
     ),
     "evaluations": Sheet("What one evaluation is", "", lambda d, *_: _evaluations(d)),
     "means": Sheet(

@@ -21,6 +21,7 @@ from rap_exp.views.sweep.headline import finding
 from rap_exp.views.sweep.panels import PANELS, SHEETS
 from rap_exp.views.sweep.run_description import run_summary
 from rap_exp.views.sweep.sweep_analysis import MOST_VARIANTS, Digest, Focus
+from rap_exp.views.table import Table
 
 FORMATS = {"tex": to_latex, "md": to_markdown, "csv": to_csv}
 
@@ -50,7 +51,7 @@ class Report:
                 f"Figures and tests take the best {MOST_VARIANTS} of {len(digest.methods):,} "
                 f"methods."
             )
-        made = {n: (s, s.make(digest, focus, MOST_ROWS + 1)) for n, s in self._sheets.items()}
+        made = {n: (s, s.table(digest, focus, MOST_ROWS + 1)) for n, s in self._sheets.items()}
         best = digest.best_run()
         return render(
             "report.html",
@@ -61,10 +62,16 @@ class Report:
             runs=count(len(digest.scored), "run"),
             tuning=digest.tuning,
             rounds=[
-                (done, table_html(pd.DataFrame(done["anova"])), list(map(_tile, plots)))
+                (
+                    done,
+                    table_html(Table.of_frame(pd.DataFrame(done["anova"]))),
+                    list(map(_tile, plots)),
+                )
                 for done, plots in self._rounds
             ],
-            tables={n: (sheet, table_html(rows)) for n, (sheet, rows) in made.items() if len(rows)},
+            tables={
+                n: (sheet, table_html(table)) for n, (sheet, table) in made.items() if table.rows
+            },
             panels=[
                 (panel.title, panel.described(digest, focus), list(map(_tile, plots)))
                 for panel, plots in self._panels

@@ -27,7 +27,7 @@ def assumptions(problem: Problem) -> list[str]:
     for name, subsystems in having.items():
         where = "" if len(subsystems) == len(problem.laws) else f" ({listed(subsystems)})"
         lines.append(f"{_MEANINGS.get(name, f'The law is {name}')}{where}.")
-    if problem.specs[0].long_run:
+    if problem.long_run:
         lines.append("Availability is the long-run share of time, with repair going on while down.")
     caps = sorted({rules.max_units for rules in problem.rules})
     most = f"from {caps[0]} to {caps[-1]}" if len(caps) > 1 else caps[0]

@@ -23,10 +23,11 @@ from rap_exp.views.design.diagram import diagram
 from rap_exp.views.design.review import what_if_tables
 from rap_exp.views.design.review.assumptions import assumptions
 from rap_exp.views.design.review.charts import frontier_chart, survival_chart
-from rap_exp.views.design.review.what_if_tables import MOST_ROWS, Listing
+from rap_exp.views.design.review.what_if_tables import MOST_ROWS
 from rap_exp.views.design.trade_off import main_resource, trade_off
 from rap_exp.views.number_formats import amount, chance, duration, rounded
 from rap_exp.views.pages import render
+from rap_exp.views.table import Table
 
 _MOST_BILL_LINES = 120
 _FRONTIER_POINTS = 40
@@ -69,7 +70,7 @@ def review(answer: Answer, optimum: Result | None, present: Result | None, origi
         notes=words.notes(problem, result) if result is optimum else [],
         diagram=diagram(problem, result.design),
         bill=_bill(problem, result),
-        budgets=Listing(*budget_table(problem, result, margins)),
+        budgets=budget_table(problem, result, margins),
         beside=other and _beside(problem, result, other, other_name),
         other=other_name,
         importance=_importance(problem, result, shares, order),
@@ -112,7 +113,7 @@ def _finding(answer: Answer, optimum: Result | None, present: Result | None) -> 
     return lines
 
 
-def _bill(problem: Problem, result: Result) -> Listing:
+def _bill(problem: Problem, result: Result) -> Table:
     header, *lines, total = bill_of_materials(problem, result)
     columns = len(header) - problem.aim.searchable  # the reliabilities have a table of their own
     rows = [
@@ -122,12 +123,12 @@ def _bill(problem: Problem, result: Result) -> Listing:
     header = [words.with_unit(problem, t) if t in problem.resources else t for t in header]
     more = len(lines) - _MOST_BILL_LINES
     remark = f"The total counts {more:,} more lines. -o bill.xlsx writes them all." * (more > 0)
-    return Listing(
-        [t if t == "k" else t[:1].upper() + t[1:] for t in header[:columns]], rows, remark
+    return Table(
+        [t if t == "k" else t[:1].upper() + t[1:] for t in header[:columns]], rows, (0, 1), remark
     )
 
 
-def _beside(problem: Problem, result: Result, other: Result, name: str) -> Listing:
+def _beside(problem: Problem, result: Result, other: Result, name: str) -> Table:
     changed = words.differences(problem, result, other)
     rows = [
         [words.with_unit(problem, r), *(amount((each.usage or {})[r]) for each in (result, other))]
@@ -145,10 +146,11 @@ def _beside(problem: Problem, result: Result, other: Result, name: str) -> Listi
         if more > 0
         else "Subsystems that are alike in both are not listed."
     )
-    return Listing(["", "This design", f"The {name}"], [*changed[: 2 * MOST_ROWS], *rows], remark)
+    header = ["", "This design", f"The {name}"]
+    return Table(header, [*changed[: 2 * MOST_ROWS], *rows], range(3), remark)
 
 
-def _importance(problem: Problem, result: Result, shares: np.ndarray, order: list[int]) -> Listing:
+def _importance(problem: Problem, result: Result, shares: np.ndarray, order: list[int]) -> Table:
     names, values = list(result.subsystems), np.array(list(result.subsystems.values()))
     birnbaum, fails = problem.system.importance(values), -math.expm1(result.log_reliability or 0)
     down = ["Downtime a year"] * (result.measure == "availability")
@@ -165,14 +167,14 @@ def _importance(problem: Problem, result: Result, shares: np.ndarray, order: lis
         "Birnbaum importance",
         *down,
     ]
-    return Listing(
-        header, rows, f"{more:,} subsystems with smaller shares are not listed." * (more > 0)
+    return Table(
+        header, rows, (0,), f"{more:,} subsystems with smaller shares are not listed." * (more > 0)
     )
 
 
 def _over_time(answer: Answer, designs: dict[str, Result]) -> str | None:
     problem = answer.problem
-    if not answer.mttf or answer.mttf == math.inf or problem.specs[0].long_run:
+    if not answer.mttf or answer.mttf == math.inf or problem.long_run:
         return None
     times = np.linspace(0, max(2.5 * answer.mttf, 1.2 * (problem.mission_time or 0)), 81)
     with suppress(LimitError), clock.limited(2 * _SECONDS):
@@ -206,7 +208,7 @@ def _what_ifs(
     present: Result | None,
     order: list[int],
     seconds: float,
-) -> dict[str, Listing]:
+) -> dict[str, Table]:
     assert result.design and optimum.design
     found = {}
     if (asked := what_if.doing_without(problem, result.design, order, seconds)).questions:

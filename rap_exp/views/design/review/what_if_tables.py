@@ -1,7 +1,6 @@
 """The review's tables of other problems, in words."""
 
 import math
-from typing import NamedTuple
 
 from rap_exp.api import advice
 from rap_exp.api.result import Result, Status
@@ -10,15 +9,10 @@ from rap_exp.problem.problem import Problem
 from rap_exp.runtime.phrases import count
 from rap_exp.views.design.description import achieved, make_up, part_name
 from rap_exp.views.number_formats import amount, less, times
+from rap_exp.views.table import Table
 
 MOST_ROWS = 25
 _MOST_REGRETS = 12
-
-
-class Listing(NamedTuple):
-    header: list[str]
-    rows: list[list[str]]
-    remark: str = ""  # what is left out
 
 
 def objective(problem: Problem, result: Result) -> str:
@@ -78,7 +72,7 @@ def _left_out(asked: Asked, listed: int, unlisted: str) -> str:
     return " ".join(remarks)
 
 
-def costs(problem: Problem, optimum: Result, asked: Asked, what: list[str]) -> Listing:
+def costs(problem: Problem, optimum: Result, asked: Asked, what: list[str]) -> Table:
     def row(each: WhatIf) -> list[str]:
         instead = make_up(each.best.design[each.subsystem]) if each.best.design else ""
         changed = [part_name(each.part), instead] if each.part else [instead]
@@ -93,10 +87,12 @@ def costs(problem: Problem, optimum: Result, asked: Asked, what: list[str]) -> L
         :MOST_ROWS
     ]
     header = ["Subsystem", *what, f"Best {problem.objective}", "That costs"]
-    return Listing(header, list(map(row, dearest)), _left_out(asked, len(dearest), "cost less"))
+    text_columns = (*range(1 + len(what)), len(header) - 1)
+    note = _left_out(asked, len(dearest), "cost less")
+    return Table(header, list(map(row, dearest)), text_columns, note)
 
 
-def regrets(problem: Problem, result: Result, optimum: Result, asked: Asked) -> Listing:
+def regrets(problem: Problem, result: Result, optimum: Result, asked: Asked) -> Table:
     scored = [
         (_worse(problem, each.same, each.best), each, each.same)
         for each in asked.answers
@@ -120,4 +116,4 @@ def regrets(problem: Problem, result: Result, optimum: Result, asked: Asked) -> 
         remark += f"With the data as stated its regret is {loss(problem, result, optimum)}. "
     remark += _left_out(asked, len(scored) - len(worst[_MOST_REGRETS:]), "have a smaller regret")
     header = ["Subsystem", "Part", "If it fails", "This design", "Best design", "Regret"]
-    return Listing(header, rows, remark)
+    return Table(header, rows, (0, 1, 2, 5), remark)

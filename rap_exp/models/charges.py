@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
-from rap_exp.models.continuous_model import usage_by_subsystem
 from rap_exp.models.scoring import row_of
 from rap_exp.problem.choice import law_of
-from rap_exp.problem.design import NamedDesign, parse_design
+from rap_exp.problem.design import Design
 from rap_exp.problem.problem import Problem
 
 
@@ -16,24 +15,20 @@ class Charge(NamedTuple):
     item: str  # a part's name, or what else is paid for
     units: int | None  # of a part
     usage: dict[str, float]  # by resource
+    is_computed: bool  # whether the amounts come from a formula, and not from the table
 
 
-def charges(problem: Problem, design: NamedDesign) -> Iterator[Charge]:
-    if problem.continuous:
-        for name, usage in usage_by_subsystem(problem, design).items():
-            ((only, count),) = design[name]["units"].items()
-            yield Charge(name, only, count, usage)
-        return
+def itemised_usage(problem: Problem, design: Design) -> Iterator[Charge]:
     resources = dict(zip(problem.resources, problem.columns, strict=True))
     paying = [name for name, column in resources.items() if column in problem.paying]
     time = problem.mission_time or problem.aim.first_time(problem.laws)
-    for law, choice in zip(problem.laws, parse_design(problem, design), strict=True):
+    for law, choice in zip(problem.laws, design, strict=True):
         name, rules = law.spec.name, law.rules
         amounts = {r: law.amounts(column, problem.mission_time) for r, column in resources.items()}
         for j, (part, units) in enumerate(zip(law.parts, choice.units, strict=True)):
             if units:
                 usage = {r: float(units * Decimal(str(each[j]))) for r, each in amounts.items()}
-                yield Charge(name, part.name, units, usage)
+                yield Charge(name, part.name, units, usage, part.chain is not None)
         if not (paying and law.charges):
             continue
         figures = law_of(law, choice).figures(row_of(choice)[None], time)
@@ -51,4 +46,4 @@ def charges(problem: Problem, design: NamedDesign) -> Iterator[Charge]:
             }
         for item, usage in others.items():
             if any(abs(x) > 1e-12 * wages for x in usage.values()):
-                yield Charge(name, f"({item})", None, usage)
+                yield Charge(name, f"({item})", None, usage, True)
