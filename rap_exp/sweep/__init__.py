@@ -1,1 +1,1 @@
-"""From a grid of Hydra configs to runs, and from runs, through an engine, to stored rows."""
+"""Sweeps: expand a grid of Hydra configs into runs, execute them, and store their results."""

@@ -1,4 +1,4 @@
-"""Hydra's part: composing config groups, and parsing overrides into the axes of a grid."""
+"""The interface to Hydra: composing config groups, and parsing overrides into grid axes."""
 
 import math
 import re
@@ -32,7 +32,7 @@ from rap_exp.sweep import hydra_node
 
 MAX_POINTS = 2_000_000
 _PLUGIN = re.compile(r"hydra/(launcher|sweeper)|hydra\.launcher|BasicLauncherConf")
-# OmegaConf raises the last two for a key below one that is null.
+# The errors that a bad config causes. OmegaConf raises the last two for a key whose parent is null.
 _HYDRA_RAISES = (
     *(HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError),
     *(AssertionError, AttributeError),
@@ -41,22 +41,31 @@ Config = dict[str, Any]
 
 
 class Setting(NamedTuple):
-    """One value of one key."""
+    """One value that an override gives to one config key."""
 
     key: str
-    prefix: str  # Hydra's: none, +, ++ or ~
+    prefix: str  # Hydra's override prefix: "", "+", "++" or "~"
     value: Any
-    text: str  # as an override
+    text: str  # the whole override, such as "method.population=50"
 
 
 class Axis(NamedTuple):
+    """One dimension of a grid: a config key and the values that it takes.
+
+    `is_group` is true if Hydra must compose the key, because it names a config group or lies under
+    `hydra.`. Otherwise it is a value override, which `overrides.py` applies.
+    """
+
     key: str
     is_group: bool
     settings: list[Setting]
 
 
 def register_parameters() -> None:
-    """Hand Hydra the defaults that the classes hold, so that no YAML file repeats them."""
+    """Register the defaults of problems and methods as Hydra's group `parameters`.
+
+    The defaults are read from the classes, so that no YAML file repeats them.
+    """
     nodes: dict[str, Config] = {"problem": {"budget": {}, **OPTION_DEFAULTS}}
     nodes["recipe"] = Recipe().model_dump()
     for name in config_names("method"):
@@ -67,6 +76,7 @@ def register_parameters() -> None:
 
 @contextmanager
 def hydra_errors() -> Iterator[None]:
+    """Turn what Hydra, OmegaConf or YAML raises in the block into a one-line InputError."""
     try:
         yield
     except _HYDRA_RAISES as error:
@@ -80,6 +90,13 @@ def hydra_errors() -> Iterator[None]:
 
 
 class Composer:
+    """A wrapper of Hydra's config loader that composes configs, with a cache, and parses overrides.
+
+    Attributes:
+        now: The time that `${now:...}` shows, fixed so that it is the same for the whole grid.
+        arguments: The command-line arguments that select the user's config folder, if any.
+    """
+
     def __init__(self, config_dir: str | None = None, config_name: str = "config") -> None:
         version.setbase("1.3")
         register_parameters()
@@ -98,21 +115,30 @@ class Composer:
         self._composed: dict[tuple[str, ...], tuple[Config, Config]] = {}
 
     def options(self, group: str) -> list[str]:
+        """Return the names of the options in a config group, such as `method`."""
         return self._loader.get_group_options(group)
 
     def compose(self, choices: Sequence[Setting]) -> tuple[Config, Config]:
-        """The config for these groups, unresolved and not to be changed; and its whole `hydra`."""
+        """Compose the config for these choices of config groups.
+
+        Returns the config, with interpolations unresolved, and its complete `hydra` node. Both are
+        cached, so the caller must not change them.
+        """
         choices = [
-            _from_file(c) if str(c.value).endswith((".yaml", ".yml")) else c for c in choices
+            _from_file(choice) if str(choice.value).endswith((".yaml", ".yml")) else choice
+            for choice in choices
         ]
         for key, prefix, value, _ in choices:
             if key.startswith("hydra/"):
                 raise InputError(hydra_node.ENGINES)
-            known = self.options(key)
-            if known and prefix != "~" and value is not None and value not in known:
-                raise InputError(f"There is no {key} {value!r}. {suggest(value, known)}")
+            options = self.options(key)
+            if options and prefix != "~" and value is not None and value not in options:
+                raise InputError(f"There is no {key} {value!r}. {suggest(value, options)}")
         # `+experiment=x` is the habit from projects whose defaults do not list the group.
-        texts = tuple(c.text.lstrip("+") if c.key == "experiment" else c.text for c in choices)
+        texts = tuple(
+            choice.text.lstrip("+") if choice.key == "experiment" else choice.text
+            for choice in choices
+        )
         if texts not in self._composed:
             with hydra_errors():
                 composed = self._loader.load_configuration(self._name, list(texts), RunMode.RUN)
@@ -123,7 +149,10 @@ class Composer:
         return self._composed[texts]
 
     def axes(self, overrides: Sequence[str]) -> dict[str, Axis]:
-        """By key. Of two overrides of one key the later holds, as in Hydra."""
+        """Parse override strings into grid axes, and return the axes by config key.
+
+        If a key is overridden twice, the later override wins, as in Hydra.
+        """
         axes = {}
         for text in overrides:
             try:
@@ -144,7 +173,11 @@ class Composer:
 
 
 def _from_file(choice: Setting) -> Setting:
-    """Let a group's option be a path, as in `method=runs/t/tuned.yaml`."""
+    """Register a YAML file as an option of its group, and return the choice of that option.
+
+    This lets an option be a path, as in `method=runs/t/tuned.yaml`. If there is no such file, the
+    value without `.yaml` is taken as the name of an ordinary option.
+    """
     path = Path(choice.value).expanduser()
     if not path.is_file():
         return choice._replace(value=choice.value.removesuffix(".yaml"))
@@ -153,16 +186,17 @@ def _from_file(choice: Setting) -> Setting:
         node = read_problem_file(path) if has_parts else yaml.safe_load(path.read_bytes())
         if not isinstance(node, dict):
             raise InputError(f"{path} holds no config.")
-        name, whole = f"file_{content_hash(str(node))}", choice.key == "experiment"
+        name, is_experiment = f"file_{content_hash(str(node))}", choice.key == "experiment"
         node = OmegaConf.merge(
             {} if choice.key == "tuning" else {"name": path.stem},
             node if has_parts else OmegaConf.load(path),
         )
-    ConfigStore.instance().store(name, node, choice.key, "_global_" if whole else None)
+    ConfigStore.instance().store(name, node, choice.key, "_global_" if is_experiment else None)
     return choice._replace(value=name, text=f"{choice.key}={name}")
 
 
 def _settings(override: Override) -> list[Setting]:
+    """Return one assignment for each value of an override, expanding `a,b,c` and `range()`."""
     element = override.get_key_element()
     key = element.lstrip("+~")
     prefix, line = element.removesuffix(key), override.input_line or element
@@ -175,7 +209,7 @@ def _settings(override: Override) -> list[Setting]:
         span = (sweep.stop or 0) - (sweep.start or 0)
         check_size(abs(span / sweep.step) if sweep.step else math.inf)
     settings = []
-    for value in override.sweep_iterator():  # once: a shuffled sweep differs each time
+    for value in override.sweep_iterator():  # iterate once: a shuffled sweep differs each time
         text = str(value) if type(value) is int else Override._get_value_element_as_str(value)
         settings.append(Setting(key, prefix, _plain(value), f"{element}={text}"))
     if not settings:
@@ -184,14 +218,16 @@ def _settings(override: Override) -> list[Setting]:
 
 
 def _plain(value: Any) -> Any:
+    """Return a parsed override value with Hydra's QuotedStrings replaced by plain strings."""
     if isinstance(value, list):
-        return [_plain(each) for each in value]
+        return [_plain(item) for item in value]
     if isinstance(value, dict):
-        return {key: _plain(each) for key, each in value.items()}
+        return {key: _plain(item) for key, item in value.items()}
     return value.text if isinstance(value, QuotedString) else value
 
 
 def check_size(points: float) -> None:
+    """Raise LimitError if a grid of this many points is too large."""
     if points > MAX_POINTS:
         raise LimitError(
             f"The grid has {points:,.0f} points; the limit is {MAX_POINTS:,}. "

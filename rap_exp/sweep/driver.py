@@ -26,36 +26,61 @@ from rap_exp.sweep.slurm.job_arrays import Arrays, UnfinishedError
 
 @dataclass
 class Tally:
-    """How far a plan has come."""
+    """The progress of a plan, as counts of runs.
+
+    Attributes:
+        stored_before: The runs that already had a stored result at the start.
+        to_do: The runs that had none. It does not fall as runs finish.
+        done: The runs that have succeeded since the start.
+        failed: The runs that have failed since the start.
+        seconds_left: An estimate of the remaining time.
+        tasks: The state of Slurm's tasks in words; empty under other engines.
+    """
 
     stored_before: int
     to_do: int
     done: int = 0
     failed: int = 0
     seconds_left: float = 0.0
-    tasks: str = ""  # what Slurm is doing
+    tasks: str = ""
 
 
 class Interrupted(Exception):
-    """A signal, or `engine.wait=false`, ended the driver. Every run that came back is stored."""
+    """A signal, or `engine.wait=false`, ended the driver. Every finished run is stored.
+
+    Attributes:
+        signal_number: The signal, or 0 if there was none.
+        status: The exit status that the command should have.
+        going_on: A message that names the Slurm jobs that are still running, if any.
+    """
 
     def __init__(self, signal_number: int, going_on: str | None = None) -> None:
         self.signal_number = signal_number
         self.status = 128 + signal_number if signal_number else 0
-        self.going_on = going_on  # in words, what continues without us
+        self.going_on = going_on
 
 
 def survey(settings: Settings, plan: Plan) -> Tally:
-    """What running a plan would do. Writes nothing."""
+    """Count the plan's runs that are stored and those still to do, without writing anything."""
     warn_of_edits(settings.folder, plan.methods())
     done = set(Dataset(settings.folder, "results").read(["run_id"])["run_id"].to_pylist())
-    own = [run_id for run_id in plan.runs if settings.owns(run_id)]
-    to_do = sum(run_id not in done for run_id in own)
-    return Tally(len(own) - to_do, to_do)
+    in_shard = [run_id for run_id in plan.runs if settings.owns(run_id)]
+    to_do = sum(run_id not in done for run_id in in_shard)
+    return Tally(len(in_shard) - to_do, to_do)
 
 
 class Driver:
-    """Runs plans into one sweep folder. The engine starts when there is first something to run."""
+    """A context manager that executes plans and stores their rows in one sweep folder.
+
+    The engine starts when there is first something to run.
+
+    Args:
+        settings: The sweep's settings.
+        provenance: Facts for the sweep's provenance record, or None to write no record, as in a
+            Slurm task.
+        watch: Called often with the progress so far.
+        tell: Called with each message for the user.
+    """
 
     def __init__(
         self,
@@ -65,7 +90,7 @@ class Driver:
         tell: Callable[[str], None] = lambda text: None,
     ) -> None:
         self.settings, self.watch, self.tell = settings, watch, tell
-        self.how_to_open_mlflow: str | None = None  # set once it is up to date
+        self.how_to_open_mlflow: str | None = None  # set on exit, if MLflow is up to date
         self._provenance = provenance
         self._store = Store(settings.folder, settings.flush_seconds)
         self._engine: Engine | None = None
@@ -74,6 +99,7 @@ class Driver:
         self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
+        """Create the sweep folder and install the handlers of stop signals."""
         try:
             self.settings.folder.mkdir(parents=True, exist_ok=True)
         except (NotADirectoryError, FileExistsError, PermissionError) as error:
@@ -84,24 +110,28 @@ class Driver:
         self._listen()
         return self
 
-    def __exit__(self, kind: type[BaseException] | None, *details: object) -> None:
-        if kind not in (None, UnfinishedError):
-            self._interrupted.set()  # so that nobody waits for MLflow
+    def __exit__(self, error_type: type[BaseException] | None, *details: object) -> None:
+        """Stop the engine, finish the MLflow mirror and restore the signal handlers."""
+        if error_type not in (None, UnfinishedError):
+            self._interrupted.set()  # so that the clean-up does not wait for MLflow
         self._cleanup.close()
 
     def run(self, plan: Plan) -> Tally:
-        """Do the plan's runs that are not stored yet."""
+        """Execute the plan's runs that have no stored result yet, and return the counts.
+
+        Raises Interrupted after a stop signal, or if Slurm jobs are left running.
+        """
         planned, done = self._store.recover()
-        own = [run for run in plan.runs.values() if self.settings.owns(run.run_id)]
-        pending = [run for run in own if run.run_id not in done]
-        tally = Tally(len(own) - len(pending), len(pending))
+        in_shard = [run for run in plan.runs.values() if self.settings.owns(run.run_id)]
+        pending = [run for run in in_shard if run.run_id not in done]
+        tally = Tally(len(in_shard) - len(pending), len(pending))
         if self._provenance is not None:
             methods = plan.methods()
             warn_of_edits(self.settings.folder, methods)
             if pending or not planned:
                 skipped = [[*pair, count] for pair, count in plan.skipped.items()]
-                busy = {run.variant.columns["method"] for run in pending}
-                methods = [each for each in methods if each["name"] in busy]
+                pending_methods = {run.variant.columns["method"] for run in pending}
+                methods = [method for method in methods if method["name"] in pending_methods]
                 facts = self._provenance | {"skipped": skipped, "methods": methods}
                 record_provenance(self.settings.folder, **facts)
         self._store.plan(run.row() for run in plan.runs.values() if run.run_id not in planned)
@@ -109,7 +139,7 @@ class Driver:
         if pending and isinstance(self.settings.engine, SlurmSettings):
             self._hand_to_slurm(self.settings.engine, pending, tally)
             return tally
-        self._start_mirror()  # now that the provenance says which sweep this is
+        self._start_mirror()  # only now, because the provenance identifies the sweep in MLflow
         try:
             if pending:
                 self._dispatch(Scheduler(pending), tally)
@@ -120,31 +150,41 @@ class Driver:
         return tally
 
     def _dispatch(self, scheduler: Scheduler, tally: Tally) -> None:
+        """Feed batches to the engine and store the outcomes, until done or interrupted.
+
+        A run whose worker crashed is tried again alone, up to `settings.retries` times.
+        """
         self.watch(tally)
         if self._engine is None:
             self._engine = self._cleanup.enter_context(start_engine(self.settings))
-            self._listen()  # Ray puts in a handler of its own
+            self._listen()  # again, because Ray installs its own signal handler
         engine, attempts = self._engine, Counter[str]()
         while scheduler.unfinished and not self._interrupted.is_set():
-            could_use = scheduler.could_use()
-            while engine.has_room(could_use) and (batch := scheduler.next_batch(engine.workers)):
+            useful_workers = scheduler.could_use()
+            while engine.has_room(useful_workers) and (
+                batch := scheduler.next_batch(engine.workers)
+            ):
                 engine.submit(batch)
-            for run, ending in engine.collect():
-                if ending is None:
+            for run, report in engine.collect():
+                if report is None:
                     scheduler.put_back(run)
                     continue
-                if ending.kind == "crash" and attempts[run.run_id] < self.settings.retries:
+                if report.kind == "crash" and attempts[run.run_id] < self.settings.retries:
                     attempts[run.run_id] += 1
                     scheduler.retry_alone(run)
                     continue
-                scheduler.finished(run, ending.seconds)
-                self._record(run, ending, attempts.pop(run.run_id, 0) + 1, tally)
+                scheduler.finished(run, report.seconds)
+                self._record(run, report, attempts.pop(run.run_id, 0) + 1, tally)
             self._store.flush_if_due()
             tally.seconds_left = scheduler.seconds_left(engine.workers)
             self.watch(tally)
 
     def _hand_to_slurm(self, slurm: SlurmSettings, pending: list[Run], tally: Tally) -> None:
-        arrays, began = Arrays(self.settings, slurm, self.tell), time.monotonic()
+        """Submit the pending runs as Slurm job arrays, and poll until they have ended.
+
+        Raises Interrupted, and leaves the jobs running, after a stop signal or if `wait` is off.
+        """
+        arrays, started = Arrays(self.settings, slurm, self.tell), time.monotonic()
         arrays.submit(pending)
         while slurm.wait and not self._interrupted.is_set():
             tally.done, tally.failed, tally.tasks = arrays.look()
@@ -153,26 +193,29 @@ class Driver:
                 self._store.close()
                 self._start_mirror()
                 return arrays.finish()
-            # Slurm's controller serves everyone, so a long sweep asks it seldom.
-            self._interrupted.wait(min(1 + (time.monotonic() - began) / 20, 30))
+            # Slurm's controller is shared, so poll less often as the sweep goes on.
+            self._interrupted.wait(min(1 + (time.monotonic() - started) / 20, 30))
         raise Interrupted(self._signal, arrays.leave(self._destination()))
 
-    def _record(self, run: Run, ending: Ending, attempts: int, tally: Tally) -> None:
-        row: dict[str, Any] = run.row() | ending.columns | {"finished": datetime.now(UTC)}
-        if ending.kind == "result":
+    def _record(self, run: Run, report: Ending, attempts: int, tally: Tally) -> None:
+        """Add a finished run's rows to the store, and count it as done or failed."""
+        row: dict[str, Any] = run.row() | report.columns | {"finished": datetime.now(UTC)}
+        if report.kind == "result":
             self._store.add("traces", {"run_id": run.run_id} | row.pop("trace"))
             if front := row.pop("front", None):
                 self._store.add("fronts", {"run_id": run.run_id} | front)
             self._store.add("results", row)
             tally.done += 1
         else:
-            self._store.add("failures", row | {"kind": ending.kind, "attempts": attempts})
+            self._store.add("failures", row | {"kind": report.kind, "attempts": attempts})
             tally.failed += 1
 
     def _listen(self) -> None:
+        """Make stop signals request a clean stop. A second Ctrl-C stops at once."""
+
         def interrupt(number: int, frame: object) -> None:
             if self._interrupted.is_set() and number == signal.SIGINT:
-                raise KeyboardInterrupt  # asked twice
+                raise KeyboardInterrupt
             self._signal = number
             self._interrupted.set()
 
@@ -181,12 +224,14 @@ class Driver:
                 signal.signal(number, interrupt)
 
     def _destination(self) -> Destination | None:
+        """Return where the sweep is mirrored in MLflow, or None if tracking is off."""
         if not isinstance(tracking := self.settings.tracking, MlflowSettings):
             return None
         uri = tracking_uri(self.settings.folder.resolve().parent, tracking.uri)
         return Destination(uri, tracking.per_seed, tracking.experiment)
 
     def _start_mirror(self) -> None:
+        """Start mirroring to MLflow in a thread, unless tracking is off or has started."""
         if self._mirrored or (destination := self._destination()) is None:
             return
         from rap_exp.results.mirror import LiveMirror, Mirror

@@ -1,4 +1,4 @@
-"""The `hydra` node of a config: what we honour of it, and the resolvers that read it."""
+"""The `hydra` node of a config: which of its keys we support, and the resolvers that read it."""
 
 import logging
 from datetime import datetime
@@ -18,12 +18,13 @@ ENGINES = (
     "machine's cores or a Ray cluster. In an experiment file, write `- override /engine: slurm` "
     "under defaults."
 )
-# The rest describes one of Hydra's jobs or its output folder, and we have neither.
+# The keys that `${hydra:...}` can read. The others describe a Hydra job or its output folder, and a
+# sweep has neither.
 _SHOWN = {
     "runtime": ("cwd", "choices", "version", "version_base"),
     "job": ("name", "config_name"),
 }
-# Keys that are ignored: their value when nobody has set them, and what to do instead.
+# For each key that we ignore: its default value, and advice on what to do instead.
 _IGNORED: dict[str, tuple[Any, str]] = {
     "callbacks": ({}, "Run your code after the sweep, on rap_exp.load_results."),
     "job.chdir": (None, "Runs keep the working folder."),
@@ -34,14 +35,20 @@ _IGNORED: dict[str, tuple[Any, str]] = {
 
 
 def register_resolvers() -> None:
-    """Hydra's own `now` reads the clock for each config, and its `hydra` needs a running job."""
+    """Replace Hydra's `now` and `hydra` resolvers with ones that work in a sweep.
+
+    Hydra's own `now` reads the clock for each config, and its `hydra` needs a running job.
+    """
     setup_globals()
     OmegaConf.register_new_resolver("now", _now, replace=True)
     OmegaConf.register_new_resolver("hydra", _hydra, replace=True)
 
 
 def shown(hydra: dict[str, Any], now: datetime) -> dict[str, Any]:
-    """The part that the resolvers read. It is small, since each point of a grid may copy it."""
+    """Return the part of a `hydra` node that our resolvers read, with the time added as `now`.
+
+    It is kept small, because each point of a grid may copy it.
+    """
     node = {top: {key: hydra[top][key] for key in keys} for top, keys in _SHOWN.items()}
     if node["job"]["name"] in ("???", "UNKNOWN_NAME"):
         node["job"]["name"] = "run"  # as for run.py
@@ -49,6 +56,7 @@ def shown(hydra: dict[str, Any], now: datetime) -> dict[str, Any]:
 
 
 def check_plugins(hydra: dict[str, Any]) -> None:
+    """Raise InputError if the `hydra` node asks for a launcher or sweeper plugin."""
     for kind in ("launcher", "sweeper"):
         target = str((hydra.get(kind) or {}).get("_target_"))
         if not target.endswith(f".Basic{kind.title()}"):
@@ -58,20 +66,23 @@ def check_plugins(hydra: dict[str, Any]) -> None:
 
 
 def warn_of_ignored(hydra: dict[str, Any]) -> None:
-    for key, (unset, instead) in _IGNORED.items():
+    """Log a warning for each key that is set in the `hydra` node but has no effect here."""
+    for key, (default, advice) in _IGNORED.items():
         top, _, rest = key.partition(".")
         value = hydra[top][rest] if rest else hydra[top]
-        if value and value != unset:
-            log.warning("hydra.%s has no effect here. %s", key, instead)
+        if value and value != default:
+            log.warning("hydra.%s has no effect here. %s", key, advice)
 
 
 def _now(pattern: str, _root_: Container) -> str:
+    """Resolve `${now:pattern}` with `sweep.now`, or else the time when the command began."""
     moment = OmegaConf.select(_root_, "sweep.now") or OmegaConf.select(_root_, "hydra.now")
     return (datetime.fromisoformat(str(moment)) if moment else datetime.now()).strftime(pattern)
 
 
 def _hydra(path: str, _root_: Container) -> Any:
-    if OmegaConf.select(_root_, "hydra.now") is None:  # a config of the program that imports us
+    """Resolve `${hydra:path}` from the config's own `hydra` node."""
+    if OmegaConf.select(_root_, "hydra.now") is None:  # not our config, but the host program's
         return OmegaConf.select(HydraConfig.get(), path)  # type: ignore[arg-type]
     if (value := OmegaConf.select(_root_, f"hydra.{path}")) is None:
         known = ", ".join(f"{top}.{key}" for top, keys in _SHOWN.items() for key in keys)

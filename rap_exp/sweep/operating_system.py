@@ -1,4 +1,4 @@
-"""Every call that only POSIX or Linux has, each with what is done without it, as on Windows."""
+"""All calls that need POSIX or Linux, each with a fallback for systems such as Windows."""
 
 import ctypes
 import getpass
@@ -25,6 +25,7 @@ def _is_posix() -> bool:
 
 
 def user() -> str:
+    """Return an identifier of the current user: the numeric id, or else the login name."""
     if hasattr(os, "getuid"):
         return str(os.getuid())
     try:
@@ -34,21 +35,25 @@ def user() -> str:
 
 
 def granted_cores() -> int | None:
-    """The cores that `taskset` or Slurm lets us use, or None if neither holds any back."""
+    """Return how many cores `taskset` or Slurm allows us, or None if we may use them all."""
     counts = [len(os.sched_getaffinity(0))] if hasattr(os, "sched_getaffinity") else []
-    if (allotted := os.environ.get("SLURM_CPUS_ON_NODE", "")).isdigit():  # Slurm may not bind us
+    # Slurm may allot cores without setting the CPU affinity.
+    if (allotted := os.environ.get("SLURM_CPUS_ON_NODE", "")).isdigit():
         counts.append(max(int(allotted), 1))
     return min(counts) if counts and min(counts) < (os.cpu_count() or 1) else None
 
 
 def short_temp_folder(characters: int) -> str:
-    """For Unix sockets, whose paths are limited."""
+    """Return the temp folder, or on POSIX `/tmp` if its path is longer than `characters`.
+
+    The path of a Unix socket has a limited length.
+    """
     usual = tempfile.gettempdir()
     return "/tmp" if len(usual) > characters and _is_posix() else usual
 
 
 def stop_signals() -> list[int]:
-    """The signals that ask a program to end. A hang-up is none under `nohup`."""
+    """Return the signals that ask a program to end, without SIGHUP under `nohup`."""
     numbers: list[int] = [signal.SIGINT, signal.SIGTERM]
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         numbers.append(signal.SIGHUP)
@@ -56,14 +61,14 @@ def stop_signals() -> list[int]:
 
 
 def apart() -> dict[str, Any]:
-    """Popen's options for a process that the terminal's Ctrl-C does not reach."""
+    """Return Popen's options for a new process group, which the terminal's Ctrl-C misses."""
     if _is_posix():
         return {"process_group": 0}
     return {"creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)}
 
 
 def kill_with_descendants(process: Process) -> None:
-    """Of a process that was started `apart`."""
+    """Kill a process that leads its own process group, and all that it started."""
     with suppress(OSError):
         if _is_posix():
             os.killpg(process.pid, signal.SIGKILL)
@@ -74,17 +79,21 @@ def kill_with_descendants(process: Process) -> None:
 
 
 def end_with_parent(gently: bool = False) -> None:
-    """Have Linux end this process when its parent dies, however that happens."""
+    """Have Linux end this process when its parent dies, however that happens.
+
+    The signal is SIGTERM if `gently`, and otherwise SIGKILL. Other systems do nothing.
+    """
     if sys.platform == "linux" and _is_posix():
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM if gently else signal.SIGKILL)
 
 
 def ending_with_us() -> dict[str, Any]:
-    """Popen's options for a program that is to get SIGTERM if this one is killed."""
+    """Return Popen's options for a child that gets SIGTERM if this process dies."""
     return {"preexec_fn": lambda: end_with_parent(gently=True)} if _is_posix() else {}
 
 
 def cause_of_death(status: int) -> str:
+    """Describe a process's return code, as the end of a sentence: "exited with status 1." """
     if status >= 0:
         return f"exited with status {status}."
     hint = " It may have run out of memory." if -status == getattr(signal, "SIGKILL", 0) else ""
@@ -92,47 +101,55 @@ def cause_of_death(status: int) -> str:
 
 
 def start_connected(command: list[str], environment: dict[str, str]) -> tuple[Process, Connection]:
-    """Start a program `apart`. It gets the other end of the connection from `parent_connection`."""
+    """Start a program in its own process group, and return it with a connection to it.
+
+    The program gets its end of the connection from `parent_connection`.
+    """
 
     def start(channel: str, **options: Any) -> Process:
         env = environment | {_CHANNEL: channel}
         return subprocess.Popen(command, stdin=subprocess.DEVNULL, env=env, **apart(), **options)
 
     if _is_posix():
-        ours, theirs = socket.socketpair()
-        with theirs:
-            child = start(str(theirs.fileno()), pass_fds=[theirs.fileno()])
-    else:  # the child inherits no socket, so it calls back
+        parent_end, child_end = socket.socketpair()
+        with child_end:
+            child = start(str(child_end.fileno()), pass_fds=[child_end.fileno()])
+    else:  # the child cannot inherit a socket, so it connects to us with a password
         with socket.create_server((_LOOPBACK, 0)) as server:
             password = secrets.token_hex(32)
             child = start(f"{server.getsockname()[1]} {password}")
-            ours = _answer(server, child, password.encode())
-    return child, Connection(ours.detach())
+            parent_end = _answer(server, child, password.encode())
+    return child, Connection(parent_end.detach())
 
 
 def _answer(server: socket.socket, child: Process, password: bytes) -> socket.socket:
-    """The child's call, and nobody else's. If it dies first, a socket whose far end is closed."""
+    """Accept the connection that sends the child's password, and return its socket.
+
+    If the child dies first, return a socket whose far end is closed.
+    """
     server.settimeout(0.1)
     while child.poll() is None:
         with suppress(OSError), server.accept()[0] as caller:
             caller.settimeout(5)
             if secrets.compare_digest(caller.recv(len(password)), password):
                 return _for_messages(caller.dup())
-    ours, theirs = socket.socketpair()
-    theirs.close()
-    return ours
+    parent_end, child_end = socket.socketpair()
+    child_end.close()
+    return parent_end
 
 
 def parent_connection() -> Connection:
+    """Return the connection to the parent, in a child of `start_connected`."""
     number, _, password = os.environ.pop(_CHANNEL).partition(" ")
     if not password:
         return Connection(int(number))
-    call = socket.create_connection((_LOOPBACK, int(number)))
-    call.sendall(password.encode())
-    return Connection(_for_messages(call).detach())
+    connection = socket.create_connection((_LOOPBACK, int(number)))
+    connection.sendall(password.encode())
+    return Connection(_for_messages(connection).detach())
 
 
-def _for_messages(call: socket.socket) -> socket.socket:
-    call.setblocking(True)
-    call.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return call
+def _for_messages(connection: socket.socket) -> socket.socket:
+    """Make a TCP socket blocking and turn off Nagle's delay, then return it."""
+    connection.setblocking(True)
+    connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return connection

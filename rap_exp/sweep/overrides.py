@@ -14,6 +14,7 @@ MISSING: Any = object()
 
 
 def select(config: Config, key: str) -> Any:
+    """Return the value at a dotted key of a config, or MISSING if there is none."""
     node: Any = config
     for step in key.split("."):
         if not isinstance(node, dict) or step not in node:
@@ -23,10 +24,13 @@ def select(config: Config, key: str) -> Any:
 
 
 def apply(config: Config, setting: Setting) -> Config:
-    """A copy with the override made. What it does not touch is shared."""
+    """Return a copy of the config with one override applied. Untouched nodes are shared.
+
+    Raises InputError for an unknown key, unless the override may add it.
+    """
     *path, last = setting.key.split(".")
-    # A table's resources, and the parameters of a method or of a user's problem or law, are
-    # checked later, by what knows them.
+    # New keys are accepted for a table's resources, and for the parameters of a method or of a
+    # user's problem or law. The code that knows those names checks them later.
     may_add = "+" in setting.prefix or path in (["problem", "budget"], ["method"])
     if path[:1] == ["problem"] and isinstance(problem := config.get("problem"), dict):
         may_add |= not OPTION_DEFAULTS.keys() <= problem.keys()  # its file lists no defaults
@@ -34,7 +38,7 @@ def apply(config: Config, setting: Setting) -> Config:
     copy = node = dict(config)
     for depth, step in enumerate([*path, last]):
         if step not in node and not (may_add and setting.prefix != "~"):
-            known = [".".join([*path[:depth], each]) for each in node]
+            known = [".".join([*path[:depth], name]) for name in node]
             raise InputError(f"{setting.key} is not a known key. {suggest(setting.key, known)}")
         if depth < len(path):
             if path == ["problem", "law"] and step == "law" and isinstance(node.get(step), str):
@@ -51,13 +55,14 @@ def apply(config: Config, setting: Setting) -> Config:
 
 
 def _merged(old: Any, new: Any) -> Any:
+    """Return `new` merged recursively into `old` if both are dicts, and otherwise `new`."""
     if isinstance(old, dict) and isinstance(new, dict):
         return old | {key: _merged(old.get(key), value) for key, value in new.items()}
     return new
 
 
 def differences(config: Config, base: Config, key: str) -> list[str]:
-    """The overrides that turn `base`, which stands under `key`, into `config`."""
+    """Return the override strings that turn `base`, the node at `key`, into `config`."""
     texts = [f"~{key}.{name}" for name in base if name not in config]
     for name, value in config.items():
         old = base.get(name, MISSING)
@@ -71,11 +76,12 @@ def differences(config: Config, base: Config, key: str) -> list[str]:
 
 
 def interpolates(*nodes: Any) -> bool:
+    """Return whether any of the config nodes contains an interpolation, `${...}`."""
     return "${" in str(nodes)
 
 
 def resolved(config: Config, keys: list[str]) -> Config:
-    """These keys of the config, with their interpolations resolved."""
+    """Return these top-level keys of the config, with their interpolations resolved."""
     if not interpolates([config.get(key) for key in keys]):
         return {key: config[key] for key in keys if key in config}
     with hydra_errors():

@@ -1,4 +1,4 @@
-"""From a grid's configs to its runs, every one validated before any starts."""
+"""Planning a sweep: turn a grid's configs into runs, and validate all before any starts."""
 
 import hashlib
 import json
@@ -34,12 +34,24 @@ _LIMITS = ("max_evaluations", "time_limit", "generations", "iterations")
 
 @dataclass(frozen=True, eq=False)
 class Instance:
+    """A problem of the sweep, with what is stored about it.
+
+    Attributes:
+        problem: The problem to solve.
+        overrides: The command-line arguments that select this problem.
+        columns: The problem's columns in a stored row.
+    """
+
     problem: Problem
     overrides: str
-    columns: dict[str, Any]  # its part of a stored row
+    columns: dict[str, Any]
 
     @classmethod
     def of(cls, config: Config, option: Option) -> "Instance":
+        """Build the instance of a problem config.
+
+        Its label shows the budgets, and the keys in which `config` differs from `option`'s file.
+        """
         problem = from_config(config)
         name = str(config.get("name") or option.name)
         budget = plain_amounts(problem.budget)
@@ -50,10 +62,10 @@ class Instance:
         }
         words = [name, *(_setting(key, value) for key, value in (budget | changed).items())]
         parts = str(config.get("parts", "builtin:"))
-        if not parts.startswith("builtin:"):  # an edited table must not pass for the old one
+        if not parts.startswith("builtin:"):  # a hash tells an edited table from the old one
             words[0] = f"{Path(parts).stem}#{problem.digest[:6]}"
         if os.path.isfile(os.path.expanduser(str(config.get("structure")))):
-            words.append(f"#{content_hash(problem.structure)[:6]}")  # nor an edited structure file
+            words.append(f"#{content_hash(problem.structure)[:6]}")  # likewise an edited structure
         columns = {
             "problem": name,
             "instance": " ".join(words),
@@ -68,7 +80,17 @@ class Instance:
 
 @dataclass(frozen=True, eq=False)
 class Variant:
-    """A method with one set of parameters, and one effort."""
+    """A method with one set of parameters and one effort.
+
+    Attributes:
+        method: The configured method.
+        overrides: The command-line arguments that select this variant.
+        key: A hash of the method's class, name, revision and parameters, used in run ids.
+        columns: The method's columns in a stored row.
+        effort: The limits on each run; empty if they do not apply to the method.
+        target: The import path of the method's class.
+        option: The option of the config group `method` that the variant started from.
+    """
 
     method: Method
     overrides: str
@@ -80,20 +102,30 @@ class Variant:
 
     @classmethod
     def of(cls, config: Config, option: Option, effort: Effort | None = None) -> "Variant":
-        """An effort that binds the method is stored among its parameters, and so names its runs."""
+        """Build the variant of a method config.
+
+        An effort that limits the method is stored among its parameters, and so changes its run ids.
+        """
         target, parameters = _target(config), _parameters(config)
         method = make_method(target, parameters)
         effort = effort if effort and effort.binds(method) else Effort()
-        spent = {f"effort.{key}": x for key, x in asdict(effort).items() if x is not None}
-        params = json.dumps(method.model_dump(mode="json") | spent, sort_keys=True)
+        effort_params = {
+            f"effort.{key}": limit for key, limit in asdict(effort).items() if limit is not None
+        }
+        params = json.dumps(method.model_dump(mode="json") | effort_params, sort_keys=True)
         name = str(config.get("name") or option.name)
         columns = {"method": name, "revision": method.revision, "params": params}
-        overrides = [_arguments(config, option, "method"), *(f"{k}={x}" for k, x in spent.items())]
+        overrides = [
+            _arguments(config, option, "method"),
+            *(f"{k}={limit}" for k, limit in effort_params.items()),
+        ]
         key = content_hash([released_target(target), columns])
         return cls(method, " ".join(overrides), key, columns, effort, target, option)
 
 
 class Run(NamedTuple):
+    """One variant on one instance with one seed. A deterministic method has the seed None."""
+
     run_id: str
     instance: Instance
     variant: Variant
@@ -101,22 +133,36 @@ class Run(NamedTuple):
 
     @classmethod
     def of(cls, instance: Instance, variant: Variant, seed: int | None) -> "Run":
+        """Build a run, whose id is a hash of the instance, the variant and the seed."""
         text = f"{instance.columns['instance_id']} {variant.key} {seed}"
         return cls(hashlib.sha256(text.encode()).hexdigest()[:24], instance, variant, seed)
 
     def row(self) -> dict[str, Any]:
+        """Return the columns that describe the run, as stored in the dataset `planned`."""
         overrides = f"{self.instance.overrides} {self.variant.overrides}"
-        own = {"run_id": self.run_id, "seed": self.seed, "overrides": overrides}
-        return own | self.instance.columns | self.variant.columns
+        run_columns = {"run_id": self.run_id, "seed": self.seed, "overrides": overrides}
+        return run_columns | self.instance.columns | self.variant.columns
 
 
 @dataclass
 class Plan:
-    runs: dict[str, Run] = field(default_factory=dict)  # by id, so that none stands twice
-    skipped: Counter[tuple[str, str, str]] = field(default_factory=Counter)  # problem, method, why
-    read: list[str] = field(default_factory=list)  # what was read from users' tables, in lines
+    """The runs that a sweep is to execute.
+
+    Attributes:
+        runs: The runs by id, so that none is planned twice.
+        skipped: How often a method refused an instance, by (problem, method, reason).
+        read: Lines that tell the user how their parts tables were read.
+    """
+
+    runs: dict[str, Run] = field(default_factory=dict)
+    skipped: Counter[tuple[str, str, str]] = field(default_factory=Counter)
+    read: list[str] = field(default_factory=list)
 
     def add(self, instance: Instance, variant: Variant, seeds: Iterable[int]) -> None:
+        """Add a run for each seed, or count the pair as skipped if the method refuses it.
+
+        A deterministic method gets a single run.
+        """
         if reason := variant.method.refusal(instance.problem):
             self.skipped[instance.columns["problem"], variant.columns["method"], reason] += 1
             return
@@ -125,40 +171,47 @@ class Plan:
             self.runs.setdefault(run.run_id, run)
 
     def methods(self) -> list[dict[str, Any]]:
-        """What a report cannot learn from the rows."""
+        """Return each planned method's description and code fingerprint, for the provenance.
+
+        A report needs these facts, and the stored rows do not hold them.
+        """
         variants = {run.variant for run in self.runs.values()}
-        kinds = {(each.columns["method"], type(each.method)) for each in variants}
+        method_types = {(variant.columns["method"], type(variant.method)) for variant in variants}
         return [
-            {"name": name, **about(kind), "code": fingerprint(kind)}
-            for name, kind in sorted(kinds, key=str)
+            {"name": name, **about(method_type), "code": fingerprint(method_type)}
+            for name, method_type in sorted(method_types, key=str)
         ]
 
 
-def make_plan(slabs: Iterable[Slab], exclude: list[Config]) -> Plan:
-    slabs = list(slabs)
-    _check_parameters(slabs)
-    _check_exclusions(slabs, exclude)
+def make_plan(subgrids: Iterable[Slab], exclude: list[Config]) -> Plan:
+    """Validate the subgrids and return their runs, less those that match an `exclude` rule.
+
+    Logs the problems' cautions, and a warning if the effort replaces a method's own limits.
+    """
+    subgrids = list(subgrids)
+    _check_parameters(subgrids)
+    _check_exclusions(subgrids, exclude)
     plan = Plan()
     instances: dict[str, Instance] = {}
     replaced: set[str] = set()
-    for slab in slabs:
-        seeds = [int(SEED.clean(seed, "seed")) for seed in slab.seeds]
-        efforts = list(map(_effort, slab.efforts))
+    for subgrid in subgrids:
+        seeds = [int(SEED.clean(seed, "seed")) for seed in subgrid.seeds]
+        efforts = list(map(_effort, subgrid.efforts))
         variants = [
-            (config, Variant.of(config, slab.method, effort))
-            for config, effort in product(slab.methods, efforts)
+            (config, Variant.of(config, subgrid.method, effort))
+            for config, effort in product(subgrid.methods, efforts)
         ]
         replaced |= {
-            f"{slab.method.name}'s {key}"
+            f"{subgrid.method.name}'s {key}"
             for config, variant in variants
             for key in _LIMITS
-            if variant.effort and config.get(key) != slab.method.config.get(key)
+            if variant.effort and config.get(key) != subgrid.method.config.get(key)
         }
-        for problem in slab.problems:
+        for problem in subgrid.problems:
             for method, variant in variants:
-                if kept := _kept_seeds(slab, problem, method, seeds, exclude):
+                if kept := _kept_seeds(subgrid, problem, method, seeds, exclude):
                     if (key := repr(problem)) not in instances:
-                        instances[key] = Instance.of(problem, slab.problem)
+                        instances[key] = Instance.of(problem, subgrid.problem)
                     plan.add(instances[key], variant, kept)
     if replaced:
         logging.getLogger(__name__).warning("The effort replaces %s.", ", ".join(sorted(replaced)))
@@ -166,15 +219,19 @@ def make_plan(slabs: Iterable[Slab], exclude: list[Config]) -> Plan:
     cautions = dict.fromkeys(caution for problem in problems for caution in problem.cautions)
     for caution in islice(cautions, _MOST_REMARKS):
         logging.getLogger(__name__).warning(caution)
-    # One account for each table and mission, whatever its budgets. Ours need none.
-    own = {(p.table.source, p.mission_time): p for p in problems if p.table.account.columns}
-    theirs = (p for (source, _), p in own.items() if not source.startswith(str(DATA)))
-    lines = (line for problem in islice(theirs, _MOST_REMARKS) for line in problem.read_in_words)
+    # Describe each of the user's tables once for each mission time, whatever the budgets. Built-in
+    # tables need no description.
+    by_table = {(p.table.source, p.mission_time): p for p in problems if p.table.account.columns}
+    user_problems = (p for (source, _), p in by_table.items() if not source.startswith(str(DATA)))
+    lines = (
+        line for problem in islice(user_problems, _MOST_REMARKS) for line in problem.read_in_words
+    )
     plan.read = list(dict.fromkeys(lines))
     return plan
 
 
 def _effort(config: Any) -> Effort:
+    """Return the Effort of a config's `effort` node, or raise InputError if it is invalid."""
     if not isinstance(config, dict):
         raise InputError(f"effort is {config!r}. Write effort.evaluations=N or effort.seconds=S.")
     for key in config.keys() - (known := asdict(Effort())).keys():
@@ -183,38 +240,46 @@ def _effort(config: Any) -> Effort:
 
 
 def _arguments(config: Config, option: Option, key: str) -> str:
-    """A command line that gives this config, whatever experiment file it came from."""
+    """Return command-line arguments that reproduce `config` as the group `key`.
+
+    They do not depend on any experiment file that the config came from.
+    """
     return shlex.join([*option.arguments, *differences(config, option.config, key)])
 
 
 def _setting(key: str, value: Any) -> str:
+    """Return `key=value` for an instance's label, followed by a plug-in's parameters."""
     if isinstance(value, dict) and "_target_" in value:
-        own = (_setting(f"{key}.{name}", x) for name, x in _parameters(value).items())
-        return " ".join([_setting(key, value["_target_"]), *own])
+        parameters = (_setting(f"{key}.{name}", item) for name, item in _parameters(value).items())
+        return " ".join([_setting(key, value["_target_"]), *parameters])
     return f"{key}={_word(value)}"
 
 
 def _word(value: Any) -> str:
-    """Long text, such as a structure, is named by a hash."""
+    """Return a value as short text. Long text, such as a structure, is replaced by a hash."""
     word = value if isinstance(value, str) else json.dumps(value)
     return word if len(word) <= 40 and "\n" not in word else f"#{content_hash(word)[:6]}"
 
 
 def _target(config: Config) -> str:
+    """Return the import path of a method config's class, or raise InputError if it has none."""
     if not config.get("_target_"):
         raise InputError("The method's config has no _target_ that names its class.")
     return str(config["_target_"])
 
 
 def _parameters(config: Config) -> Config:
+    """Return a config without its `_target_` and `name` keys."""
     return {key: value for key, value in config.items() if key not in ("_target_", "name")}
 
 
-def _check_parameters(slabs: list[Slab]) -> None:
-    """One message for a misspelt parameter, or for one that only some of the methods have."""
-    firsts = {(s.method.name, *s.methods[0]): s.methods[0] for s in slabs}
-    known = {key[0]: method_class(_target(config)).model_fields for key, config in firsts.items()}
-    for (name, *_), config in firsts.items():
+def _check_parameters(subgrids: list[Slab]) -> None:
+    """Raise InputError for a misspelt parameter, or one that only some methods have."""
+    first_configs = {(s.method.name, *s.methods[0]): s.methods[0] for s in subgrids}
+    known = {
+        key[0]: method_class(_target(config)).model_fields for key, config in first_configs.items()
+    }
+    for (name, *_), config in first_configs.items():
         for key in _parameters(config):
             if key in known[name]:
                 continue
@@ -225,33 +290,45 @@ def _check_parameters(slabs: list[Slab]) -> None:
                     f"method.{key} is a parameter of {', '.join(having)} but not of {lacking}. "
                     f"Give it to one method alone, as in sweep.methods.{having[0]}.{key}=..."
                 )
-            every = sorted({each for fields in known.values() for each in fields})
-            raise InputError(f"method.{key} is not a parameter of {lacking}. {suggest(key, every)}")
+            all_parameters = sorted(
+                {field_name for fields in known.values() for field_name in fields}
+            )
+            raise InputError(
+                f"method.{key} is not a parameter of {lacking}. {suggest(key, all_parameters)}"
+            )
 
 
-def _facts(slab: Slab, problem: Config, method: Config, key: str) -> Any:
+def _facts(subgrid: Slab, problem: Config, method: Config, key: str) -> Any:
+    """Return the value of an exclusion rule's key for one problem and method, or MISSING.
+
+    The keys `problem` and `method` give the name of the chosen option.
+    """
     if key in ("problem", "method"):
-        return getattr(slab, key).name
+        return getattr(subgrid, key).name
     return select({"problem": problem, "method": method}, key)
 
 
-def _check_exclusions(slabs: list[Slab], exclude: list[Config]) -> None:
+def _check_exclusions(subgrids: list[Slab], exclude: list[Config]) -> None:
+    """Raise InputError if an exclusion rule is empty, or names a key that no run has."""
     for rule in exclude:
         if not rule:
             raise InputError("sweep.exclude has an empty rule, which would leave out every run.")
         for key in rule.keys() - {"seed"}:
             if key.partition(".")[0] == "method":
                 continue  # the command line may have left that method out
-            if all(_facts(s, s.problems[0], s.methods[0], key) is MISSING for s in slabs):
+            if all(_facts(s, s.problems[0], s.methods[0], key) is MISSING for s in subgrids):
                 raise InputError(f"sweep.exclude names {key}, which no run of the grid has.")
 
 
 def _kept_seeds(
-    slab: Slab, problem: Config, method: Config, seeds: list[int], exclude: list[Config]
+    subgrid: Slab, problem: Config, method: Config, seeds: list[int], exclude: list[Config]
 ) -> list[int]:
+    """Return the seeds that the exclusion rules leave for one problem and method."""
     for rule in exclude:
         wanted = {key: value if isinstance(value, list) else [value] for key, value in rule.items()}
-        its_seeds = wanted.pop("seed", None)
-        if all(_facts(slab, problem, method, key) in values for key, values in wanted.items()):
-            seeds = [seed for seed in seeds if its_seeds is not None and seed not in its_seeds]
+        excluded_seeds = wanted.pop("seed", None)
+        if all(_facts(subgrid, problem, method, key) in values for key, values in wanted.items()):
+            seeds = [
+                seed for seed in seeds if excluded_seeds is not None and seed not in excluded_seeds
+            ]
     return seeds

@@ -1,6 +1,6 @@
-"""Which runs go out next: long ones first and alone, short ones in batches.
+"""The order in which runs are dispatched: long ones first and alone, short ones in batches.
 
-Nobody knows how long a run takes until one like it has finished, so an untried kind counts as long.
+A run's duration is unknown until a similar run has finished, so an untried group counts as long.
 Batches shrink as the work runs out, so that all workers finish together.
 """
 
@@ -18,21 +18,28 @@ _UNTRIED, _BEING_TRIED = 1e12, 1e9
 
 
 class _Kind:
-    """Runs of one variant on one problem, whatever the budgets and seeds."""
+    """The runs of one variant on one problem, which are assumed to take similar times.
+
+    Budgets and seeds may differ. `priority` is about the mean seconds of a run, or a huge number
+    until one has been timed.
+    """
 
     def __init__(self) -> None:
         self.waiting: deque[Run] = deque()
         self.unfinished = self.timed = 0
         self.seconds = 0.0
         self.priority = _UNTRIED
-        self.ticket = -1  # of its one valid entry in the heap
+        self.ticket = -1  # identifies its current heap entry; older entries are stale
 
     @property
     def mean(self) -> float:
+        """The mean seconds of the group's finished runs, or 0 if none has finished."""
         return self.seconds / self.timed if self.timed else 0.0
 
 
 class Scheduler:
+    """A queue of runs that learns their durations and hands out the longest first."""
+
     def __init__(self, runs: Iterable[Run]) -> None:
         self._kinds: dict[tuple[str, str], _Kind] = {}
         self._heap: list[tuple[float, int, _Kind]] = []
@@ -40,67 +47,71 @@ class Scheduler:
         self._suspects: deque[Run] = deque()
         self._work = 0.0  # the estimated seconds of the unfinished runs
         self.unfinished = 0
-        self._untimed = 0  # the runs of kinds of which none has finished
+        self._untimed = 0  # the runs in groups of which no run has finished
         for run in runs:
-            kind = self._kind(run)
-            kind.waiting.append(run)
-            kind.unfinished += 1
+            group = self._kind(run)
+            group.waiting.append(run)
+            group.unfinished += 1
             self.unfinished += 1
             self._untimed += 1
-        for kind in self._kinds.values():
-            self._queue(kind)
+        for group in self._kinds.values():
+            self._queue(group)
 
     def seconds_left(self, workers: int) -> float:
+        """Estimate the seconds that this many workers need for the unfinished runs."""
         return max(self._work, 0.0) / max(workers, 1)
 
     def could_use(self) -> int:
-        """How many workers would be worth starting for what is left."""
+        """Return how many workers would be worth starting for the unfinished runs."""
         return min(self._untimed + int(self._work / _SECONDS_WORTH_A_WORKER), self.unfinished)
 
     def next_batch(self, workers: int) -> list[Run]:
-        """Runs of one kind; none if all are out."""
+        """Take the next batch of runs, all of one group; it is empty if no run is waiting."""
         if self._suspects:
             return [self._suspects.popleft()]
         while self._heap:
-            _, ticket, kind = heapq.heappop(self._heap)
-            if ticket == kind.ticket and kind.waiting:
+            _, ticket, group = heapq.heappop(self._heap)
+            if ticket == group.ticket and group.waiting:
                 seconds = min(max(self.seconds_left(workers) / 4, 0.02), BATCH_SECONDS)
-                size = int(seconds / max(kind.mean, 1e-6)) if kind.timed else 1
-                size = min(max(size, 1), len(kind.waiting), _MOST_IN_A_BATCH)
-                batch = [kind.waiting.popleft() for _ in range(size)]
-                kind.priority = min(kind.priority, _BEING_TRIED)
-                self._queue(kind)
+                size = int(seconds / max(group.mean, 1e-6)) if group.timed else 1
+                size = min(max(size, 1), len(group.waiting), _MOST_IN_A_BATCH)
+                batch = [group.waiting.popleft() for _ in range(size)]
+                group.priority = min(group.priority, _BEING_TRIED)
+                self._queue(group)
                 return batch
         return []
 
     def finished(self, run: Run, seconds: float) -> None:
-        kind = self._kind(run)
-        self._untimed -= 0 if kind.timed else kind.unfinished
-        self._work -= kind.unfinished * kind.mean
-        kind.unfinished, kind.timed = kind.unfinished - 1, kind.timed + 1
-        kind.seconds += seconds
-        self._work += kind.unfinished * kind.mean
+        """Record that a run ended after `seconds`, and update its group's estimate."""
+        group = self._kind(run)
+        self._untimed -= 0 if group.timed else group.unfinished
+        self._work -= group.unfinished * group.mean
+        group.unfinished, group.timed = group.unfinished - 1, group.timed + 1
+        group.seconds += seconds
+        self._work += group.unfinished * group.mean
         self.unfinished -= 1
-        if not 0.8 * kind.priority <= kind.mean <= 1.25 * kind.priority:
-            kind.priority = kind.mean
-            self._queue(kind)
+        if not 0.8 * group.priority <= group.mean <= 1.25 * group.priority:
+            group.priority = group.mean
+            self._queue(group)
 
     def put_back(self, run: Run) -> None:
-        """Return a run that was not started."""
-        kind = self._kind(run)
-        kind.waiting.appendleft(run)
-        if len(kind.waiting) == 1:
-            self._queue(kind)
+        """Requeue a run that was dispatched but not started."""
+        group = self._kind(run)
+        group.waiting.appendleft(run)
+        if len(group.waiting) == 1:
+            self._queue(group)
 
     def retry_alone(self, run: Run) -> None:
-        """Return a run that may have killed its worker, so that it takes no other with it."""
+        """Requeue a run that may have killed its worker, to go out in a batch of its own."""
         self._suspects.append(run)
 
     def _kind(self, run: Run) -> _Kind:
+        """Return the run's group, creating it if it is new."""
         key = run.variant.key, run.instance.columns["problem"]
         return self._kinds.get(key) or self._kinds.setdefault(key, _Kind())
 
-    def _queue(self, kind: _Kind) -> None:
-        if kind.waiting:
-            kind.ticket = next(self._tickets)
-            heapq.heappush(self._heap, (-kind.priority, kind.ticket, kind))
+    def _queue(self, group: _Kind) -> None:
+        """Push a group that has waiting runs on the heap, superseding its earlier entry."""
+        if group.waiting:
+            group.ticket = next(self._tickets)
+            heapq.heappush(self._heap, (-group.priority, group.ticket, group))

@@ -1,4 +1,4 @@
-"""The keys that hold for a whole sweep."""
+"""The config keys that apply to a whole sweep, as validated models."""
 
 import logging
 import re
@@ -12,11 +12,13 @@ from rap_exp.errors import InputError, describe_invalid
 
 log = logging.getLogger(__name__)
 
-# With these, we would not find the array or its logs again.
+# The sbatch options that users may not set, because we could then not find the array or its logs.
 _OUR_SBATCH_OPTIONS = r"(--(array|job-name|output|clusters?|wait|wrap|test-only)([= ]|$)|-[aJoMW])"
 
 
 class Strict(BaseModel):
+    """The base of the settings models: frozen, and refusing unknown keys, infinity and NaN."""
+
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
     )
@@ -25,9 +27,13 @@ class Strict(BaseModel):
 S = TypeVar("S", bound=Strict)
 
 
-def validated(kind: type[S], config: Any, prefix: str = "") -> S:
+def validated(model: type[S], config: Any, prefix: str = "") -> S:
+    """Return `config` as an instance of a settings model, or raise a one-line InputError.
+
+    `prefix` is the config key under which `config` stands, for the message.
+    """
     try:
-        return kind.model_validate(config)
+        return model.model_validate(config)
     except ValidationError as error:
         message = describe_invalid(error, prefix)
         raise InputError(
@@ -36,6 +42,8 @@ def validated(kind: type[S], config: Any, prefix: str = "") -> S:
 
 
 class RaySettings(Strict):
+    """The settings of `engine=ray`, which conf/engine/ray.yaml explains."""
+
     kind: Literal["ray"]
     address: str | None
     workers: int | None = Field(ge=1, le=1024)
@@ -43,11 +51,15 @@ class RaySettings(Strict):
 
 
 class InlineSettings(Strict):
+    """The settings of `engine=inline`, which conf/engine/inline.yaml explains."""
+
     kind: Literal["inline"]
     isolate: bool
 
 
 class SlurmSettings(Strict):
+    """The settings of `engine=slurm`, which conf/engine/slurm.yaml explains."""
+
     kind: Literal["slurm"]
     partition: str | None
     account: str | None
@@ -63,6 +75,10 @@ class SlurmSettings(Strict):
     @field_validator("time", mode="before")
     @classmethod
     def _a_time_limit(cls, time: object) -> object:
+        """Check the format of a Slurm time limit.
+
+        Warns of a number that may be an unquoted `2:00:00`, which YAML reads in base 60.
+        """
         if time is not None and not re.fullmatch(r"(\d+-)?\d+(:\d+){0,2}|UNLIMITED", str(time)):
             raise ValueError("it must be minutes, HOURS:MM:SS or DAYS-HH:MM:SS")
         if isinstance(time, int) and time >= 3600 and time % 60 == 0:
@@ -73,6 +89,7 @@ class SlurmSettings(Strict):
     @field_validator("options")
     @classmethod
     def _not_ours(cls, options: list[str]) -> list[str]:
+        """Check that each is an sbatch option, and not one that rap-exp must control."""
         for option in options:
             if not option.startswith("-"):
                 raise ValueError(f"{option!r} is no option of sbatch. Write each as --name=value")
@@ -82,6 +99,8 @@ class SlurmSettings(Strict):
 
 
 class MlflowSettings(Strict):
+    """The settings of `tracking=mlflow`, which conf/tracking/mlflow.yaml explains."""
+
     kind: Literal["mlflow"]
     uri: str | None
     per_seed: bool
@@ -89,11 +108,13 @@ class MlflowSettings(Strict):
 
 
 class NoTracking(Strict):
+    """The settings of `tracking=none`, which turns the MLflow mirror off."""
+
     kind: Literal["none"]
 
 
 class Settings(Strict):
-    """Their defaults are in conf/."""
+    """The settings of a whole sweep. conf/config.yaml has their defaults, and explains them."""
 
     name: str
     runs_dir: str
@@ -108,6 +129,7 @@ class Settings(Strict):
     @field_validator("name")
     @classmethod
     def _one_folder(cls, name: str) -> str:
+        """Check that the sweep's name can be the name of a single, visible folder."""
         if not re.fullmatch(r"[^./\\\x00-\x1f][^/\\\x00-\x1f]*", name) or len(name.encode()) > 200:
             raise ValueError("it must name one folder: no slash, no leading dot, 200 bytes at most")
         return name
@@ -115,6 +137,7 @@ class Settings(Strict):
     @field_validator("shard")
     @classmethod
     def _part_of_whole(cls, shard: str | None) -> str | None:
+        """Check that the shard is written I/N, with I at most N."""
         if shard is not None:
             match = re.fullmatch(r"(\d+)/([1-9]\d*)", shard)
             if not match or int(match[1]) > int(match[2]):
@@ -122,15 +145,20 @@ class Settings(Strict):
         return shard
 
     def model_post_init(self, context: object) -> None:
+        """Refuse a `run_timeout` if there is no child process that could be killed."""
         if self.run_timeout and isinstance(self.engine, InlineSettings) and not self.engine.isolate:
             raise ValueError("run_timeout needs engine.isolate=true: only a process can be killed")
 
     @property
     def folder(self) -> Path:
+        """The folder in which the sweep is stored."""
         return Path(self.runs_dir).expanduser() / self.name
 
     def owns(self, run_id: str) -> bool:
-        """Whether a run is this shard's. That depends on the run alone, not on the grid."""
+        """Return whether a run belongs to this shard, which is always so without sharding.
+
+        The answer depends on the run's id alone, not on the grid.
+        """
         if self.shard is None:
             return True
         index, count = map(int, self.shard.split("/"))
@@ -138,7 +166,15 @@ class Settings(Strict):
 
 
 class Layout(Strict):
-    """The `sweep` node of an experiment file."""
+    """The `sweep` node of an experiment file, which lays out the grid.
+
+    Attributes:
+        grid: The values that each config key takes.
+        cases: Alternative sets of values, each of which is combined with `grid`.
+        methods: Further parameter values for single methods, by the method's name.
+        exclude: Rules for runs to leave out.
+        now: The time that `${now:...}` shows; by default, when the command began.
+    """
 
     grid: dict[str, Any]
     cases: list[dict[str, Any]]
@@ -149,6 +185,7 @@ class Layout(Strict):
     @field_validator("now")
     @classmethod
     def _a_time(cls, now: str | None) -> str | None:
+        """Check that `now` is a time in ISO format, and return it normalised."""
         try:
             return now and datetime.fromisoformat(now).isoformat()
         except ValueError:

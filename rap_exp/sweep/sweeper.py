@@ -28,12 +28,16 @@ class Option(NamedTuple):
     """The option chosen in the group `problem` or `method`."""
 
     name: str
-    config: Config  # as its own file has it
-    arguments: tuple[str, ...]  # that choose it
+    config: Config  # as in the option's own file, before any override
+    arguments: tuple[str, ...]  # the command-line arguments that choose it
 
 
 class Slab(NamedTuple):
-    """A part of the grid that is a full product: every problem, method, effort and seed."""
+    """A part of the grid that is a full product of problems, methods, efforts and seeds.
+
+    `problem` and `method` are the chosen options, and `problems` and `methods` are the configs that
+    the value overrides make of them.
+    """
 
     problem: Option
     method: Option
@@ -44,10 +48,22 @@ class Slab(NamedTuple):
 
 
 class Sweeper:
+    """The grid of configs that a command line and an experiment file describe.
+
+    Attributes:
+        composer: What composes the configs.
+        given: The command line's axes by key, less those of `sweep.methods` and
+            `hydra.sweeper.params`.
+        hydra: The complete `hydra` node.
+        config: The unresolved config, with the overrides that all runs share.
+        settings: The validated settings of the whole sweep.
+        layout: The validated `sweep` node.
+    """
+
     def __init__(self, composer: Composer, overrides: Sequence[str]) -> None:
         self.composer, self._overrides = composer, overrides
         self.given = composer.axes(overrides)
-        own = {k: self.given.pop(k) for k in list(self.given) if k.startswith(_PER_METHOD)}
+        per_method = {k: self.given.pop(k) for k in list(self.given) if k.startswith(_PER_METHOD)}
         params = self._take_params()
         for key, axis in self.given.items():
             if _root(key) in (*_FOR_ALL_RUNS, "hydra") and len(axis.settings) > 1:
@@ -55,7 +71,9 @@ class Sweeper:
         single = [axis for axis in self.given.values() if len(axis.settings) == 1]
         config, hydra = composer.compose([axis.settings[0] for axis in single if axis.is_group])
         self.hydra = hydra
-        if isinstance(astray := config.get("experiment"), dict) and {"hydra", "sweep"} & {*astray}:
+        if isinstance(misplaced := config.get("experiment"), dict) and {"hydra", "sweep"} & {
+            *misplaced
+        }:
             raise InputError("The experiment file must begin with the line: # @package _global_")
         shared = [a for a in single if not a.is_group and _root(a.key) not in ("problem", "method")]
         self.config = _applied(config, [axis.settings[0] for axis in shared])
@@ -67,7 +85,7 @@ class Sweeper:
             name: self._axes({f"method.{key}": value for key, value in grid.items()})
             for name, grid in self.layout.methods.items()
         }
-        for key, axis in own.items():
+        for key, axis in per_method.items():
             name, _, parameter = key.removeprefix(_PER_METHOD).partition(".")
             texts = _written(axis)
             self._per_method.setdefault(name, {}).update(self._axes({f"method.{parameter}": texts}))
@@ -76,15 +94,22 @@ class Sweeper:
                 raise InputError(f"sweep.methods names no method {name!r}. {suggest(name, known)}")
 
     def resolved_config(self) -> Config:
-        """The config of the grid's first run. The other runs' are in their rows."""
-        slab = next(self.slabs())
-        first = {"problem": slab.problems[0], "method": slab.methods[0], "effort": slab.efforts[0]}
-        config = self.config | first | {"seed": slab.seeds[0]}
+        """Return the config of the grid's first run. The other runs' are in their rows."""
+        subgrid = next(self.slabs())
+        first = {
+            "problem": subgrid.problems[0],
+            "method": subgrid.methods[0],
+            "effort": subgrid.efforts[0],
+        }
+        config = self.config | first | {"seed": subgrid.seeds[0]}
         config |= resolved(config, [key for key in config if key in _FOR_ALL_RUNS[:-1]])
         return {key: node for key, node in config.items() if key != "hydra"}
 
     def unpinned_time(self) -> str | None:
-        """If the sweep reads the clock, the override that makes a later start read the same."""
+        """Return the override that makes `${now:...}` show the same time on a restart.
+
+        Returns None if the sweep does not use `${now:...}`, or its time is already fixed.
+        """
         seen = [self.config, self._overrides, self.hydra["sweeper"]]
         seen += [
             self.composer.compose(groups)[0]
@@ -96,6 +121,7 @@ class Sweeper:
         return f"++sweep.now={self.composer.now.isoformat()}"
 
     def slabs(self) -> Iterator[Slab]:
+        """Yield the subgrids that make up the grid, or raise LimitError if it is too large."""
         blocks = [block for axes in self._cases() for block in self._by_groups(axes)]
         check_size(sum(math.prod(len(a.settings) for a in axes) for _, axes in blocks))
         for groups, axes in blocks:
@@ -107,7 +133,10 @@ class Sweeper:
                 yield Slab(chosen[0], chosen[1], *sides)
 
     def _take_params(self) -> Config:
-        """What the command line adds to Hydra's grid. OmegaConf cannot add to a null node."""
+        """Remove the overrides of `hydra.sweeper.params` from `given`; return them as a grid.
+
+        Hydra cannot apply them, because OmegaConf cannot add a key to a null node.
+        """
         params: Config = {}
         for key, axis in list(self.given.items()):
             first, inner = axis.settings[0], key.removeprefix(f"{_PARAMS}.")
@@ -122,22 +151,28 @@ class Sweeper:
         return params
 
     def _option(self, root: str, choices: Config, groups: Sequence[Setting]) -> Option:
+        """Return the option chosen in the group `root`, which is `problem` or `method`.
+
+        `choices` is Hydra's record of the option of each group, and `groups` are the overrides that
+        were composed.
+        """
         name = choices.get(root)
         if name is None:
             raise InputError(f"No {root} is chosen. Give one with {root}=NAME.")
         by_default = Setting(root, "", name, f"{root}={name}")
-        setting = next((each for each in groups if each.key == root), by_default)
+        setting = next((group for group in groups if group.key == root), by_default)
         config = self.composer.compose([setting])[0].get(root) or {}
         return Option(name, config, (*self.composer.arguments, setting.text))
 
     def _axes(self, grid: Config) -> dict[str, Axis]:
+        """Parse a grid written in YAML into axes by key, refusing keys of the whole sweep."""
         axes = self.composer.axes([f"{key}={_as_override(value)}" for key, value in _flat(grid)])
         if fixed := [key for key in axes if _root(key) in _FOR_ALL_RUNS]:
             raise InputError(f"{fixed[0]} holds for the whole sweep. Set it outside the grid.")
         return axes
 
     def _cases(self) -> Iterator[dict[str, Axis]]:
-        """The command line outranks a case, and a case the grid.
+        """Yield the axes of each case. The command line outranks a case, and a case the grid.
 
         A problem named on the command line picks out its own cases, whose other keys may not
         suit another problem.
@@ -147,28 +182,34 @@ class Sweeper:
             yield from (case | self.given for case in cases)
             return
         for setting in self.given["problem"].settings:
-            one = {"problem": self.given["problem"]._replace(settings=[setting])}
-            own = [
+            problem_axis = {"problem": self.given["problem"]._replace(settings=[setting])}
+            matching = [
                 case
                 for case in cases
                 if "problem" in case and setting.value in _values(case["problem"])
             ]
-            yield from (case | self.given | one for case in own or [self._grid])
+            yield from (case | self.given | problem_axis for case in matching or [self._grid])
 
     def _by_groups(self, axes: dict[str, Axis]) -> Iterator[tuple[Sequence[Setting], list[Axis]]]:
-        """Each choice of config groups, with its value axes."""
+        """Yield each combination of config groups, with the value axes that apply to it."""
         groups = [axis.settings for axis in axes.values() if axis.is_group]
         values = {key: axis for key, axis in axes.items() if not axis.is_group}
         for chosen in product(*groups):
             method = self.composer.compose(chosen)[1]["runtime"]["choices"].get("method")
-            own = {k: a for k, a in self._per_method.get(method, {}).items() if k not in self.given}
-            yield chosen, list((values | own).values())
+            method_axes = {
+                k: a for k, a in self._per_method.get(method, {}).items() if k not in self.given
+            }
+            yield chosen, list((values | method_axes).values())
 
 
 def _products(
     base: Config, axes: list[Axis]
 ) -> Iterator[tuple[list[Config], list[Config], list[Config], list[Any]]]:
-    """The sides of slabs: all at once if they are independent, or else point by point."""
+    """Yield the problems, methods, efforts and seeds of each subgrid of `base` over `axes`.
+
+    Without interpolations the four are independent, and form one subgrid. Otherwise each point is
+    resolved separately, and is a subgrid of its own.
+    """
 
     def under(root: str) -> list[list[Setting]]:
         return [axis.settings for axis in axes if _root(axis.key) == root]
@@ -190,37 +231,44 @@ def _products(
             )
     else:
         _applied(base, [axis.settings[0] for axis in axes])  # raises for an unknown key
-        seeds = [each.value for settings in under("seed") for each in settings]
+        seeds = [setting.value for settings in under("seed") for setting in settings]
         yield nodes("problem"), nodes("method"), nodes("effort"), seeds or [base["seed"]]
 
 
 def _applied(config: Config, settings: Iterable[Setting]) -> Config:
+    """Return a copy of the config with the overrides applied in order."""
     return reduce(apply, settings, config)
 
 
 def _root(key: str) -> str:
+    """Return the first component of a dotted key."""
     return key.partition(".")[0]
 
 
 def _values(axis: Axis) -> list[Any]:
+    """Return the values that an axis takes."""
     return [setting.value for setting in axis.settings]
 
 
 def _written(axis: Axis) -> str:
+    """Return an axis's values as they are written in an override, such as `1,2,3`."""
     return ",".join(setting.text.partition("=")[2] for setting in axis.settings)
 
 
-def _flat(grid: Config, above: str = "") -> Iterator[tuple[str, Any]]:
-    """A grid's keys may be nested, as everywhere else in YAML."""
+def _flat(grid: Config, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield the (dotted key, value) pairs of a grid, whose keys may be nested in YAML."""
     for key, value in grid.items():
         if isinstance(value, dict) and value:
-            yield from _flat(value, f"{above}{key}.")
+            yield from _flat(value, f"{prefix}{key}.")
         else:
-            yield f"{above}{key}", value
+            yield f"{prefix}{key}", value
 
 
 def _as_override(value: Any) -> str:
-    """A grid's value in Hydra's grammar. Text is taken as written, and a list is a choice."""
+    """Return a grid's value in Hydra's override grammar.
+
+    Text is taken as written, and a list becomes a choice between its items.
+    """
     if isinstance(value, list):
         return ",".join(json.dumps(v) if isinstance(v, list) else _as_override(v) for v in value)
     return value if isinstance(value, str) else json.dumps(value)

@@ -1,4 +1,4 @@
-"""Where runs are done: here, or on Ray. Both do them in a supervised child process."""
+"""The engines that execute runs, inline or on Ray. Both use a supervised child process."""
 
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Protocol
@@ -10,19 +10,30 @@ if TYPE_CHECKING:
 
 
 class Engine(Protocol):
+    """What the driver needs of an engine: it takes batches of runs and reports on each run."""
+
     @property
-    def workers(self) -> int: ...
+    def workers(self) -> int:
+        """The number of runs that the engine can execute at once."""
 
-    def has_room(self, could_use: int) -> bool:
-        """Whether it would take another batch now, of a sweep that could use so many workers."""
+    def has_room(self, useful_workers: int) -> bool:
+        """Return whether the engine can take another batch now.
 
-    def submit(self, batch: "list[Run]") -> None: ...
+        `useful_workers` is how many workers the rest of the sweep could keep busy.
+        """
+
+    def submit(self, batch: "list[Run]") -> None:
+        """Start executing a batch of runs, without waiting for it."""
 
     def collect(self) -> "list[tuple[Run, Ending | None]]":
-        """Wait briefly for runs to end. None means that a run was not started."""
+        """Wait briefly, and return the runs that have come back, each with its report.
+
+        A report of None means that the run was not started, and must be submitted again.
+        """
 
 
 def start_engine(settings: "Settings") -> AbstractContextManager[Engine]:
+    """Return a context manager that starts and stops the engine that the settings choose."""
     if settings.engine.kind == "inline":
         from rap_exp.sweep.engines.inline import inline_engine
 

@@ -1,4 +1,4 @@
-"""Doing a batch of runs. As a program, this is the child process that a supervisor watches."""
+"""Executing a batch of runs. Run as a program, this is the child that a supervisor watches."""
 
 import faulthandler
 import gc
@@ -25,13 +25,17 @@ if TYPE_CHECKING:
     from rap_exp.models.front import Front
     from rap_exp.problem.problem import Problem
 
-# A batch that proves slower than was thought hands back its remaining runs after this long.
+# A batch that is slower than estimated hands back its remaining runs after this long.
 _BATCH_SECONDS = 1.5
 _prepared: set[tuple[type, str, bool]] = set()
 
 
 def execute(packed: bytes) -> Iterator[Ending | str]:
-    """Each run's ending, in order. Compiling is announced, so that no time limit counts it."""
+    """Execute a pickled batch, and yield each run's report in order.
+
+    PREPARING and READY are yielded around loading and compiling, so that no time limit counts them.
+    A slow batch stops early, and its remaining runs get no report.
+    """
     yield PREPARING
     try:
         from rap_exp.api.solve import solve
@@ -43,25 +47,28 @@ def execute(packed: bytes) -> Iterator[Ending | str]:
     yield READY
     spent = 0.0
     for problem, method, seed, effort in tasks:
-        began = time.perf_counter()
+        started = time.perf_counter()
         try:
-            if (kind := (type(method), problem.model, problem.system.is_series)) not in _prepared:
+            if (
+                compile_key := (type(method), problem.model, problem.system.is_series)
+            ) not in _prepared:
                 yield PREPARING
                 _compile(method, problem)
-                _prepared.add(kind)
+                _prepared.add(compile_key)
                 yield READY
-                began = time.perf_counter()
+                started = time.perf_counter()
             columns = _columns(solve(problem, method, seed, effort=effort))
-            ending = Ending("result", time.perf_counter() - began, columns)
+            report = Ending("result", time.perf_counter() - started, columns)
         except (Exception, SystemExit) as error:
-            ending = _error(error, time.perf_counter() - began)
-        yield ending
-        spent += ending.seconds
+            report = _error(error, time.perf_counter() - started)
+        yield report
+        spent += report.seconds
         if spent > _BATCH_SECONDS:
             return
 
 
 def _error(error: BaseException, seconds: float) -> Ending:
+    """Return the report of a run that raised `error`, with its traceback cut to size."""
     trace = "".join(traceback.format_exception(error))
     summary = f"{type(error).__name__}: {error}"
     printable = (
@@ -71,7 +78,10 @@ def _error(error: BaseException, seconds: float) -> Ending:
 
 
 def _compile(method: "Method", problem: "Problem") -> None:
-    """Numba's cache has no lock, so one process on a node compiles while the others wait."""
+    """Compile the method's and the model's kernels for a problem, under file locks.
+
+    Numba's cache has no lock, so one process on a node compiles while the others wait.
+    """
     from rap_exp.models import compile_model
     from rap_exp.results.disk import turn
 
@@ -83,13 +93,21 @@ def _compile(method: "Method", problem: "Problem") -> None:
 
 
 def _columns(result: "Result") -> dict[str, Any]:
-    shown = result.to_dict()
+    """Return a result's columns of the `results` dataset, with its `trace` and `front`."""
+    as_dict = result.to_dict()
     details = result.details | ({"refuted": result.refuted} if result.refuted else {})
-    texts = {"usage": shown["usage"], "design": shown["design"], "details": details or None}
+    json_columns = {
+        "usage": as_dict["usage"],
+        "design": as_dict["design"],
+        "details": details or None,
+    }
     steps = list(zip(*result.trace, strict=True)) or [(), (), ()]
     return {
-        **{k: None if v is None else json.dumps(v, ensure_ascii=False) for k, v in texts.items()},
-        "status": shown["status"],
+        **{
+            k: None if v is None else json.dumps(v, ensure_ascii=False)
+            for k, v in json_columns.items()
+        },
+        "status": as_dict["status"],
         "objective": result.objective,
         "reliability": result.reliability,
         "log_reliability": result.log_reliability,
@@ -104,6 +122,7 @@ def _columns(result: "Result") -> dict[str, Any]:
 
 
 def _front_columns(front: "Front") -> dict[str, Any]:
+    """Return a front's columns of the `fronts` dataset."""
     return {
         "front": list(front.resources),
         "resources": list(front.usage),
@@ -116,12 +135,16 @@ def _front_columns(front: "Front") -> dict[str, Any]:
 
 
 def serve(connection: Connection) -> None:
-    """Only the supervisor ends us, or its death: a signal to the whole job is for it to handle."""
+    """Execute the batches that the supervisor sends, until the connection closes.
+
+    Stop signals are ignored: one sent to the whole job is for the supervisor to handle. This
+    process ends when the supervisor kills it, or dies.
+    """
     for number in operating_system.stop_signals():
         signal.signal(number, signal.SIG_IGN)
     operating_system.end_with_parent()
     faulthandler.enable()
-    gc.set_threshold(50_000)  # or it would keep looking through the libraries as they load
+    gc.set_threshold(50_000)  # or the collector would keep scanning the libraries as they load
     with suppress(EOFError, ConnectionError):
         while True:
             paths, packed = connection.recv()

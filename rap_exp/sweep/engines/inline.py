@@ -12,6 +12,11 @@ from rap_exp.sweep.plan import Run
 
 
 class InlineEngine:
+    """An Engine that executes one run at a time, in a supervisor's child process.
+
+    With no supervisor the runs execute in this process, and `timeout` has no effect.
+    """
+
     workers = 1
 
     def __init__(self, supervisor: Supervisor | None, timeout: float | None) -> None:
@@ -19,7 +24,7 @@ class InlineEngine:
         self._batch: deque[Run] = deque()
         self._endings: Iterator[Ending | str | None] | None = None
 
-    def has_room(self, could_use: int) -> bool:
+    def has_room(self, useful_workers: int) -> bool:
         return self._endings is None
 
     def submit(self, batch: list[Run]) -> None:
@@ -30,10 +35,10 @@ class InlineEngine:
             self._endings = self._supervisor.run(pack(batch), sys.path, self._timeout)
 
     def collect(self) -> list[tuple[Run, Ending | None]]:
-        for ending in self._endings or ():
+        for report in self._endings or ():
             return (
-                [(self._batch.popleft(), ending)]
-                if isinstance(ending, Ending) and self._batch
+                [(self._batch.popleft(), report)]
+                if isinstance(report, Ending) and self._batch
                 else []
             )
         self._endings = None
@@ -42,6 +47,7 @@ class InlineEngine:
 
 @contextmanager
 def inline_engine(isolate: bool, timeout: float | None) -> Iterator[InlineEngine]:
+    """Provide an InlineEngine, with a child process if `isolate`, and stop it on exit."""
     supervisor = Supervisor()
     try:
         yield InlineEngine(supervisor if isolate else None, timeout)

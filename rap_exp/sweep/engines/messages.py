@@ -1,4 +1,4 @@
-"""What passes between the driver and a worker. Importing this loads no solver."""
+"""The messages between the driver and a worker. Importing this module loads no solver."""
 
 import pickle
 import socket
@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 if TYPE_CHECKING:
     from rap_exp.sweep.plan import Run
 
-# A child says one of these, or an Ending.
+# A child process sends one of these status messages, or a RunReport.
 PREPARING, READY, BATCH_OVER = "preparing", "ready", "batch over"
 
 
 class Ending(NamedTuple):
-    """How a run ended, the worker's time on it, and its part of the stored row."""
+    """A worker's report on a run: how it ended, the time it took, and the columns to store."""
 
     kind: Literal["result", "error", "timeout", "crash"]
     seconds: float
@@ -22,13 +22,17 @@ class Ending(NamedTuple):
     def failure(
         cls, kind: Literal["error", "timeout", "crash"], seconds: float, error: str, trace: str = ""
     ) -> "Ending":
+        """Return the report of a failed run, with its error message and traceback."""
         return cls(
             kind, seconds, {"error": error, "traceback": trace, "host": socket.gethostname()}
         )
 
 
 def pack(batch: "list[Run]") -> bytes:
-    """Whole problems, parts and all, so that a worker needs no file of ours."""
+    """Pickle a batch as (problem, method, seed, effort) tuples.
+
+    The problems include their parts, so that a worker needs none of the driver's files.
+    """
     return pickle.dumps(
         [(r.instance.problem, r.variant.method, r.seed, r.variant.effort) for r in batch]
     )

@@ -21,13 +21,18 @@ from rap_exp.sweep.settings import RaySettings
 
 log = logging.getLogger(__name__)
 
-_IN_FLIGHT_PER_WORKER = 2  # one running, and one ready so that the worker never waits for us
+_IN_FLIGHT_PER_WORKER = 2  # one running, and one queued so that the worker never idles
 
 
 def _task_function() -> Callable[..., Any]:
-    """Made inside a function so that Ray sends its code: it must run where the package cannot."""
+    """Return the function that a Ray task runs on a batch.
 
-    def run_batch(wanted: str, packed: bytes, paths: list[str], timeout: float | None) -> Any:
+    It returns the runs' reports, or a dict that describes the node if that has another build of
+    rap-exp. It is nested so that Ray sends its code, because it must also run on a node where the
+    package is missing.
+    """
+
+    def run_batch(driver_build: str, packed: bytes, paths: list[str], timeout: float | None) -> Any:
         import socket
 
         import ray
@@ -35,15 +40,15 @@ def _task_function() -> Callable[..., Any]:
         try:
             from rap_exp.runtime.installation import build as installed
 
-            found = installed()
+            node_build = installed()
         except ImportError:
-            found = "no rap-exp"
-        if found != wanted:
+            node_build = "no rap-exp"
+        if node_build != driver_build:
             node = ray.get_runtime_context().get_node_id()
             return {
                 "id": node,
                 "name": f"{socket.gethostname()} ({ray.util.get_node_ip_address()})",
-                "has": found,
+                "has": node_build,
             }
         from rap_exp.sweep.engines.supervisor import run_to_end
 
@@ -53,11 +58,19 @@ def _task_function() -> Callable[..., Any]:
 
 
 class RayEngine:
-    def __init__(self, census: Census, most: int | None, timeout: float | None) -> None:
+    """An Engine that sends each batch to a Ray cluster as one task.
+
+    Args:
+        monitor: The source of the cluster's living nodes.
+        max_workers: The most tasks to have in flight, and so to ask of an autoscaler, if any.
+        timeout: The seconds after which a run is killed, if any.
+    """
+
+    def __init__(self, monitor: Census, max_workers: int | None, timeout: float | None) -> None:
         import ray
 
         self._ray, self._timeout = ray, timeout
-        self._census, self._most = census, most
+        self._census, self._most = monitor, max_workers
         self._task = ray.remote(num_cpus=1, max_retries=0)(_task_function())
         self._in_flight: dict[Any, list[Run]] = {}
         self._refused: dict[str, str] = {}  # the reason, by node id
@@ -67,10 +80,10 @@ class RayEngine:
         if self.workers == 0:
             log.warning("The Ray cluster has no CPUs yet. Waiting for a node to join.")
 
-    def has_room(self, could_use: int) -> bool:
+    def has_room(self, useful_workers: int) -> bool:
         room = _IN_FLIGHT_PER_WORKER * max(self.workers, 1)
         if self._most is not None:
-            room = min(max(room, could_use), self._most)
+            room = min(max(room, useful_workers), self._most)
         return len(self._in_flight) < room
 
     def submit(self, batch: list[Run]) -> None:
@@ -85,14 +98,18 @@ class RayEngine:
 
     def collect(self) -> list[tuple[Run, Ending | None]]:
         self._count_workers()
-        flying = list(self._in_flight)
+        in_flight = list(self._in_flight)
         with _cluster_errors():
-            ready, _ = self._ray.wait(flying, timeout=0.2)
-            if ready and len(flying) > 4:
-                ready, _ = self._ray.wait(flying, num_returns=len(flying), timeout=0)
+            ready, _ = self._ray.wait(in_flight, timeout=0.2)
+            if ready and len(in_flight) > 4:
+                ready, _ = self._ray.wait(in_flight, num_returns=len(in_flight), timeout=0)
             return [pair for reference in ready for pair in self._endings(reference)]
 
     def _endings(self, reference: Any) -> list[tuple[Run, Ending | None]]:
+        """Return the runs of a completed Ray task, each with its report or None.
+
+        If Ray lost the worker, every run of the batch is reported as a crash.
+        """
         batch = self._in_flight.pop(reference)
         try:
             answer = self._ray.get(reference)
@@ -106,15 +123,20 @@ class RayEngine:
         return list(zip_longest(batch, answer[: len(batch)]))
 
     def _refuse(self, node: dict[str, str]) -> None:
+        """Exclude from further tasks a node that lacks the driver's build of rap-exp."""
         if node["id"] not in self._refused:
             reason = f"The node {node['name']} has {node['has']}, but the driver has {build()}."
             self._refused[node["id"]] = reason
-            self._count_workers(again=True)
+            self._count_workers(force=True)
             log.warning("%s It gets no runs.", reason)
 
-    def _count_workers(self, again: bool = False) -> None:
-        """Nodes may join and leave at any time."""
-        if (nodes := self._census.living_nodes()) is self._counted and not again:
+    def _count_workers(self, force: bool = False) -> None:
+        """Update `workers` from the usable nodes, which may join and leave at any time.
+
+        An unchanged node list is counted again only with `force`. Raises InputError if excluding
+        nodes leaves no CPU.
+        """
+        if (nodes := self._census.living_nodes()) is self._counted and not force:
             return
         self._counted = nodes
         usable = [node for node in nodes if node["NodeID"] not in self._refused]
@@ -125,7 +147,10 @@ class RayEngine:
 
 @contextmanager
 def _cluster_errors() -> Iterator[None]:
-    """Through ray://, a lost cluster is an exception of any type."""
+    """Turn any unexpected exception in the block into a ServiceError.
+
+    Through ray://, a lost cluster may raise an exception of any type.
+    """
     try:
         yield
     except (InputError, ServiceError):
@@ -136,8 +161,9 @@ def _cluster_errors() -> Iterator[None]:
 
 @contextmanager
 def ray_engine(settings: RaySettings, timeout: float | None) -> Iterator[RayEngine]:
+    """Start or join Ray, provide a RayEngine on it, and disconnect on exit."""
     with ray_session(settings):
         with _cluster_errors():
-            census = Census()
-        with closing(census):
-            yield RayEngine(census, settings.max_workers, timeout)
+            monitor = Census()
+        with closing(monitor):
+            yield RayEngine(monitor, settings.max_workers, timeout)

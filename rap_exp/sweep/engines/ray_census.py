@@ -1,7 +1,7 @@
-"""The nodes of a Ray cluster, asked for from a thread.
+"""Polling the nodes of a Ray cluster from a thread.
 
-When the head is lost, every question to it blocks, and after a minute Ray ends the whole process
-with words of its own. The driver must notice sooner, while it can still store its rows.
+When the head is lost, every request to it blocks, and after a minute Ray ends the whole process
+with its own message. The driver must notice sooner, while it can still store its rows.
 """
 
 import os
@@ -16,6 +16,8 @@ _RAYS_PATIENCE = "RAY_gcs_rpc_server_reconnect_timeout_s"
 
 
 class Census:
+    """A thread that lists a Ray cluster's living nodes each second, and detects a lost head."""
+
     def __init__(self) -> None:
         import ray
 
@@ -29,7 +31,12 @@ class Census:
         self._thread.start()
 
     def living_nodes(self) -> list[dict[str, Any]]:
-        """At most a second old. Call it often: time that we spend stopped or busy is no silence."""
+        """Return the latest list of living nodes, which is normally at most a second old.
+
+        Raises ServiceError if the head has been silent for a third of Ray's own timeout. Call it
+        often: each call counts at most a second of silence, so that time during which the driver
+        was suspended or busy is not held against the head.
+        """
         before, self._looked = self._looked, time.monotonic()
         self._silence += min(self._looked - before, 1.0)
         if self._silence > self._patience + 1:
@@ -41,13 +48,16 @@ class Census:
         return self._nodes
 
     def close(self) -> None:
+        """Stop the polling thread."""
         self._over.set()
         self._thread.join(1)
 
     def _ask(self) -> list[dict[str, Any]]:
+        """Ask the head for the living nodes. This blocks if the head is lost."""
         return [node for node in self._ray.nodes() if node["Alive"]]
 
     def _keep_asking(self) -> None:
+        """Refresh the node list each second until closed, remembering the last error."""
         while not self._over.wait(1):
             try:
                 self._nodes, self._error, self._silence = self._ask(), None, 0.0

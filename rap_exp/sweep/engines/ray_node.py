@@ -1,7 +1,7 @@
-"""One node of a Ray cluster, which shares its machine with strangers.
+"""Running one node of a Ray cluster on a machine that other users share.
 
-It takes free ports, keeps its files in a folder of its own, tells the outside world nothing, and
-when it is stopped ends its own processes and no others, as `ray stop` would not.
+The node takes free ports, keeps its files in its own folder and sends no telemetry. When it is
+stopped it ends only its own processes, whereas `ray stop` would end other nodes' too.
 """
 
 import os
@@ -38,7 +38,16 @@ def run_node(
     jobs_port: int | None = None,
     address_file: Path | None = None,
 ) -> int:
-    """Be a head, or `join` one, until a signal asks it to end. Returns the exit status."""
+    """Run a Ray node until a signal asks it to end, and return the exit status.
+
+    Args:
+        ip: The address on which the node listens.
+        join: The HOST:PORT of the head to join, or None to be the head.
+        cpus: The cores to offer; by default all that this process may use.
+        port: A head's port; 0 takes a free one.
+        jobs_port: The port of a head's dashboard and jobs API, which are off without one.
+        address_file: A file to which a head writes its address once it is ready.
+    """
     if join is not None and ip == LOOPBACK:
         raise InputError("Give this machine's address, as the head can reach it, with --ip.")
     options = [f"--node-ip-address={ip}", *_ANY_PORTS, "--object-store-memory=200000000"]
@@ -83,7 +92,10 @@ def run_node(
 
 
 def _token(create: bool) -> Path:
-    """Whoever can reach a Ray port can run code there, unless it asks for a token."""
+    """Return the path of the cluster's token file, creating a missing one if `create`.
+
+    Without a token, anyone who can reach a Ray port can run code there.
+    """
     if not os.environ.get(TOKEN_PATH):
         raise InputError(f"Set {TOKEN_PATH} to the cluster's token file. A head creates it.")
     path = Path(os.environ[TOKEN_PATH]).resolve()
@@ -96,6 +108,7 @@ def _token(create: bool) -> Path:
 
 
 def _free_ports(ip: str, *wanted: int) -> list[int]:
+    """Return the wanted ports, with a free one for each 0; raise InputError if one is busy."""
     try:
         with ExitStack() as held:
             servers = [held.enter_context(socket.create_server((ip, port))) for port in wanted]
@@ -105,6 +118,7 @@ def _free_ports(ip: str, *wanted: int) -> list[int]:
 
 
 def _announce(ray: subprocess.Popen[bytes], home: Path, address: str, path: Path | None) -> None:
+    """Wait until the head has started, then print its address and write it to `path`."""
     while ray.poll() is None and not (home / "ray_current_cluster").exists():  # Ray's last step
         time.sleep(0.1)
     if ray.poll() is None:
@@ -114,6 +128,7 @@ def _announce(ray: subprocess.Popen[bytes], home: Path, address: str, path: Path
 
 
 def _end(ray: subprocess.Popen[bytes]) -> None:
+    """Ask the Ray process to end, wait a while, and then kill it with its descendants."""
     for number in operating_system.stop_signals():
         signal.signal(number, signal.SIG_IGN)
     ray.terminate()

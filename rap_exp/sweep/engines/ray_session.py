@@ -1,4 +1,4 @@
-"""Starting or joining Ray without a word to the outside world.
+"""Starting or joining Ray without letting it contact any outside host.
 
 Every Ray head asks the cloud metadata addresses which cloud it is on, even with usage statistics
 off, unless its home holds `ray_bootstrap_config.yaml`. So a private Ray gets a private home.
@@ -27,7 +27,8 @@ LOOPBACK = "127.0.0.1"
 LOOPBACK_ONLY = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}  # despite its name, on any system
 _ALWAYS = {
     "RAY_USAGE_STATS_ENABLED": "0",
-    "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",  # `ray start` reports that they are off
+    # `ray start` reports even that usage statistics are off, so send that report nowhere.
+    "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or it would upload the working directory
     "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",
 }
@@ -38,7 +39,7 @@ _LONGEST_TEMP = 20  # characters: Ray adds some 80, and a socket's path ends at 
 
 @contextmanager
 def private_home() -> Iterator[tuple[str, dict[str, str]]]:
-    """A short-lived home and temp folder for Ray's processes, and the environment to go with it."""
+    """Provide a temporary home for Ray's processes, and the environment variables to set."""
     short = operating_system.short_temp_folder(_LONGEST_TEMP)
     with tempfile.TemporaryDirectory("", "rap", short, ignore_cleanup_errors=True) as home:
         (Path(home) / "ray_bootstrap_config.yaml").write_text("{}")
@@ -54,7 +55,10 @@ def private_home() -> Iterator[tuple[str, dict[str, str]]]:
 
 
 def usable_cores() -> int | None:
-    """None leaves the count to Ray, which heeds a container's quota but not the CPU affinity."""
+    """Return the cores that Ray should use, or None to let Ray count them.
+
+    Ray's own count respects a container's quota, but not the CPU affinity.
+    """
     if (granted := operating_system.granted_cores()) is None:
         return None
     from ray._private.utils import get_num_cpus
@@ -64,6 +68,7 @@ def usable_cores() -> int | None:
 
 @contextmanager
 def ray_session(settings: RaySettings) -> Iterator[None]:
+    """Start a private Ray, or join the cluster at `settings.address`; disconnect on exit."""
     with ExitStack() as session:
         if private := settings.address in (None, "local"):
             home, changes = session.enter_context(private_home())
@@ -87,6 +92,7 @@ def ray_session(settings: RaySettings) -> Iterator[None]:
 
 @contextmanager
 def _environment(changes: dict[str, str]) -> Iterator[None]:
+    """Set environment variables for the duration of the block."""
     before = {name: os.environ.get(name) for name in changes}
     os.environ.update(changes)
     try:
@@ -100,6 +106,7 @@ def _environment(changes: dict[str, str]) -> Iterator[None]:
 
 
 def _start(home: str, workers: int | None) -> None:
+    """Start a private Ray on this machine, with `home` as its home and temp folder."""
     import ray
 
     try:
@@ -118,6 +125,7 @@ def _start(home: str, workers: int | None) -> None:
 
 
 def _join(address: str) -> None:
+    """Connect to an existing Ray cluster at `auto` or HOST:PORT."""
     import ray
     from ray.exceptions import AuthenticationError
 
@@ -130,7 +138,7 @@ def _join(address: str) -> None:
                 )
             socket.create_connection(
                 (host.strip("[]"), int(port)), 10
-            ).close()  # Ray tries for minutes
+            ).close()  # fail quickly here, because Ray would retry for minutes
         ray.init(address=address, **_QUIET)
     except InputError:
         raise
@@ -144,7 +152,10 @@ def _join(address: str) -> None:
 
 
 def cause(error: BaseException) -> str:
-    """In one line. An error from another process holds its traceback, which ends with the cause."""
+    """Return an error's cause in one line.
+
+    An error from another process holds its whole traceback, of which only the end is kept.
+    """
     lines = [line.strip() for line in re.sub(r"\x1b\[\d+m", "", str(error)).splitlines()]
     lines = [line for line in lines if line] or [type(error).__name__]
     raised = [n for n, line in enumerate(lines) if re.match(r"[\w.]*(Error|Exception)\b", line)]

@@ -1,7 +1,7 @@
-"""A child process for runs, watched from outside.
+"""Executing runs in a child process that is watched from outside.
 
-Nothing inside a process can stop a hung kernel or survive a crashed one. From outside, the run
-that was under way is known exactly, so it alone takes the blame and its batch loses nothing.
+Nothing inside a process can stop a hung kernel or survive a crashed one. The supervisor knows which
+run was under way, so only that run fails and the rest of its batch is not lost.
 """
 
 import os
@@ -27,12 +27,15 @@ _PROGRAM = (
 
 
 def own_program(module: str) -> list[str]:
-    """`python -m module`, with the very copy of the package that this process runs."""
+    """Return a command like `python -m module` that uses this very copy of the package."""
     return [sys.executable, "-P", "-c", _PROGRAM, str(PACKAGE.parent), module]
 
 
 class Supervisor:
-    """Keeps one child for as long as it behaves, and with it the child's menus."""
+    """The owner of a child process that executes batches of runs.
+
+    The child is reused until it crashes or times out, so that its cached menus are kept.
+    """
 
     def __init__(self) -> None:
         self._child: tuple[subprocess.Popen[bytes], Connection] | None = None
@@ -40,7 +43,12 @@ class Supervisor:
     def run(
         self, packed: bytes, paths: list[str], timeout: float | None
     ) -> Iterator[Ending | None]:
-        """The endings of a batch's first runs, in order, with a None whenever there is a lull."""
+        """Send a pickled batch to the child, and yield the runs' reports in order.
+
+        None is yielded for each tenth of a second without news. After a crash, a timeout or a slow
+        batch, the remaining runs get no report. `paths` are added to the child's `sys.path`, and
+        `timeout` is the seconds that each run may take.
+        """
         if self._child is not None and self._child[0].poll() is not None:
             self.stop()
         child, connection = self._child = self._child or _spawn()
@@ -60,7 +68,8 @@ class Supervisor:
                     self.stop()
                     yield Ending.failure("timeout", allowed, f"Killed after {allowed:g} s.")
                     return
-                elif child.poll() is not None:  # and a process of its own holds the pipe open
+                # Dead, but a process that it started holds the pipe open.
+                elif child.poll() is not None:
                     raise EOFError
                 else:
                     yield None
@@ -72,6 +81,7 @@ class Supervisor:
             yield Ending.failure("crash", time.monotonic() - since, cause)
 
     def stop(self) -> None:
+        """Kill the child process, if there is one."""
         if self._child is not None:
             (child, connection), self._child = self._child, None
             operating_system.kill_with_descendants(child)  # with any solver that it started
@@ -79,6 +89,7 @@ class Supervisor:
 
 
 def _spawn() -> tuple[subprocess.Popen[bytes], Connection]:
+    """Start a single-threaded child with the user's real home; return it and its connection."""
     home = dict.fromkeys(HOMES, os.environ[REAL_HOME]) if REAL_HOME in os.environ else {}
     program = own_program("rap_exp.sweep.engines.execution")
     return operating_system.start_connected(program, os.environ | _ONE_CORE | home)
@@ -88,5 +99,8 @@ _of_this_process = Supervisor()
 
 
 def run_to_end(packed: bytes, paths: list[str], timeout: float | None) -> list[Ending]:
-    """What a Ray task does. Ray reuses its worker processes, and each keeps its child."""
-    return [ending for ending in _of_this_process.run(packed, paths, timeout) if ending]
+    """Execute a pickled batch in this process's supervised child, and return the reports.
+
+    This is the body of a Ray task. Ray reuses its worker processes, and each keeps its child.
+    """
+    return [report for report in _of_this_process.run(packed, paths, timeout) if report]

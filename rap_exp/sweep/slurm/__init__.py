@@ -1,1 +1,1 @@
-"""`engine=slurm`. No rows pass through the driver: each task of an array stores its own."""
+"""The Slurm engine. No rows pass through the driver: each task of an array stores its own."""

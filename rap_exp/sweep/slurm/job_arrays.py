@@ -1,4 +1,4 @@
-"""The job arrays that do a sweep's missing runs: submitting them, and following them.
+"""Submitting a sweep's missing runs as Slurm job arrays, and following their progress.
 
 Slurm's queue says which tasks are alive, and the sweep's folder which runs are done. We keep no
 other state, so whoever starts the sweep again takes up where the last one left off.
@@ -32,24 +32,33 @@ _SECONDS_WITHOUT_SQUEUE = 600
 
 
 class UnfinishedError(ServiceError):
-    """Every task has ended, and runs are missing."""
+    """Every Slurm task has ended, but some runs have neither a result nor a failure."""
 
 
 class Progress(NamedTuple):
+    """The number of submitted runs that are done or have failed, and the state of the tasks."""
+
     done: int
     failed: int
     tasks: str  # in words; empty once all have ended
 
 
 class _Shard(NamedTuple):
+    """The pending runs that one task of a job array is to execute."""
+
     submission: Submission
     number: int
     job: str
     run_ids: list[str]
-    since: float  # a failure before this was an earlier attempt's
+    since: float  # when it was submitted; earlier failures belong to earlier attempts
 
 
 class Arrays:
+    """The Slurm job arrays that execute one sweep's pending runs.
+
+    `tell` is called with each message for the user.
+    """
+
     def __init__(
         self, settings: Settings, slurm: SlurmSettings, tell: Callable[[str], None]
     ) -> None:
@@ -61,10 +70,11 @@ class Arrays:
 
     @property
     def jobs(self) -> list[str]:
+        """The Slurm ids of the jobs that are being followed."""
         return sorted({shard.job for shard in self._shards})
 
     def submit(self, pending: list[Run]) -> None:
-        """Submit those that no living task has."""
+        """Submit the pending runs, except those that a queued or running task already has."""
         with turn(self._folder / ".slurm.lock", seconds=300):
             self._join_living({run.run_id for run in pending})
             taken = {run_id for shard in self._shards for run_id in shard.run_ids}
@@ -76,24 +86,28 @@ class Arrays:
         self._wanted = pa.array([run.run_id for run in pending], pa.string())
 
     def look(self) -> Progress:
-        """The queue first: a task stores its rows before it leaves."""
+        """Return the progress of the runs and the tasks.
+
+        The queue is read before the folder, because a task stores its rows before it leaves the
+        queue. Raises ServiceError if Slurm has not answered for ten minutes.
+        """
         try:
             followed = {(shard.submission.job_name, shard.number) for shard in self._shards}
             tasks = squeue({name for name, _ in followed})
             alive = [task for task in tasks if (task.name, task.shard) in followed]
-            self._heard, words = time.monotonic(), in_words(alive)
+            self._heard, task_states = time.monotonic(), in_words(alive)
         except ServiceError as error:
             if time.monotonic() - self._heard > _SECONDS_WITHOUT_SQUEUE:
                 raise ServiceError(f"{error} Job {', '.join(self.jobs)} may go on.") from None
-            words = "Slurm does not answer"
-        done, failed = self._ended(afresh=not words)
-        return Progress(len(done), len(failed), words)
+            task_states = "Slurm does not answer"
+        done, failed = self._ended(refresh=not task_states)
+        return Progress(len(done), len(failed), task_states)
 
     def finish(self) -> None:
-        """Once no task is alive. Raises if any ended early."""
+        """Clean up after all tasks have ended, and raise UnfinishedError if runs are missing."""
         with suppress(ServiceError), turn(self._folder / ".slurm.lock", seconds=300):
             self._living()
-        done, failed = self._ended(afresh=False)
+        done, failed = self._ended(refresh=False)
         ended = {*done.to_pylist(), *failed.to_pylist()}
         early = [shard for shard in self._shards if not ended.issuperset(shard.run_ids)]
         if early:
@@ -105,14 +119,17 @@ class Arrays:
             )
 
     def leave(self, tracking: Destination | None) -> str:
-        """Let the arrays go on without us. Returns what the user should know."""
+        """Stop following the jobs, and return a message that says that they continue.
+
+        With `tracking`, also submit a job that updates MLflow once they have ended.
+        """
         jobs = self.jobs
         if tracking is not None:
             remember(self._folder, tracking)
             options = [f"--dependency=afterany:{':'.join(jobs)}", "--job-name=rap-exp-sync"]
             options += ["--cpus-per-task=1", output_option(self._folder / "slurm", "sync-%j.log")]
             command = [*own_program("rap_exp"), "sync", str(self._folder)]
-            try:  # the address may hold a password, which has no place in a script
+            try:  # pass the address in the environment: it may hold a password
                 job = sbatch(self._slurm, options, command, {URI_VARIABLE: tracking.uri})
                 self._tell(f"Slurm job {job} will bring MLflow up to date at the end.")
             except (InputError, ServiceError) as error:
@@ -120,22 +137,32 @@ class Arrays:
         return f"Slurm job {', '.join(jobs)} goes on; scancel {' '.join(jobs)} ends it."
 
     def _living(self) -> list[tuple[Submission, Task]]:
-        """Of all who have submitted into the folder. Arrays that have ended are closed."""
-        submissions = {each.job_name: each for each in Submission.open_in(self._folder)}
+        """Return the queued and running tasks of every submission in the sweep's folder.
+
+        Submissions that have no task left are closed.
+        """
+        submissions = {
+            submission.job_name: submission for submission in Submission.open_in(self._folder)
+        }
         tasks = squeue(submissions)
         for name in submissions.keys() - {task.name for task in tasks}:
             submissions[name].close()
         return [(submissions[task.name], task) for task in tasks]
 
     def _join_living(self, pending: set[str]) -> None:
+        """Follow the queued or running tasks that already have any of the pending run ids."""
         for submission, task in self._living():
-            if ours := [each for each in submission.run_ids(task.shard) if each in pending]:
+            if run_ids := [
+                run_id for run_id in submission.run_ids(task.shard) if run_id in pending
+            ]:
                 since = submission.header()["time"]
-                self._shards.append(_Shard(submission, task.shard, task.job, ours, since))
+                self._shards.append(_Shard(submission, task.shard, task.job, run_ids, since))
 
     def _submit(self, runs: list[Run]) -> None:
+        """Split the runs into shards, and submit them as one new job array."""
         slurm, since = self._slurm, time.time()
-        # Dealt like cards, with like next to like, so that each shard gets its share of slow ones.
+        # Sort similar runs together and deal them round-robin, so that each shard gets its share of
+        # the slow ones.
         runs = sorted(runs, key=lambda run: (run.variant.key, run.instance.columns["problem"]))
         tasks = min(slurm.shards, -(-len(runs) // slurm.cores))
         shards = [runs[number::tasks] for number in range(tasks)]
@@ -152,14 +179,17 @@ class Arrays:
         except InputError:
             submission.close()
             raise
-        for number, own in enumerate(shards):
-            self._shards.append(_Shard(submission, number, job, [r.run_id for r in own], since))
+        for number, shard_runs in enumerate(shards):
+            self._shards.append(
+                _Shard(submission, number, job, [r.run_id for r in shard_runs], since)
+            )
         self._tell(
             f"Submitted {count(len(runs), 'run')} as Slurm job {job}, in {count(tasks, 'task')}. "
             f"The logs are in {submission.folder}."
         )
 
     def _task_settings(self) -> Settings:
+        """Return the settings of a task's own driver: a local engine, and no tracking."""
         cores = self._slurm.cores
         engine: RaySettings | InlineSettings = InlineSettings(kind="inline", isolate=True)
         if cores > 1:
@@ -169,11 +199,14 @@ class Arrays:
             update=place | {"engine": engine, "tracking": NoTracking(kind="none"), "shard": None}
         )
 
-    def _ended(self, afresh: bool) -> tuple[pa.Array, pa.Array]:
-        """Which of our runs are done, and which have failed since they were submitted."""
+    def _ended(self, refresh: bool) -> tuple[pa.Array, pa.Array]:
+        """Return the ids of our runs that are done, and of those that failed since submission.
+
+        With `refresh`, first make NFS drop its cached listings of the folders.
+        """
         results, failures = (Dataset(self._folder, name) for name in ("results", "failures"))
-        for folder in (self._folder, results.folder, failures.folder) if afresh else ():
-            with suppress(OSError):  # NFS trusts its listing for a minute, unless we touch it
+        for folder in (self._folder, results.folder, failures.folder) if refresh else ():
+            with suppress(OSError):  # NFS caches a listing for a minute, unless we touch the folder
                 os.utime(folder)
         stored = results.read(["run_id"], repeats=True)["run_id"].combine_chunks()
         is_done = pc.is_in(self._wanted, stored)
@@ -184,6 +217,7 @@ class Arrays:
 
 
 def _last_words(shard: _Shard) -> str:
+    """Return a sentence that quotes the end of a task's log, or says why there is none."""
     path = shard.submission.log(shard.number)
     try:
         lines = read_whole(path).decode(errors="replace").strip().splitlines()

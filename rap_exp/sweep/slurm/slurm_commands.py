@@ -16,7 +16,9 @@ _SECONDS_TO_ANSWER = 120
 
 
 class Task(NamedTuple):
-    name: str  # of its job
+    """One task of a job array, as `squeue` lists it."""
+
+    name: str  # the job's name
     job: str
     shard: int
     pending: bool
@@ -29,26 +31,32 @@ def sbatch(
     command: Sequence[str],
     environment: Mapping[str, str] | None = None,
 ) -> str:
-    """Submit a command, with the user's settings and then our `options`. Returns the job's id."""
+    """Submit a command with the user's settings and then our `options`; return the job's id."""
     named = {
         "partition": settings.partition,
         "account": settings.account,
         "time": settings.time,
         "mem": settings.memory,
     }
-    given = [f"--{key}={value}" for key, value in named.items() if value is not None]
-    ours = ["--parsable", "--nodes=1", "--ntasks=1", "--open-mode=append", *options]
+    user_options = [f"--{key}={value}" for key, value in named.items() if value is not None]
+    our_options = ["--parsable", "--nodes=1", "--ntasks=1", "--open-mode=append", *options]
     script = "\n".join(["#!/bin/bash", *settings.setup, f"exec {shlex.join(command)}", ""])
-    printed = _call(["sbatch", *given, *settings.options, *ours], script, environment or {})
+    printed = _call(
+        ["sbatch", *user_options, *settings.options, *our_options], script, environment or {}
+    )
     return printed.split()[-1].partition(";")[0]
 
 
 def output_option(folder: Path, pattern: str) -> str:
+    """Return sbatch's `--output` option for logs in `folder`, named by a Slurm pattern."""
     return f"--output={str(folder).replace('%', '%%')}/{pattern}"
 
 
 def squeue(names: Iterable[str]) -> list[Task]:
-    """The tasks of these arrays that have not ended. Names, unlike ids, are never used again."""
+    """Return the queued and running tasks of the job arrays that have these names.
+
+    Names are used because Slurm reuses job ids, whereas our names are unique.
+    """
     if not (listed := ",".join(names)):
         return []
     options = ["--all", "--array", "--noheader", f"--name={listed}", "--format=%j|%F|%K|%T|%r"]
@@ -61,6 +69,7 @@ def squeue(names: Iterable[str]) -> list[Task]:
 
 
 def in_words(tasks: Sequence[Task]) -> str:
+    """Return a line that counts the running and queued tasks, or "" if there are none."""
     if not tasks:
         return ""
     reasons = Counter(task.reason for task in tasks if task.pending)
@@ -68,19 +77,25 @@ def in_words(tasks: Sequence[Task]) -> str:
     return f"tasks: {len(tasks) - reasons.total():,} running, {reasons.total():,} queued{why}"
 
 
-def _call(command: list[str], given: str, environment: Mapping[str, str]) -> str:
+def _call(command: list[str], stdin: str, environment: Mapping[str, str]) -> str:
+    """Run a Slurm command with `stdin` as its input, and return its output.
+
+    Raises ServiceError if Slurm does not answer or `squeue` fails, and InputError if the command is
+    missing or `sbatch` refuses the job.
+    """
     # A user's SQUEUE_STATES or SQUEUE_PARTITION would hide tasks that are alive.
     env = {key: value for key, value in os.environ.items() if not key.startswith("SQUEUE_")}
     try:
-        done = subprocess.run(
+        completed = subprocess.run(
             command,
-            input=given,
+            input=stdin,
             capture_output=True,
             text=True,
             errors="replace",
             env=env | dict(environment),
             timeout=_SECONDS_TO_ANSWER,
-            **operating_system.apart(),  # Ctrl-C must not leave us unsure whether it was submitted
+            # Ctrl-C must not kill it, or we could not tell whether the job was submitted.
+            **operating_system.apart(),
         )
     except FileNotFoundError:
         raise InputError(
@@ -89,10 +104,14 @@ def _call(command: list[str], given: str, environment: Mapping[str, str]) -> str
         ) from None
     except subprocess.TimeoutExpired:
         raise ServiceError(f"{command[0]} gave no answer in {_SECONDS_TO_ANSWER} s.") from None
-    if done.returncode:
-        said = " ".join(done.stderr.replace(f"{command[0]}: error:", "").split()).rstrip(".")
-        silent = any(words in said for words in ("Unable to contact", "timed out", "onnect"))
-        raise (ServiceError if silent or command[0] == "squeue" else InputError)(
-            f"{command[0]} failed: {said}."
+    if completed.returncode:
+        message = " ".join(completed.stderr.replace(f"{command[0]}: error:", "").split()).rstrip(
+            "."
         )
-    return done.stdout
+        unreachable = any(
+            words in message for words in ("Unable to contact", "timed out", "onnect")
+        )
+        raise (ServiceError if unreachable or command[0] == "squeue" else InputError)(
+            f"{command[0]} failed: {message}."
+        )
+    return completed.stdout

@@ -28,38 +28,54 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Submission:
+    """The folder of one job array, with its pickled runs and its logs."""
+
     folder: Path
 
     @classmethod
     def write(cls, settings: "Settings", shards: "list[list[Run]]") -> "Submission":
-        """`settings` are those of a task."""
-        new = cls(settings.folder.resolve() / "slurm" / new_name())
+        """Create a submission that holds each shard's runs and the `settings` of a task."""
+        submission = cls(settings.folder.resolve() / "slurm" / new_name())
         for number, runs in enumerate(shards):
-            write_whole(new._work / f"{number}.pickle", pickle.dumps((settings, runs)))
-            write_whole(new._work / f"{number}.ids", " ".join(r.run_id for r in runs).encode())
+            write_whole(submission._work / f"{number}.pickle", pickle.dumps((settings, runs)))
+            write_whole(
+                submission._work / f"{number}.ids", " ".join(r.run_id for r in runs).encode()
+            )
         header = {"build": build(), "paths": sys.path, "time": time.time()}
-        write_whole(new._work / "array.json", json.dumps(header).encode())
-        return new
+        write_whole(submission._work / "array.json", json.dumps(header).encode())
+        return submission
 
     @classmethod
     def open_in(cls, sweep: Path) -> "list[Submission]":
-        every = [cls(path) for path in visible_files(sweep.resolve() / "slurm", "")]
-        return [each for each in every if (each._work / "array.json").exists()]
+        """Return the submissions in a sweep folder that have not been closed."""
+        submissions = [cls(path) for path in visible_files(sweep.resolve() / "slurm", "")]
+        return [
+            submission for submission in submissions if (submission._work / "array.json").exists()
+        ]
 
     @property
     def job_name(self) -> str:
-        """It follows from the path, so that a copy of the sweep does not claim the job."""
+        """The name of the array's Slurm job.
+
+        It depends on the folder's path, so that a copy of the sweep does not claim the job.
+        """
         sweep = re.sub(r"[^\w.-]", "_", self.folder.parents[1].name, flags=re.ASCII)[:40]
         return f"rap-exp-{sweep}-{content_hash(str(self.folder))[:10]}"
 
     def header(self) -> dict[str, Any]:
+        """Return the submitter's `build` and `sys.path` (`paths`), and the submission `time`."""
         return dict(json.loads(read_whole(self._work / "array.json")))
 
     def run_ids(self, shard: int) -> list[str]:
+        """Return the ids of a shard's runs, without unpickling the runs."""
         return read_whole(self._work / f"{shard}.ids").decode().split()
 
     def load(self, shard: int) -> "tuple[Settings, list[Run]]":
-        """For the task itself: a user's method is imported from where its submitter found it."""
+        """Return a shard's settings and runs, for the task that executes them.
+
+        The submitter's `sys.path` is added to ours, so that a user's method can be imported. Raises
+        InputError if the runs are gone, or rap-exp has changed since the submission.
+        """
         try:
             header, packed = self.header(), read_whole(self._work / f"{shard}.pickle")
         except FileNotFoundError:
@@ -73,13 +89,16 @@ class Submission:
         return settings, runs
 
     def log(self, shard: int) -> Path:
+        """Return the path of a shard's log file."""
         return self.folder / f"{shard}.log"
 
     def close(self) -> None:
+        """Delete the stored runs, and keep any logs."""
         shutil.rmtree(self._work, ignore_errors=True)
-        with suppress(OSError):  # if it has no logs
+        with suppress(OSError):  # succeeds only if there are no logs
             self.folder.rmdir()
 
     @property
     def _work(self) -> Path:
+        """The subfolder that holds the runs until the submission is closed."""
         return self.folder / "runs"

@@ -11,7 +11,10 @@ from rap_exp.sweep.slurm.submission import Submission
 
 
 def run_task(submission: Submission, shard: int) -> int:
-    """Returns the exit status. A task that Slurm requeues does only what is missing."""
+    """Execute one shard of a submission, and return the exit status.
+
+    A task that Slurm requeues executes only the runs that are still missing.
+    """
     try:
         settings, runs = submission.load(shard)
         with Driver(settings, provenance=None) as driver:
