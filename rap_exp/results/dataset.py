@@ -26,7 +26,7 @@ from rap_exp.results.schema import FORMAT_VERSION, SCHEMAS, VERSION_KEY
 log = logging.getLogger(__name__)
 
 SMALL_BYTES = 4_000_000
-_MERGED_BYTES = 32_000_000  # of files, in one compaction: it bounds the memory taken
+_MERGED_BYTES = 32_000_000  # the most to merge in one compaction, which bounds the memory used
 _ABANDONED_SECONDS = 3600
 _PATIENCE_SECONDS = 30
 
@@ -36,16 +36,25 @@ class DamagedError(Exception):
 
 
 class Dataset:
+    """One table of a sweep, such as `results`, stored as a folder of Parquet files.
+
+    `sweep` is the sweep's folder, and `name` is a key of `SCHEMAS`.
+    """
+
     def __init__(self, sweep: Path, name: str) -> None:
         self.sweep, self.name = sweep, name
         self.folder, self.schema = sweep / name, SCHEMAS[name]
         self._drafts, self._lock = sweep / ".writing", sweep / f".{name}.lock"
 
     def files(self) -> list[Path]:
+        """Return the dataset's Parquet files, in order of name."""
         return visible_files(self.folder, ".parquet")
 
     def append(self, table: pa.Table, name: str | None = None) -> None:
-        """Add a file. A `name` must follow from the rows, so that it replaces only its equal."""
+        """Write the table as a new file, with a random name by default.
+
+        A given `name` must be derived from the rows, so that it can replace only an equal file.
+        """
         buffer = pa.BufferOutputStream()
         pq.write_table(table, buffer, compression="zstd", write_page_checksum=True)
         path = self.folder / f"{name or uuid.uuid4().hex}.parquet"
@@ -58,7 +67,14 @@ class Dataset:
         where: pc.Expression | None = None,
         repeats: bool = False,
     ) -> pa.Table:
-        """Each run's latest row, or with `repeats`, every row. A damaged file only warns."""
+        """Return each run's latest row. A damaged file is skipped with a warning.
+
+        Args:
+            columns: The columns to return; by default all.
+            categories: The columns to read dictionary-encoded, which pandas makes categorical.
+            where: A filter on the rows.
+            repeats: Whether to return every row, even if a run has several.
+        """
         names = list(columns or self.schema.names)
         needed = list({*names, "run_id", *({"finished"} & set(self.schema.names))})
 
@@ -67,32 +83,49 @@ class Dataset:
             return table if where is None else table.filter(where)
 
         tables = list(self._each(load, self._warn).values())
-        whole = pa.concat_tables(tables) if tables else self.schema.empty_table()
-        return (whole if repeats else _latest(whole)).select(names)
+        combined = pa.concat_tables(tables) if tables else self.schema.empty_table()
+        return (combined if repeats else _latest(combined)).select(names)
 
     def tidy(self) -> pa.ChunkedArray:
-        """Check every byte, set damaged files aside, and remove repeats. Returns the run ids."""
+        """Check every byte, move damaged files aside, and remove repeated rows.
+
+        Returns the ids of the stored runs, with the repeats that there were.
+        """
         self._remove_drafts()
         ids = self._each(lambda path: self._load(path)["run_id"], self._set_aside)
-        every = pa.chunked_array([c for each in ids.values() for c in each.chunks], pa.string())
-        counts = pc.value_counts(every)
+        all_ids = pa.chunked_array(
+            [c for column in ids.values() for c in column.chunks], pa.string()
+        )
+        counts = pc.value_counts(all_ids)
         repeated = counts.field("values").filter(pc.greater(counts.field("counts"), 1))
         if len(repeated):
             with turn(self._lock, _PATIENCE_SECONDS):
                 self._merge(
-                    [p for p, own in ids.items() if pc.any(pc.is_in(own, repeated)).as_py()]
+                    [
+                        p
+                        for p, file_ids in ids.items()
+                        if pc.any(pc.is_in(file_ids, repeated)).as_py()
+                    ]
                 )
-        return every
+        return all_ids
 
     def compact(self, at_least: int, wait: bool) -> None:
-        """Merge the small files, if there are that many. Two merges at once only repeat rows."""
+        """Merge the small files into one, if there are `at_least` that many.
+
+        If another writer holds the lock, `wait` says whether to wait a while before giving up. Two
+        merges at once would only repeat rows.
+        """
         if len(self._small_files()) >= at_least:
-            with turn(self._lock, _PATIENCE_SECONDS if wait else 0) as ours:
-                if ours and len(small := self._small_files()) >= at_least:
+            with turn(self._lock, _PATIENCE_SECONDS if wait else 0) as locked:
+                if locked and len(small := self._small_files()) >= at_least:
                     self._merge(small)
 
     def _remove_drafts(self) -> None:
-        """Release 0.1.0 left them among the files. A living writer that loses one starts again."""
+        """Delete the temporary files that killed writers left behind.
+
+        Release 0.1.0 left them among the Parquet files. A living writer whose temporary file is
+        deleted writes it again.
+        """
         for folder, seconds in ((self._drafts, _ABANDONED_SECONDS), (self.folder, -math.inf)):
             with suppress(OSError):
                 for draft in folder.glob(".*.tmp"):
@@ -100,6 +133,7 @@ class Dataset:
                         draft.unlink()
 
     def _small_files(self) -> list[Path]:
+        """Return the files that are small enough to merge, as many as fit in one compaction."""
         small, total = [], 0
         for path in self.files():
             with suppress(OSError):  # gone, or left for the next time
@@ -109,6 +143,7 @@ class Dataset:
         return small
 
     def _merge(self, paths: list[Path]) -> None:
+        """Replace the files by one that has each run's latest row, skipping unreadable ones."""
         tables = {}
         for path in paths:
             with suppress(FileNotFoundError, DamagedError):
@@ -116,13 +151,17 @@ class Dataset:
         if tables:
             self.append(_latest(pa.concat_tables(tables.values())))
         for path in tables:
-            with suppress(OSError):  # if it stays, its rows stand twice until the next merge
+            with suppress(OSError):  # if the file stays, its rows are repeated until the next merge
                 patiently(path.unlink)
 
     def _each(
-        self, load: Callable[[Path], pa.Table], damaged: Callable[[Path, DamagedError], None]
+        self, load: Callable[[Path], pa.Table], on_damaged: Callable[[Path, DamagedError], None]
     ) -> dict[Path, pa.Table]:
-        """Load every file. If one vanishes, another writer has merged it into a newer one."""
+        """Return `load(path)` for every file, and pass each damaged one to `on_damaged`.
+
+        If a file vanishes, another writer has merged it into a newer one, so the folder is listed
+        again.
+        """
         loaded: dict[Path, pa.Table] = {}
         tried: set[Path] = set()
         while fresh := [path for path in self.files() if path not in tried]:
@@ -134,7 +173,7 @@ class Dataset:
                 except FileNotFoundError:
                     vanished = True
                 except DamagedError as error:
-                    damaged(path, error)
+                    on_damaged(path, error)
             if not vanished:
                 break
         return loaded
@@ -142,8 +181,11 @@ class Dataset:
     def _load(
         self, path: Path, columns: list[str] | None = None, categories: Sequence[str] = ()
     ) -> pa.Table:
-        """Arrow's errors do not tell a failing disk from a bad file, so a failure is tried again
-        in two steps. A file is damaged only if its bytes can be read and make no sense."""
+        """Read one file, raising DamagedError only if its bytes are readable but invalid.
+
+        Arrow's errors do not tell a failing disk from a bad file. So after a failure, the bytes are
+        read first and then parsed from memory.
+        """
         with suppress(OSError, DamagedError), pa.OSFile(str(path)) as source:
             return self._parse(path, source, columns, categories)
         return self._parse(path, pa.BufferReader(read_whole(path)), columns, categories)
@@ -155,6 +197,10 @@ class Dataset:
         columns: list[str] | None,
         categories: Sequence[str],
     ) -> pa.Table:
+        """Parse a Parquet file, checking its checksums, format version and schema.
+
+        Raises InputError for a newer format, and DamagedError for any other fault.
+        """
         try:
             file = pq.ParquetFile(source, page_checksum_verification=True)
             version = int((file.schema_arrow.metadata or {}).get(VERSION_KEY, 0))
@@ -176,21 +222,26 @@ class Dataset:
             raise DamagedError(str(error).splitlines()[0]) from None
 
     def _warn(self, path: Path, error: DamagedError) -> None:
+        """Log that a file is damaged, and leave it in place."""
         log.warning("%s is damaged (%s). Run the sweep again to redo its runs.", path, error)
 
     def _set_aside(self, path: Path, error: DamagedError) -> None:
-        refuge = self.sweep / "damaged" / self.name / f"{uuid.uuid4().hex[:8]}-{path.name}"
-        refuge.parent.mkdir(parents=True, exist_ok=True)
+        """Move a damaged file to the sweep's `damaged/` folder, and log a warning."""
+        destination = self.sweep / "damaged" / self.name / f"{uuid.uuid4().hex[:8]}-{path.name}"
+        destination.parent.mkdir(parents=True, exist_ok=True)
         with suppress(FileNotFoundError):
-            patiently(lambda: path.rename(refuge))
+            patiently(lambda: path.rename(destination))
             log.warning(
                 "%s is damaged (%s). It is now %s, and its runs count as not done.",
-                *(path, error, refuge),
+                *(path, error, destination),
             )
 
 
 def _may_repeat(ids: pa.ChunkedArray) -> bool:
-    """Ids are hashes, so sorting their first 16 characters as numbers settles it almost always."""
+    """Return False if the run ids are certainly distinct, and True if some may repeat.
+
+    Ids are hashes, so sorting their first 16 characters as numbers almost always settles it.
+    """
     try:
         heads = pc.binary_slice(ids.cast(pa.binary()), 0, 16).cast(pa.binary(16)).combine_chunks()
     except pa.ArrowInvalid:
@@ -201,7 +252,7 @@ def _may_repeat(ids: pa.ChunkedArray) -> bool:
 
 
 def _latest(table: pa.Table) -> pa.Table:
-    """One row for each run: the one that finished last."""
+    """Return one row for each run: the one that finished last."""
     if not _may_repeat(table["run_id"]):
         return table
     if "finished" in table.schema.names:

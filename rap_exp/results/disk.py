@@ -1,4 +1,4 @@
-"""Files on a disk that others share, and that now and then fails for a moment, as NFS does."""
+"""File operations for a shared disk that may fail for a moment, as NFS does."""
 
 import errno
 import os
@@ -15,13 +15,14 @@ from rap_exp.errors import ServiceError
 
 T = TypeVar("T")
 
-# NFS says ESTALE of a file that another host has deleted. Asked again, it says ENOENT.
+# Errors that may be transient. NFS gives ESTALE for a file that another host has deleted, and
+# ENOENT on the next attempt.
 _PASSING = {errno.ESTALE, errno.EIO, errno.EAGAIN, errno.EBUSY, errno.ETIMEDOUT}
 _PAUSES = (0.02, 0.1, 0.4, 1.5)
 
 
 def patiently(action: Callable[[], T]) -> T:
-    """Do it, and again a few times after an error that may pass."""
+    """Return the result of `action()`, retrying a few times after a transient OSError."""
     for pause in _PAUSES:
         try:
             return action()
@@ -34,7 +35,11 @@ def patiently(action: Callable[[], T]) -> T:
 
 
 def visible_files(folder: Path, suffix: str) -> list[Path]:
-    """In order of name. `Path.glob` would take a folder that it cannot read for an empty one."""
+    """Return the folder's entries that end in `suffix`, sorted, without `.*` and `_*`.
+
+    A missing folder has none. An unreadable one raises ServiceError, whereas `Path.glob` would take
+    it for empty.
+    """
     try:
         names = patiently(lambda: os.listdir(folder))
     except (FileNotFoundError, NotADirectoryError):
@@ -45,7 +50,10 @@ def visible_files(folder: Path, suffix: str) -> list[Path]:
 
 
 def read_whole(path: Path) -> bytes:
-    """Raises FileNotFoundError if the file has gone, and ServiceError if the disk is at fault."""
+    """Return a file's bytes, retrying after transient errors.
+
+    Raises FileNotFoundError if the file has gone, and ServiceError if the disk is at fault.
+    """
     try:
         return patiently(path.read_bytes)
     except FileNotFoundError:
@@ -67,8 +75,8 @@ def write_whole(path: Path, content: bytes | memoryview, drafts: Path | None = N
     def write(folder: Path) -> None:
         draft = folder / f".{uuid.uuid4().hex}.tmp"
         try:
-            for each in (path.parent, folder):
-                each.mkdir(parents=True, exist_ok=True)
+            for needed in (path.parent, folder):
+                needed.mkdir(parents=True, exist_ok=True)
             with draft.open("wb") as file:
                 file.write(content)
                 file.flush()
@@ -79,7 +87,7 @@ def write_whole(path: Path, content: bytes | memoryview, drafts: Path | None = N
                 draft.unlink()
             if error.errno == errno.EXDEV and folder != path.parent:  # a link to another disk
                 write(path.parent)
-            elif error.errno == errno.ENOENT:  # somebody took the draft for an abandoned one
+            elif error.errno == errno.ENOENT:  # another process deleted the draft as abandoned
                 raise OSError(errno.EAGAIN, error.strerror) from None
             else:
                 raise
@@ -98,7 +106,11 @@ def write_whole(path: Path, content: bytes | memoryview, drafts: Path | None = N
 
 @contextmanager
 def turn(path: Path, seconds: float) -> Iterator[bool]:
-    """Whether we got a lock in time. Some disks have none, so nothing may be lost without it."""
+    """Try to hold a file lock for the block, and yield whether it was acquired.
+
+    It waits up to `seconds`, or for ever if that is negative. Some disks have no locks, so the
+    caller must lose no data without one.
+    """
     lock = FileLock(path)
     with suppress(OSError, NotImplementedError):
         lock.acquire(timeout=seconds)

@@ -1,4 +1,4 @@
-"""Which sweep a folder holds, whatever it is called and wherever it lies.
+"""Identifying the sweep in a folder, whatever the folder's name and location.
 
 Each start of a sweep leaves a provenance record with a name of its own, and the set of those names
 is the sweep's identity. It survives a move, grows when the sweep is extended or merged, and shares
@@ -14,18 +14,22 @@ from rap_exp.runtime.hashing import content_hash
 
 
 def starts(folder: Path) -> list[str]:
-    """A short name for each, the oldest first."""
+    """Return a short id for each time that the sweep was started, the oldest first."""
     return [content_hash(path.stem)[:10] for path in visible_files(folder / "provenance", ".json")]
 
 
 def place(folder: Path) -> str:
-    """Host and path. Many hosts may see one disk, so it is the host that last started it there."""
+    """Return the folder's location as `host:path`.
+
+    Many hosts may see one disk, so the host is the one that last started the sweep at this path, or
+    else this machine.
+    """
     path = str(folder.resolve())
     hosts = [r.get("host") for r in read_records(folder / "provenance") if r.get("folder") == path]
     return f"{hosts[-1] if hosts else socket.gethostname()}:{path}"
 
 
-def folder_at(somewhere: str) -> Path | None:
-    """The folder of a `place`, if that is on this machine."""
-    host, _, path = somewhere.partition(":")
+def folder_at(location: str) -> Path | None:
+    """Return the path of a `host:path` location, or None if the host is another machine."""
+    host, _, path = location.partition(":")
     return Path(path) if host == socket.gethostname() else None

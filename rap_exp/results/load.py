@@ -27,16 +27,18 @@ SUMMARY_COLUMNS = [
 
 
 def is_sweep(folder: Path) -> bool:
+    """Return whether the folder holds any of a sweep's datasets."""
     return any(patiently((folder / name).is_dir) for name in SCHEMAS)
 
 
 def find_sweeps(runs_dir: Path) -> list[Path]:
-    """The sweeps in a runs folder, the last written first."""
+    """Return the sweep folders inside `runs_dir`, the most recently written first."""
     sweeps = [path for path in runs_dir.glob("*") if is_sweep(path)]
     return sorted(sweeps, key=_last_written)[::-1]
 
 
 def _last_written(sweep: Path) -> float:
+    """Return the latest modification time of a sweep's folder and its datasets' folders."""
     times = [0.0]
     for folder in (sweep, *(sweep / name for name in SCHEMAS)):
         with suppress(OSError):
@@ -45,6 +47,7 @@ def _last_written(sweep: Path) -> float:
 
 
 def sweep_folder(folder: Folder) -> Path:
+    """Return the folder as a Path, or raise InputError if it is missing or a parent of sweeps."""
     path = Path(folder)
     if not path.is_dir():
         raise InputError(f"There is no folder {path}.")
@@ -54,6 +57,7 @@ def sweep_folder(folder: Folder) -> Path:
 
 
 def _frame(table: pa.Table) -> pd.DataFrame:
+    """Convert an Arrow table to a data frame, with `seed` as a nullable integer."""
     frame = table.to_pandas()
     if "seed" in frame:  # not through floats, which would round a large one
         frame["seed"] = table["seed"].to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)
@@ -61,12 +65,38 @@ def _frame(table: pa.Table) -> pd.DataFrame:
 
 
 def load_results(folder: Folder, run_ids: Sequence[str] | None = None) -> pd.DataFrame:
-    """One row for each finished run, or for those of `run_ids`."""
+    """Load the finished runs of a sweep, with every stored column.
+
+    This is safe while the sweep runs, after a crash and after a merge: a run that was stored twice
+    is returned once. A damaged file is skipped with a warning.
+
+    Args:
+        folder: The sweep's folder, such as `runs/demo`.
+        run_ids: The runs to load; by default all.
+
+    Returns:
+        A row for each finished run, in no particular order. docs/results.md describes the columns,
+        of which `budget`, `options`, `params`, `design`, `usage` and `details` hold JSON. Failed
+        runs are left out; `load_runs` includes them.
+
+    Raises:
+        InputError: If the folder is missing, is a parent of sweep folders, or was written in a
+            newer format.
+        ServiceError: If the disk cannot be read.
+
+    Example:
+        >>> from rap_exp import analysis, load_results
+        >>> results = load_results(sweep_folder)
+        >>> results.groupby("method").size().to_dict()  # dp is deterministic, so has no seeds
+        {'dp': 2, 'ga': 6, 'tabu': 6}
+        >>> results[results.method == "dp"].status.tolist()
+        ['optimal', 'optimal']
+    """
     return _frame(Dataset(sweep_folder(folder), "results").read(where=_among(run_ids)))
 
 
 def load_failures(folder: Folder) -> pd.DataFrame:
-    """The last failure of each run that has not succeeded since."""
+    """Return the last failure of each run that has not succeeded since."""
     path = sweep_folder(folder)
     failures = Dataset(path, "failures").read()
     if len(failures):
@@ -75,7 +105,7 @@ def load_failures(folder: Folder) -> pd.DataFrame:
 
 
 def load_missing(folder: Folder) -> pd.DataFrame:
-    """The runs that were planned and have neither finished nor failed."""
+    """Return the runs that were planned and have neither finished nor failed."""
     path = sweep_folder(folder)
     ended = [Dataset(path, name).read(["run_id"], repeats=True) for name in ("results", "failures")]
     planned = Dataset(path, "planned").read(["run_id", "instance", "method", "seed"], repeats=True)
@@ -83,10 +113,31 @@ def load_missing(folder: Folder) -> pd.DataFrame:
 
 
 def load_runs(folder: Folder) -> pd.DataFrame:
-    """What analysis needs of every run, the failed ones included, with the status `failed`.
+    """Load the columns that analysis needs for every run of a sweep, failed runs included.
 
-    `withdrawn` marks a run whose own design disproved a claim of its method's.
-    Labels are categorical, so that a million runs load in a second.
+    The labels are categorical, so that a million runs load in a second.
+
+    Args:
+        folder: The sweep's folder, such as `runs/demo`.
+
+    Returns:
+        A row for each run, with `problem`, `instance`, `instance_id`, `method`, `params`,
+        `objective_name`, `status`, `run_id`, `revision`, `seed`, `minimised`, `objective`, `bound`,
+        `evaluations` and `seconds` as in `load_results`. A failed run has the status `failed`. The
+        column `withdrawn` marks a run whose own design disproved a claim that its method made.
+
+    Raises:
+        InputError: If the folder is missing, is a parent of sweep folders, or was written in a
+            newer format.
+        ServiceError: If the disk cannot be read.
+
+    Example:
+        >>> from rap_exp import analysis, load_runs
+        >>> runs = load_runs(sweep_folder)
+        >>> len(runs), sorted(set(runs.problem))
+        (14, ['bricker', 'coit_erlang'])
+        >>> int((runs.status == "failed").sum())
+        0
     """
     path = sweep_folder(folder)
     table = Dataset(path, "results").read([*SUMMARY_COLUMNS, "details"], categories=_LABELS)
@@ -104,56 +155,101 @@ def load_runs(folder: Folder) -> pd.DataFrame:
 
 
 def load_traces(folder: Folder, run_ids: Sequence[str] | None = None) -> pd.DataFrame:
-    """One row for each improvement: `run_id`, `evaluations`, `seconds` and `objective`."""
+    """Load the history of each run's best objective.
+
+    Args:
+        folder: The sweep's folder, such as `runs/demo`.
+        run_ids: The runs to load; by default all.
+
+    Returns:
+        A row for each stored improvement: the `run_id`, the `evaluations` and `seconds` spent until
+        then, and the `objective` reached.
+
+    Raises:
+        InputError: If the folder is missing, is a parent of sweep folders, or was written in a
+            newer format.
+        ServiceError: If the disk cannot be read.
+
+    Example:
+        >>> from rap_exp import analysis, load_results, load_traces
+        >>> run = load_results(sweep_folder).query("method == 'ga'").iloc[0]
+        >>> trace = load_traces(sweep_folder, [run.run_id])
+        >>> list(trace.columns)
+        ['run_id', 'evaluations', 'seconds', 'objective']
+        >>> trace.objective.is_monotonic_increasing
+        True
+    """
     table = Dataset(sweep_folder(folder), "traces").read(where=_among(run_ids)).combine_chunks()
     columns = {name: pc.list_flatten(table[name]) for name in table.schema.names[1:]}
-    owners = table["run_id"].take(pc.list_parent_indices(table["objective"]))
-    return _frame(pa.table({"run_id": owners, **columns}))
+    run_of_step = table["run_id"].take(pc.list_parent_indices(table["objective"]))
+    return _frame(pa.table({"run_id": run_of_step, **columns}))
 
 
 def load_fronts(
     folder: Folder, run_ids: Sequence[str] | None = None, designs: bool = True
 ) -> pd.DataFrame:
-    """One row for each point of each run's front.
+    """Load the points of the Pareto fronts that a sweep's runs returned.
 
-    It has `run_id`, `reliability`, `log_reliability`, each resource and the `design`. `front` names
-    the resources that are axes, and the columns `scaled_...` are the point on the hypervolume's
-    scale. A resource that a run's problem lacks is NaN.
+    Args:
+        folder: The sweep's folder, such as `runs/demo`.
+        run_ids: The runs to load; by default all.
+        designs: Whether to include the column `design`, which holds each point's design as JSON.
+
+    Returns:
+        A row for each point of each finished run's front, with `run_id`, `reliability`,
+        `log_reliability`, the total of each resource, and `design`. A resource that a run's problem
+        lacks is NaN. `front` names the resources that are the front's axes, and the columns
+        `scaled_...` give the point on the hypervolume's scale, where less is better.
+
+    Raises:
+        InputError: If the folder is missing, is a parent of sweep folders, or was written in a
+            newer format.
+        ServiceError: If the disk cannot be read.
+
+    Example:
+        >>> from rap_exp import analysis, load_fronts
+        >>> points = load_fronts(front_folder, designs=False)
+        >>> list(points.columns[:4])
+        ['run_id', 'reliability', 'log_reliability', 'weight']
+        >>> points.run_id.nunique(), points.front[0]
+        (3, ('weight',))
     """
     path = sweep_folder(folder)
-    own = ["reliability", "log_reliability", *["design"] * designs]
+    point_columns = ["reliability", "log_reliability", *["design"] * designs]
     finished = Dataset(path, "results").read(["run_id"], where=_among(run_ids), repeats=True)
     table = Dataset(path, "fronts").read(
-        ["run_id", "front", "resources", "usage", "scaled", *own],
+        ["run_id", "front", "resources", "usage", "scaled", *point_columns],
         where=pc.field("run_id").isin(finished["run_id"].combine_chunks()),
     )
-    alike = defaultdict(list)
+    rows_by_layout = defaultdict(list)
     for row, names in enumerate(table.select(["front", "resources"]).to_pylist()):
-        alike[tuple(names["front"]), tuple(names["resources"])].append(row)
+        rows_by_layout[tuple(names["front"]), tuple(names["resources"])].append(row)
     frames = []
-    for (axes, resources), rows in (alike or {((), ()): []}).items():
+    for (axes, resources), rows in (rows_by_layout or {((), ()): []}).items():
         runs = table.take(pa.array(rows, pa.int64()))
-        owners = pc.list_parent_indices(runs["reliability"])
-        columns = {"run_id": runs["run_id"].take(owners)}
-        columns |= {name: pc.list_flatten(runs[name]) for name in own}
+        run_of_point = pc.list_parent_indices(runs["reliability"])
+        columns = {"run_id": runs["run_id"].take(run_of_point)}
+        columns |= {name: pc.list_flatten(runs[name]) for name in point_columns}
         scaled = [f"scaled_{name}" for name in ("reliability", *axes)]
         for field, titles in (("usage", resources), ("scaled", scaled)):
             for n, title in enumerate(titles):
                 columns[title] = pc.list_flatten(pc.list_element(runs[field], n))
-        frames.append(pa.table(columns).to_pandas().assign(front=[axes] * len(owners)))
+        frames.append(pa.table(columns).to_pandas().assign(front=[axes] * len(run_of_point)))
     points = pd.concat(frames, ignore_index=True)
     last = [name for name in points if name in ("design", "front") or name.startswith("scaled_")]
     return points[[*points.columns.drop(last), *last]]
 
 
 def load_provenance(folder: Folder) -> list[dict[str, Any]]:
-    """A record of each time that the sweep was started, the oldest first."""
+    """Return a record of each time that the sweep was started, the oldest first."""
     return read_records(sweep_folder(folder) / "provenance")
 
 
 def _among(run_ids: Sequence[str] | None) -> pc.Expression | None:
+    """Return an Arrow filter that keeps these runs, or None to keep all."""
     return None if run_ids is None else pc.field("run_id").isin(pa.array(run_ids, pa.string()))
 
 
 def _without(table: pa.Table, others: pa.Table) -> pa.Table:
+    """Return the rows of `table` whose run id is not in `others`."""
     return table.filter(pc.invert(pc.is_in(table["run_id"], others["run_id"].combine_chunks())))

@@ -30,6 +30,7 @@ _PACKAGES = (
 
 
 def record_provenance(folder: Path, **facts: Any) -> None:
+    """Add a record of this start to the sweep: the time, host, versions and `facts`."""
     record = {
         "format_version": FORMAT_VERSION,
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -45,7 +46,10 @@ def record_provenance(folder: Path, **facts: Any) -> None:
 
 
 def edited_code(records: list[dict[str, Any]]) -> list[str]:
-    """The users' methods that one sweep ran as two different programs under one revision."""
+    """Return the names of users' methods whose code changed without a new revision.
+
+    `records` are a sweep's provenance records. Only starts in the same folder are compared.
+    """
     codes = defaultdict(set)
     for record in records:
         for method in record.get("methods", []):
@@ -55,7 +59,10 @@ def edited_code(records: list[dict[str, Any]]) -> list[str]:
 
 
 def warn_of_edits(folder: Path, methods: list[dict[str, Any]]) -> None:
-    """If any of these has stored runs that other code made."""
+    """Warn of each method whose stored runs were made by other code of the same revision.
+
+    `methods` are the descriptions that `Plan.methods` returns.
+    """
     if not any(method["code"] for method in methods):
         return
     stored = Dataset(folder, "results").read(["method", "revision"], repeats=True)
@@ -66,8 +73,10 @@ def warn_of_edits(folder: Path, methods: list[dict[str, Any]]) -> None:
     earlier = [m for r in read_records(folder / "provenance") for m in r.get("methods", [])]
     for method in methods:
         name, target, revision = _which(method)
-        others = {each["code"] for each in earlier if _which(each) == _which(method)}
-        if (name, revision) in ran and others - {method["code"]}:
+        fingerprints = {
+            recorded["code"] for recorded in earlier if _which(recorded) == _which(method)
+        }
+        if (name, revision) in ran and fingerprints - {method["code"]}:
             logging.getLogger(__name__).warning(
                 "%s has been edited since runs of %s were stored, and those are not run again. If "
                 "its results have changed, set revision = %d in the class, or use another name=.",
@@ -76,11 +85,12 @@ def warn_of_edits(folder: Path, methods: list[dict[str, Any]]) -> None:
 
 
 def _which(method: dict[str, Any]) -> tuple[str, str, int]:
+    """Return the name, import path and revision that identify a described method."""
     return method["name"], method["target"], method["revision"]
 
 
 def _commit() -> str | None:
-    """Of the checkout, or of the git URL that the package was installed from."""
+    """Return the git commit of this checkout, or of the URL it was installed from, if any."""
     try:
         if (PACKAGE.parent / ".git").exists():
             command = ["git", "-C", str(PACKAGE), "describe", "--always", "--dirty", "--abbrev=40"]

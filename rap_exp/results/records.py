@@ -11,16 +11,17 @@ from rap_exp.results.disk import read_whole, visible_files, write_whole
 
 
 def new_name() -> str:
-    """A name that nothing else has, and that sorts by time."""
+    """Return a unique name for a file or folder that sorts by its time of creation."""
     return f"{datetime.now(UTC):%Y%m%dT%H%M%S%f}-{uuid.uuid4().hex[:8]}"
 
 
 def add_record(folder: Path, record: dict[str, Any]) -> None:
+    """Write the record to a new JSON file in the folder."""
     write_whole(folder / f"{new_name()}.json", json.dumps(record, indent=1, default=str).encode())
 
 
 def read_records(folder: Path) -> list[dict[str, Any]]:
-    """The oldest first. A damaged record must not keep anyone from the others."""
+    """Return the folder's records, the oldest first, skipping any that are damaged."""
     records = []
     for path in visible_files(folder, ".json"):
         with suppress(ValueError, FileNotFoundError):

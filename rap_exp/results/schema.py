@@ -1,4 +1,4 @@
-"""The datasets of a sweep folder. A release that changes one must still open every earlier one."""
+"""The schemas of a sweep's datasets. A release that changes one must still read the old ones."""
 
 import pyarrow as pa
 
@@ -17,7 +17,7 @@ _RUN = [
     ("objective_name", pa.string()),
     ("minimised", pa.bool_()),
     ("budget", pa.string()),
-    ("options", pa.string()),  # of the problem, where they differ from the defaults
+    ("options", pa.string()),  # the problem's options that differ from the defaults
     ("overrides", pa.string()),  # the arguments, less the seed, that repeat the run
 ]
 _WHERE_AND_WHEN = [("host", pa.string()), ("finished", pa.timestamp("ms", tz="UTC"))]

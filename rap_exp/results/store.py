@@ -1,4 +1,4 @@
-"""Writing to a sweep folder."""
+"""Writing a sweep's rows to the datasets in its folder."""
 
 import time
 from collections.abc import Iterable
@@ -19,11 +19,12 @@ _FILES_BEFORE_COMPACTING = 40
 
 
 class Store:
-    """Buffers rows and flushes them every `flush_seconds`."""
+    """The writer of a sweep's datasets, which buffers rows and writes every `flush_seconds`."""
 
     def __init__(self, folder: Path, flush_seconds: float = 3.0) -> None:
         self.flush_seconds = flush_seconds
-        # In the order of writing: a result is what marks a run as done, so it follows its parts.
+        # The datasets are written in this order. A result marks a run as done, so it must follow
+        # the run's trace and front.
         names = ("planned", "traces", "fronts", "results", "failures")
         self.datasets = {name: Dataset(folder, name) for name in names}
         self._buffers: dict[str, list[dict[str, Any]]] = {name: [] for name in self.datasets}
@@ -31,33 +32,46 @@ class Store:
         self._flushed = time.monotonic()
 
     def recover(self) -> tuple[set[str], set[str]]:
-        """Repair what a crash, a merge or a bad disk left. Returns the runs planned, and done."""
+        """Repair what a crash, a merge or a bad disk left; return the planned and done run ids.
+
+        A run whose trace or front was lost in a damaged file does not count as done.
+        """
         ids = {name: dataset.tidy() for name, dataset in self.datasets.items()}
         done = ids["results"]
         if patiently((self._damaged / "traces").exists):
             done = done.filter(pc.is_in(done, ids["traces"].combine_chunks()))
         lost: set[str] = set()
         if patiently((self._damaged / "fronts").exists):
-            found = (pc.field("objective_name") == "hypervolume") & pc.field("design").is_valid()
-            due = self.datasets["results"].read(["run_id", "objective_name", "design"], where=found)
-            lost = set(due["run_id"].to_pylist()) - set(ids["fronts"].to_pylist())
+            has_front = (pc.field("objective_name") == "hypervolume") & pc.field(
+                "design"
+            ).is_valid()
+            front_runs = self.datasets["results"].read(
+                ["run_id", "objective_name", "design"], where=has_front
+            )
+            lost = set(front_runs["run_id"].to_pylist()) - set(ids["fronts"].to_pylist())
         return set(ids["planned"].to_pylist()), set(done.to_pylist()) - lost
 
     def plan(self, rows: Iterable[dict[str, Any]]) -> None:
-        """Record runs to come. Shards that start together write the same files, not one each."""
+        """Write rows to the dataset `planned`.
+
+        Files are named by their content, so that shards that start together write the same files.
+        """
         dataset, remaining = self.datasets["planned"], iter(rows)
-        while some := list(islice(remaining, 100_000)):
-            name = content_hash([row["run_id"] for row in some])
-            dataset.append(pa.Table.from_pylist(some, dataset.schema), name)
+        while chunk := list(islice(remaining, 100_000)):
+            name = content_hash([row["run_id"] for row in chunk])
+            dataset.append(pa.Table.from_pylist(chunk, dataset.schema), name)
 
     def add(self, dataset: str, row: dict[str, Any]) -> None:
+        """Buffer a row for the named dataset, until the next flush."""
         self._buffers[dataset].append(row)
 
     def flush_if_due(self) -> None:
+        """Flush the buffers if `flush_seconds` have passed since the last flush."""
         if time.monotonic() - self._flushed >= self.flush_seconds:
             self.flush()
 
     def flush(self) -> None:
+        """Write the buffered rows, and merge a dataset's small files if it has many."""
         self._flushed = time.monotonic()
         written = [name for name, rows in self._buffers.items() if rows]
         for name in written:
@@ -65,10 +79,11 @@ class Store:
             dataset.append(pa.Table.from_pylist(self._buffers[name], dataset.schema))
             self._buffers[name].clear()
         for name in written:
-            with suppress(ServiceError):  # compaction is an economy: without room, do without
+            with suppress(ServiceError):  # compaction is optional, so a full disk may skip it
                 self.datasets[name].compact(_FILES_BEFORE_COMPACTING, wait=False)
 
     def close(self) -> None:
+        """Write the buffered rows, and merge each dataset's small files."""
         self.flush()
         results = self.datasets["results"]
         if not results.files():  # so that pandas finds the columns even if every run failed

@@ -1,4 +1,4 @@
-"""Where a sweep is mirrored. Its folder remembers, in `tracking/`, but never a password."""
+"""Where a sweep is mirrored in MLflow. Its `tracking/` folder records that, without passwords."""
 
 import os
 import re
@@ -16,17 +16,23 @@ _SQLITE, _MASK = "sqlite:///", "***"
 
 
 class Destination(NamedTuple):
+    """The MLflow store and experiment of a mirror, and whether each seed gets a run there."""
+
     uri: str
     per_seed: bool = False
     experiment: str | None = None  # by default, the name of the sweep's folder
 
 
 def embedded_uri(runs_dir: Path) -> str:
+    """Return the URI of the default store, the SQLite file `mlflow.db` in `runs_dir`."""
     return _sqlite_uri(runs_dir.resolve() / "mlflow.db")
 
 
 def tracking_uri(runs_dir: Path, given: str | None = None) -> str:
-    """Whole, so that it means the same from any working folder."""
+    """Return the URI to use: `given`, or else MLFLOW_TRACKING_URI, or else the default.
+
+    A relative SQLite path is made absolute, so that it means the same from any working folder.
+    """
     uri = given or os.environ.get(URI_VARIABLE) or embedded_uri(runs_dir)
     path = uri.removeprefix(_SQLITE)
     if path != uri and path and not path.startswith((":", "file:")) and not os.path.isabs(path):
@@ -35,16 +41,18 @@ def tracking_uri(runs_dir: Path, given: str | None = None) -> str:
 
 
 def _sqlite_uri(path: Path) -> str:
-    """SQLAlchemy ends a path at `?`, and decodes `%20`."""
+    """Return the SQLite URI of a path, escaping `?` and `%`, which SQLAlchemy interprets."""
     return _SQLITE + path.as_posix().replace("%", "%25").replace("?", "%3F")
 
 
 def without_password(text: str) -> str:
+    """Return the text with the password of any URI in it replaced by `***`."""
     text = re.sub(r"(://[^/:@\s]*):[^/\s]*@", rf"\1:{_MASK}@", text)
     return re.sub(r"([?&;](?:password|pwd)=)[^&;\s'\"]*", rf"\1{_MASK}", text, flags=re.I)
 
 
 def remember(folder: Path, destination: Destination) -> None:
+    """Record in the sweep's folder where it is mirrored, unless that is already recorded."""
     record = {
         "uri": _as_stored(folder, destination.uri),
         "per_seed": destination.per_seed,
@@ -60,7 +68,10 @@ def remember(folder: Path, destination: Destination) -> None:
 def recall(
     folder: Path, uri: str | None = None, per_seed: bool = False, experiment: str | None = None
 ) -> Destination:
-    """What is given; or else MLFLOW_TRACKING_URI; or else where the sweep was last tracked."""
+    """Return where to mirror a sweep, using its last destination for what is not given.
+
+    For the URI, MLFLOW_TRACKING_URI comes after `uri` and before the recorded one.
+    """
     last = _last_record(folder)
     uri = uri or os.environ.get(URI_VARIABLE) or _unmasked(last.get("uri") or "")
     uri = tracking_uri(folder.resolve().parent, uri)
@@ -70,31 +81,41 @@ def recall(
 
 
 def needs_password(folder: Path) -> bool:
+    """Return whether the sweep's recorded URI had a password, which was not stored."""
     return _MASK in (_last_record(folder).get("uri") or "")
 
 
 def former_experiments(folder: Path) -> set[str]:
-    """Those in which the sweep, or a folder merged into it, has been mirrored."""
+    """Return the experiments in which the sweep, or one merged into it, was mirrored."""
     records = read_records(folder / "tracking")
-    return {name for each in records if (name := each.get("experiment") or each.get("name"))}
+    return {name for record in records if (name := record.get("experiment") or record.get("name"))}
 
 
 def _as_stored(folder: Path, uri: str) -> str | None:
-    """The database beside the sweep moves with it, so its path is not kept."""
+    """Return a URI as it is recorded: without its password, or None for the default store.
+
+    The default database beside the sweep moves with it, so its path is not kept.
+    """
     return None if uri == embedded_uri(folder.resolve().parent) else without_password(uri)
 
 
 def _last_record(folder: Path) -> dict[str, Any]:
-    """A merge brings in another folder's records, which must not outrank this one's own."""
+    """Return the sweep's latest tracking record, or else its last MLflow config, or {}.
+
+    A merge brings in another folder's records, so those made at this location come first.
+    """
     if records := read_records(folder / "tracking"):
         here = place(folder)
-        return ([each for each in records if each.get("place") == here] or records)[-1]
-    configs = [each.get("config", {}).get("tracking") or {} for each in load_provenance(folder)]
-    return ([{}] + [each for each in configs if each.get("kind") == "mlflow"])[-1]
+        return ([record for record in records if record.get("place") == here] or records)[-1]
+    configs = [record.get("config", {}).get("tracking") or {} for record in load_provenance(folder)]
+    return ([{}] + [record for record in configs if record.get("kind") == "mlflow"])[-1]
 
 
 def _unmasked(uri: str) -> str:
-    """Without its password, which MLflow or the database's client may find in the environment."""
+    """Return a recorded URI with its masked password removed.
+
+    MLflow or the database's client may then find the password in the environment.
+    """
     if uri.startswith("http"):
         return re.sub(rf"//[^/]*:{re.escape(_MASK)}@", "//", uri)
     return uri.replace(f":{_MASK}@", "@").replace(f"={_MASK}", "=")

@@ -1,4 +1,4 @@
-"""The page of MLflow's UI that compares a sweep's cells, and how to get there.
+"""The page of MLflow's UI that compares a sweep's cells, and instructions for opening it.
 
 Left alone, the UI folds all children into their parent's row and shows no metric. What it shows
 instead is a saved view, which is a tag of the experiment.
@@ -16,10 +16,13 @@ from rap_exp.results.tracking import without_password
 
 
 def view(parent: str, minimised: bool) -> tuple[str, str]:
-    """The tag that holds the view: its key and its value."""
+    """Return the key and value of the experiment tag that saves a sweep's comparison view.
+
+    `parent` is the id of the sweep's MLflow run. The best mean objective is listed first.
+    """
     state = {
         "searchFilter": f"tags.`{SWEEP}` = '{parent}' and tags.`{LEVEL}` = 'cell'",
-        "orderByKey": "metrics.`objective_mean`",  # in order of date, the UI would fold them
+        "orderByKey": "metrics.`objective_mean`",  # sorted by date, the UI would fold the children
         "orderByAsc": minimised,
         "selectedColumns": [f"metrics.`{name}`" for name in CELL_FIGURES]
         + [f"params.`{name}`" for name in ("instance", "method")],
@@ -28,18 +31,23 @@ def view(parent: str, minimised: bool) -> tuple[str, str]:
 
 
 def page(experiment_id: str, parent: str) -> str:
+    """Return the URL fragment that opens the comparison view of the MLflow run `parent`."""
     query = f"workflowType=machine_learning&viewStateShareKey={parent}"
     return f"#/experiments/{experiment_id}/runs?{query}"
 
 
-def how_to_open(uri: str, experiment: str, its_page: str) -> str:
+def how_to_open(uri: str, experiment: str, fragment: str) -> str:
+    """Return instructions for opening a page of MLflow's UI, without any password.
+
+    For a local store, they include the command that starts the UI.
+    """
     uri = without_password(uri)
     if uri.startswith("databricks"):
         return f"MLflow: the experiment {experiment} of your Databricks workspace"
     if uri.startswith("http"):
-        return f"MLflow: {re.sub(r'//[^/]*@', '//', uri).rstrip('/')}/{its_page}"
+        return f"MLflow: {re.sub(r'//[^/]*@', '//', uri).rstrip('/')}/{fragment}"
     program = Path(sys.executable).with_name("mlflow")
     command = [str(program) if program.exists() else "mlflow", "ui", "--host", "127.0.0.1"]
     serve = shlex.join([*command, "--backend-store-uri", uri])
-    link = f"http://127.0.0.1:5000/{its_page}"
+    link = f"http://127.0.0.1:5000/{fragment}"
     return f"MLflow: MLFLOW_DISABLE_TELEMETRY=true {serve}\n  and open {link}"

@@ -18,11 +18,13 @@ CELL_FIGURES = (
     *("seconds_mean", "evaluations_mean", "runs", "failed", "with_design", "proven_optimal"),
 )
 _SEED_FIGURES = ("objective", "seconds", "evaluations")
-FIGURES = {*CELL_FIGURES, *_SEED_FIGURES, "refuted"}  # any other metric of a run is its user's
+FIGURES = {*CELL_FIGURES, *_SEED_FIGURES, "refuted"}  # any other metric was logged by the user
 _CELL = ["instance_id", "method", "revision", "params"]
 
 
 class Entry(NamedTuple):
+    """The name, parameters, metrics and tags that one MLflow run should have."""
+
     key: str  # by which its MLflow run is found again
     name: str
     params: dict[str, str]
@@ -39,7 +41,10 @@ class Entry(NamedTuple):
         metrics: Mapping[str, Any],
         tags: Mapping[str, Any],
     ) -> "Entry":
-        """Cut to what every MLflow store takes."""
+        """Build an entry of the `level` sweep, cell or seed, that every MLflow store accepts.
+
+        Long texts are cut, and metrics that are not finite and tags that are None are dropped.
+        """
         return cls(
             key,
             name[:250],
@@ -50,27 +55,36 @@ class Entry(NamedTuple):
 
     @property
     def status(self) -> str:
+        """The status of the MLflow run: FAILED if any run that it covers failed."""
         return "FAILED" if self.metrics.get("failed") else "FINISHED"
 
 
 def cells(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """With their keys. In order of seed, so that a mean does not depend on the order of files."""
+    """Yield the key and the runs of each cell.
+
+    The runs are in order of seed, so that a mean does not depend on the order of the files.
+    """
     for key, cell in runs.sort_values("seed").groupby(_CELL, observed=True):
         yield content_hash(list(map(str, key))), cell
 
 
 def sweep_entry(name: str, runs: pd.DataFrame, tags: Mapping[str, Any]) -> Entry:
+    """Return the entry of the sweep's parent run, whose metrics count the runs."""
     return Entry.of("sweep", "sweep", name, {}, _counts(runs), tags)
 
 
-def cell_entry(key: str, cell: pd.DataFrame, shown: Mapping[str, str]) -> Entry:
-    """A table that was renamed gives a cell several labels. The one `shown` so far is kept."""
+def cell_entry(key: str, cell: pd.DataFrame, current_params: Mapping[str, str]) -> Entry:
+    """Return the entry of a cell, with statistics over its seeds.
+
+    A parts table that was renamed gives a cell several labels. The label in `current_params`, the
+    parameters that MLflow holds, is kept if it is one of them.
+    """
     labels = sorted(set(zip(cell.problem, cell.instance, strict=True)))
-    so_far = shown.get("problem"), shown.get("instance")
-    problem, instance = so_far if so_far in labels else labels[0]
+    current_label = current_params.get("problem"), current_params.get("instance")
+    problem, instance = current_label if current_label in labels else labels[0]
     row, objective = cell.iloc[0], cell.objective
-    ends = (objective.min(), objective.max())
-    best, worst = ends if row.minimised else ends[::-1]
+    extremes = (objective.min(), objective.max())
+    best, worst = extremes if row.minimised else extremes[::-1]
     metrics = _counts(cell) | {
         "objective_best": best,
         "objective_mean": objective.mean(),
@@ -84,6 +98,7 @@ def cell_entry(key: str, cell: pd.DataFrame, shown: Mapping[str, str]) -> Entry:
 
 
 def seed_entry(run: Any) -> Entry:
+    """Return the entry of a single run, given as a row from `itertuples`."""
     metrics = {name: getattr(run, name) for name in _SEED_FIGURES}
     params = _params(run.problem, run.instance, run) | {"seed": run.seed}
     name = f"{run.method} {run.instance} seed={run.seed}"
@@ -92,14 +107,16 @@ def seed_entry(run: Any) -> Entry:
 
 
 def _params(problem: Any, instance: Any, run: Any) -> dict[str, Any]:
-    own = {
+    """Return a run's MLflow parameters: its labels, its method's parameters and its effort."""
+    method_params = {
         key if key.startswith("effort.") else f"method.{key}": value
         for key, value in json.loads(run.params).items()
     }
-    return {"problem": problem, "instance": instance, "method": run.method} | own
+    return {"problem": problem, "instance": instance, "method": run.method} | method_params
 
 
 def _counts(runs: pd.DataFrame) -> dict[str, float]:
+    """Return the metrics that count runs: all, failed, with a design, proven and refuted."""
     return {
         "runs": len(runs),
         "failed": (runs.status == "failed").sum(),

@@ -1,4 +1,4 @@
-"""An MLflow experiment, and making its runs equal to entries.
+"""Reading an MLflow experiment, and updating its runs to match the mirror's entries.
 
 MLflow never changes a parameter and never drops a metric. The value that it shows of a metric is
 the one with the highest step, and then the latest time.
@@ -16,7 +16,7 @@ from typing import Any
 
 from rap_exp.results.mirror.entries import FIGURES, LEVEL, Entry
 
-Run = Any  # MLflow's
+Run = Any  # mlflow.entities.Run, which is slow to import
 Trace = Iterable[tuple[int, float]]
 
 _TRACE = "best_objective"
@@ -29,6 +29,7 @@ _DEFAULTS = {
 
 
 def connect(uri: str) -> Any:
+    """Return an MLflow client for the URI, with telemetry off, short timeouts and quiet logs."""
     os.environ.update({k: v for k, v in _DEFAULTS.items() if k not in os.environ} | _QUIET)
     from mlflow import MlflowClient
 
@@ -38,56 +39,75 @@ def connect(uri: str) -> Any:
 
 
 def is_unreachable(error: Exception) -> bool:
+    """Return whether an error's message says that the server could not be reached."""
     return bool(
         re.search("Failed to establish|Max retries|timed out|timeout exception", str(error))
     )
 
 
 def is_active(run: Run) -> bool:
+    """Return whether an MLflow run has not been deleted."""
     return bool(run.info.lifecycle_stage == "active")
 
 
 def oldest_first(runs: Iterable[Run]) -> list[Run]:
-    """Every writer keeps the first of two equals, so two writers never delete both."""
+    """Return MLflow runs sorted by start time, and then by id.
+
+    Every writer keeps the first of two duplicates in this order, so they never delete both.
+    """
     return sorted(runs, key=lambda run: (run.info.start_time, run.info.run_id))
 
 
 class Experiment:
+    """An MLflow experiment, which is created or restored if need be.
+
+    Attributes:
+        id: MLflow's id of the experiment.
+        created: How many MLflow runs this object has created.
+        written: The ids of the MLflow runs that it has written to.
+        removed: The ids of those that it has deleted.
+    """
+
     def __init__(self, client: Any, name: str, artifacts: Path | None) -> None:
         self.client, self.name = client, name
         self.created = 0
         self.written: set[str] = set()
         self.removed: set[str] = set()
-        found = client.get_experiment_by_name(name) or self._create(artifacts)
-        self.id: str = found.experiment_id
-        self._tags = found.tags
-        if found.lifecycle_stage == "deleted":
+        experiment = client.get_experiment_by_name(name) or self._create(artifacts)
+        self.id: str = experiment.experiment_id
+        self._tags = experiment.tags
+        if experiment.lifecycle_stage == "deleted":
             client.restore_experiment(self.id)
 
     def _create(self, artifacts: Path | None) -> Any:
+        """Create the experiment and return it, even if another writer has just created it."""
         kind = {"mlflow.experimentKind": "custom_model_development"}
         try:
             self.client.create_experiment(self.name, artifacts and artifacts.as_uri(), kind)
         except Exception:
-            if self.client.get_experiment_by_name(self.name) is None:  # or another writer made it
+            if self.client.get_experiment_by_name(self.name) is None:
                 raise
         return self.client.get_experiment_by_name(self.name)
 
     def names_with(self, others: Iterable[str]) -> dict[str, str]:
-        """By id: its own name, and those of the others that exist and that we may read."""
+        """Return experiment names by id: this one, and the `others` that we can read.
+
+        Deleted experiments are left out.
+        """
         names = {self.id: self.name}
         for name in set(others) - {self.name}:
             with suppress(Exception):
-                found = self.client.get_experiment_by_name(name)
-                if found is not None and found.lifecycle_stage == "active":
-                    names[found.experiment_id] = name
+                experiment = self.client.get_experiment_by_name(name)
+                if experiment is not None and experiment.lifecycle_stage == "active":
+                    names[experiment.experiment_id] = name
         return names
 
     def search(self, ids: Iterable[str], where: str, deleted_too: bool = False) -> list[Run]:
+        """Return the runs of the experiments `ids` that match a filter, the oldest first."""
         from mlflow.entities import ViewType
 
         view, token = ViewType.ALL if deleted_too else ViewType.ACTIVE_ONLY, None
-        runs: dict[str, Run] = {}  # one stands on two pages if another is added meanwhile
+        runs: dict[str, Run] = {}  # by id: a run may be on two pages if another is added meanwhile
         while True:
             page = self.client.search_runs(list(ids), where, view, 1000, page_token=token)
             runs |= {run.info.run_id: run for run in page}
@@ -95,36 +115,42 @@ class Experiment:
                 return oldest_first(runs.values())
 
     def fits(self, run: Run, entry: Entry) -> bool:
-        """Whether a run can be made equal to an entry. If not, a new one must take its place."""
-        held = {key: value for key, value in run.data.metrics.items() if key in FIGURES}
+        """Return whether an MLflow run can be updated to match an entry, or must be replaced."""
+        stored = {key: value for key, value in run.data.metrics.items() if key in FIGURES}
         return (
             run.info.experiment_id == self.id
             and all(run.data.params.get(key, value) == value for key, value in entry.params.items())
-            and held.keys() <= entry.metrics.keys()
+            and stored.keys() <= entry.metrics.keys()
             # A seed that was run again has another trace.
-            and (entry.tags[LEVEL] != "seed" or not held or not _changed(held, entry.metrics))
+            and (entry.tags[LEVEL] != "seed" or not stored or not _changed(stored, entry.metrics))
         )
 
     def put(self, entry: Entry, run: Run | None, trace: Callable[[], Trace] = tuple) -> str:
-        """Write whatever differs, to a run that `fits` or to a new one. Returns its id."""
+        """Write what differs from the entry to an MLflow run that `fits`, and return its id.
+
+        If `run` is None, a new run is created. `trace` gives (evaluations, objective) pairs, and is
+        called only when the run gets its first metrics.
+        """
         from mlflow.entities import Metric, Param, RunTag
 
         if run is None:
             run = self.client.create_run(self.id, tags=entry.tags, run_name=entry.name)
             self.created += 1
-        run_id, held = str(run.info.run_id), run.data
-        changed = _changed(held.metrics, entry.metrics)
-        params = [Param(k, v) for k, v in entry.params.items() if k not in held.params]
-        tags = [RunTag(k, v) for k, v in entry.tags.items() if held.tags.get(k) != v]
+        run_id, stored = str(run.info.run_id), run.data
+        changed = _changed(stored.metrics, entry.metrics)
+        params = [Param(k, v) for k, v in entry.params.items() if k not in stored.params]
+        tags = [RunTag(k, v) for k, v in entry.tags.items() if stored.tags.get(k) != v]
         if changed or params or tags:
-            shown = [point for point in held.to_proto().metrics if point.key in FIGURES]
-            step = max((point.step for point in shown), default=0)
-            when = run.info.start_time  # two first writers then log the same points, kept once
-            if shown:
-                when = max(int(time.time() * 1000), *(point.timestamp + 1 for point in shown))
-            points = [Metric(key, value, when, step) for key, value in changed.items()]
-            if not shown:
-                points += [Metric(_TRACE, value, when, int(at)) for at, value in trace()]
+            our_points = [point for point in stored.to_proto().metrics if point.key in FIGURES]
+            step = max((point.step for point in our_points), default=0)
+            timestamp = run.info.start_time  # so that two first writers log equal points, kept once
+            if our_points:
+                timestamp = max(
+                    int(time.time() * 1000), *(point.timestamp + 1 for point in our_points)
+                )
+            points = [Metric(key, value, timestamp, step) for key, value in changed.items()]
+            if not our_points:
+                points += [Metric(_TRACE, value, timestamp, int(at)) for at, value in trace()]
             self.client.log_batch(run_id, points, params, tags)
             self.written.add(run_id)
         if run.info.status != entry.status:
@@ -133,19 +159,21 @@ class Experiment:
         return run_id
 
     def remove(self, run: Run) -> None:
-        """To MLflow's bin, from which it can be restored."""
+        """Move a run to MLflow's bin, from which it can be restored."""
         self.client.delete_run(run.info.run_id)
         self.removed.add(run.info.run_id)
 
     def tag(self, key: str, value: str) -> None:
+        """Set a tag of the experiment, unless it already has that value."""
         if self._tags.get(key) != value:
             self.client.set_experiment_tag(self.id, key, value)
             self._tags[key] = value
 
 
-def _changed(held: dict[str, float], wanted: dict[str, float]) -> dict[str, float]:
+def _changed(stored: dict[str, float], wanted: dict[str, float]) -> dict[str, float]:
+    """Return the wanted metrics that are missing from the stored ones, or differ from them."""
     return {
         key: value
         for key, value in wanted.items()
-        if not math.isclose(held.get(key, math.nan), value, rel_tol=1e-14)
+        if not math.isclose(stored.get(key, math.nan), value, rel_tol=1e-14)
     }

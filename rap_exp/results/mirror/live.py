@@ -11,7 +11,10 @@ log = logging.getLogger(__name__)
 
 
 class LiveMirror:
-    """Keeps a mirror up to date from a thread, so that dispatch never waits for MLflow."""
+    """A thread that keeps a mirror up to date, so that dispatch never waits for MLflow.
+
+    `error` is the error of the latest sync, or None if that succeeded.
+    """
 
     _SECONDS_BETWEEN = 20.0
 
@@ -23,8 +26,9 @@ class LiveMirror:
         self._thread.start()
 
     def _follow(self) -> None:
+        """Sync repeatedly until the final sync, spending at most a fifth of the time on it."""
         while True:
-            last, began = self._last_round.is_set(), time.monotonic()
+            last, started = self._last_round.is_set(), time.monotonic()
             try:
                 self.mirror.sync()
                 self.error = None
@@ -32,10 +36,10 @@ class LiveMirror:
                 self.error = error
             if last or self.mirror.cancelled.is_set():
                 return
-            self._last_round.wait(max(self._SECONDS_BETWEEN, 4 * (time.monotonic() - began)))
+            self._last_round.wait(max(self._SECONDS_BETWEEN, 4 * (time.monotonic() - started)))
 
     def finish(self, interrupted: threading.Event) -> None:
-        """Wait for a last sync, unless the user would rather not."""
+        """Wait for a final sync unless `interrupted` is set, and warn if MLflow is behind."""
         self._last_round.set()
         while self._thread.is_alive() and not interrupted.is_set():
             self._thread.join(0.1)

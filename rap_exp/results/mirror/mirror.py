@@ -1,8 +1,8 @@
-"""Making MLflow agree with Parquet. Nothing else writes there.
+"""Updating MLflow to agree with a sweep's Parquet files. No other code writes to MLflow.
 
-A sync compares what MLflow holds with what it should, and trusts no note of what was last written.
-MLflow has no unique keys, so two writers may each create the same run. Whoever has created any
-therefore looks again, and of two equals the older is kept.
+A sync compares what MLflow holds with what it should hold, and relies on no record of what was last
+written. MLflow has no unique keys, so two writers may each create the same run. A writer that has
+created any run therefore checks again, and the older of two duplicates is kept.
 """
 
 import logging
@@ -42,20 +42,27 @@ _MOST_PASSES = 5
 
 
 class Mirror:
-    """A parent run for the sweep, with a child for each instance, method and set of parameters."""
+    """The mirror of one sweep folder in MLflow.
+
+    It is a parent run, with a child for each instance, method and set of parameters. With
+    `per_seed`, each of those has a child for each seed. Setting `cancelled` stops a sync early.
+    """
 
     def __init__(
         self, folder: Path, uri: str, per_seed: bool = False, experiment: str | None = None
     ) -> None:
         self.folder, self.destination = folder, Destination(uri, per_seed, experiment)
         self.cancelled = threading.Event()
-        self.removed = 0  # MLflow runs, by the last sync
+        self.removed = 0  # how many MLflow runs the last sync deleted
         self._client: Any = None
         self._page = ""
         remember(folder, self.destination)
 
     def sync(self) -> int:
-        """Returns how many MLflow runs were written."""
+        """Bring MLflow up to date, and return how many MLflow runs were written.
+
+        Raises ServiceError if MLflow cannot be reached, or refuses a run.
+        """
         try:
             with turn(self.folder.resolve().parent / ".mlflow.lock", seconds=-1):
                 return self._sync()
@@ -63,16 +70,18 @@ class Mirror:
             raise
         except Exception as error:  # MLflow passes on whatever its HTTP and SQL clients raise
             reason = "it cannot be reached" if is_unreachable(error) else _one_line(error)
-            said = f"MLflow at {self.destination.uri} was not updated: {reason.rstrip('.')}."
+            text = f"MLflow at {self.destination.uri} was not updated: {reason.rstrip('.')}."
             raise ServiceError(
-                f"{without_password(said)} Every run is safe in Parquet. {self.how_to_catch_up()}"
+                f"{without_password(text)} Every run is safe in Parquet. {self.how_to_catch_up()}"
             ) from None
 
     def how_to_open(self) -> str:
+        """Return instructions for opening the sweep's comparison page, after a sync."""
         experiment = self.destination.experiment or self.folder.resolve().name
         return comparison_page.how_to_open(self.destination.uri, experiment, self._page)
 
     def how_to_catch_up(self) -> str:
+        """Return advice that gives the command with which to update MLflow later."""
         command = ["rap-exp", "sync", str(self.folder)]
         if os.environ.get(URI_VARIABLE) not in (None, "", self.destination.uri):
             command += ["--uri", without_password(self.destination.uri)]
@@ -80,32 +89,36 @@ class Mirror:
         return f"{hint * needs_password(self.folder)}Later, run: {shlex.join(command)}"
 
     def _sync(self) -> int:
+        """Write the sweep in passes, until one creates no run and meets no new refusal.
+
+        Returns how many MLflow runs were written.
+        """
         uri, per_seed, name = self.destination
         folder = self.folder.resolve()
         self._client = self._client or connect(uri)
-        served = uri.startswith(("http", "databricks"))
+        is_server = uri.startswith(("http", "databricks"))
         experiment = Experiment(
-            self._client, name or folder.name, None if served else folder / "artifacts"
+            self._client, name or folder.name, None if is_server else folder / "artifacts"
         )
         owner, runs = Owner(folder, uri == embedded_uri(folder.parent)), load_runs(folder)
         runs["refuted"] = refuted(runs)
         keys = {key for key, _ in cells(runs)} | set(runs.run_id.tolist())
         refused: dict[str, Exception] = {}
         for _ in range(_MOST_PASSES):
-            held, created = owner.holdings(experiment, keys), experiment.created
-            if held.later_copy is not None and not held.by_key:
+            existing, created = owner.holdings(experiment, keys), experiment.created
+            if existing.later_copy is not None and not existing.by_key:
                 log.warning(
                     "MLflow mirrors a copy of %s that has gone further, at %s, and is left so.",
-                    *(self.folder, held.later_copy.data.tags.get(PLACE)),
+                    *(self.folder, existing.later_copy.data.tags.get(PLACE)),
                 )
-                self._page = comparison_page.page(experiment.id, held.later_copy.info.run_id)
+                self._page = comparison_page.page(experiment.id, existing.later_copy.info.run_id)
                 break
-            one = _Pass(experiment, held, self.cancelled)
-            if parent := one.write(folder, runs, owner.parent_tags(), per_seed):
+            sync_pass = _Pass(experiment, existing, self.cancelled)
+            if parent := sync_pass.write(folder, runs, owner.parent_tags(), per_seed):
                 self._page = comparison_page.page(experiment.id, parent)
             # A write also fails when another writer has just deleted its run, so it is tried twice.
-            settled = one.refused.keys() <= refused.keys() and experiment.created == created
-            refused = one.refused
+            settled = sync_pass.refused.keys() <= refused.keys() and experiment.created == created
+            refused = sync_pass.refused
             if settled or self.cancelled.is_set():
                 break
         if refused:
@@ -118,17 +131,25 @@ class Mirror:
 
 
 class _Pass:
-    """One walk over a sweep. An entry that MLflow refuses holds up no other."""
+    """One pass that writes all of a sweep's entries, and deletes the MLflow runs left over.
 
-    def __init__(self, experiment: Experiment, held: Holdings, cancelled: threading.Event) -> None:
+    An entry that MLflow refuses is noted in `refused`, by name, and holds up no other.
+    """
+
+    def __init__(
+        self, experiment: Experiment, existing: Holdings, cancelled: threading.Event
+    ) -> None:
         self.refused: dict[str, Exception] = {}
         self._experiment, self._cancelled = experiment, cancelled
-        self._held, self._spare = dict(held.by_key), list(held.superseded)
+        self._held, self._spare = dict(existing.by_key), list(existing.superseded)
 
     def write(
         self, folder: Path, runs: pd.DataFrame, tags: dict[str, str | None], per_seed: bool
     ) -> str | None:
-        """Returns the parent's id."""
+        """Write the sweep, its cells and their seeds, and return the id of the parent run.
+
+        `tags` are the parent's. Returns None if MLflow refuses the parent.
+        """
         if any(run.data.tags.get(PLACE) != tags[PLACE] for run in self._held.get("sweep", ())):
             tags = tags | {"mlflow.runName": folder.name}
         if (parent := self._put(sweep_entry(folder.name, runs, tags))) is None:
@@ -136,41 +157,48 @@ class _Pass:
         with self._attempt("its comparison"):
             self._experiment.tag(*comparison_page.view(parent, bool(runs.minimised.any())))
         for key, cell in cells(runs):
-            shown = self._held[key][0].data.params if key in self._held else {}
-            child = self._put(_below(cell_entry(key, cell, shown), parent, parent))
+            current_params = self._held[key][0].data.params if key in self._held else {}
+            child = self._put(_below(cell_entry(key, cell, current_params), parent, parent))
             seeds = cell[[per_seed or run_id in self._held for run_id in cell.run_id.tolist()]]
             self._put_seeds(folder, seeds[seeds.status != "failed"], parent, child)
             if self._cancelled.is_set():
                 return parent
-        for run in [*(run for left in self._held.values() for run in left), *self._spare]:
+        for run in [*(run for leftovers in self._held.values() for run in leftovers), *self._spare]:
             with self._attempt(run.info.run_name):
                 self._experiment.remove(run)
         return parent
 
     def _put_seeds(self, folder: Path, seeds: pd.DataFrame, parent: str, cell: str | None) -> None:
+        """Write an MLflow run with its trace for each row of `seeds`, below the run `cell`."""
         traces = cache(lambda: load_traces(folder, seeds.run_id.tolist()))
         for run in seeds.itertuples():
 
             def trace(run_id: str = run.run_id) -> Trace:
-                own = traces()[traces().run_id == run_id]
-                return zip(own.evaluations, own.objective, strict=True)
+                steps = traces()[traces().run_id == run_id]
+                return zip(steps.evaluations, steps.objective, strict=True)
 
             if not self._cancelled.is_set():
                 self._put(_below(seed_entry(run), parent, cell or parent), trace)
 
     def _put(self, entry: Entry, trace: Callable[[], Trace] = tuple) -> str | None:
-        held: list[Run] = self._held.pop(entry.key, [])
-        kept = next((run for run in held if self._experiment.fits(run, entry)), None)
-        self._spare += [run for run in held if run is not kept]
+        """Write an entry to its oldest MLflow run that fits, or to a new one; return its id.
+
+        The entry's other runs are marked for deletion. Returns None if MLflow refuses the entry.
+        """
+        existing: list[Run] = self._held.pop(entry.key, [])
+        kept = next((run for run in existing if self._experiment.fits(run, entry)), None)
+        self._spare += [run for run in existing if run is not kept]
         with self._attempt(entry.name):
             run_id = self._experiment.put(entry, kept, trace)
             if kept is not None and RELEASED_KEY in kept.data.tags:
-                self._experiment.client.delete_tag(run_id, RELEASED_KEY)  # 0.1.0 must now let it be
+                # So that release 0.1.0 no longer writes to this run.
+                self._experiment.client.delete_tag(run_id, RELEASED_KEY)
             return run_id
         return None
 
     @contextmanager
     def _attempt(self, name: str) -> Iterator[None]:
+        """Note an error in the block as a refusal of `name`; raise if MLflow is unreachable."""
         try:
             yield
         except Exception as error:
@@ -180,8 +208,10 @@ class _Pass:
 
 
 def _below(entry: Entry, sweep: str, parent: str) -> Entry:
+    """Return the entry tagged with the MLflow run ids of its sweep and its direct parent."""
     return entry._replace(tags=entry.tags | {SWEEP: sweep, _PARENT: parent})
 
 
 def _one_line(error: Exception) -> str:
+    """Return an error's message as one short line, without any password."""
     return re.sub(r"\s+", " ", without_password(str(error)))[:400]

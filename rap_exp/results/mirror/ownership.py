@@ -1,7 +1,8 @@
-"""Which of MLflow's runs are a folder's to write.
+"""Deciding which MLflow runs belong to a sweep folder, and so may be changed by its sync.
 
-A parent run is tagged with its sweep's starts and its place, and each run below it with the
-parent's id. Release 0.1.0 had neither: it gave all sweeps of one name the same runs.
+A parent run is tagged with its sweep's start ids and location, and each run below it with the
+parent's id. Release 0.1.0 had neither: it gave all sweeps of one name the same runs. Those are
+called legacy runs here.
 """
 
 from collections import defaultdict
@@ -19,18 +20,31 @@ from rap_exp.results.tracking import former_experiments
 SWEEP, PLACE = "rap_exp.sweep", "rap_exp.place"
 RELEASED_KEY = "rap_exp.key"
 _STARTS, _NAME = "rap_exp.starts", "rap_exp.name"
-_MOST_STARTS = 400  # fit in a tag
+_MOST_STARTS = 400  # as many start ids as fit in a tag
 
 _Relation = Literal["ours", "superseded", "later", "other"]
 
 
 class Holdings(NamedTuple):
-    by_key: dict[str, list[Run]]  # ours, the oldest first
-    superseded: list[Run]  # of a deleted sweep that lay where this one does; children first
-    later_copy: Run | None  # the parent of a copy of the folder that has gone further
+    """The MLflow runs that concern a sweep folder.
+
+    Attributes:
+        by_key: The folder's own runs by entry key, the oldest first.
+        superseded: The runs of a deleted sweep that was at the same location, children first.
+        later_copy: The parent run of a copy of the folder that has been extended further, if any.
+    """
+
+    by_key: dict[str, list[Run]]
+    superseded: list[Run]
+    later_copy: Run | None
 
 
 class Owner:
+    """The identity of a sweep folder, by which its MLflow runs are recognised.
+
+    `embedded` says whether MLflow's store is the default database beside the folder.
+    """
+
     def __init__(self, folder: Path, embedded: bool) -> None:
         self._folder, self._embedded = folder.resolve(), embedded
         self._starts, self._place = starts(folder), place(folder)
@@ -38,6 +52,7 @@ class Owner:
         self._released = any("folder" not in record for record in self._provenance)
 
     def parent_tags(self) -> dict[str, str | None]:
+        """Return the tags of the sweep's parent run: its provenance and its identity."""
         first = (self._provenance or [{}])[0]
         return {key: first.get(key) for key in ("command", "host", "commit")} | {
             _STARTS: " ".join(self._starts[-_MOST_STARTS:]),
@@ -46,46 +61,60 @@ class Owner:
         }
 
     def holdings(self, experiment: Experiment, keys: Container[str]) -> Holdings:
-        """`keys` are those of the folder's cells and runs."""
+        """Find the folder's MLflow runs, in this experiment and in those it used before.
+
+        `keys` are the entry keys of the folder's cells and runs, by which legacy runs are matched.
+        """
         own_name = {self._folder.name} if self._released else set()
         names = experiment.names_with(former_experiments(self._folder) | own_name)
-        found: dict[str, list[Run]] = defaultdict(list)
+        by_relation: dict[str, list[Run]] = defaultdict(list)
         # A writer may have gone on adding children to a parent that another had just deleted.
         for parent in experiment.search(names, f"tags.`{LEVEL}` = 'sweep'", deleted_too=True):
             relation = self._relation(parent.data.tags)
             if relation in ("ours", "superseded"):
                 where = f"tags.`{SWEEP}` = '{parent.info.run_id}'"
-                found[relation] += experiment.search([parent.info.experiment_id], where)
+                by_relation[relation] += experiment.search([parent.info.experiment_id], where)
             if is_active(parent):
-                found[relation].append(parent)
+                by_relation[relation].append(parent)
         if self._released or self._embedded:
             for run in experiment.search(names, f"tags.`{RELEASED_KEY}` LIKE '%'"):
                 relation = self._relation_of_released(run, names[run.info.experiment_id], keys)
-                found[relation].append(run)
+                by_relation[relation].append(run)
         by_key: dict[str, list[Run]] = defaultdict(list)
-        for run in oldest_first({run.info.run_id: run for run in found["ours"]}.values()):
+        for run in oldest_first({run.info.run_id: run for run in by_relation["ours"]}.values()):
             by_key[run.data.tags.get(KEY) or run.data.tags[RELEASED_KEY]].append(run)
-        later = [run for run in found["later"] if run.info.experiment_id == experiment.id]
-        return Holdings(by_key, found["superseded"], later[0] if later else None)
+        later = [run for run in by_relation["later"] if run.info.experiment_id == experiment.id]
+        return Holdings(by_key, by_relation["superseded"], later[0] if later else None)
 
     def _relation(self, tags: dict[str, str]) -> _Relation:
-        theirs, ours = set(tags.get(_STARTS, "").split()), set(self._starts)
+        """Return how the parent run with these tags relates to the folder.
+
+        It is "ours"; or "superseded", of a deleted sweep that was at this location; or "later", of
+        a copy that has been extended further; or "other".
+        """
+        their_starts, our_starts = set(tags.get(_STARTS, "").split()), set(self._starts)
         name = tags.get(_NAME, "")
         home = self._folder.parent / name if self._embedded else folder_at(tags.get(PLACE, ""))
         if home == self._folder or tags.get(PLACE) == self._place:
-            return "ours" if theirs & ours or not theirs else "superseded"
-        if not theirs or not ours:
+            return "ours" if their_starts & our_starts or not their_starts else "superseded"
+        if not their_starts or not our_starts:
             return "other"
         if name != self._folder.name:  # a folder that was renamed, unless it is still there
-            renamed = theirs <= ours and home is not None and not _holds(home, theirs)
+            renamed = (
+                their_starts <= our_starts and home is not None and not _holds(home, their_starts)
+            )
             return "ours" if renamed else "other"
-        if theirs <= ours:
+        if their_starts <= our_starts:
             return "ours"
-        return "later" if ours <= theirs else "other"
+        return "later" if our_starts <= their_starts else "other"
 
     def _relation_of_released(self, run: Run, experiment: str, keys: Container[str]) -> _Relation:
+        """Return whether a run that release 0.1.0 wrote is ours, superseded or another's.
+
+        `experiment` is the name of the run's experiment, and `keys` are the folder's entry keys.
+        """
         tags = run.data.tags
-        if KEY in tags:  # it was being taken over when its writer stopped, and has its owner
+        if KEY in tags:  # a sync stopped while adopting it, so it already has an owner
             return "other"
         if self._embedded and experiment == self._folder.name:
             return "ours" if self._released else "superseded"  # nobody else had that name here
@@ -97,8 +126,9 @@ class Owner:
         return "ours" if (tags.get("host"), tags.get("command")) in origins else "other"
 
 
-def _holds(folder: Path, these: set[str]) -> bool:
+def _holds(folder: Path, wanted_ids: set[str]) -> bool:
+    """Return whether the sweep in a folder has all these start ids, or cannot be read."""
     try:
-        return these <= set(starts(folder))
-    except ServiceError:  # somebody else's, which we may not read
+        return wanted_ids <= set(starts(folder))
+    except ServiceError:  # another user's folder, which we may not read
         return True
