@@ -1,15 +1,18 @@
-"""What to do when the best point lies on an edge of its range, where a better may lie beyond."""
+"""Advice for when a tuned value lies at an end of its range, so that a better may lie beyond."""
 
 from typing import Any
 
 from rap_exp.tuning.factors import Factor
 
-_NEAR = 0.98  # in coded units
+_NEAR = 0.98  # a coded level this far from 0 counts as being on the edge
 
 
 def edge_advice(record: dict[str, Any]) -> list[str]:
-    """A sentence for each such factor of a `tuning.json`."""
-    fitted = [done for done in record["rounds"] if done["best"]]
+    """Return advice for each factor whose best value is on an edge of its range.
+
+    `record` is the content of `tuning.json`. Both the given range and the last round's count.
+    """
+    fitted = [round_record for round_record in record["rounds"] if round_record["best"]]
     advice = []
     for given, last in zip(*(fitted[n]["factors"] if fitted else [] for n in (0, -1)), strict=True):
         factor, value = Factor(**given), record["best"][given["name"]]
@@ -32,7 +35,10 @@ def edge_advice(record: dict[str, Any]) -> list[str]:
 
 
 def _beyond(factor: Factor, upwards: bool) -> float:
-    """Half the range further. What was not negative stays so, and so does a share below 1."""
+    """Return a new upper or lower end for a factor, half of its range further out.
+
+    A range that was not negative stays so, and one that did not exceed 1 stays within 1.
+    """
     value = float(f"{factor.exact(2 if upwards else -2):.2g}")
     if factor.low >= 0:
         value = max(value, min(factor.low, 1) if factor.whole else 0)

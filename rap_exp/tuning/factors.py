@@ -15,7 +15,10 @@ DesignName = Literal["ccd", "box_behnken"]
 
 @dataclass(frozen=True)
 class Factor:
-    """A parameter's range, coded as -1 to 1."""
+    """A parameter to tune and its range, whose ends have the coded levels -1 and 1.
+
+    `log` spaces the levels logarithmically, and `whole` restricts the values to integers.
+    """
 
     name: str
     low: float
@@ -31,22 +34,27 @@ class Factor:
             raise InputError(f"{where}: a whole-numbered one needs whole ends, at least 2 apart.")
 
     def coded(self, value: float) -> float:
+        """Return the coded level of a parameter value: -1 at `low` and 1 at `high`."""
         low, high, x = (math.log(v) if self.log else v for v in (self.low, self.high, value))
         return 2 * (x - low) / (high - low) - 1
 
     def exact(self, coded: float) -> float:
+        """Return the parameter value at a coded level, neither rounded nor clipped."""
         share = (float(coded) + 1) / 2
         if self.log:
             return float(self.low * (self.high / self.low) ** share)
         return self.low + (self.high - self.low) * share
 
     def value(self, coded: float) -> float:
-        """The setting at a coded level: whole if it must be, and short enough to read."""
+        """Return the value to run at a coded level.
+
+        It has five significant digits, lies within the range, and is whole if it must be.
+        """
         x = min(max(float(f"{self.exact(coded):.5g}"), self.low), self.high)
         return round(x) if self.whole else x
 
     def around(self, value: float, share: float) -> "Factor":
-        """A share of this range, as nearly centred on the value as its ends allow."""
+        """Return the factor narrowed to a `share` of its range, centred on `value` if it fits."""
         centre = min(max(self.coded(value), share - 1), 1 - share)
         low, high = self.value(centre - share), self.value(centre + share)
         if self.whole and high - low < 2:
@@ -56,7 +64,7 @@ class Factor:
 
 
 def design_points(factors: list[Factor], design: DesignName) -> list[Point]:
-    """The distinct points of a design, all inside the ranges.
+    """Return the distinct points of a design of experiments, all inside the factors' ranges.
 
     There is one centre point: on common seeds a second would be the very same runs. The
     replicates give the pure error.

@@ -21,13 +21,15 @@ from rap_exp.tuning.tuner import Tuning, tune
 
 
 class Range(Strict):
+    """The range over which one parameter is tuned, as given in `tuning.factors`."""
+
     low: float
     high: float
     log: bool = False
 
 
 class TuningSettings(Strict):
-    """conf/tuning/default.yaml has the defaults, and says what each does."""
+    """The `tuning` node of a config. conf/tuning/default.yaml explains each key."""
 
     factors: dict[str, Range | None]
     design: DesignName
@@ -41,15 +43,26 @@ class TuningSettings(Strict):
 
 
 class Study:
-    """One method's parameters over the instances of a grid. Building it checks everything."""
+    """The tuning of one method's parameters over the instances of a grid.
+
+    Building a study validates the settings and the first round's points, and runs nothing.
+
+    Attributes:
+        base: The variant to tune, with its untuned parameters.
+        factors: The parameters to tune.
+        training: The instances on which the surfaces are fitted.
+        held_out: The instances kept for the confirmation.
+        runs_a_round: The number of runs in one round's design.
+        failed: The number of runs that have failed so far.
+    """
 
     def __init__(self, sweeper: Sweeper) -> None:
         config = resolved(sweeper.config, ["tuning"])["tuning"]
         self.settings = validated(TuningSettings, config, "tuning")
         if sweeper.settings.shard:
             raise InputError("Tuning cannot be sharded: each round needs all runs of the last.")
-        slabs = list(sweeper.slabs())
-        plan = make_plan(slabs, sweeper.layout.exclude)
+        subgrids = list(sweeper.slabs())
+        plan = make_plan(subgrids, sweeper.layout.exclude)
         variants = {run.variant.key: run.variant for run in plan.runs.values()}
         # A grid may have exact methods beside the one to tune, as a comparison does.
         variants = {key: v for key, v in variants.items() if not v.method.is_exact} or variants
@@ -72,6 +85,7 @@ class Study:
         self.failed = 0
 
     def _factors(self) -> list[Factor]:
+        """Return the configured factors, checking that each is a numeric parameter."""
         fields = type(self.base.method).model_fields
         factors = []
         for name, span in self.settings.factors.items():
@@ -91,17 +105,23 @@ class Study:
         return factors
 
     def _split(self, instances: list[Instance]) -> tuple[list[Instance], list[Instance]]:
-        """Hold some out, drawn with a fixed seed: every nth would follow the grid's own period."""
+        """Split the instances into those for training and those held out.
+
+        They are drawn with a fixed seed, because taking every nth would follow the grid's period.
+        """
         share = self.settings.held_out
         count = min(max(round(share * len(instances)), share > 0), len(instances) - 1)
-        held = set(np.random.RandomState(0).permutation(len(instances))[:count])
+        held_indices = set(np.random.RandomState(0).permutation(len(instances))[:count])
         return (
-            [each for n, each in enumerate(instances) if n not in held],
-            [each for n, each in enumerate(instances) if n in held],
+            [instance for n, instance in enumerate(instances) if n not in held_indices],
+            [instance for n, instance in enumerate(instances) if n in held_indices],
         )
 
     def variant(self, point: Point, name: str) -> Variant:
-        """The method at a point, with the sweep's effort, or else with the equal budget."""
+        """Return the method with the parameters of `point`, as a variant called `name`.
+
+        It has the sweep's effort, or else the budget `tuning.evaluations` if that is set.
+        """
         changes: dict[str, object] = {}
         if self.settings.evaluations is not None and not self.base.effort:
             changes = dict.fromkeys(self.settings.unlimited)
@@ -110,6 +130,8 @@ class Study:
         return Variant.of(config | changes | point | {"name": name}, self.option, self.base.effort)
 
     def run(self, driver: Driver) -> Tuning:
+        """Tune the method, executing all runs through `driver`, and return the outcome."""
+
         def on_training(points: list[Point], seeds: Sequence[int]) -> np.ndarray:
             variants = [self.variant(point, f"{self.name}_trial") for point in points]
             return self.losses(driver, variants, self.training, seeds)
@@ -130,7 +152,10 @@ class Study:
         instances: list[Instance],
         seeds: Sequence[int],
     ) -> np.ndarray:
-        """The mean gap over the instances, by variant and seed. `dp` runs too, for the optima."""
+        """Run the variants, and return their mean gaps over the instances, by variant and seed.
+
+        `dp` is run too, so that the gaps are measured from the optima.
+        """
         config = {"_target_": builtin_target("dp")}
         exact = Variant.of(config, Option("dp", config, ("method=dp",)))
         plan = Plan()
@@ -140,7 +165,7 @@ class Study:
         self.failed += driver.run(plan).failed
         runs = load_runs(driver.settings.folder)
         scored = score_runs(runs[runs.run_id.isin(plan.runs)]).set_index("run_id")
-        drawn = seeds if self.base.method.stochastic else [None] * len(seeds)
-        ids = [Run.of(i, v, seed).run_id for v in variants for seed in drawn for i in instances]
+        run_seeds = seeds if self.base.method.stochastic else [None] * len(seeds)
+        ids = [Run.of(i, v, seed).run_id for v in variants for seed in run_seeds for i in instances]
         gaps = scored[gap_column(scored)].reindex(ids).fillna(0.0)  # no design exists: all tie
         return np.asarray(gaps.to_numpy().reshape(len(variants), len(seeds), -1).mean(axis=2))

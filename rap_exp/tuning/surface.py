@@ -15,57 +15,72 @@ from rap_exp.tuning.factors import Factor, Point
 
 @dataclass(frozen=True)
 class Surface:
-    """`constant + slope . x + x . curvature . x`, in coded units."""
+    """A fitted response surface, `constant + slope . x + x . curvature . x` in coded units."""
 
     factors: list[Factor]
     constant: float
     slope: np.ndarray
     curvature: np.ndarray
     anova: pd.DataFrame
-    r_squared: float  # of what the seeds leave unexplained
+    r_squared: float  # the share explained of the variation that the seeds leave
 
     def p(self, source: str) -> float:
-        """The p-value of a row of the ANOVA; 1 where there was nothing to test."""
+        """Return the p-value of a row of the ANOVA table, or 1 if there was nothing to test."""
         p = float(self.anova.set_index("source").p[source])
         return 1.0 if math.isnan(p) else p
 
     def predict(self, coded: np.ndarray) -> float:
+        """Return the fitted response at a point in coded units."""
         return float(self.constant + self.slope @ coded + coded @ self.curvature @ coded)
 
     def stationary_point(self) -> tuple[str, bool]:
-        """Its nature, from the curvature's eigenvalues, and whether it lies inside the ranges."""
-        bends = np.linalg.eigvalsh(self.curvature)
-        if np.abs(bends).min() <= 0.01 * np.abs(bends).max():
+        """Return the stationary point's nature, and whether it lies inside the ranges.
+
+        The curvature's eigenvalues make it a "minimum", "maximum", "saddle" or "ridge".
+        """
+        eigenvalues = np.linalg.eigvalsh(self.curvature)
+        if np.abs(eigenvalues).min() <= 0.01 * np.abs(eigenvalues).max():
             return "ridge", False
         inside = bool((np.abs(np.linalg.solve(self.curvature, self.slope) / 2) <= 1).all())
-        return "minimum" if bends[0] > 0 else "maximum" if bends[-1] < 0 else "saddle", inside
+        return "minimum" if eigenvalues[0] > 0 else "maximum" if eigenvalues[
+            -1
+        ] < 0 else "saddle", inside
 
     def best_point(self) -> Point:
-        """The lowest point inside the ranges at which the whole-numbered factors are whole."""
+        """Return the surface's lowest point inside the ranges, with integer factors whole.
+
+        The continuous minimum is found first, and then each way of rounding it is tried.
+        """
         free = [(-1.0, 1.0)] * len(self.factors)
         starts = [np.zeros(len(free)), *map(np.array, product(*free))]
-        loose = min((self._descend(start, free) for start in starts), key=self.predict)
+        relaxed = min((self._descend(start, free) for start in starts), key=self.predict)
         choices = []
-        for factor, x in zip(self.factors, loose, strict=True):
+        for factor, x in zip(self.factors, relaxed, strict=True):
             below = min(max(math.floor(factor.exact(x)), factor.low), factor.high - 1)
             near = (below, below + 1) if factor.whole else ()
             choices.append([(factor.coded(n), factor.coded(n)) for n in near] or free[:1])
-        best = min((self._descend(loose, list(box)) for box in product(*choices)), key=self.predict)
+        best = min(
+            (self._descend(relaxed, list(box)) for box in product(*choices)), key=self.predict
+        )
         return {factor.name: factor.value(x) for factor, x in zip(self.factors, best, strict=True)}
 
     def _descend(self, start: np.ndarray, box: list[tuple[float, float]]) -> np.ndarray:
-        size = max(np.abs(self.slope).max(), np.abs(self.curvature).max(), 1e-300)
-        found = optimize.minimize(
-            lambda x: (self.predict(x) - self.constant) / size,
+        """Return a local minimum of the surface within the bounds `box`, found from `start`."""
+        scale = max(np.abs(self.slope).max(), np.abs(self.curvature).max(), 1e-300)
+        result = optimize.minimize(
+            lambda x: (self.predict(x) - self.constant) / scale,
             np.clip(start, *np.transpose(box)),
-            jac=lambda x: (self.slope + 2 * self.curvature @ x) / size,
+            jac=lambda x: (self.slope + 2 * self.curvature @ x) / scale,
             bounds=box,
         )
-        return np.asarray(found.x)
+        return np.asarray(result.x)
 
 
 def fit_surface(factors: list[Factor], points: list[Point], responses: np.ndarray) -> Surface:
-    """Fit `responses[point, seed]`."""
+    """Fit a quadratic to `responses[point, seed]` by least squares, with its ANOVA table.
+
+    Each seed is a block, with its own constant.
+    """
     count, seeds = len(factors), responses.shape[1]
     x = np.array([[f.coded(point[f.name]) for f in factors] for point in points]).repeat(seeds, 0)
     y = responses.ravel()
@@ -98,10 +113,14 @@ def fit_surface(factors: list[Factor], points: list[Point], responses: np.ndarra
 
 
 def _row(
-    source: str, without: Any, with_it: Any, error: Any
+    source: str, reduced: Any, full: Any, error: Any
 ) -> tuple[str, float, float, float, float]:
-    """The F test of what one fit explains beyond another."""
-    df, squares = without.df_resid - with_it.df_resid, max(without.ssr - with_it.ssr, 0.0)
+    """Return the ANOVA row that tests what the `full` fit explains beyond the `reduced` one.
+
+    The row is (source, degrees of freedom, sum of squares, F, p). The residuals of the fit `error`
+    estimate the variance.
+    """
+    df, squares = reduced.df_resid - full.df_resid, max(reduced.ssr - full.ssr, 0.0)
     rounding = 1e-20 * float(error.model.endog @ error.model.endog)
     if df == 0 or squares <= rounding:
         return source, df, squares, np.nan, np.nan

@@ -1,4 +1,4 @@
-"""Rounds of design and fit, and then a confirmation that owes nothing to them."""
+"""The tuning loop: rounds of design and fit, then an independent confirmation on fresh seeds."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,11 +12,13 @@ from rap_exp.tuning.surface import Surface, fit_surface
 
 LEVEL = 0.05
 FIRST_FRESH_SEED = 1_000_000
-# Gives the losses, by point and seed.
+# A function that runs points on seeds, and returns the losses by point and seed.
 Measure = Callable[[list[Point], Sequence[int]], np.ndarray]
 
 
 class Round(NamedTuple):
+    """One round of tuning: its design points, their losses by seed, and the fitted surface."""
+
     points: list[Point]
     losses: np.ndarray
     surface: Surface
@@ -25,7 +27,10 @@ class Round(NamedTuple):
 
 
 class Confirmation(NamedTuple):
-    """Mean losses on fresh seeds, and a 95% interval on tuned less default."""
+    """The mean losses of the default and the tuned parameters on fresh seeds.
+
+    `low` and `high` bound a 95% confidence interval on the tuned loss minus the default loss.
+    """
 
     default: float
     tuned: float
@@ -34,17 +39,24 @@ class Confirmation(NamedTuple):
 
     @property
     def gained(self) -> bool:
+        """Whether the tuned parameters are significantly better than the defaults."""
         return self.high < 0
 
 
 @dataclass(frozen=True)
 class Tuning:
+    """The outcome of tuning: its rounds, the best point, and that point's confirmation.
+
+    The last two are None if the first round's surface explained nothing.
+    """
+
     rounds: list[Round]
     best: Point | None
     confirmation: Confirmation | None
 
     @property
     def verdict(self) -> str:
+        """A sentence that says whether tuning improved on the defaults."""
         if self.confirmation is None:
             p = self.rounds[0].surface.p("surface")
             return f"The surface explains nothing (p = {p:.2g}), so the defaults stand."
@@ -69,33 +81,47 @@ def tune(
     confirmation_seeds: int,
     log_response: bool,
 ) -> Tuning:
-    """Find the point of least loss. `measure_held_out` is given {} for the defaults."""
-    done: list[Round] = []
+    """Find the point of least loss by response surfaces, and compare it with the defaults.
+
+    Args:
+        factors: The parameters to tune.
+        measure: Gives the losses on the training instances.
+        measure_held_out: Gives the losses for the confirmation. The point {} means the defaults.
+        design: The design of experiments of each round.
+        replicates: The seeds at each point, which are new in each round.
+        rounds: The most rounds. Each halves the ranges around the best point so far.
+        confirmation_seeds: The number of fresh seeds for the confirmation.
+        log_response: Whether to fit the logarithm of the loss.
+    """
+    completed: list[Round] = []
     best, ranges = None, factors
     for number in range(rounds):
         seeds = range(number * replicates, (number + 1) * replicates)
-        done.append(_round(ranges, design, measure, seeds, log_response))
-        if (found := done[-1].best) is None:
+        completed.append(_round(ranges, design, measure, seeds, log_response))
+        if (round_best := completed[-1].best) is None:
             break
-        best = found
-        ranges = [factor.around(found[factor.name], 0.5 ** (number + 1)) for factor in factors]
+        best = round_best
+        ranges = [factor.around(round_best[factor.name], 0.5 ** (number + 1)) for factor in factors]
     if best is None:
-        return Tuning(done, None, None)
+        return Tuning(completed, None, None)
     fresh = range(FIRST_FRESH_SEED, FIRST_FRESH_SEED + confirmation_seeds)
-    return Tuning(done, best, confirm(*measure_held_out([{}, best], fresh)))
+    return Tuning(completed, best, confirm(*measure_held_out([{}, best], fresh)))
 
 
 def confirm(default: np.ndarray, tuned: np.ndarray) -> Confirmation:
-    """Student's interval on losses that are paired by seed."""
+    """Return the mean losses, paired by seed, with Student's interval on their difference."""
     differences = tuned - default
-    half = stats.t.ppf(1 - LEVEL / 2, len(differences) - 1) * stats.sem(differences)
+    half_width = stats.t.ppf(1 - LEVEL / 2, len(differences) - 1) * stats.sem(differences)
     centre = differences.mean()
-    return Confirmation(*map(float, (default.mean(), tuned.mean(), centre - half, centre + half)))
+    return Confirmation(
+        *map(float, (default.mean(), tuned.mean(), centre - half_width, centre + half_width))
+    )
 
 
 def _round(
     factors: list[Factor], design: DesignName, measure: Measure, seeds: range, log_response: bool
 ) -> Round:
+    """Measure one design, fit a surface to it, and return the round with its best point."""
     points = design_points(factors, design)
     losses = measure(points, seeds)
     responses = losses

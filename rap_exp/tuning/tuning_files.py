@@ -16,10 +16,15 @@ from rap_exp.tuning.tuner import Round, Tuning
 
 
 def record_tuning(folder: Path, study: Study, tuning: Tuning) -> dict[str, Any]:
-    held = len(study.held_out)
+    """Write tuning.json and tuned.yaml to the sweep's folder, and return the JSON record."""
+    held_out_count = len(study.held_out)
     scope = f"Tuned on {count(len(study.training), 'instance')}"
     if tuning.confirmation is not None:
-        where = count(held, "held-out instance") if held else "the same, with none to hold out"
+        where = (
+            count(held_out_count, "held-out instance")
+            if held_out_count
+            else "the same, with none to hold out"
+        )
         scope += f"; checked with {study.settings.confirmation_seeds} fresh seeds on {where}"
     effort = study.base.effort
     evaluations = effort.evaluations if effort else study.settings.evaluations
@@ -39,7 +44,7 @@ def record_tuning(folder: Path, study: Study, tuning: Tuning) -> dict[str, Any]:
         "defaults": {f.name: getattr(study.base.method, f.name) for f in study.factors},
         "confirmation": tuning.confirmation and tuning.confirmation._asdict(),
         "response": "log10 of the mean gap" if study.settings.log_response else "mean gap",
-        "rounds": [_round_record(each) for each in tuning.rounds],
+        "rounds": [_round_record(tuning_round) for tuning_round in tuning.rounds],
     }
     write_whole(folder / "tuning.json", json.dumps(record, indent=1).encode())
     method = study.variant(tuning.best or {}, study.name).method
@@ -55,22 +60,23 @@ def record_tuning(folder: Path, study: Study, tuning: Tuning) -> dict[str, Any]:
     return record
 
 
-def _round_record(done: Round) -> dict[str, Any]:
-    surface = done.surface
+def _round_record(tuning_round: Round) -> dict[str, Any]:
+    """Return one round's part of tuning.json, with a summary in words."""
+    surface = tuning_round.surface
     nature, inside = surface.stationary_point()
     summary = f"The surface explains {surface.r_squared:.0%} of the variation"
     summary += f" (p = {surface.p('surface'):.2g}; lack of fit p = {surface.p('lack of fit'):.2g})."
-    if done.best is not None:
+    if tuning_round.best is not None:
         place = "" if nature == "ridge" else f", {'inside' if inside else 'outside'} the ranges"
         summary += f" Its stationary point is a {nature}{place}."
-    if done.overruled:
+    if tuning_round.overruled:
         summary += " It fits badly and a design point beat its optimum, so that point was taken."
     return {
         "summary": summary,
         "factors": [dataclasses.asdict(factor) for factor in surface.factors],
-        "points": done.points,
-        "mean_losses": done.losses.mean(axis=1).tolist(),
-        "best": done.best,
+        "points": tuning_round.points,
+        "mean_losses": tuning_round.losses.mean(axis=1).tolist(),
+        "best": tuning_round.best,
         "constant": surface.constant,
         "slope": surface.slope.tolist(),
         "curvature": surface.curvature.tolist(),
