@@ -1,6 +1,6 @@
-"""The clock that limits run on, and a way for long work deep in a model to heed it.
+"""The clock on which time limits run, and checkpoints at which long work obeys the limits.
 
-It stands still while kernels compile or load.
+Each thread has its own clock, which stands still while kernels compile or load.
 """
 
 import math
@@ -13,11 +13,13 @@ from rap_exp.errors import LimitError
 
 
 class OutOfRoom(LimitError):
-    """Work that cannot stop half way has met its limit of time or memory."""
+    """Work that has no useful partial result has reached its limit of time or memory."""
 
 
 class _State(threading.local):
-    compiling = 0.0  # seconds so far
+    """One thread's pauses, limits and progress callback."""
+
+    compiling = 0.0  # the seconds for which the clock has been paused
     depth = 0
     deadline = math.inf
     memory = math.inf
@@ -28,6 +30,7 @@ _state = _State()
 
 
 def now() -> float:
+    """Return this thread's time in seconds from an arbitrary origin, not counting pauses."""
     return time.perf_counter() - _state.compiling
 
 
@@ -45,7 +48,10 @@ def resume() -> None:
 
 @contextmanager
 def limited(seconds: float = math.inf, memory: float = math.inf) -> Iterator[None]:
-    """Have `checkpoint` raise OutOfRoom after so long, or when asked for more bytes."""
+    """Set limits for the block, past which `checkpoint` raises OutOfRoom.
+
+    `seconds` count from now, and `memory` is in bytes. A tighter enclosing limit still holds.
+    """
     before = _state.deadline, _state.memory
     _state.deadline, _state.memory = min(before[0], now() + seconds), min(before[1], memory)
     try:
@@ -56,7 +62,7 @@ def limited(seconds: float = math.inf, memory: float = math.inf) -> Iterator[Non
 
 @contextmanager
 def watched(watcher: Callable[[str], None]) -> Iterator[None]:
-    """Have the watcher told, often, what is being done."""
+    """Have `watcher` called with each progress message that the block reports."""
     before, _state.watcher = _state.watcher, watcher
     try:
         yield
@@ -65,16 +71,22 @@ def watched(watcher: Callable[[str], None]) -> Iterator[None]:
 
 
 def seconds_left() -> float:
+    """Return the seconds until the deadline that `limited` set; infinite if there is none."""
     return _state.deadline - now()
 
 
-def report(doing: str) -> None:
+def report(activity: str) -> None:
+    """Pass a description of the current activity to this thread's watcher, if it has one."""
     if _state.watcher:
-        _state.watcher(doing)
+        _state.watcher(activity)
 
 
 def checkpoint(memory: float = 0) -> None:
-    """Called between the steps of listing menus, with the bytes that are about to be needed."""
+    """Raise OutOfRoom if time is up, or `memory` bytes would exceed the limit.
+
+    Long work, such as listing menus, calls this between its steps with the bytes that it is about
+    to need. The watcher is called too, with an empty message.
+    """
     report("")
     if now() > _state.deadline or memory > _state.memory:
         limit = "memory" if memory > _state.memory else "time"

@@ -6,11 +6,11 @@ from typing import Any
 
 
 def content_hash(content: Any) -> str:
-    """A hash of JSON-like content that is the same on every machine."""
+    """Return a hash of JSON-like content, in 24 hex digits, that is equal on every machine."""
     text = json.dumps(content, sort_keys=True, default=set_fields)
     return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
 def set_fields(record: Any) -> dict[str, Any]:
-    """A record's fields, less the unset ones, so that adding a field changes no hash."""
+    """Return a record's fields that are not None, so that adding a field changes no hash."""
     return {name: value for name, value in vars(record).items() if value is not None}

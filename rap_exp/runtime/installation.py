@@ -14,13 +14,13 @@ EXAMPLES = CONF.with_name("examples")
 
 @cache
 def config_names(group: str) -> tuple[str, ...]:
-    """The built-in options of a config group, such as `method`."""
+    """Return the names of the built-in options of a config group, such as `method`."""
     return tuple(sorted(path.stem for path in (CONF / group).glob("*.yaml")))
 
 
 @cache
 def build() -> str:
-    """The version with a digest of the source, since two checkouts may share a version number."""
+    """Return the version with a digest of the source, since checkouts may share a version."""
     digest = hashlib.sha256()
     for path in sorted(PACKAGE.rglob("*.py")):
         digest.update(path.read_bytes())

@@ -12,12 +12,15 @@ from rap_exp.errors import InputError
 from rap_exp.runtime.hashing import content_hash
 
 Rows = Iterable[Sequence[Any]]
-_FORMULA = re.compile(r"'*\s*[=+\-@]")  # with its apostrophes, so that `'-x` reads back too
+_FORMULA = re.compile(r"'*\s*[=+\-@]")  # matches leading apostrophes, so that `'-x` reads back too
 _AUTHOR = "rap-exp"
 
 
 def csv_text(rows: Rows) -> str:
-    """CSV has no types, so text that starts as a formula does is given a leading apostrophe."""
+    """Return the rows as CSV text that a spreadsheet cannot take for formulas.
+
+    CSV has no types, so text that starts as a formula does is given a leading apostrophe.
+    """
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(
         [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row]
@@ -27,11 +30,16 @@ def csv_text(rows: Rows) -> str:
 
 
 def unquoted(name: str) -> str:
-    """A name from `csv_text`, as it was."""
+    """Return a name without the apostrophe that `csv_text` may have put before it."""
     return name[1:] if name.startswith("'") and _FORMULA.match(name) else name
 
 
 def xlsx_bytes(rows: Rows, title: str) -> bytes:
+    """Return an Excel workbook of one sheet, named `title`, whose first row is a header.
+
+    Text is never stored as a formula. The workbook carries a hash of its cells, by which
+    `check_output` can tell that nobody has edited it.
+    """
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Font
@@ -41,11 +49,11 @@ def xlsx_bytes(rows: Rows, title: str) -> bytes:
     sheet.title, sheet.freeze_panes = title, "A2"
     for number, row in enumerate(rows, start=1):
         for column, value in enumerate(row, start=1):
-            text = isinstance(value, str)
+            is_text = isinstance(value, str)
             cell = sheet.cell(
-                number, column, ILLEGAL_CHARACTERS_RE.sub("", value) if text else value
+                number, column, ILLEGAL_CHARACTERS_RE.sub("", value) if is_text else value
             )
-            if text:
+            if is_text:
                 cell.data_type, cell.quotePrefix = "s", value.startswith(tuple("=+-@"))
             cell.font = Font(bold=number == 1)
     for cells in sheet.columns:
@@ -58,28 +66,29 @@ def xlsx_bytes(rows: Rows, title: str) -> bytes:
 
 
 def _fingerprint(book: Any) -> str:
-    """A hash of a workbook's sheets and cells, which any edit changes."""
+    """Return a hash of a workbook's sheet names and cell values, which an edit changes."""
 
-    def shown(value: Any) -> str:
+    def as_text(value: Any) -> str:
         return f"{value:.12g}" if isinstance(value, int | float) else str(value)
 
     return content_hash(
         [
-            [sheet.title, [shown(x) for row in sheet.values for x in row if x not in (None, "")]]
+            [sheet.title, [as_text(x) for row in sheet.values for x in row if x not in (None, "")]]
             for sheet in book.worksheets
         ]
     )
 
 
 def _is_our_workbook(path: Path) -> bool:
-    """Whether we wrote it, and nobody has changed it since."""
+    """Return whether rap-exp wrote the workbook, and nobody has changed it since."""
     from openpyxl import load_workbook
 
     try:
         with closing(load_workbook(io.BytesIO(path.read_bytes()), read_only=True)) as book:
             if book.properties.creator == _AUTHOR:
                 return bool(book.properties.identifier == _fingerprint(book))
-            # A bill of the first release has no mark, but no spreadsheet has saved it either.
+            # A bill of materials from the first release has no hash. Recognise it by its sheet and
+            # header, if no spreadsheet program has saved it since.
             if book.sheetnames != ["Design"] or book.properties.lastModifiedBy:
                 return False
             header = next(book["Design"].values)
@@ -94,7 +103,11 @@ def _is_our_workbook(path: Path) -> bool:
 
 
 def check_output(path: Path, *suffixes: str) -> None:
-    """Refuse a name that does not fit what is to be written, or a file that holds a user's work."""
+    """Raise InputError if `path` is not a safe place to write an output.
+
+    It must end in one of `suffixes`, if any are given, and its folder must exist. It must not be a
+    workbook that holds a user's work.
+    """
     if suffixes and path.suffix.lower() not in suffixes:
         raise InputError(f"{path} must end in {' or '.join(filter(None, suffixes))}.")
     if not path.parent.is_dir():
@@ -105,7 +118,7 @@ def check_output(path: Path, *suffixes: str) -> None:
         with path.open("rb") as file:
             workbook = file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
     except OSError:
-        return  # writing it will tell the cause
+        return  # the attempt to write will report the cause
     if workbook and not (path.suffix.lower() == ".xlsx" and _is_our_workbook(path)):
         raise InputError(
             f"{path} is a workbook that rap-exp did not write, or that was changed since. "
@@ -114,13 +127,16 @@ def check_output(path: Path, *suffixes: str) -> None:
 
 
 def save(path: Path, content: str | bytes) -> None:
-    """Write a user's file. CSV in other scripts gets the mark by which Excel knows UTF-8."""
+    """Write an output file for the user, or raise InputError if that is unsafe or fails.
+
+    CSV that is not ASCII gets the byte order mark by which Excel recognises UTF-8.
+    """
     check_output(path)
     if isinstance(content, str):
         if path.suffix.lower() in (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"):
             raise InputError(f"{path} is named as a workbook, but this output is text.")
-        marked = path.suffix.lower() == ".csv" and not content.isascii()
-        content = content.encode("utf-8-sig" if marked else "utf-8")
+        needs_bom = path.suffix.lower() == ".csv" and not content.isascii()
+        content = content.encode("utf-8-sig" if needs_bom else "utf-8")
     try:
         path.write_bytes(content)
     except OSError as error:

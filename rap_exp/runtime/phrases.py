@@ -1,4 +1,4 @@
-"""Counts and lists in a sentence."""
+"""Writing counts and lists in English sentences."""
 
 from collections.abc import Iterable
 
@@ -6,10 +6,12 @@ _MOST_LISTED = 6
 
 
 def count(number: int, noun: str) -> str:
+    """Return a number with its noun, such as "1 run" or "1,200 runs"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def joined(words: Iterable[object]) -> str:
+    """Return the words as "a, b and c". More than seven are cut to six "and N more"."""
     shown = list(map(str, words))
     if len(shown) > _MOST_LISTED + 1:
         shown[_MOST_LISTED:] = [f"{len(shown) - _MOST_LISTED:,} more"]
@@ -17,7 +19,10 @@ def joined(words: Iterable[object]) -> str:
 
 
 def listed(names: Iterable[str], most: int = _MOST_LISTED) -> str:
-    """With commas alone, for names that may hold an "and" of their own."""
-    every = list(names)
-    more = f" and {len(every) - most:,} more" if len(every) > most else ""
-    return ", ".join(every[:most]) + more
+    """Return the names as "a, b, c", cut after `most` with "and N more".
+
+    Commas alone suit names that may contain an "and" of their own.
+    """
+    all_names = list(names)
+    more = f" and {len(all_names) - most:,} more" if len(all_names) > most else ""
+    return ", ".join(all_names[:most]) + more

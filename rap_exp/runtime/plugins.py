@@ -8,6 +8,10 @@ from rap_exp.errors import InputError
 
 
 def load_target(target: str, what: str) -> Any:
+    """Import and return the object at `module.name`, or raise InputError with the reason.
+
+    `what` names its role in the message, such as "method".
+    """
     module, _, attribute = target.rpartition(".")
     if not module:
         raise InputError(f"Cannot load the {what} {target!r}: write it as module.name.")
@@ -15,10 +19,15 @@ def load_target(target: str, what: str) -> Any:
         return getattr(import_module(module), attribute)
     except Exception as error:  # importing runs the user's file, which may raise anything
         reason = in_a_line(error)
-        if bare := re.match(r"A non-annotated attribute was detected: `(\w+) = (.*?)`", str(error)):
-            reason = f"its field {bare[1]} needs a type. Write `{bare[1]}: TYPE = {bare[2]}`"
+        if untyped := re.match(
+            r"A non-annotated attribute was detected: `(\w+) = (.*?)`", str(error)
+        ):
+            reason = (
+                f"its field {untyped[1]} needs a type. Write `{untyped[1]}: TYPE = {untyped[2]}`"
+            )
         raise InputError(f"Cannot load the {what} {target!r}: {reason}.") from None
 
 
 def in_a_line(error: Exception) -> str:
+    """Return an exception's type and the first line of its message."""
     return f"{type(error).__name__}: {str(error).partition(chr(10))[0].rstrip('.')}"
