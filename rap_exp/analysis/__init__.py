@@ -1,6 +1,11 @@
-"""From runs to conclusions: plain functions, data frames in and data frames out.
+"""Analysis of a sweep's runs, as plain functions that take and return data frames.
 
-Start with `score_runs(load_runs(folder))`; the others take what it returns.
+Start with `score_runs(load_runs(folder))`; the other functions build on what it returns. A variant
+is a method with one set of parameters, and a cell is the runs of one variant on one instance.
+
+In the examples, `sweep_folder` holds the sweep `problem=bricker,coit_erlang method=dp,ga,tabu
+seed=0,1,2`, and `front_folder` holds `problem=bricker problem.front=weight method=dp,nsga2
+seed=0,1`.
 """
 
 from rap_exp.analysis.comparison import Comparison, common_ground, compare

@@ -1,4 +1,4 @@
-"""What the traces say: how soon runs get how close, in `seconds` or in `evaluations`.
+"""How quickly runs approach the best objective, in `seconds` or in `evaluations`.
 
 The definitions are those of COCO (Hansen et al., 2016) and of Dolan and Moré (2002).
 """
@@ -13,27 +13,51 @@ from rap_exp.analysis.gaps import gap_column
 from rap_exp.results.refutations import rounding, signs
 
 EFFORTS = ("evaluations", "seconds")
-LEAST = {"evaluations": 1.0, "seconds": 1e-6}  # that a run is charged, so that ratios exist
+# The least effort that a run is charged, so that ratios and logarithms exist.
+LEAST = {"evaluations": 1.0, "seconds": 1e-6}
 
 
 def refuted_traces(scored: pd.DataFrame, traces: pd.DataFrame) -> np.ndarray:
-    """For each run, whether its trace passes the design it returned, or the effort it spent."""
+    """Find the runs whose trace contradicts their own result.
+
+    A trace is refuted if it shows a better objective than the run returned, or an effort that is
+    negative or more than the run spent. The other functions ignore such a trace, and use only the
+    run's final result.
+
+    Args:
+        scored: The runs, as `score_runs` returns them.
+        traces: Their traces, as `load_traces` returns them.
+
+    Returns:
+        A boolean for each row of `scored`, which is True if its trace is refuted.
+
+    Example:
+        >>> from rap_exp import analysis, load_results, load_traces
+        >>> scored = analysis.score_runs(load_results(sweep_folder))
+        >>> traces = load_traces(sweep_folder)
+        >>> int(analysis.refuted_traces(scored, traces).sum())
+        0
+        >>> exaggerated = traces.assign(objective=1.0)
+        >>> bool(analysis.refuted_traces(scored, exaggerated)[scored.method == "ga"].all())
+        True
+    """
     run = pd.Index(scored.run_id).get_indexer(traces.run_id)
     points, run = traces[run >= 0], run[run >= 0]
     final = scored.objective.to_numpy(float)
     with np.errstate(invalid="ignore"):  # an objective may be infinite
         beyond = (points.objective.to_numpy() - final[run]) * signs(scored)[run]
-    false = (beyond > rounding(scored, final)[run]) | np.isnan(final[run])
+    impossible = (beyond > rounding(scored, final)[run]) | np.isnan(final[run])
     for effort in EFFORTS:
         spent = points[effort].to_numpy(float)
-        false |= ~((spent >= 0) & (spent <= scored[effort].to_numpy(float)[run]))
-    return np.bincount(run[false], minlength=len(scored)) > 0
+        impossible |= ~((spent >= 0) & (spent <= scored[effort].to_numpy(float)[run]))
+    return np.bincount(run[impossible], minlength=len(scored)) > 0
 
 
 def _steps(scored: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
-    """These runs' improvements, each with its gap and its run's position in `scored`.
+    """Return the runs' improvements, each with its gaps and its `run`, a position in `scored`.
 
-    Every run that found a design ends on it. If its trace is refuted, that is all it has.
+    A run that found a design also has a step for its final result. If its trace is refuted, that is
+    its only step.
     """
     columns = [*EFFORTS, "objective"]
     points = traces[columns].assign(run=pd.Index(scored.run_id).get_indexer(traces.run_id))
@@ -48,15 +72,34 @@ def _steps(scored: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
 
 
 def _size(reference: np.ndarray) -> np.ndarray:
+    """Return the divisors of relative gaps: each reference's magnitude, or 1 if that is 0."""
     return np.where(reference == 0, 1.0, np.abs(reference))
 
 
 def time_to_target(
     scored: pd.DataFrame, traces: pd.DataFrame, relative_gap: float = 0.0
 ) -> pd.DataFrame:
-    """The `seconds` and `evaluations` after which each run was within a gap of the reference.
+    """Find the effort after which each run first came within a gap of the reference.
 
-    They are infinite for a run that never got there, failed runs among them.
+    Args:
+        scored: The runs, as `score_runs` returns them.
+        traces: Their traces, as `load_traces` returns them.
+        relative_gap: The target, as a share of the reference; 0 is the reference itself.
+
+    Returns:
+        A row for each run, with `run_id`, `instance`, `variant`, `seed`, `seconds` and
+        `evaluations`. The last two are infinite for a run that never reached the target, such as a
+        failed one. Instances on which no run found a design are left out.
+
+    Example:
+        >>> from rap_exp import analysis, load_results, load_traces
+        >>> scored = analysis.score_runs(load_results(sweep_folder))
+        >>> traces = load_traces(sweep_folder)
+        >>> times = analysis.time_to_target(scored, traces, relative_gap=0.01)
+        >>> list(times.columns)
+        ['run_id', 'instance', 'variant', 'seed', 'seconds', 'evaluations']
+        >>> times[times.variant == "dp"].evaluations.tolist()
+        [1.0, 1.0]
     """
     scored = scored[scored.reference.notna()]
     points = _steps(scored, traces)
@@ -69,19 +112,37 @@ def time_to_target(
 def expected_running_time(
     scored: pd.DataFrame, traces: pd.DataFrame, relative_gap: float = 0.0
 ) -> pd.DataFrame:
-    """For each instance and variant, `expected_evaluations` and `expected_seconds` to a target.
+    """Estimate the effort that each variant needs to reach a target on each instance.
 
-    That is all that its runs spent before they hit the target or ended, over the `hits`. A failed
-    run left no record of its effort, and is charged that of the longest beside it.
+    As in COCO, this is all that the runs spent until they hit the target or ended, divided by the
+    number of hits. A failed run left no record of its effort, and is charged that of the longest
+    run of the same variant and instance.
+
+    Args:
+        scored: The runs, as `score_runs` returns them.
+        traces: Their traces, as `load_traces` returns them.
+        relative_gap: The target, as a share of the reference; 0 is the reference itself.
+
+    Returns:
+        A row for each `instance` and `variant`, with the number of `runs` and of `hits`,
+        `expected_evaluations` and `expected_seconds`. The last two are infinite without a hit.
+
+    Example:
+        >>> from rap_exp import analysis, load_results, load_traces
+        >>> scored = analysis.score_runs(load_results(sweep_folder))
+        >>> traces = load_traces(sweep_folder)
+        >>> expected = analysis.expected_running_time(scored, traces, relative_gap=0.01)
+        >>> expected[expected.variant == "tabu"].hits.tolist()  # of three seeds
+        [3, 3]
     """
     scored = scored[scored.reference.notna()].reset_index(drop=True)
     times, cell = time_to_target(scored, traces, relative_gap), [scored.instance, scored.variant]
     hit = np.isfinite(times.seconds)
     spent = pd.DataFrame({"runs": 1, "hits": hit.astype(int)})
     for effort in EFFORTS:
-        whole = scored[effort].astype(float)
-        whole = whole.fillna(whole.groupby(cell, observed=True).transform("max"))
-        spent[effort] = times[effort].where(hit, whole)
+        total = scored[effort].astype(float)
+        total = total.fillna(total.groupby(cell, observed=True).transform("max"))
+        spent[effort] = times[effort].where(hit, total)
     cells = spent.groupby(cell, observed=True).sum()
     for effort in EFFORTS:
         cells[f"expected_{effort}"] = (cells.pop(effort) / cells.hits).where(cells.hits > 0, np.inf)
@@ -89,9 +150,29 @@ def expected_running_time(
 
 
 def performance_profile(cells: pd.DataFrame, effort: str = "seconds") -> pd.DataFrame:
-    """The share of instances on which a variant is within a ratio of the fastest.
+    """Compute the performance profile of Dolan and Moré for each variant.
 
-    `cells` comes from `expected_running_time`. Only their `common_ground` is counted.
+    It is the share of instances on which a variant's expected effort is within a given ratio of the
+    fastest variant's. Only the instances and variants of `common_ground` are counted.
+
+    Args:
+        cells: The rows of `expected_running_time`. Those of `by_instance` are accepted with a
+            warning, and each run is then charged its whole length.
+        effort: The measure of effort, `seconds` or `evaluations`.
+
+    Returns:
+        A row for each variant and instance, in order of `ratio`, with the `variant` and the `share`
+        of instances that it has solved up to that row. The ratio is infinite where it never hit the
+        target.
+
+    Example:
+        >>> from rap_exp import analysis, load_results, load_traces
+        >>> scored = analysis.score_runs(load_results(sweep_folder))
+        >>> traces = load_traces(sweep_folder)
+        >>> expected = analysis.expected_running_time(scored, traces)
+        >>> profile = analysis.performance_profile(expected, "evaluations")
+        >>> profile[profile.variant == "dp"][["ratio", "share"]].to_numpy().tolist()
+        [[1.0, 0.5], [1.0, 1.0]]
     """
     if (expected := cells.get(f"expected_{effort}")) is None:
         warnings.warn(
@@ -110,9 +191,28 @@ def performance_profile(cells: pd.DataFrame, effort: str = "seconds") -> pd.Data
 def at_effort(
     scored: pd.DataFrame, traces: pd.DataFrame, amount: float, effort: str = "evaluations"
 ) -> pd.DataFrame:
-    """Each run's `gap` and `relative_gap` when it had spent so much, or had ended before.
+    """Find each run's gap at a fixed effort, so that unequal runs can be compared.
 
-    One that had `found` no design by then counts as a run that finds none.
+    Args:
+        scored: The runs, as `score_runs` returns them.
+        traces: Their traces, as `load_traces` returns them.
+        amount: The effort at which to look. A run that ended sooner counts with its final result.
+        effort: The unit of `amount`, `evaluations` or `seconds`.
+
+    Returns:
+        A row for each run, with `run_id`, `instance`, `variant`, `seed`, whether it had `found` a
+        design by then, its `gap` and its `relative_gap`. A run that had no design yet gets its
+        `worst_gap`. Instances on which no run found a design are left out.
+
+    Example:
+        >>> from rap_exp import analysis, load_results, load_traces
+        >>> scored = analysis.score_runs(load_results(sweep_folder))
+        >>> traces = load_traces(sweep_folder)
+        >>> early = analysis.at_effort(scored, traces, 10_000)
+        >>> list(early.columns)
+        ['run_id', 'instance', 'variant', 'seed', 'found', 'gap', 'relative_gap']
+        >>> bool((early.gap >= scored.gap).all())
+        True
     """
     scored = scored[scored.reference.notna()].reset_index(drop=True)
     points = _steps(scored, traces)
@@ -126,22 +226,43 @@ def at_effort(
 def convergence_bands(
     scored: pd.DataFrame, traces: pd.DataFrame, effort: str = "seconds", steps: int = 60
 ) -> pd.DataFrame:
-    """The quartiles of the gap over each variant's runs, at amounts of effort on a log scale.
+    """Compute the quartiles of the gap over each variant's runs, as effort grows.
 
-    Until a run has a feasible design its gap is infinite.
+    The runs of all instances are pooled. Gaps are absolute if every objective is a probability, and
+    otherwise relative. Until a run has a feasible design, its gap is infinite.
+
+    Args:
+        scored: The runs, as `score_runs` returns them.
+        traces: Their traces, as `load_traces` returns them.
+        effort: The measure of effort, `seconds` or `evaluations`.
+        steps: The number of amounts of effort, which are spaced on a log scale.
+
+    Returns:
+        A row for each `variant` and amount, with the amount in the column that `effort` names, and
+        the quartiles `low`, `median` and `high`.
+
+    Example:
+        >>> from rap_exp import analysis, load_results, load_traces
+        >>> scored = analysis.score_runs(load_results(sweep_folder))
+        >>> traces = load_traces(sweep_folder)
+        >>> bands = analysis.convergence_bands(scored, traces, "evaluations", steps=10)
+        >>> list(bands.columns), len(bands)
+        (['variant', 'evaluations', 'low', 'median', 'high'], 30)
     """
     gap = gap_column(scored)
     bands = []
     scored = scored[scored.reference.notna()]
     points = _steps(scored, traces)
-    owners = scored.variant.to_numpy()[points.run]
-    for variant, own in points.groupby(owners):
+    variant_of_point = scored.variant.to_numpy()[points.run]
+    for variant, variant_points in points.groupby(variant_of_point):
         runs = scored[scored.variant == variant]
-        spent = np.maximum(own[effort].to_numpy(float), LEAST[effort])
+        spent = np.maximum(variant_points[effort].to_numpy(float), LEAST[effort])
         grid = np.geomspace(spent.min(), max(runs[effort].max(), spent.max()) * 1.001, steps)
         gaps = np.full((len(runs), steps), np.inf)
         step = np.searchsorted(grid, spent * (1 - 1e-12))
-        np.minimum.at(gaps, (pd.factorize(own.run)[0], step), own[gap].to_numpy())
+        np.minimum.at(
+            gaps, (pd.factorize(variant_points.run)[0], step), variant_points[gap].to_numpy()
+        )
         ranked = np.sort(np.minimum.accumulate(gaps, axis=1), axis=0)
         low, median, high = (ranked[int(q * (len(runs) - 1) + 0.5)] for q in (0.25, 0.5, 0.75))
         bands.append(

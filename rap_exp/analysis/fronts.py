@@ -1,41 +1,65 @@
-"""How near a run's front comes to the true one. The indicators are moocore's."""
+"""How close a run's Pareto front comes to the true one, by the indicators of moocore."""
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-SAME = 1e-9  # points this near on the hypervolume's scale are one point
+SAME = 1e-9  # points this close on the hypervolume's scale count as the same point
 
 
 class Reference(NamedTuple):
+    """The front against which the runs on one instance are measured."""
+
     points: pd.DataFrame  # rows of `load_fronts`
     exact: bool
-    refuted: list[str]  # the runs whose front was said to be exact, and is not
+    refuted: list[str]  # the ids of the runs that wrongly claimed an exact front
 
 
 def scaled(points: pd.DataFrame) -> np.ndarray:
-    """One instance's points on its hypervolume's scale: less is better, and 1 is the worst."""
+    """Return one instance's points on the hypervolume's scale, with a row for each point.
+
+    On every axis less is better, and 1 is the worst.
+    """
     return points.filter(regex="^scaled_").dropna(axis="columns", how="all").to_numpy(float)
 
 
 def reference_front(runs: pd.DataFrame, fronts: pd.DataFrame) -> Reference:
-    """One instance's exact front, if a run proved it and none has a point beyond it; or else the
-    points of all its runs that no other dominates."""
+    """Find the best known Pareto front of one instance.
+
+    This is the exact front, if a run proved it and no run has a point beyond it. Otherwise it is
+    the points of all the runs that no other point dominates.
+
+    Args:
+        runs: The rows of `score_runs` for a single instance.
+        fronts: The rows of `load_fronts`. Those of other runs are ignored.
+
+    Returns:
+        A named tuple of the front's `points`, as rows of `fronts`; whether it is `exact`; and
+        `refuted`, the ids of the runs that wrongly claimed an exact front.
+
+    Example:
+        >>> from rap_exp import analysis, load_fronts, load_results
+        >>> scored = analysis.score_runs(load_results(front_folder))
+        >>> reference = analysis.reference_front(scored, load_fronts(front_folder))
+        >>> reference.exact, reference.refuted
+        (True, [])
+    """
     import moocore
 
     points = fronts[fronts.run_id.isin(runs.run_id)]
     if points.empty:
         return Reference(points, False, [])
-    best = points[moocore.is_nondominated(scaled(points).round(11))]
+    undominated = points[moocore.is_nondominated(scaled(points).round(11))]
     proofs = runs.run_id[(runs.status == "optimal") & runs.proven & runs.refuted.isna()]
     claimed = {run_id: points[points.run_id == run_id] for run_id in proofs}
-    refuted = [run_id for run_id, own in claimed.items() if not _covers(own, best)]
-    exact = next((own for run_id, own in claimed.items() if run_id not in refuted), None)
-    return Reference(best if exact is None else exact, exact is not None, refuted)
+    refuted = [run_id for run_id, front in claimed.items() if not _covers(front, undominated)]
+    exact = next((front for run_id, front in claimed.items() if run_id not in refuted), None)
+    return Reference(undominated if exact is None else exact, exact is not None, refuted)
 
 
 def _covers(front: pd.DataFrame, others: pd.DataFrame) -> bool:
+    """Return whether `front` matches or dominates every point of `others`, up to rounding."""
     import moocore
 
     if front.empty:
@@ -45,16 +69,34 @@ def _covers(front: pd.DataFrame, others: pd.DataFrame) -> bool:
 
 
 def _found(wanted: np.ndarray, among: np.ndarray) -> np.ndarray:
+    """Return, for each point in `wanted`, whether `among` has it, up to rounding."""
     from scipy.spatial import KDTree
 
     return np.isfinite(KDTree(among).query(wanted, p=np.inf, distance_upper_bound=SAME)[0])
 
 
 def front_indicators(scored: pd.DataFrame, fronts: pd.DataFrame) -> pd.DataFrame:
-    """For each run on a front: its `hypervolume`, `points`, `igd_plus` and `share_found`.
+    """Measure each run's front against the `reference_front` of its instance.
 
-    The last two are against `reference_front`, which is `exact` or not, on the hypervolume's scale.
-    A run with no front counts as having the worst point of that scale.
+    Args:
+        scored: The runs, as `score_runs` returns them. Only those whose objective is the
+            hypervolume are measured.
+        fronts: Their points, as `load_fronts` returns them.
+
+    Returns:
+        A row for each run, with `run_id`, `instance`, `variant`, `seed`, its `hypervolume` and its
+        number of `points`. `igd_plus` is its IGD+ distance from the reference front on the
+        hypervolume's scale, and `share_found` is the share of that front's points that it has.
+        `exact` says whether the reference front is proven, and `refuted` whether the run wrongly
+        claimed an exact front. A run with no front counts as having the scale's worst point.
+
+    Example:
+        >>> from rap_exp import analysis, load_fronts, load_results
+        >>> scored = analysis.score_runs(load_results(front_folder))
+        >>> indicators = analysis.front_indicators(scored, load_fronts(front_folder))
+        >>> dp = indicators[indicators.variant == "dp"]
+        >>> dp[["igd_plus", "share_found", "exact"]].to_dict("records")
+        [{'igd_plus': 0.0, 'share_found': 1.0, 'exact': True}]
     """
     import moocore
 
@@ -62,28 +104,46 @@ def front_indicators(scored: pd.DataFrame, fronts: pd.DataFrame) -> pd.DataFrame
     scored = scored[(scored.objective_name == "hypervolume") & scored.reference.notna()]
     rows_of = fronts.groupby("run_id").indices
     for instance, runs in scored.groupby("instance", observed=True):
-        own = {run_id: rows_of.get(run_id, np.empty(0, int)) for run_id in runs.run_id}
-        points = fronts.iloc[np.concatenate(list(own.values()))]
+        point_rows = {run_id: rows_of.get(run_id, np.empty(0, int)) for run_id in runs.run_id}
+        points = fronts.iloc[np.concatenate(list(point_rows.values()))]
         if points.empty:
             continue
         reference = reference_front(runs, points)
-        wanted = scaled(reference.points)
-        ends = np.cumsum([len(each) for each in own.values()])
+        reference_points = scaled(reference.points)
+        ends = np.cumsum([len(positions) for positions in point_rows.values()])
         for run, front in zip(runs.itertuples(), np.split(scaled(points), ends[:-1]), strict=True):
-            worst = np.ones((1, wanted.shape[1]))
-            distance = moocore.igd_plus(front if len(front) else worst, wanted)
-            share = _found(wanted, front).mean() if len(front) else 0.0
+            worst = np.ones((1, reference_points.shape[1]))
+            distance = moocore.igd_plus(front if len(front) else worst, reference_points)
+            share = _found(reference_points, front).mean() if len(front) else 0.0
             figures = run.objective if len(front) else 0.0, len(front), distance * (distance > SAME)
-            which = run.run_id, instance, run.variant, run.seed
-            rows.append((*which, *figures, share, reference.exact, run.run_id in reference.refuted))
+            labels = run.run_id, instance, run.variant, run.seed
+            rows.append(
+                (*labels, *figures, share, reference.exact, run.run_id in reference.refuted)
+            )
     columns = ["run_id", "instance", "variant", "seed", "hypervolume", "points", "igd_plus"]
     return pd.DataFrame(rows, columns=[*columns, "share_found", "exact", "refuted"])
 
 
 def attainment(points: pd.DataFrame, resource: str, at_least: int) -> pd.DataFrame:
-    """The corners of what at least so many runs attain, by `resource` and `log_reliability`.
+    """Compute an empirical attainment surface: what at least so many runs achieve.
 
-    `points` are rows of `load_fronts`. Runs that have none among them attain nothing.
+    Args:
+        points: Rows of `load_fronts`, usually those of one variant on one instance. A run that has
+            no rows here attains nothing.
+        resource: The resource to set against reliability.
+        at_least: How many runs must match or dominate a point for it to count as attained.
+
+    Returns:
+        The corners of the surface in order of the resource, in the columns `resource` and
+        `log_reliability`. There are none if fewer than `at_least` runs have points.
+
+    Example:
+        >>> from rap_exp import analysis, load_fronts
+        >>> surface = analysis.attainment(load_fronts(front_folder), "weight", at_least=2)
+        >>> list(surface.columns)
+        ['weight', 'log_reliability']
+        >>> surface.log_reliability.is_monotonic_increasing
+        True
     """
     import moocore
 

@@ -1,4 +1,4 @@
-"""Is one method better than another on one instance? Tests with the seeds as the sample."""
+"""Comparing methods on a single instance, by tests that take the seeds as the sample."""
 
 from typing import NamedTuple
 
@@ -11,12 +11,14 @@ _FEW, _MOST_COUNTED = 20, 500
 
 
 class Sample(NamedTuple):
+    """The gaps of one variant's runs on one instance."""
+
     gaps: np.ndarray
-    random: bool  # if not, its one gap is known exactly
+    random: bool  # False for a deterministic method, whose single gap is known exactly
 
 
 def seed_samples(scored: pd.DataFrame) -> dict[tuple[str, str], Sample]:
-    """By instance and variant."""
+    """Return the sample of gaps of each (instance, variant)."""
     gaps, seeded = scored.gap.to_numpy(), scored.seed.notna().to_numpy()
     cells = scored.groupby(["instance", "variant"], observed=True).indices
     return {
@@ -26,16 +28,19 @@ def seed_samples(scored: pd.DataFrame) -> dict[tuple[str, str], Sample]:
 
 
 def behind_the_first(samples: list[Sample]) -> list[float]:
-    """For each of the others, the two-sided p with Holm's correction; 1 if it tends to be ahead."""
+    """Return, for each sample after the first, the p-value that it is worse than the first.
+
+    The tests are two-sided, with Holm's correction. A sample that does not tend to be worse gets 1.
+    """
     tests = [_test(samples[0], other) for other in samples[1:]]
     corrected = holm([p for p, _ in tests])
     return [float(p) if behind else 1.0 for p, (_, behind) in zip(corrected, tests, strict=True)]
 
 
 def _test(best: Sample, other: Sample) -> tuple[float, bool]:
-    """Wilcoxon's rank-sum test; or the sign test, where one side has no seeds and so no spread.
+    """Return the two-sided p-value of a difference, and whether `other` tends to be worse.
 
-    Returns the two-sided p, and whether it is `other` that tends to be behind.
+    The test is Wilcoxon's rank-sum test, or the sign test if one side is deterministic.
     """
     from scipy import stats
 
@@ -53,13 +58,17 @@ def _test(best: Sample, other: Sample) -> tuple[float, bool]:
 
 
 def _exact_p(ranks: np.ndarray, first: int) -> float:
-    """By counting the ways to split the ranks. Runs often tie at the optimum, and SciPy then takes
-    a normal approximation, by which one bad run differs significantly from ten good ones."""
+    """Return the exact two-sided rank-sum p-value of the `first` ranks against the rest.
+
+    It counts the ways to split the ranks. Runs often tie at the optimum, and SciPy then uses a
+    normal approximation, by which one bad run differs significantly from ten good ones.
+    """
     doubled = np.rint(2 * ranks).astype(int)
-    fewer = min(doubled[:first], doubled[first:], key=len)
-    ways = np.zeros((len(fewer) + 1, len(fewer) * doubled.max() + 1))  # by number taken and sum
+    smaller = min(doubled[:first], doubled[first:], key=len)
+    # Indexed by subset size and rank sum.
+    ways = np.zeros((len(smaller) + 1, len(smaller) * doubled.max() + 1))
     ways[0, 0] = 1
     for rank in doubled:
         ways[1:, rank:] += ways[:-1, :-rank].copy()
-    tails = ways[-1, : fewer.sum() + 1].sum(), ways[-1, fewer.sum() :].sum()
+    tails = ways[-1, : smaller.sum() + 1].sum(), ways[-1, smaller.sum() :].sum()
     return float(min(2 * min(tails) / ways[-1].sum(), 1))

@@ -14,9 +14,30 @@ Reliability = TypeVar("Reliability", float, pd.Series)
 
 
 def by_instance(scored: pd.DataFrame) -> pd.DataFrame:
-    """A row for each instance and variant, over its seeds.
+    """Summarise each variant on each instance, over its seeds.
 
-    `best`, `mean` and `std` are of the designs found. The gaps count every run.
+    Args:
+        scored: The runs, as `score_runs` returns them.
+
+    Returns:
+        A row, or cell, for each `instance` and `variant`, with these columns.
+
+        - `runs`, `failed`, `found`, `successes`: how many runs there were, and how many failed,
+          found a design, and reached the reference.
+        - `best`, `mean`, `std`: statistics of the objective, over the designs that were found.
+        - `reference`, `proven`, `minimised`, `objective_name`: as in `scored`.
+        - `best_gap`, `mean_gap`: over all the runs. They are absolute if every objective is a
+          probability, and otherwise relative.
+        - `seconds`, `evaluations`: the means of a run.
+
+    Example:
+        >>> from rap_exp import analysis, load_results
+        >>> scored = analysis.score_runs(load_results(sweep_folder))
+        >>> cells = analysis.by_instance(scored)
+        >>> cells.groupby("variant", observed=True).runs.sum().to_dict()
+        {'dp': 2, 'ga': 6, 'tabu': 6}
+        >>> cells[cells.variant == "dp"].mean_gap.tolist()
+        [0.0, 0.0]
     """
     gap = gap_column(scored)
     cells = (
@@ -47,12 +68,31 @@ def by_instance(scored: pd.DataFrame) -> pd.DataFrame:
 
 
 def by_method(cells: pd.DataFrame, confidence: float = 0.95) -> pd.DataFrame:
-    """A row for each variant, from `by_instance`, the best first.
+    """Summarise each variant over its instances, and rank the variants.
 
-    `rank` is by mean gap on the instances of `common_ground`. A variant that did not run them all
-    has none, and comes last. The other figures are over each variant's own instances.
-    Each instance weighs the same. `at_reference` and `best_gap` take the best seed of each.
-    The success rate has Wilson's interval, and leaves out instances where nothing was found.
+    Args:
+        cells: The rows of `by_instance`.
+        confidence: The confidence level of the interval on the success rate.
+
+    Returns:
+        A row for each `variant`, the best first. All but `rank` are over the variant's own
+        instances.
+
+        - `instances`, `runs`, `failed`, `no_design`: counts.
+        - `at_reference`: the instances on which its best seed reached the reference.
+        - `best_gap`, `mean_gap`, `seconds`, `evaluations`: the means of those columns of `cells`,
+          so that each instance weighs the same.
+        - `success_rate`, `success_low`, `success_high`: the share of runs that reached the
+          reference, with Wilson's interval. Instances on which nothing was found are left out.
+        - `rank`: by mean gap on the instances of `common_ground`. A variant that did not run them
+          all has no rank, and comes last.
+
+    Example:
+        >>> from rap_exp import analysis, load_results
+        >>> scored = analysis.score_runs(load_results(sweep_folder))
+        >>> methods = analysis.by_method(analysis.by_instance(scored)).set_index("variant")
+        >>> methods.loc["dp", ["rank", "instances", "at_reference"]].astype(int).tolist()
+        [1, 2, 2]
     """
     methods = (
         cells.assign(
@@ -77,13 +117,15 @@ def by_method(cells: pd.DataFrame, confidence: float = 0.95) -> pd.DataFrame:
     )
     trials = methods.pop("trials").replace(0, np.nan)
     share = methods.pop("successes") / trials
-    pull = NormalDist().inv_cdf((1 + confidence) / 2) ** 2 / trials
-    centre = (share + pull / 2) / (1 + pull)
-    half = np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
+    z2_per_trial = NormalDist().inv_cdf((1 + confidence) / 2) ** 2 / trials
+    centre = (share + z2_per_trial / 2) / (1 + z2_per_trial)
+    half_width = np.sqrt(z2_per_trial * share * (1 - share) + z2_per_trial**2 / 4) / (
+        1 + z2_per_trial
+    )
     methods = methods.assign(
         success_rate=share,
-        success_low=(centre - half).clip(0, 1),
-        success_high=(centre + half).clip(0, 1),
+        success_low=(centre - half_width).clip(0, 1),
+        success_high=(centre + half_width).clip(0, 1),
     )
     ranks = common_ground(cells).mean().rank(method="min")
     methods["rank"] = ranks.reindex(methods.index.astype(str)).astype("Int64").array
@@ -91,8 +133,23 @@ def by_method(cells: pd.DataFrame, confidence: float = 0.95) -> pd.DataFrame:
 
 
 def equal_effort(cells: pd.DataFrame) -> str | None:
-    """In what these variants' efforts were equal, instance by instance: `evaluations`, to within
-    5% on every instance; `seconds`, to within 15% on most, since clocks are noisy; or nothing."""
+    """Say by which measure, if any, the variants spent equal effort on each instance.
+
+    Args:
+        cells: The rows of `by_instance`.
+
+    Returns:
+        "evaluations" if the variants' means are within 5% on every instance, or no instance has two
+        variants. Otherwise "seconds" if those are within 15% on three quarters of the instances, a
+        looser test because clocks are noisy. Otherwise None.
+
+    Example:
+        >>> from rap_exp import analysis, load_results
+        >>> scored = analysis.score_runs(load_results(sweep_folder))
+        >>> cells = analysis.by_instance(scored)
+        >>> analysis.equal_effort(cells.assign(evaluations=10_000))
+        'evaluations'
+    """
     for effort, share, ratio in (("evaluations", 1.0, 1.05), ("seconds", 0.75, 1.15)):
         spent = cells.groupby("instance", observed=True)[effort].agg(["min", "max", "count"])
         spent = spent[spent["count"] > 1]
@@ -102,14 +159,47 @@ def equal_effort(cells: pd.DataFrame) -> str | None:
 
 
 def mpi(reliability: Reliability, baseline: Reliability) -> Reliability:
-    """The maximum possible improvement: the percentage of the baseline's unreliability removed."""
+    """Return the maximum possible improvement (MPI) of one reliability over another.
+
+    Args:
+        reliability: The reliability to rate, as a number or a series.
+        baseline: The reliability to compare it with, which must be below 1.
+
+    Returns:
+        The percentage of the baseline's unreliability that is removed, `100 (reliability -
+        baseline) / (1 - baseline)`. It is negative if the baseline is better.
+
+    Example:
+        >>> from rap_exp import analysis
+        >>> round(analysis.mpi(0.99, baseline=0.98), 6)
+        50.0
+    """
     return 100 * (reliability - baseline) / (1 - baseline)
 
 
 def mpi_table(cells: pd.DataFrame, baseline: str) -> pd.DataFrame:
-    """Each variant's MPI over one of them, best seed against best seed, by instance.
+    """Tabulate each variant's `mpi` over a baseline variant, best seed against best seed.
 
-    A variant that found nothing has the reliability 0. Other objectives have no MPI.
+    Args:
+        cells: The rows of `by_instance`. Those whose objective is not a probability are left out.
+        baseline: The name of the variant to compare the others with.
+
+    Returns:
+        The percentages, with a row for each instance and a column for each other variant. A variant
+        that found no design counts as having the reliability 0. The MPI is NaN where either variant
+        did not run, or the baseline's reliability is 1.
+
+    Raises:
+        KeyError: If `baseline` is not among the variants.
+
+    Example:
+        >>> from rap_exp import analysis, load_results
+        >>> scored = analysis.score_runs(load_results(sweep_folder))
+        >>> table = analysis.mpi_table(analysis.by_instance(scored), baseline="tabu")
+        >>> list(table.columns)
+        ['dp', 'ga']
+        >>> table["dp"].round(3).abs().tolist()  # tabu's best seed reached both optima
+        [0.0, 0.0]
     """
     rated = cells[cells.objective_name.isin(PROBABILITIES) & cells.reference.notna()]
     best = rated.fillna({"best": 0.0}).pivot(index="instance", columns="variant", values="best")

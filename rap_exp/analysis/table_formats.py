@@ -1,4 +1,4 @@
-"""Tables for a paper. In each format, a name stays the text that it is."""
+"""Writing tables as LaTeX, Markdown or CSV, escaped so that a name is never read as markup."""
 
 import re
 from collections.abc import Callable
@@ -22,13 +22,13 @@ _LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
     "±": r"$\pm$",
     "†": r"$^\dagger$",
 }
-# What pdfLaTeX can set with no package.
+# The characters beyond ASCII that pdfLaTeX can typeset without any package.
 _LATIN = {chr(code) for code in range(0xC0, 0x17F)} - set("ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų") | set("°µ–—…")
 
 
 @dataclass(frozen=True)
 class Marked:
-    """A figure that may be set in bold, and what follows it."""
+    """A table cell: a figure that may be set in bold, and the plain text that follows it."""
 
     figure: str
     bold: bool = False
@@ -39,7 +39,10 @@ class Marked:
 
 
 def cell_text(value: Any) -> str:
-    """A value as tables show it: six digits, and more where a reliability would round to 1."""
+    """Return a value as the text of a table cell, which is empty for a missing value.
+
+    A float has six significant digits, or more if a reliability would otherwise round to 1.
+    """
     if pd.isna(value):
         return ""
     if not isinstance(value, float):
@@ -50,9 +53,12 @@ def cell_text(value: Any) -> str:
 def _cells(
     frame: pd.DataFrame, escape: Callable[[str], str], bold: str
 ) -> tuple[list[list[str]], list[bool]]:
-    """The header and the rows as escaped text, and which columns are numbers."""
+    """Return the header and the rows as escaped text, and whether each column is numeric.
 
-    def shown(value: Any) -> str:
+    `bold` is a %-template that sets a figure in bold.
+    """
+
+    def as_text(value: Any) -> str:
         if isinstance(value, Marked) and value.bold:
             return bold % escape(value.figure) + escape(value.rest)
         return escape(cell_text(value))
@@ -60,12 +66,15 @@ def _cells(
     frame = frame.reset_index() if frame.index.name else frame
     rows = [list(frame.columns), *frame.itertuples(index=False)]
     numeric = [pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes]
-    return [[shown(value) for value in row] for row in rows], numeric
+    return [[as_text(value) for value in row] for row in rows], numeric
 
 
 def _escape_latex(text: str) -> str:
-    """pdfLaTeX stops at a letter that it has no font for. So that the table still compiles, it
-    prints such a letter's code, and XeLaTeX and LuaLaTeX print the letter."""
+    """Return the text escaped for LaTeX.
+
+    pdfLaTeX stops at a letter that it has no font for. So that the table still compiles, it prints
+    such a letter's code, while XeLaTeX and LuaLaTeX print the letter.
+    """
 
     def letter(char: str) -> str:
         if char in _LATEX or " " <= char <= "~" or char in _LATIN:
@@ -79,7 +88,30 @@ def _escape_latex(text: str) -> str:
 
 
 def to_latex(frame: pd.DataFrame) -> str:
-    """A tabular for the booktabs package."""
+    r"""Format a table as a LaTeX `tabular` for the booktabs package.
+
+    Args:
+        frame: The table. Its index is included only if it has a name.
+
+    Returns:
+        The LaTeX source, with special characters escaped and numeric columns aligned right.
+
+    Example:
+        >>> from rap_exp import analysis, load_results
+        >>> scored = analysis.score_runs(load_results(sweep_folder))
+        >>> cells = analysis.by_instance(scored)
+        >>> table = analysis.by_method(cells).sort_values("variant")[["variant", "runs"]]
+        >>> print(analysis.to_latex(table), end="")
+        \begin{tabular}{lr}
+        \toprule
+        variant & runs \\
+        \midrule
+        dp & 2 \\
+        ga & 6 \\
+        tabu & 6 \\
+        \bottomrule
+        \end{tabular}
+    """
     rows, numeric = _cells(frame, _escape_latex, r"\textbf{%s}")
     header, *body = (" & ".join(row) + r" \\" for row in rows)
     begin = r"\begin{tabular}{" + "".join("r" if number else "l" for number in numeric) + "}"
@@ -88,17 +120,56 @@ def to_latex(frame: pd.DataFrame) -> str:
 
 
 def to_markdown(frame: pd.DataFrame) -> str:
+    """Format a table as Markdown.
+
+    Args:
+        frame: The table. Its index is included only if it has a name.
+
+    Returns:
+        A pipe table, with special characters escaped and numeric columns aligned right.
+
+    Example:
+        >>> from rap_exp import analysis, load_results
+        >>> scored = analysis.score_runs(load_results(sweep_folder))
+        >>> cells = analysis.by_instance(scored)
+        >>> table = analysis.by_method(cells).sort_values("variant")[["variant", "runs"]]
+        >>> print(analysis.to_markdown(table), end="")
+        | variant | runs |
+        | --- | ---: |
+        | dp | 2 |
+        | ga | 6 |
+        | tabu | 6 |
+    """
     (header, *body), numeric = _cells(frame, escape_markdown, "**%s**")
     rule = ["---:" if number else "---" for number in numeric]
     return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))
 
 
 def escape_markdown(text: str) -> str:
+    """Return the text with a backslash before each character that Markdown interprets."""
     return re.sub(r"([\\`*_\[\]<>|&$~#!])", r"\\\1", text)
 
 
 def to_csv(frame: pd.DataFrame) -> str:
-    """With every digit."""
+    """Format a table as CSV, keeping every digit of its numbers.
+
+    Args:
+        frame: The table. Its index is included only if it has a name.
+
+    Returns:
+        The CSV text. Text that a spreadsheet would take for a formula gets a leading apostrophe.
+
+    Example:
+        >>> from rap_exp import analysis, load_results
+        >>> scored = analysis.score_runs(load_results(sweep_folder))
+        >>> cells = analysis.by_instance(scored)
+        >>> table = analysis.by_method(cells).sort_values("variant")[["variant", "runs"]]
+        >>> print(analysis.to_csv(table), end="")
+        variant,runs
+        dp,2
+        ga,6
+        tabu,6
+    """
     frame = frame.reset_index() if frame.index.name else frame
     values = frame.astype(object).where(frame.notna(), None)
     rows = ([str(x) if isinstance(x, Marked) else x for x in row] for row in values.to_numpy())
