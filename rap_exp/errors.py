@@ -9,7 +9,18 @@ if TYPE_CHECKING:
 
 
 class InputError(ValueError):
-    """Bad input, or input past a stated limit. Commands exit with status 2."""
+    """Bad input, or input past a stated limit. The message names the cause.
+
+    Commands print the message and exit with status 2.
+
+    Example:
+        >>> from rap_exp import benchmark
+        >>> try:
+        ...     benchmark("fife")
+        ... except InputError as error:
+        ...     print(error)
+        There is no problem 'fife'. Did you mean 'fyffe'?
+    """
 
 
 class LimitError(InputError):
@@ -21,11 +32,11 @@ class NoTimeError(InputError):
 
 
 class ServiceError(RuntimeError):
-    """A disk, cluster or server let us down. Commands exit with status 1."""
+    """A disk, a cluster or a server failed. Commands exit with status 1."""
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown name: the likely one, or else all of them."""
+    """Return a sentence that offers the known name nearest to `name`, or lists them all."""
     names = list(dict.fromkeys(map(str, known)))
     folded = {each.casefold(): each for each in names}
     if close := get_close_matches(str(name).casefold(), folded, n=1):
@@ -35,7 +46,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
 
 
 def describe_invalid(error: "ValidationError", prefix: str = "") -> str:
-    """Pydantic's first complaint as one line that names the key and the value."""
+    """Return Pydantic's first complaint as one line that names the key and the value."""
     first = error.errors()[0]
     key = ".".join(filter(None, [prefix, *map(str, first["loc"])]))
     reason = first["msg"].removeprefix("Value error, ").replace("Input should", "it should")

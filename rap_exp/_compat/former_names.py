@@ -29,6 +29,9 @@ NAMES: dict[str, dict[str, str]] = {
         "run": "rap_exp.cli.research.commands.run",
         "Sweep": "rap_exp.cli.research.commands.Sweep",
     },
+    "rap_exp.cli.terminal": {
+        "table": "print_table",
+    },
     "rap_exp.laws.markov.chain": {
         "solve_chains": "rap_exp.laws.markov.solver.solve_chains",
     },
@@ -54,12 +57,19 @@ NAMES: dict[str, dict[str, str]] = {
         "F": "rap_exp.runtime.compiling.F",
     },
     "rap_exp.models": {
+        "GradedChoice": "rap_exp.problem.choice.GradedChoice",
         "Part": "rap_exp.parts.parts_table.Part",
         "Parts": "rap_exp.parts.parts_table.Parts",
         "Subsystem": "rap_exp.parts.parts_table.Subsystem",
     },
+    "rap_exp.models.charges": {
+        "charges": "rap_exp._compat.functions.charges",
+    },
     "rap_exp.models.model": {
         "MAX_ENTRIES": "rap_exp.models.menu_builder.MAX_ENTRIES",
+    },
+    "rap_exp.papers": {
+        "Table": "PaperResult",
     },
     "rap_exp.parts.reading_report": {
         "Column": "rap_exp.reading.table_layout.Column",
@@ -105,6 +115,9 @@ NAMES: dict[str, dict[str, str]] = {
         "called": "not_inlined",
         "exactly_for": "specialised",
     },
+    "rap_exp.views.dashboard.widgets": {
+        "table": "show_table",
+    },
     "rap_exp.views.design": {
         "notes": "rap_exp.views.design.description.notes",
         "design_table": "rap_exp.views.design.description.design_table",
@@ -127,6 +140,9 @@ NAMES: dict[str, dict[str, str]] = {
         "gain": "rap_exp.views.design.advice_text.gain",
         "chance": "rap_exp.views.number_formats.chance",
         "figure": "rap_exp.views.number_formats.figure",
+    },
+    "rap_exp.views.design.review.what_if_tables": {
+        "Listing": "rap_exp.views.table.Table",
     },
     "rap_exp.views.sweep.figures": {
         "PANELS": "rap_exp.views.sweep.panels.PANELS",

@@ -1,1 +1,1 @@
-"""What users ask of a problem. These use methods; no method uses them."""
+"""What users call: solve, evaluate, frontier and export, with advice and what-if analyses."""

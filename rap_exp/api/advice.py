@@ -1,6 +1,7 @@
 """The questions that follow an answer: what would more budget buy, and why does nothing fit?
 
-These must not hold up the answer, so each search has a limit. A result says whether it met it.
+These must not hold up the answer, so each search has a time limit. Each result's status says
+whether its search finished.
 """
 
 import math
@@ -24,28 +25,39 @@ class Margin(NamedTuple):
     """What more of one budget would buy."""
 
     one_more: Result  # the best design found with the budget raised by 1
-    next_gain: Result | None  # if that is no better, the search for the cheapest design that is
+    next_gain: Result | None  # if that is no better, the cheapest design that is
 
 
 class Shortfall(NamedTuple):
+    """A budget that is too small for any design, and the amount that would be enough."""
+
     resource: str
-    needed: float | None  # a design fits this; None if the search for one stopped early
+    needed: float | None  # a budget that a design fits; None if the search stopped early
     alone: bool  # whether raising just this budget to `needed` makes a design fit
     proven: bool = True  # whether no less will do
 
 
 def _sharing(seconds: float, searches: int, effort: int | None) -> Callable[..., Result]:
-    """Each search may take twice its share of the time that is left."""
+    """Return a function that solves problems, and shares `seconds` among so many searches.
+
+    Each search may take twice its share of the time that is left.
+    """
     deadline = clock.now() + seconds
 
-    def ask(problem: Problem, floor: float | None = None, short: float | None = None) -> Result:
+    def ask(
+        problem: Problem, floor: float | None = None, infeasible_amount: float | None = None
+    ) -> Result:
         nonlocal searches
         allowed, searches = (deadline - clock.now()) * min(2 / max(searches, 1), 1), searches - 1
         if allowed > 0:
             try:
                 with clock.limited(allowed):
                     return pursue(
-                        problem, Dp(time_limit=allowed, max_evaluations=effort), 0, floor, short
+                        problem,
+                        Dp(time_limit=allowed, max_evaluations=effort),
+                        0,
+                        floor,
+                        infeasible_amount,
                     )
             except LimitError:  # more budget may bring more configurations than can be listed
                 pass
@@ -57,7 +69,7 @@ def _sharing(seconds: float, searches: int, effort: int | None) -> Callable[...,
 def margins(
     problem: Problem, optimum: Result, seconds: float = SECONDS, effort: int | None = None
 ) -> dict[str, Margin]:
-    """`effort` limits each search's evaluations."""
+    """Find what raising each budget would buy. `effort` limits each search's evaluations."""
     budgets = {name: x for name, x in problem.budget.items() if name != problem.minimize}
     ask, found = _sharing(seconds, len(budgets), effort), {}
     for resource, budget in budgets.items():
@@ -76,6 +88,7 @@ def margins(
 
 
 def improves(problem: Problem, result: Result, on: Result) -> bool:
+    """Return whether `result` is better than `on` by more than rounding."""
     if result.merit is None or on.merit is None:
         return False
     if problem.minimize:
@@ -84,7 +97,7 @@ def improves(problem: Problem, result: Result, on: Result) -> bool:
 
 
 def distance(problem: Problem, result: Result, optimum: Result) -> float | None:
-    """How much better the optimum's objective is. A chance near 1 keeps its digits."""
+    """Return how much better the optimum's objective is. A probability near 1 keeps its digits."""
     if result.objective is None or optimum.objective is None:
         return None
     if problem.objective == result.measure and result.objective > 0.5:
@@ -94,14 +107,14 @@ def distance(problem: Problem, result: Result, optimum: Result) -> float | None:
 
 
 def best_within_reach(problem: Problem, seconds: float = SECONDS) -> Result:
-    """The best design within the budgets, for a problem whose target is out of reach."""
+    """Find the best design within the budgets, for a problem whose target is out of reach."""
     return _sharing(seconds, 1, None)(problem.replace(minimize=None, target=None))
 
 
 def shortfalls(
     problem: Problem, seconds: float = SECONDS, effort: int | None = None
 ) -> list[Shortfall]:
-    """Each budget whose raising would make a design fit, or else each that is short by itself."""
+    """Find each budget whose raising would make a design fit, or else each that is short alone."""
     if problem.continuous:
         return _of_the_least_design(problem)
     ask = _sharing(seconds, len(problem.budget) + 1, effort)
@@ -120,12 +133,12 @@ def shortfalls(
 
 
 def meeting_the_demand(problem: Problem, resource: str, seconds: float = SECONDS) -> Result:
-    """The least of a resource for a design that can work at all: one that fits may fall short."""
+    """Find the least of a resource with which a design meets its demand, and so can work."""
     return _sharing(seconds, 1, None)(_least(problem, resource, keep_others=True), -1e300)
 
 
 def _of_the_least_design(problem: Problem) -> list[Shortfall]:
-    """Where reliabilities are chosen, one design uses the least of every resource."""
+    """Return the shortfalls of a continuous problem, where one design uses least of everything."""
     laws = [law for law in problem.laws if isinstance(law, Continuous)]
     least = {law.spec.name: {"units": 1, "reliability": law.least} for law in laws}
     usage = evaluate(problem, least).usage or {}
@@ -134,7 +147,10 @@ def _of_the_least_design(problem: Problem) -> list[Shortfall]:
 
 
 def _least(problem: Problem, resource: str, keep_others: bool) -> Problem:
-    """Its target is a formality: `pursue` is given a merit in its place."""
+    """Return the problem of minimising a resource, with or without the other budgets.
+
+    Its target is a formality, since `run_method` is given a merit in its place.
+    """
     others = {name: x for name, x in problem.budget.items() if keep_others and name != resource}
     money = problem.paying[0] if problem.paying and not keep_others else problem.money
     return problem.replace(budget=others, minimize=resource, target=1.0, money=money)

@@ -1,4 +1,4 @@
-"""A result, with what is worked out only for people: a sweep would not wait for it."""
+"""A result together with its MTTF, which people want but a sweep would not wait for."""
 
 import math
 from typing import NamedTuple
@@ -15,14 +15,17 @@ from rap_exp.runtime import clock
 
 
 class Answer(NamedTuple):
+    """A problem, its result, and the design's mean time to failure."""
+
     problem: Problem
     result: Result
     mttf: float | None
     cut_short: bool  # whether there is an MTTF that could not be worked out within the limits
-    seconds: float  # that this took
+    seconds: float  # spent on the MTTF
 
     @classmethod
     def of(cls, problem: Problem, result: Result, seconds: float = math.inf) -> "Answer":
+        """Compute the MTTF of a result's design, and give up after so many seconds."""
         began, life, cut_short = clock.now(), None, False
         try:
             with clock.limited(seconds):
@@ -33,6 +36,7 @@ class Answer(NamedTuple):
 
     @property
     def cautions(self) -> tuple[str, ...]:
+        """The result's cautions, and one about the MTTF where it understates the true figure."""
         problem = self.problem
         if self.mttf is None or problem.system.is_series or not problem.long_run:
             return self.result.cautions
@@ -43,6 +47,6 @@ class Answer(NamedTuple):
         )
 
     def survival(self, times: np.ndarray) -> np.ndarray:
-        """The design's reliability at each time."""
+        """Return the design's reliability at each time."""
         curve = curve_of(self.problem, parse_design(self.problem, self.result.design or {}))
         return np.asarray(np.exp(curve(np.maximum(times, 1e-12 * times.max()))))

@@ -22,11 +22,29 @@ from rap_exp.problem.problem import Problem
 from rap_exp.runtime.output_files import save
 
 _SIZE = 1e4  # about what a good design's objective, or a target, is scaled to
-_CUT_OFF = 100  # times that: a larger coefficient would swamp those that matter
+_CUT_OFF = 100  # times _SIZE; a larger coefficient would swamp those that matter
 
 
 def export(problem: Problem, path: str | os.PathLike[str]) -> None:
-    """Write LP or MPS. The file's first lines say how to get the answer from its objective."""
+    """Write a problem's integer program to a file, for another solver.
+
+    The file's first lines say how to get the answer from its objective.
+
+    Args:
+        problem: A series problem whose objective is reliability, availability or a resource.
+        path: The file to write. Its suffix, `.lp` or `.mps`, gives the format.
+
+    Raises:
+        InputError: If no one linear program describes the problem, or the file cannot be written.
+
+    Example:
+        >>> from tempfile import TemporaryDirectory
+        >>> from rap_exp import benchmark
+        >>> with TemporaryDirectory() as folder:
+        ...     export(benchmark("bricker"), Path(folder) / "bricker.lp")
+        ...     "choose_s1" in (Path(folder) / "bricker.lp").read_text()
+        True
+    """
     target = Path(path)
     if (write := FORMATS.get(target.suffix.lower())) is None:
         raise InputError(f"{target} must end in .lp or .mps, to say which format it is.")
@@ -47,16 +65,17 @@ def export(problem: Problem, path: str | os.PathLike[str]) -> None:
 
 
 def _program(problem: Problem) -> BinaryProgram:
+    """Build the integer program, with its objective and rows scaled for a solver's tolerances."""
     model = model_for(problem)
     menus = model.menus()
-    every, loss = np.arange(len(menus.value)), np.abs(np.maximum(menus.value, LOG_ZERO))
+    every, hazards = np.arange(len(menus.value)), np.abs(np.maximum(menus.value, LOG_ZERO))
     amounts = {
         name: menus.usage[:, r] / 10.0 ** model.ticks[r].decimals
         for r, name in enumerate(problem.resources)
     }
     names, rows = [], []
-    for i, own in enumerate(menus.rows):
-        names += [_name(i, row) for row in own]
+    for i, configurations in enumerate(menus.rows):
+        names += [_name(i, row) for row in configurations]
         entries = every[menus.start[i] : menus.start[i + 1]]
         rows.append(Row(f"choose_s{i + 1}", entries, np.ones(len(entries)), 1, equal=True))
     for n, name in enumerate(problem.budget, start=1):
@@ -69,9 +88,9 @@ def _program(problem: Problem) -> BinaryProgram:
         rows.append(Row(f"forbidden_{n}", entries, np.ones(len(entries)), len(entries) - 1))
     if problem.minimize and problem.target:
         allowed = abs(problem.aim.least_merit(problem.target))
-        scale = _power_of_ten(_SIZE / (allowed or loss[loss > 0].min(initial=1)))
+        scale = _power_of_ten(_SIZE / (allowed or hazards[hazards > 0].min(initial=1)))
         rows.append(
-            Row("target", every, np.minimum(loss * scale, _CUT_OFF * _SIZE), allowed * scale)
+            Row("target", every, np.minimum(hazards * scale, _CUT_OFF * _SIZE), allowed * scale)
         )
         scale = _usual(amounts[problem.minimize])
         costs, reading = (
@@ -83,8 +102,8 @@ def _program(problem: Problem) -> BinaryProgram:
             -(solve(problem, max_evaluations=200_000, time_limit=10).log_reliability or 0),
             -LOG_ZERO,
         )
-        scale = _power_of_ten(_SIZE / (good or loss[loss > 0].min(initial=1)))
-        costs = np.minimum(loss * scale, _CUT_OFF * _SIZE)
+        scale = _power_of_ten(_SIZE / (good or hazards[hazards > 0].min(initial=1)))
+        costs = np.minimum(hazards * scale, _CUT_OFF * _SIZE)
         reading = [
             f"{problem.aim.measure} = exp(-objective / {scale:g})",
             f"Entries too poor for a good design have their cost cut to {_CUT_OFF * _SIZE:g}.",
@@ -93,27 +112,30 @@ def _program(problem: Problem) -> BinaryProgram:
 
 
 def _power_of_ten(about: float) -> float:
+    """Round a number down to a power of ten."""
     return float(f"1e{min(math.floor(math.log10(about)), 300) if about < math.inf else 300}")
 
 
 def _usual(amounts: np.ndarray) -> float:
-    """A resource keeps its own unit, unless that makes its amounts very small or very large."""
+    """Return a resource's scale factor: 1, unless its amounts are very small or very large."""
     largest = np.abs(amounts).max()
     return 1.0 if largest == 0 or 1 <= largest <= 1e7 else _power_of_ten(_SIZE / largest)
 
 
 def _name(subsystem: int, row: np.ndarray) -> str:
+    """Name the binary variable of one configuration, as in `s2_p1x3`."""
     units = "".join(f"_p{j + 1}x{row[j]}" for j in np.flatnonzero(row[MIX]))
     crew = f"_r{row[REPAIRMEN]}" if row[REPAIRMEN] else ""
     return f"s{subsystem + 1}{units}{crew}{'_standby' if row[STANDBY] else ''}"
 
 
 def _quoted(name: str) -> str:
-    """Users' names appear only in comments, quoted, where they can break no format."""
+    """Quote a user's name for a comment, where it can break no format."""
     return json.dumps(name[:30])[:61].rstrip("\\").removesuffix('"') + '"'
 
 
 def _legend(problem: Problem) -> list[str]:
+    """Return the comment lines that explain the variables and name the subsystems and parts."""
     lines = [
         "Minimise, with the solver's gap set to 0.",
         "The binary s2_p1x3_p4x1 gives subsystem 2 three units of part 1 and one of part 4.",

@@ -22,10 +22,30 @@ if TYPE_CHECKING:
 def frontier(
     problem: Problem, resources: str | Sequence[str], step: Mapping[str, float] | None = None
 ) -> "DataFrame":
-    """A row for each design that no other beats in the objective and in these resources.
+    """Find the exact trade-off of the objective against one or two resources.
 
-    The problem's budgets still hold. With a `step`, a resource is lowered by at least that much
-    between points: each row is still an optimum, but not every optimum has a row.
+    Args:
+        problem: The problem. Its budgets still hold.
+        resources: The name of a resource, or of two.
+        step: By resource, the least distance between points. Each row is then still an optimum, but
+            not every optimum has a row.
+
+    Returns:
+        A row for each design that no other beats in both the objective and these resources. The
+        columns are each resource's usage, `objective`, `reliability` and `design` (as JSON). If a
+        resource has one of those names, its column ends in ` (resource)`.
+
+    Raises:
+        InputError: If a resource is not known, the problem is continuous or simulated, or there are
+            too many points.
+
+    Example:
+        >>> from rap_exp import benchmark
+        >>> points = frontier(benchmark("bricker"), "weight")
+        >>> points[["weight", "reliability"]].round(4).head(2)
+           weight  reliability
+        0     7.0       0.3696
+        1     8.0       0.4805
     """
     import pandas as pd
 

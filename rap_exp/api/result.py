@@ -1,4 +1,4 @@
-"""What solving gives back."""
+"""The result of solving a problem or evaluating a design."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -17,39 +17,90 @@ if TYPE_CHECKING:
 
 
 class Status(StrEnum):
-    OPTIMAL = "optimal"  # proven
+    """How far a result can be trusted. It compares equal to its text.
+
+    Attributes:
+        OPTIMAL: The design is proven to be the best.
+        FEASIBLE: The design keeps every budget and rule, but a better one may exist.
+        INFEASIBLE: It is proven that no design fits; or from `evaluate`, this design does not.
+        NO_SOLUTION: No design was found, but one may exist.
+
+    Example:
+        >>> Status.OPTIMAL == "optimal"
+        True
+    """
+
+    OPTIMAL = "optimal"
     FEASIBLE = "feasible"
-    INFEASIBLE = "infeasible"  # proven
+    INFEASIBLE = "infeasible"
     NO_SOLUTION = "no_solution"
 
 
 @dataclass(frozen=True)
 class Result:
-    """A design with the model's own score of it. With no design, the figures are None."""
+    """A design with the model's own score of it. If there is no design, the figures are None.
+
+    Attributes:
+        status: Whether the design is proven optimal, merely feasible, or missing.
+        objective: The design's objective, the minimised resource's amount, or a front's
+            hypervolume.
+        reliability: The system's reliability, or its availability if that is the `measure`.
+        bound: A proven value that no design's objective beats, if one is known.
+        usage: The amount of each resource that the design uses.
+        design: The design, by subsystem and part name. For a front, its most reliable design.
+        log_reliability: The logarithm of `reliability`, which keeps its digits near 1.
+        subsystems: The log-reliability of each subsystem.
+        details: The objective's other figures, such as the downtime.
+        faults: The budgets and rules that a design given to `evaluate` breaks.
+        evaluations: The evaluations that the method counted.
+        seconds: The time spent searching.
+        setup_seconds: The time spent building menus.
+        trace: The evaluations, seconds and objective at each improvement.
+        merit: The figure that designs are ranked by. Higher is better.
+        cautions: The reasons why this may not answer the question that was meant.
+        measure: `"reliability"` or `"availability"`.
+        refuted: The method's claims that its own run disproved. They are among the cautions too.
+        front: The Pareto front, if the problem asks for one.
+        assumptions: What was assumed where the design did not say.
+
+    Example:
+        >>> from rap_exp import benchmark, solve
+        >>> result = solve(benchmark("fyffe"))
+        >>> str(result.status), round(result.objective, 5), result.usage
+        ('optimal', 0.98681, {'cost': 130.0, 'weight': 191.0})
+    """
 
     status: Status
     objective: float | None = None
     reliability: float | None = None
-    bound: float | None = None  # proven: no design's objective is better
+    bound: float | None = None
     usage: dict[str, float] | None = None
     design: NamedDesign | None = None
-    log_reliability: float | None = None  # keeps its digits where `reliability` rounds to 1
-    subsystems: dict[str, float] = field(default_factory=dict)  # each one's log-reliability
-    details: dict[str, float] = field(default_factory=dict)  # the model's other figures
-    faults: tuple[str, ...] = ()  # what a design given to `evaluate` breaks
+    log_reliability: float | None = None
+    subsystems: dict[str, float] = field(default_factory=dict)
+    details: dict[str, float] = field(default_factory=dict)
+    faults: tuple[str, ...] = ()
     evaluations: int = 0
     seconds: float = 0.0
     setup_seconds: float = 0.0
-    trace: tuple[Improvement, ...] = field(default=(), repr=False)  # of the objective
-    merit: float | None = field(default=None, repr=False)  # what designs are ranked by
-    cautions: tuple[str, ...] = ()  # why this may not answer the question that was meant
-    measure: str = "reliability"  # or "availability", which every reliability here then stands for
-    refuted: tuple[str, ...] = ()  # the method's claims that its own run refutes; cautions too
-    front: "Front | None" = None  # `objective` is then its hypervolume, and `design` its top
-    assumptions: tuple[str, ...] = ()  # what was assumed where the design did not say
+    trace: tuple[Improvement, ...] = field(default=(), repr=False)
+    merit: float | None = field(default=None, repr=False)
+    cautions: tuple[str, ...] = ()
+    measure: str = "reliability"
+    refuted: tuple[str, ...] = ()
+    front: "Front | None" = None
+    assumptions: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, problem: Problem, status: Status, design: Design, score: Score) -> "Result":
+        """Make the result of a scored design.
+
+        Args:
+            problem: The problem that the design is for.
+            status: What is known of the design.
+            design: The design.
+            score: The model's score of the design.
+        """
         named = name_design(problem, design)
         details = dict(score.details)
         if problem.minimize:
@@ -70,12 +121,17 @@ class Result:
         )
 
     def with_front(self, front: "Front") -> "Result":
+        """Return the result with a front, whose hypervolume becomes the objective.
+
+        Args:
+            front: The scored front.
+        """
         assert front.scale is not None
         details = self.details | {"points": len(front)} | front.scale.figures()
         return replace(self, objective=front.hypervolume, details=details, front=front)
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in JSON's types."""
+        """Return the result in JSON's types, as `rap-exp solve --json` prints it."""
         return {
             "status": str(self.status),
             "objective": _finite(self.objective),
@@ -91,24 +147,30 @@ class Result:
 
 
 def _hopeless(problem: Problem, design: Design, score: Score) -> list[str]:
+    """Return a caution if the design can never work, or is all but sure to fail."""
     if score.log_reliability == -math.inf and not problem.system.is_series:
         return ["This design can never work: no way through the structure has working units."]
     empty = [s.name for s, c in zip(problem.specs, design, strict=True) if not any(c.units)]
     if empty and problem.system.is_series:
         return [f"This design can never work: it has no units in {listed(empty)}."]
-    each = zip(problem.specs, design, score.subsystems, strict=True)
-    short = [s.name for s, c, x in each if x == -math.inf and s.rules.demand and any(c.units)]
+    by_subsystem = zip(problem.specs, design, score.subsystems, strict=True)
+    short = [
+        s.name for s, c, x in by_subsystem if x == -math.inf and s.rules.demand and any(c.units)
+    ]
     if short:
-        mend = "Raise the budgets" + ", or let it go unbuilt (--optional)" * (score.reliability > 0)
-        return [f"Even with all units working, the demand is not met in {listed(short)}. {mend}."]
+        remedy = "Raise the budgets" + ", or let it go unbuilt (--optional)" * (
+            score.reliability > 0
+        )
+        return [f"Even with all units working, the demand is not met in {listed(short)}. {remedy}."]
     timed = problem.mission_time and problem.aim.measure == "reliability" and not score.faults
     return result_doubts(problem.table, score.reliability) if timed else []
 
 
 def plain_amounts(amounts: Any) -> dict[str, float]:
-    """Amounts with 130.0 written as 130."""
+    """Return amounts with the whole ones as integers, so that 130.0 prints as 130."""
     return {name: int(x) if x == int(x) and abs(x) < 1e15 else x for name, x in amounts.items()}
 
 
 def _finite(number: float | None) -> float | None:
+    """Return the number, or None if it is not finite, since JSON has no infinity."""
     return number if number is not None and math.isfinite(number) else None

@@ -1,4 +1,4 @@
-"""The best design, and the score of one's own."""
+"""Finding the best design, and scoring a given one."""
 
 import math
 from collections.abc import Mapping
@@ -34,7 +34,29 @@ def solve(
     effort: Effort | None = None,
     **parameters: Any,
 ) -> Result:
-    """The best design that a method finds. Other keywords are the method's parameters."""
+    """Find the best design for a problem.
+
+    Args:
+        problem: The problem.
+        method: The name of a built-in method, the dotted path of a class, or a `Method`. The
+            default, `dp`, proves its design optimal.
+        seed: The seed of a stochastic method.
+        effort: What a heuristic is to spend, in place of its own limits.
+        **parameters: The parameters of a method that is given by name, such as `time_limit`.
+
+    Returns:
+        The best design that the method found, scored again by the model.
+
+    Raises:
+        InputError: If the method or a parameter is not valid, or it cannot serve the problem.
+        RuntimeError: If the method returns a design that breaks a budget or a rule.
+
+    Example:
+        >>> from rap_exp import benchmark
+        >>> result = solve(benchmark("fyffe"))
+        >>> str(result.status), round(result.reliability, 5)
+        ('optimal', 0.98681)
+    """
     if effort is not None and not isinstance(effort, Effort):
         if not (isinstance(method, str) and "effort" in method_class(method).model_fields):
             raise InputError(f"effort is {effort!r}. Write effort=Effort(evaluations=20_000).")
@@ -58,7 +80,11 @@ def pursue(
     known_infeasible_amount: float | None = None,
     effort: Effort | None = None,
 ) -> Result:
-    """Where a resource is minimised: the merit to reach, and an amount known not to reach it."""
+    """Run a method on a problem, and check its result.
+
+    Where a resource is minimised, `floor` is the merit to reach in place of the problem's target,
+    and `known_infeasible_amount` is an amount that is known not to reach it.
+    """
     if effort and effort.binds(solver):
         search = Search.spend(seed, effort)
     else:
@@ -82,7 +108,7 @@ def pursue(
         "setup_seconds": search.setup_seconds,
         "refuted": tuple(search.refuted),
     }
-    # An inner search's set-up comes off the clock only when it ends.
+    # An inner search's set-up time is deducted only when that search ends.
     trace = [step._replace(seconds=min(step.seconds, run["seconds"])) for step in trace]
     remarks = (*search.refuted, *_overspending(search))
     if found.design is None or found.score is None:
@@ -138,7 +164,7 @@ def _find_front(model: Model, method: Method, search: Search) -> _Attempt:
 
 
 def _overspending(search: Search) -> list[str]:
-    """Only a method that counts for itself can do this."""
+    """Return a caution if a method that counts its own evaluations spent more than its effort."""
     if not search.spending or search.evaluations_left >= 0:
         return []
     return [
@@ -148,9 +174,23 @@ def _overspending(search: Search) -> list[str]:
 
 
 def evaluate(problem: Problem, design: Mapping[str, Any] | None = None) -> Result:
-    """Score a design such as `{"A": {"units": {"pump": 2}}}`. `faults` lists what it breaks.
+    """Score a given design.
 
-    With none, each subsystem has as many units of its only part as it needs.
+    Args:
+        problem: The problem.
+        design: A named design, such as `{"Pump": {"units": {"P1": 2}}}`. By default, each subsystem
+            has as many units of its only part as it needs.
+
+    Returns:
+        The design's figures. Its `faults` list the budgets and rules that it breaks.
+
+    Raises:
+        InputError: If the design names an unknown subsystem or part, or leaves a subsystem out.
+
+    Example:
+        >>> from rap_exp import benchmark
+        >>> round(evaluate(benchmark("bricker")).reliability, 4)
+        0.3696
     """
     design = least_design(problem) if design is None else design
     parsed = parse_design(problem, design)
@@ -170,9 +210,26 @@ def evaluate(problem: Problem, design: Mapping[str, Any] | None = None) -> Resul
 
 
 def mttf(problem: Problem, design: Mapping[str, Any] | None = None) -> float | None:
-    """A design's mean time to failure, in the unit of the lives; None unless its parts have lives.
+    """Compute a design's mean time to failure.
 
-    Under repair, a subsystem that has failed stays failed.
+    Under repair, a subsystem that has failed is taken to stay failed.
+
+    Args:
+        problem: The problem.
+        design: A named design, as for `evaluate`.
+
+    Returns:
+        The time, in the unit of the parts' lives, or None if a part in use has no life
+        distribution.
+
+    Raises:
+        InputError: If the design names an unknown subsystem or part, or leaves a subsystem out.
+
+    Example:
+        >>> import pandas as pd
+        >>> parts = pd.DataFrame({"subsystem": ["Pump"], "mtbf": [1000]})
+        >>> round(mttf(Problem(parts, mission_time=100), {"Pump": {"units": {"Pump": 2}}}))
+        1500
     """
     if problem.continuous:
         return None
@@ -180,7 +237,7 @@ def mttf(problem: Problem, design: Mapping[str, Any] | None = None) -> float | N
     try:
         unbounded: dict[str, Any] = {"budget": {}, "minimize": None, "target": None}
         lives = problem.replace(measure="mttf", **unbounded) if problem.long_run else problem
-    except InputError:  # an availability needs less to be known than a life does
+    except InputError:  # availability needs less data than a life does
         return None
     parsed = parse_design(lives, design)
     pairs = zip(lives.laws, parsed, strict=True)

@@ -1,4 +1,4 @@
-"""The other problems that a review asks about: without a part, or with other data."""
+"""What-if analyses for a review: without a part, with a subsystem fixed, or with other data."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -14,20 +14,22 @@ from rap_exp.problem.design import NamedDesign
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime import clock
 
-FACTORS = (2.0, 0.5)  # times as often as stated
+FACTORS = (2.0, 0.5)  # by which a part's hazard is multiplied
 Place = tuple[int, int]  # a subsystem and one of its parts
 
 
 class WhatIf(NamedTuple):
+    """One changed problem: what was changed, and the best design after the change."""
+
     subsystem: str
     part: str | None
-    best: Result  # of the other problem
+    best: Result  # the best design of the changed problem
     factor: float | None = None  # by which the part's failures were multiplied
-    same: Result | None = None  # the design under review, scored under that
+    same: Result | None = None  # the design under review, scored in the changed problem
 
 
 class Asked(NamedTuple):
-    """The answers that there was time for, and how many questions there were."""
+    """The what-if cases that there was time to solve, and how many cases there were in all."""
 
     answers: list[WhatIf]
     questions: int
@@ -36,7 +38,7 @@ class Asked(NamedTuple):
 def doing_without(
     problem: Problem, design: NamedDesign, order: Iterable[int], seconds: float
 ) -> Asked:
-    """Each chosen part that could be done without, in this order of subsystems."""
+    """Solve the problem again without each part of the design, in this order of subsystems."""
 
     def ask(place: Place, solver: Dp) -> WhatIf:
         return WhatIf(*_names(problem, place), _best(lambda: without(problem, place), solver))
@@ -52,7 +54,7 @@ def doing_without(
 
 
 def holding(problem: Problem, present: NamedDesign, names: Iterable[str], seconds: float) -> Asked:
-    """Each of these subsystems held as it is at present."""
+    """Solve the problem again with each named subsystem, in turn, fixed at its present design."""
 
     def ask(name: str, solver: Dp) -> WhatIf:
         fix = {**(problem.fix or {}), name: present[name]}
@@ -62,7 +64,10 @@ def holding(problem: Problem, present: NamedDesign, names: Iterable[str], second
 
 
 def regrets(problem: Problem, design: NamedDesign, order: Iterable[int], seconds: float) -> Asked:
-    """Each part failing more often if it is chosen, and less often whether or not it is."""
+    """Solve again with each part's failure rate changed, and score the design under each change.
+
+    A part fails twice as often if the design uses it, and half as often whether or not it does.
+    """
 
     def ask(case: tuple[Place, float], solver: Dp) -> WhatIf:
         other = failing(problem, *case)
@@ -81,6 +86,7 @@ def regrets(problem: Problem, design: NamedDesign, order: Iterable[int], seconds
 
 
 def without(problem: Problem, place: Place) -> Problem:
+    """Return the problem in which one part may not be used."""
     i, j = place
     table, subsystem = problem.table, problem.subsystems[i]
     if subsystem.parts[j].chain is not None:  # the first of these is what costs are counted from
@@ -91,7 +97,7 @@ def without(problem: Problem, place: Place) -> Problem:
 
 
 def failing(problem: Problem, place: Place, factor: float) -> Problem:
-    """The problem in which this part's hazard is so many times what it was."""
+    """Return the problem in which one part's hazard is `factor` times what it was."""
     i, j = place
     parts = list(problem.subsystems[i].parts)
     parts[j] = replace(parts[j], **dict(_scaled(problem.specs[i].parts[j], factor)))
@@ -99,6 +105,7 @@ def failing(problem: Problem, place: Place, factor: float) -> Problem:
 
 
 def _scaled(part: Part, factor: float) -> Iterator[tuple[str, Any]]:
+    """Yield a part's failure data by field, with its hazard multiplied by `factor`."""
     for name in ("failure_rate", "standby_failure_rate"):
         if (rate := getattr(part, name)) is not None:
             yield name, rate * factor
@@ -121,16 +128,19 @@ def _scaled(part: Part, factor: float) -> Iterator[tuple[str, Any]]:
 
 
 def _with_parts(problem: Problem, i: int, parts: tuple[Part, ...]) -> Problem:
+    """Return the problem with other parts in subsystem i."""
     subsystems = list(problem.subsystems)
     subsystems[i] = replace(subsystems[i], parts=parts)
     return _on(problem, replace(problem.table, subsystems=tuple(subsystems)))
 
 
 def _on(problem: Problem, table: Parts) -> Problem:
+    """Return the problem with another parts table, and the same budgets and options."""
     return Problem(table, problem.budget, warn=False, **problem.options())
 
 
 def _chosen(problem: Problem, design: NamedDesign, i: int) -> list[int]:
+    """Return the indices of the parts that a design uses in subsystem i."""
     subsystem = problem.subsystems[i]
     return [
         j for j, part in enumerate(subsystem.parts) if part.name in design[subsystem.name]["units"]
@@ -138,11 +148,13 @@ def _chosen(problem: Problem, design: NamedDesign, i: int) -> list[int]:
 
 
 def _names(problem: Problem, place: Place) -> tuple[str, str]:
+    """Return the names of the subsystem and the part at a place."""
     subsystem = problem.subsystems[place[0]]
     return subsystem.name, subsystem.parts[place[1]].name
 
 
 def _best(other: Callable[[], Problem], solver: Dp) -> Result:
+    """Make a changed problem and solve it. A problem that cannot be made counts as infeasible."""
     try:
         problem = other()
     except LimitError:
@@ -153,6 +165,7 @@ def _best(other: Callable[[], Problem], solver: Dp) -> Result:
 
 
 def _within(seconds: float, ask: Callable[[Any, Dp], WhatIf], cases: list[Any]) -> Asked:
+    """Solve the cases in order until so many seconds have passed."""
     answers, deadline = [], clock.now() + seconds
     for case in cases:
         if (left := deadline - clock.now()) <= 0:

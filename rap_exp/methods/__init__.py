@@ -1,1 +1,1 @@
-"""Ways to find a design, one file each, and the harness that runs and checks them."""
+"""Ways to find a design: exact methods, heuristics, external libraries, and their harness."""

@@ -1,4 +1,4 @@
-"""Where a design's resources go, line by line, so that a bill adds up."""
+"""What a design uses of each resource, line by line, so that a bill of materials adds up."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -11,14 +11,17 @@ from rap_exp.problem.problem import Problem
 
 
 class Charge(NamedTuple):
+    """One line of a bill: some units of a part, or another cost such as repair work."""
+
     subsystem: str
     item: str  # a part's name, or what else is paid for
-    units: int | None  # of a part
+    units: int | None  # None if the item is no part
     usage: dict[str, float]  # by resource
     is_computed: bool  # whether the amounts come from a formula, and not from the table
 
 
 def itemised_usage(problem: Problem, design: Design) -> Iterator[Charge]:
+    """Yield a line for each part in use, and for repairmen, repair work and interconnection."""
     resources = dict(zip(problem.resources, problem.columns, strict=True))
     paying = [name for name, column in resources.items() if column in problem.paying]
     time = problem.mission_time or problem.aim.first_time(problem.laws)
@@ -27,7 +30,9 @@ def itemised_usage(problem: Problem, design: Design) -> Iterator[Charge]:
         amounts = {r: law.amounts(column, problem.mission_time) for r, column in resources.items()}
         for j, (part, units) in enumerate(zip(law.parts, choice.units, strict=True)):
             if units:
-                usage = {r: float(units * Decimal(str(each[j]))) for r, each in amounts.items()}
+                usage = {
+                    r: float(units * Decimal(str(by_part[j]))) for r, by_part in amounts.items()
+                }
                 yield Charge(name, part.name, units, usage, part.chain is not None)
         if not (paying and law.charges):
             continue

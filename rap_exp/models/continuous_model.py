@@ -19,27 +19,33 @@ from rap_exp.problem.design import Design, parse_design
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime.compiling import compiled
 
-# Three units at 0.1 fit a budget of 0.3, though their floats add up to more. Cost has no give.
+# Three units at 0.1 fit a budget of 0.3, though their floats add up to more. So each limit except
+# that on cost has a small tolerance.
 _GIVE, _MOST_GIVE = 4e-15, 1e-10
 
 
 class Curves(NamedTuple):
-    """A unit's hazard is -ln r, and n units cost `price[i, n] / hazard^exponent[i]`."""
+    """The cost curves and limits of a continuous problem, as arrays for compiled code.
+
+    A unit's hazard is -ln r, and n units of subsystem i cost `price[i, n] / hazard^exponent[i]`.
+    """
 
     # By subsystem
     most_units: np.ndarray
     least_hazard: np.ndarray
     most_hazard: np.ndarray
     exponent: np.ndarray
-    price: np.ndarray  # and by units
-    usage: np.ndarray  # and by units and resource; 0 of cost
+    price: np.ndarray  # by subsystem and number of units
+    usage: np.ndarray  # by subsystem, number of units and resource; 0 for cost
     # By resource
     limits: np.ndarray
-    cost: int  # its place, or -1
-    purse: float  # its limit
+    cost: int  # the index of cost among the resources, or -1
+    purse: float  # the limit on cost
 
 
 class ContinuousModel(Model):
+    """The model of a reliability-redundancy allocation problem (RRAP)."""
+
     has_menus = False
     proof_tolerance = 1e-7
 
@@ -66,25 +72,36 @@ class ContinuousModel(Model):
             purse=float(limits[cost]) if cost >= 0 else math.inf,
         )
 
-    def figures(self, units: np.ndarray, chances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For designs in rows: each subsystem's log-reliability, and the total of each resource."""
+    def figures(
+        self, units: np.ndarray, reliabilities: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return each subsystem's log-reliability and each resource's total, for many designs.
+
+        Both arguments have a row for each design and a column for each subsystem.
+        """
         used = np.zeros((len(units), len(self.curves.limits)))
-        _add_usage(self.curves, np.array(units, np.int64), np.array(chances, float), used)
-        return log_parallel(units * np.log1p(-chances)), used
+        _add_usage(self.curves, np.array(units, np.int64), np.array(reliabilities, float), used)
+        return log_parallel(units * np.log1p(-reliabilities)), used
 
     def settled(self, units: np.ndarray, hazards: np.ndarray) -> Design | None:
-        """The design, less any last digits by which rounding puts it over the cost budget."""
-        chances = np.clip(np.exp(-hazards), self.least, self.most)
+        """Return the design with these units and hazards, lowered just enough to fit the budgets.
+
+        Rounding can put a design over the cost budget by its last digits. None means that it is
+        further over than that.
+        """
+        reliabilities = np.clip(np.exp(-hazards), self.least, self.most)
         for doubling in range(30):
-            if self.budget_check.fits(self.figures(units[None], chances[None])[1][0]):
-                return graded(units, chances)
-            chances = np.maximum(chances - np.spacing(chances) * 2**doubling, self.least)
+            if self.budget_check.fits(self.figures(units[None], reliabilities[None])[1][0]):
+                return graded(units, reliabilities)
+            reliabilities = np.maximum(
+                reliabilities - np.spacing(reliabilities) * 2**doubling, self.least
+            )
         return None
 
     def score(self, design: Design) -> Score:
         check_counts(self.problem, design)
-        units, chances = _arrays(design)
-        (values,), (used,) = self.figures(units[None], chances[None])
+        units, reliabilities = _arrays(design)
+        (values,), (used,) = self.figures(units[None], reliabilities[None])
         usage = {
             name: float(used[r] if r == self.curves.cost else f"{used[r]:.15g}")
             for r, name in enumerate(self.problem.resources)
@@ -94,9 +111,9 @@ class ContinuousModel(Model):
             where, cap = f"subsystem {spec.name}", spec.rules.max_units
             if not 1 <= units[i] <= cap:
                 faults.append(f"{where} has {units[i]} units, where it takes 1 to {cap}")
-            if not self.least[i] <= chances[i] <= self.most[i]:
+            if not self.least[i] <= reliabilities[i] <= self.most[i]:
                 faults.append(
-                    f"{where} has units of reliability {chances[i]}, where it takes "
+                    f"{where} has units of reliability {reliabilities[i]}, where it takes "
                     f"{self.least[i]} to {self.most[i]}"
                 )
         total, each = self.structure.total(values), tuple(values.tolist())
@@ -108,8 +125,8 @@ class ContinuousModel(Model):
         return BudgetCheck(self.curves.limits, lambda r: budget[resources[r]], states_excess=True)
 
     def charges(self, design: Design) -> Iterator[Charge]:
-        units, chances = _arrays(design)
-        used = self.figures(np.diag(units), np.tile(chances, (len(units), 1)))[1].tolist()
+        units, reliabilities = _arrays(design)
+        used = self.figures(np.diag(units), np.tile(reliabilities, (len(units), 1)))[1].tolist()
         for subsystem, count, amounts in zip(self.problem.subsystems, units, used, strict=True):
             usage = dict(zip(self.problem.resources, amounts, strict=True))
             yield Charge(subsystem.name, subsystem.parts[0].name, int(count), usage, True)
@@ -121,33 +138,40 @@ class ContinuousModel(Model):
         return self
 
 
-def graded(units: np.ndarray, chances: np.ndarray) -> Design:
-    return tuple(GradedChoice.of(int(n), float(r)) for n, r in zip(units, chances, strict=True))
+def graded(units: np.ndarray, reliabilities: np.ndarray) -> Design:
+    """Make a design from each subsystem's number of units and their reliability."""
+    return tuple(
+        GradedChoice.of(int(n), float(r)) for n, r in zip(units, reliabilities, strict=True)
+    )
 
 
 def usage_by_subsystem(problem: Problem, named: Mapping[str, Any]) -> dict[str, dict[str, float]]:
+    """Return what each subsystem of a named design uses of each resource."""
     charges = ContinuousModel(problem).charges(parse_design(problem, named))
     return {charge.subsystem: charge.usage for charge in charges}
 
 
 def _arrays(design: Design) -> tuple[np.ndarray, np.ndarray]:
-    chances = np.array([getattr(choice, "reliability", math.nan) for choice in design])
+    """Return a design's numbers of units and unit reliabilities, each by subsystem."""
+    reliabilities = np.array([getattr(choice, "reliability", math.nan) for choice in design])
     units = np.array([choice.units[0] for choice in design])
-    if not ((chances > 0) & (chances < 1) & (units <= MAX_UNITS)).all():
+    if not ((reliabilities > 0) & (reliabilities < 1) & (units <= MAX_UNITS)).all():
         raise InputError(
             f"Each subsystem needs up to {MAX_UNITS} units, and a reliability between 0 and 1."
         )
-    return units, chances
+    return units, reliabilities
 
 
 @compiled
-def _add_usage(curves: Curves, units: np.ndarray, chances: np.ndarray, used: np.ndarray) -> None:
-    """The scorer and the harness must agree to the last bit, so both add up here."""
+def _add_usage(
+    curves: Curves, units: np.ndarray, reliabilities: np.ndarray, used: np.ndarray
+) -> None:
+    """Add each design's usage to `used`. The scorer and the harness both call this, to agree."""
     for row in range(len(units)):
         for i in range(units.shape[1]):
             n = units[row, i]
             for r in range(used.shape[1]):
                 used[row, r] += curves.usage[i, n, r]
             if curves.cost >= 0:
-                hazard = -math.log(chances[row, i])
+                hazard = -math.log(reliabilities[row, i])
                 used[row, curves.cost] += curves.price[i, n] / hazard ** curves.exponent[i]

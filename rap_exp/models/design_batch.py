@@ -1,4 +1,4 @@
-"""Many designs at once."""
+"""Many designs in a compact form, in which each distinct configuration is stored once."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,31 +12,34 @@ from rap_exp.problem.problem import Problem
 
 
 class Designs(NamedTuple):
-    """Design n gives subsystem i the configuration `rows[i][picks[n, i]]`."""
+    """A batch of designs. Design n gives subsystem i the configuration `rows[i][picks[n, i]]`."""
 
     rows: tuple[np.ndarray, ...]
     picks: np.ndarray
 
     @classmethod
     def of_rows(cls, rows: Sequence[np.ndarray]) -> "Designs":
-        """From each subsystem's configuration in each design."""
+        """Make a batch from an array for each subsystem, with its configuration in each design."""
         distinct, picks = [], []
-        for each in rows:
-            mixer = np.random.default_rng(0).integers(2**62, size=each.shape[1])
-            _, firsts, places = np.unique(each @ mixer, return_index=True, return_inverse=True)
-            distinct.append(each[firsts])
+        for configurations in rows:
+            hash_weights = np.random.default_rng(0).integers(2**62, size=configurations.shape[1])
+            _, firsts, places = np.unique(
+                configurations @ hash_weights, return_index=True, return_inverse=True
+            )
+            distinct.append(configurations[firsts])
             picks.append(places)
         return cls(tuple(distinct), np.column_stack(picks))
 
     @classmethod
     def of_entries(cls, menus: Menus, entries: np.ndarray) -> "Designs":
-        """From an entry of each menu for each design."""
+        """Make a batch from menu entries, which go by design and subsystem."""
         used = [np.unique(column, return_inverse=True) for column in entries.T]
         rows = (menus.rows[i][own - menus.start[i]] for i, (own, _) in enumerate(used))
         return cls(tuple(rows), np.column_stack([places for _, places in used]))
 
     @classmethod
     def of(cls, problem: Problem, designs: Sequence[Design]) -> "Designs":
+        """Make a batch from designs, and check that their counts suit the problem."""
         for design in designs:
             check_counts(problem, design)
         return cls.of_rows(
@@ -47,6 +50,7 @@ class Designs(NamedTuple):
         )
 
     def plus(self, other: "Designs") -> "Designs":
+        """Return a batch with this batch's designs and then the other's."""
         return self.of_rows(
             [
                 np.concatenate([each.rows[i][each.picks[:, i]] for each in (self, other)])

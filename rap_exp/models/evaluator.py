@@ -1,4 +1,4 @@
-"""The terms of configurations at one time: what the laws, the ledger and the aim make of them."""
+"""Computing the log-reliability, spread and usage of subsystems' configurations at one time."""
 
 from functools import cached_property
 
@@ -15,6 +15,8 @@ from rap_exp.problem.choice import law_of
 
 
 class Evaluator:
+    """Computes the terms of configurations from the laws, the objective and the resource usage."""
+
     def __init__(self, ledger: Ledger, time: float | None) -> None:
         self.ledger, self.time, self.problem = ledger, time, ledger.problem
         self.laws, self.aim = list(self.problem.laws), self.problem.aim
@@ -24,26 +26,26 @@ class Evaluator:
 
     @cached_property
     def is_plain(self) -> bool:
-        """Whether every value is `log(1 - prod(q))`, so that all subsystems can be done at once."""
+        """Whether every value is `log(1 - prod(q))`, so that subsystems can be done together."""
         return not self.aim.has_spread and all(map(is_plain, self.laws))
 
     @cached_property
     def log_fails(self) -> np.ndarray:
-        """Of a unit of each part, where all is plain."""
+        """The logarithm of the probability that one unit fails, by part. It needs `is_plain`."""
         parts = [part for law in self.laws for part in law.parts]
         long_run = self.laws[0].spec.long_run
-        chances = [uptime(part) if long_run else survival(part, self.time) for part in parts]
-        return log_failing(*np.array(chances).T)
+        probabilities = [uptime(part) if long_run else survival(part, self.time) for part in parts]
+        return log_failing(*np.array(probabilities).T)
 
     def terms(self, subsystem: int, rows: np.ndarray) -> Terms:
-        """Of the designs that the rows stand for, whose crews `Model.choice` may cut down."""
+        """Return the exact terms of configurations, with any idle repairmen dropped."""
         if self.laws[subsystem].spec.long_run and subsystem not in self.problem.held:
             rows = rows.copy()
             rows[REPAIRMEN] = np.minimum(rows[REPAIRMEN], rows[MIX].sum(axis=1))
         return self.terms_of(subsystem, rows, self.laws[subsystem].figures(rows, self.time))
 
     def menu_terms(self, subsystem: int, rows: np.ndarray) -> Terms:
-        """By simulation, if the problem asks for that."""
+        """Return the terms of configurations for a menu, simulated if the problem asks."""
         if not self.estimated:
             return self.terms(subsystem, rows)
         assert self.time is not None
@@ -52,6 +54,7 @@ class Evaluator:
         return self.terms_of(subsystem, rows, figures)
 
     def terms_of(self, subsystem: int, rows: np.ndarray, figures: Figures) -> Terms:
+        """Turn a law's figures for some configurations into their terms."""
         if self.problem.law:
             check_figures(self.laws[subsystem], rows, figures)
         spread = self.aim.spread(self.laws[subsystem], rows[MIX])
@@ -59,7 +62,10 @@ class Evaluator:
         return Terms(figures.value - spread / 2, spread, usage)
 
     def plain_terms(self, subsystems: list[int], rows: np.ndarray) -> list[Terms]:
-        """For subsystems that share their rows. NumPy is slow to start on each by itself."""
+        """Return the terms of the same configurations in each of several plain subsystems.
+
+        They are computed together, because each call to NumPy is slow to start.
+        """
         mixes = rows[MIX].astype(float)
         parts = self.ledger.first_part[subsystems, None] + np.arange(mixes.shape[1])
         values = log_parallel(self.log_fails[parts] @ mixes.T)
@@ -67,17 +73,20 @@ class Evaluator:
         return [Terms(value, certain, used) for value, used in zip(values, usage, strict=True)]
 
     def growing(self, subsystem: int) -> Active | None:
-        """The law of its mixed configurations, if that can tell which mixes are worth growing."""
+        """Return a subsystem's law if its mixes can be grown unit by unit, or else None."""
         law = self.laws[subsystem].mixing
         return law if type(law) is Active else None
 
     def merits(self, subsystem: int, mixes: np.ndarray) -> np.ndarray:
-        """Columns by which a lower mix is at least as good, whatever units are added to both."""
+        """Return a row of keys for each mix, by which dominance is judged. Lower is better.
+
+        A mix that dominates another still does when both gain the same units.
+        """
         law, ticks = self.growing(subsystem), self.ledger.part_ticks[self.ledger.own(subsystem)]
         assert law is not None
-        own = (
+        unreliability = (
             self.aim.weaknesses(law, mixes)
             if self.aim.has_spread
             else law.weaknesses(mixes, self.time)
         )
-        return np.column_stack([own, mixes @ ticks])
+        return np.column_stack([unreliability, mixes @ ticks])

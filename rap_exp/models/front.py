@@ -1,4 +1,4 @@
-"""A front: designs scored from scratch, of which none beats another in merit and in resources."""
+"""Pareto fronts: designs of which none beats another in both merit and resources."""
 
 import json
 from collections.abc import Sequence
@@ -29,6 +29,8 @@ def usage_column(resource: str) -> str:
 
 
 class TooManyPoints(LimitError):
+    """A front has more points than can be held."""
+
     def __init__(self, limit: int = MAX_POINTS) -> None:
         super().__init__(
             f"The front is past the limit of {limit:,} points. Narrow it with a budget, or thin "
@@ -38,16 +40,16 @@ class TooManyPoints(LimitError):
 
 @dataclass(frozen=True, eq=False)
 class Front:
-    """The arrays go by point, in the order of the traded resources."""
+    """A scored Pareto front. Its arrays go by point, sorted by the traded resources."""
 
     problem: Problem
-    resources: tuple[str, ...]  # those that are traded
+    resources: tuple[str, ...]  # the traded resources
     merit: np.ndarray
     log_reliability: np.ndarray
     usage: dict[str, np.ndarray]  # of every resource, the traded ones first
-    choices: list[list[Choice]]  # by subsystem, those that `picks` refers to
+    choices: list[list[Choice]]  # by subsystem, the choices that `picks` refers to
     picks: np.ndarray
-    scale: FrontScale | None  # for a problem that asks for a front
+    scale: FrontScale | None  # None unless the problem itself asks for a front
 
     def __len__(self) -> int:
         return len(self.merit)
@@ -57,6 +59,7 @@ class Front:
 
     @property
     def reliability(self) -> np.ndarray:
+        """The reliability of each point."""
         return np.asarray(np.exp(self.log_reliability))
 
     @property
@@ -67,58 +70,65 @@ class Front:
 
     @cached_property
     def hypervolume(self) -> float:
+        """The volume that the front dominates, on the instance's own scale."""
         assert self.scale is not None
         return self.scale.hypervolume(self.log_reliability, self.usage)
 
     def design(self, point: int) -> Design:
-        return tuple(own[n] for own, n in zip(self.choices, self.picks[point], strict=True))
+        """Return the design of one point."""
+        return tuple(choices[n] for choices, n in zip(self.choices, self.picks[point], strict=True))
 
     def designs(self) -> list[str]:
-        """Each point's named design, as JSON."""
+        """Return each point's named design, as JSON."""
         columns = []
-        for i, (own, subsystem) in enumerate(
+        for i, (choices, subsystem) in enumerate(
             zip(self.choices, self.problem.subsystems, strict=True)
         ):
-            entries = ({subsystem.name: name_choice(self.problem, i, choice)} for choice in own)
+            entries = ({subsystem.name: name_choice(self.problem, i, choice)} for choice in choices)
             texts = [json.dumps(entry, ensure_ascii=False)[1:-1] for entry in entries]
             columns.append([texts[n] for n in self.picks[:, i].tolist()])
         return [f"{{{', '.join(texts)}}}" for texts in zip(*columns, strict=True)]
 
     def columns(self) -> dict[str, Any]:
-        """A table of the points, as `pandas.DataFrame` takes it."""
-        chances = {"reliability": self.reliability, "log_reliability": self.log_reliability}
+        """Return a table of the points, as `pandas.DataFrame` takes it."""
+        reliabilities = {"reliability": self.reliability, "log_reliability": self.log_reliability}
         usage = {usage_column(name): amounts for name, amounts in self.usage.items()}
-        return {**chances, **usage, "design": self.designs()}
+        return {**reliabilities, **usage, "design": self.designs()}
 
 
 def score_front(model: Model, designs: Designs, names: Sequence[str]) -> tuple[Front, list[str]]:
-    """The undominated of the designs that break nothing, and what the first other one breaks."""
+    """Score designs from scratch, and keep the feasible ones that are undominated in `names`.
+
+    Returns the front, and the budgets or rules that the first infeasible design breaks.
+    """
     problem, picks = model.problem, designs.picks
     choices = [[model.choice(row) for row in rows] for rows in designs.rows]
-    for i, choice in problem.held.items():  # as it was given, with a crew that `choice` would cut
+    for i, choice in problem.held.items():  # restore a fixed crew that `choice` would cut down
         own = model.choice(np.array([*choice.units, choice.repairmen, choice.cold]))
         choices[i] = [choice if each == own else each for each in choices[i]]
 
     def design(point: int) -> Design:
         return tuple(own[n] for own, n in zip(choices, picks[point], strict=True))
 
-    sound = _within_rules(problem, designs, choices)
+    feasible = _within_rules(problem, designs, choices)
     values, spread = np.zeros(picks.shape), np.zeros(len(picks))
     ticks = np.zeros((len(picks), len(model.limits)))
-    for i, rows in enumerate(designs.rows if sound.all() and len(picks) else ()):
-        terms, own_picks = model.terms(i, rows), picks[:, i]
-        values[:, i] = (terms.value + terms.spread / 2)[own_picks]
-        spread += terms.spread[own_picks]
-        ticks += terms.usage[own_picks]
+    for i, rows in enumerate(designs.rows if feasible.all() and len(picks) else ()):
+        terms, subsystem_picks = model.terms(i, rows), picks[:, i]
+        values[:, i] = (terms.value + terms.spread / 2)[subsystem_picks]
+        spread += terms.spread[subsystem_picks]
+        ticks += terms.usage[subsystem_picks]
     log_reliability = model.structure.totals(values)
     merit = log_reliability - spread / 2 - model.z * np.sqrt(spread)
     for point in range(len(picks)) if problem.aim.moves_time else ():
         score = model.score(design(point))
         merit[point], log_reliability[point] = score.merit, score.log_reliability
-    sound = sound & model.budget_check.fits(ticks) if sound.all() else sound
-    faults = [f for point in np.flatnonzero(~sound)[:1] for f in model.score(design(point)).faults]
+    feasible = feasible & model.budget_check.fits(ticks) if feasible.all() else feasible
+    faults = [
+        f for point in np.flatnonzero(~feasible)[:1] for f in model.score(design(point)).faults
+    ]
     axes = [problem.resources.index(name) for name in names]
-    kept = np.flatnonzero(sound)
+    kept = np.flatnonzero(feasible)
     kept = kept[best_points(np.column_stack([-comparables(merit), ticks[:, axes]])[kept])]
     if len(kept) > MAX_POINTS:
         raise TooManyPoints
@@ -133,11 +143,14 @@ def score_front(model: Model, designs: Designs, names: Sequence[str]) -> tuple[F
 
 
 def _within_rules(problem: Problem, designs: Designs, choices: list[list[Choice]]) -> np.ndarray:
-    sound = np.ones(len(designs.picks), bool)
-    for i, own in enumerate(choices):
-        allowed = np.array([not any(broken_rules(problem, i, choice)) for choice in own], bool)
-        sound &= allowed[designs.picks[:, i]]
+    """Return whether each design keeps every rule other than the budgets."""
+    feasible = np.ones(len(designs.picks), bool)
+    for i, subsystem_choices in enumerate(choices):
+        allowed = np.array(
+            [not any(broken_rules(problem, i, choice)) for choice in subsystem_choices], bool
+        )
+        feasible &= allowed[designs.picks[:, i]]
     for combination in problem.table.forbidden:
-        held = [designs.rows[i][designs.picks[:, i], part] > 0 for i, part in combination]
-        sound &= ~np.all(held, axis=0)
-    return sound
+        present = [designs.rows[i][designs.picks[:, i], part] > 0 for i, part in combination]
+        feasible &= ~np.all(present, axis=0)
+    return feasible

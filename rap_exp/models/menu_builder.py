@@ -16,17 +16,17 @@ from rap_exp.models.pareto import undominated
 from rap_exp.runtime.clock import checkpoint, report
 
 MAX_ENTRIES = 12_000_000
-_ROWS_AT_ONCE = 100_000  # between looks at the clock
-_WORTH_PRUNING = 1_500  # configurations of one subsystem; or any, if they take chains
+_ROWS_AT_ONCE = 100_000  # configurations whose terms are computed in one piece
+_WORTH_PRUNING = 1_500  # configurations in a subsystem; any number, with repair
 
 
 def footprint(entries: float, resources: int) -> float:
-    """The bytes that menus take, with a solver's copies."""
+    """Return the bytes that menus of so many entries take, with a solver's copies of them."""
     return entries * 8 * (6 + 2 * resources)
 
 
 def _with_caps(shape: Shape, spec: Spec) -> Shape:
-    """An option that allows no mixing is dropped if no one part has enough units for it."""
+    """Apply the parts' caps to a shape, and drop any unmixed option that no part can then fill."""
     stated = (part.max_per_part for part in spec.parts)
     caps = tuple(shape.most if cap is None else min(cap, shape.most) for cap in stated)
     options = tuple(option for option in shape.options if option.mixes or max(caps) >= shape.least)
@@ -38,16 +38,20 @@ def _with_caps(shape: Shape, spec: Spec) -> Shape:
 
 
 class Listing:
+    """Builds a model's menus, and caches them for all runs in this process."""
+
     def __init__(self, evaluator: Evaluator) -> None:
         self.evaluator, self.ledger, self.problem = evaluator, evaluator.ledger, evaluator.problem
         self.size = len(self.problem.subsystems)
 
     @property
     def key(self) -> Hashable:
+        """The cache key of the menus, which does not depend on the budgets."""
         return self.problem.menu_key, self.evaluator.time
 
     @cached_property
     def shapes(self) -> list[Shape]:
+        """For each subsystem, the rules that decide which configurations it has."""
         shapes = []
         for law in self.problem.laws:
             options = law.options
@@ -65,7 +69,7 @@ class Listing:
 
     @cached_property
     def twins(self) -> list[int]:
-        """For each subsystem, the first that differs from it in names alone."""
+        """For each subsystem, the index of the first that differs from it only in names."""
         firsts: dict[Hashable, int] = {}
 
         def content(spec: Spec) -> Hashable:
@@ -83,29 +87,31 @@ class Listing:
 
     @cached_property
     def wide(self) -> frozenset[int]:
-        """The subsystems that have too many configurations to list them all, and need not."""
+        """The subsystems with too many configurations to list, whose undominated ones are grown."""
         many = {shape for shape in set(self.shapes) if self.is_wide(shape)}
         return frozenset(
             i for i, shape in enumerate(self.shapes) if shape in many and self.evaluator.growing(i)
         )
 
     def is_wide(self, shape: Shape) -> bool:
+        """Return whether a shape has too many mixed configurations to list."""
         return shape.options[0].mixes and shape.size > self._most_listed
 
     @property
     def _most_listed(self) -> int:
+        """The most configurations that are listed for one subsystem."""
         return min(max(2_000_000 // self.size, 1_500), 100_000)
 
     def table(self) -> Menus:
-        """Every configuration; of a wide subsystem, every undominated one."""
+        """Return menus of every configuration. A wide subsystem has only undominated ones."""
         return cached(("table", self.key), lambda: self._build(self.ledger.most))
 
     def menus(self) -> Menus:
-        """The configurations that no other beats in every term."""
+        """Return menus of the configurations that no other beats in every term."""
         return cached(("menus", self.key), lambda: self.pruned(self.table()))
 
     def affordable(self, limits: np.ndarray) -> Menus:
-        """Menus that hold at least those of the table's configurations that fit these limits."""
+        """Return menus that hold at least every configuration that fits these limits."""
         few = max(shape.size for shape in set(self.shapes)) < _WORTH_PRUNING
         if (few and not self.problem.staffed) or self.evaluator.estimated:
             return self.table()
@@ -118,42 +124,44 @@ class Listing:
         return Menus(*earlier[1:])
 
     def pruned(self, menus: Menus) -> Menus:
+        """Return the menus without their dominated entries."""
         if self.problem.table.forbidden:  # a dominated configuration may be the only one allowed
             return menus
         rows, kept = [], []
         for i, offered in enumerate(menus.rows):
             terms = menus.terms(i)
-            loss = np.minimum(-terms.value, 1e300)
-            keep = undominated(np.column_stack([loss, terms.spread, terms.usage]))
+            negated_value = np.minimum(-terms.value, 1e300)
+            keep = undominated(np.column_stack([negated_value, terms.spread, terms.usage]))
             rows.append(offered[keep])
             kept.append(Terms(*(column[keep] for column in terms)))
         return Menus.join(rows, kept)
 
     def unmixed(self) -> Menus:
-        """The configurations of a single type of part: few, in any catalogue."""
+        """Return menus of the configurations with one type of part, which are always few."""
         shared = {shape: shape.unmixed().rows() for shape in set(self.shapes)}
         return self.menus_of([shared[shape] for shape in self.shapes])
 
     def menus_of(self, rows: Sequence[np.ndarray]) -> Menus:
-        """Menus of these configurations, by subsystem."""
+        """Compute the terms of these configurations, given by subsystem, and make menus of them."""
         alike = defaultdict(list)
-        for i, each in enumerate(rows):
+        for i, configurations in enumerate(rows):
             kind = (
                 0 if self.evaluator.is_plain else i if self.evaluator.estimated else self.twins[i]
             )
-            alike[id(each), kind].append(i)
+            alike[id(configurations), kind].append(i)
         terms: dict[int, Terms] = {}
         for members in alike.values():
             report(f"listing subsystem {len(terms) + 1:,} of {self.size:,}")
             checkpoint()
             if self.evaluator.is_plain:
-                found = self.evaluator.plain_terms(members, rows[members[0]])
+                computed = self.evaluator.plain_terms(members, rows[members[0]])
             else:
-                found = [self._terms(members[0], rows[members[0]])] * len(members)
-            terms |= zip(members, found, strict=True)
+                computed = [self._terms(members[0], rows[members[0]])] * len(members)
+            terms |= zip(members, computed, strict=True)
         return Menus.join(rows, [terms[i] for i in range(self.size)])
 
     def _terms(self, subsystem: int, rows: np.ndarray) -> Terms:
+        """Compute the terms of many configurations in pieces, which bounds the memory used."""
         pieces = [
             self.evaluator.menu_terms(subsystem, rows[first : first + _ROWS_AT_ONCE])
             for first in range(0, len(rows), _ROWS_AT_ONCE)
@@ -161,7 +169,7 @@ class Listing:
         return Terms(*map(np.concatenate, zip(*pieces, strict=True)))
 
     def _build(self, room: np.ndarray) -> Menus:
-        """With the mixes whose parts fit each subsystem's room."""
+        """Build menus of the configurations that fit `room`, which is by subsystem and resource."""
         tight = np.asarray((room < self.ledger.most).any(axis=1))
         whole = Counter(s for i, s in enumerate(self.shapes) if not (tight[i] or i in self.wide))
         entries = sum(shape.size * subsystems for shape, subsystems in whole.items())
@@ -181,6 +189,7 @@ class Listing:
         return self.menus_of(rows)
 
     def _narrowed(self, subsystem: int, room: np.ndarray) -> np.ndarray:
+        """List the configurations of one subsystem whose parts use no more than `room`."""
         shape, ticks = self.shapes[subsystem], self.ledger.part_ticks[self.ledger.own(subsystem)]
         most = self._most_listed if subsystem in self.wide else MAX_ENTRIES // len(shape.options)
         mixes = None
@@ -192,10 +201,11 @@ class Listing:
                 mixes = self._grown(subsystem, ticks, room)
         rows = shape.rows(mixes)
         fitting = (rows[MIX] @ ticks <= room).all(axis=1)
-        # No menu is left empty: a configuration that does not fit says so as well.
+        # No menu is left empty: one configuration that does not fit shows the infeasibility.
         return rows[fitting] if fitting.any() else shape.unmixed().rows()[:1]
 
     def _grown(self, subsystem: int, ticks: np.ndarray, room: np.ndarray) -> np.ndarray:
+        """Build the undominated mixes of a wide subsystem that use no more than `room`."""
         shape, savings = self.shapes[subsystem], np.minimum(ticks.min(axis=0), 0)
 
         def fits(mixes: np.ndarray, units: int) -> np.ndarray:
@@ -209,6 +219,7 @@ class Listing:
         return np.concatenate(levels[shape.least :])
 
     def _check_entries(self, entries: float) -> None:
+        """Raise LimitError if menus of so many entries are past a limit of size, memory or time."""
         if entries > MAX_ENTRIES:
             many = f"{entries:,}" if entries < math.inf else "too many"
             raise LimitError(
@@ -218,6 +229,7 @@ class Listing:
         checkpoint(footprint(entries, len(self.problem.resources)))
 
     def _check_work(self, rows: list[np.ndarray]) -> None:
+        """Raise LimitError if the Markov chains or simulations would take too long."""
         trials = self.problem.replications * self.evaluator.estimated
         totals: dict[tuple[float, str], float] = defaultdict(float)
         for i in (range(self.size) if trials else set(self.twins)) if self.problem.staffed else ():

@@ -14,10 +14,10 @@ T = TypeVar("T", bound=tuple)
 
 
 class Terms(NamedTuple):
-    """What each of some configurations adds to a design."""
+    """What each of some configurations adds to a design's merit and usage."""
 
     value: np.ndarray  # log-reliability, less half the spread
-    spread: np.ndarray  # the variance of the log-reliability; zero but in the risk model
+    spread: np.ndarray  # the variance of the log-reliability; 0 except for a risk bound
     usage: np.ndarray  # in ticks, by resource
 
 
@@ -37,6 +37,7 @@ class Menus(NamedTuple):
 
     @classmethod
     def join(cls, rows: Sequence[np.ndarray], terms: Sequence[Terms]) -> "Menus":
+        """Make menus from each subsystem's configurations and their terms."""
         start = np.zeros(len(rows) + 1, np.int64)
         np.cumsum([len(each) for each in rows], out=start[1:])
         value, spread, usage = (np.concatenate(column) for column in zip(*terms, strict=True))
@@ -46,10 +47,12 @@ class Menus(NamedTuple):
         return cls(start, value, spread, usage, units, tuple(rows))
 
     def terms(self, subsystem: int) -> Terms:
+        """Return the terms of one subsystem's entries."""
         entries = slice(self.start[subsystem], self.start[subsystem + 1])
         return Terms(self.value[entries], self.spread[entries], self.usage[entries])
 
     def row(self, subsystem: int, entry: int) -> np.ndarray:
+        """Return the configuration of an entry, whose index is among all entries."""
         return np.asarray(self.rows[subsystem][entry - self.start[subsystem]])
 
 
@@ -57,7 +60,10 @@ _cache: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
 
 
 def cached(key: Hashable, build: Callable[[], T], afresh: bool = False) -> T:
-    """A tuple of arrays, built once per process and shared by all seeds and budgets."""
+    """Return a tuple of arrays from this process's cache, and build it if it is missing.
+
+    All seeds and budgets share the cache. With `afresh`, the tuple is built again.
+    """
     if afresh or key not in _cache:
         built = build()
         _cache[key] = built, sum(getattr(array, "nbytes", 0) for array in built)
@@ -71,9 +77,10 @@ def cached(key: Hashable, build: Callable[[], T], afresh: bool = False) -> T:
 
 
 def remembered(key: Hashable) -> Any:
-    """What `cached` holds under this key, or None."""
+    """Return what the cache holds under this key, or None."""
     return _cache[key][0] if key in _cache else None
 
 
 def clear_cache() -> None:
+    """Forget all cached menus."""
     _cache.clear()

@@ -16,35 +16,39 @@ MAX_CANDIDATES = 300_000
 
 
 class Shape(NamedTuple):
-    """All that decides which configurations a subsystem has."""
+    """The rules that decide which configurations a subsystem has.
+
+    `types` is its number of parts, and `least` and `most` bound its number of units.
+    """
 
     types: int
     least: int
     most: int
     options: tuple[Option, ...]
     optional: bool
-    only: tuple[int, ...] | None = None  # the mix of a subsystem that is held as it is
+    only: tuple[int, ...] | None = None  # the mix of a fixed subsystem
     caps: tuple[int, ...] | None = None  # the most units of each part, if any part has a cap
 
     @property
     def size(self) -> int:
+        """The number of configurations."""
         if self.only:
             return 1
         counts = (count_mixes(*self[:3], option.mixes, self.caps) for option in self.options)
         return sum(counts) + self.optional * len(self.options)
 
     def unmixed(self) -> "Shape":
-        """The shape with one type of part. Where the caps rule that out, with the fewest units."""
+        """Return the shape without mixing, or if the caps need mixing, with the fewest units."""
         if self.caps and max(self.caps) < self.least:
             return self._replace(most=self.least)
         return self._replace(options=tuple(option._replace(mixes=False) for option in self.options))
 
     def allows(self, mixes: np.ndarray) -> np.ndarray:
-        """Whether each mix keeps to the caps of its parts."""
+        """Return whether each mix keeps to the caps of its parts."""
         return np.asarray((mixes <= (self.caps or self.most)).all(axis=1))
 
     def rows(self, mixed: np.ndarray | None = None) -> np.ndarray:
-        """Its configurations; where parts may be mixed, of only these mixes if they are given."""
+        """List the configurations. Options that allow mixing use only `mixed`, if given."""
         if self.only:
             return with_option(np.array([self.only]), self.options[0])
         listed = {
@@ -61,17 +65,19 @@ Caps = tuple[int, ...] | None
 
 
 def count_mixes(types: int, least: int, most: int, mixing: bool, caps: Caps = None) -> int:
+    """Count the mixes of `least` to `most` units of so many types of part."""
     if not mixing:
         return sum(max(min(cap, most) - least + 1, 0) for cap in caps or [most] * types)
     if caps is None:
         return comb(most + types, types) - comb(least - 1 + types, types)
-    ways = [1] + [0] * most  # to have so many units of the parts so far
+    ways = [1] + [0] * most  # by number of units, the mixes of the parts so far
     for cap in caps:
         ways = [sum(ways[max(units - cap, 0) : units + 1]) for units in range(most + 1)]
     return sum(ways[least:])
 
 
 def all_mixes(types: int, least: int, most: int, mixing: bool, caps: Caps = None) -> np.ndarray:
+    """List the mixes of `least` to `most` units of so many types of part, one to a row."""
     if not mixing:
         sizes = np.arange(least, most + 1, dtype=np.int8)
         mixes = (sizes[:, None, None] * np.eye(types, dtype=np.int8)).reshape(-1, types)
@@ -84,17 +90,22 @@ def all_mixes(types: int, least: int, most: int, mixing: bool, caps: Caps = None
 def mixes_within(
     ticks: np.ndarray, room: np.ndarray, least: int, most: int, cap: int, caps: Caps = None
 ) -> np.ndarray | None:
-    """The mixes that fit the room, and perhaps others; None if there are more than `cap`."""
-    rising = (ticks >= 0).all(axis=0)  # only of these can a mix that is over never get back under
+    """List the mixes that fit `room`, and perhaps others. Return None if there are over `cap`.
+
+    `ticks` is what one unit uses, by part and resource.
+    """
+    monotone = (ticks >= 0).all(axis=0)  # in these resources, more units never use less
     types = len(ticks)
     mixes = np.empty((min(count_mixes(types, least, most, True, caps), cap), types), np.int8)
     steps = 50 * len(mixes) + 20_000_000  # mixes of too few units take steps too
-    count = _count_up(*_with_caps(ticks[:, rising], room[rising], caps), least, most, mixes, steps)
+    count = _count_up(
+        *_with_caps(ticks[:, monotone], room[monotone], caps), least, most, mixes, steps
+    )
     return mixes[:count] if count >= 0 else None
 
 
 def _with_caps(ticks: np.ndarray, room: np.ndarray, caps: Caps) -> tuple[np.ndarray, np.ndarray]:
-    """A part's cap is one more resource, which that part alone uses."""
+    """Add each part's cap to `ticks` and `room`, as a resource that only that part uses."""
     if caps:
         ticks, room = np.hstack([ticks, np.eye(len(caps))]), np.append(room, caps)
     return np.ascontiguousarray(ticks), room
@@ -104,7 +115,11 @@ def _with_caps(ticks: np.ndarray, room: np.ndarray, caps: Caps) -> tuple[np.ndar
 def _count_up(
     ticks: np.ndarray, room: np.ndarray, least: int, most: int, mixes: np.ndarray, steps: int
 ) -> int:
-    """Like an odometer that turns over once its digits add up to `most`, or fill the room."""
+    """Fill `mixes` with the mixes that fit `room`, and return their number.
+
+    It counts like an odometer that turns over once its digits add up to `most`, or fill the room.
+    It returns -1 if it runs out of rows or of `steps`.
+    """
     digits = np.zeros(mixes.shape[1], np.int64)
     row = units = 0
     for _ in range(steps):
@@ -136,7 +151,7 @@ def grow_mixes(
     promising: Callable[[np.ndarray, int], np.ndarray] | None = None,
     most_candidates: int = MAX_CANDIDATES,
 ) -> list[np.ndarray]:
-    """The undominated mixes of 0, 1, ... `most` units, for a catalogue too wide to list.
+    """Build the undominated mixes of 0, 1, ... `most` units, for a catalogue too wide to list.
 
     `merits` gives each mix columns that are better when lower and that keep their order when
     both mixes gain the same unit. A dominated mix then never grows into an undominated one.
@@ -167,7 +182,7 @@ def grow_capped_mixes(
     merits: Callable[[np.ndarray], np.ndarray],
     promising: Callable[[np.ndarray, int], np.ndarray],
 ) -> list[np.ndarray]:
-    """As `grow_mixes`, where parts have caps.
+    """Build the undominated mixes of 0, 1, ... `most` units, where parts have caps.
 
     A mix that has used up a part cannot stand in for one that has not. So the parts are taken in
     turn, and mixes are compared only while both can still gain all of the remaining parts.
@@ -192,13 +207,13 @@ def grow_capped_mixes(
 
 
 def with_option(mixes: np.ndarray, option: Option) -> np.ndarray:
-    """Mixes as configurations."""
+    """Turn mixes into configurations that all have the same repairmen and standby."""
     rows = np.empty((len(mixes), mixes.shape[1] + 2), np.int8)
     rows[MIX], rows[REPAIRMEN], rows[STANDBY] = mixes, option.repairmen, option.standby
     return rows
 
 
 def with_options(mixes: np.ndarray, options: tuple[Option, ...], chosen: np.ndarray) -> np.ndarray:
-    """The same with an option for each mix, by its place."""
+    """Turn mixes into configurations, each with the option whose index is in `chosen`."""
     extras = np.array([(option.repairmen, option.standby) for option in options])
     return np.column_stack([mixes, extras[chosen]]).astype(np.int8)

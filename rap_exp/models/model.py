@@ -1,4 +1,4 @@
-"""What a method is given: menus of configurations, limits, and a score for any design."""
+"""The interface between problems and methods: menus, limits, and a score for any design."""
 
 import copy
 from collections.abc import Hashable, Iterator
@@ -20,9 +20,35 @@ from rap_exp.problem.problem import Problem
 
 
 class Model:
-    """A design takes one entry of each menu. In a series, its merit is the sum of their values.
+    """A problem in the form that methods search.
 
-    In general it is `structure.total(value) - z * sqrt(sum(spread))`.
+    Each subsystem has a menu of configurations, and a design takes one entry of each menu. In a
+    series, a design's merit is the sum of its entries' values. In general it is
+    `structure.total(value) - z * sqrt(sum(spread))`.
+
+    Args:
+        problem: The problem to model.
+
+    Attributes:
+        problem: The problem.
+        structure: How the subsystems make the system.
+        size: The number of subsystems.
+        types: The number of parts in each subsystem.
+        parts: All parts, subsystem after subsystem.
+        limits: The budgets in ticks, in the order of `problem.resources`.
+        ticks: For each resource, the conversion between ticks and the table's units.
+        traded: The indices of the resources that a front is traded against. Otherwise it is empty.
+
+    Raises:
+        InputError: If a resource's amounts span too many digits to be added exactly.
+
+    Example:
+        >>> from rap_exp import benchmark
+        >>> model = Model(benchmark("bricker"))
+        >>> menus = model.menus()
+        >>> first_entries = menus.start[:-1]
+        >>> round(model.score(model.design(menus, first_entries)).objective, 4)
+        0.3696
     """
 
     has_menus: ClassVar[bool] = True  # false where a design is not a choice among listed entries
@@ -45,17 +71,27 @@ class Model:
         self._move_to(problem.aim.first_time(problem.laws))
 
     def _move_to(self, time: float | None) -> None:
+        """Set the time at which the menus and their terms are computed."""
         self.time, self.evaluator = time, Evaluator(self.ledger, time)
         self.listing = Listing(self.evaluator)
 
     def at(self, time: float) -> Self:
-        """The same model with its menus at another time."""
+        """Return a copy of the model whose menus are at another time.
+
+        Args:
+            time: The time at which reliabilities are computed.
+        """
         moved = copy.copy(self)
         moved._move_to(time)
         return moved
 
     def with_limit(self, resource: int, ticks: float) -> Self:
-        """The same model with another limit on one resource. It asks for one design."""
+        """Return a copy of the model with another limit on one resource.
+
+        Args:
+            resource: The resource's index in `limits`.
+            ticks: The new limit.
+        """
         moved = copy.copy(self)
         moved.limits = self.limits.copy()
         moved.limits[resource] = ticks
@@ -64,17 +100,17 @@ class Model:
 
     @property
     def key(self) -> Hashable:
-        """Equal for models with the same menus."""
+        """A key that is equal for models with the same menus."""
         return self.listing.key
 
     @property
     def estimated(self) -> bool:
-        """Whether menus hold simulated terms, which prove nothing."""
+        """Whether the menus hold simulated terms, from which nothing can be proven."""
         return self.evaluator.estimated
 
     @property
     def budgets(self) -> np.ndarray:
-        """`limits` in the table's own units, not in ticks. Where there is none, infinity."""
+        """The budgets in the table's own units. A resource with no budget has infinity."""
         given = map(self.problem.budget.get, self.problem.resources)
         amounts = [
             amount if limit == tick.limit(amount) else tick.amount(limit)
@@ -83,37 +119,80 @@ class Model:
         return np.array([np.inf if amount is None else amount for amount in amounts], float)
 
     def objective(self, merit: float) -> float:
+        """Convert a merit to the value of the problem's objective.
+
+        Args:
+            merit: The figure that designs are ranked by, which is usually a log-reliability.
+        """
         return self.problem.aim.objective(merit)
 
     def terms(self, subsystem: int, rows: np.ndarray) -> Terms:
-        """The exact terms of some configurations of one subsystem."""
+        """Return the exact log-reliability, spread and usage of some configurations.
+
+        Args:
+            subsystem: The subsystem's index.
+            rows: A row for each configuration: the units of each part, the repairmen, and 1 for
+                standby.
+        """
         return self.evaluator.terms(subsystem, rows)
 
     def table(self) -> Menus:
-        """Every configuration; of a wide subsystem, every undominated one."""
+        """Return menus of every configuration, dominated or not.
+
+        A subsystem with too many configurations to list has only its undominated ones.
+
+        Raises:
+            InputError: If there are too many configurations in all.
+        """
         return self.listing.table()
 
     def menus(self) -> Menus:
-        """The configurations that no other beats in every term."""
+        """Return menus of the configurations that no other beats in both value and usage.
+
+        Raises:
+            InputError: If there are too many configurations in all.
+        """
         return self.listing.menus()
 
     def affordable(self) -> Menus:
-        """The table, less what is plainly over the limits where that saves work."""
+        """Return `table()` without what is plainly over the limits, where that saves work."""
         return self.listing.affordable(self.widest_limits)
 
     def choice(self, row: np.ndarray) -> Choice:
-        """In the long run a crew is cut down to one for each unit."""
+        """Convert a configuration to a `Choice`.
+
+        For availability, repairmen beyond one for each unit would be idle, and are dropped.
+
+        Args:
+            row: The units of each part, the repairmen, and 1 for standby.
+        """
         units, repairmen = row[MIX].tolist(), int(row[REPAIRMEN])
         if self.problem.long_run:
             repairmen = min(repairmen, sum(units))
         return Choice(tuple(units), repairmen, bool(row[STANDBY]))
 
     def design(self, menus: Menus, picks: np.ndarray) -> Design:
-        """The design that takes these entries, one of each menu."""
-        held, entries = self.problem.held, enumerate(picks.tolist())
-        return tuple(held.get(i) or self.choice(menus.row(i, entry)) for i, entry in entries)
+        """Return the design that takes one entry of each menu.
+
+        Args:
+            menus: The menus, from `menus()` or `table()`.
+            picks: For each subsystem, the index of its entry among all entries.
+        """
+        fixed, entries = self.problem.held, enumerate(picks.tolist())
+        return tuple(fixed.get(i) or self.choice(menus.row(i, entry)) for i, entry in entries)
 
     def score(self, design: Design) -> Score:
+        """Score a design from scratch. This is slow, and does not count as an evaluation.
+
+        Args:
+            design: A `Choice` for each subsystem.
+
+        Returns:
+            The design's objective, merit and usage, and each budget or rule that it breaks.
+
+        Raises:
+            InputError: If the design lacks a whole number of units for some part.
+        """
         return score_design(self.evaluator, self.budget_check, design)
 
     @property
@@ -123,6 +202,11 @@ class Model:
         return BudgetCheck(limits, lambda r: ticks[r].amount(limits[r] - ticks[r].give))
 
     def charges(self, design: Design) -> Iterator[Charge]:
+        """List what a design uses, line by line, as a bill of materials does.
+
+        Args:
+            design: A `Choice` for each subsystem.
+        """
         return itemised_usage(self.problem, design)
 
     def warm_up(self) -> None:

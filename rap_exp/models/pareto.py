@@ -11,10 +11,10 @@ LEAF = 16
 
 
 class Tree(NamedTuple):
-    """Node n has the children 2n + 1 and 2n + 2, and the points first[n] up to last[n]."""
+    """A k-d tree. Node n has children 2n + 1 and 2n + 2, and the points first[n] up to last[n]."""
 
-    points: np.ndarray  # reordered
-    origin: np.ndarray  # each point's row before that
+    points: np.ndarray  # in the tree's order
+    origin: np.ndarray  # each point's original row
     first: np.ndarray
     last: np.ndarray
     low: np.ndarray  # the corners of each node's bounding box
@@ -22,7 +22,7 @@ class Tree(NamedTuple):
 
 
 def build_tree(points: np.ndarray) -> Tree:
-    """A tree over a copy of the points, of which there must be at least one."""
+    """Build a k-d tree over a copy of the points, of which there must be at least one."""
     count, columns = points.shape
     nodes = 2 ** (((count - 1) // LEAF).bit_length() + 1) - 1
     first, last = np.empty((2, nodes), np.int64)
@@ -33,7 +33,7 @@ def build_tree(points: np.ndarray) -> Tree:
 
 
 def undominated(points: np.ndarray) -> np.ndarray:
-    """The rows that no other row matches or beats everywhere; of equal rows, the first."""
+    """Return the indices of the rows that no other row dominates. Of equal rows, keep the first."""
     if len(points) == 0:
         return np.zeros(0, np.int64)
     tree = build_tree(points)
@@ -46,7 +46,10 @@ def undominated(points: np.ndarray) -> np.ndarray:
 
 
 def best_points(points: np.ndarray) -> np.ndarray:
-    """The same, with one of any equal rows. Up to three columns, moocore's sweep is quicker."""
+    """Return the indices of the undominated rows, with any one of each set of equal rows.
+
+    Up to three columns, moocore's sweep is quicker than the tree.
+    """
     if points.shape[1] > 3 or len(points) < 2:
         return undominated(points)
     from moocore import is_nondominated
@@ -64,7 +67,7 @@ def _split(
     low: np.ndarray,
     high: np.ndarray,
 ) -> None:
-    """Halve each node along the column that it spans most of."""
+    """Build the tree in place, by halving each node along the column that it spans most of."""
     first[0], last[0] = 0, len(points)
     for node in range(len(first)):
         widest, span = 0, -1.0
@@ -86,7 +89,7 @@ def _split(
 def _select(
     points: np.ndarray, origin: np.ndarray, column: int, left: int, right: int, middle: int
 ) -> None:
-    """Hoare's selection: put the rows with the lower values before `middle`."""
+    """Reorder rows so that those lower in `column` come before `middle`, by Hoare's selection."""
     while left < right:
         pivot = points[(left + right) // 2, column]
         i, j = left, right
@@ -117,7 +120,7 @@ def _mark(
     end: int,
     keep: np.ndarray,
 ) -> None:
-    """Look for a point that dominates each point, in the nodes whose corner does."""
+    """Set `keep` for the points from `begin` up to `end`: true if no other point dominates."""
     stack = np.empty(128, np.int64)
     for row in range(begin, end):
         beaten, depth = False, 1

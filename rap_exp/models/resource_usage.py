@@ -12,6 +12,8 @@ from rap_exp.problem.problem import Problem
 
 
 class Ledger:
+    """What each part uses of each resource, in ticks, and the bounds that follow from that."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         laws, time = problem.laws, problem.mission_time
@@ -30,6 +32,7 @@ class Ledger:
             self.part_ticks[:, r] = self.ticks[r].count(self.amounts[:, r])
 
     def _tick(self, resource: int, computed: float) -> Tick:
+        """Choose a resource's tick. `computed` is the most that the laws can add by formula."""
         amounts, units = self.amounts[:, resource], int(self.units[:, 1].sum())
         reach = self.reach(amounts)
         if computed:
@@ -37,40 +40,42 @@ class Ledger:
         return tick_for(amounts, units, reach, self.problem.resources[resource])
 
     def reach(self, amounts: np.ndarray) -> float:
-        """The most of a resource that any design's parts can use."""
-        units = np.maximum(self.units[:, 1], 1)  # one held at none still has amounts to count
+        """Return the most of a resource that a design can use, given its amounts by part."""
+        units = np.maximum(self.units[:, 1], 1)  # one fixed with no units still has amounts
         return float(np.maximum.reduceat(np.abs(amounts), self.first_part[:-1]) @ units)
 
     def own(self, subsystem: int) -> slice:
-        """A subsystem's place in the arrays that go by part."""
+        """Return a subsystem's slice of the arrays that go by part."""
         return slice(self.first_part[subsystem], self.first_part[subsystem + 1])
 
     def limits(self, budget: Mapping[str, float]) -> np.ndarray:
+        """Convert budgets to ticks, in the order of the problem's resources."""
         budgets = zip(self.ticks, map(budget.get, self.problem.resources), strict=True)
         return np.array([tick.limit(amount) for tick, amount in budgets], float)
 
     def usage(self, subsystem: int, mixes: np.ndarray, figures: Figures) -> np.ndarray:
-        own = self.own(subsystem)
-        usage = mixes.astype(float) @ self.part_ticks[own]
+        """Return the ticks that each mix uses of each resource, with what its law charges."""
+        parts = self.own(subsystem)
+        usage = mixes.astype(float) @ self.part_ticks[parts]
         for r in self.paying:
             charged = np.zeros(len(mixes)) if figures.money is None else figures.money
             if figures.surcharge is not None:
-                charged = charged + figures.surcharge @ self.amounts[own, r]
+                charged = charged + figures.surcharge @ self.amounts[parts, r]
             usage[:, r] += self.ticks[r].count(charged)
         return np.asarray(usage)
 
     @cached_property
     def least(self) -> np.ndarray:
-        """By subsystem and resource, an amount that no configuration goes below."""
+        """A lower bound on a configuration's usage, by subsystem and resource."""
         least = np.minimum.reduceat(self.part_ticks, self.first_part[:-1])
         return np.asarray(np.minimum(least * self.units[:, :1], least * self.units[:, 1:]))
 
     @cached_property
     def most(self) -> np.ndarray:
-        """Likewise, one that no configuration's parts go above."""
+        """An upper bound on the usage of a configuration's parts, by subsystem and resource."""
         most = np.maximum.reduceat(self.part_ticks, self.first_part[:-1])
         return np.asarray(np.maximum(most * self.units[:, :1], most * self.units[:, 1:]))
 
     def room(self, limits: np.ndarray) -> np.ndarray:
-        """By subsystem and resource, the most that its parts can use in a design that fits."""
+        """Return, by subsystem and resource, the most that parts can use in a design that fits."""
         return np.asarray(np.minimum(limits - self.least.sum(axis=0) + self.least, self.most))

@@ -20,7 +20,7 @@ from rap_exp.runtime.clock import checkpoint
 
 @dataclass(frozen=True)
 class Score:
-    """A design as the model sees it. Under the aim of availability, that is its reliability."""
+    """A design's figures. If the objective is availability, "reliability" here means that."""
 
     objective: float
     merit: float  # higher is better, and it ranks designs whose objectives round alike
@@ -33,14 +33,17 @@ class Score:
 
     @property
     def reliability(self) -> float:
+        """The system's reliability."""
         return math.exp(self.log_reliability)
 
 
 def row_of(choice: Choice) -> np.ndarray:
+    """Convert a choice to a configuration: the units of each part, the repairmen and standby."""
     return np.array([*choice.units, choice.repairmen, choice.cold], int)
 
 
 def check_counts(problem: Problem, design: Design) -> None:
+    """Raise InputError unless a design has a whole number of units for every part."""
     if [len(choice.units) for choice in design] != [len(law.parts) for law in problem.laws]:
         raise InputError("A design needs a count for each part of each subsystem.")
     counts = np.array([n for c in design for n in (*c.units, c.repairmen)])
@@ -49,6 +52,7 @@ def check_counts(problem: Problem, design: Design) -> None:
 
 
 def score_design(evaluator: Evaluator, budgets: BudgetCheck, design: Design) -> Score:
+    """Compute a design's figures from the laws, and list the budgets and rules that it breaks."""
     problem, ledger = evaluator.problem, evaluator.ledger
     aim = problem.aim
     check_counts(problem, design)
@@ -72,7 +76,7 @@ def score_design(evaluator: Evaluator, budgets: BudgetCheck, design: Design) -> 
 
 
 def curve_of(problem: Problem, design: Design) -> Curve:
-    """The design's log-reliability at any times."""
+    """Return a function that gives the design's log-reliability at any times."""
     laws = [law_of(law, choice) for law, choice in zip(problem.laws, design, strict=True)]
     rows = list(map(row_of, design))
 
@@ -87,7 +91,7 @@ def curve_of(problem: Problem, design: Design) -> Curve:
 
 
 def _terms(evaluator: Evaluator, design: Design) -> tuple[Terms, list[float]]:
-    """With the hours of repair work of each subsystem that has any."""
+    """Return each subsystem's terms, and the hours of repair work of those that have any."""
     if evaluator.is_plain and not any(choice.cold for choice in design):
         units, ledger = np.array([n for c in design for n in c.units]), evaluator.ledger
         value = log_parallel(np.add.reduceat(units * evaluator.log_fails, ledger.first_part[:-1]))
@@ -103,9 +107,10 @@ def _terms(evaluator: Evaluator, design: Design) -> tuple[Terms, list[float]]:
 
 
 def broken_rules(problem: Problem, subsystem: int, choice: Choice) -> Iterator[str]:
+    """Describe each rule that one subsystem's choice breaks, such as its cap on units."""
     law = problem.laws[subsystem]
     rules, units, where = law.rules, sum(choice.units), f"subsystem {law.spec.name}"
-    if subsystem in problem.held:  # as it is, whatever the rules
+    if subsystem in problem.held:  # a fixed subsystem is exempt from the other rules
         yield from [f"{where} is not as it was fixed"] * (choice != problem.held[subsystem])
         return
     if not rules.k <= units <= rules.max_units and (units or not rules.optional):
@@ -124,6 +129,7 @@ def broken_rules(problem: Problem, subsystem: int, choice: Choice) -> Iterator[s
 
 
 def _all_broken(problem: Problem, design: Design) -> Iterator[str]:
+    """Describe each rule other than a budget that a design breaks."""
     for i, choice in enumerate(design):
         yield from broken_rules(problem, i, choice)
     for combination in problem.table.forbidden:

@@ -1,1 +1,1 @@
-"""Aims: what is asked of the system."""
+"""Objectives: what is optimised, such as reliability, availability or a life percentile."""

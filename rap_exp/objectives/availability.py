@@ -10,10 +10,12 @@ HOURS_A_YEAR = 8760
 
 
 class Availability(Aim):
+    """The steady-state availability of the system."""
+
     objective_name = measure = label = "availability"
 
     def check(self, laws: Sequence[Law], series: bool) -> None:
-        """Each law has already refused what it has no availability for."""
+        """Accept any laws, since each has already refused what has no availability."""
 
     def details(
         self, laws: Sequence[Law], mixes: Sequence[Sequence[int]], value: float, spread: float

@@ -1,4 +1,4 @@
-"""A retrofit's aim: the least equivalent hazard rate, -ln(R) / t."""
+"""The objective of a retrofit: the least equivalent hazard rate, -ln(R) / t."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,8 @@ from rap_exp.objectives.objective import Aim
 
 
 class HazardRate(Aim):
+    """The constant hazard rate that would give the design's reliability at the mission time."""
+
     objective_name = "hazard rate"
     label = "retrofit"
     minimised = True

@@ -13,10 +13,12 @@ from rap_exp.objectives.objective import Curve
 from rap_exp.objectives.percentile import Life
 from rap_exp.parts.lifetime import has_life
 
-_TOLERANCE = 1e-7  # between two steps in a row; the finer one's error is about its square
+_TOLERANCE = 1e-7  # relative, between two step sizes; the finer one's error is about its square
 
 
 class Mttf(Life):
+    """The mean time to failure. It is computed for a given design, and cannot be searched for."""
+
     objective_name = label = "mttf"
     searchable = False
 
@@ -34,9 +36,10 @@ class Mttf(Life):
 
 
 def mean_time(curve: Curve, guess: float) -> float:
-    """By the trapezium rule in u, with t = T exp(u - exp(-u)) and T near the median life.
+    """Integrate a reliability curve over all time. `guess` is a time of about the right size.
 
-    The integrand then dies doubly exponentially at both ends, and each halving of the step about
+    It uses the trapezium rule in u, with t = T exp(u - exp(-u)) and T near the median life. The
+    integrand then dies doubly exponentially at both ends, and each halving of the step about
     doubles the digits.
     """
     scale, stride = guess, 4.0

@@ -1,4 +1,4 @@
-"""What an aim is. The plain one is the system's reliability at the mission time."""
+"""The base class of objectives, which is itself the system's reliability at the mission time."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,19 +11,23 @@ from rap_exp.laws.law import Law
 from rap_exp.objectives.ties import just_below
 from rap_exp.parts.lifetime import has_life
 
-MAX_EVENTS = 1e12  # the fastest rate of repair times the mission time
+MAX_EVENTS = 1e12  # the limit on the fastest repair rate times the mission time
 Curve = Callable[[np.ndarray], np.ndarray]  # a design's log-reliability at each time
 
 
 class Aim:
-    """A design's merit is `total(value) - z * sqrt(sum(spread))`; its objective follows from it."""
+    """An objective function. Subclasses override what differs from reliability at the mission time.
+
+    Methods rank designs by merit, which is `total(value) - z * sqrt(sum(spread))` over the
+    subsystems. The objective's value, which users see, follows from the merit.
+    """
 
     objective_name = "reliability"
-    measure = "reliability"  # what a subsystem's value is the logarithm of
-    label: str | None = None  # as `Problem.model` gives it
+    measure = "reliability"  # the probability whose logarithm is a subsystem's value
+    label: str | None = None  # the word for it in `Problem.model`
     minimised = False
-    moves_time = False  # whether a design is judged at a time of its own, not the mission's
-    is_merit = True  # whether the merit is the logarithm of the measure, and no more
+    moves_time = False  # whether the merit is a time, such as a life
+    is_merit = True  # whether the merit is exactly the logarithm of the measure
     searchable = True
     has_spread = False
     z = 0.0
@@ -32,7 +36,7 @@ class Aim:
         self.time = time
 
     def check(self, laws: Sequence[Law], series: bool) -> None:
-        """Refuse what this aim does not combine with."""
+        """Raise InputError if the objective does not suit these laws or this structure."""
         for law in laws:
             for part in law.parts:
                 if part.reliability is None and part.chain is None and not has_life(part):
@@ -49,30 +53,40 @@ class Aim:
                     )
 
     def check_target(self, target: float) -> None:
+        """Raise InputError if the objective can never take the target's value."""
         if target > 1:
             raise InputError(f"target is {target:g}, but {self.measure} is at most 1.")
 
     def first_time(self, laws: Sequence[Law]) -> float | None:
-        """The time at which menus are built."""
+        """Return the time at which the menus are first built."""
         return self.time
 
     def spread(self, law: Law, mixes: np.ndarray) -> np.ndarray:
+        """Return the variance of each mix's log-reliability, which only a risk bound has."""
         return np.zeros(len(mixes))
 
     def weaknesses(self, law: Law, mixes: np.ndarray) -> np.ndarray:
-        """For an aim with a spread: columns in place of the law's own of that name."""
+        """Return columns by which mixes dominate one another, for an objective with a spread.
+
+        A mix that is no higher in every column is at least as good, whatever units are added to
+        both.
+        """
         raise NotImplementedError
 
     def own_time(self, curve: Curve, guess: float) -> float:
-        """For an aim that moves time: that of a design, which is also its merit."""
+        """Return a design's life from its log-reliability curve, if the objective is a life."""
         raise NotImplementedError
 
     def objective(self, merit: float) -> float:
+        """Convert a merit to the objective's value."""
         return math.exp(merit)
 
     def least_merit(self, target: float) -> float:
-        """What reaches a target. A design's own figure, rounded to a float, is one that it does."""
-        shortfall = float(1 - Decimal(repr(target)))  # 1 - 0.999999999999 in floats is far off
+        """Return the lowest merit that reaches a target.
+
+        A design reaches a target that is its own objective, rounded to a float.
+        """
+        shortfall = float(1 - Decimal(repr(target)))  # in floats, 1 - 0.999999999999 is far off
         if shortfall >= 0.5:
             return just_below(math.log(target))
         rounding = 1 - target + 0.51 * math.ulp(target) if shortfall else 0.0
@@ -81,5 +95,5 @@ class Aim:
     def details(
         self, laws: Sequence[Law], mixes: Sequence[Sequence[int]], value: float, spread: float
     ) -> dict[str, float]:
-        """A design's other figures."""
+        """Return a design's other figures by name, from its total value and its total spread."""
         return {}

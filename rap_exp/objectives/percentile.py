@@ -1,6 +1,6 @@
 """Life percentile: the time that the system survives with probability 1 - alpha.
 
-The menus hold reliabilities at one time. The harness moves that time; see `methods/running.py`.
+The menus hold reliabilities at one time. `methods/harness/runner.py` moves that time.
 """
 
 import math
@@ -16,16 +16,16 @@ from rap_exp.parts.lifetime import has_life
 
 
 class Life(Aim):
-    """An aim whose objective is a time."""
+    """The base class of objectives whose value is a time."""
 
     moves_time = True
     is_merit = False
 
     def check_target(self, target: float) -> None:
-        pass
+        """Accept any target, since a time has no upper limit."""
 
     def first_time(self, laws: Sequence[Law]) -> float:
-        """A time of the right order: a tenth of the parts' median characteristic life."""
+        """Return a time of the right order: a tenth of the parts' median characteristic life."""
         parts = [part for law in laws for part in law.parts]
         lives = [1 / p.failure_rate for p in parts if p.failure_rate]
         lives = sorted(lives + [p.weibull_scale for p in parts if p.weibull_scale]) or [10.0]
@@ -39,6 +39,8 @@ class Life(Aim):
 
 
 class Percentile(Life):
+    """The time by which the system has failed with probability alpha."""
+
     objective_name = "life"
     label = "percentile"
 
@@ -72,6 +74,6 @@ class Percentile(Life):
                 )
         while surplus(low) < 0:
             low, high, step = low - step, low, 2 * step
-            if low < -600:  # fewer than k units
+            if low < -600:  # the design has fewer than k units
                 return 0.0
         return math.exp(brentq(surplus, low, high, xtol=1e-14) if low < high else low)

@@ -11,6 +11,8 @@ _LONGEST = 1e12
 
 
 class Allocation(Aim):
+    """The objective of the reliability-redundancy allocation problem (RRAP)."""
+
     label = "continuous"
 
     def check(self, laws: Sequence[Law], series: bool) -> None:

@@ -21,6 +21,8 @@ from rap_exp.parts.ranges import variance_fault
 
 
 class Risk(Aim):
+    """The value that the system's uncertain reliability exceeds with probability 1 - alpha."""
+
     objective_name = "reliability bound"
     label = "risk"
     is_merit = False
@@ -52,7 +54,7 @@ class Risk(Aim):
                     law.spec.refuse(too_wide, part)
 
     def weaknesses(self, law: Law, mixes: np.ndarray) -> np.ndarray:
-        """ln q, and ln(q2 / q^2): the difference q2 - q^2 itself would lose its digits."""
+        """Return ln q and ln(q2 / q^2) of each mix. Computing q2 - q^2 would lose digits."""
         assert isinstance(law, Active)
         works, fails = law.chances(self.time)
         given = np.array([part.variance for part in law.parts], float)  # None becomes NaN

@@ -1,1 +1,1 @@
-"""What is asked: parts, budgets and designs, and where they come from."""
+"""What a problem is: parts, budgets and options, and the files and configs that define them."""

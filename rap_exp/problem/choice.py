@@ -1,4 +1,4 @@
-"""What one subsystem is given, and reading that as a user wrote it."""
+"""One subsystem's share of a design, and reading it from the form that users write."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -11,20 +11,31 @@ from rap_exp.parts.ranges import OPEN_CHANCE
 
 
 class Choice(NamedTuple):
-    """What one subsystem is given."""
+    """One subsystem's share of a design. A design is a tuple with a choice for each subsystem.
 
-    units: tuple[int, ...]  # of each part, in the table's order
+    Attributes:
+        units: The number of units of each part, in the table's order.
+        repairmen: The number of repairmen.
+        cold: Whether the spares stand by. They are warm if that is the subsystem's redundancy.
+
+    Example:
+        >>> Choice((2, 0, 1))
+        Choice(units=(2, 0, 1), repairmen=0, cold=False)
+    """
+
+    units: tuple[int, ...]
     repairmen: int = 0
-    cold: bool = False  # whether its spares stand by: warm, where that is its rule
+    cold: bool = False
 
 
 class GradedChoice(Choice):
-    """With the reliability of its units, where that is chosen too."""
+    """A choice that also has the reliability of its units, for a continuous problem."""
 
     reliability: float
 
     @classmethod
     def of(cls, units: int, reliability: float) -> "GradedChoice":
+        """Make the choice of so many units of this reliability."""
         choice = cls((units,))
         choice.reliability = reliability
         return choice
@@ -46,7 +57,7 @@ class GradedChoice(Choice):
 
 
 def parse_choices(laws: Sequence[Law], named: Any, every: bool) -> dict[int, Choice]:
-    """By subsystem: of every one, or of those that are named."""
+    """Read a named design into choices by subsystem index. With `every`, none may be missing."""
     if not isinstance(named, Mapping):
         raise InputError(f'A design is {named!r}. Write {{"A": {{"units": {{"pump": 2}}}}}}.')
     entries = {str(name): entry for name, entry in named.items()}
@@ -62,12 +73,14 @@ def parse_choices(laws: Sequence[Law], named: Any, every: bool) -> dict[int, Cho
 
 
 def standing_by(rule: str) -> str:
+    """Return the word for a subsystem's waiting spares under its redundancy: warm or cold."""
     return "warm" if rule == "warm" else "cold"
 
 
 def _parse_choice(subsystem: Spec, law: Law, entry: Any) -> Choice:
+    """Read and check one subsystem's entry in a named design."""
     where, rule = f"The design of subsystem {subsystem.name!r}", subsystem.rules.redundancy
-    if graded := isinstance(law, Continuous) and isinstance(entry, Mapping):
+    if is_continuous := isinstance(law, Continuous) and isinstance(entry, Mapping):
         count = entry.get("units")  # of its only part, whatever that is called
         count = (
             next(iter(count.values())) if isinstance(count, Mapping) and len(count) == 1 else count
@@ -92,11 +105,11 @@ def _parse_choice(subsystem: Spec, law: Law, entry: Any) -> Choice:
             f"{where} has redundancy {redundancy!r}: use active or {standing_by(rule)}."
         )
     counts = tuple(int(units.get(name, 0)) for name in parts)
-    if graded:
+    if is_continuous:
         if "reliability" not in entry:
             raise InputError(f"{where} gives no reliability for its units.")
-        chance = OPEN_CHANCE.clean(entry["reliability"], f"{where} has a reliability that")
-        return GradedChoice.of(counts[0], chance)
+        reliability = OPEN_CHANCE.clean(entry["reliability"], f"{where} has a reliability that")
+        return GradedChoice.of(counts[0], reliability)
     if "repairmen" not in entry and is_repaired(subsystem, law):
         repairmen = min(sum(counts), MAX_UNITS)
         if subsystem.rules.repairmen is not None:
@@ -105,11 +118,15 @@ def _parse_choice(subsystem: Spec, law: Law, entry: Any) -> Choice:
 
 
 def is_repaired(spec: Spec, law: Law) -> bool:
+    """Return whether a subsystem's repair depends on how many repairmen it has."""
     return spec.has("repair_rate") and (not spec.long_run or law.options[-1].repairmen > 0)
 
 
 def law_of(law: Law, choice: Choice) -> Law:
-    """A choice whose redundancy breaks the rule is scored as it is, if its parts allow."""
+    """Return the law to score a choice by, even if the choice breaks the rule of redundancy.
+
+    Such a choice is scored with the redundancy that it states, if its parts allow that.
+    """
     if any(option.standby == choice.cold for option in law.options):
         return law
     try:

@@ -38,7 +38,7 @@ def load_problem(
     Raises:
         InputError: If the file or its table cannot be read, or a key is not known.
 
-    Examples:
+    Example:
         >>> from rap_exp.runtime.installation import EXAMPLES
         >>> load_problem(EXAMPLES / "pump_station.yaml", {"cost": 20_000}).budget
         {'weight': 900.0, 'cost': 20000.0}
@@ -54,10 +54,11 @@ class Definition(NamedTuple):
     table: Parts
     budget: dict[str, float]
     options: dict[str, Any]
-    layout: Layout | None = None  # of a user's table
+    layout: Layout | None = None  # None unless the parts come from a user's table
     reading: ReadOptions = ReadOptions()
 
     def problem(self, warn: bool = False, **changes: Any) -> Problem:
+        """Make the problem, with any options changed."""
         return Problem(self.table, self.budget, warn=warn, **(self.options | changes))
 
 
@@ -72,6 +73,7 @@ class Request(NamedTuple):
 
     @classmethod
     def of(cls, path: Path, budget: dict[str, Any], overrides: dict[str, Any]) -> "Request":
+        """Make the request for a table's path, a problem file or a built-in problem's name."""
         if not path.exists() and str(path) in config_names("problem"):
             return cls(path, built_in_config(str(path)) | {"front": None}, budget, overrides, True)
         if is_problem_file(path):
@@ -85,7 +87,7 @@ class Request(NamedTuple):
 
     @property
     def settings(self) -> dict[str, Any]:
-        """The config with the overrides applied, but for its budgets and its reading options."""
+        """The config with the overrides applied, except for its budgets and its reading options."""
         replaces_structure = self.overrides.keys() & {"structure", "terminals"}
         dropped = ("structure", "terminals") if replaces_structure else ()
         return {k: v for k, v in self.config.items() if k not in dropped} | self.overrides
@@ -104,14 +106,17 @@ class Request(NamedTuple):
 
     @property
     def reading(self) -> ReadOptions:
+        """The options for reading the table, with the overrides applied."""
         return ReadOptions.of(self.config).overridden_by(ReadOptions.of(self.overrides))
 
     def purpose(self, resources: Iterable[str] = (), chooses_parts: bool = True) -> Purpose:
+        """Return what the table is read for, given any resources beside the budgeted ones."""
         limits = self.config.get("budget") or {}
         purpose = purpose_of([*limits, *self.budget, *resources], self.settings)
         return purpose._replace(chooses_parts=chooses_parts or bool(purpose.resources))
 
     def parts_file(self) -> File:
+        """Open the file of parts. A network instance file raises a question about its structure."""
         file = File.at(parts_path(self.config))
         if is_instance(file.content) and self.reading.header_row is None:
             numbers = fitting_systems(read_instance(Path(file.name))[0])
@@ -132,7 +137,7 @@ class Request(NamedTuple):
         else:
             for name in self.overrides.keys() & {*READ_OPTIONS} - {"decimal"}:
                 raise InputError(f"{_flag(name)} is for your own table, and not for {self.path}.")
-            published = "system" in settings  # whose cap on units follows from the budgets
+            published = "system" in settings  # its cap on units follows from the budgets
             config = settings | {"budget": {**limits, **self.budget}} if published else self.config
             made = from_config({k: v for k, v in config.items() if k != "decimal"})
             table, limits = made.table, dict(made.budget)
@@ -153,11 +158,12 @@ class Request(NamedTuple):
 
 
 def _flag(name: str) -> str:
+    """Return the command-line flag of an option."""
     return f"--{name.replace('_', '-')}"
 
 
 def _resolved(config: dict[str, Any], path: Path) -> dict[str, Any]:
-    """Outside a sweep: the config with its `defaults` and any `${...}` applied, as Hydra would."""
+    """Apply a config's `defaults` and any `${...}` references, as Hydra would in a sweep."""
     merged: dict[str, Any] = {}
     for name in config.get("defaults") or ():
         if name != "_self_" and "parameters/" not in str(name):

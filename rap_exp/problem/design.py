@@ -1,4 +1,4 @@
-"""A design, and its form in JSON."""
+"""Designs, and their named form, which results show and JSON stores."""
 
 from collections.abc import Mapping
 from typing import Any, NotRequired, TypedDict
@@ -13,6 +13,8 @@ Design = tuple[Choice, ...]
 
 
 class NamedChoice(TypedDict):
+    """One subsystem's entry in a named design. Its units go by the names of the parts."""
+
     units: dict[str, int]
     repairmen: NotRequired[int]
     redundancy: NotRequired[str]
@@ -23,12 +25,13 @@ NamedDesign = dict[str, NamedChoice]
 
 
 def name_design(problem: Problem, design: Design) -> NamedDesign:
-    """The design by subsystem and part name, as results show and store it."""
+    """Convert a design to its named form, by subsystem and part name."""
     pairs = enumerate(zip(problem.subsystems, design, strict=True))
     return {subsystem.name: name_choice(problem, i, choice) for i, (subsystem, choice) in pairs}
 
 
 def name_choice(problem: Problem, subsystem: int, choice: Choice) -> NamedChoice:
+    """Convert one subsystem's choice to its named form."""
     units = zip(problem.subsystems[subsystem].parts, choice.units, strict=True)
     entry: NamedChoice = {"units": {part.name: int(n) for part, n in units if n}}
     if problem.staffed:
@@ -41,12 +44,15 @@ def name_choice(problem: Problem, subsystem: int, choice: Choice) -> NamedChoice
 
 
 def parse_design(problem: Problem, named: Mapping[str, Any]) -> Design:
-    """The reverse of `name_design`, for a design that a user wrote."""
+    """Read and check a named design that a user wrote. This is the reverse of `name_design`."""
     return tuple(parse_choices(problem.laws, named, every=True).values())
 
 
 def assumed_repairmen(problem: Problem, named: Mapping[str, Any]) -> list[str]:
-    """The subsystems that a sound design gives no word on, and so a repairman for each unit."""
+    """List the repairable subsystems for which a named design states no repairmen.
+
+    Each is taken to have a repairman for every unit.
+    """
     entries = {str(name): entry for name, entry in named.items()}
     return [
         spec.name
@@ -57,7 +63,7 @@ def assumed_repairmen(problem: Problem, named: Mapping[str, Any]) -> list[str]:
 
 
 def least_design(problem: Problem) -> dict[str, Any]:
-    """No redundancy: as many units of each subsystem's only part as it needs."""
+    """Return the design with no redundancy, if every subsystem has only one part."""
     for spec in problem.specs:
         if len(spec.parts) > 1:
             named = [c for c in problem.table.account.columns if c.meaning == "subsystem"]
@@ -71,7 +77,7 @@ def least_design(problem: Problem) -> dict[str, Any]:
 
 
 def design_from_counts(table: Parts, counts: Mapping[str, float]) -> dict[str, Any]:
-    """A named design from counts by `subsystem/part`, or by subsystem where it has one part."""
+    """Make a named design from counts by `subsystem/part`, or by subsystem if it has one part."""
     places = {f"{s.name}/{p.name}": (s.name, p.name) for s in table.subsystems for p in s.parts}
     places |= {s.name: (s.name, s.parts[0].name) for s in table.subsystems if len(s.parts) == 1}
     named: dict[str, Any] = {}

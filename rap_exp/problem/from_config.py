@@ -27,13 +27,31 @@ DATA = Path(__file__).parent / "data"
 
 
 def benchmark(name: str, budget: Mapping[str, float] | None = None, **options: Any) -> Problem:
-    """A built-in problem, such as `benchmark("fyffe", {"weight": 170}, mixing=False)`."""
+    """Return a built-in problem.
+
+    Args:
+        name: The problem's name, such as `"fyffe"`. docs/models.md lists them.
+        budget: Budgets that replace the problem's own for the same resources.
+        **options: Keywords of `Problem`, or of a generated problem, which replace the problem's
+            own.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: If there is no such problem, or an option is not known or not valid.
+
+    Example:
+        >>> benchmark("fyffe", {"weight": 170}, mixing=False).budget
+        {'cost': 130.0, 'weight': 170.0}
+    """
     config = built_in_config(name)
     config["budget"] = {**config.get("budget", {}), **(budget or {})}
     return from_config(config | options, warn="parts" in options)
 
 
 def built_in_config(name: str) -> dict[str, Any]:
+    """Read the config of a built-in problem."""
     if name not in config_names("problem"):
         raise InputError(f"There is no problem {name!r}. {suggest(name, config_names('problem'))}")
     config = yaml.safe_load((CONF / "problem" / f"{name}.yaml").read_text(encoding="utf-8"))
@@ -41,6 +59,7 @@ def built_in_config(name: str) -> dict[str, Any]:
 
 
 def check_keys(config: Mapping[str, Any], file: Path | None = None) -> None:
+    """Raise InputError if a problem's config has an unknown key, or a budget of the wrong form."""
     where = f"{file}: " if file else "problem."
     if not isinstance(config.get("budget") or {}, Mapping):
         raise InputError(
@@ -58,7 +77,7 @@ def check_keys(config: Mapping[str, Any], file: Path | None = None) -> None:
 
 
 def from_config(config: Mapping[str, Any], warn: bool = False) -> Problem:
-    """The problem that a `problem` config node describes. A null budget is no budget."""
+    """Make the problem that a `problem` config describes. A null budget is no budget."""
     check_keys(config)
     if "_target_" in config:
         return own_problem(config)
@@ -85,6 +104,7 @@ def from_config(config: Mapping[str, Any], warn: bool = False) -> Problem:
 
 
 def _recipe(config: Mapping[str, Any]) -> Recipe:
+    """Read and check the keys of a generated problem."""
     try:
         return Recipe(**{key: config[key] for key in Recipe.model_fields if key in config})
     except ValidationError as error:
@@ -96,10 +116,12 @@ _generated = lru_cache(maxsize=16)(generate)
 
 @lru_cache(maxsize=16)
 def _arranged(recipe: Recipe, family: str) -> tuple[Parts, dict[str, Any]]:
+    """Generate parts, and return them with the options that give them a family's structure."""
     return arrange(_generated(recipe), family, recipe.seed)
 
 
 def parts_path(config: Mapping[str, Any]) -> Path:
+    """Return the path of a config's parts table, which may come with the package."""
     if not config.get("parts"):
         raise InputError("problem.parts is not set. Name your table: problem.parts=FILE.")
     name = str(config["parts"])
@@ -108,6 +130,7 @@ def parts_path(config: Mapping[str, Any]) -> Path:
 
 
 def _table(config: Mapping[str, Any], budgeted: list[str]) -> Parts:
+    """Read a config's parts table, or take it from the cache if the file has not changed."""
     path = parts_path(config)
     stat = path.stat() if path.is_file() else None
     version = stat and (stat.st_ino, stat.st_mtime_ns, stat.st_size)
@@ -116,5 +139,5 @@ def _table(config: Mapping[str, Any], budgeted: list[str]) -> Parts:
 
 @lru_cache(maxsize=64)
 def _read(path: Path, options: ReadOptions, purpose: Purpose, _version: object) -> Parts:
-    """Read once for all the budgets of a grid."""
+    """Read a table once for all the budgets of a grid. `_version` changes when the file does."""
     return read_table(File.at(path), options, purpose)

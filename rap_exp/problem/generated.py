@@ -18,7 +18,7 @@ MAX_PARTS = 200_000
 
 
 class Recipe(BaseModel):
-    """All that determines a generated problem."""
+    """The parameters that determine a generated problem."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -26,8 +26,8 @@ class Recipe(BaseModel):
     subsystems: int = Field(default=20, ge=1)
     types: int = Field(default=4, ge=1, le=200)
     resources: int = Field(default=2, ge=1, le=20)
-    decimals: int = Field(default=0, ge=0, le=6)  # of usage; reliabilities get two more
-    # Each budget, by subsystem. Coit and Konak's 100 to 250 for 20 subsystems is 5 to 12.5.
+    decimals: int = Field(default=0, ge=0, le=6)  # of usage; reliabilities have two more
+    # The budget per subsystem. Coit and Konak's 100 to 250 for 20 subsystems is 5 to 12.5.
     allowance: float = Field(default=10.0, gt=0)
     seed: int = Field(default=0, ge=0)
 
@@ -39,14 +39,17 @@ class Recipe(BaseModel):
 
     @property
     def columns(self) -> tuple[str, ...]:
+        """The names of the resources."""
         return numbered_resources(self.resources)
 
     @property
     def budget(self) -> dict[str, float]:
+        """The budget of each resource."""
         return dict.fromkeys(self.columns, round(self.allowance * self.subsystems, self.decimals))
 
 
 def generate(recipe: Recipe) -> Parts:
+    """Generate the parts that a recipe describes."""
     reliability, usage = _draw(recipe)
     digits = recipe.decimals + 2
     subsystems = []
@@ -61,7 +64,7 @@ def generate(recipe: Recipe) -> Parts:
 
 
 def _draw(recipe: Recipe) -> tuple[np.ndarray, np.ndarray]:
-    """Reliability by subsystem and part; usage by subsystem, part and resource."""
+    """Draw reliabilities by subsystem and part, and usage by subsystem, part and resource."""
     rng = np.random.RandomState(np.random.MT19937(recipe.seed))  # NumPy keeps this stream fixed
     shape = (recipe.subsystems, recipe.types)
     level = rng.random_sample(shape)
@@ -75,19 +78,20 @@ def _draw(recipe: Recipe) -> tuple[np.ndarray, np.ndarray]:
     if recipe.family == "tradeoff":
         return 0.90 + 0.03 * level, 1 + 7 * _opposed(recipe.types, recipe.resources) + 2 * noise
     cheap = (recipe.types + 1) // 2
-    dear = np.arange(recipe.types) >= cheap
-    lean = np.vstack([_opposed(n, recipe.resources) for n in (cheap, recipe.types - cheap)])
-    usage = np.where(dear[:, None], 6 + 2 * lean + (1 + lean) * noise, 1 + 3 * lean)
-    usage += np.where(dear[:, None], 0, (2 - lean) * noise)
-    return np.where(dear, 0.96 + 0.02 * level, 0.80 + 0.03 * level), usage
+    expensive = np.arange(recipe.types) >= cheap
+    grades = np.vstack([_opposed(n, recipe.resources) for n in (cheap, recipe.types - cheap)])
+    usage = np.where(expensive[:, None], 6 + 2 * grades + (1 + grades) * noise, 1 + 3 * grades)
+    usage += np.where(expensive[:, None], 0, (2 - grades) * noise)
+    return np.where(expensive, 0.96 + 0.02 * level, 0.80 + 0.03 * level), usage
 
 
 def _steps(types: int) -> np.ndarray:
+    """Return a grade for each part, evenly spaced from 0 to 1."""
     return np.linspace(0, 1, types) if types != 1 else np.array([0.5])
 
 
 def _opposed(types: int, resources: int) -> np.ndarray:
-    """From 0 to 1 by part and resource: weight falls as cost rises, and the rest are rotations."""
+    """Return grades by part and resource. Weight falls as cost rises; the rest are rotations."""
     rising = _steps(types)
     shifts = [(n // 2) * max(types // 2, 1) for n in range(resources)]
     return np.column_stack(

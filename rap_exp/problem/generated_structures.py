@@ -15,7 +15,7 @@ Link = tuple[str, str]
 
 
 def arrange(table: Parts, family: str, seed: int) -> tuple[Parts, dict[str, Any]]:
-    """The table, and the options that give it this structure."""
+    """Return a generated table, and the options that give it a structure of this family."""
     names = [subsystem.name for subsystem in table.subsystems]
     if family == "nested":
         rng = np.random.RandomState(np.random.MT19937(seed))
@@ -34,7 +34,10 @@ def arrange(table: Parts, family: str, seed: int) -> tuple[Parts, dict[str, Any]
 
 
 def _nested(names: list[str], rng: np.random.RandomState, parallel: bool) -> str:
-    """Parallel and series blocks in turn; of three in parallel, half the time two are needed."""
+    """Write a random expression of parallel and series blocks in turn.
+
+    Half of the parallel blocks with three members need two of them.
+    """
     if len(names) == 1:
         return names[0]
     count = min(rng.randint(2, 4), len(names))
@@ -46,6 +49,7 @@ def _nested(names: list[str], rng: np.random.RandomState, parallel: bool) -> str
 
 
 def _bridges(subsystems: int) -> list[Link]:
+    """Return the links of a chain of bridges, with five subsystems in each."""
     links = []
     for n in range(subsystems // 5):
         first, upper, lower, last = str(n), f"{n} upper", f"{n} lower", str(n + 1)
@@ -54,7 +58,7 @@ def _bridges(subsystems: int) -> list[Link]:
 
 
 def _grid(subsystems: int, ladder: bool) -> list[Link]:
-    """The largest that is two sites wide, or else about square, from corner to corner."""
+    """Return the links of the largest grid that fits: a ladder, or else about square."""
     width = 2 if ladder else max(int((1 + math.sqrt(1 + 2 * subsystems)) / 2), 2)
     length = (subsystems + width) // (2 * width - 1)
     return [

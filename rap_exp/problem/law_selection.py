@@ -1,4 +1,4 @@
-"""From a table and its options to each subsystem's law, and to the aim."""
+"""From a table and its options to each subsystem's law, and to the objective."""
 
 import dataclasses
 import re
@@ -25,12 +25,12 @@ _BY_PART = (
 _NOT_IN_A_RETROFIT = (*_BY_PART, "alpha", "k", "redundancy", "measure", "demand", "load_exponent")
 _NOT_IF_CONTINUOUS = ("alpha", "measure", "minimize", "front", "fix", "law", "duty")
 _MONEY = re.compile(r"cost|price|capex|spend|money|budget|[$€£¥₹]|(?<![a-z])(usd|eur|gbp)(?![a-z])")
-# The words of release 0.1.0, by which users' methods tell what they serve.
+# Users' methods tell which problems they serve by these words, so they must not change.
 _LABELS = {"active redundancy": "active", "cold standby": "standby", "repair": "repairable"}
 
 
 def specs_of(table: Parts, options: Options) -> tuple[Spec, ...]:
-    """What the table leaves empty is taken from the options."""
+    """Describe each subsystem, with the options filling in what the table leaves empty."""
     shared: list[tuple[str, Any]] = [(name, options.get(name)) for name in Rules._fields]
     defaults = {name: options[name] for name in _BY_PART if options[name] is not None}
 
@@ -63,7 +63,7 @@ def specs_of(table: Parts, options: Options) -> tuple[Spec, ...]:
 
 
 def aim_of(specs: Sequence[Spec], options: Options, changed: Options) -> Aim:
-    """`changed` has the options that differ from their defaults."""
+    """Choose the objective. `changed` has the options that differ from their defaults."""
     time, alpha, measure = options["mission_time"], options["alpha"], options["measure"]
     repaired = any(spec.has("repair_rate") for spec in specs)
     if options["evaluator"] != "exact" and not (repaired and measure == "reliability"):
@@ -90,6 +90,7 @@ def aim_of(specs: Sequence[Spec], options: Options, changed: Options) -> Aim:
 
 
 def label_of(laws: Sequence[Law]) -> str:
+    """Return one word for the kind of laws that a problem has, such as `active` or `mixed`."""
     names = {name for law in laws for name in _names(law)} - {"active redundancy"}
     if len(names) > 1:
         return "mixed"
@@ -98,11 +99,12 @@ def label_of(laws: Sequence[Law]) -> str:
 
 
 def _names(law: Law) -> list[str]:
+    """Return the name of a law, and those of the laws that it builds on."""
     return [law.name, *(name for inner in law.within for name in _names(inner))]
 
 
 def money_of(table: Parts, columns: Sequence[str], named: str | None) -> tuple[str, ...]:
-    """Of these budgeted columns, those that pay for repairmen, repair work and interconnection."""
+    """Return the budgeted columns that pay for repairmen, repair work and interconnection."""
     if named is not None:
         return (named,)
     if costs := tuple(column for column in columns if bare(column) == "cost"):
@@ -118,7 +120,7 @@ def money_of(table: Parts, columns: Sequence[str], named: str | None) -> tuple[s
 
 
 def idle_fields(specs: Sequence[Spec], options: Options) -> tuple[str, ...]:
-    """What the table may hold that plays no part in this problem, and so none in its key."""
+    """Return the table's fields that play no part in this problem, and so none in its key."""
     in_play = {
         "capacity": any(spec.rules.demand for spec in specs),
         "availability": specs[0].long_run,

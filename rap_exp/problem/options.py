@@ -54,7 +54,7 @@ _WORDS: dict[str, tuple[Any, ...]] = {
 
 
 def purpose_of(budgeted: Iterable[Any], options: Mapping[str, Any]) -> Purpose:
-    """What a problem with these budgets and options needs from its table."""
+    """Return what a problem with these budgets and options needs from its table."""
     front = options.get("front")
     traded = front if isinstance(front, list | tuple) else [front]
     names = (*budgeted, *traded, options.get("minimize"), options.get("money"))
@@ -66,7 +66,10 @@ def purpose_of(budgeted: Iterable[Any], options: Mapping[str, Any]) -> Purpose:
 def read_texts(
     given: Mapping[str, Any], table: Parts, spelt: Callable[[str], str] = str
 ) -> dict[str, Any]:
-    """The options that were given as text, such as `5y`, as numbers. `spelt` names one."""
+    """Convert the options that were given as text, such as `5y`, to numbers.
+
+    `spelt` gives an option's name as messages should show it.
+    """
     account, found = table.account, {}
     for name, text in given.items():
         if not isinstance(text, str) or name not in _NUMBERS:
@@ -87,12 +90,14 @@ def read_texts(
 
 
 def read_amount(text: str, resource: str, table: Parts, where: str) -> float:
+    """Convert text such as `25k` to an amount of a resource, in the unit of its column."""
     key = table.column(resource)
     column = next((column for column in table.account.columns if column.key == key), None)
     return typed.amount(text, where, table.account, column)
 
 
 def with_amounts_read(budget: Any, table: Parts) -> Any:
+    """Return the budgets with any that are text converted to numbers."""
     if not isinstance(budget, Mapping):
         return budget
     return {
@@ -102,6 +107,7 @@ def with_amounts_read(budget: Any, table: Parts) -> Any:
 
 
 def clean_budget(budget: Any) -> dict[str, float]:
+    """Check the budgets, and return them as floats by name."""
     if not isinstance(budget, Mapping):
         raise InputError(f"budget is {budget!r}, but it must map resources to amounts.")
     if len(budget) > MAX_RESOURCES:
@@ -113,7 +119,7 @@ def clean_budget(budget: Any) -> dict[str, float]:
 
 
 def clean_options(given: Mapping[str, Any], table: Parts) -> dict[str, Any]:
-    """The budget and the options in canonical types, so that 100 and 100.0 hash alike."""
+    """Check the budget and the options, and give them canonical types, so that they hash alike."""
     clean: dict[str, Any] = {"budget": clean_budget(given["budget"])}
     for name, allowed in (_REQUIRED | _OPTIONAL).items():
         if given[name] is not None or name in _REQUIRED:
@@ -139,12 +145,13 @@ def clean_options(given: Mapping[str, Any], table: Parts) -> dict[str, Any]:
 
 
 def as_budgeted(resource: str, budget: Mapping[str, float], table: Parts) -> str:
-    """A resource as the budgets spell it, if it has one."""
+    """Return a resource's name as the budgets spell it, if it has a budget."""
     column = table.column(resource)
     return next((name for name in budget if table.column(name) == column), resource)
 
 
 def traded_names(given: Any, budget: Mapping[str, float], table: Parts) -> tuple[str, ...]:
+    """Check the one or two resources of a front, and return them as the budgets spell them."""
     names = [given] if isinstance(given, str) else given
     if not isinstance(names, Iterable) or isinstance(names, Mapping):
         raise InputError(f"front is {given!r}, but it must name resources, as in [cost,weight].")
@@ -155,6 +162,7 @@ def traded_names(given: Any, budget: Mapping[str, float], table: Parts) -> tuple
 
 
 def _terminals(given: Any) -> str | tuple[str, ...] | None:
+    """Return the sites that must stay joined as a tuple, or `all`, or None."""
     if isinstance(given, str):
         given = given.split(",")
     if given is None:

@@ -1,4 +1,4 @@
-"""Where a problem, though sound, may not be the one that was meant."""
+"""Cautions about a problem that is valid, but may not be the one that the user meant."""
 
 import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
@@ -13,15 +13,26 @@ from rap_exp.runtime.phrases import count, listed
 from rap_exp.structure.blocks import Block, Member
 from rap_exp.structure.structure import Structure
 
-_ABSURD = 1e-6  # a reliability
+_ABSURD = 1e-6  # a reliability below this suggests a mistake
 
 
 class CautionWarning(UserWarning):
-    """An answer may not be to the question that was meant."""
+    """A warning that an answer may not be to the question that was meant.
+
+    `Problem` issues one for each of its `cautions`, unless it is given `warn=False`.
+
+    Example:
+        >>> import warnings
+        >>> with warnings.catch_warnings():
+        ...     warnings.simplefilter("error", CautionWarning)  # makes every caution an error
+    """
 
 
 def unjoined_links(subsystems: Sequence[Subsystem]) -> Iterator[str]:
-    """For a table that is about to be taken as a series. Sites named in and out leave no doubt."""
+    """Yield a caution if the subsystems are links between sites, but are taken as a series.
+
+    If there are sites named in and out, raise a question instead.
+    """
     sites = {loosely(site) for subsystem in subsystems for site in subsystem.ends or ()}
     every_site = Reading.of("If all sites must stay joined", Setting("terminals", "all"))
     if {"in", "out"} <= sites:
@@ -39,6 +50,7 @@ def unjoined_links(subsystems: Sequence[Subsystem]) -> Iterator[str]:
 
 
 def structure_doubts(specs: Sequence[Spec], structure: Structure) -> Iterator[str]:
+    """Yield cautions about idle subsystems, repeated branches, and repair outside a series."""
     if structure.idle:
         names = listed(specs[i].name for i in structure.idle)
         yield f"In this structure, {names} cannot affect whether the system works."
@@ -59,7 +71,7 @@ def structure_doubts(specs: Sequence[Spec], structure: Structure) -> Iterator[st
 
 
 def result_doubts(table: Parts, reliability: float) -> list[str]:
-    """A system that is all but sure to fail was most likely given in the wrong unit."""
+    """Return a caution if the system is all but sure to fail, which suggests a wrong unit."""
     timed = timed_columns(table)
     if reliability >= _ABSURD or not timed:
         return []
@@ -75,7 +87,7 @@ def result_doubts(table: Parts, reliability: float) -> list[str]:
 
 
 def law_doubts(specs: Sequence[Spec], columns: Sequence[str]) -> Iterator[str]:
-    """Figures that were given but play no part, or that were given for only some parts."""
+    """Yield cautions about figures that play no part, or that only some parts have."""
     unmatched = [spec.name for spec in specs if spec.has("capacity") and not spec.rules.demand]
     if unmatched and "capacity" not in map(bare, columns):
         yield f"In {listed(unmatched)}, capacity was not used, since there is no demand."
@@ -100,7 +112,7 @@ def fixed_above_caps(specs: Sequence[Spec], fixed: Mapping[int, Choice]) -> Iter
 
 
 def line_totals(table: Parts, budgeted: Sequence[str]) -> Iterator[Ambiguity]:
-    """A line's total, beside a quantity, is not what one unit uses."""
+    """Yield a caution for each budgeted column that may be a line's total, and not per unit."""
     columns = table.account.columns
     counted = [c.header for c in columns if re.search(r"(?i)\b(qty|quantity|units)\b", c.header)]
     for column in columns if counted else ():
@@ -116,7 +128,7 @@ def line_totals(table: Parts, budgeted: Sequence[str]) -> Iterator[Ambiguity]:
 def free_parts(
     table: Parts, specs: Sequence[Spec], budgeted: Sequence[str], max_units: int
 ) -> Iterator[str]:
-    """A row that uses nothing is often a ready-made option, such as "no spares", and no unit."""
+    """Yield a caution if parts use no resource, as a whole option such as "no spares" does."""
     if not (budgeted and table.account.columns) or max_units != DEFAULT_MAX_UNITS:
         return
     free = [
@@ -133,7 +145,7 @@ def free_parts(
 
 
 def with_naming_hint(error: InputError, table: Parts, structure: str | None) -> InputError:
-    """A structure that cannot be read may call the subsystems by the names in another column."""
+    """Add a suggestion to an error in a structure, if it uses the names in another column."""
     words = loosely(structure or "")
     for column in (each for each in table.account.columns if each.meaning in ("", "component")):
         patterns = [rf"(?<!\w){re.escape(loosely(cell))}(?!\w)" for cell in column.first_cells]
@@ -145,7 +157,7 @@ def with_naming_hint(error: InputError, table: Parts, structure: str | None) -> 
 
 
 def _has_repeated_branch(member: Member) -> bool:
-    """Whether a block has the same member twice, as in `A & B | A & B`."""
+    """Return whether a block has the same member twice, as in `A & B | A & B`."""
     found = False
 
     def shape(member: Member) -> Hashable:

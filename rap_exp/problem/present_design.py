@@ -23,12 +23,14 @@ _OF_A_DESIGN = ("subsystem", "component", "system", "units", "spares", "repairme
 
 
 class Present(NamedTuple):
+    """The design that a user has today, and how it was read."""
+
     design: dict[str, Any]
     ambiguities: tuple[Ambiguity, ...] = ()
     layout: Layout | None = None  # of a file that holds nothing but the design
 
     def cautions(self, problem: Problem) -> tuple[str, ...]:
-        """What is unclear in the design, and any figure beside it that the problem contradicts."""
+        """Return what is unclear in the design, and any figure in its file that was not used."""
         found = list(self.ambiguities)
         for column in self._unused(problem):
             assert self.layout is not None
@@ -41,7 +43,7 @@ class Present(NamedTuple):
         return tuple(ambiguity.text for ambiguity in found)
 
     def account(self, problem: Problem) -> list[str]:
-        """A line that says where the design came from, and which of its columns were not used."""
+        """Return a line that says where the design came from, and which columns were not used."""
         if self.layout is None:
             return []
         unused = [repr(column.title) for column in self._unused(problem)]
@@ -49,17 +51,19 @@ class Present(NamedTuple):
         return [f"Your design is from {self.layout.source}.{ending}"]
 
     def _unused(self, problem: Problem) -> list[Column]:
+        """Return the columns of the design's file that are no part of a design."""
         used = (*_OF_A_DESIGN, *["reliability"] * problem.continuous)
         columns = self.layout.columns if self.layout else []
         return [column for column in columns if column.sample and column.meaning not in used]
 
 
 def is_continuous(table: Parts) -> bool:
+    """Return whether a table gives cost curves, so that unit reliabilities are to be chosen."""
     return table.subsystems[0].parts[0].cost_factor is not None
 
 
 def design_in_table(definition: Definition) -> Present | None:
-    """The design that the parts table states, if it counts its units."""
+    """Return the design that the parts table states, or None if it does not count its units."""
     if (layout := definition.layout) is None:
         return None
     design = load_design(layout, is_own_file=False, continuous=False)
@@ -67,7 +71,7 @@ def design_in_table(definition: Definition) -> Present | None:
 
 
 def design_in_file(definition: Definition, file: File, column: Pairs = ()) -> Present:
-    """The meanings that were given for the parts table's headers hold for the design's too."""
+    """Read a design from its own file. Meanings given for the parts table's headers apply too."""
     table, reading = definition.table, definition.reading
     shared = (
         (header, meaning)
@@ -88,7 +92,7 @@ def design_in_file(definition: Definition, file: File, column: Pairs = ()) -> Pr
 
 
 def with_crews(definition: Definition, present: Present) -> Present:
-    """Where a design does not state its repairmen, those of the parts table's design hold."""
+    """Fill in the repairmen that a design does not state, from the design in the parts table."""
     if not (definition.layout and definition.layout.of("repairmen")):
         return present
     stated = (design_in_table(definition) or Present({})).design
@@ -124,7 +128,7 @@ def with_room_for(definition: Definition, design: dict[str, Any]) -> Definition:
 
 
 def _agrees(layout: Layout, column: Column, problem: Problem) -> bool:
-    """Whether a column of the design says no more than the problem does."""
+    """Return whether a column of the design's file says only what the problem already does."""
     field = next((name for name, meanings in SOURCES.items() if column.meaning in meanings), None)
     if column.is_given and (not column.stated or column.meaning in (NOTE, RESOURCE)):
         return True

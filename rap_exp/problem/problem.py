@@ -1,4 +1,4 @@
-"""A problem: parts, budgets and the rules of the game."""
+"""The problem: parts, budgets and options, checked and ready to be solved."""
 
 import copy
 import warnings
@@ -38,11 +38,78 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Subsystems, each to be given units of its parts, within the budgets.
+    """A redundancy allocation problem: subsystems, each to be given units of its parts.
 
-    Each subsystem's law, the system's structure and the aim follow from what is given;
-    docs/models.md has the tables. Bad input raises `InputError` here, so that nothing further in
-    needs to check it. A number may be given as text with its unit: `mission_time="5y"`.
+    Each subsystem's law, the system's structure and the objective follow from the table's columns
+    and these options, as docs/models.md describes. An option that is also a column applies wherever
+    the table leaves that column empty. A number may be text with its unit, as in
+    `mission_time="5y"`.
+
+    Args:
+        parts: The parts table: the path of a file, a pandas DataFrame, or what `read_parts`
+            returns.
+        budget: The most of each resource that a design may use, by the name of its column.
+        max_units: The most units in one subsystem.
+        mixing: Whether a subsystem may have units of different parts.
+        k: The number of units that must work in each subsystem.
+        mission_time: The time that the system must survive.
+        alpha: The risk level of a reliability bound, or the probability of a life percentile.
+        variance_fraction: Gives each part's reliability r the variance f r (1 - r), for a bound.
+        redundancy: `"active"`, `"cold"`, `"warm"`, or `"choose"` between active and cold.
+        switch_reliability: The probability that switching to a spare succeeds.
+        repair_rate: The rate at which one repairman repairs a unit.
+        hire_cost: The cost of one repairman.
+        hourly_cost: The cost of one hour of repair work.
+        evaluator: `"exact"`, or `"simulation"` for the menus of repairable subsystems.
+        replications: The number of simulated missions for each configuration.
+        simulation_seed: The seed of those simulations.
+        minimize: A resource to use the least of, while the objective reaches `target`.
+        target: The value that the objective must reach when a resource is minimised.
+        structure: How the subsystems make the system, as text or a file's path. None is a series.
+        terminals: For a table of links, the sites that must stay joined, or `"all"`.
+        optional: Whether a subsystem may have no units.
+        measure: `"reliability"`, `"availability"` or `"mttf"`.
+        availability: The availability of one unit.
+        standby_failure_rate: The failure rate of a warm spare while it waits.
+        load_exponent: How steeply a unit's failure rate rises with its share of the load.
+        common_cause: The share of a part's failures that strike all of its units (the beta factor).
+        capacity: The capacity of one unit.
+        demand: The capacity that each subsystem's working units must supply.
+        duty: The share of the time during which a part ages.
+        interconnection: The theta by which n units cost their price times n + exp(theta n).
+        min_reliability: The lowest unit reliability that may be chosen, in a continuous problem.
+        max_reliability: The highest unit reliability that may be chosen, in a continuous problem.
+        money: The resource that repair and interconnection are charged to, if its name does not
+            say.
+        fix: A named design for the subsystems that must not change.
+        front: One or two resources against which to find the Pareto front.
+        law: A law of your own: a subclass of `Law`, its dotted name, or a config with `_target_`.
+        sheet: As in `read_parts`.
+        encoding: As in `read_parts`.
+        delimiter: As in `read_parts`.
+        decimal: As in `read_parts`.
+        header_row: As in `read_parts`.
+        arrangement: As in `read_parts`.
+        headings: As in `read_parts`.
+        subsystem: As in `read_parts`.
+        column: As in `read_parts`.
+        rename: As in `read_parts`.
+        skip_rows: As in `read_parts`.
+        keep_rows: As in `read_parts`.
+        warn: Whether to issue a `CautionWarning` for each of the problem's `cautions`.
+
+    Raises:
+        InputError: If the table or an option is not valid, or is ambiguous. All input is checked
+            here, so that no later code needs to.
+
+    Example:
+        >>> import pandas as pd
+        >>> parts = pd.DataFrame(
+        ...     {"subsystem": ["Pump", "Valve"], "reliability": [0.9, 0.8], "cost": [3, 1]}
+        ... )
+        >>> problem = Problem(parts, {"cost": 8})
+        >>> [subsystem.name for subsystem in problem.subsystems], problem.resources
+        (['Pump', 'Valve'], ('cost',))
     """
 
     parts: "Parts | DataFrame | str | PathLike[str]" = field(repr=False)
@@ -53,18 +120,18 @@ class Problem:
     k: int = 1
     mission_time: float | None = None
     alpha: float | None = None
-    variance_fraction: float | None = None  # gives each part the variance f r (1 - r)
+    variance_fraction: float | None = None
     redundancy: str = "active"
     switch_reliability: float = 1.0
     repair_rate: float | None = None
     hire_cost: float = 0.0
     hourly_cost: float = 0.0
-    evaluator: str = "exact"  # or "simulation", for the menus of repairable subsystems
+    evaluator: str = "exact"
     replications: int = 1000
     simulation_seed: int = 0
-    minimize: str | None = None  # a resource, to be least while the objective reaches `target`
+    minimize: str | None = None
     target: float | None = None
-    structure: "str | PathLike[str] | None" = None  # kept as text; with none, a series
+    structure: "str | PathLike[str] | None" = None
     terminals: str | Sequence[str] | None = None
     optional: bool = False
     measure: str = "reliability"
@@ -76,12 +143,12 @@ class Problem:
     demand: float | None = None
     duty: float | None = None
     interconnection: float | None = None
-    min_reliability: float | None = None  # of a unit whose reliability is to be chosen
+    min_reliability: float | None = None
     max_reliability: float | None = None
-    money: str | None = None  # the resource that pays for repair, where its name does not say
-    fix: Mapping[str, Any] | None = None  # the design of the subsystems that are not to change
-    front: str | Sequence[str] | None = None  # one or two resources to trade reliability against
-    law: Any = None  # the user's own: a subclass of Law, its dotted name, or a config of it
+    money: str | None = None
+    fix: Mapping[str, Any] | None = None
+    front: str | Sequence[str] | None = None
+    law: Any = None
     # How to read the parts, as in `read_parts`.
     sheet: InitVar[str | None] = None
     encoding: InitVar[str | None] = None
@@ -95,7 +162,7 @@ class Problem:
     rename: InitVar[Mapping[str, str] | Sequence[str] | None] = None
     skip_rows: InitVar[str | int | Sequence[str | int] | None] = None
     keep_rows: InitVar[str | int | Sequence[str | int] | None] = None
-    warn: InitVar[bool] = True  # of each caution, with a CautionWarning
+    warn: InitVar[bool] = True
 
     # These are worked out from the arguments.
     written: Mapping[str, Typed] = field(init=False, repr=False)  # the options given as text
@@ -118,7 +185,7 @@ class Problem:
                 f"A run's front is of reliability or availability, not of the {aim.label}. "
                 "rap-exp frontier gives the exact trade-off for that."
             )
-        _ = self.held, self.paying, self.cautions  # each refuses what it cannot settle
+        _ = self.held, self.paying, self.cautions  # each raises InputError if it cannot be settled
         for caution in self.cautions if warn else ():
             warnings.warn(caution, plausibility.CautionWarning, stacklevel=3)
 
@@ -153,28 +220,29 @@ class Problem:
         self._set(structure=text, structure_source=source)
 
     def __getstate__(self) -> dict[str, Any]:
-        """What is derived is quicker to derive again than to send to a worker."""
+        """Return the state to pickle, without what is quicker to build again than to send."""
         return {k: v for k, v in vars(self).items() if k not in ("system", "laws", "specs")}
 
     @property
     def table(self) -> Parts:
-        """`parts`, once read."""
+        """The parts table, as it was read."""
         assert isinstance(self.parts, Parts)
         return self.parts
 
     @property
     def subsystems(self) -> tuple[Subsystem, ...]:
+        """The subsystems, in the table's order."""
         return self.table.subsystems
 
     @cached_property
     def resources(self) -> tuple[str, ...]:
-        """The budgets' names and the minimised or traded ones, in the order of usage arrays."""
+        """The names of the budgeted, minimised and traded resources, in alphabetical order."""
         minimised = [self.minimize] if self.minimize else []
         return tuple(sorted({*self.budget, *minimised, *self.traded}))
 
     @property
     def traded(self) -> tuple[str, ...]:
-        """`front`, as a tuple in any case."""
+        """The resources of the front, or an empty tuple if no front is asked for."""
         return tuple(self.front or ())
 
     @cached_property
@@ -184,18 +252,22 @@ class Problem:
 
     @cached_property
     def specs(self) -> tuple[Spec, ...]:
+        """Each subsystem with its parts and rules, and the options filled in."""
         return law_selection.specs_of(self.table, self._settings())
 
     @cached_property
     def rules(self) -> tuple[Rules, ...]:
+        """Each subsystem's rules, such as k and its cap on units."""
         return tuple(spec.rules for spec in self.specs)
 
     @cached_property
     def laws(self) -> tuple[Law, ...]:
+        """Each subsystem's law, which gives the reliability of its configurations."""
         return tuple(map(law_for, self.specs))
 
     @cached_property
     def system(self) -> Structure:
+        """The structure by which the subsystems make the system."""
         cleaned = self._settings()
         text, terminals = cleaned["structure"], cleaned["terminals"]
         try:
@@ -205,11 +277,12 @@ class Problem:
 
     @cached_property
     def aim(self) -> Aim:
+        """The objective function, such as reliability or availability."""
         return law_selection.aim_of(self.specs, self._settings(), self.options())
 
     @cached_property
     def model(self) -> str:
-        """A word for the aim, or else for the laws: for keys and for users' methods to go by."""
+        """One word for the kind of problem, such as `active`, `standby` or `risk`."""
         return self.aim.label or law_selection.label_of(self.laws)
 
     @property
@@ -224,13 +297,13 @@ class Problem:
 
     @cached_property
     def paying(self) -> tuple[str, ...]:
-        """The columns that are charged what the laws cost beyond the parts."""
+        """The columns that repairmen, repair work and interconnection are charged to."""
         charged = any(law.charges for law in self.laws)
         return law_selection.money_of(self.table, self.columns, self.money) if charged else ()
 
     @cached_property
     def held(self) -> dict[int, Choice]:
-        """`fix`, by subsystem."""
+        """The choices of the fixed subsystems, by subsystem index."""
         return {} if self.fix is None else parse_choices(self.laws, self.fix, every=False)
 
     @cached_property
@@ -244,12 +317,12 @@ class Problem:
 
     @cached_property
     def staffed(self) -> bool:
-        """Whether a design has repairmen to state."""
+        """Whether any subsystem is repairable, so that a design states its repairmen."""
         return any(spec.has("repair_rate") for spec in self.specs)
 
     @cached_property
     def cautions(self) -> tuple[str, ...]:
-        """Why an answer may not be to the question that was meant."""
+        """The reasons why an answer may not be to the question that was meant."""
         in_series = self.structure is None and self.terminals is None
         return (
             *(ambiguity.text for ambiguity in self.ambiguities),
@@ -263,29 +336,39 @@ class Problem:
     @cached_property
     def ambiguities(self) -> tuple[Ambiguity, ...]:
         """What is unclear in the table and the options, and matters to this problem."""
-        own, ruled = self._settings(), self.k != 1 or self.redundancy != "active"
+        settings, ruled = self._settings(), self.k != 1 or self.redundancy != "active"
         of_table = self.table.account.ambiguities
         if of_table:
-            idle = (*law_selection.idle_fields(self.specs, own), "design", *["quantity"] * ruled)
+            idle = (
+                *law_selection.idle_fields(self.specs, settings),
+                "design",
+                *["quantity"] * ruled,
+            )
             of_table = tuple(each for each in of_table if each.topic not in idle)
         return (
             *(value.ambiguity for value in self.written.values() if value.ambiguity),
             *of_table,
-            *time_ambiguities(self.table, {**own, **self.written}),
+            *time_ambiguities(self.table, {**settings, **self.written}),
             *plausibility.line_totals(self.table, self.columns),
         )
 
     @property
     def read(self) -> dict[str, Any]:
-        """The account of what was read from the table, and of what was not."""
+        """What was read from the table and what was not, in JSON's types."""
         return self.account()
 
     @property
     def read_in_words(self) -> list[str]:
+        """What was read from the table and what was not, as a few lines of text."""
         return summary.as_lines(self.read)
 
     def account(self, with_design: bool = False, resources: Sequence[str] = ()) -> dict[str, Any]:
-        """`read`, for a question that also uses the table's own design, or more of its columns."""
+        """Return `read` for a question that uses more of the table than this problem does.
+
+        Args:
+            with_design: Whether the design that the table states is used too.
+            resources: Further columns that are used as resources.
+        """
         idle = {*law_selection.idle_fields(self.specs, self._settings())}
         idle |= {"from", "to"} if "ends" in idle else set()
         idle |= set() if with_design else {"units", "spares"}
@@ -303,17 +386,18 @@ class Problem:
 
     @property
     def objective(self) -> str:
-        """What a result's objective measures."""
+        """The name of what a result's `objective` measures."""
         return "hypervolume" if self.front else self.minimize or self.aim.objective_name
 
     @property
     def minimised(self) -> bool:
+        """Whether a lower `objective` is better."""
         return self.minimize is not None or (self.aim.minimised and not self.front)
 
     @cached_property
     def digest(self) -> str:
-        """A hash of all in the table that bears on this problem."""
-        if self.law:  # which may read any column
+        """A hash of everything in the table that bears on this problem."""
+        if self.law:  # a user's law may read any column
             return content_hash(
                 [self.table.digest(self.table.columns), self.columns, self.law.digest]
             )
@@ -323,13 +407,13 @@ class Problem:
 
     @cached_property
     def menu_key(self) -> str:
-        """Equal for problems with the same menus, whatever their budgets and target."""
+        """A hash that is equal for problems with the same menus, whatever their budgets."""
         options = self.options()
         for name in ("minimize", "target", "alpha", "front"):
             options.pop(name, None)
         if self.fix is not None:
             options["fix"] = self.held
-        # These stand in the key only where results differ from those of release 0.1.0.
+        # These enter the key only where results differ from those of the first release.
         if (revision := max(law.revision for law in self.laws)) > 1:
             options["revision"] = revision
         if any(bare(column) != "cost" for column in self.paying):
@@ -339,16 +423,23 @@ class Problem:
     @property
     def key(self) -> str:
         """A hash of the problem's content. Where its table is stored plays no part."""
-        aims = [self.alpha, self.minimize, self.target, *self.traded]
-        return content_hash([self.menu_key, dict(self.budget), aims])
+        goals = [self.alpha, self.minimize, self.target, *self.traded]
+        return content_hash([self.menu_key, dict(self.budget), goals])
 
     def options(self) -> dict[str, Any]:
-        """The options that differ from their defaults."""
+        """Return the options that differ from their defaults, by name."""
         values = ((name, getattr(self, name)) for name in OPTION_DEFAULTS)
         return {name: value for name, value in values if value != OPTION_DEFAULTS[name]}
 
     def with_budget(self, budget: Mapping[str, float]) -> "Problem":
-        """The same problem with some budgets moved. It shares this one's menus."""
+        """Return the same problem with some budgets changed. It shares this problem's menus.
+
+        Args:
+            budget: The new budgets. The others stay as they are.
+
+        Raises:
+            InputError: If a budget is not a number, or names no column.
+        """
         if not set(budget) <= set(self.resources) or str in map(type, budget.values()):
             return self.replace(budget={**self.budget, **budget})
         _ = self.menu_key  # computed once, here, for every copy
@@ -357,11 +448,18 @@ class Problem:
         return moved
 
     def replace(self, **changes: Any) -> "Problem":
-        """The same problem with other options, or another whole `budget`."""
+        """Return the same problem with other options.
+
+        Args:
+            **changes: Keywords of `Problem`. A `budget` replaces all of the budgets.
+
+        Raises:
+            InputError: If an option is not valid.
+        """
         written = self.written
         options = {name: written.get(name, value) for name, value in self.options().items()}
         typed = ((name, written.get(f"budget {name}"), x) for name, x in self.budget.items())
-        budget = {name: own if own == x else x for name, own, x in typed}
+        budget = {name: as_text if as_text == x else x for name, as_text, x in typed}
         return Problem(self.table, **{"budget": budget, "warn": False, **options, **changes})
 
 

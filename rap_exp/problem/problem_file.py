@@ -14,7 +14,7 @@ _MAX_BYTES = 1_000_000
 
 
 class _Loader(yaml.SafeLoader):
-    """Keeps as text what YAML 1.1 would mangle: `1:30`, `010`, `No` and dates."""
+    """A YAML loader that keeps `1:30`, `010`, `No` and dates as text, unlike YAML 1.1."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         mapping: dict[Any, Any] = {}
@@ -45,7 +45,7 @@ _YES_OR_NO = {"yes": True, "on": True, "no": False, "off": False}
 
 
 def is_problem_file(path: Path) -> bool:
-    """Whether the file is YAML with the key `parts`. Any other YAML describes a retrofit."""
+    """Return whether a file is YAML with the key `parts`. Any other YAML describes a retrofit."""
     if path.suffix.lower() not in (".yaml", ".yml") or not path.is_file():
         return False
     text = decode(read_bytes(path), str(path), None)[0]
@@ -55,7 +55,7 @@ def is_problem_file(path: Path) -> bool:
 
 
 def read_problem_file(path: Path) -> dict[str, Any]:
-    """The file's config, with its paths made relative to the working folder."""
+    """Read a problem file's config, and make its paths relative to the working folder."""
     if len(data := read_bytes(path)) > _MAX_BYTES:
         raise LimitError(f"{path} is past the size limit of {_MAX_BYTES // 10**6} MB for YAML.")
     try:
@@ -74,7 +74,7 @@ def read_problem_file(path: Path) -> dict[str, Any]:
 
 
 def _beside(problem_file: Path, name: str, must_be_a_file: bool) -> str:
-    """A path from the problem file's folder, or failing that from the working folder."""
+    """Resolve a path from the problem file's folder, or failing that from the working folder."""
     try:
         near = problem_file.parent / Path(name).expanduser()
         if near.is_file() or (must_be_a_file and "${" not in name and not Path(name).is_file()):

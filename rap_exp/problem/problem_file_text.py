@@ -44,7 +44,7 @@ _RESERVED = {"null", "true", "false", "yes", "no", "on", "off"}
 def problem_file_text(
     request: Request, definition: Definition, ambiguities: Sequence[Ambiguity], path: Path
 ) -> str:
-    """The text of the problem file `path`. It confirms the reading taken for each ambiguity."""
+    """Write the text of the problem file `path`. It confirms the reading of each ambiguity."""
     config: dict[str, Any] = {"parts": _relative(request.config.get("parts"), path)}
     if not config["parts"]:
         raise InputError(f"{request.path} has no parts table, and so no problem file.")
@@ -75,7 +75,11 @@ def problem_file_text(
 def _reading_config(
     request: Request, definition: Definition, ambiguities: Sequence[Ambiguity]
 ) -> dict[str, Any]:
-    """Every decision, if the table reads the same that way. Otherwise only the unclear ones."""
+    """Return the keys that state how the table is read.
+
+    They state every decision if the table reads the same that way, and otherwise only the unclear
+    ones.
+    """
     layout, table, file = definition.layout, definition.table, request.parts_file()
     assert layout is not None
     confirmed = [setting for each in ambiguities for setting in each.default_settings]
@@ -95,6 +99,7 @@ def _reading_config(
 
 
 def _decisions(layout: Layout, file: File, given: ReadOptions) -> ReadOptions:
+    """Return options that state every decision in a layout."""
     encoding = given.encoding or (encoding_of(file.content, file.name) if not layout.sheet else "")
     delimiter = next((name for name, mark in DELIMITERS.items() if mark == layout.delimiter), None)
     joined = any(row.sheet for row in layout.rows)
@@ -116,6 +121,7 @@ def _decisions(layout: Layout, file: File, given: ReadOptions) -> ReadOptions:
 
 
 def _as_config(options: ReadOptions, layout: Layout) -> dict[str, Any]:
+    """Convert reading options to the keys of a config, with a label on each selected row."""
     config = {key: value for key, value in vars(options).items() if value not in (None, ())}
     for key in config.keys() & {"column", "rename"}:
         config[key] = dict(config[key])
@@ -126,6 +132,7 @@ def _as_config(options: ReadOptions, layout: Layout) -> dict[str, Any]:
 
 
 def _is_among(row: Row, ranges: Sequence[RowRange]) -> bool:
+    """Return whether any of these ranges selects a row."""
     own = (each for each in ranges if row.sheet in (None, each.sheet) or each.sheet is None)
     return any(
         each.first <= row.number <= each.last
@@ -136,18 +143,19 @@ def _is_among(row: Row, ranges: Sequence[RowRange]) -> bool:
 
 
 def _labelled(row: Row) -> str:
+    """Write a row as `5=Total`, so that it can be found again if it moves."""
     return f"{f'{row.sheet}!' if row.sheet else ''}{row.number}={row.label}"
 
 
 def _relative(name: Any, problem_file: Path) -> Any:
-    """A file's path from the problem file's folder. Other text stays as it is."""
+    """Return a file's path from the problem file's folder. Any other value stays as it is."""
     if not isinstance(name, str) or name.startswith(BUILT_IN) or not os.path.isfile(name):
         return name
     return Path(os.path.relpath(os.path.realpath(name), problem_file.parent.resolve())).as_posix()
 
 
 def _as_written(value: Any) -> Any:
-    """A number keeps its text if that has a unit, as `5y` does."""
+    """Return an option's value for YAML. A number with a unit, such as `5y`, keeps its text."""
     text = getattr(value, "text", "")
     if re.search(r"[^\d\s.,eE+-]", text) and not re.search(r"\d[.,]\d{3}(?!\d)", text):
         return text
@@ -159,6 +167,7 @@ def _as_written(value: Any) -> Any:
 
 
 def _entry(key: str, value: Any) -> Iterator[str]:
+    """Yield the lines of YAML for one key and its value."""
     if isinstance(value, dict) and value:
         yield f"{_scalar(key)}:"
         for name, inner in value.items():
@@ -171,20 +180,22 @@ def _entry(key: str, value: Any) -> Iterator[str]:
 
 
 def _uninterpolated(value: Any) -> Any:
-    """Hydra would take `${` in a name for a reference to another key."""
+    """Escape `${` in text, which Hydra would take for a reference to another key."""
     return re.sub(r"(\\*)\$\{", r"\1\1\\${", value) if isinstance(value, str) else value
 
 
 def _scalar(value: Any) -> str:
+    """Write one value as YAML, in quotes unless it is plainly safe without."""
     if isinstance(value, str) and _PLAIN.fullmatch(value) and value.lower() not in _RESERVED:
         return value
     return _comment(json.dumps(value, ensure_ascii=False))
 
 
 def _comment(text: str) -> str:
-    """Without the characters that YAML forbids, or takes for the end of a line."""
+    """Escape the characters that YAML forbids, or takes for the end of a line."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def _wrapped(text: str) -> list[str]:
+    """Wrap text as the lines of a YAML comment."""
     return [f"# {line}" for line in textwrap.wrap(_comment(text), 96)]

@@ -15,17 +15,18 @@ _SYSTEMS = Path(__file__).parent / "data" / "network_systems.csv"
 
 @cache
 def systems() -> dict[str, tuple[int, str]]:
-    """By number: its subsystems, and its minimal paths."""
+    """Return the published systems by number, each with its size and its structure as text."""
     with _SYSTEMS.open(encoding="utf-8") as file:
         return {r["system"]: (int(r["subsystems"]), r["structure"]) for r in csv.DictReader(file)}
 
 
 def fitting_systems(table: Parts) -> list[str]:
+    """Return the numbers of the published systems that have as many subsystems as a table."""
     return [name for name, (size, _) in systems().items() if size == len(table.subsystems)]
 
 
 def system_for(table: Parts, number: object) -> str:
-    """The structure of that system, or with no number, of the only one of the table's size."""
+    """Return the structure of a numbered system, or with no number, of the only one that fits."""
     fitting = fitting_systems(table)
     if str(number) in fitting or (number is None and len(fitting) == 1):
         return systems()[fitting[0] if number is None else str(number)][1]
@@ -36,7 +37,10 @@ def system_for(table: Parts, number: object) -> str:
 
 
 def uncapped(table: Parts, budget: Mapping[str, float], most: int) -> Parts:
-    """The paper has no cap on units. Each subsystem gets one that only the budgets would pass."""
+    """Give each subsystem a cap on units that no design within the budgets could pass.
+
+    The paper has no cap, but menus need one.
+    """
     caps = [most] * len(table.subsystems)
     for name, limit in budget.items():
         column = table.column(name)

@@ -13,7 +13,7 @@ IN_PLACE = "The structure"
 
 
 def structure_text(given: Any, table: Parts) -> tuple[str | None, str]:
-    """The text, and what to call it in a message."""
+    """Return the text of a structure, from the option or its file, and its name for messages."""
     if given is None:
         return None, IN_PLACE
     if not isinstance(given, str | os.PathLike):
@@ -25,6 +25,7 @@ def structure_text(given: Any, table: Parts) -> tuple[str | None, str]:
 
 
 def _names_a_file(text: str, table: Parts) -> bool:
+    """Return whether the option's text is the path of a file, and not a structure itself."""
     if any(loosely(text) == loosely(subsystem.name) for subsystem in table.subsystems):
         return False
     looks_so = re.fullmatch(r'[^&|>"\n]*([/\\][^&|>"\n()]+|\.[A-Za-z]{1,5})', text)
@@ -32,6 +33,6 @@ def _names_a_file(text: str, table: Parts) -> bool:
 
 
 def _tidied(text: str) -> str:
-    """Without what an editor or a chat adds, which must change neither a place nor a key."""
+    """Remove the invisible characters, code fences and trailing spaces that pasting can add."""
     lines = re.sub("[\ufeff\u200b]", "", text).splitlines()
     return "\n".join("" if line.startswith("```") else line.rstrip() for line in lines).rstrip()

@@ -10,7 +10,7 @@ from rap_exp.runtime.plugins import in_a_line, load_target
 
 
 def own_problem(config: Mapping[str, Any]) -> Problem:
-    """The budget and the options that the function does not name are laid over its problem."""
+    """Call a user's function to make a problem, and apply the keys that it does not take."""
     target = str(config["_target_"])
     make = load_target(target, "problem")
     if not callable(make):

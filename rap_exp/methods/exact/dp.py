@@ -24,11 +24,16 @@ from rap_exp.problem.problem import Problem
 from rap_exp.runtime import clock
 
 FREE_BYTES = 100e6  # menus count towards the memory limit only beyond this
-_SHARE_FOR_MENUS = 0.7  # of the time
+_SHARE_FOR_MENUS = 0.7  # of the time limit
 
 
 class Dp(Method):
-    """Proves the optimum. At a limit it returns its best design with a proven bound."""
+    """The default method. It proves the optimum, or at a limit returns a design and a bound.
+
+    Attributes:
+        time_limit: The most seconds to search.
+        memory_limit: The most memory that the solver may use, in MB.
+    """
 
     stochastic: ClassVar[bool] = False
     is_exact: ClassVar[bool] = True
@@ -84,7 +89,10 @@ class Dp(Method):
         return Least(short, None if picks is None else model.design(menus, picks))
 
     def _menus(self, model: Model, search: Search) -> Menus | None:
-        """Not `menus()`: the bounds discard dominated entries sooner than comparing them would."""
+        """Build the affordable menus, or return None if that passes the limit of time or memory.
+
+        Dominated entries are kept: the bounds discard them sooner than comparing them would.
+        """
         memory = 0.9 * self.memory_limit * 1e6 + FREE_BYTES
         try:
             with search.setting_up(_SHARE_FOR_MENUS), clock.limited(memory=memory):
@@ -93,10 +101,12 @@ class Dp(Method):
             return None
 
     def _memory(self, menus: Menus | None) -> float:
+        """Return the bytes that a solver may use beside these menus."""
         taken = 0 if menus is None else footprint(*menus.usage.shape)
         return max(self.memory_limit * 1e6 - max(taken - FREE_BYTES, 0), 1e6)
 
     def _solver(self, model: Model, menus: Menus | None) -> Solver:
+        """Return the solver for the model's structure."""
         solver: Solver = partial(solve_knapsack, memory=self._memory(menus))
         if model.structure.is_series:
             return solver

@@ -17,6 +17,8 @@ _LARGEST_COST = 1e6
 
 
 class Ip(Method):
+    """The integer program with one binary variable for each menu entry, solved by HiGHS."""
+
     stochastic: ClassVar[bool] = False
     is_exact: ClassVar[bool] = True
     one_evaluation: ClassVar[str] = "one integer program solved"
@@ -34,19 +36,23 @@ class Ip(Method):
 
 
 def solve_binary_program(knapsack: Knapsack, search: Search) -> Solution:
-    """HiGHS's tolerances are absolute, so the objective is each entry's scaled regret."""
+    """Solve a multiple-choice knapsack with HiGHS.
+
+    HiGHS's tolerances are absolute, so an entry's cost is its scaled distance from its menu's best
+    value.
+    """
     start, value = knapsack.start, knapsack.value
-    tops = np.maximum.reduceat(value, start[:-1])
-    regret = np.repeat(tops, np.diff(start)) - value
+    best_values = np.maximum.reduceat(value, start[:-1])
+    regret = np.repeat(best_values, np.diff(start)) - value
     scale = _LARGEST_COST / max(regret.max(), 1e-290)
     program = Program(-regret * scale, np.ones(len(value)))
-    for i in range(len(tops)):
+    for i in range(len(best_values)):
         program.add_row(np.arange(start[i], start[i + 1]), 1, 1, 1)
     for ticks, limit in zip(knapsack.usage.T, knapsack.limits, strict=True):
         program.add_budget(ticks, limit)
     while True:
         answer = program.solve(search)
-        bound = tops.sum() + min(answer.bound, 0) / scale
+        bound = best_values.sum() + min(answer.bound, 0) / scale
         if answer.values is None:
             return INFEASIBLE._replace(bound=bound)
         picks = np.flatnonzero(answer.values > 0.5)

@@ -1,4 +1,4 @@
-"""What a method says of its run, held against the model's own score of its design."""
+"""Checking a method's proof, bound and trace against the model's own score of its design."""
 
 import math
 from collections.abc import Callable
@@ -11,6 +11,7 @@ _RELATIVE, _ABSOLUTE = 1e-8, 1e-14
 
 
 def _chance(merit: float) -> float:
+    """Convert a log-probability to a probability, without overflowing on a false one."""
     return math.exp(min(merit, 700))
 
 
@@ -21,18 +22,18 @@ def upheld(
     bound: float | None,
     shown: Callable[[float], float] = _chance,
 ) -> tuple[bool, float | None]:
-    """The proof and the bound, less what the run itself refutes. The trace is cut to the truth.
+    """Return a method's proof and bound, without whatever its own run disproves.
 
-    `merit` is that of the design returned, if there is one.
+    `merit` is that of the design returned, if there is one. False steps are cut from the trace.
     """
     returned = "no design" if merit is None else f"what scores {shown(merit):.10g}"
-    if false := [step for step in search.trace if _above(step.value, merit)]:
-        search.trace = [step for step in search.trace if step not in false]
+    if false_steps := [step for step in search.trace if _above(step.value, merit)]:
+        search.trace = [step for step in search.trace if step not in false_steps]
         # Under a floor, a method need not return a design that does not reach it.
-        if false[-1].value > search.floor:
+        if false_steps[-1].value > search.floor:
             dropped = "Its proof and those steps were" if proven else "Those steps were"
             search.refute(
-                f"The method's trace reaches {shown(false[-1].value):.10g}, but it returned "
+                f"The method's trace reaches {shown(false_steps[-1].value):.10g}, but it returned "
                 f"{returned}. {dropped} dropped."
             )
             proven, bound = False, None
@@ -46,6 +47,7 @@ def upheld(
 
 
 def _above(value: float, other: float | None) -> bool:
+    """Return whether a value exceeds another by more than rounding. Any value exceeds None."""
     if other is None:
         return True
     other = max(other, LOG_ZERO)

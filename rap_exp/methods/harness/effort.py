@@ -7,6 +7,8 @@ from rap_exp.parts.ranges import POSITIVE, Range
 
 
 class _Spender(Protocol):
+    """What `Effort` needs to know of a method."""
+
     @property
     def is_exact(self) -> bool: ...
 
@@ -16,7 +18,23 @@ _EVALUATIONS = Range("a whole number from 1 to 10^15", lambda x: 1 <= x <= 1e15,
 
 @dataclass(frozen=True)
 class Effort:
-    """What a heuristic spends, in place of its own limits. Of the two, the first reached holds."""
+    """What each heuristic of a comparison spends, in place of its own limits.
+
+    If both limits are given, a run ends at the first that it reaches. Exact methods ignore an
+    effort.
+
+    Args:
+        evaluations: The number of evaluations.
+        seconds: The search time, without set-up and compiling.
+
+    Raises:
+        InputError: If a limit is not positive.
+
+    Example:
+        >>> from rap_exp import benchmark, solve
+        >>> solve(benchmark("bricker"), "ga", effort=Effort(evaluations=500)).evaluations
+        500
+    """
 
     evaluations: int | None = None
     seconds: float | None = None
@@ -30,4 +48,9 @@ class Effort:
         return self.evaluations is not None or self.seconds is not None
 
     def binds(self, method: _Spender) -> bool:
+        """Return whether this effort limits a method, as it does any that is not exact.
+
+        Args:
+            method: The method.
+        """
         return bool(self) and not method.is_exact

@@ -10,7 +10,7 @@ from rap_exp.models.model import Model
 
 
 def best_front(model: Model, method: Method, search: Search) -> tuple[Front, bool]:
-    """The front, and whether it is proven to be the exact one."""
+    """Run a method for a front. Return the scored front, and whether it is proven exact."""
     with search.setting_up():
         method.prepare(model)
     before, (designs, proven) = search.evaluations, _once(model, method, search)
@@ -30,6 +30,7 @@ def best_front(model: Model, method: Method, search: Search) -> tuple[Front, boo
 
 
 def _once(model: Model, method: Method, search: Search) -> tuple[Designs, bool]:
+    """Run a method once, and return its designs and whether it claims the exact front."""
     outcome = outcome_of(model, method, search)
     if not isinstance(outcome, FrontOutcome):
         raise RuntimeError(f"{type(method).__name__} must return a FrontOutcome for a front.")

@@ -16,7 +16,23 @@ from rap_exp.problem.problem import Problem
 
 
 class Heuristic(Method):
-    """Subclass this: the fields are the method's parameters, and `explore` is the method."""
+    """The base class of methods that know a problem only through the scorer.
+
+    Its fields are the method's parameters, and `explore` is the method. It serves every law and
+    structure.
+
+    Attributes:
+        max_evaluations: The most designs that one run may score, if no effort is given.
+
+    Example:
+        >>> from rap_exp import benchmark, solve
+        >>> class RandomSearch(Heuristic):
+        ...     def explore(self, scorer, search):
+        ...         while not search.over:
+        ...             scorer(scorer.sample(100))
+        >>> solve(benchmark("bricker"), RandomSearch(max_evaluations=1000)).evaluations
+        1000
+    """
 
     any_structure: ClassVar[bool] = True
     serves_continuous: ClassVar[bool] = True
@@ -27,7 +43,12 @@ class Heuristic(Method):
 
     @abstractmethod
     def explore(self, scorer: Scorer, search: Search) -> None:
-        """Give the scorer designs until `search.over`. It keeps the best."""
+        """Give designs to the scorer until `search.over`. The scorer keeps the best.
+
+        Args:
+            scorer: Scores and counts designs.
+            search: The run's random generator and limits.
+        """
 
     def search(self, model: Model, search: Search) -> Outcome | FrontOutcome:
         if min(search.time_limit, search.max_evaluations) == float("inf"):

@@ -1,4 +1,4 @@
-"""What a method is."""
+"""The base class of methods, and what a method returns."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -15,31 +15,70 @@ from rap_exp.problem.problem import Problem
 
 
 class Outcome(NamedTuple):
-    """What a method found. With no design, `proven` says that none exists."""
+    """What a method's `search` found.
+
+    Attributes:
+        design: The best design, or None if none was found.
+        proven: Whether the design is optimal; or with no design, whether none exists.
+        bound: A proven merit that no design exceeds.
+
+    Example:
+        >>> from rap_exp import Choice
+        >>> Outcome((Choice((2,)), Choice((1,)))).proven
+        False
+    """
 
     design: Design | None
     proven: bool = False
-    bound: float | None = None  # no design's merit is higher
+    bound: float | None = None
 
 
 class FrontOutcome(NamedTuple):
-    """What a method found for a front. Dominated designs do no harm."""
+    """What a method's `search` found, for a problem that asks for a Pareto front.
+
+    Attributes:
+        designs: Feasible designs. The harness drops those that are dominated.
+        proven: Whether every point of the exact front is among the designs.
+
+    Example:
+        >>> from rap_exp import Choice
+        >>> len(FrontOutcome([(Choice((1,)),), (Choice((2,)),)]).designs)
+        2
+    """
 
     designs: "Sequence[Design] | Designs"
-    proven: bool = False  # that every point of the exact front is among them
+    proven: bool = False
 
 
 class Spent(Exception):
-    """Raised by the scorer, with its outcome, to end a method that goes on past its limits."""
+    """Raised by the scorer to end a method that goes on past its limits. It holds the outcome."""
 
 
 class Least(NamedTuple):
+    """What `Method.least` found: a limit that is proven too low, and the cheapest design."""
+
     short: float  # proven: no design reaches the floor within so many ticks of the resource
     design: Design | None  # the cheapest that was found, which may miss the floor by rounding
 
 
 class Method(BaseModel):
-    """Subclass this: the fields are the method's parameters, and `search` is the method."""
+    """The base class of methods. Its fields are the parameters, and `search` is the algorithm.
+
+    The class attributes declare what the method can do. docs/plugins.md lists them.
+
+    Attributes:
+        time_limit: The most seconds that one run may search.
+        max_evaluations: The most evaluations that one run may spend.
+
+    Example:
+        >>> from rap_exp import benchmark, solve
+        >>> class NoRedundancy(Method):
+        ...     def search(self, model, search):
+        ...         menus = model.menus()
+        ...         return Outcome(model.design(menus, menus.start[:-1]))
+        >>> round(solve(benchmark("bricker"), NoRedundancy()).reliability, 4)
+        0.3696
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
@@ -48,7 +87,7 @@ class Method(BaseModel):
     one_evaluation: ClassVar[str] = "whatever the method counts, which it does not state"
     revision: ClassVar[int] = 1  # raise it when results change, so that sweeps run it again
     any_structure: ClassVar[bool] = False  # if not, it is skipped unless the system is a series
-    keeps_fixed: ClassVar[bool] = False  # as any does that takes its designs from the menus
+    keeps_fixed: ClassVar[bool] = False  # true of any that takes its designs from the menus
     keeps_part_caps: ClassVar[bool] = False  # whether it respects the table's max_per_part
     serves_fronts: ClassVar[bool] = False  # whether it returns a FrontOutcome for `problem.front`
     serves_continuous: ClassVar[bool] = False  # whether it can choose unit reliabilities
@@ -57,11 +96,19 @@ class Method(BaseModel):
     max_evaluations: int | None = Field(default=None, ge=1)
 
     def unsupported(self, problem: Problem) -> str | None:
-        """Why this method cannot serve the problem, or None if it can."""
+        """Return why this method cannot serve a problem, or None if it can. Override this.
+
+        Args:
+            problem: The problem.
+        """
         return None
 
     def refusal(self, problem: Problem) -> str | None:
-        """That reason, or one that holds for every method of its kind."""
+        """Return why the method cannot serve a problem, by its class attributes or `unsupported`.
+
+        Args:
+            problem: The problem.
+        """
         if not problem.aim.searchable:
             return f"the {problem.aim.objective_name} is given for a design, but not searched for"
         if problem.continuous and not self.serves_continuous:
@@ -77,26 +124,51 @@ class Method(BaseModel):
         return self.unsupported(problem)
 
     def prepare(self, model: Model) -> None:
-        """Build the menus that `search` will ask the model for. This is timed as set-up."""
+        """Build the menus that `search` will ask for. This is timed as set-up.
+
+        Args:
+            model: The model that `search` will be given.
+        """
 
     def compile(self) -> None:
         """Call each compiled kernel once, so that no run is timed while it compiles."""
 
     def compile_for(self, problem: Problem) -> None:
-        """The same, for a method whose kernels depend on the kind of problem."""
+        """Compile the kernels that a problem needs. By default this calls `compile`.
+
+        Args:
+            problem: A problem of the kind that is about to be solved.
+        """
         self.compile()
 
     @abstractmethod
     def search(self, model: Model, search: Search) -> Outcome | FrontOutcome:
-        """Look for the design of highest merit within `model.limits`, until `search.over`."""
+        """Look for the design of highest merit within `model.limits`, until `search.over`.
+
+        Args:
+            model: The problem's menus, limits and scores.
+            search: The run's random generator, limits and trace.
+
+        Returns:
+            An `Outcome`, or a `FrontOutcome` if the problem asks for a front.
+        """
 
     def least(self, model: Model, resource: int, search: Search) -> "Least | None":
-        """A short cut to the least of a resource that reaches `search.floor`, if it knows one."""
+        """Find the least of a resource that reaches `search.floor`, if there is a short cut.
+
+        Args:
+            model: The problem's menus, limits and scores.
+            resource: The index of the resource to minimise.
+            search: The run's limits, and the merit to reach.
+
+        Returns:
+            What was found, or None to have the harness bisect on the resource's limit.
+        """
         return None
 
 
 def needs_plain_redundancy(problem: Problem) -> str | None:
-    """The reason of the methods that work on `-ln(1 - r)`, unit by unit."""
+    """Return why a problem is not plain active redundancy with k = 1, or None if it is."""
     if not problem.aim.is_merit or any(type(law) is not Active for law in problem.laws):
         return f"it is defined for active redundancy, not for the {problem.model} model"
     if any(rules.k > 1 or rules.optional for rules in problem.rules):

@@ -20,7 +20,7 @@ def builtin_target(name: str) -> str:
 
 
 def method_class(name: str) -> type[Method]:
-    """The class behind a built-in name, or behind a target such as `my_methods.Annealing`."""
+    """Return the class of a built-in method's name, or of a path such as `mine.Annealing`."""
     if "." not in name and name not in (known := config_names("method")):
         raise InputError(f"There is no method {name!r}. {suggest(name, known)}")
     found = load_target(name if "." in name else builtin_target(name), "method")
@@ -33,6 +33,7 @@ def method_class(name: str) -> type[Method]:
 
 
 def make_method(name: str, parameters: Mapping[str, Any]) -> Method:
+    """Make a method from its name and parameters. Raise InputError if either is not valid."""
     kind = method_class(name)
     for key in parameters:
         if key not in kind.model_fields:

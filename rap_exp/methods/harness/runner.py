@@ -22,7 +22,10 @@ _SECONDS_FOR_A_BOUND = 1.0
 
 
 class Found(NamedTuple):
-    """A checked outcome. Under a floor, `proven` may say only that no design reaches it."""
+    """A method's outcome, with its design scored again by the model.
+
+    If the search had a floor, `proven` may mean only that no design reaches the floor.
+    """
 
     design: Design | None
     score: Score | None
@@ -31,11 +34,13 @@ class Found(NamedTuple):
 
 
 def best_merit(model: Model, method: Method, search: Search) -> Found:
-    pursue = _longest_life if model.problem.aim.moves_time else _checked
-    return pursue(model, method, search)
+    """Run a method to find the design of highest merit within a model's limits."""
+    find = _longest_life if model.problem.aim.moves_time else _checked
+    return find(model, method, search)
 
 
 def _checked(model: Model, method: Method, search: Search) -> Found:
+    """Run a method, restart it while an effort remains, and verify its proof and bound."""
     with search.setting_up():
         method.prepare(model)
     before, best = search.evaluations, _once(model, method, search)
@@ -46,21 +51,22 @@ def _checked(model: Model, method: Method, search: Search) -> Found:
     if model.estimated:
         return Found(best.design, best.score, False)
     merit = best.score.merit if best.score else None
-    if best.design and model.problem.aim.moves_time:  # its score is at a time of its own
+    if best.design and model.problem.aim.moves_time:  # the design was scored at its own life
         merit = float(curve_of(model.problem, best.design)(np.array([model.time]))[0])
     return Found(best.design, best.score, *upheld(search, merit, best.proven, best.bound))
 
 
 def goes_on(method: Method, search: Search, before: int) -> bool:
-    """Whether a method that has returned is to start again, to spend the rest of an effort.
+    """Return whether a method that has returned should start again, to spend the rest of an effort.
 
-    One that has counted nothing since `before` would never spend its evaluations.
+    A method that has counted no evaluation since `before` would never spend them all.
     """
     gets_there = search.evaluations > before or search.time_limit < math.inf
     return search.spending and method.stochastic and gets_there and not search.over
 
 
 def outcome_of(model: Model, method: Method, search: Search) -> Outcome | FrontOutcome:
+    """Call a method's `search`, and return its outcome even if the scorer had to stop it."""
     try:
         return method.search(model, search)
     except Spent as spent:
@@ -69,6 +75,7 @@ def outcome_of(model: Model, method: Method, search: Search) -> Outcome | FrontO
 
 
 def _single(model: Model, method: Method, search: Search) -> Outcome:
+    """Call a method's `search`, and check that it returned one design and not a front."""
     outcome = outcome_of(model, method, search)
     if isinstance(outcome, FrontOutcome) or not isinstance(outcome, tuple):
         raise RuntimeError(f"{type(method).__name__}.search must return an Outcome.")
@@ -76,9 +83,10 @@ def _single(model: Model, method: Method, search: Search) -> Outcome:
 
 
 def _once(model: Model, method: Method, search: Search) -> Found:
+    """Run a method once, and score its design. Raise RuntimeError if that breaks a rule."""
     design, proven, bound = _single(model, method, search)
     bound = bound if bound is not None and math.isfinite(bound) else None
-    if bound is not None and not model.problem.aim.minimised:  # no chance is above 1
+    if bound is not None and not model.problem.aim.minimised:  # no probability is above 1
         bound = min(bound, 0.0)
     if design is None:
         return Found(None, None, proven, bound)
@@ -92,7 +100,7 @@ def _once(model: Model, method: Method, search: Search) -> Found:
 
 
 def _longest_life(model: Model, method: Method, search: Search) -> Found:
-    """Alternate between the best design at a time and that design's life.
+    """Find the design with the longest life, by alternating between a time and its best design.
 
     Once the most reliable design at time T lives no longer than T, none does.
     """
@@ -121,7 +129,7 @@ def _longest_life(model: Model, method: Method, search: Search) -> Found:
 
 
 def _life_bound(model: Model, method: Method) -> float | None:
-    """A later time at which the method's first bound shows that no design is reliable enough."""
+    """Return an upper bound on the life: a later time at which no design is reliable enough."""
     assert model.time is not None and model.problem.alpha is not None
     search, step = Search(time_limit=_SECONDS_FOR_A_BOUND), 0.01
     with suppress(OutOfRoom):

@@ -21,7 +21,7 @@ _MOST_IDLE = 10_000  # empty batches, which spend nothing and so would never end
 
 
 class Scores:
-    """By design. It unpacks as `objective, excess`."""
+    """The scores of some designs, each by design. It also unpacks as `objective, excess`."""
 
     __slots__ = ("_table",)
 
@@ -38,27 +38,52 @@ class Scores:
 
     @property
     def merit(self) -> np.ndarray:
-        """Its logarithm, which still ranks designs whose objectives round to 1."""
+        """The logarithm of the objective, which still ranks designs whose objectives round to 1."""
         return self._table.T[MERIT]
 
     @property
     def usage(self) -> np.ndarray:
-        """And by resource, in the table's units."""
+        """The total of each resource, by design and resource, in the table's units."""
         return self._table[..., USED : (self._table.shape[-1] + USED) // 2]
 
     @property
     def excess(self) -> np.ndarray:
-        """What is over each budget, or 0; and last, by how many units the rules are broken."""
+        """The amount over each budget, or 0. The last column counts the units that break a rule."""
         return self._table[..., (self._table.shape[-1] + USED) // 2 :]
 
     @property
     def violation(self) -> np.ndarray:
-        """The excesses as one number, each in what a typical unit uses. 0 for a feasible design."""
+        """The sum of the excesses, each in what a typical unit uses. It is 0 if feasible."""
         return self._table.T[VIOLATION]
 
 
 class Scorer:
-    """Call it with a design, or with an array that has one in each row; see docs/plugins.md."""
+    """Scores designs for a heuristic. It counts them, keeps the best and writes the trace.
+
+    A design is a row of numbers: the units of each part, and then an option for each subsystem that
+    has a choice of repairmen or standby. docs/plugins.md has the details.
+
+    Args:
+        model: The model of the problem.
+        search: The run whose evaluations are counted.
+
+    Attributes:
+        size: The length of a row.
+        names: The name of each position in a row.
+        lower: The lower bound of each position.
+        upper: The upper bound of each position.
+        whole: Whether each position is a whole number.
+        subsystem: The subsystem of each position.
+        resources: The names of the columns of the scores' `usage` and `excess`.
+        best: The best feasible row so far, or None.
+        best_merit: The merit of `best`.
+
+    Example:
+        >>> from rap_exp import benchmark
+        >>> scorer = Scorer(Model(benchmark("bricker")), Search())
+        >>> round(float(scorer([1, 1, 1, 1]).objective), 4)
+        0.3696
+    """
 
     def __init__(self, model: Model, search: Search) -> None:
         self.model, self.search, self.resources = model, search, model.problem.resources
@@ -66,16 +91,28 @@ class Scorer:
         coding = self._coding
         self.names, self.subsystem, self.whole = coding.names, coding.subsystem, coding.whole
         self.lower, self.upper, self.size = coding.lower, coding.upper, len(coding.names)
-        self.best: np.ndarray | None = None  # the best feasible design so far
+        self.best: np.ndarray | None = None
         self.best_merit = -math.inf
         self._counted = self._idle = 0
         self._width = USED + 2 * len(self.resources) + 1
         self._archive = Archive(model, search) if model.traded else None
 
     def __call__(self, designs: Any) -> Scores:
-        """Rows past the last evaluation get the worst scores. A call after that ends the run."""
+        """Score designs. Each one counts as an evaluation.
+
+        Rows past the last evaluation get the worst scores, and a call after that ends the run.
+
+        Args:
+            designs: One row, or an array of rows.
+
+        Returns:
+            The scores.
+
+        Raises:
+            InputError: If a row has the wrong length, or a number that is not finite.
+        """
         search, given = self.search, self._rows(designs)
-        if search.evaluations < self._counted:  # the count is ours, whatever a method does to it
+        if search.evaluations < self._counted:  # a method cannot lower the count
             search.evaluations = self._counted
         if search.over:
             raise Spent(self.outcome())
@@ -104,27 +141,43 @@ class Scorer:
         return Scores(table if given.ndim == 2 else table[0])
 
     def sample(self, count: int) -> np.ndarray:
-        """Random designs of few units that keep the rules, if not the budgets. Not counted."""
+        """Return random rows of few units, which keep the rules but perhaps not the budgets.
+
+        Args:
+            count: The number of rows. They do not count as evaluations.
+        """
         return self.mend(self._coding.sample(count, self.search.rng))
 
     def mend(self, designs: Any) -> np.ndarray:
-        """Near designs that keep the bounds and the rules, if not the budgets. Not counted."""
+        """Repair rows so that they keep the bounds and the rules, though perhaps not the budgets.
+
+        Args:
+            designs: One row, or an array of rows. They are not changed, and are not counted.
+
+        Returns:
+            The repaired rows, each near the one that it came from.
+        """
         rows = np.clip(np.nan_to_num(self._rows(designs)), -1e9, 1e9)
         self._coding.mend(np.atleast_2d(rows))
         return np.asarray(rows)
 
     def named(self, design: Any) -> NamedDesign:
-        """As `evaluate` takes it, once mended."""
+        """Repair a row, and convert it to a named design, as `evaluate` takes it.
+
+        Args:
+            design: One row.
+        """
         return name_design(self.model.problem, self._coding.design(self.mend(design)))
 
     def outcome(self) -> Outcome | FrontOutcome:
-        """What `search` is to return."""
+        """Return the best design or the front so far, as a method's `search` must return it."""
         if self._archive and isinstance(self._coding, Counts):
             rows = self._archive.codes()
             return FrontOutcome([] if rows is None else self._coding.designs(rows))
         return Outcome(None if self.best is None else self._coding.design(self.best))
 
     def _rows(self, designs: Any) -> np.ndarray:
+        """Convert designs to an array of floats, and check the length of its rows."""
         rows = np.ascontiguousarray(designs, np.float64)
         if rows.ndim > 2 or rows.shape[-1] != self.size:
             raise InputError(
@@ -134,7 +187,7 @@ class Scorer:
         return rows if rows.flags.writeable else rows.copy()  # or Numba would compile again
 
     def _note_gains(self, rows: np.ndarray, scores: np.ndarray) -> None:
-        """Each gain enters the trace at its own evaluation, whatever the size of the batch."""
+        """Add a batch's improvements to the trace, each at its own evaluation."""
         merits = np.where(scores[:, VIOLATION] == 0, scores[:, MERIT], -np.inf)
         records = np.maximum.accumulate(np.append(self.best_merit, merits))
         before = self.search.evaluations

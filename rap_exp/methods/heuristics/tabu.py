@@ -24,22 +24,32 @@ from rap_exp.methods.heuristics.kernels.steps import (
 from rap_exp.methods.heuristics.metaheuristic import Advance, Memory, Metaheuristic
 from rap_exp.models.model import Model
 from rap_exp.objectives.ties import PROOF
-from rap_exp.runtime.compiling import inlined, kernel
+from rap_exp.runtime.compiling import inlined, kernel, not_inlined
 from rap_exp.runtime.kernel_steps import copy, random_index, uniform
 from rap_exp.structure.circuit import FAILING, WORKING, weigh
 
-_REMEMBERED = 2**14  # make-ups, by the low bits of their keys
-# Beyond a series, designs that lean on different paths lie far apart, so the walk starts afresh.
+_REMEMBERED = 2**14  # configurations in the tabu list, by the low bits of their keys
+# Beyond a series, designs that rely on different paths lie far apart, so the search restarts.
 _RESTART = 100  # steps
 _TENURE, _THRESHOLD, _FEASIBLE_SHARE = range(3)
 
 
 class Tabu(Metaheuristic):
-    """The published search, which `tabu_published` keeps, with two additions of ours.
+    """The published tabu search, which `tabu_published` keeps as it is, with two additions.
 
-    The `priced` penalty charges for resources at the linear relaxation's prices even just inside
-    a budget, as an augmented Lagrangian does, so that the walk stays among efficient make-ups.
-    `jumps` adds moves straight to that many of each subsystem's most efficient make-ups.
+    The `priced` penalty charges for resources at the linear relaxation's dual prices even just
+    inside a budget, as an augmented Lagrangian does, so that the search stays among efficient
+    configurations. `jumps` adds moves straight to the most efficient ones.
+
+    Attributes:
+        iterations: The number of moves to make, or None for as many as the limits allow.
+        penalty: `priced`, or the published `adaptive` penalty.
+        jumps: The number of each subsystem's most efficient configurations that a move may jump to.
+        least_tenure: The fewest steps that a configuration stays tabu, per subsystem of the
+            problem.
+        most_tenure: The most such steps.
+        threshold: The tolerated excess over a budget, in typical units. An adaptive penalty starts
+            here, and a priced one draws a new threshold around it every 200 steps.
     """
 
     one_evaluation: ClassVar[str] = "one move scored, from the change in one subsystem"
@@ -48,11 +58,8 @@ class Tabu(Metaheuristic):
     iterations: int | None = Field(default=20_000, ge=0)
     penalty: Literal["priced", "adaptive"] = "priced"
     jumps: int = Field(default=8, ge=0, le=1000)
-    # A former make-up is tabu for a number of steps between these multiples of the subsystems.
     least_tenure: float = Field(default=0.2, ge=0, le=100)
     most_tenure: float = Field(default=1.0, ge=0, le=100)
-    # The tolerated excess, in typical units. An adaptive one starts here; a priced one is drawn
-    # afresh around it every 200 steps.
     threshold: float = Field(default=3.0, gt=0)
 
     @property
@@ -98,10 +105,12 @@ class Tabu(Metaheuristic):
 
 
 class _Settings(NamedTuple):
+    """The parameters of a tabu search, as its kernel takes them."""
+
     least_tenure: int
     most_tenure: int
     threshold: float
-    prices: np.ndarray  # of a typical unit of each resource; all 0 for the adaptive penalty
+    prices: np.ndarray  # dual prices per typical unit; all 0 for the adaptive penalty
     shortlist: np.ndarray
 
 
@@ -113,20 +122,23 @@ class _Walk(NamedTuple):
     terms: np.ndarray
     totals: np.ndarray
     scratch: np.ndarray
-    left: np.ndarray  # a make-up's key, and the step at which it was left
+    left: np.ndarray  # the tabu list: a configuration's key, and the step that left it
     state: np.ndarray
     importance: np.ndarray  # by slot of the structure's steps
 
 
 class _Moves(NamedTuple):
-    """Subsystem i has listed[i] moves from first[i] on. Only a changed subsystem's are redone."""
+    """The candidate moves. Subsystem i has listed[i] of them, from first[i] on.
+
+    After a step, only the changed subsystem's moves are listed again.
+    """
 
     first: np.ndarray
     listed: np.ndarray
     genes: np.ndarray
     keys: np.ndarray
     change: np.ndarray  # of each term, by move, so that all moves are scored in vector loops
-    gain: np.ndarray  # in its subsystem's reliability; only kept beyond a series
+    gain: np.ndarray  # in its subsystem's reliability; used only beyond a series
     score: np.ndarray
     feasible_merit: np.ndarray
 
@@ -142,6 +154,11 @@ def _wander(
     until: int,
     allowed: int,
 ) -> tuple[int, int]:
+    """Make tabu moves, and return the next step and the evaluations spent.
+
+    It returns at step `until`, when `allowed` evaluations are spent, or when the best design
+    improves.
+    """
     spent, best = 0, memory.record[BEST_FEASIBLE]
     priced = 0.0
     for price in settings.prices:
@@ -189,7 +206,7 @@ def _adapt_threshold(state: np.ndarray, feasible: bool) -> None:
 def _score_moves(
     landscape: Landscape, walk: _Walk, moves: _Moves, prices: np.ndarray, weight: float
 ) -> None:
-    """Each move's merit less `weight * sum(excess^2)`.
+    """Score every move as its merit less `weight * sum(excess^2)`.
 
     With prices, the excess is counted from so far inside each budget that the penalty's slope at
     the budget is the price.
@@ -218,7 +235,10 @@ def _score_moves(
 
 @inlined
 def _value_moves(landscape: Landscape, walk: _Walk, moves: _Moves) -> None:
-    """The system's reliability is linear in each subsystem's, and its importance is the slope."""
+    """Compute the system's log-reliability after each move, for a structure beyond a series.
+
+    The system's reliability is linear in each subsystem's, with its importance as the slope.
+    """
     weigh(landscape.steps, landscape.slots, walk.importance)
     works, fails = landscape.slots[-1, WORKING], landscape.slots[-1, FAILING]
     for i in range(len(moves.listed)):
@@ -231,9 +251,9 @@ def _value_moves(landscape: Landscape, walk: _Walk, moves: _Moves) -> None:
 def _best_move(
     walk: _Walk, moves: _Moves, step: int, memory: Memory, allowed: int
 ) -> tuple[int, int, int]:
-    """A move to the best feasible design yet, or else the best that is not tabu.
+    """Choose a move to the best feasible design yet, or else the best move that is not tabu.
 
-    Returns its subsystem, the move, and how many were tried.
+    Returns the move's subsystem, the move, and how many moves were tried.
     """
     to_beat = memory.record[BEST_FEASIBLE] * (1 - PROOF)
     best, chosen, owner, tried = -np.inf, -1, -1, 0
@@ -263,7 +283,7 @@ def _best_move(
 def _list_moves(
     landscape: Landscape, walk: _Walk, moves: _Moves, settings: _Settings, i: int
 ) -> None:
-    """Add, remove or replace one unit, change the option, or jump.
+    """List subsystem i's moves: add, remove or replace a unit, change the option, or jump.
 
     Where mixing is not allowed, all units are replaced together.
     """
@@ -309,10 +329,22 @@ def _list_moves(
             copy(settings.shortlist[i, jump], moves.genes[move])
             _keep(landscape, walk, moves, i)
             moves.listed[i] -= moves.keys[move] == walk.keys[i]
+    if len(landscape.steps) > 0:
+        _values_to_gains(walk.terms[i, VALUE], moves.gain, moves.first[i], moves.listed[i])
+
+
+@not_inlined
+def _values_to_gains(present: float, gains: np.ndarray, first: int, count: int) -> None:
+    """Turn the log-reliabilities after some moves into gains in reliability on the present one."""
+    works, fails = chances(present)
+    for move in range(first, first + count):
+        works_after, fails_after = chances(gains[move])
+        gains[move] = fails - fails_after if fails < 0.5 else works_after - works
 
 
 @inlined
 def _first_of_its_part(genes: np.ndarray, slot: int) -> bool:
+    """Return whether no earlier slot holds the same part as this one."""
     first = True
     for earlier in range(slot):
         first &= genes[earlier] != genes[slot]
@@ -321,7 +353,7 @@ def _first_of_its_part(genes: np.ndarray, slot: int) -> bool:
 
 @inlined
 def _draft(walk: _Walk, moves: _Moves, i: int) -> int:
-    """Subsystem i's next move, with a copy of its present genes."""
+    """Start subsystem i's next move as a copy of its present genes, and return its index."""
     move = int(moves.first[i] + moves.listed[i])
     copy(walk.genes[i], moves.genes[move])
     return move
@@ -329,13 +361,13 @@ def _draft(walk: _Walk, moves: _Moves, i: int) -> int:
 
 @inlined
 def _keep(landscape: Landscape, walk: _Walk, moves: _Moves, i: int) -> None:
+    """List the drafted move of subsystem i, with its change in each term, if the caps allow it."""
     move = moves.first[i] + moves.listed[i]
-    if len(landscape.part_caps) > 0 and not is_within_caps(landscape, i, moves.genes[move]):
+    caps = landscape.part_caps
+    if len(caps) > 0 and not is_within_caps(caps, landscape.first_part[i], moves.genes[move]):
         return
     moves.keys[move] = look_up(landscape, i, moves.genes[move], walk.scratch)
     for column in range(len(walk.scratch)):
         moves.change[column, move] = walk.scratch[column] - walk.terms[i, column]
-    if len(landscape.steps) > 0:
-        before, after = chances(walk.terms[i, VALUE]), chances(walk.scratch[VALUE])
-        moves.gain[move] = before[1] - after[1] if before[1] < 0.5 else after[0] - before[0]
+    moves.gain[move] = walk.scratch[VALUE]  # for `_values_to_gains`
     moves.listed[i] += 1

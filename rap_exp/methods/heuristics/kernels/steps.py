@@ -6,25 +6,29 @@ import numpy as np
 
 from rap_exp.methods.heuristics.kernels.landscape import EMPTY, SPREAD, USAGE, VALUE, Landscape
 from rap_exp.parts.log_probability import LOG_ZERO
-from rap_exp.runtime.compiling import inlined
+from rap_exp.runtime.compiling import inlined, not_inlined
 from rap_exp.runtime.kernel_steps import copy, random_index
 from rap_exp.structure.circuit import FAILING, WORKING, follow
 
-# The record that each kernel keeps of the designs that it has seen.
+# The positions in the record that each kernel keeps of the best merits that it has seen.
 BEST_FEASIBLE, BEST_SEEN = 0, 1
 
 
 @inlined
 def look_up(landscape: Landscape, i: int, genes: np.ndarray, terms: np.ndarray) -> int:
-    """Write the terms of a valid make-up of subsystem i, and return its key."""
+    """Write the terms of subsystem i's configuration `genes` into `terms`, and return its key.
+
+    The configuration must be valid, with its empty slots last.
+    """
     first = landscape.first_part[i]
     key = landscape.option_keys[i, genes[-1]]
     for slot in range(landscape.most_units[i]):
-        filled = genes[slot] != EMPTY
-        key += landscape.part_keys[np.uint64(first + genes[slot] * filled)] * filled
+        if genes[slot] == EMPTY:  # and so are the rest; going on without a branch is slower
+            break
+        key += landscape.part_keys[np.uint64(first + genes[slot])]
     key &= 2**63 - 1
     if len(landscape.keys) > 0:
-        entry = entry_of(landscape, key)
+        entry = np.uint64(entry_of(landscape, key))
         for column in range(len(terms)):
             terms[column] = landscape.terms[entry, column]
         return int(key)
@@ -42,14 +46,16 @@ def look_up(landscape: Landscape, i: int, genes: np.ndarray, terms: np.ndarray) 
 
 @inlined
 def entry_of(landscape: Landscape, key: int) -> int:
-    entry = landscape.buckets[key >> landscape.shift]
-    while landscape.keys[entry] != key:
+    """Return the index of the listed configuration that has this key. There must be one."""
+    entry = landscape.buckets[np.uint64(key >> landscape.shift)]  # unsigned: no check for < 0
+    while landscape.keys[np.uint64(entry)] != key:
         entry += 1
     return int(entry)
 
 
 @inlined
 def parallel_value(log_fails: float) -> float:
+    """Return ln(1 - q) from ln q, without losing digits at either end."""
     if log_fails < -0.7:
         return math.log1p(-math.exp(log_fails))
     return max(math.log(-math.expm1(log_fails)), LOG_ZERO)
@@ -57,12 +63,15 @@ def parallel_value(log_fails: float) -> float:
 
 @inlined
 def mend(landscape: Landscape, i: int, genes: np.ndarray, rng: np.ndarray) -> None:
-    """Make a make-up valid and sort it: enough units or none, of one type if it may not mix."""
+    """Repair subsystem i's genes in place so that they keep its rules, and sort them.
+
+    Afterwards it has enough units or none, all of one part if it may not mix them.
+    """
     units = 0
     for slot in range(len(genes) - 1):
         part, genes[slot] = genes[slot], EMPTY
         kept = (part < landscape.types[i]) & (units < landscape.most_units[i])
-        genes[np.uint64(units)] = part if kept else EMPTY  # no branch, as none could be foreseen
+        genes[np.uint64(units)] = part if kept else EMPTY  # a branch here would be mispredicted
         units += kept
     if landscape.optional[i] and 2 * units < landscape.least_units[i]:
         for slot in range(units):
@@ -85,7 +94,7 @@ def mend(landscape: Landscape, i: int, genes: np.ndarray, rng: np.ndarray) -> No
 
 @inlined
 def _meet_caps(landscape: Landscape, i: int, genes: np.ndarray, units: int, rng: np.ndarray) -> int:
-    """Replace or drop the units that are above their part's cap. Returns how many are left."""
+    """Replace or drop the units that are above their part's cap, and return how many are left."""
     first, types = landscape.first_part[i], landscape.types[i]
     may_mix, part, kept = landscape.may_mix[i, genes[-1]], 0, 0
     for slot in range(units):
@@ -103,19 +112,19 @@ def _meet_caps(landscape: Landscape, i: int, genes: np.ndarray, units: int, rng:
     return kept
 
 
-@inlined
-def is_within_caps(landscape: Landscape, i: int, genes: np.ndarray) -> bool:
+@not_inlined
+def is_within_caps(caps: np.ndarray, first_part: int, genes: np.ndarray) -> bool:
+    """Return whether a configuration has no more units of any part than that part's cap."""
     within = True
     for slot in range(len(genes) - 1):
         if genes[slot] != EMPTY:
-            cap = landscape.part_caps[landscape.first_part[i] + genes[slot]]
-            within &= _count(genes, slot, genes[slot]) < cap
+            within &= _count(genes, slot, genes[slot]) < caps[first_part + genes[slot]]
     return within
 
 
 @inlined
 def _count(genes: np.ndarray, slots: int, part: int) -> int:
-    """The units of a part in the first slots."""
+    """Count the units of a part in the first slots."""
     count = 0
     for slot in range(slots):
         count += genes[slot] == part
@@ -124,7 +133,7 @@ def _count(genes: np.ndarray, slots: int, part: int) -> int:
 
 @inlined
 def randomise(landscape: Landscape, i: int, genes: np.ndarray, rng: np.ndarray) -> None:
-    """Between k and k + 3 units of random types, as Coit and Smith start."""
+    """Give subsystem i between k and k + 3 units of random parts, as Coit and Smith start."""
     units = landscape.least_units[i] + random_index(rng, 4)
     if landscape.optional[i] and random_index(rng, 4) == 0:
         units = 0
@@ -133,7 +142,7 @@ def randomise(landscape: Landscape, i: int, genes: np.ndarray, rng: np.ndarray) 
 
 @inlined
 def fill(landscape: Landscape, i: int, genes: np.ndarray, units: int, rng: np.ndarray) -> None:
-    """So many units of random types, as far as the rules allow, and a random option."""
+    """Give subsystem i so many units of random parts, within its rules, and a random option."""
     for slot in range(len(genes) - 1):
         genes[slot] = random_index(rng, landscape.types[i]) if slot < units else EMPTY
     genes[-1] = landscape.first_option[i] + random_index(rng, landscape.options[i])
@@ -142,7 +151,7 @@ def fill(landscape: Landscape, i: int, genes: np.ndarray, units: int, rng: np.nd
 
 @inlined
 def add_up(landscape: Landscape, terms: np.ndarray, totals: np.ndarray) -> None:
-    """The system's terms. Beyond a series its value comes from the structure's steps."""
+    """Add the subsystems' terms into `totals`. Beyond a series, the structure gives the value."""
     for column in range(len(totals)):
         total = 0.0
         for i in range(len(terms)):
@@ -158,7 +167,7 @@ def add_up(landscape: Landscape, terms: np.ndarray, totals: np.ndarray) -> None:
 
 @inlined
 def chances(value: float) -> tuple[float, float]:
-    """Of working and of failing, from a log-reliability."""
+    """Return the probabilities of working and of failing, from a log-reliability."""
     if value < -0.7:
         return math.exp(value), 1 - math.exp(value)
     return 1 + math.expm1(value), -math.expm1(value)
@@ -166,17 +175,19 @@ def chances(value: float) -> tuple[float, float]:
 
 @inlined
 def logarithm(works: float, fails: float) -> float:
+    """Return a log-reliability from the probabilities of working and of failing."""
     return math.log1p(-fails) if fails < 0.5 else max(math.log(max(works, 0.0)), LOG_ZERO)
 
 
 @inlined
 def merit(landscape: Landscape, totals: np.ndarray) -> float:
+    """Return a design's merit from its totals."""
     return float(totals[VALUE] - landscape.z * math.sqrt(max(totals[SPREAD], 0.0)))
 
 
 @inlined
 def violation(landscape: Landscape, totals: np.ndarray) -> float:
-    """The sum of the squared excesses, each in typical units."""
+    """Return the sum of a design's squared excesses over the budgets, each in typical units."""
     total = 0.0
     for r in range(len(landscape.limits)):
         total += (max(totals[USAGE + r] - landscape.limits[r], 0.0) / landscape.scales[r]) ** 2
@@ -201,7 +212,7 @@ def record_best(
 
 @inlined
 def severity(record: np.ndarray) -> float:
-    """The first factor of Coit and Smith's penalty: best seen less best feasible.
+    """Return the first factor of Coit and Smith's penalty: best merit less best feasible merit.
 
     Until a design is feasible it is so large that violation alone ranks. Where the best seen is
     feasible it would be 0 and punish nothing, so it has a floor.

@@ -17,6 +17,8 @@ from rap_exp.problem.problem import Problem
 
 
 class Trellis(Method):
+    """The published method for retrofits: the best affordable choice for each subsystem in turn."""
+
     stochastic: ClassVar[bool] = False
     one_evaluation: ClassVar[str] = "one configuration of one subsystem considered"
 
