@@ -1,7 +1,7 @@
-"""Reading parts as people save them: text, a workbook, YAML or a data frame.
+"""Reads parts as people save them: from a text file, a workbook, YAML or a data frame.
 
-A table is read in two stages. `layout/` infers what each row and column is, and records whatever
-is unclear. `loader/` then turns that layout into parts, and never guesses.
+A table is read in two stages. `layout/` infers what each row and column is, and records whatever is
+unclear. `loader/` then turns that layout into parts, and never guesses.
 """
 
 import os
@@ -28,7 +28,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Source = File | Grid
-_MOST_ROUNDS = 6  # of questions that only the answers to earlier ones bring up
+# Answering a question can raise new ones. They are collected for at most this many rounds.
+_MOST_ROUNDS = 6
 
 
 def read_parts(
@@ -86,7 +87,7 @@ def read_parts(
 
 
 def open_source(source: Any) -> Source:
-    """The content of a file or a data frame, which stays the same if it is read again."""
+    """Load a file or a data frame into memory, so that every later reading sees the same."""
     if isinstance(source, str | os.PathLike):
         return File.at(Path(source))
     if hasattr(source, "itertuples"):
@@ -95,17 +96,22 @@ def open_source(source: Any) -> Source:
 
 
 def is_yaml(source: Source) -> bool:
+    """Return whether the source is a file with a YAML suffix."""
     return isinstance(source, File) and source.suffix in (".yaml", ".yml")
 
 
 def read_table(source: Source, options: ReadOptions, purpose: Purpose) -> Parts:
+    """Return the parts in a source that `open_source` has loaded."""
     return read_with_layout(source, options, purpose)[0]
 
 
 def read_with_layout(
     source: Source, options: ReadOptions, purpose: Purpose
 ) -> tuple[Parts, Layout | None]:
-    """The parts, and the layout that they were loaded by. A retrofit has no layout."""
+    """Return a source's parts, and the layout that they were loaded by.
+
+    The layout is None for a retrofit in YAML, which is not a table.
+    """
     if isinstance(source, File) and is_yaml(source):
         return _read_retrofit(source, options), None
     layout = settled_layout(source, options, purpose)
@@ -115,7 +121,12 @@ def read_with_layout(
 
 
 def settled_layout(source: Source, options: ReadOptions, purpose: Purpose) -> Layout:
-    """The table's layout, unless it raises questions that no budget or option could settle."""
+    """Infer the table's layout, and return it if the parts can be loaded by it.
+
+    Raises:
+        OpenQuestions: If a question cannot wait. One can wait if a budget may yet settle it, or if
+            it matters only to some problems.
+    """
     layout = infer_layout(source, options, purpose)
     if any(a.is_question and not (a.column or a.topic) for a in layout.ambiguities):
         raise OpenQuestions(all_ambiguities(layout, source, options, purpose))
@@ -125,32 +136,42 @@ def settled_layout(source: Source, options: ReadOptions, purpose: Purpose) -> La
 def all_ambiguities(
     layout: Layout, source: Source, options: ReadOptions, purpose: Purpose
 ) -> list[Ambiguity]:
-    """A layout's questions, then those that their likeliest answers bring up, then any cautions."""
-    found: list[Ambiguity] = []
+    """Return everything that is unclear about a table, so that the user sees it at once.
+
+    The layout's own questions come first, then the questions that their likeliest answers raise,
+    and then the cautions.
+    """
+    collected: list[Ambiguity] = []
     for _ in range(_MOST_ROUNDS):
         questions = [a for a in layout.ambiguities if a.is_question and not a.topic]
-        if not (fresh := [question for question in questions if question not in found]):
+        if not (new_questions := [question for question in questions if question not in collected]):
             break
         # Until it is known which sheet and which header to read, other questions are noise.
-        basic = [
-            q for q in fresh if any(s.key in ("sheet", "header_row") for s in q.default_settings)
+        fundamental = [
+            q
+            for q in new_questions
+            if any(s.key in ("sheet", "header_row") for s in q.default_settings)
         ]
-        found += (fresh := basic[:1] or fresh)
-        options = options.with_settings(s for each in fresh for s in each.default_settings)
+        collected += (new_questions := fundamental[:1] or new_questions)
+        options = options.with_settings(
+            s for asked in new_questions for s in asked.default_settings
+        )
         try:
             layout = infer_layout(source, options, purpose)
         except InputError:
-            return found
-    return found + [a for a in layout.ambiguities if not a.is_question and not a.topic]
+            return collected
+    return collected + [a for a in layout.ambiguities if not a.is_question and not a.topic]
 
 
 def _read_for_budgets(
     source: Source, options: ReadOptions, purpose: Purpose, resources: tuple[str, ...]
 ) -> Parts:
+    """Read the table again, now knowing that budgets name the columns in `resources`."""
     return read_table(source, options, purpose._replace(resources=purpose.resources + resources))
 
 
 def _read_retrofit(file: File, options: ReadOptions) -> Parts:
+    """Read a retrofit from YAML, refusing a problem file and any option meant for tables."""
     from rap_exp.reading.formats.retrofit_yaml import read_retrofit
 
     if re.search(rb"(?m)^parts *:", file.content):
@@ -161,5 +182,5 @@ def _read_retrofit(file: File, options: ReadOptions) -> Parts:
     for name, value in vars(replace(options, sheet=None, encoding=None, decimal=None)).items():
         if value not in (None, ()):
             raise InputError(f"--{name.replace('_', '-')} is for tables, and {file.name} is YAML.")
-    account = Account(decimal=options.decimal, decimal_given=options.decimal is not None)
-    return replace(read_retrofit(file, options.encoding, options.decimal), account=account)
+    report = Account(decimal=options.decimal, decimal_given=options.decimal is not None)
+    return replace(read_retrofit(file, options.encoding, options.decimal), account=report)

@@ -1,4 +1,4 @@
-"""Reading a present design from a file of its own: a table with units, or the JSON of `solve`."""
+"""Reads a present design from its own file: a table of units, or the JSON of `solve`."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -16,12 +16,13 @@ from rap_exp.reading.table_layout import Layout
 
 
 class NoUnitsError(InputError):
-    """The table does not say how many of each part there are."""
+    """The error for a design table that does not say how many of each part there are."""
 
 
 def read_design(
     path: Path, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
 ) -> dict[str, Any]:
+    """Return the design in a JSON file or a table, keyed by subsystem."""
     options = ReadOptions(sheet=sheet, encoding=encoding, decimal=decimal)
     return read_design_file(File.at(path), options)[0]
 
@@ -33,14 +34,26 @@ def read_design_file(
     resources: tuple[str, ...] = (),
     continuous: bool = False,
 ) -> tuple[dict[str, Any], Layout | None]:
-    """The design and its table's layout. Only the headers in `column` must be in the table."""
+    """Return the design in a file, and its table's layout, which is None for JSON.
+
+    Args:
+        file: A JSON file, or a table that counts the units of each part.
+        options: The reading options. The table need not have the headers that they name.
+        column: The pairs of `--design-column`, whose headers the table must have.
+        resources: The columns that budgets name.
+        continuous: Whether the design also gives each subsystem's unit reliability.
+
+    Raises:
+        NoUnitsError: If no column counts the units.
+        OpenQuestions: If the table is unclear.
+    """
     if file.suffix == ".json":
         return design_from_json(file, options.encoding), None
     design = layout = None
     if file.suffix not in (".yaml", ".yml"):
         options = replace(options, column=options.column + column)
         layout = infer_layout(file, options, Purpose(resources, is_design=True))
-        titles = [each.header for each in layout.columns]
+        titles = [table_column.header for table_column in layout.columns]
         for header in Glossary(column).unmatched(titles):
             raise InputError(
                 f"--design-column: {file.name} has no column {header!r}. {suggest(header, titles)}"
@@ -58,7 +71,10 @@ def read_design_file(
 
 
 def for_design_file(ambiguity: Ambiguity) -> Ambiguity:
-    """With `--design-column` for `--column`. The other options apply to the parts table alone."""
+    """Return the ambiguity with `--design-column` in place of `--column`.
+
+    Readings that need any other option are dropped, since those apply only to the parts table.
+    """
 
     def translated(readings: Iterable[Reading]) -> Iterable[Reading]:
         for condition, settings in readings:

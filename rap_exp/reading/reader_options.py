@@ -1,4 +1,4 @@
-"""What the user says about how to read a table. Each option overrides one kind of inference."""
+"""The user's options for reading a table. Each overrides one kind of inference."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -24,7 +24,10 @@ _RANGE = r"(?:([^,=]+)!)?(\d{1,9})(?: ?- ?(\d{1,9}))?"
 
 
 class RowRange(NamedTuple):
-    """Rows by their numbers. A single row may have a label, by which it is found if it moves."""
+    """A range of rows by number, from `first` to `last` inclusive.
+
+    A single row may have a label, by which it is found if it moves.
+    """
 
     sheet: str | None
     first: int
@@ -51,25 +54,33 @@ class ReadOptions:
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "ReadOptions":
-        """The reading options among `given`, whose other keys are ignored."""
+        """Validate and collect the reading options in `given`, ignoring its other keys."""
         values = {name: given[name] for name in READ_OPTIONS if given.get(name) is not None}
         return cls(**{name: _checked(name, value) for name, value in values.items()})
 
     def overridden_by(self, other: "ReadOptions") -> "ReadOptions":
-        """Single values are replaced, and lists added to. The other's choice for a row holds."""
+        """Return these options with `other` applied on top.
+
+        Single values are replaced, and lists are extended. Where one skips a row that the other
+        keeps, `other` wins.
+        """
         changes = {name: value for name, value in vars(other).items() if value not in (None, ())}
         for name in _EXAMPLES:
             changes[name] = getattr(self, name) + getattr(other, name)
         for name, opposite in (("skip_rows", other.keep_rows), ("keep_rows", other.skip_rows)):
             kept = (
-                own
-                for own in getattr(self, name)
-                if not any(each.first <= own.first <= own.last <= each.last for each in opposite)
+                rows
+                for rows in getattr(self, name)
+                if not any(
+                    override.first <= rows.first <= rows.last <= override.last
+                    for override in opposite
+                )
             )
             changes[name] = (*kept, *getattr(other, name))
         return replace(self, **changes)
 
     def with_settings(self, settings: Iterable[Setting]) -> "ReadOptions":
+        """Return these options with each of the settings applied in turn."""
         options = self
         for key, value in settings:
             options = options.overridden_by(ReadOptions.of({key: value}))
@@ -80,21 +91,22 @@ READ_OPTIONS = tuple(field.name for field in fields(ReadOptions))
 
 
 class Purpose(NamedTuple):
-    """What the table is read for. That rules out some readings, and so saves questions."""
+    """The use that a table is read for, which rules out some readings and so saves questions."""
 
-    resources: tuple[str, ...] = ()  # named by budgets, and so no part of the model
+    resources: tuple[str, ...] = ()  # the columns that budgets name, which are therefore resources
     chooses_parts: bool = True  # false where the table itself is the design to evaluate
     needs_reliability: bool = True  # false where an option gives every part's availability
-    is_design: bool = False  # a table of units, for parts that another table describes
+    is_design: bool = False  # true for a table of unit counts, whose parts another table describes
 
 
 def _checked(name: str, value: Any) -> Any:
+    """Validate the value of the option `name`, and return it as `ReadOptions` stores it."""
     flag = f"--{name.replace('_', '-')}"
     if name in _EXAMPLES:
         return tuple(pairs(value, name).items())
     if name.endswith("_rows"):
         items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-        return tuple(each for item in items for each in _row_ranges(str(item), flag))
+        return tuple(row_range for item in items for row_range in _row_ranges(str(item), flag))
     if name == "header_row":
         if not re.fullmatch(r"\d{1,9}", str(value)):
             raise InputError(f"{flag} is {value!r}, but it must be a row's number, or 0 for none.")
@@ -109,27 +121,31 @@ def _checked(name: str, value: Any) -> Any:
 
 
 def pairs(given: Any, option: str = "column") -> dict[str, str]:
-    """A mapping, from one or from `KEY=value` given once or in a list."""
+    """Return an option's pairs as a dict, from a mapping or one or more `KEY=value` texts."""
     if isinstance(given, Mapping):
         return {str(key): str("" if value is None else value) for key, value in given.items()}
-    found: dict[str, str] = {}
+    parsed: dict[str, str] = {}
     items = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     for pair in (item for item in items if item is not None):
         key, _, value = (piece.strip() for piece in str(pair).rpartition("="))
         if not key or (option == "column" and not value):
             raise InputError(f"--{option} {pair!r} must be {_EXAMPLES[option]}.")
-        if found.setdefault(key, value) != value:
+        if parsed.setdefault(key, value) != value:
             raise InputError(f"--{option} names {key!r} twice.")
-    return found
+    return parsed
 
 
 def _row_ranges(text: str, flag: str) -> list[RowRange]:
+    """Parse rows such as `5,9-11` or `Sheet!5`, or one labelled row such as `5=Total`.
+
+    `flag` is the option to name in an error.
+    """
     if labelled := re.fullmatch(r"(?:([^=]+)!)?(\d{1,9})=(.*)", text.strip(), re.DOTALL):
         return [RowRange(labelled[1], int(labelled[2]), int(labelled[2]), labelled[3])]
-    found = []
+    ranges = []
     for piece in filter(None, map(str.strip, text.split(","))):
         match = re.fullmatch(_RANGE, piece)
         if not match or not 0 < int(match[2]) <= int(match[3] or match[2]):
             raise InputError(f"{flag} is {text!r}, but it must list rows, as in 5,9-11.")
-        found.append(RowRange(match[1], int(match[2]), int(match[3] or match[2])))
-    return found
+        ranges.append(RowRange(match[1], int(match[2]), int(match[3] or match[2])))
+    return ranges

@@ -1,4 +1,4 @@
-"""The account of what was read, as data and as a few lines."""
+"""Summarises what was read from a table, as data for JSON and as a few lines of text."""
 
 from collections.abc import Collection
 from itertools import groupby
@@ -16,9 +16,16 @@ def as_data(
     mission_time: float | None,
     idle: Collection[str] = (),
 ) -> dict[str, Any]:
-    """`idle` has the meanings that play no part in the question."""
-    account, used, unused = table.account, [], []
-    for column in account.columns:
+    """Return a summary of the columns, rows and sheets that were used and not used.
+
+    Args:
+        table: The parts that were read.
+        resources: The keys of the columns that are used as resources.
+        mission_time: The problem's mission time, if it has one.
+        idle: The meanings that play no part in this problem. Their columns are listed as unused.
+    """
+    report, used, unused = table.account, [], []
+    for column in report.columns:
         meanings = [column.meaning] * bool(column.meaning and column.meaning not in idle)
         meanings += ["resource"] * (column.key in resources)
         if meanings:
@@ -30,45 +37,52 @@ def as_data(
                 }
             )
         else:
-            idler = "it plays no part in this question" if column.meaning else None
-            unused.append({"header": column.header, "reason": column.reason or idler})
+            idle_reason = "it plays no part in this question" if column.meaning else None
+            unused.append({"header": column.header, "reason": column.reason or idle_reason})
     return {
         "source": table.source,
-        "sheet": account.sheet,
+        "sheet": report.sheet,
         "subsystems": len(table.subsystems),
         "parts": sum(len(subsystem.parts) for subsystem in table.subsystems),
         "columns": used,
         "unused_columns": unused,
-        "unused_rows": [{"row": row, "reason": reason} for row, reason in account.unused_rows],
-        "unused_sheets": list(account.unused_sheets),
+        "unused_rows": [{"row": row, "reason": reason} for row, reason in report.unused_rows],
+        "unused_sheets": list(report.unused_sheets),
         "mission_time": _mission(table, mission_time, idle),
         "notes": list(table.notes),
     }
 
 
 def _mission(table: Parts, time: float | None, idle: Collection[str]) -> dict[str, Any] | None:
+    """Return the mission time's value, unit and text as typed, and whether it is used."""
     if time is None:
         return None
     given = time.text if isinstance(time, Typed) and time.unit else None
-    hours = given or any(map(has_time_unit, timed_columns(table)))
+    in_hours = given or any(map(has_time_unit, timed_columns(table)))
     parts = (part for subsystem in table.subsystems for part in subsystem.parts)
     used = "mission_time" not in idle and any(part.reliability is None for part in parts)
-    return {"value": float(time), "unit": "hours" if hours else None, "given": given, "used": used}
+    return {
+        "value": float(time),
+        "unit": "hours" if in_hours else None,
+        "given": given,
+        "used": used,
+    }
 
 
-def as_lines(read: dict[str, Any]) -> list[str]:
-    counts = f"{count(read['parts'], 'part')} in {count(read['subsystems'], 'subsystem')}"
-    lines = [f"Read {read['source']}: {counts}."]
-    if read["columns"]:
-        lines.append(f"Columns: {'; '.join(map(_column, read['columns']))}.")
+def as_lines(summary: dict[str, Any]) -> list[str]:
+    """Return a summary from `as_data` as lines of text for the user."""
+    counts = f"{count(summary['parts'], 'part')} in {count(summary['subsystems'], 'subsystem')}"
+    lines = [f"Read {summary['source']}: {counts}."]
+    if summary["columns"]:
+        lines.append(f"Columns: {'; '.join(map(_column, summary['columns']))}.")
     unused = [
-        _named("column", [repr(column["header"]) for column in read["unused_columns"]]),
-        *_rows(read["unused_rows"]),
-        _named("sheet", [repr(name) for name in read["unused_sheets"]]),
+        _named("column", [repr(column["header"]) for column in summary["unused_columns"]]),
+        *_rows(summary["unused_rows"]),
+        _named("sheet", [repr(name) for name in summary["unused_sheets"]]),
     ]
     if any(unused):
         lines.append(f"Not used: {'; '.join(filter(None, unused))}.")
-    if mission := read["mission_time"]:
+    if mission := summary["mission_time"]:
         time = f"{mission['value']:,.12g}"
         time += (
             " hours" if mission["unit"] else ", in the unit of the table's times" * mission["used"]
@@ -76,24 +90,26 @@ def as_lines(read: dict[str, Any]) -> list[str]:
         given = f" ({mission['given']})" if mission["given"] else ""
         idle = "" if mission["used"] else ". It plays no part in this answer"
         lines.append(f"Mission time: {time}{given}{idle}.")
-    return lines + read["notes"]
+    return lines + summary["notes"]
 
 
 def _named(noun: str, names: list[str], plural: bool = False) -> str:
+    """Return a phrase such as `columns 'A', 'B'`, or "" if there are no names."""
     return f"{noun}{'s' * (plural or len(names) > 1)} {listed(names, 12)}" if names else ""
 
 
 def _column(column: dict[str, Any]) -> str:
+    """Return a phrase for how a column was read, such as `Life as mtbf, in years`."""
     header, meaning, unit = column["header"], column["meaning"], column["unit"]
     if not unit and column_key(header) == meaning:
         return str(header)
     unit = "hours" if unit and unit.rstrip("s.") in ("h", "hr") else unit
-    joined = "" if not unit or unit.startswith(("per ", "in ", "x", "/")) else "in "
-    return f"{header} as {meaning}" + (f", {joined}{unit}" if unit else "")
+    preposition = "" if not unit or unit.startswith(("per ", "in ", "x", "/")) else "in "
+    return f"{header} as {meaning}" + (f", {preposition}{unit}" if unit else "")
 
 
 def _rows(unused: list[dict[str, Any]]) -> list[str]:
-    """The rows by reason, with runs as ranges: `rows 1-3 (above the header)`."""
+    """Return a phrase for each reason to skip rows, such as `rows 1-3 (above the header)`."""
     numbers: dict[str, list[int]] = {}
     for row in unused:
         numbers.setdefault(row["reason"], []).append(row["row"])

@@ -17,9 +17,9 @@ from rap_exp.runtime.phrases import listed
 
 
 class Certainty(IntEnum):
-    """How sure a column's meaning is. Lower is surer."""
+    """The confidence in a column's meaning. A lower value is more certain."""
 
-    GIVEN = 0  # by the user
+    GIVEN = 0  # the user stated the meaning
     EXACT = 1  # the header is the meaning's name
     SYNONYM = 2  # the header is one of a few fixed spellings, such as `Qty` or `MTTF`
     LIKELY = 3  # the header's words suggest it
@@ -27,22 +27,26 @@ class Certainty(IntEnum):
 
 
 class Role(StrEnum):
+    """The role of a row in a table. Only rows with the role PART are loaded."""
+
     PART = "part"
     HEADING = "heading"
-    ASSEMBLY = "assembly"  # in an indented bill of materials
+    ASSEMBLY = "assembly"  # the parent of other rows in an indented bill of materials
     TOTAL = "total"
     NOTE = "note"
     EXCLUDED = "excluded"  # a part that the user took out, or that has no usable figure
 
 
 def label_of(cells: list[Cell]) -> str:
-    """What identifies a row to a person: its first words, or its numbers if it has no words."""
+    """Return the text that identifies a row: its first words, or else its numbers."""
     filled = [cell for cell in cells if cell != ""]
     return " ".join(map(as_text, [c for c in filled if not is_number(c)] or filled))[:40].strip()
 
 
 @dataclass(slots=True, eq=False)
 class Row:
+    """One row of a table, with what has been inferred about it."""
+
     number: int  # as the user's editor shows it
     cells: list[Cell]
     source: str
@@ -62,54 +66,65 @@ class Row:
         return self.cells[column.position] if column.position < len(self.cells) else ""
 
     def text_in(self, column: "Column") -> str:
+        """Return the row's cell in a column, as text."""
         return as_text(self[column])
 
     @property
     def filled(self) -> list[Cell]:
+        """The cells that are not empty."""
         return [cell for cell in self.cells if cell != ""]
 
     @property
     def place(self) -> str:
+        """The file and the row number, for messages."""
         return f"{self.source}, row {self.number}"
 
     @property
     def text(self) -> str:
+        """All the filled cells as text, separated by commas."""
         return ", ".join(map(as_text, self.filled))
 
     @property
     def words(self) -> str:
+        """The cells that are not numbers, separated by spaces."""
         return " ".join(as_text(cell) for cell in self.filled if not is_number(cell))
 
     @property
     def label(self) -> str:
+        """The short text that identifies the row, from its cells as the file has them."""
         return label_of(self.original or self.cells)
 
     @property
     def is_prose(self) -> bool:
+        """Whether the row is a note or a heading."""
         return self.role in (Role.NOTE, Role.HEADING)
 
     def replace(self, column: "Column", cell: Cell) -> None:
+        """Overwrite the cell in a column, keeping the file's cells in `original`."""
         self.original, self.cells = self.original or self.cells, list(self.cells)
         self.cells[column.position] = cell
 
     def leave_out(self, role: Role, reason: str) -> None:
+        """Mark the row as not being a part, with its role and the reason to show the user."""
         self.role, self.reason = role, reason
 
 
 @dataclass(eq=False)
 class Column:
+    """One column of a table, with what has been inferred about it."""
+
     position: int
     header: str
     selector: str  # how `--column` names it: by its header, or by `#3` if that is not unique
     key: str  # its name as a resource
-    words: tuple[str, ...] = ()  # of the header, each in its usual form
-    unknown_words: tuple[str, ...] = ()  # those that the meaning does not account for
+    words: tuple[str, ...] = ()  # the header's words, in canonical spelling
+    unknown_words: tuple[str, ...] = ()  # the words that the meaning does not account for
     meaning: str = ""
     certainty: Certainty = Certainty.POSSIBLE
     reason: str = ""  # why it has this meaning, or none
     suspected: str = ""  # a meaning that its header suggests, but that it was not given
     stated: str = ""  # the meaning as the user wrote it
-    header_unit: Unit | None = None  # applies to its bare numbers
+    header_unit: Unit | None = None  # the unit of cells that show none of their own
     header_unit_text: str = ""
     unit: Unit | None = None  # the header's, or else the one that its cells show
     unit_text: str = ""
@@ -123,14 +138,17 @@ class Column:
 
     @property
     def title(self) -> str:
+        """The column's name in messages: its header, or `#3` if it has none."""
         return self.header or self.selector
 
     @property
     def kind(self) -> str:
+        """The kind of value that its meaning takes, such as `time` or `name`, or else ""."""
         return MEANINGS[self.meaning].kind if self.meaning in MEANINGS else ""
 
     @property
     def is_given(self) -> bool:
+        """Whether the user fixed its meaning, by an option or by a budget that names it."""
         return self.certainty is Certainty.GIVEN
 
     @property
@@ -140,12 +158,12 @@ class Column:
 
     @property
     def tier(self) -> Certainty:
-        """Its certainty, with a synonym as good as the exact name."""
+        """The column's certainty, counting a synonym as equal to the exact name."""
         return Certainty.SYNONYM if self.certainty is Certainty.EXACT else self.certainty
 
     @property
     def as_stated(self) -> str:
-        """Its meaning and unit, as `--column` takes them."""
+        """The column's meaning and unit, written as `--column` takes them."""
         if self.stated or self.meaning == UNIT:
             return self.stated or f"unit of {self.unit_of}"
         if self.meaning in ("", RESOURCE):
@@ -154,33 +172,44 @@ class Column:
         return self.meaning + f" ({self.header_unit_text})" * with_unit
 
     def has(self, words: Iterable[str]) -> bool:
+        """Return whether the header contains any of these words."""
         return any(word in words for word in self.words)
 
     def assign(self, meaning: str, reason: str) -> None:
+        """Give the column an inferred meaning, with a certainty of at least LIKELY."""
         self.meaning, self.reason = meaning, reason
         self.certainty = min(self.certainty, Certainty.LIKELY)
 
     def set_aside(self, reason: str, suspect: bool = False) -> None:
-        """Take its meaning away. With `suspect`, the user may be asked whether that was right."""
+        """Take the column's meaning away, recording the reason.
+
+        With `suspect`, the meaning is kept in `suspected`, so that the user can be asked about it.
+        """
         self.suspected = self.meaning if suspect else ""
         self.meaning, self.reason, self.certainty = "", reason, Certainty.POSSIBLE
 
     def setting(self, meaning: str) -> Setting:
+        """Return the `--column` option that gives this column a meaning."""
         return column_setting(self.selector, meaning)
 
     def reading(self, condition: str, meaning: str) -> Reading:
+        """Return the reading that gives this column a meaning if `condition` holds."""
         return Reading.of(condition, self.setting(meaning))
 
     @property
     def as_note(self) -> Reading:
+        """The reading in which this column is only a note, and is ignored."""
         return self.reading("If the column is only a note", NOTE)
 
     def place(self, row: Row) -> str:
+        """Return the file, row and column of this column's cell in `row`, for messages."""
         return f"{row.place}, column {self.title!r}"
 
 
 @dataclass(eq=False)
 class Layout:
+    """A table's rows and columns, with the assumptions and ambiguities of reading them."""
+
     source: str
     sheet: str | None = None
     delimiter: str | None = None
@@ -190,7 +219,7 @@ class Layout:
     decimal: str | None = None
     decimal_given: bool = False
     columns: list[Column] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)  # below the header, and not empty
+    rows: list[Row] = field(default_factory=list)  # the rows below the header that are not empty
     outside: list[Row] = field(default_factory=list)  # titles, comments and further headers
     unused_sheets: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
@@ -198,45 +227,56 @@ class Layout:
 
     @property
     def parts(self) -> list[Row]:
+        """The rows that are parts."""
         return [row for row in self.rows if row.role is Role.PART]
 
     @property
     def skipped(self) -> list[Row]:
+        """The rows that are not parts, including those outside the table, in file order."""
         rows = (row for row in (*self.outside, *self.rows) if row.role is not Role.PART)
         return sorted(rows, key=lambda row: (row.source, row.number))
 
     def of(self, *meanings: str) -> list[Column]:
-        """The columns with these meanings, the surest first."""
-        found = [column for name in meanings for column in self.columns if column.meaning == name]
-        return sorted(found, key=lambda column: column.tier)
+        """Return the columns that have any of these meanings, the most certain first."""
+        matching = [
+            column for name in meanings for column in self.columns if column.meaning == name
+        ]
+        return sorted(matching, key=lambda column: column.tier)
 
     def first(self, meaning: str) -> Column | None:
+        """Return the most certain column with this meaning, or None if there is none."""
         return min(self.of(meaning), key=lambda column: column.certainty, default=None)
 
     def warn(self, summary: str, *readings: Reading, taken: int = 0, **scope: str) -> None:
-        """Record a caution. `scope` may hold the `column` and the `topic` of an `Ambiguity`."""
+        """Record a caution that the reading at index `taken` was assumed.
+
+        `scope` may hold the `column` and the `topic` of an `Ambiguity`.
+        """
         self.ambiguities.append(Ambiguity(summary, readings, taken, **scope))
 
     def ask(self, summary: str, *readings: Reading, **scope: str) -> None:
+        """Record a question, for which the user must choose a reading. `scope` is as in `warn`."""
         self.ambiguities.append(Ambiguity(summary, readings, None, **scope))
 
 
 def row_ranges(rows: Iterable[Row]) -> str:
-    """Rows as `--skip-rows` takes them: `5,9-11`."""
+    """Return the rows' numbers as `--skip-rows` takes them, such as `5,9-11`."""
     places = sorted({(f"{row.sheet}!" if row.sheet else "", row.number) for row in rows})
-    runs = groupby(enumerate(places), lambda each: (each[1][0], each[1][1] - each[0]))
+    runs = groupby(enumerate(places), lambda indexed: (indexed[1][0], indexed[1][1] - indexed[0]))
     ends = ((sheet, [number for _, (_, number) in run]) for (sheet, _), run in runs)
     return ",".join(f"{sheet}{n[0]}" + f"-{n[-1]}" * (len(n) > 1) for sheet, n in ends)
 
 
 def skipping(condition: str, rows: Iterable[Row]) -> Reading:
+    """Return the reading that leaves these rows out if `condition` holds."""
     return Reading.of(condition, Setting("skip_rows", row_ranges(rows)))
 
 
 def keeping(condition: str, rows: Iterable[Row]) -> Reading:
+    """Return the reading that takes these rows as parts if `condition` holds."""
     return Reading.of(condition, Setting("keep_rows", row_ranges(rows)))
 
 
 def named(rows: list[Row]) -> str:
-    """Rows for a message: `row 5 (Total), row 9 (Fan)`."""
+    """Return a list of rows for a message, such as `row 5 (Total), row 9 (Fan)`."""
     return listed(dict.fromkeys(f"row {row.number} ({row.label})" for row in rows), 12)

@@ -1,4 +1,4 @@
-"""Ambiguities about units of time, which arise between a table and the options beside it."""
+"""Finds ambiguities about units of time between a table and the options given with it."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -20,6 +20,7 @@ _TIMED = {"mission_time": _REPAIR, "repair_rate": (), "standby_failure_rate": _R
 
 
 def timed_columns(table: Parts) -> list[ColumnSummary]:
+    """Return the columns that hold times, rates, or probabilities over a period."""
     return [
         column
         for column in table.account.columns
@@ -29,11 +30,16 @@ def timed_columns(table: Parts) -> list[ColumnSummary]:
 
 
 def has_time_unit(column: ColumnSummary) -> bool:
+    """Return whether the column's unit is a time or a rate."""
     return column.measure is not None and column.measure.dimension in (TIME, RATE)
 
 
 def time_ambiguities(table: Parts, options: Mapping[str, Any]) -> Iterator[Ambiguity]:
-    """Times with a unit are in hours. Those without are taken to be, which may not be meant."""
+    """Yield the ambiguities that come from mixing times with and without units.
+
+    Times with a unit are converted to hours. Those without one are then taken to be in hours too,
+    which the user may not have meant.
+    """
     yield from _other_periods(table, options["mission_time"])
     timed = timed_columns(table)
     stated = [column for column in timed if has_time_unit(column)]
@@ -54,26 +60,34 @@ def time_ambiguities(table: Parts, options: Mapping[str, Any]) -> Iterator[Ambig
             )
     for name, exempt in _TIMED.items():
         if (value := options[name]) and _hours_in(value) is None:
-            found = (_bare_option(table, name, value, c) for c in stated if c.meaning not in exempt)
-            yield from list(filter(None, found))[:1]
+            cautions = (
+                _bare_option(table, name, value, c) for c in stated if c.meaning not in exempt
+            )
+            yield from list(filter(None, cautions))[:1]
 
 
 def _typical_rate(table: Parts) -> float:
+    """Return the parts' median failure rate, taking 1 / scale for a Weibull life."""
     parts = (part for subsystem in table.subsystems for part in subsystem.parts)
     return median(p.failure_rate or 1 / (p.weibull_scale or math.inf) for p in parts)
 
 
 def _is_plainly_in_hours(table: Parts, column: ColumnSummary, stated: list[ColumnSummary]) -> bool:
-    """A life of 2,000 is not in years, and a repair time beside lives in hours is in hours."""
+    """Return whether a column with no unit can safely be taken to be in hours.
+
+    A life of 2,000 or more is not in years. A repair time is in hours if all the `stated` columns,
+    which have units, are in hours, FPMH or FIT.
+    """
     if column.meaning in _REPAIR:
         return all(period_hours(other.measure) in (1, 1e6, 1e9) for other in stated)
     return _typical_rate(table) <= 1 / 2000
 
 
 def _bare_option(table: Parts, name: str, value: float, column: ColumnSummary) -> Ambiguity | None:
-    """The caution for an option with no unit, beside a column that is not in hours."""
+    """Return the caution for an option with no unit beside a column not in hours, if any."""
     hours = period_hours(column.measure) or 1
-    # `per 100 years` is in years, and FIT in hours, but for a rate that is itself given in FIT.
+    # Find the everyday unit that the column's unit is a power of ten of: `per 100 years` counts as
+    # years. FIT and FPMH count as hours, unless the option is itself a failure rate.
     span = next((size for size in _EVERYDAY if f"{size:e}"[:8] == f"{hours:e}"[:8]), 1)
     if name == "mission_time":
         if span == 1 or not _is_plausible_mission(table, value * span):
@@ -96,18 +110,24 @@ def _bare_option(table: Parts, name: str, value: float, column: ColumnSummary) -
 
 
 def _hours_in(value: float | None) -> float | None:
-    """The size of an option's unit of time; None if it was given without one."""
+    """Return the hours in an option's unit of time, or None if it was given without one."""
     return period_hours(value.unit) if isinstance(value, Typed) else None
 
 
 def _is_plausible_mission(table: Parts, hours: float) -> bool:
-    """Whether anyone would ask about so long a mission: 8760 beside lives in years is hours."""
-    repaired = any(part.repair_rate for each in table.subsystems for part in each.parts)
+    """Return whether anyone would ask about a mission of so many hours.
+
+    This is how a mission time of 8760 beside lives in years is known to be in hours.
+    """
+    repaired = any(part.repair_rate for subsystem in table.subsystems for part in subsystem.parts)
     return hours <= 8760 * 150 and _typical_rate(table) * hours < (1000 if repaired else 30)
 
 
 def _other_periods(table: Parts, mission_time: float | None) -> Iterator[Ambiguity]:
-    """A reliability for one year answers no question about five."""
+    """Yield a question for each probability whose period is not the mission time.
+
+    For example, a reliability over one year does not answer a question about five years.
+    """
     for column in table.account.columns if mission_time else ():
         if column.meaning not in ("reliability", "failure_probability") or column.measure is None:
             continue
@@ -118,12 +138,12 @@ def _other_periods(table: Parts, mission_time: float | None) -> Iterator[Ambigui
         sizes = units if _hours_in(mission_time) is None else [1]
         if not any(math.isclose((mission_time or 0) * x, period, rel_tol=1e-3) for x in sizes):
             unit = column.unit if has_time_unit(column) else f"{column.unit} h"
-            carried = column.setting(f"period_{column.meaning} ({unit})")
+            converted = column.setting(f"period_{column.meaning} ({unit})")
             yield Ambiguity(
                 f"{table.source}: the column {column.header!r} is for {period:,g} hours, but the "
                 f"mission time is {mission_time:,g}.",
                 (
-                    Reading.of("To carry it over at a constant failure rate", carried),
+                    Reading.of("To carry it over at a constant failure rate", converted),
                     Reading.of("To use it as it is", column.setting(column.meaning)),
                 ),
                 taken=None,

@@ -1,4 +1,7 @@
-"""The words of headers. A meaning is a set of words, in any order and among any fillers."""
+"""The vocabulary of column headers: every meaning, and the words that suggest it.
+
+A header matches a phrase if it has all the phrase's words, in any order and among any fillers.
+"""
 
 from typing import NamedTuple
 
@@ -7,14 +10,18 @@ from rap_exp.parts.ranges import Range
 
 
 class Meaning(NamedTuple):
-    kind: str  # name, word, count, share, time, rate or amount: which units fit it
-    allowed: Range | None
-    phrases: str  # alternatives, set apart by |. One that ends in ? is too common to be sure of
+    """The definition of one thing that a column can hold, such as an MTBF."""
+
+    kind: str  # name, word, count, share, time, rate or amount; decides which units fit
+    allowed: Range | None  # the valid values, or None if there is no range to check
+    # The phrases that suggest this meaning, separated by |. One that ends in ? is too common to be
+    # sure of.
+    phrases: str
 
 
 _CHANCE = ranges.PROBABILITY._replace(wording="between 0 and 1 (or a percentage with its %)")
 _WHOLE = ranges.NOT_NEGATIVE._replace(wording="a whole number, 0 or more", whole=True)
-NOTE, RESOURCE, UNIT = "note", "resource", "unit"  # meanings that are no part of the model
+NOTE, RESOURCE, UNIT = "note", "resource", "unit"  # meanings outside the reliability model
 MEANINGS = {
     "subsystem": Meaning("name", None, "subsystem | sub system | stage | block"),
     "system": Meaning("name", None, ""),
@@ -98,7 +105,8 @@ MEANINGS = {
     ),
     "duty": Meaning("share", ranges.SHARE, "duty | duty cycle | duty factor | duty ratio"),
     "interconnection": Meaning("amount", ranges.GROWTH, "interconnection"),
-    # Of a part whose reliability is to be chosen. They are settled by the columns beside them.
+    # The cost curve of a part whose reliability is to be chosen. These meanings have no phrases:
+    # the other columns decide whether they apply.
     "cost_factor": Meaning("amount", ranges.POSITIVE, ""),
     "cost_exponent": Meaning("amount", ranges.COST_EXPONENT, ""),
     "min_reliability": Meaning("share", ranges.OPEN_CHANCE, ""),
@@ -158,7 +166,7 @@ MEANINGS = {
     "repairmen": Meaning(
         "count", _WHOLE, "repairmen | number repairmen | repair crew | repair team | crew?"
     ),
-    # These are settled by the columns beside them.
+    # These meanings are provisional. The other columns decide what each one becomes.
     "beta": Meaning("amount", None, "beta"),
     "shape": Meaning("amount", None, "shape?"),
     "scale": Meaning("time", None, "eta? | scale? | alpha? | theta?"),
@@ -173,13 +181,16 @@ MEANINGS = {
 }
 UNSETTLED = ("beta", "shape", "scale", "group")
 CURVE = ("cost_factor", "cost_exponent", "min_reliability", "max_reliability")
+# The meanings that give a constant failure rate.
 RATES = ("failure_rate", "mtbf", "fit", "afr", "period_reliability", "period_failure_probability")
+# The meanings of "failure data": any figure that says how reliable a part is.
 LIVES = (
     *("reliability", "failure_probability", "period_reliability", "period_failure_probability"),
     *("failure_rate", "mtbf", "fit", "afr", "weibull_scale", "availability", "unavailability"),
 )
 
-# The names and spellings of the first release outrank all others, so that its tables read as then.
+# The names and spellings of the first release outrank all others, so that tables written for that
+# release are still read in the same way.
 FIRST_NAMES = (
     *("subsystem", "component", "reliability", "failure_probability", "failure_rate", "mtbf"),
     *("fit", "erlang_shape", "weibull_shape", "weibull_scale", "variance", "repair_rate", "mttr"),
@@ -202,6 +213,7 @@ def _set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
+# The canonical word for each of its other spellings.
 SYNONYMS = {
     other: word
     for word, others in {
@@ -242,10 +254,11 @@ FILLERS = _set(
     datasheet quoted stated constant random generic unit item component part single individual
     equipment device instance allowed permitted present current existing actual fraction decimal"""
 )
+# The fillers for a column of names, as in `Subsystem ID`.
 NAME_FILLERS = _set(
     "name id number code description type ref label title index functional j i the of"
 )
-# With one of these, a header is about something else: `MTBF source`, `Repair cost`.
+# With one of these words, a header is about something else: `MTBF source`, `Repair cost`.
 ELSEWHERE = _set(
     """cost source date target goal allocated allocation requirement spec ratio grade rank rating
     score note comment remark ref basis method total system subsystem cumulative contribution
@@ -253,18 +266,19 @@ ELSEWHERE = _set(
 )
 # Words that a budget may leave out of a column's name: `cost` finds `Unit price`.
 PER_UNIT = _set("unit each ea per list net purchase quoted piece")
-# A column with one of these words identifies its row. Its numbers are no amounts.
+# A column with one of these words identifies its row, so its numbers are not amounts.
 IDENTIFIERS = _set("pos number id item rev revision version section ref wbs line row index code")
 MAKERS = _set(
     "vendor supplier manufacturer mfr mfg maker make brand bidder oem provider"
     " carrier offered offeror"
 )
-# What a budget may limit, and what is kept only for people.
+# Words for quantities that a budget may limit.
 RESOURCES = _set(
     """cost weight mass volume power space area size energy heat capex opex footprint height length
     c w v"""
 )
 REMARKS = _set("note comment remark")
+# Words of columns that do not bear on reliability, and so can go unused without a caution.
 HARMLESS = (
     RESOURCES
     | REMARKS

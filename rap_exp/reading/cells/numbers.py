@@ -1,6 +1,6 @@
-"""Numbers as people write them: `95%`, `$1,249.99`, `1.200,-`, `25k`, `1.2×10⁻⁶`, `1:30`.
+"""Parses numbers as people write them: `95%`, `$1,249.99`, `1.200,-`, `25k`, `1.2×10⁻⁶`, `1:30`.
 
-Every character is part of the number, its sign or its unit. Otherwise the text is no number.
+Every character must be part of the number, its sign or its unit, or the text is not a number.
 """
 
 import re
@@ -15,7 +15,8 @@ from rap_exp.parts.ambiguity import Reading, Setting, question
 from rap_exp.parts.currencies import CURRENCY, currency_named, same_currency
 from rap_exp.parts.units_of_measure import MONEY, Unit, parse_unit, plain_text, scaled
 
-# What can be read in one way only: not 1.250, whose point may set off thousands.
+# Matches a number that can be read in only one way. 1.250 does not match, since its point may be a
+# thousands separator.
 PLAIN = re.compile(r"[0-9]{1,30}|0\.[0-9]{1,30}|[0-9]{1,30}\.(?![0-9]{3}$)[0-9]{1,30}")
 _NUMBER = re.compile(
     rf"(?P<before>[+-])? ?(?P<prefix>{CURRENCY})? ?(?P<after>[+-])? ?"
@@ -31,9 +32,9 @@ _SAME = str.maketrans("’٫٬", "'.'")
 
 
 class Written(NamedTuple):
-    """A number's possible values, by decimal mark, and the signs around it."""
+    """A number as it was written: its value under each decimal mark, and its unit."""
 
-    values: dict[str, Decimal]  # with any % applied
+    values: dict[str, Decimal]  # by decimal mark, with any % already applied
     percent: bool = False
     currency: str = ""
     unit: Unit | None = None  # a multiplier or a unit of measure, still to be applied
@@ -42,7 +43,7 @@ class Written(NamedTuple):
 
 @lru_cache(maxsize=65536)
 def scan(text: str) -> Written | None:
-    """Every reading of the text as a number; None if it has none."""
+    """Parse text as a number under both decimal marks, or return None if it is not one."""
     if PLAIN.fullmatch(text):
         return Written(dict.fromkeys("." if "." in text else ".,", Decimal(text)))
     text = plain_text(text).translate(_SAME).lstrip("'").strip()
@@ -52,24 +53,24 @@ def scan(text: str) -> Written | None:
         seconds = Decimal(3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3] or 0))
         form = HOURS_AND_MINUTES + ":ss" * bool(clock[3])
         return Written(dict.fromkeys(".,", seconds), unit=parse_unit("s"), unit_text=form)
-    if bracketed := re.fullmatch(rf"({CURRENCY})? ?\((.+)\)", text):  # an accountant's minus
+    if bracketed := re.fullmatch(rf"({CURRENCY})? ?\((.+)\)", text):  # accountants write -5 as (5)
         text = f"-{bracketed[1] or ''}{bracketed[2]}"
     match = _NUMBER.fullmatch(text) if len(text) < 100 else None
     if match is None:
         return None
     signs = "".join(sign for sign in match.group("before", "after", "trailing") if sign)
-    words = match["unit"] or ""
-    unit = parse_unit(words) if words else None
-    if len(signs) > 1 or (words and (unit is None or _has_a_second_number(words))):
+    unit_text = match["unit"] or ""
+    unit = parse_unit(unit_text) if unit_text else None
+    if len(signs) > 1 or (unit_text and (unit is None or _has_a_second_number(unit_text))):
         return None
     exponent = match["power"] or match["exponent"] or match["times"]
-    percent = words == "%"
+    percent = unit_text == "%"
     values = {
         mark: Decimal(f"{signs}{plain}e{int(exponent or 0) - 2 * percent}")
         for mark in ".,"
         if (plain := _plain(match["digits"] or "1", mark))
     }
-    if len(values) == 2 and (percent or exponent):  # nobody groups the thousands of these
+    if len(values) == 2 and (percent or exponent):  # these never have thousands separators
         values = {m: v for m, v in values.items() if m in (match["digits"] or "")} or values
     currency = currency_named(match["prefix"] or "")
     if unit is not None and unit.currency:
@@ -77,24 +78,28 @@ def scan(text: str) -> Written | None:
             return None
         currency = unit.currency
     if percent or (unit is not None and unit.dimension == MONEY and unit.size == 1):
-        unit, words = None, ""
-    return Written(values, percent, currency, unit, words) if values else None
+        unit, unit_text = None, ""
+    return Written(values, percent, currency, unit, unit_text) if values else None
 
 
 def is_number(cell: str | float) -> bool:
+    """Return whether a cell is a number, or text that can be parsed as one."""
     if not isinstance(cell, str) or PLAIN.fullmatch(cell):
         return True
     return _BEGINS.match(cell) is not None and scan(cell) is not None
 
 
-def _has_a_second_number(words: str) -> bool:
-    """`2 of 3` and `5 y 6 mo` are not products, though `5 per 1000 h` is a quotient."""
-    above = re.split(r"/|\bper\b", words)[0]
-    return bool(re.search(r"(?<![m^-])\d", above) or re.fullmatch(r"/ ?\d{1,2}", words))
+def _has_a_second_number(unit_text: str) -> bool:
+    """Return whether the text after a number holds another number, and so is not a unit.
+
+    `2 of 3` and `5 y 6 mo` have a second number. `5 per 1000 h` has only a unit.
+    """
+    numerator = re.split(r"/|\bper\b", unit_text)[0]
+    return bool(re.search(r"(?<![m^-])\d", numerator) or re.fullmatch(r"/ ?\d{1,2}", unit_text))
 
 
 def _plain(digits: str, mark: str) -> str | None:
-    """The digits without separators, if they are well formed with this decimal mark."""
+    """Return the digits as `1234.5`, or None if they are malformed for this decimal mark."""
     if digits[-1] in "-—":  # 1200,- is a price with no cents
         digits = digits.rstrip("-—")
         if digits[-1] != mark:
@@ -111,18 +116,25 @@ def _plain(digits: str, mark: str) -> str | None:
 
 
 def _ascii(digits: str) -> str:
+    """Return the text with the digits of any script replaced by ASCII digits."""
     return digits if digits.isascii() else "".join(str(unicodedata.decimal(c, c)) for c in digits)
 
 
 def evident_marks(numbers: Iterable[Written | None]) -> set[str]:
-    """The decimal marks that some number can only be read with."""
+    """Return the decimal marks that these numbers reveal, by being readable only with one.
+
+    If none does, an amount such as `$8,000` reveals a decimal point.
+    """
     written = [number for number in numbers if number is not None]
     marks = {next(iter(number.values)) for number in written if len(number.values) == 1}
     return marks or {"." for number in written if _is_in_dollars(number)}
 
 
 def _is_in_dollars(number: Written) -> bool:
-    """`$8,000` is eight thousand."""
+    """Return whether the number is in dollars or pounds and has a comma, like `$8,000`.
+
+    Such a comma is a thousands separator.
+    """
     return (
         number.currency in ("$", "US$", "USD", "£", "GBP")
         and number.values["."] > number.values[","]
@@ -130,14 +142,18 @@ def _is_in_dollars(number: Written) -> bool:
 
 
 def resolve(number: Written, mark: str | None, where: str) -> Decimal:
-    """The value without its unit, `mark` deciding where there are two, as with `1,250`."""
+    """Return the number's value, without applying its unit.
+
+    Where the value depends on the decimal mark, as with `1,250`, `mark` decides. If that is None, a
+    question is raised, which names the input by `where`.
+    """
     readings = set(number.values.values())
     if len(readings) == 1:
         return readings.pop()
     if mark is None and _is_in_dollars(number):
         mark = "."
     if mark is None:
-        point, comma = (f"{number.values[each].normalize():f}" for each in ".,")
+        point, comma = (f"{number.values[candidate].normalize():f}" for candidate in ".,")
         low, high = sorted((point, comma), key=float)
         options = (
             Reading.of(f"If it is {point}", Setting("decimal", ".")),
@@ -150,7 +166,10 @@ def resolve(number: Written, mark: str | None, where: str) -> Decimal:
 
 
 def pure(number: Written, mark: str | None, where: str) -> Decimal:
-    """The value of a number that may have a multiplier or a currency, but no other unit."""
+    """Return the value of a number that may have a multiplier or currency, but no other unit.
+
+    `mark` and `where` are as in `resolve`.
+    """
     value = resolve(number, mark, where)
     if number.unit is None:
         return value
@@ -160,5 +179,6 @@ def pure(number: Written, mark: str | None, where: str) -> Decimal:
 
 
 def check_mark(decimal: str | None) -> None:
+    """Raise an `InputError` unless the decimal mark is a point, a comma or None."""
     if decimal not in (None, ".", ","):
         raise InputError(f"The decimal mark is {decimal!r}, but it must be '.' or ','.")

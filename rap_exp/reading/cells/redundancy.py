@@ -1,4 +1,4 @@
-"""Redundancy as engineers write it: `2oo3`, `3+1`, `N+1`, `2N`, `3x50%`, `cold standby`."""
+"""Parses redundancy as engineers write it: `2oo3`, `3+1`, `N+1`, `2N`, `3x50%`, `cold standby`."""
 
 import math
 import re
@@ -13,11 +13,12 @@ _VOTE = re.compile(
     r"|(?P<copies>[2-9]?)n(?: ?\+ ?(?P<extra>\d{1,4}))?)(?::g)?(?![\w.+/:])"
 )
 _SHARES = re.compile(r"(?<![\w.])(?P<n>\d{1,3}) ?[x×] ?(?P<share>\d{1,3}(?:\.\d{1,6})?) ?%")
-_DUTY = re.compile(  # 2 duty + 1 standby; 2W+1S
+_DUTY = re.compile(  # as in `2 duty + 1 standby` or `2W+1S`
     r"(\d{1,3}) ?(?:duty|working|running|operating|[wd](?= ?[+/]))"
     r"(?: ?[+/,&] ?(\d{1,3}) ?(cold |warm |hot )?(?:stand-?by|spares?|s))?"
 )
-_NEARLY_ALL = 99  # per cent, since three of 33% are meant to do
+# Shares need only add up to this percentage, since three units of 33% are meant to be enough.
+_NEARLY_ALL = 99
 _WORDS = {
     **dict.fromkeys(("active", "hot", "parallel"), "active"),
     **dict.fromkeys(("cold", "passive"), "cold"),
@@ -29,6 +30,8 @@ _NONE = {"none", "no", "single", "simplex", "series"}
 
 
 class Vote(NamedTuple):
+    """A k-out-of-n arrangement: the units needed and installed, each None if not stated."""
+
     needed: int | None
     installed: int | None
     # Where N is not stated, there are `copies` times N units and the spares: N+1, 2N, 2N+1.
@@ -37,13 +40,15 @@ class Vote(NamedTuple):
 
 
 class Strategy(NamedTuple):
+    """The kind of redundancy and the vote that a text states, each None if it does not."""
+
     redundancy: str | None
     vote: Vote | None
 
 
 @lru_cache(maxsize=1024)
 def strategy(text: str) -> Strategy | None:
-    """The kind of redundancy and the vote that the whole text states; None for other text."""
+    """Parse text such as `2oo3 cold standby`, or return None unless all of it is understood."""
     text, vote = loosely(text), None
     if counted := _DUTY.fullmatch(text):
         text = f"{counted[1]}+{counted[2] or 0} {counted[3] or ''}"

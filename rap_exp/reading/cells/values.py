@@ -1,4 +1,4 @@
-"""A column's cells as numbers, in the units of its header, their text, their format or their row.
+"""Reads a column's cells as numbers, applying the unit of the header, text, format or row.
 
 Times with a unit come out in hours, and rates per hour. Amounts stay in their column's own unit.
 """
@@ -27,7 +27,7 @@ BARE = Written({})
 
 
 def numbers_in(column: Column, rows: Sequence[Row]) -> list[Decimal | None]:
-    """Each row's number, or None where its cell is empty."""
+    """Return each row's number in the column, or None where the cell is empty."""
     _check_cell_units(column, rows)
     size = None if column.unit_column else factor(BARE, column)
     return [
@@ -39,13 +39,18 @@ def numbers_in(column: Column, rows: Sequence[Row]) -> list[Decimal | None]:
 
 
 def _check_cell_units(column: Column, rows: Sequence[Row]) -> None:
-    """Under a header with no unit, either every cell has one or none has."""
+    """Raise a question if the header has no unit and the cells' units are inconsistent.
+
+    Either every cell must have a unit or none. In a resource column, it must be the same unit.
+    """
     stated = (column.header_unit or ONE).dimension or column.meaning in IMPLIED_UNITS
     for row in rows if not stated and column.unit and column.unit.dimension else ():
-        own = (written := written_in(column, row)) and (written.unit or ONE)
-        # Unlike units can be converted, but a budget would then have no unit to be in.
-        odd = own and (not own.dimension if column.kind else own.size != (column.unit or ONE).size)
-        if odd and float_or_none(column, row):
+        cell_unit = (written := written_in(column, row)) and (written.unit or ONE)
+        # Different units could be converted, but a budget on the column would have no clear unit.
+        is_inconsistent = cell_unit and (
+            not cell_unit.dimension if column.kind else cell_unit.size != (column.unit or ONE).size
+        )
+        if is_inconsistent and float_or_none(column, row):
             unit = "h" if column.unit_text[:4] in ("each", HOURS_AND_MINUTES) else column.unit_text
             meaning = f"{column.meaning or RESOURCE} ({unit})"
             raise question(
@@ -55,7 +60,7 @@ def _check_cell_units(column: Column, rows: Sequence[Row]) -> None:
 
 
 def checked_numbers(column: Column, rows: Sequence[Row]) -> list[Decimal | None]:
-    """Each row's number, which must lie in the range of the column's meaning."""
+    """Return each row's number, raising an error for one outside its meaning's range."""
     values, allowed = numbers_in(column, rows), MEANINGS[column.meaning].allowed
     assert allowed is not None
     for row, value in zip(rows, values, strict=True):
@@ -65,6 +70,7 @@ def checked_numbers(column: Column, rows: Sequence[Row]) -> list[Decimal | None]
 
 
 def number_in(column: Column, row: Row) -> Decimal | None:
+    """Return a cell's number with its unit applied, or None if the cell is empty."""
     if (written := written_in(column, row)) is None:
         return None
     if (size := factor(written, column)) is None:
@@ -76,7 +82,7 @@ def number_in(column: Column, row: Row) -> Decimal | None:
 
 
 def float_or_none(column: Column, row: Row) -> float | None:
-    """A cell's number, or None if the cell is empty or cannot be read."""
+    """Return a cell's number, or None if the cell is empty or cannot be read."""
     try:
         value = number_in(column, row)
     except InputError:
@@ -85,18 +91,18 @@ def float_or_none(column: Column, row: Row) -> float | None:
 
 
 def relative_rounding(column: Column, row: Row) -> float:
-    """The share of its value by which a cell's number may have been rounded."""
+    """Return the largest relative error that rounding to a cell's digits could have caused."""
     written = written_in(column, row)
     if written is None or not (value := abs(_digits(written, column, row)).normalize()):
         return 0.0
     last = int(value.as_tuple().exponent)
-    if last > 0:  # the zeros of 100000 may be meant, up to two digits
+    if last > 0:  # take a round number such as 100000 to have at least two significant digits
         last = min(last, value.adjusted() - 1)
     return float(Decimal(5).scaleb(last - 1) / value)
 
 
 def _digits(written: Written, column: Column, row: Row) -> Decimal:
-    """The number as it is written, before its unit is applied."""
+    """Return a cell's number under the column's decimal mark, before its unit is applied."""
     readings = list(written.values.values())
     if readings[0] == readings[-1]:
         return readings[0]
@@ -104,13 +110,14 @@ def _digits(written: Written, column: Column, row: Row) -> Decimal:
 
 
 def is_bare(column: Column, row: Row) -> bool:
+    """Return whether a cell is a plain number, with no unit in its text, format or row."""
     cell = row[column]
     plain = type(cell) is float or (type(cell) is str and PLAIN.fullmatch(cell) is not None)
     return plain and column.unit_column is None
 
 
 def written_in(column: Column, row: Row) -> Written | None:
-    """A cell's number, with the unit of its text, its format or its row."""
+    """Parse a cell's number with the unit of its text, format or row; None if it is empty."""
     cell = row[column]
     if isinstance(cell, Uncalculated):
         raise InputError(
@@ -125,27 +132,30 @@ def written_in(column: Column, row: Row) -> Written | None:
         written = Written({".": Decimal(repr(float(cell)))}) if math.isfinite(cell) else None
     if written is None:
         raise InputError(f"{column.place(row)}: {cell!r} is not a number.")
-    words = cell.unit if isinstance(cell, Shown) else ""
+    unit_text = cell.unit if isinstance(cell, Shown) else ""
     if column.unit_column and not is_nothing(row[column.unit_column]):
-        words = row.text_in(column.unit_column).strip("()[]")
-    if not words or (written.unit is not None and written.unit.dimension):
+        unit_text = row.text_in(column.unit_column).strip("()[]")
+    if not unit_text or (written.unit is not None and written.unit.dimension):
         return written
-    if (unit := parse_unit(words)) is None:
+    if (unit := parse_unit(unit_text)) is None:
         if column.kind in ("", "amount", "count"):
             return written
         raise InputError(
-            f"{column.place(row)}: the unit {words!r} is not known. "
+            f"{column.place(row)}: the unit {unit_text!r} is not known. "
             "Use one such as h, years, FIT or 1/h."
         )
     if unit.dimension == MONEY and unit.size == 1:
         return written._replace(currency=unit.currency)
     return written._replace(
-        unit=unit.times(written.unit or ONE), unit_text=words, currency=unit.currency
+        unit=unit.times(written.unit or ONE), unit_text=unit_text, currency=unit.currency
     )
 
 
 def currency_of(column: Column, rows: Sequence[Row]) -> str:
-    """The one currency of a column's header and cells; empty if it shows none."""
+    """Return the currency of a column's header and cells, or "" if they show none.
+
+    A column that mixes currencies is an error.
+    """
     first = (column.header_unit or ONE).currency
     for row in rows:
         if not is_bare(column, row) and (written := written_in(column, row)) and written.currency:
@@ -158,41 +168,61 @@ def currency_of(column: Column, rows: Sequence[Row]) -> str:
 
 
 def factor(written: Written, column: Column) -> Fraction | None:
-    """What a number in this column is multiplied by. None if its unit does not suit the column."""
+    """Return the factor that converts a number in this column to the model's unit.
+
+    The result is None if the number's unit does not suit the column.
+    """
     if column.meaning in _IN_OWN_UNIT:
         return Fraction(1) if written.unit is None else unit_ratio(written.unit, column.unit or ONE)
-    own, above = written.unit or ONE, column.header_unit or ONE
+    cell_unit, header_unit = written.unit or ONE, column.header_unit or ONE
     if written.currency:
         return None
-    if written.percent or own.share != 1:  # the cell says again what the header says
-        above = above._replace(share=Fraction(1))
-    if column.kind == "share":  # a time beside a probability is its period, and no factor
-        if own.dimension and not (column.meaning in LIVES and own.dimension == RATE):
+    if (
+        written.percent or cell_unit.share != 1
+    ):  # the cell repeats the header's %, so apply it only once
+        header_unit = header_unit._replace(share=Fraction(1))
+    if column.kind == "share":  # a time beside a probability is its period, not a factor
+        if cell_unit.dimension and not (column.meaning in LIVES and cell_unit.dimension == RATE):
             return None
-        is_period = above.dimension or above.scale > 1
-        return (own.share if own.dimension else own.size) * (
-            above.share if is_period else above.size
+        is_period = header_unit.dimension or header_unit.scale > 1
+        return (cell_unit.share if cell_unit.dimension else cell_unit.size) * (
+            header_unit.share if is_period else header_unit.size
         )
-    if column.kind == "rate" and above.dimension == TIME:  # Failure rate (years)
-        above = above._replace(scale=1 / above.scale, dimension=RATE)
-    if written.unit_text == HOURS_AND_MINUTES and above == parse_unit("min"):  # 1:30 min
-        own = own._replace(scale=own.scale / 60)
-    unit = own if own.dimension and above.dimension else own.times(above)
+    if (
+        column.kind == "rate" and header_unit.dimension == TIME
+    ):  # `Failure rate (years)` means per year
+        header_unit = header_unit._replace(scale=1 / header_unit.scale, dimension=RATE)
+    # 1:30 is then min:sec.
+    if written.unit_text == HOURS_AND_MINUTES and header_unit == parse_unit("min"):
+        cell_unit = cell_unit._replace(scale=cell_unit.scale / 60)
+    unit = (
+        cell_unit if cell_unit.dimension and header_unit.dimension else cell_unit.times(header_unit)
+    )
     if not unit.dimension and column.meaning in IMPLIED_UNITS:
         unit = unit.times(IMPLIED_UNITS[column.meaning][0])
-    suits = {"time": TIME, "rate": RATE}.get(column.kind, ())
-    return unit.size if unit.dimension in ((), suits) else None
+    expected = {"time": TIME, "rate": RATE}.get(column.kind, ())
+    return unit.size if unit.dimension in ((), expected) else None
 
 
-def unit_ratio(own: Unit, column: Unit) -> Fraction | None:
-    """The factor that puts an amount into its column's unit: 25k under `k$` is 25."""
-    if own.dimension in ((), MONEY):
-        return own.size / (column.scale if column.dimension in ((), MONEY) else 1)
-    return own.size / column.size if own.dimension == column.dimension else None
+def unit_ratio(amount_unit: Unit, column_unit: Unit) -> Fraction | None:
+    """Return the factor from an amount's unit to its column's, or None if they do not match.
+
+    For example, 25k under the header `k$` is 25.
+    """
+    if amount_unit.dimension in ((), MONEY):
+        return amount_unit.size / (column_unit.scale if column_unit.dimension in ((), MONEY) else 1)
+    return (
+        amount_unit.size / column_unit.size
+        if amount_unit.dimension == column_unit.dimension
+        else None
+    )
 
 
 def period_hours(unit: Unit | None) -> float | None:
-    """The time that a probability is for: a year, in both `(1 yr)` and `(%/yr)`."""
+    """Return the hours in a unit's period, or None if it is neither a time nor a rate.
+
+    The period of both `(1 yr)` and `(%/yr)` is a year.
+    """
     if unit is None or unit.dimension not in (TIME, RATE):
         return None
     return float(unit.scale if unit.dimension == TIME else 1 / unit.scale)

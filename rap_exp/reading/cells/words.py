@@ -1,4 +1,4 @@
-"""Cells that hold a word: yes or no, a ditto, or a mark for an empty cell."""
+"""Recognises cells that hold a word: yes or no, a ditto, or a mark for an empty cell."""
 
 from rap_exp.parts.parts_table import loosely
 from rap_exp.reading.formats.grid import Cell, as_text
@@ -12,22 +12,22 @@ _NO = """no n false 0 required mandatory falsch faux falso onwaar falskt falsk u
     否 いいえ 아니오"""
 _BOOLEANS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 DITTO_MARKS = {'"', '""', "''", "”", "“", "„", "〃", "″", "»", "^", "↑", '-"-', "-//-", "同上"}
-# Any of these can also be a name.
+# These words may mean ditto, but any of them can also be a name.
 DITTO_WORDS = {"ditto", "idem", "dito", "dto.", "do.", "same", "same as above", "as above"}
 DITTO_WORDS |= {"see above", "or", "cont.", "(cont.)", "n/a"}
 _MARKS = " -–—_.…|/\\\"'`´“”„‚‘’,^~*=+><»«↑↳└├─"
 
 
 def continues(name: str) -> bool:
-    """Whether a cell holds no name, and so means the subsystem above: it is empty, or a mark."""
+    """Return whether a name is empty or only a mark, and so means the subsystem above."""
     return not name.strip(_MARKS)
 
 
 def is_nothing(cell: Cell) -> bool:
-    """Whether a cell is empty, or holds a mark such as `-` or `n/a`."""
+    """Return whether a cell is empty, or holds a placeholder such as `-` or `n/a`."""
     return isinstance(cell, str) and cell.casefold() in _NOTHING
 
 
 def as_boolean(cell: Cell) -> bool | None:
-    """A yes or a no in any of the usual languages; None for other text."""
+    """Return True for a yes and False for a no in any usual language, or else None."""
     return _BOOLEANS.get(loosely(as_text(cell)))

@@ -1,4 +1,4 @@
-"""From a file of any format to its grids. The content tells the format, not the suffix."""
+"""Reads a file of any format into grids. The format is told by the content, not the suffix."""
 
 import io
 import warnings
@@ -14,11 +14,11 @@ from rap_exp.reading.formats.delimited import text_grid
 from rap_exp.reading.formats.grid import Grid, Record
 
 MAX_UNPACKED_BYTES = 100_000_000
-_MANIFEST = "META-INF/manifest.xml"  # of an OpenDocument file
+_MANIFEST = "META-INF/manifest.xml"  # where an OpenDocument file says whether it is encrypted
 
 
 class Tab(NamedTuple):
-    """A workbook's sheet, which is read only if it is wanted."""
+    """A workbook's sheet, whose cells are read into a grid only when `fill` is called."""
 
     name: str
     visible: bool
@@ -32,9 +32,16 @@ def read_grids(
     delimiter: str | None,
     score: Callable[[list[Record]], int],
 ) -> tuple[list[Grid], list[str]]:
-    """The chosen sheets' grids, and every sheet's name.
+    """Return the grids of the chosen sheets, and the names of all the sheets.
 
-    `choose` is told which sheets are visible. `score` says how well rows begin a table.
+    A text file gives one grid and no names.
+
+    Args:
+        file: The workbook or text file.
+        choose: Given whether each sheet is visible, returns the names of the sheets to read.
+        encoding: The encoding of a text file, or None to detect it.
+        delimiter: The delimiter of a text file, or None to detect it.
+        score: Rates how much rows look like the start of a table, to compare delimiters by.
     """
     source, data = file
     if not data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
@@ -54,6 +61,10 @@ def read_grids(
 
 
 def _kind(data: bytes, source: str) -> str:
+    """Return a workbook's format, which names its reader: xls, xlsb, ods or xlsx.
+
+    A workbook that is encrypted, or too large when unpacked, is refused.
+    """
     if not data.startswith(b"PK"):
         if "EncryptedPackage".encode("utf-16-le") in data:
             raise InputError(f"{source} is encrypted. Save it without a password.")
@@ -70,10 +81,11 @@ def _kind(data: bytes, source: str) -> str:
 
 @contextmanager
 def _blaming(source: str, kind: str) -> Iterator[None]:
+    """Turn any failure of a workbook parser into an `InputError`, and silence its warnings."""
     try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+        with warnings.catch_warnings(action="ignore"):  # parsers warn of styles and extensions
             yield
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException as error:  # whatever the parsers raise, and a panic of one in Rust
+    except BaseException as error:  # a panic in a parser written in Rust is not an Exception
         raise InputError(f"{source} is not a readable {kind} file: {error}.") from None

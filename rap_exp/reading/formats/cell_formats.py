@@ -1,4 +1,4 @@
-"""What a spreadsheet's number format adds to a cell: a percent sign, a unit or a duration."""
+"""Applies what a spreadsheet's number format adds to a cell: a %, a unit or a duration."""
 
 import re
 from datetime import timedelta
@@ -12,7 +12,7 @@ _LITERAL = r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|([$€£¥])'
 
 
 def formatted(value: Any, number_format: str) -> Any:
-    """A stored number as its format shows it, so that it reads as it would in a CSV file."""
+    """Return a stored number as its format shows it, so that it reads as in a CSV file."""
     if number_format in ("", "General") or type(value) not in (int, float):
         return value
     code, words = _code_and_words(number_format)
@@ -25,14 +25,14 @@ def formatted(value: Any, number_format: str) -> Any:
 
 @lru_cache(maxsize=256)
 def is_duration(number_format: str) -> bool:
-    """Whether the format is one such as `[h]:mm`, whose number is stored in days."""
+    """Return whether the format is one such as `[h]:mm`, whose number is stored in days."""
     code = _code_and_words(number_format)[0].casefold()
     return bool(re.search(r"h\]?:m|m\]?:s|\[[hms]+\]", code)) and not re.search("[dy]", code)
 
 
 @lru_cache(maxsize=256)
 def _code_and_words(number_format: str) -> tuple[str, str]:
-    """The format of positive numbers, split into its digit codes and its literal text."""
+    """Split the format of positive numbers into its digit codes and its literal text."""
     first = re.sub(r"[_*].|\[(?!\$|[hms]+\]).*?\]", "", number_format.split(";")[0], flags=re.I)
     code = re.sub(_LITERAL, "", first)
     words = tidy("".join("".join(pieces) for pieces in re.findall(_LITERAL, first))).strip("-() ")

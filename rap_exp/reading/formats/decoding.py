@@ -1,4 +1,4 @@
-"""From a file's bytes to its text."""
+"""Reads a file's bytes and decodes them to text."""
 
 import codecs
 import re
@@ -17,7 +17,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-# What spreadsheets save in, commonest first: that order settles ties.
+# The code pages that spreadsheets save in, the commonest first. That order breaks ties.
 _CODE_PAGES = [
     *("cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp950"),
     *("cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874", "mac_roman", "cp850"),
@@ -33,14 +33,17 @@ class File(NamedTuple):
 
     @classmethod
     def at(cls, path: Path) -> "File":
+        """Read the file at a path."""
         return cls(str(path), read_bytes(path))
 
     @property
     def suffix(self) -> str:
+        """The suffix of the file's name, in lower case."""
         return Path(self.name).suffix.lower()
 
 
 def read_bytes(path: Path) -> bytes:
+    """Return a file's content, refusing a file that is unreadable or over the size limit."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -52,7 +55,10 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, tuple[str, ...]]:
-    """The text, and a note for the user if its encoding had to be guessed."""
+    """Return the decoded text, and a note for the user if its code page had to be guessed.
+
+    `source` names the file in messages. With no `encoding`, it is detected.
+    """
     notes: tuple[str, ...] = ()
     if encoding is None:
         encoding = encoding_of(data, source)
@@ -78,17 +84,19 @@ def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, tuple[s
 
 
 def encoding_of(data: bytes, source: str) -> str:
+    """Return the data's Unicode encoding if it has one, or else its likeliest code page."""
     return _evident_encoding(data) or _guess_code_page(data, source)
 
 
 def tidy(text: str) -> str:
-    """Text without the differences that nobody can see."""
+    """Return text without invisible characters, in NFC form and with whitespace collapsed."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     return " ".join(text.split())
 
 
 def _evident_encoding(data: bytes) -> str | None:
+    """Return the Unicode encoding that a byte order mark or the bytes show, or else None."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -96,13 +104,16 @@ def _evident_encoding(data: bytes) -> str | None:
     if max(even, odd) > min(len(data), 2000) / 8:
         return "utf-16-le" if odd > even else "utf-16-be"
     text = data.decode("utf-8", "replace")
-    broken = text.count("\ufffd")
-    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
-    return "utf-8" if sound >= 3 * broken else None  # a stray byte makes it no code page
+    invalid = text.count("\ufffd")
+    valid = len(text) - len(text.encode("ascii", "ignore")) - invalid
+    return "utf-8" if valid >= 3 * invalid else None  # a few stray bytes do not rule out UTF-8
 
 
 def _guess_code_page(data: bytes, source: str) -> str:
-    """Judge by the cells that are not ASCII: a table is mostly digits, which drown the signal."""
+    """Return the likeliest code page of text that is not Unicode.
+
+    Only the cells that are not ASCII are judged, since a table's many digits drown the signal.
+    """
     from charset_normalizer import from_bytes
 
     cells = [cell for cell in re.split(rb"[,;\t\r\n]", data) if not cell.isascii()]
@@ -125,10 +136,13 @@ def _guess_code_page(data: bytes, source: str) -> str:
 
 
 def _looks_western(sample: bytes) -> bool:
-    """Western text has accents among plain letters; other scripts give runs of them, or signs."""
+    """Return whether the bytes look like Western European text when read as cp1252.
+
+    Such text has accents among plain letters. Other scripts come out as runs of accents or signs.
+    """
     try:
         text = sample.decode("cp1252")
     except UnicodeDecodeError:
         return False
-    odd = r"[À-ÿ]{3}|[A-Za-z][¡-¬¯±¶-¹¼-¿ƒ†‡ˆ‰˜][A-Za-z]|[^\x00-\x7f\xa0]{4}|[³¹¿][a-z]|[ðýþ]"
-    return re.search(odd, text) is None
+    unlikely = r"[À-ÿ]{3}|[A-Za-z][¡-¬¯±¶-¹¼-¿ƒ†‡ˆ‰˜][A-Za-z]|[^\x00-\x7f\xa0]{4}|[³¹¿][a-z]|[ðýþ]"
+    return re.search(unlikely, text) is None

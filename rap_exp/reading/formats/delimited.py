@@ -1,4 +1,4 @@
-"""Tables in text: CSV, TSV, Markdown, and columns that spaces set apart."""
+"""Reads tables in text: CSV, TSV, Markdown, and columns separated by spaces."""
 
 import csv
 import io
@@ -19,31 +19,37 @@ _RULE = re.compile(r"[\s|:+=─━┼├┤┌┐└┘┬┴-]+")
 def text_grid(
     text: str, source: str, score: Callable[[list[Record]], int], delimiter: str | None
 ) -> Grid:
-    """The text's cells. Unless a delimiter is given, the one whose rows score best is used."""
+    """Split text into a grid of cells.
 
-    def merit(delimiter: str) -> tuple[int, int]:
+    Unless a delimiter is given, the one whose rows `score` rates highest is used.
+    """
+
+    def rate_delimiter(delimiter: str) -> tuple[int, int]:
         rows = _grid(text, source, delimiter, _TRIED_LINES).rows
         return score(rows), all(len(cells) > 1 for _, cells in rows)
 
     try:
         if delimiter is None:
-            merits = {each: merit(each) for each in ",;\t|"}
-            if not any(headed for headed, _ in merits.values()):
-                merits |= {each: merit(each) for each in (_ALIGNED, _SPACED)}
-            delimiter = max(merits, key=lambda each: merits[each])
+            ratings = {candidate: rate_delimiter(candidate) for candidate in ",;\t|"}
+            if not any(header_score for header_score, _ in ratings.values()):
+                ratings |= {
+                    candidate: rate_delimiter(candidate) for candidate in (_ALIGNED, _SPACED)
+                }
+            delimiter = max(ratings, key=lambda candidate: ratings[candidate])
         return _grid(text, source, delimiter)
     except csv.Error as error:
         raise InputError(f"{source} is not a readable table: {error}.") from None
 
 
-def _grid(text: str, source: str, delimiter: str, most: int | None = None) -> Grid:
+def _grid(text: str, source: str, delimiter: str, max_rows: int | None = None) -> Grid:
+    """Split text into a grid by one delimiter, reading only `max_rows` rows if that is given."""
     grid = Grid(source, delimiter=delimiter)
-    for number, cells in enumerate(islice(_records(text, delimiter), most), start=1):
+    for number, cells in enumerate(islice(_records(text, delimiter), max_rows), start=1):
         joined = "".join(cells)
         if not cells or ("--" in joined and _is_rule(joined)):
             continue
         # An unclosed quote swallows the rest of the file without a word from the parser.
-        if most is None and "\n" in cells[-1] and _is_unclosed(text, cells[-1]):
+        if max_rows is None and "\n" in cells[-1] and _is_unclosed(text, cells[-1]):
             raise InputError(f"{source}, row {number}: a quote is opened and never closed.")
         if cells[0].startswith(("#", "```")) and not any(cells[1:]):
             grid.comments.append((number, cells[0]))
@@ -56,11 +62,13 @@ def _grid(text: str, source: str, delimiter: str, most: int | None = None) -> Gr
 
 
 def _is_unclosed(text: str, cell: str) -> bool:
+    """Return whether a cell runs to the end of the text because its quote is never closed."""
     last = cell.rstrip("\n").rpartition("\n")[2]
     return cell.endswith("\n") and text.rstrip("\r\n").endswith(last) and text.count('"') % 2 == 1
 
 
 def _records(text: str, delimiter: str) -> Iterator[list[str]]:
+    """Return an iterator over the cells of each row of the text."""
     lines = io.StringIO(text, newline=None)
     if delimiter in (_ALIGNED, _SPACED):
         gap = r"\s{2,}|\t" if delimiter == _ALIGNED else r"\s+(?![(\[])"
@@ -71,10 +79,12 @@ def _records(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _is_rule(line: str) -> bool:
+    """Return whether a line only draws a table's border, such as `|---|---|`."""
     return _RULE.fullmatch(line) is not None
 
 
 def _markdown(line: str) -> list[str]:
+    """Return the cells of one line of a Markdown table, without bold or code markers."""
     if _is_rule(line):
         return []
     cells = re.split(r"(?<!\\)\|", line.strip().removeprefix("|"))
@@ -83,16 +93,20 @@ def _markdown(line: str) -> list[str]:
 
 
 def _with_dittos(lines: Iterator[str], delimiter: str) -> Iterator[str]:
-    """A cell that is one bare quote is a ditto mark, and opens no quotation."""
-    gap = re.escape(delimiter)
-    ditto = re.compile(rf'(?<![^{gap}]) *" *(?={gap}|$)')
+    """Yield the lines with each cell that is one bare quote replaced by a ditto mark.
+
+    The CSV parser would otherwise take that quote to open a quoted cell.
+    """
+    separator = re.escape(delimiter)
+    ditto = re.compile(rf'(?<![^{separator}]) *" *(?={separator}|$)')
     quoted = False
     for line in lines:
         if '"' in line:
             if not quoted:
-                mended, count = ditto.subn("〃", line)
-                # Not where it closes a quotation, or opens one with a line break.
+                replaced, count = ditto.subn("〃", line)
+                # Leave a quote that may close a quoted cell, or open one that starts with a line
+                # break.
                 if count == line.count('"') and not (count == 1 and line.rstrip().endswith('"')):
-                    line = mended
+                    line = replaced
             quoted ^= line.count('"') % 2 == 1
         yield line

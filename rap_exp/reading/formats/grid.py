@@ -1,4 +1,4 @@
-"""A sheet or a text file as it stands: rows of cells, with no meaning yet."""
+"""The raw content of a sheet or a text file: rows of cells, with no meaning yet."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ MAX_CELLS = 5_000_000  # a few bytes of a workbook can stand for any number of r
 _HEADING_ROWS = 1  # the header does not count towards the limit
 
 Cell = str | float  # "" when empty; a float where the file itself says that it is a number
-Record = tuple[int, list[Cell]]  # its number as the user's editor shows it, and its cells
+Record = tuple[int, list[Cell]]  # a row's number as the user's editor shows it, and its cells
 
 
 class Shown(float):
@@ -26,6 +26,7 @@ class Shown(float):
 
     @classmethod
     def of(cls, value: float, unit: str) -> "Shown":
+        """Build a number that carries the text of its unit."""
         shown = cls(value)
         shown.unit = unit
         return shown
@@ -37,21 +38,25 @@ class Uncalculated(str):
 
 @dataclass
 class Grid:
+    """The rows of one sheet or text file, with what is hidden, struck out or merged."""
+
     source: str
-    name: str | None = None  # of a workbook's sheet
+    name: str | None = None  # the sheet's name, or None if this is not from a workbook
     delimiter: str | None = None
     rows: list[Record] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
-    struck: dict[int, set[int]] = field(default_factory=dict)  # the columns, by row
-    comments: list[tuple[int, str]] = field(default_factory=list)  # lines that are no rows
-    spans: dict[tuple[int, int], int] = field(default_factory=dict)  # a merged cell's width
+    struck: dict[int, set[int]] = field(default_factory=dict)  # struck-out columns, by row number
+    comments: list[tuple[int, str]] = field(default_factory=list)  # each one's row number and text
+    # Each merged cell's width, by its row number and column.
+    spans: dict[tuple[int, int], int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    excess: LimitError | None = None  # an error only if this sheet is wanted
+    # A size limit that was passed; raised only if this sheet is used.
+    excess: LimitError | None = None
     _cells: int = 0
 
     def add(self, number: int, values: Iterable[Any]) -> bool:
-        """Add a row, unless it is empty. False once the grid is past a limit."""
+        """Add a row unless it is empty. Return False once the grid is past a size limit."""
         cells = [as_cell(value) for value in values]
         while cells and cells[-1] == "":
             cells.pop()
@@ -63,6 +68,7 @@ class Grid:
         return len(self.rows) <= MAX_ROWS + _HEADING_ROWS or self.refuse(number)
 
     def add_sparse(self, number: int, values: dict[int, Any]) -> bool:
+        """Add a row whose values are keyed by column position. The result is as for `add`."""
         values = {column: value for column, value in values.items() if as_cell(value) != ""}
         width = max(values, default=-1) + 1
         if width > MAX_COLUMNS:
@@ -70,6 +76,7 @@ class Grid:
         return self.add(number, map(values.get, range(width)))
 
     def refuse(self, number: int) -> bool:
+        """Record that row `number` takes the grid past a size limit, and return False."""
         self.excess = LimitError(
             f"{self.source}, row {number}: past the limit of {MAX_ROWS:,} rows, "
             f"{MAX_COLUMNS} columns and {MAX_CELLS:,} cells."
@@ -77,7 +84,10 @@ class Grid:
         return False
 
     def merge(self, ranges: Iterable[tuple[int, int, int, int]]) -> None:
-        """Give a merged cell's value to each of its rows: first and last row, then columns."""
+        """Copy each merged cell's value down its rows, and record its width.
+
+        Each range is the first and last row number, then the first and last column position.
+        """
         numbers, work = [number for number, _ in self.rows], 0
         for top, bottom, left, right in ranges:
             self.spans[top, left] = right - left + 1
@@ -92,10 +102,12 @@ class Grid:
 
 
 def at(cells: list[Cell], position: int) -> Cell:
+    """Return the cell at a position, or "" if the row is shorter than that."""
     return cells[position] if position < len(cells) else ""
 
 
 def as_cell(value: Any) -> Cell:
+    """Convert a value from any parser to a cell. A duration becomes a number of hours."""
     if type(value) is str:
         return tidy(value)
     if value is None:
@@ -112,4 +124,5 @@ def as_cell(value: Any) -> Cell:
 
 
 def as_text(cell: Cell) -> str:
+    """Return a cell as text, with a number given to at most 15 significant digits."""
     return cell if isinstance(cell, str) else f"{cell:.15g}"

@@ -1,4 +1,4 @@
-"""The instance files of Feng, Chen, Che and Chu (2025), which hold numbers and no names.
+"""Reads the instance files of Feng, Chen, Che and Chu (2025), which hold only numbers.
 
 First come the numbers of resources, subsystems and part types, and the budgets. Then each subsystem
 has a line of reliabilities, and then, resource by resource, a line of usage.
@@ -15,14 +15,14 @@ from rap_exp.reading.formats.decoding import decode, read_bytes
 
 
 def read_instance(path: Path) -> tuple[Parts, dict[str, float]]:
-    """The parts, and the budgets."""
+    """Return the parts and the budgets in an instance file."""
     text, _ = decode(read_bytes(path), str(path), None)
     words = [(word, n) for n, line in enumerate(text.splitlines(), 1) for word in line.split()]
 
-    def number(place: int, allowed: ranges.Range) -> Decimal:
-        if place >= len(words):
+    def number(index: int, allowed: ranges.Range) -> Decimal:
+        if index >= len(words):
             raise InputError(f"{path} is no instance file: it ends after {len(words)} numbers.")
-        word, where = words[place][0], f"{path}, line {words[place][1]}"
+        word, where = words[index][0], f"{path}, line {words[index][1]}"
         try:
             allowed.clean(float(value := Decimal(word)), f"{where}: a number")
         except (InvalidOperation, ValueError) as error:
@@ -30,7 +30,7 @@ def read_instance(path: Path) -> tuple[Parts, dict[str, float]]:
             raise (error if isinstance(error, InputError) else InputError(fault)) from None
         return value
 
-    resources, subsystems, types = (int(number(place, ranges.COUNT)) for place in range(3))
+    resources, subsystems, types = (int(number(index, ranges.COUNT)) for index in range(3))
     first, block = 3 + resources, subsystems * types
     if len(words) != (expected := first + (1 + resources) * block):
         raise InputError(
@@ -39,13 +39,13 @@ def read_instance(path: Path) -> tuple[Parts, dict[str, float]]:
         )
     columns = numbered_resources(resources)
 
-    def part(place: int) -> Part:
+    def part(index: int) -> Part:
         usage = {
-            column: float(number(first + r * block + place, ranges.NOT_NEGATIVE))
+            column: float(number(first + r * block + index, ranges.NOT_NEGATIVE))
             for r, column in enumerate(columns, 1)
         }
-        works = number(first + place, ranges.PROBABILITY)
-        return Part(str(place % types + 1), usage, float(works), float(1 - works))
+        reliability = number(first + index, ranges.PROBABILITY)
+        return Part(str(index % types + 1), usage, float(reliability), float(1 - reliability))
 
     table = tuple(
         Subsystem(str(i + 1), tuple(part(i * types + j) for j in range(types)))
@@ -56,7 +56,7 @@ def read_instance(path: Path) -> tuple[Parts, dict[str, float]]:
 
 
 def is_instance(content: bytes) -> bool:
-    """Whether a file holds as many numbers as its first three announce, and nothing else."""
+    """Return whether a file holds only numbers, and as many as its first three announce."""
     if not re.match(rb"\s*\d{1,6}\s+\d{1,6}\s+\d{1,6}\s[\d\s.eE+-]*\Z", content):
         return False
     words = content.split()
@@ -65,4 +65,5 @@ def is_instance(content: bytes) -> bool:
 
 
 def numbered_resources(count: int) -> tuple[str, ...]:
+    """Return names for `count` resources: cost, weight, volume, resource_4 and so on."""
     return ("cost", "weight", "volume", *(f"resource_{n}" for n in range(4, count + 1)))[:count]

@@ -1,6 +1,6 @@
-"""OpenDocument spreadsheets.
+"""Reads OpenDocument spreadsheets.
 
-Read from the XML itself, since no library gives both what is hidden and a bound on repeats.
+The XML is parsed here, since no library both reports what is hidden and bounds repeated cells.
 """
 
 import io
@@ -27,12 +27,15 @@ _DURATION = re.compile(
 
 
 class _Style(NamedTuple):
+    """The properties of a cell's or a sheet's style that matter for reading."""
+
     number_format: str = ""  # as Excel would write it
     struck: bool = False
     hidden: bool = False
 
 
 def tabs(data: bytes) -> list[Tab]:
+    """Return the sheets of an ods workbook."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = [name for name in ("styles.xml", "content.xml") if name in archive.namelist()]
         roots = [fromstring(archive.read(name)) for name in names]
@@ -48,34 +51,40 @@ def tabs(data: bytes) -> list[Tab]:
 
 
 def _styles(groups: list[Any]) -> dict[str, _Style]:
+    """Return every style in the XML style sections by name, with inheritance applied."""
     formats = _number_formats([shape for group in groups for shape in group])
     styles: dict[str, _Style] = {}
     for style in (s for group in groups for s in group.iter(f"{_STYLE}style")):
         parent = styles.get(style.get(f"{_STYLE}parent-style-name"), _Style())
-        own = {key: value for piece in style for key, value in piece.items()}
-        line = own.get(f"{_STYLE}text-line-through-style")
+        properties = {key: value for piece in style for key, value in piece.items()}
+        line = properties.get(f"{_STYLE}text-line-through-style")
         styles[style.get(f"{_STYLE}name")] = _Style(
             formats.get(style.get(f"{_STYLE}data-style-name"), parent.number_format),
             parent.struck if line is None else line != "none",
-            own.get(f"{_TABLE}display") == "false",
+            properties.get(f"{_TABLE}display") == "false",
         )
     return styles
 
 
-def _repeated(elements: Iterator[Any], what: str) -> Iterator[tuple[range, Any]]:
-    """Each row or column element with the positions that it stands for."""
+def _repeated(elements: Iterator[Any], axis: str) -> Iterator[tuple[range, Any]]:
+    """Yield the range of positions that each row or column element covers, and the element.
+
+    `axis` is "rows" or "columns".
+    """
     position = 0
     for element in elements:
-        count = int(element.get(f"{_TABLE}number-{what}-repeated", 1))
+        count = int(element.get(f"{_TABLE}number-{axis}-repeated", 1))
         yield range(position, position + count), element
         position += count
 
 
 def _is_hidden(element: Any) -> bool:
+    """Return whether a row or column element is hidden or filtered out."""
     return element.get(f"{_TABLE}visibility", "visible") != "visible"
 
 
 def _fill(table: Any, styles: dict[str, _Style], grid: Grid) -> None:
+    """Read a sheet's XML element into the grid, stopping at a size limit."""
     defaults, merged = {}, []
     for columns, column in _repeated(table.iter(f"{_TABLE}table-column"), "columns"):
         for index in range(columns.start, min(columns.stop, MAX_COLUMNS)):
@@ -108,34 +117,36 @@ def _fill(table: Any, styles: dict[str, _Style], grid: Grid) -> None:
     grid.merge(merged)
 
 
-def _number_formats(shapes: list[Any]) -> dict[str, str]:
-    """Each number style by name, as Excel would write its format for positive numbers."""
+def _number_formats(elements: list[Any]) -> dict[str, str]:
+    """Return each number style by name, as Excel would write its format for positive numbers."""
     formats, for_positive = {}, {}
-    for shape in shapes:
-        if shape.tag in (f"{_NUMBER}number-style", f"{_NUMBER}currency-style"):
-            name = shape.get(f"{_STYLE}name")
-            texts = (p for p in shape if p.tag in (f"{_NUMBER}text", f"{_NUMBER}currency-symbol"))
-            scaled = any(piece.get(f"{_NUMBER}display-factor") for piece in shape)
+    for element in elements:
+        if element.tag in (f"{_NUMBER}number-style", f"{_NUMBER}currency-style"):
+            name = element.get(f"{_STYLE}name")
+            texts = (p for p in element if p.tag in (f"{_NUMBER}text", f"{_NUMBER}currency-symbol"))
+            scaled = any(piece.get(f"{_NUMBER}display-factor") for piece in element)
             formats[name] = f'0{"," * scaled}"{"".join(text.text or "" for text in texts)}"'
-            for condition in shape.iter(f"{_STYLE}map"):
+            for condition in element.iter(f"{_STYLE}map"):
                 if re.fullmatch(r"value\(\)>=?0", condition.get(f"{_STYLE}condition", "")):
                     for_positive[name] = condition.get(f"{_STYLE}apply-style-name")
     return formats | {name: formats.get(other, "") for name, other in for_positive.items()}
 
 
-def _format(cell: Any, of_style: str) -> str:
+def _format(cell: Any, style_format: str) -> str:
+    """Return a cell's number format: a percentage, or its style's format, or its currency."""
     if cell.get(f"{_OFFICE}value-type") == "percentage":
         return "0%"
     currency = cell.get(f"{_OFFICE}currency")
-    return of_style or (f'0"{currency}"' if currency else "")
+    return style_format or (f'0"{currency}"' if currency else "")
 
 
 def _value(cell: Any) -> Any:
+    """Return a cell element's value: a number, boolean, duration, unsaved formula or text."""
     text = " ".join(_text(line) for line in cell.iterfind(f"{_TEXT}p")).strip()
     kind, formula = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_TABLE}formula")
     if kind in ("float", "percentage", "currency") and not text.startswith(("#", "Err:")):
         return float(cell.get(f"{_OFFICE}value"))
-    if kind == "boolean":  # whose text is in the spreadsheet's language
+    if kind == "boolean":  # its displayed text depends on the spreadsheet's language
         return cell.get(f"{_OFFICE}boolean-value") == "true"
     if clock := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", "")):
         return timedelta(**{name: float(x) for name, x in clock.groupdict("0").items()})
@@ -145,5 +156,6 @@ def _value(cell: Any) -> Any:
 
 
 def _text(element: Any) -> str:
+    """Return all the text in an XML element, with a space for each empty child."""
     pieces = ((_text(child) or " ") + (child.tail or "") for child in element)
     return (element.text or "") + "".join(pieces)

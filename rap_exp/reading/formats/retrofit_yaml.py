@@ -1,4 +1,4 @@
-"""Reading a retrofit from YAML: named configurations, each a Markov chain or a shorthand for one.
+"""Reads a retrofit from YAML: named configurations, each a Markov chain or a shorthand for one.
 
 The file is read as a tree of text nodes, never as YAML's own types. So `no` and `010` stay names,
 `1e-6` is a number, and every message can give a line.
@@ -18,13 +18,14 @@ from rap_exp.reading.formats.decoding import File, decode, tidy
 
 MAX_STATES = 500
 MAX_BYTES = 1_000_000
-MAX_NODES = 500_000  # as read: a few aliases can stand for any number
+MAX_NODES = 500_000  # counted as they are read, since a few aliases can expand to any number
 _NOTES = ("name", "title", "description", "notes", "note")
 _SHORTHAND = ("failure_rate", "hot_spares", "cold_spares", "coverage", "failure_cost")
 _SPARES = ranges.Range(f"a whole number from 0 to {MAX_UNITS}", lambda x: 0 <= x <= MAX_UNITS, True)
 
 
 def read_retrofit(file: File, encoding: str | None = None, decimal: str | None = None) -> Parts:
+    """Return the retrofit in a YAML file, with each configuration as a part."""
     check_mark(decimal)
     path, data = file
     if len(data) > MAX_BYTES:
@@ -38,6 +39,7 @@ def read_retrofit(file: File, encoding: str | None = None, decimal: str | None =
 
 
 def _parse(text: str, path: str, decimal: str | None, notes: tuple[str, ...]) -> Parts:
+    """Parse the text of one YAML document as a retrofit, keeping the decoder's `notes`."""
     try:
         roots = [root for root in yaml.compose_all(text, yaml.BaseLoader) if root.value]
         if len(roots) != 1:
@@ -51,11 +53,14 @@ def _parse(text: str, path: str, decimal: str | None, notes: tuple[str, ...]) ->
 
 
 class _Reader:
+    """A converter from YAML nodes to a retrofit, whose errors give the file and line."""
+
     def __init__(self, source: str, decimal: str | None) -> None:
         self.source, self.decimal = source, decimal
         self.visited = 0
 
     def system(self, root: Node, notes: tuple[str, ...]) -> Parts:
+        """Return the whole retrofit: its subsystems and its forbidden combinations."""
         top = self.fields(root, ("subsystems", "forbidden"), required=("subsystems",))
         subsystems = []
         for name, node in self.mapping(top["subsystems"], "subsystems").items():
@@ -67,6 +72,7 @@ class _Reader:
         return Parts(tuple(subsystems), ("cost",), forbidden, self.source, notes=notes)
 
     def combination(self, node: Node, subsystems: list[Subsystem]) -> tuple[tuple[int, int], ...]:
+        """Return a forbidden combination as sorted (subsystem, configuration) indices."""
         names = [subsystem.name for subsystem in subsystems]
         members = []
         for name, value in self.mapping(node, "a forbidden combination").items():
@@ -80,6 +86,7 @@ class _Reader:
         return tuple(sorted(members))
 
     def chain(self, node: Node) -> Chain:
+        """Return a configuration's Markov chain, from its transitions or its shorthand."""
         known = ("acquisition_cost", "initial", "transitions", "exits", *_SHORTHAND)
         given = self.fields(node, known, required=("acquisition_cost",))
         price = self.number(given, "acquisition_cost", ranges.ANY)
@@ -89,20 +96,28 @@ class _Reader:
             )
         if mixed := [key for key in _SHORTHAND if key in given]:
             raise self.error(given[mixed[0]], f"{mixed[0]} is a shorthand: drop it or transitions.")
-        moves = []
+        transitions = []
         for item in self.sequence(given["transitions"], "transitions"):
-            move = self.fields(item, ("from", "to", "rate"), required=("from", "to", "rate"))
-            if self.text(move["from"]) == self.text(move["to"]):
+            transition = self.fields(item, ("from", "to", "rate"), required=("from", "to", "rate"))
+            if self.text(transition["from"]) == self.text(transition["to"]):
                 raise self.error(item, "a transition leads from a state to itself.")
-            moves.append(
-                (self.text(move["from"]), self.text(move["to"]), self.number(move, "rate"))
+            transitions.append(
+                (
+                    self.text(transition["from"]),
+                    self.text(transition["to"]),
+                    self.number(transition, "rate"),
+                )
             )
-        if "exits" not in given or not given["exits"].value or not moves:
+        if "exits" not in given or not given["exits"].value or not transitions:
             raise self.error(node, "the chain has no exit state. Write exits: {failed: COST}.")
-        start = self.text(given["initial"]) if "initial" in given else moves[0][0]
-        if start not in (sources := [move[0] for move in moves]):
+        start = self.text(given["initial"]) if "initial" in given else transitions[0][0]
+        if start not in (sources := [transition[0] for transition in transitions]):
             raise self.error(node, f"no transition leaves {start!r}. {suggest(start, sources)}")
-        states = list(dict.fromkeys([start, *(state for move in moves for state in move[:2])]))
+        states = list(
+            dict.fromkeys(
+                [start, *(state for transition in transitions for state in transition[:2])]
+            )
+        )
         if len(states) > MAX_STATES:
             fault = f"the chain has {len(states)} states; the limit is {MAX_STATES}."
             raise LimitError(str(self.error(node, fault)))
@@ -114,28 +129,41 @@ class _Reader:
                 raise self.error(cost, f"a transition leaves the exit state {name!r}.")
         return Chain(
             len(states),
-            tuple((states.index(a), states.index(b), rate) for a, b, rate in moves),
+            tuple((states.index(a), states.index(b), rate) for a, b, rate in transitions),
             tuple((states.index(name), self.number(exits, name)) for name in exits),
             price,
         )
 
     def spared_unit(self, given: dict[str, Node], price: float) -> Chain:
-        """State n: n units have failed. A failure that the coverage misses fails the subsystem."""
+        """Return the Markov chain of the shorthand for one unit with hot and cold spares.
+
+        In state n, n units have failed. A failure that the coverage misses fails the subsystem.
+        """
         hot = int(self.number(given, "hot_spares", _SPARES))
         spares = hot + int(self.number(given, "cold_spares", _SPARES))
         coverage = self.number(given, "coverage", ranges.PROBABILITY, default=1)
         failed = spares + 1
-        moves = []
+        transitions = []
         for lost in range(failed):
             rate = self.number(given, "failure_rate") * min(1 + hot, failed - lost)
-            moves += [(lost, lost + 1, rate * coverage), (lost, failed, rate * (1 - coverage))]
+            transitions += [
+                (lost, lost + 1, rate * coverage),
+                (lost, failed, rate * (1 - coverage)),
+            ]
         exits = ((failed, self.number(given, "failure_cost")),)
-        return Chain(failed + 1, tuple(move for move in moves if move[2]), exits, price)
+        return Chain(
+            failed + 1,
+            tuple(transition for transition in transitions if transition[2]),
+            exits,
+            price,
+        )
 
     def error(self, node: Node, fault: str) -> InputError:
+        """Return an error that gives the file and line of a node."""
         return InputError(f"{self.source}, line {node.start_mark.line + 1}: {fault}")
 
     def text(self, node: Node) -> str:
+        """Return a scalar node's text, and count it towards the limit on values."""
         self.visited += 1
         if self.visited > MAX_NODES:
             raise LimitError(f"{self.source} expands past the limit of {MAX_NODES:,} values.")
@@ -150,6 +178,7 @@ class _Reader:
         allowed: ranges.Range = ranges.NOT_NEGATIVE,
         default: float = 0,
     ) -> float:
+        """Return the number under `key`, checked against its range, or else the default."""
         if key not in given:
             return default
         text = self.text(given[key])
@@ -160,6 +189,7 @@ class _Reader:
         return allowed.clean(float(pure(written, mark, f"{where}: {text!r}")), where)
 
     def sequence(self, node: Node, what: str) -> list[Node]:
+        """Return the items of a list node, or none for a null. `what` names it in errors."""
         if isinstance(node, ScalarNode) and node.value in ("", "~", "null"):
             return []
         if not isinstance(node, SequenceNode):
@@ -167,24 +197,29 @@ class _Reader:
         return list(node.value)
 
     def mapping(self, node: Node, what: str) -> dict[str, Node]:
+        """Return a mapping node's entries, with `<<` merges applied. `what` names it in errors."""
         if not isinstance(node, MappingNode) or not node.value:
             raise self.error(node, f"{what} must name something, as `name: value`.")
         merged: dict[str, Node] = {}
-        own: dict[str, Node] = {}
+        explicit: dict[str, Node] = {}
         for key, value in node.value:
             name = self.text(key)
             if name == "<<":
                 for base in value.value if isinstance(value, SequenceNode) else [value]:
                     merged |= {k: v for k, v in self.mapping(base, what).items() if k not in merged}
-            elif name in own:
+            elif name in explicit:
                 raise self.error(key, f"{name!r} stands twice.")
             else:
-                own[name] = value
-        return merged | own
+                explicit[name] = value
+        return merged | explicit
 
     def fields(
         self, node: Node, known: tuple[str, ...], required: tuple[str, ...]
     ) -> dict[str, Node]:
+        """Return a mapping node's entries under their `known` spellings.
+
+        Keys for notes are ignored. Any other unknown key, or a missing `required` one, is an error.
+        """
         spellings = {key.replace("_", ""): key for key in known}
         given = {}
         for name, value in self.mapping(node, "this entry").items():

@@ -1,4 +1,4 @@
-"""Excel's xls, from before 2007."""
+"""Reads Excel's xls format, from before 2007."""
 
 import io
 from functools import partial
@@ -12,6 +12,7 @@ from rap_exp.reading.formats.grid import Grid
 
 
 def tabs(data: bytes) -> list[Tab]:
+    """Return the sheets of an xls workbook."""
     book = xlrd.open_workbook(
         file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
@@ -19,14 +20,15 @@ def tabs(data: bytes) -> list[Tab]:
 
 
 def _fill(sheet: Any, grid: Grid) -> None:
+    """Read an xlrd sheet into the grid, stopping at a size limit."""
     book = sheet.book
     for index in range(sheet.nrows):
         values = {}
         for column, cell in enumerate(sheet.row(index)):
             if cell.ctype not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
                 style = book.xf_list[cell.xf_index]
-                shape = book.format_map.get(style.format_key)
-                number_format = (shape and shape.format_str) or ""
+                cell_format = book.format_map.get(style.format_key)
+                number_format = (cell_format and cell_format.format_str) or ""
                 value = cell.value if is_duration(number_format) else _value(cell, book)
                 values[column] = formatted(value, number_format)
                 if book.font_list[style.font_index].struck_out:
@@ -39,6 +41,7 @@ def _fill(sheet: Any, grid: Grid) -> None:
 
 
 def _value(cell: Any, book: Any) -> Any:
+    """Return an xlrd cell's value, decoding dates, error codes and booleans."""
     if cell.ctype == xlrd.XL_CELL_DATE:
         return xlrd.xldate_as_datetime(cell.value, book.datemode)
     if cell.ctype == xlrd.XL_CELL_ERROR:

@@ -1,7 +1,7 @@
-"""Excel's binary xlsb.
+"""Reads Excel's binary xlsb format.
 
-calamine gives the values. It passes over formats, merges and what is hidden, and it allocates a
-sheet's whole rectangle at once, so the records ([MS-XLSB] 2.1.4) are looked through first.
+The calamine library gives the values. It ignores formats, merges and what is hidden, and it
+allocates a sheet's whole rectangle at once, so the records ([MS-XLSB] 2.1.4) are scanned first.
 """
 
 import io
@@ -30,26 +30,32 @@ _ROW, _FONT, _FORMAT, _STYLE, _COLUMNS, _SHEET, _MERGE, _CELL_STYLES = (
 )
 # A short record has no column number: its cell follows the one before it.
 _CELLS, _SHORT_CELLS, _BLANKS, _ERRORS = range(1, 12), range(12, 19), (1, 12), (3, 11, 14)
-_PERCENT = {9: "0%", 10: "0.00%"}  # built in
+_PERCENT = {9: "0%", 10: "0.00%"}  # the built-in percentage formats, by their ids
 
 
 def tabs(data: bytes) -> list[Tab]:
+    """Return the worksheets of an xlsb workbook."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     links = fromstring(archive.read("xl/_rels/workbook.bin.rels"))
     targets = {link.get("Id"): link.get("Target").removeprefix("/xl/") for link in links}
     book, styles = CalamineWorkbook.from_filelike(io.BytesIO(data)), _styles(archive)
-    found = []
+    sheets = []
     for kind, body in _records(archive.read("xl/workbook.bin")):
         if kind == _SHEET:
             link, end = _string(body, 8)
             name, member = _string(body, end)[0], f"xl/{targets[link]}"
             if "worksheets/" in member:
                 fill = partial(_fill, book, partial(archive.read, member), styles)
-                found.append(Tab(name, body[0] == 0, fill))
-    return found
+                sheets.append(Tab(name, body[0] == 0, fill))
+    return sheets
 
 
 def _fill(book: Any, read: Any, styles: list[tuple[str, bool]], grid: Grid) -> None:
+    """Read a sheet into the grid, stopping at a size limit.
+
+    `book` is the calamine workbook, `read` returns the sheet's bytes, and `styles` has each cell
+    style's number format and whether it is struck out.
+    """
     cells: dict[int, dict[int, int | None]] = {}  # each value's style; None for an error
     merged, row, column, width = [], 0, -1, 0
     for kind, body in _records(read()):
@@ -91,22 +97,23 @@ def _fill(book: Any, read: Any, styles: list[tuple[str, bool]], grid: Grid) -> N
 
 
 def _styles(archive: zipfile.ZipFile) -> list[tuple[str, bool]]:
-    """Each cell style's number format, and whether it is struck out."""
-    formats, fonts, styles, of_cells = dict(_PERCENT), [], [], False
+    """Return each cell style's number format, and whether its font is struck out."""
+    formats, fonts, styles, in_cell_styles = dict(_PERCENT), [], [], False
     present = "xl/styles.bin" in archive.namelist()
     for kind, body in _records(archive.read("xl/styles.bin") if present else b""):
         if kind == _FORMAT:
             formats[struct.unpack_from("<H", body)[0]] = _string(body, 2)[0]
         elif kind == _FONT:
             fonts.append(bool(body[2] & 8))
-        elif kind == _STYLE and of_cells:
+        elif kind == _STYLE and in_cell_styles:
             _, number_format, font = struct.unpack_from("<3H", body)
             styles.append((formats.get(number_format, ""), fonts[font]))
-        of_cells |= kind == _CELL_STYLES
+        in_cell_styles |= kind == _CELL_STYLES
     return styles
 
 
 def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
+    """Yield the type and the body of each binary record."""
     position = 0
     while position < len(data):
         kind, position = _varying(data, position)
@@ -116,7 +123,7 @@ def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
 
 
 def _varying(data: bytes, position: int) -> tuple[int, int]:
-    """A number of seven bits a byte, and where it ends."""
+    """Return the integer stored seven bits per byte at a position, and the position after it."""
     value = 0
     for shift in (0, 7, 14, 21):
         value |= (data[position] & 0x7F) << shift
@@ -127,5 +134,6 @@ def _varying(data: bytes, position: int) -> tuple[int, int]:
 
 
 def _string(body: bytes, start: int) -> tuple[str, int]:
+    """Return the length-prefixed UTF-16 string at `start`, and the position after it."""
     end = start + 4 + 2 * struct.unpack_from("<I", body, start)[0]
     return body[start + 4 : end].decode("utf-16-le"), end

@@ -1,4 +1,4 @@
-"""Excel's xlsx, in its usual and its Strict form."""
+"""Reads Excel's xlsx format, in both its Transitional and its Strict form."""
 
 import io
 import re
@@ -19,7 +19,10 @@ _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 
 
 class _Parser(WorkSheetParser):
-    """The library's streaming sheet hides merges, hidden rows and formulas. Its parser has them."""
+    """A sheet parser that also marks formulas with no stored value.
+
+    It is used directly because openpyxl's streaming sheet hides merges, hidden rows and formulas.
+    """
 
     def parse_cell(self, element: Any) -> dict[str, Any]:
         cell = super().parse_cell(element)
@@ -30,30 +33,37 @@ class _Parser(WorkSheetParser):
 
 
 def tabs(data: bytes) -> list[Tab]:
+    """Return the worksheets of an xlsx workbook."""
     book = openpyxl.load_workbook(_transitional(data), read_only=True, data_only=True)
     return [Tab(s.title, s.sheet_state == "visible", partial(_fill, s)) for s in book.worksheets]
 
 
 def _transitional(data: bytes) -> io.BytesIO:
-    """Strict differs, in all that is read here, only by its namespaces."""
+    """Return the workbook in Transitional form, which openpyxl reads.
+
+    In all that is read here, the Strict form differs only by its XML namespaces.
+    """
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if "_rels/.rels" not in archive.namelist() or not _STRICT.search(
             archive.read("_rels/.rels")
         ):
             return io.BytesIO(data)
         copy = io.BytesIO()
-        with zipfile.ZipFile(copy, "w") as usual:
+        with zipfile.ZipFile(copy, "w") as converted:
             for name in archive.namelist():
                 content = archive.read(name)
-                usual.writestr(
+                converted.writestr(
                     name, _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", content)
                 )
     return copy
 
 
 def _fill(sheet: Any, grid: Grid) -> None:
+    """Read an openpyxl sheet into the grid, stopping at a size limit."""
+
     @cache
     def style(number: int) -> tuple[str, bool]:
+        """Return a style's number format, and whether its font is struck out."""
         cell = ReadOnlyCell(sheet, 1, 1, None, style_id=number)
         try:
             return cell.number_format or "", bool(cell.font.strike)
@@ -73,18 +83,19 @@ def _fill(sheet: Any, grid: Grid) -> None:
                     values[cell["column"] - 1] = formatted(value, number_format)
                     if struck:
                         grid.struck.setdefault(number, set()).add(cell["column"] - 1)
-            shape = parser.row_dimensions.pop(str(number), {})
-            if values and (_is_hidden(shape) or float(shape.get("ht", 1)) == 0):
+            attributes = parser.row_dimensions.pop(str(number), {})
+            if values and (_is_hidden(attributes) or float(attributes.get("ht", 1)) == 0):
                 grid.hidden_rows.add(number)
             if not grid.add_sparse(number, values):
                 return
-    for shape in filter(_is_hidden, parser.column_dimensions.values()):
+    for attributes in filter(_is_hidden, parser.column_dimensions.values()):
         grid.hidden_columns.update(
-            range(int(shape["min"]) - 1, min(int(shape["max"]), MAX_COLUMNS))
+            range(int(attributes["min"]) - 1, min(int(attributes["max"]), MAX_COLUMNS))
         )
     merged = parser.merged_cells.mergeCell if parser.merged_cells else ()
     grid.merge((m.min_row, m.max_row, m.min_col - 1, m.max_col - 1) for m in merged)
 
 
-def _is_hidden(shape: dict[str, str]) -> bool:
-    return shape.get("hidden") in ("1", "true")
+def _is_hidden(attributes: dict[str, str]) -> bool:
+    """Return whether the XML attributes of a row or a column mark it as hidden."""
+    return attributes.get("hidden") in ("1", "true")

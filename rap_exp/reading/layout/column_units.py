@@ -1,4 +1,4 @@
-"""Each column's unit and decimal mark."""
+"""Infers each column's unit and decimal mark."""
 
 import re
 from fractions import Fraction
@@ -23,6 +23,7 @@ _USUAL_UNITS = {"time": ("h", "years"), "rate": ("1/h", "FIT", "FPMH", "1/yr")}
 
 
 def infer_units(layout: Layout) -> None:
+    """Infer the decimal marks, and take units from the cells where headers give none."""
     measured = [
         column
         for column in layout.columns
@@ -35,31 +36,39 @@ def infer_units(layout: Layout) -> None:
 
 
 def _infer_decimal_marks(layout: Layout, columns: list[Column]) -> None:
-    """The mark decides whether `1,250` is a little over one or over a thousand."""
-    shown: dict[Column, set[str]] = {}
+    """Set the decimal mark of the table and of each column, where there is evidence for one.
+
+    The mark decides whether `1,250` is a little over one or over a thousand.
+    """
+    marks_by_column: dict[Column, set[str]] = {}
     english: dict[Column, bool] = {}
     for column in columns if not layout.decimal_given else ():
         texts = {c for row in layout.rows if isinstance(c := row[column], str) and not c.isdigit()}
         others = [text for text in texts if not PLAIN.fullmatch(text) and is_number(text)]
-        shown[column] = evident_marks(map(scan, others))
-        shown[column] |= {"."} if any(map(PLAIN.fullmatch, texts)) else set()
+        marks_by_column[column] = evident_marks(map(scan, others))
+        marks_by_column[column] |= {"."} if any(map(PLAIN.fullmatch, texts)) else set()
         grouped = [text for text in others if "," in text]
         english[column] = bool(grouped) and all(
             re.search(r"(?i)(hour|hr|year|yr|lb)s\.?$", text) for text in grouped
         )
-    marks = {mark for column, own in shown.items() if _holds_figures(column) for mark in own}
+    marks = {
+        mark
+        for column, column_marks in marks_by_column.items()
+        if _holds_figures(column)
+        for mark in column_marks
+    }
     if len(marks) == 1:
         layout.decimal = marks.pop()
     for column in columns:
-        if own := shown.get(column):
-            column.decimal = own.pop() if len(own) == 1 else None
+        if column_marks := marks_by_column.get(column):
+            column.decimal = column_marks.pop() if len(column_marks) == 1 else None
         else:  # those who write `hours`, or put commas between cells, use decimal points
             customary = english.get(column) or layout.delimiter == ","
             column.decimal = layout.decimal or ("." if customary else None)
 
 
 def _holds_figures(column: Column) -> bool:
-    """The 1.1 and 1.2 of a column of item numbers are no decimals."""
+    """Return whether a column holds quantities, and not labels such as the items 1.1 and 1.2."""
     if column.kind:
         return column.kind != "name"
     labels = column.position == 0 or column.has(vocabulary.IDENTIFIERS | vocabulary.REMARKS)
@@ -67,7 +76,10 @@ def _holds_figures(column: Column) -> bool:
 
 
 def take_unit_from_cells(layout: Layout, column: Column) -> None:
-    """Under a header with no unit, the first cell that has one gives the column's."""
+    """Give a column whose header has no unit the first unit that its cells show.
+
+    If they show none, the unit that its meaning implies is used, as with FIT.
+    """
     if (column.header_unit or ONE).dimension:
         return
     units: dict[Unit, str] = {}
@@ -78,19 +90,19 @@ def take_unit_from_cells(layout: Layout, column: Column) -> None:
             continue
         if written and written.unit and written.unit.dimension not in ((), MONEY):
             units.setdefault(written.unit, written.unit_text)
-    found = next(iter(units.items()), None) or IMPLIED_UNITS.get(column.meaning)
-    if found is None:
+    first_unit = next(iter(units.items()), None) or IMPLIED_UNITS.get(column.meaning)
+    if first_unit is None:
         return
     if units and column.header_unit is None and column.key == column_key(column.header):
-        column.key = column_key(f"{column.header} ({found[1]})")
-    column.unit = found[0].times(column.header_unit or ONE)
-    column.unit_text = f"{column.unit_text} {found[1]}".strip()
+        column.key = column_key(f"{column.header} ({first_unit[1]})")
+    column.unit = first_unit[0].times(column.header_unit or ONE)
+    column.unit_text = f"{column.unit_text} {first_unit[1]}".strip()
     if len(units) > 1 and column.kind in _USUAL_UNITS:
         column.unit_text = "each row's own unit"
 
 
 def check_unit(layout: Layout, column: Column) -> bool:
-    """Ask if the unit of a column of the model is unclear. Returns whether it is clear."""
+    """Return whether a column's unit is clear, and record a question if it is not."""
     meaning, unit = column.meaning, column.header_unit
     where = f"{layout.source}, column {column.title!r}"
     usual = _USUAL_UNITS.get(column.kind, ("1",))
@@ -110,7 +122,7 @@ def check_unit(layout: Layout, column: Column) -> bool:
         if any(other.header_unit == unit for other in layout.of("mttr")):
             return True
         summary = f"{where}: is that minutes, or a minimum?"
-        units = tuple("1/" * (column.kind == "rate") + each for each in ("h", "minute"))
+        units = tuple("1/" * (column.kind == "rate") + candidate for candidate in ("h", "minute"))
     elif column.unit is None and _has_unknown_unit(column):
         summary = f"{where}: part of this header is not understood, and may be its unit."
         units = ("", *usual)
@@ -119,17 +131,17 @@ def check_unit(layout: Layout, column: Column) -> bool:
         units = (stated[1], "")
     if units:
         readings = (
-            column.reading(f"If it is in {each}", f"{meaning} ({each})")
-            if each
+            column.reading(f"If it is in {candidate}", f"{meaning} ({candidate})")
+            if candidate
             else column.reading("If it shares the unit of the mission time", meaning)
-            for each in units
+            for candidate in units
         )
         layout.ask(summary, *readings)
     return not units
 
 
 def _suspect_factor(column: Column) -> Fraction | None:
-    """The header's factor, if it is more plausible upside down."""
+    """Return the header's conversion factor if its inverse is more plausible, or else None."""
     size, timed = factor(BARE, column) or Fraction(1), bool((column.header_unit or ONE).dimension)
     if column.kind == "rate":
         return size if size > (3600 if timed else 60) else None
@@ -137,18 +149,24 @@ def _suspect_factor(column: Column) -> Fraction | None:
 
 
 def _has_unknown_unit(column: Column) -> bool:
-    """Unknown words at the start describe the figure, as in `Field MTBF`. Later ones may not."""
+    """Return whether the header has unknown words that may be its unit.
+
+    Unknown words at the start only describe the figure, as in `Field MTBF`.
+    """
     unknown = column.unknown_words
     return bool(unknown) and column.words[: len(unknown)] != unknown
 
 
 def _unit_in_prose(layout: Layout, column: Column) -> tuple[str, str] | None:
-    """The place and the unit, if a title, a footnote or a remark names a unit for this column."""
+    """Return the place and text of a unit that a title, footnote or remark gives a column.
+
+    The result is None if none of them names a unit that suits the column.
+    """
     notes = [row for row in layout.skipped[:200] if row.is_prose]
     prose = [(row.place, row.text) for row in notes]
-    for remarks in (each for each in layout.columns if each.has(vocabulary.REMARKS)):
+    for remarks in (item for item in layout.columns if item.has(vocabulary.REMARKS)):
         texts = ((row.place, row.text_in(remarks)) for row in layout.rows[:200])
-        prose += [each for each in texts if re.search(r"(?i)mt[bt]f|rate|λ", each[1])]
+        prose += [item for item in texts if re.search(r"(?i)mt[bt]f|rate|λ", item[1])]
     for place, text in prose:
         text = plain_text(text[:500])
         scale = MULTIPLIER.search(text)

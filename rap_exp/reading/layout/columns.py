@@ -1,4 +1,4 @@
-"""Each column's meaning: what its header suggests, weighed against its cells and its neighbours."""
+"""Infers each column's meaning, weighing its header against its cells and the other columns."""
 
 import re
 from itertools import islice
@@ -16,12 +16,13 @@ from rap_exp.reading.reader_options import Purpose
 from rap_exp.reading.table_layout import Certainty, Column, Layout, Role
 from rap_exp.reading.vocabulary import CURVE, LIVES, MEANINGS, NOTE, RESOURCE, UNIT
 
-_SAMPLE = 500  # cells that are enough to tell what a column holds
+_SAMPLE = 500  # this many cells are enough to tell what a column holds
 _UNIT_WORDS = ("unit", "units", "uom")
-_MAIN_LIVES = LIVES[:-2]  # all but availability, which may stand beside a life
+_MAIN_LIVES = LIVES[:-2]  # without availability and unavailability, which may accompany these
 
 
 def infer_meanings(layout: Layout, purpose: Purpose) -> None:
+    """Settle each column's meaning, and mark the columns that a budget may limit."""
     rows = [row for row in layout.rows if row.role is Role.PART and len(row.cells) > 1]
     for column in layout.columns:
         cells = (row[column] for row in rows or layout.rows)
@@ -50,32 +51,35 @@ def infer_meanings(layout: Layout, purpose: Purpose) -> None:
 
 
 def _budgeted(layout: Layout, purpose: Purpose) -> list[Column]:
-    """A column that a budget names is a resource, whatever else its header suggests."""
+    """Mark the columns that budgets name as resources, and return them.
+
+    A budget overrides a meaning that was only guessed from the header.
+    """
     wanted = {
         key for name in purpose.resources for key in (column_key(name), bare(column_key(name)))
     }
-    found = [
+    budgeted = [
         column
         for column in layout.columns
         if (column.is_guess or column.meaning == "capacity")
         if column.meaning not in (UNIT, *_MAIN_LIVES)
         if wanted & {column.key, bare(column.key)}
     ]
-    for column in found:
+    for column in budgeted:
         column.certainty, column.reason = Certainty.GIVEN, "a budget names it"
-        if column.meaning not in ("capacity", *LIVES, *CURVE):  # these can be both
+        if column.meaning not in ("capacity", *LIVES, *CURVE):  # these can be resources too
             column.meaning = RESOURCE
-    return found
+    return budgeted
 
 
 def _attach_unit_columns(layout: Layout) -> None:
-    """Find the columns that give each row's unit for another column, as `years` beside an MTBF."""
+    """Link each column of units to the column that it is for, as `years` beside an MTBF."""
     for column in layout.columns:
         if column.meaning == UNIT:
             named = column_key(column.unit_of)
             owners = [c for c in layout.columns if named in (column_key(c.selector), bare(c.key))]
             if not owners:
-                titles = suggest(column.unit_of, (each.header for each in layout.columns))
+                titles = suggest(column.unit_of, (other.header for other in layout.columns))
                 raise InputError(f"--column: there is no column {column.unit_of!r}. {titles}")
             owners[0].unit_column = column
         if column.is_given or not column.sample or any(map(is_number, column.sample)):
@@ -85,13 +89,14 @@ def _attach_unit_columns(layout: Layout) -> None:
             None if re.fullmatch(r"[A-Za-z]+-?\d+", text) else parse_unit(text) for text in texts
         ]
         labelled = column.has((*_UNIT_WORDS, "currency"))
-        kinds = {unit.dimension for unit in units if unit is not None}
-        timed = kinds <= {TIME, RATE} and not {"S", "D", "H", "Y"} & texts  # grades and sizes
+        dimensions = {unit.dimension for unit in units if unit is not None}
+        # These letters are grades or sizes.
+        timed = dimensions <= {TIME, RATE} and not {"S", "D", "H", "Y"} & texts
         if all(units) and (labelled or (timed and not column.meaning)):
-            owner = None if set(units) == {ONE} else _owner(layout, column, kinds)
+            owner = None if set(units) == {ONE} else _owner(layout, column, dimensions)
         elif labelled and (column.kind in ("time", "rate") or 2 * units.count(None) < len(units)):
-            wanted = kinds & {TIME, RATE}
-            owner = _owner(layout, column, wanted or {TIME}) if wanted or not kinds else None
+            wanted = dimensions & {TIME, RATE}
+            owner = _owner(layout, column, wanted or {TIME}) if wanted or not dimensions else None
         else:
             continue
         if owner is None:
@@ -101,37 +106,43 @@ def _attach_unit_columns(layout: Layout) -> None:
             column.assign(UNIT, "its cells are units of measure")
 
 
-def _owner(layout: Layout, units: Column, kinds: set[Dimension]) -> Column | None:
-    """The column that a column of units is for: the one it names, or the nearest that fits."""
+def _owner(layout: Layout, units: Column, dimensions: set[Dimension]) -> Column | None:
+    """Return the column that a column of units is for, or None if there is none.
+
+    It is the column that the header names, or else the nearest one that suits the dimensions.
+    """
     words = set(units.words) - {*_UNIT_WORDS, "of"}
     others = [c for c in layout.columns if c.is_numeric and c.unit_column is None]
     others.sort(key=lambda column: abs(column.position - units.position + 0.25))
-    if named := [column for column in others if words and words <= set(column.words)]:
-        return named[0]
-    if not kinds & {TIME, RATE}:
+    if by_name := [column for column in others if words and words <= set(column.words)]:
+        return by_name[0]
+    if not dimensions & {TIME, RATE}:
         amounts = (column for column in others if column.kind in ("", "amount"))
-        return next((c for c in amounts if MONEY not in kinds or c.has((COST,))), None)
-    timed = [c for c in others if c.kind in ("rate" if RATE in kinds else "time", "rate")]
+        return next((c for c in amounts if MONEY not in dimensions or c.has((COST,))), None)
+    timed = [c for c in others if c.kind in ("rate" if RATE in dimensions else "time", "rate")]
     return next(iter([column for column in timed if column.header_unit is None] or timed), None)
 
 
 def _settle_cost_curve(layout: Layout) -> None:
-    """The columns of a cost curve count only in a table with no life.
+    """Decide whether the table gives a cost curve, and assign or clear those meanings.
 
-    The literature calls two of them alpha and beta. Those also name a Weibull life, so the table
-    must have no price, and alphas below 1.
+    The columns of a cost curve count only in a table with no failure data. The literature calls two
+    of them alpha and beta. Those also name a Weibull life, so the table must then have no price,
+    and alphas below 1.
     """
-    free = {column.key: column for column in layout.columns if not column.is_given}
-    found = {name: free[name] for name in CURVE if name in free}
-    if not set(layout.of(*LIVES)) - set(found.values()):
-        if {"alpha", "beta"} <= free.keys() and not any(c.has((COST,)) for c in layout.columns):
-            written = [scan(as_text(cell)) for cell in free["alpha"].sample]
-            if all(each and max(each.values.values()) < 1 for each in written):
-                found |= {"cost_factor": free["alpha"], "cost_exponent": free["beta"]}
-        for name, column in found.items() if "cost_factor" in (*found, *_meanings(layout)) else ():
+    by_key = {column.key: column for column in layout.columns if not column.is_given}
+    curve_columns = {name: by_key[name] for name in CURVE if name in by_key}
+    if not set(layout.of(*LIVES)) - set(curve_columns.values()):
+        if {"alpha", "beta"} <= by_key.keys() and not any(c.has((COST,)) for c in layout.columns):
+            written = [scan(as_text(cell)) for cell in by_key["alpha"].sample]
+            if all(number and max(number.values.values()) < 1 for number in written):
+                curve_columns |= {"cost_factor": by_key["alpha"], "cost_exponent": by_key["beta"]}
+        for name, column in (
+            curve_columns.items() if "cost_factor" in (*curve_columns, *_meanings(layout)) else ()
+        ):
             column.assign(name, "the table gives a cost curve, and no life")
             column.certainty, column.unknown_words = Certainty.EXACT, ()
-    if (factor := layout.first("cost_factor")) is None:
+    if (factor_column := layout.first("cost_factor")) is None:
         for column in layout.of(*CURVE):
             column.set_aside("there is no cost_factor")
         return
@@ -146,25 +157,30 @@ def _settle_cost_curve(layout: Layout) -> None:
                 f"{layout.source}: with a cost_factor, each reliability is chosen and its cost is "
                 f"worked out, but the column {column.title!r} gives one of them.",
                 column.as_note,
-                factor.reading("If the reliabilities are not to be chosen", NOTE),
+                factor_column.reading("If the reliabilities are not to be chosen", NOTE),
             )
-        usual = {"v": "volume", "wv": "volume", "wv2": "volume", "w": "weight"}.get(column.key)
-        if usual and not column.stated:
+        standard = {"v": "volume", "wv": "volume", "wv2": "volume", "w": "weight"}.get(column.key)
+        if standard and not column.stated:
             layout.warn(
                 f"The column {column.title!r} was charged n times for n units. The literature's "
-                f"{usual} grows faster than that.",
-                column.reading(f"If it is that {usual}", usual),
+                f"{standard} grows faster than that.",
+                column.reading(f"If it is that {standard}", standard),
                 column.reading("If it grows in proportion", RESOURCE),
                 taken=1,
             )
 
 
 def _meanings(layout: Layout) -> list[str]:
+    """Return the meaning of every column, in order."""
     return [column.meaning for column in layout.columns]
 
 
 def _settle_weibull(layout: Layout) -> None:
-    """A beta is a Weibull shape beside a scale. Alone, it could be a common cause."""
+    """Decide whether columns such as beta, shape and scale give a Weibull life.
+
+    A beta beside a scale is a Weibull shape. Alone it could be a common cause, so the user is
+    asked.
+    """
     shapes = [c for c in layout.of("weibull_shape", "shape", "beta") if c.is_numeric]
     scales = [c for c in layout.of("weibull_scale", "scale") if c.is_numeric]
     if shapes and scales and not (scales[0].has(("alpha", "theta")) and shapes[0].has(("beta",))):
@@ -194,17 +210,18 @@ def _settle_weibull(layout: Layout) -> None:
 
 
 def _find_failure_modes(layout: Layout) -> None:
-    for column in (each for each in layout.columns if each.is_guess and not each.is_numeric):
-        worded = column.has(("failure",)) and column.has(("mode", "description"))
-        worded |= column.words == ("mode",)
-        worded &= not column.has(("effect", "cause", "number", "id", "code", "detection"))
-        worded &= not any(strategy(as_text(cell)) for cell in column.sample)
-        if worded and not layout.of("failure_mode"):
+    """Give the meaning `failure_mode` to the first text column whose header suggests it."""
+    for column in (c for c in layout.columns if c.is_guess and not c.is_numeric):
+        is_mode_header = column.has(("failure",)) and column.has(("mode", "description"))
+        is_mode_header |= column.words == ("mode",)
+        is_mode_header &= not column.has(("effect", "cause", "number", "id", "code", "detection"))
+        is_mode_header &= not any(strategy(as_text(cell)) for cell in column.sample)
+        if is_mode_header and not layout.of("failure_mode"):
             column.assign("failure_mode", "its header says so")
 
 
 def _weigh_against_cells(column: Column) -> None:
-    """A meaning that only words suggest must also suit the cells, and cells can show one."""
+    """Correct a guessed meaning by the cells: take one that they show, or drop a misfit."""
     if shown := _meaning_shown_by_cells(column):
         column.assign(shown, "its cells are votes or kinds of redundancy")
     elif column.kind in ("", "name"):
@@ -220,7 +237,7 @@ def _weigh_against_cells(column: Column) -> None:
     elif not column.is_numeric:
         column.set_aside("")  # its text may yet name subsystems or parts
     elif column.unknown_words and column.meaning not in (*LIVES, "mttr", "repair_rate"):
-        # Any unit will do for these two, so long as they share it: Capacity (tons).
+        # Capacity and demand may be in any unit so long as they share it, as in `Capacity (tons)`.
         in_brackets = column.header.endswith((")", "]")) and column.words[0] == column.meaning
         if not (column.meaning in ("capacity", "demand") and in_brackets):
             column.set_aside("its header has other words too", suspect=True)
@@ -231,12 +248,12 @@ def _weigh_against_cells(column: Column) -> None:
 
 
 def _meaning_shown_by_cells(column: Column) -> str:
-    """The meaning that cells such as `2oo3` and `cold standby` give a column."""
+    """Return `k` for cells like `2oo3`, `redundancy` for ones like `cold standby`, or ""."""
     texts = [cell for cell in column.sample if isinstance(cell, str) and not is_number(cell)]
-    found = list(filter(None, map(strategy, dict.fromkeys(texts))))
-    if not found or len(found) < len(set(texts)):
+    specs = list(filter(None, map(strategy, dict.fromkeys(texts))))
+    if not specs or len(specs) < len(set(texts)):
         return ""
-    votes = all(each.vote for each in found)
+    votes = all(spec.vote for spec in specs)
     if column.meaning in ("k", "redundancy"):
         return "k" if votes else ""
     settled = column.meaning and column.certainty < Certainty.POSSIBLE
@@ -248,15 +265,23 @@ def _meaning_shown_by_cells(column: Column) -> str:
     )
     if votes and is_plain:
         return "k"
-    spares = any(each.redundancy in ("cold", "warm") for each in found)  # water is cold too
+    # `cold` alone may describe water.
+    spares = any(spec.redundancy in ("cold", "warm") for spec in specs)
     return "redundancy" if spares and re.search("standby|spare|active", words) else ""
 
 
 def _choose_among_rivals(layout: Layout) -> None:
-    """Of columns with one meaning, keep the surest. Lives are compared later, by their figures."""
-    has_sure_life = any(c.certainty < Certainty.POSSIBLE for c in layout.of(*_MAIN_LIVES))
+    """Keep the most certain of the columns that share a meaning, and drop weak guesses.
+
+    Columns of failure data are compared later, by their figures.
+    """
+    has_sure_failure_data = any(c.certainty < Certainty.POSSIBLE for c in layout.of(*_MAIN_LIVES))
     for column in (c for c in layout.columns if c.certainty is Certainty.POSSIBLE):
-        if column.meaning in LIVES and has_sure_life and not column.has(("sla", "slo", "for")):
+        if (
+            column.meaning in LIVES
+            and has_sure_failure_data
+            and not column.has(("sla", "slo", "for"))
+        ):
             column.set_aside("another column says how reliable a part is")
         elif column.meaning in ("mttr", "repair_rate"):
             if len(layout.of("mttr", "repair_rate")) > 1:
@@ -285,4 +310,5 @@ def _choose_among_rivals(layout: Layout) -> None:
 
 
 def _has_both_ends(layout: Layout) -> bool:
+    """Return whether the table has both a `from` and a `to` column."""
     return bool(layout.of("from") and layout.of("to"))

@@ -1,4 +1,4 @@
-"""Failure rates that a table works out from other columns, as a reliability prediction does.
+"""Recognises failure rates that a table computes from other columns, as predictions do.
 
 A line's rate is often a base rate times a quantity, some factors, or a failure mode's share. That
 arithmetic shows which rate to use, and that every counted unit is needed.
@@ -28,6 +28,10 @@ _MOST_FACTORS, _ROWS_TRIED = 7, 30
 
 
 def infer_products(layout: Layout) -> None:
+    """Find rate columns that are products or sums of others, and keep the one to use.
+
+    If the table proves to be a parts count, its quantities get the meaning `in_series`.
+    """
     count = next((c for c in layout.of("units") if c.certainty > Certainty.EXACT), None)
     rates, is_counted = layout.of(*RATES), False
     open_columns = [c for c in layout.columns if c.is_numeric and not c.is_given]
@@ -37,16 +41,18 @@ def infer_products(layout: Layout) -> None:
     for base in (rate for rate in rates if not rate.is_given):
         for result in (c for c in results if c is not base and base.meaning):
             is_rate = result.meaning or _as_rate_of_a_line(result)
-            free = [count, *factors * bool(is_rate)]
-            found = _factors_of(result, base, [c for c in free if c and c is not result], layout)
-            if found == (count,):
-                result.set_aside(f"it is {base.title!r} times {found[0].title!r}")
+            candidates = [count, *factors * bool(is_rate)]
+            used_factors = _factors_of(
+                result, base, [c for c in candidates if c and c is not result], layout
+            )
+            if used_factors == (count,):
+                result.set_aside(f"it is {base.title!r} times {used_factors[0].title!r}")
                 is_counted = True
-            elif found and _use_rate_of_a_line(layout, result):
+            elif used_factors and _use_rate_of_a_line(layout, result):
                 if result.unit is None and base.kind == "rate":
                     result.header_unit = result.unit = base.unit
                     result.header_unit_text = result.unit_text = base.unit_text
-                for column in (base, *found):
+                for column in (base, *used_factors):
                     column.set_aside(f"{result.title!r} already includes it")
     _infer_unit_from_mtbf(layout)
     for result in (c for c in results if _as_rate_of_a_line(c) and set(layout.of(*LIVES)) <= {c}):
@@ -63,6 +69,7 @@ def infer_products(layout: Layout) -> None:
 
 
 def _leave_out_unfitted(layout: Layout, count: Column) -> None:
+    """Leave out the rows whose quantity is 0, with a caution."""
     rows = [row for row in layout.parts if float_or_none(count, row) == 0 and not row.is_given]
     for row in rows:
         row.leave_out(Role.EXCLUDED, "its quantity is 0")
@@ -72,7 +79,10 @@ def _leave_out_unfitted(layout: Layout, count: Column) -> None:
 
 
 def _use_sum_of_rates(layout: Layout, columns: list[Column]) -> None:
-    """An FMEDA splits each rate into safe and dangerous shares, and gives their sum too."""
+    """Use a total rate in place of the rate columns that add up to it.
+
+    An FMEDA splits each rate into safe and dangerous shares, and gives their sum too.
+    """
     for total in filter(_as_rate_of_a_line, columns):
         shares = [c for c in columns if c.meaning in RATES and c is not total]
         plain = [replace(share, meaning="") for share in shares]
@@ -90,7 +100,7 @@ def _use_sum_of_rates(layout: Layout, columns: list[Column]) -> None:
 
 
 def _infer_unit_from_mtbf(layout: Layout) -> None:
-    """A rate with no unit, beside an MTBF that has one, may be its inverse in FPMH or FIT."""
+    """Give a rate with no unit the unit, such as FIT, that makes it the MTBF's inverse."""
     rate, mtbf, rows = (
         layout.first("failure_rate"),
         layout.first("mtbf"),
@@ -105,12 +115,13 @@ def _infer_unit_from_mtbf(layout: Layout) -> None:
 
 
 def _as_rate_of_a_line(column: Column) -> str:
-    """The meaning of a header such as `Total FIT`, without its word for a total."""
+    """Return the rate meaning of a header such as `Total FIT`, or "" for any other header."""
     meaning = understand(_OF_A_LINE.sub("", column.header).strip(" _")).meaning
     return meaning if meaning in RATES and _OF_A_LINE.search(column.header) else ""
 
 
 def _use_rate_of_a_line(layout: Layout, column: Column) -> bool:
+    """Give a column such as `Total FIT` its rate meaning, and return whether it has a meaning."""
     if not column.meaning and (meaning := _as_rate_of_a_line(column)):
         column.assign(meaning, "it is the rate of the whole line")
         take_unit_from_cells(layout, column)
@@ -121,19 +132,25 @@ def _use_rate_of_a_line(layout: Layout, column: Column) -> bool:
 def _factors_of(
     result: Column, base: Column, factors: list[Column], layout: Layout
 ) -> tuple[Column, ...]:
-    """The fewest columns whose product with `base` is `result`, in whatever unit; or none."""
+    """Return the fewest `factors` whose product with `base` is proportional to `result`.
+
+    The result is empty if there are none. Constant pi factors are included, since they cannot be
+    told from a change of unit.
+    """
     rows = layout.parts[:_ROWS_TRIED]
-    ratios, slacks = [], []
+    ratios, tolerances = [], []
     for row in rows:
-        total, each = (_as_rate(column, row) for column in (result, base))
-        if not (total and each):
+        total, base_rate = (_as_rate(column, row) for column in (result, base))
+        if not (total and base_rate):
             return ()
-        ratios.append(total / each)
-        slacks.append(min(relative_rounding(result, row), 0.05) + 0.005)
+        ratios.append(total / base_rate)
+        tolerances.append(min(relative_rounding(result, row), 0.05) + 0.005)
 
     def is_constant(values: list[float]) -> bool:
-        pairs = zip(values, slacks, strict=True)
-        return all(math.isclose(x, values[0], rel_tol=own + slacks[0]) for x, own in pairs)
+        pairs = zip(values, tolerances, strict=True)
+        return all(
+            math.isclose(x, values[0], rel_tol=tolerance + tolerances[0]) for x, tolerance in pairs
+        )
 
     values = {column: [float_or_none(column, row) or 0 for row in rows] for column in factors}
     usable = [column for column in factors if all(values[column])]
@@ -147,12 +164,17 @@ def _factors_of(
 
 
 def _as_rate(column: Column, row: Row) -> float | None:
+    """Return a cell's number, inverted if the column is an MTBF, or None if it is unreadable."""
     value = float_or_none(column, row)
     return 1 / value if value and column.meaning == "mtbf" else value
 
 
 def _is_parts_count(layout: Layout, count: Column) -> bool:
-    """Whether anything else shows that every counted unit is needed."""
+    """Return whether the table shows that all the units in the `count` column are needed.
+
+    The evidence is fractional or large counts, an indented bill, a remark, a total that weights the
+    rates by the counts, or lists of reference designators.
+    """
     rows = layout.parts
     counts = {row: float_or_none(count, row) or 0 for row in rows}
     if any(n % 1 or n > MAX_UNITS for n in counts.values()):  # no redundancy is like that
@@ -175,6 +197,6 @@ def _is_parts_count(layout: Layout, count: Column) -> bool:
 
 
 def _designators(text: str) -> int:
-    """How many of a circuit's parts a cell lists, as in `R1, R2` or `C1-C4`."""
+    """Return how many reference designators a cell lists, as in `R1, R2` or `C1-C4`."""
     items = re.findall(r"[A-Z]+(\d+)(?: ?(?:-|–|\.\.) ?[A-Z]*(\d+))?", text[:2000])
     return sum(int(last or first) - int(first) + 1 for first, last in items)

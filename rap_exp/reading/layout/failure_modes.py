@@ -1,4 +1,4 @@
-"""Failure mode and effects analyses (FMEAs), which have a row for each way that a part fails."""
+"""Handles failure mode and effects analyses (FMEAs), which have a row per failure mode."""
 
 import math
 from collections import defaultdict
@@ -14,7 +14,10 @@ _SHARE_WORDS = ("ratio", "alpha", "distribution", "share", "apportionment", "fra
 
 
 def fill_rates_down(layout: Layout) -> None:
-    """A part's name and its rate may stand only in the row of its first failure mode."""
+    """Copy a part's rate down to the rows of its further failure modes.
+
+    An FMEA may give a part's name and rate only in the row of its first failure mode.
+    """
     modes, rates = layout.first("failure_mode"), layout.of(*RATES)
     items = [column for column in layout.of("component", "group") if not column.is_numeric]
     for above, row in pairwise(layout.rows) if modes and rates and items else ():
@@ -25,7 +28,11 @@ def fill_rates_down(layout: Layout) -> None:
 
 
 def item_column(layout: Layout) -> Column | None:
-    """In an FMEA, the column that names the part. Every part is needed, so each is a subsystem."""
+    """Assign and return the subsystem column of an FMEA, or None if there is none.
+
+    Every part of an FMEA is needed, so each is a subsystem. If the modes have no rates to add up,
+    each mode is a subsystem instead.
+    """
     if (modes := layout.first("failure_mode")) is None:
         return None
     subsystem, rows = layout.first("subsystem"), layout.parts
@@ -35,8 +42,10 @@ def item_column(layout: Layout) -> Column | None:
     names += [c for c in layout.columns if c.has(_ITEM_WORDS) and not (c.meaning or c.is_numeric)]
     coded = ("number", "id", "ref", "code")
     names.sort(key=lambda c: (c.is_numeric, not c.has(_ITEM_WORDS), c.has(coded), c is subsystem))
-    lives = layout.of(*LIVES)
-    adds_up = all(life.meaning in RATES for life in lives) and not layout.of("mttr", "repair_rate")
+    failure_columns = layout.of(*LIVES)
+    adds_up = all(
+        failure_column.meaning in RATES for failure_column in failure_columns
+    ) and not layout.of("mttr", "repair_rate")
     for other in layout.of("component"):
         other.set_aside("each part of an FMEA is a subsystem")
     if not names:
@@ -60,7 +69,11 @@ def item_column(layout: Layout) -> Column | None:
 
 
 def check_failure_modes(layout: Layout) -> None:
-    """The rates of a part's modes are added, which is wrong if each row repeats the part's rate."""
+    """Check that the rates of each part's failure modes can be added up.
+
+    Adding is wrong if each row repeats the whole part's rate. A column of shares then becomes the
+    `rate_factor`, or failing that a caution is recorded.
+    """
     if (modes := layout.first("failure_mode")) is None:
         return
     groups: dict[tuple[str, str], list[Row]] = defaultdict(list)

@@ -1,4 +1,4 @@
-"""Whether rows that share a name are choices for one subsystem, or parts that are all needed.
+"""Decides whether rows that share a name are choices for one subsystem, or are all needed.
 
 This applies where no column is plainly headed as the subsystem.
 """
@@ -31,12 +31,13 @@ _TAGS = {"tag", "refdes", "designator", "des", "serial"}
 
 
 def is_distinct(names: list[str], within: list[str] | None = None) -> bool:
-    """Whether every name is there, and differs from the others in its group."""
+    """Return whether no name is empty or repeated. `within` gives each name's group, if any."""
     pairs = zip(within or [""] * len(names), map(loosely, names), strict=True)
     return all(names) and len(set(pairs)) == len(names)
 
 
 def filled_down(column: Column, rows: list[Row]) -> list[str]:
+    """Return a column's texts, with each empty cell taking the text above it."""
     names: list[str] = []
     for row in rows:
         names.append(row.text_in(column) or (names[-1] if names else ""))
@@ -54,11 +55,12 @@ class Grouping:
         priced = any(
             c.is_numeric and c.has(vocabulary.RESOURCES - {"c", "w", "v"}) for c in columns
         )
-        # Without something to spend, there is nothing to choose by.
+        # Without a resource to spend, there is no basis for choosing among parts.
         self.is_choosing = purpose.chooses_parts and (priced or bool(purpose.resources))
         count = layout.first(UNITS) or layout.first("in_series")
         counts = {float_or_none(count, row) for row in self.rows} if count else set()
-        self.marks_unchosen = 0 in counts
+        self.marks_unchosen = 0 in counts  # a count of 0 marks an option that was not chosen
+        # An inventory lists what is installed, and not what could be chosen.
         self.is_inventory = len(counts) > 1 or any(column.has(_TAGS) for column in columns)
         self.is_inventory |= bool(layout.of("level", "failure_mode", "in_series", "from"))
         self.chooses_parts = purpose.chooses_parts
@@ -66,7 +68,10 @@ class Grouping:
         self.is_quote = bool(self.makers) and any(map(_QUOTE.search, words))
 
     def column(self, repeating: list[Column], naming: list[Column]) -> Column | None:
-        """The column whose equal names mark choices, or None if every row is needed."""
+        """Return the column whose equal names mark choices, or None if every row is needed.
+
+        `repeating` has the candidate columns, and `naming` those whose names are all distinct.
+        """
         names = (c for c in naming if not (c.is_numeric or c.has(_TAGS)))
         first_name = min((column.position for column in names), default=1000)
         if self.options:
@@ -79,7 +84,7 @@ class Grouping:
             if not column.has(MODEL_WORDS | _TAGS) and (leading[column] or not column.is_numeric)
             if leading[column] or column.meaning
         ]
-        # The finest grouping first: under one System there are several kinds of Equipment.
+        # Try the finest grouping first: under one System there are several kinds of Equipment.
         candidates.sort(key=lambda column: (not leading[column], *self._coarseness(column)))
         for column in candidates:
             if self._plainly_marks_choices(column, leading[column]):
@@ -91,17 +96,23 @@ class Grouping:
         return None
 
     def _coarseness(self, column: Column) -> tuple[bool, int]:
-        """Whether a column's equal names are scattered, and how few names it has."""
+        """Return a sort key that puts unscattered names first, and then the most names."""
         names = filled_down(column, self.rows)
         return len(list(groupby(names))) > len(set(names)), -len(set(names))
 
     def _has_twins(self, column: Column) -> bool:
-        """Whether two rows of one group have the same life, as redundant units would."""
-        lives = self.layout.of(*vocabulary.LIVES)
+        """Return whether two rows of a group have equal failure data, as redundant units do."""
+        failure_columns = self.layout.of(*vocabulary.LIVES)
         pairs = zip(filled_down(column, self.rows), self.rows, strict=True)
-        return len({(name, *(row[life] for life in lives)) for name, row in pairs}) < len(self.rows)
+        return len({(name, *(row[c] for c in failure_columns)) for name, row in pairs}) < len(
+            self.rows
+        )
 
     def _plainly_marks_choices(self, column: Column, leads: bool) -> bool:
+        """Return whether a column's equal names so clearly mark choices as to need no caution.
+
+        `leads` says that the column stands before the one that names the parts.
+        """
         is_named_so = leads and misspelt_meaning(column) == "subsystem"
         if is_named_so or column.has(("redundancy",)) or (leads and self.options):
             return True
@@ -132,23 +143,31 @@ class Grouping:
         return plausible and (offers or self._are_alike(names, column))
 
     def _are_alike(self, names: list[str], column: Column | None) -> bool:
-        """Whether most groups look like offers: their rows share a word that other rows lack."""
+        """Return whether most groups look like competing offers for one job.
+
+        The rows of such a group share a word that not all groups have. `names` gives each row's
+        group, and `column` is the column that they came from, if any.
+        """
         texts = [c for c in self.layout.columns if c.kind == "name" or not c.meaning]
         texts = [c for c in texts if c is not column and not c.is_numeric and c not in self.makers]
         texts = [c for c in texts if c.meaning or not c.has(vocabulary.HARMLESS)]
         groups: dict[str, list[set[str]]] = defaultdict(list)
         for name, row in zip(names[:500], self.rows, strict=False):
-            text = " ".join(row.text_in(each) for each in texts).casefold()
+            text = " ".join(row.text_in(text_column) for text_column in texts).casefold()
             groups[name].append(set(re.findall(r"[^\W\d_]{2,}", text)))
         shared = [set.intersection(*words) for words in groups.values()]
         everywhere = set.intersection(*shared) if len(shared) > 1 else set()
         several = [
-            own for own, words in zip(shared, groups.values(), strict=True) if len(words) > 1
+            common for common, words in zip(shared, groups.values(), strict=True) if len(words) > 1
         ]
-        return 3 * sum(bool(own - everywhere) for own in several) >= 2 * len(several) > 0
+        return 3 * sum(bool(common - everywhere) for common in several) >= 2 * len(several) > 0
 
     def _may_mark_choices(self, column: Column, leads: bool) -> bool:
-        """Takes the likelier reading, and warns or asks if the other one is plausible."""
+        """Return whether a doubtful column's equal names more likely mark choices than not.
+
+        If the other reading is plausible too, a caution or a question is recorded. `leads` says
+        that the column stands before the one that names the parts.
+        """
         layout = self.layout
         choices = column.reading("If such rows are choices for one subsystem", "subsystem")
         needed = column.reading("If every row is needed", NOTE)
@@ -176,7 +195,10 @@ class Grouping:
         return False
 
     def headings_are_subsystems(self, headings: list[Row]) -> bool:
-        """Whether the rows under each section heading are choices for one subsystem."""
+        """Return whether the rows under each section heading are choices for one subsystem.
+
+        A caution is recorded if the other reading is plausible too.
+        """
         sizes = Counter(section_names(self.layout).values())
         names = self.layout.of("component")
         models = bool(names) and all(c.has(MODEL_WORDS) for c in names) and not self.is_inventory
@@ -203,7 +225,10 @@ class Grouping:
         return are_subsystems
 
     def check_one_subsystem(self, column: Column | None) -> None:
-        """Each row has become a subsystem. They may be a fleet, or offers for a single job."""
+        """Warn if rows that each became a subsystem may be a fleet, or offers for one job.
+
+        `column` is the column that names the rows, if any.
+        """
         layout = self.layout
         if len(self.rows) < 2 or (column is not None and column.is_given):
             return
@@ -222,7 +247,7 @@ class Grouping:
 
 
 def section_names(layout: Layout) -> dict[Row, str]:
-    """The heading that each part stands under."""
+    """Return the section heading that each part stands under, or "" if it has none."""
     names, heading = {}, ""
     for row in layout.rows:
         if row.role is Role.HEADING:
@@ -233,7 +258,7 @@ def section_names(layout: Layout) -> dict[Row, str]:
 
 
 def by_preference(columns: list[Column]) -> list[Column]:
-    """Columns that could name parts: the surest first, words before numbers and codes."""
+    """Sort columns that could name parts: the most certain first, and words before codes."""
 
     def order(column: Column) -> tuple[int, bool, bool, bool, int]:
         coded = column.has(("number", "id", "tag", "ref", "code", "pn", "mpn", "sku", "refdes"))

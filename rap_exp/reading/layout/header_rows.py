@@ -1,4 +1,4 @@
-"""Finding a table's header, which may take several rows and have a row of units."""
+"""Finds a table's header, which may take several rows and have a row of units."""
 
 import re
 from collections.abc import Container
@@ -14,42 +14,51 @@ from rap_exp.reading.layout.headers import Glossary, Heading, understand
 from rap_exp.reading.table_layout import Certainty
 from rap_exp.reading.vocabulary import LIVES, NOTE
 
-_WITHIN = 50  # rows that are not empty
+_WITHIN = 50  # the header is sought among this many rows, not counting empty ones
 _NO_UNIT = ("", "-", "–", "—")
 
 
 class Header(NamedTuple):
+    """A table's header: one title per column, and the rows that it takes up."""
+
     titles: list[str]
-    groups: list[str]  # the label above each, such as `Choice 2`
-    start: int  # among the grid's rows
+    groups: list[str]  # the label above each title, such as `Choice 2`
+    start: int  # the header is `grid.rows[start:stop]`
     stop: int
-    number: int  # of its main row, as the user's editor shows it; 0 if there is no header
+    number: int  # the main row's number as the user's editor shows it; 0 if there is no header
 
 
-def header_score(cells: list[Cell], glossary: Glossary) -> int:
-    """How much a row is like a header. A sure meaning counts for more than a likely one."""
+def header_score(cells: list[Cell], interpreter: Glossary) -> int:
+    """Return a score for how much a row looks like a header, with 0 for not at all.
+
+    Each sure meaning counts 3, each doubtful meaning 1, and each number -2.
+    """
     texts = [cell for cell in cells if isinstance(cell, str) and cell]
     filled = sum(cell != "" for cell in cells)
     if filled < 2 or sum(map(is_number, filter(None, cells))) > filled / 2:
         return 0
-    worth: dict[str, int] = {}
+    scores: dict[str, int] = {}
     for position, cell in enumerate(cells):
-        heading = (
-            glossary(cell, position) if cell in texts and isinstance(cell, str) else Heading("")
+        parsed = (
+            interpreter(cell, position) if cell in texts and isinstance(cell, str) else Heading("")
         )
-        if heading.meaning and heading.meaning != NOTE:
-            sure = 1 if heading.certainty == Certainty.POSSIBLE or heading.unknown_words else 3
-            worth[heading.meaning] = max(sure, worth.get(heading.meaning, 0))
-    return max(sum(worth.values()) - 2 * sum(map(is_number, filter(None, cells))), 0)
+        if parsed.meaning and parsed.meaning != NOTE:
+            points = 1 if parsed.certainty == Certainty.POSSIBLE or parsed.unknown_words else 3
+            scores[parsed.meaning] = max(points, scores.get(parsed.meaning, 0))
+    return max(sum(scores.values()) - 2 * sum(map(is_number, filter(None, cells))), 0)
 
 
-def score(rows: list[Record], glossary: Glossary) -> int:
-    """How well rows begin a table: by its header, or failing that by having figures in columns."""
-    best = max((header_score(cells, glossary) for _, cells in rows[:_WITHIN]), default=0)
+def score(rows: list[Record], interpreter: Glossary) -> int:
+    """Return a score for how much rows look like the start of a table.
+
+    It is twice the best header score, or failing that 1 if a row of words stands above numbers.
+    """
+    best = max((header_score(cells, interpreter) for _, cells in rows[:_WITHIN]), default=0)
     return 2 * best if best else int(_first_above_figures(rows) is not None)
 
 
 def _first_above_figures(rows: list[Record]) -> int | None:
+    """Return the index of the first row of words directly above numbers, or None."""
     for position, ((_, cells), (_, below)) in enumerate(pairwise(rows[:_WITHIN])):
         filled = [cell for cell in cells if cell != ""]
         wide = len(filled) > 1 and len(cells) >= len(below) > 1
@@ -58,38 +67,53 @@ def _first_above_figures(rows: list[Record]) -> int | None:
     return None
 
 
-def find_header(grid: Grid, glossary: Glossary, given: int | None, barred: set[int]) -> Header:
-    """The header in the row that is `given`, or else the likeliest that is not `barred`."""
+def find_header(grid: Grid, interpreter: Glossary, given: int | None, barred: set[int]) -> Header:
+    """Return the header at row number `given`, or else the likeliest one.
+
+    No row whose number is in `barred` is inferred to be the header. The result has no titles if
+    there is no header, or if `given` is 0.
+    """
     rows, main = grid.rows[:_WITHIN], None
     if given:
         main = next((index for index, row in enumerate(grid.rows) if row[0] == given), None)
         if main is None and grid.name is None:
             raise InputError(f"--header-row: row {given} of {grid.source} is empty.")
     elif given is None:
-        scores = [header_score(cells, glossary) * (n not in barred) for n, cells in rows]
-        # The first that will do, since a second table further down may have more columns.
-        whole = (
+        scores = [header_score(cells, interpreter) * (n not in barred) for n, cells in rows]
+        # Take the first convincing header and not the best one, since a second table further down
+        # may have more columns.
+        convincing = (
             position
             for position, (_, cells) in enumerate(rows)
-            if scores[position] >= 6 and has_life([as_text(cell) for cell in cells], glossary)
+            if scores[position] >= 6 and has_life([as_text(cell) for cell in cells], interpreter)
         )
-        main = next(whole, scores.index(max(scores))) if any(scores) else _first_above_figures(rows)
+        main = (
+            next(convincing, scores.index(max(scores)))
+            if any(scores)
+            else _first_above_figures(rows)
+        )
         if main is None and rows and rows[0][0] < 1:  # a data frame always has a header
             main = 0
-    return Header([], [], 0, 0, 0) if main is None else header_at(grid, main, glossary, 0, barred)
+    return (
+        Header([], [], 0, 0, 0) if main is None else header_at(grid, main, interpreter, 0, barred)
+    )
 
 
-def has_life(titles: list[str], glossary: Glossary) -> bool:
-    meanings = {glossary(title, position).meaning for position, title in enumerate(titles)}
+def has_life(titles: list[str], interpreter: Glossary) -> bool:
+    """Return whether any of the titles is that of a column of failure data."""
+    meanings = {interpreter(title, position).meaning for position, title in enumerate(titles)}
     if "cost_factor" in {*meanings, *map(column_key, titles)}:  # its reliability is to be chosen
         return True
     return bool(meanings & {*LIVES}) or ("scale" in meanings and bool(meanings & {"beta", "shape"}))
 
 
 def header_at(
-    grid: Grid, main: int, glossary: Glossary, floor: int = 0, barred: Container[int] = ()
+    grid: Grid, main: int, interpreter: Glossary, floor: int = 0, barred: Container[int] = ()
 ) -> Header:
-    """The header around one row. No row before `floor`, and no `barred` row, is part of it."""
+    """Return the header whose main row has index `main`, joined with its other rows.
+
+    No row before index `floor`, and no row whose number is in `barred`, is part of the header.
+    """
     rows, start, stop = grid.rows, main, main + 1
     titles = [as_text(cell) for cell in rows[main][1]]
     groups = [""] * len(titles)
@@ -100,25 +124,29 @@ def header_at(
     ):
         start -= 1
         titles, groups = _joined(
-            grid, rows[start][0], [*map(as_text, rows[start][1])], titles, glossary
+            grid, rows[start][0], [*map(as_text, rows[start][1])], titles, interpreter
         )
     while stop < min(len(rows), main + 3) and rows[stop][0] not in barred:
-        if not _is_lower(titles, rows[stop][1], glossary):
+        if not _is_lower(titles, rows[stop][1], interpreter):
             break
         lower = [as_text(cell) for cell in rows[stop][1]]
-        titles, above = _joined(grid, rows[stop - 1][0], titles, lower, glossary)
+        titles, above = _joined(grid, rows[stop - 1][0], titles, lower, interpreter)
         groups = [str(at([*groups], position)) or label for position, label in enumerate(above)]
         stop += 1
     return Header(titles, groups, start, stop, rows[main][0])
 
 
 def _is_unit(text: str) -> bool:
+    """Return whether a header cell holds only a unit, a dash or nothing."""
     inner = text.strip("()[] ")
     return inner in _NO_UNIT or (parse_unit(inner) is not None and not inner.isdigit())
 
 
 def _is_upper(grid: Grid, row: Record, main: Record) -> bool:
-    """A row of units or of labels for groups of columns. A title and `Date: ...` are neither."""
+    """Return whether the row above the main header row holds units or labels of groups.
+
+    A title, or a line such as `Date: ...`, does not count.
+    """
     number, cells = row
     filled = [as_text(cell) for cell in cells if cell != ""]
     if number != main[0] - 1 or any(text.endswith((":", "=")) for text in filled):
@@ -128,66 +156,80 @@ def _is_upper(grid: Grid, row: Record, main: Record) -> bool:
     return cells[0] == "" or (len(filled) > 1 and at(main[1], 0) in ("", cells[0]))
 
 
-def _is_lower(titles: list[str], cells: list[Cell], glossary: Glossary) -> bool:
-    """It names no subsystem or part, and holds no number but those of choices: 1, 2, 1, 2."""
+def _is_lower(titles: list[str], cells: list[Cell], interpreter: Glossary) -> bool:
+    """Return whether a row below the titles continues the header.
+
+    Such a row names no subsystem or part, and its only numbers are those of choices: 1, 2, 1, 2.
+    """
     choices = [as_text(cell) for cell in cells if cell != ""]
     if cells[0] == "" and "" in titles[1:] and choices[:2] == ["1", "2"] and choices.count("1") > 1:
         return all(map(str.isdigit, choices))
     if not all(isinstance(cell, str) for cell in cells):
         return False
-    fresh = [(p, str(c)) for p, c in enumerate(cells) if c not in ("", at([*titles], p))]
-    if not fresh or any(
-        is_number(text) and not re.match(r"10? ?[/^⁻⁶⁹e]", text) for _, text in fresh
+    new_cells = [(p, str(c)) for p, c in enumerate(cells) if c not in ("", at([*titles], p))]
+    if not new_cells or any(
+        is_number(text) and not re.match(r"10? ?[/^⁻⁶⁹e]", text) for _, text in new_cells
     ):
         return False
-    named = [p for p, title in enumerate(titles) if glossary(title, p).kind == "name"] or [0]
-    in_names = [text for position, text in fresh if position in named]
-    return len(fresh) > len(in_names) and all(
+    name_positions = [
+        p for p, title in enumerate(titles) if interpreter(title, p).kind == "name"
+    ] or [0]
+    in_names = [text for position, text in new_cells if position in name_positions]
+    return len(new_cells) > len(in_names) and all(
         text in _NO_UNIT or text[0] in "([" or text == "text" or understand(text).meaning
         for text in in_names
     )
 
 
 def _joined(
-    grid: Grid, number: int, upper: list[str], lower: list[str], glossary: Glossary
+    grid: Grid, number: int, upper: list[str], lower: list[str], interpreter: Glossary
 ) -> tuple[list[str], list[str]]:
-    """Two rows as one, and the labels of the upper that were not needed."""
+    """Join two header rows, of which the upper is in row `number`.
+
+    Returns:
+        Each column's title, and the label above it if that did not become part of the title.
+    """
     titles, groups, label, reach = [], [], "", 0
     for position in range(max(len(upper), len(lower))):
         above, below = (str(at([*row], position)) for row in (upper, lower))
         if above:
             spread = len(lower) if not _is_unit(above) else 1
             label, reach = above, position + grid.spans.get((number, position), spread)
-        elif position < reach and below and (not _is_unit(below) or glossary(label).meaning):
+        elif position < reach and below and (not _is_unit(below) or interpreter(label).meaning):
             above = label
         shared = not at([*upper], position + 1) and at([*lower], position + 1)
-        title = _title(above, below, glossary, own=bool(at([*upper], position) and not shared))
+        title = _title(
+            above, below, interpreter, is_unshared=bool(at([*upper], position) and not shared)
+        )
         titles.append(title)
         groups.append(above if title == below != above else "")
     return titles, groups
 
 
-def _title(above: str, below: str, glossary: Glossary, own: bool) -> str:
-    """One column's title. `own` says that the upper cell spans no other column."""
+def _title(above: str, below: str, interpreter: Glossary, is_unshared: bool) -> str:
+    """Return one column's title, made from its cells in two header rows.
+
+    `is_unshared` says that the upper cell spans no other column.
+    """
     if above == below or above.strip("()[] ") in _NO_UNIT:
         return below
     if below.strip("()[] ") in _NO_UNIT:
         return above
-    top, bottom = glossary(above), glossary(below)
+    top, bottom = interpreter(above), interpreter(below)
     if top.kind == "name" and bottom.words in (("unit",), ("units",)):  # it labels a row of units
         return above
     if _is_unit(below) and not (bottom.meaning and not top.meaning) and not _is_unit(above):
-        return _with_unit(above, below) if len(below) > 1 or own or top.kind else below
+        return _with_unit(above, below) if len(below) > 1 or is_unshared or top.kind else below
     if _is_unit(above) and not (top.meaning and not bottom.meaning):
         return _with_unit(below, above)
-    both = glossary(f"{above} {below}")
+    both = interpreter(f"{above} {below}")
     if (
         both.meaning
         and not both.unknown_words
         and (both.meaning, both.unit) != (bottom.meaning, bottom.unit)
     ):
         return both.title
-    if top.kind == "name" and own and bottom.kind in ("", "name"):
+    if top.kind == "name" and is_unshared and bottom.kind in ("", "name"):
         return above
     if (
         top.meaning in LIVES
@@ -195,10 +237,14 @@ def _title(above: str, below: str, glossary: Glossary, own: bool) -> str:
         and bottom.certainty == Certainty.POSSIBLE
         and bottom.kind == "count"
     ):
-        return both.title  # Min and Max
+        return both.title  # as with `Min` and `Max` under `MTBF`
     if bottom.meaning and top.unit is not None and bottom.unit is None and top.meaning:
         return _with_unit(below, top.unit_text)
-    if not bottom.meaning and own and (top.meaning or below[0] in "([" or top.words == ("cost",)):
+    if (
+        not bottom.meaning
+        and is_unshared
+        and (top.meaning or below[0] in "([" or top.words == ("cost",))
+    ):
         return _with_unit(above, below)
     tagged = (
         re.fullmatch(r"(\w+ )?(\d\d?|[A-Z])", below) and not bottom.certainty < Certainty.POSSIBLE
@@ -207,5 +253,6 @@ def _title(above: str, below: str, glossary: Glossary, own: bool) -> str:
 
 
 def _with_unit(title: str, unit: str) -> str:
+    """Return the title with the unit in brackets after it, unless it states that unit already."""
     unit, stated = unit.strip("()[] "), understand(title).unit
     return title if stated is not None and stated == parse_unit(unit) else f"{title} ({unit})"

@@ -1,4 +1,4 @@
-"""What a column's header means, by its words and its unit."""
+"""Works out what a column's header means, from its words and its unit."""
 
 import re
 import unicodedata
@@ -19,7 +19,7 @@ _LONGEST = 150
 
 
 class Heading(NamedTuple):
-    """What a header says by itself, before the cells below it are looked at."""
+    """The meaning and unit of a header by itself, before the cells below it are looked at."""
 
     title: str
     meaning: str = ""
@@ -32,6 +32,7 @@ class Heading(NamedTuple):
 
     @property
     def kind(self) -> str:
+        """The kind of value that its meaning takes, such as `time` or `name`, or else ""."""
         return MEANINGS[self.meaning].kind if self.meaning in MEANINGS else ""
 
 
@@ -58,7 +59,8 @@ _FIRST = {name.replace("_", ""): (name, Certainty.EXACT) for name in vocabulary.
 _FIRST |= {
     spelling: (name, Certainty.SYNONYM) for spelling, name in vocabulary.FIRST_SPELLINGS.items()
 }
-# What a figure was predicted at or by, and the mark of a footnote.
+# Matches text to drop from a header: the temperature or the handbook of a prediction, a range such
+# as 0-1, `per piece`, and the mark of a footnote.
 _CONDITION = re.compile(
     r"(?:@|\bat\b)? ?-?\d+ ?(?:°|deg\.? ?) ?[CF]\b|(?:@|\bat\b) ?\d+ ?C\b|\b0-1\b|(?<=[)\]F])\^\d$"
     r"|(?i:(?<=[^\W\d]) ?(?:/| per )(?:piece|pc|part|item|channel)\b"
@@ -68,7 +70,7 @@ _CONDITION = re.compile(
 
 
 class Glossary:
-    """Gives each header the meaning that the user stated for it, or else that of its words."""
+    """An interpreter of headers, in which the user's `--column` options override the words."""
 
     def __init__(self, given: Iterable[tuple[str, str]] = ()) -> None:
         self.given: dict[str, tuple[str, Heading]] = {}
@@ -79,64 +81,75 @@ class Glossary:
     def __call__(
         self, title: str, position: int | None = None, among: Iterable[str] = ()
     ) -> Heading:
+        """Return what a header means.
+
+        `position` lets `#3` name the column, and `among` has all the table's headers.
+        """
         key = self.given and self.key_for(title, position, among)
         return _overruled(understand(title), self.given[key][1]) if key else understand(title)
 
     def column(self, title: str, position: int, among: list[str], selector: str) -> Column:
-        """A table's column, with what its header says."""
-        heading, key = self(title, position, among), self.key_for(title, position, among)
-        is_unit = heading.meaning == UNIT
+        """Build a table's column from what its header says. `among` has all the headers."""
+        parsed, key = self(title, position, among), self.key_for(title, position, among)
+        is_unit = parsed.meaning == UNIT
         return Column(
             position,
             title,
             selector,
-            column_key(title if is_unit else heading.alias or title),
-            heading.words,
-            heading.unknown_words,
-            heading.meaning,
-            heading.certainty,
-            reason=("you said so" if key else "its header says so") * bool(heading.meaning),
+            column_key(title if is_unit else parsed.alias or title),
+            parsed.words,
+            parsed.unknown_words,
+            parsed.meaning,
+            parsed.certainty,
+            reason=("you said so" if key else "its header says so") * bool(parsed.meaning),
             stated=self.given[key][1].title if key else "",
-            header_unit=heading.unit,
-            header_unit_text=heading.unit_text,
-            unit=heading.unit,
-            unit_text=heading.unit_text,
-            unit_of=heading.alias * is_unit,
+            header_unit=parsed.unit,
+            header_unit_text=parsed.unit_text,
+            unit=parsed.unit,
+            unit_text=parsed.unit_text,
+            unit_of=parsed.alias * is_unit,
         )
 
     def key_for(self, title: str, position: int | None, among: Iterable[str]) -> str:
-        """Of the user's names for a column, the one that was given last."""
+        """Return the key of the last `--column` option that names this column, or else ""."""
         keys = _keys(title, position, among)
         return next((key for key in reversed(self.given) if key in keys), "")
 
     def unmatched(self, titles: list[str]) -> list[str]:
-        """The headers that the user named and the table lacks."""
-        met = {key for place, title in enumerate(titles) for key in _keys(title, place, titles)}
-        return [header for key, (header, _) in self.given.items() if key not in met]
+        """Return the headers that the user named but that are not among `titles`."""
+        present = {key for place, title in enumerate(titles) for key in _keys(title, place, titles)}
+        return [header for key, (header, _) in self.given.items() if key not in present]
 
 
 def _keys(title: str, position: int | None, among: Iterable[str]) -> list[str]:
-    """A column goes by its number and its header, whose unit may be left off if that is clear."""
-    own = column_key(title)
-    short = [bare(own)] if bare(own) != own and bare(own) not in map(column_key, among) else []
-    return [own, *short, *([] if position is None else [f"#{position + 1}"])]
+    """Return the keys by which `--column` can name a column.
+
+    They are its header, its number, and its header without the unit if no other header is that.
+    """
+    full_key = column_key(title)
+    short = (
+        [bare(full_key)]
+        if bare(full_key) != full_key and bare(full_key) not in map(column_key, among)
+        else []
+    )
+    return [full_key, *short, *([] if position is None else [f"#{position + 1}"])]
 
 
 def _specified(header: str, text: str) -> Heading:
-    """The meaning and unit that the user wrote after `HEADER=`."""
+    """Parse the meaning and unit that the user wrote after `HEADER=` in `--column`."""
     if owner := re.fullmatch(r"(?i)\s*unit of (.+)", text, re.DOTALL):
         return Heading(text, UNIT, Certainty.GIVEN, alias=owner[1].strip())
     name, unit_text = re.fullmatch(r"(.*?)\s*(?:[(\[](.*)[)\]])?", text.strip(), re.S).groups("")  # type: ignore[union-attr]
     names = [*(m for m in MEANINGS if m not in vocabulary.UNSETTLED), NOTE, RESOURCE]
-    unit, key, worded = parse_unit(unit_text), column_key(name), understand(text)
+    unit, key, from_words = parse_unit(unit_text), column_key(name), understand(text)
     where = f"--column {header}={text}"
     if unit_text and unit is None:
         raise InputError(f"{where}: the unit {unit_text!r} is not known. Try h, years, FIT or %.")
     if key in names or key in ("notes", "ignore"):
         specified = Heading(text, key if key in names else NOTE, Certainty.GIVEN, unit, unit_text)
-    elif worded.meaning in names and not worded.unknown_words:
-        specified = worded
-    elif not key or worded.meaning or get_close_matches(key, names, 1, 0.8):
+    elif from_words.meaning in names and not from_words.unknown_words:
+        specified = from_words
+    elif not key or from_words.meaning or get_close_matches(key, names, 1, 0.8):
         raise InputError(f"{where}: there is no meaning {name!r}. {suggest(key, names)}")
     else:
         specified = Heading(text, RESOURCE, Certainty.GIVEN, unit, unit_text, alias=name)
@@ -145,21 +158,24 @@ def _specified(header: str, text: str) -> Heading:
     return specified
 
 
-def _overruled(own: Heading, given: Heading) -> Heading:
-    """A unit in the header still holds, if it fits and the user gave none."""
-    new = own._replace(
+def _overruled(inferred: Heading, given: Heading) -> Heading:
+    """Return the inferred header with the meaning and unit that the user gave.
+
+    A unit in the header still holds if it fits the new meaning and the user gave none.
+    """
+    new = inferred._replace(
         meaning=given.meaning, certainty=Certainty.GIVEN, unknown_words=(), alias=given.alias
     )
-    if given.unit is None and own.unit is not None and fits(new.meaning, new.unit):
-        if new.kind != "share" or not own.unit.dimension or new.meaning.startswith("period"):
+    if given.unit is None and inferred.unit is not None and fits(new.meaning, new.unit):
+        if new.kind != "share" or not inferred.unit.dimension or new.meaning.startswith("period"):
             return new
-        percent = own.unit.share == Fraction(1, 100)
-        return new._replace(unit=Unit(share=own.unit.share), unit_text="%" * percent)
+        percent = inferred.unit.share == Fraction(1, 100)
+        return new._replace(unit=Unit(share=inferred.unit.share), unit_text="%" * percent)
     return new._replace(unit=given.unit, unit_text=given.unit_text)
 
 
 def fits(meaning: str, unit: Unit | None) -> bool:
-    """Whether a column with this meaning can be in this unit."""
+    """Return whether a column with this meaning can be in this unit."""
     kind = MEANINGS[meaning].kind if meaning in MEANINGS else ""
     if unit is None or kind in ("", "amount"):
         return True
@@ -172,53 +188,61 @@ def fits(meaning: str, unit: Unit | None) -> bool:
 
 @lru_cache(maxsize=4096)
 def understand(title: str) -> Heading:
+    """Return the meaning, certainty and unit that a header's text suggests."""
     if not title or len(title) > _LONGEST:
         return Heading(title)
     text = _CONDITION.sub(" ", plain_text(title)).strip(" :*")
-    if (money := parse_unit(text)) is not None and money.currency:  # k$ is no k
+    if (money := parse_unit(text)) is not None and money.currency:  # the header `k$` is not k
         return Heading(title, unit=money, unit_text=text)
     name, unit_text = _without_unit(re.sub(r"(?i)\b([km])oon\b", r"\1oon", text))
-    if shares := re.findall("[%‰]", name):  # % Reliability
+    if shares := re.findall("[%‰]", name):  # as in `% Reliability`
         name, unit_text = name.replace(shares[0], " "), f"{shares[0]} {unit_text}".strip()
     unit = parse_unit(unit_text)
-    heading = _by_words(Heading(title, unit=unit, unit_text=unit_text, words=words_of(name)))
-    if heading.kind == "time" and unit and unit.dimension == RATE and unit_text[0] == "/":
-        heading = heading._replace(
+    parsed = _by_words(Heading(title, unit=unit, unit_text=unit_text, words=words_of(name)))
+    if parsed.kind == "time" and unit and unit.dimension == RATE and unit_text[0] == "/":
+        parsed = parsed._replace(
             unit=parse_unit(unit_text[1:]), unit_text=unit_text[1:]
-        )  # MTBF/h
-    if heading.kind == "time" and unit is None and re.search(r"[(\[]a[)\]]", text):
-        heading = heading._replace(
-            unit=parse_unit("years"), unit_text="years", unknown_words=heading.unknown_words[:-1]
+        )  # `MTBF/h` means in hours
+    if parsed.kind == "time" and unit is None and re.search(r"[(\[]a[)\]]", text):
+        parsed = parsed._replace(
+            unit=parse_unit("years"), unit_text="years", unknown_words=parsed.unknown_words[:-1]
         )
-    if unit is not None and not (heading.meaning and fits(heading.meaning, unit)):
-        whole = _by_words(Heading(title, words=words_of(text)))  # R(t), Qty (min), Required (k)
-        heading = whole if whole.meaning and not whole.unknown_words else heading
-    first = _FIRST.get(_squeezed(bare(column_key(title)))) or _FIRST.get(_squeezed(name))
-    if first is None or (first[0] == "units" and heading.meaning in ("k", "max_units")):
-        return heading
-    if MEANINGS[first[0]].kind in ("name", "word"):
-        if heading.kind == "rate":  # Component FIT
-            return heading
-        return Heading(title, *first, words=heading.words)
-    if heading.meaning and heading.meaning != first[0] and heading.kind != MEANINGS[first[0]].kind:
-        return heading._replace(certainty=Certainty.SYNONYM)  # Reliability (FIT)
-    own = {*words_of(bare(column_key(title))), *vocabulary.FILLERS}
+    if unit is not None and not (parsed.meaning and fits(parsed.meaning, unit)):
+        whole = _by_words(Heading(title, words=words_of(text)))  # as in R(t), Qty (min)
+        parsed = whole if whole.meaning and not whole.unknown_words else parsed
+    first_release = _FIRST.get(_squeezed(bare(column_key(title)))) or _FIRST.get(_squeezed(name))
+    if first_release is None or (
+        first_release[0] == "units" and parsed.meaning in ("k", "max_units")
+    ):
+        return parsed
+    if MEANINGS[first_release[0]].kind in ("name", "word"):
+        if parsed.kind == "rate":  # `Component FIT` is a rate, not a name
+            return parsed
+        return Heading(title, *first_release, words=parsed.words)
+    if (
+        parsed.meaning
+        and parsed.meaning != first_release[0]
+        and parsed.kind != MEANINGS[first_release[0]].kind
+    ):
+        return parsed._replace(certainty=Certainty.SYNONYM)  # `Reliability (FIT)` is a rate
+    explained = {*words_of(bare(column_key(title))), *vocabulary.FILLERS}
     unknown_words = (
-        heading.unknown_words if heading.meaning else [w for w in heading.words if w not in own]
+        parsed.unknown_words if parsed.meaning else [w for w in parsed.words if w not in explained]
     )
-    return heading._replace(
-        meaning=first[0], certainty=first[1], unknown_words=tuple(unknown_words)
+    return parsed._replace(
+        meaning=first_release[0], certainty=first_release[1], unknown_words=tuple(unknown_words)
     )
 
 
 def _squeezed(text: str) -> str:
+    """Return the text as a column key with no separators, for looking up fixed spellings."""
     return re.sub(r"[_.#,]", "", column_key(text))
 
 
 def words_of(text: str) -> tuple[str, ...]:
-    """A header's words, each in its usual form."""
+    """Split a header into its distinct words, each in its singular, canonical spelling."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", text)
-    text = re.sub(r"(?<=\b\w)\.(?=\w\b)", "", text).replace("#", " number ")  # M.T.B.F.
+    text = re.sub(r"(?<=\b\w)\.(?=\w\b)", "", text).replace("#", " number ")  # as in M.T.B.F.
     text = unicodedata.normalize("NFKC", text).casefold().replace("'", "")
     words: list[str] = []
     for token in re.findall(r"[bl]10d?|λ(?!p\b)|[^\W\d_]+|\d+", text):
@@ -232,7 +256,7 @@ def words_of(text: str) -> tuple[str, ...]:
 
 
 def _without_unit(text: str) -> tuple[str, str]:
-    """A header's name and its unit, which may stand in brackets, at its end or at its start."""
+    """Split a header into its name and its unit, which may be in brackets or at either end."""
     units: list[str] = []
     pieces: list[str] = []
     for piece in re.split(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]", text):
@@ -242,15 +266,19 @@ def _without_unit(text: str) -> tuple[str, str]:
             pieces.append(name)
             units += [unit] if unit else []
     # A multiplier stands first, whichever bracket held it: (per hour) (x 1e-6).
-    units.sort(key=lambda each: bool((parse_unit(each) or ONE).dimension))
+    units.sort(key=lambda candidate: bool((parse_unit(candidate) or ONE).dimension))
     if len(units) == 2 and parse_unit(units[0]) == parse_unit(units[1]):
         del units[0]
-    elif len(units) > 1 and (parse_unit(units[-2]) or ONE).dimension:  # (FPMH) min
+    elif len(units) > 1 and (parse_unit(units[-2]) or ONE).dimension:  # as in `(FPMH) min`
         pieces.append(units.pop())
     return " ".join(pieces).strip(), " ".join(units)
 
 
 def _split(text: str, may_be_all: bool) -> tuple[str, str]:
+    """Split one clause of a header into a name and a unit, either of which may be empty.
+
+    `may_be_all` allows the whole clause to be a unit, as in brackets after the name.
+    """
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", text)
     if (may_be_all and (_is_unit(text) or text.isdigit())) or text in ("-", "–"):
         return "", text.strip("-–")
@@ -269,7 +297,10 @@ def _split(text: str, may_be_all: bool) -> tuple[str, str]:
 
 
 def _is_unit(text: str) -> bool:
-    """A number alone is a unit only as a power of ten: the 2 of `Cost 2` is none."""
+    """Return whether text is a unit. A bare number is one only if it is a power of ten.
+
+    So the 2 of `Cost 2` is not a unit.
+    """
     unit = parse_unit(text)
     if unit is None or unit.dimension or unit.share != 1:
         return unit is not None
@@ -277,12 +308,15 @@ def _is_unit(text: str) -> bool:
     return tens.rstrip("0") == "1" and not (text.isdigit() and len(text) < 3)
 
 
-def _by_words(heading: Heading) -> Heading:
-    """The meaning whose phrase accounts for most of the words, and whose kind fits the unit."""
-    words, found = set(heading.words), []
-    counted = re.search(r"(?i)\b(f|fail\w*|fits?|fp[mb]?[hy])\b", heading.unit_text)
-    of_failures = "failure" in words or counted
-    by_unit = heading.unit is not None and heading.unit.dimension == RATE and of_failures
+def _by_words(parsed: Heading) -> Heading:
+    """Return the header with the meaning that best matches its words, if any does.
+
+    The best phrase leaves the fewest words unexplained. Ties go to a meaning that fits the unit.
+    """
+    words, candidates = set(parsed.words), []
+    counted = re.search(r"(?i)\b(f|fail\w*|fits?|fp[mb]?[hy])\b", parsed.unit_text)
+    counts_failures = "failure" in words or counted
+    by_unit = parsed.unit is not None and parsed.unit.dimension == RATE and counts_failures
     extra = [(frozenset(words & {"failure", "reliability"}), "failure_rate", Certainty.LIKELY)]
     extra += [
         (
@@ -292,15 +326,20 @@ def _by_words(heading: Heading) -> Heading:
         )
     ]
     extra *= bool(by_unit)
-    if heading.unit is not None and heading.unit.dimension == TIME and words & {"between", "to"}:
-        extra.append((frozenset({"failure"}), "mtbf", Certainty.LIKELY))  # Hours between failures
+    if parsed.unit is not None and parsed.unit.dimension == TIME and words & {"between", "to"}:
+        # As in `Hours between failures`.
+        extra.append((frozenset({"failure"}), "mtbf", Certainty.LIKELY))
     for phrase, name, certainty in extra + _PHRASES:
         if not phrase <= words:
             continue
         kind = MEANINGS[name].kind
         fillers = vocabulary.NAME_FILLERS if kind == "name" else vocabulary.FILLERS
-        echo = {w for other, same, _ in _PHRASES if same == name and other <= words for w in other}
-        unknown_words = tuple(w for w in heading.words if w not in phrase | fillers | echo)
+        same_meaning_words = {
+            w for other, same, _ in _PHRASES if same == name and other <= words for w in other
+        }
+        unknown_words = tuple(
+            w for w in parsed.words if w not in phrase | fillers | same_meaning_words
+        )
         if unknown_words and (
             certainty == Certainty.POSSIBLE
             or kind == "name"
@@ -314,33 +353,34 @@ def _by_words(heading: Heading) -> Heading:
             and kind == "count"
             and words - phrase - {"of", "allowed"}
         ):
-            continue  # Part number, Max current
-        candidate = heading._replace(meaning=name, certainty=certainty, unknown_words=unknown_words)
-        timed = heading.unit is not None and heading.unit.dimension in (TIME, RATE)
-        natural = timed and (heading.unit or ONE).dimension == {"time": TIME, "rate": RATE}.get(
-            kind
-        )
-        found.append(
+            continue  # `Part number` and `Max current` are not counts
+        candidate = parsed._replace(meaning=name, certainty=certainty, unknown_words=unknown_words)
+        timed = parsed.unit is not None and parsed.unit.dimension in (TIME, RATE)
+        unit_matches_kind = timed and (parsed.unit or ONE).dimension == {
+            "time": TIME,
+            "rate": RATE,
+        }.get(kind)
+        candidates.append(
             (
                 len(unknown_words),
-                not fits(name, heading.unit),
+                not fits(name, parsed.unit),
                 certainty,
                 -len(phrase),
-                not natural,
+                not unit_matches_kind,
                 candidate,
             )
         )
-    return min(found, key=lambda each: each[:5])[5] if found else heading
+    return min(candidates, key=lambda ranked: ranked[:5])[5] if candidates else parsed
 
 
 def misspelt_meaning(column: Column) -> str:
-    """The meaning that a column's header would have without a spelling mistake."""
-    heading = Heading(column.header, unit=column.header_unit, words=column.words)
-    mended = tuple(
+    """Return the meaning that a header would have with its spelling corrected, or else ""."""
+    parsed = Heading(column.header, unit=column.header_unit, words=column.words)
+    corrected = tuple(
         (get_close_matches(word, _KEYWORDS, 1, 0.82) or [word])[0]
         if word not in _KNOWN and len(word) > 5
         else word
-        for word in heading.words
+        for word in parsed.words
     )
-    guess = _by_words(heading._replace(words=mended))
-    return guess.meaning if mended != heading.words and not guess.unknown_words else ""
+    guess = _by_words(parsed._replace(words=corrected))
+    return guess.meaning if corrected != parsed.words and not guess.unknown_words else ""

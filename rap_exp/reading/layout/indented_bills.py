@@ -1,4 +1,4 @@
-"""Indented bills of materials, in which an assembly's row is followed by those of its parts."""
+"""Handles indented bills of materials, in which an assembly's parts follow its own row."""
 
 import re
 from itertools import pairwise
@@ -12,19 +12,22 @@ _LEVEL_WORDS = {"level", "lvl", "indent", "indenture", "depth"}
 
 
 def infer_outline(layout: Layout) -> None:
-    """Where a column gives each row's level, only the rows with none below them are parts."""
+    """Link each row to its assembly and leave the assemblies out, if a column gives levels.
+
+    Only the rows with no deeper rows under them remain parts.
+    """
     rows = [row for row in layout.rows if row.role is Role.PART]
     given = layout.first("level")
     column = given or next((c for c in layout.columns if _is_outline(c, rows)), None)
     if column is None:
         return
-    # A skipped assembly keeps its place, or the rows below it would fall to the one before.
+    # A skipped assembly keeps its place, or its rows would join the assembly before it.
     depths = _depths(column, [r for r in layout.rows if r.role is Role.PART or r.is_given])
-    if given and (odd := [r for r in rows if r not in depths and r[column] != ""]):
-        odd = [row for row in odd if any(is_number(row[c]) for c in layout.of(*LIVES))]
-        for row in odd[:1]:
+    if given and (invalid := [r for r in rows if r not in depths and r[column] != ""]):
+        invalid = [row for row in invalid if any(is_number(row[c]) for c in layout.of(*LIVES))]
+        for row in invalid[:1]:
             summary = f"{column.place(row)} is {row[column]!r}, but a level is 0, 1, 2 or 1, 1.1."
-            layout.ask(summary, skipping("To leave such rows out", odd), column.as_note)
+            layout.ask(summary, skipping("To leave such rows out", invalid), column.as_note)
     path: list[Row] = []
     assemblies: dict[Row, None] = {}
     for row, depth in depths.items():
@@ -36,22 +39,29 @@ def infer_outline(layout: Layout) -> None:
         path.append(row)
     for row in assemblies:
         row.leave_out(Role.ASSEMBLY, "an assembly of the rows below it")
-    lives = layout.of(*LIVES)
-    counted = [row for row in assemblies if any(is_number(row[life]) for life in lives)]
-    counted = [row for row in counted if not row.is_given]
+    failure_columns = layout.of(*LIVES)
+    with_data = [
+        row
+        for row in assemblies
+        if any(is_number(row[failure_column]) for failure_column in failure_columns)
+    ]
+    with_data = [row for row in with_data if not row.is_given]
     if not given:
         column.assign("level", "its cells number an outline")
-        if counted:
+        if with_data:
             layout.warn(
                 f"The column {column.title!r} was read as the levels of an indented list. Only its "
-                f"lowest rows count, so these assemblies were left out: {named(counted)}.",
+                f"lowest rows count, so these assemblies were left out: {named(with_data)}.",
                 column.reading("If that is right", "level"),
                 column.reading("If every row is a part of its own", NOTE),
             )
 
 
 def _depths(column: Column, rows: list[Row]) -> dict[Row, int]:
-    """Each row's depth: from levels such as 0, 1, 2 or ..2, or from numbers such as 1, 1.1."""
+    """Return each row's depth, from levels like 0, 1, 2 or ..2, or numbers like 1, 1.1.
+
+    A row whose cell is neither is omitted.
+    """
     texts = {row: re.sub(r"(\.0+)*\.?$", "", row.text_in(column)) for row in rows}
     numbers = {row: text for row, text in texts.items() if re.fullmatch(r"\d+(\.\d+)*", text)}
     if any("." in text for text in numbers.values()):
@@ -61,6 +71,7 @@ def _depths(column: Column, rows: list[Row]) -> dict[Row, int]:
 
 
 def _is_outline(column: Column, rows: list[Row]) -> bool:
+    """Return whether a column's header and cells show it to hold the levels of an outline."""
     if not column.is_guess or column.kind not in ("", "name") or column.meaning in ("from", "to"):
         return False
     if set(column.words) - {"bom", "number"} <= _LEVEL_WORDS and column.has(_LEVEL_WORDS):

@@ -1,4 +1,4 @@
-"""Inferring a table's layout, step by step.
+"""Infers a table's layout, step by step.
 
 Every step follows three rules:
 
@@ -27,6 +27,10 @@ from rap_exp.reading.table_layout import Layout
 
 
 def infer_layout(source: File | Grid, options: ReadOptions, purpose: Purpose) -> Layout:
+    """Find the table in a source, and infer the meaning of each column and row.
+
+    Questions and cautions are recorded in the returned layout's `ambiguities`.
+    """
     layout = find_table(source, options, purpose)
     infer_meanings(layout, purpose)
     infer_units(layout)

@@ -1,4 +1,4 @@
-"""The subsystem and the name of each part."""
+"""Infers the subsystem and the name of each part."""
 
 import re
 from collections import defaultdict
@@ -37,7 +37,10 @@ _WHOLES = {"system", "train", "channel", "string", "plant", "parent", "assembly"
 
 
 def infer_names(layout: Layout, options: ReadOptions, purpose: Purpose) -> None:
-    """Afterwards, at most one column has the meaning `subsystem`, and one `component`."""
+    """Set the subsystem and the part name of every row that is a part.
+
+    Afterwards, at most one column has the meaning `subsystem`, and at most one `component`.
+    """
     rows = layout.parts
     if not rows:
         layout.ask(f"{layout.source} has a header but no parts below it.")
@@ -63,7 +66,7 @@ def infer_names(layout: Layout, options: ReadOptions, purpose: Purpose) -> None:
 
 
 def _unknown_texts(layout: Layout) -> list[Column]:
-    """The columns of text whose headers say nothing that is known."""
+    """Return the text columns, and any first column, whose headers are not recognised."""
     known = vocabulary.HARMLESS - {"id", "number", "system", "subsystem"}
     return [
         column
@@ -74,7 +77,7 @@ def _unknown_texts(layout: Layout) -> list[Column]:
 
 
 def _subsystem_column(layout: Layout, options: ReadOptions, purpose: Purpose) -> Column | None:
-    """None if headings or row numbers name the subsystems."""
+    """Choose the column that names the subsystems, or None if headings or row numbers do."""
     rows, column = layout.parts, layout.first("subsystem")
     headings = [row for row in layout.rows if row.role is Role.HEADING]
     if options.headings == "subsystems":
@@ -94,14 +97,14 @@ def _subsystem_column(layout: Layout, options: ReadOptions, purpose: Purpose) ->
             column = None
     if column is not None:
         return column
-    jobs = [each for each in layout.of("group") if each.has(("function", "slot"))]
-    candidates = [each for each in jobs if not each.is_numeric]
+    jobs = [candidate for candidate in layout.of("group") if candidate.has(("function", "slot"))]
+    candidates = [candidate for candidate in jobs if not candidate.is_numeric]
     candidates += [*by_preference(layout.of("component")), *layout.of("group")]
     candidates += _unknown_texts(layout)
-    within = next((filled_down(each, rows) for each in layout.of("system")), None)
+    within = next((filled_down(candidate, rows) for candidate in layout.of("system")), None)
     distinct = [c for c in candidates if is_distinct([r.text_in(c) for r in rows], within)]
     grouping = Grouping(layout, purpose)
-    repeating = [each for each in dict.fromkeys(candidates) if each not in distinct]
+    repeating = [candidate for candidate in dict.fromkeys(candidates) if candidate not in distinct]
     if column := grouping.column(repeating, distinct):
         column.assign("subsystem", "its names repeat, once for each choice of part")
         return column
@@ -111,7 +114,7 @@ def _subsystem_column(layout: Layout, options: ReadOptions, purpose: Purpose) ->
             layout.headings = "subsystems"
             return None
     grouping.check_one_subsystem(column := next(iter(distinct), None))
-    for other in (each for each in layout.of("component") if each is not column):
+    for other in (candidate for candidate in layout.of("component") if candidate is not column):
         other.set_aside("each row is a subsystem")
     if column is None:
         layout.assumptions.append("No column names the rows: each is a subsystem, by its number.")
@@ -122,6 +125,10 @@ def _subsystem_column(layout: Layout, options: ReadOptions, purpose: Purpose) ->
 
 
 def _subsystem_names(layout: Layout, column: Column | None, options: ReadOptions) -> list[str]:
+    """Return each part's subsystem name, after renaming, merging and filling names down.
+
+    With no `column`, the names come from section headings or row numbers.
+    """
     parts = layout.parts
     if column is None:
         by_heading = section_names(layout) if layout.headings == "subsystems" else {}
@@ -134,17 +141,19 @@ def _subsystem_names(layout: Layout, column: Column | None, options: ReadOptions
         raise InputError(f"--rename: there is no subsystem {name!r}. {suggest(name, cells)}")
     stated = [renames.get(cell, cell) for cell in dict.fromkeys(cells)]
     can_merge = any(c.kind == "name" and c is not column for c in layout.columns)
-    meant = _similar_names(layout, stated, {*renames, *renames.values()}, can_merge, rows, cells)
+    merged_names = _similar_names(
+        layout, stated, {*renames, *renames.values()}, can_merge, rows, cells
+    )
     names, current = [], ""
     for row, cell in zip(rows, cells, strict=True):
         name = renames.get(cell, cell)
-        if not continues(name := meant.get(name, name)) or (name and cell in renames):
+        if not continues(name := merged_names.get(name, name)) or (name and cell in renames):
             current = name
         if row.role is Role.PART:
             names.append(current or f"row {row.number}")
             if not current or isinstance(row[column], Uncalculated) or cell in _ERROR_VALUES:
-                lack = f"is a formula with no value ({cell[:40]})" if current else "is empty"
-                layout.ask(f"{column.place(row)} {lack}.", skipping("To leave it out", [row]))
+                fault = f"is a formula with no value ({cell[:40]})" if current else "is empty"
+                layout.ask(f"{column.place(row)} {fault}.", skipping("To leave it out", [row]))
     return names
 
 
@@ -156,8 +165,20 @@ def _similar_names(
     rows: list[Row],
     cells: list[str],
 ) -> dict[str, str]:
-    """What each doubtful name stands for: another subsystem, or with "" the one above."""
-    meant: dict[str, str] = {}
+    """Warn of names that may mean another subsystem, and return those that are merged.
+
+    Args:
+        layout: The layout that receives the cautions.
+        names: The subsystem names, after `--rename`.
+        settled: The names that `--rename` mentions, which are left alone.
+        can_merge: Whether another column names the parts, so that subsystems can be merged.
+        rows: The rows that the names came from.
+        cells: The name in each of those rows.
+
+    Returns:
+        For each merged name, the name that it stands for, or "" for the subsystem above.
+    """
+    merged_names: dict[str, str] = {}
     firsts: dict[str, str] = {}
     for name in (name for name in names if not continues(name)):
         key = loosely(_CONTINUED.sub("", name))
@@ -171,20 +192,22 @@ def _similar_names(
             continue
         if name in settled:
             continue
-        meant |= {name: other} if merged else {}
+        merged_names |= {name: other} if merged else {}
         what = repr(other) if other else "the subsystem above"
         same = Reading.of(f"If it is {what}", Setting("rename", f"{name}={other}"))
-        own = Reading.of("If it is a subsystem of its own", Setting("rename", f"{name}={name}"))
+        separate = Reading.of(
+            "If it is a subsystem of its own", Setting("rename", f"{name}={name}")
+        )
         where = named([row for row, cell in zip(rows, cells, strict=True) if cell == name])
         layout.warn(
             f"{name!r} was {'' if merged else 'not '}read as {what}: {where}.",
-            *((same, own) if merged else (own, same)),
+            *((same, separate) if merged else (separate, same)),
         )
-    return meant
+    return merged_names
 
 
 def _qualified(layout: Layout, names: list[str]) -> list[str]:
-    """A name that occurs under several systems is a subsystem in each: `Cooling / Pump`."""
+    """Prefix each name that occurs under several systems with its own: `Cooling / Pump`."""
     if (column := layout.first("system")) is None:
         return names
     systems, under = filled_down(column, layout.parts), defaultdict(set)
@@ -194,7 +217,10 @@ def _qualified(layout: Layout, names: list[str]) -> list[str]:
 
 
 def _part_column(layout: Layout, purpose: Purpose) -> Column | None:
-    """A part that is alone in its subsystem goes by that name, unless a column plainly names it."""
+    """Choose the column that names the parts, or return None if there is none.
+
+    Where each part is alone in its subsystem, only a column that plainly names parts is used.
+    """
     rows, candidates = layout.parts, by_preference(layout.of("component"))
     subsystems = [row.subsystem for row in rows]
     plain = candidates[0] if candidates and not candidates[0].is_guess else None
@@ -217,12 +243,17 @@ def _part_column(layout: Layout, purpose: Purpose) -> Column | None:
 
 
 def _differ(names: list[str], within: list[str]) -> bool:
+    """Return whether no name repeats within its group. Empty names are allowed."""
     return len(set(zip(within, names, strict=True))) == len(names)
 
 
 def _name_parts(
     layout: Layout, subsystem: Column | None, column: Column | None, purpose: Purpose
 ) -> None:
+    """Set each part's name from `column`, and ask about empty and duplicate names.
+
+    `subsystem` is the column that names the subsystems. Either column may be None.
+    """
     rows = layout.parts
     names = names_in(column, rows) if column else [row.subsystem for row in rows]
     sizes: dict[str, int] = defaultdict(int)
@@ -265,7 +296,7 @@ def _name_parts(
 
 
 def _check_choices(layout: Layout, subsystem: Column) -> None:
-    """A subsystem's rows were read as choices, but other columns may say that they are not."""
+    """Ask or warn if other columns suggest that a subsystem's rows are not choices."""
     groups: dict[str, list[Row]] = defaultdict(list)
     for row in layout.parts:
         groups[row.subsystem].append(row)
@@ -279,15 +310,17 @@ def _check_choices(layout: Layout, subsystem: Column) -> None:
             subsystem.reading("If every row is needed, as in a bill of materials", NOTE),
             subsystem.reading("If they are choices for one subsystem", "subsystem"),
         )
-    for column in (each for each in layout.columns if not each.meaning):
+    for column in (c for c in layout.columns if not c.meaning):
         words = {*column.words} - {"number", "id", "name"}
         outer = column.position < subsystem.position and not column.is_numeric
         outer &= not column.has(vocabulary.HARMLESS) and len({*column.sample}) < len(column.sample)
         for name, rows in several.items() if outer or (words and words <= _WHOLES) else ():
-            own = [x for x in dict.fromkeys(r.text_in(column) for r in rows) if not is_nothing(x)]
-            if len(own) > 1:
+            parents = [
+                x for x in dict.fromkeys(r.text_in(column) for r in rows) if not is_nothing(x)
+            ]
+            if len(parents) > 1:
                 layout.warn(
-                    f"{name!r} stands under both {own[0]!r} and {own[1]!r} in the column "
+                    f"{name!r} stands under both {parents[0]!r} and {parents[1]!r} in the column "
                     f"{column.title!r}, but was read as one subsystem, with its rows as choices.",
                     column.reading("If that is right", NOTE),
                     column.reading("If it is a subsystem under each", "system"),

@@ -1,4 +1,4 @@
-"""What a count of units means: redundant units, units that are all needed, or a limit."""
+"""Infers what a count of units means: redundant units, units all needed, or a limit."""
 
 import re
 
@@ -18,12 +18,13 @@ _COUNTED = re.compile(r"(?i)^(no|nr|num|number|#)\.? ?(of|off|per)\b|^qpa$|^off$
 
 
 def is_count(cell: Cell) -> bool:
+    """Return whether a cell is a whole number from 1 to 100."""
     return re.fullmatch(r"([1-9]\d?|100)([.,]0+)?", as_text(cell)) is not None
 
 
 def infer_counts(layout: Layout) -> None:
-    """Find k, the units and the spares under headers that have other words too."""
-    whole = [
+    """Find the columns of k, units and spares whose headers have other words too."""
+    integer_columns = [
         column
         for column in layout.columns
         if column.is_numeric and column.position and (column.header_unit or ONE) == ONE
@@ -31,8 +32,8 @@ def infer_counts(layout: Layout) -> None:
         if column.meaning in ("", "k", "units", "duty", "spares", "redundancy")
         or _COUNTED.search(column.header)
     ]
-    counts = [c for c in whole if not c.has(_NOT_INSTALLED) and c.meaning != "spares"]
-    standby = [c for c in whole if c.is_guess and c.has(("standby",))]
+    counts = [c for c in integer_columns if not c.has(_NOT_INSTALLED) and c.meaning != "spares"]
+    standby = [c for c in integer_columns if c.is_guess and c.has(("standby",))]
     needed = [
         column
         for column in counts
@@ -65,23 +66,26 @@ def infer_counts(layout: Layout) -> None:
 
 
 def _take(column: Column, meaning: str) -> None:
+    """Give a column of counts this meaning, unless its present meaning is more than a guess."""
     if column.is_guess:
         column.assign(meaning, "its header and its whole numbers suggest it")
         column.unknown_words = ()
 
 
 def _is_at_least(layout: Layout, column: Column, other: Column) -> bool:
+    """Return whether `column` is at least `other` wherever both are filled in the first rows."""
     pairs = ((float_or_none(column, row), float_or_none(other, row)) for row in layout.rows[:500])
     return all(n >= k for n, k in pairs if n is not None and k is not None)
 
 
 def check_quantities(layout: Layout) -> None:
+    """Warn of columns of units, k or limits whose meaning was guessed and may be wrong."""
     rows = layout.parts
     has_choices = len({r.subsystem for r in rows}) < len({(r.subsystem, r.component) for r in rows})
     _check_units(layout, rows, has_choices)
     if layout.of("spares") and not layout.of("redundancy"):
         layout.assumptions.append("Spares run, and so age, unless the redundancy is cold or warm.")
-    for column in (each for each in layout.of("k", "max_units") if each.is_guess):
+    for column in (c for c in layout.of("k", "max_units") if c.is_guess):
         per_part = column.meaning == "max_units" and has_choices
         per_part &= not re.search(r"(?i)units|parallel|redundancy", column.header)
         if per_part or (column.certainty is Certainty.POSSIBLE and column.has(("min", "max"))):
@@ -96,7 +100,10 @@ def check_quantities(layout: Layout) -> None:
 
 
 def _check_units(layout: Layout, rows: list[Row], has_choices: bool) -> None:
-    """In a bill of materials, a quantity counts units that are all needed, and no redundancy."""
+    """Warn that a quantity was read as redundant units, if they may all be needed instead.
+
+    In a bill of materials, a quantity counts units that are all needed.
+    """
     column = layout.first("units")
     if (
         column is None
@@ -111,14 +118,14 @@ def _check_units(layout: Layout, rows: list[Row], has_choices: bool) -> None:
         return
     if not (several or has_choices):
         return
-    apart = [each.setting(NOTE) for each in layout.of("subsystem") if has_choices]
+    apart = [c.setting(NOTE) for c in layout.of("subsystem") if has_choices]
     all_needed = column.setting("k" if layout.of(*_REPAIR) else "in_series")
     readings = [
         Reading("If every unit is needed, as in a bill of materials", (all_needed, *apart)),
         column.reading("If one working unit in each subsystem is enough", "units"),
     ]
     if has_choices and several and not layout.of(*_REPAIR):
-        needed = (all_needed, *(each.setting("subsystem") for each in layout.of("subsystem")))
+        needed = (all_needed, *(c.setting("subsystem") for c in layout.of("subsystem")))
         readings.append(Reading("If each row is a choice that needs all its units", needed))
     layout.warn(
         f"The column {column.title!r} was read as your present design: redundant units, of "

@@ -1,4 +1,4 @@
-"""Headers that repeat: tables side by side, and the papers' one row for each subsystem."""
+"""Finds headers that repeat: tables side by side, or the papers' one row per subsystem."""
 
 import re
 from typing import NamedTuple
@@ -28,81 +28,105 @@ class Slice(NamedTuple):
 
     positions: list[int]
     titles: list[str]
-    own: tuple[int, ...] = ()  # the columns that it shares with no other slice
-    name: str = ""  # of its parts, if no column names them
-    first: bool = True
+    own: tuple[int, ...] = ()  # the positions of the columns that are in no other slice
+    name: str = ""  # the name of its parts, if no column names them
+    first: bool = True  # whether it keeps the rows that have one cell, such as headings
 
 
-def slices(titles: list[str], groups: list[str], glossary: Glossary, asked: bool) -> list[Slice]:
-    """The groups of columns that repeat; none if the table is an ordinary one."""
-    return _side_by_side(titles, glossary) or _choices(titles, groups, glossary, asked)
+def slices(titles: list[str], groups: list[str], interpreter: Glossary, asked: bool) -> list[Slice]:
+    """Return the groups of columns that repeat, or none if the table is an ordinary one.
+
+    `groups` has the label above each title. `asked` says that the user gave `--arrangement
+    repeated`, so that less evidence is needed.
+    """
+    return _side_by_side(titles, interpreter) or _choices(titles, groups, interpreter, asked)
 
 
-def _side_by_side(titles: list[str], glossary: Glossary) -> list[Slice]:
+def _side_by_side(titles: list[str], interpreter: Glossary) -> list[Slice]:
+    """Return a slice for each of several whole tables side by side, or else none.
+
+    Each must start with the same column of names, and have failure data.
+    """
     keys = [column_key(title) for title in titles]
     first = next((key for key in keys if key), "")
     starts = [position for position, key in enumerate(keys) if key == first]
     spans = [range(a, b) for a, b in zip(starts, [*starts[1:], len(keys)], strict=True)]
-    if len(spans) < 2 or glossary(titles[starts[0]]).kind != "name":
+    if len(spans) < 2 or interpreter(titles[starts[0]]).kind != "name":
         return []
-    if not all(any(glossary(titles[p]).meaning in LIVES for p in span) for span in spans):
+    if not all(any(interpreter(titles[p]).meaning in LIVES for p in span) for span in spans):
         return []
     return [Slice([*span], [titles[p] for p in span], tuple(span)) for span in spans]
 
 
-def _choices(titles: list[str], groups: list[str], glossary: Glossary, asked: bool) -> list[Slice]:
-    stems = [_untagged(title, glossary) for title in titles]
+def _choices(
+    titles: list[str], groups: list[str], interpreter: Glossary, asked: bool
+) -> list[Slice]:
+    """Return a slice for each choice of part in headers like `R 1, Cost 1, R 2, Cost 2`.
+
+    Each slice also has the columns that do not repeat. The result is empty for any other table.
+    """
+    stems = [_untagged(title, interpreter) for title in titles]
     copies: dict[str, list[int]] = {}
     for position, (stem, _) in enumerate(stems):
-        given = glossary(titles[position], position).certainty is Certainty.GIVEN
+        given = interpreter(titles[position], position).certainty is Certainty.GIVEN
         if stem and (asked or not given):
             copies.setdefault(column_key(stem), []).append(position)
-    headings = {key: glossary(stems[places[0]][0]) for key, places in copies.items()}
-    lives = [key for key, heading in headings.items() if heading.meaning in LIVES]
-    life = min(
-        lives,
-        key=lambda key: (headings[key].certainty == Certainty.POSSIBLE, -len(copies[key])),
+    parsed_headers = {key: interpreter(stems[places[0]][0]) for key, places in copies.items()}
+    failure_keys = [key for key, parsed in parsed_headers.items() if parsed.meaning in LIVES]
+    failure_key = min(
+        failure_keys,
+        key=lambda key: (parsed_headers[key].certainty == Certainty.POSSIBLE, -len(copies[key])),
         default="",
     )
-    count = len(copies.get(life, ()))
+    count = len(copies.get(failure_key, ()))
     repeated = [key for key, places in copies.items() if len(places) == count]
-    named = {
+    name_repeats = {
         key in repeated
-        for key, h in headings.items()
+        for key, h in parsed_headers.items()
         if h.meaning == "component" and h.certainty < Certainty.POSSIBLE
     }
-    subsystem = any(heading.meaning in ("subsystem", "group") for heading in headings.values())
-    # A life that alone repeats may be given twice for one part, unless it is numbered from 1.
-    numbered = [stems[p][1] for p in copies.get(life, ())][:2] == ["1", "2"]
+    subsystem = any(parsed.meaning in ("subsystem", "group") for parsed in parsed_headers.values())
+    # If only the failure data repeats, it may be given twice for one part, unless its columns are
+    # numbered from 1.
+    numbered = [stems[p][1] for p in copies.get(failure_key, ())][:2] == ["1", "2"]
     alone = not asked and len(repeated) < 2 and not (numbered and len(copies) == 2)
-    if count < 2 or alone or (False in named and subsystem):
+    if count < 2 or alone or (False in name_repeats and subsystem):
         return []
     shared = [p for p in range(len(titles)) if not any(p in copies[key] for key in repeated)]
-    labels = [(groups[p] if p < len(groups) else "") or stems[p][1] for p in copies[life]]
+    labels = [(groups[p] if p < len(groups) else "") or stems[p][1] for p in copies[failure_key]]
     if "" in labels or len(set(labels)) < count:
         labels = [str(index + 1) for index in range(count)]
-    # With no other name, the one that a row has is its subsystem's.
+    # If no column names the subsystem, the first column is taken to.
     kept = [
         "subsystem"
-        if not subsystem and p == 0 and glossary(titles[p]).meaning in ("", "component")
+        if not subsystem and p == 0 and interpreter(titles[p]).meaning in ("", "component")
         else titles[p]
         for p in shared
     ]
     pieces = []
     for index, label in enumerate(labels):
-        own = [copies[key][index] for key in repeated]
-        heads = kept + [stems[position][0] for position in own]
+        positions = [copies[key][index] for key in repeated]
+        slice_titles = kept + [stems[position][0] for position in positions]
         pieces.append(
-            Slice(shared + own, heads, tuple(own), "" if True in named else label, not index)
+            Slice(
+                shared + positions,
+                slice_titles,
+                tuple(positions),
+                "" if True in name_repeats else label,
+                not index,
+            )
         )
     return pieces
 
 
-def _untagged(title: str, glossary: Glossary) -> tuple[str, str]:
-    """`Cost 2` as `Cost` and `2`."""
+def _untagged(title: str, interpreter: Glossary) -> tuple[str, str]:
+    """Split a title into its stem and the tag of a choice: `Cost 2` into `Cost` and `2`."""
     for pattern in _TAGGED if len(title) < 100 else ():
         if match := pattern.fullmatch(title):
             stem = match["stem"] + (match["unit"] or "")
-            if glossary(stem).unit == glossary(title).unit or glossary(title).unit_text.isdigit():
+            if (
+                interpreter(stem).unit == interpreter(title).unit
+                or interpreter(title).unit_text.isdigit()
+            ):
                 return stem, match["tag"] or match["letter"]
     return title, ""

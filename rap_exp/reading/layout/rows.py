@@ -1,4 +1,4 @@
-"""Each row's role: a part, a heading, a total or a note."""
+"""Infers each row's role: a part, a heading, a total or a note."""
 
 import re
 from collections import defaultdict
@@ -24,6 +24,7 @@ _TOTALS, _ORDINARY = {Label.TOTAL, Label.NAMED_TOTAL}, {Label.PART, Label.CHARGE
 
 
 def infer_row_roles(layout: Layout, purpose: Purpose) -> None:
+    """Give each row its role, and warn of doubtful rows that were left out or kept."""
     _replace_dittos(layout)
     fill_rates_down(layout)
     _exclude_comments(layout.rows)
@@ -51,7 +52,10 @@ def infer_row_roles(layout: Layout, purpose: Purpose) -> None:
 
 
 def _replace_dittos(layout: Layout) -> None:
-    """A ditto mark stands for the cell above. So does a word such as `same`, among numbers."""
+    """Replace each ditto mark with the cell above.
+
+    In a column of figures, a word such as `same` is a ditto too.
+    """
     for column in layout.columns:
         marks = (
             DITTO_MARKS | DITTO_WORDS - {"n/a"} if column.kind not in ("", "name") else DITTO_MARKS
@@ -65,6 +69,7 @@ def _replace_dittos(layout: Layout) -> None:
 
 
 def _exclude_comments(rows: list[Row]) -> None:
+    """Leave out the rows that start with a comment marker, unless every row does."""
     marked = [row for row in rows if _COMMENTED.match(as_text(row.filled[0]))]
     for row in marked if len(marked) < len(rows) else ():
         first = next(position for position, cell in enumerate(row.cells) if cell != "")
@@ -75,7 +80,7 @@ def _exclude_comments(rows: list[Row]) -> None:
 
 
 class _Classifier:
-    """Judges each row in turn against the parts above it."""
+    """A classifier that gives each row its role, by comparing it with the parts above it."""
 
     def __init__(self, layout: Layout, purpose: Purpose) -> None:
         self.layout, self.is_design, columns = layout, purpose.is_design, layout.columns
@@ -86,41 +91,52 @@ class _Classifier:
             if column.kind or column.has(vocabulary.RESOURCES) or not _identifies_rows(column)
         ]
         # Every part has a number in one of these columns.
-        lives = layout.of("units") if self.is_design else layout.of(*LIVES, "cost_factor")
-        self.lives = lives or self.amounts
+        required = layout.of("units") if self.is_design else layout.of(*LIVES, "cost_factor")
+        self.lives = required or self.amounts
         texts = [column for column in columns if not column.is_numeric and column.sample]
         self.names = layout.of("subsystem", "group", "component", "from", "to") or texts[:1]
         self.subsystem, self.count = layout.first("subsystem"), layout.first("units")
         self.rows = [row for row in layout.rows if row.role is Role.PART]
+        # `starts` has the index in `totals.rows` at which each run that may be totalled began.
         self.totals, self.starts = RunningTotals(), {"table": 0}
         self.unsure: set[Row] = set()  # left out, though they have figures that do not add up
-        self.like_totals: list[Row] = []
+        self.like_totals: list[Row] = []  # kept as parts, though they look like totals
 
     def has_life(self, row: Row) -> bool:
+        """Return whether the row has a number in a column that every part must fill.
+
+        Those are the columns of failure data, or in a design the column of units.
+        """
         if not self.lives:
             return len(row.filled) > 1
         return any(is_number(row[column]) for column in self.lives)
 
     def looks_like_a_part(self, row: Row) -> bool:
+        """Return whether the row has all the numbers of a part, and is not a labelled value."""
         figures = [column for column in self.amounts if is_number(row[column])]
         return self.has_life(row) and len(figures) == len(self.amounts) and not _is_setting(row)
 
     def _names_of(self, row: Row) -> list[str]:
+        """Return the row's filled cells in the columns that name things."""
         cells = (row[column] for column in self.names)
         return [as_text(c) for c in cells if not (is_nothing(c) or isinstance(c, Uncalculated))]
 
     def _label(self, row: Row) -> Label:
-        """What the row's name says. A row that has two names, one of them ordinary, is a part."""
+        """Return what the row's names say that it is.
+
+        If they disagree, the row is a named total if any name says total, and otherwise a part.
+        """
         names = self._names_of(row)
         if not names or not self.has_life(row):
             names = [as_text(cell) for cell in row.filled if not is_number(cell)]
             return kind_of_label(" ".join(names)[:200])
         kinds = {kind_of_label(name) for name in names}
-        if len(kinds) > 1:  # Pump, Subtotal
+        if len(kinds) > 1:  # as in `Pump, Subtotal`
             return Label.NAMED_TOTAL if kinds & _TOTALS else Label.PART
         return kinds.pop()
 
     def classify(self) -> None:
+        """Give each row its role, from top to bottom, except where the user chose one."""
         end = self._end_of_parts()
         leading = self.subsystem or min(self.names, key=lambda c: c.position, default=None)
         subsystem = ""
@@ -144,7 +160,7 @@ class _Classifier:
                 self.totals.rows.append(row)
 
     def _end_of_parts(self) -> int:
-        """The position after the last row that has a life and an ordinary name."""
+        """Return the index after the last row that has failure data and an ordinary name."""
         rows, end = self.rows, len(self.rows)
         gaps = [index for index, row in enumerate(rows) if row.after_gap]
         if gaps and self._is_another_table(rows[gaps[-1] :]):
@@ -158,7 +174,7 @@ class _Classifier:
         return end
 
     def _is_another_table(self, block: list[Row]) -> bool:
-        """Whether rows after a gap have a header of their own, and another width."""
+        """Return whether the rows after a gap have a header of their own, and fewer columns."""
         header, *rest = block[1:] if len(block) > 1 and len(block[0].filled) == 1 else block
         worded = len(header.filled) > 1 and not any(map(is_number, header.filled))
         narrower = all(len(row.cells) <= len(header.cells) for row in rest)
@@ -166,7 +182,11 @@ class _Classifier:
         return worded and bool(rest) and narrower and not any(row.is_given for row in block)
 
     def _span(self, row: Row, columns: list[Column], totals: RunningTotals | None = None) -> int:
-        """The most rows that this row totals in all of these columns; 0 if it totals none."""
+        """Return the most rows that this row totals in all these columns, or 0 for none.
+
+        The rows are those of `totals` if it is given. Otherwise they are the parts above, since the
+        start of the table, section or subsystem, or since the last total or heading.
+        """
         starts = [0] if totals else sorted(set(self.starts.values()))
         totals = totals or self.totals
         for start in starts if columns else ():
@@ -179,24 +199,29 @@ class _Classifier:
         return 0
 
     def _is_result(self, row: Row) -> bool:
+        """Return whether the row has a number and a label such as `System MTBF`."""
         return kind_of_label(row.words[:200]) is Label.RESULT and any(map(is_number, row.filled))
 
     def _judge_result(self, row: Row) -> None:
-        """The table's own result, such as the system's MTBF, stands below its parts."""
+        """Leave out a row below the parts that gives a result, such as the system's MTBF."""
         adds_up = any(
-            self._span(row, [life]) > 1 or self.totals.is_inverse_total(row, life, self.count)
-            for life in self.lives
+            self._span(row, [column]) > 1 or self.totals.is_inverse_total(row, column, self.count)
+            for column in self.lives
         )
         self._leave_out(row, Role.TOTAL, "a result", sure=adds_up and len(row.words.split()) > 1)
 
     def _judge_row_with_life(self, row: Row, index: int, end: int) -> None:
+        """Decide whether a row with failure data is a part, a total, a statistic or a note.
+
+        `index` is the row's index, and `end` is the index after the last ordinary part.
+        """
         label, names, is_closing = self._label(row), self._names_of(row), index >= end
         if len(set(names)) > 1 and label is Label.PART and not is_closing:
             return
-        lives = [column for column in self.lives if is_number(row[column])][:1]
+        filled_columns = [column for column in self.lives if is_number(row[column])][:1]
         below = RunningTotals(self.rows[1:end]) if index == 0 else None  # a total may come first
-        span = self._span(row, lives, below)
-        # A part named Sum may equal the one row above it by chance.
+        span = self._span(row, filled_columns, below)
+        # A part named Sum may equal the one row above it by coincidence.
         if label in _TOTALS and span > (len(" ".join(names).split()) == 1):
             above = [*self.layout.outside[:20], *self.rows[max(index - span - 1, 0) : index][:2]]
             is_plain = label is Label.TOTAL or is_total_of(
@@ -209,7 +234,7 @@ class _Classifier:
             plain = any(kind_of_label(name) is Label.TOTAL for name in names)
             self.like_totals += [row] * (plain or (is_closing and index > 0))
         elif label is Label.STATISTIC:
-            if is_closing and self.totals.is_statistic(row, lives[0]):
+            if is_closing and self.totals.is_statistic(row, filled_columns[0]):
                 self._leave_out(row, Role.TOTAL, "a statistic of the rows above")
         elif is_closing and label in _ORDINARY:
             self._leave_out(row, Role.NOTE, _BELOW)
@@ -221,7 +246,11 @@ class _Classifier:
     def _judge_by_figures(
         self, row: Row, span: int, below: RunningTotals | None, is_whole: bool, is_last: bool
     ) -> None:
-        """A life that totals those above is often chance, as in 10, 20, 30. More must agree."""
+        """Decide whether a row that totals `span` rows, without saying so, is a total.
+
+        Failure data often adds up by coincidence, as in 10, 20, 30, so more evidence is needed.
+        `below` has the rows under a first row, and `is_whole` says that the label is like `System`.
+        """
         figures = [column for column in self.amounts if is_number(row[column])]
         summed = [c for c in figures if c in self.lives or c.meaning in ("", RESOURCE)]
         digits = len(re.sub(r"\D", "", row.text_in(summed[0])).strip("0")) if summed else 0
@@ -233,42 +262,50 @@ class _Classifier:
             self.like_totals.append(row)
 
     def _judge_row_without_life(self, row: Row, index: int, end: int) -> None:
-        """A row that stays a part here is asked about later, since its life is missing."""
+        """Decide whether a row with no failure data is a total, a note, a heading or a part.
+
+        A row that stays a part is asked about later, since its failure data is missing.
+        """
         label, names = self._label(row), self._names_of(row)
         figures = [column for column in self.amounts if is_number(row[column])]
         has_numbers = bool(figures) if index < end else any(map(is_number, row.filled))
-        awaited = len(row.filled) > 1 and any(row[column] != "" for column in self.lives)
+        has_placeholder = len(row.filled) > 1 and any(row[column] != "" for column in self.lives)
         if self.is_design and names and label is not Label.TOTAL:
             return  # a part that the design does not use
         if label not in _ORDINARY and (has_numbers or index >= end):
             adds_up = label in _TOTALS and any(self._span(row, [c]) for c in figures)
-            if adds_up:  # and so do the taxes and charges that it includes
-                self.unsure -= {each for each in self.totals.rows if each.role is Role.NOTE}
+            if adds_up:  # the total accounts for the taxes and charges that it includes
+                self.unsure -= {r for r in self.totals.rows if r.role is Role.NOTE}
             self._leave_out(
                 row, Role.TOTAL, "a total", sure=adds_up or self.is_design or not figures
             )
-        elif label is Label.CHARGE and figures and not awaited:
+        elif label is Label.CHARGE and figures and not has_placeholder:
             self._leave_out(row, Role.NOTE, CHARGE)
             self.totals.rows.append(row)
-        elif figures and not awaited and max(self._span(row, [c]) for c in figures) > 1:
+        elif figures and not has_placeholder and max(self._span(row, [c]) for c in figures) > 1:
             self._leave_out(row, Role.TOTAL, "a total")
-        elif index >= end and self._is_footer(row, index, awaited):
+        elif index >= end and self._is_footer(row, index, has_placeholder):
             paperwork = bool(_PAPERWORK & {*words_of(row.label)})
             self._leave_out(row, Role.NOTE, _BELOW, sure=paperwork or not has_numbers)
-        elif not names and not awaited:
+        elif not names and not has_placeholder:
             self._leave_out(row, Role.NOTE, "a remark", sure=not figures)
-        elif not (figures or awaited) and self._is_heading(row, index):
+        elif not (figures or has_placeholder) and self._is_heading(row, index):
             row.leave_out(Role.HEADING, "a heading")
 
     def _leave_out(self, row: Row, role: Role, reason: str, sure: bool = False) -> None:
+        """Leave a row out, and list it for a caution unless the decision is `sure`."""
         row.leave_out(role, reason)
         if not sure:
             self.unsure.add(row)
 
-    def _is_footer(self, row: Row, index: int, awaited: bool) -> bool:
-        """Directly below the parts, a name or a row as wide as theirs is a part with no life."""
+    def _is_footer(self, row: Row, index: int, has_placeholder: bool) -> bool:
+        """Return whether a row below the parts is a footer, and not a part that lacks data.
+
+        Directly below the parts, a name or a row as wide as theirs is taken for a part.
+        `has_placeholder` says that the row has text where its failure data belongs.
+        """
         first = as_text(row.filled[0])
-        if awaited and any(is_number(row[column]) for column in self.amounts):
+        if has_placeholder and any(is_number(row[column]) for column in self.amounts):
             return _is_setting(row)
         set_apart = row.after_gap or (index > 0 and self.rows[index - 1].role is not Role.PART)
         prose = len(first.split()) > 3 or ":" in first or first[0] in "*(†" or row.is_banner
@@ -276,7 +313,7 @@ class _Classifier:
         return set_apart or prose or _is_setting(row) or not self._names_of(row)
 
     def _is_heading(self, row: Row, index: int) -> bool:
-        """A lone name is a heading if it is set off as one. Otherwise it may be a part."""
+        """Return whether the row is a lone name that is styled or placed as a section heading."""
         texts = [as_text(cell) for cell in row.filled if not is_number(cell)]
         if len(texts) != 1 or index + 1 == len(self.rows):
             return False
@@ -285,17 +322,18 @@ class _Classifier:
             if not below or loosely(below) == loosely(texts[0]):
                 return True
         styled = row.is_banner or row.after_gap or texts[0].endswith(":") or texts[0].isupper()
-        sections = [each for each in self.rows[:200] if len(each.filled) == len(row.filled)]
+        sections = [r for r in self.rows[:200] if len(r.filled) == len(row.filled)]
         sectioned = self.rows[0] in sections and (len(sections) > 1 or len(self.names) > 1)
         return styled or sectioned or len(texts[0].split()) > 5
 
 
 def _identifies_rows(column: Column) -> bool:
+    """Return whether the column is the first, or has a header such as `Item` or `ID`."""
     return column.position == 0 or column.has(vocabulary.IDENTIFIERS)
 
 
 def _is_setting(row: Row) -> bool:
-    """Whether the row is a label with a value, such as `Safety factor =, 1.5`."""
+    """Return whether the row is a label with a value, such as `Safety factor =, 1.5`."""
     first = as_text(row.filled[0])
     worded = (_SETTINGS | _PAPERWORK) & {*words_of(first[:100])}
     return first.endswith((":", "=")) or (bool(worded) and len(row.filled) <= 3)

@@ -1,4 +1,4 @@
-"""Which sheets hold the table, and whether it lies on its side."""
+"""Finds which sheets hold the table, and whether the table is transposed."""
 
 from functools import partial
 from typing import Any
@@ -24,21 +24,26 @@ _OF_A_DESIGN = {"subsystem", "component", "group", "units", "redundancy", "repai
 
 
 def find_table(source: File | Grid, options: ReadOptions, purpose: Purpose) -> Layout:
-    """The table's cells under one header. Each column has the meaning that its header suggests."""
+    """Return a first layout: the table's cells under one header.
+
+    Each column has the meaning that its header alone suggests.
+    """
     check_mark(options.decimal)
-    glossary = Glossary(options.column)
-    grids, names = _grids(source, options, glossary)
-    upright = [_upright(grid, glossary, options.arrangement) for grid in grids]
-    found: _Found = []
+    interpreter = Glossary(options.column)
+    grids, names = _grids(source, options, interpreter)
+    upright = [_upright(grid, interpreter, options.arrangement) for grid in grids]
+    sheet_headers: _Found = []
     for grid in upright:
         barred = selected_numbers(options.skip_rows + options.keep_rows, grid)
-        found.append((grid, find_header(grid, glossary, options.header_row, barred)))
-    best = _likeliest(found, glossary, purpose) if options.sheet is None else found
+        sheet_headers.append((grid, find_header(grid, interpreter, options.header_row, barred)))
+    best = (
+        _likeliest(sheet_headers, interpreter, purpose) if options.sheet is None else sheet_headers
+    )
     wanted = best if options.sheet else best[:1]
     for grid, _ in wanted:
         if grid.excess or not grid.rows:
             raise grid.excess or InputError(f"{grid.source} is empty.")
-    layout = join_tables(wanted, glossary, options)
+    layout = join_tables(wanted, interpreter, options)
     if not any(wanted[0][0] is grid for grid in grids):
         layout.arrangement = "columns"
     layout.unused_sheets = [name for name in names if all(name != g.name for g, _ in wanted)]
@@ -50,14 +55,14 @@ def find_table(source: File | Grid, options: ReadOptions, purpose: Purpose) -> L
             Reading.of("To join them into one system", Setting("sheet", ",".join(sheets))),
         )
     elif not purpose.is_design:
-        _check_unused_sheets(layout, found, glossary)
+        _check_unused_sheets(layout, sheet_headers, interpreter)
     if not wanted[0][1].titles and options.header_row is None:
         layout.ask(
             f"{layout.source} has no header row, such as subsystem,component,reliability,cost. "
             f"Row {layout.rows[0].number} is {layout.rows[0].text[:100]!r}.",
             Reading.of("If it has none", Setting("header_row", "0")),
         )
-    missing = glossary.unmatched(titles := [column.header for column in layout.columns])
+    missing = interpreter.unmatched(titles := [column.header for column in layout.columns])
     if missing and not purpose.is_design:
         raise InputError(
             f"--column: {layout.source} has no column {missing[0]!r}. {suggest(missing[0], titles)}"
@@ -66,9 +71,9 @@ def find_table(source: File | Grid, options: ReadOptions, purpose: Purpose) -> L
 
 
 def _grids(
-    source: File | Grid, options: ReadOptions, glossary: Glossary
+    source: File | Grid, options: ReadOptions, interpreter: Glossary
 ) -> tuple[list[Grid], list[str]]:
-    """The sheets that may hold the table, and the name of every sheet."""
+    """Return the grids of the sheets that may hold the table, and the names of all sheets."""
     if isinstance(source, Grid):
         return [source], []
 
@@ -81,13 +86,16 @@ def _grids(
         return list(dict.fromkeys(names))
 
     delimiter = DELIMITERS.get(options.delimiter or "")
-    scoring = partial(score, glossary=glossary) if options.header_row != 0 else lambda _: 0
+    scoring = partial(score, interpreter=interpreter) if options.header_row != 0 else lambda _: 0
     grids, names = read_grids(source, choose, options.encoding, delimiter, scoring)
     return grids or [Grid(source.name)], names
 
 
 def frame_grid(frame: Any) -> Grid:
-    """A pandas DataFrame's cells. Its rows count from 1, below a header in row 0."""
+    """Return a pandas DataFrame as a grid, with rows from 1 below a header in row 0.
+
+    An index that seems to hold names or data becomes a column.
+    """
     if any(name and understand(str(name)).meaning for name in frame.index.names) or (
         frame.index.inferred_type == "string"
         and not any(understand(str(name)).kind == "name" for name in frame.columns)
@@ -104,51 +112,68 @@ def frame_grid(frame: Any) -> Grid:
     return grid
 
 
-def _upright(grid: Grid, glossary: Glossary, arrangement: str | None) -> Grid:
-    """The grid with a row for each part. One with its headers down the side is transposed."""
+def _upright(grid: Grid, interpreter: Glossary, arrangement: str | None) -> Grid:
+    """Return the grid with a row for each part, transposed if its headers run down the side."""
     rows = [cells for _, cells in grid.rows if len(cells) > 1]
     if arrangement is None and 1 < len(grid.rows) < 30 and not (grid.hidden_rows or grid.struck):
-        headed = any(
-            has_life([*map(as_text, cells[1:])], glossary) or header_score(cells, glossary) > 3
+        has_header_row = any(
+            has_life([*map(as_text, cells[1:])], interpreter)
+            or header_score(cells, interpreter) > 3
             for cells in rows
         )
-        lives = [cells for cells in rows if has_life([as_text(cells[0])], glossary)]
-        if lives and is_number(lives[0][1]) and not (headed or grid.hidden_columns):
+        failure_rows = [cells for cells in rows if has_life([as_text(cells[0])], interpreter)]
+        if (
+            failure_rows
+            and is_number(failure_rows[0][1])
+            and not (has_header_row or grid.hidden_columns)
+        ):
             arrangement = "columns"
     if arrangement != "columns" or grid.excess:
         return grid
-    turned = Grid(f"{grid.source} (turned on its side)", grid.name, ";", notes=grid.notes)
+    transposed = Grid(f"{grid.source} (turned on its side)", grid.name, ";", notes=grid.notes)
     for position in range(max(map(len, rows), default=0)):
-        turned.add(position + 1, (at(cells, position) for cells in rows))
-    turned.hidden_rows = {position + 1 for position in grid.hidden_columns}
-    turned.comments = [(n, as_text(cells[0])) for n, cells in grid.rows if len(cells) == 1]
-    return turned
+        transposed.add(position + 1, (at(cells, position) for cells in rows))
+    transposed.hidden_rows = {position + 1 for position in grid.hidden_columns}
+    transposed.comments = [(n, as_text(cells[0])) for n, cells in grid.rows if len(cells) == 1]
+    return transposed
 
 
-def _likeliest(found: _Found, glossary: Glossary, purpose: Purpose) -> _Found:
-    """The sheet that looks most like a table of parts, or all that look equally so."""
+def _likeliest(sheet_headers: _Found, interpreter: Glossary, purpose: Purpose) -> _Found:
+    """Return the sheet that looks most like the wanted table, or all that look equally so."""
 
     def evidence(header: Header) -> tuple[bool, ...]:
-        headings = [glossary(title) for title in header.titles]
-        sure = {h.meaning for h in headings if h.certainty <= Certainty.LIKELY}
+        parsed_headers = [interpreter(title) for title in header.titles]
+        sure = {h.meaning for h in parsed_headers if h.certainty <= Certainty.LIKELY}
         if purpose.is_design:
-            return "units" in sure, "subsystem" in sure, bool(headings)
-        named = any(heading.kind == "name" for heading in headings)
-        return has_life(header.titles, glossary), bool(sure & {*LIVES}), named, bool(headings)
+            return "units" in sure, "subsystem" in sure, bool(parsed_headers)
+        has_names = any(parsed.kind == "name" for parsed in parsed_headers)
+        return (
+            has_life(header.titles, interpreter),
+            bool(sure & {*LIVES}),
+            has_names,
+            bool(parsed_headers),
+        )
 
-    most = max(evidence(header) for _, header in found)
-    best = [(grid, header) for grid, header in found if evidence(header) == most]
-    return best if most[0] else [max(best, key=lambda x: (bool(x[0].excess), len(x[0].rows)))]
+    best_evidence = max(evidence(header) for _, header in sheet_headers)
+    best = [(grid, header) for grid, header in sheet_headers if evidence(header) == best_evidence]
+    return (
+        best if best_evidence[0] else [max(best, key=lambda x: (bool(x[0].excess), len(x[0].rows)))]
+    )
 
 
-def _check_unused_sheets(layout: Layout, found: _Found, glossary: Glossary) -> None:
-    for grid, header in found:
-        headings = map(glossary, header.titles)
-        meanings = {h.meaning for h in headings if h.certainty <= Certainty.LIKELY}
-        more = sorted(meanings - _OF_A_DESIGN)
-        if grid.name in layout.unused_sheets and more and meanings & {"subsystem", "component"}:
+def _check_unused_sheets(layout: Layout, sheet_headers: _Found, interpreter: Glossary) -> None:
+    """Warn of each unused sheet that names parts or subsystems and has data about them."""
+    for grid, header in sheet_headers:
+        parsed_headers = map(interpreter, header.titles)
+        meanings = {h.meaning for h in parsed_headers if h.certainty <= Certainty.LIKELY}
+        extra_meanings = sorted(meanings - _OF_A_DESIGN)
+        if (
+            grid.name in layout.unused_sheets
+            and extra_meanings
+            and meanings & {"subsystem", "component"}
+        ):
             layout.warn(
-                f"The sheet {grid.name!r} was not used, though it has {listed(more)}. "
+                f"The sheet {grid.name!r} was not used, though it has {listed(extra_meanings)}. "
                 "To use that, copy it into the table of parts.",
                 Reading.of("If the sheet does not matter", Setting("sheet", str(layout.sheet))),
             )

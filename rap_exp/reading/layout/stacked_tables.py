@@ -1,4 +1,4 @@
-"""Tables below and beside one another, and on several sheets, joined under one header."""
+"""Joins tables that are below or beside one another, or on several sheets, under one header."""
 
 from collections import Counter
 from dataclasses import replace
@@ -20,10 +20,11 @@ ABOVE_THE_HEADER, SKIPPED = "above the header", "named in skip_rows"
 
 
 def join_tables(
-    found: list[tuple[Grid, Header]], glossary: Glossary, options: ReadOptions
+    sheet_headers: list[tuple[Grid, Header]], interpreter: Glossary, options: ReadOptions
 ) -> Layout:
-    grids = [grid for grid, _ in found]
-    first, header = found[0]
+    """Return one layout with the rows and columns of all the tables on these sheets."""
+    grids = [grid for grid, _ in sheet_headers]
+    first, header = sheet_headers[0]
     check_selection("--skip-rows", options.skip_rows, grids)
     check_selection("--keep-rows", options.keep_rows, grids)
     layout = Layout(first.source, first.name and ", ".join(str(grid.name) for grid in grids))
@@ -32,21 +33,23 @@ def join_tables(
     layout.assumptions += first.notes
     tables: list[_Table] = []
     hidden: set[Cell] = set()
-    for grid, header in found:
-        rows = _rows_of(grid, options, grid.name if len(found) > 1 else None)
-        for each, own in _stacked(grid, header, rows, glossary, layout):
-            _check_widths(layout, len(each.titles), own)
-            tables += _sliced(each, own, glossary, layout, options.arrangement)
+    for grid, header in sheet_headers:
+        rows = _rows_of(grid, options, grid.name if len(sheet_headers) > 1 else None)
+        for table_header, table_rows in _stacked(grid, header, rows, interpreter, layout):
+            _check_widths(layout, len(table_header.titles), table_rows)
+            tables += _sliced(table_header, table_rows, interpreter, layout, options.arrangement)
         comments = (Row(number, [text], grid.source) for number, text in grid.comments)
         layout.outside += [replace(row, role=Role.NOTE, reason="a comment") for row in comments]
         hidden |= {at([*header.titles], column) for column in grid.hidden_columns}
-    titles, layout.rows = tables[0] if len(tables) == 1 else _union(tables, glossary)
+    titles, layout.rows = tables[0] if len(tables) == 1 else _union(tables, interpreter)
     keys = Counter(map(column_key, titles))
     for position, title in enumerate(titles):
-        plain = (
+        header_is_unique = (
             0 < len(column_key(title)) < 150 and keys[column_key(title)] == 1 and title[0] != "#"
         )
-        column = glossary.column(title, position, titles, title if plain else f"#{position + 1}")
+        column = interpreter.column(
+            title, position, titles, title if header_is_unique else f"#{position + 1}"
+        )
         column.is_hidden = bool(title) and title in hidden
         layout.columns.append(column)
     _check_struck_cells(layout)
@@ -54,7 +57,10 @@ def join_tables(
 
 
 def _rows_of(grid: Grid, options: ReadOptions, sheet: str | None) -> list[Row]:
-    skip, keep = (selected_numbers(each, grid) for each in (options.skip_rows, options.keep_rows))
+    """Return a grid's rows, marking those that are skipped, kept, hidden or struck out."""
+    skip, keep = (
+        selected_numbers(ranges, grid) for ranges in (options.skip_rows, options.keep_rows)
+    )
     if both := skip & keep:
         raise InputError(f"Row {min(both)} is named in both --skip-rows and --keep-rows.")
     rows, previous, comments = [], 0, {number for number, _ in grid.comments}
@@ -73,9 +79,13 @@ def _rows_of(grid: Grid, options: ReadOptions, sheet: str | None) -> list[Row]:
 
 
 def _stacked(
-    grid: Grid, header: Header, rows: list[Row], glossary: Glossary, layout: Layout
+    grid: Grid, header: Header, rows: list[Row], interpreter: Glossary, layout: Layout
 ) -> list[tuple[Header, list[Row]]]:
-    """The tables below one another. A header that each page repeats begins no new table."""
+    """Split a sheet's rows into the tables below one another, each as a header and its rows.
+
+    A header that is repeated on each page starts no new table. Rows that belong to no table are
+    added to `layout.outside`.
+    """
 
     def put_outside(row: Row, reason: str) -> None:
         if row.is_given and row.role is Role.PART and reason == ABOVE_THE_HEADER:
@@ -88,64 +98,75 @@ def _stacked(
     tables: list[tuple[Header, list[Row]]] = [(header, [])]
     repeats = [cells for _, cells in grid.rows[header.start : header.stop]]
     for index, row in enumerate(rows):
-        latest, own = tables[-1]
+        latest, table_rows = tables[-1]
         if index < latest.stop:
             continue
         if row.cells in repeats:
             put_outside(row, "the header again")
-        elif not row.is_given and header.titles and _is_header(row.cells, glossary):
-            while own and len(own[-1].filled) == 1 and not own[-1].is_given:
-                put_outside(own.pop(), ABOVE_THE_HEADER)
-            tables.append((header_at(grid, index, glossary, floor=index), []))
+        elif not row.is_given and header.titles and _is_header(row.cells, interpreter):
+            while table_rows and len(table_rows[-1].filled) == 1 and not table_rows[-1].is_given:
+                put_outside(table_rows.pop(), ABOVE_THE_HEADER)
+            tables.append((header_at(grid, index, interpreter, floor=index), []))
             row.leave_out(Role.NOTE, "the header of another table")
             layout.outside.append(row)
         else:
-            row.after_gap &= bool(own)
-            own.append(row)
-    for further, own in tables[1:]:
-        if unsure := [row for row in own if not row.is_given and any(map(is_number, row.filled))]:
+            row.after_gap &= bool(table_rows)
+            table_rows.append(row)
+    for further, table_rows in tables[1:]:
+        if unsure := [
+            row for row in table_rows if not row.is_given and any(map(is_number, row.filled))
+        ]:
             layout.warn(
                 f"A second table begins in row {further.number}, and was read as more parts.",
                 keeping("If it belongs to the same system", unsure),
                 skipping("To leave it out", unsure),
             )
     return [tables[0], *(t for t in tables[1:] if any(row.role is Role.PART for row in t[1]))] + [
-        (tables[0][0], own) for _, own in tables[1:] if all(r.role is not Role.PART for r in own)
+        (tables[0][0], table_rows)
+        for _, table_rows in tables[1:]
+        if all(r.role is not Role.PART for r in table_rows)
     ]
 
 
-def _is_header(cells: list[Cell], glossary: Glossary) -> bool:
-    if any(map(is_number, filter(None, reversed(cells)))) or header_score(cells, glossary) < 4:
+def _is_header(cells: list[Cell], interpreter: Glossary) -> bool:
+    """Return whether a row within a table is the header of another table of parts."""
+    if any(map(is_number, filter(None, reversed(cells)))) or header_score(cells, interpreter) < 4:
         return False
-    return has_life([as_text(cell) for cell in cells], glossary)
+    return has_life([as_text(cell) for cell in cells], interpreter)
 
 
 def _check_widths(layout: Layout, width: int, rows: list[Row]) -> None:
-    """A comma or a space within a cell moves the cells after it under the wrong headers."""
+    """Ask about rows of a text file whose cells do not match the header's `width`.
+
+    A comma or a space within a cell moves the cells after it under the wrong headers.
+    """
     spaced = layout.delimiter in (" ", "  ")
-    odd = [
+    misaligned = [
         row
         for row in (rows if width and (spaced or layout.delimiter == ",") else ())
         if len(row.cells) > width or (spaced and len(row.cells) < width)
         if not row.is_given and any(map(is_number, row.filled))
     ]
-    if odd:
+    if misaligned:
         layout.ask(
-            f"{odd[0].place}: {len(odd[0].cells)} cells under {width} headers. "
+            f"{misaligned[0].place}: {len(misaligned[0].cells)} cells under {width} headers. "
             + ("Put commas or tabs between cells." if spaced else "Quote a cell with a comma."),
-            keeping("If the cells stand under the right headers", odd),
-            skipping("To leave such rows out", odd),
+            keeping("If the cells stand under the right headers", misaligned),
+            skipping("To leave such rows out", misaligned),
         )
 
 
 def _sliced(
-    header: Header, rows: list[Row], glossary: Glossary, layout: Layout, arrangement: str | None
+    header: Header, rows: list[Row], interpreter: Glossary, layout: Layout, arrangement: str | None
 ) -> list[_Table]:
-    """The tables side by side, where groups of columns repeat."""
+    """Split a table whose groups of columns repeat, and return each table's titles and rows.
+
+    Groups that are choices of part become one table, with a row for each choice.
+    """
     width = max((len(row.cells) for row in rows), default=0)
     titles = header.titles + [""] * (width - len(header.titles))
     asked = arrangement == "repeated"
-    pieces = slices(titles, header.groups, glossary, asked) if asked or not arrangement else []
+    pieces = slices(titles, header.groups, interpreter, asked) if asked or not arrangement else []
     if not pieces:
         if asked:
             raise InputError(f"--arrangement: {layout.source} has no columns that repeat.")
@@ -155,16 +176,18 @@ def _sliced(
     what = "choices of part" if choices else "tables"
     layout.assumptions.append(f"The columns were read as {len(pieces)} {what} side by side.")
     tables = [(piece.titles + ["option"] * bool(piece.name), _cut(piece, rows)) for piece in pieces]
-    if choices:  # which share their titles, and go row by row
-        joined = (row for _, own in tables for row in own)
+    if choices:  # choices share their titles, so they make one table in row order
+        joined = (row for _, table_rows in tables for row in table_rows)
         return [(tables[0][0], sorted(joined, key=lambda row: row.number))]
     return tables
 
 
 def _cut(piece: Slice, rows: list[Row]) -> list[Row]:
+    """Return copies of the rows with only a slice's columns, omitting rows empty in the slice."""
+
     def has_cells(row: Row) -> bool:
-        own = any(at(row.cells, p) not in ("", "-", "–", "—") for p in piece.own)
-        return own or (piece.first and len(row.filled) == 1)
+        is_filled = any(at(row.cells, p) not in ("", "-", "–", "—") for p in piece.own)
+        return is_filled or (piece.first and len(row.filled) == 1)
 
     return [
         replace(
@@ -177,21 +200,23 @@ def _cut(piece: Slice, rows: list[Row]) -> list[Row]:
     ]
 
 
-def _union(tables: list[_Table], glossary: Glossary) -> _Table:
-    """Several tables under one header. Columns go together by their meaning and unit."""
+def _union(tables: list[_Table], interpreter: Glossary) -> _Table:
+    """Merge tables into one list of titles and rows, matching columns by meaning and unit."""
     places: dict[tuple[object, int], int] = {}
     header: list[str] = []
     for titles, rows in tables:
         seen: list[object] = []
         order = []
         for title in titles:
-            heading = glossary(title)
-            plain = heading.meaning not in ("", "note", "resource") and not heading.unknown_words
-            plain &= heading.certainty <= Certainty.LIKELY
-            same = (heading.meaning, heading.unit) if plain else column_key(title)
-            order.append(places.setdefault((same, seen.count(same)), len(header)))
+            parsed = interpreter(title)
+            is_understood = (
+                parsed.meaning not in ("", "note", "resource") and not parsed.unknown_words
+            )
+            is_understood &= parsed.certainty <= Certainty.LIKELY
+            identity = (parsed.meaning, parsed.unit) if is_understood else column_key(title)
+            order.append(places.setdefault((identity, seen.count(identity)), len(header)))
             header += [title] * (order[-1] == len(header))
-            seen.append(same)
+            seen.append(identity)
         for row in rows:
             cells: list[Cell] = [""] * len(header)
             for position, cell in zip(order, row.cells, strict=False):
@@ -202,12 +227,15 @@ def _union(tables: list[_Table], glossary: Glossary) -> _Table:
 
 
 def _check_struck_cells(layout: Layout) -> None:
-    """A row is taken out if its name, its life or most of its cells are struck out."""
+    """Leave out each row whose name, failure data or half of whose cells are struck out.
+
+    Any other struck-out cell is read as usual, with a caution.
+    """
     partly = []
     for row in (row for row in layout.rows if row.struck):
         columns: list[Column] = [layout.columns[position] for position in row.struck]
-        telling = any(column.meaning in ("component", *LIVES) for column in columns)
-        if telling or 2 * len(columns) >= len(row.filled):
+        is_essential = any(column.meaning in ("component", *LIVES) for column in columns)
+        if is_essential or 2 * len(columns) >= len(row.filled):
             row.leave_out(Role.EXCLUDED, "struck out")
         else:
             partly.append(row)

@@ -1,4 +1,4 @@
-"""Telling a row of totals from a part: by its label, and by whether its figures add up."""
+"""Tells a row of totals from a part, by its label and by whether its figures add up."""
 
 import math
 import re
@@ -43,7 +43,7 @@ _CHARGES = {"vat", "tax", "gst", "mwst", "freight", "shipping", "delivery", "dis
 
 
 class Label(Enum):
-    """What a row's label says that it is."""
+    """The kind of row that a label suggests."""
 
     PART = auto()
     TOTAL = auto()  # Total; System total
@@ -56,6 +56,7 @@ class Label(Enum):
 
 @lru_cache(maxsize=256)
 def kind_of_label(label: str) -> Label:
+    """Return the kind of row that a label's words suggest."""
     words = set(re.findall(r"[^\W\d_]+|∑", loosely(label)))
     totals = set(filter(_TOTAL.fullmatch, words))
     others = words - totals - _RESULTS - _WHOLES - _GLUE
@@ -70,9 +71,9 @@ def kind_of_label(label: str) -> Label:
     return Label.RESULT if words & _RESULTS else Label.WHOLE
 
 
-def is_total_of(label: str, others: str) -> bool:
-    """Whether a label such as `Pump total` takes its other words from this text."""
-    known = set(re.findall(r"[^\W\d_]+", loosely(others)))
+def is_total_of(label: str, context: str) -> bool:
+    """Return whether a label such as `Pump total` is a plain total but for words in `context`."""
+    known = set(re.findall(r"[^\W\d_]+", loosely(context)))
     rest = (word for word in re.findall(r"[^\W\d_]+", loosely(label)) if word not in known)
     return kind_of_label(" ".join(rest)) is Label.TOTAL
 
@@ -85,15 +86,18 @@ class _Rule(NamedTuple):
 
 
 def _logarithm(x: float) -> float:
+    """Return ln x, or -1000 in place of minus infinity if x is not positive."""
     return math.log(x) if x > 0 else -1e3
 
 
 def _reciprocal(x: float) -> float:
+    """Return 1 / x, or 0 if x is 0."""
     return 1 / x if x else 0.0
 
 
-_SUM = _Rule(float, float)
-_PRODUCT = _Rule(_logarithm, lambda x: math.exp(min(x, 0)))
+_SUM = _Rule(float, float)  # for rates and amounts
+_PRODUCT = _Rule(_logarithm, lambda x: math.exp(min(x, 0)))  # for reliabilities in series
+# For failure probabilities in series: 1 - prod(1 - q).
 _UNION = _Rule(lambda x: _logarithm(1 - x), lambda x: -math.expm1(min(x, 0)))
 _RULES = {
     "mtbf": (_Rule(_reciprocal, _reciprocal), _SUM),
@@ -103,14 +107,18 @@ _RULES = {
 
 
 class RunningTotals:
-    """Running sums of the rows so far, so that any run of them is totalled in one step."""
+    """Prefix sums over a growing list of rows, which total any final run of them in one step."""
 
     def __init__(self, rows: Iterable[Row] = ()) -> None:
         self.rows = list(rows)
         self._sums: dict[tuple[Column, _Rule, Column | None], list[float]] = {}
 
     def is_total(self, row: Row, column: Column, start: int, times: Column | None = None) -> bool:
-        """Whether a cell totals the rows from `start` on, each counted `times` if that is given."""
+        """Return whether a row's cell totals the rows from index `start` on, up to rounding.
+
+        The total may be a sum, or the series combination of MTBFs or probabilities. If `times` is
+        given, that column says how many times each row counts.
+        """
         if not (value := float_or_none(column, row)) or start >= len(self.rows):
             return False
         for rule in _RULES.get(column.meaning, (_SUM,)):
@@ -125,24 +133,26 @@ class RunningTotals:
         return False
 
     def is_inverse_total(self, row: Row, column: Column, times: Column | None) -> bool:
-        """Whether a row holds the MTBF, in hours or years, that a column of rates adds up to."""
+        """Return whether a row holds the MTBF, in hours or years, of a column's summed rates."""
         written = (scan(as_text(cell)) for cell in row.filled)
-        values = [float(x) for each in written if each for x in each.values.values()]
-        totals = [self._running(column, _SUM, each)[-1] for each in (None, times)]
+        values = [float(x) for item in written if item for x in item.values.values()]
+        totals = [self._running(column, _SUM, item)[-1] for item in (None, times)]
         products = (x * total * unit for x in values for total in totals for unit in (1, 8760))
         return column.kind == "rate" and any(math.isclose(x, 1, rel_tol=0.01) for x in products)
 
     def is_statistic(self, row: Row, column: Column) -> bool:
-        """Whether a cell is the mean, the median, the least or the greatest of all the rows."""
+        """Return whether a cell is the mean, median, minimum or maximum of all the rows."""
         values = sorted(x for other in self.rows if (x := float_or_none(column, other)) is not None)
         if (value := float_or_none(column, row)) is None or len(values) < 2:
             return False
         median = (values[len(values) // 2] + values[(len(values) - 1) // 2]) / 2
         tolerance = min(2 * relative_rounding(column, row), 0.01)
         statistics = (values[0], values[-1], median, sum(values) / len(values))
-        return any(math.isclose(value, each, rel_tol=tolerance) for each in statistics)
+        return any(math.isclose(value, statistic, rel_tol=tolerance) for statistic in statistics)
 
     def _running(self, column: Column, rule: _Rule, times: Column | None) -> list[float]:
+        """Return the prefix sums of a column's terms, extending the cached ones to new rows."""
+
         def term(row: Row) -> float:
             value = float_or_none(column, row)
             count = float_or_none(times, row) if times else None

@@ -1,4 +1,4 @@
-"""Cautions about what was not used: columns and remarks that look as if they change the answer."""
+"""Warns of unused columns and remarks that look as if they should change the answer."""
 
 import re
 from collections import defaultdict
@@ -48,19 +48,21 @@ _OF_THE_MODEL |= {"wearout", "logistic", "lognormal", "weibull", "voting", *_OF_
 
 
 def check_unused_columns(layout: Layout) -> None:
+    """Warn or ask about each unused column that may matter, and each hidden one that is used."""
     rows = layout.parts
-    for column in (each for each in layout.columns if not each.is_given):
+    for column in (c for c in layout.columns if not c.is_given):
         if column.meaning:
             if column.is_hidden and column.kind != "name":
                 summary = f"The column {column.title!r} is hidden, but was used."
                 layout.warn(summary, column.reading("To use it", column.as_stated), column.as_note)
         elif column.sample and not _check_marks(layout, column, rows):
             _check_spilled_numbers(layout, column, rows)
-            if found := _suspicion(layout, column, rows):
-                _report(layout, column, *found)
+            if suspicion := _suspicion(layout, column, rows):
+                _report(layout, column, *suspicion)
 
 
 def _report(layout: Layout, column: Column, why: str, meanings: list[str], ask: bool) -> None:
+    """Record a question if `ask`, or else a caution, that offers an unused column's meanings."""
     readings = [column.reading(f"If it is {meaning}", meaning) for meaning in meanings]
     topic = meanings[0] if meanings[:1] in (["capacity"], ["availability"]) else ""
     scope = {"column": column.key * column.is_numeric, "topic": topic}
@@ -73,7 +75,7 @@ def _report(layout: Layout, column: Column, why: str, meanings: list[str], ask: 
 
 
 def _check_marks(layout: Layout, column: Column, rows: list[Row]) -> bool:
-    """Warn if the column marks some parts as not to be used. Returns whether it does."""
+    """Return whether the column marks some parts as not to be used, and warn if it does."""
     if column.is_numeric:
         return False
     selecting = column.has(_SELECTING) and None not in map(as_boolean, column.sample)
@@ -99,7 +101,10 @@ def _check_marks(layout: Layout, column: Column, rows: list[Row]) -> bool:
 def _suspicion(
     layout: Layout, column: Column, rows: list[Row]
 ) -> tuple[str, list[str], bool] | None:
-    """Why the column may matter, the meanings that it could have, and whether to ask."""
+    """Return why an unused column may matter, its possible meanings, and whether to ask.
+
+    The result is None if the column seems harmless.
+    """
     if not column.is_numeric:
         return _suspicion_of_text(layout, column)
     meaning = column.suspected or ("" if column.reason else misspelt_meaning(column))
@@ -123,8 +128,8 @@ def _suspicion(
                 _suspicion_of_counts(layout, column, counts, len(rows)) if max(counts) > 1 else None
             )
         fitting = not rivals
-        strong = fitting and meaning in ("k", "max_units", *_REPAIR)
-        return f"it looks like {meaning}", [meaning] * fitting, strong
+        should_ask = fitting and meaning in ("k", "max_units", *_REPAIR)
+        return f"it looks like {meaning}", [meaning] * fitting, should_ask
     if column.reason or column.has(vocabulary.HARMLESS - {"number"}) or column.words == ("number",):
         return None
     unit = column.unit or ONE
@@ -147,15 +152,19 @@ def _suspicion(
 
 
 def _suspicion_of_counts(
-    layout: Layout, column: Column, counts: list[int], rows: int
+    layout: Layout, column: Column, counts: list[int], row_count: int
 ) -> tuple[str, list[str], bool] | None:
-    """One small whole number for each subsystem is likely to count its units."""
-    worded = _OF_COUNTS.search(" ".join(column.words)) is not None
+    """Return why a column of counts may matter, its possible meanings, and whether to ask.
+
+    One small whole number for each subsystem is likely to count its units. `counts` has those
+    numbers, and `row_count` is the number of parts. The result is None if they seem harmless.
+    """
+    header_suggests_count = _OF_COUNTS.search(" ".join(column.words)) is not None
     numbering = len(counts) > 2 and counts == list(range(counts[0], counts[0] + len(counts)))
     small = min(counts) <= 4 and median(counts) <= 8
-    if not worded and (numbering or not small):
+    if not header_suggests_count and (numbering or not small):
         return None
-    has_choices = rows > len(counts)
+    has_choices = row_count > len(counts)
     meanings = ["k", "max_units"] if has_choices else ["in_series", "units", "k"]
     if layout.of("units", "in_series", "spares"):
         meanings = ["k"] * bool(layout.of("units"))
@@ -165,26 +174,32 @@ def _suspicion_of_counts(
         meanings = ["k", *meanings]
     barred = ["in_series"] if layout.of(*_REPAIR, "k") else []
     meanings = [m for m in dict.fromkeys(meanings) if not layout.of(m) and m not in barred]
-    strong = has_choices and (worded or (rows > len(counts) + 1 and len(set(counts)) < len(counts)))
-    return ("it gives each subsystem one whole number", meanings, strong) if meanings else None
+    should_ask = has_choices and (
+        header_suggests_count or (row_count > len(counts) + 1 and len(set(counts)) < len(counts))
+    )
+    return ("it gives each subsystem one whole number", meanings, should_ask) if meanings else None
 
 
 def _suspicion_of_text(layout: Layout, column: Column) -> tuple[str, list[str], bool] | None:
+    """Return why a text column may matter, its possible meanings, and whether to ask.
+
+    The result is None unless it speaks of redundancy that no other column gives.
+    """
     words = list(dict.fromkeys(cell for cell in column.sample if isinstance(cell, str)))
-    said = {word: found for word in words[:100] if (found := strategy(word))}
-    every = len(said) == len(words)
-    votes = [w for w, s in said.items() if s.vote and "/" not in w and loosely(w) != "n"]
+    specs = {word: spec for word in words[:100] if (spec := strategy(word))}
+    all_parsed = len(specs) == len(words)
+    votes = [w for w, s in specs.items() if s.vote and "/" not in w and loosely(w) != "n"]
     if votes and not layout.of("k", "redundancy"):
-        meanings = ["redundancy"] * every
+        meanings = ["redundancy"] * all_parsed
         return (
             f"it holds votes, such as {votes[0]}",
             meanings,
-            every and not column.has(vocabulary.HARMLESS),
+            all_parsed and not column.has(vocabulary.HARMLESS),
         )
     if layout.of("redundancy"):
         return None
-    if any(each.redundancy in ("cold", "warm") for each in said.values()):
-        return "it names kinds of redundancy", ["redundancy"] * every, every
+    if any(spec.redundancy in ("cold", "warm") for spec in specs.values()):
+        return "it names kinds of redundancy", ["redundancy"] * all_parsed, all_parsed
     if layout.of("k", "spares"):
         return None
     if not column.has(vocabulary.REMARKS) and not layout.of("failure_mode"):
@@ -196,28 +211,31 @@ def _suspicion_of_text(layout: Layout, column: Column) -> tuple[str, list[str], 
 
 
 def _same(one: str, other: str) -> bool:
-    """Whether two cells say the same, as 2 and 2oo3 do of k."""
-    said = [strategy(text) for text in (one, other)]
+    """Return whether two cells are equal, taking a vote such as 2oo3 as its k."""
+    specs = [strategy(text) for text in (one, other)]
     needed = [
-        str(s.vote.needed) if s and s.vote else t for s, t in zip(said, (one, other), strict=True)
+        str(s.vote.needed) if s and s.vote else t for s, t in zip(specs, (one, other), strict=True)
     ]
     return needed[0] == needed[1]
 
 
 def _counts_by_subsystem(column: Column, rows: list[Row]) -> list[int]:
-    """Each subsystem's one count, if the column gives no subsystem two. Otherwise nothing."""
+    """Return each subsystem's count, or [] unless the column gives at most one valid count each."""
     texts: dict[str, set[str]] = defaultdict(set)
     for row in rows:
         if not is_nothing(text := row.text_in(column)):
             texts[row.subsystem].add(text)
             if len(texts[row.subsystem]) > 1 or not (text.isdecimal() and len(text) < 4):
                 return []
-    counts = [int(own.pop()) for own in texts.values()]
+    counts = [int(values.pop()) for values in texts.values()]
     return counts if counts and 0 < min(counts) <= max(counts) <= MAX_UNITS else []
 
 
 def _check_spilled_numbers(layout: Layout, column: Column, rows: list[Row]) -> None:
-    """`1,200` without quotes fills two cells, and an empty column after it hides that."""
+    """Ask whether a CSV column holds the ends of numbers that were split at a comma.
+
+    `1,200` without quotes fills two cells, which goes unnoticed if the next column is empty.
+    """
     remarks = column.has(vocabulary.REMARKS)
     if layout.delimiter != "," or not column.position or column.has(vocabulary.RESOURCES):
         return
@@ -238,10 +256,13 @@ def _check_spilled_numbers(layout: Layout, column: Column, rows: list[Row]) -> N
 
 
 def check_prose(layout: Layout) -> None:
-    """Names, remarks and titles can say what no column does: `Pump (2oo3)`, `all values x1000`."""
-    counted = bool(layout.of("k", "redundancy", "spares"))
+    """Warn of names, remarks and titles that state something that no column gives.
+
+    Examples are `Pump (2oo3)`, `obsolete` and `all values x1000`.
+    """
+    has_redundancy = bool(layout.of("k", "redundancy", "spares"))
     advice = "Give it in a column: k, redundancy or units."
-    for column in (each for each in layout.columns if not each.is_given):
+    for column in (c for c in layout.columns if not c.is_given):
         if column.kind != "name" and (column.meaning or not column.has(vocabulary.REMARKS)):
             continue
         texts = {row.text_in(column) for row in layout.parts}
@@ -250,9 +271,10 @@ def check_prose(layout: Layout) -> None:
             column.reading("If it changes nothing", column.as_stated),
         )
         pattern = _COUNT_IN_PROSE if column.kind == "name" else _REDUNDANCY_IN_PROSE
-        found = ((row, pattern.search(row.text_in(column))) for row in layout.parts)
+        matches = ((row, pattern.search(row.text_in(column))) for row in layout.parts)
         for row, match in islice(
-            ((r, m) for r, m in found if m), int(not counted and bool(pattern.search(joined)))
+            ((r, m) for r, m in matches if m),
+            int(not has_redundancy and bool(pattern.search(joined))),
         ):
             layout.warn(
                 f"Row {row.number} says {match[0]!r}, which was not acted on. {advice}", confirm
@@ -269,7 +291,7 @@ def check_prose(layout: Layout) -> None:
     scaled = any(column.header_unit and column.header_unit.scale != 1 for column in layout.columns)
     for row in (row for row in layout.skipped[:200] if row.is_prose and not row.is_given):
         for pattern, applies, hint in (
-            (_REDUNDANCY_IN_PROSE, not counted, advice),
+            (_REDUNDANCY_IN_PROSE, not has_redundancy, advice),
             (MULTIPLIER, not scaled, "Give it as a unit, as in --column 'Cost=cost (k$)'"),
         ):
             if applies and (phrase := pattern.search(row.text)):

@@ -24,39 +24,42 @@ from rap_exp.runtime.phrases import listed
 
 _FIELDS = {meaning: field for field, meanings in SOURCES.items() for meaning in meanings}
 _TOPICS = {"availability": "availability", "unavailability": "availability", "capacity": "capacity"}
-# With one of these words, a rate is not simply that at which one part fails.
+# With one of these words in its header, a rate may not be the plain failure rate of one part.
 _QUALIFIERS = {"dangerous", "safe", "detected", "undetected", "extended", "line", "base", "max"}
 _QUALIFIERS |= {"logistic", "cumulative", "annual", "planned", "scheduled", "preventive"}
 
 
 def check_lives(layout: Layout, purpose: Purpose) -> None:
-    """Every part needs one usable figure for how reliable it is."""
-    every = layout.of(*LIVES, "cost_factor")
-    lives = [column for column in every if column.meaning not in _TOPICS] or every
-    if not lives:
+    """Check that every part has one usable figure for how reliable it is."""
+    all_columns = layout.of(*LIVES, "cost_factor")
+    main = [column for column in all_columns if column.meaning not in _TOPICS] or all_columns
+    if not main:
         if purpose.needs_reliability and layout.parts:
             _ask_for_a_life(layout)
         return
-    _compare_rivals(layout, lives)
-    lives = [column for column in lives if column.meaning]
-    if not all([check_unit(layout, c) and _check_shares(layout, c) for c in lives]):  # noqa: C419
+    _compare_rivals(layout, main)
+    main = [column for column in main if column.meaning]
+    if not all([check_unit(layout, c) and _check_shares(layout, c) for c in main]):  # noqa: C419
         return
-    for column in lives:
+    for column in main:
         _check_header_words(layout, column)
         _check_cells(layout, column, lambda rows, c=column: checked_numbers(c, rows))  # type: ignore[misc]
-    missing = [row for row in layout.parts if all(is_nothing(row[column]) for column in every)]
+    missing = [
+        row for row in layout.parts if all(is_nothing(row[column]) for column in all_columns)
+    ]
     if missing and purpose.needs_reliability:
-        cell = missing[0][lives[0]]
-        lack = f"is {cell!r}, where a number is needed" if cell else "is empty"
-        _ask_to_skip(layout, f"{lives[0].place(missing[0])} {lack}.", missing)
+        cell = missing[0][main[0]]
+        fault = f"is {cell!r}, where a number is needed" if cell else "is empty"
+        _ask_to_skip(layout, f"{main[0].place(missing[0])} {fault}.", missing)
 
 
 def check_other_figures(layout: Layout) -> None:
-    every = layout.of(*LIVES, "cost_factor")
-    lives = [column for column in every if column.meaning not in _TOPICS] or every
+    """Check the units and cells of the other model columns, such as repair times and k."""
+    all_columns = layout.of(*LIVES, "cost_factor")
+    main = [column for column in all_columns if column.meaning not in _TOPICS] or all_columns
     _compare_rivals(layout, layout.of("repair_rate", "mttr"))
     for column in layout.of(*_FIELDS, "in_series", "rate_factor"):
-        if column not in lives and _is_clear(layout, column):
+        if column not in main and _is_clear(layout, column):
             _check_header_words(layout, column)
             _check_cells(layout, column, lambda rows, c=column: checked_numbers(c, rows))  # type: ignore[misc]
     for column in rule_columns(layout):
@@ -67,7 +70,10 @@ def check_other_figures(layout: Layout) -> None:
 
 
 def _is_clear(layout: Layout, column: Column) -> bool:
-    """Whether the unit is clear. If not, the question waits until the column plays a part."""
+    """Return whether a column's unit is clear, and record a question if it is not.
+
+    For a guessed column, the question is deferred until the column matters to a problem.
+    """
     before = len(layout.ambiguities)
     if check_unit(layout, column) and _check_shares(layout, column):
         return True
@@ -78,13 +84,19 @@ def _is_clear(layout: Layout, column: Column) -> bool:
 
 
 def _defer(column: Column) -> dict[str, str]:
-    """Set aside a guessed column that cannot be read. Returns what may yet settle its question."""
+    """Clear the meaning of a guessed column that cannot be read.
+
+    Returns:
+        The `column` and `topic` that defer its question, as keywords for `Layout.ask`.
+    """
     topic = _TOPICS.get(column.meaning, "")
     column.set_aside("it could not be read")
     return {"column": column.key * column.is_numeric, "topic": topic}
 
 
 def _check_cells(layout: Layout, column: Column, read: Callable[[list[Row]], object]) -> None:
+    """Try `read` on the parts' rows, and turn any error into a question about the column."""
+
     def fails(rows: list[Row]) -> InputError | None:
         try:
             read(rows)
@@ -98,9 +110,9 @@ def _check_cells(layout: Layout, column: Column, read: Callable[[list[Row]], obj
     summary, readings = str(error), []
     if isinstance(error, OpenQuestions):
         summary, readings = error.ambiguities[0].summary, list(error.ambiguities[0].readings)
-    is_life = column.meaning in LIVES and len(layout.of(*LIVES)) == 1
+    is_only_failure_data = column.meaning in LIVES and len(layout.of(*LIVES)) == 1
     bad = [] if readings else [row for row in rows if fails([row])]
-    if is_life or (column.meaning in LIVES[:-2] and bad):
+    if is_only_failure_data or (column.meaning in LIVES[:-2] and bad):
         if bad:
             _ask_to_skip(layout, summary, bad)
         else:
@@ -116,7 +128,10 @@ def _check_cells(layout: Layout, column: Column, read: Callable[[list[Row]], obj
 
 
 def _ask_to_skip(layout: Layout, summary: str, rows: list[Row]) -> None:
-    """The rows are left out for now, so that they raise no further questions."""
+    """Ask whether to skip rows that have no usable figure.
+
+    Unless they are all the parts, they are left out for now, so as to raise no more questions.
+    """
     others = f" Likewise {named(rows[1:])}." * (len(rows) > 1)
     if len(rows) == len(layout.parts):
         layout.ask(summary)
@@ -130,11 +145,15 @@ def _ask_to_skip(layout: Layout, summary: str, rows: list[Row]) -> None:
 
 
 def _figures(column: Column, rows: list[Row]) -> list[float]:
+    """Return the readable numbers in a column's first 500 rows."""
     return [x for row in rows[:500] if (x := float_or_none(column, row)) is not None]
 
 
 def _ask_for_a_life(layout: Layout) -> None:
-    """Offer each column of numbers in the meanings that its values allow, the likeliest first."""
+    """Ask which column gives the failure data, since no header says.
+
+    Each column of numbers is offered in the meanings that its values allow, the likeliest first.
+    """
     guesses: list[tuple[int, Column, str]] = []
     advice = ""
     for column in (c for c in layout.columns if not (c.meaning or c.reason) and c.is_numeric):
@@ -169,7 +188,10 @@ def _ask_for_a_life(layout: Layout) -> None:
 
 
 def _check_shares(layout: Layout, column: Column) -> bool:
-    """Ask whether 95, or 0.95 under `(%)`, is a percentage. Returns whether that is clear."""
+    """Return whether it is clear if a column holds fractions or percentages, and ask if not.
+
+    Examples of unclear values are 95 with no `%`, and 0.95 under `(%)`.
+    """
     unit, meaning = column.header_unit, column.meaning
     if column.kind != "share" and meaning != "afr":
         return True
@@ -228,7 +250,7 @@ def _check_header_words(layout: Layout, column: Column) -> None:
 
 
 def _compare_rivals(layout: Layout, columns: list[Column]) -> None:
-    """Where two columns give one figure in the same rows, they must agree or one must go."""
+    """Compare the columns that give the same figure, and drop one if redundant or in conflict."""
     rows, values = layout.parts, {}
     for column in columns if len(columns) > 1 else ():
         try:
@@ -245,23 +267,30 @@ def _compare_rivals(layout: Layout, columns: list[Column]) -> None:
         if not shared or (fields[0] != fields[1] and not {*fields} <= {*LIFE_FIELDS}):
             continue
         if fields[0] == fields[1]:
-            odd = next((row for row, both in shared if not agree(best, other, row, both)), None)
+            conflicting = next(
+                (row for row, both in shared if not agree(best, other, row, both)), None
+            )
             complete = None not in values[best]
-            if odd is None and complete and other.tier > best.tier:
+            if conflicting is None and complete and other.tier > best.tier:
                 other.set_aside(f"{best.title!r} gives the same figure")
         elif derived := _derived_reliability(best, other, shared):
             derived.set_aside("it is worked out from the failure rate")
             continue
         else:
-            odd = shared[0][0]
-        if odd is not None:
-            _settle_disagreement(layout, best, other, odd, same_field=fields[0] == fields[1])
+            conflicting = shared[0][0]
+        if conflicting is not None:
+            _settle_disagreement(
+                layout, best, other, conflicting, same_field=fields[0] == fields[1]
+            )
 
 
 def _derived_reliability(
     one: Column, other: Column, shared: list[tuple[Row, tuple[Decimal, Decimal]]]
 ) -> Column | None:
-    """Of a rate and a reliability, the reliability if it is exp(-rate t) for one time t."""
+    """Return the reliability column if it is exp(-rate t) of the other for one t, or None.
+
+    `shared` has each row that both columns fill, with their two values.
+    """
     if one.meaning not in RATES:
         one, other, shared = other, one, [(row, (b, a)) for row, (a, b) in shared]
     if one.meaning not in RATES or _FIELDS[other.meaning] != "reliability" or other.is_given:
@@ -270,17 +299,21 @@ def _derived_reliability(
     if len({r for _, (_, r) in shared}) < 2 or not (rate and worst):
         return None
     time = -math.log(worst) / float(rate)
-    fits = (
+    matches = (
         abs(math.exp(-float(x) * time) - float(r))
         <= 3 * relative_rounding(other, row) * (float_or_none(other, row) or 0) + float(1 - r) / 100
         for row, (x, r) in shared
     )
-    return other if all(fits) else None
+    return other if all(matches) else None
 
 
 def _settle_disagreement(
     layout: Layout, best: Column, other: Column, row: Row, same_field: bool
 ) -> None:
+    """Keep one of two columns that conflict in `row`, and warn or ask if that is a guess.
+
+    `same_field` says that they give the same figure, and not two kinds of failure data.
+    """
     is_detail = "base" in best.unknown_words or (best.kind == "share" and best.unknown_words)
     if is_detail and best.tier == other.tier:
         best, other = other, best
@@ -291,7 +324,9 @@ def _settle_disagreement(
     if "base" in other.unknown_words or (
         other.kind == "share" and (other.tier > best.tier or other.unknown_words)
     ):
-        pass  # a base rate is the step before the part's own, and a probability the step after
+        # A base rate is an input to the part's own rate, and a probability is derived from it, so
+        # neither needs a caution.
+        pass
     elif other.tier > best.tier:
         layout.warn(f"{summary} {best.title!r} was used.", use_best, use_other, column=other.key)
     else:
@@ -302,6 +337,7 @@ def _settle_disagreement(
 
 
 def _check_link_ends(layout: Layout) -> None:
+    """Ask about the first subsystem that has only one of `from` and `to`."""
     ends = layout.of("from", "to")
     stated = {(r.subsystem, end) for end in ends for r in layout.parts if r.text_in(end).strip("-")}
     for row in layout.parts if len(ends) == 2 else ():
@@ -312,6 +348,7 @@ def _check_link_ends(layout: Layout) -> None:
 
 
 def _check_demand_unit(layout: Layout) -> None:
+    """Warn if only one of the capacity and demand columns has a unit."""
     pair = layout.of("capacity", "demand")
     bare = [column for column in pair if column.unit is None and not column.is_given]
     if len(pair) == 2 and len(bare) == 1 and (unit := pair[bare[0] is pair[0]].unit_text):

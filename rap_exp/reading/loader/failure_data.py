@@ -1,4 +1,4 @@
-"""Each part's reliability, repair and other figures, from whichever columns give them."""
+"""Loads each part's reliability, repair and other figures from the columns that give them."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -28,7 +28,10 @@ LIFE_FIELDS = ("reliability", "failure_rate", "weibull_scale")  # a part has at 
 
 
 def field_values(column: Column, rows: Sequence[Row]) -> list[Decimal | None]:
-    """A column's numbers as the field that it gives: an MTBF as a rate, for example."""
+    """Return a column's numbers converted to the `Part` field that they give.
+
+    For example, an MTBF becomes a failure rate, and a failure probability a reliability.
+    """
     values, meaning = checked_numbers(column, rows), column.meaning
     if meaning in ("mtbf", "mttr"):
         return [value and 1 / value for value in values]
@@ -43,7 +46,7 @@ def field_values(column: Column, rows: Sequence[Row]) -> list[Decimal | None]:
 
 
 def agree(one: Column, other: Column, row: Row, values: tuple[Decimal, Decimal]) -> bool:
-    """Whether two columns give the same figure in a row, up to their rounding."""
+    """Return whether two columns' `values` in a row are the same figure, up to rounding."""
     gap = abs(values[0] - values[1]) / (max(values) or 1)
     if gap <= Decimal("0.001"):
         return True
@@ -52,6 +55,7 @@ def agree(one: Column, other: Column, row: Row, values: tuple[Decimal, Decimal])
 
 
 def conflict(summary: str, one: Column, other: Column) -> InputError:
+    """Return the error that asks the user which of two conflicting columns to use."""
     return question(
         summary,
         other.reading(f"To use {one.title!r}", NOTE),
@@ -60,19 +64,21 @@ def conflict(summary: str, one: Column, other: Column) -> InputError:
 
 
 def row_values(layout: Layout, rows: Sequence[Row]) -> Iterator[Values]:
-    """The figures of each row, by field."""
+    """Yield each row's figures by `Part` field, checked and with any rate factors applied."""
     sources = {field: layout.of(*meanings) for field, meanings in SOURCES.items()}
-    read = {
+    numbers_by_field = {
         field: [(column, field_values(column, rows)) for column in columns]
         for field, columns in sources.items()
         if columns
     }
-    failing = [checked_numbers(column, rows) for column in layout.of("failure_probability")]
+    failure_probabilities = [
+        checked_numbers(column, rows) for column in layout.of("failure_probability")
+    ]
     factors = [checked_numbers(column, rows) for column in layout.of("rate_factor")]
     for index, row in enumerate(rows):
         values: Values = {}
         origins: dict[str, Column] = {}
-        for field, columns in read.items():
+        for field, columns in numbers_by_field.items():
             for column, numbers in columns:
                 if (value := numbers[index]) is None:
                     continue
@@ -82,7 +88,9 @@ def row_values(layout: Layout, rows: Sequence[Row]) -> Iterator[Values]:
                     column, origins[field], row, (value, values[field])
                 ):
                     values[field], origins[field] = value, column
-        for numbers in failing:  # a failure probability has digits that 1 - q may have lost
+        for (
+            numbers
+        ) in failure_probabilities:  # a failure probability has digits that 1 - q may have lost
             if (q := numbers[index]) is not None:
                 values.setdefault("failure_probability", q)
         _check(row, values, origins)
@@ -94,6 +102,10 @@ def row_values(layout: Layout, rows: Sequence[Row]) -> Iterator[Values]:
 
 
 def _is_more_precise(new: Column, old: Column, row: Row, values: tuple[Decimal, Decimal]) -> bool:
+    """Return whether the `new` column gives a row's figure more precisely than the `old`.
+
+    `values` holds the new and the old figure. If they disagree, a question is raised.
+    """
     if not agree(new, old, row, values):
         raise conflict(f"{row.place}: its {old.title!r} and its {new.title!r} disagree.", old, new)
     differ = abs(values[0] - values[1]) > max(values) / 1000
@@ -101,10 +113,16 @@ def _is_more_precise(new: Column, old: Column, row: Row, values: tuple[Decimal, 
 
 
 def _check(row: Row, values: Values, origins: dict[str, Column]) -> None:
-    lives = [origins[field] for field in LIFE_FIELDS if field in origins]
-    if len(lives) > 1:
-        summary = f"{row.place} gives both {lives[0].title!r} and {lives[1].title!r}."
-        raise conflict(summary, *lives[:2])
+    """Raise an error if a row's figures conflict with each other or are incomplete.
+
+    `origins` gives the column that each field came from.
+    """
+    failure_columns = [origins[field] for field in LIFE_FIELDS if field in origins]
+    if len(failure_columns) > 1:
+        summary = (
+            f"{row.place} gives both {failure_columns[0].title!r} and {failure_columns[1].title!r}."
+        )
+        raise conflict(summary, *failure_columns[:2])
     if ("weibull_shape" in values) != ("weibull_scale" in values):
         raise InputError(f"{row.place}: a Weibull life needs both weibull_shape and weibull_scale.")
     if values.get("erlang_shape", 1) > 1 and "failure_rate" not in values:
@@ -116,7 +134,7 @@ def _check(row: Row, values: Values, origins: dict[str, Column]) -> None:
 
 
 def in_series(values: Values, count: Decimal, row: Row) -> None:
-    """Turn a unit's figures into those of `count` units that are all needed."""
+    """Change one unit's figures, in place, into those of `count` units that are all needed."""
     if count == 1:
         return
     if values.get("erlang_shape", 1) != 1 or values.keys() & {"variance", "repair_rate"}:
@@ -131,7 +149,7 @@ def in_series(values: Values, count: Decimal, row: Row) -> None:
 
 
 def add_failure_mode(part: Values, mode: Values, row: Row) -> None:
-    """Add one more way to fail to a part. Its other figures must be the same on each row."""
+    """Add a failure mode's rate to its part's. Their other figures must be the same."""
     for field, value in mode.items():
         if field == "failure_rate" and field in part:
             part[field] += value
@@ -143,7 +161,7 @@ def add_failure_mode(part: Values, mode: Values, row: Row) -> None:
 
 
 def part_fields(values: Values) -> dict[str, Any]:
-    """The keywords of `Part`."""
+    """Return a part's figures as keyword arguments of `Part`, adding their complements."""
     if "reliability" in values:
         values.setdefault("failure_probability", 1 - values["reliability"])
     if "availability" in values:

@@ -1,4 +1,4 @@
-"""From a layout to parts and subsystems."""
+"""Turns a layout into parts and subsystems."""
 
 import math
 from collections.abc import Sequence
@@ -19,17 +19,18 @@ from rap_exp.reading.vocabulary import NOTE, PER_UNIT, RESOURCE, SYNONYMS, UNIT
 
 
 def load_parts(layout: Layout) -> Parts:
+    """Build the parts table that a layout describes, with the report of how it was read."""
     rows = layout.parts
     counts = _series_counts(layout, rows)
     values = list(row_values(layout, rows))
-    places: dict[str, dict[str, list[int]]] = {}  # each part's rows, by subsystem and name
+    row_indices: dict[str, dict[str, list[int]]] = {}  # each part's rows, by subsystem and name
     for index, row in enumerate(rows):
-        own = places.setdefault(row.subsystem, {}).setdefault(row.component, [])
-        own.append(index)
+        indices = row_indices.setdefault(row.subsystem, {}).setdefault(row.component, [])
+        indices.append(index)
         in_series(values[index], counts[index], row)
-        if len(own) > 1:
-            add_failure_mode(values[own[0]], values[index], row)
-    groups = [own for parts in places.values() for own in parts.values()]
+        if len(indices) > 1:
+            add_failure_mode(values[indices[0]], values[index], row)
+    groups = [indices for parts in row_indices.values() for indices in parts.values()]
     amounts, faults, currencies = _resources(layout, rows, counts, groups)
     rules = subsystem_rules(layout, rule_columns(layout), rows)
 
@@ -38,8 +39,10 @@ def load_parts(layout: Layout) -> Parts:
         return Part(name, usage, **part_fields(values[index]))
 
     subsystems = tuple(
-        Subsystem(name, tuple(part(n, own[0]) for n, own in parts.items()), **rules.get(name, {}))
-        for name, parts in places.items()
+        Subsystem(
+            name, tuple(part(n, indices[0]) for n, indices in parts.items()), **rules.get(name, {})
+        )
+        for name, parts in row_indices.items()
     )
     return Parts(
         subsystems,
@@ -52,16 +55,16 @@ def load_parts(layout: Layout) -> Parts:
 
 
 def _series_counts(layout: Layout, rows: Sequence[Row]) -> list[Decimal]:
-    """How many units each row stands for, counting the copies of the assemblies that it is in."""
+    """Return how many units in series each row stands for, counting its assemblies' copies."""
     if (column := layout.first("in_series")) is None:
         return [Decimal(1)] * len(rows)
 
     def count(row: Row | None) -> Decimal:
-        own = []
+        factors = []
         while row is not None:
-            own.append(checked_numbers(column, [row])[0] or Decimal(1))
+            factors.append(checked_numbers(column, [row])[0] or Decimal(1))
             row = row.parent
-        return math.prod(own, start=Decimal(1))
+        return math.prod(factors, start=Decimal(1))
 
     return list(map(count, rows))
 
@@ -69,7 +72,14 @@ def _series_counts(layout: Layout, rows: Sequence[Row]) -> list[Decimal]:
 def _resources(
     layout: Layout, rows: Sequence[Row], counts: list[Decimal], groups: list[list[int]]
 ) -> tuple[dict[str, list[float]], dict[str, str], dict[int, str]]:
-    """The amounts of each possible resource, why the others are none, and each one's currency."""
+    """Read every column that may be a resource.
+
+    `counts` has each row's units in series, and `groups` has the row indices of each part.
+
+    Returns:
+        Each usable column's amounts by its key, the error message of each unusable column by its
+        key, and each usable column's currency by its position.
+    """
     amounts: dict[str, list[float]] = {}
     faults, currencies = {}, {}
     candidates = (column for column in layout.columns if column.may_be_resource)
@@ -91,12 +101,17 @@ def _resources(
 def _amounts(
     column: Column, rows: Sequence[Row], counts: list[Decimal], groups: list[list[int]]
 ) -> list[float]:
+    """Return a resource's amount for each row, multiplied by the row's units in series.
+
+    `groups` has the row indices of each part. Only a part's first row gets the amount, and the rows
+    of its other failure modes must not contradict it.
+    """
     values, amounts = numbers_in(column, rows), [0.0] * len(rows)
     for first, *other_modes in groups:
         row, value = rows[first], values[first]
         if value is None:
-            lack = f"is {row[column]!r}, where a number is needed" if row[column] else "is empty"
-            raise InputError(f"{column.place(row)} {lack}. Write 0 for none.")
+            fault = f"is {row[column]!r}, where a number is needed" if row[column] else "is empty"
+            raise InputError(f"{column.place(row)} {fault}. Write 0 for none.")
         for index in other_modes:
             if values[index] not in (None, value):
                 raise InputError(f"{column.place(rows[index])} differs from row {row.number}.")
@@ -107,6 +122,7 @@ def _amounts(
 
 
 def account_of(layout: Layout, currencies: dict[int, str] | None = None) -> Account:
+    """Return the report of how a table was read. `currencies` is by column position."""
     shown = (column for column in layout.columns if column.header or column.sample)
     return Account(
         layout.sheet,
@@ -120,6 +136,7 @@ def account_of(layout: Layout, currencies: dict[int, str] | None = None) -> Acco
 
 
 def _summary(layout: Layout, column: Column, currency: str) -> ColumnSummary:
+    """Return the summary of how one column was read, with the aliases that budgets may use."""
     meaning, unit = column.meaning if column.meaning not in (NOTE, RESOURCE) else "", column.unit
     if meaning == UNIT:
         owner = next(other for other in layout.columns if other.unit_column is column)

@@ -1,4 +1,4 @@
-"""A subsystem's rules, such as k and its kind of redundancy. They may stand on any of its rows."""
+"""Loads each subsystem's rules, such as k and its redundancy, from any of its rows."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -25,7 +25,11 @@ RULES = (
 
 
 def rule_columns(layout: Layout) -> list[Column]:
-    """Beside a present design, the repairmen belong to it. Otherwise they are the crew there is."""
+    """Return the columns that give rules for subsystems.
+
+    A column of repairmen is a rule, the fixed crew, unless the table has a present design for it to
+    belong to. A column of spares gives k if the table counts units and has no k.
+    """
     crew = [] if layout.of("units", "spares") else layout.of("repairmen")
     spares = layout.of("spares") if layout.of("units") and not layout.of("k") else []
     return layout.of(*RULES) + crew + spares
@@ -34,7 +38,7 @@ def rule_columns(layout: Layout) -> list[Column]:
 def subsystem_rules(
     layout: Layout, columns: Sequence[Column], rows: Sequence[Row]
 ) -> dict[str, dict[str, Any]]:
-    """The keywords of `Subsystem` that these columns give, by the subsystem's name."""
+    """Return the keyword arguments of `Subsystem` that the columns give, by subsystem name."""
     rules: dict[str, dict[str, Any]] = {}
     for column in columns:
         for row, field, value in _stated(layout, column, rows):
@@ -52,7 +56,7 @@ def subsystem_rules(
 
 
 def _stated(layout: Layout, column: Column, rows: Sequence[Row]) -> Iterator[tuple[Row, str, Any]]:
-    """What one column says in each row: the row, a field of `Subsystem` and its value."""
+    """Yield the rules in one column, each as its row, a field of `Subsystem` and a value."""
     meaning, filled = column.meaning, [row for row in rows if not is_nothing(row[column])]
     if meaning in ("from", "to"):  # a site may be named NA or None
         filled = [row for row in rows if row.text_in(column).strip("-–—") not in ("", "n/a", "N/A")]
@@ -71,7 +75,7 @@ def _stated(layout: Layout, column: Column, rows: Sequence[Row]) -> Iterator[tup
             yield row, "k", ranges.COUNT.clean(float((units or 0) - (spares or 0)), where)
     elif meaning in ("k", "redundancy"):
         for row in filled:
-            yield from ((row, *said) for said in _strategy_fields(layout, column, row))
+            yield from ((row, *rule) for rule in _strategy_fields(layout, column, row))
     else:
         values, size = checked_numbers(column, filled), Fraction(1)
         if meaning == "demand":
@@ -84,7 +88,7 @@ def _stated(layout: Layout, column: Column, rows: Sequence[Row]) -> Iterator[tup
 
 
 def names_in(column: Column, rows: Sequence[Row]) -> list[str]:
-    """A column's cells as names. In a column of numbers such as 1.0, the name is 1."""
+    """Return a column's cells as names. In a column of numbers such as 1.0, the name is 1."""
     names = [row.text_in(column) for row in rows]
     if all(not name or (name.endswith(".0") and name[:-2].isdigit()) for name in names):
         return [name.removesuffix(".0") for name in names]
@@ -92,30 +96,33 @@ def names_in(column: Column, rows: Sequence[Row]) -> list[str]:
 
 
 def strategy_in(column: Column, row: Row) -> Strategy | None:
-    """What a cell of `k` or `redundancy` says in words; None if it is empty or a plain k."""
-    cell, of_k = row[column], column.meaning == "k"
+    """Parse a cell of `k` or `redundancy`, or return None if it is empty or a plain k."""
+    cell, is_k_column = row[column], column.meaning == "k"
     if isinstance(cell, Uncalculated):
         number_in(column, row)  # raises, with the cause
-    if is_nothing(cell) or (of_k and is_number(cell)):
+    if is_nothing(cell) or (is_k_column and is_number(cell)):
         return None
-    if (said := strategy(row.text_in(column))) is None or (of_k and said.vote is None):
-        wanted = "a number, or a vote such as 2oo3" if of_k else "active, cold, warm or choose"
+    if (spec := strategy(row.text_in(column))) is None or (is_k_column and spec.vote is None):
+        wanted = (
+            "a number, or a vote such as 2oo3" if is_k_column else "active, cold, warm or choose"
+        )
         raise InputError(f"{column.place(row)} is {row.text_in(column)!r}, but must be {wanted}.")
-    return said
+    return spec
 
 
 def _strategy_fields(layout: Layout, column: Column, row: Row) -> Iterator[tuple[str, Any]]:
-    if (said := strategy_in(column, row)) is None:
+    """Yield the `Subsystem` fields, with values, that a cell of `k` or `redundancy` gives."""
+    if (spec := strategy_in(column, row)) is None:
         yield "k", ranges.COUNT.clean(float(number_in(column, row) or 0), column.place(row))
         return
-    if said.redundancy:
-        yield "redundancy", said.redundancy
-    if (vote := said.vote) is None:
+    if spec.redundancy:
+        yield "redundancy", spec.redundancy
+    if (vote := spec.vote) is None:
         return
     where, needed = f"{column.place(row)} is {row[column]!r}", vote.needed
     if needed is None:  # N+1 and 2N, in which N follows from the number of units
-        counted = layout.first("units")
-        if counted is None or not (units := number_in(counted, row)):
+        units_column = layout.first("units")
+        if units_column is None or not (units := number_in(units_column, row)):
             if any(other is not column and row[other] != "" for other in layout.of("k")):
                 return
             raise InputError(f"{where}, which does not say what N is. Write it out, as in 2+1.")
@@ -128,6 +135,7 @@ def _strategy_fields(layout: Layout, column: Column, row: Row) -> Iterator[tuple
 
 
 def _into_unit_of_capacity(layout: Layout, demand: Column) -> Fraction:
+    """Return the factor that converts the demand column to the capacity column's unit."""
     if (capacity := layout.first("capacity")) is None:
         return Fraction(1)
     if demand.unit is None or capacity.unit is None:
@@ -144,7 +152,10 @@ def _into_unit_of_capacity(layout: Layout, demand: Column) -> Fraction:
 
 
 def _into_unit_of_cost(layout: Layout, wage: Column, rows: Sequence[Row]) -> Fraction:
-    """The factor for `hire_cost` or `hourly_cost`. A bare column is in the cost's unit already."""
+    """Return the factor that converts `hire_cost` or `hourly_cost` to the cost's unit.
+
+    A column with no unit or currency is taken to be in the cost's unit already.
+    """
     currency, unit, text = currency_of(wage, rows), wage.unit or ONE, wage.unit_text
     if wage.unit is None and not currency:
         return Fraction(1)
@@ -154,21 +165,21 @@ def _into_unit_of_cost(layout: Layout, wage: Column, rows: Sequence[Row]) -> Fra
         hired = wage.meaning == "hire_cost"
         what = "a repairman over the whole mission" if hired else "an hour of work"
         raise InputError(f"{where} is in {text}, but {wage.meaning} is the cost of {what}.")
-    free = [c for c in layout.columns if c.meaning in ("", RESOURCE) and c.is_numeric]
-    priced = [c for c in free if c.has((COST,)) or (c.unit or ONE).dimension == MONEY]
+    resources = [c for c in layout.columns if c.meaning in ("", RESOURCE) and c.is_numeric]
+    priced = [c for c in resources if c.has((COST,)) or (c.unit or ONE).dimension == MONEY]
     sizes = set()
-    for cost in [column for column in free if bare(column.key) == COST] or priced:
-        theirs = currency_of(cost, rows)
-        if currency and theirs and not same_currency(currency, theirs):
+    for cost in [column for column in resources if bare(column.key) == COST] or priced:
+        other = currency_of(cost, rows)
+        if currency and other and not same_currency(currency, other):
             raise InputError(
-                f"{where} is in {currency}, and {cost.title!r} in {theirs}. Use one currency."
+                f"{where} is in {currency}, and {cost.title!r} in {other}. Use one currency."
             )
         sizes.add((cost.unit or ONE).size)
-        if not (cost.unit or theirs or per) and (parse_unit(text) or ONE).size != 1:
+        if not (cost.unit or other or per) and (parse_unit(text) or ONE).size != 1:
             units = dict.fromkeys(filter(None, (currency, text)))
             raise question(
                 f"{where} is in {text}, but {cost.title!r} has no unit.",
-                *(cost.reading(f"If it is in {each}", f"{RESOURCE} ({each})") for each in units),
+                *(cost.reading(f"If it is in {name}", f"{RESOURCE} ({name})") for name in units),
             )
     if len(sizes) > 1:
         raise InputError(f"{where} cannot be added to columns of money that differ in their units.")

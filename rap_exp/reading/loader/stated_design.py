@@ -1,4 +1,4 @@
-"""From a layout to the present design that it states, or from the JSON that `solve` prints."""
+"""Loads a present design from a table's layout, or from the JSON that `solve` prints."""
 
 import json
 from collections.abc import Sequence
@@ -14,39 +14,48 @@ from rap_exp.runtime.output_files import unquoted
 
 
 def load_design(layout: Layout, is_own_file: bool, continuous: bool) -> dict[str, Any] | None:
-    """The design by subsystem, or None if the table does not count its units.
+    """Return the design by subsystem, or None if the table does not count its units.
 
-    For a `continuous` problem, a `reliability` column gives that of each subsystem's units.
+    Args:
+        layout: The table's layout.
+        is_own_file: Whether the table is a separate design file, and not the parts table.
+        continuous: Whether a `reliability` column gives that of each subsystem's units.
     """
     rows = layout.parts
     if (counts := _unit_counts(layout, rows)) is None:
         return None
     crews = _whole_numbers(layout, "repairmen", rows) or [None] * len(rows)
-    chances = [checked_numbers(column, rows) for column in layout.of("reliability") if continuous]
+    reliabilities = [
+        checked_numbers(column, rows) for column in layout.of("reliability") if continuous
+    ]
     name = unquoted if is_own_file and layout.delimiter else str  # our CSV files quote names
     design: dict[str, Any] = {}
     for index, row in enumerate(rows):
         entry = design.setdefault(name(row.subsystem), {"units": {}})
         if counts[index]:
             entry["units"][name(row.component or row.subsystem)] = counts[index]
-        if chances and (chance := chances[0][index]) is not None:
-            entry["reliability"] = float(chance)
+        if reliabilities and (reliability := reliabilities[0][index]) is not None:
+            entry["reliability"] = float(reliability)
         if (crew := crews[index]) is not None:
             entry["repairmen"] = crew or entry.get("repairmen", 0)
         for column in layout.of("redundancy"):
-            if (said := strategy_in(column, row)) and said.redundancy not in (None, "choose"):
-                entry["redundancy"] = said.redundancy
+            if (spec := strategy_in(column, row)) and spec.redundancy not in (None, "choose"):
+                entry["redundancy"] = spec.redundancy
     return design
 
 
 def _whole_numbers(layout: Layout, meaning: str, rows: Sequence[Row]) -> list[int | None] | None:
+    """Return each row's count in the column with this meaning, or None if there is none."""
     if (column := layout.first(meaning)) is None:
         return None
     return [None if n is None else int(n) for n in checked_numbers(column, rows)]
 
 
 def _unit_counts(layout: Layout, rows: Sequence[Row]) -> Sequence[int | None] | None:
-    """From `units`; or else from k with `spares`; or else from votes, as the 3 of 2oo3."""
+    """Return each row's number of units, or None if the table does not give them.
+
+    They come from `units`, or else from k plus `spares`, or else from votes, as the 3 of 2oo3.
+    """
     if counts := _whole_numbers(layout, "units", rows):
         return counts
     spares, voting = _whole_numbers(layout, "spares", rows), layout.of("k", "redundancy")
@@ -73,6 +82,7 @@ def _unit_counts(layout: Layout, rows: Sequence[Row]) -> Sequence[int | None] | 
 
 
 def design_from_json(file: File, encoding: str | None) -> dict[str, Any]:
+    """Return the design in a JSON file that holds either a design or the output of `solve`."""
     try:
         content = json.loads(decode(file.content, file.name, encoding)[0])
     except (json.JSONDecodeError, RecursionError) as error:
