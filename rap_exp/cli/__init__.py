@@ -1,1 +1,1 @@
-"""The commands. Each is thin, and imports its libraries only when it runs."""
+"""The command-line interface. Each command is thin, and imports its libraries only when run."""

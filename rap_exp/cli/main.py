@@ -1,4 +1,7 @@
-"""The `rap-exp` command. Exit status: 0 done, 1 a failed run or no design, 2 bad input."""
+"""The `rap-exp` command.
+
+The exit status is 0 for success, 1 for a failed run or no design, and 2 for bad input.
+"""
 
 import gc
 import logging
@@ -65,17 +68,23 @@ def _options(
 
 
 class _Warnings(logging.Handler):
+    """A log handler that prints each record to standard error as a warning."""
+
     def emit(self, record: logging.LogRecord) -> None:
         print(f"Warning: {printable(record.getMessage())}", file=sys.stderr)
 
 
 def main(arguments: list[str] | None = None) -> None:
-    # The libraries make a million objects as they load and none is garbage. Looking through them,
-    # then and again at exit, would take a third of a short command's time.
+    """Run the command line, turning expected errors into a message and an exit status.
+
+    `arguments` defaults to those of the process.
+    """
+    # The libraries create a million objects as they load, and none is garbage. Scanning them for
+    # cycles, while loading and again at exit, would take a third of a short command's time.
     gc.set_threshold(200_000)
     log = logging.getLogger("rap_exp")
     log.handlers, log.propagate = [_Warnings()], False
-    for stream in (sys.stdout, sys.stderr):  # a name that the terminal cannot show is no error
+    for stream in (sys.stdout, sys.stderr):  # escape characters that the terminal cannot show
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     invocation.arguments.set(tuple(sys.argv[1:] if arguments is None else arguments))
@@ -86,8 +95,8 @@ def main(arguments: list[str] | None = None) -> None:
         if ambiguities := getattr(error, "ambiguities", None):
             from rap_exp.cli.design.suggestions import settling_command
 
-            if settled := settling_command(ambiguities):
-                remark(f"With the first answer to each question:\n  {settled}")
+            if suggestion := settling_command(ambiguities):
+                remark(f"With the first answer to each question:\n  {suggestion}")
         sys.exit(2 if isinstance(error, InputError) else 1)
     finally:
         gc.freeze()

@@ -9,7 +9,10 @@ from rap_exp.errors import InputError
 
 
 class StrictCommand(TyperCommand):
+    """A Typer command that raises an error if a single-valued option is repeated."""
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Parse the arguments as Typer does, after checking for repeated options."""
         _, _, order = self.make_parser(ctx).parse_args(args=list(args))
         for option, times in Counter(order).items():
             harmless = getattr(option, "is_flag", False) and not set(option.secondary_opts) & {

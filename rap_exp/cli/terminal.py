@@ -1,4 +1,4 @@
-"""Printing. What users wrote is shown as text: never as markup, never as control codes."""
+"""Prints to the terminal. What users wrote is shown as text, never as markup or control codes."""
 
 import re
 import sys
@@ -7,15 +7,17 @@ from rap_exp.views.table import Table
 
 
 def printable(text: str) -> str:
+    """Return the text with control characters, other than tabs and newlines, escaped."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda m: f"\\x{ord(m[0]):02x}", text)
 
 
 def say(text: str = "") -> None:
+    """Print a line to standard output, with control characters escaped."""
     print(printable(text), flush=True)
 
 
 def remark(text: str) -> None:
-    """For people only: standard output may be somebody's JSON."""
+    """Print a line to standard error, so that it cannot corrupt JSON on standard output."""
     print(printable(text), file=sys.stderr, flush=True)
 
 
@@ -26,16 +28,16 @@ def print_table(table: Table) -> None:
     from rich.table import Table as RichTable
     from rich.text import Text
 
-    shown = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    rich_table = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for n, title in enumerate(table.header):
-        shown.add_column(
+        rich_table.add_column(
             Text(printable(title)),
             justify="left" if n in table.text_columns else "right",
             overflow="fold",
         )
     for row in table.rows:
-        shown.add_row(*(Text(printable(str(cell))) for cell in row))
+        rich_table.add_row(*(Text(printable(str(cell))) for cell in row))
     console = Console(width=None if sys.stdout.isatty() else 200)
     with console.capture() as captured:
-        console.print(shown)
+        console.print(rich_table)
     print("".join(line.rstrip() + "\n" for line in captured.get().splitlines()), flush=True)

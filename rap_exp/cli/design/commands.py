@@ -31,7 +31,11 @@ if TYPE_CHECKING:
 
 @contextmanager
 def _with_cautions(definition: "Definition") -> Iterator[None]:
-    """An error may follow from how the table was read, so the reader's cautions go with it."""
+    """Append the table reader's cautions to any `InputError` raised within the block.
+
+    The error may follow from how the table was read. Open questions and a missing mission time are
+    left as they are.
+    """
     from rap_exp.parts.ambiguity import OpenQuestions
 
     try:
@@ -70,37 +74,39 @@ def solve(
     sources = [*request.files, *filter(None, [design])]
     for path in output or ():
         check_output(path, sources, *outputs.SUFFIXES)
-    definition, own, present = request.define(), None, None
+    definition, user_design, present = request.define(), None, None
     with _with_cautions(definition):
         problem = definition.problem()
     if fix or design or any(path.suffix.lower() == ".html" for path in output or ()):
         try:
-            own = present_design(definition, design, design_column, None)
-            present = own and asking.evaluate(problem, own.design)
-        except InputError:  # a units column that is no whole design is no fault of a solve's
+            user_design = present_design(definition, design, design_column, None)
+            present = user_design and asking.evaluate(problem, user_design.design)
+        except InputError:  # a bad design in the table's units column must not stop a solve
             if design:
                 raise
-    problem, read = holding(problem, fix, own), problem.read
-    cautions = own.cautions(problem) if own and present else ()
-    read["notes"] += own.account(problem) if own and present else []
+    problem, summary = holding(problem, fix, user_design), problem.read
+    cautions = user_design.cautions(problem) if user_design and present else ()
+    summary["notes"] += user_design.account(problem) if user_design and present else []
     if not as_json:
-        printing.show_reading(read)
+        printing.show_reading(summary)
     solver = make_method(method, {} if time_limit is None else {"time_limit": time_limit})
     result = asking.solve(problem, solver, seed)
     result = replace(result, cautions=(*result.cautions, *cautions))
-    # What follows the search shares its time limit.
-    left = max((solver.time_limit or math.inf) - result.seconds - result.setup_seconds, 0.1)
-    answer = Answer.of(problem, result, left + 0.5)
-    seconds = min(left - answer.seconds, advice.SECONDS)
+    # The analysis after the search gets what is left of the time limit.
+    seconds_left = max((solver.time_limit or math.inf) - result.seconds - result.setup_seconds, 0.1)
+    answer = Answer.of(problem, result, seconds_left + 0.5)
+    seconds = min(seconds_left - answer.seconds, advice.SECONDS)
     if as_json:
-        remarks = notes(problem, result) if result.design else why_nothing(problem, result, seconds)
-        print(json.dumps({"read": read} | printing.as_dict(answer) | {"notes": remarks}))
+        note_lines = (
+            notes(problem, result) if result.design else why_nothing(problem, result, seconds)
+        )
+        print(json.dumps({"read": summary} | printing.as_dict(answer) | {"notes": note_lines}))
     else:
         printing.show_solution(answer, seconds)
     if result.design is None:
         raise Exit(1)
     for path in output or ():
-        outputs.write(path, answer, result, present, sources, as_lines(read))
+        outputs.write(path, answer, result, present, sources, as_lines(summary))
 
 
 @takes_problem
@@ -132,34 +138,41 @@ def evaluate(
         check_output(path, sources, *outputs.SUFFIXES)
     definition = request.define(chooses_parts=bool(design or units or fix))
     with _with_cautions(definition):
-        own = present_design(definition, design, design_column, units)
-        definition = with_room_for(definition, own.design if own else {})
+        user_design = present_design(definition, design, design_column, units)
+        definition = with_room_for(definition, user_design.design if user_design else {})
         try:
             problem = definition.problem()
         except NoTimeError:
             problem = definition.problem(measure="mttf")
-    problem, present = holding(problem, fix, own), own.design if own else None
-    cautions = (*problem.cautions, *(own.cautions(problem) if own else ()))
-    problem.table.can_be_read_again(None)  # the budgets that follow are ours, and settle nothing
+    problem, present = (
+        holding(problem, fix, user_design),
+        user_design.design if user_design else None,
+    )
+    cautions = (*problem.cautions, *(user_design.cautions(problem) if user_design else ()))
+    # The budgets added below are not the user's, so they must not change how the table is read.
+    problem.table.can_be_read_again(None)
     if reliabilities:
         present = with_reliabilities(problem, present, reliabilities)
     if not problem.budget and problem.aim.searchable:
         usual = [c for c in problem.table.columns if bare(c) in USUAL_RESOURCES]
         used = asking.evaluate(problem.with_budget(dict.fromkeys(usual, 0)), present).usage or {}
         problem = problem.with_budget({c: used[c] for c in usual if c != problem.minimize})
-    read = problem.account(with_design=not (design or units))
+    summary = problem.account(with_design=not (design or units))
     result = asking.evaluate(problem, present)
     result = replace(result, cautions=(*cautions, *result.cautions[len(problem.cautions) :]))
-    read["notes"] += [*(own.account(problem) if own else ()), *result.assumptions]
-    yours = Answer.of(problem, result)
+    summary["notes"] += [
+        *(user_design.account(problem) if user_design else ()),
+        *result.assumptions,
+    ]
+    answer = Answer.of(problem, result)
     optimum = asking.solve(problem) if problem.resources and problem.aim.searchable else None
     if as_json:
-        print(json.dumps({"read": read} | printing.comparison_as_dict(yours, optimum)))
+        print(json.dumps({"read": summary} | printing.comparison_as_dict(answer, optimum)))
     else:
-        printing.show_reading(read)
-        printing.show_comparison(yours, optimum)
+        printing.show_reading(summary)
+        printing.show_comparison(answer, optimum)
     for path in output or ():
-        outputs.write(path, yours, optimum, result, sources, as_lines(read))
+        outputs.write(path, answer, optimum, result, sources, as_lines(summary))
 
 
 @takes_problem

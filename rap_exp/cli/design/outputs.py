@@ -31,7 +31,11 @@ Outputs = Annotated[
 
 
 def check_output(path: Path | None, sources: list[Path], *suffixes: str) -> None:
-    """Before any work is done, and so that the user's own files are never written over."""
+    """Raise an error if `path` is one of the input `sources` or is not a valid output file.
+
+    Commands call this before doing any work, so that the user's files are never overwritten.
+    `suffixes` are the ones that the path may have.
+    """
     from rap_exp.runtime import output_files
 
     if path is None:
@@ -51,6 +55,16 @@ def write(
     sources: list[Path],
     read: list[str],
 ) -> None:
+    """Write the answer as a review, a diagram or a bill of materials, by the path's suffix.
+
+    Args:
+        path: The file to write.
+        answer: The design to describe.
+        optimum: The optimum, for a review to compare with.
+        present: The user's present design, for a review to compare with.
+        sources: The input files, starting with the parts table, for a review to record.
+        read: The lines that summarise how the table was read.
+    """
     from rap_exp.runtime.output_files import csv_text, save, xlsx_bytes
 
     problem, result, suffix = answer.problem, answer.result, path.suffix.lower()

@@ -1,4 +1,4 @@
-"""A design as papers print it: an entry for each subsystem, in the table's order."""
+"""Parses a design as papers print it: an entry for each subsystem, in the table's order."""
 
 import re
 from collections import Counter
@@ -11,6 +11,7 @@ from rap_exp.reading.cells.option_values import number
 
 
 def printed_design(table: Parts, units: str) -> dict[str, Any]:
+    """Parse a whole design in `--units`, such as `3,2,2` or `113 22 4`, by subsystem."""
     entries = zip(table.subsystems, _entries(table, units, "--units"), strict=True)
     return {subsystem.name: _choice(subsystem, entry) for subsystem, entry in entries}
 
@@ -18,19 +19,21 @@ def printed_design(table: Parts, units: str) -> dict[str, Any]:
 def with_reliabilities(
     problem: Problem, design: dict[str, Any] | None, text: str
 ) -> dict[str, Any]:
+    """Return the design with each subsystem's unit reliability from `--reliabilities`."""
     if not problem.continuous:
         raise InputError("--reliabilities does not apply: this problem's parts have their own.")
     if design is None:
         raise InputError("--reliabilities needs the units too, as in --units 3,2,2.")
     entries = zip(problem.subsystems, _entries(problem.table, text, "--reliabilities"), strict=True)
-    account = problem.table.account
+    report = problem.table.account
     return design | {
-        s.name: {**design.get(s.name, {}), "reliability": number(x, "--reliabilities", account)}
+        s.name: {**design.get(s.name, {}), "reliability": number(x, "--reliabilities", report)}
         for s, x in entries
     }
 
 
 def _entries(table: Parts, text: str, flag: str) -> list[str]:
+    """Split an option's text into exactly one entry for each subsystem."""
     inner = re.sub(r"^\s*[(\[](.*)[)\]]\s*$", r"\1", text, flags=re.DOTALL).strip()
     entries = re.split(r"\s*;\s*" if ";" in inner else r"\s*,\s*|\s+", inner)
     if len(entries) != len(table.subsystems):
@@ -42,8 +45,12 @@ def _entries(table: Parts, text: str, flag: str) -> list[str]:
 
 
 def _choice(subsystem: Subsystem, entry: str) -> dict[str, Any]:
-    """`3` units of the only part; `113` or `2x1+1x3` by part; then `:cold`, or `:2` repairmen."""
-    mix, *further = entry.split(":")
+    """Parse one subsystem's entry into its units, and any redundancy or repairmen.
+
+    `3` is three units of the only part. `113` and `2x1+1x3` are both two of part 1 and one of part
+    3. A suffix `:cold` gives the redundancy, and `:2` the repairmen.
+    """
+    mix, *suffixes = entry.split(":")
     names, units = [part.name for part in subsystem.parts], Counter[str]()
     terms = [re.fullmatch(r"(\d{1,9})\s*[x×]\s*(.+)", term.strip()) for term in mix.split("+")]
     if len(names) == 1 and re.fullmatch(r"\d{1,9}", mix):
@@ -59,6 +66,6 @@ def _choice(subsystem: Subsystem, entry: str) -> dict[str, Any]:
             f"Write 2x{names[0]} for two units of its part {names[0]!r}, with + between parts."
         )
     choice: dict[str, Any] = {"units": dict(units)}
-    for word in further:
+    for word in suffixes:
         choice |= {"repairmen": int(word)} if word.isdecimal() else {"redundancy": word}
     return choice

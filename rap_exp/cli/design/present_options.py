@@ -45,7 +45,10 @@ Fix = Annotated[
 def present_design(
     definition: "Definition", design: Path | None, column: list[str] | None, units: list[str] | None
 ) -> "Present | None":
-    """The design that these options give, or else the one in the parts table, if it has one."""
+    """Return the user's design from `--design` or `--units`, or else from the parts table.
+
+    `column` holds the values of `--design-column`. The result is None if there is no design.
+    """
     from rap_exp.cli.design.paper_notation import printed_design
     from rap_exp.problem.present_design import Present, design_in_file, design_in_table, with_crews
     from rap_exp.reading.formats.decoding import File
@@ -70,6 +73,7 @@ def present_design(
 
 
 def _counted(table: "Parts", pairs: list[str], flag: str) -> dict[str, Any]:
+    """Parse an option's `SUBSYSTEM/PART=N` values into a design."""
     from rap_exp.problem.design import design_from_counts
     from rap_exp.reading.cells.option_values import number
 
@@ -79,17 +83,22 @@ def _counted(table: "Parts", pairs: list[str], flag: str) -> dict[str, Any]:
 
 
 def holding(problem: "Problem", fix: list[str] | None, present: "Present | None") -> "Problem":
-    """The problem with the subsystems of `--fix` held, beside any that its problem file holds."""
+    """Return the problem with the subsystems of `--fix` held, beside any already held.
+
+    A subsystem that is named without its units is held at the `present` design.
+    """
     from rap_exp.parts.parts_table import loosely
 
     if not fix:
         return problem
     names = {loosely(subsystem.name): subsystem.name for subsystem in problem.subsystems}
-    counted = [each for each in fix if "=" in each and loosely(each) not in names]
-    held = {**(problem.fix or {}), **_counted(problem.table, counted, "--fix")}
-    for each in (each for each in fix if each not in counted):
-        if (name := names.get(loosely(each))) is None:
-            raise InputError(f"--fix names no subsystem {each!r}. {suggest(each, names.values())}")
+    with_units = [entry for entry in fix if "=" in entry and loosely(entry) not in names]
+    held = {**(problem.fix or {}), **_counted(problem.table, with_units, "--fix")}
+    for entry in (entry for entry in fix if entry not in with_units):
+        if (name := names.get(loosely(entry))) is None:
+            raise InputError(
+                f"--fix names no subsystem {entry!r}. {suggest(entry, names.values())}"
+            )
         if present is None or name not in present.design:
             raise InputError(
                 f"--fix needs the present design of {name!r}. Give it with --design, in a "

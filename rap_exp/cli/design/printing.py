@@ -1,4 +1,4 @@
-"""An engineer's answers, in the terminal."""
+"""Prints the answers of the design commands, as text or as data for JSON."""
 
 import math
 from collections.abc import Iterable
@@ -22,20 +22,25 @@ _MOST_ROWS = 200
 
 
 def as_dict(answer: Answer) -> dict[str, Any]:
+    """Return an answer as the dict that `--json` prints."""
     problem, result = answer.problem, answer.result
-    found = result.to_dict() | {"weakest": words.weakest(problem, result)}
-    found["cautions"] = list(answer.cautions)
+    data = result.to_dict() | {"weakest": words.weakest(problem, result)}
+    data["cautions"] = list(answer.cautions)
     if answer.mttf is not None:
-        found["mttf"] = answer.mttf if math.isfinite(answer.mttf) else None
+        data["mttf"] = answer.mttf if math.isfinite(answer.mttf) else None
     elif answer.cut_short:
         remark(*words.life(answer))
-    if not problem.aim.searchable:  # there is no mission for these to be over
-        found |= {"reliability": None, "subsystem_reliability": {}}
-    return found
+    if not problem.aim.searchable:  # there is no mission time to give reliabilities at
+        data |= {"reliability": None, "subsystem_reliability": {}}
+    return data
 
 
 def comparison_as_dict(yours: Answer, optimum: Result | None) -> dict[str, Any]:
-    """`distance` is how much better the optimum's objective is; below 0, yours breaks a rule."""
+    """Return the user's design and the optimum as the dict that `evaluate --json` prints.
+
+    Its `distance` is how much better the optimum's objective is. If that is below 0, the user's
+    design breaks a rule.
+    """
     problem, result = yours.problem, yours.result
     slack = {name: less(x, (result.usage or {})[name]) for name, x in problem.budget.items()}
     return as_dict(yours) | {
@@ -47,7 +52,10 @@ def comparison_as_dict(yours: Answer, optimum: Result | None) -> dict[str, Any]:
 
 
 def show_solution(answer: Answer, seconds: float) -> None:
-    """Advice may take so many seconds."""
+    """Print the design that `solve` found with its budgets, or why there is none.
+
+    Working out the advice may take up to `seconds`.
+    """
     problem, result = answer.problem, answer.result
     if result.design is None:
         say("\n".join(why_nothing(problem, result, seconds)))
@@ -64,6 +72,7 @@ def show_solution(answer: Answer, seconds: float) -> None:
 
 
 def _show_design(answer: Answer) -> None:
+    """Print a design's MTTF, its cautions and its table of subsystems."""
     problem, result = answer.problem, answer.result
     for line in words.life(answer):
         say(line)
@@ -73,15 +82,18 @@ def _show_design(answer: Answer) -> None:
 
 
 def show_reading(read: dict[str, Any]) -> None:
+    """Print the summary of what was read from the table."""
     say("\n".join(summary.as_lines(read)) + "\n")
 
 
 def show_cautions(cautions: Iterable[str]) -> None:
+    """Print each caution on a line of its own."""
     for caution in cautions:
         say(f"Caution: {caution}")
 
 
 def show_comparison(answer: Answer, optimum: Result | None) -> None:
+    """Print the user's design, the verdict on it, and where the optimum differs."""
     problem, yours = answer.problem, answer.result
     say(f"Your design: {words.figures(problem, yours)}.")
     _show_design(answer)
@@ -96,6 +108,7 @@ def show_comparison(answer: Answer, optimum: Result | None) -> None:
 
 
 def show_frontier(problem: Problem, points: "DataFrame") -> None:
+    """Print a frontier's points as a table, thinned evenly if there are too many."""
     resources = list(points.columns[:-3])
     stride = -(-len(points) // _MOST_ROWS)
     rows = [
@@ -109,5 +122,6 @@ def show_frontier(problem: Problem, points: "DataFrame") -> None:
 
 
 def _objective(problem: Problem, value: float) -> str:
-    is_chance = problem.objective == problem.aim.measure and 0 < value < 1
-    return chance(math.log(value)) if is_chance else figure(value)
+    """Format an objective's value, as a probability if it is one."""
+    is_probability = problem.objective == problem.aim.measure and 0 < value < 1
+    return chance(math.log(value)) if is_probability else figure(value)

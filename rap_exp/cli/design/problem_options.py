@@ -19,20 +19,23 @@ if TYPE_CHECKING:
 def named_texts(
     pairs: list[str] | None, flag: str, form: str = "RESOURCE=AMOUNT"
 ) -> dict[str, str]:
-    """The values of an option that is repeated as `NAME=VALUE`."""
-    found: dict[str, str] = {}
+    """Parse the values of an option that is repeated as `NAME=VALUE` into a dict.
+
+    `flag` and `form` give the option's name and its expected form in error messages.
+    """
+    texts: dict[str, str] = {}
     for pair in pairs or []:
         name, _, text = (piece.strip() for piece in pair.rpartition("="))
         if not name:
             raise InputError(f"{flag} {pair!r} must be {form}.")
-        if name in found:
+        if name in texts:
             raise InputError(f"{flag} names {name!r} twice.")
-        found[name] = text
-    return found
+        texts[name] = text
+    return texts
 
 
 def _number(help_text: str, metavar: str = "NUMBER") -> Any:
-    """An option that is read as a table's cells are, and so is text until the table is read."""
+    """Declare a numeric option, which stays text until the table's decimal mark is known."""
     return Option(metavar=metavar, help=help_text)
 
 
@@ -169,6 +172,10 @@ def _read(
         Option(metavar="N", help="For a network instance file, the published system's number."),
     ] = None,
 ) -> "Request":
+    """Collect the shared command-line arguments into a `Request`.
+
+    `takes_problem` copies this signature into each command, so it also declares the options.
+    """
     given = {name: value for name, value in locals().items() if value is not None}
     from rap_exp.problem.definition import Request
 
@@ -176,9 +183,13 @@ def _read(
 
 
 def takes_problem(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command these arguments. Its first parameter receives what they describe."""
+    """Decorate a command so that it takes all the arguments that describe a problem.
+
+    The command's first parameter receives them as one `Request`. The command runs with progress
+    messages, and with kernels compiled as they are needed.
+    """
     shared = inspect.signature(_read).parameters
-    own = list(inspect.signature(command).parameters.values())[1:]
+    command_parameters = list(inspect.signature(command).parameters.values())[1:]
 
     @wraps(command)
     def wrapper(**arguments: Any) -> None:
@@ -190,7 +201,9 @@ def takes_problem(command: Callable[..., None]) -> Callable[..., None]:
             command(request, **arguments)
 
     first, *rest = shared.values()
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (first, rest[0], *own, *rest[1:])]
+    parameters = [
+        p.replace(kind=p.KEYWORD_ONLY) for p in (first, rest[0], *command_parameters, *rest[1:])
+    ]
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
     return wrapper

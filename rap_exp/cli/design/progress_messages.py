@@ -1,4 +1,4 @@
-"""Telling the user of a long command what it is doing."""
+"""Tells the user what a long command is doing."""
 
 import time
 from collections.abc import Iterator
@@ -7,21 +7,24 @@ from contextlib import contextmanager
 from rap_exp.cli.terminal import remark
 from rap_exp.runtime import clock
 
-_FIRST, _THEN = 2.0, 5.0  # seconds before a line, and between lines
+_FIRST, _THEN = 2.0, 5.0  # seconds before the first message, and between later ones
 
 
 @contextmanager
 def showing_progress(task: str = "") -> Iterator[None]:
-    """With a `task`, that is what is reported, whatever step it is at."""
-    began, doing = time.monotonic(), "working"
+    """Print a line now and then, while the block runs, that says what is being done.
+
+    The line names `task` if that is given, and otherwise the latest step that the code reported.
+    """
+    began, activity = time.monotonic(), "working"
     due = clock.now() + _FIRST
 
-    def watch(news: str) -> None:
-        nonlocal doing, due
-        doing = task or news or doing
+    def watch(step: str) -> None:
+        nonlocal activity, due
+        activity = task or step or activity
         if clock.now() > due:
             due = clock.now() + _THEN
-            remark(f"Still {doing}, after {time.monotonic() - began:.0f} s.")
+            remark(f"Still {activity}, after {time.monotonic() - began:.0f} s.")
 
     with clock.watched(watch):
         yield

@@ -1,4 +1,4 @@
-"""The command that answers the reader's questions."""
+"""Builds the command line that answers the table reader's questions."""
 
 import shlex
 from collections.abc import Iterator, Sequence
@@ -11,9 +11,14 @@ _TAKING_A_PROBLEM = ("solve", "evaluate", "frontier", "export", "inspect", "init
 
 
 def settling_command(ambiguities: Sequence[Ambiguity]) -> str | None:
-    """The running command with the first answer to each question that an option can answer."""
+    """Return the running command, with options added for each question's first answer.
+
+    The result is None if no option answers a question, or if the command takes no problem.
+    """
     arguments = list(invocation.arguments.get())
-    settings = [s for each in ambiguities if each.is_question for s in each.default_settings]
+    settings = [
+        s for ambiguity in ambiguities if ambiguity.is_question for s in ambiguity.default_settings
+    ]
     if not (settings and arguments and arguments[0] in _TAKING_A_PROBLEM):
         return None
     for setting in settings:
@@ -22,11 +27,12 @@ def settling_command(ambiguities: Sequence[Ambiguity]) -> str | None:
 
 
 def with_setting(arguments: list[str], setting: Setting) -> list[str]:
+    """Return the arguments with an option added, in place of any that it replaces."""
     return [*_without(arguments, setting), *setting.arguments]
 
 
 def _without(arguments: list[str], setting: Setting) -> Iterator[str]:
-    """The arguments without the option that this setting replaces."""
+    """Yield the arguments, omitting the option that this setting replaces."""
     flag, remaining = setting.arguments[0], iter(arguments)
     for argument in remaining:
         name, joined, value = argument.partition("=")
@@ -37,6 +43,7 @@ def _without(arguments: list[str], setting: Setting) -> Iterator[str]:
 
 
 def _replaces(setting: Setting, old: str) -> bool:
+    """Return whether a setting replaces the `old` value of its option, or adds to it."""
     if setting.key in ("column", "design_column", "rename"):
         earlier, later = (column_key(text.rpartition("=")[0]) for text in (old, setting.value))
         return earlier in (later, bare(later))

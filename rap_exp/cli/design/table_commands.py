@@ -17,14 +17,17 @@ if TYPE_CHECKING:
 
 
 def _as_far_as_defined(definition: "Definition") -> "Problem":
-    """The problem, even if its mission time or its cap on units is still to be given."""
+    """Build the problem even if its mission time or its cap on units is still to be given.
+
+    A missing mission time is taken as one hour.
+    """
     from rap_exp.problem.present_design import with_room_for
 
-    roomy = with_room_for(definition, {})
+    relaxed = with_room_for(definition, {})
     try:
-        return roomy.problem()
+        return relaxed.problem()
     except NoTimeError:
-        return roomy.problem(mission_time="1h")
+        return relaxed.problem(mission_time="1h")
 
 
 @takes_problem
@@ -43,21 +46,21 @@ def inspect(request: "Request", as_json: AsJson = False) -> None:
     layout = None
     if request.has_own_table and not is_yaml(file := request.parts_file()):
         layout = infer_layout(file, request.reading, request.purpose())
-    found = Inspection(layout)
+    inspection = Inspection(layout)
     try:
         definition = request.define()
-        found.add_table(definition.table)
-        found.add_problem(_as_far_as_defined(definition))
+        inspection.add_table(definition.table)
+        inspection.add_problem(_as_far_as_defined(definition))
     except InputError as error:
         if layout is None:
             raise
-        found.add_error(error)
+        inspection.add_error(error)
         if isinstance(error, OpenQuestions):
-            found.command = settling_command(error.ambiguities)
+            inspection.command = settling_command(error.ambiguities)
     if as_json:
-        print(json.dumps(found.as_dict()))
+        print(json.dumps(inspection.as_dict()))
         return
-    for section in found.sections():
+    for section in inspection.sections():
         if isinstance(section, str):
             say(section)
         else:
@@ -87,8 +90,8 @@ def init(
         raise InputError(f"{output} exists, and was left as it is. Name another, or add --force")
     definition = request.define()
     problem = _as_far_as_defined(definition)
-    of_design = [each for each in definition.table.account.ambiguities if each.topic == "design"]
-    ambiguities = [*problem.ambiguities, *of_design]
+    design_ambiguities = [a for a in definition.table.account.ambiguities if a.topic == "design"]
+    ambiguities = [*problem.ambiguities, *design_ambiguities]
     save(output, problem_file_text(request, definition, ambiguities, output))
     timed = "mission_time" in definition.options
     printing.show_reading(problem.read if timed else problem.read | {"mission_time": None})

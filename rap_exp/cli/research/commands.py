@@ -137,11 +137,12 @@ def node(
 
 
 def _sweeps(folder: Path) -> list[Path]:
+    """Return the folder if it is a sweep, or else the sweeps in it. None at all is an error."""
     from rap_exp.errors import InputError
     from rap_exp.results.load import find_sweeps, is_sweep
 
-    if found := [folder] if is_sweep(folder) else find_sweeps(folder):
-        return found
+    if sweeps := [folder] if is_sweep(folder) else find_sweeps(folder):
+        return sweeps
     raise InputError(
         f"There is no sweep in {folder}." if folder.is_dir() else f"There is no folder {folder}."
     )

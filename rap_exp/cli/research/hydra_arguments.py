@@ -1,4 +1,4 @@
-"""Hydra's command line, for `run` and `tune`."""
+"""Parses Hydra's command line, for `run` and `tune`."""
 
 import sys
 from pathlib import Path
@@ -15,13 +15,18 @@ from rap_exp.sweep.sweeper import Sweeper
 
 
 class HydraArguments(NamedTuple):
+    """A parsed Hydra command line: the config composer, the overrides, and whether -m is set."""
+
     composer: Composer
     overrides: list[str]
     multirun: bool
 
 
 def parse(arguments: list[str]) -> HydraArguments:
-    """Flags that only show something, such as --help and --cfg, end the command here."""
+    """Parse Hydra's arguments, and make the user's folders importable.
+
+    Flags that only show something, such as --help and --cfg, are handled here and end the command.
+    """
     parser = get_args_parser()
     parser.prog = "rap-exp run"
     parsed = parser.parse_intermixed_args(arguments)
@@ -45,6 +50,7 @@ def parse(arguments: list[str]) -> HydraArguments:
 
 
 def _show_config(sweeper: Sweeper, package: str | None, resolve: bool) -> None:
+    """Print the job's config as YAML, or only its node `package`, as `--cfg job` does."""
     with hydra_errors():
         config = OmegaConf.create(sweeper.resolved_config() | {"hydra": sweeper.config["hydra"]})
         if resolve:
@@ -57,4 +63,5 @@ def _show_config(sweeper: Sweeper, package: str | None, resolve: bool) -> None:
 
 
 def _never_run(config: object) -> None:
+    """Stand in for the task function that `hydra.main` needs in order to print its help."""
     raise AssertionError("Hydra is only asked for help and information.")

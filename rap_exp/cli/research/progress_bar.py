@@ -1,4 +1,4 @@
-"""A sweep's progress: a bar in a terminal, and a line now and then in a log file."""
+"""Shows a sweep's progress: as a bar in a terminal, or as occasional lines in a log file."""
 
 import sys
 import time
@@ -16,6 +16,7 @@ _SECONDS_BETWEEN_LINES = 30
 
 
 def _describe(tally: Tally) -> str:
+    """Return a line with the runs ended and failed, and the time left or the tasks' state."""
     ended = tally.done + tally.failed
     failed = f", {tally.failed:,} failed" if tally.failed else ""
     left = f"about {timedelta(seconds=round(tally.seconds_left))} left" if ended else "starting"
@@ -24,28 +25,29 @@ def _describe(tally: Tally) -> str:
 
 @contextmanager
 def progress() -> Iterator[Callable[[Tally], None]]:
-    live = sys.stderr.isatty()
+    """Show a sweep's progress during the block, and yield the callback that updates it."""
+    is_terminal = sys.stderr.isatty()
     columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
-    bar = Progress(*columns, console=Console(stderr=True), transient=True, disable=not live)
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, disable=not is_terminal)
     task = bar.add_task("", visible=False)
-    shown = time.monotonic()
+    last_shown = time.monotonic()
 
     def watch(tally: Tally) -> None:
-        nonlocal shown
+        nonlocal last_shown
         ended = tally.done + tally.failed
-        if time.monotonic() - shown > (0.1 if live else _SECONDS_BETWEEN_LINES) or (
-            live and ended in (0, tally.to_do)
+        if time.monotonic() - last_shown > (0.1 if is_terminal else _SECONDS_BETWEEN_LINES) or (
+            is_terminal and ended in (0, tally.to_do)
         ):
-            shown = time.monotonic()
+            last_shown = time.monotonic()
             text = _describe(tally) if ended < tally.to_do else "storing"
             bar.update(task, completed=ended, total=tally.to_do, description=text, visible=True)
-            if not live:
+            if not is_terminal:
                 remark(text)
 
-    if live:
+    if is_terminal:
         bar.start()
     try:
         yield watch
     finally:
-        if live:
+        if is_terminal:
             bar.stop()

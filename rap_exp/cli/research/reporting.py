@@ -1,4 +1,4 @@
-"""`rap-exp report`."""
+"""The implementation of `rap-exp report`."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -14,6 +14,10 @@ from rap_exp.views.sweep.sweep_analysis import Digest, Focus
 def report_command(
     sweep: Path, output: Path, tables: Path | None, figures: Path | None, focus: Focus
 ) -> None:
+    """Write a sweep's HTML report, and print its headline and cautions.
+
+    `tables` and `figures` are folders to write those to as separate files, if they are given.
+    """
     if output.suffix.lower() not in (".html", ".htm", ""):
         raise InputError(
             f"The report is HTML, so {output} must end in .html. For print, --figures DIR writes "
@@ -32,6 +36,7 @@ def report_command(
 
 
 def _save_in(folder: Path, files: Iterable[tuple[str, str | bytes]]) -> str:
+    """Save (name, content) pairs in a folder, and return a phrase like `3 files in out`."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -1,4 +1,4 @@
-"""`rap-exp reproduce`."""
+"""The implementation of `rap-exp reproduce`."""
 
 from importlib import import_module
 
@@ -17,6 +17,7 @@ from rap_exp.views.table import Table
 
 
 def reproduce_command(paper: str | None, full: bool, overrides: list[str]) -> int:
+    """Reproduce one paper's results, or every paper's, and return the exit status."""
     if paper is not None and paper not in PAPERS:
         raise InputError(f"There is no paper {paper!r}. {suggest(paper, PAPERS)}")
     composer = Composer()
@@ -26,11 +27,12 @@ def reproduce_command(paper: str | None, full: bool, overrides: list[str]) -> in
                 f"{key} would change the paper's experiment. Use rap-exp run for that."
             )
     return max(
-        _reproduce(composer, each, full, overrides) for each in ([paper] if paper else PAPERS)
+        _reproduce(composer, name, full, overrides) for name in ([paper] if paper else PAPERS)
     )
 
 
 def _reproduce(composer: Composer, paper: str, full: bool, overrides: list[str]) -> int:
+    """Run a paper's sweep, print and save its tables, and return 1 if a run failed or else 0."""
     quick = paper in LEFT_OUT and not full
     say(f"\n== {PAPERS[paper]} ==")
     sweeper = Sweeper(composer, [f"experiment={paper}{'_quick' * quick}", *overrides])
@@ -41,18 +43,18 @@ def _reproduce(composer: Composer, paper: str, full: bool, overrides: list[str])
     if tally.failed or sweeper.settings.dry_run:
         return 1 if tally.failed else 0
     (folder / "tables").mkdir(exist_ok=True)
-    for shown in import_module(f"rap_exp.papers.{paper}").tables(
+    for result in import_module(f"rap_exp.papers.{paper}").tables(
         load_results(folder, list(plan.runs))
     ):
-        rows = shown.rows.dropna(axis=1, how="all")
-        say(f"\n{shown.title}\n")
+        rows = result.rows.dropna(axis=1, how="all")
+        say(f"\n{result.title}\n")
         print_table(Table.of_frame(rows.map(cell_text), (0,)))
-        if shown.note:
-            say(shown.note)
-        save(folder / "tables" / f"{paper}_{shown.name}.csv", to_csv(rows))
-        if shown.plotted:
-            page = figure_page(shown.title, line_figure(rows, shown.plotted))
-            save(folder / "tables" / f"{paper}_{shown.name}.html", page)
+        if result.note:
+            say(result.note)
+        save(folder / "tables" / f"{paper}_{result.name}.csv", to_csv(rows))
+        if result.plotted:
+            page = figure_page(result.title, line_figure(rows, result.plotted))
+            save(folder / "tables" / f"{paper}_{result.name}.html", page)
     if quick:
         say(f"Left out: {LEFT_OUT[paper]}. --full runs it.")
     say(f"The tables and plots are in {folder / 'tables'}.")

@@ -1,4 +1,4 @@
-"""`rap-exp status`."""
+"""The implementation of `rap-exp status`."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -18,7 +18,7 @@ _MOST_REASONS = 10
 
 
 def show_status(folder: Path) -> int:
-    """Returns the exit status: 1 if any run has failed."""
+    """Print a sweep's done, failed and missing runs. Return 1 if any failed, or else 0."""
     runs, failures, missing = load_runs(folder), load_failures(folder), load_missing(folder)
     states = {"Done": runs[runs.status != "failed"], "Failed": failures, "Missing": missing}
     say(
@@ -49,13 +49,15 @@ def show_status(folder: Path) -> int:
 
 
 def _slurm_queue(folder: Path) -> str | None:
+    """Return a line about the sweep's tasks in Slurm's queue, or None if none can be found."""
     with suppress(InputError, ServiceError):  # the folder may be a copy, far from its cluster
-        if tasks := squeue(each.job_name for each in Submission.open_in(folder)):
+        if tasks := squeue(submission.job_name for submission in Submission.open_in(folder)):
             return f"Slurm job {', '.join(sorted({t.job for t in tasks}))}, {in_words(tasks)}."
     return None
 
 
 def show_failures(failures: pd.DataFrame) -> None:
+    """Print the commonest reasons why runs failed, each with a count and an example instance."""
     reasons = failures.groupby(["method", "kind", "error"]).instance.agg(["size", "first"])
     reasons = reasons.sort_values("size", ascending=False).reset_index()
     for method, kind, error, number, instance in reasons.head(_MOST_REASONS).itertuples(

@@ -1,4 +1,4 @@
-"""`rap-exp run`, which is `python run.py`."""
+"""The implementation of `rap-exp run`, which is the same as `python run.py`."""
 
 import json
 import shlex
@@ -33,6 +33,10 @@ _MOST_ROWS = 30
 
 
 def run_command(arguments: list[str]) -> int:
+    """Run the sweep that Hydra's arguments describe, print its outcome, and return a status.
+
+    The exit status is 1 if a run failed or if the only run found no design, and otherwise 0.
+    """
     composer, overrides, multirun = parse(arguments)
     sweeper = Sweeper(composer, overrides)
     multirun |= str(sweeper.hydra["mode"]).endswith("MULTIRUN")
@@ -51,7 +55,7 @@ def run_command(arguments: list[str]) -> int:
 
 
 def _chooses_engine(sweeper: Sweeper) -> bool:
-    """Whether anything asks for more than the private Ray that is there by default."""
+    """Return whether the config asks for anything but the default engine, a private Ray."""
     engine = sweeper.settings.engine
     named = any(key.partition(".")[0] in ("engine", "experiment") for key in sweeper.given)
     return (
@@ -62,6 +66,7 @@ def _chooses_engine(sweeper: Sweeper) -> bool:
 
 
 def run_sweep(sweeper: Sweeper) -> tuple[Plan, Tally]:
+    """Plan a sweep and run it, or only list it in a dry run. Return the plan and the tally."""
     warn_of_ignored(sweeper.hydra)
     plan = make_plan(sweeper.slabs(), sweeper.layout.exclude)
     for line in plan.read:
@@ -85,7 +90,7 @@ def run_sweep(sweeper: Sweeper) -> tuple[Plan, Tally]:
 
 @contextmanager
 def driving(sweeper: Sweeper) -> Iterator[Driver]:
-    """A driver with a progress bar, which says how to resume if it is stopped."""
+    """Yield a sweep driver with a progress bar, and say how to resume if it is stopped."""
     pin = sweeper.unpinned_time()
     if pin and sweeper.settings.shard:
         remark(f"Each shard reads ${{now:...}} for itself. Give all of them one time: {pin}")
@@ -114,14 +119,15 @@ def driving(sweeper: Sweeper) -> Iterator[Driver]:
 
 
 def _command_with(overrides: list[str]) -> str:
-    """The command that started us, with more overrides."""
+    """Return this process's command line with more overrides, and with passwords removed."""
     program = ["python", sys.argv[0]] if sys.argv[0].endswith("run.py") else ["rap-exp"]
     if sys.argv[1:2] == ["reproduce"]:
-        overrides = [f"--set={each}" for each in overrides]
+        overrides = [f"--set={override}" for override in overrides]
     return without_password(shlex.join([*program, *sys.argv[1:], *overrides]))
 
 
 def _dry_run(sweeper: Sweeper, plan: Plan) -> Tally:
+    """Print the planned runs by problem and method, and return the tally of what is to do."""
     counts = Counter(
         (r.instance.columns["problem"], r.variant.columns["method"]) for r in plan.runs.values()
     )
@@ -133,12 +139,14 @@ def _dry_run(sweeper: Sweeper, plan: Plan) -> Tally:
 
 
 def _sole_run_found_nothing(sweeper: Sweeper, plan: Plan) -> bool:
+    """Return whether the plan has a single run, and that run found no design."""
     if len(plan.runs) > 1:
         return False
     return bool(load_results(sweeper.settings.folder, list(plan.runs)).design.isna().any())
 
 
 def _show_outcome(folder: Path, plan: Plan, tally: Tally) -> None:
+    """Print a single run's design or a sweep's table of methods, then failures and counts."""
     say()
     if len(plan.runs) == 1:
         for _, row in load_results(folder, list(plan.runs)).iterrows():
@@ -158,14 +166,14 @@ def _show_outcome(folder: Path, plan: Plan, tally: Tally) -> None:
 
 
 def _show_methods(folder: Path, plan: Plan) -> None:
-    """This grid's runs, measured against all that the folder knows of its instances."""
+    """Print the table of this plan's methods, scored against all the runs in the folder."""
     stored = score_runs(load_runs(folder)).assign(sweep=0)
     digest = Digest(stored[[run_id in plan.runs for run_id in stored.run_id.tolist()]], [folder])
     if len(digest.scored):
-        shown = method_table(digest.methods, digest.cells, brief=True)
-        print_table(Table.of_frame(shown.head(_MOST_ROWS), (0,)))
-        if len(shown) > _MOST_ROWS:
-            say(f"These are the best {_MOST_ROWS} of {len(shown):,}.")
+        table = method_table(digest.methods, digest.cells, brief=True)
+        print_table(Table.of_frame(table.head(_MOST_ROWS), (0,)))
+        if len(table) > _MOST_ROWS:
+            say(f"These are the best {_MOST_ROWS} of {len(table):,}.")
         if digest.methods["rank"].isna().any():
             say("A method has no rank unless it ran all the instances that the ranked ones share.")
         for caution in (*cautions(digest), *slower_cautions(digest)):

@@ -1,4 +1,4 @@
-"""`rap-exp sync`."""
+"""The implementation of `rap-exp sync`."""
 
 from pathlib import Path
 
@@ -11,7 +11,10 @@ from rap_exp.results.tracking import recall
 def sync_command(
     folders: list[Path], uri: str | None, per_seed: bool, experiment: str | None
 ) -> int:
-    """Each sweep may have a server of its own, so one that fails holds up no other."""
+    """Mirror each sweep to MLflow, and return 1 if any server failed, or else 0.
+
+    Each sweep may have a server of its own, so a failure does not stop the other sweeps.
+    """
     status = 0
     for folder in folders:
         mirror = Mirror(folder, *recall(folder, uri, per_seed, experiment))

@@ -1,4 +1,4 @@
-"""`rap-exp tune`."""
+"""The implementation of `rap-exp tune`."""
 
 import shlex
 from dataclasses import asdict
@@ -19,6 +19,7 @@ from rap_exp.views.table import Table
 
 
 def tune_command(arguments: list[str]) -> int:
+    """Tune a method and print each round and the verdict. Return 1 if a run failed, or 0."""
     composer, overrides, _ = parse(arguments)
     names = (slab.method.name for slab in Sweeper(composer, _untuned(overrides)).slabs())
     factors = next((name for name in names if name in composer.options("tuning")), "default")
@@ -31,9 +32,9 @@ def tune_command(arguments: list[str]) -> int:
     folder = sweeper.settings.folder
     with driving(sweeper) as driver:
         record = record_tuning(folder, study, study.run(driver))
-    for number, done in enumerate(record["rounds"], start=1):
-        say(f"\nRound {number}. {done['summary']}\n")
-        anova = pd.DataFrame(done["anova"])
+    for number, round_record in enumerate(record["rounds"], start=1):
+        say(f"\nRound {number}. {round_record['summary']}\n")
+        anova = pd.DataFrame(round_record["anova"])
         print_table(Table.of_frame(anova.map(cell_text), (0,)))
     if record["best"]:
         rows = [[key, record["defaults"][key], value] for key, value in record["best"].items()]
@@ -49,5 +50,8 @@ def tune_command(arguments: list[str]) -> int:
 
 
 def _untuned(overrides: list[str]) -> list[str]:
-    """Those that can be applied before a method's factors are chosen."""
-    return [each for each in overrides if not each.lstrip("+~").startswith("tuning.")]
+    """Return the overrides that are not under `tuning.`.
+
+    Only those can be applied before the method's tuning factors are chosen.
+    """
+    return [override for override in overrides if not override.lstrip("+~").startswith("tuning.")]
