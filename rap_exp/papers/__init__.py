@@ -1,4 +1,4 @@
-"""The source papers' results beside ours: one file each, with a function `tables`."""
+"""Sets the source papers' results beside ours. Each paper has a module with `tables`."""
 
 from typing import NamedTuple
 
@@ -16,8 +16,11 @@ LEFT_OUT = {"coit_konak": "mwo2 on the 108 cases of Table II, and so its MPI the
 
 
 class PaperResult(NamedTuple):
-    name: str  # of its file
+    """One table that compares a paper's results with ours."""
+
+    name: str  # the end of its file's name, after the paper's
     title: str
     rows: pd.DataFrame
     note: str = ""
-    plotted: str = ""  # what its columns measure, if the paper plots them against the first
+    # If the paper plots the other columns against the first, the quantity that they measure.
+    plotted: str = ""

@@ -1,4 +1,4 @@
-"""What every paper's tables start from."""
+"""Helpers that select and format the runs that every paper's tables start from."""
 
 import json
 
@@ -6,7 +6,7 @@ import pandas as pd
 
 
 def best_runs(results: pd.DataFrame) -> pd.DataFrame:
-    """The best seed of each method on each instance, with the budgets and options as columns."""
+    """Return each method's best run on each instance, with budgets and options as columns."""
     merit = results.objective.where(~results.minimised, -results.objective)
     best = results.loc[merit.sort_values(ascending=False, kind="stable").index]
     best = best.drop_duplicates(["instance_id", "method"]).reset_index(drop=True)
@@ -16,10 +16,11 @@ def best_runs(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def optima(best: pd.DataFrame) -> pd.DataFrame:
+    """Return the runs in which `dp` proved its design optimal."""
     return best[(best.method == "dp") & (best.status == "optimal")]
 
 
 def compact(design: str) -> str:
-    """A design as Coit and Smith print it: each subsystem's part types, as in `244 223 14`."""
+    """Format a JSON design as Coit and Smith do: each subsystem's part types, as `244 223 14`."""
     choices = json.loads(design).values()
     return " ".join("".join(part * n for part, n in c["units"].items()) for c in choices)

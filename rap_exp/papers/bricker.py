@@ -1,4 +1,4 @@
-"""Bricker's stage tables and integer program."""
+"""Reproduces Bricker's stage tables and integer program."""
 
 import json
 from collections.abc import Iterator
@@ -17,10 +17,16 @@ PRINTED = {7: 0.3696, 8: 0.48048, 9: 0.6006, 10: 0.64218, 11: 0.72072, 12: 0.770
 
 
 def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
+    """Yield the optima by weight, the stage tables and the integer program's coefficients."""
     best = best_runs(results)
-    found = best.pivot(index="weight", columns="method", values="objective")
+    objectives = best.pivot(index="weight", columns="method", values="objective")
     chosen = best[best.method == "ip"].set_index("weight").design.map(_units)
-    rows = {"slides": pd.Series(PRINTED), "ip": found.ip, "dp": found.dp, "units": chosen.map(str)}
+    rows = {
+        "slides": pd.Series(PRINTED),
+        "ip": objectives.ip,
+        "dp": objectives.dp,
+        "units": chosen.map(str),
+    }
     note = "The slides give part 2 as both 0.85 and 0.80. Their answers need 0.80."
     yield PaperResult(
         "optima",
@@ -42,10 +48,15 @@ def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
 
 
 def _units(design: str) -> tuple[int, ...]:
+    """Return the number of units in each subsystem of a JSON design."""
     return tuple(sum(choice["units"].values()) for choice in json.loads(design).values())
 
 
 def _stages(problem: Problem) -> pd.DataFrame:
+    """Return the dynamic program's table, with a row per weight and a column per stage.
+
+    A cell has the best reliability of the subsystems up to that stage, and the last one's units.
+    """
     weights = range(1, int(problem.budget["weight"]) + 1)
     columns: dict[str, list[object]] = {"weight": list(weights)}
     for stage, subsystem in enumerate(problem.subsystems, start=1):
@@ -59,6 +70,7 @@ def _stages(problem: Problem) -> pd.DataFrame:
 
 
 def _program(problem: Problem, chosen: tuple[int, ...]) -> pd.DataFrame:
+    """Return ln R and the weight for each subsystem and number of units, starring `chosen`."""
     menus = model_for(problem).menus()
     rows = []
     for i, subsystem in enumerate(problem.subsystems):

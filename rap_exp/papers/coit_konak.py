@@ -1,4 +1,4 @@
-"""Coit and Konak's Tables I and II.
+"""Reproduces Coit and Konak's Tables I and II.
 
 In coit_konak.csv, `mwo2` is as printed. The other methods' values are worked back from the printed
 MPI columns, and are good to about 2e-5 on Fyffe's problem and 1e-4 elsewhere.
@@ -18,6 +18,10 @@ _OURS = {"mwo2": "mwo2", "tabu": "tabu_published", "ga": "ga", "max_min": "max_m
 
 
 def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
+    """Yield each problem's reliabilities and MPIs beside the paper's, and then a summary.
+
+    The MPI is the share of the maximum possible improvement that one method achieves over another.
+    """
     best = best_runs(results)
     paper = pd.read_csv(Path(__file__).with_suffix(".csv")).set_index(_CASE)
     ours = best.fillna({"objective": 0.0}).pivot(index=_CASE, columns="method", values="objective")
@@ -25,19 +29,26 @@ def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
     optimum = optima(best).set_index(_CASE).objective.reindex(paper.index)
     summary = []
     for problem in paper.index.unique("problem"):
-        printed, run, top = paper.loc[problem], ours.loc[problem], optimum.loc[problem]
-        methods = [method for method in _OURS if printed[method].notna().any()]
-        columns = {"optimum": top}
+        published, run, optimal = paper.loc[problem], ours.loc[problem], optimum.loc[problem]
+        methods = [method for method in _OURS if published[method].notna().any()]
+        columns = {"optimum": optimal}
         for method in methods:
-            found = run[_OURS[method]]
-            columns |= {f"{method} paper": printed[method], f"{method} ours": found}
+            reliabilities = run[_OURS[method]]
+            columns |= {f"{method} paper": published[method], f"{method} ours": reliabilities}
             summary.append(
                 {"problem": problem, "method": method}
                 | _record(
-                    "paper", printed[method].fillna(0.0), top, 2e-5 if problem == "fyffe" else 1e-4
+                    "paper",
+                    published[method].fillna(0.0),
+                    optimal,
+                    2e-5 if problem == "fyffe" else 1e-4,
                 )
-                | _record("ours", found, top, 1e-9)
-                | {"same to 5 digits": _count((found - printed[method]).abs() < 5.1e-6, found)}
+                | _record("ours", reliabilities, optimal, 1e-9)
+                | {
+                    "same to 5 digits": _count(
+                        (reliabilities - published[method]).abs() < 5.1e-6, reliabilities
+                    )
+                }
             )
         title = f"Table {'I' if problem == 'fyffe' else 'II'}, {problem}"
         yield PaperResult(
@@ -45,9 +56,9 @@ def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
         )
         improvements = {}
         for method in methods[1:]:
-            improvements[f"over {method}, paper"] = mpi(printed.mwo2, printed[method])
+            improvements[f"over {method}, paper"] = mpi(published.mwo2, published[method])
             improvements[f"over {method}, ours"] = mpi(run.mwo2, run[_OURS[method]])
-        improvements["optimum over the paper's best"] = mpi(top, printed.max(axis=1))
+        improvements["optimum over the paper's best"] = mpi(optimal, published.max(axis=1))
         yield PaperResult(
             f"{problem}_mpi",
             f"{title}: MPI of mwo2, %",
@@ -61,13 +72,20 @@ def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
     yield PaperResult("summary", "Summary", pd.DataFrame(summary), note)
 
 
-def _record(who: str, found: pd.Series, optimum: pd.Series, tolerance: float) -> dict[str, object]:
-    gaps = optimum - found
+def _record(
+    source: str, reliabilities: pd.Series, optimum: pd.Series, tolerance: float
+) -> dict[str, object]:
+    """Return how often reliabilities reach the optimum and their mean gap, as summary cells.
+
+    `source` starts each column's name, and is "paper" or "ours".
+    """
+    gaps = optimum - reliabilities
     return {
-        f"{who}: at optimum": _count(gaps < tolerance, found),
-        f"{who}: mean gap": round(gaps.mean(), 5),
+        f"{source}: at optimum": _count(gaps < tolerance, reliabilities),
+        f"{source}: mean gap": round(gaps.mean(), 5),
     }
 
 
 def _count(holds: pd.Series, among: pd.Series) -> str:
+    """Return `n/m` for n true values in `holds` and m present in `among`, or "" if m is 0."""
     return f"{holds.sum()}/{among.count()}" if among.count() else ""

@@ -1,4 +1,4 @@
-"""Coit and Smith's risk profiles."""
+"""Reproduces Coit and Smith's risk profiles."""
 
 import json
 from collections.abc import Iterator
@@ -10,6 +10,10 @@ from rap_exp.papers.best_runs import best_runs, compact, optima
 
 
 def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
+    """Yield the genetic algorithm's results beside the optima, for each risk level alpha.
+
+    The tables are for the paper's own problem, Fyffe's 33 cases, and the percentile life.
+    """
     best = best_runs(results)
     ga = best[best.method == "ga"].set_index("instance_id").objective
     cases = optima(best).assign(

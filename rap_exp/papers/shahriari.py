@@ -1,4 +1,4 @@
-"""Shahriari's best of 20 runs."""
+"""Reproduces Shahriari's best reliability of 20 runs."""
 
 from collections.abc import Iterator
 
@@ -11,6 +11,7 @@ PRINTED = 0.9963
 
 
 def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
+    """Yield one table: each method's best and mean beside the paper's value and the optimum."""
     best = best_runs(results)
     means = results.groupby(["instance_id", "method"]).objective.mean()
     rows = pd.DataFrame(

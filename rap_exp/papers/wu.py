@@ -1,4 +1,4 @@
-"""Wu, Wang, Sampath and Kott's allocations over budget and time."""
+"""Reproduces Wu, Wang, Sampath and Kott's allocations over budget and time."""
 
 import json
 from collections.abc import Iterator
@@ -13,6 +13,7 @@ PRINTED_UPGRADES = {10: 0, 500: 2, 1000: 1, 1500: 3}
 
 
 def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
+    """Yield the upgrades by budget, and the optimum's cost and hazard rate over time."""
     best = best_runs(results).assign(
         time=lambda runs: runs.mission_time,
         upgrades=lambda runs: runs.design.str.count('"spare"'),
