@@ -3,16 +3,25 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
 	$$p -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13))' 2>/dev/null \
 	&& echo $$p && break; done)
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest -n 2 --dist worksteal
 
-.PHONY: run test bench install lint system-packages
+.PHONY: run test test-slow test-all quick-tests bench install lint system-packages
 
 run: install
 	$(BIN)/python run.py -m experiment=fyffe
 	$(BIN)/rap-exp report runs/fyffe
 
 test:
-	@$(MAKE) --no-print-directory -j2 lint system-packages
-	$(BIN)/python -m pytest -n 2 --dist worksteal
+	@$(MAKE) --no-print-directory -j2 lint quick-tests
+
+quick-tests: .venv/installed-test
+	$(PYTEST) -m 'not slow and not system'
+
+test-slow: .venv/installed-test system-packages
+	$(PYTEST) -m 'slow or system'
+
+test-all: test
+	@$(MAKE) --no-print-directory test-slow
 
 lint: .venv/installed-test
 	$(BIN)/ruff check .

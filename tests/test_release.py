@@ -1,5 +1,6 @@
-"""What was written against release 0.1.0 still works. Never write data/release again."""
+"""What was written or stored with a release still works. Never write data/release* again."""
 
+import importlib
 import json
 import shutil
 import subprocess
@@ -10,7 +11,8 @@ import pytest
 import rap_exp
 from rap_exp import load_results
 from rap_exp.parts import parts_table
-from tests.support.in_process import sweep
+from rap_exp._compat.former_names import NAMES
+from tests.support.in_process import cli, sweep
 from tests.support.machine import ROOT
 
 GRID = ("--config-dir", "mine", "problem=bricker,coit_erlang", "method=dp,sampling,small_ga")
@@ -56,3 +58,30 @@ def test_its_modules_import_under_their_former_names():
     from rap_exp.methods.harness import solve as formerly
 
     assert (formerly, read_parts, Part) == (rap_exp.solve, rap_exp.read_parts, parts_table.Part)
+
+
+def test_every_module_of_either_release_imports():
+    for name in (ROOT / "tests" / "data" / "released_modules.txt").read_text().split():
+        importlib.import_module(name)
+
+
+def test_every_former_name_leads_somewhere():
+    for module, names in NAMES.items():
+        for name in names:
+            getattr(importlib.import_module(module), name)
+    problem = rap_exp.benchmark("bricker")
+    assert (problem.aim.objective(0.0), problem.held, problem.staffed) == (1.0, {}, False)
+
+
+def test_a_sweep_of_the_second_release_resumes_with_the_same_designs_and_no_caution(folder):
+    shutil.copytree(ROOT / "tests" / "data" / "release_2", folder / "second")
+    methods = "method=dp,ip,greedy,trellis,max_min,sampling,small_ga,tabu"
+    grid = ("--config-dir", "mine", "problem=bricker,rrap_series,wu_retrofit", methods, "seed=0,1")
+    stored = load_results(folder / "second").set_index("run_id").design.sort_index()
+    assert f"0 done, 0 failed, {len(stored)} already" in sweep(folder / "second", *grid)
+    sweep(folder / "again", *grid)
+    assert load_results(folder / "again").set_index("run_id").design.sort_index().equals(stored)
+    (record,) = (folder / "second" / "provenance").glob("*-a3901cd0.json")
+    record.write_text(record.read_text().replace("/runs/stored", str(folder / "second")))
+    sweep(folder / "second", *grid[:-1], "seed=0,1,2")
+    assert "edited or replaced" not in cli("report", folder / "second")

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from rap_exp._compat.targets import released_target
 from rap_exp.methods.harness.method import Method
 from rap_exp.methods.harness.registry import method_class
 from rap_exp.runtime.installation import config_names
@@ -10,7 +11,7 @@ from rap_exp.runtime.installation import config_names
 def about(kind: type[Method]) -> dict[str, Any]:
     """Describe a method's class: its path, revision, exactness and what one evaluation is."""
     return {
-        "target": f"{kind.__module__}.{kind.__qualname__}",
+        "target": released_target(f"{kind.__module__}.{kind.__qualname__}"),
         "revision": kind.revision,
         "exact": kind.is_exact,
         "evaluation": kind.one_evaluation,

@@ -1,9 +1,10 @@
 import random
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from rap_exp import benchmark, frontier
+from rap_exp import Problem, benchmark, frontier, solve
 from tests.support import oracle
 from tests.support.random_problems import random_problem
 
@@ -31,3 +32,14 @@ def test_a_step_thins_the_frontier_to_true_optima():
     whole, thinned = (frontier(benchmark("fyffe"), "cost", step) for step in (None, {"cost": 10}))
     assert thinned.cost.diff().min() >= 10
     assert len(thinned.merge(whole)) == len(thinned) > 5
+
+
+@pytest.mark.parametrize("name", ["objective", "design", "log_reliability"])
+def test_a_resource_that_is_named_like_another_column_hides_nothing(name):
+    parts = pd.DataFrame({"subsystem": ["Pump"], "reliability": [0.9], name: [5]})
+    points = frontier(Problem(parts, {name: 10}), name)
+    assert points[f"{name} (resource)"].tolist() == [5, 10]
+    assert points.objective.tolist() == pytest.approx([0.9, 0.99])
+    columns = solve(Problem(parts, {name: 10}, front=name)).front.columns()
+    assert columns[f"{name} (resource)"].tolist() == [5, 10]
+    assert columns["log_reliability"] == pytest.approx(np.log([0.9, 0.99]))

@@ -212,7 +212,7 @@ def test_a_design_that_names_no_repairmen_has_one_for_each_unit(tmp_path):
     table = "subsystem,mtbf,mttr,k,units{}\nDisks,50000,48,4,6{}\n"
     assumed = answer(tmp_path, table.format("", ""), "evaluate", "--mission-time", "8760")
     assert assumed["reliability"] == pytest.approx(0.999990465, abs=1e-9)
-    assert "repairmen" in assumed["cautions"][0]
+    assert "repair starts at once" in assumed["assumptions"][0] and not assumed["cautions"]
     none = answer(tmp_path, table.format(",repairmen", ",0"), "evaluate", "--mission-time", "8760")
     assert (none["reliability"] < 0.95, none["cautions"]) == (True, [])
 

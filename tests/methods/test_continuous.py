@@ -10,6 +10,7 @@ import pytest
 from scipy.optimize import minimize
 
 from rap_exp import Effort, InputError, Problem, benchmark, evaluate, export, frontier, solve
+from rap_exp.problem.choice import GradedChoice
 from rap_exp.models.continuous_model import usage_by_subsystem
 from rap_exp.reading.design_file import read_design_file
 from rap_exp.reading.formats.decoding import File
@@ -161,3 +162,9 @@ def test_a_weibull_life_is_not_taken_for_a_cost_curve():
 def test_what_is_not_served_is_named(ask, message):
     with pytest.raises(InputError, match=message):
         ask(benchmark("rrap_series"))
+
+
+def test_choices_differ_by_their_reliability_too():
+    low, high = GradedChoice.of(2, 0.5), GradedChoice.of(2, 0.9)
+    assert (low == high, low != high, low == GradedChoice.of(2, 0.5)) == (False, True, True)
+    assert len({low, high, GradedChoice.of(2, 0.5)}) == 2

@@ -25,3 +25,11 @@ def test_an_option_is_one_number(name, options, mixes, today):
     expected = model.terms(0, np.array([[2, 0, 0, 0, *today]])).value
     for terms in (model.terms, model.menu_terms):
         assert terms(0, np.array([[2, 0, 0, 0, 1]])).value == expected
+
+
+def test_the_chances_of_its_parts():
+    model = model_for(benchmark("bricker"))
+    assert model.works == pytest.approx([part.reliability for part in model.parts])
+    assert model.fails == pytest.approx(1 - model.works)
+    assert model.log_fails == pytest.approx(np.log(model.fails))
+    assert (model.is_plain, model_for(benchmark("fyffe", k=2)).is_plain) == (True, False)

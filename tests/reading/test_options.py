@@ -256,3 +256,30 @@ def test_every_currency_in_use_is_money_with_no_multiplier():
             assert same_currency(unit.currency, code), written
     assert [parse_unit(text).scale for text in ("M$", "kMXN", "T€", "MNOK")] == [1e6, 1e3, 1e3, 1e6]
     assert not same_currency("MX$", "CA$")
+
+
+OUTLINE = (
+    "WBS,Item,Qty,Failure rate (FIT)\n1,Skid,2,\n1.1,Pump,1,500\n2,Panel,1,\n2.1,Relay,4,100\n"
+)
+
+
+@pytest.mark.parametrize("skipped", [[], ["--skip-rows", "2"], ["--skip-rows", "4"]])
+def test_a_skipped_assembly_keeps_its_place_in_the_outline(path, skipped):
+    assert answer("evaluate", path(OUTLINE), *skipped)["mttf"] == pytest.approx(1e9 / 1400)
+
+
+@pytest.mark.parametrize(
+    ("text", "arguments", "caution"),
+    [
+        ("Link,Site A,Site B,Reliability\nL1,X,Y,0.9\nL2,Y,Z,0.8\n", ["evaluate"], "--terminals"),
+        ("Model,Reliability\nPumps,\nP1,0.9\nP2,0.8\nFans,\nF1,0.7\n", ["evaluate"], "--headings"),
+        ("Unit,Reliability,Number available\nA,0.9,2\nB,0.8,1\n", ["solve"], "max_per_part"),
+        (
+            "subsystem,part,reliability,max_per_part\nPump,A,0.9,1\nPump,B,0.8,2\n",
+            ["solve", "--fix", "Pump/A=3"],
+            "fixed with 3 units of A",
+        ),
+    ],
+)
+def test_what_could_change_the_answer_gets_a_caution(path, text, arguments, caution):
+    assert caution in "".join(answer(arguments[0], path(text), *arguments[1:])["cautions"])

@@ -44,7 +44,7 @@ def test_an_engineer_answers_gives_a_structure_and_a_target_and_downloads(
     upload(page, tmp_path / "parts.csv", text)
     expect(page.get_by_role("alert")).to_contain_text("parts.csv has no column that says how")
     page.get_by_role("button", name="Güte is reliability").click()
-    expect(page.get_by_text("was taken as the units that must work")).to_be_visible()
+    expect(page.get_by_text("was read as the number of units that must work")).to_be_visible()
     page.get_by_label("Or Min qty is").fill("note")
     page.get_by_role("option", name="note", exact=True).click()
     expect(page.get_by_text("Not used: column 'Min qty'")).to_be_visible()
