@@ -1,4 +1,4 @@
-"""pymoo's algorithms on the scorer, as baselines. pymoo is an extra, imported only to run them."""
+"""pymoo's algorithms as baseline methods. pymoo is optional, and imported only when needed."""
 
 from importlib.util import find_spec
 from typing import Any, ClassVar
@@ -11,6 +11,7 @@ from rap_exp.methods.harness.scorer import Scorer
 from rap_exp.methods.harness.search import Search
 from rap_exp.problem.problem import Problem
 
+# Each algorithm's class, as a dotted path below `pymoo.algorithms`.
 SINGLE = {
     "ga": "soo.nonconvex.ga.GA",
     "de": "soo.nonconvex.de.DE",
@@ -33,27 +34,37 @@ ALGORITHMS = SINGLE | SEVERAL
 
 
 class Pymoo(Heuristic):
+    """A method that runs one of pymoo's algorithms on the scorer.
+
+    Attributes:
+        max_evaluations: The most designs that one run may score, if no effort is given.
+        algorithm: The algorithm's name in `ALGORITHMS`. The default is ga, or nsga2 for a front.
+        population: The size of the population. The default is pymoo's own.
+        options: Further keyword arguments for the algorithm's class.
+    """
+
     serves_fronts: ClassVar[bool] = True
 
     max_evaluations: int | None = Field(default=20_000, ge=1)
-    algorithm: str | None = None  # ga, or nsga2 for a front
-    population: int | None = Field(default=None, ge=8, le=10_000)  # by default, pymoo's own
-    options: dict[str, Any] = Field(default={})  # more keywords of the algorithm's class
+    algorithm: str | None = None
+    population: int | None = Field(default=None, ge=8, le=10_000)
+    options: dict[str, Any] = Field(default={})
 
     @field_validator("algorithm")
     @classmethod
     def _known(cls, name: str | None) -> str | None:
-        """In any of pymoo's spellings, such as NSGA-II and SMSEMOA."""
+        """Return an algorithm's key, given any of pymoo's spellings, such as NSGA-II."""
         if name is None:
             return None
-        plain = (
+        normalised = (
             name.lower().replace("iii", "3").replace("ii", "2").replace("-", "").replace("_", "")
         )
-        if known := next((key for key in ALGORITHMS if key.replace("_", "") == plain), None):
+        if known := next((key for key in ALGORITHMS if key.replace("_", "") == normalised), None):
             return known
         raise ValueError(f"that is no algorithm on offer. {suggest(name, ALGORITHMS).rstrip('.')}")
 
     def model_post_init(self, context: object) -> None:
+        """Raise ValueError if pymoo is missing, or the algorithm does not take the options."""
         if find_spec("pymoo") is None:
             raise ValueError("pymoo is not installed. Install it: pip install 'rap-exp[pymoo]'")
         if self.options:
@@ -70,6 +81,7 @@ class Pymoo(Heuristic):
         return None
 
     def compile(self) -> None:
+        """Import the algorithm, so that no run is timed while pymoo loads."""
         from rap_exp.methods.external.pymoo_adapter import algorithm_class
 
         algorithm_class(ALGORITHMS[self.algorithm or "nsga2"])

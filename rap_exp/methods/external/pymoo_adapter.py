@@ -1,4 +1,4 @@
-"""The scorer as a problem of pymoo's, and pymoo's algorithms set up for it."""
+"""The adapter that presents the scorer as a pymoo problem, and sets up algorithms for it."""
 
 import copy
 import inspect
@@ -24,7 +24,10 @@ from rap_exp.methods.harness.scorer import Scorer
 from rap_exp.models.front_scale import nines
 
 Config.warnings["not_compiled"] = False
-_ETA_FOR_COUNTS = 3.0  # as in pymoo's guide to discrete variables; its defaults seldom move a count
+# The distribution index of crossover and mutation, from pymoo's guide to discrete variables. With
+# pymoo's defaults, a count would seldom change.
+_ETA_FOR_COUNTS = 3.0
+# Parameters of the algorithms' classes that a user may not set through `options`.
 _OURS = {
     "self",
     "kwargs",
@@ -39,82 +42,105 @@ _OURS = {
 
 
 class _Scored(Problem):
-    """Each row is mended before it is scored, so an algorithm may keep real numbers for counts."""
+    """The scorer as a pymoo problem.
+
+    Each row is repaired before it is scored, so an algorithm may keep real numbers for counts.
+    """
 
     def __init__(self, scorer: Scorer) -> None:
         self.scorer = scorer
-        reach = 0.49 * scorer.whole  # so that the end counts get as wide a range as the others
+        # Widen the bounds, so that as many reals round to an extreme count as to any other.
+        margin = 0.49 * scorer.whole
         super().__init__(
             n_var=scorer.size,
             n_obj=1 + len(scorer.model.traded),
             n_ieq_constr=1,
-            xl=scorer.lower - reach,
-            xu=scorer.upper + reach,
+            xl=scorer.lower - margin,
+            xu=scorer.upper + margin,
         )
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *_: Any, **__: Any) -> None:
+        """Score the rows of `x`, and put pymoo's objectives F and constraint G into `out`."""
         scores, traded = self.scorer(self.scorer.mend(x)), self.scorer.model.traded
         if self.scorer.search.over:  # the last rows may have no scores for pymoo to sort
             raise Spent(self.scorer.outcome())
         gain = nines(scores.merit) if traded else scores.merit
         out["F"] = np.column_stack([-gain, scores.usage[:, traded]])
-        # Some of pymoo's tournaments settle equal violations without the seed, so none are equal.
+        # Some of pymoo's tournaments break ties in violation without using the seed. A tiny seeded
+        # noise prevents such ties.
         out["G"] = scores.violation * (1 + 1e-9 * self.scorer.search.rng.random(len(x)))
 
 
 class _Mend(Repair):
+    """A pymoo repair operator that applies the scorer's repair."""
+
     def _do(self, problem: _Scored, x: np.ndarray, **_: Any) -> np.ndarray:
         return problem.scorer.mend(x)
 
 
 def algorithm_class(path: str) -> type:
+    """Import and return the algorithm class at a dotted path below `pymoo.algorithms`."""
     module, _, name = f"pymoo.algorithms.{path}".rpartition(".")
-    found: type = getattr(import_module(module), name)
-    return found
+    imported: type = getattr(import_module(module), name)
+    return imported
 
 
 def check_options(path: str, options: dict[str, Any]) -> None:
-    """pymoo takes any keyword in silence."""
-    kind = algorithm_class(path)
-    kinds = [*kind.__mro__, *[Variant] * (kind is DE)]
-    known = sorted({name for each in kinds for name in inspect.signature(each).parameters} - _OURS)
+    """Raise ValueError for an option that the algorithm at `path` does not take.
+
+    pymoo itself accepts any keyword in silence.
+    """
+    algorithm = algorithm_class(path)
+    classes = [*algorithm.__mro__, *[Variant] * (algorithm is DE)]
+    known = sorted({name for cls in classes for name in inspect.signature(cls).parameters} - _OURS)
     for name in options:
         if name not in known:
             advice = suggest(name, known).rstrip(".")
-            raise ValueError(f"pymoo's {kind.__name__} has no option {name!r}. {advice}")
+            raise ValueError(f"pymoo's {algorithm.__name__} has no option {name!r}. {advice}")
 
 
 def algorithm_for(
     path: str, scorer: Scorer, population: int | None, options: dict[str, Any]
 ) -> Any:
-    """With its own defaults, but for our first designs, and operators that suit counts."""
-    kind, problem = algorithm_class(path), _Scored(scorer)
-    takes = inspect.signature(kind).parameters
+    """Return the pymoo algorithm at `path`, set up to search on the scorer.
+
+    It keeps pymoo's defaults, except that the scorer samples its first designs and that its
+    operators suit integer counts. `options` override any of these settings.
+    """
+    cls, problem = algorithm_class(path), _Scored(scorer)
+    parameters = inspect.signature(cls).parameters
     settings: dict[str, Any] = {"sampling": _Sample()} | (
         {"pop_size": population} if population else {}
     )
-    if "ref_dirs" in takes:
+    if "ref_dirs" in parameters:
         settings["ref_dirs"] = _directions(settings.pop("pop_size", 100), problem.n_obj)
-    if "mutation" in takes:
-        settings["repair"] = _Mend()  # on whole numbers, its test for duplicates works
+    if "mutation" in parameters:
+        settings["repair"] = _Mend()  # pymoo's test for duplicates needs the counts rounded
         if scorer.whole.all():
             settings |= {"crossover": SBX(eta=_ETA_FOR_COUNTS), "mutation": PM(eta=_ETA_FOR_COUNTS)}
     seed = int(scorer.search.rng.integers(2**31))
-    algorithm = copy.deepcopy(kind(**settings | options))  # its default operators keep state
+    # Copied, because pymoo's default operators are shared and keep state between runs.
+    algorithm = copy.deepcopy(cls(**settings | options))
     algorithm.setup(problem, termination=NoTermination(), seed=seed)
-    if isinstance(algorithm, ES):  # whose stochastic ranking pymoo leaves without the seed
+    if isinstance(algorithm, ES):  # pymoo does not seed this algorithm's stochastic ranking
         algorithm.survival.do = partial(algorithm.survival.do, random_state=algorithm.random_state)
     return algorithm
 
 
 class _Sample(Sampling):
+    """A pymoo sampling operator that takes the first designs from the scorer."""
+
     def _do(self, problem: _Scored, count: int, *_: Any, **__: Any) -> np.ndarray:
-        """Jittered, or the differences that some algorithms live on would often be 0."""
+        """Return `count` random rows, with noise added to their integers.
+
+        Without the noise, the differences between rows that some algorithms rely on would often be
+        0.
+        """
         rows, scorer = problem.scorer.sample(count), problem.scorer
         return np.asarray(rows + scorer.whole * scorer.search.rng.uniform(-0.45, 0.45, rows.shape))
 
 
-def _directions(most: int, objectives: int) -> np.ndarray:
-    """Das and Dennis's even directions, as many as the population can follow."""
-    partitions = most - 1 if objectives == 2 else int((np.sqrt(8 * most + 1) - 3) / 2)
+def _directions(population: int, objectives: int) -> np.ndarray:
+    """Return Das and Dennis's evenly spaced reference directions, at most `population`."""
+    partitions = population - 1 if objectives == 2 else int((np.sqrt(8 * population + 1) - 3) / 2)
     return np.asarray(DasDennis(partitions, objectives).next())

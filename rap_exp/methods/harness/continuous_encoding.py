@@ -1,4 +1,4 @@
-"""A continuous problem's design as each subsystem's units, and then each one's unit reliability."""
+"""The encoding of a problem in which the units' reliabilities are chosen."""
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from rap_exp.problem.design import Design
 
 
 class Reals(Coding):
+    """A design as each subsystem's number of units, followed by each one's unit reliability."""
+
     def __init__(self, model: ContinuousModel) -> None:
         self.model, size, subsystems = model, model.size, model.problem.subsystems
         self.names = [f"{s.name}/{kind}" for kind in ("units", "reliability") for s in subsystems]
@@ -17,25 +19,25 @@ class Reals(Coding):
         self.whole, self.subsystem = np.arange(2 * size) < size, np.arange(2 * size) % size
         self.scales = np.maximum(np.abs(model.curves.limits), 1e-9) / size
 
-    def score(self, rows: np.ndarray, scores: np.ndarray, record: float) -> int:
+    def score(self, rows: np.ndarray, scores: np.ndarray, best_merit: float) -> int:
         if not np.isfinite(rows).all():
             return NOT_FINITE
-        wanted = np.where(self.whole, np.rint(rows), rows)
-        rows = np.minimum(np.maximum(wanted, self.lower), self.upper)
-        broken, size = np.abs(wanted - rows).sum(axis=1), self.model.size
+        unclipped = np.where(self.whole, np.rint(rows), rows)
+        rows = np.minimum(np.maximum(unclipped, self.lower), self.upper)
+        out_of_bounds, size = np.abs(unclipped - rows).sum(axis=1), self.model.size
         values, used = self.model.figures(rows[:, :size], rows[:, size:])
         excess = np.maximum(used - self.model.curves.limits, 0)
-        scores[:, MERIT] = np.where(broken, LOG_ZERO, self.model.structure.totals(values))
-        scores[:, VIOLATION] = (excess / self.scales).sum(axis=1) + broken
-        scores[:, USED:] = np.column_stack([used, excess, broken])
+        scores[:, MERIT] = np.where(out_of_bounds, LOG_ZERO, self.model.structure.totals(values))
+        scores[:, VIOLATION] = (excess / self.scales).sum(axis=1) + out_of_bounds
+        scores[:, USED:] = np.column_stack([used, excess, out_of_bounds])
         merits = np.where(scores[:, VIOLATION], -np.inf, scores[:, MERIT])
-        return int(merits.argmax()) if merits.max(initial=-np.inf) > record else -1
+        return int(merits.argmax()) if merits.max(initial=-np.inf) > best_merit else -1
 
     def mend(self, rows: np.ndarray) -> None:
         np.clip(np.where(self.whole, np.rint(rows), rows), self.lower, self.upper, out=rows)
 
     def sample(self, count: int, rng: np.random.Generator) -> np.ndarray:
-        """From one unit to four, as `ga` starts."""
+        """Return random rows with one to four units per subsystem, as `ga` starts with."""
         rows = rng.uniform(self.lower, self.upper, (count, len(self.lower)))
         rows[:, self.whole] = rng.integers(1, 5, (count, self.model.size))
         return rows

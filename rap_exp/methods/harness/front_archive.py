@@ -1,4 +1,4 @@
-"""The undominated of all the feasible designs that a search has met, and their trace."""
+"""The archive of non-dominated feasible designs that a search for a front has met."""
 
 import numpy as np
 
@@ -8,22 +8,32 @@ from rap_exp.models.front_scale import FrontScale
 from rap_exp.models.model import Model
 from rap_exp.models.pareto import best_points
 
-_GROWTH = 1.5  # of the evaluations, from one step of the trace to the next
+_GROWTH = 1.5  # the factor by which evaluations grow between steps of the trace
 _MOST_WAITING = 50_000
 
 
 class Archive:
-    """Newcomers wait, and are compared many at a time. Their codes are the method's own."""
+    """The non-dominated designs so far. The archive also traces their hypervolume.
+
+    New designs wait in a buffer, and are compared many at a time. Each is stored as a code: an
+    array in whatever encoding the method uses.
+    """
 
     def __init__(self, model: Model, search: Search) -> None:
         self.search, self.scale = search, FrontScale.of(model)
-        self.due = search.evaluations + 1.0  # the evaluations at which the trace gets a step
+        self.due = search.evaluations + 1.0  # the evaluation count of the trace's next step
         self._points: list[np.ndarray] = []
         self._codes: list[np.ndarray] = []
         self._waiting = 0
 
     def add(self, log_reliability: np.ndarray, usage: np.ndarray, codes: np.ndarray) -> None:
-        """With the usage of the traded resources, once the designs' evaluations are counted."""
+        """Add feasible designs. Call this after their evaluations have been counted.
+
+        Args:
+            log_reliability: The log-reliability of each design.
+            usage: Each design's usage of the resources that the front trades against reliability.
+            codes: Each design in the method's encoding.
+        """
         if len(codes):
             self._points.append(np.column_stack([-log_reliability, usage]))
             self._codes.append(codes)
@@ -35,17 +45,24 @@ class Archive:
             self._prune()
 
     def codes(self) -> np.ndarray | None:
+        """Return the codes of the non-dominated designs, or None if no design was added."""
         self._prune()
         return self._codes[0] if self._codes else None
 
     def _trace(self) -> None:
+        """Add the archive's hypervolume to the search's trace, if any designs are waiting."""
         if self._waiting:
             self._prune()
-            loss, *usage = self._points[0].T
+            minus_log_reliability, *usage = self._points[0].T
             by_name = dict(zip(self.scale.spans, usage, strict=True))
-            self.search.improved(self.scale.hypervolume(-loss, by_name))
+            self.search.improved(self.scale.hypervolume(-minus_log_reliability, by_name))
 
     def _prune(self) -> None:
+        """Merge the waiting designs into the archive, and drop those that are dominated.
+
+        Raises:
+            TooManyPoints: If more than `MAX_POINTS` designs remain.
+        """
         if self._waiting:
             points = np.concatenate(self._points)
             kept = best_points(points)

@@ -32,15 +32,32 @@ from rap_exp.runtime.compiling import inlined, kernel
 
 
 class Ga(Metaheuristic):
+    """Coit and Smith's genetic algorithm, which penalises excess more as the generations pass.
+
+    Where the units' reliabilities are chosen it runs `rrap_ga`, which does not use the thresholds.
+
+    Attributes:
+        population: The number of designs that survive each generation.
+        generations: The number of generations, or None for as many as the limits allow.
+        children: The number of children bred in each generation.
+        mutants: The number of survivors mutated in each generation. The fittest is never mutated,
+            so at most `population - 1` are.
+        mutation_rate: The probability that each slot of a mutant's genes mutates.
+        threshold: The excess over a budget that is tolerated at first, in multiples of what a
+            typical unit uses.
+        threshold_decay: How fast the tolerance shrinks. In generation g it is `threshold / (1 +
+            threshold_decay * g)`.
+    """
+
     serves_continuous: ClassVar[bool] = True
     keeps_part_caps: ClassVar[bool] = True
 
     population: int = Field(default=40, ge=2, le=10_000)
     generations: int | None = Field(default=1500, ge=0)
     children: int = Field(default=22, ge=1, le=10_000)
-    mutants: int = Field(default=18, ge=0)  # at most all but the best
-    mutation_rate: float = Field(default=0.05, ge=0, le=1)  # of each slot of a mutant
-    threshold: float = Field(default=50.0, gt=0)  # the first tolerated excess, in typical units
+    mutants: int = Field(default=18, ge=0)
+    mutation_rate: float = Field(default=0.05, ge=0, le=1)
+    threshold: float = Field(default=50.0, gt=0)
     threshold_decay: float = Field(default=0.04, ge=0)
 
     @property
@@ -61,18 +78,24 @@ class Ga(Metaheuristic):
 
     def begin(self, model: Model, landscape: Landscape, memory: Memory) -> Advance:
         mutants = min(self.mutants, self.population - 1)
-        rates = Mutation.of(self.mutation_rate, landscape), self.threshold, self.threshold_decay
+        parameters = (
+            Mutation.of(self.mutation_rate, landscape),
+            self.threshold,
+            self.threshold_decay,
+        )
         population = Population.empty(self.population + self.children, landscape, memory)
         return partial(
             _evolve,
             landscape,
             population,
-            _Settings(self.population, mutants, *rates),
+            _Settings(self.population, mutants, *parameters),
             memory,
         )
 
 
 class _Settings(NamedTuple):
+    """The parameters of `Ga` that its kernel reads."""
+
     population: int
     mutants: int
     mutation: Mutation
@@ -85,16 +108,19 @@ _State = tuple[Landscape, Population, _Settings, Memory]
 
 @inlined
 def _best_merit(state: _State) -> float:
+    """Return the merit of the best feasible design so far."""
     return float(state[3].record[BEST_FEASIBLE])
 
 
 @inlined
 def _is_first(state: _State, generation: int) -> bool:
+    """Return whether this is generation 0, the only one that is drawn at random."""
     return generation == 0
 
 
 @inlined
 def _initialise(state: _State, member: int) -> None:
+    """Make a member a random design, and evaluate it."""
     landscape, population, _, memory = state
     initialise(landscape, population, member, memory)
 

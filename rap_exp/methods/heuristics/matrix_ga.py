@@ -23,7 +23,18 @@ from rap_exp.runtime.kernel_steps import copy, random_index, uniform
 
 
 class MatrixGa(Metaheuristic):
-    """The defaults are the paper's tuned values."""
+    """Shahriari's genetic algorithm, with roulette-wheel selection and one elite member.
+
+    The defaults are the paper's tuned values.
+
+    Attributes:
+        population: The number of designs in each generation.
+        crossover_rate: The probability that a child takes the subsystems after a random cut from a
+            second parent.
+        mutation_rate: The probability that a child's subsystems on the two sides of a random cut
+            change places.
+        iterations: The number of generations, or None for as many as the limits allow.
+    """
 
     population: int = Field(default=100, ge=2, le=10_000)
     crossover_rate: float = Field(default=0.63, ge=0, le=1)
@@ -47,6 +58,8 @@ class MatrixGa(Metaheuristic):
 
 
 class _Rates(NamedTuple):
+    """The probabilities of crossover and of mutation, for each child."""
+
     crossover: float
     mutation: float
 
@@ -61,7 +74,11 @@ def _evolve(
     until: int,
     allowed: int,
 ) -> tuple[int, int]:
-    """Generations take turns in the two halves of `population`. The fittest always carries over."""
+    """Run generations, and return the next generation and the evaluations spent.
+
+    Generations take turns in the two halves of `population`. The fittest member always carries
+    over.
+    """
     size, subsystems, rng = len(population.order) // 2, len(landscape.types), memory.rng
     spent, best = 0, memory.record[BEST_FEASIBLE]
     while iteration < until and spent < allowed and memory.record[BEST_FEASIBLE] == best:
@@ -89,7 +106,11 @@ def _evolve(
 
 @inlined
 def _lay_out_wheel(landscape: Landscape, population: Population, first: int, size: int) -> int:
-    """Cumulate the fitness `R / prod(max(usage / budget, 1))`, and return the fittest member."""
+    """Build the roulette wheel of `size` members from `first` on, and return the fittest.
+
+    The fitness is `R / prod(max(usage / budget, 1))`. Its running sum, relative to the fittest
+    member's, is left in `population.fitness`.
+    """
     fitness, fittest = population.fitness, first
     for member in range(first, first + size):
         fitness[member] = merit(landscape, population.totals[member])
@@ -98,26 +119,27 @@ def _lay_out_wheel(landscape: Landscape, population: Population, first: int, siz
             fitness[member] -= math.log(max(used / max(landscape.limits[r], 1.0), 1.0))
         if fitness[member] > fitness[fittest]:
             fittest = member
-    top, total = fitness[fittest], 0.0
+    best_fitness, total = fitness[fittest], 0.0
     for member in range(first, first + size):
-        total += math.exp(fitness[member] - top)
+        total += math.exp(fitness[member] - best_fitness)
         fitness[member] = total
     return fittest
 
 
 @inlined
 def _spin(population: Population, first: int, size: int, rng: np.ndarray) -> int:
+    """Return one of `size` members from `first` on, drawn in proportion to its fitness."""
     low, high = first, first + size - 1
-    mark = uniform(rng) * population.fitness[high]
+    drawn = uniform(rng) * population.fitness[high]
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if population.fitness[middle] <= mark else (low, middle)
+        low, high = (middle + 1, high) if population.fitness[middle] <= drawn else (low, middle)
     return low
 
 
 @inlined
 def _inherit(population: Population, parent: int, child: int, cut: int) -> None:
-    """Give the child the parent's columns from the cut on."""
+    """Copy the parent's genes and terms to the child, for the subsystems from `cut` on."""
     for i in range(cut, population.genes.shape[1]):
         copy(population.genes[parent, i], population.genes[child, i])
         copy(population.terms[parent, i], population.terms[child, i])
@@ -127,9 +149,10 @@ def _inherit(population: Population, parent: int, child: int, cut: int) -> None:
 def _exchange_sides(
     landscape: Landscape, population: Population, member: int, cut: int, rng: np.ndarray
 ) -> None:
-    """Put the columns after the cut before the others, and mend each for its new subsystem."""
+    """Move a member's columns from `cut` on to the front, and repair each for its new place."""
     genes, subsystems = population.genes[member], len(landscape.types)
-    for first, last in ((0, cut), (cut, subsystems), (0, subsystems)):  # three reversals rotate
+    # Three reversals make a rotation.
+    for first, last in ((0, cut), (cut, subsystems), (0, subsystems)):
         for step in range((last - first) // 2):
             a, b = genes[first + step], genes[last - 1 - step]
             for slot in range(len(a)):

@@ -13,7 +13,14 @@ from rap_exp.problem.problem import Problem
 
 
 class MaxMin(Method):
-    """Make the weakest subsystem as strong as possible, fix it, and repeat on the rest."""
+    """A method that makes the weakest subsystem as strong as possible, fixes it, and repeats.
+
+    Each round is one integer program over the subsystems that are still free.
+
+    Attributes:
+        time_limit: The most seconds that one run may search.
+        max_evaluations: The most integer programs that one run may solve.
+    """
 
     stochastic: ClassVar[bool] = False
     one_evaluation: ClassVar[str] = "one integer program solved"
@@ -24,16 +31,17 @@ class MaxMin(Method):
     def search(self, model: Model, search: Search) -> Outcome:
         program = UnitProgram(model, np.zeros(model.size))
         highs, rows = program.highs, np.array(program.floor_rows, np.int32)
-        least = highs.getNumCol()  # a column that every free subsystem's strength must reach
+        # The variable to maximise: a strength that every free subsystem must reach.
+        min_strength = highs.getNumCol()
         highs.addCol(1.0, 0.0, math.inf, len(rows), rows, -np.ones(len(rows)))
         free, best = list(range(model.size)), None
-        while free and (found := program.allocate(search)):
-            if best is None or found.merit > best.merit:
-                best = found
+        while free and (counts := program.allocate(search)):
+            if best is None or counts.merit > best.merit:
+                best = counts
                 search.improved(best.merit)
-            weakest = min(free, key=found.strengths.__getitem__)
+            weakest = min(free, key=counts.strengths.__getitem__)
             free.remove(weakest)
-            highs.changeCoeff(int(rows[weakest]), least, 0.0)
-            for part in range(len(found.units))[model.own(weakest)]:
-                highs.changeColBounds(part, found.units[part], found.units[part])
+            highs.changeCoeff(int(rows[weakest]), min_strength, 0.0)
+            for part in range(len(counts.units))[model.own(weakest)]:
+                highs.changeColBounds(part, counts.units[part], counts.units[part])
         return Outcome(best.design(model)) if best else Outcome(None, proven=program.infeasible)

@@ -1,4 +1,4 @@
-"""The frame around a metaheuristic's kernel: its stopping rules, its trace and its result."""
+"""The base classes of compiled metaheuristics: their stopping rules, trace and result."""
 
 import math
 from abc import abstractmethod
@@ -21,47 +21,64 @@ from rap_exp.models.model import Model
 from rap_exp.parts.parts_table import ONE_PART, UNITS
 from rap_exp.problem.problem import Problem
 
-_SECONDS_A_CALL = 0.01  # a kernel cannot read the clock or hear Ctrl-C, so it returns this often
+# A kernel can neither read the clock nor notice Ctrl-C, so it must return this often.
+_SECONDS_A_CALL = 0.01
 
 
 class Memory(NamedTuple):
-    """What every kernel keeps between calls."""
+    """The state that every kernel keeps between calls.
+
+    Attributes:
+        rng: The state of the kernel's random generator.
+        record: The best merits so far, at `BEST_FEASIBLE` and `BEST_SEEN`.
+        best: The genes of the best feasible design.
+    """
 
     rng: np.ndarray
     record: np.ndarray
-    best: np.ndarray  # the genes of the best feasible design
+    best: np.ndarray
 
     @classmethod
     def empty(cls, landscape: Landscape, search: Search) -> "Memory":
+        """Return the memory of a new run, with its generator seeded from the search's."""
         best = np.zeros((len(landscape.types), landscape.most_units.max() + 1), np.int16)
         return cls(search.rng.integers(2**64, size=1, dtype=np.uint64), np.full(2, -np.inf), best)
 
 
-# Takes the first step and the last, and the evaluations allowed. Returns the next step and the
-# evaluations spent. It returns when it improves; how it is cut into calls changes nothing.
+# A kernel bound to its arrays. It takes the first step, the step to stop before, and the
+# evaluations allowed, and returns the next step and the evaluations spent. It returns early when it
+# improves on the best design. How a run is cut into calls does not change the result.
 Advance = Callable[[int, int, int], tuple[int, int]]
 
 
 def calls(advance: Advance, steps: int | None, search: Search) -> Iterator[None]:
-    """Call a kernel until its steps or the search's limits are spent, and pause after each call."""
+    """Call a kernel until its steps or the search's limits are spent, and yield after each call.
+
+    The number of steps per call adapts, so that a call takes about `_SECONDS_PER_CALL`. If the
+    search must spend an effort, `steps` is ignored, and a kernel that is stuck restarts from step
+    0.
+    """
     step, stride, last = 0, 1, math.inf if steps is None or search.spending else steps + 1
     while step < last and not search.over:
-        began, until = search.seconds, int(min(step + stride, last))
+        started, until = search.seconds, int(min(step + stride, last))
         step, spent = advance(step, until, int(min(search.evaluations_left, 2**62)))
         search.evaluations += spent
-        took, aim = search.seconds - began, min(_SECONDS_A_CALL, search.seconds_left / 2)
-        if took > aim:
-            stride = max(int(stride * aim / (2 * took)), 1)
-        elif step == until and took < aim / 2:
+        elapsed, target_seconds = (
+            search.seconds - started,
+            min(_SECONDS_A_CALL, search.seconds_left / 2),
+        )
+        if elapsed > target_seconds:
+            stride = max(int(stride * target_seconds / (2 * elapsed)), 1)
+        elif step == until and elapsed < target_seconds / 2:
             stride *= 2
         yield
-        if spent == 0 and not search.spending:  # there is nowhere to move to
+        if spent == 0 and not search.spending:  # the kernel has no move left to make
             break
         step = step if spent else 0
 
 
 class Compiled(Method):
-    """A method whose kernel reads a landscape."""
+    """The base class of methods whose compiled kernel searches a `Landscape`."""
 
     any_structure: ClassVar[bool] = True
     one_evaluation: ClassVar[str] = "one design scored"
@@ -69,9 +86,10 @@ class Compiled(Method):
     @property
     @abstractmethod
     def steps(self) -> int | None:
-        """The generations or iterations after step 0; None for as many as the limits allow."""
+        """The number of generations or iterations after step 0, or None for no limit."""
 
     def model_post_init(self, context: object) -> None:
+        """Raise ValueError if neither the steps, the time nor the evaluations are limited."""
         if self.steps is None and self.time_limit is None and self.max_evaluations is None:
             raise ValueError(
                 "it would never stop: give it a time_limit or max_evaluations. An effort needs "
@@ -91,11 +109,14 @@ class Compiled(Method):
 
 
 class Metaheuristic(Compiled):
-    """One that looks for the best design."""
+    """The base class of compiled methods that look for one best design, and not for a front."""
 
     @abstractmethod
     def begin(self, model: Model, landscape: Landscape, memory: Memory) -> Advance:
-        """Allocate the kernel's arrays. Step 0 makes the first designs."""
+        """Allocate the kernel's arrays for one run, and return the kernel bound to them.
+
+        The kernel's step 0 makes the first designs.
+        """
 
     def search(self, model: Model, search: Search) -> Outcome:
         landscape = landscape_of(model)
@@ -103,5 +124,5 @@ class Metaheuristic(Compiled):
         for _ in calls(self.begin(model, landscape, memory), self.steps, search):
             if memory.record[BEST_FEASIBLE] > -math.inf:
                 search.improved(memory.record[BEST_FEASIBLE])
-        found = memory.record[BEST_FEASIBLE] > -math.inf
-        return Outcome(design_of(model, memory.best) if found else None)
+        has_design = memory.record[BEST_FEASIBLE] > -math.inf
+        return Outcome(design_of(model, memory.best) if has_design else None)

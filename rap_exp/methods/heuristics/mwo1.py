@@ -14,7 +14,16 @@ from rap_exp.models.model import Model
 
 
 class Mwo1(Weighted):
-    """From the greedy design, raise every floor to the weakest subsystem's until it gets worse."""
+    """A method that starts from the greedy design, and keeps raising a floor on every subsystem.
+
+    The floor starts at the greedy design's system reliability, and then moves just above the
+    weakest subsystem of each solution. The search ends when no solution is left, or the solution
+    gets worse.
+
+    Attributes:
+        weights: The weight of each subsystem's strength in the objective. The default is equal
+            weights.
+    """
 
     one_evaluation: ClassVar[str] = "one unit considered by greedy, or one integer program solved"
 
@@ -29,12 +38,12 @@ class Mwo1(Weighted):
         best = Allocation.of(model, np.concatenate([choice.units for choice in start.design]))
         search.improved(best.merit)
         program = self.program(model)
-        floor = -math.log(max(-math.expm1(best.merit), 1e-300))  # the system's, as a strength
+        floor = -math.log(max(-math.expm1(best.merit), 1e-300))  # the system's strength, -ln(1 - R)
         while True:
             for i in range(model.size):
                 program.set_floor(i, floor + STRICTLY)
-            found = program.allocate(search)
-            if found is None or found.merit < best.merit:
+            counts = program.allocate(search)
+            if counts is None or counts.merit < best.merit:
                 return Outcome(best.design(model))
-            best, floor = found, max(found.strengths.min(), floor + STRICTLY)
+            best, floor = counts, max(counts.strengths.min(), floor + STRICTLY)
             search.improved(best.merit)

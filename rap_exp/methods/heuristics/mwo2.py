@@ -14,7 +14,13 @@ from rap_exp.problem.problem import Problem
 
 
 class Weighted(Method):
-    """What the two heuristics share: a weight for each subsystem, by default equal."""
+    """The base class of `Mwo1` and `Mwo2`, which maximise a weighted sum of strengths.
+
+    A subsystem's strength is -ln(1 - R), which is linear in its numbers of units.
+
+    Attributes:
+        weights: The weight of each subsystem's strength. The default is equal weights.
+    """
 
     stochastic: ClassVar[bool] = False
     one_evaluation: ClassVar[str] = "one integer program solved"
@@ -27,23 +33,30 @@ class Weighted(Method):
         return needs_plain_redundancy(problem)
 
     def program(self, model: Model) -> UnitProgram:
+        """Return the integer program that maximises the weighted strengths, with no floors yet."""
         return UnitProgram(model, np.array(self.weights or [1 / model.size] * model.size))
 
 
 class Mwo2(Weighted):
-    """Raise the weakest subsystem's floor above its reliability, until nothing is feasible."""
+    """A method that raises the weakest subsystem's floor and solves again, until infeasible.
+
+    Attributes:
+        weights: The weight of each subsystem's strength in the objective. The default is equal
+            weights.
+        delta: How far above the weakest subsystem's reliability its new floor is set.
+    """
 
     delta: float = Field(default=1e-5, gt=0, lt=1)
 
     def search(self, model: Model, search: Search) -> Outcome:
         program = self.program(model)
         best = None
-        while found := program.allocate(search):
-            if best is None or found.merit > best.merit:
-                best = found
+        while counts := program.allocate(search):
+            if best is None or counts.merit > best.merit:
+                best = counts
                 search.improved(best.merit)
-            weakest = int(found.strengths.argmin())
-            unreliability = math.exp(-found.strengths[weakest]) - self.delta
+            weakest = int(counts.strengths.argmin())
+            unreliability = math.exp(-counts.strengths[weakest]) - self.delta
             if unreliability <= 0:
                 break
             program.set_floor(weakest, STRICTLY - math.log(unreliability))

@@ -27,19 +27,27 @@ from rap_exp.problem.problem import Problem
 from rap_exp.runtime.compiling import inlined, kernel, not_inlined
 from rap_exp.runtime.kernel_steps import copy, random_index, uniform
 
-# The columns of the figures, which the traded resources follow, and that of the standing. As plain
-# numbers they would each have the sort compiled anew.
+# Column indices: two of `_SortArrays.criteria`, where the traded resources come next, and the only
+# one of `_SortArrays.sort_key`. They are NumPy integers because Numba would compile the sort anew
+# for each plain integer.
 _EXCESS, _LOSS, _STANDING = np.array([0, 1, 0])
-_TRIES = 10  # at mutating a child until it is no copy of a parent
-_FINDS = 4096  # that the kernel can hold between calls, beyond one generation's
+_TRIES = 10  # attempts to mutate a child until it is a copy of neither parent
+_FINDS = 4096  # new designs that one call can hand back, beyond one generation's
 
 
 class Nsga2(Compiled):
-    """Its front is that of all the designs that it has met, not of the last population alone.
+    """NSGA-II with constrained domination, for problems that ask for a Pareto front.
 
-    `suitors` is our addition: of so many tournaments' winners, the father is the one nearest to
-    the mother in reliability. Designs from far ends of a front seldom have a good child. The
-    published method has 1.
+    It returns the front of all the designs that it has met, and not only of the last population.
+
+    Attributes:
+        population: The number of survivors, and of children, in each generation.
+        generations: The number of generations, or None for as many as the limits allow.
+        crossover_rate: The probability that a child has two parents and not one.
+        mutation_rate: The probability that each slot of a child's genes mutates.
+        suitors: The number of tournaments held for the father. Of their winners, he is the one
+            nearest to the mother in reliability, because designs from far ends of a front seldom
+            have a good child. This is our addition: the published method has 1.
     """
 
     serves_fronts: ClassVar[bool] = True
@@ -47,7 +55,7 @@ class Nsga2(Compiled):
     population: int = Field(default=100, ge=2, le=10_000)
     generations: int | None = Field(default=500, ge=0)
     crossover_rate: float = Field(default=0.9, ge=0, le=1)
-    mutation_rate: float = Field(default=0.02, ge=0, le=1)  # of each slot of a child
+    mutation_rate: float = Field(default=0.02, ge=0, le=1)
     suitors: int = Field(default=4, ge=1, le=100)
 
     @property
@@ -65,64 +73,75 @@ class Nsga2(Compiled):
         population = Population.empty(2 * self.population, landscape, memory)
         axes = np.array(model.traded)
         sorting = _Sorting.empty(2 * self.population, axes)
-        room = self.population + min(_FINDS, 10**7 // memory.best.size)
-        finds = _Finds(
-            np.empty((room, *memory.best.shape), np.int16),
-            np.empty((room, population.totals.shape[1])),
+        capacity = self.population + min(_FINDS, 10**7 // memory.best.size)
+        candidates = _Finds(
+            np.empty((capacity, *memory.best.shape), np.int16),
+            np.empty((capacity, population.totals.shape[1])),
             np.zeros(1, np.int64),
         )
-        rates = _Rates(
+        settings = _Rates(
             self.crossover_rate, self.suitors, Mutation.of(self.mutation_rate, landscape)
         )
-        arrays = landscape, population, sorting, finds, rates, memory
+        arrays = landscape, population, sorting, candidates, settings, memory
 
         def advance(generation: int, until: int, allowed: int) -> tuple[int, int]:
+            """Run the kernel, but stop at the generation when the trace is due a step."""
             due = generation + math.ceil((archive.due - search.evaluations) / self.population)
             return _evolve(*arrays, generation, min(until, due), allowed)
 
         for _ in calls(advance, self.steps, search):
-            count = finds.held[0]
-            totals = finds.totals[:count]
+            count = candidates.held[0]
+            totals = candidates.totals[:count]
             usage = [model.ticks[r].amounts(totals[:, USAGE + r]) for r in axes]
-            archive.add(totals[:, VALUE], np.column_stack(usage), finds.genes[:count].copy())
+            archive.add(totals[:, VALUE], np.column_stack(usage), candidates.genes[:count].copy())
         genes = archive.codes()
         return FrontOutcome([] if genes is None else designs_of(model, genes))
 
 
 class _Rates(NamedTuple):
+    """The parameters of `Nsga2` that its kernel reads."""
+
     crossover: float
     suitors: int
     mutation: Mutation
 
 
 class _Sorting(NamedTuple):
+    """The arrays for non-dominated sorting and crowding distances.
+
+    `axes` holds the indices of the resources that the front trades against reliability.
+    """
+
     axes: np.ndarray
     # By member
-    figures: np.ndarray  # lower is better
-    standing: np.ndarray  # likewise
+    figures: np.ndarray  # the violation, the log-unreliability and each traded usage
+    standing: np.ndarray  # the crowding distance at first, and then the key of the final order
     rank: np.ndarray
-    earlier: np.ndarray  # the member before it in its rank, or -1
-    least: np.ndarray  # of the first resource, among it and those
-    # By rank
+    earlier: np.ndarray  # the previous member of the same rank, or -1
+    least: np.ndarray  # the least usage of the first resource by it and those previous members
+    # By rank: the member that joined it last
     latest: np.ndarray
-    # Room to sort in
+    # Scratch space for the bucket sort
     counts: np.ndarray
     dealt: np.ndarray
 
     @classmethod
     def empty(cls, size: int, axes: np.ndarray) -> "_Sorting":
-        figures, standing = np.zeros((size, 2 + len(axes))), np.zeros((size, 1))
-        rank, earlier, latest, dealt = np.zeros((4, size), np.int64)
+        """Allocate the arrays for `size` members and the given traded resources."""
+        criteria, sort_key = np.zeros((size, 2 + len(axes))), np.zeros((size, 1))
+        rank, earlier, latest, bucketed = np.zeros((4, size), np.int64)
         counts = np.zeros(2 * size + 2, np.int64)
-        return cls(axes, figures, standing, rank, earlier, np.zeros(size), latest, counts, dealt)
+        return cls(
+            axes, criteria, sort_key, rank, earlier, np.zeros(size), latest, counts, bucketed
+        )
 
 
 class _Finds(NamedTuple):
-    """The feasible newcomers of one call that no member of their generation beat."""
+    """The feasible designs born in one call that no member of their generation dominated."""
 
     genes: np.ndarray
     totals: np.ndarray
-    held: np.ndarray  # how many
+    held: np.ndarray  # one number: how many rows are filled
 
 
 @kernel
@@ -130,25 +149,34 @@ def _evolve(
     landscape: Landscape,
     population: Population,
     sorting: _Sorting,
-    finds: _Finds,
-    rates: _Rates,
+    candidates: _Finds,
+    settings: _Rates,
     memory: Memory,
     generation: int,
     until: int,
     allowed: int,
 ) -> tuple[int, int]:
-    """`population.order` starts with the living, best first; children take the other places."""
+    """Run generations, and return the next generation and the evaluations spent.
+
+    `population.order` starts with the survivors, best first, and the children take the other
+    places. Candidates for the front are written to `candidates`.
+    """
     order, size = population.order, len(population.order) // 2
-    spent = finds.held[0] = 0
-    while generation < until and spent < allowed and finds.held[0] + size <= len(finds.genes):
+    spent = candidates.held[0] = 0
+    while (
+        generation < until
+        and spent < allowed
+        and candidates.held[0] + size <= len(candidates.genes)
+    ):
         first, born = size * (generation > 0), min(size, allowed - spent)
         for place in range(first, first + born):
             if generation == 0:
                 _initialise(landscape, population, order[place], (place / (size - 1)) ** 2, memory)
             else:
-                _breed(landscape, population, sorting, order[place], rates, memory)
+                _breed(landscape, population, sorting, order[place], settings, memory)
             _note_figures(landscape, population.totals[order[place]], sorting, order[place])
-            population.fitness[order[place]] = generation  # here, the date of its birth
+            # This method uses `fitness` to hold the generation in which a member was born.
+            population.fitness[order[place]] = generation
         feasible = order[: _feasible_first(order[: first + born], sorting)]
         if len(feasible) > 0:
             _rank(feasible, sorting)
@@ -157,9 +185,9 @@ def _evolve(
             _sort(feasible, sorting.standing, _STANDING, sorting)
         for member in feasible:
             if population.fitness[member] == generation and sorting.rank[member] == 0:
-                copy(population.genes[member], finds.genes[finds.held[0]])
-                copy(population.totals[member], finds.totals[finds.held[0]])
-                finds.held[0] += 1
+                copy(population.genes[member], candidates.genes[candidates.held[0]])
+                copy(population.totals[member], candidates.totals[candidates.held[0]])
+                candidates.held[0] += 1
         generation, spent = generation + 1, spent + born
     return generation, spent
 
@@ -168,13 +196,17 @@ def _evolve(
 def _initialise(
     landscape: Landscape, population: Population, member: int, fullness: float, memory: Memory
 ) -> None:
-    """A front runs from the fewest units to the most, so the first designs do, unlike `ga`'s.
+    """Make a member a random unmixed design, and evaluate it.
 
-    They mix no parts: crossover soon does, whereas it seldom sorts a random mix out again.
+    `fullness` runs from 0 for the fewest units to 1 for the most. Unlike those of `ga`, the first
+    designs cover that whole range, because a front does. They mix no parts: crossover soon makes
+    mixes, whereas it seldom sorts a random mix out again.
     """
     for i in range(len(landscape.types)):
-        least = landscape.least_units[i] * (not landscape.optional[i])
-        units = int(least + fullness * (landscape.most_units[i] - least) + uniform(memory.rng))
+        min_units = landscape.least_units[i] * (not landscape.optional[i])
+        units = int(
+            min_units + fullness * (landscape.most_units[i] - min_units) + uniform(memory.rng)
+        )
         genes = population.genes[member, i]
         fill(landscape, i, genes, units, memory.rng)
         part = random_index(memory.rng, landscape.types[i])
@@ -190,20 +222,21 @@ def _breed(
     population: Population,
     sorting: _Sorting,
     child: int,
-    rates: _Rates,
+    settings: _Rates,
     memory: Memory,
 ) -> None:
+    """Make `child` from parents chosen by tournament, mutate it, and evaluate it."""
     mother = _tournament(population.order, memory.rng)
-    crossing = uniform(memory.rng) < rates.crossover
+    crossing = uniform(memory.rng) < settings.crossover
     father, nearest = mother, np.inf
-    for _ in range(rates.suitors if crossing else 0):
+    for _ in range(settings.suitors if crossing else 0):
         suitor = _tournament(population.order, memory.rng)
-        apart = abs(sorting.figures[suitor, _LOSS] - sorting.figures[mother, _LOSS])
-        if apart < nearest and suitor != mother:
-            father, nearest = suitor, apart
+        distance = abs(sorting.figures[suitor, _LOSS] - sorting.figures[mother, _LOSS])
+        if distance < nearest and suitor != mother:
+            father, nearest = suitor, distance
     cross(landscape, population, mother, father, child, memory)
     for _ in range(_TRIES):
-        mutate(landscape, population, child, rates.mutation, memory)
+        mutate(landscape, population, child, settings.mutation, memory)
         if not (_alike(population, child, mother) or _alike(population, child, father)):
             break
     assess(landscape, population, child, memory)
@@ -211,6 +244,7 @@ def _breed(
 
 @inlined
 def _alike(population: Population, member: int, other: int) -> bool:
+    """Return whether two members have the same reliability in every subsystem."""
     for i in range(population.terms.shape[1]):
         if population.terms[member, i, VALUE] != population.terms[other, i, VALUE]:
             return False
@@ -219,23 +253,31 @@ def _alike(population: Population, member: int, other: int) -> bool:
 
 @inlined
 def _tournament(order: np.ndarray, rng: np.ndarray) -> int:
+    """Return the better of two survivors drawn at random."""
     size = len(order) // 2
     return int(order[min(random_index(rng, size), random_index(rng, size))])
 
 
 @inlined
 def _note_figures(landscape: Landscape, totals: np.ndarray, sorting: _Sorting, member: int) -> None:
-    """Reliability is in nines, as the hypervolume has it, so that crowding is judged there."""
-    figures, value = sorting.figures[member], totals[VALUE]
-    figures[_EXCESS] = violation(landscape, totals)
-    figures[_LOSS] = max(parallel_value(value), -MOST_NINES * math.log(10))
+    """Store the criteria by which a member is sorted, computed from its totals.
+
+    Reliability is stored as the log of the unreliability. Crowding is thus judged in nines, as the
+    hypervolume is.
+    """
+    criteria, value = sorting.figures[member], totals[VALUE]
+    criteria[_EXCESS] = violation(landscape, totals)
+    criteria[_LOSS] = max(parallel_value(value), -MOST_NINES * math.log(10))
     for n in range(len(sorting.axes)):
-        figures[_LOSS + 1 + n] = totals[USAGE + sorting.axes[n]]
+        criteria[_LOSS + 1 + n] = totals[USAGE + sorting.axes[n]]
 
 
 @inlined
 def _feasible_first(members: np.ndarray, sorting: _Sorting) -> int:
-    """Constrained domination: the others follow, by their excess. Returns how many are feasible."""
+    """Move the feasible members to the front, and return how many there are.
+
+    The others follow in order of violation, as constrained domination requires.
+    """
     feasible = 0
     for place in range(len(members)):
         if sorting.figures[members[place], _EXCESS] == 0:
@@ -248,37 +290,47 @@ def _feasible_first(members: np.ndarray, sorting: _Sorting) -> int:
 
 @inlined
 def _rank(members: np.ndarray, sorting: _Sorting) -> None:
-    """In the order of their figures, a member takes the first rank in which none beats it.
+    """Give each member its non-domination rank, and leave `members` sorted by their criteria.
 
-    Only an earlier one can. A copy counts as beaten, so that copies crowd out no one.
+    In that order only an earlier member can dominate a later one, so each member takes the first
+    rank in which none dominates it. A copy counts as dominated, so that copies crowd out no other
+    design.
     """
-    figures, ranks = sorting.figures, 0
-    _sort(members, figures, _LOSS, sorting)
+    criteria, ranks = sorting.figures, 0
+    _sort(members, criteria, _LOSS, sorting)
     for member in members:
-        low, high, second, third = 0, ranks, figures[member, _LOSS + 1], figures[member, -1]
+        low, high, first_usage, last_usage = (
+            0,
+            ranks,
+            criteria[member, _LOSS + 1],
+            criteria[member, -1],
+        )
         while low < high:
             rank = (low + high) // 2
             other = sorting.latest[rank]
-            while other >= 0 and (figures[other, _LOSS + 1] > second) | (
-                figures[other, -1] > third
+            while other >= 0 and (criteria[other, _LOSS + 1] > first_usage) | (
+                criteria[other, -1] > last_usage
             ):
-                # The earlier ones use no less than the least that they have noted.
-                other = sorting.earlier[other] if sorting.least[other] <= second else -1
+                # Stop early if all the previous members of this rank use more of the first
+                # resource.
+                other = sorting.earlier[other] if sorting.least[other] <= first_usage else -1
             low, high = (rank + 1, high) if other >= 0 else (low, rank)
         before = sorting.earlier[member] = sorting.latest[low] if low < ranks else -1
-        sorting.least[member] = min(second, sorting.least[before]) if before >= 0 else second
+        sorting.least[member] = (
+            min(first_usage, sorting.least[before]) if before >= 0 else first_usage
+        )
         sorting.latest[low], sorting.rank[member], ranks = member, low, max(ranks, low + 1)
         sorting.standing[member, _STANDING] = 0.0
 
 
 @inlined
 def _crowd(members: np.ndarray, sorting: _Sorting) -> None:
-    """Add up, in `standing`, the distances between each member's neighbours in its rank."""
-    figures, distance = sorting.figures, sorting.standing
-    for column in range(_LOSS, figures.shape[1]):
-        if column > _LOSS:  # ranking left them in the order of the first
-            _sort(members, figures, column, sorting)
-        scale = 1 / max(figures[members[-1], column] - figures[members[0], column], 1e-300)
+    """Compute each member's crowding distance within its rank, into `sorting.sort_key`."""
+    criteria, distance = sorting.figures, sorting.standing
+    for column in range(_LOSS, criteria.shape[1]):
+        if column > _LOSS:  # `_rank` left the members sorted by the first column
+            _sort(members, criteria, column, sorting)
+        scale = 1 / max(criteria[members[-1], column] - criteria[members[0], column], 1e-300)
         for rank in range(len(members)):
             sorting.latest[rank] = -1
         for member in members:
@@ -287,7 +339,7 @@ def _crowd(members: np.ndarray, sorting: _Sorting) -> None:
             if before < 0:
                 distance[member, _STANDING] = np.inf
             else:
-                gap = (figures[member, column] - figures[before, column]) * scale
+                gap = (criteria[member, column] - criteria[before, column]) * scale
                 distance[member, _STANDING] += gap
                 distance[before, _STANDING] += gap
         for rank in range(len(members)):
@@ -297,8 +349,11 @@ def _crowd(members: np.ndarray, sorting: _Sorting) -> None:
 
 @inlined
 def _note_standing(members: np.ndarray, sorting: _Sorting) -> None:
-    """One number for rank and crowding, which spreads the members about evenly."""
-    starts, standing = sorting.counts, sorting.standing
+    """Replace each crowding distance by one key that orders by rank and then by crowding.
+
+    Lower is better. The keys are spread about evenly, which suits the bucket sort.
+    """
+    starts, keys = sorting.counts, sorting.standing
     for rank in range(len(members) + 1):
         starts[rank] = 0
     for member in members:
@@ -308,18 +363,17 @@ def _note_standing(members: np.ndarray, sorting: _Sorting) -> None:
     for member in members:
         first, peers = starts[sorting.rank[member]], starts[sorting.rank[member] + 1]
         peers -= first
-        standing[member, _STANDING] = first + (peers - 0.5) / (
-            1 + standing[member, _STANDING] * peers / 4
-        )
+        keys[member, _STANDING] = first + (peers - 0.5) / (1 + keys[member, _STANDING] * peers / 4)
 
 
 @not_inlined
 def _sort(members: np.ndarray, table: np.ndarray, first: int, sorting: _Sorting) -> None:
-    """By this column of the table, and where that ties, by those after it.
+    """Sort `members` in place by column `first` of `table`, with later columns breaking ties.
 
-    Dealing them into buckets leaves little for an insertion sort, whose branches cost the most.
+    A bucket sort comes first, and leaves little for the insertion sort, whose branches cost the
+    most.
     """
-    low, high, counts, dealt = np.inf, -np.inf, sorting.counts, sorting.dealt
+    low, high, counts, bucketed = np.inf, -np.inf, sorting.counts, sorting.dealt
     for member in members:
         low, high = min(low, table[member, first]), max(high, table[member, first])
     density = (len(counts) - 2) / max(high - low, 1e-300)
@@ -330,11 +384,11 @@ def _sort(members: np.ndarray, table: np.ndarray, first: int, sorting: _Sorting)
     for bucket in range(np.uint64(1), np.uint64(len(counts))):
         counts[bucket] += counts[bucket - np.uint64(1)]
     for member in members:
-        own = np.uint64((table[member, first] - low) * density)
-        dealt[counts[own]] = member
-        counts[own] += 1
+        member_bucket = np.uint64((table[member, first] - low) * density)
+        bucketed[counts[member_bucket]] = member
+        counts[member_bucket] += 1
     for place in range(len(members)):
-        member = dealt[place]
+        member = bucketed[place]
         while place > 0 and table[members[place - 1], first] >= table[member, first]:
             other, column = members[place - 1], first
             while column < table.shape[1] - 1 and table[other, column] == table[member, column]:

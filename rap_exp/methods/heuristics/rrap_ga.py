@@ -1,6 +1,7 @@
-"""`ga` where reliabilities are chosen. A subsystem's genes are its units and its share of the cost.
+"""The variant of `ga` for problems in which the units' reliabilities are chosen.
 
-The shares are scaled to the budget, so that every design spends it, as the best one does.
+A subsystem's genes are its number of units and its share of the cost. The shares are scaled to the
+budget, so that every design spends all of it, as the best design does.
 """
 
 import math
@@ -21,27 +22,35 @@ from rap_exp.runtime.compiling import inlined, kernel, not_inlined
 from rap_exp.runtime.kernel_steps import copy, random_index, uniform
 from rap_exp.structure.circuit import WORKING
 
-_BEST, _AT_LAST_GAIN, _LAST_GAIN = range(3)  # the record: two merits, and a generation
-_GAIN = 1e-4  # relative; a population that gains less for so many generations starts afresh
-_PATIENCE = 8  # times the subsystems
-_UNFIT = -1e6  # below the merit of any design that fits
+# The entries of a population's record: the best merit, the fitness at the last significant gain,
+# and the generation of that gain.
+_BEST, _AT_LAST_GAIN, _LAST_GAIN = range(3)
+_GAIN = 1e-4  # the smallest relative gain in fitness that is significant
+_PATIENCE = 8  # generations per subsystem without such a gain, before a restart
+_UNFIT = -1e6  # a fitness below the merit of any feasible design
 
 
 class Settings(NamedTuple):
+    """The parameters of `Ga` that this variant reads."""
+
     population: int
     children: int
     mutants: int
-    mutation_rate: float  # of each subsystem's units
+    mutation_rate: float  # the probability that each subsystem's number of units mutates
 
 
 class _Population(NamedTuple):
-    """By member. The last is a copy of the best design so far."""
+    """The designs, in arrays indexed by member, with the run's record and random generator.
+
+    `units`, `costs` and `hazards` have one extra row, in which the best design's units and hazards
+    are kept.
+    """
 
     units: np.ndarray
     costs: np.ndarray
     hazards: np.ndarray
     fitness: np.ndarray
-    order: np.ndarray  # the living, fittest first, and then the children
+    order: np.ndarray  # the survivors, fittest first, and then the children
     record: np.ndarray
     rng: np.ndarray
 
@@ -49,6 +58,7 @@ class _Population(NamedTuple):
 def evolve(
     model: ContinuousModel, settings: Settings, generations: int | None, search: Search
 ) -> Outcome:
+    """Run the genetic algorithm, and return the best feasible design that it finds."""
     size = settings.population + settings.children
     check_size(size, 24 * model.size)
     costs, hazards = np.ones((2, size + 1, model.size))
@@ -65,8 +75,8 @@ def evolve(
     for _ in calls(advance, generations, search):
         if population.record[_BEST] > -math.inf:
             search.improved(population.record[_BEST])
-    found = population.record[_BEST] > -math.inf
-    return Outcome(model.settled(population.units[-1], hazards[-1]) if found else None)
+    has_design = population.record[_BEST] > -math.inf
+    return Outcome(model.settled(population.units[-1], hazards[-1]) if has_design else None)
 
 
 _State = tuple[Curves, Circuit, _Population, Settings]
@@ -74,6 +84,7 @@ _State = tuple[Curves, Circuit, _Population, Settings]
 
 @inlined
 def _best_merit(state: _State) -> float:
+    """Return the merit of the best feasible design so far."""
     return float(state[2].record[_BEST])
 
 
@@ -130,13 +141,16 @@ def _mutate(state: _State, member: int) -> None:
 
 @not_inlined
 def _assess(curves: Curves, circuit: Circuit, population: _Population, member: int) -> None:
-    """Evaluate a member. Of designs that do not fit, the one with less excess is fitter."""
+    """Set a member's hazards and fitness, and keep it if it is the best design so far.
+
+    Of two infeasible designs, the one with less excess is fitter.
+    """
     units, hazards = population.units[member], population.hazards[member]
-    over = excess(curves, units, spend(curves, units, hazards, population.costs[member]))
+    violation = excess(curves, units, spend(curves, units, hazards, population.costs[member]))
     fails = unreliability(circuit, units, hazards)
     merit = logarithm(circuit.slots[-1, WORKING], fails)
-    population.fitness[member] = _UNFIT * (1 + over) if over > 0 else merit
-    if over == 0 and merit > population.record[_BEST]:
+    population.fitness[member] = _UNFIT * (1 + violation) if violation > 0 else merit
+    if violation == 0 and merit > population.record[_BEST]:
         population.record[_BEST] = merit
         copy(units, population.units[-1])
         copy(hazards, population.hazards[-1])
@@ -151,7 +165,7 @@ def _sort(state: _State, count: int, generation: int) -> None:
 
 @inlined
 def _record_gain(state: _State, generation: int) -> None:
-    """Note the generation if its fittest member is a real gain on the last one noted."""
+    """Record the generation if its fittest member is a significant gain on the last recorded."""
     population = state[2]
     record, fittest = population.record, population.fitness[population.order[0]]
     if fittest > record[_AT_LAST_GAIN] + _GAIN * abs(fittest):

@@ -1,1 +1,1 @@
-"""What the metaheuristics share: any model as flat arrays, and the steps that read them."""
+"""What the metaheuristics share: a model as flat arrays, and compiled steps that read them."""

@@ -37,7 +37,7 @@ def generation_loop(
     @inlined
     def evolve(
         state: Any,
-        order: np.ndarray,  # the `size` living members, fittest first, and then the children
+        order: np.ndarray,  # the `size` survivors, fittest first, and then the children
         size: int,
         mutants: int,
         rng: np.ndarray,
@@ -45,6 +45,7 @@ def generation_loop(
         until: int,
         allowed: int,
     ) -> tuple[int, int]:
+        """Run generations, and return the next generation and the evaluations spent."""
         spent, best = 0, best_merit(state)
         while generation < until and spent < allowed and best_merit(state) == best:
             if starts_afresh(state, generation):
@@ -56,7 +57,7 @@ def generation_loop(
                     breed(state, order[place])
                     spent += 1
                 sort(state, len(order), generation)
-                for place in range(1, 1 + min(mutants, allowed - spent)):  # never the fittest
+                for place in range(1, 1 + min(mutants, allowed - spent)):  # the fittest is spared
                     other = place + random_index(rng, size - place)
                     order[place], order[other] = order[other], order[place]
                     mutate(state, order[place])

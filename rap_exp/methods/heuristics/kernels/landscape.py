@@ -1,9 +1,12 @@
-"""Any model as the arrays that one compiled kernel can search.
+"""A model of any kind as flat arrays, so that one compiled kernel can search them all.
 
-A subsystem's make-up is a row of genes: `max_units` slots, each a part or empty, and then the
-option. Its terms are looked up by a key that is the sum of a random key for each gene, so the
-slots' order does not matter. Plain active redundancy with too many make-ups to list is worked out
-from its formula instead.
+A subsystem's configuration is a row of genes: `max_units` slots, each a part or `EMPTY`, and then
+the option (the choice of repairmen or standby). Its terms are its log-reliability, its spread (the
+variance term of a risk bound) and its usage of each resource.
+
+The terms are looked up by a key that is the sum of a random key for each gene, so the order of the
+slots does not matter. For plain active redundancy with too many configurations to list, the terms
+are computed from the formula instead.
 """
 
 from typing import NamedTuple
@@ -21,13 +24,18 @@ from rap_exp.parts.log_probability import LOG_ZERO
 from rap_exp.problem.design import Design
 from rap_exp.problem.problem import Problem
 
-EMPTY = 30_000  # sorts after every part
-VALUE, SPREAD, USAGE = 0, 1, 2  # the columns of a row of terms
-_MOST_LISTED = 300_000  # beyond this, the formula is quicker than missing the cache
+EMPTY = 30_000  # the gene of a slot with no unit; it sorts after every part
+VALUE, SPREAD, USAGE = 0, 1, 2  # the columns of a row of terms; each resource has one from USAGE on
+# With more configurations than this, a look-up misses the processor's cache, and the formula is
+# quicker.
+_MOST_LISTED = 300_000
 
 
 class Landscape(NamedTuple):
-    # By subsystem
+    """The arrays that describe a model to the kernels."""
+
+    # By subsystem. `types` and `options` count its parts and its options, `first_part` is the index
+    # of its first part, and `first_option` is the gene of its first option.
     types: np.ndarray
     first_part: np.ndarray
     least_units: np.ndarray
@@ -35,29 +43,35 @@ class Landscape(NamedTuple):
     optional: np.ndarray
     first_option: np.ndarray
     options: np.ndarray
-    may_mix: np.ndarray  # and by option
-    option_keys: np.ndarray  # and by option
-    # By part
+    may_mix: np.ndarray  # by subsystem and option gene
+    option_keys: np.ndarray  # by subsystem and option gene
+    # By part. `log_fails`, the log of a unit's failure probability, is empty unless the formula is
+    # used.
     part_keys: np.ndarray
     log_fails: np.ndarray
     part_usage: np.ndarray
     part_caps: np.ndarray  # empty unless some part has a cap of its own
-    # By entry, ordered by key. A bucket holds the keys with the same leading bits.
+    # By listed configuration, in order of key; empty if the formula is used.
+    # `buckets[key >> shift]` is the first entry whose key has the same leading bits.
     keys: np.ndarray
     terms: np.ndarray
     buckets: np.ndarray
     shift: int
-    # By resource. Each forbidden combination is one more, of which each member uses 1.
-    scales: np.ndarray  # what a typical unit uses
+    # By resource. Each forbidden combination counts as one more resource, of which each of its
+    # members uses 1.
+    scales: np.ndarray  # the ticks that a typical unit uses
     limits: np.ndarray
     z: float
-    # The structure's steps, and room to follow them in. A series has none.
+    # The structure's circuit, and scratch space in which to evaluate it. A series has no steps.
     steps: np.ndarray
     slots: np.ndarray
 
 
 def unlisted(problem: Problem) -> str | None:
-    """The reason, if the problem has neither a list of make-ups nor the plain formula."""
+    """Return why no landscape can be built for a problem, or None if one can.
+
+    A landscape needs either a list of all configurations or the formula of plain active redundancy.
+    """
     shapes = {
         (len(s.parts), r.max_units) for s, r in zip(problem.subsystems, problem.rules, strict=True)
     }
@@ -69,6 +83,7 @@ def unlisted(problem: Problem) -> str | None:
 
 
 def landscape_of(model: Model) -> Landscape:
+    """Return a model's landscape. Models that differ only in limits or z share cached arrays."""
     shared = cached(("landscape", model.key), lambda: _build(model))
     members = [len(combination) - 1 for combination in model.problem.table.forbidden]
     limits, slots = np.concatenate([model.limits, members]), np.empty_like(shared.slots)
@@ -76,6 +91,7 @@ def landscape_of(model: Model) -> Landscape:
 
 
 def design_of(model: Model, genes: np.ndarray) -> Design:
+    """Return the design that some genes encode, given one row of genes per subsystem."""
     choices = []
     for shape, slots, gene in zip(model.listing.shapes, genes[:, :-1], genes[:, -1], strict=True):
         mix = np.bincount(slots[slots != EMPTY], minlength=shape.types)
@@ -85,37 +101,44 @@ def design_of(model: Model, genes: np.ndarray) -> Design:
 
 
 def designs_of(model: Model, genes: np.ndarray) -> Designs:
-    """The same for many."""
+    """Return a batch of designs from their genes, indexed by design, subsystem and slot."""
     by_slots = Designs.of_rows(list(genes.swapaxes(0, 1)))
     rows = []
-    for shape, own in zip(model.listing.shapes, by_slots.rows, strict=True):
-        mixes = (own[:, :-1, None] == np.arange(shape.types)).sum(axis=1)
-        rows.append(with_options(mixes, shape.options, own[:, -1] - _first_gene(shape.options)))
+    for shape, subsystem_genes in zip(model.listing.shapes, by_slots.rows, strict=True):
+        mixes = (subsystem_genes[:, :-1, None] == np.arange(shape.types)).sum(axis=1)
+        rows.append(
+            with_options(mixes, shape.options, subsystem_genes[:, -1] - _first_gene(shape.options))
+        )
     return by_slots._replace(rows=tuple(rows))
 
 
 def option_genes(options: tuple[Option, ...], rows: np.ndarray) -> np.ndarray:
-    """Each configuration's last gene. Options are in order, and so are their genes."""
+    """Return the option gene, which is the last, of each configuration in `rows`.
+
+    The options are sorted, and their genes are consecutive numbers in the same order.
+    """
     codes = [2 * option.repairmen + option.standby for option in options]
-    own = 2 * rows[REPAIRMEN].astype(int) + rows[STANDBY]
-    return np.asarray(_first_gene(options) + np.searchsorted(codes, own))
+    row_codes = 2 * rows[REPAIRMEN].astype(int) + rows[STANDBY]
+    return np.asarray(_first_gene(options) + np.searchsorted(codes, row_codes))
 
 
 def _first_gene(options: tuple[Option, ...]) -> int:
+    """Return the gene that stands for the first of a subsystem's options."""
     return options[0].repairmen + options[0].standby
 
 
 def portable(values: np.ndarray) -> np.ndarray:
-    """Rounded to 34 bits, so that a seed takes the same path on every node of a mixed cluster.
+    """Round values to 34 bits, so that a seed takes the same path on every processor.
 
-    NumPy's logarithms differ in their last bits between processors, and those bits would decide
-    between designs that are equally good.
+    NumPy's logarithms differ in their last bits between the nodes of a mixed cluster, and those
+    bits would decide between designs that are equally good.
     """
     fractions, exponents = np.frexp(values)
     return np.asarray(np.ldexp(np.rint(fractions * 2.0**34), exponents - 34))
 
 
 def _by_formula(model: Model) -> bool:
+    """Return whether a model is plain active redundancy with too many configurations to list."""
     listing = model.listing
     return model.evaluator.is_plain and (
         sum(shape.size for shape in listing.shapes) > _MOST_LISTED or bool(listing.wide)
@@ -123,13 +146,14 @@ def _by_formula(model: Model) -> bool:
 
 
 def _build(model: Model) -> Landscape:
+    """Build the cached part of a model's landscape, which `landscape_of` completes."""
     rules = model.problem.rules
     options = [shape.options for shape in model.listing.shapes]
-    firsts = list(map(_first_gene, options))
-    span = max(first + len(each) for first, each in zip(firsts, options, strict=True))
+    first_genes = list(map(_first_gene, options))
+    span = max(first + len(offered) for first, offered in zip(first_genes, options, strict=True))
     may_mix = np.zeros((model.size, span), bool)
-    for mixes, first, each in zip(may_mix, firsts, options, strict=True):
-        mixes[first : first + len(each)] = [option.mixes for option in each]
+    for mixes, first, offered in zip(may_mix, first_genes, options, strict=True):
+        mixes[first : first + len(offered)] = [option.mixes for option in offered]
     steps = np.zeros((0, 3), np.int32) if model.structure.is_series else model.structure.steps
     rng = np.random.default_rng(0)
     part_keys = rng.integers(2**62, size=len(model.parts))
@@ -146,11 +170,11 @@ def _build(model: Model) -> Landscape:
     return Landscape(
         types=np.array(model.types),
         first_part=model.first_part,
-        least_units=np.array([each.k for each in rules]),
-        most_units=np.array([each.max_units for each in rules]),
-        optional=np.array([each.optional for each in rules]),
-        first_option=np.array(firsts),
-        options=np.array([len(each) for each in options]),
+        least_units=np.array([rule.k for rule in rules]),
+        most_units=np.array([rule.max_units for rule in rules]),
+        optional=np.array([rule.optional for rule in rules]),
+        first_option=np.array(first_genes),
+        options=np.array([len(offered) for offered in options]),
         may_mix=may_mix,
         option_keys=option_keys,
         part_keys=part_keys,
@@ -172,6 +196,7 @@ def _build(model: Model) -> Landscape:
 def _listing(
     model: Model, part_keys: np.ndarray, option_keys: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
+    """Return the key and the terms of every configuration, both in order of key."""
     table = model.table()
     keys = np.concatenate(
         [
@@ -180,7 +205,9 @@ def _listing(
         ]
     )
     keys &= 2**63 - 1
-    members = [np.isin(np.arange(len(keys)), each) for each in forbidden_entries(model, table)]
+    members = [
+        np.isin(np.arange(len(keys)), entries) for entries in forbidden_entries(model, table)
+    ]
     value = portable(np.maximum(table.value, LOG_ZERO))
     terms = np.column_stack([value, portable(table.spread), table.usage, *members])
     order = np.argsort(keys)

@@ -1,4 +1,4 @@
-"""Coit and Smith's crossover and mutation. They keep a member's terms, but not its totals."""
+"""Coit and Smith's crossover and mutation. They update a member's terms, but not its totals."""
 
 import math
 from typing import NamedTuple
@@ -14,11 +14,14 @@ from rap_exp.runtime.kernel_steps import random_index, toss_if, uniform
 
 
 class Mutation(NamedTuple):
-    rate: float  # of each slot
-    units_only_cost: bool  # no usage is negative
+    """The settings of the mutation operator."""
+
+    rate: float  # the probability that each slot mutates
+    units_only_cost: bool  # whether no part's usage of any resource is negative
 
     @classmethod
     def of(cls, rate: float, landscape: Landscape) -> "Mutation":
+        """Return the settings for mutating a landscape's designs at a given rate."""
         return cls(rate, bool((landscape.part_usage >= 0).all()))
 
 
@@ -31,19 +34,26 @@ def cross(
     child: int,
     memory: Memory,
 ) -> None:
-    """Uniform crossover. A subsystem that comes whole from the mother keeps her terms."""
+    """Make `child` by uniform crossover: each gene comes from either parent equally often.
+
+    A subsystem that comes unchanged from the mother reuses her terms, with no look-up.
+    """
     genes, terms = population.genes, population.terms
     for i in range(len(landscape.types)):
-        hers, his, own = genes[mother, i], genes[father, i], genes[child, i]
+        mother_genes, father_genes, child_genes = (
+            genes[mother, i],
+            genes[father, i],
+            genes[child, i],
+        )
         changed, state = False, memory.rng[0]
-        for slot in range(len(own)):
-            taken, state = toss_if(hers[slot] != his[slot], state)
-            own[slot] = his[slot] if taken else hers[slot]
-            changed |= taken
+        for slot in range(len(child_genes)):
+            from_father, state = toss_if(mother_genes[slot] != father_genes[slot], state)
+            child_genes[slot] = father_genes[slot] if from_father else mother_genes[slot]
+            changed |= from_father
         memory.rng[0] = state
         if changed:
-            mend(landscape, i, own, memory.rng)
-            look_up(landscape, i, own, terms[child, i])
+            mend(landscape, i, child_genes, memory.rng)
+            look_up(landscape, i, child_genes, terms[child, i])
         else:
             for column in range(terms.shape[2]):
                 terms[child, i, column] = terms[mother, i, column]
@@ -53,16 +63,16 @@ def cross(
 def mutate(
     landscape: Landscape, population: Population, member: int, mutation: Mutation, memory: Memory
 ) -> None:
-    """A mutating slot becomes empty or a random part, equally often.
+    """Mutate a member in place. A mutating slot becomes empty or a random part, equally often.
 
     Until a design is feasible, empty slots stay empty: under tight budgets the units that they
     would gain spoil nearly every mutant. The gaps between mutations are geometric, so drawing
     those saves a draw for every slot.
     """
     genes, rng = population.genes[member], memory.rng
-    per_slot = math.log1p(-mutation.rate)
+    log_unchanged = math.log1p(-mutation.rate)
     may_grow = memory.record[BEST_FEASIBLE] > -np.inf or not mutation.units_only_cost
-    slot = _gap(per_slot, rng)
+    slot = _gap(log_unchanged, rng)
     for i in range(len(landscape.types)):
         slots = landscape.most_units[i] + (landscape.options[i] > 1)
         changed = slot < slots
@@ -73,7 +83,7 @@ def mutate(
                 genes[i, slot] = (
                     EMPTY if uniform(rng) < 0.5 else random_index(rng, landscape.types[i])
                 )
-            slot += 1 + _gap(per_slot, rng)
+            slot += 1 + _gap(log_unchanged, rng)
         slot -= slots
         if changed:
             mend(landscape, i, genes[i], rng)
@@ -82,4 +92,5 @@ def mutate(
 
 @inlined
 def _gap(log_unchanged: float, rng: np.ndarray) -> int:
+    """Draw how many slots to skip before the next mutation, given log(1 - mutation rate)."""
     return int(min(math.log1p(-uniform(rng)) / min(log_unchanged, -1e-300), 1e15))

@@ -16,16 +16,20 @@ MAX_BYTES = 2_000_000_000
 
 
 class Population(NamedTuple):
-    """By member. Each subsystem's terms are kept, so that only a changed one is looked up."""
+    """The designs of a genetic algorithm, in arrays indexed by member.
+
+    Each subsystem's terms are stored, so that only a changed subsystem needs a look-up.
+    """
 
     genes: np.ndarray
     terms: np.ndarray
     totals: np.ndarray
     fitness: np.ndarray
-    order: np.ndarray  # the members, in an order that the method keeps
+    order: np.ndarray  # the members' indices, in whatever order the method maintains
 
     @classmethod
     def empty(cls, size: int, landscape: Landscape, memory: Memory) -> "Population":
+        """Allocate a population of `size` members, none of which has a design yet."""
         subsystems, width = len(landscape.types), USAGE + len(landscape.limits)
         check_size(size, memory.best.nbytes + 8 * subsystems * width)
         genes = np.zeros((size, *memory.best.shape), np.int16)
@@ -34,19 +38,23 @@ class Population(NamedTuple):
 
 
 def check_size(designs: int, bytes_each: int) -> None:
+    """Raise LimitError if so many designs would take more than `MAX_BYTES` of memory."""
     if designs * bytes_each > MAX_BYTES:
         raise LimitError(f"{designs:,} designs are past the limit of {MAX_BYTES // 10**9} GB.")
 
 
 @inlined
 def draw_rank(size: int, rng: np.ndarray) -> int:
-    """The rank nearest to U^2, with U uniform on [1, sqrt(size)], counted from 0."""
+    """Draw a parent's rank in a population of `size`, favouring the fittest, whose rank is 0.
+
+    Counted from 1, it is the rank nearest to U^2, with U uniform on [1, sqrt(size)].
+    """
     return int((1 + uniform(rng) * (math.sqrt(size) - 1)) ** 2 - 0.5)
 
 
 @inlined
 def move_up(order: np.ndarray, fitness: np.ndarray, place: int) -> None:
-    """Put the member at this place behind the last before it that is as fit."""
+    """Move the member at `place` ahead of the less fit ones, as one step of an insertion sort."""
     member = order[place]
     while place > 0 and fitness[order[place - 1]] < fitness[member]:
         order[place] = order[place - 1]
@@ -56,7 +64,7 @@ def move_up(order: np.ndarray, fitness: np.ndarray, place: int) -> None:
 
 @inlined
 def initialise(landscape: Landscape, population: Population, member: int, memory: Memory) -> None:
-    """Make a random member."""
+    """Make a member a random design, and evaluate it."""
     for i in range(len(landscape.types)):
         randomise(landscape, i, population.genes[member, i], memory.rng)
         look_up(landscape, i, population.genes[member, i], population.terms[member, i])
@@ -65,7 +73,7 @@ def initialise(landscape: Landscape, population: Population, member: int, memory
 
 @inlined
 def assess(landscape: Landscape, population: Population, member: int, memory: Memory) -> None:
-    """One evaluation."""
+    """Evaluate a member: total its terms, and record it if it is the best design so far."""
     add_up(landscape, population.terms[member], population.totals[member])
     record_best(
         landscape, population.genes[member], population.totals[member], memory.record, memory.best

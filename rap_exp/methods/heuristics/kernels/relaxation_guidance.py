@@ -1,4 +1,4 @@
-"""What the linear relaxation can tell a metaheuristic: prices, and the efficient make-ups."""
+"""Guidance for a metaheuristic from the linear relaxation: dual prices and good configurations."""
 
 from typing import NamedTuple
 
@@ -16,33 +16,44 @@ _LINEARISATIONS = 8
 
 
 class Guidance(NamedTuple):
-    prices: np.ndarray  # of a typical unit of each resource
-    shortlist: np.ndarray  # genes, by subsystem and rank; all empty where there are too few
+    """The relaxation's dual prices, and each subsystem's configurations of least reduced cost."""
+
+    prices: np.ndarray  # by resource: the dual price of what a typical unit uses
+    shortlist: np.ndarray  # genes by subsystem and rank, padded with rows of EMPTY
 
     @classmethod
     def none(cls, landscape: Landscape, length: int = 0) -> "Guidance":
+        """Return guidance with dual prices of 0, and shortlists of `length` empty rows."""
         shape = (len(landscape.types), length, landscape.most_units.max() + 1)
         return cls(np.zeros(len(landscape.limits)), np.full(shape, EMPTY, np.int16))
 
 
 def guidance(model: Model, landscape: Landscape, length: int) -> Guidance:
+    """Solve the linear relaxation, and return guidance with shortlists of a given length.
+
+    The dual prices stay 0 if the relaxation is infeasible.
+    """
     menus = model.table() if len(landscape.keys) else model.listing.unmixed()
     relaxed = _relaxation(model, menus)
-    prices, shortlist = Guidance.none(landscape, length)
+    dual_prices, shortlist = Guidance.none(landscape, length)
     if relaxed.top >= relaxed.floor:
-        prices[: len(model.limits)] = relaxed.prices * landscape.scales[: len(model.limits)]
+        dual_prices[: len(model.limits)] = relaxed.prices * landscape.scales[: len(model.limits)]
     for i, rows in enumerate(menus.rows):
-        losses = relaxed.loss[menus.start[i] : menus.start[i + 1]]
-        best = rows[np.argsort(losses, kind="stable")[:length]]
+        reduced_costs = relaxed.loss[menus.start[i] : menus.start[i + 1]]
+        best = rows[np.argsort(reduced_costs, kind="stable")[:length]]
         options = option_genes(model.listing.shapes[i].options, best)
         for genes, mix, option in zip(shortlist[i], best[MIX], options, strict=False):
             slots = np.arange(len(mix)).repeat(mix)
             genes[: len(slots)], genes[-1] = slots, option
-    return Guidance(prices, shortlist)
+    return Guidance(dual_prices, shortlist)
 
 
 def _relaxation(model: Model, menus: Menus) -> Relaxation:
-    """Beyond a series, that of the structure's tangent at the mean of the relaxed optima so far."""
+    """Return the linear relaxation of choosing one entry from each menu.
+
+    A structure that is not a series is linearised several times, each time by its tangent at the
+    mean of the relaxed optima so far.
+    """
     knapsack = Knapsack.of(menus, model.limits)
     relaxed = relax(knapsack._replace(value=portable(np.maximum(menus.value, LOG_ZERO))))
     fails, mean = both_chances(menus.value)[1], np.zeros(model.size)
