@@ -1,11 +1,14 @@
-"""Figures as people read them. JSON keeps every digit."""
+"""Formatting numbers for people to read. JSON output keeps every digit instead."""
 
 import math
 from decimal import ROUND_CEILING, Decimal
 
 
 def figure(value: float | None) -> str:
-    """Ten digits, or as many as it takes to tell a reliability from 1."""
+    """Format a number to ten digits, or as many as it takes to tell a reliability from 1.
+
+    None gives an empty string.
+    """
     if value is None:
         return ""
     nines = -math.floor(math.log10(1 - value)) if 0 < 1 - value < 1e-7 else 0
@@ -13,7 +16,10 @@ def figure(value: float | None) -> str:
 
 
 def chance(log_reliability: float, brief: bool = False) -> str:
-    """Brief, it has four digits of whichever is the smaller, the chance or its complement."""
+    """Format a probability given as its logarithm, as "1 - x" if it is within 1e-7 of 1.
+
+    With `brief`, only four significant digits follow the leading nines.
+    """
     works, fails = math.exp(log_reliability), -math.expm1(log_reliability)
     if 0 < fails < 1e-7:
         return f"1 - {fails:.4g}"
@@ -22,7 +28,11 @@ def chance(log_reliability: float, brief: bool = False) -> str:
 
 
 def sensible(value: float, up: bool = False) -> float:
-    """A computed amount to the hundredth, or to six digits. One that a person typed is kept."""
+    """Round a computed amount to the hundredth, or to six digits if that is finer.
+
+    An amount of at most nine digits was probably typed by a person, and is kept. `up` rounds
+    upward.
+    """
     exact = Decimal(f"{value:.12g}")
     if not value or not math.isfinite(value) or len(exact.normalize().as_tuple().digits) <= 9:
         return float(exact)
@@ -31,20 +41,22 @@ def sensible(value: float, up: bool = False) -> float:
 
 
 def amount(value: float, up: bool = False) -> str:
-    """`up`, for an amount that must be enough."""
+    """Format an amount of a resource. Set `up` to round upward an amount that must be enough."""
     return f"{sensible(value, up):,.12g}"
 
 
 def less(a: float, b: float) -> float:
+    """Return a - b in decimal arithmetic, so that 0.3 - 0.1 is exactly 0.2."""
     return float(Decimal(repr(a)) - Decimal(repr(b)))
 
 
 def rounded(value: float, digits: int = 6) -> str:
-    """So many digits, but never fewer than the whole number has."""
+    """Format a number to so many significant digits, but never round its whole part."""
     return f"{value:,.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:,.{digits}g}"
 
 
 def duration(hours: float) -> str:
+    """Format a time given in hours as days, hours, minutes or seconds, whichever suits."""
     for unit, size in (("days", 24), ("hours", 1), ("minutes", 1 / 60)):
         if hours >= 2 * size:
             return f"{hours / size:.3g} {unit}"
@@ -52,6 +64,7 @@ def duration(hours: float) -> str:
 
 
 def times(ratio: float) -> str:
+    """Format a ratio as a phrase such as "40 times" or "2.5 million times"."""
     for word, size in (("", 1), (" million", 1e6), (" billion", 1e9)):
         if (shown := float(f"{ratio / size:.3g}")) < (1000 if word else 1e6):
             return f"{shown:,g}{word} times"

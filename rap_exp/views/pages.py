@@ -1,4 +1,4 @@
-"""Filling the HTML templates. They escape every value unless it is marked safe."""
+"""Rendering the HTML templates, which escape every value unless it is marked safe."""
 
 from functools import cache
 from typing import Any
@@ -13,6 +13,7 @@ MOST_ROWS = 300
 
 @cache
 def _templates() -> Environment:
+    """Return the Jinja environment that loads the files in views/templates."""
     return Environment(
         loader=PackageLoader("rap_exp.views"),
         autoescape=True,
@@ -23,17 +24,18 @@ def _templates() -> Environment:
 
 
 def render(template: str, **values: Any) -> str:
+    """Return the HTML of the named template, filled with the given values."""
     return _templates().get_template(template).render(**values)
 
 
 def table_html(table: Table) -> str:
-    """Render the first `MOST_ROWS` rows of a table as HTML."""
+    """Render the first `MAX_ROWS` rows of a table as HTML."""
     rows = [
         [cell if isinstance(cell, Marked) else Marked(cell_text(cell)) for cell in row]
         for row in table.rows[:MOST_ROWS]
     ]
-    sides = ["left" if n in table.text_columns else "right" for n in range(len(table.header))]
+    alignments = ["left" if n in table.text_columns else "right" for n in range(len(table.header))]
     if any(isinstance(cell, Marked) for row in table.rows[:1] for cell in row):
-        sides = ["left whole"] * len(sides)
+        alignments = ["left whole"] * len(alignments)
     more = len(table.rows) - len(rows)
-    return render("table.html", header=table.header, rows=rows, sides=sides, more=more)
+    return render("table.html", header=table.header, rows=rows, sides=alignments, more=more)

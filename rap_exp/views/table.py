@@ -12,7 +12,7 @@ class Table(NamedTuple):
 
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
-    text_columns: Collection[int] = (0,)  # these are set left; the others hold figures, set right
+    text_columns: Collection[int] = (0,)  # aligned left; the others hold numbers, aligned right
     note: str = ""  # a sentence below the table, such as what was left out of it
 
     @classmethod

@@ -1,4 +1,4 @@
-"""The script that Streamlit runs for each view."""
+"""The script that Streamlit runs each time that it draws the dashboard."""
 
 import streamlit as st
 

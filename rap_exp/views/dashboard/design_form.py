@@ -1,4 +1,4 @@
-"""The engineer's form: budgets, structure, aim, and the present design."""
+"""The engineer's form, which asks for the budgets, structure, objective and present design."""
 
 import math
 import shlex
@@ -40,7 +40,10 @@ _FURTHER = {
 
 
 def ask(parts: Parts, file: Upload) -> tuple[dict[str, str], dict[str, Any]]:
-    """The budgets and the options, as they were typed."""
+    """Show the form, and return the budgets and the options that differ from their defaults.
+
+    Typed values stay as text, for the problem to parse. `k` alone becomes an integer.
+    """
     left, middle, right = st.columns(3)
     with left:
         budget = _budgets(parts, file.identity)
@@ -50,9 +53,9 @@ def ask(parts: Parts, file: Upload) -> tuple[dict[str, str], dict[str, Any]]:
         options |= _structure(parts, file.identity)
     with st.expander("Further options, for what the table leaves empty"):
         columns = st.columns(3)
-        most = OPTION_DEFAULTS["max_units"]
+        default_cap = OPTION_DEFAULTS["max_units"]
         options["max_units"] = columns[0].number_input(
-            "Most units in a subsystem", 1, MAX_UNITS, most
+            "Most units in a subsystem", 1, MAX_UNITS, default_cap
         )
         options["mixing"] = columns[1].checkbox("A subsystem may mix parts", True)
         options["optional"] = columns[1].checkbox("A subsystem may have no units")
@@ -65,23 +68,25 @@ def ask(parts: Parts, file: Upload) -> tuple[dict[str, str], dict[str, Any]]:
     return budget, given
 
 
-def _budgets(parts: Parts, upload: str) -> dict[str, str]:
-    # To budget a column would settle what it means, so none that is in doubt is chosen unasked.
-    meant = {c.key for c in parts.account.columns if c.meaning}
-    meant |= {ambiguity.column for ambiguity in parts.account.ambiguities}
+def _budgets(parts: Parts, upload_id: str) -> dict[str, str]:
+    """Show the inputs for the budgets, and return the text typed for each resource."""
+    # A budget on a column would settle what the column means, so an ambiguous column is never
+    # preselected.
+    not_preselected = {c.key for c in parts.account.columns if c.meaning}
+    not_preselected |= {ambiguity.column for ambiguity in parts.account.ambiguities}
     usual = [
         column
         for column in parts.columns
-        if column not in meant and bare(column) in USUAL_RESOURCES
+        if column not in not_preselected and bare(column) in USUAL_RESOURCES
     ][:2]
     offered = list(dict.fromkeys([*parts.columns, *parts.faults, UNITS]))
     typed = {
         name: st.text_input(
             as_label(f"Budget for {name.replace('_(', ' (')}"),
             _likely(parts, name),
-            key=f"budget {name} {upload}",
+            key=f"budget {name} {upload_id}",
         )
-        for name in st.multiselect("Budgets", offered, usual, key=f"resources {upload}")
+        for name in st.multiselect("Budgets", offered, usual, key=f"resources {upload_id}")
     }
     if guessed := [name for name, text in typed.items() if text == _likely(parts, name)]:
         caution(f"The budget for {joined(guessed)} is a guess to start from. Type your own.")
@@ -89,7 +94,7 @@ def _budgets(parts: Parts, upload: str) -> dict[str, str]:
 
 
 def _likely(parts: Parts, resource: str) -> str:
-    """A budget to start from: about two and a half times what the least design uses."""
+    """Return a budget to start from, as text: about 2.5 times what the smallest design uses."""
     column, total = parts.column(resource), 0.0
     for subsystem in parts.subsystems:
         amounts = (
@@ -99,67 +104,90 @@ def _likely(parts: Parts, resource: str) -> str:
     return f"{float(f'{2.5 * total:.2g}'):.12g}" if 0.4 < total < math.inf else f"{2.5 * total:.1e}"
 
 
-def _aim(parts: Parts, upload: str) -> dict[str, Any]:
-    every = [part for subsystem in parts.subsystems for part in subsystem.parts]
-    only_that = all(p.availability is not None and p.failure_rate is None for p in every)
+def _aim(parts: Parts, upload_id: str) -> dict[str, Any]:
+    """Show the inputs for the measure, mission time and target, and return them as options."""
+    all_parts = [part for subsystem in parts.subsystems for part in subsystem.parts]
+    only_availability = all(
+        p.availability is not None and p.failure_rate is None for p in all_parts
+    )
     measures = ["reliability", "availability"]
     options: dict[str, Any] = {
         "measure": st.radio(
-            "Measure", measures, int(only_that), horizontal=True, key=f"measure {upload}"
+            "Measure", measures, int(only_availability), horizontal=True, key=f"measure {upload_id}"
         )
     }
-    if any(part.reliability is None for part in every):
+    if any(part.reliability is None for part in all_parts):
         options["mission_time"] = st.text_input(
             "Mission time", placeholder="Such as 8760h or 5y"
         ).strip()
-    if st.radio("Find", [_BEST, _LEAST], key=f"find {upload}") == _LEAST:
+    if st.radio("Find", [_BEST, _LEAST], key=f"find {upload_id}") == _LEAST:
         resource = st.selectbox("The least of", list(dict.fromkeys([*parts.columns, UNITS])))
         if target := st.text_input("Target", placeholder="Such as 0.999 or 99.9%").strip():
             options |= {"minimize": resource, "target": target}
     return options
 
 
-def _structure(parts: Parts, upload: str) -> dict[str, Any]:
+def _structure(parts: Parts, upload_id: str) -> dict[str, Any]:
+    """Show the inputs for the structure or a network's terminals, and return them as options."""
     if any(subsystem.ends for subsystem in parts.subsystems):
         sites = st.text_input(
-            "Sites that must stay joined", placeholder="in,out or all", key=f"sites {upload}"
+            "Sites that must stay joined", placeholder="in,out or all", key=f"sites {upload_id}"
         )
         if sites.strip():
             return {"terminals": sites.strip()}
     hint = "With none, a series. Or:\nA & (B | C) & 2 of (D, E, F)\nin -> A -> B -> out"
-    text = st.text_area("Structure", placeholder=hint, key=f"structure {upload}").strip()
-    # The line break marks it as text: what is typed here must never name a file of the server's.
+    text = st.text_area("Structure", placeholder=hint, key=f"structure {upload_id}").strip()
+    # The line break marks the structure as text, because what is typed here must never be taken as
+    # the name of a file on the server.
     return {"structure": text and f"{text}\n"}
 
 
 def present_design(file: Upload, definition: Definition) -> tuple[Present | None, Upload | None]:
-    """The design in a file of its own, or else in the parts table."""
+    """Offer an uploader for the present design, and return the design and the file uploaded.
+
+    Without such a file, the design is the one in the parts table, if that holds any.
+    """
     with st.expander("Your present design"):
         label = "A table of subsystem, component and units; a bill; or JSON"
-        own = uploaded(label, [*SUFFIXES, "json"], f"present {file.identity}")
-    if own:
-        return with_crews(definition, design_in_file(definition, own.file)), own
+        design_file = uploaded(label, [*SUFFIXES, "json"], f"present {file.identity}")
+    if design_file:
+        return with_crews(definition, design_in_file(definition, design_file.file)), design_file
     try:
         return design_in_table(definition), None
-    except InputError:  # a units column that is no design is no fault of the parts
+    except InputError:  # the parts are still usable if the units column is no valid design
         return None, None
 
 
 def held(problem: Problem, present: dict[str, Any]) -> Problem:
+    """Ask which subsystems to keep as they are, and return the problem with those fixed."""
     names = st.multiselect("Hold at the present design", list(present))
     return problem.replace(fix={name: present[name] for name in names}) if names else problem
 
 
 def command(
     file: Upload,
-    how: list[Setting],
+    read_settings: list[Setting],
     budget: dict[str, str],
     options: dict[str, Any],
     design: Upload | None,
     fix: list[str],
 ) -> str:
-    """The same question, for a terminal."""
-    words = ["rap-exp", "solve", file.file.name, *(w for each in how for w in each.arguments)]
+    """Return the `rap-exp solve` command line that asks the same question as the form.
+
+    Args:
+        file: The parts table.
+        read_settings: The options for reading the table.
+        budget: The budgets, as typed.
+        options: The problem's options.
+        design: The file of the present design, if one was uploaded.
+        fix: The subsystems held at the present design.
+    """
+    words = [
+        "rap-exp",
+        "solve",
+        file.file.name,
+        *(w for item in read_settings for w in item.arguments),
+    ]
     repeated = {"budget": [f"{name}={x}" for name, x in budget.items()], "fix": fix}
     for name, value in (repeated | options | {"design": design and design.file.name}).items():
         flag = "--" + name.replace("_", "-")
@@ -167,5 +195,5 @@ def command(
             words.append(flag if value else flag.replace("--", "--no-"))
         elif value is not None:
             values = value if isinstance(value, list | tuple) else [value]
-            words += [word for each in values for word in (flag, str(each).strip())]
+            words += [word for item in values for word in (flag, str(item).strip())]
     return shlex.join([*words, "-o", "review.html"])

@@ -28,11 +28,12 @@ from rap_exp.views.design.review.page import Origin, review
 from rap_exp.views.design.trade_off import main_resource, trade_off
 from rap_exp.views.table import Table
 
-_SECONDS = 10  # for each of the solve, the advice and the frontier
+_SECONDS = 10  # the time allowed for each of the solve, the advice and the frontier
 _FRONTIER_POINTS = 150
 
 
 def designer_page() -> None:
+    """Show the page that designs a system, with buttons for any open questions about the table."""
     if (file := upload.parts_file()) is None:
         return
     questions: list[Ambiguity] = []
@@ -46,19 +47,20 @@ def designer_page() -> None:
         upload.offer_answers(file, questions)
 
 
-def _answer(file: upload.Upload, how: list[Setting]) -> None:
-    definition = upload.definition_of(file.file, tuple(how))
+def _answer(file: upload.Upload, read_settings: list[Setting]) -> None:
+    """Read the table, show the form, solve the problem, and show the result."""
+    definition = upload.definition_of(file.file, tuple(read_settings))
     budget, options = design_form.ask(definition.table, file)
     definition = definition._replace(budget=budget, options=options)
     problem = definition.problem()
-    own, design_file = design_form.present_design(file, definition)
+    stated, design_file = design_form.present_design(file, definition)
     try:
-        present = evaluate(problem, own.design) if own else None
+        present = evaluate(problem, stated.design) if stated else None
     except InputError:
         if design_file:
             raise
         present = None
-    problem = design_form.held(problem, own.design) if own and present else problem
+    problem = design_form.held(problem, stated.design) if stated and present else problem
     with st.spinner("Solving. The first time, this compiles the solver."):
         answer = Answer.of(problem, solve(problem, time_limit=_SECONDS), _SECONDS)
     result = answer.result
@@ -70,18 +72,19 @@ def _answer(file: upload.Upload, how: list[Setting]) -> None:
     write(" ".join(headline), "h3" if result.design else "h4")
     for line in (*words.life(answer), *problem.read_in_words):
         write(line)
-    for text in (*answer.cautions, *(own.cautions(problem) if own and present else ())):
+    for text in (*answer.cautions, *(stated.cautions(problem) if stated and present else ())):
         caution(text)
     upload.offer_answers(file, problem.ambiguities)
     if result.design:
-        files = dict(each.file for each in (file, design_file) if each)
+        files = dict(source.file for source in (file, design_file) if source)
         command = design_form.command(
-            file, how, budget, options, design_file, list(problem.fix or ())
+            file, read_settings, budget, options, design_file, list(problem.fix or ())
         )
         _show(answer, present, Origin(file.file.name, files, command, problem.read_in_words))
 
 
 def _show(answer: Answer, present: Result | None, origin: Origin) -> None:
+    """Show a design's diagram, downloads, tables and frontier, and compare the present design."""
     problem, result = answer.problem, answer.result
     design = result.design or {}
     drawing(diagram(problem, design))
@@ -119,14 +122,15 @@ def _show(answer: Answer, present: Result | None, origin: Origin) -> None:
 
 
 def _show_frontier(problem: Problem, designs: dict[str, Result]) -> None:
+    """Show the frontier of a resource that the user picks, with the given designs marked."""
     st.subheader("Frontier", anchor=False)
     resource = st.selectbox(
         "Against", list(dict.fromkeys([main_resource(problem), *problem.resources]))
     )
     try:
-        found = trade_off(problem, designs, resource, _FRONTIER_POINTS, _SECONDS)
+        curve = trade_off(problem, designs, resource, _FRONTIER_POINTS, _SECONDS)
     except LimitError:
         write("This problem is too large to trace here. Use rap-exp frontier.")
         return
     st.caption("Proven optima, with the other budgets as set.")
-    plot(trade_off_figure(found))
+    plot(trade_off_figure(curve))

@@ -1,4 +1,4 @@
-"""Starting Streamlit on loopback, with nothing sent anywhere."""
+"""Starting Streamlit on the loopback address, with nothing sent to any other machine."""
 
 import gc
 import os
@@ -12,7 +12,7 @@ from rap_exp.reading.formats.decoding import MAX_BYTES
 RUNS_DIR = "RAP_EXP_RUNS_DIR"
 _HOST = "127.0.0.1"
 _OPTIONS = {
-    "server.address": _HOST,  # unbound, Streamlit looks up this machine's public address
+    "server.address": _HOST,  # without this, Streamlit looks up the machine's public address
     "server.headless": True,
     "server.fileWatcherType": "none",
     "server.maxUploadSize": MAX_BYTES // 10**6,
@@ -26,6 +26,11 @@ _OPTIONS = {
 
 
 def serve(runs_dir: Path, port: int) -> None:
+    """Serve the dashboard for the sweeps in `runs_dir` on a local port, until interrupted.
+
+    Raises:
+        InputError: If `runs_dir` is a file, or the port cannot be used.
+    """
     if runs_dir.is_file():
         raise InputError(f"{runs_dir} is a file, not a folder of sweeps.")
     try:
@@ -36,14 +41,15 @@ def serve(runs_dir: Path, port: int) -> None:
     from streamlit import net_util
     from streamlit.web import bootstrap
 
-    # It would still ask the internet for that address, to judge a request from another origin.
+    # Streamlit would still ask the internet for the machine's public address, to judge a request
+    # from another origin.
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None
     for module in (
         "rap_exp.views.dashboard.sweep_page",
         "scipy.stats",
         "statsmodels.stats.multitest",
     ):
-        import_module(module)  # now, and not while somebody waits for the first page
+        import_module(module)  # import now, and not while somebody waits for the first page
     gc.freeze()
     options = {
         key.replace(".", "_"): value for key, value in (_OPTIONS | {"server.port": port}).items()

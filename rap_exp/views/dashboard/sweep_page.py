@@ -38,10 +38,11 @@ from rap_exp.views.table import Table
 _SECONDS_BETWEEN_LOOKS = 2
 _MOST_OPTIONS = 2000
 _FORMAT_NAMES = {"csv": "CSV", "tex": "LaTeX", "md": "Markdown"}
-Files = tuple[str, ...]  # files never change, so their names say whether a sweep has
+Files = tuple[str, ...]  # a sweep's files never change, so their names show whether it has grown
 
 
 def sweeps_page() -> None:
+    """Show the page on which sweeps are picked, filtered and compared."""
     runs_dir = Path(os.environ[RUNS_DIR])
     sweeps = _sweeps(runs_dir)
     chosen = []
@@ -59,19 +60,21 @@ def sweeps_page() -> None:
     else:
         with reporting_errors():
             with loading_plotly():
-                digest = _filtered(tuple(chosen), seen[1])
-            _show(digest)
+                sweep = _filtered(tuple(chosen), seen[1])
+            _show(sweep)
     if st.sidebar.toggle("Follow running sweeps", value=True):
         _follow(runs_dir, chosen, seen)
 
 
 def _sweeps(runs_dir: Path) -> dict[str, Path]:
+    """Return the folder of each sweep by name. `runs_dir` may itself be a sweep."""
     return {
         path.name: path for path in ([runs_dir] if is_sweep(runs_dir) else find_sweeps(runs_dir))
     }
 
 
 def _files(folders: list[Path]) -> Files:
+    """Return a fingerprint of some sweeps: their data files' names and their tunings' times."""
     datasets = (
         Dataset(folder, name) for folder in folders for name in ("results", "failures", "planned")
     )
@@ -82,125 +85,148 @@ def _files(folders: list[Path]) -> Files:
 
 @st.fragment(run_every=_SECONDS_BETWEEN_LOOKS)
 def _follow(runs_dir: Path, chosen: list[Path], seen: tuple[list[str], Files]) -> None:
+    """Poll the sweeps and their files, and redraw the page if they differ from those `seen`."""
     if (sorted(_sweeps(runs_dir)), _files(chosen)) != seen:
         st.rerun()
 
 
 @st.cache_resource(max_entries=2, show_spinner="Reading the runs")
 def _scored(folders: tuple[Path, ...], files: Files) -> pd.DataFrame:
+    """Load and score the sweeps' runs. `files` serves only as a key of the cache."""
     return scored_runs(list(folders))
 
 
 @st.cache_resource(max_entries=2, show_spinner=False)
 def _digest(
-    folders: tuple[Path, ...], files: Files, problems: list[str], methods: list[str], word: str
+    folders: tuple[Path, ...],
+    files: Files,
+    problems: list[str],
+    methods: list[str],
+    instance_text: str,
 ) -> Digest:
+    """Return the analysis of the runs that pass the filters. An empty filter passes every run.
+
+    `instance_text` must occur in an instance's label. `files` serves only as a key of the cache.
+    """
     runs = unfiltered = _scored(folders, files)
     if problems:
         runs = runs[runs.problem.isin(problems)]
     if methods:
         runs = runs[runs.variant.isin(methods)]
-    if word:
+    if instance_text:
         runs = runs[
-            runs.instance.isin([name for name in runs.instance.cat.categories if word in name])
+            runs.instance.isin(
+                [name for name in runs.instance.cat.categories if instance_text in name]
+            )
         ]
     return Digest(runs, list(folders), unfiltered)
 
 
 def _filtered(folders: tuple[Path, ...], files: Files) -> Digest:
-    """Gaps are scored before filtering, so that hiding `dp` does not hide the optima."""
+    """Show the filters in the sidebar, and return the analysis of the runs that pass them.
+
+    Gaps are scored before filtering, so that hiding `dp` does not hide the optima.
+    """
     runs = _scored(folders, files)
     problems = st.sidebar.multiselect(
         "Problems", sorted(runs.problem.unique()), key="problems", placeholder="All"
     )
     variants = list(runs.variant.cat.categories[:_MOST_OPTIONS])
     methods = st.sidebar.multiselect("Methods", variants, key="methods", placeholder="All")
-    word = st.sidebar.text_input("Instances that contain", placeholder="weight=17")
-    return _digest(folders, files, problems, methods, word)
+    instance_text = st.sidebar.text_input("Instances that contain", placeholder="weight=17")
+    return _digest(folders, files, problems, methods, instance_text)
 
 
-def _show(digest: Digest) -> None:
+def _show(sweep: Digest) -> None:
+    """Show a sweep's finding, its cautions, the chosen view, and its progress if unfinished."""
     progress = st.empty()
-    if digest.scored.empty:
+    if sweep.scored.empty:
         st.subheader("No finished runs to show")
     else:
-        headline, *details = finding(digest)
+        headline, *details = finding(sweep)
         views = {"Methods": _methods, "Figures": _figures, "Runs": _runs, "Tables": _tables}
-        if digest.tuning:
-            headline, details = digest.tuning["verdict"], [digest.tuning["scope"]]
+        if sweep.tuning:
+            headline, details = sweep.tuning["verdict"], [sweep.tuning["scope"]]
             views = {"Tuning": _tuning} | views
         write(headline, "h3")
         write(" ".join(details))
-        _warn(cautions(digest))
+        _warn(cautions(sweep))
         views[st.radio("View", views, horizontal=True, key="view", label_visibility="collapsed")](
-            digest
+            sweep
         )
-    if missing := len(digest.missing):  # last, so that the page does not wait for it
-        ended = len(digest.scored)
+    if missing := len(sweep.missing):  # last, so that the page does not wait for it
+        ended = len(sweep.scored)
         progress.progress(
             ended / (ended + missing), f"{count(ended, 'run')} shown, {missing:,} still to come"
         )
 
 
 def _warn(lines: list[str]) -> None:
+    """Show each line as a highlighted caution."""
     style = "background: #fff4e0; color: #222; border-left: 4px solid #b36b00; margin: 0"
     style += "; padding: .5rem .8rem; overflow-wrap: anywhere"
     for line in lines:
         st.html(f'<p role="note" style="{style}"><b>Caution.</b> {escape(line)}</p>')
 
 
-def _methods(digest: Digest) -> None:
-    show_table(SHEETS["methods"].table(digest, Focus()))
-    _panels(digest, Focus(), PANELS[:1])
-    show_table(SHEETS["evaluations"].table(digest, Focus()))
+def _methods(sweep: Digest) -> None:
+    """Show the Methods view: the summary table, the gaps, and what one evaluation is."""
+    show_table(SHEETS["methods"].table(sweep, Focus()))
+    _panels(sweep, Focus(), PANELS[:1])
+    show_table(SHEETS["evaluations"].table(sweep, Focus()))
 
 
-def _figures(digest: Digest) -> None:
+def _figures(sweep: Digest) -> None:
+    """Show the Figures view: inputs for the target and fixed efforts, and the plots."""
     left, middle, right = st.columns(3)
-    least = {"value": None, "placeholder": "The least that a search had"}
-    focus = Focus.checked(
+    optional = {"value": None, "placeholder": "The least that a search had"}
+    settings = Focus.checked(
         _target(left),
-        middle.number_input("Fixed effort, in evaluations", min_value=1, step=1000, **least),
-        right.number_input("Fixed effort, in seconds", min_value=1e-6, format="%g", **least),
+        middle.number_input("Fixed effort, in evaluations", min_value=1, step=1000, **optional),
+        right.number_input("Fixed effort, in seconds", min_value=1e-6, format="%g", **optional),
     )
-    _warn(slower_cautions(digest))
-    _panels(digest, focus, PANELS[1:])
+    _warn(slower_cautions(sweep))
+    _panels(sweep, settings, PANELS[1:])
 
 
-def _target(place: Any) -> str:
+def _target(container: Any) -> str:
+    """Show the input for the target gap in a Streamlit container, and return its text."""
     label = "Target, as a relative gap"
-    return str(place.text_input(label, key="target", placeholder="0, or 0.1%") or "0")
+    return str(container.text_input(label, key="target", placeholder="0, or 0.1%") or "0")
 
 
-def _panels(digest: Digest, focus: Focus, panels: tuple[Panel, ...]) -> None:
-    drawn = [(panel, plots) for panel in panels if (plots := list(panel.draw(digest, focus)))]
+def _panels(sweep: Digest, settings: Focus, panels: tuple[Panel, ...]) -> None:
+    """Show each panel that has plots, or say that there is nothing to draw."""
+    drawn = [(panel, plots) for panel in panels if (plots := list(panel.draw(sweep, settings)))]
     for panel, plots in drawn:
         st.subheader(panel.title, anchor=False)
-        st.caption(panel.described(digest, focus))
+        st.caption(panel.described(sweep, settings))
         _tiles(plots)
     if not drawn:
         st.info("There is nothing to draw: no run found a design.")
 
 
 def _tiles(plots: list[Plot]) -> None:
-    across = 1 if plots[0].width == "full" else 2
-    for first in range(0, len(plots), across):
-        for column, each in zip(st.columns(across), plots[first:], strict=False):
+    """Show plots two to a row, or one to a row if they are of full width."""
+    per_row = 1 if plots[0].width == "full" else 2
+    for first in range(0, len(plots), per_row):
+        for column, tile in zip(st.columns(per_row), plots[first:], strict=False):
             with column:
-                plot(on_screen(each))
+                plot(on_screen(tile))
 
 
-def _runs(digest: Digest) -> None:
+def _runs(sweep: Digest) -> None:
+    """Show the Runs view: one chosen run's design or failure, and how to repeat it."""
     left, middle, right = st.columns([3, 2, 1])
-    runs = digest.scored
-    instance = left.selectbox("Instance", digest.cells.instance.unique()[:_MOST_OPTIONS].tolist())
+    runs = sweep.scored
+    instance = left.selectbox("Instance", sweep.cells.instance.unique()[:_MOST_OPTIONS].tolist())
     runs = runs[runs.instance == instance]
     runs = runs[runs.variant == middle.selectbox("Method", sorted(runs.variant.unique()))]
     runs = runs.sort_values("seed").head(_MOST_OPTIONS)
     seeds = ["none" if pd.isna(seed) else str(seed) for seed in runs.seed]
     chosen = runs.iloc[seeds.index(right.selectbox("Seed", seeds))]
-    if (run := digest.run(chosen)) is None:
-        failures = load_failures(digest.folders[chosen.sweep])
+    if (run := sweep.run(chosen)) is None:
+        failures = load_failures(sweep.folders[chosen.sweep])
         run = failures[failures.run_id == chosen.run_id].iloc[0]
         write(f"This run failed ({run.kind}): {run.error}")
         st.code(run.traceback, language=None)
@@ -214,10 +240,11 @@ def _runs(digest: Digest) -> None:
     show_table(Table.of_frame(runs[columns]))
 
 
-def _tables(digest: Digest) -> None:
-    names = [name for name in SHEETS if name != "fronts" or len(digest.indicators)]
+def _tables(sweep: Digest) -> None:
+    """Show the Tables view: one chosen table, with buttons to download it."""
+    names = [name for name in SHEETS if name != "fronts" or len(sweep.indicators)]
     name = st.selectbox("Table", names, format_func=lambda name: SHEETS[name].title)
-    sheet, focus = (
+    recipe, settings = (
         SHEETS[name],
         Focus.checked(_target(st) if name == "expected" else "0", None, None),
     )
@@ -225,23 +252,24 @@ def _tables(digest: Digest) -> None:
         for suffix, label in _FORMAT_NAMES.items():
             st.download_button(
                 f"Download {label}",
-                lambda s=suffix: FORMATS[s](sheet.make(digest, focus, None)),
+                lambda s=suffix: FORMATS[s](recipe.make(sweep, settings, None)),
                 f"{name}.{suffix}",
                 on_click="ignore",
             )
-    st.caption(sheet.caption)
-    rows = sheet.make(digest, focus, MOST_ROWS + 1)
-    if name in ("means", "bests"):  # the grid has no bold
-        st.html(table_html(Table.of_frame(rows, sheet.text_columns)))
+    st.caption(recipe.caption)
+    rows = recipe.make(sweep, settings, MOST_ROWS + 1)
+    if name in ("means", "bests"):  # Streamlit's grid cannot show bold
+        st.html(table_html(Table.of_frame(rows, recipe.text_columns)))
     else:
-        show_table(Table.of_frame(rows.head(10 * _MOST_OPTIONS), sheet.text_columns))
+        show_table(Table.of_frame(rows.head(10 * _MOST_OPTIONS), recipe.text_columns))
 
 
-def _tuning(digest: Digest) -> None:
-    assert digest.tuning is not None
-    _warn(edge_advice(digest.tuning))
-    for number, done in enumerate(digest.tuning["rounds"], start=1):
+def _tuning(sweep: Digest) -> None:
+    """Show the Tuning view: each round's summary, contour plots and analysis of variance."""
+    assert sweep.tuning is not None
+    _warn(edge_advice(sweep.tuning))
+    for number, tuning_round in enumerate(sweep.tuning["rounds"], start=1):
         st.subheader(f"Round {number}", anchor=False)
-        write(done["summary"])
-        _tiles(contours(done, digest.tuning["response"], f"round_{number}"))
-        show_table(Table.of_frame(pd.DataFrame(done["anova"])))
+        write(tuning_round["summary"])
+        _tiles(contours(tuning_round, sweep.tuning["response"], f"round_{number}"))
+        show_table(Table.of_frame(pd.DataFrame(tuning_round["anova"])))

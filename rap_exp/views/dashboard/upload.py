@@ -1,4 +1,4 @@
-"""The engineer's files, and the reader's questions about them as buttons."""
+"""Uploading a parts table, and answering the table reader's questions with buttons."""
 
 import shlex
 from collections.abc import Iterable, Iterator
@@ -22,16 +22,20 @@ _EXAMPLE = "pump_station.csv"
 
 
 class Upload(NamedTuple):
+    """An uploaded file, with an identifier that is unique to the upload."""
+
     file: File
-    identity: str  # of this upload, so that the next one starts afresh
+    identity: str  # part of the widgets' keys, so that the next upload starts afresh
 
 
 def uploaded(label: str, suffixes: list[str], key: str) -> Upload | None:
+    """Show a file uploader, and return its file, or None if nothing is uploaded yet."""
     upload = st.file_uploader(label, suffixes, key=key)
     return upload and Upload(File(upload.name, upload.getvalue()), upload.file_id)
 
 
 def parts_file() -> Upload | None:
+    """Return the uploaded parts table or the example. With neither, invite one and return None."""
     if file := uploaded("Parts table", SUFFIXES, "parts"):
         st.session_state["example"] = False
         return file
@@ -47,7 +51,7 @@ def parts_file() -> Upload | None:
 
 
 def how_to_read(upload: Upload) -> list[Setting]:
-    """The options for reading, as the user typed them or chose them with buttons."""
+    """Show the box of reading options, and return those that the user typed or chose by button."""
     with st.expander("If the file is misread"):
         text = st.text_area(
             "Options for reading, one on each line",
@@ -58,7 +62,7 @@ def how_to_read(upload: Upload) -> list[Setting]:
 
 
 def _settings_in(line: str) -> Iterator[Setting]:
-    """A line may also be a bare `HEADER=meaning`."""
+    """Parse one line of reading options: command-line flags, or a bare `HEADER=meaning`."""
     if line.strip() and not line.lstrip().startswith("--"):
         yield Setting("column", line.strip())
         return
@@ -73,15 +77,19 @@ def _settings_in(line: str) -> Iterator[Setting]:
 
 
 @st.cache_resource(max_entries=4, show_spinner=False)
-def definition_of(file: File, how: tuple[Setting, ...]) -> Definition:
-    options = ReadOptions().with_settings(how)
+def definition_of(file: File, settings: tuple[Setting, ...]) -> Definition:
+    """Read a parts table with some reading options, as a problem definition with no budgets."""
+    options = ReadOptions().with_settings(settings)
     table, layout = read_with_layout(file, options, Purpose())
     return Definition(table, {}, {}, layout, options)
 
 
 def offer_answers(upload: Upload, ambiguities: Iterable[Ambiguity]) -> None:
-    """A button for each reading that is on offer, and a list of each column's other meanings."""
-    offered = (reading.settings for each in ambiguities for reading in each.readings)
+    """Show a button for each reading that would settle an ambiguity.
+
+    Each column in question also gets a list of the other meanings that it could have.
+    """
+    offered = (reading.settings for ambiguity in ambiguities for reading in ambiguity.readings)
     answers = [a for a in dict.fromkeys(offered) if a and all(s.key in READ_OPTIONS for s in a)]
     headers = [s.value.rpartition("=")[0] for a in answers for s in a if s.key == "column"]
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -101,6 +109,7 @@ def offer_answers(upload: Upload, ambiguities: Iterable[Ambiguity]) -> None:
 
 
 def _in_words(setting: Setting) -> str:
+    """Describe a reading option for a button's label, as in "Leave out rows 5"."""
     key, value = setting
     header, _, meaning = value.rpartition("=")
     if key in ("column", "rename"):
@@ -113,12 +122,13 @@ def _in_words(setting: Setting) -> str:
 
 
 def _chosen(upload: Upload, header: str) -> None:
+    """Add the meaning that the user picked from a column's list to the reading options."""
     if meaning := st.session_state[_key(f"meaning of {header}", upload)]:
         _answer(upload, [column_setting(header, meaning)])
 
 
 def _answer(upload: Upload, settings: Iterable[Setting]) -> None:
-    """A header's new meaning takes the place of an earlier one."""
+    """Add settings to the box of reading options, replacing any earlier meaning of a header."""
     lines = st.session_state.get(_key("options", upload), "").splitlines()
     for setting in settings:
         same = str(setting).rpartition("=")[0] + "="
@@ -127,4 +137,5 @@ def _answer(upload: Upload, settings: Iterable[Setting]) -> None:
 
 
 def _key(name: str, upload: Upload) -> str:
+    """Return the session key of a widget that belongs to one upload."""
     return f"{name} {upload.identity}"

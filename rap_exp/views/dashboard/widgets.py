@@ -1,4 +1,7 @@
-"""Showing things in Streamlit. Its text elements read Markdown, so users' text goes as HTML."""
+"""The dashboard's display helpers.
+
+Streamlit's text elements read Markdown, so any text from a user is shown as escaped HTML instead.
+"""
 
 import re
 from collections.abc import Iterator
@@ -17,26 +20,32 @@ _MOST_PLAIN_ROWS = 30
 
 
 def write(text: str, tag: str = "p") -> None:
+    """Show text literally, in an HTML element such as "p" or "h3"."""
     st.html(f'<{tag} style="margin: 0; overflow-wrap: anywhere">{escape(text)}</{tag}>')
 
 
 def caution(text: str) -> None:
+    """Show text literally, marked as a caution."""
     style = "margin: 0; border-left: 4px solid #E69F00; padding-left: .7em; overflow-wrap: anywhere"
     style += "; white-space: pre-wrap"
     st.html(f'<p style="{style}"><b>Caution:</b> {escape(text)}</p>')
 
 
 def as_label(text: str) -> str:
-    """For a widget's label, which can only be Markdown."""
+    """Escape text for a widget's label, which Streamlit always reads as Markdown."""
     return re.sub(r"([^\w\s]|_)", r"\\\1", text)
 
 
 def drawing(svg: str) -> None:
-    """`st.html` strips SVG. In Markdown, a line that opens with a div is left as it is."""
+    """Show an SVG drawing.
+
+    `st.html` strips SVG, whereas Markdown leaves alone a line that opens with a div.
+    """
     st.markdown(f"<div>{svg}</div>", unsafe_allow_html=True)
 
 
 def plot(figure: go.Figure) -> None:
+    """Show a Plotly figure in its own style, without Plotly's logo or cloud button."""
     st.plotly_chart(figure, theme=None, config={"displaylogo": False, "showSendToCloud": False})
 
 
@@ -50,21 +59,22 @@ def show_table(table: Table) -> None:
 
 @contextmanager
 def loading_plotly() -> Iterator[None]:
-    """Have the browser load Plotly, which takes it seconds, while the server is busy too."""
+    """Make the browser load Plotly, which takes seconds, while the server runs the block."""
     slot = st.empty()
     if "plotly_loaded" not in st.session_state:
         st.session_state["plotly_loaded"] = True
         hidden = {"visible": False}
-        nothing = go.Figure(
+        empty_figure = go.Figure(
             layout={"height": 10, "xaxis": hidden, "yaxis": hidden, "template": "none"}
         )
-        slot.plotly_chart(nothing, theme=None, config={"staticPlot": True})
+        slot.plotly_chart(empty_figure, theme=None, config={"staticPlot": True})
     yield
     slot.empty()
 
 
 @contextmanager
 def reporting_errors() -> Iterator[None]:
+    """Show an InputError or ServiceError from the block as a message, not as a traceback."""
     try:
         yield
     except (InputError, ServiceError) as error:

@@ -1,4 +1,4 @@
-"""Advice in words. What a search did not prove is worded as unproven."""
+"""Advice on budgets and designs, in words. Whatever a search did not prove is called unproven."""
 
 import math
 
@@ -10,21 +10,25 @@ from rap_exp.views.number_formats import amount, less, times
 from rap_exp.views.table import Table
 
 
-def gain(problem: Problem, result: Result, on: Result) -> str:
-    """How much better a result is; empty if it is not."""
-    if not advice.improves(problem, result, on):
+def gain(problem: Problem, result: Result, baseline: Result) -> str:
+    """Describe how much better a result is than a baseline, or return "" if it is not better."""
+    if not advice.improves(problem, result, baseline):
         return ""
-    assert result.objective is not None and on.objective is not None
+    assert result.objective is not None and baseline.objective is not None
     if problem.objective != result.measure:
-        return f"{result.objective - on.objective:+.4g} in {problem.objective}"
-    before, after = (-math.expm1(each.log_reliability or 0) for each in (on, result))
-    better = before - after if before < 0.5 else result.objective - on.objective
+        return f"{result.objective - baseline.objective:+.4g} in {problem.objective}"
+    before, after = (-math.expm1(compared.log_reliability or 0) for compared in (baseline, result))
+    better = before - after if before < 0.5 else result.objective - baseline.objective
     fewer = "fewer failures" if result.measure == "reliability" else "less downtime"
     share = times(before / after) if 0 < 100 * after < before else f"{100 * better / before:.3g}%"
     return f"{better:+.3g} in {result.measure}, {share} {fewer}"
 
 
 def budget_table(problem: Problem, result: Result, margins: dict[str, advice.Margin]) -> Table:
+    """Return a table of each budget, how much of it a design uses, and how much is left.
+
+    If there are `margins`, a last column says what raising each budget by 1 would buy.
+    """
     rows = []
     for name, budget in problem.budget.items():
         used = (result.usage or {})[name]
@@ -39,28 +43,32 @@ def budget_table(problem: Problem, result: Result, margins: dict[str, advice.Mar
 
 
 def what_more_buys(problem: Problem, result: Result, resource: str, margin: advice.Margin) -> str:
-    one_more, step = margin
+    """Describe what raising a budget by 1 buys, or else how much more buys the next gain."""
+    one_more, next_gain = margin
     proven = one_more.status is Status.OPTIMAL
-    if bought := gain(problem, one_more, result):
-        return bought if proven else f"at least {bought}"
+    if improvement := gain(problem, one_more, result):
+        return improvement if proven else f"at least {improvement}"
     first = "nothing" if proven else "not known in the time allowed"
-    if step is None or step.status is Status.INFEASIBLE:
-        return first if step is None else "nothing; no amount more does"
-    if step.design is None:
+    if next_gain is None or next_gain.status is Status.INFEASIBLE:
+        return first if next_gain is None else "nothing; no amount more does"
+    if next_gain.design is None:
         return f"{first}; what more would is not known" if proven else first
-    more = amount(less(step.objective or 0, problem.budget[resource]), up=True)
-    doubt = "" if step.status is Status.OPTIMAL else " (not proven the least)"
-    told = (
+    more = amount(less(next_gain.objective or 0, problem.budget[resource]), up=True)
+    caveat = "" if next_gain.status is Status.OPTIMAL else " (not proven the least)"
+    distinguishing = (
         brief
         for brief in (True, False)
-        if achieved(problem, step, brief) != achieved(problem, result, brief)
+        if achieved(problem, next_gain, brief) != achieved(problem, result, brief)
     )
-    gives = next((achieved(problem, step, brief) for brief in told), "a gain too small to show")
-    return f"{first}; {more} more gives {gives}{doubt}"
+    gives = next(
+        (achieved(problem, next_gain, brief) for brief in distinguishing),
+        "a gain too small to show",
+    )
+    return f"{first}; {more} more gives {gives}{caveat}"
 
 
 def verdict(problem: Problem, yours: Result, optimum: Result | None) -> list[str]:
-    """How a user's own design stands to the rules and to the optimum."""
+    """Return sentences that compare a user's design with the rules and with the optimum."""
     lines = [f"It breaks a rule: {fault}." for fault in yours.faults]
     if optimum is None:
         needed = "--budget" if problem.aim.searchable else "--mission-time"
@@ -80,6 +88,7 @@ def verdict(problem: Problem, yours: Result, optimum: Result | None) -> list[str
 
 
 def why_nothing(problem: Problem, result: Result, seconds: float = advice.SECONDS) -> list[str]:
+    """Return sentences on why a result has no design, searching up to `seconds` for the cause."""
     if result.status is Status.NO_SOLUTION:
         return ["No design was found, but one may exist. Try dp, or a longer time limit."]
     if problem.target is None:
@@ -102,35 +111,44 @@ def why_nothing(problem: Problem, result: Result, seconds: float = advice.SECOND
 
 
 def why_infeasible(problem: Problem, seconds: float = advice.SECONDS) -> list[str]:
+    """Return sentences on which budgets are too small for any design, and by how much.
+
+    The searches that find this out share `seconds`.
+    """
     demanding = any(rules.demand for rules in problem.rules)
-    found = advice.shortfalls(problem, seconds / (1 + demanding))
-    lines = ["No design fits the budgets.", *shortfall_lines(problem, found)]
-    for short in found if demanding else ():
-        working = advice.meeting_the_demand(problem, short.resource, seconds / 2 / len(found))
-        if short.needed is not None and (working.objective or 0) > short.needed:
-            most = "" if working.status is Status.OPTIMAL else "at most "
+    shortfalls = advice.shortfalls(problem, seconds / (1 + demanding))
+    lines = ["No design fits the budgets.", *shortfall_lines(problem, shortfalls)]
+    for shortfall in shortfalls if demanding else ():
+        working = advice.meeting_the_demand(
+            problem, shortfall.resource, seconds / 2 / len(shortfalls)
+        )
+        if shortfall.needed is not None and (working.objective or 0) > shortfall.needed:
+            at_most = "" if working.status is Status.OPTIMAL else "at most "
             needed = amount(working.objective or 0, up=True)
-            lines.append(f"To meet the demand as well, {short.resource} must be {most}{needed}.")
+            lines.append(
+                f"To meet the demand as well, {shortfall.resource} must be {at_most}{needed}."
+            )
     return lines
 
 
-def shortfall_lines(problem: Problem, found: list[advice.Shortfall]) -> list[str]:
+def shortfall_lines(problem: Problem, shortfalls: list[advice.Shortfall]) -> list[str]:
+    """Return a sentence for each budget that is short, and say whether raising one is enough."""
     lines = []
-    for resource, needed, alone, proven in found:
+    for resource, needed, alone, proven in shortfalls:
         if needed is None:
             lines.append(
                 f"Whether more {resource} alone would do is not known in the time allowed."
             )
             continue
-        budget, most = problem.budget[resource], "" if proven else "at most "
+        budget, at_most = problem.budget[resource], "" if proven else "at most "
         rest = "with the other budgets as they are" if alone else "whatever the other budgets"
         lines.append(
-            f"{resource} is short by {most}{amount(less(needed, budget), up=True)}: it takes {most}"
-            f"{amount(needed, up=True)}, not {amount(budget)}"
+            f"{resource} is short by {at_most}{amount(less(needed, budget), up=True)}: "
+            f"it takes {at_most}{amount(needed, up=True)}, not {amount(budget)}"
             f"{f', {rest}' * (len(problem.budget) > 1)}."
         )
-    if not found or not found[0].alone:
+    if not shortfalls or not shortfalls[0].alone:
         lines.append("Raising a single budget is not enough.")
-    elif len(found) > 1 and all(each.needed is not None for each in found):
+    elif len(shortfalls) > 1 and all(shortfall.needed is not None for shortfall in shortfalls):
         lines.append("Raising any one of these is enough.")
     return lines

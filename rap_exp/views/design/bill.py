@@ -13,35 +13,44 @@ from rap_exp.views.number_formats import sensible
 
 
 def bill_of_materials(problem: Problem, result: Result) -> list[list[Any]]:
-    """A line for each part in use and each other charge, and their sum.
+    """Return a design's bill as rows: a header, each part in use or other charge, and a total.
 
     `rap-exp evaluate --design` reads it back.
     """
     design = result.design or {}
     needed = {spec.name: spec.rules.k for spec in problem.specs}
-    voted = ["k"] * (max(needed.values()) > 1)
+    k_column = ["k"] * (max(needed.values()) > 1)
     extras = [
         key
         for key in ("redundancy", "repairmen", "reliability")
         if any(key in c for c in design.values())
     ]
-    listed = [
+    resources = [
         r for r, column in zip(problem.resources, problem.columns, strict=True) if column != UNITS
     ]
-    timed = [f"subsystem_{result.measure}"] * problem.aim.searchable
-    rows: list[list[Any]] = [["subsystem", "component", "units", *voted, *extras, *listed, *timed]]
-    totals = dict.fromkeys(listed, Decimal(0))
+    measure_column = [f"subsystem_{result.measure}"] * problem.aim.searchable
+    rows: list[list[Any]] = [
+        ["subsystem", "component", "units", *k_column, *extras, *resources, *measure_column]
+    ]
+    totals = dict.fromkeys(resources, Decimal(0))
     charges = model_for(problem).charges(parse_design(problem, design))
     for subsystem, item, units, usage, computed in charges:
         usage = {r: sensible(x) if computed else x for r, x in usage.items() if r in totals}
         totals |= {r: totals[r] + Decimal(repr(x)) for r, x in usage.items()}
-        rules = [*[needed[subsystem]] * len(voted), *map(design[subsystem].get, extras)]
-        chance: list[Any] = [math.exp(result.subsystems[subsystem])] * len(timed)
+        rules = [*[needed[subsystem]] * len(k_column), *map(design[subsystem].get, extras)]
+        probability: list[Any] = [math.exp(result.subsystems[subsystem])] * len(measure_column)
         if units is None:
-            rules, chance = [None] * len(rules), [None] * len(timed)
+            rules, probability = [None] * len(rules), [None] * len(measure_column)
         rows.append(
-            [subsystem, item, units, *rules, *map(plain_amounts(usage).get, listed), *chance]
+            [
+                subsystem,
+                item,
+                units,
+                *rules,
+                *map(plain_amounts(usage).get, resources),
+                *probability,
+            ]
         )
     sums = plain_amounts({r: float(total) for r, total in totals.items()}).values()
-    blanks = [None] * (2 + len(voted) + len(extras))
-    return [*rows, ["Total", *blanks, *sums, *[result.reliability] * len(timed)]]
+    blanks = [None] * (2 + len(k_column) + len(extras))
+    return [*rows, ["Total", *blanks, *sums, *[result.reliability] * len(measure_column)]]

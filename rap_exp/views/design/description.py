@@ -23,47 +23,50 @@ _WORDED_APART = (
 
 
 def part_name(name: str) -> str:
+    """Return a part's name for display, with "part" before a name that is only a number."""
     return f"part {name}" if name.isdigit() else name
 
 
 def with_unit(problem: Problem, resource: str) -> str:
+    """Return a resource's name, with its unit in brackets if the table states one."""
     key, name = problem.table.column(resource), resource.partition("_(")[0]
     units = [c.unit for c in problem.table.account.columns if c.key == key and c.unit]
     return f"{name} ({units[0]})" if units else resource
 
 
 def arrangement(choice: NamedChoice, rules: Rules | None) -> list[str]:
-    """What there is to say of a subsystem beside its units."""
-    units, found = sum(choice["units"].values()), []
+    """Return phrases on how a subsystem is arranged, such as "2 of 3 needed" or "cold standby"."""
+    units, phrases = sum(choice["units"].values()), []
     if rules and rules.k > 1 and units:
-        found.append(f"{rules.k} of {units} needed")
+        phrases.append(f"{rules.k} of {units} needed")
     if rules and rules.demand and units:
-        found.append(f"demand {amount(rules.demand)}")
+        phrases.append(f"demand {amount(rules.demand)}")
     if choice.get("redundancy", "active") != "active" and units > (rules.k if rules else 1):
-        found.append(f"{choice['redundancy']} standby")
+        phrases.append(f"{choice['redundancy']} standby")
     if "reliability" in choice:
-        found.append(f"each {choice['reliability']:.7g}")
+        phrases.append(f"each {choice['reliability']:.7g}")
     if repairmen := choice.get("repairmen"):
-        found.append("1 repairman" if repairmen == 1 else f"{repairmen} repairmen")
+        phrases.append("1 repairman" if repairmen == 1 else f"{repairmen} repairmen")
     elif repairmen == 0 and units and rules and (rules.hire_cost or rules.hourly_cost):
-        found.append("no repairman")
-    return found
+        phrases.append("no repairman")
+    return phrases
 
 
 def make_up(choice: NamedChoice, rules: Rules | None = None) -> str:
+    """Describe a subsystem's configuration, as in "2 x A + 1 x B, cold standby"."""
     units = " + ".join(f"{n} x {part_name(part)}" for part, n in choice["units"].items())
     return ", ".join([units or "none", *arrangement(choice, rules)])
 
 
 def differences(problem: Problem, one: Result, other: Result) -> list[list[str]]:
-    """A row for each subsystem that two designs differ in."""
+    """Return a row for each subsystem in which two designs differ: its name, then each one's."""
     a, b = one.design or {}, other.design or {}
     specs = (spec for spec in problem.specs if a[spec.name] != b[spec.name])
     return [[s.name, make_up(a[s.name], s.rules), make_up(b[s.name], s.rules)] for s in specs]
 
 
 def achieved(problem: Problem, result: Result, brief: bool = False) -> str:
-    """The figure that the aim is about, whatever resource was minimised."""
+    """Format the objective's value for a design, even if a resource was minimised instead."""
     if problem.aim.objective_name == result.measure:
         return chance(result.log_reliability or 0, brief)
     value = result.details.get("achieved", result.objective or 0)
@@ -71,6 +74,7 @@ def achieved(problem: Problem, result: Result, brief: bool = False) -> str:
 
 
 def life(answer: Answer) -> list[str]:
+    """Return a sentence that gives the design's MTTF, in a list that is empty if none is needed."""
     if answer.cut_short:
         return ["Its MTTF could not be worked out within the limits."]
     if answer.mttf is None or not answer.problem.aim.searchable:
@@ -82,12 +86,13 @@ def life(answer: Answer) -> list[str]:
 
 
 def measure_title(problem: Problem) -> str:
+    """Return the heading of a column of subsystem reliabilities or availabilities."""
     at = f" at that {problem.aim.objective_name.replace('mttf', 'MTTF')}" * problem.aim.moves_time
     return problem.aim.measure.capitalize() + at
 
 
 def figures(problem: Problem, result: Result, brief: bool = False) -> str:
-    """The objective, and the model's other figures."""
+    """Describe a result's objective and the model's other figures, separated by commas."""
     aim, details = problem.aim, result.details
     named = {problem.minimize: amount(result.objective or 0)} if problem.minimize else {}
     named[aim.objective_name] = achieved(problem, result, brief)
@@ -107,6 +112,7 @@ def figures(problem: Problem, result: Result, brief: bool = False) -> str:
 
 
 def headline(problem: Problem, result: Result) -> str:
+    """Return a sentence with a design's figures, which says whether it is proven optimal."""
     if result.status is Status.OPTIMAL:
         return f"Proven optimal: {figures(problem, result)}."
     shown = amount if problem.minimize else figure
@@ -115,7 +121,10 @@ def headline(problem: Problem, result: Result) -> str:
 
 
 def weakest(problem: Problem, result: Result) -> list[str]:
-    """The subsystems that contribute most to failure, unless all contribute alike."""
+    """Return the subsystems that contribute most to failure, or none if all contribute alike.
+
+    In a series with empty subsystems, those are the ones returned.
+    """
     if result.design is None:
         return []
     if problem.system.is_series and (
@@ -127,11 +136,12 @@ def weakest(problem: Problem, result: Result) -> list[str]:
     built = {
         name: x for (name, c), x in zip(result.design.items(), shares, strict=True) if c["units"]
     }
-    most = [name for name, share in built.items() if share >= just_below(max(built.values()))]
-    return most if len(most) < len(built) else []
+    largest = [name for name, share in built.items() if share >= just_below(max(built.values()))]
+    return largest if len(largest) < len(built) else []
 
 
 def design_table(problem: Problem, result: Result) -> Table:
+    """Return a table of each subsystem's parts and reliability, with the weakest marked."""
     marked, design = set(weakest(problem, result)), result.design or {}
     rows = [
         [
@@ -146,8 +156,8 @@ def design_table(problem: Problem, result: Result) -> Table:
 
 
 def notes(problem: Problem, result: Result) -> list[str]:
-    """What someone who must defend the design should know."""
-    found = []
+    """Return sentences on what limits or qualifies a design, such as a cap that it has reached."""
+    sentences = []
     capped = [
         subsystem
         for subsystem, rules in zip(problem.subsystems, problem.rules, strict=True)
@@ -165,26 +175,33 @@ def notes(problem: Problem, result: Result) -> list[str]:
         if subsystem.name in at_cap:
             by_cap.setdefault(setting, []).append(subsystem.name)
     for setting, names in sorted(by_cap.items()):
-        found.append(
+        sentences.append(
             f"At the cap on units: {listed(names)}. A higher cap ({setting}) may do better."
         )
-    if shocked := [s.name for s in problem.specs if s.has("common_cause") and s.name in at_cap]:
-        found.append(
-            f"In {listed(shocked)}, more units of a part do nothing against its common cause."
+    if with_common_cause := [
+        s.name for s in problem.specs if s.has("common_cause") and s.name in at_cap
+    ]:
+        sentences.append(
+            f"In {listed(with_common_cause)}, more units of a part do nothing against its "
+            "common cause."
         )
     if not problem.resources:
-        found.append("No budget was given (--budget cost=100), so only that cap limits the design.")
+        sentences.append(
+            "No budget was given (--budget cost=100), so only that cap limits the design."
+        )
     repaired = any(choice.get("repairmen") for choice in (result.design or {}).values())
     if repaired and not any(rules.hire_cost or rules.hourly_cost for rules in problem.rules):
-        found.append("Repairmen are free here. Price them with hire_cost and hourly_cost.")
+        sentences.append("Repairmen are free here. Price them with hire_cost and hourly_cost.")
     elif any(law.charges for law in problem.laws) and not set(problem.paying) & set(
         problem.columns
     ):
-        found.append("Repairmen and interconnection are paid for in money, which has no budget.")
+        sentences.append(
+            "Repairmen and interconnection are paid for in money, which has no budget."
+        )
     if problem.continuous and result.status is Status.OPTIMAL:
-        found.append(
+        sentences.append(
             "The proof is to 1e-7 of the unreliability. The bill and --json have every digit."
         )
     if problem.aim.has_spread and len(problem.subsystems) <= 8:
-        found.append("The bound is a lognormal approximation, rough for so few subsystems.")
-    return found
+        sentences.append("The bound is a lognormal approximation, rough for so few subsystems.")
+    return sentences

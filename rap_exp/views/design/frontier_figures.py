@@ -1,4 +1,4 @@
-"""Figures of one problem: its frontier, and a table's columns as lines."""
+"""Plotly figures of one problem: its frontier, and a table's columns as lines."""
 
 from typing import Any
 
@@ -13,17 +13,19 @@ _MARKERS = ({"symbol": "star", "size": 16, "color": "#D55E00"}, {"size": 10, "co
 _LINES = (("#0072B2", "solid"), ("#E69F00", "dash"), ("#009E73", "dot"), ("#000000", "dashdot"))
 
 
-def trade_off_figure(found: TradeOff) -> go.Figure:
-    figure = _steps(found.across, found.up, found.points, found.log)
-    figure.update_traces(line_shape="linear")  # there may be more optima between these
-    for (name, (x, y)), marker in zip(found.marked.items(), _MARKERS, strict=False):
+def trade_off_figure(curve: TradeOff) -> go.Figure:
+    """Return a figure of a frontier's proven optima, with up to two designs marked on it."""
+    figure = _steps(curve.across, curve.up, curve.points, curve.log)
+    figure.update_traces(line_shape="linear")  # not steps: there may be more optima between
+    for (name, (x, y)), marker in zip(curve.marked.items(), _MARKERS, strict=False):
         figure.add_scatter(x=[x], y=[y], mode="markers", marker=marker, name=name)
     figure.update_layout(legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"})
     return figure.update_xaxes(exponentformat="none", separatethousands=True)
 
 
-def _steps(across: str, up: str, points: np.ndarray, log: bool) -> go.Figure:
-    figure = blank(across, up, 440).update_yaxes(type="log" if log else "linear")
+def _steps(x_title: str, y_title: str, points: np.ndarray, log: bool) -> go.Figure:
+    """Return a figure of proven optima joined by steps, with a logarithmic y axis if `log`."""
+    figure = blank(x_title, y_title, 440).update_yaxes(type="log" if log else "linear")
     line = {"color": INK, "shape": "hv"}
     return figure.add_scatter(
         x=points[:, 0],
@@ -36,19 +38,23 @@ def _steps(across: str, up: str, points: np.ndarray, log: bool) -> go.Figure:
 
 
 def frontier_figure(points: pd.DataFrame, resources: int, objective: str) -> go.Figure:
-    """From `frontier`'s rows, whose first columns are its one or two resources."""
-    across, heights = points.columns[0], points.objective.to_numpy()
+    """Return a figure of the rows that `frontier` gives, with the objective named `objective`.
+
+    The first `resources` columns are the resources. One resource gives a line of steps, and two
+    give points coloured by the objective.
+    """
+    x_column, heights = points.columns[0], points.objective.to_numpy()
     if log := objective in ("reliability", "availability"):
         heights, objective = np.where(heights < 1, 1 - heights, np.nan), f"un{objective}"
     if resources == 1:
-        figure = _steps(across, objective, np.column_stack([points[across], heights]), log)
+        figure = _steps(x_column, objective, np.column_stack([points[x_column], heights]), log)
     else:
-        figure = blank(across, points.columns[1], 560)
+        figure = blank(x_column, points.columns[1], 560)
         bar: dict[str, Any] = {"title": {"text": text(objective), "side": "right"}, "thickness": 14}
         if log and len(powers := np.unique(np.rint(np.log10(heights[heights > 0])))) > 1:
             bar |= {"tickvals": powers, "ticktext": [f"{10**power:g}" for power in powers]}
         figure.add_scatter(
-            x=points[across],
+            x=points[x_column],
             y=points.iloc[:, 1],
             mode="markers",
             marker={
@@ -66,7 +72,10 @@ def frontier_figure(points: pd.DataFrame, resources: int, objective: str) -> go.
 
 
 def line_figure(rows: pd.DataFrame, quantity: str) -> go.Figure:
-    """Each later column against the first. The markers nest, so that equal columns all show."""
+    """Return a figure of each later column against the first, with `quantity` on the y axis.
+
+    The markers are rings of different sizes, so that equal columns all show.
+    """
     figure = blank(rows.columns[0], quantity, 440)
     for n, column in enumerate(rows.columns[1:]):
         colour, dash = _LINES[n % len(_LINES)]

@@ -1,4 +1,4 @@
-"""A table as it was understood, for `rap-exp inspect`."""
+"""The report of `rap-exp inspect`, which shows how a parts table was understood."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,39 +13,48 @@ from rap_exp.reading.vocabulary import LIVES, NOTE, RESOURCE, UNIT
 from rap_exp.runtime.phrases import count, listed
 from rap_exp.views.table import Table
 
-_MOST_ROWS = 200  # in a terminal; the JSON has them all
+_MOST_ROWS = 200  # rows shown in a terminal; the JSON has them all
 
 
 class Inspection:
-    """Starts from the layout, and adds what is learnt if the table also loads."""
+    """What is known about how a table was read.
+
+    It starts from the layout, and gains more if the table loads and if a problem can be made of it.
+    """
 
     def __init__(self, layout: Layout | None) -> None:
         self.layout = layout
         self.table: Parts | None = None
         self.ambiguities: list[Ambiguity] = list(layout.ambiguities) if layout else []
-        self.cautions: list[str] = []  # beyond the ambiguities
+        self.cautions: list[str] = []  # those that do not come from an ambiguity
         self.budgeted: tuple[str, ...] = ()
         self.error: str | None = None
-        self.command: str | None = None  # that would settle the questions
+        self.command: str | None = None  # a command line that would settle the questions
 
     def add_table(self, table: Parts) -> None:
+        """Record the parts table, once it has loaded."""
         self.table = table
 
     def add_problem(self, problem: Problem) -> None:
-        of_design = [each for each in self.ambiguities if each.topic == "design"]
+        """Take the ambiguities, cautions and budgeted columns from the problem that was made."""
+        of_design = [ambiguity for ambiguity in self.ambiguities if ambiguity.topic == "design"]
         self.ambiguities, self.budgeted = [*problem.ambiguities, *of_design], problem.columns
         self.cautions = list(problem.cautions[len(problem.ambiguities) :])
 
     def add_error(self, error: InputError) -> None:
+        """Record why reading stopped: either open questions, or an error's message."""
         if isinstance(error, OpenQuestions):
             cautions = [
-                each for each in self.ambiguities if not each.is_question and not each.topic
+                ambiguity
+                for ambiguity in self.ambiguities
+                if not ambiguity.is_question and not ambiguity.topic
             ]
             self.ambiguities = list(dict.fromkeys([*error.ambiguities, *cautions]))
         else:
             self.error = str(error)
 
     def as_dict(self) -> dict[str, Any]:
+        """Return everything that is known as plain data, which `--json` prints."""
         layout = self.layout or Layout(self.table.source if self.table else "")
         delimiters = (name for name, mark in DELIMITERS.items() if mark == layout.delimiter)
         return {
@@ -63,13 +72,16 @@ class Inspection:
                 for row in layout.skipped
             ],
             "assumptions": list(self.table.notes if self.table else layout.assumptions),
-            "questions": [each.text for each in self.ambiguities if each.is_question],
+            "questions": [
+                ambiguity.text for ambiguity in self.ambiguities if ambiguity.is_question
+            ],
             "cautions": [a.text for a in self.ambiguities if not a.is_question] + self.cautions,
             "command": self.command,
             "error": self.error,
         }
 
     def _parts(self) -> list[dict[str, Any]]:
+        """Return the row number, subsystem and name of each part."""
         if self.layout is None:
             subsystems = self.table.subsystems if self.table else ()
             pairs = ((s.name, part.name) for s in subsystems for part in s.parts)
@@ -80,6 +92,7 @@ class Inspection:
         ]
 
     def _column(self, column: Column) -> dict[str, Any]:
+        """Return a column's position, header, meaning and unit, and the reason for that meaning."""
         meaning, reason = column.meaning, column.reason
         if meaning == UNIT:
             meaning = column.as_stated
@@ -101,23 +114,23 @@ class Inspection:
         }
 
     def sections(self) -> Iterator[str | Table]:
-        """Lines of text, and tables as a header with rows."""
-        found = self.as_dict()
-        parts = found["parts"]
+        """Yield the report for a terminal, as paragraphs of text and tables."""
+        data = self.as_dict()
+        parts = data["parts"]
         size = count(len({(p["subsystem"], p["component"]) for p in parts}), "part")
         subsystems = count(len({part["subsystem"] for part in parts}), "subsystem")
-        yield f"{found['source']}: {size} in {subsystems}."
+        yield f"{data['source']}: {size} in {subsystems}."
         if self.layout:
-            yield f"{_how_it_was_read(found)}\n"
+            yield f"{_how_it_was_read(data)}\n"
             keys = ["column", "header", "meaning", "unit", "reason"]
             yield Table.of_text(
                 ["#", "Header", "Meaning", "Unit", "Why"],
-                [[c[k] or "" for k in keys] for c in found["columns"]],
+                [[c[k] or "" for k in keys] for c in data["columns"]],
             )
         yield self._parts_table(parts)
         if len(parts) > _MOST_ROWS:
             yield f"{len(parts) - _MOST_ROWS:,} more parts are not shown. --json lists them all.\n"
-        if skipped := found["skipped"]:
+        if skipped := data["skipped"]:
             rows = [[row["row"], row["text"][:60], row["reason"]] for row in skipped[:_MOST_ROWS]]
             yield Table.of_text(["Row", "Left out", "Why"], rows)
         for key, title in (
@@ -125,31 +138,35 @@ class Inspection:
             ("cautions", "Caution"),
             ("questions", "Question"),
         ):
-            yield from (f"{title}: {text}" for text in found[key])
+            yield from (f"{title}: {text}" for text in data[key])
         if self.command:
             yield f"With the first answer to each question:\n  {self.command}"
         if self.error:
             yield f"Error: {self.error}"
-        elif not (found["cautions"] or found["questions"]):
+        elif not (data["cautions"] or data["questions"]):
             yield "Nothing is unclear."
 
     def _parts_table(self, parts: list[dict[str, Any]]) -> Table:
-        """With each part's life as the table gives it, so that a wrong column shows."""
+        """Return a table of the parts, with their failure data as the file gives it.
+
+        Showing those cells lets a user notice that the wrong column was read.
+        """
         rows = [[p["row"] or "", p["subsystem"], p["component"]] for p in parts[:_MOST_ROWS]]
-        lives = self.layout.of(*LIVES) if self.layout else []
+        failure_columns = self.layout.of(*LIVES) if self.layout else []
         for cells, row in zip(rows, self.layout.parts if self.layout else (), strict=False):
-            cells += [row.text_in(column) for column in lives]
-        return Table.of_text(["Row", "Subsystem", "Part", *(c.title for c in lives)], rows)
+            cells += [row.text_in(column) for column in failure_columns]
+        return Table.of_text(
+            ["Row", "Subsystem", "Part", *(c.title for c in failure_columns)], rows
+        )
 
 
-def _how_it_was_read(found: dict[str, Any]) -> str:
-    row, delimiter = found["header_row"], found["delimiter"]
+def _how_it_was_read(data: dict[str, Any]) -> str:
+    """Describe the header row, delimiter, decimal mark and unused sheets of `as_dict`'s data."""
+    row, delimiter = data["header_row"], data["delimiter"]
     sentences = [f"The header is in row {row}." if row else "There is no header."]
     sentences += [f"The delimiter is: {delimiter}."] * bool(delimiter)
-    if found["decimal"]:
-        sentences.append(
-            f"The decimal mark is a {'point' if found['decimal'] == '.' else 'comma'}."
-        )
-    if found["unused_sheets"]:
-        sentences.append(f"Sheets not used: {listed(map(repr, found['unused_sheets']))}.")
+    if data["decimal"]:
+        sentences.append(f"The decimal mark is a {'point' if data['decimal'] == '.' else 'comma'}.")
+    if data["unused_sheets"]:
+        sentences.append(f"Sheets not used: {listed(map(repr, data['unused_sheets']))}.")
     return " ".join(sentences)

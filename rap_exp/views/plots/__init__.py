@@ -1,1 +1,1 @@
-"""A figure is described once, and drawn by Plotly for the screen and by Matplotlib for print."""
+"""Plots that are described once, and drawn by Plotly on screen and by Matplotlib for print."""

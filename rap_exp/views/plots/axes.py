@@ -1,4 +1,4 @@
-"""Axes whose ticks are chosen here, so that screen and print agree and no axis goes without."""
+"""Plot axes. Their ticks are chosen here, so that screen and print agree and none lacks ticks."""
 
 import math
 from collections.abc import Sequence
@@ -12,14 +12,19 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Axis(NamedTuple):
+    """One axis of a plot: its title, range, labelled ticks and scale."""
+
     title: str
-    ends: tuple[float, float] | None = None  # None leaves it to the drawing library
+    ends: tuple[float, float] | None = None  # the range; None leaves it to the drawing library
     ticks: dict[float, str] | None = None
     log: bool = False
 
 
 def logarithmic(title: str, values: ArrayLike) -> Axis:
-    """Over the values that have a place on it. A short one is widened to hold two ticks."""
+    """Return a logarithmic axis that covers the positive, finite values.
+
+    A short range is widened until it holds two ticks.
+    """
     shown = np.asarray(values, float)
     shown = shown[np.isfinite(shown) & (shown > 0)]
     low, high = (shown.min(), shown.max()) if len(shown) else (1.0, 10.0)
@@ -37,28 +42,33 @@ def logarithmic(title: str, values: ArrayLike) -> Axis:
 
 
 def with_zero(title: str, values: ArrayLike) -> tuple[Axis, float]:
-    """A logarithmic axis with a place for 0 below the rest, and the value that stands for it."""
-    every = np.asarray(values, float)
-    axis = logarithmic(title, every)
+    """Return a logarithmic axis that can also show 0, and the position at which to draw 0.
+
+    If any value is 0, the axis gets a tick labelled "0" below all the others.
+    """
+    numbers = np.asarray(values, float)
+    axis = logarithmic(title, numbers)
     assert axis.ends is not None
-    if not (every == 0).any():
+    if not (numbers == 0).any():
         return axis, axis.ends[0]
     low, high = axis.ends
     step = (high / low) ** 0.2
-    ticks = axis.ticks or {} if (every[np.isfinite(every)] > 0).any() else {}
+    ticks = axis.ticks or {} if (numbers[np.isfinite(numbers)] > 0).any() else {}
     zero = low / step
     return Axis(title, (zero / step**0.3, high), {zero: "0", **ticks}, True), zero
 
 
 def shares(title: str) -> Axis:
+    """Return an axis from 0% to 100%, for values from 0 to 1."""
     return Axis(title, (-0.04, 1.04), {x / 4: f"{x / 4:.0%}" for x in range(5)})
 
 
 def rows(labels: Sequence[str], title: str = "") -> Axis:
-    """Row n is at n, and the first at the top."""
+    """Return an axis with one labelled row at each of 0, 1, 2 and so on, the first at the top."""
     return Axis(title, (len(labels) - 0.4, -0.6), dict(enumerate(labels)))
 
 
 def _power(tick: float) -> str:
+    """Format a tick as a power of ten, such as 10⁻³ or 2×10⁵."""
     digit, power = f"{tick:.0e}".split("e")
     return f"{digit}×".removeprefix("1×") + "10" + str(int(power)).translate(_RAISED)

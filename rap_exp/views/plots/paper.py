@@ -1,4 +1,4 @@
-"""A plot in Matplotlib, one column of a journal wide, with lines that can be told apart in grey."""
+"""Drawing a plot in Matplotlib, one journal column wide and legible when printed in grey."""
 
 import io
 import logging
@@ -15,11 +15,11 @@ from matplotlib.figure import Figure
 from rap_exp.views.plots.axes import Axis
 from rap_exp.views.plots.plot import Band, Contours, Line, Mark, Plot, wrapped
 
-INCHES = 3.5  # 89 mm
+INCHES = 3.5  # the width of a figure: 89 mm
 SUFFIXES = ("pdf", "svg")
 _LINE_INCHES, _TALLEST = 0.115, 9.0
 _LIGHTEST = 0.45
-_TITLE, _LABEL, _LEGEND = 46, 24, 52  # letters
+_TITLE, _LABEL, _LEGEND = 46, 24, 52  # the characters that fit on a line of each
 _STYLE: Any = {
     "font.size": 7.5,
     "axes.labelsize": 8,
@@ -27,7 +27,7 @@ _STYLE: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "text.parse_math": False,
-    "pdf.fonttype": 42,  # publishers refuse Type 3
+    "pdf.fonttype": 42,  # TrueType, since publishers refuse Type 3 fonts
     "svg.hashsalt": "rap-exp",
 }
 _NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
@@ -58,22 +58,23 @@ _SYMBOLS = {
 
 
 def on_paper(plot: Plot) -> dict[str, bytes]:
-    """The figure's files, by suffix."""
+    """Draw a plot for print, and return the contents of its PDF and SVG files by suffix."""
     files = {}
-    with warnings.catch_warnings(record=True) as complaints, matplotlib.rc_context():
+    with warnings.catch_warnings(record=True) as caught, matplotlib.rc_context():
         warnings.simplefilter("always")
-        matplotlib.rcdefaults()  # a user's own settings could hand names to TeX
+        matplotlib.rcdefaults()  # a user's own settings could pass names to TeX as markup
         matplotlib.rcParams.update(_STYLE)
         figure = _figure(plot)
         for suffix in SUFFIXES:
             figure.savefig(buffer := io.BytesIO(), format=suffix, metadata=_NO_DATE[suffix])
             files[suffix] = buffer.getvalue()
-    if any("missing from font" in str(each.message) for each in complaints):
+    if any("missing from font" in str(warning.message) for warning in caught):
         logging.getLogger(__name__).warning("The font lacks letters of a name in %s.", plot.name)
     return files
 
 
 def _figure(plot: Plot) -> Figure:
+    """Build the Matplotlib figure of a plot, tall enough for its labels and legend."""
     labels = [_wrapped(label, _LABEL) for label in (plot.y.ticks or {}).values()]
     tallest = max((label.count("\n") + 1 for label in labels), default=1)
     lines = max(plot.lines, len(labels) * (tallest + 0.2))
@@ -88,7 +89,7 @@ def _figure(plot: Plot) -> Figure:
     _set_axis(axes, "y", plot.y, max(round(1.9 * lines), _LABEL))
     axes.grid(color="0.9", linewidth=0.5)
     if names:
-        handles = [line for mark, line in drawn if any(mark is each for each in plot.legend)]
+        handles = [line for mark, line in drawn if any(mark is entry for entry in plot.legend)]
         spacing: Any = {"handlelength": 3.2, "columnspacing": 1, "handletextpad": 0.4}
         figure.legend(
             handles, names, loc="outside upper center", ncols=columns, frameon=False, **spacing
@@ -97,17 +98,21 @@ def _figure(plot: Plot) -> Figure:
 
 
 def _wrapped(label: str, width: int) -> str:
+    """Return a label with line breaks, so that no line exceeds `width` characters."""
     return "\n".join(wrapped(label, width))
 
 
 def _set_axis(axes: Axes, which: str, axis: Axis, width: int) -> None:
+    """Apply an axis to the "x" or "y" side of `axes`, with its title wrapped at `width`."""
     axes.set(**{f"{which}label": _wrapped(axis.title, width)})
     if axis.log:
         axes.set(**{f"{which}scale": "log"})
-    own = getattr(axes, f"{which}axis")
+    target = getattr(axes, f"{which}axis")
     if axis.ticks:
-        own.set_ticks(list(axis.ticks), [_wrapped(each, _LABEL) for each in axis.ticks.values()])
-        own.set_ticks([], minor=True)
+        target.set_ticks(
+            list(axis.ticks), [_wrapped(label, _LABEL) for label in axis.ticks.values()]
+        )
+        target.set_ticks([], minor=True)
     else:
         axes.locator_params(axis=which, nbins=5)  # type: ignore[arg-type]
     if axis.ends:
@@ -115,12 +120,13 @@ def _set_axis(axes: Axes, which: str, axis: Axis, width: int) -> None:
 
 
 def _dark(colour: str) -> tuple[float, ...]:
-    """Dark enough that a thin line still shows in grey."""
+    """Return a colour as RGB, darkened enough that a thin line still shows in grey."""
     rgb = np.array(to_rgb(colour))
     return tuple(rgb * min(1, _LIGHTEST / max(rgb @ [0.3, 0.59, 0.11], 1e-9)))
 
 
 def _draw(axes: Axes, plot: Plot, mark: Mark) -> Any:
+    """Draw one mark of a plot, and return its Matplotlib artist for the legend."""
     if isinstance(mark, Contours):
         filled = axes.contourf(mark.x, mark.y, mark.z, levels=8, cmap="cividis")
         return axes.figure.colorbar(filled, label=mark.title)

@@ -1,4 +1,7 @@
-"""What a figure holds. Its text is plain, and each drawing library is made to show it as it is."""
+"""The description of a plot, independent of any drawing library.
+
+All its text is plain, and each renderer makes its library show the text literally.
+"""
 
 import re
 from collections.abc import Sequence
@@ -10,11 +13,11 @@ import numpy as np
 from rap_exp.views.plots.axes import Axis
 from rap_exp.views.plots.style import Look
 
-Numbers = Any  # a list, an array or a column
+Numbers = Any  # a list, an array or a data frame's column
 
 
 class Line(NamedTuple):
-    """One with a name stands in the legend, and carries its marker at a few points."""
+    """A line through some points. A named line is in the legend, and carries a few markers."""
 
     x: Numbers
     y: Numbers
@@ -25,31 +28,38 @@ class Line(NamedTuple):
 
 
 class Band(NamedTuple):
+    """A shaded band between a low and a high curve."""
+
     x: Numbers
     low: Numbers
     high: Numbers
     look: Look
-    name: str  # of the line that it belongs to
+    name: str  # the name of the line that the band belongs to
     stepped: bool = False
 
     def outline(self) -> tuple[np.ndarray, np.ndarray]:
-        x, low, high = (np.asarray(each, float) for each in (self.x, self.low, self.high))
+        """Return the x and y of the polygon around the band."""
+        x, low, high = (np.asarray(values, float) for values in (self.x, self.low, self.high))
         if self.stepped:
             x, low, high = x.repeat(2)[1:], low.repeat(2)[:-1], high.repeat(2)[:-1]
         return np.r_[x, x[::-1]], np.r_[low, high[::-1]]
 
 
 class Points(NamedTuple):
+    """Markers at some points, with optional hover text for each."""
+
     x: Numbers
     y: Numbers
     look: Look
     name: str = ""
     size: float = 1.0
     hover: Sequence[str] = ()
-    label: str = ""  # printed to the right of the first
+    label: str = ""  # text printed to the right of the first point
 
 
 class Contours(NamedTuple):
+    """A filled contour map of z over a grid of x and y, with a titled colour bar."""
+
     x: Numbers
     y: Numbers
     z: np.ndarray
@@ -61,29 +71,38 @@ Mark = Line | Band | Points | Contours
 
 @dataclass
 class Plot:
-    name: str  # of its files
+    """A figure: its two axes, and the marks drawn between them."""
+
+    name: str  # the stem of its file names
     x: Axis
     y: Axis
     marks: list[Mark] = field(default_factory=list)
-    lines: float = 17  # the height between its axes, in lines of text
-    width: Literal["half", "full"] = "half"  # of a wide screen
+    lines: float = 17  # the height of the plotting area, in lines of text
+    width: Literal["half", "full"] = "half"  # how much of a wide screen it takes
 
     @property
     def legend(self) -> list[Line | Points]:
+        """The marks that appear in the legend, which are the named lines and points."""
         return [mark for mark in self.marks if isinstance(mark, Line | Points) and mark.name]
 
     def marked(self, line: Line) -> list[int]:
-        """Where a line carries markers: evenly along the axis, and not where the others do."""
+        """Return the indices of the points at which a line carries markers.
+
+        They are evenly spaced along the x axis, and offset from the markers of the other lines.
+        """
         if not line.name or not line.look.symbol or len(line.x) == 0:
             return []
         x = np.log(np.asarray(line.x, float)) if self.x.log else np.asarray(line.x, float)
-        place = [mark.name for mark in self.legend].index(line.name) / len(self.legend)
-        wanted = x[0] + (x[-1] - x[0]) * (np.arange(3) + 0.2 + 0.8 * place) / 3
-        return sorted({int(np.abs(x - each).argmin()) for each in wanted})
+        offset = [mark.name for mark in self.legend].index(line.name) / len(self.legend)
+        wanted = x[0] + (x[-1] - x[0]) * (np.arange(3) + 0.2 + 0.8 * offset) / 3
+        return sorted({int(np.abs(x - position).argmin()) for position in wanted})
 
 
 def wrapped(label: str, width: int) -> list[str]:
-    """In up to four lines. A word too long for one is broken at a sign, if it has any."""
+    """Split a label into up to four lines of at most `width` characters, eliding any more.
+
+    A word too long for one line is broken at its punctuation, if it has any.
+    """
     lines = [""]
     for word in label.split():
         parts = [word] if len(word) <= width else re.split(r"(?<=[=_])|(?<=[a-z]\.)|(?=\()", word)

@@ -1,4 +1,4 @@
-"""A plot in Plotly, laid out so that it still fits a phone."""
+"""Drawing a plot in Plotly, laid out so that it still fits a phone."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -11,36 +11,42 @@ from rap_exp.views.plots.plot import Band, Contours, Line, Mark, Plot, wrapped
 from rap_exp.views.plots.style import blank, text
 
 _LINE_PIXELS = 16
-# Plotly does not wrap. These many letters fit beside one another at a width of 390 px.
+# Plotly does not wrap text. So many characters fit on a line when the screen is 390 px wide.
 _TITLE, _LABEL, _LEGEND = 37, 18, 34
 _AT_THE_TOP = {"xref": "container", "yref": "container", "y": 1, "yanchor": "top"}
 
 
 def on_screen(plot: Plot) -> go.Figure:
+    """Return a plot as a Plotly figure, tall enough for its labels and legend."""
     labels = [_wrapped(label, _LABEL) for label in (plot.y.ticks or {}).values()]
     tallest = max((label.count("<br>") + 1 for label in labels), default=1)
     lines = max(plot.lines, len(labels) * (tallest + 0.3))
     widest = max((len(line) for label in labels for line in label.split("<br>")), default=4)
-    across = _TITLE - min(widest, _LABEL)
+    title_width = _TITLE - min(widest, _LABEL)
     # On a phone, each entry of the legend may get a row to itself.
-    around = [_wrapped(plot.x.title, across), *(_wrapped(m.name, _LEGEND) for m in plot.legend)]
-    margins = 3.5 + 1.2 * sum(each.count("<br>") + 1 for each in around)
+    outer_texts = [
+        _wrapped(plot.x.title, title_width),
+        *(_wrapped(m.name, _LEGEND) for m in plot.legend),
+    ]
+    margins = 3.5 + 1.2 * sum(outer_text.count("<br>") + 1 for outer_text in outer_texts)
     figure = blank("", "", round(_LINE_PIXELS * (lines + margins)))
     figure.update_layout(
         showlegend=bool(plot.legend),
         legend=_AT_THE_TOP | {"traceorder": "normal", "itemwidth": 40},
         margin={"l": 10, "r": 16},
-        xaxis=_axis(plot.x, across) | {"tickangle": 0},
+        xaxis=_axis(plot.x, title_width) | {"tickangle": 0},
         yaxis=_axis(plot.y, max(round(2.2 * lines), _LABEL)),
     )
     return figure.add_traces([trace for mark in plot.marks for trace in _traces(plot, mark)])
 
 
 def _wrapped(label: str, width: int) -> str:
+    """Return a label as escaped Plotly text, broken into lines of at most `width` characters."""
     return "<br>".join(map(text, wrapped(label, width)))
 
 
 def _axis(axis: Axis, width: int) -> dict[str, Any]:
+    """Return Plotly's layout for an axis, with its title wrapped at `width` characters."""
     layout: dict[str, Any] = {"title": {"text": _wrapped(axis.title, width)}}
     layout["type"] = "log" if axis.log else "linear"
     if axis.ends:
@@ -52,16 +58,17 @@ def _axis(axis: Axis, width: int) -> dict[str, Any]:
 
 
 def _traces(plot: Plot, mark: Mark) -> Iterator[go.Scatter | go.Contour]:
+    """Yield the Plotly traces that draw one mark of a plot."""
     if isinstance(mark, Contours):
         bar = {"title": {"text": text(mark.title), "side": "right"}, "thickness": 12}
         yield go.Contour(x=mark.x, y=mark.y, z=mark.z, colorscale="Cividis", colorbar=bar)
         return
     look = mark.look
-    own: dict[str, Any] = {"name": _wrapped(mark.name, _LEGEND), "legendgroup": text(mark.name)}
-    own |= {"showlegend": False, "hoverinfo": "skip"}
+    common: dict[str, Any] = {"name": _wrapped(mark.name, _LEGEND), "legendgroup": text(mark.name)}
+    common |= {"showlegend": False, "hoverinfo": "skip"}
     if isinstance(mark, Band):
         x, y = mark.outline()
-        yield go.Scatter(own, x=x, y=y, mode="none", fill="toself", fillcolor=look.tint(0.15))
+        yield go.Scatter(common, x=x, y=y, mode="none", fill="toself", fillcolor=look.tint(0.15))
         return
     x, y = np.asarray(mark.x, float), np.asarray(mark.y, float)
     marker = {"color": look.fill, "symbol": look.shape or "circle", "size": 7}
@@ -70,15 +77,15 @@ def _traces(plot: Plot, mark: Mark) -> Iterator[go.Scatter | go.Contour]:
         line = {"color": look.colour, "dash": look.dash, "width": 2 * mark.weight}
         line["shape"] = "hv" if mark.stepped else "linear"
         hover = "x+y+name" if mark.name else "skip"
-        yield go.Scatter(own, x=x, y=y, mode="lines", line=line, hoverinfo=hover)
-        if mark.name:  # the legend shows this one, whose points have gaps between them
-            x, y = (np.c_[each, each * np.nan][plot.marked(mark)].ravel() for each in (x, y))
+        yield go.Scatter(common, x=x, y=y, mode="lines", line=line, hoverinfo=hover)
+        if mark.name:  # a second trace, of unjoined markers, which the legend shows
+            x, y = (np.c_[values, values * np.nan][plot.marked(mark)].ravel() for values in (x, y))
             mode = "lines+markers" if look.symbol else "lines"
             points = {"x": np.r_[x, np.nan], "y": np.r_[y, np.nan], "marker": marker}
-            yield go.Scatter(own | points, mode=mode, line=line, showlegend=True)
+            yield go.Scatter(common | points, mode=mode, line=line, showlegend=True)
         return
     yield go.Scatter(
-        own | {"x": x, "y": y, "showlegend": bool(mark.name)},
+        common | {"x": x, "y": y, "showlegend": bool(mark.name)},
         mode="markers+text" if mark.label else "markers",
         marker=marker | {"size": 7 * mark.size},
         text=[text(mark.label)] if mark.label else None,

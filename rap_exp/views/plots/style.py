@@ -1,4 +1,4 @@
-"""One look for every figure, and one colour for each method."""
+"""The style that all figures share, and each method's colour and marker."""
 
 import html
 import re
@@ -32,40 +32,47 @@ INK = "#0072B2"
 
 
 class Look(NamedTuple):
+    """The colour, marker symbol and dash pattern of a mark, in Plotly's names."""
+
     colour: str
     symbol: str = ""
     dash: str = "solid"
 
     @property
     def shape(self) -> str:
+        """The marker's symbol, without the suffix that makes it hollow."""
         return self.symbol.removesuffix("-open")
 
     @property
     def fill(self) -> str:
+        """The colour inside the marker, which is white if the marker is hollow."""
         return self.colour if self.shape == self.symbol else "#FFFFFF"
 
     def tint(self, opacity: float) -> str:
+        """Return the colour with an opacity from 0 to 1, as CSS `rgba(...)`."""
         red, green, blue = bytes.fromhex(self.colour[1:])
         return f"rgba({red},{green},{blue},{opacity})"
 
 
 def looks(variants: list[str]) -> dict[str, Look]:
-    """The colour follows from the method's name alone. For print in grey, no two variants share a
-    marker, and neighbours in the list differ in dash."""
-    found: dict[str, Look] = {}
+    """Return a style for each variant, whose colour depends only on its method's name.
+
+    For print in grey, variants get different markers, and neighbours in the list differ in dash.
+    """
+    styles: dict[str, Look] = {}
     spare_symbols = cycle(_OPEN_SYMBOLS)
     for variant in sorted(variants):
         method = re.split(r"\(| in ", variant)[0].removesuffix("_tuned")
         spare = _SPARE[zlib.crc32(method.encode()) % len(_SPARE)], ""
         colour, symbol = _METHODS.get(method, spare)
-        if not symbol or any(look.symbol == symbol for look in found.values()):
+        if not symbol or any(look.symbol == symbol for look in styles.values()):
             symbol = next(spare_symbols)
-        found[variant] = Look(colour, symbol, _DASHES[variants.index(variant) % len(_DASHES)])
-    return {variant: found[variant] for variant in variants}
+        styles[variant] = Look(colour, symbol, _DASHES[variants.index(variant) % len(_DASHES)])
+    return {variant: styles[variant] for variant in variants}
 
 
 def text(label: Any, longest: int = 70) -> str:
-    """A label that Plotly, which reads some HTML and template codes, shows as written."""
+    """Shorten and escape a label, so that Plotly does not read it as HTML or a template code."""
     label = str(label)
     if len(label) > longest:
         label = f"{label[: longest // 2]}…{label[-longest // 2 :]}"
@@ -73,6 +80,7 @@ def text(label: Any, longest: int = 70) -> str:
 
 
 def blank(x: str, y: str, height: int = 380) -> go.Figure:
+    """Return an empty Plotly figure in the shared style, with `x` and `y` as its axis titles."""
     axis = {
         "automargin": True,
         "exponentformat": "power",

@@ -1,4 +1,4 @@
-"""What could lead a reader of a sweep to a false conclusion."""
+"""Cautions about whatever could lead the reader of a sweep to a false conclusion."""
 
 import json
 
@@ -11,31 +11,33 @@ from rap_exp.views.number_formats import figure, rounded
 from rap_exp.views.sweep.sweep_analysis import Digest
 
 _MOST_FLAGGED = 5
-_LEEWAY = {"evaluations": (1.02, 0), "seconds": (1.25, 0.02)}  # a ratio, and an amount
+# An effort is overrun if a run spends more than this multiple of it, plus this amount.
+_LEEWAY = {"evaluations": (1.02, 0), "seconds": (1.25, 0.02)}
 _TESTED_PROVERS = ("dp", "ip")
 _CLAIMS = {"proof": "a proof", "bound": "a bound", "infeasibility": "that no design exists"}
 
 
-def cautions(digest: Digest) -> list[str]:
-    """Those that the runs' rows are enough for."""
-    if digest.scored.empty:
+def cautions(sweep: Digest) -> list[str]:
+    """Return the cautions that can be found quickly, from the runs' rows alone."""
+    if sweep.scored.empty:
         return []
     return [
-        *_false_claims(digest),
-        *_unchecked_proofs(digest),
-        *_edits(digest),
-        *_overruns(digest),
-        *unequal_effort(digest),
+        *_false_claims(sweep),
+        *_unchecked_proofs(sweep),
+        *_edits(sweep),
+        *_overruns(sweep),
+        *unequal_effort(sweep),
     ]
 
 
-def slower_cautions(digest: Digest) -> list[str]:
-    """Those for which traces and fronts have to be read."""
-    return [] if digest.scored.empty else [*_false_traces(digest), *_false_fronts(digest)]
+def slower_cautions(sweep: Digest) -> list[str]:
+    """Return the cautions for which traces and fronts have to be read."""
+    return [] if sweep.scored.empty else [*_false_traces(sweep), *_false_fronts(sweep)]
 
 
-def _false_fronts(digest: Digest) -> list[str]:
-    runs = digest.indicators
+def _false_fronts(sweep: Digest) -> list[str]:
+    """Return a caution for each run whose claim to the exact front is refuted, up to a limit."""
+    runs = sweep.indicators
     return [
         f"{run.variant} is refuted on {run.instance}: it claimed the exact front, but a stored run "
         "has a point beyond it."
@@ -43,19 +45,21 @@ def _false_fronts(digest: Digest) -> list[str]:
     ]
 
 
-def _false_traces(digest: Digest) -> list[str]:
-    runs, traces = digest.traced
-    false = runs.variant[analysis.refuted_traces(runs, traces)].astype(str).value_counts()
+def _false_traces(sweep: Digest) -> list[str]:
+    """Return a caution for each variant whose traces contradict its results, up to a limit."""
+    runs, traces = sweep.traced
+    refuted = runs.variant[analysis.refuted_traces(runs, traces)].astype(str).value_counts()
     return [
         f"The trace of {variant} is refuted in {count(number, 'run')}: it shows a better design "
         "than the run returned, or an effort that it did not spend. Only such a run's end is used."
-        for variant, number in false.head(_MOST_FLAGGED).items()
+        for variant, number in refuted.head(_MOST_FLAGGED).items()
     ]
 
 
-def _false_claims(digest: Digest) -> list[str]:
+def _false_claims(sweep: Digest) -> list[str]:
+    """Return a caution for each variant and kind of claim that is refuted, up to a limit."""
     lines = []
-    refuted = digest.scored[digest.scored.refuted.notna()]
+    refuted = sweep.scored[sweep.scored.refuted.notna()]
     for (variant, claim), runs in refuted.groupby(["variant", "refuted"], observed=True):
         run = runs.iloc[0]
         if claim in _CLAIMS:
@@ -65,7 +69,7 @@ def _false_claims(digest: Digest) -> list[str]:
                 f"It claimed {_CLAIMS[claim]}{at}, but a stored run found {figure(run.reference)}."
             )
         else:
-            stored = digest.run(run)
+            stored = sweep.run(run)
             why = "" if stored is None else " ".join(json.loads(stored.details)["refuted"])
         lines.append(
             f"{variant} is refuted in {count(len(runs), 'run')}, as on {run.instance}. {why} None "
@@ -76,32 +80,35 @@ def _false_claims(digest: Digest) -> list[str]:
     return lines
 
 
-def _unchecked_proofs(digest: Digest) -> list[str]:
-    proofs = digest.unfiltered.query("status == 'optimal' and proven")
-    ours = proofs.method.map(lambda name: name.partition(" in ")[0] in _TESTED_PROVERS)
-    alone = proofs[~proofs.instance.isin(proofs.instance[ours.to_numpy(bool)])]
-    if alone.empty:
+def _unchecked_proofs(sweep: Digest) -> list[str]:
+    """Return a caution if some optima are proven only by methods other than dp and ip."""
+    proofs = sweep.unfiltered.query("status == 'optimal' and proven")
+    by_tested_prover = proofs.method.map(lambda name: name.partition(" in ")[0] in _TESTED_PROVERS)
+    unchecked = proofs[~proofs.instance.isin(proofs.instance[by_tested_prover.to_numpy(bool)])]
+    if unchecked.empty:
         return []
     return [
-        f"The optimum of {count(alone.instance.nunique(), 'instance')} rests on the word of "
-        f"{joined(alone.method.unique())} alone. Add dp to the sweep to check it."
+        f"The optimum of {count(unchecked.instance.nunique(), 'instance')} rests on the word of "
+        f"{joined(unchecked.method.unique())} alone. Add dp to the sweep to check it."
     ]
 
 
-def _edits(digest: Digest) -> list[str]:
+def _edits(sweep: Digest) -> list[str]:
+    """Return a caution for each method whose code changed between runs of one revision."""
     return [
         f"The code of {name} was edited or replaced between its runs, under one revision. They "
         "are pooled here, but may not be of one method."
-        for name in edited_code(digest.provenance)
+        for name in edited_code(sweep.provenance)
     ]
 
 
-def _overruns(digest: Digest) -> list[str]:
+def _overruns(sweep: Digest) -> list[str]:
+    """Return a caution for each variant that spent clearly more than the effort it was given."""
     lines = []
-    for method in digest.methods.itertuples():
-        for effort, (ratio, give) in _LEEWAY.items():
-            given = digest.params[method.variant].get(f"effort.{effort}")
-            if given and (spent := getattr(method, effort)) > ratio * given + give:
+    for method in sweep.methods.itertuples():
+        for effort, (ratio, allowance) in _LEEWAY.items():
+            given = sweep.params[method.variant].get(f"effort.{effort}")
+            if given and (spent := getattr(method, effort)) > ratio * given + allowance:
                 lines.append(
                     f"{method.variant} overran its effort: it took {rounded(spent, 3)} {effort} a "
                     f"run, where it was given {rounded(given)}."
@@ -109,40 +116,44 @@ def _overruns(digest: Digest) -> list[str]:
     return lines
 
 
-def _spent(digest: Digest, variants: list[str]) -> tuple[pd.DataFrame, str | None]:
-    """The mean effort of each, and in what it was equal."""
-    cells = digest.cells[digest.cells.variant.isin(variants)]
+def _spent(sweep: Digest, variants: list[str]) -> tuple[pd.DataFrame, str | None]:
+    """Return the variants' mean evaluations and seconds, and which of those was equal, if any.
+
+    Equal seconds count only if every variant was given a time, since they may be a coincidence.
+    """
+    cells = sweep.cells[sweep.cells.variant.isin(variants)]
     spent = cells.groupby("variant", observed=True)[["evaluations", "seconds"]].mean().dropna()
     equal = analysis.equal_effort(cells)
-    by_chance = equal == "seconds" and not digest.timed.issuperset(variants)
+    by_chance = equal == "seconds" and not sweep.timed.issuperset(variants)
     return spent, None if by_chance else equal
 
 
-def equal_effort(digest: Digest) -> list[str]:
-    """In words, if there are searches to compare and it is so."""
-    spent, equal = _spent(digest, digest.searches)
+def equal_effort(sweep: Digest) -> list[str]:
+    """Return a sentence saying that the stochastic heuristics had equal effort, if they did."""
+    spent, equal = _spent(sweep, sweep.searches)
     if len(spent) < 2 or equal is None or spent[equal].max() > 1.25 * spent[equal].min():
         return []
-    each = spent[equal].max()
-    amount = f"{each:.2g} s" if equal == "seconds" else count(round(each), "evaluation")
+    per_run = spent[equal].max()
+    amount = f"{per_run:.2g} s" if equal == "seconds" else count(round(per_run), "evaluation")
     return [f"{joined(spent.index)} had equal effort, of {amount} a run."]
 
 
-def unequal_effort(digest: Digest) -> list[str]:
-    spent, equal = _spent(digest, digest.heuristics)
+def unequal_effort(sweep: Digest) -> list[str]:
+    """Return a caution if the heuristics spent different efforts."""
+    spent, equal = _spent(sweep, sweep.heuristics)
     if equal:
         return []
     evaluations = spent.evaluations.sort_values(ascending=False)
-    if equal_effort(digest):
-        others = evaluations.drop(digest.searches, errors="ignore")
+    if equal_effort(sweep):
+        others = evaluations.drop(sweep.searches, errors="ignore")
         ends = joined(f"{name} after {count(round(n), 'evaluation')}" for name, n in others.items())
         return [f"Efforts differ for the methods that end by themselves: {ends}."]
-    given = {digest.params[name].get("effort.evaluations") for name in digest.heuristics}
+    given = {sweep.params[name].get("effort.evaluations") for name in sweep.heuristics}
     if len(given) > 1 and None not in given:
         return ["Efforts differ, as the grid has several. Compare methods that have the same one."]
-    each = joined(f"{n:,.0f} for {name}" for name, n in evaluations.items())
+    means = joined(f"{n:,.0f} for {name}" for name, n in evaluations.items())
     return [
         f"Efforts differ, so a lead may come from effort and not from the method. The mean "
-        f"evaluations of a run are {each}. Compare them at a fixed effort, or give all the same "
+        f"evaluations of a run are {means}. Compare them at a fixed effort, or give all the same "
         "with effort.evaluations or effort.seconds; a run that claims a proof ends before that."
     ]

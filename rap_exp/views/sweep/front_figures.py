@@ -1,4 +1,4 @@
-"""The figures and the table of runs that return fronts."""
+"""The plots and the table for runs that return Pareto fronts."""
 
 import math
 from collections.abc import Iterator
@@ -15,40 +15,45 @@ from rap_exp.views.sweep.figures import spread_over_seeds
 from rap_exp.views.sweep.sweep_analysis import Digest, Focus
 from rap_exp.views.sweep.table_wording import short
 
-MOST_ATTAINED = 4  # instances
+MOST_ATTAINED = 4  # the most instances that get an attainment plot
 _MOST_STEPS = 1500
 _REFERENCE = Look("#000000")
 
 
 def _front_name(exact: bool) -> str:
+    """Return what to call the reference front, depending on whether it is proven exact."""
     return "exact front" if exact else "best known front"
 
 
-def indicators(digest: Digest, focus: Focus) -> Iterator[Plot]:
-    runs = digest.indicators
+def indicators(sweep: Digest, settings: Focus) -> Iterator[Plot]:
+    """Yield box plots of IGD+ and of the share of the reference front that runs found."""
+    runs = sweep.indicators
     if runs.empty:
         return
-    runs = runs[runs.run_id.isin(digest.pooled.run_id)]
+    runs = runs[runs.run_id.isin(sweep.pooled.run_id)]
     front = _front_name(runs.exact.all())
     by_seed = runs.groupby(["variant", "seed"], dropna=False)[["igd_plus", "share_found"]].mean()
     if len(by_seed):
         axis, zero = with_zero(f"IGD+ to the {front}", by_seed.igd_plus)
-        yield spread_over_seeds(digest, "igd_plus", by_seed.igd_plus, axis, zero)
+        yield spread_over_seeds(sweep, "igd_plus", by_seed.igd_plus, axis, zero)
         share = shares(f"share of the {front} found")
-        yield spread_over_seeds(digest, "share_found", by_seed.share_found, share, 0)
+        yield spread_over_seeds(sweep, "share_found", by_seed.share_found, share, 0)
 
 
-def attainment(digest: Digest, focus: Focus) -> Iterator[Plot]:
-    """Against two resources, a plot is a cut through the surfaces at a limit on the second."""
-    if digest.indicators.empty:
+def attainment(sweep: Digest, settings: Focus) -> Iterator[Plot]:
+    """Yield plots of the variants' attainment surfaces, for a few evenly spaced instances.
+
+    With two resources, each plot is a cut through the surfaces at a limit on the second.
+    """
+    if sweep.indicators.empty:
         return
-    every, fronts = digest.with_fronts
+    all_runs, fronts = sweep.with_fronts
     instances = sorted(
-        digest.indicators.instance.unique(), key=list(every.instance.cat.categories).index
+        sweep.indicators.instance.unique(), key=list(all_runs.instance.cat.categories).index
     )
     places = np.unique(np.linspace(0, len(instances) - 1, MOST_ATTAINED).round().astype(int))
     for instance in (instances[place] for place in places):
-        runs = every[every.instance == instance]
+        runs = all_runs[all_runs.instance == instance]
         reference = analysis.reference_front(runs, fronts)
         resource, *second = reference.points.front.iloc[0]
         cuts = (
@@ -59,29 +64,43 @@ def attainment(digest: Digest, focus: Focus) -> Iterator[Plot]:
             title, within, best = f"{resource}, on {instance}", fronts, reference.points
             if cut is not None:
                 title += f", with {second[0]} up to {amount(cut)}"
-                within, best = (each[each[second[0]] <= cut] for each in (fronts, best))
-            edge = analysis.attainment(best.assign(run_id=""), resource, 1)
+                within, best = (points[points[second[0]] <= cut] for points in (fronts, best))
+            reference_corners = analysis.attainment(best.assign(run_id=""), resource, 1)
             yield _attained(
-                digest, Plot(name, Axis(title), Axis("")), runs, within, edge, reference.exact
+                sweep,
+                Plot(name, Axis(title), Axis("")),
+                runs,
+                within,
+                reference_corners,
+                reference.exact,
             )
 
 
 def _attained(
-    digest: Digest,
+    sweep: Digest,
     plot: Plot,
     runs: pd.DataFrame,
     fronts: pd.DataFrame,
-    edge: pd.DataFrame,
+    reference_corners: pd.DataFrame,
     exact: bool,
 ) -> Plot:
-    resource, surfaces = edge.columns[0], {}
-    for variant in digest.variants:
-        own = runs[runs.variant == variant]
-        if len(own) and not (exact and (own.status == "optimal").all() and own.success.all()):
-            points = fronts[fronts.run_id.isin(own.run_id)]
-            needed = 1, math.ceil(len(own) / 2), len(own)
+    """Add the reference front and each variant's best, median and worst attainment to a plot.
+
+    `reference_corners` are the corners of the reference front, and `exact` says whether it is
+    proven. A variant that proved that front in every run is not drawn again. Return the plot.
+    """
+    resource, surfaces = reference_corners.columns[0], {}
+    for variant in sweep.variants:
+        variant_runs = runs[runs.variant == variant]
+        if len(variant_runs) and not (
+            exact and (variant_runs.status == "optimal").all() and variant_runs.success.all()
+        ):
+            points = fronts[fronts.run_id.isin(variant_runs.run_id)]
+            needed = 1, math.ceil(len(variant_runs) / 2), len(variant_runs)
             surfaces[variant] = [analysis.attainment(points, resource, n) for n in needed]
-    corners = pd.concat([edge, *(level for levels in surfaces.values() for level in levels)])
+    corners = pd.concat(
+        [reference_corners, *(level for levels in surfaces.values() for level in levels)]
+    )
     x = np.unique(corners[resource])
     x = np.r_[x[:: len(x) // _MOST_STEPS + 1], x[-1] + 0.03 * (np.ptp(x) or 1)]
     plot.y = logarithmic("unreliability", -np.expm1(corners.log_reliability))
@@ -89,24 +108,28 @@ def _attained(
     low, high = plot.y.ends
 
     def heights(level: pd.DataFrame) -> np.ndarray:
-        """NaN before its first corner."""
+        """Return a surface's unreliability at each x, or NaN before its first corner."""
         fails = np.r_[np.nan, -np.expm1(level.log_reliability)]
         return np.asarray(fails[np.searchsorted(level[resource], x, "right")].clip(low))
 
-    plot.marks.append(Line(x, heights(edge), _REFERENCE, _front_name(exact), True, weight=0.6))
+    plot.marks.append(
+        Line(x, heights(reference_corners), _REFERENCE, _front_name(exact), True, weight=0.6)
+    )
     for variant, levels in surfaces.items():
-        look, (best, median, worst) = looks(digest.variants)[variant], map(heights, levels)
-        some = ~np.isnan(best)
+        style, (best, median, worst) = looks(sweep.variants)[variant], map(heights, levels)
+        attained = ~np.isnan(best)
         worst = np.nan_to_num(worst, nan=high)
-        plot.marks.insert(0, Band(x[some], best[some], worst[some], look, variant, stepped=True))
-        plot.marks.append(Line(x, median, look, variant, stepped=True))
+        plot.marks.insert(
+            0, Band(x[attained], best[attained], worst[attained], style, variant, stepped=True)
+        )
+        plot.marks.append(Line(x, median, style, variant, stepped=True))
     plot.lines = 21
     return plot
 
 
-def front_table(digest: Digest) -> pd.DataFrame:
-    """Means over the seeds."""
-    runs = digest.indicators
+def front_table(sweep: Digest) -> pd.DataFrame:
+    """Return a table of the front indicators by instance and variant, as means over the seeds."""
+    runs = sweep.indicators
     if runs.empty:
         return runs
     figures = ["hypervolume", "points", "igd_plus", "share_found"]

@@ -10,14 +10,14 @@ from rap_exp.views.sweep.sweep_analysis import Digest
 from rap_exp.views.sweep.table_wording import gap_name, reference_name
 
 
-def finding(digest: Digest) -> list[str]:
-    """The headline, and then what it rests on."""
-    if digest.scored.empty:
+def finding(sweep: Digest) -> list[str]:
+    """Return a sweep's finding as sentences: the headline first, and then its evidence."""
+    if sweep.scored.empty:
         return ["No runs have finished yet."]
-    cells, methods = digest.cells, digest.methods
+    cells, methods = sweep.cells, sweep.methods
     reference, gap = reference_name(cells), gap_name(cells)
     if cells.reference.isna().all():
-        return ["No run found a design.", *_failures(digest)]
+        return ["No run found a design.", *_failures(sweep)]
     if len(methods) == 1:
         only = methods.iloc[0]
         lines = [
@@ -27,83 +27,91 @@ def finding(digest: Digest) -> list[str]:
         ]
         if only.failed < only.runs:
             lines.insert(1, f"It took {count(round(only.evaluations), 'evaluation')} a run.")
-    elif digest.comparison.gaps.empty:
+    elif sweep.comparison.gaps.empty:
         lines = ["No instance was run by every method, or by any two, so they cannot be ranked."]
     else:
-        lines = [*_ranking(digest, gap), *equal_effort(digest), *_left_out(digest)]
-    return [*lines, *_unproven(digest), *_failures(digest)]
+        lines = [*_ranking(sweep, gap), *equal_effort(sweep), *_left_out(sweep)]
+    return [*lines, *_unproven(sweep), *_failures(sweep)]
 
 
-def _ranking(digest: Digest, gap: str) -> list[str]:
-    cells, comparison = digest.cells, digest.comparison
+def _ranking(sweep: Digest, gap: str) -> list[str]:
+    """Return sentences on which variant is best, its lead, and the tests of significance.
+
+    `gap` is what the gap is called, such as "relative gap".
+    """
+    cells, comparison = sweep.cells, sweep.comparison
     gaps = comparison.gaps
     means = gaps.mean().sort_values(kind="stable")
     best = str(means.index[0])
-    level = [name for name in means.index if (gaps[name] == gaps[best]).all()]
-    behind = [name for name in means.index if name not in level]
+    tied = [name for name in means.index if (gaps[name] == gaps[best]).all()]
+    behind = [name for name in means.index if name not in tied]
     scope = f"on {count(len(gaps), 'instance')}"
-    shared = cells[cells.instance.isin(gaps.index) & cells.variant.isin(level)]
+    shared = cells[cells.instance.isin(gaps.index) & cells.variant.isin(tied)]
     seconds = shared.groupby("variant", observed=True).seconds.mean().dropna().sort_values()
     how = (
         f"every run at the {reference_name(shared)}"
         if means[best] == 0
         else f"a mean {gap} of {means[best]:.3g}"
     )
-    if {*level} & {*digest.heuristics} and unequal_effort(digest) and not equal_effort(digest):
+    if {*tied} & {*sweep.heuristics} and unequal_effort(sweep) and not equal_effort(sweep):
         how += ", at unequal effort"
-    sure, lead = _lead(digest, [best, *behind], gap) if behind else (False, "")
-    if len(level) > 1:
-        lines = [f"{joined(level)} tie for best {scope}, with {how}."]
+    significant, lead = _lead(sweep, [best, *behind], gap) if behind else (False, "")
+    if len(tied) > 1:
+        lines = [f"{joined(tied)} tie for best {scope}, with {how}."]
         if len(seconds) > 1:
             lines.append(
                 f"Of these, {seconds.index[0]} has the shortest runs, at {seconds.iloc[0]:.3g} s "
                 f"against {seconds.iloc[1]:.3g} s."
             )
-    elif sure:
+    elif significant:
         lines = [f"{best} is best {scope}, with {how}."]
     else:
         lines = [f"{best} leads {scope}, with {how}, but not significantly."]
     if lead:
         lines.append(lead)
-    first, *others = [name for name in means.index if name in digest.heuristics] or [best]
+    first, *others = [name for name in means.index if name in sweep.heuristics] or [best]
     if others and first in behind and means[first] < means[others[0]]:
-        lines.append(f"Of the heuristics, {first} leads. {_lead(digest, [first, *others], gap)[1]}")
+        lines.append(f"Of the heuristics, {first} leads. {_lead(sweep, [first, *others], gap)[1]}")
     if not math.isnan(comparison.p):
         lines.append(f"Friedman's test over {len(means)} methods gives p = {comparison.p:.2g}.")
     return lines
 
 
-def _lead(digest: Digest, order: list[str], gap: str) -> tuple[bool, str]:
-    """Whether the first is significantly ahead of the second, and that in words."""
-    comparison, (best, second) = digest.comparison, order[:2]
+def _lead(sweep: Digest, order: list[str], gap: str) -> tuple[bool, str]:
+    """Return whether `order[0]` is significantly ahead of `order[1]`, and sentences that say so.
+
+    The test is over the instances, or over the seeds if there is only one instance.
+    """
+    comparison, (best, second) = sweep.comparison, order[:2]
     ahead = comparison.gaps[second] - comparison.gaps[best]
     lead = f"{second} is next, {ahead.mean():.3g} behind in mean {gap}"
     if len(ahead) == 1:
-        samples = seed_samples(digest.scored[digest.scored.instance == ahead.index[0]])
-        own = [samples[ahead.index[0], name] for name in order]
-        if max(len(each.gaps) for each in own[:2]) == 1:
+        samples = seed_samples(sweep.scored[sweep.scored.instance == ahead.index[0]])
+        ordered_samples = [samples[ahead.index[0], name] for name in order]
+        if max(len(sample.gaps) for sample in ordered_samples[:2]) == 1:
             return False, f"{lead}. One run on one instance is too few for a test."
-        p = behind_the_first(own)[0]
+        p = behind_the_first(ordered_samples)[0]
         return p < LEVEL, (
             f"{lead}. Over the seeds that is {'' if p < LEVEL else 'not '}significant "
             f"(Holm-corrected p = {p:.2g}), which says nothing of other instances."
         )
-    pairs, sure = comparison.pairs, comparison.differs(best, second)
+    pairs, significant = comparison.pairs, comparison.differs(best, second)
     pair = pairs[pairs.better.isin([best, second]) & pairs.worse.isin([best, second])].iloc[0]
     # Even a win on every instance has p = 2^(1 - n), and the correction multiplies that.
     enough = math.floor(math.log2(2 * len(pairs) / LEVEL)) + 1
     few = f" With fewer than {enough} instances, even a win on each may not be."
-    return sure, (
+    return significant, (
         f"{lead}: worse on {count((ahead > 0).sum(), 'instance')} and better on "
-        f"{(ahead < 0).sum():,}. That is {'' if sure else 'not '}significant (Wilcoxon, "
+        f"{(ahead < 0).sum():,}. That is {'' if significant else 'not '}significant (Wilcoxon, "
         f"Holm-corrected p = {pair.p_holm:.2g}; effect size {abs(pair.effect):.2f})."
         + few
-        * (not sure and len(ahead) < enough)
+        * (not significant and len(ahead) < enough)
     )
 
 
-def _left_out(digest: Digest) -> list[str]:
-    comparison, cells, lines = digest.comparison, digest.cells, []
+def _left_out(sweep: Digest) -> list[str]:
+    """Return sentences on the variants and instances that the ranking leaves out."""
+    comparison, cells, lines = sweep.comparison, sweep.cells, []
     ran = cells.variant[cells.instance.isin(comparison.gaps.index)].value_counts()
     if unranked := comparison.unranked:
         verb = "is not ranked: it" if len(unranked) == 1 else "are not ranked: they"
@@ -119,32 +127,37 @@ def _left_out(digest: Digest) -> list[str]:
     return lines
 
 
-def _unproven(digest: Digest) -> list[str]:
-    cells, runs = digest.cells, digest.unfiltered
+def _unproven(sweep: Digest) -> list[str]:
+    """Return a sentence on the instances with no proven optimum, with advice on running dp."""
+    cells, runs = sweep.cells, sweep.unfiltered
     unproven = set(cells.instance[~cells.proven & cells.reference.notna()])
     if not unproven:
         return []
-    there = runs[runs.instance.isin(unproven)]
-    exact = there[there.method.isin([m for m in there.method.unique() if _is_dp(m)])]
+    unproven_runs = runs[runs.instance.isin(unproven)]
+    dp_runs = unproven_runs[
+        unproven_runs.method.isin([m for m in unproven_runs.method.unique() if _is_dp(m)])
+    ]
     skipped = {
         reason
-        for record in digest.provenance
+        for record in sweep.provenance
         for problem, method, reason, _ in record.get("skipped", [])
-        if method == "dp" and (there.problem == problem).any()
+        if method == "dp" and (unproven_runs.problem == problem).any()
     }
     advice = []
-    if len(exact):
+    if len(dp_runs):
         advice.append(
-            f"dp ran on {exact.instance.nunique():,} of them without a proof. If a limit of its "
+            f"dp ran on {dp_runs.instance.nunique():,} of them without a proof. If a limit of its "
             "own stopped it, raise that."
         )
     if skipped:
         advice.append(f"dp was skipped: {'; '.join(sorted(skipped))}.")
-    elif exact.instance.nunique() < len(unproven):
-        if (digest.missing.method == "dp").any():
+    elif dp_runs.instance.nunique() < len(unproven):
+        if (sweep.missing.method == "dp").any():
             advice.append("dp has runs still to come.")
         elif any(map(_is_dp, runs.method.unique())):
-            advice.append(f"Run dp on {'the others' if len(exact) else 'those'} too for true gaps.")
+            advice.append(
+                f"Run dp on {'the others' if len(dp_runs) else 'those'} too for true gaps."
+            )
         else:
             advice.append("Add dp to the sweep for true gaps.")
     return [
@@ -154,11 +167,13 @@ def _unproven(digest: Digest) -> list[str]:
 
 
 def _is_dp(method: str) -> bool:
+    """Return whether a method's label names dp, in any of the sweeps compared."""
     return method.partition(" in ")[0] == "dp"
 
 
-def _failures(digest: Digest) -> list[str]:
-    failed, empty = int(digest.methods.failed.sum()), int(digest.methods.no_design.sum())
+def _failures(sweep: Digest) -> list[str]:
+    """Return a sentence on the runs that failed or found no design, if there are any."""
+    failed, empty = int(sweep.methods.failed.sum()), int(sweep.methods.no_design.sum())
     if not (failed or empty):
         return []
     return [

@@ -14,12 +14,15 @@ from rap_exp.views.table import Table
 
 
 class Panel(NamedTuple):
+    """One section of figures: its title, its caption, and the function that yields its plots."""
+
     title: str
     caption: str  # {target} stands for the target's name
     draw: Callable[[Digest, Focus], Iterable[Plot]]
 
-    def described(self, digest: Digest, focus: Focus) -> str:
-        return self.caption.format(target=figures.target_name(digest, focus))
+    def described(self, sweep: Digest, settings: Focus) -> str:
+        """Return the caption, with the target's name filled in."""
+        return self.caption.format(target=figures.target_name(sweep, settings))
 
 
 PANELS: tuple[Panel, ...] = (
@@ -68,69 +71,81 @@ PANELS: tuple[Panel, ...] = (
 
 
 class Sheet(NamedTuple):
+    """One table of a sweep: its title, its caption, and the function that makes its rows."""
+
     title: str
     caption: str
-    make: Callable[[Digest, Focus, int | None], pd.DataFrame]  # given the most instances to take
-    text_columns: tuple[int, ...] | None = None  # needed where figures are already formatted
+    # Its last argument is the most instances to include, or None for all.
+    make: Callable[[Digest, Focus, int | None], pd.DataFrame]
+    # Needed where numbers are already formatted as text.
+    text_columns: tuple[int, ...] | None = None
 
-    def table(self, digest: Digest, focus: Focus, most_instances: int | None = None) -> Table:
+    def table(self, sweep: Digest, settings: Focus, max_instances: int | None = None) -> Table:
         """Make the table for showing on a page."""
-        return Table.of_frame(self.make(digest, focus, most_instances), self.text_columns)
+        return Table.of_frame(self.make(sweep, settings, max_instances), self.text_columns)
 
 
-def _printed(digest: Digest, most: int | None, statistic: str) -> pd.DataFrame:
-    runs = digest.scored
-    kept = runs.instance.isin(digest.cells.instance.unique()[:most])
-    table = analysis.paper_table(runs[kept & runs.variant.isin(digest.variants)], statistic)  # type: ignore[arg-type]
+def _printed(sweep: Digest, max_instances: int | None, statistic: str) -> pd.DataFrame:
+    """Return a table in the style of a paper, of the "mean" or "best" over the seeds.
+
+    It has a row for each of the first `max_instances` instances, and a column for each variant.
+    """
+    runs = sweep.scored
+    kept = runs.instance.isin(sweep.cells.instance.unique()[:max_instances])
+    table = analysis.paper_table(runs[kept & runs.variant.isin(sweep.variants)], statistic)  # type: ignore[arg-type]
     labels, shared = short_labels(table.Instance.tolist())
     heading = f"Instance ({shared})" if shared else "Instance"
     return table.assign(Instance=labels).rename(columns={"Instance": heading})
 
 
-def _evaluations(digest: Digest) -> pd.DataFrame:
-    kinds = {digest.method_of[v]: digest.kinds[v].evaluation for v in digest.methods.variant}
-    return pd.DataFrame(kinds.items(), columns=["Method", "One evaluation is"])
+def _evaluations(sweep: Digest) -> pd.DataFrame:
+    """Return a table of what each method counts as one evaluation."""
+    meanings = {sweep.method_of[v]: sweep.kinds[v].evaluation for v in sweep.methods.variant}
+    return pd.DataFrame(meanings.items(), columns=["Method", "One evaluation is"])
 
 
-def _expected(digest: Digest, focus: Focus) -> pd.DataFrame:
-    expected = analysis.expected_running_time(*digest.traced, focus.target)
+def _expected(sweep: Digest, settings: Focus) -> pd.DataFrame:
+    """Return a table of the expected running times to reach the target."""
+    expected = analysis.expected_running_time(*sweep.traced, settings.target)
     return expected.rename(columns={"variant": "method"})
 
 
 _OPTIMA = "A method that proved every optimum is the first column. A star there marks a proof."
 SHEETS = {
-    "methods": Sheet("Methods", "", lambda d, *_: method_table(d.methods, d.cells), (0,)),
+    "methods": Sheet(
+        "Methods", "", lambda sweep, *_: method_table(sweep.methods, sweep.cells), (0,)
+    ),
     "fronts": Sheet(
         "Fronts",
         "Means over the seeds. The hypervolume and IGD+ count reliability in nines, -log10(1 - R), "
         "and scale that and each resource by figures that depend on the instance alone.",
-        lambda d, *_: front_figures.front_table(d),
+        lambda sweep, *_: front_figures.front_table(sweep),
         (0, 1),
     ),
     "pairs": Sheet(
         "Pairwise tests",
         "Wilcoxon's signed-rank test on the mean gaps of the instances that both ran. The effect "
         "size is the rank-biserial correlation.",
-        lambda d, *_: pair_table(d.comparison),
+        lambda sweep, *_: pair_table(sweep.comparison),
         (0, 1),
     ),
-    "evaluations": Sheet("What one evaluation is", "", lambda d, *_: _evaluations(d)),
+    "evaluations": Sheet("What one evaluation is", "", lambda sweep, *_: _evaluations(sweep)),
     "means": Sheet(
         "Mean and deviation over the seeds",
         "The best of each row is bold, and a dagger marks those significantly worse than it "
         "(rank-sum test, or sign test against a method without seeds; Holm-corrected, at 5%). "
         f"Brackets say how many runs found a design, if not all did. {_OPTIMA}",
-        lambda d, _, most: _printed(d, most, "mean"),
+        lambda sweep, _, limit: _printed(sweep, limit, "mean"),
     ),
     "bests": Sheet(
         "Best of the seeds",
         f"The best of each row is bold. {_OPTIMA}",
-        lambda d, _, most: _printed(d, most, "best"),
+        lambda sweep, _, limit: _printed(sweep, limit, "best"),
     ),
     "expected": Sheet(
         "Expected running time",
         "All that the runs spent before they hit the target or ended, over the number of hits.",
-        lambda d, focus, _: _expected(d, focus),
+        lambda sweep, settings, _: _expected(sweep, settings),
     ),
-    "instances": Sheet("Results by instance", "", lambda d, *_: instance_table(d.cells)),
+    "instances": Sheet("Results by instance", "", lambda sweep, *_: instance_table(sweep.cells)),
 }

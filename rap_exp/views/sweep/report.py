@@ -1,4 +1,4 @@
-"""What leaves the program: a sweep's report, which works offline, and its figures and tables."""
+"""A sweep's report as one offline HTML page, and its figures and tables as files."""
 
 import json
 from collections.abc import Iterator
@@ -27,69 +27,76 @@ FORMATS = {"tex": to_latex, "md": to_markdown, "csv": to_csv}
 
 
 class Report:
-    def __init__(self, digest: Digest, focus: Focus) -> None:
-        self.digest, self.focus = digest, focus
-        self.finding = finding(digest)
-        self.cautions = [*cautions(digest), *slower_cautions(digest)]
-        self.headline = digest.tuning["verdict"] if digest.tuning else self.finding[0]
-        self.advice = edge_advice(digest.tuning) if digest.tuning else []
-        self._sheets = {} if digest.scored.empty else SHEETS
-        drawn = ((p, list(p.draw(digest, focus))) for p in PANELS if not digest.scored.empty)
+    """The findings, cautions and plots of a sweep, ready to be written as a page or as files."""
+
+    def __init__(self, sweep: Digest, settings: Focus) -> None:
+        self.digest, self.focus = sweep, settings
+        self.finding = finding(sweep)
+        self.cautions = [*cautions(sweep), *slower_cautions(sweep)]
+        self.headline = sweep.tuning["verdict"] if sweep.tuning else self.finding[0]
+        self.advice = edge_advice(sweep.tuning) if sweep.tuning else []
+        self._sheets = {} if sweep.scored.empty else SHEETS
+        drawn = ((p, list(p.draw(sweep, settings))) for p in PANELS if not sweep.scored.empty)
         self._panels = [(panel, plots) for panel, plots in drawn if plots]
-        tuning = digest.tuning or {"rounds": []}
+        tuning = sweep.tuning or {"rounds": []}
         self._rounds = [
-            (done, contours(done, tuning["response"], f"round_{number}"))
-            for number, done in enumerate(tuning["rounds"], start=1)
+            (tuning_round, contours(tuning_round, tuning["response"], f"round_{number}"))
+            for number, tuning_round in enumerate(tuning["rounds"], start=1)
         ]
 
     def page(self) -> str:
-        digest, focus, notes = self.digest, self.focus, []
-        if missing := len(digest.missing):
+        """Return the report as HTML that needs no network."""
+        sweep, settings, notes = self.digest, self.focus, []
+        if missing := len(sweep.missing):
             notes.append(f"The sweep is not finished: it lacks {count(missing, 'planned run')}.")
-        if self._sheets and len(digest.methods) > MOST_VARIANTS:
+        if self._sheets and len(sweep.methods) > MOST_VARIANTS:
             notes.append(
-                f"Figures and tests take the best {MOST_VARIANTS} of {len(digest.methods):,} "
+                f"Figures and tests take the best {MOST_VARIANTS} of {len(sweep.methods):,} "
                 f"methods."
             )
-        made = {n: (s, s.table(digest, focus, MOST_ROWS + 1)) for n, s in self._sheets.items()}
-        best = digest.best_run()
+        tables = {n: (s, s.table(sweep, settings, MOST_ROWS + 1)) for n, s in self._sheets.items()}
+        best = sweep.best_run()
         return render(
             "report.html",
-            title=digest.name,
+            title=sweep.name,
             plotly=get_plotlyjs(),
             report=self,
             notes=notes,
-            runs=count(len(digest.scored), "run"),
-            tuning=digest.tuning,
+            runs=count(len(sweep.scored), "run"),
+            tuning=sweep.tuning,
             rounds=[
                 (
-                    done,
-                    table_html(Table.of_frame(pd.DataFrame(done["anova"]))),
+                    tuning_round,
+                    table_html(Table.of_frame(pd.DataFrame(tuning_round["anova"]))),
                     list(map(_tile, plots)),
                 )
-                for done, plots in self._rounds
+                for tuning_round, plots in self._rounds
             ],
             tables={
-                n: (sheet, table_html(table)) for n, (sheet, table) in made.items() if table.rows
+                n: (recipe, table_html(table))
+                for n, (recipe, table) in tables.items()
+                if table.rows
             },
             panels=[
-                (panel.title, panel.described(digest, focus), list(map(_tile, plots)))
+                (panel.title, panel.described(sweep, settings), list(map(_tile, plots)))
                 for panel, plots in self._panels
             ],
             best=None
             if best is None or not isinstance(best.design, str)
             else (run_summary(best), block_diagram(json.loads(best.design), best.options)),
-            provenance=digest.provenance,
+            provenance=sweep.provenance,
         )
 
     def table_files(self) -> Iterator[tuple[str, str]]:
-        for name, sheet in self._sheets.items():
-            if len(rows := sheet.make(self.digest, self.focus, None)):
+        """Yield the file name and text of each table, in LaTeX, Markdown and CSV."""
+        for name, recipe in self._sheets.items():
+            if len(rows := recipe.make(self.digest, self.focus, None)):
                 for suffix, write in FORMATS.items():
-                    note = f"% {sheet.title}. {sheet.caption}\n" if suffix == "tex" else ""
+                    note = f"% {recipe.title}. {recipe.caption}\n" if suffix == "tex" else ""
                     yield f"{name}.{suffix}", note + write(rows)
 
     def figure_files(self) -> Iterator[tuple[str, bytes]]:
+        """Yield the file name and contents of each figure, in PDF and SVG."""
         from rap_exp.views.plots.paper import on_paper
 
         for plot in (plot for _, plots in (*self._rounds, *self._panels) for plot in plots):
@@ -98,12 +105,15 @@ class Report:
 
 
 def figure_page(title: str, figure: go.Figure) -> str:
+    """Return an offline HTML page that shows one Plotly figure under a title."""
     return render("figure.html", title=title, plotly=get_plotlyjs(), plot=_plot(figure))
 
 
 def _tile(plot: Plot) -> tuple[str, Any]:
+    """Return a plot's width, "half" or "full", and its Plotly data, for the template."""
     return plot.width, _plot(on_screen(plot))
 
 
 def _plot(figure: go.Figure) -> Any:
+    """Return a Plotly figure as plain data that can be written as JSON."""
     return json.loads(figure.to_json())

@@ -10,6 +10,7 @@ from rap_exp.views.number_formats import amount, figure
 
 
 def run_summary(run: pd.Series) -> str:
+    """Describe a stored run: its method, instance, status, figures and effort."""
     seed = "" if pd.isna(run.seed) else f", seed {run.seed}"
     summary = f"{run.method} on {run.instance}{seed}: {run.status.replace('_', ' ')}"
     if isinstance(claim := run.get("refuted"), str):
@@ -25,7 +26,10 @@ def run_summary(run: pd.Series) -> str:
 
 
 def repeat_command(run: pd.Series) -> str:
-    """Under another name, since the same sweep would find the run done."""
+    """Return the command line that repeats a stored run.
+
+    It uses another sweep name, since the same sweep would find the run already done.
+    """
     seed = [] if pd.isna(run.seed) else [f"seed={run.seed}"]
     return shlex.join(
         ["rap-exp", "run", "name=repeat", *dict.fromkeys(shlex.split(run.overrides)), *seed]

@@ -1,4 +1,4 @@
-"""A sweep's analysis, worked out once and on demand, for the report and the dashboard."""
+"""The analysis of a sweep for the report and the dashboard. Each part is computed on demand."""
 
 import json
 import math
@@ -22,19 +22,26 @@ from rap_exp.results.load import (
 )
 from rap_exp.views.sweep.table_wording import gap_name, reference_name
 
-MOST_VARIANTS = 12  # in figures and pairwise tests
-MOST_TRACES = 2000  # of each variant
+MOST_VARIANTS = 12  # the most variants in figures and pairwise tests
+MOST_TRACES = 2000  # the most runs of each variant whose traces are read
 
 
 class Focus(NamedTuple):
-    """What a reader may choose about the figures."""
+    """The settings that a reader may choose for the figures: a target gap and fixed efforts."""
 
     target: float = 0.0  # the relative gap that counts as a hit
-    evaluations: float | None = None  # the fixed efforts; by default, the least that a search had
+    # This and `seconds` are the fixed efforts. Each defaults to the least that a stochastic
+    # heuristic spent.
+    evaluations: float | None = None
     seconds: float | None = None
 
     @classmethod
     def checked(cls, target: str, evaluations: float | None, seconds: float | None) -> "Focus":
+        """Parse a target such as "0.001" or "0.1%", and return it with the fixed efforts.
+
+        Raises:
+            InputError: If the target is not a gap from 0 to below 1, or an effort is not positive.
+        """
         try:
             gap = float(target.strip().removesuffix("%")) / (100 if "%" in target else 1)
         except ValueError:
@@ -50,97 +57,119 @@ class Focus(NamedTuple):
 
 
 class Kind(NamedTuple):
-    """What a sweep knows of a method, beyond its runs."""
+    """What a sweep records about a method: whether it is exact, and what one evaluation is."""
 
     exact: bool = False
     evaluation: str = "not recorded"
 
 
 class Digest:
+    """The tables and statistics of one or more sweeps, each computed once when first needed.
+
+    Args:
+        scored: The runs, as `load_scored_runs` returns them. They may have been filtered.
+        folders: The sweeps' folders, which the runs' `sweep` column indexes.
+        unfiltered: The runs before filtering, if they were filtered.
+    """
+
     def __init__(
         self, scored: pd.DataFrame, folders: list[Path], unfiltered: pd.DataFrame | None = None
     ) -> None:
-        """`scored` comes from `score_runs`. Its rows may be filtered, and from several folders."""
         self.scored, self.folders = scored, folders
         self.unfiltered = scored if unfiltered is None else unfiltered
 
     @classmethod
     def of_folder(cls, folder: Path | str) -> "Digest":
+        """Load and score the runs of the sweep in one folder."""
         return cls(scored_runs([Path(folder)]), [Path(folder)])
 
     @property
     def name(self) -> str:
+        """The names of the sweeps' folders, separated by commas."""
         return ", ".join(folder.resolve().name for folder in self.folders)
 
     @cached_property
     def cells(self) -> pd.DataFrame:
+        """A summary row for each instance and variant, from `analysis.by_instance`."""
         return analysis.by_instance(self.scored)
 
     @cached_property
     def methods(self) -> pd.DataFrame:
+        """A summary row for each variant, the best first, from `analysis.by_method`."""
         return analysis.by_method(self.cells)
 
     @cached_property
     def variants(self) -> list[str]:
-        """Those that figures show, the best first."""
+        """The variants that figures show: the best `MAX_VARIANTS`, the best first."""
         return [str(variant) for variant in self.methods.variant[:MOST_VARIANTS]]
 
     @cached_property
     def shown_cells(self) -> pd.DataFrame:
+        """The rows of `cells` for the variants that figures show."""
         return self.cells[self.cells.variant.isin(self.variants)]
 
     @cached_property
     def comparison(self) -> analysis.Comparison:
+        """The ranks and significance tests of the variants that figures show."""
         return analysis.compare(self.shown_cells)
 
     @cached_property
     def gap_label(self) -> str:
+        """The name of the gap for an axis, such as "relative gap to the optimum"."""
         return f"{gap_name(self.cells)} to the {reference_name(self.cells)}"
 
     @cached_property
     def _firsts(self) -> pd.DataFrame:
+        """The first run of each variant."""
         return self.scored[~self.scored.variant.duplicated()]
 
     @cached_property
     def method_of(self) -> dict[str, str]:
+        """The name of each variant's method."""
         return dict(zip(self._firsts.variant, self._firsts.method, strict=True))
 
     @cached_property
     def timed(self) -> set[str]:
-        """The variants that were given a time."""
+        """The variants that were given a time limit, or an effort in seconds."""
         params = self.params.items()
-        return {name for name, own in params if own.get("effort.seconds") or own.get("time_limit")}
+        return {
+            name
+            for name, values in params
+            if values.get("effort.seconds") or values.get("time_limit")
+        }
 
     @cached_property
     def params(self) -> dict[str, dict[str, Any]]:
-        """By variant, with its effort."""
+        """Each variant's parameters, including its effort."""
         return dict(zip(self._firsts.variant, map(json.loads, self._firsts.params), strict=True))
 
     @cached_property
     def kinds(self) -> dict[str, Kind]:
-        """By variant."""
+        """What is known about each variant's method, by variant."""
         recorded = {
-            _labelled(each["name"], folder, self.folders): Kind(each["exact"], each["evaluation"])
+            _labelled(method["name"], folder, self.folders): Kind(
+                method["exact"], method["evaluation"]
+            )
             for folder in self.folders
             for record in load_provenance(folder)
-            for each in record.get("methods", [])
+            for method in record.get("methods", [])
         }
         return {v: recorded.get(m) or _built_in(m) for v, m in self.method_of.items()}
 
     @cached_property
     def heuristics(self) -> list[str]:
-        """The variants that an effort binds, the best first."""
+        """The variants that are not exact, and so are bound by an effort, the best first."""
         return [str(v) for v in self.methods.variant if not self.kinds[v].exact]
 
     @cached_property
     def searches(self) -> list[str]:
-        """Those heuristics that draw at random, and so can use any effort that they are given."""
+        """The heuristics that take a seed, and so can use any effort that they are given."""
         seeded = set(self.scored.variant[self.scored.seed.notna()].unique())
         return [variant for variant in self.heuristics if variant in seeded]
 
     @cached_property
     def _sample(self) -> pd.DataFrame:
-        """Up to `MOST_TRACES` runs of each variant, with the same instances and seeds for all."""
+        """Up to `MAX_TRACES` runs of each variant, with the same instances and seeds for all."""
         instances = np.asarray(self.shown_cells.instance.unique())
         instances = np.random.default_rng(0).permutation(instances)[:MOST_TRACES]
         runs = self.scored
@@ -151,40 +180,50 @@ class Digest:
 
     @cached_property
     def traced(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """A sample of the runs, and their traces."""
+        """A sample of the runs, and the convergence traces of those runs."""
         return self._beside(self._sample, load_traces)
 
     @cached_property
     def with_fronts(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The same sample and the proofs of its instances, whatever the filter; and the fronts."""
-        sample, every = self._sample, self.unfiltered
-        proofs = every[(every.status == "optimal") & every.instance.isin(sample.instance)]
+        """The sampled runs and the proven runs on their instances, and the fronts of all those.
+
+        The proven runs are included even if a filter hides them.
+        """
+        sample, all_runs = self._sample, self.unfiltered
+        proofs = all_runs[(all_runs.status == "optimal") & all_runs.instance.isin(sample.instance)]
         runs = pd.concat([sample, proofs]).drop_duplicates(["run_id", "sweep"])
         return self._beside(runs, partial(load_fronts, designs=False))
 
     @cached_property
     def indicators(self) -> pd.DataFrame:
-        """Of the sampled runs that are on a front."""
+        """The quality indicators of each sampled run that returned a front; empty if none did."""
         if not (self.scored.objective_name == "hypervolume").any():
             return pd.DataFrame()
         runs, fronts = self.with_fronts
-        found = analysis.front_indicators(runs.sort_values(["instance", "variant"]), fronts)
-        return found[found.variant.isin(self.variants)]
+        indicators = analysis.front_indicators(runs.sort_values(["instance", "variant"]), fronts)
+        return indicators[indicators.variant.isin(self.variants)]
 
     def _beside(
         self, runs: pd.DataFrame, load: Callable[[Path, list[str]], pd.DataFrame]
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Two sweeps may hold one run, each with a clock of its own, so ids get the sweep's."""
+        """Return the runs, and the rows that `load` reads for them from each sweep's folder.
+
+        Two sweeps may hold the same run with different timings, so the sweep's number is added to
+        each run id in both tables.
+        """
         parts = []
         for number, folder in enumerate(self.folders):
-            own = load(folder, runs.run_id[runs.sweep == number].tolist())
-            parts.append(own.assign(run_id=own.run_id + f" in {number}"))
+            loaded = load(folder, runs.run_id[runs.sweep == number].tolist())
+            parts.append(loaded.assign(run_id=loaded.run_id + f" in {number}"))
         ids = runs.run_id + runs.sweep.map(" in {}".format).astype(str)
         return runs.assign(run_id=ids), pd.concat(parts, ignore_index=True)
 
     @cached_property
     def pooled(self) -> pd.DataFrame:
-        """The traced runs that figures may pool: of the ranked variants, on their instances."""
+        """The traced runs that figures may pool: the ranked variants' on the instances ranked.
+
+        If nothing could be ranked, they are the runs of the best variant.
+        """
         gaps, runs = self.comparison.gaps, self.traced[0]
         if gaps.empty:
             return runs[runs.variant == self.variants[0]]
@@ -192,40 +231,58 @@ class Digest:
 
     @cached_property
     def missing(self) -> pd.DataFrame:
+        """The runs that were planned but have not ended."""
         return pd.concat([load_missing(folder) for folder in self.folders])
 
     @cached_property
     def provenance(self) -> list[dict[str, Any]]:
+        """The provenance record of each time that one of the sweeps was started."""
         return [record for folder in self.folders for record in load_provenance(folder)]
 
     @cached_property
     def tuning(self) -> dict[str, Any] | None:
+        """The record of the tuning, if this is a single sweep that tuned a method."""
         return _tuning(self.folders[0]) if len(self.folders) == 1 else None
 
     def run(self, scored: pd.Series) -> pd.Series | None:
-        """The whole row of a run, if it finished."""
+        """Load the full stored row of one scored run, or return None if the run failed."""
         rows = load_results(self.folders[scored.sweep], [scored.run_id])
         return rows.assign(refuted=scored.refuted).iloc[0] if len(rows) else None
 
     def best_run(self) -> pd.Series | None:
-        """The best design of all, among the runs with the commonest objective."""
-        found = self.scored[self.scored.objective.notna()]
-        found = found[found.objective_name != "hypervolume"]  # no point of a front is the best
-        if found.empty:
+        """Return the run with the best design, among those with the commonest objective.
+
+        A proven run wins a tie. Fronts do not count. Return None if no run found a design.
+        """
+        candidates = self.scored[self.scored.objective.notna()]
+        candidates = candidates[
+            candidates.objective_name != "hypervolume"
+        ]  # a front has no single best design
+        if candidates.empty:
             return None
-        found = found[found.objective_name == found.objective_name.value_counts().idxmax()]
-        best = found.objective.min() if found.minimised.iloc[0] else found.objective.max()
-        tied = found[(found.objective - best).abs() <= found.tolerance]
+        candidates = candidates[
+            candidates.objective_name == candidates.objective_name.value_counts().idxmax()
+        ]
+        best = (
+            candidates.objective.min()
+            if candidates.minimised.iloc[0]
+            else candidates.objective.max()
+        )
+        tied = candidates[(candidates.objective - best).abs() <= candidates.tolerance]
         return self.run(tied.iloc[int((tied.status == "optimal").argmax())])
 
 
 def scored_runs(folders: list[Path]) -> pd.DataFrame:
-    """The sweeps' runs, scored together, each with the number of its `sweep`."""
+    """Load the runs of some sweeps, and score them together.
+
+    The column `sweep` holds the index of each run's folder. Of a tuning, only the runs that confirm
+    its result are returned.
+    """
     frames, trials = [], []
     for number, folder in enumerate(folders):
         runs = load_runs(folder).assign(sweep=np.int16(number))
         hidden = np.zeros(len(runs), bool)
-        if tuning := _tuning(folder):  # the design's points are in the contours instead
+        if tuning := _tuning(folder):  # a tuning's trials are shown as contours instead
             confirming = runs.instance_id[runs.method == tuning["method"]]
             hidden |= runs.method == f"{tuning['method']}_trial"
             hidden |= ~runs.instance_id.isin(confirming) & (len(confirming) > 0)
@@ -241,11 +298,12 @@ def scored_runs(folders: list[Path]) -> pd.DataFrame:
 
 
 def _labelled(method: str, folder: Path, folders: list[Path]) -> str:
+    """Return a method's name, followed by "in" and its folder's if several sweeps are compared."""
     return f"{method} in {folder.name}" if len(folders) > 1 else method
 
 
 def _built_in(method: str) -> Kind:
-    """For a sweep of release 0.1.0, which did not record it."""
+    """Look up the facts of a built-in method, for sweeps of release 0.1.0, which lack them."""
     from rap_exp.api.method_description import about_built_in
 
     facts = about_built_in(method.partition(" in ")[0].removesuffix("_tuned"))
@@ -253,6 +311,7 @@ def _built_in(method: str) -> Kind:
 
 
 def _tuning(folder: Path) -> dict[str, Any] | None:
+    """Return the contents of a folder's tuning.json, or None if it is missing or unreadable."""
     try:
         record: dict[str, Any] = json.loads((folder / "tuning.json").read_text(encoding="utf-8"))
     except (OSError, ValueError):

@@ -1,4 +1,4 @@
-"""The analysis's tables, worded for reading."""
+"""The tables of `analysis`, with headings and numbers formatted for reading."""
 
 import re
 from collections import defaultdict
@@ -10,6 +10,7 @@ from rap_exp.results.refutations import PROBABILITIES
 
 
 def reference_name(cells: pd.DataFrame) -> str:
+    """Return "optimum" if every instance's reference value is proven, or else "best known"."""
     return (
         "optimum"
         if cells.proven[cells.reference.notna()].all() and cells.proven.any()
@@ -18,23 +19,31 @@ def reference_name(cells: pd.DataFrame) -> str:
 
 
 def gap_name(cells: pd.DataFrame) -> str:
+    """Return what to call the gap: it is absolute for probabilities, and otherwise relative."""
     if (cells.objective_name == "hypervolume").all():
         return "relative hypervolume gap"
     return "gap" if cells.objective_name.isin(PROBABILITIES).all() else "relative gap"
 
 
-def short(value: float, form: str = ".3g") -> str:
-    return "" if pd.isna(value) else format(value, form)
+def short(value: float, format_spec: str = ".3g") -> str:
+    """Format a number for a table's cell, or return "" if it is missing."""
+    return "" if pd.isna(value) else format(value, format_spec)
 
 
 def whole(value: float) -> str:
+    """Format a number as an integer with thousands separators, or return "" if it is missing."""
     return short(value, ",.0f")
 
 
 def method_table(methods: pd.DataFrame, cells: pd.DataFrame, brief: bool = False) -> pd.DataFrame:
+    """Return the summary table of the variants, from the rows of `by_method` and `by_instance`.
+
+    `brief` leaves out the column of success rates.
+    """
     gap = gap_name(cells).capitalize()
     rows = list(methods.itertuples())
-    solved = cells.groupby("variant", observed=True).reference.count()  # instances with a design
+    # The instances on which any run found a design.
+    solved = cells.groupby("variant", observed=True).reference.count()
     shown = {
         "Method": [str(m.variant) for m in rows],
         "Rank": ["none" if pd.isna(m.rank) else str(m.rank) for m in rows],
@@ -60,6 +69,7 @@ def method_table(methods: pd.DataFrame, cells: pd.DataFrame, brief: bool = False
 
 
 def pair_table(comparison: Comparison) -> pd.DataFrame:
+    """Return the table of pairwise tests, which is empty unless a pair shares two instances."""
     pairs = comparison.pairs
     pairs = pairs if (pairs.instances > 1).any() else pairs.head(0)
     return pd.DataFrame(
@@ -78,6 +88,7 @@ def pair_table(comparison: Comparison) -> pd.DataFrame:
 
 
 def instance_table(cells: pd.DataFrame) -> pd.DataFrame:
+    """Return the table of each variant's results on each instance."""
     columns = ["instance", "variant", "runs", "found", "best", "mean", "std", "reference"]
     return cells[[*columns, "proven", "best_gap", "mean_gap", "evaluations", "seconds"]].rename(
         columns={"variant": "method"}
@@ -85,21 +96,23 @@ def instance_table(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def _settings(label: str) -> list[str]:
-    """An instance's problem, and then each of its settings."""
+    """Split an instance's label into its problem and each of its `key=value` settings."""
     return re.split(r" (?=[^\s=]+=)", label)
 
 
 def short_labels(instances: list[str]) -> tuple[list[str], str]:
-    """Each label without the settings that all of them have, and those settings."""
+    """Return the labels without the settings that all of them share, and those settings."""
     words = list(map(_settings, instances))
-    shared = [w for w in words[0][1:] if all(w in each for each in words[1:])]
+    shared = [w for w in words[0][1:] if all(w in label_words for label_words in words[1:])]
     if len(instances) == 1:
         shared = []
-    return [" ".join(w for w in each if w not in shared) for each in words], " ".join(shared)
+    return [" ".join(w for w in label_words if w not in shared) for label_words in words], " ".join(
+        shared
+    )
 
 
 def shortest_labels(instances: list[str]) -> list[str]:
-    """Each label with only the settings that tell it from the others of its problem."""
+    """Return each label with only the settings that tell it from the others of its problem."""
     problems = defaultdict(list)
     for label in instances:
         problems[_settings(label)[0]].append(label)

@@ -12,43 +12,59 @@ from rap_exp.views.design.diagram import arrow_layout, link_layout, nested_layou
 from rap_exp.views.design.diagram.cards import card, tag
 from rap_exp.views.design.diagram.drawing import Drawing, as_svg
 
-MOST_ON_A_PAGE, MOST_IN_A_FILE = 60, 1000  # subsystems
+MOST_ON_A_PAGE, MOST_IN_A_FILE = 60, 1000  # the most subsystems that a diagram shows
 
 
-def diagram(problem: Problem, design: NamedDesign, most: int = MOST_ON_A_PAGE) -> str:
-    """Of a larger system the first blocks in series are drawn, and a line says what is not."""
-    if problem.terminals is not None and len(design) <= min(2 * most, link_layout.MOST):
+def diagram(problem: Problem, design: NamedDesign, max_subsystems: int = MOST_ON_A_PAGE) -> str:
+    """Return the SVG of a design's block diagram, or of its network of links.
+
+    Of a system with more than about `max_subsystems`, only the first blocks in series are drawn,
+    and a note says how many subsystems are left out.
+    """
+    if problem.terminals is not None and len(design) <= min(2 * max_subsystems, link_layout.MOST):
         tags = [
             tag(*entry, rules) for entry, rules in zip(design.items(), problem.rules, strict=True)
         ]
         ends = [subsystem.ends for subsystem in problem.subsystems if subsystem.ends]
         return as_svg(*link_layout.draw(ends, tags, problem.terminals))
-    return _of_blocks(problem.system, design, problem.rules, most)
+    return _of_blocks(problem.system, design, problem.rules, max_subsystems)
 
 
 def block_diagram(design: NamedDesign, options: str = "{}") -> str:
-    """Of a stored run, which has its problem's options as JSON, but not its table."""
-    given, unknown = json.loads(options), [None] * len(design)
-    if given.get("terminals"):
+    """Return the SVG of a stored run's design, given its problem's options as JSON.
+
+    A stored run lacks the parts table, so rules are not shown and links are not joined to sites.
+    """
+    parsed, no_rules = json.loads(options), [None] * len(design)
+    if parsed.get("terminals"):
         tags = [tag(*entry, None) for entry in design.items()][:MOST_ON_A_PAGE]
         return as_svg(
             nested_layout.rows(tags, wired=False), ["Links; their sites are in the parts table."]
         )
-    system = build_structure([Subsystem(name, ()) for name in design], given.get("structure"), None)
-    return _of_blocks(system, design, unknown, MOST_ON_A_PAGE)
+    system = build_structure(
+        [Subsystem(name, ()) for name in design], parsed.get("structure"), None
+    )
+    return _of_blocks(system, design, no_rules, MOST_ON_A_PAGE)
 
 
 def _of_blocks(
-    system: Structure, design: NamedDesign, rules: "list[None] | tuple[Rules, ...]", most: int
+    system: Structure,
+    design: NamedDesign,
+    rules: "list[None] | tuple[Rules, ...]",
+    max_subsystems: int,
 ) -> str:
+    """Return the SVG of a structure of nested blocks, or of arrows if it cannot be nested."""
     entries, notes = list(design.items()), []
     root = system.written or system.root
-    whole = _is_nested(root) and len(set(leaves(root))) == len(design)
-    if system.arrows is not None and not whole and len(design) <= most:
-        tags = [tag(*entry, own) for entry, own in zip(entries, rules, strict=True)]
+    fully_nested = _is_nested(root) and len(set(leaves(root))) == len(design)
+    if system.arrows is not None and not fully_nested and len(design) <= max_subsystems:
+        tags = [
+            tag(*entry, subsystem_rules)
+            for entry, subsystem_rules in zip(entries, rules, strict=True)
+        ]
         return as_svg(arrow_layout.draw(system.arrows, tags), [])
     factors = list(root.members) if isinstance(root, Block) and root.is_series else [root]
-    shown, room = [], 2 * most if system.written else most
+    shown, room = [], 2 * max_subsystems if system.written else max_subsystems
     for factor in factors:
         if (room := room - len(leaves(factor))) < 0 or not _is_nested(factor):
             break
@@ -57,6 +73,7 @@ def _of_blocks(
     shared = {leaf for leaf in drawn if drawn.count(leaf) > 1}
 
     def draw(subsystem: int) -> Drawing:
+        """Draw the card of the subsystem with this index."""
         return card(*entries[subsystem], rules[subsystem], subsystem in shared)
 
     if shared:
@@ -67,6 +84,7 @@ def _of_blocks(
 
 
 def _is_nested(member: Member) -> bool:
+    """Return whether a member is built only of series, parallel and k-out-of-n blocks."""
     return not isinstance(member, Block) or (
         member.needed is not None and all(map(_is_nested, member.members))
     )

@@ -8,54 +8,61 @@ from statistics import mean
 from rap_exp.structure.arrow_syntax import IN, OUT, Arrows
 from rap_exp.views.design.diagram.drawing import Drawing, Point, arrow_head, dot, wire
 
-_ACROSS, _DOWN = 46, 14  # between layers, and between the blocks of one
+_ACROSS, _DOWN = 46, 14  # the gaps between layers, and between the blocks of one layer
 
 
 def draw(arrows: Arrows, tags: Sequence[Drawing]) -> Drawing:
+    """Draw a structure of arrows, given the drawing of each subsystem in `tags`."""
     layer = _layers(arrows)
-    routes: list[list[Hashable]] = []  # each arrow, with a stop in every layer that it crosses
+    routes: list[list[Hashable]] = []  # each arrow, with a waypoint in every layer it crosses
     layers: dict[int, list[Hashable]] = defaultdict(list)
-    for block, own in layer.items():
-        layers[own].append(block)
+    for block, layer_number in layer.items():
+        layers[layer_number].append(block)
     for a, b in {(a, b): None for a, targets in arrows.items() for b in targets if a != b}:
         step = 1 if layer[a] < layer[b] else -1
-        stops = [(a, b, n) for n in range(layer[a] + step, layer[b], step)]
-        for stop in stops:
-            layers[stop[2]].append(stop)
-        routes.append([a, *stops, b])
+        waypoints = [(a, b, n) for n in range(layer[a] + step, layer[b], step)]
+        for waypoint in waypoints:
+            layers[waypoint[2]].append(waypoint)
+        routes.append([a, *waypoints, b])
     pieces: dict[Hashable, Drawing] = defaultdict(lambda: Drawing(0, 0, ""), enumerate(tags))
     pieces |= {
         end: Drawing(28, 20, dot(14, 10, name, True)) for end, name in ((IN, "in"), (OUT, "out"))
     }
     columns = _ordered([layers[n] for n in sorted(layers)], routes)
-    heights = [sum(pieces[each].height + _DOWN for each in column) - _DOWN for column in columns]
+    heights = [sum(pieces[node].height + _DOWN for node in column) - _DOWN for column in columns]
     centres: dict[Hashable, Point] = {}
-    reach: dict[Hashable, float] = {}  # half its layer's width
+    half_width: dict[Hashable, float] = {}  # half the width of each node's layer
     x = 0.0
     for column, height in zip(columns, heights, strict=True):
-        width, y = max(pieces[each].width for each in column), (max(heights) - height) / 2
-        for each in column:
-            centres[each], reach[each] = (x + width / 2, y + pieces[each].height / 2), width / 2
-            y += pieces[each].height + _DOWN
+        width, y = max(pieces[node].width for node in column), (max(heights) - height) / 2
+        for node in column:
+            centres[node], half_width[node] = (
+                (x + width / 2, y + pieces[node].height / 2),
+                width / 2,
+            )
+            y += pieces[node].height + _DOWN
         x += width + _ACROSS
     body = []
     for route in routes:
-        way = 1 if centres[route[0]][0] < centres[route[-1]][0] else -1
+        direction = 1 if centres[route[0]][0] < centres[route[-1]][0] else -1
         # An arrow that runs backward keeps a little below those that run forward.
         points = [
-            (centres[each][0] + side * way * (reach[each] + 9), centres[each][1] + 5 * (way < 0))
-            for each in route
+            (
+                centres[node][0] + side * direction * (half_width[node] + 9),
+                centres[node][1] + 5 * (direction < 0),
+            )
+            for node in route
             for side in (-1, 1)
         ]
         start = centres[route[0]][0], points[0][1]
-        tip = centres[route[-1]][0] - way * pieces[route[-1]].width / 2, points[-1][1]
-        body += [wire(start, *points[1:-1], tip), arrow_head(*tip, leftward=way < 0)]
+        tip = centres[route[-1]][0] - direction * pieces[route[-1]].width / 2, points[-1][1]
+        body += [wire(start, *points[1:-1], tip), arrow_head(*tip, leftward=direction < 0)]
     body += [pieces[block].around(*centres[block]) for block in layer]
     return Drawing(x - _ACROSS, max(heights) + 5, "".join(body))
 
 
 def _layers(arrows: Arrows) -> dict[int, int]:
-    """The longest way from `in`, by the arrows that close no loop."""
+    """Return each block's layer: its longest path from `in`, ignoring arrows that close a loop."""
     order: list[int] = []
     seen: set[int] = set()
     for first in (IN, *arrows):
@@ -76,13 +83,13 @@ def _layers(arrows: Arrows) -> dict[int, int]:
 
 
 def _ordered(columns: list[list[Hashable]], routes: list[list[Hashable]]) -> list[list[Hashable]]:
-    """Each is moved toward the mean height of its neighbours, to undo crossings."""
+    """Sort each column by the mean height of its nodes' neighbours, to reduce crossings."""
     neighbours = defaultdict(list)
     for a, b in (pair for route in routes for pair in pairwise(route)):
         neighbours[a].append(b)
         neighbours[b].append(a)
-    height = {each: n - len(column) / 2 for column in columns for n, each in enumerate(column)}
+    height = {node: n - len(column) / 2 for column in columns for n, node in enumerate(column)}
     for column in [*columns, *reversed(columns)] * 4:
-        column.sort(key=lambda each: mean(height[n] for n in neighbours[each] or [each]))
-        height |= {each: n - len(column) / 2 for n, each in enumerate(column)}
+        column.sort(key=lambda node: mean(height[n] for n in neighbours[node] or [node]))
+        height |= {node: n - len(column) / 2 for n, node in enumerate(column)}
     return columns

@@ -1,4 +1,4 @@
-"""One subsystem: in full with a block for each unit, or as a tag for a place in a network."""
+"""Drawing one subsystem: as a card with a block for each unit, or as a compact tag."""
 
 from rap_exp.laws.law import Rules
 from rap_exp.problem.design import NamedChoice
@@ -15,11 +15,15 @@ from rap_exp.views.design.diagram.drawing import (
     wire,
 )
 
-_MOST_BLOCKS = 6  # more units are folded into one block for each part
+_MOST_BLOCKS = 6  # with more units than this, each part gets one block
 _BLOCK = 17.0
 
 
 def card(name: str, choice: NamedChoice, rules: Rules | None, shared: bool) -> Drawing:
+    """Draw a subsystem in full: its name, its units in parallel, and notes on its arrangement.
+
+    `shared` adds a star, for a subsystem that appears more than once in the diagram.
+    """
     notes, needed = arrangement(choice, rules), rules.k if rules else 1
     units = [shortened(part_name(part)) for part, n in choice["units"].items() for _ in range(n)]
     standing_by = choice.get("redundancy", "active") != "active"
@@ -29,10 +33,12 @@ def card(name: str, choice: NamedChoice, rules: Rules | None, shared: bool) -> D
     if len(blocks) > _MOST_BLOCKS:
         blocks = [(line, "block") for line in _counted(choice)]
     blocks = blocks or [("none", "absent")]
-    across = max(width_of(words) for words, _ in blocks) + 10
+    block_width = max(width_of(words) for words, _ in blocks) + 10
     pieces = [
         Drawing(
-            across, _BLOCK, box(0, 0, across, _BLOCK, kind) + text(across / 2, _BLOCK / 2, words)
+            block_width,
+            _BLOCK,
+            box(0, 0, block_width, _BLOCK, kind) + text(block_width / 2, _BLOCK / 2, words),
         )
         for words, kind in blocks
     ]
@@ -42,7 +48,8 @@ def card(name: str, choice: NamedChoice, rules: Rules | None, shared: bool) -> D
     title = shortened(name) + " *" * shared
     width = max(inner.width, 1.08 * width_of(title), *map(width_of, notes)) + 12
     above, below = LINE + 8, max(LINE * len(notes), LINE - 6) + 6
-    # The wire runs through the middle, so the shorter of heading and notes is padded, unseen.
+    # The wire must run through the middle, so invisible padding evens out the heading and the
+    # notes.
     half, start = max(above, below) + inner.height / 2, (width - inner.width) / 2
     top = half - inner.height / 2
     body = [
@@ -61,6 +68,7 @@ def card(name: str, choice: NamedChoice, rules: Rules | None, shared: bool) -> D
 
 
 def tag(name: str, choice: NamedChoice, rules: Rules | None) -> Drawing:
+    """Draw a subsystem as one small box of text, for use in a network."""
     units = _counted(choice)
     units = (
         []
@@ -81,4 +89,5 @@ def tag(name: str, choice: NamedChoice, rules: Rules | None) -> Drawing:
 
 
 def _counted(choice: NamedChoice) -> list[str]:
+    """Return a line such as "2 × A" for each part in a configuration."""
     return [f"{n} × {shortened(part_name(part))}" for part, n in choice["units"].items()]

@@ -1,4 +1,4 @@
-"""Pieces of SVG with a size. A piece is wired in at the middle of its left and right sides."""
+"""The SVG primitives of block diagrams."""
 
 import re
 import unicodedata
@@ -13,19 +13,23 @@ Point = tuple[float, float]
 
 
 class Drawing(NamedTuple):
+    """A piece of SVG with its size. Wires join it at the middle of its left and right sides."""
+
     width: float
     height: float
     body: str
 
     def at(self, x: float, y: float) -> str:
+        """Return the SVG of this drawing, placed with its top left corner at a point."""
         return f'<g transform="translate({x:.1f} {y:.1f})">{self.body}</g>'
 
     def around(self, x: float, y: float) -> str:
+        """Return the SVG of this drawing, centred on a point."""
         return self.at(x - self.width / 2, y - self.height / 2)
 
 
 def width_of(words: str) -> float:
-    """Generous, since the reader's font is not known."""
+    """Estimate the width of some text, generously, since the reader's font is not known."""
     wide = (c in "WM@%" or unicodedata.east_asian_width(c) in "WF" for c in words)
     return 6.3 * sum(
         1.8 if w else 1.2 if c.isupper() else 1 for c, w in zip(words, wide, strict=True)
@@ -33,55 +37,69 @@ def width_of(words: str) -> float:
 
 
 def shortened(words: str, longest: int = 28) -> str:
+    """Return text cut to at most `longest` characters, with an ellipsis in its middle."""
     return words if len(words) <= longest else f"{words[: longest - 9]}…{words[-8:]}"
 
 
 def safe(words: str) -> str:
-    """As text, on one line, and without what XML forbids."""
+    """Escape text for XML, with spaces in place of line breaks and forbidden characters."""
     return escape(re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", words))
 
 
 def text(x: float, y: float, words: str, kind: str = "", anchor: str = "middle") -> str:
-    """Centred on y. The kinds are `label`, in bold, and `note`, in grey."""
-    look = {"label": ' font-weight="600"', "note": ' fill="#555"'}.get(kind, "")
+    """Return an SVG text element, centred vertically on y.
+
+    A `kind` of "label" is bold, and one of "note" is grey.
+    """
+    style = {"label": ' font-weight="600"', "note": ' fill="#555"'}.get(kind, "")
     place = f'x="{x:.1f}" y="{y + 3.8:.1f}" text-anchor="{anchor}"'
-    return f'<text class="{kind}" {place}{look}>{safe(words)}</text>'
+    return f'<text class="{kind}" {place}{style}>{safe(words)}</text>'
 
 
 def box(x: float, y: float, width: float, height: float, kind: str = "block") -> str:
-    look = {
+    """Return an SVG rectangle in the style of a "block", "spare", "absent" or "frame"."""
+    style = {
         "block": 'fill="#e6f1f7" stroke="#0072B2"',
         "spare": 'fill="white" stroke="#0072B2" stroke-dasharray="3 2"',
         "absent": 'fill="white" stroke="#999" stroke-dasharray="2 3"',
         "frame": 'fill="#fafafa" stroke="#ccc" rx="4"',
     }[kind]
     place = f'x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}"'
-    return f'<rect class="{kind}" {place} {look}/>'
+    return f'<rect class="{kind}" {place} {style}/>'
 
 
 def wire(*points: Point, absent: bool = False) -> str:
-    look = _WIRE.replace("#444", "#bbb") + ' stroke-dasharray="2 3"' if absent else _WIRE
-    return f'<polyline points="{_listed(points)}" {look}/>'
+    """Return an SVG line through some points, which is faint and dashed if `absent`."""
+    style = _WIRE.replace("#444", "#bbb") + ' stroke-dasharray="2 3"' if absent else _WIRE
+    return f'<polyline points="{_listed(points)}" {style}/>'
 
 
 def arrow_head(x: float, y: float, leftward: bool = False) -> str:
+    """Return an SVG arrowhead with its tip at a point, facing right unless `leftward`."""
     back = x + (7 if leftward else -7)
     return f'<polygon points="{_listed([(x, y), (back, y - 3.5), (back, y + 3.5)])}" fill="#444"/>'
 
 
 def dot(x: float, y: float, words: str, strong: bool = False) -> str:
-    """A junction with a few characters in it: a vote, or a site."""
+    """Return the SVG of a junction with a few characters in it, such as a vote or a site.
+
+    `strong` shades it, to mark a terminal.
+    """
     half, fill = max(width_of(words) / 2 + 4, 10), "#ffe9b3" if strong else "white"
     shape = f'x="{x - half:.1f}" y="{y - 10:.1f}" width="{2 * half:.1f}" height="20" rx="10"'
     return f'<rect {shape} fill="{fill}" stroke="#444" stroke-width="1.3"/>{text(x, y, words)}'
 
 
 def _listed(points: Iterable[Point]) -> str:
+    """Format points for an SVG `points` attribute."""
     return " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
 
 
 def as_svg(drawing: Drawing, notes: Sequence[str]) -> str:
-    """One line of SVG that stands alone or in a page, and shrinks to that page's width."""
+    """Return a drawing and the notes below it as a complete SVG document, on one line.
+
+    It can stand alone or in a page, and shrinks to that page's width.
+    """
     width = max([drawing.width, *map(width_of, notes)]) + 2 * _MARGIN
     below = drawing.height + 2 * _MARGIN
     height = below + LINE * len(notes) + _MARGIN * bool(notes)

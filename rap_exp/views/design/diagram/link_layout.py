@@ -8,19 +8,26 @@ import numpy as np
 from rap_exp.parts.parts_table import loosely
 from rap_exp.views.design.diagram.drawing import Drawing, dot, shortened, width_of, wire
 
-MOST = 400  # links
+MOST = 400  # the most links that can be laid out
 
 
 def draw(
     ends: Sequence[tuple[str, str]], tags: Sequence[Drawing], terminals: str | Sequence[str]
 ) -> tuple[Drawing, list[str]]:
+    """Draw a network of links, and return the drawing with the notes to print below it.
+
+    Args:
+        ends: The two sites that each link joins.
+        tags: The drawing of each link.
+        terminals: The sites that must stay joined, or "all".
+    """
     names = {loosely(site): shortened(site, 16) for pair in reversed(ends) for site in pair}
     number = {site: n for n, site in enumerate(sorted(names))}
     pairs = np.array([[number[loosely(site)] for site in pair] for pair in ends])
-    marked = (
+    terminal_sites = (
         list(number.values()) if terminals == "all" else [number[loosely(t)] for t in terminals]
     )
-    sites = _turned(_spread(pairs, len(number)), pairs, marked)
+    sites = _turned(_spread(pairs, len(number)), pairs, terminal_sites)
     labels = [Drawing(width_of(names[site]) + 8, 20, "") for site in number]
     sizes = np.array([(piece.width, piece.height) for piece in (*labels, *tags)])
     places = _apart(np.concatenate([sites, _middles(sites, pairs)]), sizes)
@@ -31,13 +38,19 @@ def draw(
         for (a, b), middle, tag in zip(pairs, middles, tags, strict=True)
     ]
     body += [tag.around(*middle) for tag, middle in zip(tags, middles, strict=True)]
-    body += [dot(sites[n, 0], sites[n, 1], names[site], n in marked) for site, n in number.items()]
+    body += [
+        dot(sites[n, 0], sites[n, 1], names[site], n in terminal_sites)
+        for site, n in number.items()
+    ]
     width, height = (places + sizes / 2).max(axis=0)
     return Drawing(width, height, "".join(body)), ["The shaded sites must stay joined."]
 
 
 def _spread(pairs: np.ndarray, count: int) -> np.ndarray:
-    """Classical scaling of the distances in links, and then stress majorisation."""
+    """Return a position for each of `count` sites, given the `pairs` of sites that are linked.
+
+    Classical scaling of the distances in links gives a start, which stress majorisation refines.
+    """
     from scipy.sparse.csgraph import shortest_path
 
     joined = np.zeros((count, count))
@@ -56,10 +69,10 @@ def _spread(pairs: np.ndarray, count: int) -> np.ndarray:
     return np.asarray(sites)
 
 
-def _turned(sites: np.ndarray, pairs: np.ndarray, marked: list[int]) -> np.ndarray:
-    """A lattice is set square; anything else has its first terminal left of its last."""
+def _turned(sites: np.ndarray, pairs: np.ndarray, terminals: list[int]) -> np.ndarray:
+    """Rotate the sites so that the first terminal is left of the last, and a lattice is square."""
     points = sites @ [1, 1j]
-    points *= np.exp(-1j * np.angle(points[marked[-1]] - points[marked[0]]))
+    points *= np.exp(-1j * np.angle(points[terminals[-1]] - points[terminals[0]]))
     lean = np.exp(4j * np.angle(points[pairs[:, 0]] - points[pairs[:, 1]])).mean()
     if abs(lean) > 0.8:
         points *= np.exp(-1j * np.angle(lean) / 4)
@@ -67,7 +80,7 @@ def _turned(sites: np.ndarray, pairs: np.ndarray, marked: list[int]) -> np.ndarr
 
 
 def _middles(sites: np.ndarray, pairs: np.ndarray) -> np.ndarray:
-    """Where each link's tag stands: in its middle, unless another link or a site is there."""
+    """Return where each link's tag goes: in its middle, unless another link or a site is there."""
     middles, taken = [], list(sites)
     seen: dict[frozenset[int], int] = defaultdict(int)
     for a, b in pairs:
@@ -89,6 +102,7 @@ def _middles(sites: np.ndarray, pairs: np.ndarray) -> np.ndarray:
 
 
 def _is_on(spot: np.ndarray, wires: np.ndarray) -> bool:
+    """Return whether a point lies on or very near any of the line segments in `wires`."""
     start, along = wires[:, 0], wires[:, 1] - wires[:, 0]
     share = ((spot - start) * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-12)
     nearest = start + share.clip(0, 1)[:, None] * along
@@ -96,7 +110,10 @@ def _is_on(spot: np.ndarray, wires: np.ndarray) -> bool:
 
 
 def _apart(places: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """Stretched just enough that no two pieces overlap, and that some wire shows between them."""
+    """Scale positions up until pieces of these sizes do not overlap, and wire shows between them.
+
+    The extra stretch is capped at six times.
+    """
     places = places * (sizes.max(axis=0) + 60)
     gaps = np.abs(places[:, None] - places) + 1e-6
     needed = (((sizes[:, None] + sizes) / 2 + 10) / gaps).min(axis=2)

@@ -1,4 +1,4 @@
-"""Laying out blocks in series, in parallel and in votes."""
+"""Laying out nested series, parallel and k-out-of-n blocks."""
 
 from collections.abc import Callable, Sequence
 
@@ -9,16 +9,18 @@ PAGE = 760  # a series is wrapped at this width
 _GAP = 12
 
 
-def draw(member: Member, subsystem: Callable[[int], Drawing]) -> Drawing:
+def draw(member: Member, draw_subsystem: Callable[[int], Drawing]) -> Drawing:
+    """Draw a block and all within it, using `draw_subsystem` to draw a subsystem by its index."""
     if not isinstance(member, Block):
-        return subsystem(member)
-    pieces = [draw(each, subsystem) for each in member.members]
+        return draw_subsystem(member)
+    pieces = [draw(child, draw_subsystem) for child in member.members]
     if member.is_series:
         return series(pieces)
     return parallel(pieces, "" if member.is_parallel else f"{member.needed}/{len(pieces)}", 8)
 
 
 def series(pieces: Sequence[Drawing], wired: bool = True) -> Drawing:
+    """Draw pieces side by side, joined by wires unless `wired` is false."""
     height, x, body = max(piece.height for piece in pieces), 0.0, []
     for piece in pieces:
         body += [wire((x - _GAP, height / 2), (x, height / 2))] * bool(x and wired)
@@ -28,7 +30,10 @@ def series(pieces: Sequence[Drawing], wired: bool = True) -> Drawing:
 
 
 def parallel(pieces: Sequence[Drawing], vote: str, spacing: float) -> Drawing:
-    """Between two rails. A vote, such as 2/3, stands where they join again."""
+    """Draw pieces one above another between two rails, with `spacing` between them.
+
+    A `vote` such as "2/3" is shown where the branches join again.
+    """
     rail = 8 * (len(pieces) > 1)
     inner, y, body, middles = max(piece.width for piece in pieces), 0.0, [], []
     left, right = rail, inner + 3 * rail
@@ -51,10 +56,10 @@ def parallel(pieces: Sequence[Drawing], vote: str, spacing: float) -> Drawing:
 
 
 def rows(pieces: Sequence[Drawing], wired: bool = True) -> Drawing:
-    """A series that goes on in the next row when one is full."""
+    """Draw pieces in series, continuing in a new row whenever one reaches the page's width."""
     lines: list[list[Drawing]] = []
     for piece in pieces:
-        if not lines or sum(each.width + _GAP for each in lines[-1]) + piece.width > PAGE:
+        if not lines or sum(placed.width + _GAP for placed in lines[-1]) + piece.width > PAGE:
             lines.append([])
         lines[-1].append(piece)
     drawn, y, body = [series(line, wired) for line in lines], 0.0, []

@@ -25,13 +25,16 @@ _STYLE: Any = {
     "grid.color": "#e8e8e8",
     "legend.frameon": False,
 }
-_LOOKS = (("#D55E00", "*", "-", 13), ("#222222", "o", "--", 6))  # the design, and the other
+# The colour, marker, dash and marker size of the design under review, and of the one compared with
+# it.
+_LOOKS = (("#D55E00", "*", "-", 13), ("#222222", "o", "--", 6))
 
 
-def frontier_chart(found: TradeOff) -> str:
-    across, up, log, points, marked = found
+def frontier_chart(curve: TradeOff) -> str:
+    """Return an SVG chart of a frontier's proven optima, with up to two designs marked on it."""
+    x_title, y_title, log, points, marked = curve
     with rc_context(_STYLE):
-        axes = _axes(across, up)
+        axes = _axes(x_title, y_title)
         axes.plot(
             *points.T,
             "o-",
@@ -46,10 +49,14 @@ def frontier_chart(found: TradeOff) -> str:
 
 
 def survival_chart(
-    times: np.ndarray, curves: dict[str, np.ndarray], mission: float | None, across: str
+    times: np.ndarray, curves: dict[str, np.ndarray], mission: float | None, x_title: str
 ) -> str:
+    """Return an SVG chart of up to two designs' reliability over time.
+
+    A dotted line marks the `mission` time, if there is one.
+    """
     with rc_context(_STYLE):
-        axes = _axes(across, "reliability")
+        axes = _axes(x_title, "reliability")
         for (name, values), (colour, _, dash, _) in zip(curves.items(), _LOOKS, strict=False):
             axes.plot(times, values, dash, color=colour, label=name)
         if mission:
@@ -58,14 +65,16 @@ def survival_chart(
         return _finished(axes, log=False)
 
 
-def _axes(across: str, up: str) -> Axes:
+def _axes(x_title: str, y_title: str) -> Axes:
+    """Return the axes of a new chart with these titles."""
     axes = Figure(figsize=(7, 2.7), layout="constrained").subplots()
-    axes.set(xlabel=shortened(re.sub(r"[\x00-\x1f]", " ", across), 60), ylabel=up)
+    axes.set(xlabel=shortened(re.sub(r"[\x00-\x1f]", " ", x_title), 60), ylabel=y_title)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,.10g}"))
     return axes
 
 
 def _finished(axes: Axes, log: bool) -> str:
+    """Add the legend, make the y axis logarithmic if `log`, and return the chart as SVG."""
     if log:
         axes.set_yscale("log")
         low, high = axes.get_ylim()

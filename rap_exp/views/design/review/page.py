@@ -1,4 +1,4 @@
-"""The review, section by section. Each slow one has a time, and says what it left out."""
+"""Building the review page. Each slow section has a time limit, and says what it left out."""
 
 import hashlib
 import math
@@ -31,13 +31,20 @@ from rap_exp.views.table import Table
 
 _MOST_BILL_LINES = 120
 _FRONTIER_POINTS = 40
-_SECONDS = 2.0  # for each slow section; more where one solve takes long
+_SECONDS = 2.0  # the time for each slow section; it is raised if one solve takes long
 _UNPROVEN = "compare proven optima, and this problem's was not proven in the time allowed"
 _NO_PARTS = "are for a choice among parts, not for reliabilities that are chosen"
 
 
 class Origin(NamedTuple):
-    """How the answer can be had again."""
+    """Where a review's answer came from, so that a reader can reproduce it.
+
+    Attributes:
+        name: The name of the input, for the title.
+        files: The contents of each input file by name, whose hashes the review lists.
+        command: The command line that repeats the review.
+        read: Sentences that say how the input was read.
+    """
 
     name: str
     files: dict[str, bytes]
@@ -46,7 +53,14 @@ class Origin(NamedTuple):
 
 
 def review(answer: Answer, optimum: Result | None, present: Result | None, origin: Origin) -> str:
-    """The answer's design is under review: it is the optimum, or else the present design."""
+    """Return the HTML of a design review.
+
+    Args:
+        answer: The design under review, whose result is either `optimum` or `present`.
+        optimum: The result of solving the problem, if it was solved.
+        present: The score of the user's present design, if there is one.
+        origin: Where the answer came from.
+    """
     problem, result = answer.problem, answer.result
     assert result.design is not None
     optimum = optimum if optimum and optimum.design else None
@@ -54,8 +68,8 @@ def review(answer: Answer, optimum: Result | None, present: Result | None, origi
     other, other_name = (present, "present design")
     if result is present:
         other, other_name = optimum, "optimum" if proven else "best design found"
-    effort = optimum.seconds + optimum.setup_seconds if optimum else 0
-    seconds = min(max(_SECONDS, 8 * effort), 5 * _SECONDS)
+    solve_seconds = optimum.seconds + optimum.setup_seconds if optimum else 0
+    seconds = min(max(_SECONDS, 8 * solve_seconds), 5 * _SECONDS)
     values = np.array(list(result.subsystems.values()))
     shares = problem.system.criticality(values)
     order = np.argsort(-shares, kind="stable").tolist()
@@ -89,17 +103,18 @@ def review(answer: Answer, optimum: Result | None, present: Result | None, origi
 
 
 def _finding(answer: Answer, optimum: Result | None, present: Result | None) -> list[str]:
+    """Return the review's opening sentences, of which the first is its headline."""
     problem, result = answer.problem, answer.result
-    asked = words.life(answer)
-    asked += [f"The target is {problem.target:.16g}."] if problem.target else []
+    context = words.life(answer)
+    context += [f"The target is {problem.target:.16g}."] if problem.target else []
     if result is present:
         lines = [
             f"Your design: {words.figures(problem, result)}.",
-            *asked,
+            *context,
             *verdict(problem, result, optimum),
         ]
     else:
-        lines = [words.headline(problem, result), *asked]
+        lines = [words.headline(problem, result), *context]
         if result.status is Status.OPTIMAL:
             better = f"reaches it with less {problem.minimize}" if problem.target else "is better"
             lines.append(f"No design within the budgets and the caps on units {better}.")
@@ -114,6 +129,7 @@ def _finding(answer: Answer, optimum: Result | None, present: Result | None) -> 
 
 
 def _bill(problem: Problem, result: Result) -> Table:
+    """Return the bill of materials as a table for the page, cut to a readable length."""
     header, *lines, total = bill_of_materials(problem, result)
     columns = len(header) - problem.aim.searchable  # the reliabilities have a table of their own
     rows = [
@@ -122,35 +138,40 @@ def _bill(problem: Problem, result: Result) -> Table:
     ]
     header = [words.with_unit(problem, t) if t in problem.resources else t for t in header]
     more = len(lines) - _MOST_BILL_LINES
-    remark = f"The total counts {more:,} more lines. -o bill.xlsx writes them all." * (more > 0)
+    note = f"The total counts {more:,} more lines. -o bill.xlsx writes them all." * (more > 0)
     return Table(
-        [t if t == "k" else t[:1].upper() + t[1:] for t in header[:columns]], rows, (0, 1), remark
+        [t if t == "k" else t[:1].upper() + t[1:] for t in header[:columns]], rows, (0, 1), note
     )
 
 
 def _beside(problem: Problem, result: Result, other: Result, name: str) -> Table:
+    """Return a table that compares the design with another, which is called `name`."""
     changed = words.differences(problem, result, other)
     rows = [
-        [words.with_unit(problem, r), *(amount((each.usage or {})[r]) for each in (result, other))]
+        [
+            words.with_unit(problem, r),
+            *(amount((design.usage or {})[r]) for design in (result, other)),
+        ]
         for r in problem.resources
     ]
     rows.append(
         [
             problem.aim.objective_name,
-            *(words.achieved(problem, each, brief=True) for each in (result, other)),
+            *(words.achieved(problem, design, brief=True) for design in (result, other)),
         ]
     )
     more = len(changed) - 2 * MOST_ROWS
-    remark = (
+    note = (
         f"{more:,} more subsystems differ."
         if more > 0
         else "Subsystems that are alike in both are not listed."
     )
     header = ["", "This design", f"The {name}"]
-    return Table(header, [*changed[: 2 * MOST_ROWS], *rows], range(3), remark)
+    return Table(header, [*changed[: 2 * MOST_ROWS], *rows], range(3), note)
 
 
 def _importance(problem: Problem, result: Result, shares: np.ndarray, order: list[int]) -> Table:
+    """Return a table of the subsystems' shares of failure and Birnbaum importances, in `order`."""
     names, values = list(result.subsystems), np.array(list(result.subsystems.values()))
     birnbaum, fails = problem.system.importance(values), -math.expm1(result.log_reliability or 0)
     down = ["Downtime a year"] * (result.measure == "availability")
@@ -173,13 +194,18 @@ def _importance(problem: Problem, result: Result, shares: np.ndarray, order: lis
 
 
 def _over_time(answer: Answer, designs: dict[str, Result]) -> str | None:
+    """Return an SVG chart of the designs' reliability over time.
+
+    Return None if there is no finite MTTF, if the measure is long-run availability, or if the
+    curves take too long.
+    """
     problem = answer.problem
     if not answer.mttf or answer.mttf == math.inf or problem.long_run:
         return None
     times = np.linspace(0, max(2.5 * answer.mttf, 1.2 * (problem.mission_time or 0)), 81)
     with suppress(LimitError), clock.limited(2 * _SECONDS):
         curves = {
-            name: answer._replace(result=each).survival(times) for name, each in designs.items()
+            name: answer._replace(result=result).survival(times) for name, result in designs.items()
         }
         unit = "hours" if problem.in_hours else "time"
         return survival_chart(
@@ -189,14 +215,15 @@ def _over_time(answer: Answer, designs: dict[str, Result]) -> str | None:
 
 
 def _frontier(problem: Problem, designs: dict[str, Result], seconds: float) -> dict[str, str]:
+    """Return the frontier section's "remark", and its "chart" if that took under `seconds`."""
     try:
-        found = trade_off(problem, designs, main_resource(problem), _FRONTIER_POINTS, seconds)
+        curve = trade_off(problem, designs, main_resource(problem), _FRONTIER_POINTS, seconds)
     except LimitError:
         return {"remark": f"Left out, as it takes over {seconds:.0f} s. rap-exp frontier gives it."}
     others = " The other budgets stay as they are." * (len(problem.resources) > 1)
     return {
-        "chart": frontier_chart(found),
-        "remark": f"{count(len(found.points), 'design')}, each proven the best for what it uses. "
+        "chart": frontier_chart(curve),
+        "remark": f"{count(len(curve.points), 'design')}, each proven the best for what it uses. "
         "There may be more between them." + others,
     }
 
@@ -209,17 +236,22 @@ def _what_ifs(
     order: list[int],
     seconds: float,
 ) -> dict[str, Table]:
+    """Return the what-if tables that apply, under the keys "without", "holding" and "regrets".
+
+    `order` lists the subsystems in the order in which to try them, and each table may take
+    `seconds`.
+    """
     assert result.design and optimum.design
-    found = {}
-    if (asked := what_if.doing_without(problem, result.design, order, seconds)).questions:
-        found["without"] = what_if_tables.costs(problem, optimum, asked, ["Without", "Instead"])
+    tables = {}
+    if (cases := what_if.doing_without(problem, result.design, order, seconds)).questions:
+        tables["without"] = what_if_tables.costs(problem, optimum, cases, ["Without", "Instead"])
     if present and present.design:
         names = [problem.subsystems[i].name for i in order if i not in problem.held]
         differing = [name for name in names if present.design[name] != optimum.design[name]]
-        if (asked := what_if.holding(problem, present.design, differing, seconds)).questions:
-            found["holding"] = what_if_tables.costs(problem, optimum, asked, ["Held at"])
+        if (cases := what_if.holding(problem, present.design, differing, seconds)).questions:
+            tables["holding"] = what_if_tables.costs(problem, optimum, cases, ["Held at"])
     if not result.faults:
-        asked = what_if.regrets(problem, result.design, order, seconds)
-        if asked.questions:
-            found["regrets"] = what_if_tables.regrets(problem, result, optimum, asked)
-    return found
+        cases = what_if.regrets(problem, result.design, order, seconds)
+        if cases.questions:
+            tables["regrets"] = what_if_tables.regrets(problem, result, optimum, cases)
+    return tables

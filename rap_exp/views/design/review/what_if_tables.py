@@ -1,4 +1,4 @@
-"""The review's tables of other problems, in words."""
+"""The review's what-if tables, each of which solves changed versions of the problem."""
 
 import math
 
@@ -16,6 +16,7 @@ _MOST_REGRETS = 12
 
 
 def objective(problem: Problem, result: Result) -> str:
+    """Format a result's objective for a table's cell, or say why it has no design."""
     if result.design is None:
         return "no design fits" if result.status is Status.INFEASIBLE else "none found in time"
     shown = (
@@ -26,19 +27,26 @@ def objective(problem: Problem, result: Result) -> str:
     )
 
 
-def _worse(problem: Problem, result: Result, than: Result) -> float:
-    """By what share a result is worse: in the objective, or where that is a chance, in failures."""
+def _worse(problem: Problem, result: Result, baseline: Result) -> float:
+    """Return by what share a result is worse than a baseline, or 0 if it is no worse.
+
+    The share is of the objective, or of the failures if the objective is a probability. It is
+    infinite for a result that has no design or breaks a rule.
+    """
     if result.objective is None or result.faults:
         return math.inf
-    if not advice.improves(problem, than, result):
+    if not advice.improves(problem, baseline, result):
         return 0.0
-    ours, theirs = result.objective, than.objective or 0
+    ours, theirs = result.objective, baseline.objective or 0
     if problem.objective == result.measure:
-        ours, theirs = (-math.expm1(each.log_reliability or 0) for each in (result, than))
+        ours, theirs = (
+            -math.expm1(compared.log_reliability or 0) for compared in (result, baseline)
+        )
     return abs(ours / theirs - 1) if theirs else math.inf
 
 
-def loss(problem: Problem, result: Result, than: Result) -> str:
+def loss(problem: Problem, result: Result, baseline: Result) -> str:
+    """Describe what a result loses against a baseline, or which budget or rule it breaks."""
     if result.design is None:
         return ""
     if result.faults:
@@ -46,10 +54,13 @@ def loss(problem: Problem, result: Result, than: Result) -> str:
             if (over := less((result.usage or {})[name], budget)) > 0:
                 return f"{amount(over, up=True)} over the budget for {name}"
         return f"it then breaks a rule: {result.faults[0]}"
-    if (share := _worse(problem, result, than)) == 0:
+    if (share := _worse(problem, result, baseline)) == 0:
         return "nothing"
     if problem.minimize:
-        return f"{amount(less(result.objective or 0, than.objective or 0))} more {problem.minimize}"
+        return (
+            f"{amount(less(result.objective or 0, baseline.objective or 0))} "
+            f"more {problem.minimize}"
+        )
     if problem.objective != result.measure:
         return f"{100 * share:.3g}% of the {problem.objective}"
     failures = "failures" if result.measure == "reliability" else "downtime"
@@ -60,60 +71,77 @@ def loss(problem: Problem, result: Result, than: Result) -> str:
     )
 
 
-def _left_out(asked: Asked, listed: int, unlisted: str) -> str:
-    remarks = []
-    if (more := len(asked.answers) - listed) > 0:
-        remarks.append(f"{more:,} more {unlisted}.")
-    if (unasked := asked.questions - len(asked.answers)) > 0:
-        remarks.append(
-            f"{unasked:,} of the {asked.questions:,} cases were left out for want of time; those "
+def _left_out(cases: Asked, listed: int, unlisted: str) -> str:
+    """Return a note on the cases that a table omits, whether solved or skipped for lack of time.
+
+    `listed` is how many solved cases are accounted for, and `unlisted` ends "3 more ..." for the
+    rest.
+    """
+    sentences = []
+    if (more := len(cases.answers) - listed) > 0:
+        sentences.append(f"{more:,} more {unlisted}.")
+    if (unsolved := cases.questions - len(cases.answers)) > 0:
+        sentences.append(
+            f"{unsolved:,} of the {cases.questions:,} cases were left out for want of time; those "
             "of the subsystems that contribute most to failure came first."
         )
-    return " ".join(remarks)
+    return " ".join(sentences)
 
 
-def costs(problem: Problem, optimum: Result, asked: Asked, what: list[str]) -> Table:
-    def row(each: WhatIf) -> list[str]:
-        instead = make_up(each.best.design[each.subsystem]) if each.best.design else ""
-        changed = [part_name(each.part), instead] if each.part else [instead]
+def costs(problem: Problem, optimum: Result, cases: Asked, change_headers: list[str]) -> Table:
+    """Return a table of what each what-if case loses against the optimum, the largest first.
+
+    `change_headers` are the headings of the columns that describe the change.
+    """
+
+    def row(case: WhatIf) -> list[str]:
+        """Return the cells of one case."""
+        instead = make_up(case.best.design[case.subsystem]) if case.best.design else ""
+        changed = [part_name(case.part), instead] if case.part else [instead]
         return [
-            each.subsystem,
+            case.subsystem,
             *changed,
-            objective(problem, each.best),
-            loss(problem, each.best, optimum),
+            objective(problem, case.best),
+            loss(problem, case.best, optimum),
         ]
 
-    dearest = sorted(asked.answers, key=lambda each: -_worse(problem, each.best, optimum))[
+    costliest = sorted(cases.answers, key=lambda case: -_worse(problem, case.best, optimum))[
         :MOST_ROWS
     ]
-    header = ["Subsystem", *what, f"Best {problem.objective}", "That costs"]
-    text_columns = (*range(1 + len(what)), len(header) - 1)
-    note = _left_out(asked, len(dearest), "cost less")
-    return Table(header, list(map(row, dearest)), text_columns, note)
+    header = ["Subsystem", *change_headers, f"Best {problem.objective}", "That costs"]
+    text_columns = (*range(1 + len(change_headers)), len(header) - 1)
+    note = _left_out(cases, len(costliest), "cost less")
+    return Table(header, list(map(row, costliest)), text_columns, note)
 
 
-def regrets(problem: Problem, result: Result, optimum: Result, asked: Asked) -> Table:
+def regrets(problem: Problem, result: Result, optimum: Result, cases: Asked) -> Table:
+    """Return a table of the cases of changed failure data in which the design has most regret.
+
+    The regret is how much worse the design under review is than the best design for that data.
+    """
     scored = [
-        (_worse(problem, each.same, each.best), each, each.same)
-        for each in asked.answers
-        if each.same
+        (_worse(problem, what_if.same, what_if.best), what_if, what_if.same)
+        for what_if in cases.answers
+        if what_if.same
     ]
     worst = sorted((case for case in scored if case[0] > 0), key=lambda case: -case[0])
     rows = [
         [
-            each.subsystem,
-            part_name(each.part or ""),
-            "twice as often" if (each.factor or 0) > 1 else "half as often",
+            what_if.subsystem,
+            part_name(what_if.part or ""),
+            "twice as often" if (what_if.factor or 0) > 1 else "half as often",
             objective(problem, same),
-            objective(problem, each.best),
-            loss(problem, same, each.best),
+            objective(problem, what_if.best),
+            loss(problem, same, what_if.best),
         ]
-        for _, each, same in worst[:_MOST_REGRETS]
+        for _, what_if, same in worst[:_MOST_REGRETS]
     ]
-    proven = sum(share == 0 and each.best.status is Status.OPTIMAL for share, each, _ in scored)
-    remark = f"It is the proven optimum in {proven:,} of {count(len(scored), 'case')} solved. "
+    proven = sum(
+        share == 0 and what_if.best.status is Status.OPTIMAL for share, what_if, _ in scored
+    )
+    note = f"It is the proven optimum in {proven:,} of {count(len(scored), 'case')} solved. "
     if _worse(problem, result, optimum):
-        remark += f"With the data as stated its regret is {loss(problem, result, optimum)}. "
-    remark += _left_out(asked, len(scored) - len(worst[_MOST_REGRETS:]), "have a smaller regret")
+        note += f"With the data as stated its regret is {loss(problem, result, optimum)}. "
+    note += _left_out(cases, len(scored) - len(worst[_MOST_REGRETS:]), "have a smaller regret")
     header = ["Subsystem", "Part", "If it fails", "This design", "Best design", "Regret"]
-    return Table(header, rows, (0, 1, 2, 5), remark)
+    return Table(header, rows, (0, 1, 2, 5), note)
