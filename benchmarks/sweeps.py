@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.measuring import RAP_EXP, Cost, Tables, process_cost, rounded
 from rap_exp import load_results
 from rap_exp.sweep.composer import Composer
-from rap_exp.sweep.driver import Driver, Tally
+from rap_exp.sweep.driver import Driver, RunCounts
 from rap_exp.sweep.plan import make_plan
 from rap_exp.sweep.sweeper import Sweeper
 
@@ -77,11 +77,11 @@ def _driver_cost(folder: Path, *grid: str) -> dict[str, object]:
     sweeper = Sweeper(Composer(), [f"runs_dir={folder}", "name=driver", *grid])
     marks: list[tuple[int, float]] = []
 
-    def watch(tally: Tally) -> None:
+    def watch(tally: RunCounts) -> None:
         if tally.done:
             marks.append((tally.done, time.process_time()))
 
-    plan = make_plan(sweeper.slabs(), [])
+    plan = make_plan(sweeper.subgrids(), [])
     with Driver(sweeper.settings, {}, watch) as driver:
         driver.run(plan)
     each = (marks[-1][1] - marks[0][1]) / (marks[-1][0] - marks[0][0])

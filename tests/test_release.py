@@ -10,8 +10,8 @@ import pytest
 
 import rap_exp
 from rap_exp import load_results
-from rap_exp.parts import parts_table
 from rap_exp._compat.former_names import NAMES
+from rap_exp.parts import parts_table
 from tests.support.in_process import cli, sweep
 from tests.support.machine import ROOT
 
@@ -70,7 +70,11 @@ def test_every_former_name_leads_somewhere():
         for name in names:
             getattr(importlib.import_module(module), name)
     problem = rap_exp.benchmark("bricker")
-    assert (problem.aim.objective(0.0), problem.held, problem.staffed) == (1.0, {}, False)
+    assert (
+        problem.objective_function.value_of(0.0),
+        problem.fixed_choices,
+        problem.has_repair,
+    ) == (1.0, {}, False)
 
 
 def test_a_sweep_of_the_second_release_resumes_with_the_same_designs_and_no_caution(folder):

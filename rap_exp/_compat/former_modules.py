@@ -237,7 +237,7 @@ MOVED: dict[str, str | None] = {
     "rap_exp.views.figures": "rap_exp.views.sweep.figures",
     "rap_exp.views.finding": "rap_exp.views.sweep.headline",
     "rap_exp.views.front_figures": "rap_exp.views.sweep.front_figures",
-    "rap_exp.views.numbers": "rap_exp.views.number_formats",
+    "rap_exp.views.numbers": "rap_exp.runtime.number_formats",
     "rap_exp.views.panels": "rap_exp.views.sweep.panels",
     "rap_exp.views.report": "rap_exp.views.sweep.report",
     "rap_exp.views.review": "rap_exp.views.design.review",

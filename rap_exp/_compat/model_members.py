@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from rap_exp.laws.active import log_failing
+from rap_exp.laws.active import log_failure_probability
 from rap_exp.laws.law import Option
 from rap_exp.models.evaluator import Evaluator
 from rap_exp.models.menus import Menus, Terms
@@ -51,7 +51,7 @@ class FormerMembers(Model):
     def most_ticks(self) -> np.ndarray:
         """By resource, an amount that no design's parts go above."""
         ticks: np.ndarray = self.ledger.part_ticks
-        return np.array([self.ledger.reach(ticks[:, r]) for r in range(ticks.shape[1])])
+        return np.array([self.ledger.max_usage(ticks[:, r]) for r in range(ticks.shape[1])])
 
     @property
     def shapes(self) -> list[Shape]:
@@ -104,7 +104,7 @@ class FormerMembers(Model):
 def _chances(evaluator: Evaluator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     parts = [part for subsystem in evaluator.problem.subsystems for part in subsystem.parts]
     works, fails = np.array([survival(part, evaluator.time) for part in parts]).T
-    return works, fails, log_failing(works, fails)
+    return works, fails, log_failure_probability(works, fails)
 
 
 for _name, _member in vars(FormerMembers).items():

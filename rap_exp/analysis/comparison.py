@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-LEVEL = 0.05
+SIGNIFICANCE_LEVEL = 0.05
 _PAIR_COLUMNS = [
     "better",
     "worse",
@@ -71,8 +71,8 @@ class Comparison:
             Friedman's test finds no difference.
         """
         pair = self.pairs[self.pairs.better.isin([a, b]) & self.pairs.worse.isin([a, b])]
-        ruled_out = self.p > LEVEL and a in self.ranks and b in self.ranks
-        return bool(not ruled_out and (pair.p_holm < LEVEL).any())
+        ruled_out = self.p > SIGNIFICANCE_LEVEL and a in self.ranks and b in self.ranks
+        return bool(not ruled_out and (pair.p_holm < SIGNIFICANCE_LEVEL).any())
 
 
 def common_ground(cells: pd.DataFrame, column: str = "mean_gap") -> pd.DataFrame:

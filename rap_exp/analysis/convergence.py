@@ -10,11 +10,11 @@ import pandas as pd
 
 from rap_exp.analysis.comparison import common_ground
 from rap_exp.analysis.gaps import gap_column
-from rap_exp.results.refutations import rounding, signs
+from rap_exp.results.refutations import objective_signs, rounding_tolerance
 
 EFFORTS = ("evaluations", "seconds")
 # The least effort that a run is charged, so that ratios and logarithms exist.
-LEAST = {"evaluations": 1.0, "seconds": 1e-6}
+MIN_EFFORT = {"evaluations": 1.0, "seconds": 1e-6}
 
 
 def refuted_traces(scored: pd.DataFrame, traces: pd.DataFrame) -> np.ndarray:
@@ -45,15 +45,15 @@ def refuted_traces(scored: pd.DataFrame, traces: pd.DataFrame) -> np.ndarray:
     points, run = traces[run >= 0], run[run >= 0]
     final = scored.objective.to_numpy(float)
     with np.errstate(invalid="ignore"):  # an objective may be infinite
-        beyond = (points.objective.to_numpy() - final[run]) * signs(scored)[run]
-    impossible = (beyond > rounding(scored, final)[run]) | np.isnan(final[run])
+        beyond = (points.objective.to_numpy() - final[run]) * objective_signs(scored)[run]
+    impossible = (beyond > rounding_tolerance(scored, final)[run]) | np.isnan(final[run])
     for effort in EFFORTS:
         spent = points[effort].to_numpy(float)
         impossible |= ~((spent >= 0) & (spent <= scored[effort].to_numpy(float)[run]))
     return np.bincount(run[impossible], minlength=len(scored)) > 0
 
 
-def _steps(scored: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
+def _improvements(scored: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
     """Return the runs' improvements, each with its gaps and its `run`, a position in `scored`.
 
     A run that found a design also has a step for its final result. If its trace is refuted, that is
@@ -68,10 +68,10 @@ def _steps(scored: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
     reference = scored.reference.to_numpy()[run]
     gap = np.abs(reference - points.objective.to_numpy(float))
     gap = np.where(gap <= scored.tolerance.to_numpy()[run], 0.0, gap)
-    return points.assign(gap=gap, relative_gap=gap / _size(reference))
+    return points.assign(gap=gap, relative_gap=gap / _gap_scale(reference))
 
 
-def _size(reference: np.ndarray) -> np.ndarray:
+def _gap_scale(reference: np.ndarray) -> np.ndarray:
     """Return the divisors of relative gaps: each reference's magnitude, or 1 if that is 0."""
     return np.where(reference == 0, 1.0, np.abs(reference))
 
@@ -102,7 +102,7 @@ def time_to_target(
         [1.0, 1.0]
     """
     scored = scored[scored.reference.notna()]
-    points = _steps(scored, traces)
+    points = _improvements(scored, traces)
     hits = points[points.relative_gap <= relative_gap * (1 + 1e-9)]
     first = hits.groupby("run")[["seconds", "evaluations"]].min().reindex(range(len(scored)))
     runs = scored[["run_id", "instance", "variant", "seed"]].reset_index(drop=True)
@@ -182,7 +182,7 @@ def performance_profile(cells: pd.DataFrame, effort: str = "seconds") -> pd.Data
         )
         expected = (cells[effort] * cells.runs / cells.successes).fillna(np.inf)
         expected = expected.where(cells.reference.notna())
-    times = common_ground(cells.assign(time=expected.clip(lower=LEAST[effort])), "time")
+    times = common_ground(cells.assign(time=expected.clip(lower=MIN_EFFORT[effort])), "time")
     ratios = times.div(times.min(axis=1), axis=0).fillna(np.inf)
     ratios = ratios.melt(value_name="ratio").sort_values("ratio", ignore_index=True)
     return ratios.assign(share=(ratios.groupby("variant").cumcount() + 1) / max(len(times), 1))
@@ -215,11 +215,11 @@ def at_effort(
         True
     """
     scored = scored[scored.reference.notna()].reset_index(drop=True)
-    points = _steps(scored, traces)
+    points = _improvements(scored, traces)
     best = points[points[effort] <= amount].groupby("run").gap.min().reindex(scored.index)
     gap = best.fillna(scored.worst_gap)
     return scored[["run_id", "instance", "variant", "seed"]].assign(
-        found=best.notna(), gap=gap, relative_gap=gap / _size(scored.reference.to_numpy())
+        found=best.notna(), gap=gap, relative_gap=gap / _gap_scale(scored.reference.to_numpy())
     )
 
 
@@ -252,11 +252,11 @@ def convergence_bands(
     gap = gap_column(scored)
     bands = []
     scored = scored[scored.reference.notna()]
-    points = _steps(scored, traces)
+    points = _improvements(scored, traces)
     variant_of_point = scored.variant.to_numpy()[points.run]
     for variant, variant_points in points.groupby(variant_of_point):
         runs = scored[scored.variant == variant]
-        spent = np.maximum(variant_points[effort].to_numpy(float), LEAST[effort])
+        spent = np.maximum(variant_points[effort].to_numpy(float), MIN_EFFORT[effort])
         grid = np.geomspace(spent.min(), max(runs[effort].max(), spent.max()) * 1.001, steps)
         gaps = np.full((len(runs), steps), np.inf)
         step = np.searchsorted(grid, spent * (1 - 1e-12))

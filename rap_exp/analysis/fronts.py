@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-SAME = 1e-9  # points this close on the hypervolume's scale count as the same point
+POINT_TOLERANCE = 1e-9  # points this close on the hypervolume's scale count as the same point
 
 
-class Reference(NamedTuple):
+class ReferenceFront(NamedTuple):
     """The front against which the runs on one instance are measured."""
 
     points: pd.DataFrame  # rows of `load_fronts`
@@ -16,7 +16,7 @@ class Reference(NamedTuple):
     refuted: list[str]  # the ids of the runs that wrongly claimed an exact front
 
 
-def scaled(points: pd.DataFrame) -> np.ndarray:
+def scaled_points(points: pd.DataFrame) -> np.ndarray:
     """Return one instance's points on the hypervolume's scale, with a row for each point.
 
     On every axis less is better, and 1 is the worst.
@@ -24,7 +24,7 @@ def scaled(points: pd.DataFrame) -> np.ndarray:
     return points.filter(regex="^scaled_").dropna(axis="columns", how="all").to_numpy(float)
 
 
-def reference_front(runs: pd.DataFrame, fronts: pd.DataFrame) -> Reference:
+def reference_front(runs: pd.DataFrame, fronts: pd.DataFrame) -> ReferenceFront:
     """Find the best known Pareto front of one instance.
 
     This is the exact front, if a run proved it and no run has a point beyond it. Otherwise it is
@@ -49,13 +49,13 @@ def reference_front(runs: pd.DataFrame, fronts: pd.DataFrame) -> Reference:
 
     points = fronts[fronts.run_id.isin(runs.run_id)]
     if points.empty:
-        return Reference(points, False, [])
-    undominated = points[moocore.is_nondominated(scaled(points).round(11))]
+        return ReferenceFront(points, False, [])
+    undominated = points[moocore.is_nondominated(scaled_points(points).round(11))]
     proofs = runs.run_id[(runs.status == "optimal") & runs.proven & runs.refuted.isna()]
     claimed = {run_id: points[points.run_id == run_id] for run_id in proofs}
     refuted = [run_id for run_id, front in claimed.items() if not _covers(front, undominated)]
     exact = next((front for run_id, front in claimed.items() if run_id not in refuted), None)
-    return Reference(undominated if exact is None else exact, exact is not None, refuted)
+    return ReferenceFront(undominated if exact is None else exact, exact is not None, refuted)
 
 
 def _covers(front: pd.DataFrame, others: pd.DataFrame) -> bool:
@@ -64,15 +64,20 @@ def _covers(front: pd.DataFrame, others: pd.DataFrame) -> bool:
 
     if front.empty:
         return False
-    missed = scaled(others)[~_found(scaled(others), scaled(front))]
-    return len(missed) == 0 or moocore.epsilon_additive(scaled(front), missed) <= SAME
+    missed = scaled_points(others)[~_is_among(scaled_points(others), scaled_points(front))]
+    return (
+        len(missed) == 0
+        or moocore.epsilon_additive(scaled_points(front), missed) <= POINT_TOLERANCE
+    )
 
 
-def _found(wanted: np.ndarray, among: np.ndarray) -> np.ndarray:
+def _is_among(wanted: np.ndarray, among: np.ndarray) -> np.ndarray:
     """Return, for each point in `wanted`, whether `among` has it, up to rounding."""
     from scipy.spatial import KDTree
 
-    return np.isfinite(KDTree(among).query(wanted, p=np.inf, distance_upper_bound=SAME)[0])
+    return np.isfinite(
+        KDTree(among).query(wanted, p=np.inf, distance_upper_bound=POINT_TOLERANCE)[0]
+    )
 
 
 def front_indicators(scored: pd.DataFrame, fronts: pd.DataFrame) -> pd.DataFrame:
@@ -109,13 +114,19 @@ def front_indicators(scored: pd.DataFrame, fronts: pd.DataFrame) -> pd.DataFrame
         if points.empty:
             continue
         reference = reference_front(runs, points)
-        reference_points = scaled(reference.points)
+        reference_points = scaled_points(reference.points)
         ends = np.cumsum([len(positions) for positions in point_rows.values()])
-        for run, front in zip(runs.itertuples(), np.split(scaled(points), ends[:-1]), strict=True):
+        for run, front in zip(
+            runs.itertuples(), np.split(scaled_points(points), ends[:-1]), strict=True
+        ):
             worst = np.ones((1, reference_points.shape[1]))
             distance = moocore.igd_plus(front if len(front) else worst, reference_points)
-            share = _found(reference_points, front).mean() if len(front) else 0.0
-            figures = run.objective if len(front) else 0.0, len(front), distance * (distance > SAME)
+            share = _is_among(reference_points, front).mean() if len(front) else 0.0
+            figures = (
+                run.objective if len(front) else 0.0,
+                len(front),
+                distance * (distance > POINT_TOLERANCE),
+            )
             labels = run.run_id, instance, run.variant, run.seed
             rows.append(
                 (*labels, *figures, share, reference.exact, run.run_id in reference.refuted)

@@ -6,7 +6,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from rap_exp.results.refutations import PROBABILITIES, ceilings, refuted, rounding, signs
+from rap_exp.results.refutations import (
+    PROBABILITY_OBJECTIVES,
+    claimed_bounds,
+    objective_signs,
+    refuted_claims,
+    rounding_tolerance,
+)
 
 
 def score_runs(runs: pd.DataFrame) -> pd.DataFrame:
@@ -42,15 +48,21 @@ def score_runs(runs: pd.DataFrame) -> pd.DataFrame:
         >>> dp.gap.tolist(), dp.proven.tolist()
         ([0.0, 0.0], [True, True])
     """
-    scored = runs.assign(instance=_instances(runs), variant=_variants(runs), refuted=refuted(runs))
-    instance, sign = scored.instance.cat.codes.to_numpy(), signs(scored)
+    scored = runs.assign(
+        instance=_instance_labels(runs), variant=_variant_labels(runs), refuted=refuted_claims(runs)
+    )
+    instance, sign = scored.instance.cat.codes.to_numpy(), objective_signs(scored)
     merit = pd.Series(scored.objective.to_numpy(float) * sign).replace(-np.inf, np.nan)
     groups = merit.groupby(instance)
     best, worst = groups.transform("max").to_numpy(), groups.transform("min").to_numpy()
     discredited = scored.method.isin(scored.method[scored.refuted.notna()].unique())
     proves = ((scored.status == "optimal") & ~discredited).to_numpy()
-    left_open = (ceilings(scored) * sign - merit).where(proves).groupby(instance).transform("min")
-    tolerance = rounding(scored, best * sign) + left_open.fillna(0).clip(lower=0).to_numpy()
+    left_open = (
+        (claimed_bounds(scored) * sign - merit).where(proves).groupby(instance).transform("min")
+    )
+    tolerance = (
+        rounding_tolerance(scored, best * sign) + left_open.fillna(0).clip(lower=0).to_numpy()
+    )
     scale = np.where(best == 0, 1.0, np.abs(best))
     worst_gap = np.where(sign > 0, scale, best - worst + scale)
     gap = np.where(merit.isna(), worst_gap, best - merit.to_numpy())
@@ -72,10 +84,10 @@ def gap_column(scored: pd.DataFrame) -> str:
 
     Gaps in reliability can be averaged as they are, but lives and costs differ in scale.
     """
-    return "gap" if scored.objective_name.isin(PROBABILITIES).all() else "relative_gap"
+    return "gap" if scored.objective_name.isin(PROBABILITY_OBJECTIVES).all() else "relative_gap"
 
 
-def _distinct(runs: pd.DataFrame, columns: list[str]) -> tuple[np.ndarray, pd.DataFrame]:
+def _group_runs(runs: pd.DataFrame, columns: list[str]) -> tuple[np.ndarray, pd.DataFrame]:
     """Group the runs by these columns; return each run's group number and each group's first row.
 
     The groups are numbered in order of appearance.
@@ -91,21 +103,21 @@ def _distinct(runs: pd.DataFrame, columns: list[str]) -> tuple[np.ndarray, pd.Da
 def _categorical(codes: np.ndarray, labels: list[str]) -> pd.Categorical:
     """Return the categorical of `labels[code]` for each code, with naturally sorted labels."""
     named = pd.Categorical.from_codes(codes, categories=pd.Index(labels, dtype=str))
-    return named.reorder_categories(sorted(labels, key=_natural))
+    return named.reorder_categories(sorted(labels, key=_natural_sort_key))
 
 
-def _natural(label: str) -> list[tuple[int, float, str]]:
+def _natural_sort_key(label: str) -> list[tuple[int, float, str]]:
     """Return a sort key that compares numbers by value, so `weight=99` precedes `weight=100`."""
     words = re.split(r"(\d+(?:\.\d+)?)", label)
     return [(n % 2, float(word) if n % 2 else 0.0, word) for n, word in enumerate(words)]
 
 
-def _instances(runs: pd.DataFrame) -> pd.Categorical:
+def _instance_labels(runs: pd.DataFrame) -> pd.Categorical:
     """Return each run's instance label, with exactly one label for each distinct problem.
 
     That holds even if a table was moved. Problems that share a label get a hash appended.
     """
-    codes, firsts = _distinct(runs, ["instance_id"])
+    codes, firsts = _group_runs(runs, ["instance_id"])
     labels = firsts.instance.astype(str)
     suffix = " #" + firsts.instance_id.astype(str).str[:6]
     return _categorical(
@@ -113,12 +125,12 @@ def _instances(runs: pd.DataFrame) -> pd.Categorical:
     )
 
 
-def _variants(runs: pd.DataFrame) -> pd.Categorical:
+def _variant_labels(runs: pd.DataFrame) -> pd.Categorical:
     """Return each run's variant label, such as `ga(population=50)`.
 
     It shows only the parameters, and the revision, in which the method's runs differ.
     """
-    codes, firsts = _distinct(runs, ["method", "params", "revision"])
+    codes, firsts = _group_runs(runs, ["method", "params", "revision"])
     rows = [
         (str(row.method), json.loads(row.params) | {"revision": row.revision})
         for row in firsts[["method", "params", "revision"]].itertuples()

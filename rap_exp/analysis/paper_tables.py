@@ -5,13 +5,14 @@ from typing import Literal
 
 import pandas as pd
 
-from rap_exp.analysis.comparison import LEVEL
-from rap_exp.analysis.seeds import behind_the_first, seed_samples
+from rap_exp.analysis.comparison import SIGNIFICANCE_LEVEL
+from rap_exp.analysis.seeds import p_values_against_first, seed_samples
 from rap_exp.analysis.summaries import by_instance
-from rap_exp.analysis.table_formats import Marked
-from rap_exp.results.refutations import PROBABILITIES
+from rap_exp.analysis.table_formats import TableCell
+from rap_exp.results.refutations import PROBABILITY_OBJECTIVES
+from rap_exp.runtime.number_formats import row_format
 
-WORSE = "†"
+WORSE_MARK = "†"
 
 
 def paper_table(scored: pd.DataFrame, statistic: Literal["mean", "best"] = "mean") -> pd.DataFrame:
@@ -53,38 +54,27 @@ def paper_table(scored: pd.DataFrame, statistic: Literal["mean", "best"] = "mean
             instance_cells.iloc[0],
             instance_cells[instance_cells.variant.isin(names)],
         )
-        spec = _form(first.reference, first.objective_name)
+        spec = row_format(first.reference, first.objective_name in PROBABILITY_OBJECTIVES)
         best_gap = competing[f"{statistic}_gap"].min()
         worse: set[str] = set()
         if statistic == "mean" and len(competing) and not math.isnan(best_gap):
             order = competing.sort_values("mean_gap", kind="stable").variant
-            tests = behind_the_first([samples[instance, name] for name in order])
-            worse = {name for name, p in zip(order[1:], tests, strict=True) if p < LEVEL}
+            tests = p_values_against_first([samples[instance, name] for name in order])
+            worse = {
+                name for name, p in zip(order[1:], tests, strict=True) if p < SIGNIFICANCE_LEVEL
+            }
         entries = {}
         for cell in competing.itertuples():
             figure = format(getattr(cell, statistic), spec) if cell.found else "none"
             spread = statistic == "mean" and cell.found > 1
             rest = f" ± {cell.std:{spec}}" if spread else ""
             rest += f" ({cell.found}/{cell.runs})" if cell.found < cell.runs else ""
-            rest += WORSE * (cell.variant in worse)
+            rest += WORSE_MARK * (cell.variant in worse)
             bold = cell.found > 0 and math.isclose(getattr(cell, f"{statistic}_gap"), best_gap)
-            entries[cell.variant] = Marked(figure, bold, rest)
+            entries[cell.variant] = TableCell(figure, bold, rest)
         reference = "none" if math.isnan(first.reference) else format(first.reference, spec)
         star = "*" * bool(first.proven and not all_proven)
-        row = [entries.get(name, Marked("not run")) for name in names]
-        rows.append([str(instance), Marked(reference, rest=star), *row])
+        row = [entries.get(name, TableCell("not run")) for name in names]
+        rows.append([str(instance), TableCell(reference, rest=star), *row])
     heading = "Optimum" if all_proven else "Best known"
     return pd.DataFrame(rows, columns=["Instance", heading, *map(str, names)])
-
-
-def _form(reference: float, objective: str) -> str:
-    """Return the format spec for the figures in a row whose best objective is `reference`.
-
-    It shows six significant digits, and at least four of a probability's distance from 1.
-    """
-    if not (math.isfinite(reference) and 1e-4 <= abs(reference) < 1e9):
-        return ".6g"
-    decimals = 5 - math.floor(math.log10(abs(reference)))
-    if objective in PROBABILITIES and reference < 1:
-        decimals = max(decimals, 3 - math.floor(math.log10(1 - reference)))
-    return f".{min(max(decimals, 0), 16)}f"

@@ -7,37 +7,39 @@ import pandas as pd
 
 from rap_exp.analysis.comparison import holm
 
-_FEW, _MOST_COUNTED = 20, 500
+_MAX_EXACT_SEEDS, _MAX_EXACT_RANKS = 20, 500
 
 
-class Sample(NamedTuple):
+class SeedSample(NamedTuple):
     """The gaps of one variant's runs on one instance."""
 
     gaps: np.ndarray
     random: bool  # False for a deterministic method, whose single gap is known exactly
 
 
-def seed_samples(scored: pd.DataFrame) -> dict[tuple[str, str], Sample]:
+def seed_samples(scored: pd.DataFrame) -> dict[tuple[str, str], SeedSample]:
     """Return the sample of gaps of each (instance, variant)."""
     gaps, seeded = scored.gap.to_numpy(), scored.seed.notna().to_numpy()
     cells = scored.groupby(["instance", "variant"], observed=True).indices
     return {
-        cell: Sample(gaps[rows], True) if seeded[rows].any() else Sample(gaps[rows[:1]], False)
+        cell: SeedSample(gaps[rows], True)
+        if seeded[rows].any()
+        else SeedSample(gaps[rows[:1]], False)
         for cell, rows in cells.items()
     }
 
 
-def behind_the_first(samples: list[Sample]) -> list[float]:
+def p_values_against_first(samples: list[SeedSample]) -> list[float]:
     """Return, for each sample after the first, the p-value that it is worse than the first.
 
     The tests are two-sided, with Holm's correction. A sample that does not tend to be worse gets 1.
     """
-    tests = [_test(samples[0], other) for other in samples[1:]]
+    tests = [_test_pair(samples[0], other) for other in samples[1:]]
     corrected = holm([p for p, _ in tests])
     return [float(p) if behind else 1.0 for p, (_, behind) in zip(corrected, tests, strict=True)]
 
 
-def _test(best: Sample, other: Sample) -> tuple[float, bool]:
+def _test_pair(best: SeedSample, other: SeedSample) -> tuple[float, bool]:
     """Return the two-sided p-value of a difference, and whether `other` tends to be worse.
 
     The test is Wilcoxon's rank-sum test, or the sign test if one side is deterministic.
@@ -50,7 +52,7 @@ def _test(best: Sample, other: Sample) -> tuple[float, bool]:
     if a_is_random and b_is_random:
         ranks = stats.rankdata(np.r_[a, b])
         behind = ranks[len(a) :].mean() > ranks[: len(a)].mean()
-        if min(len(a), len(b)) > _FEW or len(ranks) > _MOST_COUNTED:
+        if min(len(a), len(b)) > _MAX_EXACT_SEEDS or len(ranks) > _MAX_EXACT_RANKS:
             return float(stats.mannwhitneyu(a, b).pvalue), bool(behind)
         return _exact_p(ranks, len(a)), bool(behind)
     behind, ahead = int((b > a).sum()), int((b < a).sum())

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rap_exp.analysis.comparison import common_ground
 from rap_exp.analysis.gaps import gap_column
-from rap_exp.results.refutations import PROBABILITIES
+from rap_exp.results.refutations import PROBABILITY_OBJECTIVES
 
 Reliability = TypeVar("Reliability", float, pd.Series)
 
@@ -201,7 +201,7 @@ def mpi_table(cells: pd.DataFrame, baseline: str) -> pd.DataFrame:
         >>> table["dp"].round(3).abs().tolist()  # tabu's best seed reached both optima
         [0.0, 0.0]
     """
-    rated = cells[cells.objective_name.isin(PROBABILITIES) & cells.reference.notna()]
+    rated = cells[cells.objective_name.isin(PROBABILITY_OBJECTIVES) & cells.reference.notna()]
     best = rated.fillna({"best": 0.0}).pivot(index="instance", columns="variant", values="best")
     base = best.pop(baseline)
     return best.apply(lambda column: mpi(column, base.where(base < 1)))

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from rap_exp.runtime.number_formats import format_statistic
 from rap_exp.runtime.output_files import csv_text
 
 _LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
@@ -27,7 +28,7 @@ _LATIN = {chr(code) for code in range(0xC0, 0x17F)} - set("ÐÞðþĄąĐđĘę�
 
 
 @dataclass(frozen=True)
-class Marked:
+class TableCell:
     """A table cell: a figure that may be set in bold, and the plain text that follows it."""
 
     figure: str
@@ -47,10 +48,10 @@ def cell_text(value: Any) -> str:
         return ""
     if not isinstance(value, float):
         return " ".join(str(value).split())
-    return f"{value:.15g}" if 0 < 1 - value < 1e-4 else f"{value:.6g}"
+    return format_statistic(value)
 
 
-def _cells(
+def _text_rows(
     frame: pd.DataFrame, escape: Callable[[str], str], bold: str
 ) -> tuple[list[list[str]], list[bool]]:
     """Return the header and the rows as escaped text, and whether each column is numeric.
@@ -59,7 +60,7 @@ def _cells(
     """
 
     def as_text(value: Any) -> str:
-        if isinstance(value, Marked) and value.bold:
+        if isinstance(value, TableCell) and value.bold:
             return bold % escape(value.figure) + escape(value.rest)
         return escape(cell_text(value))
 
@@ -112,7 +113,7 @@ def to_latex(frame: pd.DataFrame) -> str:
         \bottomrule
         \end{tabular}
     """
-    rows, numeric = _cells(frame, _escape_latex, r"\textbf{%s}")
+    rows, numeric = _text_rows(frame, _escape_latex, r"\textbf{%s}")
     header, *body = (" & ".join(row) + r" \\" for row in rows)
     begin = r"\begin{tabular}{" + "".join("r" if number else "l" for number in numeric) + "}"
     lines = [begin, r"\toprule", header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
@@ -140,7 +141,7 @@ def to_markdown(frame: pd.DataFrame) -> str:
         | ga | 6 |
         | tabu | 6 |
     """
-    (header, *body), numeric = _cells(frame, escape_markdown, "**%s**")
+    (header, *body), numeric = _text_rows(frame, escape_markdown, "**%s**")
     rule = ["---:" if number else "---" for number in numeric]
     return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))
 
@@ -172,5 +173,5 @@ def to_csv(frame: pd.DataFrame) -> str:
     """
     frame = frame.reset_index() if frame.index.name else frame
     values = frame.astype(object).where(frame.notna(), None)
-    rows = ([str(x) if isinstance(x, Marked) else x for x in row] for row in values.to_numpy())
+    rows = ([str(x) if isinstance(x, TableCell) else x for x in row] for row in values.to_numpy())
     return csv_text([list(frame.columns), *rows])

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from rap_exp.api.result import Result, Status
-from rap_exp.api.solve import evaluate, pursue
+from rap_exp.api.solve import evaluate, run_method
 from rap_exp.errors import LimitError
 from rap_exp.laws.chosen_reliability import Continuous
 from rap_exp.methods.exact.dp import Dp
@@ -37,7 +37,9 @@ class Shortfall(NamedTuple):
     proven: bool = True  # whether no less will do
 
 
-def _sharing(seconds: float, searches: int, effort: int | None) -> Callable[..., Result]:
+def _time_sharing_solver(
+    seconds: float, searches: int, effort: int | None
+) -> Callable[..., Result]:
     """Return a function that solves problems, and shares `seconds` among so many searches.
 
     Each search may take twice its share of the time that is left.
@@ -52,7 +54,7 @@ def _sharing(seconds: float, searches: int, effort: int | None) -> Callable[...,
         if allowed > 0:
             try:
                 with clock.limited(allowed):
-                    return pursue(
+                    return run_method(
                         problem,
                         Dp(time_limit=allowed, max_evaluations=effort),
                         0,
@@ -71,12 +73,12 @@ def margins(
 ) -> dict[str, Margin]:
     """Find what raising each budget would buy. `effort` limits each search's evaluations."""
     budgets = {name: x for name, x in problem.budget.items() if name != problem.minimize}
-    ask, found = _sharing(seconds, len(budgets), effort), {}
+    ask, found = _time_sharing_solver(seconds, len(budgets), effort), {}
     for resource, budget in budgets.items():
         more, next_gain = float(Decimal(repr(budget)) + 1), None
         if not (problem.minimize or problem.continuous) and optimum.merit is not None:
             floor = math.nextafter(just_above(optimum.merit), math.inf)
-            next_gain = ask(_least(problem, resource, keep_others=True), floor, budget)
+            next_gain = ask(_minimising(problem, resource, keep_others=True), floor, budget)
             if next_gain.status is Status.INFEASIBLE or (next_gain.bound or -math.inf) > more:
                 found[resource] = Margin(optimum, next_gain)
                 continue
@@ -108,7 +110,7 @@ def distance(problem: Problem, result: Result, optimum: Result) -> float | None:
 
 def best_within_reach(problem: Problem, seconds: float = SECONDS) -> Result:
     """Find the best design within the budgets, for a problem whose target is out of reach."""
-    return _sharing(seconds, 1, None)(problem.replace(minimize=None, target=None))
+    return _time_sharing_solver(seconds, 1, None)(problem.replace(minimize=None, target=None))
 
 
 def shortfalls(
@@ -116,12 +118,12 @@ def shortfalls(
 ) -> list[Shortfall]:
     """Find each budget whose raising would make a design fit, or else each that is short alone."""
     if problem.continuous:
-        return _of_the_least_design(problem)
-    ask = _sharing(seconds, len(problem.budget) + 1, effort)
+        return _continuous_shortfalls(problem)
+    ask = _time_sharing_solver(seconds, len(problem.budget) + 1, effort)
     for alone in (True, False):
         found = []
         for resource, budget in problem.budget.items():
-            least = ask(_least(problem, resource, alone), -math.inf, budget if alone else None)
+            least = ask(_minimising(problem, resource, alone), -math.inf, budget if alone else None)
             settled = least.objective is not None and least.bound == least.objective
             if alone and least.status is not Status.INFEASIBLE:
                 found.append(Shortfall(resource, least.objective, alone, settled))
@@ -134,23 +136,27 @@ def shortfalls(
 
 def meeting_the_demand(problem: Problem, resource: str, seconds: float = SECONDS) -> Result:
     """Find the least of a resource with which a design meets its demand, and so can work."""
-    return _sharing(seconds, 1, None)(_least(problem, resource, keep_others=True), -1e300)
+    return _time_sharing_solver(seconds, 1, None)(
+        _minimising(problem, resource, keep_others=True), -1e300
+    )
 
 
-def _of_the_least_design(problem: Problem) -> list[Shortfall]:
+def _continuous_shortfalls(problem: Problem) -> list[Shortfall]:
     """Return the shortfalls of a continuous problem, where one design uses least of everything."""
     laws = [law for law in problem.laws if isinstance(law, Continuous)]
-    least = {law.spec.name: {"units": 1, "reliability": law.least} for law in laws}
+    least = {law.spec.name: {"units": 1, "reliability": law.min_reliability} for law in laws}
     usage = evaluate(problem, least).usage or {}
     short = [name for name, budget in problem.budget.items() if usage[name] > budget]
     return [Shortfall(name, usage[name], alone=len(short) == 1) for name in short]
 
 
-def _least(problem: Problem, resource: str, keep_others: bool) -> Problem:
+def _minimising(problem: Problem, resource: str, keep_others: bool) -> Problem:
     """Return the problem of minimising a resource, with or without the other budgets.
 
     Its target is a formality, since `run_method` is given a merit in its place.
     """
     others = {name: x for name, x in problem.budget.items() if keep_others and name != resource}
-    money = problem.paying[0] if problem.paying and not keep_others else problem.money
+    money = (
+        problem.paying_columns[0] if problem.paying_columns and not keep_others else problem.money
+    )
     return problem.replace(budget=others, minimize=resource, target=1.0, money=money)

@@ -8,7 +8,7 @@ import numpy as np
 from rap_exp.api.result import Result
 from rap_exp.api.solve import mttf
 from rap_exp.errors import LimitError
-from rap_exp.models.scoring import curve_of
+from rap_exp.models.scoring import reliability_curve
 from rap_exp.problem.design import parse_design
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime import clock
@@ -48,5 +48,7 @@ class Answer(NamedTuple):
 
     def survival(self, times: np.ndarray) -> np.ndarray:
         """Return the design's reliability at each time."""
-        curve = curve_of(self.problem, parse_design(self.problem, self.result.design or {}))
+        curve = reliability_curve(
+            self.problem, parse_design(self.problem, self.result.design or {})
+        )
         return np.asarray(np.exp(curve(np.maximum(times, 1e-12 * times.max()))))

@@ -14,7 +14,7 @@ import numpy as np
 from rap_exp.api.solve import solve
 from rap_exp.errors import InputError
 from rap_exp.laws.law import MIX, REPAIRMEN, STANDBY
-from rap_exp.methods.exact.integer_programs.lp_files import FORMATS, BinaryProgram, Row
+from rap_exp.methods.exact.integer_programs.lp_files import FORMATS, BinaryProgram, LinearConstraint
 from rap_exp.methods.exact.knapsack.reductions import forbidden_entries
 from rap_exp.models import model_for
 from rap_exp.parts.log_probability import LOG_ZERO
@@ -52,10 +52,9 @@ def export(problem: Problem, path: str | os.PathLike[str]) -> None:
         raise InputError("A front takes many integer programs. Set front to null for one of them.")
     if problem.continuous:
         raise InputError("A reliability that is chosen has no linear cost, and so no such program.")
-    if not problem.aim.is_merit:
-        raise InputError(
-            f"The {problem.aim.objective_name} is not linear, so no one integer program has it."
-        )
+    if not problem.objective_function.is_log_probability:
+        name = problem.objective_function.name
+        raise InputError(f"The {name} is not linear, so no one integer program has it.")
     if not problem.system.is_series:
         raise InputError(
             "Only in a series is ln R a sum over the subsystems, so no linear program has this "
@@ -75,24 +74,32 @@ def _program(problem: Problem) -> BinaryProgram:
     }
     names, rows = [], []
     for i, configurations in enumerate(menus.rows):
-        names += [_name(i, row) for row in configurations]
+        names += [_variable_name(i, row) for row in configurations]
         entries = every[menus.start[i] : menus.start[i + 1]]
-        rows.append(Row(f"choose_s{i + 1}", entries, np.ones(len(entries)), 1, equal=True))
+        rows.append(
+            LinearConstraint(f"choose_s{i + 1}", entries, np.ones(len(entries)), 1, equal=True)
+        )
     for n, name in enumerate(problem.budget, start=1):
-        r, scale = problem.resources.index(name), _usual(amounts[name])
+        r, scale = problem.resources.index(name), _resource_scale(amounts[name])
         limit = min(model.limits[r], np.maximum.reduceat(menus.usage[:, r], menus.start[:-1]).sum())
         rows.append(
-            Row(f"budget_{n}", every, amounts[name] * scale, model.ticks[r].amount(limit) * scale)
+            LinearConstraint(
+                f"budget_{n}", every, amounts[name] * scale, model.ticks[r].amount(limit) * scale
+            )
         )
     for n, entries in enumerate(forbidden_entries(model, menus), start=1):
-        rows.append(Row(f"forbidden_{n}", entries, np.ones(len(entries)), len(entries) - 1))
+        rows.append(
+            LinearConstraint(f"forbidden_{n}", entries, np.ones(len(entries)), len(entries) - 1)
+        )
     if problem.minimize and problem.target:
-        allowed = abs(problem.aim.least_merit(problem.target))
+        allowed = abs(problem.objective_function.least_merit(problem.target))
         scale = _power_of_ten(_SIZE / (allowed or hazards[hazards > 0].min(initial=1)))
         rows.append(
-            Row("target", every, np.minimum(hazards * scale, _CUT_OFF * _SIZE), allowed * scale)
+            LinearConstraint(
+                "target", every, np.minimum(hazards * scale, _CUT_OFF * _SIZE), allowed * scale
+            )
         )
-        scale = _usual(amounts[problem.minimize])
+        scale = _resource_scale(amounts[problem.minimize])
         costs, reading = (
             amounts[problem.minimize] * scale,
             [f"The least {_quoted(problem.minimize)} = objective / {scale:g}"],
@@ -105,7 +112,7 @@ def _program(problem: Problem) -> BinaryProgram:
         scale = _power_of_ten(_SIZE / (good or hazards[hazards > 0].min(initial=1)))
         costs = np.minimum(hazards * scale, _CUT_OFF * _SIZE)
         reading = [
-            f"{problem.aim.measure} = exp(-objective / {scale:g})",
+            f"{problem.objective_function.measure} = exp(-objective / {scale:g})",
             f"Entries too poor for a good design have their cost cut to {_CUT_OFF * _SIZE:g}.",
         ]
     return BinaryProgram(names, costs, rows, [*reading, *_legend(problem)])
@@ -116,13 +123,13 @@ def _power_of_ten(about: float) -> float:
     return float(f"1e{min(math.floor(math.log10(about)), 300) if about < math.inf else 300}")
 
 
-def _usual(amounts: np.ndarray) -> float:
+def _resource_scale(amounts: np.ndarray) -> float:
     """Return a resource's scale factor: 1, unless its amounts are very small or very large."""
     largest = np.abs(amounts).max()
     return 1.0 if largest == 0 or 1 <= largest <= 1e7 else _power_of_ten(_SIZE / largest)
 
 
-def _name(subsystem: int, row: np.ndarray) -> str:
+def _variable_name(subsystem: int, row: np.ndarray) -> str:
     """Name the binary variable of one configuration, as in `s2_p1x3`."""
     units = "".join(f"_p{j + 1}x{row[j]}" for j in np.flatnonzero(row[MIX]))
     crew = f"_r{row[REPAIRMEN]}" if row[REPAIRMEN] else ""

@@ -68,7 +68,9 @@ def frontier(
         raise InputError("Simulated menus prove no frontier. Set evaluator to exact.")
     axes = [problem.resources.index(name) for name in names]
     strides = [
-        max(model.ticks[r].limit(POSITIVE.clean(steps[name], "A step")), 1) if name in steps else 1
+        max(model.ticks[r].limit(POSITIVE.validate(steps[name], "A step")), 1)
+        if name in steps
+        else 1
         for name, r in zip(names, axes, strict=True)
     ]
     designs = exact_front(model, axes, Dp(), Search(), strides if steps else None)

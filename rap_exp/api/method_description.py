@@ -8,7 +8,7 @@ from rap_exp.methods.harness.registry import method_class
 from rap_exp.runtime.installation import config_names
 
 
-def about(kind: type[Method]) -> dict[str, Any]:
+def describe_method(kind: type[Method]) -> dict[str, Any]:
     """Describe a method's class: its path, revision, exactness and what one evaluation is."""
     return {
         "target": released_target(f"{kind.__module__}.{kind.__qualname__}"),
@@ -18,6 +18,6 @@ def about(kind: type[Method]) -> dict[str, Any]:
     }
 
 
-def about_built_in(name: str) -> dict[str, Any] | None:
+def describe_built_in(name: str) -> dict[str, Any] | None:
     """Describe the built-in method of this name, or return None if there is none."""
-    return about(method_class(name)) if name in config_names("method") else None
+    return describe_method(method_class(name)) if name in config_names("method") else None

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from rap_exp.methods.harness.method import Method
-from rap_exp.methods.harness.runner import Found, best_merit, goes_on
+from rap_exp.methods.harness.runner import CheckedOutcome, best_merit, should_restart
 from rap_exp.methods.harness.search import Search
 from rap_exp.models.model import Model
 from rap_exp.objectives.ties import PROOF
@@ -15,7 +15,7 @@ _SHARE_FOR_A_SHORT_CUT = 0.9
 class Cheapest(NamedTuple):
     """The cheapest design that was found, and a proven lower bound on its cost."""
 
-    found: Found  # proven if no design is cheaper; of equally cheap ones, the best found
+    found: CheckedOutcome  # proven if no design is cheaper; of equally cheap ones, the best found
     at_least: float | None  # proven: no design reaches the merit with less of the resource
 
 
@@ -31,9 +31,9 @@ def least_resource(
     too_low = model.ledger.least[:, r].sum() - 1
     too_low = proven_too_low = too_low if known is None else max(tick.limit(known), too_low)
     stride = math.inf if known is None else max(abs(too_low) // 1000, 1)
-    enough, best, ranked = model.limits[r], Found(None, None, False), False
+    enough, best, ranked = model.limits[r], CheckedOutcome(None, None, False), False
 
-    def take(found: Found) -> bool:
+    def take(found: CheckedOutcome) -> bool:
         """Keep a design as the best if it reaches the floor, and return whether it does."""
         nonlocal enough, best
         if found.score is None or found.score.merit < floor:
@@ -48,16 +48,16 @@ def least_resource(
     if hint:
         too_low = proven_too_low = max(too_low, hint.short)
         score = hint.design and model.score(hint.design)
-        take(Found(hint.design, score if score and not score.faults else None, False))
+        take(CheckedOutcome(hint.design, score if score and not score.faults else None, False))
     bounded = tried = hint is not None
     steps_left = math.log2(max(min(enough, model.ledger.most[:, r].sum()) - too_low, 1)) + 2
-    while too_low < enough and not (ranked and _closed(too_low, enough)):
+    while too_low < enough and not (ranked and _is_gap_closed(too_low, enough)):
         if search.over and tried:
             break
         limit = (too_low + enough) // 2 if best.score else min(too_low + stride, enough)
-        limit = enough if _closed(too_low, enough) else limit
+        limit = enough if _is_gap_closed(too_low, enough) else limit
         with search.part(1 / max(steps_left, 1) if method.stochastic else 1) as inner:
-            inner.floor = -math.inf if model.problem.aim.moves_time else below_floor
+            inner.floor = -math.inf if model.problem.objective_function.is_life else below_floor
             found = best_merit(model.with_limit(r, limit), method, inner)
         steps_left, bounded = steps_left - 1, bounded or found.proven or found.bound is not None
         tried = True
@@ -70,16 +70,16 @@ def least_resource(
             if found.proven or (found.bound is not None and found.bound < floor):
                 proven_too_low = limit
     before = -1
-    while not _closed(proven_too_low, enough) and goes_on(method, search, before):
+    while not _is_gap_closed(proven_too_low, enough) and should_restart(method, search, before):
         before = search.evaluations  # spend the rest of an effort on one tick less
         with search.part() as inner:
             found = best_merit(model.with_limit(r, enough - bool(best.score)), method, inner)
         take(found)
-    proven = _closed(proven_too_low, enough) if best.score else proven_too_low >= enough
+    proven = _is_gap_closed(proven_too_low, enough) if best.score else proven_too_low >= enough
     at_least = tick.amount(proven_too_low + 1) if bounded and not proven else None
     return Cheapest(best._replace(proven=proven), at_least)
 
 
-def _closed(too_low: float, enough: float) -> bool:
+def _is_gap_closed(too_low: float, enough: float) -> bool:
     """Return whether an infeasible limit and a feasible one are too close to have any between."""
     return enough - too_low <= max(1, PROOF * abs(enough))

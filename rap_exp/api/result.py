@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from rap_exp.methods.harness.search import Improvement
 from rap_exp.models.scoring import Score
 from rap_exp.problem.design import Design, NamedDesign, name_design
-from rap_exp.problem.plausibility import result_doubts
+from rap_exp.problem.plausibility import result_cautions
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime.phrases import listed
 
@@ -115,9 +115,9 @@ class Result:
             subsystems=dict(zip(named, score.subsystems, strict=True)),
             details=details,
             faults=score.faults,
-            cautions=(*problem.cautions, *_hopeless(problem, design, score)),
+            cautions=(*problem.cautions, *_failure_cautions(problem, design, score)),
             merit=score.merit,
-            measure=problem.aim.measure,
+            measure=problem.objective_function.measure,
         )
 
     def with_front(self, front: "Front") -> "Result":
@@ -146,7 +146,7 @@ class Result:
         }
 
 
-def _hopeless(problem: Problem, design: Design, score: Score) -> list[str]:
+def _failure_cautions(problem: Problem, design: Design, score: Score) -> list[str]:
     """Return a caution if the design can never work, or is all but sure to fail."""
     if score.log_reliability == -math.inf and not problem.system.is_series:
         return ["This design can never work: no way through the structure has working units."]
@@ -162,8 +162,12 @@ def _hopeless(problem: Problem, design: Design, score: Score) -> list[str]:
             score.reliability > 0
         )
         return [f"Even with all units working, the demand is not met in {listed(short)}. {remedy}."]
-    timed = problem.mission_time and problem.aim.measure == "reliability" and not score.faults
-    return result_doubts(problem.table, score.reliability) if timed else []
+    timed = (
+        problem.mission_time
+        and problem.objective_function.measure == "reliability"
+        and not score.faults
+    )
+    return result_cautions(problem.table, score.reliability) if timed else []
 
 
 def plain_amounts(amounts: Any) -> dict[str, float]:

@@ -12,16 +12,16 @@ from rap_exp.methods.harness.effort import Effort
 from rap_exp.methods.harness.front_runner import best_front
 from rap_exp.methods.harness.method import Method
 from rap_exp.methods.harness.registry import make_method, method_class
-from rap_exp.methods.harness.runner import Found, best_merit
+from rap_exp.methods.harness.runner import CheckedOutcome, best_merit
 from rap_exp.methods.harness.search import Improvement, Search
 from rap_exp.models import model_for
 from rap_exp.models.front import Front
 from rap_exp.models.model import Model
-from rap_exp.models.scoring import curve_of
+from rap_exp.models.scoring import reliability_curve
 from rap_exp.objectives.mttf import Mttf, mean_time
 from rap_exp.parts.lifetime import has_life
 from rap_exp.parts.ranges import SEED
-from rap_exp.problem.design import assumed_repairmen, least_design, parse_design
+from rap_exp.problem.design import assumed_repairmen, minimal_design, parse_design
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime.phrases import listed
 
@@ -69,10 +69,10 @@ def solve(
         solver = method
     if reason := solver.refusal(problem):
         raise InputError(f"{type(solver).__name__} cannot serve this problem: {reason}.")
-    return pursue(problem, solver, int(SEED.clean(seed or 0, "seed")), effort=effort)
+    return run_method(problem, solver, int(SEED.validate(seed or 0, "seed")), effort=effort)
 
 
-def pursue(
+def run_method(
     problem: Problem,
     solver: Method,
     seed: int,
@@ -95,7 +95,7 @@ def pursue(
     if problem.front:
         found, bound, trace, front = _find_front(model, solver, search)
     elif problem.minimize and problem.target:
-        floor = problem.aim.least_merit(problem.target) if floor is None else floor
+        floor = problem.objective_function.least_merit(problem.target) if floor is None else floor
         found, bound, trace, front = _find_cheapest(
             model, solver, search, floor, known_infeasible_amount
         )
@@ -114,7 +114,7 @@ def pursue(
     if found.design is None or found.score is None:
         status = Status.INFEASIBLE if found.proven else Status.NO_SOLUTION
         cautions = (*problem.cautions, *remarks)
-        return Result(status, cautions=cautions, measure=problem.aim.measure, **run)
+        return Result(status, cautions=cautions, measure=problem.objective_function.measure, **run)
     status = Status.OPTIMAL if found.proven else Status.FEASIBLE
     result = Result.of(problem, status, found.design, found.score)
     if front:
@@ -132,7 +132,7 @@ def pursue(
 class _Attempt(NamedTuple):
     """What a method found, with its bound and its trace in the unit of the problem's objective."""
 
-    found: Found
+    found: CheckedOutcome
     bound: float | None
     trace: list[Improvement]
     front: Front | None = None
@@ -159,7 +159,7 @@ def _find_front(model: Model, method: Method, search: Search) -> _Attempt:
     """Search for the Pareto front. Its most reliable point stands as the design."""
     front, proven = best_front(model, method, search)
     design = front.design(int(front.merit.argmax())) if len(front) else None
-    found = Found(design, model.score(design) if design else None, proven)
+    found = CheckedOutcome(design, model.score(design) if design else None, proven)
     return _Attempt(found, None, search.trace, front)
 
 
@@ -192,10 +192,10 @@ def evaluate(problem: Problem, design: Mapping[str, Any] | None = None) -> Resul
         >>> round(evaluate(benchmark("bricker")).reliability, 4)
         0.3696
     """
-    design = least_design(problem) if design is None else design
+    design = minimal_design(problem) if design is None else design
     parsed = parse_design(problem, design)
     score = model_for(problem).score(parsed)
-    if problem.target and score.merit < problem.aim.least_merit(problem.target):
+    if problem.target and score.merit < problem.objective_function.least_merit(problem.target):
         score = replace(score, faults=(*score.faults, f"it misses the target of {problem.target}"))
     result = Result.of(
         problem, Status.INFEASIBLE if score.faults else Status.FEASIBLE, parsed, score
@@ -233,7 +233,7 @@ def mttf(problem: Problem, design: Mapping[str, Any] | None = None) -> float | N
     """
     if problem.continuous:
         return None
-    design = least_design(problem) if design is None else design
+    design = minimal_design(problem) if design is None else design
     try:
         unbounded: dict[str, Any] = {"budget": {}, "minimize": None, "target": None}
         lives = problem.replace(measure="mttf", **unbounded) if problem.long_run else problem
@@ -246,4 +246,4 @@ def mttf(problem: Problem, design: Mapping[str, Any] | None = None) -> float | N
     ]
     if not all(has_life(part) or part.chain for part in used or lives.laws[0].parts):
         return None
-    return mean_time(curve_of(lives, parsed), Mttf(None).first_time(lives.laws))
+    return mean_time(reliability_curve(lives, parsed), Mttf(None).initial_time(lives.laws))

@@ -28,7 +28,7 @@ class WhatIf(NamedTuple):
     same: Result | None = None  # the design under review, scored in the changed problem
 
 
-class Asked(NamedTuple):
+class WhatIfResults(NamedTuple):
     """The what-if cases that there was time to solve, and how many cases there were in all."""
 
     answers: list[WhatIf]
@@ -37,40 +37,46 @@ class Asked(NamedTuple):
 
 def doing_without(
     problem: Problem, design: NamedDesign, order: Iterable[int], seconds: float
-) -> Asked:
+) -> WhatIfResults:
     """Solve the problem again without each part of the design, in this order of subsystems."""
 
     def ask(place: Place, solver: Dp) -> WhatIf:
-        return WhatIf(*_names(problem, place), _best(lambda: without(problem, place), solver))
+        return WhatIf(
+            *_names(problem, place), _solve_changed(lambda: without_part(problem, place), solver)
+        )
 
     places = [
         (i, j)
         for i in order
-        if i not in problem.held
+        if i not in problem.fixed_choices
         and (len(problem.subsystems[i].parts) > 1 or problem.rules[i].optional)
         for j in _chosen(problem, design, i)
     ]
-    return _within(seconds, ask, places)
+    return _solve_cases(seconds, ask, places)
 
 
-def holding(problem: Problem, present: NamedDesign, names: Iterable[str], seconds: float) -> Asked:
+def holding(
+    problem: Problem, present: NamedDesign, names: Iterable[str], seconds: float
+) -> WhatIfResults:
     """Solve the problem again with each named subsystem, in turn, fixed at its present design."""
 
     def ask(name: str, solver: Dp) -> WhatIf:
         fix = {**(problem.fix or {}), name: present[name]}
-        return WhatIf(name, None, _best(lambda: problem.replace(fix=fix), solver))
+        return WhatIf(name, None, _solve_changed(lambda: problem.replace(fix=fix), solver))
 
-    return _within(seconds, ask, list(names))
+    return _solve_cases(seconds, ask, list(names))
 
 
-def regrets(problem: Problem, design: NamedDesign, order: Iterable[int], seconds: float) -> Asked:
+def regrets(
+    problem: Problem, design: NamedDesign, order: Iterable[int], seconds: float
+) -> WhatIfResults:
     """Solve again with each part's failure rate changed, and score the design under each change.
 
     A part fails twice as often if the design uses it, and half as often whether or not it does.
     """
 
     def ask(case: tuple[Place, float], solver: Dp) -> WhatIf:
-        other = failing(problem, *case)
+        other = with_hazard_scaled(problem, *case)
         return WhatIf(
             *_names(problem, case[0]), solve(other, solver), case[1], evaluate(other, design)
         )
@@ -82,21 +88,21 @@ def regrets(problem: Problem, design: NamedDesign, order: Iterable[int], seconds
         for j, part in enumerate(problem.subsystems[i].parts)
         if part.chain is None and (factor < 1 or j in _chosen(problem, design, i))
     ]
-    return _within(seconds, ask, cases)
+    return _solve_cases(seconds, ask, cases)
 
 
-def without(problem: Problem, place: Place) -> Problem:
+def without_part(problem: Problem, place: Place) -> Problem:
     """Return the problem in which one part may not be used."""
     i, j = place
     table, subsystem = problem.table, problem.subsystems[i]
     if subsystem.parts[j].chain is not None:  # the first of these is what costs are counted from
-        return _on(problem, replace(table, forbidden=(*table.forbidden, (place,))))
+        return _with_table(problem, replace(table, forbidden=(*table.forbidden, (place,))))
     if len(subsystem.parts) == 1:
         return problem.replace(fix={**(problem.fix or {}), subsystem.name: {"units": {}}})
     return _with_parts(problem, i, (*subsystem.parts[:j], *subsystem.parts[j + 1 :]))
 
 
-def failing(problem: Problem, place: Place, factor: float) -> Problem:
+def with_hazard_scaled(problem: Problem, place: Place, factor: float) -> Problem:
     """Return the problem in which one part's hazard is `factor` times what it was."""
     i, j = place
     parts = list(problem.subsystems[i].parts)
@@ -131,10 +137,10 @@ def _with_parts(problem: Problem, i: int, parts: tuple[Part, ...]) -> Problem:
     """Return the problem with other parts in subsystem i."""
     subsystems = list(problem.subsystems)
     subsystems[i] = replace(subsystems[i], parts=parts)
-    return _on(problem, replace(problem.table, subsystems=tuple(subsystems)))
+    return _with_table(problem, replace(problem.table, subsystems=tuple(subsystems)))
 
 
-def _on(problem: Problem, table: Parts) -> Problem:
+def _with_table(problem: Problem, table: Parts) -> Problem:
     """Return the problem with another parts table, and the same budgets and options."""
     return Problem(table, problem.budget, warn=False, **problem.options())
 
@@ -153,7 +159,7 @@ def _names(problem: Problem, place: Place) -> tuple[str, str]:
     return subsystem.name, subsystem.parts[place[1]].name
 
 
-def _best(other: Callable[[], Problem], solver: Dp) -> Result:
+def _solve_changed(other: Callable[[], Problem], solver: Dp) -> Result:
     """Make a changed problem and solve it. A problem that cannot be made counts as infeasible."""
     try:
         problem = other()
@@ -164,7 +170,9 @@ def _best(other: Callable[[], Problem], solver: Dp) -> Result:
     return solve(problem, solver)
 
 
-def _within(seconds: float, ask: Callable[[Any, Dp], WhatIf], cases: list[Any]) -> Asked:
+def _solve_cases(
+    seconds: float, ask: Callable[[Any, Dp], WhatIf], cases: list[Any]
+) -> WhatIfResults:
     """Solve the cases in order until so many seconds have passed."""
     answers, deadline = [], clock.now() + seconds
     for case in cases:
@@ -174,4 +182,4 @@ def _within(seconds: float, ask: Callable[[Any, Dp], WhatIf], cases: list[Any]) 
             answers.append(ask(case, Dp(time_limit=min(max(left, seconds / 2), 1e9))))
         except LimitError:
             break
-    return Asked(answers, len(cases))
+    return WhatIfResults(answers, len(cases))

@@ -16,7 +16,7 @@ from rap_exp.cli.design import commands as design
 from rap_exp.cli.design import table_commands
 from rap_exp.cli.research import commands as research
 from rap_exp.cli.strict_command import StrictCommand
-from rap_exp.cli.terminal import printable, remark
+from rap_exp.cli.terminal import print_stderr, printable
 from rap_exp.errors import InputError, ServiceError
 
 app = typer.Typer(
@@ -26,7 +26,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-_HYDRA: dict[str, Any] = {
+_HYDRA_COMMAND_SETTINGS: dict[str, Any] = {
     "context_settings": {"allow_extra_args": True, "ignore_unknown_options": True},
     "add_help_option": False,
 }
@@ -39,8 +39,8 @@ for command in (
     design.export,
 ):
     app.command(cls=StrictCommand)(command)
-app.command(**_HYDRA)(research.run)
-app.command(**_HYDRA)(research.tune)
+app.command(**_HYDRA_COMMAND_SETTINGS)(research.run)
+app.command(**_HYDRA_COMMAND_SETTINGS)(research.tune)
 for command in (
     research.status,
     research.sync,
@@ -67,7 +67,7 @@ def _options(
     pass
 
 
-class _Warnings(logging.Handler):
+class _WarningHandler(logging.Handler):
     """A log handler that prints each record to standard error as a warning."""
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -83,7 +83,7 @@ def main(arguments: list[str] | None = None) -> None:
     # cycles, while loading and again at exit, would take a third of a short command's time.
     gc.set_threshold(200_000)
     log = logging.getLogger("rap_exp")
-    log.handlers, log.propagate = [_Warnings()], False
+    log.handlers, log.propagate = [_WarningHandler()], False
     for stream in (sys.stdout, sys.stderr):  # escape characters that the terminal cannot show
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -93,10 +93,10 @@ def main(arguments: list[str] | None = None) -> None:
     except (InputError, ServiceError, OSError) as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         if ambiguities := getattr(error, "ambiguities", None):
-            from rap_exp.cli.design.suggestions import settling_command
+            from rap_exp.cli.design.suggestions import command_with_answers
 
-            if suggestion := settling_command(ambiguities):
-                remark(f"With the first answer to each question:\n  {suggestion}")
+            if suggestion := command_with_answers(ambiguities):
+                print_stderr(f"With the first answer to each question:\n  {suggestion}")
         sys.exit(2 if isinstance(error, InputError) else 1)
     finally:
         gc.freeze()

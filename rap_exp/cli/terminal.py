@@ -11,12 +11,12 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda m: f"\\x{ord(m[0]):02x}", text)
 
 
-def say(text: str = "") -> None:
+def print_line(text: str = "") -> None:
     """Print a line to standard output, with control characters escaped."""
     print(printable(text), flush=True)
 
 
-def remark(text: str) -> None:
+def print_stderr(text: str) -> None:
     """Print a line to standard error, so that it cannot corrupt JSON on standard output."""
     print(printable(text), file=sys.stderr, flush=True)
 

@@ -18,27 +18,29 @@ class Active(Independent):
     def asked(cls, spec: Spec) -> bool:
         return True
 
-    def given(self, mixes: np.ndarray, works: np.ndarray, fails: np.ndarray) -> np.ndarray:
+    def evaluate_mixes(self, mixes: np.ndarray, works: np.ndarray, fails: np.ndarray) -> np.ndarray:
         if self.rules.k == 1:
-            return log_parallel((mixes * log_failing(works, fails)).sum(axis=1))
-        working = self._working(mixes, works, fails)
+            return log_parallel((mixes * log_failure_probability(works, fails)).sum(axis=1))
+        working = self._working_distribution(mixes, works, fails)
         return log_reliability(working[:, -1], working[:, :-1].sum(axis=1))
 
-    def weaknesses(self, mixes: np.ndarray, time: float | None) -> np.ndarray:
+    def dominance_criteria(self, mixes: np.ndarray, time: float | None) -> np.ndarray:
         """Return the criteria, one row per mix, by which dominated mixes can be discarded.
 
         A mix that is no higher than another in every column is at least as reliable, whatever units
         are added to both. Column j is the log-probability that at most j units work, for j < k.
         """
-        works, fails = self.chances(time)
+        works, fails = self.unit_probabilities(time)
         if self.rules.k == 1:
-            return np.asarray(mixes @ log_failing(works, fails))
-        working = self._working(mixes, works, fails)
+            return np.asarray(mixes @ log_failure_probability(works, fails))
+        working = self._working_distribution(mixes, works, fails)
         # Near 1, P(too few units) loses digits that its complement, P(enough units), keeps.
         too_few, enough = working[:, :-1].cumsum(axis=1), working[:, :0:-1].cumsum(axis=1)[:, ::-1]
         return np.maximum(log_reliability(too_few, enough), LOG_ZERO)
 
-    def _working(self, mixes: np.ndarray, works: np.ndarray, fails: np.ndarray) -> np.ndarray:
+    def _working_distribution(
+        self, mixes: np.ndarray, works: np.ndarray, fails: np.ndarray
+    ) -> np.ndarray:
         """Return each mix's probabilities that 0, 1, ... k - 1, and k or more units work."""
         works, fails = (np.broadcast_to(array, mixes.shape) for array in (works, fails))
         checkpoint(32 * len(mixes) * self.rules.k)
@@ -56,15 +58,15 @@ class Active(Independent):
         return distribution
 
     def dynamics(self, units: int) -> Dynamics:
-        return self.steady(units, np.ones(len(self.parts)), self.rules.k)
+        return self.constant_dynamics(units, np.ones(len(self.parts)), self.rules.k)
 
 
-def log_failing(works: np.ndarray, fails: np.ndarray) -> np.ndarray:
+def log_failure_probability(works: np.ndarray, fails: np.ndarray) -> np.ndarray:
     """Return the logarithm of the failure probability, no lower than `LOG_ZERO`."""
     return np.maximum(log_reliability(fails, works), LOG_ZERO)
 
 
-def is_plain(law: Law) -> bool:
+def is_plain_parallel(law: Law) -> bool:
     """Return whether a law is exactly 1-out-of-n active redundancy, `log(1 - prod(q))`.
 
     A subclass of `Active` does not count, since it may override anything.

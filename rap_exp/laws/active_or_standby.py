@@ -16,7 +16,9 @@ class ActiveOrCold(Law):
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        self.either = tuple(law_for(spec.with_rules(redundancy=r)) for r in ("active", "cold"))
+        self.alternatives = tuple(
+            law_for(spec.with_rules(redundancy=r)) for r in ("active", "cold")
+        )
 
     @classmethod
     def asked(cls, spec: Spec) -> bool:
@@ -24,29 +26,31 @@ class ActiveOrCold(Law):
 
     @property
     def within(self) -> tuple[Law, ...]:
-        return self.either
+        return self.alternatives
 
     @property
     def mixing(self) -> Law:
-        return self.either[0]
+        return self.alternatives[0]
 
     @cached_property
     def options(self) -> tuple[Option, ...]:
-        return tuple(sorted(option for law in self.either for option in law.options))
+        return tuple(sorted(option for law in self.alternatives for option in law.options))
 
     def figures(self, rows: np.ndarray, time: float | None) -> Figures:
-        return self._dealt(rows, lambda law, subset: law.figures(subset, time))
+        return self._dispatch(rows, lambda law, subset: law.figures(subset, time))
 
     def estimates(self, rows: np.ndarray, time: float, trials: int, seed: list[int]) -> Figures:
-        return self._dealt(rows, lambda law, subset: law.estimates(subset, time, trials, seed))
+        return self._dispatch(rows, lambda law, subset: law.estimates(subset, time, trials, seed))
 
     def curve(self, row: np.ndarray, times: np.ndarray) -> np.ndarray:
-        return self.either[row[STANDBY]].curve(row, times)
+        return self.alternatives[row[STANDBY]].curve(row, times)
 
-    def _dealt(self, rows: np.ndarray, evaluate: Callable[[Law, np.ndarray], Figures]) -> Figures:
+    def _dispatch(
+        self, rows: np.ndarray, evaluate: Callable[[Law, np.ndarray], Figures]
+    ) -> Figures:
         """Split the rows by standby flag, `evaluate` each group's law, and merge the figures."""
         columns: dict[str, np.ndarray] = {"value": np.empty(len(rows))}
-        for standby, law in enumerate(self.either):
+        for standby, law in enumerate(self.alternatives):
             if (selected := rows[STANDBY] == standby).any():
                 for name, column in evaluate(law, rows[selected])._asdict().items():
                     if column is not None:

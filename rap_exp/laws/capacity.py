@@ -13,7 +13,7 @@ from rap_exp.parts.log_probability import log_reliability
 from rap_exp.runtime.clock import checkpoint
 
 MAX_TOTALS = 20_000
-_AT_ONCE = 2_000_000  # pairs of a mix and a capacity total that are held in memory at once
+_BATCH_CELLS = 2_000_000  # pairs of a mix and a capacity total that are held in memory at once
 
 
 class Capacity(Independent):
@@ -50,16 +50,16 @@ class Capacity(Independent):
     def fewest_units(self) -> int:
         return int(-(-self.needed // self.weights.max()))
 
-    def given(self, mixes: np.ndarray, works: np.ndarray, fails: np.ndarray) -> np.ndarray:
+    def evaluate_mixes(self, mixes: np.ndarray, works: np.ndarray, fails: np.ndarray) -> np.ndarray:
         works, fails = (np.broadcast_to(array, mixes.shape) for array in (works, fails))
-        totals = self._totals(mixes)
+        totals = self._totals_below_demand(mixes)
         value = np.empty(len(mixes))
-        for first in range(0, len(mixes), batch_size := _AT_ONCE // len(totals)):
+        for first in range(0, len(mixes), batch_size := _BATCH_CELLS // len(totals)):
             batch = slice(first, first + batch_size)
-            value[batch] = self._meets(totals, mixes[batch], works[batch], fails[batch])
+            value[batch] = self._log_meets_demand(totals, mixes[batch], works[batch], fails[batch])
         return value
 
-    def _totals(self, mixes: np.ndarray) -> np.ndarray:
+    def _totals_below_demand(self, mixes: np.ndarray) -> np.ndarray:
         """Return the sorted totals of capacity, below the demand, that working units can reach."""
         totals, weights = np.zeros(1, np.int64), self.weights[mixes.any(axis=0)]
         for _ in range(mixes.sum(axis=1).max(initial=0)):
@@ -72,7 +72,7 @@ class Capacity(Independent):
                 )
         return totals
 
-    def _meets(
+    def _log_meets_demand(
         self, totals: np.ndarray, mixes: np.ndarray, works: np.ndarray, fails: np.ndarray
     ) -> np.ndarray:
         """Return the log-probability that each mix meets the demand.
@@ -95,4 +95,4 @@ class Capacity(Independent):
         return log_reliability(met, short.sum(axis=1))
 
     def dynamics(self, units: int) -> Dynamics:
-        return self.steady(units, self.weights.astype(float), self.needed)
+        return self.constant_dynamics(units, self.weights.astype(float), self.needed)

@@ -11,11 +11,11 @@ and n times their amount of any other resource.
 
 import numpy as np
 
-from rap_exp.laws.active import is_plain
+from rap_exp.laws.active import is_plain_parallel
 from rap_exp.laws.law import Figures, Law, Spec, law_for
-from rap_exp.parts.parts_table import bare
+from rap_exp.parts.parts_table import strip_unit
 
-LEAST, MOST = 0.5, 0.999999  # the literature's range of a unit's reliability
+MIN_RELIABILITY, MAX_RELIABILITY = 0.5, 0.999999  # the literature's range of a unit's reliability
 
 
 class Continuous(Law):
@@ -34,12 +34,18 @@ class Continuous(Law):
         plain = spec.with_parts(cost_factor=None, cost_exponent=None, reliability=0.5)
         rules = spec.rules
         if (rules.redundancy, rules.optional, spec.long_run) != ("active", False, False) or (
-            rules.load_exponent or spec.has("repair_rate") or not is_plain(law_for(plain))
+            rules.load_exponent or spec.has("repair_rate") or not is_plain_parallel(law_for(plain))
         ):
             spec.refuse(f"{self.name} is defined for plain active redundancy, with k = 1.")
-        self.least, self.most = part.min_reliability or LEAST, part.max_reliability or MOST
-        if self.least > self.most:
-            spec.refuse(f"min_reliability is {self.least:g}, above max_reliability, {self.most:g}.")
+        self.min_reliability, self.max_reliability = (
+            part.min_reliability or MIN_RELIABILITY,
+            part.max_reliability or MAX_RELIABILITY,
+        )
+        if self.min_reliability > self.max_reliability:
+            spec.refuse(
+                f"min_reliability is {self.min_reliability:g}, above max_reliability, "
+                f"{self.max_reliability:g}."
+            )
 
     @classmethod
     def asked(cls, spec: Spec) -> bool:
@@ -52,10 +58,10 @@ class Continuous(Law):
         """Return how much of a resource other than cost each number of `units` uses."""
         if (amount := self.part.uses(column)) < 0:
             self.spec.refuse(f"{self.name} takes no negative {column}.")
-        growth = {"volume": units, "weight": np.exp(units / 4)}.get(bare(column), 1)
+        growth = {"volume": units, "weight": np.exp(units / 4)}.get(strip_unit(column), 1)
         return np.asarray(amount * units * growth)
 
-    def price(self, units: np.ndarray, time: float) -> np.ndarray:
+    def cost_coefficient(self, units: np.ndarray, time: float) -> np.ndarray:
         """Return c, for each number of units, in `cost = c / (-ln r)^cost_exponent`."""
         assert self.part.cost_factor and self.part.cost_exponent
         factor = self.part.cost_factor * time**self.part.cost_exponent

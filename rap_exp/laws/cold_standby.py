@@ -14,7 +14,7 @@ from rap_exp.parts.log_probability import log_reliability
 from rap_exp.parts.parts_table import Part
 from rap_exp.runtime.clock import checkpoint
 
-_STEPS = 2048
+_LATTICE_STEPS = 2048
 
 
 class ColdStandby(Standby):
@@ -39,7 +39,7 @@ class ColdStandby(Standby):
 
     def dynamics(self, units: int) -> Dynamics:
         rates = self.need_constant_rates("repair")
-        return self.waiting(units, rates, np.zeros(len(rates)))
+        return self.standby_dynamics(units, rates, np.zeros(len(rates)))
 
     def figures(self, rows: np.ndarray, time: float | None) -> Figures:
         assert time is not None
@@ -49,12 +49,14 @@ class ColdStandby(Standby):
         for part, units in zip(self.parts, rows[MIX].T, strict=True):
             spares = units.astype(int) - self.rules.k
             if (has_spares := spares > 0).any():
-                value[has_spares] = self._by_spares(part, spares.max(), time)[spares[has_spares]]
+                value[has_spares] = self._log_reliability_by_spares(part, spares.max(), time)[
+                    spares[has_spares]
+                ]
         return Figures(value)
 
-    def _by_spares(self, part: Part, max_spares: int, time: float) -> np.ndarray:
+    def _log_reliability_by_spares(self, part: Part, max_spares: int, time: float) -> np.ndarray:
         """Return the log-reliability with 0, 1, ... `max_spares` spares of one part."""
-        exactly, more = _failures(part, time, max_spares + 1)
+        exactly, more = _failure_counts(part, time, max_spares + 1)
         total, beyond = exactly, more
         for _ in range(self.rules.k - 1):  # add the failures of each other running position
             beyond = beyond + np.convolve(total, more)[: max_spares + 1]
@@ -65,13 +67,16 @@ class ColdStandby(Standby):
         )
 
 
-def _failures(part: Part, time: float, counts: int) -> tuple[np.ndarray, np.ndarray]:
+def _failure_counts(part: Part, time: float, counts: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the probabilities of exactly j, and of more than j, failures by `time`.
 
     They are for one running position, in which each failed unit is replaced, and for j < `counts`.
     """
     if part.failure_rate is None:
-        coarse, fine = (_renewals(part, time, counts, n) for n in (_STEPS // 2, _STEPS))
+        coarse, fine = (
+            _weibull_failure_counts(part, time, counts, n)
+            for n in (_LATTICE_STEPS // 2, _LATTICE_STEPS)
+        )
         exactly, more = np.clip((4 * fine - coarse) / 3, 0, 1)  # Richardson's extrapolation
         exactly[0], more[0] = survival(part, time)
         return exactly, more
@@ -84,7 +89,7 @@ def _failures(part: Part, time: float, counts: int) -> tuple[np.ndarray, np.ndar
     return np.maximum(exactly, 0), more
 
 
-def _renewals(part: Part, time: float, counts: int, steps: int) -> np.ndarray:
+def _weibull_failure_counts(part: Part, time: float, counts: int, steps: int) -> np.ndarray:
     """Return the probabilities of exactly j, and of more than j, failures of a Weibull life.
 
     There is no closed form, so lives are convolved on a lattice of `steps` intervals up to `time`.

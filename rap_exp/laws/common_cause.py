@@ -9,7 +9,7 @@ import numpy as np
 
 from rap_exp.laws.independent import Independent
 from rap_exp.laws.law import Law, Spec, law_for
-from rap_exp.parts.log_probability import both_chances, log_reliability
+from rap_exp.parts.log_probability import log_reliability, to_probabilities
 from rap_exp.runtime.clock import checkpoint
 
 
@@ -27,7 +27,7 @@ class CommonCause(Independent):
         if not isinstance(inner, Independent):
             spec.refuse(f"a common cause does not combine with {inner.name}.")
         self.inner = inner
-        self.shares = np.array([part.common_cause or 0.0 for part in self.parts])
+        self.beta_factors = np.array([part.common_cause or 0.0 for part in self.parts])
 
     @classmethod
     def asked(cls, spec: Spec) -> bool:
@@ -37,16 +37,16 @@ class CommonCause(Independent):
     def within(self) -> tuple[Law, ...]:
         return (self.inner,)
 
-    def given(self, mixes: np.ndarray, works: np.ndarray, fails: np.ndarray) -> np.ndarray:
+    def evaluate_mixes(self, mixes: np.ndarray, works: np.ndarray, fails: np.ndarray) -> np.ndarray:
         """Return each mix's log-reliability, averaged over the sets of shocks that can occur.
 
         Each mix is expanded into one case per set of shocks, without the units that those shocks
         fail.
         """
         hazard = np.broadcast_to(np.minimum(-log_reliability(works, fails), 1e300), mixes.shape)
-        spared, struck = both_chances(-hazard * self.shares)
+        spared, struck = to_probabilities(-hazard * self.beta_factors)
         cases, mix_of_case, probability = mixes, np.arange(len(mixes)), np.ones(len(mixes))
-        for part in np.flatnonzero(self.shares):
+        for part in np.flatnonzero(self.beta_factors):
             checkpoint(100 * cases.size)
             with_part = np.flatnonzero(cases[:, part])
             without = cases[with_part]
@@ -58,8 +58,10 @@ class CommonCause(Independent):
                 np.append(mix_of_case, mix_of_case[with_part]),
             )
             probability = np.append(probability, shocked)
-        independent = (array[mix_of_case] for array in both_chances(-hazard * (1 - self.shares)))
-        outcomes = both_chances(self.inner.given(cases, *independent))
+        independent = (
+            array[mix_of_case] for array in to_probabilities(-hazard * (1 - self.beta_factors))
+        )
+        outcomes = to_probabilities(self.inner.evaluate_mixes(cases, *independent))
         return log_reliability(
             *(np.bincount(mix_of_case, probability * array) for array in outcomes)
         )

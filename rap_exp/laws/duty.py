@@ -21,13 +21,13 @@ class Duty(Law):
 
     @classmethod
     def of(cls, spec: Spec) -> Law:
-        return law_for(spec._replace(parts=tuple(_slowed(spec, part) for part in spec.parts)))
+        return law_for(spec._replace(parts=tuple(_apply_duty(spec, part) for part in spec.parts)))
 
     def figures(self, rows: np.ndarray, time: float | None) -> Figures:
         return self.of(self.spec).figures(rows, time)
 
 
-def _slowed(spec: Spec, part: Part) -> Part:
+def _apply_duty(spec: Spec, part: Part) -> Part:
     """Return a copy of the part with its duty folded into its failure rates or Weibull scale."""
     if part.duty is None or part.duty == 1:
         return part

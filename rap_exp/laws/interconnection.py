@@ -15,7 +15,9 @@ class Interconnection(Law):
         super().__init__(spec)
         self.inner = law_for(spec.with_parts(interconnection=None))
         self.growth = np.array([part.interconnection or 0.0 for part in self.parts])
-        self.wired = np.array([part.interconnection is not None for part in self.parts])
+        self.has_interconnection = np.array(
+            [part.interconnection is not None for part in self.parts]
+        )
 
     @classmethod
     def asked(cls, spec: Spec) -> bool:
@@ -45,13 +47,13 @@ class Interconnection(Law):
 
     def _surcharge(self, mixes: np.ndarray) -> np.ndarray:
         """Return exp(theta n) by mix and part, or 0 where a part is unused or has no theta."""
-        return np.asarray(np.exp(self.growth * mixes) * (self.wired & (mixes > 0)))
+        return np.asarray(np.exp(self.growth * mixes) * (self.has_interconnection & (mixes > 0)))
 
     def computed(self, column: str, money: bool, time: float | None) -> float:
         largest_surcharge = 0.0
         if money:
             prices = np.array(self.amounts(column, time))
-            if (prices < 0)[self.wired].any():
+            if (prices < 0)[self.has_interconnection].any():
                 self.spec.refuse("an interconnection cost needs prices that are not negative.")
             largest_surcharge = self._surcharge(np.array(self.rules.max_units)) @ prices
         return largest_surcharge + super().computed(column, money, time)

@@ -417,7 +417,7 @@ def law_for(spec: Spec) -> Law:
     The user's law, if it applies, is preferred to any built-in law that does not outrank it. An
     `InputError` is raised if two laws of rank 0 both apply.
     """
-    applicable = [law_class for law_class in _kinds() if law_class.asked(spec)]
+    applicable = [law_class for law_class in _law_classes() if law_class.asked(spec)]
     if spec.own and spec.own.kind.asked(spec) and applicable[0].rank <= max(spec.own.kind.rank, 0):
         if applicable[0].rank == 0 >= spec.own.kind.rank:
             spec.refuse(f"{spec.own.kind.name} does not combine with {applicable[0].name}.")
@@ -428,7 +428,7 @@ def law_for(spec: Spec) -> Law:
 
 
 @cache
-def _kinds() -> list[type[Law]]:
+def _law_classes() -> list[type[Law]]:
     """Return every concrete law class defined in this package, highest rank first."""
     classes = []
     for module_info in pkgutil.iter_modules([str(Path(__file__).parent)]):

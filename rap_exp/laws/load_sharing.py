@@ -6,7 +6,7 @@ An exponent of 0 is independence, and one of 1 gives what cold standby does.
 import numpy as np
 
 from rap_exp.laws.law import Dynamics, Figures, Law, Spec
-from rap_exp.laws.markov.solver import unrepaired
+from rap_exp.laws.markov.solver import figures_without_repair
 
 
 class LoadSharing(Law):
@@ -32,4 +32,4 @@ class LoadSharing(Law):
         )
 
     def figures(self, rows: np.ndarray, time: float | None) -> Figures:
-        return unrepaired(self, rows, time)
+        return figures_without_repair(self, rows, time)

@@ -12,7 +12,7 @@ import numpy as np
 from rap_exp.laws.active import Active
 from rap_exp.laws.independent import Independent
 from rap_exp.laws.law import MIX, REPAIRMEN, Figures, Law, Option, Spec, Work, law_for
-from rap_exp.laws.markov.solver import largest_chain, solve_chains
+from rap_exp.laws.markov.solver import max_chain_states, solve_chains
 from rap_exp.laws.standby import Standby
 from rap_exp.parts.lifetime import has_life
 from rap_exp.parts.log_probability import log_reliability
@@ -33,12 +33,12 @@ class Repair(Law):
         self.repair_rates = np.array([part.repair_rate or 0.0 for part in self.parts])
         # A unit that never waits for a repairman has a closed-form availability, so the inner law
         # can evaluate such configurations without a Markov chain.
-        self.unhindered = (
+        self.closed_form_law = (
             self.inner if spec.long_run and isinstance(self.inner, Independent) else None
         )
         constant = not (spec.has("weibull_scale") or spec.has("erlang_shape"))
-        self.queues = not self.unhindered or (constant and not spec.has_any("availability"))
-        if self.queues:
+        self.can_queue = not self.closed_form_law or (constant and not spec.has_any("availability"))
+        if self.can_queue:
             self.inner.dynamics(1)
             if not self.repair_rates.all():
                 spec.refuse(
@@ -90,7 +90,7 @@ class Repair(Law):
         max_units = self.rules.max_units
         crews = range(max_units - self.rules.k + 1)
         if self.spec.long_run:
-            crews = range(1 if self.charges and self.queues else max_units, max_units + 1)
+            crews = range(1 if self.charges and self.can_queue else max_units, max_units + 1)
         if self.rules.repairmen is not None:
             crews = range(min(self.rules.repairmen, max_units), max_units + 1)[:1]
         return tuple(self.inner.options[0]._replace(repairmen=crew) for crew in crews)
@@ -107,24 +107,26 @@ class Repair(Law):
         units = rows[MIX].sum(axis=1)
         value, busy = np.empty((2, len(rows)))
         waits = np.full(len(rows), True)
-        if self.unhindered:
+        if self.closed_form_law:
             waits = rows[REPAIRMEN] < units
-            works, fails = self.unhindered.chances(None)
-            value[~waits] = self.unhindered.given(rows[~waits][MIX], works, fails)
+            works, fails = self.closed_form_law.unit_probabilities(None)
+            value[~waits] = self.closed_form_law.evaluate_mixes(rows[~waits][MIX], works, fails)
             busy[~waits] = rows[~waits][MIX] @ fails
         if waits.any():
-            if not self.queues:
+            if not self.can_queue:
                 self.spec.refuse("fewer repairmen than units needs an mtbf and an mttr throughout.")
             horizon = None if self.spec.long_run else time
             solved = solve_chains(self.inner, rows[waits], self.repair_rates, horizon)
             value[waits], busy[waits] = log_reliability(*solved[:2]), solved[2]
         if not self.spec.long_run:
-            return self._paid(rows[REPAIRMEN], value, busy)
+            return self._with_crew_costs(rows[REPAIRMEN], value, busy)
         fixed = len(self.options) == 1  # a fixed crew is cut down to the number of units
         crews = np.minimum(rows[REPAIRMEN], units) if fixed else rows[REPAIRMEN] * (units > 0)
-        return self._paid(crews, value, busy * time if time else None)
+        return self._with_crew_costs(crews, value, busy * time if time else None)
 
-    def _paid(self, crews: np.ndarray, value: np.ndarray, hours: np.ndarray | None) -> Figures:
+    def _with_crew_costs(
+        self, crews: np.ndarray, value: np.ndarray, hours: np.ndarray | None
+    ) -> Figures:
         """Return the figures with the cost of hiring the `crews` and of their `hours` of work."""
         wages = 0.0 if hours is None else self.rules.hourly_cost * hours
         return Figures(value, self.rules.hire_cost * crews + wages, hours)
@@ -139,13 +141,13 @@ class Repair(Law):
         value = log_reliability(simulated.reliability, 1 - simulated.reliability)
         # Charge the upper confidence limit of the hours, so that the design still fits its budget
         # when it is scored exactly.
-        return self._paid(rows[REPAIRMEN], value, simulated.hours_high)
+        return self._with_crew_costs(rows[REPAIRMEN], value, simulated.hours_high)
 
     def work(self, rows: np.ndarray, time: float, trials: int) -> list[Work]:
-        if self.unhindered and self.options[0].repairmen == self.rules.max_units:
+        if self.closed_form_law and self.options[0].repairmen == self.rules.max_units:
             return []
         units, types = int(rows[MIX].sum(axis=1).max()), int((rows[MIX] > 0).sum(axis=1).max())
-        states = largest_chain(self.inner, units, types, queue=True, long_run=self.spec.long_run)
+        states = max_chain_states(self.inner, units, types, queue=True, long_run=self.spec.long_run)
         if trials:
             failures = units * self.need_constant_rates(self.name).mean() * time
             events = len(rows) * trials * (1 + failures)

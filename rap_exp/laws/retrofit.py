@@ -32,7 +32,7 @@ class Retrofit(Law):
 
     def outcomes(self, time: float | None) -> np.ndarray:
         """Return three rows, by part: reliability, failure probability and life-cycle cost."""
-        return np.array([_outcome(part.chain, time) for part in self.parts]).T
+        return np.array([_evaluate_chain(part.chain, time) for part in self.parts]).T
 
     def figures(self, rows: np.ndarray, time: float | None) -> Figures:
         values = log_reliability(*self.outcomes(time)[:2])
@@ -48,7 +48,7 @@ class Retrofit(Law):
 
 
 @lru_cache(maxsize=4096)
-def _outcome(chain: Chain, time: float) -> tuple[float, float, float]:
+def _evaluate_chain(chain: Chain, time: float) -> tuple[float, float, float]:
     """Return a chain's reliability, failure probability and life-cycle cost at `time`."""
     rates = np.zeros((chain.states, chain.states))
     for source, destination, rate in chain.transitions:

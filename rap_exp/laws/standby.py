@@ -20,7 +20,7 @@ class Standby(Law):
                 f"Subsystem {self.spec.name!r} is in {self.name}, which takes one type of part."
             )
 
-    def waiting(self, units: int, rates: np.ndarray, spare_rates: np.ndarray) -> Dynamics:
+    def standby_dynamics(self, units: int, rates: np.ndarray, spare_rates: np.ndarray) -> Dynamics:
         """Return the dynamics of k running units whose spares fail at `spare_rates`.
 
         The subsystem's total rates are divided evenly among its working units. A failed switch-over

@@ -14,15 +14,15 @@ from rap_exp.runtime.fingerprints import fingerprint
 from rap_exp.runtime.plugins import load_target
 
 
-class OwnLaw(dict[str, Any]):
+class UserLaw(dict[str, Any]):
     """A user's law in the form of a config: its class under `_target_`, and its parameters."""
 
     kind: type[Law]
 
     @classmethod
-    def of(cls, given: Any) -> "OwnLaw":
+    def of(cls, given: Any) -> "UserLaw":
         """Load and validate a law from a class, a dotted name, or a mapping with a `_target_`."""
-        if isinstance(given, OwnLaw):
+        if isinstance(given, UserLaw):
             return given
         user_law = cls(given if isinstance(given, Mapping) else {"_target_": given})
         if (target := user_law.get("_target_")) is None:

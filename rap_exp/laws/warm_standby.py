@@ -3,7 +3,7 @@
 import numpy as np
 
 from rap_exp.laws.law import Dynamics, Figures, Spec
-from rap_exp.laws.markov.solver import unrepaired
+from rap_exp.laws.markov.solver import figures_without_repair
 from rap_exp.laws.standby import Standby
 
 
@@ -25,8 +25,8 @@ class WarmStandby(Standby):
 
     def dynamics(self, units: int) -> Dynamics:
         spare_rates = np.array([part.standby_failure_rate for part in self.parts])
-        return self.waiting(units, self.rates, spare_rates)
+        return self.standby_dynamics(units, self.rates, spare_rates)
 
     def figures(self, rows: np.ndarray, time: float | None) -> Figures:
         self.check_unmixed(rows)
-        return unrepaired(self, rows, time)
+        return figures_without_repair(self, rows, time)

@@ -23,8 +23,8 @@ class Charge(NamedTuple):
 def itemised_usage(problem: Problem, design: Design) -> Iterator[Charge]:
     """Yield a line for each part in use, and for repairmen, repair work and interconnection."""
     resources = dict(zip(problem.resources, problem.columns, strict=True))
-    paying = [name for name, column in resources.items() if column in problem.paying]
-    time = problem.mission_time or problem.aim.first_time(problem.laws)
+    paying = [name for name, column in resources.items() if column in problem.paying_columns]
+    time = problem.mission_time or problem.objective_function.initial_time(problem.laws)
     for law, choice in zip(problem.laws, design, strict=True):
         name, rules = law.spec.name, law.rules
         amounts = {r: law.amounts(column, problem.mission_time) for r, column in resources.items()}

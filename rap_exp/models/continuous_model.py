@@ -21,7 +21,7 @@ from rap_exp.runtime.compiling import compiled
 
 # Three units at 0.1 fit a budget of 0.3, though their floats add up to more. So each limit except
 # that on cost has a small tolerance.
-_GIVE, _MOST_GIVE = 4e-15, 1e-10
+_RELATIVE_TOLERANCE, _MAX_TOLERANCE = 4e-15, 1e-10
 
 
 class Curves(NamedTuple):
@@ -40,7 +40,7 @@ class Curves(NamedTuple):
     # By resource
     limits: np.ndarray
     cost: int  # the index of cost among the resources, or -1
-    purse: float  # the limit on cost
+    cost_budget: float  # the limit on cost
 
 
 class ContinuousModel(Model):
@@ -53,23 +53,27 @@ class ContinuousModel(Model):
         super().__init__(problem)
         laws = [law for law in problem.laws if isinstance(law, Continuous)]
         units, columns = np.arange(MAX_UNITS + 1), problem.columns
-        self.least, self.most = np.array([(law.least, law.most) for law in laws]).T.copy()
+        self.least, self.most = np.array(
+            [(law.min_reliability, law.max_reliability) for law in laws]
+        ).T.copy()
         usage = np.zeros((self.size, len(units), len(columns)))
         limits = np.array([problem.budget[name] for name in problem.resources], float)
         for r in (r for r, column in enumerate(columns) if column != COST):
             usage[..., r] = [law.usage(columns[r], units) for law in laws]
-            limits[r] += min(_GIVE * abs(limits[r]), _MOST_GIVE)
+            limits[r] += min(_RELATIVE_TOLERANCE * abs(limits[r]), _MAX_TOLERANCE)
         cost = columns.index(COST) if COST in columns else -1
         self.curves = Curves(
             most_units=np.array([rules.max_units for rules in problem.rules]),
             least_hazard=-np.log(self.most),
             most_hazard=-np.log(self.least),
             exponent=np.array([law.part.cost_exponent for law in laws]),
-            price=np.array([law.price(units, problem.mission_time or 0) for law in laws]),
+            price=np.array(
+                [law.cost_coefficient(units, problem.mission_time or 0) for law in laws]
+            ),
             usage=usage,
             limits=limits,
             cost=cost,
-            purse=float(limits[cost]) if cost >= 0 else math.inf,
+            cost_budget=float(limits[cost]) if cost >= 0 else math.inf,
         )
 
     def figures(
@@ -83,7 +87,7 @@ class ContinuousModel(Model):
         _add_usage(self.curves, np.array(units, np.int64), np.array(reliabilities, float), used)
         return log_parallel(units * np.log1p(-reliabilities)), used
 
-    def settled(self, units: np.ndarray, hazards: np.ndarray) -> Design | None:
+    def fitting_design(self, units: np.ndarray, hazards: np.ndarray) -> Design | None:
         """Return the design with these units and hazards, lowered just enough to fit the budgets.
 
         Rounding can put a design over the cost budget by its last digits. None means that it is
@@ -92,7 +96,7 @@ class ContinuousModel(Model):
         reliabilities = np.clip(np.exp(-hazards), self.least, self.most)
         for doubling in range(30):
             if self.budget_check.fits(self.figures(units[None], reliabilities[None])[1][0]):
-                return graded(units, reliabilities)
+                return continuous_design(units, reliabilities)
             reliabilities = np.maximum(
                 reliabilities - np.spacing(reliabilities) * 2**doubling, self.least
             )
@@ -138,7 +142,7 @@ class ContinuousModel(Model):
         return self
 
 
-def graded(units: np.ndarray, reliabilities: np.ndarray) -> Design:
+def continuous_design(units: np.ndarray, reliabilities: np.ndarray) -> Design:
     """Make a design from each subsystem's number of units and their reliability."""
     return tuple(
         GradedChoice.of(int(n), float(r)) for n, r in zip(units, reliabilities, strict=True)

@@ -11,14 +11,14 @@ from rap_exp.problem.design import Design
 from rap_exp.problem.problem import Problem
 
 
-class Designs(NamedTuple):
+class DesignBatch(NamedTuple):
     """A batch of designs. Design n gives subsystem i the configuration `rows[i][picks[n, i]]`."""
 
     rows: tuple[np.ndarray, ...]
     picks: np.ndarray
 
     @classmethod
-    def of_rows(cls, rows: Sequence[np.ndarray]) -> "Designs":
+    def of_rows(cls, rows: Sequence[np.ndarray]) -> "DesignBatch":
         """Make a batch from an array for each subsystem, with its configuration in each design."""
         distinct, picks = [], []
         for configurations in rows:
@@ -31,14 +31,14 @@ class Designs(NamedTuple):
         return cls(tuple(distinct), np.column_stack(picks))
 
     @classmethod
-    def of_entries(cls, menus: Menus, entries: np.ndarray) -> "Designs":
+    def of_entries(cls, menus: Menus, entries: np.ndarray) -> "DesignBatch":
         """Make a batch from menu entries, which go by design and subsystem."""
         used = [np.unique(column, return_inverse=True) for column in entries.T]
         rows = (menus.rows[i][own - menus.start[i]] for i, (own, _) in enumerate(used))
         return cls(tuple(rows), np.column_stack([places for _, places in used]))
 
     @classmethod
-    def of(cls, problem: Problem, designs: Sequence[Design]) -> "Designs":
+    def of(cls, problem: Problem, designs: Sequence[Design]) -> "DesignBatch":
         """Make a batch from designs, and check that their counts suit the problem."""
         for design in designs:
             check_counts(problem, design)
@@ -49,7 +49,7 @@ class Designs(NamedTuple):
             ]
         )
 
-    def plus(self, other: "Designs") -> "Designs":
+    def plus(self, other: "DesignBatch") -> "DesignBatch":
         """Return a batch with this batch's designs and then the other's."""
         return self.of_rows(
             [

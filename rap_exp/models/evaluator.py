@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from rap_exp.laws.active import Active, is_plain, log_failing
+from rap_exp.laws.active import Active, is_plain_parallel, log_failure_probability
 from rap_exp.laws.law import MIX, REPAIRMEN, Figures
 from rap_exp.laws.user_defined import check_figures
 from rap_exp.models.menus import Terms
-from rap_exp.models.resource_usage import Ledger
-from rap_exp.parts.lifetime import survival, uptime
+from rap_exp.models.resource_usage import ResourceUsage
+from rap_exp.parts.lifetime import survival, unit_availability
 from rap_exp.parts.log_probability import log_parallel
 from rap_exp.problem.choice import law_of
 
@@ -17,29 +17,31 @@ from rap_exp.problem.choice import law_of
 class Evaluator:
     """Computes the terms of configurations from the laws, the objective and the resource usage."""
 
-    def __init__(self, ledger: Ledger, time: float | None) -> None:
+    def __init__(self, ledger: ResourceUsage, time: float | None) -> None:
         self.ledger, self.time, self.problem = ledger, time, ledger.problem
-        self.laws, self.aim = list(self.problem.laws), self.problem.aim
-        for i, choice in self.problem.held.items():
+        self.laws, self.aim = list(self.problem.laws), self.problem.objective_function
+        for i, choice in self.problem.fixed_choices.items():
             self.laws[i] = law_of(self.laws[i], choice)
         self.estimated = self.problem.evaluator == "simulation"
 
     @cached_property
     def is_plain(self) -> bool:
         """Whether every value is `log(1 - prod(q))`, so that subsystems can be done together."""
-        return not self.aim.has_spread and all(map(is_plain, self.laws))
+        return not self.aim.has_spread and all(map(is_plain_parallel, self.laws))
 
     @cached_property
     def log_fails(self) -> np.ndarray:
         """The logarithm of the probability that one unit fails, by part. It needs `is_plain`."""
         parts = [part for law in self.laws for part in law.parts]
         long_run = self.laws[0].spec.long_run
-        probabilities = [uptime(part) if long_run else survival(part, self.time) for part in parts]
-        return log_failing(*np.array(probabilities).T)
+        probabilities = [
+            unit_availability(part) if long_run else survival(part, self.time) for part in parts
+        ]
+        return log_failure_probability(*np.array(probabilities).T)
 
     def terms(self, subsystem: int, rows: np.ndarray) -> Terms:
         """Return the exact terms of configurations, with any idle repairmen dropped."""
-        if self.laws[subsystem].spec.long_run and subsystem not in self.problem.held:
+        if self.laws[subsystem].spec.long_run and subsystem not in self.problem.fixed_choices:
             rows = rows.copy()
             rows[REPAIRMEN] = np.minimum(rows[REPAIRMEN], rows[MIX].sum(axis=1))
         return self.terms_of(subsystem, rows, self.laws[subsystem].figures(rows, self.time))
@@ -72,21 +74,24 @@ class Evaluator:
         usage, certain = mixes @ self.ledger.part_ticks[parts], np.zeros(len(mixes))
         return [Terms(value, certain, used) for value, used in zip(values, usage, strict=True)]
 
-    def growing(self, subsystem: int) -> Active | None:
+    def growable_law(self, subsystem: int) -> Active | None:
         """Return a subsystem's law if its mixes can be grown unit by unit, or else None."""
         law = self.laws[subsystem].mixing
         return law if type(law) is Active else None
 
-    def merits(self, subsystem: int, mixes: np.ndarray) -> np.ndarray:
+    def dominance_keys(self, subsystem: int, mixes: np.ndarray) -> np.ndarray:
         """Return a row of keys for each mix, by which dominance is judged. Lower is better.
 
         A mix that dominates another still does when both gain the same units.
         """
-        law, ticks = self.growing(subsystem), self.ledger.part_ticks[self.ledger.own(subsystem)]
+        law, ticks = (
+            self.growable_law(subsystem),
+            self.ledger.part_ticks[self.ledger.part_slice(subsystem)],
+        )
         assert law is not None
         unreliability = (
             self.aim.weaknesses(law, mixes)
             if self.aim.has_spread
-            else law.weaknesses(mixes, self.time)
+            else law.dominance_criteria(mixes, self.time)
         )
         return np.column_stack([unreliability, mixes @ ticks])

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from rap_exp.errors import LimitError
-from rap_exp.models.design_batch import Designs
+from rap_exp.models.design_batch import DesignBatch
 from rap_exp.models.front_model import FrontModel
 from rap_exp.models.front_scale import FrontScale
 from rap_exp.models.model import Model
 from rap_exp.models.pareto import best_points
 from rap_exp.models.scoring import broken_rules
-from rap_exp.objectives.ties import comparables
+from rap_exp.objectives.ties import rounded_for_ties
 from rap_exp.problem.design import Choice, Design, name_choice
 from rap_exp.problem.problem import Problem
 
@@ -96,14 +96,19 @@ class Front:
         return {**reliabilities, **usage, "design": self.designs()}
 
 
-def score_front(model: Model, designs: Designs, names: Sequence[str]) -> tuple[Front, list[str]]:
+def score_front(
+    model: Model, designs: DesignBatch, names: Sequence[str]
+) -> tuple[Front, list[str]]:
     """Score designs from scratch, and keep the feasible ones that are undominated in `names`.
 
     Returns the front, and the budgets or rules that the first infeasible design breaks.
     """
     problem, picks = model.problem, designs.picks
     choices = [[model.choice(row) for row in rows] for rows in designs.rows]
-    for i, choice in problem.held.items():  # restore a fixed crew that `choice` would cut down
+    for (
+        i,
+        choice,
+    ) in problem.fixed_choices.items():  # restore a fixed crew that `choice` would cut down
         own = model.choice(np.array([*choice.units, choice.repairmen, choice.cold]))
         choices[i] = [choice if each == own else each for each in choices[i]]
 
@@ -120,7 +125,7 @@ def score_front(model: Model, designs: Designs, names: Sequence[str]) -> tuple[F
         ticks += terms.usage[subsystem_picks]
     log_reliability = model.structure.totals(values)
     merit = log_reliability - spread / 2 - model.z * np.sqrt(spread)
-    for point in range(len(picks)) if problem.aim.moves_time else ():
+    for point in range(len(picks)) if problem.objective_function.is_life else ():
         score = model.score(design(point))
         merit[point], log_reliability[point] = score.merit, score.log_reliability
     feasible = feasible & model.budget_check.fits(ticks) if feasible.all() else feasible
@@ -129,7 +134,7 @@ def score_front(model: Model, designs: Designs, names: Sequence[str]) -> tuple[F
     ]
     axes = [problem.resources.index(name) for name in names]
     kept = np.flatnonzero(feasible)
-    kept = kept[best_points(np.column_stack([-comparables(merit), ticks[:, axes]])[kept])]
+    kept = kept[best_points(np.column_stack([-rounded_for_ties(merit), ticks[:, axes]])[kept])]
     if len(kept) > MAX_POINTS:
         raise TooManyPoints
     kept = kept[np.lexsort(ticks[kept][:, axes[::-1]].T)]
@@ -142,7 +147,9 @@ def score_front(model: Model, designs: Designs, names: Sequence[str]) -> tuple[F
     return Front(problem, tuple(names), *figures, choices, picks[kept], scale), faults
 
 
-def _within_rules(problem: Problem, designs: Designs, choices: list[list[Choice]]) -> np.ndarray:
+def _within_rules(
+    problem: Problem, designs: DesignBatch, choices: list[list[Choice]]
+) -> np.ndarray:
     """Return whether each design keeps every rule other than the budgets."""
     feasible = np.ones(len(designs.picks), bool)
     for i, subsystem_choices in enumerate(choices):

@@ -10,7 +10,7 @@ import numpy as np
 from rap_exp.errors import LimitError
 from rap_exp.laws.law import MIX, Option, Spec
 from rap_exp.models.evaluator import Evaluator
-from rap_exp.models.menus import Menus, Terms, cached, remembered
+from rap_exp.models.menus import Menus, Terms, cached, cached_or_none
 from rap_exp.models.mixes import Shape, grow_capped_mixes, grow_mixes, mixes_within
 from rap_exp.models.pareto import undominated
 from rap_exp.runtime.clock import checkpoint, report
@@ -20,7 +20,7 @@ _ROWS_AT_ONCE = 100_000  # configurations whose terms are computed in one piece
 _WORTH_PRUNING = 1_500  # configurations in a subsystem; any number, with repair
 
 
-def footprint(entries: float, resources: int) -> float:
+def menu_bytes(entries: float, resources: int) -> float:
     """Return the bytes that menus of so many entries take, with a solver's copies of them."""
     return entries * 8 * (6 + 2 * resources)
 
@@ -37,7 +37,7 @@ def _with_caps(shape: Shape, spec: Spec) -> Shape:
     return shape._replace(options=options, caps=caps if min(caps) < shape.most else None)
 
 
-class Listing:
+class MenuBuilder:
     """Builds a model's menus, and caches them for all runs in this process."""
 
     def __init__(self, evaluator: Evaluator) -> None:
@@ -62,7 +62,7 @@ class Listing:
             shapes.append(
                 _with_caps(shape, law.spec) if law.spec.has_any("max_per_part") else shape
             )
-        for i, (mix, repairmen, standby) in self.problem.held.items():
+        for i, (mix, repairmen, standby) in self.problem.fixed_choices.items():
             option = Option(repairmen, standby, mixes=False)
             shapes[i] = Shape(len(mix), sum(mix), sum(mix), (option,), False, mix)
         return shapes
@@ -79,7 +79,11 @@ class Listing:
 
         return [
             firsts.setdefault(
-                (content(spec), self.shapes[i], self.ledger.amounts[self.ledger.own(i)].tobytes()),
+                (
+                    content(spec),
+                    self.shapes[i],
+                    self.ledger.amounts[self.ledger.part_slice(i)].tobytes(),
+                ),
                 i,
             )
             for i, spec in enumerate(self.problem.specs)
@@ -90,15 +94,17 @@ class Listing:
         """The subsystems with too many configurations to list, whose undominated ones are grown."""
         many = {shape for shape in set(self.shapes) if self.is_wide(shape)}
         return frozenset(
-            i for i, shape in enumerate(self.shapes) if shape in many and self.evaluator.growing(i)
+            i
+            for i, shape in enumerate(self.shapes)
+            if shape in many and self.evaluator.growable_law(i)
         )
 
     def is_wide(self, shape: Shape) -> bool:
         """Return whether a shape has too many mixed configurations to list."""
-        return shape.options[0].mixes and shape.size > self._most_listed
+        return shape.options[0].mixes and shape.size > self._max_listed
 
     @property
-    def _most_listed(self) -> int:
+    def _max_listed(self) -> int:
         """The most configurations that are listed for one subsystem."""
         return min(max(2_000_000 // self.size, 1_500), 100_000)
 
@@ -113,12 +119,12 @@ class Listing:
     def affordable(self, limits: np.ndarray) -> Menus:
         """Return menus that hold at least every configuration that fits these limits."""
         few = max(shape.size for shape in set(self.shapes)) < _WORTH_PRUNING
-        if (few and not self.problem.staffed) or self.evaluator.estimated:
+        if (few and not self.problem.has_repair) or self.evaluator.estimated:
             return self.table()
         room = self.ledger.room(limits)
-        if (room >= self.ledger.most).all() or remembered(("table", self.key)):
+        if (room >= self.ledger.most).all() or cached_or_none(("table", self.key)):
             return self.table()
-        earlier = remembered(("affordable", self.key))
+        earlier = cached_or_none(("affordable", self.key))
         if earlier is None or (earlier[0] < room).any():
             earlier = cached(("affordable", self.key), lambda: (room, *self._build(room)), True)
         return Menus(*earlier[1:])
@@ -180,7 +186,7 @@ class Listing:
             if tight[i] or i in self.wide:
                 report(f"listing subsystem {i + 1:,} of {self.size:,}")
                 rows.append(
-                    rows[self.twins[i]] if self.twins[i] < i else self._narrowed(i, room[i])
+                    rows[self.twins[i]] if self.twins[i] < i else self._rows_within(i, room[i])
                 )
                 self._check_entries(entries := entries + len(rows[-1]))
             else:
@@ -188,30 +194,33 @@ class Listing:
         self._check_work(rows)
         return self.menus_of(rows)
 
-    def _narrowed(self, subsystem: int, room: np.ndarray) -> np.ndarray:
+    def _rows_within(self, subsystem: int, room: np.ndarray) -> np.ndarray:
         """List the configurations of one subsystem whose parts use no more than `room`."""
-        shape, ticks = self.shapes[subsystem], self.ledger.part_ticks[self.ledger.own(subsystem)]
-        most = self._most_listed if subsystem in self.wide else MAX_ENTRIES // len(shape.options)
+        shape, ticks = (
+            self.shapes[subsystem],
+            self.ledger.part_ticks[self.ledger.part_slice(subsystem)],
+        )
+        most = self._max_listed if subsystem in self.wide else MAX_ENTRIES // len(shape.options)
         mixes = None
         if any(option.mixes for option in shape.options):
             mixes = mixes_within(ticks, room, shape.least, shape.most, most, shape.caps)
             if mixes is None and subsystem not in self.wide:
                 self._check_entries(math.inf)
             if mixes is None:
-                mixes = self._grown(subsystem, ticks, room)
+                mixes = self._grow_mixes(subsystem, ticks, room)
         rows = shape.rows(mixes)
         fitting = (rows[MIX] @ ticks <= room).all(axis=1)
         # No menu is left empty: one configuration that does not fit shows the infeasibility.
         return rows[fitting] if fitting.any() else shape.unmixed().rows()[:1]
 
-    def _grown(self, subsystem: int, ticks: np.ndarray, room: np.ndarray) -> np.ndarray:
+    def _grow_mixes(self, subsystem: int, ticks: np.ndarray, room: np.ndarray) -> np.ndarray:
         """Build the undominated mixes of a wide subsystem that use no more than `room`."""
         shape, savings = self.shapes[subsystem], np.minimum(ticks.min(axis=0), 0)
 
         def fits(mixes: np.ndarray, units: int) -> np.ndarray:
             return np.asarray((mixes @ ticks + (shape.most - units) * savings <= room).all(axis=1))
 
-        merits = partial(self.evaluator.merits, subsystem)
+        merits = partial(self.evaluator.dominance_keys, subsystem)
         if shape.caps:
             levels = grow_capped_mixes(shape.caps, shape.most, merits, fits)
         else:
@@ -226,13 +235,15 @@ class Listing:
                 f"The subsystems have {many} configurations in all; the limit is "
                 f"{MAX_ENTRIES:,}. Lower max_units, or turn mixing off."
             )
-        checkpoint(footprint(entries, len(self.problem.resources)))
+        checkpoint(menu_bytes(entries, len(self.problem.resources)))
 
     def _check_work(self, rows: list[np.ndarray]) -> None:
         """Raise LimitError if the Markov chains or simulations would take too long."""
         trials = self.problem.replications * self.evaluator.estimated
         totals: dict[tuple[float, str], float] = defaultdict(float)
-        for i in (range(self.size) if trials else set(self.twins)) if self.problem.staffed else ():
+        for i in (
+            (range(self.size) if trials else set(self.twins)) if self.problem.has_repair else ()
+        ):
             for amount, limit, unit in self.problem.laws[i].work(
                 rows[i], self.evaluator.time or 0, trials
             ):

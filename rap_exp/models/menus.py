@@ -76,7 +76,7 @@ def cached(key: Hashable, build: Callable[[], T], afresh: bool = False) -> T:
     return found
 
 
-def remembered(key: Hashable) -> Any:
+def cached_or_none(key: Hashable) -> Any:
     """Return what the cache holds under this key, or None."""
     return _cache[key][0] if key in _cache else None
 

@@ -10,9 +10,9 @@ from rap_exp.laws.law import MIX, REPAIRMEN, STANDBY
 from rap_exp.models.budget_check import BudgetCheck
 from rap_exp.models.charges import Charge, itemised_usage
 from rap_exp.models.evaluator import Evaluator
-from rap_exp.models.menu_builder import Listing
+from rap_exp.models.menu_builder import MenuBuilder
 from rap_exp.models.menus import Menus, Terms
-from rap_exp.models.resource_usage import Ledger
+from rap_exp.models.resource_usage import ResourceUsage
 from rap_exp.models.scoring import Score, score_design
 from rap_exp.parts.parts_table import ONE_PART
 from rap_exp.problem.design import Choice, Design
@@ -55,25 +55,25 @@ class Model:
     proof_tolerance: ClassVar[float] = 0.0  # relative, of the unreliability of a proven optimum
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.structure, self.z = problem, problem.system, problem.aim.z
+        self.problem, self.structure, self.z = problem, problem.system, problem.objective_function.z
         self.size = len(problem.subsystems)
         self.types = [len(subsystem.parts) for subsystem in problem.subsystems]
         self.parts = [part for subsystem in problem.subsystems for part in subsystem.parts]
-        self.ledger = ledger = Ledger(problem)
+        self.ledger = ledger = ResourceUsage(problem)
         self.first_part, self.ticks, self.part_ticks = (
             ledger.first_part,
             ledger.ticks,
             ledger.part_ticks,
         )
-        self.own = ledger.own
+        self.own = ledger.part_slice
         self.limits = self.widest_limits = ledger.limits(problem.budget)
         self.traded: list[int] = []
-        self._move_to(problem.aim.first_time(problem.laws))
+        self._move_to(problem.objective_function.initial_time(problem.laws))
 
     def _move_to(self, time: float | None) -> None:
         """Set the time at which the menus and their terms are computed."""
         self.time, self.evaluator = time, Evaluator(self.ledger, time)
-        self.listing = Listing(self.evaluator)
+        self.listing = MenuBuilder(self.evaluator)
 
     def at(self, time: float) -> Self:
         """Return a copy of the model whose menus are at another time.
@@ -124,7 +124,7 @@ class Model:
         Args:
             merit: The figure that designs are ranked by, which is usually a log-reliability.
         """
-        return self.problem.aim.objective(merit)
+        return self.problem.objective_function.value_of(merit)
 
     def terms(self, subsystem: int, rows: np.ndarray) -> Terms:
         """Return the exact log-reliability, spread and usage of some configurations.
@@ -178,7 +178,7 @@ class Model:
             menus: The menus, from `menus()` or `table()`.
             picks: For each subsystem, the index of its entry among all entries.
         """
-        fixed, entries = self.problem.held, enumerate(picks.tolist())
+        fixed, entries = self.problem.fixed_choices, enumerate(picks.tolist())
         return tuple(fixed.get(i) or self.choice(menus.row(i, entry)) for i, entry in entries)
 
     def score(self, design: Design) -> Score:
@@ -199,7 +199,7 @@ class Model:
     def budget_check(self) -> BudgetCheck:
         """The check of a design's usage against `limits`."""
         ticks, limits = self.ticks, self.limits
-        return BudgetCheck(limits, lambda r: ticks[r].amount(limits[r] - ticks[r].give))
+        return BudgetCheck(limits, lambda r: ticks[r].amount(limits[r] - ticks[r].tolerance))
 
     def charges(self, design: Design) -> Iterator[Charge]:
         """List what a design uses, line by line, as a bill of materials does.

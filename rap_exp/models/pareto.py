@@ -10,7 +10,7 @@ from rap_exp.runtime.compiling import compiled, compiled_inline
 LEAF = 16
 
 
-class Tree(NamedTuple):
+class KdTree(NamedTuple):
     """A k-d tree. Node n has children 2n + 1 and 2n + 2, and the points first[n] up to last[n]."""
 
     points: np.ndarray  # in the tree's order
@@ -21,13 +21,13 @@ class Tree(NamedTuple):
     high: np.ndarray
 
 
-def build_tree(points: np.ndarray) -> Tree:
+def build_tree(points: np.ndarray) -> KdTree:
     """Build a k-d tree over a copy of the points, of which there must be at least one."""
     count, columns = points.shape
     nodes = 2 ** (((count - 1) // LEAF).bit_length() + 1) - 1
     first, last = np.empty((2, nodes), np.int64)
     low, high = np.empty((2, nodes, columns))
-    tree = Tree(np.array(points, np.float64, order="C"), np.arange(count), first, last, low, high)
+    tree = KdTree(np.array(points, np.float64, order="C"), np.arange(count), first, last, low, high)
     _split(*tree)
     return tree
 
@@ -41,7 +41,9 @@ def undominated(points: np.ndarray) -> np.ndarray:
     boxes, stride = (tree.first, tree.last, tree.low), 2_000_000 // points.shape[1] ** 3 + 64
     for done in range(0, len(points), stride):
         checkpoint()
-        _mark(tree.points, tree.origin, *boxes, done, min(done + stride, len(points)), keep)
+        _mark_undominated(
+            tree.points, tree.origin, *boxes, done, min(done + stride, len(points)), keep
+        )
     return np.flatnonzero(keep)
 
 
@@ -110,7 +112,7 @@ def _select(
 
 
 @compiled
-def _mark(
+def _mark_undominated(
     points: np.ndarray,
     origin: np.ndarray,
     first: np.ndarray,

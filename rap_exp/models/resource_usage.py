@@ -11,7 +11,7 @@ from rap_exp.models.ticks import Tick, finest_tick, tick_for
 from rap_exp.problem.problem import Problem
 
 
-class Ledger:
+class ResourceUsage:
     """What each part uses of each resource, in ticks, and the bounds that follow from that."""
 
     def __init__(self, problem: Problem) -> None:
@@ -19,9 +19,11 @@ class Ledger:
         laws, time = problem.laws, problem.mission_time
         self.first_part = np.array([0, *accumulate(len(law.parts) for law in laws)])
         self.units = np.array([(r.k * (not r.optional), r.max_units) for r in problem.rules])
-        for i, choice in problem.held.items():
+        for i, choice in problem.fixed_choices.items():
             self.units[i] = sum(choice.units)
-        self.paying = [r for r, column in enumerate(problem.columns) if column in problem.paying]
+        self.paying = [
+            r for r, column in enumerate(problem.columns) if column in problem.paying_columns
+        ]
         self.amounts = np.empty((self.first_part[-1], len(problem.columns)))  # by part
         self.part_ticks = np.empty(self.amounts.shape)
         self.ticks: list[Tick] = []
@@ -34,17 +36,17 @@ class Ledger:
     def _tick(self, resource: int, computed: float) -> Tick:
         """Choose a resource's tick. `computed` is the most that the laws can add by formula."""
         amounts, units = self.amounts[:, resource], int(self.units[:, 1].sum())
-        reach = self.reach(amounts)
+        reach = self.max_usage(amounts)
         if computed:
             return finest_tick(10 * (reach + computed), units + len(self.units))
         return tick_for(amounts, units, reach, self.problem.resources[resource])
 
-    def reach(self, amounts: np.ndarray) -> float:
+    def max_usage(self, amounts: np.ndarray) -> float:
         """Return the most of a resource that a design can use, given its amounts by part."""
         units = np.maximum(self.units[:, 1], 1)  # one fixed with no units still has amounts
         return float(np.maximum.reduceat(np.abs(amounts), self.first_part[:-1]) @ units)
 
-    def own(self, subsystem: int) -> slice:
+    def part_slice(self, subsystem: int) -> slice:
         """Return a subsystem's slice of the arrays that go by part."""
         return slice(self.first_part[subsystem], self.first_part[subsystem + 1])
 
@@ -55,7 +57,7 @@ class Ledger:
 
     def usage(self, subsystem: int, mixes: np.ndarray, figures: Figures) -> np.ndarray:
         """Return the ticks that each mix uses of each resource, with what its law charges."""
-        parts = self.own(subsystem)
+        parts = self.part_slice(subsystem)
         usage = mixes.astype(float) @ self.part_ticks[parts]
         for r in self.paying:
             charged = np.zeros(len(mixes)) if figures.money is None else figures.money

@@ -54,28 +54,30 @@ def check_counts(problem: Problem, design: Design) -> None:
 def score_design(evaluator: Evaluator, budgets: BudgetCheck, design: Design) -> Score:
     """Compute a design's figures from the laws, and list the budgets and rules that it breaks."""
     problem, ledger = evaluator.problem, evaluator.ledger
-    aim = problem.aim
+    aim = problem.objective_function
     check_counts(problem, design)
-    if aim.moves_time:
-        life = aim.own_time(curve_of(problem, design), aim.first_time(problem.laws) or 1.0)
+    if aim.is_life:
+        life = aim.life_of(
+            reliability_curve(problem, design), aim.initial_time(problem.laws) or 1.0
+        )
         evaluator = Evaluator(ledger, min(life, 1e300) or 1e-300)
     (value, spread, usage), hours = _terms(evaluator, design)
     spread_in_all, subsystems = math.fsum(spread), value + spread / 2
     total = problem.system.total(subsystems)
     merit = math.fsum(value) - aim.z * math.sqrt(spread_in_all) if aim.has_spread else total
-    merit = life if aim.moves_time else merit
+    merit = life if aim.is_life else merit
     ticks = usage.sum(axis=0)
     by_resource = zip(problem.resources, ledger.ticks, ticks, strict=True)
     used = {name: tick.amount(count) for name, tick, count in by_resource}
     details = aim.details(problem.laws, [choice.units for choice in design], total, spread_in_all)
-    if hours and not aim.moves_time:
+    if hours and not aim.is_life:
         details["repair_hours"] = math.fsum(hours)
-    faults = (*budgets.faults(ticks, used), *_all_broken(problem, design))
+    faults = (*budgets.faults(ticks, used), *_rules_broken_by(problem, design))
     values = tuple(subsystems.tolist())
-    return Score(aim.objective(merit), merit, total, values, ticks, used, faults, details)
+    return Score(aim.value_of(merit), merit, total, values, ticks, used, faults, details)
 
 
-def curve_of(problem: Problem, design: Design) -> Curve:
+def reliability_curve(problem: Problem, design: Design) -> Curve:
     """Return a function that gives the design's log-reliability at any times."""
     laws = [law_of(law, choice) for law, choice in zip(problem.laws, design, strict=True)]
     rows = list(map(row_of, design))
@@ -110,8 +112,10 @@ def broken_rules(problem: Problem, subsystem: int, choice: Choice) -> Iterator[s
     """Describe each rule that one subsystem's choice breaks, such as its cap on units."""
     law = problem.laws[subsystem]
     rules, units, where = law.rules, sum(choice.units), f"subsystem {law.spec.name}"
-    if subsystem in problem.held:  # a fixed subsystem is exempt from the other rules
-        yield from [f"{where} is not as it was fixed"] * (choice != problem.held[subsystem])
+    if subsystem in problem.fixed_choices:  # a fixed subsystem is exempt from the other rules
+        yield from [f"{where} is not as it was fixed"] * (
+            choice != problem.fixed_choices[subsystem]
+        )
         return
     if not rules.k <= units <= rules.max_units and (units or not rules.optional):
         yield f"{where} has {units} units, where it takes {rules.k} to {rules.max_units}"
@@ -124,11 +128,11 @@ def broken_rules(problem: Problem, subsystem: int, choice: Choice) -> Iterator[s
     options = [option for option in law.options if option.standby == choice.cold]
     if max(choice.units) < units and not (problem.mixing and (options or law.options)[0].mixes):
         yield f"{where} mixes parts"
-    if not options or (choice.repairmen and not problem.staffed):
+    if not options or (choice.repairmen and not problem.has_repair):
         yield f"{where} has repairmen or a redundancy not on offer"
 
 
-def _all_broken(problem: Problem, design: Design) -> Iterator[str]:
+def _rules_broken_by(problem: Problem, design: Design) -> Iterator[str]:
     """Describe each rule other than a budget that a design breaks."""
     for i, choice in enumerate(design):
         yield from broken_rules(problem, i, choice)

@@ -23,7 +23,7 @@ class Tick:
     decimals: int
     # Amounts with more digits than fit, such as 1/3, are rounded. The budget then gives way by
     # the most that those roundings can add up to.
-    give: int = 0
+    tolerance: int = 0
 
     def count(self, amounts: np.ndarray) -> np.ndarray:
         """Convert amounts to whole numbers of ticks."""
@@ -34,7 +34,7 @@ class Tick:
         beyond = 2 * 10**_DIGITS
         if budget is None:
             return float(beyond)
-        ticks = math.floor(Decimal(repr(budget)).scaleb(self.decimals)) + self.give
+        ticks = math.floor(Decimal(repr(budget)).scaleb(self.decimals)) + self.tolerance
         return float(max(min(ticks, beyond), -beyond))
 
     def amounts(self, ticks: np.ndarray) -> np.ndarray:

@@ -4,15 +4,15 @@ import math
 from collections.abc import Sequence
 
 from rap_exp.laws.law import Law
-from rap_exp.objectives.objective import Aim
+from rap_exp.objectives.objective import Objective
 
 HOURS_A_YEAR = 8760
 
 
-class Availability(Aim):
+class Availability(Objective):
     """The steady-state availability of the system."""
 
-    objective_name = measure = label = "availability"
+    name = measure = label = "availability"
 
     def check(self, laws: Sequence[Law], series: bool) -> None:
         """Accept any laws, since each has already refused what has no availability."""

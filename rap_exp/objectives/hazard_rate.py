@@ -6,17 +6,17 @@ import numpy as np
 
 from rap_exp.laws.law import Law
 from rap_exp.laws.retrofit import Retrofit
-from rap_exp.objectives.objective import Aim
+from rap_exp.objectives.objective import Objective
 
 
-class HazardRate(Aim):
+class HazardRate(Objective):
     """The constant hazard rate that would give the design's reliability at the mission time."""
 
-    objective_name = "hazard rate"
+    name = "hazard rate"
     label = "retrofit"
     minimised = True
 
-    def objective(self, merit: float) -> float:
+    def value_of(self, merit: float) -> float:
         assert self.time is not None
         return abs(merit) / self.time
 

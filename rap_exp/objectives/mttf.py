@@ -10,16 +10,16 @@ import numpy as np
 
 from rap_exp.laws.law import Law
 from rap_exp.objectives.objective import Curve
-from rap_exp.objectives.percentile import Life
+from rap_exp.objectives.percentile import LifeObjective
 from rap_exp.parts.lifetime import has_life
 
 _TOLERANCE = 1e-7  # relative, between two step sizes; the finer one's error is about its square
 
 
-class Mttf(Life):
+class Mttf(LifeObjective):
     """The mean time to failure. It is computed for a given design, and cannot be searched for."""
 
-    objective_name = label = "mttf"
+    name = label = "mttf"
     searchable = False
 
     def check(self, laws: Sequence[Law], series: bool) -> None:
@@ -31,7 +31,7 @@ class Mttf(Life):
                     fault = "it has no life, so there is no MTTF. Give a mission time for the rest."
                     law.spec.refuse(fault, part)
 
-    def own_time(self, curve: Curve, guess: float) -> float:
+    def life_of(self, curve: Curve, guess: float) -> float:
         return mean_time(curve, guess)
 
 

@@ -15,19 +15,19 @@ MAX_EVENTS = 1e12  # the limit on the fastest repair rate times the mission time
 Curve = Callable[[np.ndarray], np.ndarray]  # a design's log-reliability at each time
 
 
-class Aim:
+class Objective:
     """An objective function. Subclasses override what differs from reliability at the mission time.
 
     Methods rank designs by merit, which is `total(value) - z * sqrt(sum(spread))` over the
     subsystems. The objective's value, which users see, follows from the merit.
     """
 
-    objective_name = "reliability"
+    name = "reliability"
     measure = "reliability"  # the probability whose logarithm is a subsystem's value
     label: str | None = None  # the word for it in `Problem.model`
     minimised = False
-    moves_time = False  # whether the merit is a time, such as a life
-    is_merit = True  # whether the merit is exactly the logarithm of the measure
+    is_life = False  # whether the merit is a time, such as a life
+    is_log_probability = True  # whether the merit is exactly the logarithm of the measure
     searchable = True
     has_spread = False
     z = 0.0
@@ -57,7 +57,7 @@ class Aim:
         if target > 1:
             raise InputError(f"target is {target:g}, but {self.measure} is at most 1.")
 
-    def first_time(self, laws: Sequence[Law]) -> float | None:
+    def initial_time(self, laws: Sequence[Law]) -> float | None:
         """Return the time at which the menus are first built."""
         return self.time
 
@@ -73,11 +73,11 @@ class Aim:
         """
         raise NotImplementedError
 
-    def own_time(self, curve: Curve, guess: float) -> float:
+    def life_of(self, curve: Curve, guess: float) -> float:
         """Return a design's life from its log-reliability curve, if the objective is a life."""
         raise NotImplementedError
 
-    def objective(self, merit: float) -> float:
+    def value_of(self, merit: float) -> float:
         """Convert a merit to the objective's value."""
         return math.exp(merit)
 

@@ -10,38 +10,38 @@ import numpy as np
 
 from rap_exp.errors import InputError
 from rap_exp.laws.law import Law
-from rap_exp.objectives.objective import Aim, Curve
+from rap_exp.objectives.objective import Curve, Objective
 from rap_exp.objectives.ties import just_below
 from rap_exp.parts.lifetime import has_life
 
 
-class Life(Aim):
+class LifeObjective(Objective):
     """The base class of objectives whose value is a time."""
 
-    moves_time = True
-    is_merit = False
+    is_life = True
+    is_log_probability = False
 
     def check_target(self, target: float) -> None:
         """Accept any target, since a time has no upper limit."""
 
-    def first_time(self, laws: Sequence[Law]) -> float:
+    def initial_time(self, laws: Sequence[Law]) -> float:
         """Return a time of the right order: a tenth of the parts' median characteristic life."""
         parts = [part for law in laws for part in law.parts]
         lives = [1 / p.failure_rate for p in parts if p.failure_rate]
         lives = sorted(lives + [p.weibull_scale for p in parts if p.weibull_scale]) or [10.0]
         return lives[len(lives) // 2] / 10
 
-    def objective(self, merit: float) -> float:
+    def value_of(self, merit: float) -> float:
         return merit
 
     def least_merit(self, target: float) -> float:
         return just_below(target)
 
 
-class Percentile(Life):
+class Percentile(LifeObjective):
     """The time by which the system has failed with probability alpha."""
 
-    objective_name = "life"
+    name = "life"
     label = "percentile"
 
     def __init__(self, alpha: float) -> None:
@@ -57,7 +57,7 @@ class Percentile(Life):
                     )
                     law.spec.refuse(fault, part)
 
-    def own_time(self, curve: Curve, guess: float) -> float:
+    def life_of(self, curve: Curve, guess: float) -> float:
         from scipy.optimize import brentq
 
         def surplus(log_time: float) -> float:

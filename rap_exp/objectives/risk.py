@@ -13,19 +13,19 @@ from statistics import NormalDist
 import numpy as np
 
 from rap_exp.errors import InputError
-from rap_exp.laws.active import Active, is_plain, log_failing
+from rap_exp.laws.active import Active, is_plain_parallel, log_failure_probability
 from rap_exp.laws.law import Law
-from rap_exp.objectives.objective import Aim
+from rap_exp.objectives.objective import Objective
 from rap_exp.parts.lifetime import survival
 from rap_exp.parts.ranges import variance_fault
 
 
-class Risk(Aim):
+class Risk(Objective):
     """The value that the system's uncertain reliability exceeds with probability 1 - alpha."""
 
-    objective_name = "reliability bound"
+    name = "reliability bound"
     label = "risk"
-    is_merit = False
+    is_log_probability = False
     has_spread = True
 
     def __init__(self, time: float | None, alpha: float, variance_fraction: float | None) -> None:
@@ -42,7 +42,7 @@ class Risk(Aim):
             )
         super().check(laws, series)
         for law in laws:
-            if not is_plain(law) or law.rules.optional:
+            if not is_plain_parallel(law) or law.rules.optional:
                 law.spec.refuse("uncertain reliabilities need plain active redundancy with k = 1.")
             for part in law.parts:
                 if part.variance is None and self.variance_fraction is None:
@@ -56,11 +56,13 @@ class Risk(Aim):
     def weaknesses(self, law: Law, mixes: np.ndarray) -> np.ndarray:
         """Return ln q and ln(q2 / q^2) of each mix. Computing q2 - q^2 would lose digits."""
         assert isinstance(law, Active)
-        works, fails = law.chances(self.time)
+        works, fails = law.unit_probabilities(self.time)
         given = np.array([part.variance for part in law.parts], float)  # None becomes NaN
         variance = np.where(np.isnan(given), (self.variance_fraction or 0.0) * works * fails, given)
         log_excess = np.log1p(variance / np.maximum(fails**2, 1e-300))
-        return np.asarray(mixes @ np.column_stack([log_failing(works, fails), log_excess]))
+        return np.asarray(
+            mixes @ np.column_stack([log_failure_probability(works, fails), log_excess])
+        )
 
     def spread(self, law: Law, mixes: np.ndarray) -> np.ndarray:
         log_q, excess = self.weaknesses(law, mixes).T

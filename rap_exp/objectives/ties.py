@@ -27,7 +27,7 @@ def beats(merit: float, other: float) -> bool:
     return merit > just_above(other)
 
 
-def comparables(merits: np.ndarray) -> np.ndarray:
+def rounded_for_ties(merits: np.ndarray) -> np.ndarray:
     """Round merits to the digits that matter, so that tied merits sort as equal."""
     merits = np.clip(merits, -1e300, 1e300)
     leading = np.floor(np.log10(np.maximum(np.abs(merits), 1e-290)))

@@ -15,7 +15,7 @@ PAPERS = {
 LEFT_OUT = {"coit_konak": "mwo2 on the 108 cases of Table II, and so its MPI there"}
 
 
-class PaperResult(NamedTuple):
+class PaperTable(NamedTuple):
     """One table that compares a paper's results with ours."""
 
     name: str  # the end of its file's name, after the paper's

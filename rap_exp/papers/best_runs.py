@@ -20,7 +20,7 @@ def optima(best: pd.DataFrame) -> pd.DataFrame:
     return best[(best.method == "dp") & (best.status == "optimal")]
 
 
-def compact(design: str) -> str:
+def compact_design(design: str) -> str:
     """Format a JSON design as Coit and Smith do: each subsystem's part types, as `244 223 14`."""
     choices = json.loads(design).values()
     return " ".join("".join(part * n for part, n in c["units"].items()) for c in choices)

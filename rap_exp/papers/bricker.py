@@ -8,27 +8,27 @@ import pandas as pd
 
 from rap_exp.api.solve import solve
 from rap_exp.models import model_for
-from rap_exp.papers import PaperResult
+from rap_exp.papers import PaperTable
 from rap_exp.papers.best_runs import best_runs
 from rap_exp.problem.from_config import benchmark
 from rap_exp.problem.problem import Problem
 
-PRINTED = {7: 0.3696, 8: 0.48048, 9: 0.6006, 10: 0.64218, 11: 0.72072, 12: 0.770616}
+PUBLISHED_OPTIMA = {7: 0.3696, 8: 0.48048, 9: 0.6006, 10: 0.64218, 11: 0.72072, 12: 0.770616}
 
 
-def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
+def tables(results: pd.DataFrame) -> Iterator[PaperTable]:
     """Yield the optima by weight, the stage tables and the integer program's coefficients."""
     best = best_runs(results)
     objectives = best.pivot(index="weight", columns="method", values="objective")
-    chosen = best[best.method == "ip"].set_index("weight").design.map(_units)
+    chosen = best[best.method == "ip"].set_index("weight").design.map(_unit_counts)
     rows = {
-        "slides": pd.Series(PRINTED),
+        "slides": pd.Series(PUBLISHED_OPTIMA),
         "ip": objectives.ip,
         "dp": objectives.dp,
         "units": chosen.map(str),
     }
     note = "The slides give part 2 as both 0.85 and 0.80. Their answers need 0.80."
-    yield PaperResult(
+    yield PaperTable(
         "optima",
         "Reliability by weight",
         pd.DataFrame(rows).rename_axis("weight").reset_index(),
@@ -38,21 +38,21 @@ def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
     note = (
         "Each cell is the best reliability of the first stages, and the units of the last of them."
     )
-    yield PaperResult("stages", "The stage tables", _stages(problem), note)
+    yield PaperTable("stages", "The stage tables", _stage_table(problem), note)
     note = (
         "One binary for each cell and one cell of each row, within the weight. * marks the optimum."
     )
-    yield PaperResult(
-        "program", "The integer program: ln R (weight)", _program(problem, chosen[12]), note
+    yield PaperTable(
+        "program", "The integer program: ln R (weight)", _program_table(problem, chosen[12]), note
     )
 
 
-def _units(design: str) -> tuple[int, ...]:
+def _unit_counts(design: str) -> tuple[int, ...]:
     """Return the number of units in each subsystem of a JSON design."""
     return tuple(sum(choice["units"].values()) for choice in json.loads(design).values())
 
 
-def _stages(problem: Problem) -> pd.DataFrame:
+def _stage_table(problem: Problem) -> pd.DataFrame:
     """Return the dynamic program's table, with a row per weight and a column per stage.
 
     A cell has the best reliability of the subsystems up to that stage, and the last one's units.
@@ -69,7 +69,7 @@ def _stages(problem: Problem) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _program(problem: Problem, chosen: tuple[int, ...]) -> pd.DataFrame:
+def _program_table(problem: Problem, chosen: tuple[int, ...]) -> pd.DataFrame:
     """Return ln R and the weight for each subsystem and number of units, starring `chosen`."""
     menus = model_for(problem).menus()
     rows = []

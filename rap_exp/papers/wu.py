@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from rap_exp.papers import PaperResult
+from rap_exp.papers import PaperTable
 from rap_exp.papers.best_runs import best_runs, optima
 
-PRINTED_TIME = 5.025
-PRINTED_UPGRADES = {10: 0, 500: 2, 1000: 1, 1500: 3}
+PUBLISHED_TIME = 5.025
+PUBLISHED_UPGRADES = {10: 0, 500: 2, 1000: 1, 1500: 3}
 
 
-def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
+def tables(results: pd.DataFrame) -> Iterator[PaperTable]:
     """Yield the upgrades by budget, and the optimum's cost and hazard rate over time."""
     best = best_runs(results).assign(
         time=lambda runs: runs.mission_time,
@@ -21,25 +21,25 @@ def tables(results: pd.DataFrame) -> Iterator[PaperResult]:
     )
     exact = optima(best)
     trellis, optimum = (
-        runs[runs.time == PRINTED_TIME].set_index("cost").sort_index()
+        runs[runs.time == PUBLISHED_TIME].set_index("cost").sort_index()
         for runs in (best[best.method == "trellis"], exact)
     )
     rows = {
-        "upgrades, paper": pd.Series(PRINTED_UPGRADES),
+        "upgrades, paper": pd.Series(PUBLISHED_UPGRADES),
         "upgrades, trellis": trellis.upgrades,
         "upgrades, optimum": optimum.upgrades,
         "reliability, trellis": trellis.reliability,
         "reliability, optimum": optimum.reliability,
     }
-    yield PaperResult(
+    yield PaperTable(
         "allocations",
-        f"The allocation at time {PRINTED_TIME}",
+        f"The allocation at time {PUBLISHED_TIME}",
         pd.DataFrame(rows).rename_axis("budget").reset_index(),
         "The paper's one upgrade for 1000 cannot be right: all three together cost 526.71.",
     )
     for column, what in (("life_cycle_cost", "life-cycle cost"), ("objective", "hazard rate")):
         over_time = exact.pivot(index="time", columns="cost", values=column).add_prefix("budget ")
-        yield PaperResult(
+        yield PaperTable(
             what.replace(" ", "_"),
             f"The optimum's {what} over time",
             over_time.reset_index(),

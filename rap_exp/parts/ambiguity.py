@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rap_exp.errors import InputError
 
 
-class Setting(NamedTuple):
+class OptionSetting(NamedTuple):
     """One option with its value. The key is the option's name in Python and in YAML."""
 
     key: str
@@ -22,9 +22,9 @@ class Setting(NamedTuple):
         return shlex.join(self.arguments)
 
 
-def column_setting(header: str, meaning: str) -> Setting:
+def column_setting(header: str, meaning: str) -> OptionSetting:
     """Return the `--column` option that gives a column a meaning."""
-    return Setting("column", f"{header}={meaning}")
+    return OptionSetting("column", f"{header}={meaning}")
 
 
 class Reading(NamedTuple):
@@ -34,10 +34,10 @@ class Reading(NamedTuple):
     """
 
     condition: str  # such as "If every unit is needed"
-    settings: tuple[Setting, ...]
+    settings: tuple[OptionSetting, ...]
 
     @classmethod
-    def of(cls, condition: str, *settings: Setting) -> "Reading":
+    def of(cls, condition: str, *settings: OptionSetting) -> "Reading":
         """Build a reading from its condition and any number of options."""
         return cls(condition, settings)
 
@@ -66,7 +66,7 @@ class Ambiguity(NamedTuple):
         return "\n  ".join([self.summary, *map(str, self.readings)])
 
     @property
-    def default_settings(self) -> tuple[Setting, ...]:
+    def default_settings(self) -> tuple[OptionSetting, ...]:
         """The options that confirm a caution's reading, or give a question's likeliest answer."""
         return self.readings[self.taken or 0].settings if self.readings else ()
 
@@ -86,6 +86,6 @@ class OpenQuestions(InputError):
         return type(self), (self.ambiguities,)
 
 
-def question(summary: str, *readings: Reading) -> OpenQuestions:
+def ambiguity_error(summary: str, *readings: Reading) -> OpenQuestions:
     """Return the error that asks the user to choose among the readings of one ambiguity."""
     return OpenQuestions([Ambiguity(summary, readings, taken=None)])

@@ -38,7 +38,7 @@ def has_life(part: Part) -> bool:
     return part.failure_rate is not None or part.weibull_scale is not None
 
 
-def uptime(part: Part) -> tuple[float, float]:
+def unit_availability(part: Part) -> tuple[float, float]:
     """Return a unit's availability and unavailability, if it never waits for a repairman."""
     if part.availability is not None:
         given = part.unavailability

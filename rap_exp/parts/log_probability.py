@@ -20,6 +20,6 @@ def log_parallel(log_fails: np.ndarray) -> np.ndarray:
     return log_reliability(-np.expm1(log_fails), np.exp(log_fails))
 
 
-def both_chances(log_works: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def to_probabilities(log_works: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the probabilities of working and of failing, the inverse of `log_reliability`."""
     return np.exp(log_works), np.abs(np.expm1(log_works))

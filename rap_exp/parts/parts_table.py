@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.parts.reading_report import Account
+from rap_exp.parts.reading_report import ReadingReport
 from rap_exp.runtime.hashing import content_hash, set_fields
 
 REDUNDANCIES = ("active", "cold", "warm", "choose")
@@ -93,7 +93,7 @@ class Parts:
     # For each other column, why it cannot be a resource. It is raised only if a budget names it.
     faults: Mapping[str, str] = field(default_factory=dict, compare=False)
     notes: tuple[str, ...] = field(default=(), compare=False)  # what the reader had to assume
-    account: Account = field(default=Account(), compare=False, repr=False)
+    account: ReadingReport = field(default=ReadingReport(), compare=False, repr=False)
     _digests: dict[tuple[tuple[str, ...], ...], str] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
@@ -108,7 +108,7 @@ class Parts:
         """Return the state to pickle. A worker needs the parts, but not the file they came from."""
         return vars(self) | {"_read_again": None, "_variants": {}}
 
-    def can_be_read_again(self, read: "Callable[[tuple[str, ...]], Parts] | None") -> None:
+    def set_rereader(self, read: "Callable[[tuple[str, ...]], Parts] | None") -> None:
         """Set how `with_resources` reads the table again, knowing which columns have budgets."""
         object.__setattr__(self, "_read_again", read)
 
@@ -118,7 +118,7 @@ class Parts:
             return resource
         known = list(dict.fromkeys([*self.columns, *self.faults, UNITS]))
         wanted = column_key(resource)
-        matches = [c for c in known if c == wanted] or [c for c in known if bare(c) == wanted]
+        matches = [c for c in known if c == wanted] or [c for c in known if strip_unit(c) == wanted]
         matches = matches or [
             c.key for c in self.account.columns if wanted in c.aliases and c.key in known
         ]
@@ -174,7 +174,7 @@ class Parts:
 ONE_PART = Parts((Subsystem("1", (Part("1", reliability=0.5),)),), ())  # for warming up kernels
 
 
-def loosely(name: str) -> str:
+def normalise_name(name: str) -> str:
     """Return a name normalised for matching: without case, extra spaces or a final full stop."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
@@ -185,6 +185,6 @@ def column_key(header: str) -> str:
     return re.sub(r"[\s_\-]+", "_", text.casefold()).strip("_:*")
 
 
-def bare(key: str) -> str:
+def strip_unit(key: str) -> str:
     """Return a column key without its trailing unit: `weight_(kg)` gives `weight`."""
     return re.sub(r"_*([(\[].*[)\]]|[%$€£¥])$", "", key) or key

@@ -10,7 +10,7 @@ from rap_exp.parts.parts_table import MAX_UNITS
 MAX_AMOUNT = 1e100
 
 
-class Range(NamedTuple):
+class NumberRange(NamedTuple):
     """A set of valid numbers: its wording for messages, its test, and whether they are integers."""
 
     wording: str
@@ -21,7 +21,7 @@ class Range(NamedTuple):
         """Return whether a number is in the range, and no larger in size than `MAX_AMOUNT`."""
         return abs(value) <= MAX_AMOUNT and self.holds(value) and not (self.whole and value % 1)
 
-    def clean(self, value: Any, where: str) -> float:
+    def validate(self, value: Any, where: str) -> float:
         """Return the value as an int or a float, or raise an `InputError` that names `where`."""
         is_number = isinstance(value, Real) and not isinstance(value, bool)
         if not (is_number and self.admits(value)):
@@ -30,17 +30,21 @@ class Range(NamedTuple):
         return int(value) if self.whole else float(value)
 
 
-ANY = Range("a finite number", lambda x: True)
-PROBABILITY = Range("between 0 and 1", lambda x: 0 <= x <= 1)
-OPEN_CHANCE = Range("above 0 and below 1", lambda x: 0 < x < 1)
-NOT_NEGATIVE = Range("a number that is not negative", lambda x: x >= 0)
-POSITIVE = Range("a number above 0", lambda x: x > 0)
-COUNT = Range(f"a whole number from 1 to {MAX_UNITS}", lambda x: 1 <= x <= MAX_UNITS, whole=True)
-SEED = Range("a whole number from 0 to 2^63 - 1", lambda x: 0 <= x < 2**63, whole=True)
-SHARE = Range("a share between 0 and 1", PROBABILITY.holds)
-GROWTH = Range("between 0 and 1", PROBABILITY.holds)  # keeps exp(theta n) of a reasonable size
-COST_EXPONENT = Range("between 0.01 and 10", lambda x: 0.01 <= x <= 10)
-EXPONENT = Range("between 0 and 20", lambda x: 0 <= x <= 20)
+ANY = NumberRange("a finite number", lambda x: True)
+PROBABILITY = NumberRange("between 0 and 1", lambda x: 0 <= x <= 1)
+OPEN_PROBABILITY = NumberRange("above 0 and below 1", lambda x: 0 < x < 1)
+NOT_NEGATIVE = NumberRange("a number that is not negative", lambda x: x >= 0)
+POSITIVE = NumberRange("a number above 0", lambda x: x > 0)
+COUNT = NumberRange(
+    f"a whole number from 1 to {MAX_UNITS}", lambda x: 1 <= x <= MAX_UNITS, whole=True
+)
+SEED = NumberRange("a whole number from 0 to 2^63 - 1", lambda x: 0 <= x < 2**63, whole=True)
+SHARE = NumberRange("a share between 0 and 1", PROBABILITY.holds)
+GROWTH = NumberRange(
+    "between 0 and 1", PROBABILITY.holds
+)  # keeps exp(theta n) of a reasonable size
+COST_EXPONENT = NumberRange("between 0.01 and 10", lambda x: 0.01 <= x <= 10)
+EXPONENT = NumberRange("between 0 and 20", lambda x: 0 <= x <= 20)
 
 
 def variance_fault(variance: float, limit: float) -> str | None:

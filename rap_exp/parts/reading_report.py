@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rap_exp.parts.ambiguity import Ambiguity, Setting, column_setting
+from rap_exp.parts.ambiguity import Ambiguity, OptionSetting, column_setting
 from rap_exp.parts.units_of_measure import Unit
 
 
@@ -22,13 +22,13 @@ class ColumnSummary(NamedTuple):
     is_stated: bool = False  # whether the user gave its meaning
     first_cells: tuple[str, ...] = ()
 
-    def setting(self, meaning: str) -> Setting:
+    def setting(self, meaning: str) -> OptionSetting:
         """Return the `--column` option that gives this column a meaning."""
         return column_setting(self.selector, meaning)
 
 
 @dataclass(frozen=True)
-class Account:
+class ReadingReport:
     """A report of how a whole table was read."""
 
     sheet: str | None = None

@@ -49,7 +49,7 @@ class Unit(NamedTuple):
 ONE = Unit()
 
 
-def _named(dimension: Dimension, sizes: dict[str, int | str]) -> dict[str, Unit]:
+def _units_by_name(dimension: Dimension, sizes: dict[str, int | str]) -> dict[str, Unit]:
     """Return units of one dimension by name. A key of `sizes` is space-separated synonyms."""
     return {
         name: Unit(Fraction(size), dimension)
@@ -59,36 +59,54 @@ def _named(dimension: Dimension, sizes: dict[str, int | str]) -> dict[str, Unit]
 
 
 # Only these names are case-sensitive. Lower-case `mh`, below, means a million hours.
-_CASED = _named((), {"M MM": 10**6}) | _named((("power", 1),), {"mW": "1/1000"})
+_CASE_SENSITIVE = _units_by_name((), {"M MM": 10**6}) | _units_by_name(
+    (("power", 1),), {"mW": "1/1000"}
+)
 _UNITS = {
-    **_named((), {"k thousand tsd": 1000, "million mio mill mn": 10**6, "billion bn": 10**9}),
-    **_named((), {"pc pcs piece ea each off stk": 1}),
-    **_named(TIME, {"ms": "1/3600000", "s sec second": "1/3600", "min minute": "1/60"}),
-    **_named(TIME, {"h hr hour fh std stunde stunden heure hora ore ч час 小时 時間 시간": 1}),
-    **_named(TIME, {"kh khr khour": 1000, "mh mhr mhour": 10**6}),
-    **_named(TIME, {"d day tag tage jour dia día 天": 24, "wk week": 168}),
-    **_named(TIME, {"mo mth month monat monate mois mes meses": 730}),
-    **_named(TIME, {"y yr year annum jahr jahre an año anni год лет 年": 8760}),
-    **_named(RATE, {"fit": "1e-9", "fpbh": "1e-9", "fpmh": "1e-6", "fph": 1}),
-    **_named(RATE, {"fpy annual annually annualized annualised yearly": "1/8760"}),
-    **_named((("power", 1),), {"w watt": 1, "kw kwe": 1000, "mw mwe": 10**6, "gw": 10**9}),
-    **_named((("power", 1),), {"hp": "745.69987158227"}),
-    **_named((("apparent power", 1),), {"va": 1, "kva": 1000, "mva": 10**6}),
-    **_named((("power", 1), ("time", 1)), {"wh": 1, "kwh": 1000, "mwh": 10**6}),
-    **_named((("mass", 1),), {"g gram": "1/1000", "kg": 1, "t tonne": 1000}),
-    **_named((("mass", 1),), {"lb": "0.45359237", "oz": "0.028349523125"}),
-    **_named((("length", 1),), {"mm": "1/1000", "cm": "1/100", "m": 1, "km": 1000, "ft": "0.3048"}),
-    **_named((("length", 3),), {"ml cc": "1e-6", "l litre liter": "1/1000"}),
-    **_named((("length", 3), ("time", -1)), {"gpm": "0.22712470704", "lpm": "0.06"}),
-    **_named((("bit", 1),), {"gb": 8 * 10**9, "tb": 8 * 10**12}),
-    **_named((("bit", 1), ("time", -1)), {"mbps": 3600 * 10**6, "gbps": 3600 * 10**9}),
+    **_units_by_name(
+        (), {"k thousand tsd": 1000, "million mio mill mn": 10**6, "billion bn": 10**9}
+    ),
+    **_units_by_name((), {"pc pcs piece ea each off stk": 1}),
+    **_units_by_name(TIME, {"ms": "1/3600000", "s sec second": "1/3600", "min minute": "1/60"}),
+    **_units_by_name(
+        TIME, {"h hr hour fh std stunde stunden heure hora ore ч час 小时 時間 시간": 1}
+    ),
+    **_units_by_name(TIME, {"kh khr khour": 1000, "mh mhr mhour": 10**6}),
+    **_units_by_name(TIME, {"d day tag tage jour dia día 天": 24, "wk week": 168}),
+    **_units_by_name(TIME, {"mo mth month monat monate mois mes meses": 730}),
+    **_units_by_name(TIME, {"y yr year annum jahr jahre an año anni год лет 年": 8760}),
+    **_units_by_name(RATE, {"fit": "1e-9", "fpbh": "1e-9", "fpmh": "1e-6", "fph": 1}),
+    **_units_by_name(RATE, {"fpy annual annually annualized annualised yearly": "1/8760"}),
+    **_units_by_name((("power", 1),), {"w watt": 1, "kw kwe": 1000, "mw mwe": 10**6, "gw": 10**9}),
+    **_units_by_name((("power", 1),), {"hp": "745.69987158227"}),
+    **_units_by_name((("apparent power", 1),), {"va": 1, "kva": 1000, "mva": 10**6}),
+    **_units_by_name((("power", 1), ("time", 1)), {"wh": 1, "kwh": 1000, "mwh": 10**6}),
+    **_units_by_name((("mass", 1),), {"g gram": "1/1000", "kg": 1, "t tonne": 1000}),
+    **_units_by_name((("mass", 1),), {"lb": "0.45359237", "oz": "0.028349523125"}),
+    **_units_by_name(
+        (("length", 1),), {"mm": "1/1000", "cm": "1/100", "m": 1, "km": 1000, "ft": "0.3048"}
+    ),
+    **_units_by_name((("length", 3),), {"ml cc": "1e-6", "l litre liter": "1/1000"}),
+    **_units_by_name((("length", 3), ("time", -1)), {"gpm": "0.22712470704", "lpm": "0.06"}),
+    **_units_by_name((("bit", 1),), {"gb": 8 * 10**9, "tb": 8 * 10**12}),
+    **_units_by_name((("bit", 1), ("time", -1)), {"mbps": 3600 * 10**6, "gbps": 3600 * 10**9}),
     **{name: Unit(share=Fraction(1, 100)) for name in ("%", "percent", "pct", "percentage")},
     "‰": Unit(share=Fraction(1, 1000)),
     "ppm": Unit(share=Fraction(1, 10**6)),
 }
 _FILLERS = {"in", "of", "x", "×", "*", "·", "@", "at", "over", "for", "after", "=", ",", "."}
-_COUNTED = {"f", "fail", "fails", "failure", "failures", "event", "events", "repairs", "faults"}
-_COUNTED |= {"operating", "op", "calendar", "flight", "flt", "unit", "run", "running"}
+_COUNTED_WORDS = {
+    "f",
+    "fail",
+    "fails",
+    "failure",
+    "failures",
+    "event",
+    "events",
+    "repairs",
+    "faults",
+}
+_COUNTED_WORDS |= {"operating", "op", "calendar", "flight", "flt", "unit", "run", "running"}
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _TOKEN = re.compile(
     r"10 ?(?:\^|\*\*) ?\(?[+-]?\d{1,2}\)?|10-\d{1,2}(?!\d)|(?<![^\W\d_xX])[eE][+-]?\d{1,2}(?!\d)"
@@ -125,10 +143,10 @@ def parse_unit(text: str) -> Unit | None:
         elif word == "a" and power < 0:  # per annum; alone it is an ampere, or a name
             factors.append((_UNITS["year"], power))
             needs_divisor = False
-        elif (factor := _factor(token)) is not None:
+        elif (factor := _parse_factor(token)) is not None:
             factors.append((factor, power))
             needs_divisor = False
-        elif word in _COUNTED:
+        elif word in _COUNTED_WORDS:
             needs_divisor = False
         elif word not in _FILLERS:
             return None
@@ -138,11 +156,11 @@ def parse_unit(text: str) -> Unit | None:
     return unit if factors and not needs_divisor else None
 
 
-def _factor(token: str) -> Unit | None:
+def _parse_factor(token: str) -> Unit | None:
     """Return the unit that one token names (a named unit, a currency or a number), or None."""
     word = token.casefold()
-    if token in _CASED:
-        return _CASED[token]
+    if token in _CASE_SENSITIVE:
+        return _CASE_SENSITIVE[token]
     if named := _UNITS.get(word) or (len(word) > 2 and _UNITS.get(word.removesuffix("s"))):
         return named
     if currency := currency_named(token):  # try the whole token first: MX$ is no million X$

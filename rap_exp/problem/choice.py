@@ -7,7 +7,7 @@ from rap_exp.errors import InputError, suggest
 from rap_exp.laws.chosen_reliability import Continuous
 from rap_exp.laws.law import Law, Spec, law_for
 from rap_exp.parts.parts_table import MAX_UNITS
-from rap_exp.parts.ranges import OPEN_CHANCE
+from rap_exp.parts.ranges import OPEN_PROBABILITY
 
 
 class Choice(NamedTuple):
@@ -72,7 +72,7 @@ def parse_choices(laws: Sequence[Law], named: Any, every: bool) -> dict[int, Cho
     }
 
 
-def standing_by(rule: str) -> str:
+def standby_kind(rule: str) -> str:
     """Return the word for a subsystem's waiting spares under its redundancy: warm or cold."""
     return "warm" if rule == "warm" else "cold"
 
@@ -100,15 +100,17 @@ def _parse_choice(subsystem: Spec, law: Law, entry: Any) -> Choice:
         if count not in range(MAX_UNITS + 1):
             raise InputError(f"{where} has {count!r}: use a whole number from 0 to {MAX_UNITS}.")
     redundancy = entry.get("redundancy", "active" if rule == "choose" else rule)
-    if redundancy not in ("active", standing_by(rule)):
+    if redundancy not in ("active", standby_kind(rule)):
         raise InputError(
-            f"{where} has redundancy {redundancy!r}: use active or {standing_by(rule)}."
+            f"{where} has redundancy {redundancy!r}: use active or {standby_kind(rule)}."
         )
     counts = tuple(int(units.get(name, 0)) for name in parts)
     if is_continuous:
         if "reliability" not in entry:
             raise InputError(f"{where} gives no reliability for its units.")
-        reliability = OPEN_CHANCE.clean(entry["reliability"], f"{where} has a reliability that")
+        reliability = OPEN_PROBABILITY.validate(
+            entry["reliability"], f"{where} has a reliability that"
+        )
         return GradedChoice.of(counts[0], reliability)
     if "repairmen" not in entry and is_repaired(subsystem, law):
         repairmen = min(sum(counts), MAX_UNITS)

@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rap_exp.errors import InputError
-from rap_exp.parts.ambiguity import Reading, Setting, question
+from rap_exp.parts.ambiguity import OptionSetting, Reading, ambiguity_error
 from rap_exp.parts.parts_table import MAX_UNITS, Parts
 from rap_exp.problem.from_config import built_in_config, check_keys, from_config, parts_path
-from rap_exp.problem.options import purpose_of, read_amount, read_texts
+from rap_exp.problem.options import parse_text_options, purpose_of, read_amount
 from rap_exp.problem.problem import OPTION_DEFAULTS, Problem
 from rap_exp.problem.problem_file import is_problem_file, read_problem_file
 from rap_exp.problem.published_networks import fitting_systems
 from rap_exp.reading import read_with_layout
-from rap_exp.reading.formats.decoding import File
+from rap_exp.reading.formats.decoding import InputFile
 from rap_exp.reading.formats.instances import is_instance, read_instance
-from rap_exp.reading.reader_options import READ_OPTIONS, Purpose, ReadOptions
+from rap_exp.reading.reader_options import READ_OPTIONS, ReadOptions, ReadPurpose
 from rap_exp.reading.table_layout import Layout
 from rap_exp.runtime.installation import config_names
 
@@ -45,10 +45,12 @@ def load_problem(
     """
     config, warn = _resolved(read_problem_file(Path(path)), Path(path)), options.pop("warn", True)
     check_keys(options)
-    return Request(Path(path), config, dict(budget or {}), options).define().problem(warn=warn)
+    return (
+        ProblemRequest(Path(path), config, dict(budget or {}), options).define().problem(warn=warn)
+    )
 
 
-class Definition(NamedTuple):
+class ProblemDefinition(NamedTuple):
     """Parts that have been read, with the budgets and options that make a problem of them."""
 
     table: Parts
@@ -62,7 +64,7 @@ class Definition(NamedTuple):
         return Problem(self.table, self.budget, warn=warn, **(self.options | changes))
 
 
-class Request(NamedTuple):
+class ProblemRequest(NamedTuple):
     """A problem's config and the overrides of it, before any table is read."""
 
     path: Path  # as the user gave it
@@ -72,14 +74,14 @@ class Request(NamedTuple):
     is_built_in: bool = False
 
     @classmethod
-    def of(cls, path: Path, budget: dict[str, Any], overrides: dict[str, Any]) -> "Request":
+    def of(cls, path: Path, budget: dict[str, Any], overrides: dict[str, Any]) -> "ProblemRequest":
         """Make the request for a table's path, a problem file or a built-in problem's name."""
         if not path.exists() and str(path) in config_names("problem"):
             return cls(path, built_in_config(str(path)) | {"front": None}, budget, overrides, True)
         if is_problem_file(path):
             return cls(path, _resolved(read_problem_file(path), path), budget, overrides)
         config: dict[str, Any] = {"parts": str(path)}
-        if "structure" in overrides and is_instance(File.at(path).content):
+        if "structure" in overrides and is_instance(InputFile.at(path).content):
             config["system"] = None
         if "system" in config | overrides:  # the paper has no cap on units
             config["max_units"] = MAX_UNITS
@@ -109,25 +111,27 @@ class Request(NamedTuple):
         """The options for reading the table, with the overrides applied."""
         return ReadOptions.of(self.config).overridden_by(ReadOptions.of(self.overrides))
 
-    def purpose(self, resources: Iterable[str] = (), chooses_parts: bool = True) -> Purpose:
+    def purpose(self, resources: Iterable[str] = (), chooses_parts: bool = True) -> ReadPurpose:
         """Return what the table is read for, given any resources beside the budgeted ones."""
         limits = self.config.get("budget") or {}
         purpose = purpose_of([*limits, *self.budget, *resources], self.settings)
         return purpose._replace(chooses_parts=chooses_parts or bool(purpose.resources))
 
-    def parts_file(self) -> File:
+    def parts_file(self) -> InputFile:
         """Open the file of parts. A network instance file raises a question about its structure."""
-        file = File.at(parts_path(self.config))
+        file = InputFile.at(parts_path(self.config))
         if is_instance(file.content) and self.reading.header_row is None:
             numbers = fitting_systems(read_instance(Path(file.name))[0])
-            raise question(
+            raise ambiguity_error(
                 f"{file.name} is a network instance file, which does not give its structure. "
                 "Give that with --structure, or name one of the published systems.",
-                *(Reading.of(f"For system {n}", Setting("system", n)) for n in numbers),
+                *(Reading.of(f"For system {n}", OptionSetting("system", n)) for n in numbers),
             )
         return file
 
-    def define(self, resources: Iterable[str] = (), chooses_parts: bool = True) -> Definition:
+    def define(
+        self, resources: Iterable[str] = (), chooses_parts: bool = True
+    ) -> ProblemDefinition:
         """Read the parts. `resources` are the columns that are traded, beside those budgeted."""
         settings, layout = self.settings, None
         limits = self.config.get("budget") or {}
@@ -145,7 +149,9 @@ class Request(NamedTuple):
             if self.is_built_in:
                 table = replace(table, source=f"the built-in problem {self.path}")
         options = {k: v for k, v in settings.items() if k in OPTION_DEFAULTS and v is not None}
-        options |= read_texts(options, table, lambda k: _flag(k) if k in self.overrides else k)
+        options |= parse_text_options(
+            options, table, lambda k: _flag(k) if k in self.overrides else k
+        )
         least = [self.overrides["minimize"]] if self.overrides.get("minimize") else []
         replaced = {table.column(name) for name in (*self.budget, *least)}
         kept = {name: x for name, x in limits.items() if table.column(name) not in replaced}
@@ -154,7 +160,7 @@ class Request(NamedTuple):
             for name, x in (kept | self.budget).items()
             if x is not None
         }
-        return Definition(table, budget, options, layout, self.reading)
+        return ProblemDefinition(table, budget, options, layout, self.reading)
 
 
 def _flag(name: str) -> str:

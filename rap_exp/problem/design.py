@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any, NotRequired, TypedDict
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.parts.ambiguity import Reading, Setting, question
+from rap_exp.parts.ambiguity import OptionSetting, Reading, ambiguity_error
 from rap_exp.parts.parts_table import Parts
-from rap_exp.problem.choice import Choice, GradedChoice, is_repaired, parse_choices, standing_by
+from rap_exp.problem.choice import Choice, GradedChoice, is_repaired, parse_choices, standby_kind
 from rap_exp.problem.problem import Problem
 
 Design = tuple[Choice, ...]
@@ -34,10 +34,10 @@ def name_choice(problem: Problem, subsystem: int, choice: Choice) -> NamedChoice
     """Convert one subsystem's choice to its named form."""
     units = zip(problem.subsystems[subsystem].parts, choice.units, strict=True)
     entry: NamedChoice = {"units": {part.name: int(n) for part, n in units if n}}
-    if problem.staffed:
+    if problem.has_repair:
         entry["repairmen"] = int(choice.repairmen)
     if (rule := problem.rules[subsystem].redundancy) != "active":
-        entry["redundancy"] = standing_by(rule) if choice.cold else "active"
+        entry["redundancy"] = standby_kind(rule) if choice.cold else "active"
     if isinstance(choice, GradedChoice):
         entry["reliability"] = choice.reliability
     return entry
@@ -62,16 +62,16 @@ def assumed_repairmen(problem: Problem, named: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def least_design(problem: Problem) -> dict[str, Any]:
+def minimal_design(problem: Problem) -> dict[str, Any]:
     """Return the design with no redundancy, if every subsystem has only one part."""
     for spec in problem.specs:
         if len(spec.parts) > 1:
             named = [c for c in problem.table.account.columns if c.meaning == "subsystem"]
-            raise question(
+            raise ambiguity_error(
                 f"{spec.source}, subsystem {spec.name!r}: it has several parts, so say which your "
                 "design has: in a 'units' column, or with --design or --units.",
                 *(Reading.of("If every row is needed", c.setting("note")) for c in named),
-                Reading.of("If each row is one redundant unit", Setting("units", "each")),
+                Reading.of("If each row is one redundant unit", OptionSetting("units", "each")),
             )
     return {law.spec.name: {"units": {law.parts[0].name: law.fewest_units}} for law in problem.laws}
 

@@ -15,12 +15,12 @@ from rap_exp.problem.generated_structures import FAMILIES, arrange
 from rap_exp.problem.options import purpose_of
 from rap_exp.problem.problem import OPTION_DEFAULTS, Problem
 from rap_exp.problem.problem_file import BUILT_IN
-from rap_exp.problem.published_networks import system_for, uncapped
-from rap_exp.problem.user_factory import own_problem
+from rap_exp.problem.published_networks import system_for, with_budget_caps
+from rap_exp.problem.user_factory import make_user_problem
 from rap_exp.reading import read_table
-from rap_exp.reading.formats.decoding import File
+from rap_exp.reading.formats.decoding import InputFile
 from rap_exp.reading.formats.instances import read_instance
-from rap_exp.reading.reader_options import READ_OPTIONS, Purpose, ReadOptions
+from rap_exp.reading.reader_options import READ_OPTIONS, ReadOptions, ReadPurpose
 from rap_exp.runtime.installation import CONF, config_names
 
 DATA = Path(__file__).parent / "data"
@@ -80,7 +80,7 @@ def from_config(config: Mapping[str, Any], warn: bool = False) -> Problem:
     """Make the problem that a `problem` config describes. A null budget is no budget."""
     check_keys(config)
     if "_target_" in config:
-        return own_problem(config)
+        return make_user_problem(config)
     budget = config.get("budget") or {}
     options = {key: config[key] for key in OPTION_DEFAULTS if key in config}
     options["warn"] = warn
@@ -99,7 +99,9 @@ def from_config(config: Mapping[str, Any], warn: bool = False) -> Problem:
     limits = {name: amount for name, amount in budget.items() if amount is not None}
     problem = Problem(parts, limits, **options)
     if "system" in config:
-        return Problem(uncapped(parts, problem.budget, problem.max_units), limits, **options)
+        return Problem(
+            with_budget_caps(parts, problem.budget, problem.max_units), limits, **options
+        )
     return problem
 
 
@@ -138,6 +140,6 @@ def _table(config: Mapping[str, Any], budgeted: list[str]) -> Parts:
 
 
 @lru_cache(maxsize=64)
-def _read(path: Path, options: ReadOptions, purpose: Purpose, _version: object) -> Parts:
+def _read(path: Path, options: ReadOptions, purpose: ReadPurpose, _version: object) -> Parts:
     """Read a table once for all the budgets of a grid. `_version` changes when the file does."""
-    return read_table(File.at(path), options, purpose)
+    return read_table(InputFile.at(path), options, purpose)

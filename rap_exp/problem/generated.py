@@ -70,29 +70,33 @@ def _draw(recipe: Recipe) -> tuple[np.ndarray, np.ndarray]:
     level = rng.random_sample(shape)
     noise = rng.random_sample((*shape, recipe.resources))
     if recipe.family == "rising":
-        grade = _steps(recipe.types)
+        grade = _grades(recipe.types)
         gain = grade * (1.3 - 0.3 * grade)  # each step up buys a little less than the last
         return 0.70 + 0.26 * gain + 0.03 * level, 2 + 7 * grade[:, None] + (
             2 - grade[:, None]
         ) * noise
     if recipe.family == "tradeoff":
-        return 0.90 + 0.03 * level, 1 + 7 * _opposed(recipe.types, recipe.resources) + 2 * noise
+        return 0.90 + 0.03 * level, 1 + 7 * _opposed_grades(
+            recipe.types, recipe.resources
+        ) + 2 * noise
     cheap = (recipe.types + 1) // 2
     expensive = np.arange(recipe.types) >= cheap
-    grades = np.vstack([_opposed(n, recipe.resources) for n in (cheap, recipe.types - cheap)])
+    grades = np.vstack(
+        [_opposed_grades(n, recipe.resources) for n in (cheap, recipe.types - cheap)]
+    )
     usage = np.where(expensive[:, None], 6 + 2 * grades + (1 + grades) * noise, 1 + 3 * grades)
     usage += np.where(expensive[:, None], 0, (2 - grades) * noise)
     return np.where(expensive, 0.96 + 0.02 * level, 0.80 + 0.03 * level), usage
 
 
-def _steps(types: int) -> np.ndarray:
+def _grades(types: int) -> np.ndarray:
     """Return a grade for each part, evenly spaced from 0 to 1."""
     return np.linspace(0, 1, types) if types != 1 else np.array([0.5])
 
 
-def _opposed(types: int, resources: int) -> np.ndarray:
+def _opposed_grades(types: int, resources: int) -> np.ndarray:
     """Return grades by part and resource. Weight falls as cost rises; the rest are rotations."""
-    rising = _steps(types)
+    rising = _grades(types)
     shifts = [(n // 2) * max(types // 2, 1) for n in range(resources)]
     return np.column_stack(
         [np.roll(1 - rising if n % 2 else rising, shift) for n, shift in enumerate(shifts)]

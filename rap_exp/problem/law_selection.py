@@ -11,11 +11,11 @@ from rap_exp.laws.law import Law, Rules, Spec
 from rap_exp.objectives.availability import Availability
 from rap_exp.objectives.hazard_rate import HazardRate
 from rap_exp.objectives.mttf import Mttf
-from rap_exp.objectives.objective import Aim
+from rap_exp.objectives.objective import Objective
 from rap_exp.objectives.percentile import Percentile
-from rap_exp.objectives.reliability_allocation import Allocation
+from rap_exp.objectives.reliability_allocation import ReliabilityAllocation
 from rap_exp.objectives.risk import Risk
-from rap_exp.parts.parts_table import UNITS, Part, Parts, bare
+from rap_exp.parts.parts_table import UNITS, Part, Parts, strip_unit
 
 Options = Mapping[str, Any]
 _BY_PART = (
@@ -29,7 +29,7 @@ _MONEY = re.compile(r"cost|price|capex|spend|money|budget|[$€£¥₹]|(?<![a-z
 _LABELS = {"active redundancy": "active", "cold standby": "standby", "repair": "repairable"}
 
 
-def specs_of(table: Parts, options: Options) -> tuple[Spec, ...]:
+def subsystem_specs(table: Parts, options: Options) -> tuple[Spec, ...]:
     """Describe each subsystem, with the options filling in what the table leaves empty."""
     shared: list[tuple[str, Any]] = [(name, options.get(name)) for name in Rules._fields]
     defaults = {name: options[name] for name in _BY_PART if options[name] is not None}
@@ -62,7 +62,7 @@ def specs_of(table: Parts, options: Options) -> tuple[Spec, ...]:
     return tuple(specs)
 
 
-def aim_of(specs: Sequence[Spec], options: Options, changed: Options) -> Aim:
+def choose_objective(specs: Sequence[Spec], options: Options, changed: Options) -> Objective:
     """Choose the objective. `changed` has the options that differ from their defaults."""
     time, alpha, measure = options["mission_time"], options["alpha"], options["measure"]
     repaired = any(spec.has("repair_rate") for spec in specs)
@@ -75,11 +75,11 @@ def aim_of(specs: Sequence[Spec], options: Options, changed: Options) -> Aim:
     if any(spec.has("cost_factor") for spec in specs):
         if refused := [name for name in _NOT_IF_CONTINUOUS if changed.get(name)]:
             raise InputError(f"A problem whose reliabilities are chosen takes no {refused[0]}.")
-        return Allocation(time)
+        return ReliabilityAllocation(time)
     if ranged := [name for name in ("min_reliability", "max_reliability") if changed.get(name)]:
         raise InputError(f"{ranged[0]} is for a table with cost_factor and cost_exponent.")
     if alpha is None:
-        return {"reliability": Aim, "availability": Availability, "mttf": Mttf}[measure](time)
+        return {"reliability": Objective, "availability": Availability, "mttf": Mttf}[measure](time)
     if measure != "reliability":
         raise InputError(f"alpha does not combine with the measure {measure}. Drop one.")
     if repaired:
@@ -103,11 +103,11 @@ def _names(law: Law) -> list[str]:
     return [law.name, *(name for inner in law.within for name in _names(inner))]
 
 
-def money_of(table: Parts, columns: Sequence[str], named: str | None) -> tuple[str, ...]:
+def paying_columns(table: Parts, columns: Sequence[str], named: str | None) -> tuple[str, ...]:
     """Return the budgeted columns that pay for repairmen, repair work and interconnection."""
     if named is not None:
         return (named,)
-    if costs := tuple(column for column in columns if bare(column) == "cost"):
+    if costs := tuple(column for column in columns if strip_unit(column) == "cost"):
         return costs
     likely = tuple(column for column in columns if _MONEY.search(column))
     elsewhere = any(_MONEY.search(column) for column in (*table.columns, *table.faults))

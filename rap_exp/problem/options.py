@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from rap_exp.errors import InputError, LimitError
-from rap_exp.laws.user_defined import OwnLaw
+from rap_exp.laws.user_defined import UserLaw
 from rap_exp.parts import ranges
-from rap_exp.parts.parts_table import REDUNDANCIES, Parts, bare
-from rap_exp.parts.ranges import Range
+from rap_exp.parts.parts_table import REDUNDANCIES, Parts, strip_unit
+from rap_exp.parts.ranges import NumberRange
 from rap_exp.reading.cells import option_values as typed
-from rap_exp.reading.reader_options import Purpose
+from rap_exp.reading.reader_options import ReadPurpose
 
 MAX_RESOURCES = 20
 _REQUIRED = {
@@ -18,12 +18,14 @@ _REQUIRED = {
     "switch_reliability": ranges.PROBABILITY,
     "hire_cost": ranges.NOT_NEGATIVE,
     "hourly_cost": ranges.NOT_NEGATIVE,
-    "replications": Range("a whole number from 2 to 10^7", lambda x: 2 <= x <= 1e7, whole=True),
+    "replications": NumberRange(
+        "a whole number from 2 to 10^7", lambda x: 2 <= x <= 1e7, whole=True
+    ),
     "simulation_seed": ranges.SEED,
 }
 _OPTIONAL = {
     "mission_time": ranges.POSITIVE,
-    "alpha": ranges.OPEN_CHANCE,
+    "alpha": ranges.OPEN_PROBABILITY,
     "variance_fraction": ranges.PROBABILITY,
     "repair_rate": ranges.NOT_NEGATIVE,
     "target": ranges.POSITIVE,
@@ -35,14 +37,14 @@ _OPTIONAL = {
     "demand": ranges.POSITIVE,
     "duty": ranges.SHARE,
     "interconnection": ranges.GROWTH,
-    "min_reliability": ranges.OPEN_CHANCE,
-    "max_reliability": ranges.OPEN_CHANCE,
+    "min_reliability": ranges.OPEN_PROBABILITY,
+    "max_reliability": ranges.OPEN_PROBABILITY,
 }
 _NUMBERS = {*_REQUIRED, *_OPTIONAL} - {"simulation_seed"}
 _READERS = {
-    "mission_time": typed.time,
-    "repair_rate": typed.rate,
-    "standby_failure_rate": typed.rate,
+    "mission_time": typed.parse_time_option,
+    "repair_rate": typed.parse_rate_option,
+    "standby_failure_rate": typed.parse_rate_option,
 }
 _WORDS: dict[str, tuple[Any, ...]] = {
     "mixing": (True, False),
@@ -53,17 +55,17 @@ _WORDS: dict[str, tuple[Any, ...]] = {
 }
 
 
-def purpose_of(budgeted: Iterable[Any], options: Mapping[str, Any]) -> Purpose:
+def purpose_of(budgeted: Iterable[Any], options: Mapping[str, Any]) -> ReadPurpose:
     """Return what a problem with these budgets and options needs from its table."""
     front = options.get("front")
     traded = front if isinstance(front, list | tuple) else [front]
     names = (*budgeted, *traded, options.get("minimize"), options.get("money"))
     resources = tuple(dict.fromkeys(str(name) for name in names if name is not None))
     given = options.get("availability") is not None and options.get("measure") == "availability"
-    return Purpose(resources, needs_reliability=not given)
+    return ReadPurpose(resources, needs_reliability=not given)
 
 
-def read_texts(
+def parse_text_options(
     given: Mapping[str, Any], table: Parts, spelt: Callable[[str], str] = str
 ) -> dict[str, Any]:
     """Convert the options that were given as text, such as `5y`, to numbers.
@@ -78,14 +80,14 @@ def read_texts(
             own = (column for column in account.columns if column.meaning in ("capacity", "demand"))
             option = given.get("capacity") if isinstance(given.get("capacity"), str) else text
             column = min(
-                own, key=lambda c: c.meaning, default=typed.column_like(str(option), "capacity")
+                own, key=lambda c: c.meaning, default=typed.stand_in_column(str(option), "capacity")
             )
-            found[name] = typed.amount(text, spelt(name), account, column)
+            found[name] = typed.parse_amount_option(text, spelt(name), account, column)
         elif name in ("hire_cost", "hourly_cost"):
-            costs = (column for column in account.columns if bare(column.key) == "cost")
-            found[name] = typed.amount(text, spelt(name), account, next(costs, None))
+            costs = (column for column in account.columns if strip_unit(column.key) == "cost")
+            found[name] = typed.parse_amount_option(text, spelt(name), account, next(costs, None))
         else:
-            found[name] = _READERS.get(name, typed.number)(text, spelt(name), account)
+            found[name] = _READERS.get(name, typed.parse_number_option)(text, spelt(name), account)
     return found
 
 
@@ -93,7 +95,7 @@ def read_amount(text: str, resource: str, table: Parts, where: str) -> float:
     """Convert text such as `25k` to an amount of a resource, in the unit of its column."""
     key = table.column(resource)
     column = next((column for column in table.account.columns if column.key == key), None)
-    return typed.amount(text, where, table.account, column)
+    return typed.parse_amount_option(text, where, table.account, column)
 
 
 def with_amounts_read(budget: Any, table: Parts) -> Any:
@@ -113,7 +115,7 @@ def clean_budget(budget: Any) -> dict[str, float]:
     if len(budget) > MAX_RESOURCES:
         raise LimitError(f"There are {len(budget)} budgets; the limit is {MAX_RESOURCES}.")
     return {
-        str(name): ranges.ANY.clean(amount, f"The budget {name!r}")
+        str(name): ranges.ANY.validate(amount, f"The budget {name!r}")
         for name, amount in budget.items()
     }
 
@@ -123,7 +125,7 @@ def clean_options(given: Mapping[str, Any], table: Parts) -> dict[str, Any]:
     clean: dict[str, Any] = {"budget": clean_budget(given["budget"])}
     for name, allowed in (_REQUIRED | _OPTIONAL).items():
         if given[name] is not None or name in _REQUIRED:
-            clean[name] = allowed.clean(given[name], name)
+            clean[name] = allowed.validate(given[name], name)
     for name, words in _WORDS.items():
         if (value := given[name]) not in words:
             listed = " or ".join(str(word).lower() for word in words)
@@ -138,7 +140,7 @@ def clean_options(given: Mapping[str, Any], table: Parts) -> dict[str, Any]:
             raise InputError("A front does not combine with minimize and target. Drop one.")
         clean["front"] = traded_names(given["front"], clean["budget"], table)
     if given["law"] is not None:
-        clean["law"] = OwnLaw.of(given["law"])
+        clean["law"] = UserLaw.of(given["law"])
     if given["money"] is not None:
         clean["money"] = table.column(str(given["money"]))
     return clean | {"terminals": _terminals(given["terminals"])}

@@ -5,8 +5,14 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 from rap_exp.errors import InputError
 from rap_exp.laws.law import Spec
-from rap_exp.parts.ambiguity import Ambiguity, Reading, Setting, question
-from rap_exp.parts.parts_table import DEFAULT_MAX_UNITS, Parts, Subsystem, bare, loosely
+from rap_exp.parts.ambiguity import Ambiguity, OptionSetting, Reading, ambiguity_error
+from rap_exp.parts.parts_table import (
+    DEFAULT_MAX_UNITS,
+    Parts,
+    Subsystem,
+    normalise_name,
+    strip_unit,
+)
 from rap_exp.problem.choice import Choice
 from rap_exp.reading.time_units import has_time_unit, timed_columns
 from rap_exp.runtime.phrases import count, listed
@@ -33,23 +39,23 @@ def unjoined_links(subsystems: Sequence[Subsystem]) -> Iterator[str]:
 
     If there are sites named in and out, raise a question instead.
     """
-    sites = {loosely(site) for subsystem in subsystems for site in subsystem.ends or ()}
-    every_site = Reading.of("If all sites must stay joined", Setting("terminals", "all"))
+    sites = {normalise_name(site) for subsystem in subsystems for site in subsystem.ends or ()}
+    every_site = Reading.of("If all sites must stay joined", OptionSetting("terminals", "all"))
     if {"in", "out"} <= sites:
-        raise question(
+        raise ambiguity_error(
             "The columns from and to make the subsystems links between sites.",
-            Reading.of("If in and out must stay joined", Setting("terminals", "in,out")),
+            Reading.of("If in and out must stay joined", OptionSetting("terminals", "in,out")),
             every_site,
         )
     if sites:
         ends = [subsystem.ends for subsystem in subsystems if subsystem.ends]
-        two_sites = Setting("terminals", f"{ends[0][0]},{ends[-1][1]}")
+        two_sites = OptionSetting("terminals", f"{ends[0][0]},{ends[-1][1]}")
         readings = [every_site, Reading.of("If only two must, name them", two_sites)]
         summary = "The columns from and to were not used, so every subsystem is needed."
         yield Ambiguity(summary, tuple(readings[: 1 + (ends[0][0] != ends[-1][1])])).text
 
 
-def structure_doubts(specs: Sequence[Spec], structure: Structure) -> Iterator[str]:
+def structure_cautions(specs: Sequence[Spec], structure: Structure) -> Iterator[str]:
     """Yield cautions about idle subsystems, repeated branches, and repair outside a series."""
     if structure.idle:
         names = listed(specs[i].name for i in structure.idle)
@@ -70,7 +76,7 @@ def structure_doubts(specs: Sequence[Spec], structure: Structure) -> Iterator[st
         )
 
 
-def result_doubts(table: Parts, reliability: float) -> list[str]:
+def result_cautions(table: Parts, reliability: float) -> list[str]:
     """Return a caution if the system is all but sure to fail, which suggests a wrong unit."""
     timed = timed_columns(table)
     if reliability >= _ABSURD or not timed:
@@ -86,10 +92,10 @@ def result_doubts(table: Parts, reliability: float) -> list[str]:
     return [f"The system is all but sure to fail, so a unit may be wrong. {advice}"]
 
 
-def law_doubts(specs: Sequence[Spec], columns: Sequence[str]) -> Iterator[str]:
+def law_cautions(specs: Sequence[Spec], columns: Sequence[str]) -> Iterator[str]:
     """Yield cautions about figures that play no part, or that only some parts have."""
     unmatched = [spec.name for spec in specs if spec.has("capacity") and not spec.rules.demand]
-    if unmatched and "capacity" not in map(bare, columns):
+    if unmatched and "capacity" not in map(strip_unit, columns):
         yield f"In {listed(unmatched)}, capacity was not used, since there is no demand."
     spared = (spec for spec in specs if spec.has("standby_failure_rate"))
     if names := [spec.name for spec in spared if spec.rules.redundancy != "warm"]:
@@ -116,7 +122,9 @@ def line_totals(table: Parts, budgeted: Sequence[str]) -> Iterator[Ambiguity]:
     columns = table.account.columns
     counted = [c.header for c in columns if re.search(r"(?i)\b(qty|quantity|units)\b", c.header)]
     for column in columns if counted else ():
-        totalled = re.search(r"(^|_)(total|extended|ext|line|amount)(_|$|\.)", bare(column.key))
+        totalled = re.search(
+            r"(^|_)(total|extended|ext|line|amount)(_|$|\.)", strip_unit(column.key)
+        )
         if totalled and column.key in budgeted and not column.is_stated:
             yield Ambiguity(
                 f"{column.header!r} was taken as what one unit uses. If it is that times "
@@ -139,20 +147,24 @@ def free_parts(
         if not (part.max_per_part or any(part.uses(column) for column in budgeted))
     ]
     if free:
-        single = Reading.of("If each row is a whole option", Setting("max_units", "1"))
+        single = Reading.of("If each row is a whole option", OptionSetting("max_units", "1"))
         summary = f"A design may take any number of these for nothing: {listed(free)}."
         yield Ambiguity(summary, (single,)).text
 
 
 def with_naming_hint(error: InputError, table: Parts, structure: str | None) -> InputError:
     """Add a suggestion to an error in a structure, if it uses the names in another column."""
-    words = loosely(structure or "")
+    words = normalise_name(structure or "")
     for column in (each for each in table.account.columns if each.meaning in ("", "component")):
-        patterns = [rf"(?<!\w){re.escape(loosely(cell))}(?!\w)" for cell in column.first_cells]
+        patterns = [
+            rf"(?<!\w){re.escape(normalise_name(cell))}(?!\w)" for cell in column.first_cells
+        ]
         if len(set(patterns)) > 1 and all(re.search(pattern, words) for pattern in patterns):
             condition = f"If the column {column.header!r} names the subsystems"
             others = [c.setting("note") for c in table.account.columns if c.meaning == "subsystem"]
-            return question(str(error), Reading.of(condition, column.setting("subsystem"), *others))
+            return ambiguity_error(
+                str(error), Reading.of(condition, column.setting("subsystem"), *others)
+            )
     return error
 
 

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 from rap_exp.errors import InputError
 from rap_exp.parts.ambiguity import Ambiguity
 from rap_exp.parts.parts_table import DEFAULT_MAX_UNITS, MAX_UNITS, Parts
-from rap_exp.problem.definition import Definition
+from rap_exp.problem.definition import ProblemDefinition
 from rap_exp.problem.problem import Problem
 from rap_exp.reading.design_file import for_design_file, read_design_file
-from rap_exp.reading.formats.decoding import File
-from rap_exp.reading.loader.failure_data import SOURCES, field_values
-from rap_exp.reading.loader.rules import RULES, subsystem_rules
+from rap_exp.reading.formats.decoding import InputFile
+from rap_exp.reading.loader.failure_data import MEANINGS_BY_FIELD, field_values
+from rap_exp.reading.loader.rules import RULE_MEANINGS, subsystem_rules
 from rap_exp.reading.loader.stated_design import load_design
 from rap_exp.reading.reader_options import Pairs, ReadOptions
 from rap_exp.reading.table_layout import Column, Layout
@@ -22,7 +22,7 @@ from rap_exp.runtime.phrases import listed
 _OF_A_DESIGN = ("subsystem", "component", "system", "units", "spares", "repairmen", "redundancy")
 
 
-class Present(NamedTuple):
+class PresentDesign(NamedTuple):
     """The design that a user has today, and how it was read."""
 
     design: dict[str, Any]
@@ -62,15 +62,19 @@ def is_continuous(table: Parts) -> bool:
     return table.subsystems[0].parts[0].cost_factor is not None
 
 
-def design_in_table(definition: Definition) -> Present | None:
+def design_in_table(definition: ProblemDefinition) -> PresentDesign | None:
     """Return the design that the parts table states, or None if it does not count its units."""
     if (layout := definition.layout) is None:
         return None
     design = load_design(layout, is_own_file=False, continuous=False)
-    return design and Present(design, tuple(a for a in layout.ambiguities if a.topic == "design"))  # type: ignore[return-value]
+    return design and PresentDesign(
+        design, tuple(a for a in layout.ambiguities if a.topic == "design")
+    )  # type: ignore[return-value]
 
 
-def design_in_file(definition: Definition, file: File, column: Pairs = ()) -> Present:
+def design_in_file(
+    definition: ProblemDefinition, file: InputFile, column: Pairs = ()
+) -> PresentDesign:
     """Read a design from its own file. Meanings given for the parts table's headers apply too."""
     table, reading = definition.table, definition.reading
     shared = (
@@ -88,14 +92,14 @@ def design_in_file(definition: Definition, file: File, column: Pairs = ()) -> Pr
             design[subsystem.name]["units"] = {subsystem.name: sum(units.values())}
     found = (a for a in layout.ambiguities if not a.column) if layout else ()
     placed = tuple(a._replace(summary=f"In {file.name}: {a.summary}") for a in found)
-    return Present(design, placed, layout)
+    return PresentDesign(design, placed, layout)
 
 
-def with_crews(definition: Definition, present: Present) -> Present:
+def with_table_repairmen(definition: ProblemDefinition, present: PresentDesign) -> PresentDesign:
     """Fill in the repairmen that a design does not state, from the design in the parts table."""
-    if not (definition.layout and definition.layout.of("repairmen")):
+    if not (definition.layout and definition.layout.columns_of("repairmen")):
         return present
-    stated = (design_in_table(definition) or Present({})).design
+    stated = (design_in_table(definition) or PresentDesign({})).design
     design = {
         name: {"repairmen": stated[name]["repairmen"]} | entry
         if isinstance(entry, dict) and "repairmen" in stated.get(name, ())
@@ -105,7 +109,9 @@ def with_crews(definition: Definition, present: Present) -> Present:
     return present._replace(design=design)
 
 
-def with_room_for(definition: Definition, design: dict[str, Any]) -> Definition:
+def with_caps_raised_for(
+    definition: ProblemDefinition, design: dict[str, Any]
+) -> ProblemDefinition:
     """Raise the default cap on units wherever the design, or k, is above it."""
     if "max_units" in definition.options or definition.layout is None:
         return definition
@@ -129,12 +135,14 @@ def with_room_for(definition: Definition, design: dict[str, Any]) -> Definition:
 
 def _agrees(layout: Layout, column: Column, problem: Problem) -> bool:
     """Return whether a column of the design's file says only what the problem already does."""
-    field = next((name for name, meanings in SOURCES.items() if column.meaning in meanings), None)
+    field = next(
+        (name for name, meanings in MEANINGS_BY_FIELD.items() if column.meaning in meanings), None
+    )
     if column.is_given and (not column.stated or column.meaning in (NOTE, RESOURCE)):
         return True
     specs, rows = {spec.name: spec for spec in problem.specs}, layout.parts
     try:
-        if column.meaning in RULES:
+        if column.meaning in RULE_MEANINGS:
             stated = subsystem_rules(layout, [column], rows)
             return all(
                 value == getattr(specs[name].rules, rule)

@@ -9,22 +9,22 @@ from typing import TYPE_CHECKING, Any
 
 from rap_exp.errors import InputError
 from rap_exp.laws.law import Law, Rules, Spec, law_for
-from rap_exp.objectives.objective import Aim
-from rap_exp.objectives.reliability_allocation import Allocation
+from rap_exp.objectives.objective import Objective
+from rap_exp.objectives.reliability_allocation import ReliabilityAllocation
 from rap_exp.parts.ambiguity import Ambiguity, OpenQuestions
-from rap_exp.parts.parts_table import DEFAULT_MAX_UNITS, Parts, Subsystem, bare
+from rap_exp.parts.parts_table import DEFAULT_MAX_UNITS, Parts, Subsystem, strip_unit
 from rap_exp.problem import law_selection, plausibility
 from rap_exp.problem.choice import Choice, parse_choices
 from rap_exp.problem.options import (
     clean_budget,
     clean_options,
+    parse_text_options,
     purpose_of,
-    read_texts,
     with_amounts_read,
 )
 from rap_exp.problem.structure_option import IN_PLACE, structure_text
 from rap_exp.reading import open_source, read_table, summary
-from rap_exp.reading.cells.option_values import Typed
+from rap_exp.reading.cells.option_values import OptionNumber
 from rap_exp.reading.reader_options import READ_OPTIONS, ReadOptions
 from rap_exp.reading.time_units import has_time_unit, time_ambiguities, timed_columns
 from rap_exp.runtime.hashing import content_hash
@@ -165,7 +165,7 @@ class Problem:
     warn: InitVar[bool] = True
 
     # These are worked out from the arguments.
-    written: Mapping[str, Typed] = field(init=False, repr=False)  # the options given as text
+    written: Mapping[str, OptionNumber] = field(init=False, repr=False)  # the options given as text
     structure_source: str = field(init=False, repr=False, default=IN_PLACE)  # for messages
 
     def __post_init__(self, *init_only: Any) -> None:
@@ -177,15 +177,19 @@ class Problem:
         if any(ambiguity.is_question for ambiguity in self.ambiguities):
             raise OpenQuestions(self.ambiguities)
         _ = self.system  # an error in the structure is reported before any in the laws
-        aim = self.aim
+        aim = self.objective_function
         aim.check(self.laws, self.system.is_series)
         aim.check_target(self.target or 0)
-        if self.front and (aim.moves_time or aim.has_spread):
+        if self.front and (aim.is_life or aim.has_spread):
             raise InputError(
                 f"A run's front is of reliability or availability, not of the {aim.label}. "
                 "rap-exp frontier gives the exact trade-off for that."
             )
-        _ = self.held, self.paying, self.cautions  # each raises InputError if it cannot be settled
+        _ = (
+            self.fixed_choices,
+            self.paying_columns,
+            self.cautions,
+        )  # each raises InputError if it cannot be settled
         for caution in self.cautions if warn else ():
             warnings.warn(caution, plausibility.CautionWarning, stacklevel=3)
 
@@ -210,11 +214,11 @@ class Problem:
     def _normalise_options(self) -> None:
         """Read the options that were given as text, check each one, and put it in its own type."""
         given = self._settings()
-        given |= read_texts(given, self.table)
+        given |= parse_text_options(given, self.table)
         given["budget"] = with_amounts_read(self.budget, self.table)
         self._set(**given | clean_options(given, self.table))
         values = (*given.items(), *((f"budget {k}", x) for k, x in given["budget"].items()))
-        self._set(written={name: value for name, value in values if type(value) is Typed})
+        self._set(written={name: value for name, value in values if type(value) is OptionNumber})
         self._set(parts=self.table.with_resources(self.columns))
         text, source = structure_text(self.structure, self.table)
         self._set(structure=text, structure_source=source)
@@ -253,7 +257,7 @@ class Problem:
     @cached_property
     def specs(self) -> tuple[Spec, ...]:
         """Each subsystem with its parts and rules, and the options filled in."""
-        return law_selection.specs_of(self.table, self._settings())
+        return law_selection.subsystem_specs(self.table, self._settings())
 
     @cached_property
     def rules(self) -> tuple[Rules, ...]:
@@ -276,19 +280,19 @@ class Problem:
             raise plausibility.with_naming_hint(error, self.table, text) from None
 
     @cached_property
-    def aim(self) -> Aim:
+    def objective_function(self) -> Objective:
         """The objective function, such as reliability or availability."""
-        return law_selection.aim_of(self.specs, self._settings(), self.options())
+        return law_selection.choose_objective(self.specs, self._settings(), self.options())
 
     @cached_property
     def model(self) -> str:
         """One word for the kind of problem, such as `active`, `standby` or `risk`."""
-        return self.aim.label or law_selection.label_of(self.laws)
+        return self.objective_function.label or law_selection.label_of(self.laws)
 
     @property
     def continuous(self) -> bool:
         """Whether a design chooses each subsystem's unit reliability, as well as its units."""
-        return isinstance(self.aim, Allocation)
+        return isinstance(self.objective_function, ReliabilityAllocation)
 
     @property
     def long_run(self) -> bool:
@@ -296,13 +300,13 @@ class Problem:
         return self.specs[0].long_run
 
     @cached_property
-    def paying(self) -> tuple[str, ...]:
+    def paying_columns(self) -> tuple[str, ...]:
         """The columns that repairmen, repair work and interconnection are charged to."""
         charged = any(law.charges for law in self.laws)
-        return law_selection.money_of(self.table, self.columns, self.money) if charged else ()
+        return law_selection.paying_columns(self.table, self.columns, self.money) if charged else ()
 
     @cached_property
-    def held(self) -> dict[int, Choice]:
+    def fixed_choices(self) -> dict[int, Choice]:
         """The choices of the fixed subsystems, by subsystem index."""
         return {} if self.fix is None else parse_choices(self.laws, self.fix, every=False)
 
@@ -316,7 +320,7 @@ class Problem:
         )
 
     @cached_property
-    def staffed(self) -> bool:
+    def has_repair(self) -> bool:
         """Whether any subsystem is repairable, so that a design states its repairmen."""
         return any(spec.has("repair_rate") for spec in self.specs)
 
@@ -328,9 +332,9 @@ class Problem:
             *(ambiguity.text for ambiguity in self.ambiguities),
             *plausibility.free_parts(self.table, self.specs, self.columns, self.max_units),
             *(plausibility.unjoined_links(self.subsystems) if in_series else ()),
-            *plausibility.structure_doubts(self.specs, self.system),
-            *plausibility.law_doubts(self.specs, self.columns),
-            *plausibility.fixed_above_caps(self.specs, self.held),
+            *plausibility.structure_cautions(self.specs, self.system),
+            *plausibility.law_cautions(self.specs, self.columns),
+            *plausibility.fixed_above_caps(self.specs, self.fixed_choices),
         )
 
     @cached_property
@@ -360,7 +364,7 @@ class Problem:
     @property
     def read_in_words(self) -> list[str]:
         """What was read from the table and what was not, as a few lines of text."""
-        return summary.as_lines(self.read)
+        return summary.summary_lines(self.read)
 
     def account(self, with_design: bool = False, resources: Sequence[str] = ()) -> dict[str, Any]:
         """Return `read` for a question that uses more of the table than this problem does.
@@ -376,7 +380,7 @@ class Problem:
             idle.discard("repairmen")
         idle |= {"mission_time", "reliability", "failure_probability"} if self.long_run else set()
         time = self.written.get("mission_time", self.mission_time)
-        return summary.as_data(self.table, (*self.columns, *resources), time, idle)
+        return summary.reading_summary(self.table, (*self.columns, *resources), time, idle)
 
     @property
     def in_hours(self) -> bool:
@@ -387,12 +391,12 @@ class Problem:
     @property
     def objective(self) -> str:
         """The name of what a result's `objective` measures."""
-        return "hypervolume" if self.front else self.minimize or self.aim.objective_name
+        return "hypervolume" if self.front else self.minimize or self.objective_function.name
 
     @property
     def minimised(self) -> bool:
         """Whether a lower `objective` is better."""
-        return self.minimize is not None or (self.aim.minimised and not self.front)
+        return self.minimize is not None or (self.objective_function.minimised and not self.front)
 
     @cached_property
     def digest(self) -> str:
@@ -412,12 +416,12 @@ class Problem:
         for name in ("minimize", "target", "alpha", "front"):
             options.pop(name, None)
         if self.fix is not None:
-            options["fix"] = self.held
+            options["fix"] = self.fixed_choices
         # These enter the key only where results differ from those of the first release.
         if (revision := max(law.revision for law in self.laws)) > 1:
             options["revision"] = revision
-        if any(bare(column) != "cost" for column in self.paying):
-            options["money"] = self.paying[0]
+        if any(strip_unit(column) != "cost" for column in self.paying_columns):
+            options["money"] = self.paying_columns[0]
         return content_hash([self.digest, self.resources, self.model, options])
 
     @property

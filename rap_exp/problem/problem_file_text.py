@@ -11,14 +11,14 @@ from typing import Any
 from rap_exp.errors import InputError
 from rap_exp.parts.ambiguity import Ambiguity
 from rap_exp.parts.units_of_measure import TIME
-from rap_exp.problem.definition import Definition, Request
+from rap_exp.problem.definition import ProblemDefinition, ProblemRequest
 from rap_exp.problem.problem_file import BUILT_IN
 from rap_exp.reading import read_table
-from rap_exp.reading.formats.decoding import File, encoding_of
+from rap_exp.reading.formats.decoding import InputFile, encoding_of
 from rap_exp.reading.formats.delimited import DELIMITERS
 from rap_exp.reading.layout.rows import CHARGE
 from rap_exp.reading.reader_options import READ_OPTIONS, ReadOptions, RowRange
-from rap_exp.reading.table_layout import Layout, Role, Row
+from rap_exp.reading.table_layout import Layout, Row, RowRole
 from rap_exp.reading.vocabulary import NOTE
 
 _COMMENTS = {
@@ -42,7 +42,10 @@ _RESERVED = {"null", "true", "false", "yes", "no", "on", "off"}
 
 
 def problem_file_text(
-    request: Request, definition: Definition, ambiguities: Sequence[Ambiguity], path: Path
+    request: ProblemRequest,
+    definition: ProblemDefinition,
+    ambiguities: Sequence[Ambiguity],
+    path: Path,
 ) -> str:
     """Write the text of the problem file `path`. It confirms the reading of each ambiguity."""
     config: dict[str, Any] = {"parts": _relative(request.config.get("parts"), path)}
@@ -58,13 +61,13 @@ def problem_file_text(
         options["structure"] = _relative(options["structure"], path)
     confirmed = (setting for each in ambiguities for setting in each.default_settings)
     options |= {key: value for key, value in confirmed if key not in READ_OPTIONS}
-    lines = [f"# A problem file for rap-exp. Use it as in: rap-exp solve {_comment(path.name)}"]
+    lines = [f"# A problem file for rap-exp. Use it as in: rap-exp solve {_printable(path.name)}"]
     for ambiguity in ambiguities:
         lines += [
             "#",
             *_wrapped(f"Check this reading, which the file confirms. {ambiguity.summary}"),
         ]
-        lines += [f"#   {_comment(str(reading))}" for reading in ambiguity.readings]
+        lines += [f"#   {_printable(str(reading))}" for reading in ambiguity.readings]
     for key, value in config.items():
         lines += ["", *_wrapped(_COMMENTS[key]), *_entry(key, value)]
     lines += ["", "# Any other option of `rap-exp solve`, with _ for -, such as mission_time: 5y"]
@@ -73,7 +76,7 @@ def problem_file_text(
 
 
 def _reading_config(
-    request: Request, definition: Definition, ambiguities: Sequence[Ambiguity]
+    request: ProblemRequest, definition: ProblemDefinition, ambiguities: Sequence[Ambiguity]
 ) -> dict[str, Any]:
     """Return the keys that state how the table is read.
 
@@ -98,12 +101,12 @@ def _reading_config(
     return every if same else unclear
 
 
-def _decisions(layout: Layout, file: File, given: ReadOptions) -> ReadOptions:
+def _decisions(layout: Layout, file: InputFile, given: ReadOptions) -> ReadOptions:
     """Return options that state every decision in a layout."""
     encoding = given.encoding or (encoding_of(file.content, file.name) if not layout.sheet else "")
     delimiter = next((name for name, mark in DELIMITERS.items() if mark == layout.delimiter), None)
     joined = any(row.sheet for row in layout.rows)
-    totals = (row for row in layout.rows if row.role is Role.TOTAL or row.reason == CHARGE)
+    totals = (row for row in layout.rows if row.role is RowRole.TOTAL or row.reason == CHARGE)
     return ReadOptions(
         layout.sheet if not joined else given.sheet,
         given.encoding or (encoding if encoding and not encoding.startswith("utf") else None),
@@ -188,14 +191,14 @@ def _scalar(value: Any) -> str:
     """Write one value as YAML, in quotes unless it is plainly safe without."""
     if isinstance(value, str) and _PLAIN.fullmatch(value) and value.lower() not in _RESERVED:
         return value
-    return _comment(json.dumps(value, ensure_ascii=False))
+    return _printable(json.dumps(value, ensure_ascii=False))
 
 
-def _comment(text: str) -> str:
+def _printable(text: str) -> str:
     """Escape the characters that YAML forbids, or takes for the end of a line."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def _wrapped(text: str) -> list[str]:
     """Wrap text as the lines of a YAML comment."""
-    return [f"# {line}" for line in textwrap.wrap(_comment(text), 96)]
+    return [f"# {line}" for line in textwrap.wrap(_printable(text), 96)]

@@ -36,7 +36,7 @@ def system_for(table: Parts, number: object) -> str:
     )
 
 
-def uncapped(table: Parts, budget: Mapping[str, float], most: int) -> Parts:
+def with_budget_caps(table: Parts, budget: Mapping[str, float], most: int) -> Parts:
     """Give each subsystem a cap on units that no design within the budgets could pass.
 
     The paper has no cap, but menus need one.

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rap_exp.errors import InputError
-from rap_exp.parts.parts_table import Parts, loosely
+from rap_exp.parts.parts_table import Parts, normalise_name
 from rap_exp.reading.formats.decoding import decode, read_bytes
 
 IN_PLACE = "The structure"
@@ -26,7 +26,9 @@ def structure_text(given: Any, table: Parts) -> tuple[str | None, str]:
 
 def _names_a_file(text: str, table: Parts) -> bool:
     """Return whether the option's text is the path of a file, and not a structure itself."""
-    if any(loosely(text) == loosely(subsystem.name) for subsystem in table.subsystems):
+    if any(
+        normalise_name(text) == normalise_name(subsystem.name) for subsystem in table.subsystems
+    ):
         return False
     looks_so = re.fullmatch(r'[^&|>"\n]*([/\\][^&|>"\n()]+|\.[A-Za-z]{1,5})', text)
     return bool(looks_so) or os.path.isfile(os.path.expanduser(text))

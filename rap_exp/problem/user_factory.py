@@ -6,10 +6,10 @@ from typing import Any
 
 from rap_exp.errors import InputError, suggest
 from rap_exp.problem.problem import OPTION_DEFAULTS, Problem
-from rap_exp.runtime.plugins import in_a_line, load_target
+from rap_exp.runtime.plugins import describe_exception, load_target
 
 
-def own_problem(config: Mapping[str, Any]) -> Problem:
+def make_user_problem(config: Mapping[str, Any]) -> Problem:
     """Call a user's function to make a problem, and apply the keys that it does not take."""
     target = str(config["_target_"])
     make = load_target(target, "problem")
@@ -32,7 +32,9 @@ def own_problem(config: Mapping[str, Any]) -> Problem:
     except InputError:
         raise
     except Exception as error:  # the user's code may raise anything
-        raise InputError(f"The problem {target!r} could not be made: {in_a_line(error)}.") from None
+        raise InputError(
+            f"The problem {target!r} could not be made: {describe_exception(error)}."
+        ) from None
     if not isinstance(problem, Problem):
         raise InputError(f"{target} must return a rap_exp.Problem, not a {type(problem).__name__}.")
     if moved := changes.pop("budget", None):

@@ -15,21 +15,21 @@ from typing import TYPE_CHECKING, Any
 from rap_exp.errors import InputError
 from rap_exp.parts.ambiguity import Ambiguity, OpenQuestions
 from rap_exp.parts.parts_table import Parts
-from rap_exp.parts.reading_report import Account
-from rap_exp.reading.formats.decoding import File
+from rap_exp.parts.reading_report import ReadingReport
+from rap_exp.reading.formats.decoding import InputFile
 from rap_exp.reading.formats.grid import Grid
 from rap_exp.reading.layout.infer import infer_layout
 from rap_exp.reading.layout.sheets import frame_grid
 from rap_exp.reading.loader.parts import load_parts
-from rap_exp.reading.reader_options import Purpose, ReadOptions
+from rap_exp.reading.reader_options import ReadOptions, ReadPurpose
 from rap_exp.reading.table_layout import Layout
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-Source = File | Grid
+Source = InputFile | Grid
 # Answering a question can raise new ones. They are collected for at most this many rounds.
-_MOST_ROUNDS = 6
+_MAX_QUESTION_ROUNDS = 6
 
 
 def read_parts(
@@ -83,13 +83,13 @@ def read_parts(
         {'cost': 900.0}
     """
     options = ReadOptions.of(locals())
-    return read_table(open_source(source), options, Purpose())
+    return read_table(open_source(source), options, ReadPurpose())
 
 
 def open_source(source: Any) -> Source:
     """Load a file or a data frame into memory, so that every later reading sees the same."""
     if isinstance(source, str | os.PathLike):
-        return File.at(Path(source))
+        return InputFile.at(Path(source))
     if hasattr(source, "itertuples"):
         return frame_grid(source)
     raise InputError(f"Parts come from a file or a DataFrame, not a {type(source).__name__}.")
@@ -97,30 +97,30 @@ def open_source(source: Any) -> Source:
 
 def is_yaml(source: Source) -> bool:
     """Return whether the source is a file with a YAML suffix."""
-    return isinstance(source, File) and source.suffix in (".yaml", ".yml")
+    return isinstance(source, InputFile) and source.suffix in (".yaml", ".yml")
 
 
-def read_table(source: Source, options: ReadOptions, purpose: Purpose) -> Parts:
+def read_table(source: Source, options: ReadOptions, purpose: ReadPurpose) -> Parts:
     """Return the parts in a source that `open_source` has loaded."""
     return read_with_layout(source, options, purpose)[0]
 
 
 def read_with_layout(
-    source: Source, options: ReadOptions, purpose: Purpose
+    source: Source, options: ReadOptions, purpose: ReadPurpose
 ) -> tuple[Parts, Layout | None]:
     """Return a source's parts, and the layout that they were loaded by.
 
     The layout is None for a retrofit in YAML, which is not a table.
     """
-    if isinstance(source, File) and is_yaml(source):
+    if isinstance(source, InputFile) and is_yaml(source):
         return _read_retrofit(source, options), None
-    layout = settled_layout(source, options, purpose)
+    layout = infer_loadable_layout(source, options, purpose)
     parts = load_parts(layout)
-    parts.can_be_read_again(partial(_read_for_budgets, source, options, purpose))
+    parts.set_rereader(partial(_read_for_budgets, source, options, purpose))
     return parts, layout
 
 
-def settled_layout(source: Source, options: ReadOptions, purpose: Purpose) -> Layout:
+def infer_loadable_layout(source: Source, options: ReadOptions, purpose: ReadPurpose) -> Layout:
     """Infer the table's layout, and return it if the parts can be loaded by it.
 
     Raises:
@@ -134,7 +134,7 @@ def settled_layout(source: Source, options: ReadOptions, purpose: Purpose) -> La
 
 
 def all_ambiguities(
-    layout: Layout, source: Source, options: ReadOptions, purpose: Purpose
+    layout: Layout, source: Source, options: ReadOptions, purpose: ReadPurpose
 ) -> list[Ambiguity]:
     """Return everything that is unclear about a table, so that the user sees it at once.
 
@@ -142,7 +142,7 @@ def all_ambiguities(
     and then the cautions.
     """
     collected: list[Ambiguity] = []
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_QUESTION_ROUNDS):
         questions = [a for a in layout.ambiguities if a.is_question and not a.topic]
         if not (new_questions := [question for question in questions if question not in collected]):
             break
@@ -164,13 +164,13 @@ def all_ambiguities(
 
 
 def _read_for_budgets(
-    source: Source, options: ReadOptions, purpose: Purpose, resources: tuple[str, ...]
+    source: Source, options: ReadOptions, purpose: ReadPurpose, resources: tuple[str, ...]
 ) -> Parts:
     """Read the table again, now knowing that budgets name the columns in `resources`."""
     return read_table(source, options, purpose._replace(resources=purpose.resources + resources))
 
 
-def _read_retrofit(file: File, options: ReadOptions) -> Parts:
+def _read_retrofit(file: InputFile, options: ReadOptions) -> Parts:
     """Read a retrofit from YAML, refusing a problem file and any option meant for tables."""
     from rap_exp.reading.formats.retrofit_yaml import read_retrofit
 
@@ -182,5 +182,5 @@ def _read_retrofit(file: File, options: ReadOptions) -> Parts:
     for name, value in vars(replace(options, sheet=None, encoding=None, decimal=None)).items():
         if value not in (None, ()):
             raise InputError(f"--{name.replace('_', '-')} is for tables, and {file.name} is YAML.")
-    report = Account(decimal=options.decimal, decimal_given=options.decimal is not None)
+    report = ReadingReport(decimal=options.decimal, decimal_given=options.decimal is not None)
     return replace(read_retrofit(file, options.encoding, options.decimal), account=report)

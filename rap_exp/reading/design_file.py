@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.parts.ambiguity import Ambiguity, OpenQuestions, Reading, Setting
-from rap_exp.reading.formats.decoding import File
-from rap_exp.reading.layout.headers import Glossary
+from rap_exp.parts.ambiguity import Ambiguity, OpenQuestions, OptionSetting, Reading
+from rap_exp.reading.formats.decoding import InputFile
+from rap_exp.reading.layout.headers import HeaderInterpreter
 from rap_exp.reading.layout.infer import infer_layout
 from rap_exp.reading.loader.stated_design import design_from_json, load_design
-from rap_exp.reading.reader_options import Pairs, Purpose, ReadOptions
+from rap_exp.reading.reader_options import Pairs, ReadOptions, ReadPurpose
 from rap_exp.reading.table_layout import Layout
 
 
@@ -24,11 +24,11 @@ def read_design(
 ) -> dict[str, Any]:
     """Return the design in a JSON file or a table, keyed by subsystem."""
     options = ReadOptions(sheet=sheet, encoding=encoding, decimal=decimal)
-    return read_design_file(File.at(path), options)[0]
+    return read_design_file(InputFile.at(path), options)[0]
 
 
 def read_design_file(
-    file: File,
+    file: InputFile,
     options: ReadOptions,
     column: Pairs = (),
     resources: tuple[str, ...] = (),
@@ -52,9 +52,9 @@ def read_design_file(
     design = layout = None
     if file.suffix not in (".yaml", ".yml"):
         options = replace(options, column=options.column + column)
-        layout = infer_layout(file, options, Purpose(resources, is_design=True))
+        layout = infer_layout(file, options, ReadPurpose(resources, is_design=True))
         titles = [table_column.header for table_column in layout.columns]
-        for header in Glossary(column).unmatched(titles):
+        for header in HeaderInterpreter(column).unmatched(titles):
             raise InputError(
                 f"--design-column: {file.name} has no column {header!r}. {suggest(header, titles)}"
             )
@@ -79,7 +79,9 @@ def for_design_file(ambiguity: Ambiguity) -> Ambiguity:
     def translated(readings: Iterable[Reading]) -> Iterable[Reading]:
         for condition, settings in readings:
             if all(setting.key == "column" for setting in settings):
-                yield Reading(condition, tuple(Setting("design_column", s.value) for s in settings))
+                yield Reading(
+                    condition, tuple(OptionSetting("design_column", s.value) for s in settings)
+                )
 
     taken = None if ambiguity.is_question else 0
     return ambiguity._replace(readings=tuple(translated(ambiguity.readings)), taken=taken)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
 from rap_exp.errors import InputError
-from rap_exp.parts.ambiguity import Setting
-from rap_exp.reading.cells.numbers import check_mark
+from rap_exp.parts.ambiguity import OptionSetting
+from rap_exp.reading.cells.numbers import check_decimal_mark
 from rap_exp.reading.formats.delimited import DELIMITERS
 
 Pairs = tuple[tuple[str, str], ...]
@@ -16,7 +16,7 @@ _CHOICES = {
     "arrangement": ("rows", "columns", "repeated"),
     "headings": ("subsystems", "titles"),
 }
-_EXAMPLES = {
+_PAIR_OPTION_EXAMPLES = {
     "column": "HEADER=meaning, as in 'Life=mtbf (years)'",
     "rename": "NAME=NEW NAME, as in 'PUMP=Pump'",
 }
@@ -56,7 +56,7 @@ class ReadOptions:
     def of(cls, given: Mapping[str, Any]) -> "ReadOptions":
         """Validate and collect the reading options in `given`, ignoring its other keys."""
         values = {name: given[name] for name in READ_OPTIONS if given.get(name) is not None}
-        return cls(**{name: _checked(name, value) for name, value in values.items()})
+        return cls(**{name: _validate_option(name, value) for name, value in values.items()})
 
     def overridden_by(self, other: "ReadOptions") -> "ReadOptions":
         """Return these options with `other` applied on top.
@@ -65,7 +65,7 @@ class ReadOptions:
         keeps, `other` wins.
         """
         changes = {name: value for name, value in vars(other).items() if value not in (None, ())}
-        for name in _EXAMPLES:
+        for name in _PAIR_OPTION_EXAMPLES:
             changes[name] = getattr(self, name) + getattr(other, name)
         for name, opposite in (("skip_rows", other.keep_rows), ("keep_rows", other.skip_rows)):
             kept = (
@@ -79,7 +79,7 @@ class ReadOptions:
             changes[name] = (*kept, *getattr(other, name))
         return replace(self, **changes)
 
-    def with_settings(self, settings: Iterable[Setting]) -> "ReadOptions":
+    def with_settings(self, settings: Iterable[OptionSetting]) -> "ReadOptions":
         """Return these options with each of the settings applied in turn."""
         options = self
         for key, value in settings:
@@ -90,7 +90,7 @@ class ReadOptions:
 READ_OPTIONS = tuple(field.name for field in fields(ReadOptions))
 
 
-class Purpose(NamedTuple):
+class ReadPurpose(NamedTuple):
     """The use that a table is read for, which rules out some readings and so saves questions."""
 
     resources: tuple[str, ...] = ()  # the columns that budgets name, which are therefore resources
@@ -99,20 +99,22 @@ class Purpose(NamedTuple):
     is_design: bool = False  # true for a table of unit counts, whose parts another table describes
 
 
-def _checked(name: str, value: Any) -> Any:
+def _validate_option(name: str, value: Any) -> Any:
     """Validate the value of the option `name`, and return it as `ReadOptions` stores it."""
     flag = f"--{name.replace('_', '-')}"
-    if name in _EXAMPLES:
-        return tuple(pairs(value, name).items())
+    if name in _PAIR_OPTION_EXAMPLES:
+        return tuple(parse_pairs(value, name).items())
     if name.endswith("_rows"):
         items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-        return tuple(row_range for item in items for row_range in _row_ranges(str(item), flag))
+        return tuple(
+            row_range for item in items for row_range in _parse_row_ranges(str(item), flag)
+        )
     if name == "header_row":
         if not re.fullmatch(r"\d{1,9}", str(value)):
             raise InputError(f"{flag} is {value!r}, but it must be a row's number, or 0 for none.")
         return int(value)
     if name == "decimal":
-        check_mark(value)
+        check_decimal_mark(value)
     if name in _CHOICES and value not in _CHOICES[name]:
         raise InputError(f"{flag} is {value!r}, but it must be {' or '.join(_CHOICES[name])}.")
     if not str(value).strip():
@@ -120,7 +122,7 @@ def _checked(name: str, value: Any) -> Any:
     return str(value)
 
 
-def pairs(given: Any, option: str = "column") -> dict[str, str]:
+def parse_pairs(given: Any, option: str = "column") -> dict[str, str]:
     """Return an option's pairs as a dict, from a mapping or one or more `KEY=value` texts."""
     if isinstance(given, Mapping):
         return {str(key): str("" if value is None else value) for key, value in given.items()}
@@ -129,13 +131,13 @@ def pairs(given: Any, option: str = "column") -> dict[str, str]:
     for pair in (item for item in items if item is not None):
         key, _, value = (piece.strip() for piece in str(pair).rpartition("="))
         if not key or (option == "column" and not value):
-            raise InputError(f"--{option} {pair!r} must be {_EXAMPLES[option]}.")
+            raise InputError(f"--{option} {pair!r} must be {_PAIR_OPTION_EXAMPLES[option]}.")
         if parsed.setdefault(key, value) != value:
             raise InputError(f"--{option} names {key!r} twice.")
     return parsed
 
 
-def _row_ranges(text: str, flag: str) -> list[RowRange]:
+def _parse_row_ranges(text: str, flag: str) -> list[RowRange]:
     """Parse rows such as `5,9-11` or `Sheet!5`, or one labelled row such as `5=Total`.
 
     `flag` is the option to name in an error.

@@ -5,12 +5,12 @@ from itertools import groupby
 from typing import Any
 
 from rap_exp.parts.parts_table import Parts, column_key
-from rap_exp.reading.cells.option_values import Typed
+from rap_exp.reading.cells.option_values import OptionNumber
 from rap_exp.reading.time_units import has_time_unit, timed_columns
 from rap_exp.runtime.phrases import count, listed
 
 
-def as_data(
+def reading_summary(
     table: Parts,
     resources: Collection[str],
     mission_time: float | None,
@@ -48,16 +48,18 @@ def as_data(
         "unused_columns": unused,
         "unused_rows": [{"row": row, "reason": reason} for row, reason in report.unused_rows],
         "unused_sheets": list(report.unused_sheets),
-        "mission_time": _mission(table, mission_time, idle),
+        "mission_time": _mission_time_summary(table, mission_time, idle),
         "notes": list(table.notes),
     }
 
 
-def _mission(table: Parts, time: float | None, idle: Collection[str]) -> dict[str, Any] | None:
+def _mission_time_summary(
+    table: Parts, time: float | None, idle: Collection[str]
+) -> dict[str, Any] | None:
     """Return the mission time's value, unit and text as typed, and whether it is used."""
     if time is None:
         return None
-    given = time.text if isinstance(time, Typed) and time.unit else None
+    given = time.text if isinstance(time, OptionNumber) and time.unit else None
     in_hours = given or any(map(has_time_unit, timed_columns(table)))
     parts = (part for subsystem in table.subsystems for part in subsystem.parts)
     used = "mission_time" not in idle and any(part.reliability is None for part in parts)
@@ -69,16 +71,16 @@ def _mission(table: Parts, time: float | None, idle: Collection[str]) -> dict[st
     }
 
 
-def as_lines(summary: dict[str, Any]) -> list[str]:
-    """Return a summary from `as_data` as lines of text for the user."""
+def summary_lines(summary: dict[str, Any]) -> list[str]:
+    """Return a summary from `reading_summary` as lines of text for the user."""
     counts = f"{count(summary['parts'], 'part')} in {count(summary['subsystems'], 'subsystem')}"
     lines = [f"Read {summary['source']}: {counts}."]
     if summary["columns"]:
-        lines.append(f"Columns: {'; '.join(map(_column, summary['columns']))}.")
+        lines.append(f"Columns: {'; '.join(map(_describe_column, summary['columns']))}.")
     unused = [
-        _named("column", [repr(column["header"]) for column in summary["unused_columns"]]),
-        *_rows(summary["unused_rows"]),
-        _named("sheet", [repr(name) for name in summary["unused_sheets"]]),
+        _list_with_noun("column", [repr(column["header"]) for column in summary["unused_columns"]]),
+        *_describe_unused_rows(summary["unused_rows"]),
+        _list_with_noun("sheet", [repr(name) for name in summary["unused_sheets"]]),
     ]
     if any(unused):
         lines.append(f"Not used: {'; '.join(filter(None, unused))}.")
@@ -93,12 +95,12 @@ def as_lines(summary: dict[str, Any]) -> list[str]:
     return lines + summary["notes"]
 
 
-def _named(noun: str, names: list[str], plural: bool = False) -> str:
+def _list_with_noun(noun: str, names: list[str], plural: bool = False) -> str:
     """Return a phrase such as `columns 'A', 'B'`, or "" if there are no names."""
     return f"{noun}{'s' * (plural or len(names) > 1)} {listed(names, 12)}" if names else ""
 
 
-def _column(column: dict[str, Any]) -> str:
+def _describe_column(column: dict[str, Any]) -> str:
     """Return a phrase for how a column was read, such as `Life as mtbf, in years`."""
     header, meaning, unit = column["header"], column["meaning"], column["unit"]
     if not unit and column_key(header) == meaning:
@@ -108,7 +110,7 @@ def _column(column: dict[str, Any]) -> str:
     return f"{header} as {meaning}" + (f", {preposition}{unit}" if unit else "")
 
 
-def _rows(unused: list[dict[str, Any]]) -> list[str]:
+def _describe_unused_rows(unused: list[dict[str, Any]]) -> list[str]:
     """Return a phrase for each reason to skip rows, such as `rows 1-3 (above the header)`."""
     numbers: dict[str, list[int]] = {}
     for row in unused:
@@ -117,5 +119,5 @@ def _rows(unused: list[dict[str, Any]]) -> list[str]:
     for reason, rows in numbers.items():
         runs = [[n for _, n in run] for _, run in groupby(enumerate(rows), lambda x: x[1] - x[0])]
         spans = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
-        phrases.append(f"{_named('row', spans, len(rows) > 1)} ({reason})")
+        phrases.append(f"{_list_with_noun('row', spans, len(rows) > 1)} ({reason})")
     return phrases

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
 from itertools import groupby
 
-from rap_exp.parts.ambiguity import Ambiguity, Reading, Setting, column_setting
+from rap_exp.parts.ambiguity import Ambiguity, OptionSetting, Reading, column_setting
 from rap_exp.parts.units_of_measure import Unit
 from rap_exp.reading.cells.numbers import is_number
 from rap_exp.reading.formats.grid import Cell, as_text
@@ -26,7 +26,7 @@ class Certainty(IntEnum):
     POSSIBLE = 4  # the header's words are too common to rely on
 
 
-class Role(StrEnum):
+class RowRole(StrEnum):
     """The role of a row in a table. Only rows with the role PART are loaded."""
 
     PART = "part"
@@ -55,7 +55,7 @@ class Row:
     is_banner: bool = False  # whether it is one cell, merged across the table
     struck: tuple[int, ...] = ()  # the positions of its struck-out cells
     original: list[Cell] | None = None  # its cells in the file, if they were rearranged
-    role: Role = Role.PART
+    role: RowRole = RowRole.PART
     reason: str = ""  # why it is not a part
     is_given: bool = False  # whether the user chose its role
     subsystem: str = ""
@@ -97,14 +97,14 @@ class Row:
     @property
     def is_prose(self) -> bool:
         """Whether the row is a note or a heading."""
-        return self.role in (Role.NOTE, Role.HEADING)
+        return self.role in (RowRole.NOTE, RowRole.HEADING)
 
     def replace(self, column: "Column", cell: Cell) -> None:
         """Overwrite the cell in a column, keeping the file's cells in `original`."""
         self.original, self.cells = self.original or self.cells, list(self.cells)
         self.cells[column.position] = cell
 
-    def leave_out(self, role: Role, reason: str) -> None:
+    def leave_out(self, role: RowRole, reason: str) -> None:
         """Mark the row as not being a part, with its role and the reason to show the user."""
         self.role, self.reason = role, reason
 
@@ -171,7 +171,7 @@ class Column:
         with_unit = self.header_unit is not None and self.kind not in ("name", "word", "count")
         return self.meaning + f" ({self.header_unit_text})" * with_unit
 
-    def has(self, words: Iterable[str]) -> bool:
+    def has_word(self, words: Iterable[str]) -> bool:
         """Return whether the header contains any of these words."""
         return any(word in words for word in self.words)
 
@@ -180,7 +180,7 @@ class Column:
         self.meaning, self.reason = meaning, reason
         self.certainty = min(self.certainty, Certainty.LIKELY)
 
-    def set_aside(self, reason: str, suspect: bool = False) -> None:
+    def clear_meaning(self, reason: str, suspect: bool = False) -> None:
         """Take the column's meaning away, recording the reason.
 
         With `suspect`, the meaning is kept in `suspected`, so that the user can be asked about it.
@@ -188,7 +188,7 @@ class Column:
         self.suspected = self.meaning if suspect else ""
         self.meaning, self.reason, self.certainty = "", reason, Certainty.POSSIBLE
 
-    def setting(self, meaning: str) -> Setting:
+    def setting(self, meaning: str) -> OptionSetting:
         """Return the `--column` option that gives this column a meaning."""
         return column_setting(self.selector, meaning)
 
@@ -228,24 +228,24 @@ class Layout:
     @property
     def parts(self) -> list[Row]:
         """The rows that are parts."""
-        return [row for row in self.rows if row.role is Role.PART]
+        return [row for row in self.rows if row.role is RowRole.PART]
 
     @property
     def skipped(self) -> list[Row]:
         """The rows that are not parts, including those outside the table, in file order."""
-        rows = (row for row in (*self.outside, *self.rows) if row.role is not Role.PART)
+        rows = (row for row in (*self.outside, *self.rows) if row.role is not RowRole.PART)
         return sorted(rows, key=lambda row: (row.source, row.number))
 
-    def of(self, *meanings: str) -> list[Column]:
+    def columns_of(self, *meanings: str) -> list[Column]:
         """Return the columns that have any of these meanings, the most certain first."""
         matching = [
             column for name in meanings for column in self.columns if column.meaning == name
         ]
         return sorted(matching, key=lambda column: column.tier)
 
-    def first(self, meaning: str) -> Column | None:
+    def column_of(self, meaning: str) -> Column | None:
         """Return the most certain column with this meaning, or None if there is none."""
-        return min(self.of(meaning), key=lambda column: column.certainty, default=None)
+        return min(self.columns_of(meaning), key=lambda column: column.certainty, default=None)
 
     def warn(self, summary: str, *readings: Reading, taken: int = 0, **scope: str) -> None:
         """Record a caution that the reading at index `taken` was assumed.
@@ -259,7 +259,7 @@ class Layout:
         self.ambiguities.append(Ambiguity(summary, readings, None, **scope))
 
 
-def row_ranges(rows: Iterable[Row]) -> str:
+def format_row_ranges(rows: Iterable[Row]) -> str:
     """Return the rows' numbers as `--skip-rows` takes them, such as `5,9-11`."""
     places = sorted({(f"{row.sheet}!" if row.sheet else "", row.number) for row in rows})
     runs = groupby(enumerate(places), lambda indexed: (indexed[1][0], indexed[1][1] - indexed[0]))
@@ -267,16 +267,16 @@ def row_ranges(rows: Iterable[Row]) -> str:
     return ",".join(f"{sheet}{n[0]}" + f"-{n[-1]}" * (len(n) > 1) for sheet, n in ends)
 
 
-def skipping(condition: str, rows: Iterable[Row]) -> Reading:
+def skip_rows_reading(condition: str, rows: Iterable[Row]) -> Reading:
     """Return the reading that leaves these rows out if `condition` holds."""
-    return Reading.of(condition, Setting("skip_rows", row_ranges(rows)))
+    return Reading.of(condition, OptionSetting("skip_rows", format_row_ranges(rows)))
 
 
-def keeping(condition: str, rows: Iterable[Row]) -> Reading:
+def keep_rows_reading(condition: str, rows: Iterable[Row]) -> Reading:
     """Return the reading that takes these rows as parts if `condition` holds."""
-    return Reading.of(condition, Setting("keep_rows", row_ranges(rows)))
+    return Reading.of(condition, OptionSetting("keep_rows", format_row_ranges(rows)))
 
 
-def named(rows: list[Row]) -> str:
+def describe_rows(rows: list[Row]) -> str:
     """Return a list of rows for a message, such as `row 5 (Total), row 9 (Fan)`."""
     return listed(dict.fromkeys(f"row {row.number} ({row.label})" for row in rows), 12)

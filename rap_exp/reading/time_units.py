@@ -5,18 +5,18 @@ from collections.abc import Iterator, Mapping
 from statistics import median
 from typing import Any
 
-from rap_exp.parts.ambiguity import Ambiguity, Reading, Setting
+from rap_exp.parts.ambiguity import Ambiguity, OptionSetting, Reading
 from rap_exp.parts.parts_table import Parts
 from rap_exp.parts.reading_report import ColumnSummary
 from rap_exp.parts.units_of_measure import RATE, TIME
-from rap_exp.reading.cells.option_values import Typed
+from rap_exp.reading.cells.option_values import OptionNumber
 from rap_exp.reading.cells.values import period_hours
 from rap_exp.reading.vocabulary import MEANINGS
 
-_EVERYDAY = {8760: "y", 730: "mo", 168: "wk", 24: "d"}
+_UNIT_BY_HOURS = {8760: "y", 730: "mo", 168: "wk", 24: "d"}
 _REPAIR = ("mttr", "repair_rate")
 # The options that are times or rates, each with the columns that it need not share a unit with.
-_TIMED = {"mission_time": _REPAIR, "repair_rate": (), "standby_failure_rate": _REPAIR}
+_TIMED_OPTIONS = {"mission_time": _REPAIR, "repair_rate": (), "standby_failure_rate": _REPAIR}
 
 
 def timed_columns(table: Parts) -> list[ColumnSummary]:
@@ -40,11 +40,11 @@ def time_ambiguities(table: Parts, options: Mapping[str, Any]) -> Iterator[Ambig
     Times with a unit are converted to hours. Those without one are then taken to be in hours too,
     which the user may not have meant.
     """
-    yield from _other_periods(table, options["mission_time"])
+    yield from _period_mismatches(table, options["mission_time"])
     timed = timed_columns(table)
     stated = [column for column in timed if has_time_unit(column)]
     others = [repr(column.header) for column in stated]
-    others += [x.text for name in _TIMED if _hours_in(x := options[name]) not in (None, 1)]
+    others += [x.text for name in _TIMED_OPTIONS if _hours_in(x := options[name]) not in (None, 1)]
     for column in (column for column in timed if others and column not in stated):
         if not _is_plainly_in_hours(table, column, stated):
             units = ("h", "days") if column.meaning == "mttr" else ("h", "years")
@@ -58,10 +58,12 @@ def time_ambiguities(table: Parts, options: Mapping[str, Any]) -> Iterator[Ambig
                     for u in units
                 ),
             )
-    for name, exempt in _TIMED.items():
+    for name, exempt in _TIMED_OPTIONS.items():
         if (value := options[name]) and _hours_in(value) is None:
             cautions = (
-                _bare_option(table, name, value, c) for c in stated if c.meaning not in exempt
+                _unitless_option_caution(table, name, value, c)
+                for c in stated
+                if c.meaning not in exempt
             )
             yield from list(filter(None, cautions))[:1]
 
@@ -83,24 +85,26 @@ def _is_plainly_in_hours(table: Parts, column: ColumnSummary, stated: list[Colum
     return _typical_rate(table) <= 1 / 2000
 
 
-def _bare_option(table: Parts, name: str, value: float, column: ColumnSummary) -> Ambiguity | None:
+def _unitless_option_caution(
+    table: Parts, name: str, value: float, column: ColumnSummary
+) -> Ambiguity | None:
     """Return the caution for an option with no unit beside a column not in hours, if any."""
     hours = period_hours(column.measure) or 1
     # Find the everyday unit that the column's unit is a power of ten of: `per 100 years` counts as
     # years. FIT and FPMH count as hours, unless the option is itself a failure rate.
-    span = next((size for size in _EVERYDAY if f"{size:e}"[:8] == f"{hours:e}"[:8]), 1)
+    span = next((size for size in _UNIT_BY_HOURS if f"{size:e}"[:8] == f"{hours:e}"[:8]), 1)
     if name == "mission_time":
         if span == 1 or not _is_plausible_mission(table, value * span):
             return None
-        units = _EVERYDAY[span], "h"
+        units = _UNIT_BY_HOURS[span], "h"
     elif name == "standby_failure_rate" and hours in (1e6, 1e9):
         units = "FIT" if hours == 1e9 else "FPMH", "/h"
     elif span > 1:
-        units = f"/{_EVERYDAY[span]}", "/h"
+        units = f"/{_UNIT_BY_HOURS[span]}", "/h"
     else:
         return None
     conditions = "If it shares that unit", "If it is in hours"
-    settings = (Setting(name, f"{value:.12g}{unit}") for unit in units)
+    settings = (OptionSetting(name, f"{value:.12g}{unit}") for unit in units)
     return Ambiguity(
         f"The {name.replace('_', ' ')} {value:.12g} was taken to be in hours, though the column "
         f"{column.header!r} is in another unit.",
@@ -111,7 +115,7 @@ def _bare_option(table: Parts, name: str, value: float, column: ColumnSummary) -
 
 def _hours_in(value: float | None) -> float | None:
     """Return the hours in an option's unit of time, or None if it was given without one."""
-    return period_hours(value.unit) if isinstance(value, Typed) else None
+    return period_hours(value.unit) if isinstance(value, OptionNumber) else None
 
 
 def _is_plausible_mission(table: Parts, hours: float) -> bool:
@@ -123,7 +127,7 @@ def _is_plausible_mission(table: Parts, hours: float) -> bool:
     return hours <= 8760 * 150 and _typical_rate(table) * hours < (1000 if repaired else 30)
 
 
-def _other_periods(table: Parts, mission_time: float | None) -> Iterator[Ambiguity]:
+def _period_mismatches(table: Parts, mission_time: float | None) -> Iterator[Ambiguity]:
     """Yield a question for each probability whose period is not the mission time.
 
     For example, a reliability over one year does not answer a question about five years.
@@ -134,7 +138,7 @@ def _other_periods(table: Parts, mission_time: float | None) -> Iterator[Ambigui
         scale = float(column.measure.scale)
         if (period := period_hours(column.measure) or (scale if scale > 1 else None)) is None:
             continue
-        units = [1, *(size for size in _EVERYDAY if period % size == 0)]
+        units = [1, *(size for size in _UNIT_BY_HOURS if period % size == 0)]
         sizes = units if _hours_in(mission_time) is None else [1]
         if not any(math.isclose((mission_time or 0) * x, period, rel_tol=1e-3) for x in sizes):
             unit = column.unit if has_time_unit(column) else f"{column.unit} h"

@@ -6,21 +6,21 @@ A header matches a phrase if it has all the phrase's words, in any order and amo
 from typing import NamedTuple
 
 from rap_exp.parts import ranges
-from rap_exp.parts.ranges import Range
+from rap_exp.parts.ranges import NumberRange
 
 
 class Meaning(NamedTuple):
     """The definition of one thing that a column can hold, such as an MTBF."""
 
     kind: str  # name, word, count, share, time, rate or amount; decides which units fit
-    allowed: Range | None  # the valid values, or None if there is no range to check
+    allowed: NumberRange | None  # the valid values, or None if there is no range to check
     # The phrases that suggest this meaning, separated by |. One that ends in ? is too common to be
     # sure of.
     phrases: str
 
 
-_CHANCE = ranges.PROBABILITY._replace(wording="between 0 and 1 (or a percentage with its %)")
-_WHOLE = ranges.NOT_NEGATIVE._replace(wording="a whole number, 0 or more", whole=True)
+_PROBABILITY = ranges.PROBABILITY._replace(wording="between 0 and 1 (or a percentage with its %)")
+_WHOLE_NUMBER = ranges.NOT_NEGATIVE._replace(wording="a whole number, 0 or more", whole=True)
 NOTE, RESOURCE, UNIT = "note", "resource", "unit"  # meanings outside the reliability model
 MEANINGS = {
     "subsystem": Meaning("name", None, "subsystem | sub system | stage | block"),
@@ -37,7 +37,7 @@ MEANINGS = {
     ),
     "reliability": Meaning(
         "share",
-        _CHANCE,
+        _PROBABILITY,
         "reliability | mission reliability | survival | survival probability"
         "| success probability | r? | rel? | ri? | rij? | p success? | success rate?",
     ),
@@ -46,8 +46,8 @@ MEANINGS = {
         ranges.PROBABILITY,
         "failure probability | unreliability | pof | q? | pf? | f? | p failure? | failure?",
     ),
-    "period_reliability": Meaning("share", _CHANCE, ""),
-    "period_failure_probability": Meaning("share", _CHANCE, ""),
+    "period_reliability": Meaning("share", _PROBABILITY, ""),
+    "period_failure_probability": Meaning("share", _PROBABILITY, ""),
     "failure_rate": Meaning(
         "rate",
         ranges.NOT_NEGATIVE,
@@ -82,12 +82,12 @@ MEANINGS = {
     ),
     "availability": Meaning(
         "share",
-        _CHANCE,
+        _PROBABILITY,
         "availability | steady state availability | uptime? | sla? | slo? | sla uptime"
         "| sla availability",
     ),
     "unavailability": Meaning(
-        "share", _CHANCE, "unavailability | forced outage rate | efor | eford | for?"
+        "share", _PROBABILITY, "unavailability | forced outage rate | efor | eford | for?"
     ),
     "rate_factor": Meaning("amount", ranges.NOT_NEGATIVE, ""),
     "standby_failure_rate": Meaning(
@@ -109,8 +109,8 @@ MEANINGS = {
     # the other columns decide whether they apply.
     "cost_factor": Meaning("amount", ranges.POSITIVE, ""),
     "cost_exponent": Meaning("amount", ranges.COST_EXPONENT, ""),
-    "min_reliability": Meaning("share", ranges.OPEN_CHANCE, ""),
-    "max_reliability": Meaning("share", ranges.OPEN_CHANCE, ""),
+    "min_reliability": Meaning("share", ranges.OPEN_PROBABILITY, ""),
+    "max_reliability": Meaning("share", ranges.OPEN_PROBABILITY, ""),
     "k": Meaning(
         "count",
         ranges.COUNT,
@@ -130,7 +130,7 @@ MEANINGS = {
     ),
     "max_per_part": Meaning(
         "count",
-        _WHOLE,
+        _WHOLE_NUMBER,
         "max per part | max units per part",
     ),
     "redundancy": Meaning(
@@ -157,14 +157,14 @@ MEANINGS = {
     "to": Meaning("name", None, "to | to node | to site | to bus | site b | node b | end b"),
     "units": Meaning(
         "count",
-        _WHOLE,
+        _WHOLE_NUMBER,
         "units | number units | installed | units installed | number installed | total units"
         "| units per system | units fitted | instances | replicas | n?",
     ),
-    "spares": Meaning("count", _WHOLE, "standby units | standby number | redundant units"),
+    "spares": Meaning("count", _WHOLE_NUMBER, "standby units | standby number | redundant units"),
     "in_series": Meaning("count", ranges.POSITIVE, ""),
     "repairmen": Meaning(
-        "count", _WHOLE, "repairmen | number repairmen | repair crew | repair team | crew?"
+        "count", _WHOLE_NUMBER, "repairmen | number repairmen | repair crew | repair team | crew?"
     ),
     # These meanings are provisional. The other columns decide what each one becomes.
     "beta": Meaning("amount", None, "beta"),
@@ -179,25 +179,32 @@ MEANINGS = {
         "| segment | lot | service | application | asset | package | machine",
     ),
 }
-UNSETTLED = ("beta", "shape", "scale", "group")
-CURVE = ("cost_factor", "cost_exponent", "min_reliability", "max_reliability")
+PROVISIONAL_MEANINGS = ("beta", "shape", "scale", "group")
+COST_CURVE_MEANINGS = ("cost_factor", "cost_exponent", "min_reliability", "max_reliability")
 # The meanings that give a constant failure rate.
-RATES = ("failure_rate", "mtbf", "fit", "afr", "period_reliability", "period_failure_probability")
+RATE_MEANINGS = (
+    "failure_rate",
+    "mtbf",
+    "fit",
+    "afr",
+    "period_reliability",
+    "period_failure_probability",
+)
 # The meanings of "failure data": any figure that says how reliable a part is.
-LIVES = (
+FAILURE_MEANINGS = (
     *("reliability", "failure_probability", "period_reliability", "period_failure_probability"),
     *("failure_rate", "mtbf", "fit", "afr", "weibull_scale", "availability", "unavailability"),
 )
 
 # The names and spellings of the first release outrank all others, so that tables written for that
 # release are still read in the same way.
-FIRST_NAMES = (
+FIRST_RELEASE_NAMES = (
     *("subsystem", "component", "reliability", "failure_probability", "failure_rate", "mtbf"),
     *("fit", "erlang_shape", "weibull_shape", "weibull_scale", "variance", "repair_rate", "mttr"),
     *("k", "max_units", "redundancy", "switch_reliability", "hire_cost", "hourly_cost", "units"),
     "repairmen",
 )
-FIRST_SPELLINGS = {
+FIRST_RELEASE_SPELLINGS = {
     **dict.fromkeys(("subsystems", "subsystemname", "subsystemid", "stage"), "subsystem"),
     **dict.fromkeys(("components", "componentname", "componentid", "part"), "component"),
     **dict.fromkeys(("partname", "option"), "component"),
@@ -209,7 +216,7 @@ FIRST_SPELLINGS = {
 }
 
 
-def _set(words: str) -> frozenset[str]:
+def _word_set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
@@ -247,7 +254,7 @@ SYNONYMS = {
     for other in others.split()
 }
 # Words that change nothing in what a header means.
-FILLERS = _set(
+FILLERS = _word_set(
     """the of to per between in on at for by be is each t i j value data parameter mean average
     avg predicted prediction estimated est assumed expected nominal rated typical typ inherent
     intrinsic calculated calc observed demonstrated measured field vendor manufacturer mfr supplier
@@ -255,36 +262,38 @@ FILLERS = _set(
     equipment device instance allowed permitted present current existing actual fraction decimal"""
 )
 # The fillers for a column of names, as in `Subsystem ID`.
-NAME_FILLERS = _set(
+NAME_FILLERS = _word_set(
     "name id number code description type ref label title index functional j i the of"
 )
 # With one of these words, a header is about something else: `MTBF source`, `Repair cost`.
-ELSEWHERE = _set(
+OFF_TOPIC_WORDS = _word_set(
     """cost source date target goal allocated allocation requirement spec ratio grade rank rating
     score note comment remark ref basis method total system subsystem cumulative contribution
     share sum combined overall confidence weight order stock rack"""
 )
 # Words that a budget may leave out of a column's name: `cost` finds `Unit price`.
-PER_UNIT = _set("unit each ea per list net purchase quoted piece")
+PER_UNIT_WORDS = _word_set("unit each ea per list net purchase quoted piece")
 # A column with one of these words identifies its row, so its numbers are not amounts.
-IDENTIFIERS = _set("pos number id item rev revision version section ref wbs line row index code")
-MAKERS = _set(
+IDENTIFIER_WORDS = _word_set(
+    "pos number id item rev revision version section ref wbs line row index code"
+)
+VENDOR_WORDS = _word_set(
     "vendor supplier manufacturer mfr mfg maker make brand bidder oem provider"
     " carrier offered offeror"
 )
 # Words for quantities that a budget may limit.
-RESOURCES = _set(
+RESOURCE_WORDS = _word_set(
     """cost weight mass volume power space area size energy heat capex opex footprint height length
     c w v"""
 )
-REMARKS = _set("note comment remark")
+REMARK_WORDS = _word_set("note comment remark")
 # Words of columns that do not bear on reliability, and so can go unused without a caution.
-HARMLESS = (
-    RESOURCES
-    | REMARKS
-    | ELSEWHERE
-    | MAKERS
-    | _set(
+HARMLESS_WORDS = (
+    RESOURCE_WORDS
+    | REMARK_WORDS
+    | OFF_TOPIC_WORDS
+    | VENDOR_WORDS
+    | _word_set(
         """lead delivery warranty url link status rev
         revision version pos line row index number id year voltage current temperature width depth
         currency material colour color owner zone level floor priority criticality severity tier

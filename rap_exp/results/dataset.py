@@ -20,18 +20,24 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from rap_exp.errors import InputError
-from rap_exp.results.disk import patiently, read_whole, turn, visible_files, write_whole
+from rap_exp.results.disk import (
+    read_file_bytes,
+    try_lock,
+    visible_files,
+    with_retries,
+    write_atomically,
+)
 from rap_exp.results.schema import FORMAT_VERSION, SCHEMAS, VERSION_KEY
 
 log = logging.getLogger(__name__)
 
 SMALL_BYTES = 4_000_000
-_MERGED_BYTES = 32_000_000  # the most to merge in one compaction, which bounds the memory used
+_MAX_MERGED_BYTES = 32_000_000  # the most to merge in one compaction, which bounds the memory used
 _ABANDONED_SECONDS = 3600
-_PATIENCE_SECONDS = 30
+_LOCK_WAIT_SECONDS = 30
 
 
-class DamagedError(Exception):
+class DamagedFileError(Exception):
     """A file is not the Parquet that was written."""
 
 
@@ -58,7 +64,7 @@ class Dataset:
         buffer = pa.BufferOutputStream()
         pq.write_table(table, buffer, compression="zstd", write_page_checksum=True)
         path = self.folder / f"{name or uuid.uuid4().hex}.parquet"
-        write_whole(path, memoryview(buffer.getvalue()), self._drafts)
+        write_atomically(path, memoryview(buffer.getvalue()), self._drafts)
 
     def read(
         self,
@@ -82,9 +88,9 @@ class Dataset:
             table = self._load(path, needed, categories)
             return table if where is None else table.filter(where)
 
-        tables = list(self._each(load, self._warn).values())
+        tables = list(self._load_all(load, self._warn_damaged).values())
         combined = pa.concat_tables(tables) if tables else self.schema.empty_table()
-        return (combined if repeats else _latest(combined)).select(names)
+        return (combined if repeats else _latest_rows(combined)).select(names)
 
     def tidy(self) -> pa.ChunkedArray:
         """Check every byte, move damaged files aside, and remove repeated rows.
@@ -92,14 +98,14 @@ class Dataset:
         Returns the ids of the stored runs, with the repeats that there were.
         """
         self._remove_drafts()
-        ids = self._each(lambda path: self._load(path)["run_id"], self._set_aside)
+        ids = self._load_all(lambda path: self._load(path)["run_id"], self._set_aside)
         all_ids = pa.chunked_array(
             [c for column in ids.values() for c in column.chunks], pa.string()
         )
         counts = pc.value_counts(all_ids)
         repeated = counts.field("values").filter(pc.greater(counts.field("counts"), 1))
         if len(repeated):
-            with turn(self._lock, _PATIENCE_SECONDS):
+            with try_lock(self._lock, _LOCK_WAIT_SECONDS):
                 self._merge(
                     [
                         p
@@ -116,7 +122,7 @@ class Dataset:
         merges at once would only repeat rows.
         """
         if len(self._small_files()) >= at_least:
-            with turn(self._lock, _PATIENCE_SECONDS if wait else 0) as locked:
+            with try_lock(self._lock, _LOCK_WAIT_SECONDS if wait else 0) as locked:
                 if locked and len(small := self._small_files()) >= at_least:
                     self._merge(small)
 
@@ -137,7 +143,7 @@ class Dataset:
         small, total = [], 0
         for path in self.files():
             with suppress(OSError):  # gone, or left for the next time
-                if (size := path.stat().st_size) < SMALL_BYTES and total < _MERGED_BYTES:
+                if (size := path.stat().st_size) < SMALL_BYTES and total < _MAX_MERGED_BYTES:
                     small.append(path)
                     total += size
         return small
@@ -146,16 +152,16 @@ class Dataset:
         """Replace the files by one that has each run's latest row, skipping unreadable ones."""
         tables = {}
         for path in paths:
-            with suppress(FileNotFoundError, DamagedError):
+            with suppress(FileNotFoundError, DamagedFileError):
                 tables[path] = self._load(path)
         if tables:
-            self.append(_latest(pa.concat_tables(tables.values())))
+            self.append(_latest_rows(pa.concat_tables(tables.values())))
         for path in tables:
             with suppress(OSError):  # if the file stays, its rows are repeated until the next merge
-                patiently(path.unlink)
+                with_retries(path.unlink)
 
-    def _each(
-        self, load: Callable[[Path], pa.Table], on_damaged: Callable[[Path, DamagedError], None]
+    def _load_all(
+        self, load: Callable[[Path], pa.Table], on_damaged: Callable[[Path, DamagedFileError], None]
     ) -> dict[Path, pa.Table]:
         """Return `load(path)` for every file, and pass each damaged one to `on_damaged`.
 
@@ -172,7 +178,7 @@ class Dataset:
                     loaded[path] = load(path)
                 except FileNotFoundError:
                     vanished = True
-                except DamagedError as error:
+                except DamagedFileError as error:
                     on_damaged(path, error)
             if not vanished:
                 break
@@ -186,9 +192,9 @@ class Dataset:
         Arrow's errors do not tell a failing disk from a bad file. So after a failure, the bytes are
         read first and then parsed from memory.
         """
-        with suppress(OSError, DamagedError), pa.OSFile(str(path)) as source:
+        with suppress(OSError, DamagedFileError), pa.OSFile(str(path)) as source:
             return self._parse(path, source, columns, categories)
-        return self._parse(path, pa.BufferReader(read_whole(path)), columns, categories)
+        return self._parse(path, pa.BufferReader(read_file_bytes(path)), columns, categories)
 
     def _parse(
         self,
@@ -210,7 +216,7 @@ class Dataset:
                     f"{FORMAT_VERSION}. Upgrade rap-exp."
                 )
             if not file.schema_arrow.equals(self.schema):
-                raise DamagedError(f"its columns are not those of {self.name}")
+                raise DamagedFileError(f"its columns are not those of {self.name}")
             if categories:
                 file = pq.ParquetFile(
                     source, read_dictionary=categories, page_checksum_verification=True
@@ -219,18 +225,18 @@ class Dataset:
         except (InputError, MemoryError):
             raise
         except (OSError, ValueError, pa.ArrowException) as error:
-            raise DamagedError(str(error).splitlines()[0]) from None
+            raise DamagedFileError(str(error).splitlines()[0]) from None
 
-    def _warn(self, path: Path, error: DamagedError) -> None:
+    def _warn_damaged(self, path: Path, error: DamagedFileError) -> None:
         """Log that a file is damaged, and leave it in place."""
         log.warning("%s is damaged (%s). Run the sweep again to redo its runs.", path, error)
 
-    def _set_aside(self, path: Path, error: DamagedError) -> None:
+    def _set_aside(self, path: Path, error: DamagedFileError) -> None:
         """Move a damaged file to the sweep's `damaged/` folder, and log a warning."""
         destination = self.sweep / "damaged" / self.name / f"{uuid.uuid4().hex[:8]}-{path.name}"
         destination.parent.mkdir(parents=True, exist_ok=True)
         with suppress(FileNotFoundError):
-            patiently(lambda: path.rename(destination))
+            with_retries(lambda: path.rename(destination))
             log.warning(
                 "%s is damaged (%s). It is now %s, and its runs count as not done.",
                 *(path, error, destination),
@@ -251,7 +257,7 @@ def _may_repeat(ids: pa.ChunkedArray) -> bool:
     return bool((mixed[1:] == mixed[:-1]).any())
 
 
-def _latest(table: pa.Table) -> pa.Table:
+def _latest_rows(table: pa.Table) -> pa.Table:
     """Return one row for each run: the one that finished last."""
     if not _may_repeat(table["run_id"]):
         return table

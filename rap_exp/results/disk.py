@@ -17,18 +17,21 @@ T = TypeVar("T")
 
 # Errors that may be transient. NFS gives ESTALE for a file that another host has deleted, and
 # ENOENT on the next attempt.
-_PASSING = {errno.ESTALE, errno.EIO, errno.EAGAIN, errno.EBUSY, errno.ETIMEDOUT}
-_PAUSES = (0.02, 0.1, 0.4, 1.5)
+_TRANSIENT_ERRORS = {errno.ESTALE, errno.EIO, errno.EAGAIN, errno.EBUSY, errno.ETIMEDOUT}
+_RETRY_PAUSES = (0.02, 0.1, 0.4, 1.5)
 
 
-def patiently(action: Callable[[], T]) -> T:
+def with_retries(action: Callable[[], T]) -> T:
     """Return the result of `action()`, retrying a few times after a transient OSError."""
-    for pause in _PAUSES:
+    for pause in _RETRY_PAUSES:
         try:
             return action()
         except OSError as error:
             # Windows refuses to touch a file while another process has it open.
-            if error.errno not in _PASSING and getattr(error, "winerror", None) not in (5, 32):
+            if error.errno not in _TRANSIENT_ERRORS and getattr(error, "winerror", None) not in (
+                5,
+                32,
+            ):
                 raise
         time.sleep(pause)
     return action()
@@ -41,7 +44,7 @@ def visible_files(folder: Path, suffix: str) -> list[Path]:
     it for empty.
     """
     try:
-        names = patiently(lambda: os.listdir(folder))
+        names = with_retries(lambda: os.listdir(folder))
     except (FileNotFoundError, NotADirectoryError):
         return []
     except OSError as error:
@@ -49,13 +52,13 @@ def visible_files(folder: Path, suffix: str) -> list[Path]:
     return [folder / n for n in sorted(names) if n.endswith(suffix) and n[0] not in "._"]
 
 
-def read_whole(path: Path) -> bytes:
+def read_file_bytes(path: Path) -> bytes:
     """Return a file's bytes, retrying after transient errors.
 
     Raises FileNotFoundError if the file has gone, and ServiceError if the disk is at fault.
     """
     try:
-        return patiently(path.read_bytes)
+        return with_retries(path.read_bytes)
     except FileNotFoundError:
         raise
     except OSError as error:
@@ -66,7 +69,7 @@ def read_whole(path: Path) -> bytes:
         raise ServiceError(f"Cannot read {path}: {error.strerror}.{advice}") from None
 
 
-def write_whole(path: Path, content: bytes | memoryview, drafts: Path | None = None) -> None:
+def write_atomically(path: Path, content: bytes | memoryview, drafts: Path | None = None) -> None:
     """Write a file so that it is either complete and on disk, or not there.
 
     Until it is complete it has a hidden name, in the folder `drafts` or else beside `path`.
@@ -93,7 +96,7 @@ def write_whole(path: Path, content: bytes | memoryview, drafts: Path | None = N
                 raise
 
     try:
-        patiently(lambda: write(drafts or path.parent))
+        with_retries(lambda: write(drafts or path.parent))
     except OSError as error:
         raise ServiceError(f"Cannot write in {path.parent}: {error.strerror}.") from None
     with suppress(OSError):  # not every file system can sync a folder
@@ -105,7 +108,7 @@ def write_whole(path: Path, content: bytes | memoryview, drafts: Path | None = N
 
 
 @contextmanager
-def turn(path: Path, seconds: float) -> Iterator[bool]:
+def try_lock(path: Path, seconds: float) -> Iterator[bool]:
     """Try to hold a file lock for the block, and yield whether it was acquired.
 
     It waits up to `seconds`, or for ever if that is negative. Some disks have no locks, so the

@@ -13,12 +13,12 @@ from rap_exp.results.records import read_records
 from rap_exp.runtime.hashing import content_hash
 
 
-def starts(folder: Path) -> list[str]:
+def start_ids(folder: Path) -> list[str]:
     """Return a short id for each time that the sweep was started, the oldest first."""
     return [content_hash(path.stem)[:10] for path in visible_files(folder / "provenance", ".json")]
 
 
-def place(folder: Path) -> str:
+def folder_location(folder: Path) -> str:
     """Return the folder's location as `host:path`.
 
     Many hosts may see one disk, so the host is the one that last started the sweep at this path, or

@@ -13,9 +13,9 @@ import pyarrow.compute as pc
 
 from rap_exp.errors import InputError
 from rap_exp.results.dataset import Dataset
-from rap_exp.results.disk import patiently
+from rap_exp.results.disk import with_retries
 from rap_exp.results.records import read_records
-from rap_exp.results.refutations import WITHDRAWN
+from rap_exp.results.refutations import WITHDRAWN_MARKER
 from rap_exp.results.schema import SCHEMAS
 
 Folder = str | os.PathLike[str]
@@ -28,7 +28,7 @@ SUMMARY_COLUMNS = [
 
 def is_sweep(folder: Path) -> bool:
     """Return whether the folder holds any of a sweep's datasets."""
-    return any(patiently((folder / name).is_dir) for name in SCHEMAS)
+    return any(with_retries((folder / name).is_dir) for name in SCHEMAS)
 
 
 def find_sweeps(runs_dir: Path) -> list[Path]:
@@ -56,7 +56,7 @@ def sweep_folder(folder: Folder) -> Path:
     return path
 
 
-def _frame(table: pa.Table) -> pd.DataFrame:
+def _to_frame(table: pa.Table) -> pd.DataFrame:
     """Convert an Arrow table to a data frame, with `seed` as a nullable integer."""
     frame = table.to_pandas()
     if "seed" in frame:  # not through floats, which would round a large one
@@ -92,7 +92,7 @@ def load_results(folder: Folder, run_ids: Sequence[str] | None = None) -> pd.Dat
         >>> results[results.method == "dp"].status.tolist()
         ['optimal', 'optimal']
     """
-    return _frame(Dataset(sweep_folder(folder), "results").read(where=_among(run_ids)))
+    return _to_frame(Dataset(sweep_folder(folder), "results").read(where=_run_filter(run_ids)))
 
 
 def load_failures(folder: Folder) -> pd.DataFrame:
@@ -100,8 +100,8 @@ def load_failures(folder: Folder) -> pd.DataFrame:
     path = sweep_folder(folder)
     failures = Dataset(path, "failures").read()
     if len(failures):
-        failures = _without(failures, Dataset(path, "results").read(["run_id"]))
-    return _frame(failures)
+        failures = _without_runs(failures, Dataset(path, "results").read(["run_id"]))
+    return _to_frame(failures)
 
 
 def load_missing(folder: Folder) -> pd.DataFrame:
@@ -109,7 +109,7 @@ def load_missing(folder: Folder) -> pd.DataFrame:
     path = sweep_folder(folder)
     ended = [Dataset(path, name).read(["run_id"], repeats=True) for name in ("results", "failures")]
     planned = Dataset(path, "planned").read(["run_id", "instance", "method", "seed"], repeats=True)
-    return _frame(_without(planned, pa.concat_tables(ended))).drop_duplicates("run_id")
+    return _to_frame(_without_runs(planned, pa.concat_tables(ended))).drop_duplicates("run_id")
 
 
 def load_runs(folder: Folder) -> pd.DataFrame:
@@ -141,17 +141,17 @@ def load_runs(folder: Folder) -> pd.DataFrame:
     """
     path = sweep_folder(folder)
     table = Dataset(path, "results").read([*SUMMARY_COLUMNS, "details"], categories=_LABELS)
-    withdrawn = pc.fill_null(pc.match_substring(table["details"], WITHDRAWN), False)
+    withdrawn = pc.fill_null(pc.match_substring(table["details"], WITHDRAWN_MARKER), False)
     table = table.drop_columns("details").append_column("withdrawn", withdrawn)
     shared = [name for name in SUMMARY_COLUMNS if name in SCHEMAS["failures"].names]
     failures = Dataset(path, "failures").read(shared)
     if len(failures):
-        failures = _without(failures, table)
+        failures = _without_runs(failures, table)
         failures = failures.append_column("status", pa.repeat("failed", len(failures)))
         failures = failures.append_column("withdrawn", pa.repeat(False, len(failures)))
         failures = failures.cast(pa.schema(map(table.schema.field, failures.schema.names)))
         table = pa.concat_tables([table, failures], promote_options="default")
-    return _frame(table)
+    return _to_frame(table)
 
 
 def load_traces(folder: Folder, run_ids: Sequence[str] | None = None) -> pd.DataFrame:
@@ -179,10 +179,12 @@ def load_traces(folder: Folder, run_ids: Sequence[str] | None = None) -> pd.Data
         >>> trace.objective.is_monotonic_increasing
         True
     """
-    table = Dataset(sweep_folder(folder), "traces").read(where=_among(run_ids)).combine_chunks()
+    table = (
+        Dataset(sweep_folder(folder), "traces").read(where=_run_filter(run_ids)).combine_chunks()
+    )
     columns = {name: pc.list_flatten(table[name]) for name in table.schema.names[1:]}
     run_of_step = table["run_id"].take(pc.list_parent_indices(table["objective"]))
-    return _frame(pa.table({"run_id": run_of_step, **columns}))
+    return _to_frame(pa.table({"run_id": run_of_step, **columns}))
 
 
 def load_fronts(
@@ -216,7 +218,7 @@ def load_fronts(
     """
     path = sweep_folder(folder)
     point_columns = ["reliability", "log_reliability", *["design"] * designs]
-    finished = Dataset(path, "results").read(["run_id"], where=_among(run_ids), repeats=True)
+    finished = Dataset(path, "results").read(["run_id"], where=_run_filter(run_ids), repeats=True)
     table = Dataset(path, "fronts").read(
         ["run_id", "front", "resources", "usage", "scaled", *point_columns],
         where=pc.field("run_id").isin(finished["run_id"].combine_chunks()),
@@ -245,11 +247,11 @@ def load_provenance(folder: Folder) -> list[dict[str, Any]]:
     return read_records(sweep_folder(folder) / "provenance")
 
 
-def _among(run_ids: Sequence[str] | None) -> pc.Expression | None:
+def _run_filter(run_ids: Sequence[str] | None) -> pc.Expression | None:
     """Return an Arrow filter that keeps these runs, or None to keep all."""
     return None if run_ids is None else pc.field("run_id").isin(pa.array(run_ids, pa.string()))
 
 
-def _without(table: pa.Table, others: pa.Table) -> pa.Table:
+def _without_runs(table: pa.Table, others: pa.Table) -> pa.Table:
     """Return the rows of `table` whose run id is not in `others`."""
     return table.filter(pc.invert(pc.is_in(table["run_id"], others["run_id"].combine_chunks())))

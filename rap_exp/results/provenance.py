@@ -45,7 +45,7 @@ def record_provenance(folder: Path, **facts: Any) -> None:
     add_record(folder / "provenance", record)
 
 
-def edited_code(records: list[dict[str, Any]]) -> list[str]:
+def edited_methods(records: list[dict[str, Any]]) -> list[str]:
     """Return the names of users' methods whose code changed without a new revision.
 
     `records` are a sweep's provenance records. Only starts in the same folder are compared.
@@ -53,7 +53,7 @@ def edited_code(records: list[dict[str, Any]]) -> list[str]:
     codes = defaultdict(set)
     for record in records:
         for method in record.get("methods", []):
-            name, target, revision = _which(method)
+            name, target, revision = _method_identity(method)
             codes[record.get("folder"), name, revision].add((target, method["code"]))
     return sorted({name for (_, name, *_), seen in codes.items() if len(seen) > 1})
 
@@ -72,9 +72,11 @@ def warn_of_edits(folder: Path, methods: list[dict[str, Any]]) -> None:
     }
     earlier = [m for r in read_records(folder / "provenance") for m in r.get("methods", [])]
     for method in methods:
-        name, target, revision = _which(method)
+        name, target, revision = _method_identity(method)
         fingerprints = {
-            recorded["code"] for recorded in earlier if _which(recorded) == _which(method)
+            recorded["code"]
+            for recorded in earlier
+            if _method_identity(recorded) == _method_identity(method)
         }
         if (name, revision) in ran and fingerprints - {method["code"]}:
             logging.getLogger(__name__).warning(
@@ -84,7 +86,7 @@ def warn_of_edits(folder: Path, methods: list[dict[str, Any]]) -> None:
             )
 
 
-def _which(method: dict[str, Any]) -> tuple[str, str, int]:
+def _method_identity(method: dict[str, Any]) -> tuple[str, str, int]:
     """Return the name, import path and revision that identify a described method."""
     return method["name"], method["target"], method["revision"]
 

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from rap_exp.results.disk import read_whole, visible_files, write_whole
+from rap_exp.results.disk import read_file_bytes, visible_files, write_atomically
 
 
 def new_name() -> str:
@@ -17,7 +17,9 @@ def new_name() -> str:
 
 def add_record(folder: Path, record: dict[str, Any]) -> None:
     """Write the record to a new JSON file in the folder."""
-    write_whole(folder / f"{new_name()}.json", json.dumps(record, indent=1, default=str).encode())
+    write_atomically(
+        folder / f"{new_name()}.json", json.dumps(record, indent=1, default=str).encode()
+    )
 
 
 def read_records(folder: Path) -> list[dict[str, Any]]:
@@ -25,6 +27,6 @@ def read_records(folder: Path) -> list[dict[str, Any]]:
     records = []
     for path in visible_files(folder, ".json"):
         with suppress(ValueError, FileNotFoundError):
-            if isinstance(record := json.loads(read_whole(path)), dict):
+            if isinstance(record := json.loads(read_file_bytes(path)), dict):
                 records.append(record)
     return records

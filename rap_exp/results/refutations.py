@@ -7,12 +7,12 @@ method's claim, and one better design disproves it.
 import numpy as np
 import pandas as pd
 
-PROBABILITIES = ("reliability", "reliability bound", "availability")
+PROBABILITY_OBJECTIVES = ("reliability", "reliability bound", "availability")
 CLAIMS = ("proof", "bound", "infeasibility", "own claim")
-WITHDRAWN = '"refuted":'  # in the `details` of a run whose own design disproved a claim
+WITHDRAWN_MARKER = '"refuted":'  # in the `details` of a run whose own design disproved a claim
 
 
-def signs(runs: pd.DataFrame) -> np.ndarray:
+def objective_signs(runs: pd.DataFrame) -> np.ndarray:
     """Return -1 for each run that minimises and 1 for the others.
 
     Multiplied by its sign, an objective is a merit, of which more is better.
@@ -20,36 +20,36 @@ def signs(runs: pd.DataFrame) -> np.ndarray:
     return np.where(runs.minimised.to_numpy(bool), -1.0, 1.0)
 
 
-def rounding(runs: pd.DataFrame, objective: np.ndarray) -> np.ndarray:
+def rounding_tolerance(runs: pd.DataFrame, objective: np.ndarray) -> np.ndarray:
     """Return, for each run, the largest difference from `objective` that is only rounding.
 
     It is relative to the objective, and for a probability near 1 to its distance from 1.
     """
     size = np.where(objective == 0, 1.0, np.abs(objective))
-    is_probability = runs.objective_name.isin(PROBABILITIES).to_numpy()
+    is_probability = runs.objective_name.isin(PROBABILITY_OBJECTIVES).to_numpy()
     return np.asarray(
         1e-9 * np.where(is_probability, np.minimum(size, 1 - objective), size) + 1e-14 * size
     )
 
 
-def ceilings(runs: pd.DataFrame) -> np.ndarray:
+def claimed_bounds(runs: pd.DataFrame) -> np.ndarray:
     """Return the objective that each run claims cannot be beaten, or NaN if it claims none."""
     proved = runs.objective.where(runs.status == "optimal").to_numpy(float)
     bound = runs.bound.to_numpy(float) if "bound" in runs else proved
     return np.where(np.isnan(bound), proved, bound)
 
 
-def refuted(runs: pd.DataFrame) -> pd.Categorical:
+def refuted_claims(runs: pd.DataFrame) -> pd.Categorical:
     """Return, for each run, which of its `CLAIMS` is disproved, or null if none is.
 
     A claim is disproved by a design of any run on the same instance. "own claim" means that the
     harness withdrew a claim which the run's own design disproved.
     """
-    sign = signs(runs)
+    sign = objective_signs(runs)
     merit = pd.Series(runs.objective.to_numpy(float) * sign)
     best = merit.groupby(pd.factorize(runs.instance_id)[0]).transform("max").to_numpy()
     with np.errstate(invalid="ignore"):  # an objective may be infinite
-        beaten = best - ceilings(runs) * sign > rounding(runs, best * sign)
+        beaten = best - claimed_bounds(runs) * sign > rounding_tolerance(runs, best * sign)
     optimal, infeasible = (
         (runs.status == status).to_numpy() for status in ("optimal", "infeasible")
     )
@@ -57,7 +57,9 @@ def refuted(runs: pd.DataFrame) -> pd.Categorical:
     if "withdrawn" in runs:
         withdrawn = runs.withdrawn.to_numpy(bool)
     elif "details" in runs:
-        withdrawn = runs.details.str.contains(WITHDRAWN, regex=False, na=False).to_numpy(bool)
+        withdrawn = runs.details.str.contains(WITHDRAWN_MARKER, regex=False, na=False).to_numpy(
+            bool
+        )
     codes = np.select(
         [beaten & optimal, beaten, infeasible & ~np.isnan(best), withdrawn], range(4), -1
     )

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from rap_exp.errors import ServiceError
 from rap_exp.results.dataset import Dataset
-from rap_exp.results.disk import patiently
+from rap_exp.results.disk import with_retries
 from rap_exp.runtime.hashing import content_hash
 
 _FILES_BEFORE_COMPACTING = 40
@@ -38,10 +38,10 @@ class Store:
         """
         ids = {name: dataset.tidy() for name, dataset in self.datasets.items()}
         done = ids["results"]
-        if patiently((self._damaged / "traces").exists):
+        if with_retries((self._damaged / "traces").exists):
             done = done.filter(pc.is_in(done, ids["traces"].combine_chunks()))
         lost: set[str] = set()
-        if patiently((self._damaged / "fronts").exists):
+        if with_retries((self._damaged / "fronts").exists):
             has_front = (pc.field("objective_name") == "hypervolume") & pc.field(
                 "design"
             ).is_valid()

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rap_exp.errors import ServiceError
-from rap_exp.results.identity import place
+from rap_exp.results.identity import folder_location
 from rap_exp.results.load import load_provenance
 from rap_exp.results.records import add_record, read_records
 
@@ -51,21 +51,21 @@ def without_password(text: str) -> str:
     return re.sub(r"([?&;](?:password|pwd)=)[^&;\s'\"]*", rf"\1{_MASK}", text, flags=re.I)
 
 
-def remember(folder: Path, destination: Destination) -> None:
+def record_destination(folder: Path, destination: Destination) -> None:
     """Record in the sweep's folder where it is mirrored, unless that is already recorded."""
     record = {
         "uri": _as_stored(folder, destination.uri),
         "per_seed": destination.per_seed,
         "experiment": destination.experiment,
         "name": folder.resolve().name,
-        "place": place(folder),
+        "place": folder_location(folder),
     }
     with suppress(ServiceError):  # a folder that we may only read can still be mirrored
         if record != _last_record(folder):
             add_record(folder / "tracking", record)
 
 
-def recall(
+def resolve_destination(
     folder: Path, uri: str | None = None, per_seed: bool = False, experiment: str | None = None
 ) -> Destination:
     """Return where to mirror a sweep, using its last destination for what is not given.
@@ -73,7 +73,7 @@ def recall(
     For the URI, MLFLOW_TRACKING_URI comes after `uri` and before the recorded one.
     """
     last = _last_record(folder)
-    uri = uri or os.environ.get(URI_VARIABLE) or _unmasked(last.get("uri") or "")
+    uri = uri or os.environ.get(URI_VARIABLE) or _without_mask(last.get("uri") or "")
     uri = tracking_uri(folder.resolve().parent, uri)
     return Destination(
         uri, per_seed or bool(last.get("per_seed")), experiment or last.get("experiment")
@@ -105,13 +105,13 @@ def _last_record(folder: Path) -> dict[str, Any]:
     A merge brings in another folder's records, so those made at this location come first.
     """
     if records := read_records(folder / "tracking"):
-        here = place(folder)
+        here = folder_location(folder)
         return ([record for record in records if record.get("place") == here] or records)[-1]
     configs = [record.get("config", {}).get("tracking") or {} for record in load_provenance(folder)]
     return ([{}] + [record for record in configs if record.get("kind") == "mlflow"])[-1]
 
 
-def _unmasked(uri: str) -> str:
+def _without_mask(uri: str) -> str:
     """Return a recorded URI with its masked password removed.
 
     MLflow or the database's client may then find the password in the environment.

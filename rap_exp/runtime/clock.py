@@ -16,7 +16,7 @@ class OutOfRoom(LimitError):
     """Work that has no useful partial result has reached its limit of time or memory."""
 
 
-class _State(threading.local):
+class _ClockState(threading.local):
     """One thread's pauses, limits and progress callback."""
 
     compiling = 0.0  # the seconds for which the clock has been paused
@@ -26,7 +26,7 @@ class _State(threading.local):
     watcher: Callable[[str], None] | None = None
 
 
-_state = _State()
+_state = _ClockState()
 
 
 def now() -> float:

@@ -32,19 +32,19 @@ def fingerprint(cls: type) -> str | None:
         if package == user_package or not any(
             Path(path).is_relative_to(item) for item in libraries
         ):
-            code[module.__name__] = _code(Path(path))
-            waiting += filter(None, map(_home, list(vars(module).values())))
+            code[module.__name__] = _normalised_source(Path(path))
+            waiting += filter(None, map(_defining_module, list(vars(module).values())))
     return content_hash(code) if code else None
 
 
-def _home(value: object) -> ModuleType | None:
+def _defining_module(value: object) -> ModuleType | None:
     """Return the module that defines a class or function, a module itself, or else None."""
     if inspect.ismodule(value):
         return value
     return sys.modules.get(getattr(value, "__module__", "")) if callable(value) else None
 
 
-def _code(path: Path) -> str:
+def _normalised_source(path: Path) -> str:
     """Return a file's Python source without comments or layout, or "" if it is unreadable."""
     with suppress(OSError, SyntaxError, ValueError):  # it may be compiled, or in an archive
         return ast.unparse(ast.parse(path.read_bytes()))

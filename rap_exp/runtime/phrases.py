@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-_MOST_LISTED = 6
+_MAX_LISTED = 6
 
 
 def count(number: int, noun: str) -> str:
@@ -13,12 +13,12 @@ def count(number: int, noun: str) -> str:
 def joined(words: Iterable[object]) -> str:
     """Return the words as "a, b and c". More than seven are cut to six "and N more"."""
     shown = list(map(str, words))
-    if len(shown) > _MOST_LISTED + 1:
-        shown[_MOST_LISTED:] = [f"{len(shown) - _MOST_LISTED:,} more"]
+    if len(shown) > _MAX_LISTED + 1:
+        shown[_MAX_LISTED:] = [f"{len(shown) - _MAX_LISTED:,} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
-def listed(names: Iterable[str], most: int = _MOST_LISTED) -> str:
+def listed(names: Iterable[str], most: int = _MAX_LISTED) -> str:
     """Return the names as "a, b, c", cut after `most` with "and N more".
 
     Commas alone suit names that may contain an "and" of their own.

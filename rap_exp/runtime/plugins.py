@@ -18,7 +18,7 @@ def load_target(target: str, what: str) -> Any:
     try:
         return getattr(import_module(module), attribute)
     except Exception as error:  # importing runs the user's file, which may raise anything
-        reason = in_a_line(error)
+        reason = describe_exception(error)
         if untyped := re.match(
             r"A non-annotated attribute was detected: `(\w+) = (.*?)`", str(error)
         ):
@@ -28,6 +28,6 @@ def load_target(target: str, what: str) -> Any:
         raise InputError(f"Cannot load the {what} {target!r}: {reason}.") from None
 
 
-def in_a_line(error: Exception) -> str:
+def describe_exception(error: Exception) -> str:
     """Return an exception's type and the first line of its message."""
     return f"{type(error).__name__}: {str(error).partition(chr(10))[0].rstrip('.')}"

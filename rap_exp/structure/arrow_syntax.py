@@ -4,29 +4,31 @@ from collections import deque
 from typing import Any
 
 from rap_exp.errors import InputError
-from rap_exp.parts.parts_table import loosely
+from rap_exp.parts.parts_table import normalise_name
 from rap_exp.structure.blocks import Member
 from rap_exp.structure.formulas import compile_formula
-from rap_exp.structure.tokens import END, NAME, Text, Token
+from rap_exp.structure.tokens import END, NAME, StructureText, Token
 
 IN, OUT = -1, -2
 Arrows = dict[int, list[int]]  # each block's successors
 
 
-def read_arrows(text: Text) -> tuple[Member, Arrows]:
+def read_arrows(text: StructureText) -> tuple[Member, Arrows]:
     """Parse a structure written as arrows, and return its tree of modules and its arrows."""
-    arrows, offsets = _parse(text)
+    arrows, offsets = _parse_arrows(text)
     text.check_all_named(set(arrows))
     for end, name in ((IN, "in"), (OUT, "out")):
         if end not in arrows:
             raise InputError(f"{text.source} has no {name!r}. Write in -> A -> B -> out.")
-    by_breadth = _reached(arrows, deep=False)
+    by_breadth = _reachable_blocks(arrows, deep=False)
     if OUT not in by_breadth:
         last = by_breadth[-1]
         stop = "'in'" if last == IN else repr(text.names[last])
         fault = f"there is no way from in to out. The arrows from in get as far as {stop}."
         raise text.error(offsets[last], fault)
-    orders = [[b for b in order if b >= 0] for order in (_reached(arrows, deep=True), by_breadth)]
+    orders = [
+        [b for b in order if b >= 0] for order in (_reachable_blocks(arrows, deep=True), by_breadth)
+    ]
 
     def formula(works: dict[Member, Any], false: Any, true: Any) -> Any:
         """Return the condition that a working path leads from in to out.
@@ -47,14 +49,14 @@ def read_arrows(text: Text) -> tuple[Member, Arrows]:
     return compile_formula(formula, orders, "the arrows"), arrows
 
 
-def _parse(text: Text) -> tuple[Arrows, dict[int, int]]:
+def _parse_arrows(text: StructureText) -> tuple[Arrows, dict[int, int]]:
     """Return the arrows, and the offset in the text at which each block is last named."""
     arrows: Arrows = {}
     offsets: dict[int, int] = {}
     last, after_arrow = None, False
     for token in text.tokens:
         if token.kind == NAME and (after_arrow or last is None):
-            block = _block(text, token)
+            block = _block_of_token(text, token)
             arrows.setdefault(block, [])
             if last is not None:
                 if block == IN or last == OUT or (last, block) == (IN, OUT):
@@ -75,16 +77,16 @@ def _parse(text: Text) -> tuple[Arrows, dict[int, int]]:
     return arrows, offsets
 
 
-def _block(text: Text, token: Token) -> int:
+def _block_of_token(text: StructureText, token: Token) -> int:
     """Return `IN`, `OUT` or the index of the subsystem that a token names.
 
     A subsystem that is itself named in or out is written in quotes.
     """
-    end = None if token.quoted else {"in": IN, "out": OUT}.get(loosely(token.text))
+    end = None if token.quoted else {"in": IN, "out": OUT}.get(normalise_name(token.text))
     return text.subsystem(token) if end is None else end
 
 
-def _reached(arrows: Arrows, deep: bool) -> list[int]:
+def _reachable_blocks(arrows: Arrows, deep: bool) -> list[int]:
     """Return the blocks reachable from `in`, in breadth-first or depth-first order.
 
     In depth-first order a block is put off while it has predecessors that are not yet visited.

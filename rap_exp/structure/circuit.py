@@ -13,10 +13,10 @@ from rap_exp.structure.decision_diagram import START
 
 WORKING, FAILING = 0, 1  # the columns of the slots
 # A step's columns: the slot it tests, and its two outcomes' slots.
-ASKS, IF_FAILED, IF_WORKS = 0, 1, 2
+TESTED, IF_FAILED, IF_WORKS = 0, 1, 2
 
 
-def wire(root: Member, subsystems: int) -> np.ndarray:
+def build_circuit(root: Member, subsystems: int) -> np.ndarray:
     """Return the steps that evaluate a tree of modules. The last step's slot is the system's."""
     steps, constants = [], np.array([subsystems, subsystems + 1])
     slots = subsystems + 2
@@ -43,20 +43,20 @@ def wire(root: Member, subsystems: int) -> np.ndarray:
 
 
 @inlined
-def follow(steps: np.ndarray, slots: np.ndarray) -> None:
+def evaluate_circuit(steps: np.ndarray, slots: np.ndarray) -> None:
     """Fill in all the other slots from the subsystems' slots."""
     first = len(slots) - len(steps)
     slots[first - 2, WORKING], slots[first - 2, FAILING] = 0.0, 1.0
     slots[first - 1, WORKING], slots[first - 1, FAILING] = 1.0, 0.0
     for n in range(len(steps)):
-        tested, low, high = steps[n, ASKS], steps[n, IF_FAILED], steps[n, IF_WORKS]
+        tested, low, high = steps[n, TESTED], steps[n, IF_FAILED], steps[n, IF_WORKS]
         works, fails = slots[tested, WORKING], slots[tested, FAILING]
         slots[first + n, WORKING] = works * slots[high, WORKING] + fails * slots[low, WORKING]
         slots[first + n, FAILING] = works * slots[high, FAILING] + fails * slots[low, FAILING]
 
 
 @inlined
-def weigh(steps: np.ndarray, slots: np.ndarray, importance: np.ndarray) -> None:
+def propagate_importance(steps: np.ndarray, slots: np.ndarray, importance: np.ndarray) -> None:
     """Fill `importance` with each slot's Birnbaum importance, once all the slots are filled.
 
     That is the derivative of the system's reliability with respect to the slot's.
@@ -66,7 +66,7 @@ def weigh(steps: np.ndarray, slots: np.ndarray, importance: np.ndarray) -> None:
         importance[slot] = 0.0
     importance[-1] = 1.0
     for n in range(len(steps) - 1, -1, -1):
-        tested, low, high = steps[n, ASKS], steps[n, IF_FAILED], steps[n, IF_WORKS]
+        tested, low, high = steps[n, TESTED], steps[n, IF_FAILED], steps[n, IF_WORKS]
         weight = importance[first + n]
         if slots[low, FAILING] < slots[high, WORKING]:  # the smaller pair has the more digits
             importance[tested] += weight * (slots[low, FAILING] - slots[high, FAILING])
@@ -77,7 +77,7 @@ def weigh(steps: np.ndarray, slots: np.ndarray, importance: np.ndarray) -> None:
 
 
 @compiled
-def system_chances(
+def system_probabilities(
     steps: np.ndarray, cases: np.ndarray, slots: np.ndarray, results: np.ndarray
 ) -> None:
     """Write the system's probabilities of working and failing to `results`, for each case.
@@ -88,12 +88,12 @@ def system_chances(
     for case in range(len(cases)):
         for i in range(cases.shape[1]):
             slots[i, WORKING], slots[i, FAILING] = cases[case, i, WORKING], cases[case, i, FAILING]
-        follow(steps, slots)
+        evaluate_circuit(steps, slots)
         results[case, WORKING], results[case, FAILING] = slots[-1, WORKING], slots[-1, FAILING]
 
 
 @compiled
 def birnbaum(steps: np.ndarray, slots: np.ndarray, importance: np.ndarray) -> None:
     """Evaluate the circuit from the subsystems' slots, and fill in each Birnbaum importance."""
-    follow(steps, slots)
-    weigh(steps, slots, importance)
+    evaluate_circuit(steps, slots)
+    propagate_importance(steps, slots, importance)

@@ -13,7 +13,7 @@ from rap_exp.errors import LimitError
 
 Diagram = Sequence[np.ndarray]
 FAILED, WORKS, START = 0, 1, 2
-SETTLED = np.array([[FAILED, FAILED], [WORKS, WORKS]], np.int32)
+TERMINAL_NODES = np.array([[FAILED, FAILED], [WORKS, WORKS]], np.int32)
 MAX_NODES = 5_000_000
 
 
@@ -22,7 +22,7 @@ def size(diagram: Diagram) -> int:
     return sum(len(level) - START for level in diagram)
 
 
-def too_large(what: str, limit: int) -> LimitError:
+def too_large_error(what: str, limit: int) -> LimitError:
     """Return the error for a decision diagram of `what` that has more than `limit` nodes."""
     return LimitError(
         f"The decision diagram of {what} is past the limit of {limit:,} nodes. "
@@ -42,7 +42,7 @@ def vote(needed: int, members: int) -> Diagram:
         after = worked[:, None] + np.array([0, 1])
         node = START + after - max(level + 1 - spares, 0)
         node = np.where(after >= needed, WORKS, np.where(level + 1 - after > spares, FAILED, node))
-        levels.append(np.concatenate([SETTLED, node], dtype=np.int32))
+        levels.append(np.concatenate([TERMINAL_NODES, node], dtype=np.int32))
     return levels
 
 
@@ -55,7 +55,9 @@ def reduce(diagram: Diagram) -> list[np.ndarray]:
         keys[keys == (WORKS << 32 | WORKS)] = -1
         keys[keys == 0] = -2
         distinct, renamed = np.unique(keys, return_inverse=True)
-        merged.append(np.concatenate([SETTLED, np.column_stack(np.divmod(distinct[2:], 2**32))]))
+        merged.append(
+            np.concatenate([TERMINAL_NODES, np.column_stack(np.divmod(distinct[2:], 2**32))])
+        )
     kept, levels = np.array([FAILED, WORKS, renamed[START]]), []
     for level in reversed(merged):
         moves = level[kept]
@@ -95,5 +97,5 @@ def substitute(outer: Diagram, inner: Sequence[Diagram]) -> list[np.ndarray]:
                 following = START + outer_nodes * len(diagram[n + 1]) + pairs
             else:
                 following = moves[START:][:, pairs]
-            levels.append(np.concatenate([SETTLED, following.reshape(-1, 2)]))
+            levels.append(np.concatenate([TERMINAL_NODES, following.reshape(-1, 2)]))
     return reduce(levels)

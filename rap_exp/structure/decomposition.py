@@ -11,7 +11,9 @@ from rap_exp.structure.blocks import MAX_DEPTH, Block, Member, gate
 from rap_exp.structure.decision_diagram import FAILED, START, WORKS, Diagram, reduce, restrict, size
 
 _PRIME = 2**127 - 1
-_MOST_NODES = 50_000  # a larger diagram is left whole: no search would gain much from its modules
+_MAX_NODES_TO_DECOMPOSE = (
+    50_000  # a larger diagram is left whole: no search would gain much from its modules
+)
 
 
 def decompose(members: Sequence[Member], diagram: Diagram, depth: int = 0) -> Member:
@@ -24,22 +26,26 @@ def decompose(members: Sequence[Member], diagram: Diagram, depth: int = 0) -> Me
     if len(members) == 1:
         return members[0]
     for decisive in (FAILED, WORKS) if depth < MAX_DEPTH else ():
-        if cuts := _cuts(diagram, decisive):
+        if cuts := _cut_levels(diagram, decisive):
             pieces = [
-                decompose(members[a:b], _piece(diagram, a, b, decisive), depth + 1)
+                decompose(members[a:b], _subdiagram(diagram, a, b, decisive), depth + 1)
                 for a, b in pairwise([0, *cuts, len(members)])
             ]
-            return _joined(pieces, decisive)
-    if depth < MAX_DEPTH and size(diagram) <= _MOST_NODES and (groups := _twins(diagram)):
+            return _series_or_parallel(pieces, decisive)
+    if (
+        depth < MAX_DEPTH
+        and size(diagram) <= _MAX_NODES_TO_DECOMPOSE
+        and (groups := _series_parallel_groups(diagram))
+    ):
         merged, absorbed = list(members), dict[int, int]()
         for decisive, (first, *others) in groups:
-            merged[first] = _joined([members[n] for n in (first, *others)], decisive)
+            merged[first] = _series_or_parallel([members[n] for n in (first, *others)], decisive)
             absorbed |= dict.fromkeys(others, 1 - decisive)
         return decompose(_without(merged, absorbed), restrict(diagram, absorbed), depth + 1)
     return Block(tuple(members), network=diagram)
 
 
-def _joined(members: list[Member], decisive: int) -> Member:
+def _series_or_parallel(members: list[Member], decisive: int) -> Member:
     """Return the members in series if `decisive` is FAILED, and in parallel if it is WORKS.
 
     `decisive` is the state of one member that decides the state of the whole block.
@@ -52,7 +58,7 @@ def _without(members: Sequence[Member], removed: dict[int, int]) -> list[Member]
     return [member for n, member in enumerate(members) if n not in removed]
 
 
-def _cuts(diagram: Diagram, decisive: int) -> list[int]:
+def _cut_levels(diagram: Diagram, decisive: int) -> list[int]:
     """Return the levels at which the diagram splits into series or parallel pieces.
 
     At such a level, every path has either ended in the `decisive` terminal or reached one common
@@ -67,13 +73,13 @@ def _cuts(diagram: Diagram, decisive: int) -> list[int]:
     return cuts
 
 
-def _piece(diagram: Diagram, first: int, last: int, decisive: int) -> Diagram:
+def _subdiagram(diagram: Diagram, first: int, last: int, decisive: int) -> Diagram:
     """Return the diagram of the levels from `first` up to `last`, which lie between two cuts."""
     ending = np.where(diagram[last - 1] == START, 1 - decisive, diagram[last - 1])
     return reduce([*diagram[first : last - 1], ending])
 
 
-def _twins(diagram: Diagram) -> list[tuple[int, list[int]]]:
+def _series_parallel_groups(diagram: Diagram) -> list[tuple[int, list[int]]]:
     """Return the groups of members that are in series, or in parallel, with one another.
 
     Each group comes as its decisive state (FAILED for series, WORKS for parallel) and its levels.

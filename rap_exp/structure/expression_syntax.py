@@ -10,62 +10,62 @@ from rap_exp.errors import LimitError
 from rap_exp.structure.blocks import MAX_DEPTH, Block, Member, gate, leaves
 from rap_exp.structure.decision_diagram import MAX_NODES
 from rap_exp.structure.formulas import compile_formula
-from rap_exp.structure.tokens import END, NAME, Text, Token
+from rap_exp.structure.tokens import END, NAME, StructureText, Token
 
 _VOTE = re.compile(r"(\d{1,9}) *(?:out +)?of", re.IGNORECASE)
 
 
-def read_expression(text: Text) -> tuple[Member, Member]:
+def read_expression(text: StructureText) -> tuple[Member, Member]:
     """Parse an expression, and return its tree of modules and its blocks as they are written."""
-    written = _Parser(text).whole()
+    written = _ExpressionParser(text).parse()
     uses = Counter(leaves(written))
     text.check_all_named(set(uses))
-    return _Modules(uses, text).of(written), written
+    return _ModuleBuilder(uses, text).build(written), written
 
 
-class _Parser:
+class _ExpressionParser:
     """A recursive-descent parser of structure expressions.
 
     Its blocks are as written: they may share subsystems, and so are not yet modules.
     """
 
-    def __init__(self, text: Text) -> None:
+    def __init__(self, text: StructureText) -> None:
         self.text = text
-        self.waiting = [token for token in reversed(text.tokens) if token.text != "\n"]
+        self.remaining = [token for token in reversed(text.tokens) if token.text != "\n"]
 
-    def whole(self) -> Member:
+    def parse(self) -> Member:
         """Parse the whole text, and return its outermost block."""
-        block = self.any(0)
-        if (token := self.waiting.pop()).kind == ")":
+        block = self.parse_expression(0)
+        if (token := self.remaining.pop()).kind == ")":
             raise self.text.error(token.at, "this bracket closes none.")
         if token.kind != END:
-            raise self.unexpected(token)
+            raise self.unexpected_token_error(token)
         return block
 
     def take(self, kind: str) -> Token | None:
         """Consume and return the next token if it is of this kind, and otherwise return None."""
-        return self.waiting.pop() if self.waiting[-1].kind == kind else None
+        return self.remaining.pop() if self.remaining[-1].kind == kind else None
 
-    def any(self, depth: int) -> Member:
+    def parse_expression(self, depth: int) -> Member:
         """Parse operands joined by `&` and `|`, `&` binding tighter, `depth` brackets deep."""
         choices: list[Member] = []
         while not choices or self.take("|"):
-            needed = [self.one(depth)]
+            needed = [self.parse_operand(depth)]
             while self.take("&"):
-                needed.append(self.one(depth))
+                needed.append(self.parse_operand(depth))
             choices.append(gate(len(needed), needed))
         return gate(1, choices)
 
-    def one(self, depth: int) -> Member:
+    def parse_operand(self, depth: int) -> Member:
         """Parse one operand: a subsystem's name, an expression in brackets, or a vote."""
         if opening := self.take("("):
-            return self.bracketed(opening, depth, several=False)[0]
-        if (token := self.waiting.pop()).kind != NAME:
+            return self.parse_brackets(opening, depth, several=False)[0]
+        if (token := self.remaining.pop()).kind != NAME:
             raise self.text.error(token.at, "a subsystem's name or a bracket belongs here.")
         vote = None if token.quoted else _VOTE.fullmatch(token.text)
         if not (vote and (opening := self.take("("))):
             return self.text.subsystem(token)
-        needed, members = int(vote[1]), self.bracketed(opening, depth, several=True)
+        needed, members = int(vote[1]), self.parse_brackets(opening, depth, several=True)
         if not 1 <= needed <= len(members):
             fault = f"{needed} of {len(members)} blocks cannot be. Put commas between the blocks."
             raise self.text.error(token.at, fault)
@@ -74,7 +74,7 @@ class _Parser:
             raise self.text.error(token.at, fault, LimitError)
         return gate(needed, members)
 
-    def bracketed(self, opening: Token, depth: int, several: bool) -> list[Member]:
+    def parse_brackets(self, opening: Token, depth: int, several: bool) -> list[Member]:
         """Parse up to the bracket that closes `opening`, and return the expressions inside.
 
         Commas may separate expressions only if `several` is true.
@@ -82,60 +82,63 @@ class _Parser:
         if depth >= MAX_DEPTH:
             fault = f"brackets are nested past the limit of {MAX_DEPTH}."
             raise self.text.error(opening.at, fault, LimitError)
-        members = [self.any(depth + 1)]
+        members = [self.parse_expression(depth + 1)]
         while several and self.take(","):
-            members.append(self.any(depth + 1))
-        if (token := self.waiting.pop()).kind == END:
+            members.append(self.parse_expression(depth + 1))
+        if (token := self.remaining.pop()).kind == END:
             raise self.text.error(opening.at, "this bracket is never closed.")
         if token.kind != ")":
-            raise self.unexpected(token)
+            raise self.unexpected_token_error(token)
         return members
 
-    def unexpected(self, token: Token) -> Exception:
+    def unexpected_token_error(self, token: Token) -> Exception:
         """Return the error for a token found in place of an operator or closing bracket."""
         if token.kind == ",":
             return self.text.error(token.at, "a comma belongs only in a vote: 2 of (A, B, C).")
         return self.text.error(token.at, "& or | is missing before this.")
 
 
-class _Modules:
+class _ModuleBuilder:
     """A converter of blocks as written into independent modules.
 
     Only the blocks that share a subsystem need a decision diagram.
     """
 
-    def __init__(self, uses: Counter[int], text: Text) -> None:
+    def __init__(self, uses: Counter[int], text: StructureText) -> None:
         self.uses, self.text = uses, text
 
-    def is_closed(self, member: Member) -> bool:
+    def is_independent(self, member: Member) -> bool:
         """Return whether the member's subsystems appear nowhere else in the expression."""
         return all(count == self.uses[leaf] for leaf, count in Counter(leaves(member)).items())
 
-    def of(self, member: Member) -> Member:
+    def build(self, member: Member) -> Member:
         """Return the tree of modules of a member whose subsystems appear nowhere else."""
         if not isinstance(member, Block):
             return member
         assert member.needed is not None
-        if all(map(self.is_closed, member.members)):
-            return gate(member.needed, map(self.of, member.members))
+        if all(map(self.is_independent, member.members)):
+            return gate(member.needed, map(self.build, member.members))
         if not (member.is_series or member.is_parallel):
-            return self.entangled(member)
-        groups = [gate(len(g) if member.is_series else 1, g) for g in _sharing(member.members)]
+            return self.compile_shared(member)
+        groups = [
+            gate(len(g) if member.is_series else 1, g)
+            for g in _group_by_shared_subsystems(member.members)
+        ]
         if len(groups) == 1:
-            return self.entangled(member)
-        return gate(len(groups) if member.is_series else 1, map(self.of, groups))
+            return self.compile_shared(member)
+        return gate(len(groups) if member.is_series else 1, map(self.build, groups))
 
-    def entangled(self, block: Block) -> Member:
+    def compile_shared(self, block: Block) -> Member:
         """Return the modules of a block whose members share subsystems, via a decision diagram."""
         variables: dict[Member, Member] = {}  # maps each member as written to its module
 
         def gather(member: Member) -> None:
             """Record the largest independent members under `member` as the formula's variables."""
-            if isinstance(member, Block) and (member is block or not self.is_closed(member)):
+            if isinstance(member, Block) and (member is block or not self.is_independent(member)):
                 for child in member.members:
                     gather(child)
             elif member not in variables:
-                variables[member] = self.of(member)
+                variables[member] = self.build(member)
 
         def formula(works: dict[Member, Any], false: Any, true: Any, member: Member = block) -> Any:
             """Return the Boolean function of `member`, built from the variables in `works`."""
@@ -157,7 +160,7 @@ class _Modules:
         return compile_formula(formula, [written, listed], what)
 
 
-def _sharing(members: tuple[Member, ...]) -> list[list[Member]]:
+def _group_by_shared_subsystems(members: tuple[Member, ...]) -> list[list[Member]]:
     """Return the members in groups, such that no two groups share a subsystem."""
     parent = list(range(len(members)))
 

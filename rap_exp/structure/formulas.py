@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rap_exp.structure.blocks import Member
-from rap_exp.structure.decision_diagram import SETTLED, size, too_large
+from rap_exp.structure.decision_diagram import TERMINAL_NODES, size, too_large_error
 from rap_exp.structure.decomposition import decompose
 
 MAX_NODES = 300_000
@@ -27,7 +27,7 @@ def compile_formula(formula: Formula, orders: Sequence[Sequence[Member]], what: 
     from oxidd.util import DDMemoryError
 
     if len(orders[0]) > MAX_MEMBERS:
-        raise too_large(what, MAX_NODES)
+        raise too_large_error(what, MAX_NODES)
     built = []
     for order in dict.fromkeys(map(tuple, orders)):
         manager = BDDManager(_WORKING_NODES, 2**16, 1)
@@ -37,12 +37,12 @@ def compile_formula(formula: Formula, orders: Sequence[Sequence[Member]], what: 
             root = formula(variables, manager.false(), manager.true())
             built.append((root.node_count(), order, root))
     if not built or min(count for count, _, _ in built) > MAX_NODES:
-        raise too_large(what, MAX_NODES)
+        raise too_large_error(what, MAX_NODES)
     _, order, root = min(built, key=lambda candidate: candidate[0])
-    return decompose(order, _levels(root, len(order), what))
+    return decompose(order, _to_levels(root, len(order), what))
 
 
-def _levels(root: Any, count: int, what: str) -> list[np.ndarray]:
+def _to_levels(root: Any, count: int, what: str) -> list[np.ndarray]:
     """Convert an OxiDD function of `count` variables into a level-by-level diagram.
 
     Where an edge of OxiDD's skips a level, its target is repeated in that level.
@@ -56,8 +56,8 @@ def _levels(root: Any, count: int, what: str) -> list[np.ndarray]:
             for node in nodes
             for children in [node.cofactors()[::-1] if node.node_level() == level else [node] * 2]
         ]
-        levels.append(np.concatenate([SETTLED, np.reshape(moves, (-1, 2))]).astype(np.int32))
+        levels.append(np.concatenate([TERMINAL_NODES, np.reshape(moves, (-1, 2))]).astype(np.int32))
         nodes = list(following)[2:]
         if (total := total + size(levels[-1:])) > 2 * MAX_NODES:
-            raise too_large(what, MAX_NODES)
+            raise too_large_error(what, MAX_NODES)
     return levels

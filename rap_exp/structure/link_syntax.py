@@ -9,10 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.parts.parts_table import Subsystem, loosely
+from rap_exp.parts.parts_table import Subsystem, normalise_name
 from rap_exp.structure import decision_diagram
 from rap_exp.structure.blocks import Member
-from rap_exp.structure.decision_diagram import FAILED, SETTLED, START, WORKS
+from rap_exp.structure.decision_diagram import FAILED, START, TERMINAL_NODES, WORKS
 from rap_exp.structure.decomposition import decompose
 
 _MAX_BORDER = 16  # sites: a node must pack into 63 bits
@@ -33,18 +33,22 @@ def read_links(subsystems: Sequence[Subsystem], terminals: str | Sequence[str]) 
                 f"Subsystem {subsystem.name!r} joins no sites. With terminals, every subsystem is "
                 "a link, and names its two sites in the columns from and to."
             )
-        a, b = (spellings.setdefault(loosely(site), site) for site in subsystem.ends)
+        a, b = (spellings.setdefault(normalise_name(site), site) for site in subsystem.ends)
         links[i] = a, b
     for site in () if terminals == "all" else terminals:
-        if loosely(site) not in spellings:
+        if normalise_name(site) not in spellings:
             raise InputError(
                 f"The terminal {site!r} is no site. {suggest(site, spellings.values())}"
             )
-    named = spellings.values() if terminals == "all" else [spellings[loosely(t)] for t in terminals]
+    named = (
+        spellings.values()
+        if terminals == "all"
+        else [spellings[normalise_name(t)] for t in terminals]
+    )
     if len(terminal_sites := list(dict.fromkeys(named))) < 2:
         raise InputError("Name at least two different sites as terminals, or all.")
     order = _best_order(links, terminal_sites)
-    levels = _levels(
+    levels = _connectivity_diagram(
         [links[i] for i in order], set(terminal_sites), [subsystems[i].name for i in order]
     )
     return decompose(order, decision_diagram.reduce(levels))
@@ -56,7 +60,7 @@ def _best_order(links: Links, terminals: list[str]) -> list[int]:
     for a, b in links.values():
         neighbours[a] |= {b} - {a}
         neighbours[b] |= {a} - {b}
-    reached = _sweep(neighbours, terminals[0], greedy=False)
+    reached = _rank_sites(neighbours, terminals[0], greedy=False)
     if apart := [site for site in terminals if site not in reached]:
         raise InputError(
             f"No links lead from {terminals[0]!r} to {apart[0]!r}. From {terminals[0]!r} they get "
@@ -68,12 +72,12 @@ def _best_order(links: Links, terminals: list[str]) -> list[int]:
     orders = (
         sorted(useful, key=lambda i: sorted((rank[site] for site in links[i]), reverse=True))
         for start in starts
-        for rank in (_sweep(neighbours, start, greedy) for greedy in (False, True))
+        for rank in (_rank_sites(neighbours, start, greedy) for greedy in (False, True))
     )
-    return min(orders, key=lambda order: _effort([links[i] for i in order]))
+    return min(orders, key=lambda order: _estimated_size([links[i] for i in order]))
 
 
-def _sweep(neighbours: dict[str, set[str]], start: str, greedy: bool) -> dict[str, int]:
+def _rank_sites(neighbours: dict[str, set[str]], start: str, greedy: bool) -> dict[str, int]:
     """Return the order in which the sites are visited from `start`, as each site's rank.
 
     The search is breadth-first or, if `greedy`, always takes the site that widens the border least.
@@ -103,7 +107,7 @@ def _last_uses(links: list[tuple[str, str]]) -> dict[str, int]:
     return {site: n for n, ends in enumerate(links) for site in ends}
 
 
-def _effort(links: list[tuple[str, str]]) -> int:
+def _estimated_size(links: list[tuple[str, str]]) -> int:
     """Estimate the size of the diagram for links in this order, as the sum of 3^(border size)."""
     last, border, total = _last_uses(links), set[str](), 0
     for n, ends in enumerate(links):
@@ -113,7 +117,7 @@ def _effort(links: list[tuple[str, str]]) -> int:
     return total
 
 
-def _levels(
+def _connectivity_diagram(
     links: list[tuple[str, str]], terminals: set[str], names: list[str]
 ) -> list[np.ndarray]:
     """Return the unreduced decision diagram of the terminals' connectivity, one level per link.
@@ -135,10 +139,10 @@ def _levels(
                 unseen.discard(site)
         staying = sum(last[site] > n for site in border)
         if staying > _MAX_BORDER or (nodes := nodes + group.shape[1]) > decision_diagram.MAX_NODES:
-            raise decision_diagram.too_large(
+            raise decision_diagram.too_large_error(
                 f"the links around {names[n]!r}", decision_diagram.MAX_NODES
             )
-        group, has_terminal = _decide(group, has_terminal, *map(border.index, ends))
+        group, has_terminal = _branch_on_link(group, has_terminal, *map(border.index, ends))
         leading = has_terminal & (group == np.arange(len(border), dtype=np.int8)[:, None])
         done = (leading.sum(axis=0, dtype=np.int8) == 1) & (not unseen)
         undecided = ~done & ~leading[staying:].any(axis=0) & (n + 1 < len(links))
@@ -150,14 +154,14 @@ def _levels(
         distinct, numbers = np.unique(keys[undecided], return_inverse=True)
         moves = np.where(done, WORKS, FAILED)
         moves[undecided] = START + numbers
-        levels.append(np.concatenate([SETTLED, moves.reshape(2, -1).T]))
+        levels.append(np.concatenate([TERMINAL_NODES, moves.reshape(2, -1).T]))
         examples = np.empty(len(distinct), np.int64)
         examples[numbers] = np.flatnonzero(undecided)
         group, has_terminal = group.take(examples, axis=1), has_terminal.take(examples, axis=1)
     return levels
 
 
-def _decide(
+def _branch_on_link(
     group: np.ndarray, has_terminal: np.ndarray, a: int, b: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return `group` and `has_terminal` of every node with link a-b failed, then working."""

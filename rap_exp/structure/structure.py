@@ -8,13 +8,13 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from rap_exp.errors import InputError, LimitError
-from rap_exp.parts.log_probability import both_chances, log_reliability
+from rap_exp.parts.log_probability import log_reliability, to_probabilities
 from rap_exp.parts.parts_table import Subsystem
 from rap_exp.structure.arrow_syntax import Arrows, read_arrows
 from rap_exp.structure.blocks import Block, Member, gate, leaves
 from rap_exp.structure.expression_syntax import read_expression
 from rap_exp.structure.link_syntax import read_links
-from rap_exp.structure.tokens import MAX_CHARACTERS, Text
+from rap_exp.structure.tokens import MAX_CHARACTERS, StructureText
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +51,9 @@ class Structure:
     @cached_property
     def steps(self) -> np.ndarray:
         """The structure as a flat list of steps, for the compiled code in `circuit`."""
-        from rap_exp.structure.circuit import wire
+        from rap_exp.structure.circuit import build_circuit
 
-        return wire(self.root, self.size)
+        return build_circuit(self.root, self.size)
 
     def total(self, values: np.ndarray) -> float:
         """Return the system's log-reliability, given each subsystem's."""
@@ -63,11 +63,11 @@ class Structure:
         """Return the system's log-reliability for each row of subsystem log-reliabilities."""
         if self.is_series:
             return np.asarray(values.sum(axis=1))
-        from rap_exp.structure.circuit import system_chances
+        from rap_exp.structure.circuit import system_probabilities
 
         probabilities = np.empty((len(values), 2))
-        system_chances(
-            self.steps, np.stack(both_chances(values), axis=-1), self._slots(), probabilities
+        system_probabilities(
+            self.steps, np.stack(to_probabilities(values), axis=-1), self._slots(), probabilities
         )
         return log_reliability(*probabilities.T)
 
@@ -83,14 +83,14 @@ class Structure:
         from rap_exp.structure.circuit import birnbaum
 
         slots = self._slots()
-        slots[: self.size] = np.column_stack(both_chances(values))
+        slots[: self.size] = np.column_stack(to_probabilities(values))
         birnbaum(self.steps, slots, importance := np.empty(len(slots)))
         return np.maximum(importance[: self.size], 0)
 
     def criticality(self, values: np.ndarray) -> np.ndarray:
         """Return the share of system failures that making each subsystem perfect would prevent."""
         failing = -math.expm1(self.total(values))
-        prevented = self.importance(values) * both_chances(values)[1]
+        prevented = self.importance(values) * to_probabilities(values)[1]
         return np.minimum(prevented / failing, 1) if failing else np.zeros(self.size)
 
     def _slots(self) -> np.ndarray:
@@ -111,9 +111,9 @@ def build_structure(
     if text is not None and terminals is not None:
         raise InputError("Give a structure or terminals, not both: each says it all.")
     if text is not None:
-        return _written(text, source, tuple(subsystem.name for subsystem in subsystems))
+        return _from_text(text, source, tuple(subsystem.name for subsystem in subsystems))
     if terminals is not None:
-        return _linked(tuple(Subsystem(s.name, (), ends=s.ends) for s in subsystems), terminals)
+        return _from_links(tuple(Subsystem(s.name, (), ends=s.ends) for s in subsystems), terminals)
     return _series(len(subsystems))
 
 
@@ -125,11 +125,11 @@ def _series(size: int) -> Structure:
 
 
 @lru_cache(maxsize=32)
-def _written(written: str, source: str, names: tuple[str, ...]) -> Structure:
+def _from_text(written: str, source: str, names: tuple[str, ...]) -> Structure:
     """Parse a structure from text, written either as arrows or as an expression."""
     if len(written) > MAX_CHARACTERS:
         raise LimitError(f"{source} is past the limit of {MAX_CHARACTERS:,} characters.")
-    text = Text(written, source, names)
+    text = StructureText(written, source, names)
     if any(token.kind == "->" for token in text.tokens):
         return Structure(len(names), *read_arrows(text))
     root, as_written = read_expression(text)
@@ -137,12 +137,12 @@ def _written(written: str, source: str, names: tuple[str, ...]) -> Structure:
 
 
 @lru_cache(maxsize=4)
-def _linked(links: tuple[Subsystem, ...], terminals: str | tuple[str, ...]) -> Structure:
+def _from_links(links: tuple[Subsystem, ...], terminals: str | tuple[str, ...]) -> Structure:
     """Return the structure of a network of links that must connect the terminals."""
     return Structure(len(links), read_links(links, terminals))
 
 
 def clear_cache() -> None:
     """Forget the cached structures that were built from text or from links."""
-    _written.cache_clear()
-    _linked.cache_clear()
+    _from_text.cache_clear()
+    _from_links.cache_clear()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.parts.parts_table import loosely
+from rap_exp.parts.parts_table import normalise_name
 from rap_exp.runtime.phrases import listed
 
 MAX_CHARACTERS = 1_000_000
@@ -18,7 +18,7 @@ _TOKEN = re.compile(
       | (?P<stray>\S)""",
     re.VERBOSE | re.MULTILINE,
 )
-_SAME = {"→": "->", "&&": "&", "||": "|", ";": "\n"}
+_SYNONYMS = {"→": "->", "&&": "&", "||": "|", ";": "\n"}
 
 
 class Token(NamedTuple):
@@ -30,17 +30,17 @@ class Token(NamedTuple):
     quoted: bool = False
 
 
-class Text:
+class StructureText:
     """A structure's tokenised text, with the subsystem names that it may refer to."""
 
     def __init__(self, text: str, source: str, names: Sequence[str]) -> None:
         self.text, self.source, self.names = text, source, names
-        self._places = {loosely(name): i for i, name in enumerate(names)}
-        self._places |= {name: i for i, name in enumerate(names)}
+        self._indices = {normalise_name(name): i for i, name in enumerate(names)}
+        self._indices |= {name: i for i, name in enumerate(names)}
         self.tokens = []
         for match in _TOKEN.finditer(text):
             if match["sign"]:
-                sign = _SAME.get(match["sign"], match["sign"])
+                sign = _SYNONYMS.get(match["sign"], match["sign"])
                 self.tokens.append(Token(sign, match["sign"], match.start()))
             elif match["stray"]:
                 raise self.error(match.start(), "this quote is never closed.")
@@ -51,7 +51,7 @@ class Text:
 
     def find(self, token: Token) -> int | None:
         """Return the index of the subsystem that a token names, or None."""
-        return self._places.get(token.text, self._places.get(loosely(token.text)))
+        return self._indices.get(token.text, self._indices.get(normalise_name(token.text)))
 
     def subsystem(self, token: Token) -> int:
         """Return the index of the subsystem that a token names, or raise an error with a hint."""
@@ -79,7 +79,7 @@ class Text:
                 "must appear."
             )
 
-    def place(self, at: int) -> str:
+    def location(self, at: int) -> str:
         """Return a character offset as "line L, column C"."""
         line, column = self.text.count("\n", 0, at) + 1, at - self.text.rfind("\n", 0, at)
         return f"line {line}, column {column}"
@@ -88,4 +88,6 @@ class Text:
         """Return an error that quotes the faulty line, with a caret under the offset `at`."""
         first = max(self.text.rfind("\n", 0, at) + 1, at - 60)
         shown = self.text[first : at + 30].split("\n")[0].replace("\t", " ")
-        return kind(f"{self.source}, {self.place(at)}: {fault}\n  {shown}\n  {' ' * (at - first)}^")
+        return kind(
+            f"{self.source}, {self.location(at)}: {fault}\n  {shown}\n  {' ' * (at - first)}^"
+        )

@@ -31,16 +31,16 @@ from rap_exp.runtime.installation import CONF, config_names
 from rap_exp.sweep import hydra_node
 
 MAX_POINTS = 2_000_000
-_PLUGIN = re.compile(r"hydra/(launcher|sweeper)|hydra\.launcher|BasicLauncherConf")
+_MENTIONS_PLUGIN = re.compile(r"hydra/(launcher|sweeper)|hydra\.launcher|BasicLauncherConf")
 # The errors that a bad config causes. OmegaConf raises the last two for a key whose parent is null.
-_HYDRA_RAISES = (
+_HYDRA_ERRORS = (
     *(HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError),
     *(AssertionError, AttributeError),
 )
 Config = dict[str, Any]
 
 
-class Setting(NamedTuple):
+class Assignment(NamedTuple):
     """One value that an override gives to one config key."""
 
     key: str
@@ -49,7 +49,7 @@ class Setting(NamedTuple):
     text: str  # the whole override, such as "method.population=50"
 
 
-class Axis(NamedTuple):
+class GridAxis(NamedTuple):
     """One dimension of a grid: a config key and the values that it takes.
 
     `is_group` is true if Hydra must compose the key, because it names a config group or lies under
@@ -58,7 +58,7 @@ class Axis(NamedTuple):
 
     key: str
     is_group: bool
-    settings: list[Setting]
+    settings: list[Assignment]
 
 
 def register_parameters() -> None:
@@ -79,13 +79,13 @@ def hydra_errors() -> Iterator[None]:
     """Turn what Hydra, OmegaConf or YAML raises in the block into a one-line InputError."""
     try:
         yield
-    except _HYDRA_RAISES as error:
+    except _HYDRA_ERRORS as error:
         if isinstance(error, InputError):
             raise
         message = str(error).split("Config search path:")[0].split("\nSee https://")[0]
         message = re.sub(r"^\w+ raised while resolving interpolation: ", "", message)
-        if _PLUGIN.search(message):
-            message = hydra_node.ENGINES
+        if _MENTIONS_PLUGIN.search(message):
+            message = hydra_node.USE_AN_ENGINE
         raise InputError(" ".join(message.split()) or str(error.__cause__)) from None
 
 
@@ -118,19 +118,21 @@ class Composer:
         """Return the names of the options in a config group, such as `method`."""
         return self._loader.get_group_options(group)
 
-    def compose(self, choices: Sequence[Setting]) -> tuple[Config, Config]:
+    def compose(self, choices: Sequence[Assignment]) -> tuple[Config, Config]:
         """Compose the config for these choices of config groups.
 
         Returns the config, with interpolations unresolved, and its complete `hydra` node. Both are
         cached, so the caller must not change them.
         """
         choices = [
-            _from_file(choice) if str(choice.value).endswith((".yaml", ".yml")) else choice
+            _register_file_option(choice)
+            if str(choice.value).endswith((".yaml", ".yml"))
+            else choice
             for choice in choices
         ]
         for key, prefix, value, _ in choices:
             if key.startswith("hydra/"):
-                raise InputError(hydra_node.ENGINES)
+                raise InputError(hydra_node.USE_AN_ENGINE)
             options = self.options(key)
             if options and prefix != "~" and value is not None and value not in options:
                 raise InputError(f"There is no {key} {value!r}. {suggest(value, options)}")
@@ -144,11 +146,11 @@ class Composer:
                 composed = self._loader.load_configuration(self._name, list(texts), RunMode.RUN)
             config: Any = OmegaConf.to_container(composed, resolve=False)
             hydra_node.check_plugins(hydra := config["hydra"])
-            config["hydra"] = hydra_node.shown(hydra, self.now)
+            config["hydra"] = hydra_node.resolvable_part(hydra, self.now)
             self._composed[texts] = config, hydra
         return self._composed[texts]
 
-    def axes(self, overrides: Sequence[str]) -> dict[str, Axis]:
+    def axes(self, overrides: Sequence[str]) -> dict[str, GridAxis]:
         """Parse override strings into grid axes, and return the axes by config key.
 
         If a key is overridden twice, the later override wins, as in Hydra.
@@ -164,15 +166,15 @@ class Composer:
                     "inside the shell's quotes around a value that holds spaces or signs."
                 ) from None
             with hydra_errors():
-                settings = _settings(override)
+                settings = _assignments(override)
             key = override.get_key_element().lstrip("+~")
             is_group = self._loader.repository.group_exists(override.key_or_group)
             is_group &= not isinstance(settings[0].value, dict)
-            axes[key] = Axis(key, is_group or key.startswith("hydra."), settings)
+            axes[key] = GridAxis(key, is_group or key.startswith("hydra."), settings)
         return axes
 
 
-def _from_file(choice: Setting) -> Setting:
+def _register_file_option(choice: Assignment) -> Assignment:
     """Register a YAML file as an option of its group, and return the choice of that option.
 
     This lets an option be a path, as in `method=runs/t/tuned.yaml`. If there is no such file, the
@@ -195,38 +197,38 @@ def _from_file(choice: Setting) -> Setting:
     return choice._replace(value=name, text=f"{choice.key}={name}")
 
 
-def _settings(override: Override) -> list[Setting]:
+def _assignments(override: Override) -> list[Assignment]:
     """Return one assignment for each value of an override, expanding `a,b,c` and `range()`."""
     element = override.get_key_element()
     key = element.lstrip("+~")
     prefix, line = element.removesuffix(key), override.input_line or element
     if not override.is_sweep_override():
-        return [Setting(key, prefix, override.value(), line)]
+        return [Assignment(key, prefix, override.value(), line)]
     if not override.is_discrete_sweep():
         raise InputError(f"{line} is not a list of values. Use a,b,c or range().")
     sweep = override.value()
     if isinstance(sweep, RangeSweep):
         span = (sweep.stop or 0) - (sweep.start or 0)
-        check_size(abs(span / sweep.step) if sweep.step else math.inf)
+        check_grid_size(abs(span / sweep.step) if sweep.step else math.inf)
     settings = []
     for value in override.sweep_iterator():  # iterate once: a shuffled sweep differs each time
         text = str(value) if type(value) is int else Override._get_value_element_as_str(value)
-        settings.append(Setting(key, prefix, _plain(value), f"{element}={text}"))
+        settings.append(Assignment(key, prefix, _unquote(value), f"{element}={text}"))
     if not settings:
         raise InputError(f"{line} has no values.")
     return settings
 
 
-def _plain(value: Any) -> Any:
+def _unquote(value: Any) -> Any:
     """Return a parsed override value with Hydra's QuotedStrings replaced by plain strings."""
     if isinstance(value, list):
-        return [_plain(item) for item in value]
+        return [_unquote(item) for item in value]
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: _unquote(item) for key, item in value.items()}
     return value.text if isinstance(value, QuotedString) else value
 
 
-def check_size(points: float) -> None:
+def check_grid_size(points: float) -> None:
     """Raise LimitError if a grid of this many points is too large."""
     if points > MAX_POINTS:
         raise LimitError(

@@ -16,16 +16,16 @@ from rap_exp.results.provenance import record_provenance, warn_of_edits
 from rap_exp.results.store import Store
 from rap_exp.results.tracking import Destination, tracking_uri
 from rap_exp.sweep.engines import Engine, start_engine
-from rap_exp.sweep.engines.messages import Ending
+from rap_exp.sweep.engines.messages import RunReport
 from rap_exp.sweep.operating_system import stop_signals
 from rap_exp.sweep.plan import Plan, Run
 from rap_exp.sweep.scheduler import Scheduler
-from rap_exp.sweep.settings import MlflowSettings, Settings, SlurmSettings
-from rap_exp.sweep.slurm.job_arrays import Arrays, UnfinishedError
+from rap_exp.sweep.settings import MlflowSettings, SlurmSettings, SweepSettings
+from rap_exp.sweep.slurm.job_arrays import JobArrays, UnfinishedError
 
 
 @dataclass
-class Tally:
+class RunCounts:
     """The progress of a plan, as counts of runs.
 
     Attributes:
@@ -60,13 +60,13 @@ class Interrupted(Exception):
         self.going_on = going_on
 
 
-def survey(settings: Settings, plan: Plan) -> Tally:
+def count_runs(settings: SweepSettings, plan: Plan) -> RunCounts:
     """Count the plan's runs that are stored and those still to do, without writing anything."""
     warn_of_edits(settings.folder, plan.methods())
     done = set(Dataset(settings.folder, "results").read(["run_id"])["run_id"].to_pylist())
     in_shard = [run_id for run_id in plan.runs if settings.owns(run_id)]
     to_do = sum(run_id not in done for run_id in in_shard)
-    return Tally(len(in_shard) - to_do, to_do)
+    return RunCounts(len(in_shard) - to_do, to_do)
 
 
 class Driver:
@@ -84,9 +84,9 @@ class Driver:
 
     def __init__(
         self,
-        settings: Settings,
+        settings: SweepSettings,
         provenance: dict[str, Any] | None,
-        watch: Callable[[Tally], None] = lambda tally: None,
+        watch: Callable[[RunCounts], None] = lambda tally: None,
         tell: Callable[[str], None] = lambda text: None,
     ) -> None:
         self.settings, self.watch, self.tell = settings, watch, tell
@@ -107,7 +107,7 @@ class Driver:
         if threading.current_thread() is threading.main_thread():
             for number in stop_signals():
                 self._cleanup.callback(signal.signal, number, signal.getsignal(number))
-        self._listen()
+        self._install_signal_handlers()
         return self
 
     def __exit__(self, error_type: type[BaseException] | None, *details: object) -> None:
@@ -116,7 +116,7 @@ class Driver:
             self._interrupted.set()  # so that the clean-up does not wait for MLflow
         self._cleanup.close()
 
-    def run(self, plan: Plan) -> Tally:
+    def run(self, plan: Plan) -> RunCounts:
         """Execute the plan's runs that have no stored result yet, and return the counts.
 
         Raises Interrupted after a stop signal, or if Slurm jobs are left running.
@@ -124,7 +124,7 @@ class Driver:
         planned, done = self._store.recover()
         in_shard = [run for run in plan.runs.values() if self.settings.owns(run.run_id)]
         pending = [run for run in in_shard if run.run_id not in done]
-        tally = Tally(len(in_shard) - len(pending), len(pending))
+        tally = RunCounts(len(in_shard) - len(pending), len(pending))
         if self._provenance is not None:
             methods = plan.methods()
             warn_of_edits(self.settings.folder, methods)
@@ -137,7 +137,7 @@ class Driver:
         self._store.plan(run.row() for run in plan.runs.values() if run.run_id not in planned)
         del planned, done
         if pending and isinstance(self.settings.engine, SlurmSettings):
-            self._hand_to_slurm(self.settings.engine, pending, tally)
+            self._run_on_slurm(self.settings.engine, pending, tally)
             return tally
         self._start_mirror()  # only now, because the provenance identifies the sweep in MLflow
         try:
@@ -149,7 +149,7 @@ class Driver:
             raise Interrupted(self._signal)
         return tally
 
-    def _dispatch(self, scheduler: Scheduler, tally: Tally) -> None:
+    def _dispatch(self, scheduler: Scheduler, tally: RunCounts) -> None:
         """Feed batches to the engine and store the outcomes, until done or interrupted.
 
         A run whose worker crashed is tried again alone, up to `settings.retries` times.
@@ -157,10 +157,10 @@ class Driver:
         self.watch(tally)
         if self._engine is None:
             self._engine = self._cleanup.enter_context(start_engine(self.settings))
-            self._listen()  # again, because Ray installs its own signal handler
+            self._install_signal_handlers()  # again, because Ray installs its own signal handler
         engine, attempts = self._engine, Counter[str]()
         while scheduler.unfinished and not self._interrupted.is_set():
-            useful_workers = scheduler.could_use()
+            useful_workers = scheduler.useful_workers()
             while engine.has_room(useful_workers) and (
                 batch := scheduler.next_batch(engine.workers)
             ):
@@ -179,15 +179,15 @@ class Driver:
             tally.seconds_left = scheduler.seconds_left(engine.workers)
             self.watch(tally)
 
-    def _hand_to_slurm(self, slurm: SlurmSettings, pending: list[Run], tally: Tally) -> None:
+    def _run_on_slurm(self, slurm: SlurmSettings, pending: list[Run], tally: RunCounts) -> None:
         """Submit the pending runs as Slurm job arrays, and poll until they have ended.
 
         Raises Interrupted, and leaves the jobs running, after a stop signal or if `wait` is off.
         """
-        arrays, started = Arrays(self.settings, slurm, self.tell), time.monotonic()
+        arrays, started = JobArrays(self.settings, slurm, self.tell), time.monotonic()
         arrays.submit(pending)
         while slurm.wait and not self._interrupted.is_set():
-            tally.done, tally.failed, tally.tasks = arrays.look()
+            tally.done, tally.failed, tally.tasks = arrays.poll()
             self.watch(tally)
             if not tally.tasks:
                 self._store.close()
@@ -195,9 +195,9 @@ class Driver:
                 return arrays.finish()
             # Slurm's controller is shared, so poll less often as the sweep goes on.
             self._interrupted.wait(min(1 + (time.monotonic() - started) / 20, 30))
-        raise Interrupted(self._signal, arrays.leave(self._destination()))
+        raise Interrupted(self._signal, arrays.detach(self._destination()))
 
-    def _record(self, run: Run, report: Ending, attempts: int, tally: Tally) -> None:
+    def _record(self, run: Run, report: RunReport, attempts: int, tally: RunCounts) -> None:
         """Add a finished run's rows to the store, and count it as done or failed."""
         row: dict[str, Any] = run.row() | report.columns | {"finished": datetime.now(UTC)}
         if report.kind == "result":
@@ -210,7 +210,7 @@ class Driver:
             self._store.add("failures", row | {"kind": report.kind, "attempts": attempts})
             tally.failed += 1
 
-    def _listen(self) -> None:
+    def _install_signal_handlers(self) -> None:
         """Make stop signals request a clean stop. A second Ctrl-C stops at once."""
 
         def interrupt(number: int, frame: object) -> None:

@@ -16,7 +16,7 @@ from typing import Any
 Process = subprocess.Popen[bytes]
 
 _PR_SET_PDEATHSIG = 1
-_CHANNEL = "RAP_EXP_CHANNEL"
+_CHANNEL_VARIABLE = "RAP_EXP_CHANNEL"
 _LOOPBACK = "127.0.0.1"
 
 
@@ -24,7 +24,7 @@ def _is_posix() -> bool:
     return hasattr(os, "killpg")
 
 
-def user() -> str:
+def user_id() -> str:
     """Return an identifier of the current user: the numeric id, or else the login name."""
     if hasattr(os, "getuid"):
         return str(os.getuid())
@@ -60,7 +60,7 @@ def stop_signals() -> list[int]:
     return numbers
 
 
-def apart() -> dict[str, Any]:
+def new_group_options() -> dict[str, Any]:
     """Return Popen's options for a new process group, which the terminal's Ctrl-C misses."""
     if _is_posix():
         return {"process_group": 0}
@@ -87,7 +87,7 @@ def end_with_parent(gently: bool = False) -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM if gently else signal.SIGKILL)
 
 
-def ending_with_us() -> dict[str, Any]:
+def end_with_parent_options() -> dict[str, Any]:
     """Return Popen's options for a child that gets SIGTERM if this process dies."""
     return {"preexec_fn": lambda: end_with_parent(gently=True)} if _is_posix() else {}
 
@@ -107,8 +107,10 @@ def start_connected(command: list[str], environment: dict[str, str]) -> tuple[Pr
     """
 
     def start(channel: str, **options: Any) -> Process:
-        env = environment | {_CHANNEL: channel}
-        return subprocess.Popen(command, stdin=subprocess.DEVNULL, env=env, **apart(), **options)
+        env = environment | {_CHANNEL_VARIABLE: channel}
+        return subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, env=env, **new_group_options(), **options
+        )
 
     if _is_posix():
         parent_end, child_end = socket.socketpair()
@@ -118,11 +120,11 @@ def start_connected(command: list[str], environment: dict[str, str]) -> tuple[Pr
         with socket.create_server((_LOOPBACK, 0)) as server:
             password = secrets.token_hex(32)
             child = start(f"{server.getsockname()[1]} {password}")
-            parent_end = _answer(server, child, password.encode())
+            parent_end = _accept_child(server, child, password.encode())
     return child, Connection(parent_end.detach())
 
 
-def _answer(server: socket.socket, child: Process, password: bytes) -> socket.socket:
+def _accept_child(server: socket.socket, child: Process, password: bytes) -> socket.socket:
     """Accept the connection that sends the child's password, and return its socket.
 
     If the child dies first, return a socket whose far end is closed.
@@ -132,7 +134,7 @@ def _answer(server: socket.socket, child: Process, password: bytes) -> socket.so
         with suppress(OSError), server.accept()[0] as caller:
             caller.settimeout(5)
             if secrets.compare_digest(caller.recv(len(password)), password):
-                return _for_messages(caller.dup())
+                return _configure_for_messages(caller.dup())
     parent_end, child_end = socket.socketpair()
     child_end.close()
     return parent_end
@@ -140,15 +142,15 @@ def _answer(server: socket.socket, child: Process, password: bytes) -> socket.so
 
 def parent_connection() -> Connection:
     """Return the connection to the parent, in a child of `start_connected`."""
-    number, _, password = os.environ.pop(_CHANNEL).partition(" ")
+    number, _, password = os.environ.pop(_CHANNEL_VARIABLE).partition(" ")
     if not password:
         return Connection(int(number))
     connection = socket.create_connection((_LOOPBACK, int(number)))
     connection.sendall(password.encode())
-    return Connection(_for_messages(connection).detach())
+    return Connection(_configure_for_messages(connection).detach())
 
 
-def _for_messages(connection: socket.socket) -> socket.socket:
+def _configure_for_messages(connection: socket.socket) -> socket.socket:
     """Make a TCP socket blocking and turn off Nagle's delay, then return it."""
     connection.setblocking(True)
     connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

@@ -8,7 +8,7 @@ from omegaconf import OmegaConf
 
 from rap_exp.errors import InputError, suggest
 from rap_exp.problem.problem import OPTION_DEFAULTS
-from rap_exp.sweep.composer import Config, Setting, hydra_errors
+from rap_exp.sweep.composer import Assignment, Config, hydra_errors
 
 MISSING: Any = object()
 
@@ -23,7 +23,7 @@ def select(config: Config, key: str) -> Any:
     return node
 
 
-def apply(config: Config, setting: Setting) -> Config:
+def apply(config: Config, setting: Assignment) -> Config:
     """Return a copy of the config with one override applied. Untouched nodes are shared.
 
     Raises InputError for an unknown key, unless the override may add it.

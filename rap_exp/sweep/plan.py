@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rap_exp._compat.targets import released_target
-from rap_exp.api.method_description import about
+from rap_exp.api.method_description import describe_method
 from rap_exp.api.result import plain_amounts
 from rap_exp.errors import InputError, suggest
 from rap_exp.methods.harness.effort import Effort
@@ -26,10 +26,10 @@ from rap_exp.runtime.fingerprints import fingerprint
 from rap_exp.runtime.hashing import content_hash
 from rap_exp.sweep.composer import Config
 from rap_exp.sweep.overrides import MISSING, differences, select
-from rap_exp.sweep.sweeper import Option, Slab
+from rap_exp.sweep.sweeper import ConfigOption, Subgrid
 
-_MOST_REMARKS = 20
-_LIMITS = ("max_evaluations", "time_limit", "generations", "iterations")
+_MAX_MESSAGES = 20
+_LIMIT_PARAMETERS = ("max_evaluations", "time_limit", "generations", "iterations")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class Instance:
     columns: dict[str, Any]
 
     @classmethod
-    def of(cls, config: Config, option: Option) -> "Instance":
+    def of(cls, config: Config, option: ConfigOption) -> "Instance":
         """Build the instance of a problem config.
 
         Its label shows the budgets, and the keys in which `config` differs from `option`'s file.
@@ -60,7 +60,7 @@ class Instance:
             for key, value in config.items()
             if value != option.config.get(key) and key not in ("name", "budget", "parts")
         }
-        words = [name, *(_setting(key, value) for key, value in (budget | changed).items())]
+        words = [name, *(_label_item(key, value) for key, value in (budget | changed).items())]
         parts = str(config.get("parts", "builtin:"))
         if not parts.startswith("builtin:"):  # a hash tells an edited table from the old one
             words[0] = f"{Path(parts).stem}#{problem.digest[:6]}"
@@ -98,10 +98,10 @@ class Variant:
     columns: dict[str, Any]
     effort: Effort
     target: str
-    option: Option
+    option: ConfigOption
 
     @classmethod
-    def of(cls, config: Config, option: Option, effort: Effort | None = None) -> "Variant":
+    def of(cls, config: Config, option: ConfigOption, effort: Effort | None = None) -> "Variant":
         """Build the variant of a method config.
 
         An effort that limits the method is stored among its parameters, and so changes its run ids.
@@ -178,12 +178,12 @@ class Plan:
         variants = {run.variant for run in self.runs.values()}
         method_types = {(variant.columns["method"], type(variant.method)) for variant in variants}
         return [
-            {"name": name, **about(method_type), "code": fingerprint(method_type)}
+            {"name": name, **describe_method(method_type), "code": fingerprint(method_type)}
             for name, method_type in sorted(method_types, key=str)
         ]
 
 
-def make_plan(subgrids: Iterable[Slab], exclude: list[Config]) -> Plan:
+def make_plan(subgrids: Iterable[Subgrid], exclude: list[Config]) -> Plan:
     """Validate the subgrids and return their runs, less those that match an `exclude` rule.
 
     Logs the problems' cautions, and a warning if the effort replaces a method's own limits.
@@ -195,8 +195,8 @@ def make_plan(subgrids: Iterable[Slab], exclude: list[Config]) -> Plan:
     instances: dict[str, Instance] = {}
     replaced: set[str] = set()
     for subgrid in subgrids:
-        seeds = [int(SEED.clean(seed, "seed")) for seed in subgrid.seeds]
-        efforts = list(map(_effort, subgrid.efforts))
+        seeds = [int(SEED.validate(seed, "seed")) for seed in subgrid.seeds]
+        efforts = list(map(_parse_effort, subgrid.efforts))
         variants = [
             (config, Variant.of(config, subgrid.method, effort))
             for config, effort in product(subgrid.methods, efforts)
@@ -204,7 +204,7 @@ def make_plan(subgrids: Iterable[Slab], exclude: list[Config]) -> Plan:
         replaced |= {
             f"{subgrid.method.name}'s {key}"
             for config, variant in variants
-            for key in _LIMITS
+            for key in _LIMIT_PARAMETERS
             if variant.effort and config.get(key) != subgrid.method.config.get(key)
         }
         for problem in subgrid.problems:
@@ -217,20 +217,20 @@ def make_plan(subgrids: Iterable[Slab], exclude: list[Config]) -> Plan:
         logging.getLogger(__name__).warning("The effort replaces %s.", ", ".join(sorted(replaced)))
     problems = [instance.problem for instance in instances.values()]
     cautions = dict.fromkeys(caution for problem in problems for caution in problem.cautions)
-    for caution in islice(cautions, _MOST_REMARKS):
+    for caution in islice(cautions, _MAX_MESSAGES):
         logging.getLogger(__name__).warning(caution)
     # Describe each of the user's tables once for each mission time, whatever the budgets. Built-in
     # tables need no description.
     by_table = {(p.table.source, p.mission_time): p for p in problems if p.table.account.columns}
     user_problems = (p for (source, _), p in by_table.items() if not source.startswith(str(DATA)))
     lines = (
-        line for problem in islice(user_problems, _MOST_REMARKS) for line in problem.read_in_words
+        line for problem in islice(user_problems, _MAX_MESSAGES) for line in problem.read_in_words
     )
     plan.read = list(dict.fromkeys(lines))
     return plan
 
 
-def _effort(config: Any) -> Effort:
+def _parse_effort(config: Any) -> Effort:
     """Return the Effort of a config's `effort` node, or raise InputError if it is invalid."""
     if not isinstance(config, dict):
         raise InputError(f"effort is {config!r}. Write effort.evaluations=N or effort.seconds=S.")
@@ -239,7 +239,7 @@ def _effort(config: Any) -> Effort:
     return Effort(**config)
 
 
-def _arguments(config: Config, option: Option, key: str) -> str:
+def _arguments(config: Config, option: ConfigOption, key: str) -> str:
     """Return command-line arguments that reproduce `config` as the group `key`.
 
     They do not depend on any experiment file that the config came from.
@@ -247,15 +247,17 @@ def _arguments(config: Config, option: Option, key: str) -> str:
     return shlex.join([*option.arguments, *differences(config, option.config, key)])
 
 
-def _setting(key: str, value: Any) -> str:
+def _label_item(key: str, value: Any) -> str:
     """Return `key=value` for an instance's label, followed by a plug-in's parameters."""
     if isinstance(value, dict) and "_target_" in value:
-        parameters = (_setting(f"{key}.{name}", item) for name, item in _parameters(value).items())
-        return " ".join([_setting(key, value["_target_"]), *parameters])
-    return f"{key}={_word(value)}"
+        parameters = (
+            _label_item(f"{key}.{name}", item) for name, item in _parameters(value).items()
+        )
+        return " ".join([_label_item(key, value["_target_"]), *parameters])
+    return f"{key}={_short_text(value)}"
 
 
-def _word(value: Any) -> str:
+def _short_text(value: Any) -> str:
     """Return a value as short text. Long text, such as a structure, is replaced by a hash."""
     word = value if isinstance(value, str) else json.dumps(value)
     return word if len(word) <= 40 and "\n" not in word else f"#{content_hash(word)[:6]}"
@@ -273,7 +275,7 @@ def _parameters(config: Config) -> Config:
     return {key: value for key, value in config.items() if key not in ("_target_", "name")}
 
 
-def _check_parameters(subgrids: list[Slab]) -> None:
+def _check_parameters(subgrids: list[Subgrid]) -> None:
     """Raise InputError for a misspelt parameter, or one that only some methods have."""
     first_configs = {(s.method.name, *s.methods[0]): s.methods[0] for s in subgrids}
     known = {
@@ -298,7 +300,7 @@ def _check_parameters(subgrids: list[Slab]) -> None:
             )
 
 
-def _facts(subgrid: Slab, problem: Config, method: Config, key: str) -> Any:
+def _rule_value(subgrid: Subgrid, problem: Config, method: Config, key: str) -> Any:
     """Return the value of an exclusion rule's key for one problem and method, or MISSING.
 
     The keys `problem` and `method` give the name of the chosen option.
@@ -308,7 +310,7 @@ def _facts(subgrid: Slab, problem: Config, method: Config, key: str) -> Any:
     return select({"problem": problem, "method": method}, key)
 
 
-def _check_exclusions(subgrids: list[Slab], exclude: list[Config]) -> None:
+def _check_exclusions(subgrids: list[Subgrid], exclude: list[Config]) -> None:
     """Raise InputError if an exclusion rule is empty, or names a key that no run has."""
     for rule in exclude:
         if not rule:
@@ -316,18 +318,20 @@ def _check_exclusions(subgrids: list[Slab], exclude: list[Config]) -> None:
         for key in rule.keys() - {"seed"}:
             if key.partition(".")[0] == "method":
                 continue  # the command line may have left that method out
-            if all(_facts(s, s.problems[0], s.methods[0], key) is MISSING for s in subgrids):
+            if all(_rule_value(s, s.problems[0], s.methods[0], key) is MISSING for s in subgrids):
                 raise InputError(f"sweep.exclude names {key}, which no run of the grid has.")
 
 
 def _kept_seeds(
-    subgrid: Slab, problem: Config, method: Config, seeds: list[int], exclude: list[Config]
+    subgrid: Subgrid, problem: Config, method: Config, seeds: list[int], exclude: list[Config]
 ) -> list[int]:
     """Return the seeds that the exclusion rules leave for one problem and method."""
     for rule in exclude:
         wanted = {key: value if isinstance(value, list) else [value] for key, value in rule.items()}
         excluded_seeds = wanted.pop("seed", None)
-        if all(_facts(subgrid, problem, method, key) in values for key, values in wanted.items()):
+        if all(
+            _rule_value(subgrid, problem, method, key) in values for key, values in wanted.items()
+        ):
             seeds = [
                 seed for seed in seeds if excluded_seeds is not None and seed not in excluded_seeds
             ]

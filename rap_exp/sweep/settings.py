@@ -13,10 +13,12 @@ from rap_exp.errors import InputError, describe_invalid
 log = logging.getLogger(__name__)
 
 # The sbatch options that users may not set, because we could then not find the array or its logs.
-_OUR_SBATCH_OPTIONS = r"(--(array|job-name|output|clusters?|wait|wrap|test-only)([= ]|$)|-[aJoMW])"
+_RESERVED_SBATCH_OPTIONS = (
+    r"(--(array|job-name|output|clusters?|wait|wrap|test-only)([= ]|$)|-[aJoMW])"
+)
 
 
-class Strict(BaseModel):
+class StrictModel(BaseModel):
     """The base of the settings models: frozen, and refusing unknown keys, infinity and NaN."""
 
     model_config = ConfigDict(
@@ -24,7 +26,7 @@ class Strict(BaseModel):
     )
 
 
-S = TypeVar("S", bound=Strict)
+S = TypeVar("S", bound=StrictModel)
 
 
 def validated(model: type[S], config: Any, prefix: str = "") -> S:
@@ -41,7 +43,7 @@ def validated(model: type[S], config: Any, prefix: str = "") -> S:
         ) from None
 
 
-class RaySettings(Strict):
+class RaySettings(StrictModel):
     """The settings of `engine=ray`, which conf/engine/ray.yaml explains."""
 
     kind: Literal["ray"]
@@ -50,14 +52,14 @@ class RaySettings(Strict):
     max_workers: int | None = Field(None, ge=1, le=100_000)
 
 
-class InlineSettings(Strict):
+class InlineSettings(StrictModel):
     """The settings of `engine=inline`, which conf/engine/inline.yaml explains."""
 
     kind: Literal["inline"]
     isolate: bool
 
 
-class SlurmSettings(Strict):
+class SlurmSettings(StrictModel):
     """The settings of `engine=slurm`, which conf/engine/slurm.yaml explains."""
 
     kind: Literal["slurm"]
@@ -74,7 +76,7 @@ class SlurmSettings(Strict):
 
     @field_validator("time", mode="before")
     @classmethod
-    def _a_time_limit(cls, time: object) -> object:
+    def _check_time(cls, time: object) -> object:
         """Check the format of a Slurm time limit.
 
         Warns of a number that may be an unquoted `2:00:00`, which YAML reads in base 60.
@@ -88,17 +90,17 @@ class SlurmSettings(Strict):
 
     @field_validator("options")
     @classmethod
-    def _not_ours(cls, options: list[str]) -> list[str]:
+    def _check_options(cls, options: list[str]) -> list[str]:
         """Check that each is an sbatch option, and not one that rap-exp must control."""
         for option in options:
             if not option.startswith("-"):
                 raise ValueError(f"{option!r} is no option of sbatch. Write each as --name=value")
-            if re.match(_OUR_SBATCH_OPTIONS, option):
+            if re.match(_RESERVED_SBATCH_OPTIONS, option):
                 raise ValueError(f"{option} would keep rap-exp from following the array")
         return options
 
 
-class MlflowSettings(Strict):
+class MlflowSettings(StrictModel):
     """The settings of `tracking=mlflow`, which conf/tracking/mlflow.yaml explains."""
 
     kind: Literal["mlflow"]
@@ -107,13 +109,13 @@ class MlflowSettings(Strict):
     experiment: str | None = Field(None, min_length=1, max_length=500)
 
 
-class NoTracking(Strict):
+class NoTracking(StrictModel):
     """The settings of `tracking=none`, which turns the MLflow mirror off."""
 
     kind: Literal["none"]
 
 
-class Settings(Strict):
+class SweepSettings(StrictModel):
     """The settings of a whole sweep. conf/config.yaml has their defaults, and explains them."""
 
     name: str
@@ -128,7 +130,7 @@ class Settings(Strict):
 
     @field_validator("name")
     @classmethod
-    def _one_folder(cls, name: str) -> str:
+    def _check_name(cls, name: str) -> str:
         """Check that the sweep's name can be the name of a single, visible folder."""
         if not re.fullmatch(r"[^./\\\x00-\x1f][^/\\\x00-\x1f]*", name) or len(name.encode()) > 200:
             raise ValueError("it must name one folder: no slash, no leading dot, 200 bytes at most")
@@ -136,7 +138,7 @@ class Settings(Strict):
 
     @field_validator("shard")
     @classmethod
-    def _part_of_whole(cls, shard: str | None) -> str | None:
+    def _check_shard(cls, shard: str | None) -> str | None:
         """Check that the shard is written I/N, with I at most N."""
         if shard is not None:
             match = re.fullmatch(r"(\d+)/([1-9]\d*)", shard)
@@ -165,7 +167,7 @@ class Settings(Strict):
         return int(run_id[:12], 16) % count == index % count
 
 
-class Layout(Strict):
+class GridLayout(StrictModel):
     """The `sweep` node of an experiment file, which lays out the grid.
 
     Attributes:
@@ -184,7 +186,7 @@ class Layout(Strict):
 
     @field_validator("now")
     @classmethod
-    def _a_time(cls, now: str | None) -> str | None:
+    def _check_now(cls, now: str | None) -> str | None:
         """Check that `now` is a time in ISO format, and return it normalised."""
         try:
             return now and datetime.fromisoformat(now).isoformat()

@@ -14,17 +14,17 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.sweep.composer import Axis, Composer, Config, Setting, check_size
+from rap_exp.sweep.composer import Assignment, Composer, Config, GridAxis, check_grid_size
 from rap_exp.sweep.overrides import apply, interpolates, resolved
-from rap_exp.sweep.settings import Layout, Settings, validated
+from rap_exp.sweep.settings import GridLayout, SweepSettings, validated
 
 _PER_METHOD = "sweep.methods."
 _PARAMS = "hydra.sweeper.params"
-_ROOTS = ("problem", "method", "effort", "seed")
-_FOR_ALL_RUNS = (*Settings.model_fields, "experiment", "tuning", "sweep")
+_PER_RUN_KEYS = ("problem", "method", "effort", "seed")
+_SWEEP_WIDE_KEYS = (*SweepSettings.model_fields, "experiment", "tuning", "sweep")
 
 
-class Option(NamedTuple):
+class ConfigOption(NamedTuple):
     """The option chosen in the group `problem` or `method`."""
 
     name: str
@@ -32,15 +32,15 @@ class Option(NamedTuple):
     arguments: tuple[str, ...]  # the command-line arguments that choose it
 
 
-class Slab(NamedTuple):
+class Subgrid(NamedTuple):
     """A part of the grid that is a full product of problems, methods, efforts and seeds.
 
     `problem` and `method` are the chosen options, and `problems` and `methods` are the configs that
     the value overrides make of them.
     """
 
-    problem: Option
-    method: Option
+    problem: ConfigOption
+    method: ConfigOption
     problems: list[Config]
     methods: list[Config]
     efforts: list[Config]
@@ -66,7 +66,7 @@ class Sweeper:
         per_method = {k: self.given.pop(k) for k in list(self.given) if k.startswith(_PER_METHOD)}
         params = self._take_params()
         for key, axis in self.given.items():
-            if _root(key) in (*_FOR_ALL_RUNS, "hydra") and len(axis.settings) > 1:
+            if _root(key) in (*_SWEEP_WIDE_KEYS, "hydra") and len(axis.settings) > 1:
                 raise InputError(f"{key} holds for the whole sweep, so it takes a single value.")
         single = [axis for axis in self.given.values() if len(axis.settings) == 1]
         config, hydra = composer.compose([axis.settings[0] for axis in single if axis.is_group])
@@ -77,8 +77,10 @@ class Sweeper:
             raise InputError("The experiment file must begin with the line: # @package _global_")
         shared = [a for a in single if not a.is_group and _root(a.key) not in ("problem", "method")]
         self.config = _applied(config, [axis.settings[0] for axis in shared])
-        self.settings = validated(Settings, resolved(self.config, list(Settings.model_fields)))
-        self.layout = validated(Layout, self.config.get("sweep", {}), "sweep")
+        self.settings = validated(
+            SweepSettings, resolved(self.config, list(SweepSettings.model_fields))
+        )
+        self.layout = validated(GridLayout, self.config.get("sweep", {}), "sweep")
         self._grid = self._axes({**(hydra["sweeper"]["params"] or {}), **self.layout.grid})
         self._grid |= self._axes(params)
         self._per_method = {
@@ -87,7 +89,7 @@ class Sweeper:
         }
         for key, axis in per_method.items():
             name, _, parameter = key.removeprefix(_PER_METHOD).partition(".")
-            texts = _written(axis)
+            texts = _values_text(axis)
             self._per_method.setdefault(name, {}).update(self._axes({f"method.{parameter}": texts}))
         for name in self._per_method:
             if name not in (known := composer.options("method")):
@@ -95,17 +97,17 @@ class Sweeper:
 
     def resolved_config(self) -> Config:
         """Return the config of the grid's first run. The other runs' are in their rows."""
-        subgrid = next(self.slabs())
+        subgrid = next(self.subgrids())
         first = {
             "problem": subgrid.problems[0],
             "method": subgrid.methods[0],
             "effort": subgrid.efforts[0],
         }
         config = self.config | first | {"seed": subgrid.seeds[0]}
-        config |= resolved(config, [key for key in config if key in _FOR_ALL_RUNS[:-1]])
+        config |= resolved(config, [key for key in config if key in _SWEEP_WIDE_KEYS[:-1]])
         return {key: node for key, node in config.items() if key != "hydra"}
 
-    def unpinned_time(self) -> str | None:
+    def time_override(self) -> str | None:
         """Return the override that makes `${now:...}` show the same time on a restart.
 
         Returns None if the sweep does not use `${now:...}`, or its time is already fixed.
@@ -120,17 +122,18 @@ class Sweeper:
             return None
         return f"++sweep.now={self.composer.now.isoformat()}"
 
-    def slabs(self) -> Iterator[Slab]:
+    def subgrids(self) -> Iterator[Subgrid]:
         """Yield the subgrids that make up the grid, or raise LimitError if it is too large."""
         blocks = [block for axes in self._cases() for block in self._by_groups(axes)]
-        check_size(sum(math.prod(len(a.settings) for a in axes) for _, axes in blocks))
+        check_grid_size(sum(math.prod(len(a.settings) for a in axes) for _, axes in blocks))
         for groups, axes in blocks:
             base, hydra = self.composer.compose(groups)
             chosen = [
-                self._option(root, hydra["runtime"]["choices"], groups) for root in _ROOTS[:2]
+                self._option(root, hydra["runtime"]["choices"], groups)
+                for root in _PER_RUN_KEYS[:2]
             ]
             for sides in _products(base, axes):
-                yield Slab(chosen[0], chosen[1], *sides)
+                yield Subgrid(chosen[0], chosen[1], *sides)
 
     def _take_params(self) -> Config:
         """Remove the overrides of `hydra.sweeper.params` from `given`; return them as a grid.
@@ -142,7 +145,7 @@ class Sweeper:
             first, inner = axis.settings[0], key.removeprefix(f"{_PARAMS}.")
             if inner != key and first.prefix != "~":
                 quoted = len(axis.settings) == 1 and isinstance(first.value, str)
-                params[inner] = first.value if quoted else _written(axis)
+                params[inner] = first.value if quoted else _values_text(axis)
             elif key == _PARAMS and isinstance(first.value, dict):
                 params |= first.value
             else:
@@ -150,7 +153,7 @@ class Sweeper:
             del self.given[key]
         return params
 
-    def _option(self, root: str, choices: Config, groups: Sequence[Setting]) -> Option:
+    def _option(self, root: str, choices: Config, groups: Sequence[Assignment]) -> ConfigOption:
         """Return the option chosen in the group `root`, which is `problem` or `method`.
 
         `choices` is Hydra's record of the option of each group, and `groups` are the overrides that
@@ -159,19 +162,19 @@ class Sweeper:
         name = choices.get(root)
         if name is None:
             raise InputError(f"No {root} is chosen. Give one with {root}=NAME.")
-        by_default = Setting(root, "", name, f"{root}={name}")
+        by_default = Assignment(root, "", name, f"{root}={name}")
         setting = next((group for group in groups if group.key == root), by_default)
         config = self.composer.compose([setting])[0].get(root) or {}
-        return Option(name, config, (*self.composer.arguments, setting.text))
+        return ConfigOption(name, config, (*self.composer.arguments, setting.text))
 
-    def _axes(self, grid: Config) -> dict[str, Axis]:
+    def _axes(self, grid: Config) -> dict[str, GridAxis]:
         """Parse a grid written in YAML into axes by key, refusing keys of the whole sweep."""
-        axes = self.composer.axes([f"{key}={_as_override(value)}" for key, value in _flat(grid)])
-        if fixed := [key for key in axes if _root(key) in _FOR_ALL_RUNS]:
+        axes = self.composer.axes([f"{key}={_as_override(value)}" for key, value in _flatten(grid)])
+        if fixed := [key for key in axes if _root(key) in _SWEEP_WIDE_KEYS]:
             raise InputError(f"{fixed[0]} holds for the whole sweep. Set it outside the grid.")
         return axes
 
-    def _cases(self) -> Iterator[dict[str, Axis]]:
+    def _cases(self) -> Iterator[dict[str, GridAxis]]:
         """Yield the axes of each case. The command line outranks a case, and a case the grid.
 
         A problem named on the command line picks out its own cases, whose other keys may not
@@ -190,7 +193,9 @@ class Sweeper:
             ]
             yield from (case | self.given | problem_axis for case in matching or [self._grid])
 
-    def _by_groups(self, axes: dict[str, Axis]) -> Iterator[tuple[Sequence[Setting], list[Axis]]]:
+    def _by_groups(
+        self, axes: dict[str, GridAxis]
+    ) -> Iterator[tuple[Sequence[Assignment], list[GridAxis]]]:
         """Yield each combination of config groups, with the value axes that apply to it."""
         groups = [axis.settings for axis in axes.values() if axis.is_group]
         values = {key: axis for key, axis in axes.items() if not axis.is_group}
@@ -203,7 +208,7 @@ class Sweeper:
 
 
 def _products(
-    base: Config, axes: list[Axis]
+    base: Config, axes: list[GridAxis]
 ) -> Iterator[tuple[list[Config], list[Config], list[Config], list[Any]]]:
     """Yield the problems, methods, efforts and seeds of each subgrid of `base` over `axes`.
 
@@ -211,7 +216,7 @@ def _products(
     resolved separately, and is a subgrid of its own.
     """
 
-    def under(root: str) -> list[list[Setting]]:
+    def under(root: str) -> list[list[Assignment]]:
         return [axis.settings for axis in axes if _root(axis.key) == root]
 
     def nodes(root: str) -> list[Config]:
@@ -220,9 +225,9 @@ def _products(
     texts = [
         s.value for axis in axes for s in axis.settings if not isinstance(s.value, int | float)
     ]
-    if interpolates([base.get(root) for root in _ROOTS], texts):
+    if interpolates([base.get(root) for root in _PER_RUN_KEYS], texts):
         for point in product(*(axis.settings for axis in axes)):
-            config = resolved(_applied(base, point), list(_ROOTS))
+            config = resolved(_applied(base, point), list(_PER_RUN_KEYS))
             yield (
                 [config["problem"]],
                 [config["method"]],
@@ -235,7 +240,7 @@ def _products(
         yield nodes("problem"), nodes("method"), nodes("effort"), seeds or [base["seed"]]
 
 
-def _applied(config: Config, settings: Iterable[Setting]) -> Config:
+def _applied(config: Config, settings: Iterable[Assignment]) -> Config:
     """Return a copy of the config with the overrides applied in order."""
     return reduce(apply, settings, config)
 
@@ -245,21 +250,21 @@ def _root(key: str) -> str:
     return key.partition(".")[0]
 
 
-def _values(axis: Axis) -> list[Any]:
+def _values(axis: GridAxis) -> list[Any]:
     """Return the values that an axis takes."""
     return [setting.value for setting in axis.settings]
 
 
-def _written(axis: Axis) -> str:
+def _values_text(axis: GridAxis) -> str:
     """Return an axis's values as they are written in an override, such as `1,2,3`."""
     return ",".join(setting.text.partition("=")[2] for setting in axis.settings)
 
 
-def _flat(grid: Config, prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _flatten(grid: Config, prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Yield the (dotted key, value) pairs of a grid, whose keys may be nested in YAML."""
     for key, value in grid.items():
         if isinstance(value, dict) and value:
-            yield from _flat(value, f"{prefix}{key}.")
+            yield from _flatten(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value
 

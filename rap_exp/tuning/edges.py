@@ -4,7 +4,7 @@ from typing import Any
 
 from rap_exp.tuning.factors import Factor
 
-_NEAR = 0.98  # a coded level this far from 0 counts as being on the edge
+_EDGE_LEVEL = 0.98  # a coded level this far from 0 counts as being on the edge
 
 
 def edge_advice(record: dict[str, Any]) -> list[str]:
@@ -17,8 +17,8 @@ def edge_advice(record: dict[str, Any]) -> list[str]:
     for given, last in zip(*(fitted[n]["factors"] if fitted else [] for n in (0, -1)), strict=True):
         factor, value = Factor(**given), record["best"][given["name"]]
         name = factor.name
-        if abs(coded := factor.coded(value)) >= _NEAR:
-            end, beyond = "high" if coded > 0 else "low", _beyond(factor, coded > 0)
+        if abs(coded := factor.coded(value)) >= _EDGE_LEVEL:
+            end, beyond = "high" if coded > 0 else "low", _extended_end(factor, coded > 0)
             where = f"The best {name}, {value:g}, is at the {end} end of its range"
             advice.append(
                 f"{where}, which can go no further."
@@ -26,7 +26,7 @@ def edge_advice(record: dict[str, Any]) -> list[str]:
                 else f"{where}, and a better may lie beyond. If the method allows, tune again "
                 f"with tuning.factors.{name}.{end}={beyond:g}."
             )
-        elif abs(Factor(**last).coded(value)) >= _NEAR:
+        elif abs(Factor(**last).coded(value)) >= _EDGE_LEVEL:
             advice.append(
                 f"The best {name}, {value:g}, is on an edge of the last round's range, so the "
                 f"search had not settled. Try tuning.rounds={len(record['rounds']) + 1}."
@@ -34,7 +34,7 @@ def edge_advice(record: dict[str, Any]) -> list[str]:
     return advice
 
 
-def _beyond(factor: Factor, upwards: bool) -> float:
+def _extended_end(factor: Factor, upwards: bool) -> float:
     """Return a new upper or lower end for a factor, half of its range further out.
 
     A range that was not negative stays so, and one that did not exceed 1 stays within 1.

@@ -10,17 +10,17 @@ from rap_exp.analysis.gaps import gap_column, score_runs
 from rap_exp.errors import InputError, suggest
 from rap_exp.methods.harness.registry import builtin_target
 from rap_exp.results.load import load_runs
-from rap_exp.sweep.composer import check_size
+from rap_exp.sweep.composer import check_grid_size
 from rap_exp.sweep.driver import Driver
 from rap_exp.sweep.overrides import resolved
 from rap_exp.sweep.plan import Instance, Plan, Run, Variant, make_plan
-from rap_exp.sweep.settings import Strict, validated
-from rap_exp.sweep.sweeper import Option, Sweeper
+from rap_exp.sweep.settings import StrictModel, validated
+from rap_exp.sweep.sweeper import ConfigOption, Sweeper
 from rap_exp.tuning.factors import DesignName, Factor, Point, design_points
-from rap_exp.tuning.tuner import Tuning, tune
+from rap_exp.tuning.tuner import TuningResult, tune
 
 
-class Range(Strict):
+class FactorRange(StrictModel):
     """The range over which one parameter is tuned, as given in `tuning.factors`."""
 
     low: float
@@ -28,10 +28,10 @@ class Range(Strict):
     log: bool = False
 
 
-class TuningSettings(Strict):
+class TuningSettings(StrictModel):
     """The `tuning` node of a config. conf/tuning/default.yaml explains each key."""
 
-    factors: dict[str, Range | None]
+    factors: dict[str, FactorRange | None]
     design: DesignName
     replicates: int = Field(ge=2, le=1000)
     rounds: int = Field(ge=1, le=10)
@@ -61,7 +61,7 @@ class Study:
         self.settings = validated(TuningSettings, config, "tuning")
         if sweeper.settings.shard:
             raise InputError("Tuning cannot be sharded: each round needs all runs of the last.")
-        subgrids = list(sweeper.slabs())
+        subgrids = list(sweeper.subgrids())
         plan = make_plan(subgrids, sweeper.layout.exclude)
         variants = {run.variant.key: run.variant for run in plan.runs.values()}
         # A grid may have exact methods beside the one to tune, as a comparison does.
@@ -78,8 +78,8 @@ class Study:
         served = (run.instance for run in plan.runs.values() if run.variant.key == self.base.key)
         self.training, self.held_out = self._split(list(dict.fromkeys(served)))
         points = design_points(self.factors, self.settings.design)
-        self.runs_a_round = len(points) * self.settings.replicates * len(self.training)
-        check_size(self.runs_a_round * self.settings.rounds)
+        self.runs_per_round = len(points) * self.settings.replicates * len(self.training)
+        check_grid_size(self.runs_per_round * self.settings.rounds)
         for point in points:
             self.variant(point, self.name)
         self.failed = 0
@@ -129,7 +129,7 @@ class Study:
         config = {"_target_": self.target, **self.base.method.model_dump(mode="json")}
         return Variant.of(config | changes | point | {"name": name}, self.option, self.base.effort)
 
-    def run(self, driver: Driver) -> Tuning:
+    def run(self, driver: Driver) -> TuningResult:
         """Tune the method, executing all runs through `driver`, and return the outcome."""
 
         def on_training(points: list[Point], seeds: Sequence[int]) -> np.ndarray:
@@ -157,7 +157,7 @@ class Study:
         `dp` is run too, so that the gaps are measured from the optima.
         """
         config = {"_target_": builtin_target("dp")}
-        exact = Variant.of(config, Option("dp", config, ("method=dp",)))
+        exact = Variant.of(config, ConfigOption("dp", config, ("method=dp",)))
         plan = Plan()
         for instance in instances:
             for variant in (exact, *variants):

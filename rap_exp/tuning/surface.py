@@ -94,12 +94,12 @@ def fit_surface(factors: list[Factor], points: list[Point], responses: np.ndarra
     )
     anova = pd.DataFrame(
         [
-            _row("surface", by_seed, quadratic, quadratic),
-            _row("linear", by_seed, linear, quadratic),
-            _row("interactions", linear, interacting, quadratic),
-            _row("squares", interacting, quadratic, quadratic),
+            _anova_row("surface", by_seed, quadratic, quadratic),
+            _anova_row("linear", by_seed, linear, quadratic),
+            _anova_row("interactions", linear, interacting, quadratic),
+            _anova_row("squares", interacting, quadratic, quadratic),
             ("residual", quadratic.df_resid, quadratic.ssr, np.nan, np.nan),
-            _row("lack of fit", quadratic, by_point, by_point),
+            _anova_row("lack of fit", quadratic, by_point, by_point),
             ("pure error", by_point.df_resid, by_point.ssr, np.nan, np.nan),
         ],
         columns=["source", "df", "sum of squares", "F", "p"],
@@ -112,7 +112,7 @@ def fit_surface(factors: list[Factor], points: list[Point], responses: np.ndarra
     return Surface(factors, constant.mean(), slope, curvature, anova, explained)
 
 
-def _row(
+def _anova_row(
     source: str, reduced: Any, full: Any, error: Any
 ) -> tuple[str, float, float, float, float]:
     """Return the ANOVA row that tests what the `full` fit explains beyond the `reduced` one.

@@ -10,13 +10,13 @@ from scipy import stats
 from rap_exp.tuning.factors import DesignName, Factor, Point, design_points
 from rap_exp.tuning.surface import Surface, fit_surface
 
-LEVEL = 0.05
+SIGNIFICANCE_LEVEL = 0.05
 FIRST_FRESH_SEED = 1_000_000
 # A function that runs points on seeds, and returns the losses by point and seed.
 Measure = Callable[[list[Point], Sequence[int]], np.ndarray]
 
 
-class Round(NamedTuple):
+class TuningRound(NamedTuple):
     """One round of tuning: its design points, their losses by seed, and the fitted surface."""
 
     points: list[Point]
@@ -44,13 +44,13 @@ class Confirmation(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Tuning:
+class TuningResult:
     """The outcome of tuning: its rounds, the best point, and that point's confirmation.
 
     The last two are None if the first round's surface explained nothing.
     """
 
-    rounds: list[Round]
+    rounds: list[TuningRound]
     best: Point | None
     confirmation: Confirmation | None
 
@@ -80,7 +80,7 @@ def tune(
     rounds: int,
     confirmation_seeds: int,
     log_response: bool,
-) -> Tuning:
+) -> TuningResult:
     """Find the point of least loss by response surfaces, and compare it with the defaults.
 
     Args:
@@ -93,34 +93,36 @@ def tune(
         confirmation_seeds: The number of fresh seeds for the confirmation.
         log_response: Whether to fit the logarithm of the loss.
     """
-    completed: list[Round] = []
+    completed: list[TuningRound] = []
     best, ranges = None, factors
     for number in range(rounds):
         seeds = range(number * replicates, (number + 1) * replicates)
-        completed.append(_round(ranges, design, measure, seeds, log_response))
+        completed.append(_run_round(ranges, design, measure, seeds, log_response))
         if (round_best := completed[-1].best) is None:
             break
         best = round_best
         ranges = [factor.around(round_best[factor.name], 0.5 ** (number + 1)) for factor in factors]
     if best is None:
-        return Tuning(completed, None, None)
+        return TuningResult(completed, None, None)
     fresh = range(FIRST_FRESH_SEED, FIRST_FRESH_SEED + confirmation_seeds)
-    return Tuning(completed, best, confirm(*measure_held_out([{}, best], fresh)))
+    return TuningResult(completed, best, confirm(*measure_held_out([{}, best], fresh)))
 
 
 def confirm(default: np.ndarray, tuned: np.ndarray) -> Confirmation:
     """Return the mean losses, paired by seed, with Student's interval on their difference."""
     differences = tuned - default
-    half_width = stats.t.ppf(1 - LEVEL / 2, len(differences) - 1) * stats.sem(differences)
+    half_width = stats.t.ppf(1 - SIGNIFICANCE_LEVEL / 2, len(differences) - 1) * stats.sem(
+        differences
+    )
     centre = differences.mean()
     return Confirmation(
         *map(float, (default.mean(), tuned.mean(), centre - half_width, centre + half_width))
     )
 
 
-def _round(
+def _run_round(
     factors: list[Factor], design: DesignName, measure: Measure, seeds: range, log_response: bool
-) -> Round:
+) -> TuningRound:
     """Measure one design, fit a surface to it, and return the round with its best point."""
     points = design_points(factors, design)
     losses = measure(points, seeds)
@@ -129,9 +131,11 @@ def _round(
         positive = losses[losses > 0]
         responses = np.log10(losses + (positive.min() / 2 if len(positive) else 1))
     surface = fit_surface(factors, points, responses)
-    if surface.p("surface") >= LEVEL:
-        return Round(points, losses, surface, None, False)
+    if surface.p("surface") >= SIGNIFICANCE_LEVEL:
+        return TuningRound(points, losses, surface, None, False)
     best, means = surface.best_point(), losses.mean(axis=1)
-    misfit = surface.p("lack of fit") < LEVEL
+    misfit = surface.p("lack of fit") < SIGNIFICANCE_LEVEL
     overruled = misfit and bool(means.min() < measure([best], seeds).mean())
-    return Round(points, losses, surface, points[means.argmin()] if overruled else best, overruled)
+    return TuningRound(
+        points, losses, surface, points[means.argmin()] if overruled else best, overruled
+    )

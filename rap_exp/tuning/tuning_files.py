@@ -8,14 +8,14 @@ from typing import Any
 
 import yaml
 
-from rap_exp.results.disk import write_whole
+from rap_exp.results.disk import write_atomically
 from rap_exp.results.schema import FORMAT_VERSION
 from rap_exp.runtime.phrases import count
 from rap_exp.tuning.study import Study
-from rap_exp.tuning.tuner import Round, Tuning
+from rap_exp.tuning.tuner import TuningResult, TuningRound
 
 
-def record_tuning(folder: Path, study: Study, tuning: Tuning) -> dict[str, Any]:
+def record_tuning(folder: Path, study: Study, tuning: TuningResult) -> dict[str, Any]:
     """Write tuning.json and tuned.yaml to the sweep's folder, and return the JSON record."""
     held_out_count = len(study.held_out)
     scope = f"Tuned on {count(len(study.training), 'instance')}"
@@ -46,7 +46,7 @@ def record_tuning(folder: Path, study: Study, tuning: Tuning) -> dict[str, Any]:
         "response": "log10 of the mean gap" if study.settings.log_response else "mean gap",
         "rounds": [_round_record(tuning_round) for tuning_round in tuning.rounds],
     }
-    write_whole(folder / "tuning.json", json.dumps(record, indent=1).encode())
+    write_atomically(folder / "tuning.json", json.dumps(record, indent=1).encode())
     method = study.variant(tuning.best or {}, study.name).method
     config = {
         "_target_": study.target,
@@ -54,13 +54,13 @@ def record_tuning(folder: Path, study: Study, tuning: Tuning) -> dict[str, Any]:
         **method.model_dump(mode="json"),
     }
     comment = textwrap.indent(textwrap.fill(f"{tuning.verdict} {scope}", 96), "# ")
-    write_whole(
+    write_atomically(
         folder / "tuned.yaml", f"{comment}\n{yaml.safe_dump(config, sort_keys=False)}".encode()
     )
     return record
 
 
-def _round_record(tuning_round: Round) -> dict[str, Any]:
+def _round_record(tuning_round: TuningRound) -> dict[str, Any]:
     """Return one round's part of tuning.json, with a summary in words."""
     surface = tuning_round.surface
     nature, inside = surface.stationary_point()

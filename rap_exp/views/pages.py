@@ -5,14 +5,14 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from rap_exp.analysis.table_formats import Marked, cell_text
+from rap_exp.analysis.table_formats import TableCell, cell_text
 from rap_exp.views.table import Table
 
-MOST_ROWS = 300
+MAX_ROWS = 300
 
 
 @cache
-def _templates() -> Environment:
+def _environment() -> Environment:
     """Return the Jinja environment that loads the files in views/templates."""
     return Environment(
         loader=PackageLoader("rap_exp.views"),
@@ -25,17 +25,17 @@ def _templates() -> Environment:
 
 def render(template: str, **values: Any) -> str:
     """Return the HTML of the named template, filled with the given values."""
-    return _templates().get_template(template).render(**values)
+    return _environment().get_template(template).render(**values)
 
 
 def table_html(table: Table) -> str:
     """Render the first `MAX_ROWS` rows of a table as HTML."""
     rows = [
-        [cell if isinstance(cell, Marked) else Marked(cell_text(cell)) for cell in row]
-        for row in table.rows[:MOST_ROWS]
+        [cell if isinstance(cell, TableCell) else TableCell(cell_text(cell)) for cell in row]
+        for row in table.rows[:MAX_ROWS]
     ]
     alignments = ["left" if n in table.text_columns else "right" for n in range(len(table.header))]
-    if any(isinstance(cell, Marked) for row in table.rows[:1] for cell in row):
+    if any(isinstance(cell, TableCell) for row in table.rows[:1] for cell in row):
         alignments = ["left whole"] * len(alignments)
     more = len(table.rows) - len(rows)
     return render("table.html", header=table.header, rows=rows, sides=alignments, more=more)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from rap_exp import analysis
-from rap_exp.analysis.seeds import Sample, behind_the_first
+from rap_exp.analysis.seeds import SeedSample, p_values_against_first
 from tests.support.frames import cells_of, runs
 
 
@@ -152,5 +152,5 @@ def test_the_test_over_seeds_is_exact_with_ties(a, b):
     sums = np.array([sum(each) for each in combinations(ranks, len(b))])
     seen = ranks[len(a) :].sum()
     expected = min(2 * (sums >= seen).mean(), 2 * (sums <= seen).mean(), 1)
-    (p,) = behind_the_first([Sample(np.array(each, float), True) for each in (a, b)])
+    (p,) = p_values_against_first([SeedSample(np.array(each, float), True) for each in (a, b)])
     assert p == pytest.approx(expected if seen > sums.mean() + 1e-9 else 1)

@@ -150,7 +150,9 @@ def test_the_dense_methods_agree_with_stepping(monkeypatch):
     def giving_up(rows, dynamics, repair_rates, time, space, found):
         stepping(rows[:1], dynamics, repair_rates, time, space, found)
         surplus = rows[0, :-1] @ dynamics.weights - dynamics.needed
-        return 0, chain._explore(rows[0], surplus, time == math.inf, dynamics, repair_rates, space)
+        return 0, chain._enumerate_states(
+            rows[0], surplus, time == math.inf, dynamics, repair_rates, space
+        )
 
     monkeypatch.setattr(chain, "solve", giving_up)
     for case, expected in zip(cases, stepped, strict=True):

@@ -8,7 +8,7 @@ import pytest
 
 from rap_exp import evaluate, frontier, solve
 from rap_exp.api import advice
-from rap_exp.views.design.advice_text import shortfall_lines, what_more_buys
+from rap_exp.views.design.advice_text import describe_margin, describe_shortfalls
 from tests.support.mixed_problems import LAWS, check, mixed_problem
 from tests.support.systems import FORMS, series
 
@@ -61,7 +61,7 @@ def test_advice_is_true_or_says_that_it_is_unproven(law, effort):
             check_shortfalls(case, advice.shortfalls(problem, effort=effort), effort)
             continue
         for name, margin in advice.margins(problem, result, effort=effort).items():
-            words = what_more_buys(problem, result, name, margin)
+            words = describe_margin(problem, result, name, margin)
             others = {other: x for other, x in problem.budget.items() if other != name}
             best = case.optimum()
             better = case.fitting(others) & (case.value > best * (1 - TOLERANCE))
@@ -78,7 +78,7 @@ def test_advice_is_true_or_says_that_it_is_unproven(law, effort):
 
 
 def check_shortfalls(case, found, effort):
-    budget, words = case.problem.budget, " ".join(shortfall_lines(case.problem, found))
+    budget, words = case.problem.budget, " ".join(describe_shortfalls(case.problem, found))
     least = {
         name: case.usage[name][case.fitting({c: x for c, x in budget.items() if c != name})].min(
             initial=np.inf

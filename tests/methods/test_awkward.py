@@ -13,11 +13,11 @@ from rap_exp import Problem, benchmark, evaluate, solve
 from rap_exp.api import advice
 from rap_exp.methods.exact.knapsack import strategy
 from rap_exp.methods.exact.knapsack.solver import MarginSolver
-from rap_exp.models.menu_builder import Listing
+from rap_exp.models.menu_builder import MenuBuilder
 from rap_exp.parts.parts_table import Parts, Subsystem
 from rap_exp.runtime import clock
-from rap_exp.views.design.advice_text import what_more_buys
-from rap_exp.views.design.description import notes
+from rap_exp.views.design.advice_text import describe_margin
+from rap_exp.views.design.description import design_notes
 from tests.methods.test_exact import check_against_enumeration, check_same
 from tests.support.machine import EXAMPLES
 from tests.support.random_problems import MODELS, random_problem
@@ -84,7 +84,7 @@ def test_tiny_reliabilities_rank_in_a_wide_catalogue(seed, monkeypatch):
     rng = random.Random(seed)
     rows = [("A", j, round(rng.uniform(1e-5, 3e-4), 7), rng.randint(14, 21)) for j in range(5)]
     table = pd.DataFrame(rows, columns=["subsystem", "component", "reliability", "cost"])
-    monkeypatch.setattr(Listing, "is_wide", lambda self, shape: True)
+    monkeypatch.setattr(MenuBuilder, "is_wide", lambda self, shape: True)
     assert check_against_enumeration(Problem(table, {"cost": 110}, k=5, max_units=6)) == "optimal"
 
 
@@ -102,12 +102,12 @@ def test_advice_tells_designs_apart_that_round_to_one():
     )
     result = solve(problem)
     margin = advice.margins(problem, result)["cost"]
-    assert what_more_buys(problem, result, "cost", margin) == "nothing; 100 more gives 1 - 1e-18"
+    assert describe_margin(problem, result, "cost", margin) == "nothing; 100 more gives 1 - 1e-18"
 
 
 def test_the_cap_that_binds_is_the_one_that_is_named():
     table = pd.DataFrame({"subsystem": ["A", "B"], "reliability": 0.9, "max_units": [2, None]})
-    first, second, _ = notes(problem := Problem(table), solve(problem))
+    first, second, _ = design_notes(problem := Problem(table), solve(problem))
     assert ("B" in first and "--max-units" in first, "A" in second and "table's" in second) == (
         True,
         True,
@@ -134,7 +134,7 @@ def test_with_no_room_for_menus_dp_still_has_a_design(model, monkeypatch):
     def no_room(self, limits):
         raise clock.OutOfRoom
 
-    monkeypatch.setattr(Listing, "affordable", no_room)
+    monkeypatch.setattr(MenuBuilder, "affordable", no_room)
     found = [(solve(p), best) for p, best in zip(problems, optima, strict=True) if best.design]
     assert {result.status for result, _ in found} <= {"feasible", "no_solution"}
     assert np.mean([r.objective == pytest.approx(best.objective) for r, best in found]) > 0.8

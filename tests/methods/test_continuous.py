@@ -10,10 +10,10 @@ import pytest
 from scipy.optimize import minimize
 
 from rap_exp import Effort, InputError, Problem, benchmark, evaluate, export, frontier, solve
-from rap_exp.problem.choice import GradedChoice
 from rap_exp.models.continuous_model import usage_by_subsystem
+from rap_exp.problem.choice import GradedChoice
 from rap_exp.reading.design_file import read_design_file
-from rap_exp.reading.formats.decoding import File
+from rap_exp.reading.formats.decoding import InputFile
 from rap_exp.reading.reader_options import ReadOptions
 from tests.support import systems
 
@@ -132,7 +132,9 @@ def test_a_users_table_and_design_are_read(tmp_path):
     (tmp_path / "design.csv").write_text(
         "subsystem,units,reliability\n1,5,.9\n2,6,.8\n3,4,.9\n4,5,.8"
     )
-    design = read_design_file(File.at(tmp_path / "design.csv"), ReadOptions(), continuous=True)[0]
+    design = read_design_file(
+        InputFile.at(tmp_path / "design.csv"), ReadOptions(), continuous=True
+    )[0]
     fails = np.array([0.1**5, 0.2**6, 0.1**4, 0.2**5])
     assert evaluate(own, design).objective == pytest.approx(np.prod(1 - fails), abs=1e-14)
 

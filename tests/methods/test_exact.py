@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from rap_exp import Problem, benchmark, solve
 from rap_exp.methods.exact.knapsack import region, solver
-from rap_exp.models.menu_builder import Listing
+from rap_exp.models.menu_builder import MenuBuilder
 from rap_exp.models.menus import clear_cache
 from rap_exp.parts.parts_table import Part, Parts, Subsystem
 from tests.support import oracle
@@ -99,7 +99,7 @@ def test_wide_catalogues_give_the_optimum_of_full_menus(model, monkeypatch):
     problems = [random_problem(random.Random(n), model, 4, 5, 4) for n in range(120)]
     problems += [Problem(_with_k_1(p.table), p.budget, **p.options()) for p in problems]
     listed = [solve(problem) for problem in problems]
-    monkeypatch.setattr(Listing, "is_wide", lambda self, shape: shape.options[0].mixes)
+    monkeypatch.setattr(MenuBuilder, "is_wide", lambda self, shape: shape.options[0].mixes)
     clear_cache()
     try:
         for problem, expected in zip(problems, listed, strict=True):

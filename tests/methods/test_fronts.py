@@ -68,7 +68,7 @@ def test_sums_on_a_coarse_grid_lose_no_point():
     rng = np.random.default_rng(0)
     for tops in ([10**9], [20, 10**6], [10**6, 10**6], [5, 5, 10**4]):
         a, b = (
-            pairwise_sums.Points(rng.random(n), rng.integers(tops, size=(n, len(tops))) * 1.0)
+            pairwise_sums.GainPoints(rng.random(n), rng.integers(tops, size=(n, len(tops))) * 1.0)
             for n in (300, 40)
         )
         found, _ = pairwise_sums.best_sums(a, b, np.zeros(len(tops)), 1.2 * np.array(tops))
@@ -83,7 +83,7 @@ def test_sums_on_a_coarse_grid_lose_no_point():
 
 
 def test_no_sum_is_left_where_the_least_does_not_fit():
-    one = pairwise_sums.Points(np.zeros(1), np.array([[1.0, 3.0]]))
+    one = pairwise_sums.GainPoints(np.zeros(1), np.array([[1.0, 3.0]]))
     assert not len(pairwise_sums.best_sums(one, one, np.zeros(2), np.array([9.0, 5.0]))[0].gain)
 
 

@@ -133,7 +133,7 @@ def test_the_manuals_method_does_well_on_fyffe():
 
 @pytest.mark.parametrize("algorithm", pymoo.ALGORITHMS)
 def test_pymoos_algorithms_spend_the_effort_and_repeat_themselves(algorithm):
-    several = algorithm in pymoo.SEVERAL
+    several = algorithm in pymoo.MULTI_OBJECTIVE
     for name in ("taboada", "load_sharing") if several else ("fyffe", "rrap_series"):
         first, again = (
             solve(benchmark(name), "pymoo", effort=Effort(203), algorithm=algorithm, population=20)

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from rap_exp import benchmark, solve
-from rap_exp.papers.best_runs import compact
+from rap_exp.papers.best_runs import compact_design
 
 
 def optimum(name, budget=None, **options):
@@ -23,7 +23,7 @@ def test_bricker(weight, reliability):
 
 
 def test_bricker_design():
-    assert compact(json.dumps(optimum("bricker").design)) == "111 11 11 1"
+    assert compact_design(json.dumps(optimum("bricker").design)) == "111 11 11 1"
 
 
 def test_two_out_of_n():
@@ -49,7 +49,7 @@ def test_least_cost(target, cost):
 def test_risk(alpha, bound, design):
     result = optimum("coit_smith_risk", alpha=alpha)
     assert result.objective == pytest.approx(bound, abs=1e-9)
-    assert compact(json.dumps(result.design)) == design
+    assert compact_design(json.dumps(result.design)) == design
 
 
 @pytest.mark.parametrize(("alpha", "life"), [(0.5, 119.29270), (0.1, 46.09920), (0.01, 15.22751)])

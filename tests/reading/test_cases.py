@@ -8,7 +8,7 @@ import shutil
 import pytest
 
 from rap_exp.cli.design.suggestions import with_setting
-from rap_exp.parts.ambiguity import Setting
+from rap_exp.parts.ambiguity import OptionSetting
 from tests.support.in_process import run_cli
 from tests.support.table_cases import TABLES, case_id, cases
 
@@ -33,7 +33,7 @@ def test_each_option_on_offer_settles_what_it_is_offered_for(case):
     for line in re.findall(r"(?m)^  (?:If|To|For) .*?: --.*", before):
         words, pasted = shlex.split(line[line.index(": --") + 2 :]), command
         for flag, value in zip(words[::2], words[1::2], strict=True):
-            pasted = with_setting(pasted, Setting(flag[2:].replace("-", "_"), value))
+            pasted = with_setting(pasted, OptionSetting(flag[2:].replace("-", "_"), value))
         after = messages(*case.run(pasted))
         assert line not in after.splitlines()
         assert not re.search(r"Usage:|no meaning|has no column '|twice|has no row", after), line

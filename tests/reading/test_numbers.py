@@ -2,7 +2,7 @@
 
 import pytest
 
-from rap_exp.reading.cells.numbers import pure, scan
+from rap_exp.reading.cells.numbers import dimensionless_value, parse_number
 
 
 @pytest.mark.parametrize(
@@ -16,7 +16,7 @@ from rap_exp.reading.cells.numbers import pure, scan
     ],
 )
 def test_a_number_in_any_of_its_forms(text, value):
-    assert float(pure(scan(text), None, "here")) == value
+    assert float(dimensionless_value(parse_number(text), None, "here")) == value
 
 
 @pytest.mark.parametrize(
@@ -24,4 +24,4 @@ def test_a_number_in_any_of_its_forms(text, value):
     ["1200¹", "1½", "10-20", "2 of 3", "2/3", "5 h 30 min", "~5", ">5", "5±1", "5*", "$5 €", "5 x"],
 )
 def test_what_would_parse_only_by_dropping_something_is_no_number(text):
-    assert scan(text) is None
+    assert parse_number(text) is None

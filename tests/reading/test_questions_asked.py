@@ -7,7 +7,7 @@ import warnings
 import pytest
 
 from rap_exp import InputError, Problem, benchmark, read_parts, solve
-from rap_exp.cli.research.hydra_arguments import parse
+from rap_exp.cli.research.hydra_arguments import parse_hydra_arguments
 from rap_exp.problem.plausibility import CautionWarning
 from rap_exp.runtime.installation import config_names
 from rap_exp.sweep.plan import make_plan
@@ -184,8 +184,8 @@ def test_a_sweep_takes_units_and_columns_and_gives_the_account(path, caplog, mon
     table = path(YEARS.replace("MTBF (years)", "Dauer"))
     keys = ["problem=table", f"problem.parts={table}", "problem.budget.cost=5k,8k"]
     keys += ["problem.column=['Dauer=mtbf (years)']", "problem.mission_time=5y,5"]
-    composer, overrides, _ = parse(["-m", *keys])
-    plan = make_plan(Sweeper(composer, overrides).slabs(), [])
+    composer, overrides, _ = parse_hydra_arguments(["-m", *keys])
+    plan = make_plan(Sweeper(composer, overrides).subgrids(), [])
     problems = [run.instance.problem for run in plan.runs.values()]
     assert {(p.budget["cost"], p.mission_time) for p in problems} == {
         (cost, time) for cost in (5000, 8000) for time in (5, 43800)

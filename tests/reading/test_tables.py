@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from rap_exp import InputError, Problem, read_parts
-from rap_exp.reading.cells.numbers import resolve, scan
+from rap_exp.reading.cells.numbers import parse_number, resolve_value
 
 CLEAN = """subsystem,component,reliability,cost
 Kühler,klein,0.95,1249.99
@@ -153,7 +153,7 @@ def test_a_bad_table_is_refused_with_its_cause(content, message, tmp_path):
 )
 def test_money_reads_back_in_any_convention(value, marks, form):
     text = form.format(f"{value:,}".translate(str.maketrans(",.", marks)))
-    assert resolve(scan(text), None, "here") == value
+    assert resolve_value(parse_number(text), None, "here") == value
 
 
 @given(st.binary(max_size=30) | st.text(max_size=30).map(str.encode), st.integers(0, len(CLEAN)))

@@ -7,7 +7,7 @@ import pytest
 
 from rap_exp import InputError, Method, Outcome, benchmark, evaluate, frontier, solve
 from rap_exp.methods.exact.network import branch_and_bound, module_reduction, portfolio, solver
-from rap_exp.methods.exact.network.depth_first import Descent
+from rap_exp.methods.exact.network.depth_first import DepthFirstSearch
 from tests.support.in_process import sweep
 from tests.support.mixed_problems import check, mixed_problem
 from tests.support.random_problems import random_problem
@@ -45,16 +45,18 @@ def test_dp_agrees_with_enumeration(form, monkeypatch):
 def test_each_search_finds_the_optimum_by_itself(search, monkeypatch):
     """With no good design to start from, so that a bound that cut off too much would show."""
     monkeypatch.setattr(module_reduction, "MOST_SUMS", 0)
-    monkeypatch.setattr(portfolio.Whole, "_anneal", lambda self, sweeps: None)
+    monkeypatch.setattr(portfolio.NetworkPortfolio, "_anneal", lambda self, sweeps: None)
     if search == "descent":
         monkeypatch.setattr(
-            portfolio, "Boxes", lambda net: Descent(net, 1 / net.scales, len(net.works) % 2, 1e9)
+            portfolio,
+            "Boxes",
+            lambda net: DepthFirstSearch(net, 1 / net.scales, len(net.works) % 2, 1e9),
         )
     if search == "prices":
-        monkeypatch.setattr(portfolio.Whole, "glance", lambda self, turns=0: None)
+        monkeypatch.setattr(portfolio.NetworkPortfolio, "glance", lambda self, turns=0: None)
     if search == "rounds":
         monkeypatch.setattr(portfolio, "_STEPS_A_TURN", 200)
-        monkeypatch.setattr(portfolio.Whole, "glance", lambda self, turns=0: None)
+        monkeypatch.setattr(portfolio.NetworkPortfolio, "glance", lambda self, turns=0: None)
         monkeypatch.setattr(solver, "_price", lambda *arguments: None)
     monkeypatch.setattr(branch_and_bound, "SMALL", 3.0)
     for seed in range(150):

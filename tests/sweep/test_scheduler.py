@@ -10,7 +10,7 @@ SECONDS = {"ga": 0.002, "mwo2": 5.0}
 
 def test_long_runs_go_early_short_ones_in_batches_and_all_workers_end_together():
     grid = ["method=ga,mwo2", "seed=range(1000)", "problem.budget.weight=range(160,181)"]
-    runs = list(make_plan(Sweeper(Composer(), grid).slabs(), []).runs.values())
+    runs = list(make_plan(Sweeper(Composer(), grid).subgrids(), []).runs.values())
     scheduler, workers = Scheduler(runs), 4
     busy, sizes, ends, clock = [], [], [], 0.0
     while scheduler.unfinished:
@@ -27,9 +27,9 @@ def test_long_runs_go_early_short_ones_in_batches_and_all_workers_end_together()
 
 
 def test_workers_are_asked_for_only_while_there_is_work_worth_starting_them():
-    runs = make_plan(Sweeper(Composer(), ["method=ga", "seed=range(2000)"]).slabs(), []).runs
+    runs = make_plan(Sweeper(Composer(), ["method=ga", "seed=range(2000)"]).subgrids(), []).runs
     for seconds, workers in ((0.001, 0), (1.0, 199), (600.0, 1999)):
         scheduler = Scheduler(runs.values())
-        assert scheduler.could_use() == 2000
+        assert scheduler.useful_workers() == 2000
         scheduler.finished(*scheduler.next_batch(1), seconds)
-        assert scheduler.could_use() == workers
+        assert scheduler.useful_workers() == workers

@@ -21,7 +21,7 @@ from tests.support.in_process import cli
 
 def plan(*overrides, config_dir=None):
     sweeper = Sweeper(Composer(config_dir), overrides)
-    return make_plan(sweeper.slabs(), sweeper.layout.exclude)
+    return make_plan(sweeper.subgrids(), sweeper.layout.exclude)
 
 
 def methods(found):
@@ -62,7 +62,7 @@ def test_the_configs_are_those_of_hydras_own_sweeper(overrides):
     composer = Composer()
     ours = [
         {"problem": problem, "method": method, "seed": seed}
-        for slab in Sweeper(composer, overrides).slabs()
+        for slab in Sweeper(composer, overrides).subgrids()
         for problem, method, seed in product(slab.problems, slab.methods, slab.seeds)
     ]
     parsed = OverridesParser.create(config_loader=composer._loader).parse_overrides(overrides)

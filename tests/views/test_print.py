@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rap_exp import analysis
-from rap_exp.views.plots.axes import logarithmic, with_zero
+from rap_exp.views.plots.axes import log_axis, log_axis_with_zero
 from rap_exp.views.sweep.table_wording import short_labels, shortest_labels
 from tests.support import machine
 from tests.support.in_process import cli, sweep
@@ -64,14 +64,14 @@ def test_a_name_in_any_script_compiles(tmp_path):
 
 @given(st.floats(1e-12, 1e9), st.floats(0, 12))
 def test_a_logarithmic_axis_of_any_length_has_ticks(low, decades):
-    axis = logarithmic("", [low, low * 10**decades, np.inf, 0])
+    axis = log_axis("", [low, low * 10**decades, np.inf, 0])
     assert 2 <= len(set(axis.ticks.values())) <= 6
     assert all(axis.ends[0] <= x <= axis.ends[1] for x in (low, low * 10**decades, *axis.ticks))
 
 
 @pytest.mark.parametrize("values", [[0.0], [0, 1e-9, 0.1]])
 def test_zero_has_a_place_below_every_gap(values):
-    axis, zero = with_zero("", values)
+    axis, zero = log_axis_with_zero("", values)
     assert axis.ticks[zero] == "0" and axis.ends[0] < zero < min([1, *values[1:]])
 
 

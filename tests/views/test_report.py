@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from rap_exp.runtime.installation import config_names
-from rap_exp.views.plots.style import looks
+from rap_exp.views.plots.style import variant_styles
 from tests.support.browser import watched_page
 from tests.support.in_process import cli, sweep
 from tests.support.methods import FAULTY
@@ -114,13 +114,13 @@ def test_a_frontier_is_plotted(tmp_path):
 
 
 def test_a_method_has_one_colour_whatever_is_beside_it():
-    every = looks(config_names("method"))
+    every = variant_styles(config_names("method"))
     assert len({look.colour for look in every.values()}) == len(every)
-    assert {look.colour for look in looks(["ga(x=1)", "ga in demo", "ga_tuned"]).values()} == {
-        every["ga"].colour
-    }
+    assert {
+        look.colour for look in variant_styles(["ga(x=1)", "ga in demo", "ga_tuned"]).values()
+    } == {every["ga"].colour}
 
 
 def test_no_two_methods_share_a_marker():
     names = ["ga", "ga(x=1)", "mine", "yours", "pymoo(algorithm=de)", "pymoo(algorithm=ga)", "dp"]
-    assert len({look.symbol for look in looks([*names, *"abcde"]).values()}) == 12
+    assert len({look.symbol for look in variant_styles([*names, *"abcde"]).values()}) == 12

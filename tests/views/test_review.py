@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from rap_exp import Problem, evaluate, read_parts, solve
-from rap_exp.views.design.diagram import diagram
+from rap_exp.views.design.diagram import design_svg
 from tests.support import systems
 from tests.support.browser import watched_page
 from tests.support.in_process import cli
@@ -120,7 +120,7 @@ def test_a_diagram_has_every_subsystem_and_no_boxes_overlap(page, form):
     for seed in range(12):
         problem = mixed_problem(random.Random(seed), form, ["fixed"], (3, 7), 2).problem
         design = solve(problem.replace(budget={})).design
-        page.set_content(diagram(problem, design))
+        page.set_content(design_svg(problem, design))
         assert set(page.locator("title").all_text_contents()) >= set(design)
         boxes = page.eval_on_selector_all(
             "rect.block, rect.absent", "all => all.map(e => e.getBoundingClientRect().toJSON())"

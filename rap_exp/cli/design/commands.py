@@ -18,19 +18,19 @@ from rap_exp.cli.design.present_options import (
     Fix,
     Reliabilities,
     Units,
-    holding,
     present_design,
+    with_fixed_subsystems,
 )
-from rap_exp.cli.design.problem_options import named_texts, takes_problem
-from rap_exp.cli.terminal import remark
+from rap_exp.cli.design.problem_options import parse_named_values, takes_problem
+from rap_exp.cli.terminal import print_stderr
 from rap_exp.errors import InputError, NoTimeError
 
 if TYPE_CHECKING:
-    from rap_exp.problem.definition import Definition, Request
+    from rap_exp.problem.definition import ProblemDefinition, ProblemRequest
 
 
 @contextmanager
-def _with_cautions(definition: "Definition") -> Iterator[None]:
+def _with_cautions(definition: "ProblemDefinition") -> Iterator[None]:
     """Append the table reader's cautions to any `InputError` raised within the block.
 
     The error may follow from how the table was read. Open questions and a missing mission time are
@@ -49,7 +49,7 @@ def _with_cautions(definition: "Definition") -> Iterator[None]:
 
 @takes_problem
 def solve(
-    request: "Request",
+    request: "ProblemRequest",
     as_json: AsJson = False,
     output: Outputs = None,
     fix: Fix = None,
@@ -67,9 +67,9 @@ def solve(
     from rap_exp.api.answer import Answer
     from rap_exp.cli.design import printing
     from rap_exp.methods.harness.registry import make_method
-    from rap_exp.reading.summary import as_lines
-    from rap_exp.views.design.advice_text import why_nothing
-    from rap_exp.views.design.description import notes
+    from rap_exp.reading.summary import summary_lines
+    from rap_exp.views.design.advice_text import explain_no_design
+    from rap_exp.views.design.description import design_notes
 
     sources = [*request.files, *filter(None, [design])]
     for path in output or ():
@@ -84,7 +84,7 @@ def solve(
         except InputError:  # a bad design in the table's units column must not stop a solve
             if design:
                 raise
-    problem, summary = holding(problem, fix, user_design), problem.read
+    problem, summary = with_fixed_subsystems(problem, fix, user_design), problem.read
     cautions = user_design.cautions(problem) if user_design and present else ()
     summary["notes"] += user_design.account(problem) if user_design and present else []
     if not as_json:
@@ -98,20 +98,24 @@ def solve(
     seconds = min(seconds_left - answer.seconds, advice.SECONDS)
     if as_json:
         note_lines = (
-            notes(problem, result) if result.design else why_nothing(problem, result, seconds)
+            design_notes(problem, result)
+            if result.design
+            else explain_no_design(problem, result, seconds)
         )
-        print(json.dumps({"read": summary} | printing.as_dict(answer) | {"notes": note_lines}))
+        print(
+            json.dumps({"read": summary} | printing.answer_as_dict(answer) | {"notes": note_lines})
+        )
     else:
         printing.show_solution(answer, seconds)
     if result.design is None:
         raise Exit(1)
     for path in output or ():
-        outputs.write(path, answer, result, present, sources, as_lines(summary))
+        outputs.write_output(path, answer, result, present, sources, summary_lines(summary))
 
 
 @takes_problem
 def evaluate(
-    request: "Request",
+    request: "ProblemRequest",
     design: DesignFile = None,
     design_column: DesignColumns = None,
     units: Units = None,
@@ -129,9 +133,9 @@ def evaluate(
     from rap_exp.api.answer import Answer
     from rap_exp.cli.design import printing
     from rap_exp.cli.design.paper_notation import with_reliabilities
-    from rap_exp.parts.parts_table import USUAL_RESOURCES, bare
-    from rap_exp.problem.present_design import with_room_for
-    from rap_exp.reading.summary import as_lines
+    from rap_exp.parts.parts_table import USUAL_RESOURCES, strip_unit
+    from rap_exp.problem.present_design import with_caps_raised_for
+    from rap_exp.reading.summary import summary_lines
 
     sources = [*request.files, *filter(None, [design])]
     for path in output or ():
@@ -139,22 +143,22 @@ def evaluate(
     definition = request.define(chooses_parts=bool(design or units or fix))
     with _with_cautions(definition):
         user_design = present_design(definition, design, design_column, units)
-        definition = with_room_for(definition, user_design.design if user_design else {})
+        definition = with_caps_raised_for(definition, user_design.design if user_design else {})
         try:
             problem = definition.problem()
         except NoTimeError:
             problem = definition.problem(measure="mttf")
     problem, present = (
-        holding(problem, fix, user_design),
+        with_fixed_subsystems(problem, fix, user_design),
         user_design.design if user_design else None,
     )
     cautions = (*problem.cautions, *(user_design.cautions(problem) if user_design else ()))
     # The budgets added below are not the user's, so they must not change how the table is read.
-    problem.table.can_be_read_again(None)
+    problem.table.set_rereader(None)
     if reliabilities:
         present = with_reliabilities(problem, present, reliabilities)
-    if not problem.budget and problem.aim.searchable:
-        usual = [c for c in problem.table.columns if bare(c) in USUAL_RESOURCES]
+    if not problem.budget and problem.objective_function.searchable:
+        usual = [c for c in problem.table.columns if strip_unit(c) in USUAL_RESOURCES]
         used = asking.evaluate(problem.with_budget(dict.fromkeys(usual, 0)), present).usage or {}
         problem = problem.with_budget({c: used[c] for c in usual if c != problem.minimize})
     summary = problem.account(with_design=not (design or units))
@@ -165,19 +169,23 @@ def evaluate(
         *result.assumptions,
     ]
     answer = Answer.of(problem, result)
-    optimum = asking.solve(problem) if problem.resources and problem.aim.searchable else None
+    optimum = (
+        asking.solve(problem)
+        if problem.resources and problem.objective_function.searchable
+        else None
+    )
     if as_json:
         print(json.dumps({"read": summary} | printing.comparison_as_dict(answer, optimum)))
     else:
         printing.show_reading(summary)
         printing.show_comparison(answer, optimum)
     for path in output or ():
-        outputs.write(path, answer, optimum, result, sources, as_lines(summary))
+        outputs.write_output(path, answer, optimum, result, sources, summary_lines(summary))
 
 
 @takes_problem
 def frontier(
-    request: "Request",
+    request: "ProblemRequest",
     resource: Annotated[list[str], Option(help="What to trade against. Give one or two.")],
     step: Annotated[
         list[str] | None,
@@ -192,7 +200,7 @@ def frontier(
     from rap_exp.cli.design import printing
     from rap_exp.problem.options import read_amount
     from rap_exp.runtime.output_files import save
-    from rap_exp.views.design.advice_text import why_infeasible
+    from rap_exp.views.design.advice_text import explain_infeasibility
 
     check_output(csv, request.files, ".csv", ".txt", "")
     check_output(plot, request.files, ".html")
@@ -200,7 +208,7 @@ def frontier(
     table, traded = definition.table, tuple(map(definition.table.column, resource))
     with _with_cautions(definition):
         problem = definition.problem(minimize=None, target=None)
-    steps = named_texts(step, "--step").items()
+    steps = parse_named_values(step, "--step").items()
     points = find_frontier(
         problem,
         resource,
@@ -209,7 +217,7 @@ def frontier(
     printing.show_reading(problem.account(resources=traded))
     if points.empty:
         printing.show_cautions(problem.cautions)
-        remark("\n".join(why_infeasible(problem)))
+        print_stderr("\n".join(explain_infeasibility(problem)))
         raise Exit(1)
     printing.show_frontier(problem, points)
     if csv:
@@ -220,7 +228,7 @@ def frontier(
 
         title = f"The best {problem.objective} for the {' and '.join(resource)}"
         save(plot, figure_page(title, frontier_figure(points, len(resource), problem.objective)))
-    remark(
+    print_stderr(
         "; ".join(f"Wrote {path}" for path in (csv, plot) if path) + "."
         if csv or plot
         else "Add --plot FILE.html for the plot, or --csv FILE for the designs."
@@ -229,7 +237,7 @@ def frontier(
 
 @takes_problem
 def export(
-    request: "Request",
+    request: "ProblemRequest",
     output: Annotated[Path, Option("--output", "-o", help="The file to write: .lp or .mps.")],
 ) -> None:
     """Write the integer program for another solver."""
@@ -240,4 +248,4 @@ def export(
     write_program(problem := request.define().problem(), output)
     printing.show_reading(problem.read)
     printing.show_cautions(problem.cautions)
-    remark(f"Wrote {output}.")
+    print_stderr(f"Wrote {output}.")

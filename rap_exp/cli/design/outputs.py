@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from rap_exp.cli.design.progress_messages import showing_progress
-from rap_exp.cli.terminal import remark
+from rap_exp.cli.terminal import print_stderr
 from rap_exp.errors import InputError
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def check_output(path: Path | None, sources: list[Path], *suffixes: str) -> None
     output_files.check_output(path, *suffixes)
 
 
-def write(
+def write_output(
     path: Path,
     answer: "Answer",
     optimum: "Result | None",
@@ -70,22 +70,24 @@ def write(
     problem, result, suffix = answer.problem, answer.result, path.suffix.lower()
     if suffix == ".html":
         from rap_exp.cli.invocation import arguments
-        from rap_exp.views.design.review.page import Origin, review
+        from rap_exp.views.design.review.page import ReviewOrigin, review_html
 
         contents = {}
         for source in sources:
             with suppress(OSError):  # a structure may be text, and a problem built in
                 contents[source.name] = source.read_bytes()
-        origin = Origin(sources[0].name, contents, shlex.join(["rap-exp", *arguments.get()]), read)
+        origin = ReviewOrigin(
+            sources[0].name, contents, shlex.join(["rap-exp", *arguments.get()]), read
+        )
         with showing_progress("making the review"):
-            save(path, review(answer, optimum, present, origin))
+            save(path, review_html(answer, optimum, present, origin))
     elif suffix == ".svg":
-        from rap_exp.views.design.diagram import MOST_IN_A_FILE, diagram
+        from rap_exp.views.design.diagram import MAX_IN_A_FILE, design_svg
 
-        save(path, diagram(problem, result.design or {}, MOST_IN_A_FILE))
+        save(path, design_svg(problem, result.design or {}, MAX_IN_A_FILE))
     else:
         from rap_exp.views.design.bill import bill_of_materials
 
         rows = bill_of_materials(problem, result)
         save(path, csv_text(rows) if suffix == ".csv" else xlsx_bytes(rows, "Design"))
-    remark(f"Wrote {path}.")
+    print_stderr(f"Wrote {path}.")

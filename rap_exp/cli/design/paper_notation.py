@@ -7,13 +7,13 @@ from typing import Any
 from rap_exp.errors import InputError
 from rap_exp.parts.parts_table import Parts, Subsystem
 from rap_exp.problem.problem import Problem
-from rap_exp.reading.cells.option_values import number
+from rap_exp.reading.cells.option_values import parse_number_option
 
 
-def printed_design(table: Parts, units: str) -> dict[str, Any]:
+def parse_printed_design(table: Parts, units: str) -> dict[str, Any]:
     """Parse a whole design in `--units`, such as `3,2,2` or `113 22 4`, by subsystem."""
-    entries = zip(table.subsystems, _entries(table, units, "--units"), strict=True)
-    return {subsystem.name: _choice(subsystem, entry) for subsystem, entry in entries}
+    entries = zip(table.subsystems, _split_entries(table, units, "--units"), strict=True)
+    return {subsystem.name: _parse_entry(subsystem, entry) for subsystem, entry in entries}
 
 
 def with_reliabilities(
@@ -24,15 +24,20 @@ def with_reliabilities(
         raise InputError("--reliabilities does not apply: this problem's parts have their own.")
     if design is None:
         raise InputError("--reliabilities needs the units too, as in --units 3,2,2.")
-    entries = zip(problem.subsystems, _entries(problem.table, text, "--reliabilities"), strict=True)
+    entries = zip(
+        problem.subsystems, _split_entries(problem.table, text, "--reliabilities"), strict=True
+    )
     report = problem.table.account
     return design | {
-        s.name: {**design.get(s.name, {}), "reliability": number(x, "--reliabilities", report)}
+        s.name: {
+            **design.get(s.name, {}),
+            "reliability": parse_number_option(x, "--reliabilities", report),
+        }
         for s, x in entries
     }
 
 
-def _entries(table: Parts, text: str, flag: str) -> list[str]:
+def _split_entries(table: Parts, text: str, flag: str) -> list[str]:
     """Split an option's text into exactly one entry for each subsystem."""
     inner = re.sub(r"^\s*[(\[](.*)[)\]]\s*$", r"\1", text, flags=re.DOTALL).strip()
     entries = re.split(r"\s*;\s*" if ";" in inner else r"\s*,\s*|\s+", inner)
@@ -44,7 +49,7 @@ def _entries(table: Parts, text: str, flag: str) -> list[str]:
     return entries
 
 
-def _choice(subsystem: Subsystem, entry: str) -> dict[str, Any]:
+def _parse_entry(subsystem: Subsystem, entry: str) -> dict[str, Any]:
     """Parse one subsystem's entry into its units, and any redundancy or repairmen.
 
     `3` is three units of the only part. `113` and `2x1+1x3` are both two of part 1 and one of part

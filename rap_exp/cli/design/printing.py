@@ -7,30 +7,37 @@ from typing import TYPE_CHECKING, Any
 from rap_exp.api import advice
 from rap_exp.api.answer import Answer
 from rap_exp.api.result import Result, Status, plain_amounts
-from rap_exp.cli.terminal import print_table, remark, say
+from rap_exp.cli.terminal import print_line, print_stderr, print_table
 from rap_exp.problem.problem import Problem
 from rap_exp.reading import summary
+from rap_exp.runtime.number_formats import (
+    decimal_difference,
+    format_amount,
+    format_number,
+    format_probability,
+)
 from rap_exp.views.design import description as words
-from rap_exp.views.design.advice_text import budget_table, verdict, why_nothing
-from rap_exp.views.number_formats import amount, chance, figure, less
+from rap_exp.views.design.advice_text import budget_table, describe_own_design, explain_no_design
 from rap_exp.views.table import Table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_MOST_ROWS = 200
+_MAX_ROWS = 200
 
 
-def as_dict(answer: Answer) -> dict[str, Any]:
+def answer_as_dict(answer: Answer) -> dict[str, Any]:
     """Return an answer as the dict that `--json` prints."""
     problem, result = answer.problem, answer.result
-    data = result.to_dict() | {"weakest": words.weakest(problem, result)}
+    data = result.to_dict() | {"weakest": words.weakest_subsystems(problem, result)}
     data["cautions"] = list(answer.cautions)
     if answer.mttf is not None:
         data["mttf"] = answer.mttf if math.isfinite(answer.mttf) else None
     elif answer.cut_short:
-        remark(*words.life(answer))
-    if not problem.aim.searchable:  # there is no mission time to give reliabilities at
+        print_stderr(*words.describe_mttf(answer))
+    if (
+        not problem.objective_function.searchable
+    ):  # there is no mission time to give reliabilities at
         data |= {"reliability": None, "subsystem_reliability": {}}
     return data
 
@@ -42,11 +49,14 @@ def comparison_as_dict(yours: Answer, optimum: Result | None) -> dict[str, Any]:
     design breaks a rule.
     """
     problem, result = yours.problem, yours.result
-    slack = {name: less(x, (result.usage or {})[name]) for name, x in problem.budget.items()}
-    return as_dict(yours) | {
+    slack = {
+        name: decimal_difference(x, (result.usage or {})[name])
+        for name, x in problem.budget.items()
+    }
+    return answer_as_dict(yours) | {
         "faults": result.faults,
         "slack": plain_amounts(slack),
-        "optimum": optimum and as_dict(Answer.of(problem, optimum)),
+        "optimum": optimum and answer_as_dict(Answer.of(problem, optimum)),
         "distance": optimum and advice.distance(problem, result, optimum),
     }
 
@@ -58,70 +68,73 @@ def show_solution(answer: Answer, seconds: float) -> None:
     """
     problem, result = answer.problem, answer.result
     if result.design is None:
-        say("\n".join(why_nothing(problem, result, seconds)))
+        print_line("\n".join(explain_no_design(problem, result, seconds)))
         show_cautions(result.cautions)
         return
-    say(words.headline(problem, result))
+    print_line(words.describe_result(problem, result))
     _show_design(answer)
     if problem.budget:
         proven = result.status is Status.OPTIMAL
         margins = advice.margins(problem, result, seconds) if proven else {}
         print_table(budget_table(problem, result, margins))
-    for note in words.notes(problem, result):
-        say(note)
+    for note in words.design_notes(problem, result):
+        print_line(note)
 
 
 def _show_design(answer: Answer) -> None:
     """Print a design's MTTF, its cautions and its table of subsystems."""
     problem, result = answer.problem, answer.result
-    for line in words.life(answer):
-        say(line)
+    for line in words.describe_mttf(answer):
+        print_line(line)
     show_cautions(answer.cautions)
-    say()
+    print_line()
     print_table(words.design_table(problem, result))
 
 
 def show_reading(read: dict[str, Any]) -> None:
     """Print the summary of what was read from the table."""
-    say("\n".join(summary.as_lines(read)) + "\n")
+    print_line("\n".join(summary.summary_lines(read)) + "\n")
 
 
 def show_cautions(cautions: Iterable[str]) -> None:
     """Print each caution on a line of its own."""
     for caution in cautions:
-        say(f"Caution: {caution}")
+        print_line(f"Caution: {caution}")
 
 
 def show_comparison(answer: Answer, optimum: Result | None) -> None:
     """Print the user's design, the verdict on it, and where the optimum differs."""
     problem, yours = answer.problem, answer.result
-    say(f"Your design: {words.figures(problem, yours)}.")
+    print_line(f"Your design: {words.describe_figures(problem, yours)}.")
     _show_design(answer)
     if problem.budget:
         print_table(budget_table(problem, yours, {}))
-    lines = verdict(problem, yours, optimum)
-    say("\n".join(lines))
+    lines = describe_own_design(problem, yours, optimum)
+    print_line("\n".join(lines))
     if optimum and optimum.design and (yours.faults or advice.improves(problem, optimum, yours)):
-        say()
-        differences = words.differences(problem, yours, optimum)
+        print_line()
+        differences = words.difference_rows(problem, yours, optimum)
         print_table(Table.of_text(["Subsystem", "Yours", "Optimum"], differences))
 
 
 def show_frontier(problem: Problem, points: "DataFrame") -> None:
     """Print a frontier's points as a table, thinned evenly if there are too many."""
     resources = list(points.columns[:-3])
-    stride = -(-len(points) // _MOST_ROWS)
+    stride = -(-len(points) // _MAX_ROWS)
     rows = [
-        [*(amount(row[name]) for name in resources), _objective(problem, row["objective"])]
+        [
+            *(format_amount(row[name]) for name in resources),
+            _format_objective(problem, row["objective"]),
+        ]
         for row in points.iloc[::-stride].iloc[::-1].to_dict("records")
     ]
     print_table(Table([*resources, problem.objective], rows, text_columns=()))
     shown = f" One in {stride} is shown." if stride > 1 else ""
-    say(f"{len(points):,} designs, each proven the best for what it uses.{shown}")
+    print_line(f"{len(points):,} designs, each proven the best for what it uses.{shown}")
     show_cautions(problem.cautions)
 
 
-def _objective(problem: Problem, value: float) -> str:
+def _format_objective(problem: Problem, value: float) -> str:
     """Format an objective's value, as a probability if it is one."""
-    is_probability = problem.objective == problem.aim.measure and 0 < value < 1
-    return chance(math.log(value)) if is_probability else figure(value)
+    is_probability = problem.objective == problem.objective_function.measure and 0 < value < 1
+    return format_probability(math.log(value)) if is_probability else format_number(value)

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from rap_exp.cli.design.progress_messages import showing_progress
-from rap_exp.cli.terminal import remark
+from rap_exp.cli.terminal import print_stderr
 from rap_exp.errors import InputError
 
 if TYPE_CHECKING:
-    from rap_exp.problem.definition import Request
+    from rap_exp.problem.definition import ProblemRequest
 
 
-def named_texts(
+def parse_named_values(
     pairs: list[str] | None, flag: str, form: str = "RESOURCE=AMOUNT"
 ) -> dict[str, str]:
     """Parse the values of an option that is repeated as `NAME=VALUE` into a dict.
@@ -34,12 +34,12 @@ def named_texts(
     return texts
 
 
-def _number(help_text: str, metavar: str = "NUMBER") -> Any:
+def _numeric_option(help_text: str, metavar: str = "NUMBER") -> Any:
     """Declare a numeric option, which stays text until the table's decimal mark is known."""
     return Option(metavar=metavar, help=help_text)
 
 
-def _read(
+def _build_request(
     parts: Annotated[
         Path,
         Argument(help="A parts table, a problem file, a retrofit or a built-in problem."),
@@ -73,40 +73,42 @@ def _read(
     ] = None,
     k: Annotated[int | None, Option("--k", help="The units that must work.  [default: 1]")] = None,
     mission_time: Annotated[
-        str | None, _number("For parts with lives or rates: 8760, 5y or 18months.", "TIME")
+        str | None, _numeric_option("For parts with lives or rates: 8760, 5y or 18months.", "TIME")
     ] = None,
     alpha: Annotated[
         str | None,
-        _number(
+        _numeric_option(
             "With variances, the risk of the lower bound. "
             "With lives, maximise the time by which this share has failed."
         ),
     ] = None,
     redundancy: Annotated[str | None, Option(help="active, cold, warm or choose.")] = None,
-    switch_reliability: Annotated[str | None, _number("Of each switch to a spare.")] = None,
-    standby_failure_rate: Annotated[str | None, _number("Of a warm spare.", "RATE")] = None,
+    switch_reliability: Annotated[str | None, _numeric_option("Of each switch to a spare.")] = None,
+    standby_failure_rate: Annotated[str | None, _numeric_option("Of a warm spare.", "RATE")] = None,
     load_exponent: Annotated[
-        str | None, _number("With j working, a unit fails (k/j)^this times as often.")
+        str | None, _numeric_option("With j working, a unit fails (k/j)^this times as often.")
     ] = None,
     common_cause: Annotated[
-        str | None, _number("The share of a part's failures that take all its units.")
+        str | None, _numeric_option("The share of a part's failures that take all its units.")
     ] = None,
-    capacity: Annotated[str | None, _number("Of a unit, against --demand.")] = None,
-    demand: Annotated[str | None, _number("What working units must add up to.")] = None,
-    duty: Annotated[str | None, _number("The share of the time that parts age.")] = None,
+    capacity: Annotated[str | None, _numeric_option("Of a unit, against --demand.")] = None,
+    demand: Annotated[str | None, _numeric_option("What working units must add up to.")] = None,
+    duty: Annotated[str | None, _numeric_option("The share of the time that parts age.")] = None,
     interconnection: Annotated[
-        str | None, _number("n units cost their price times n + exp(this x n).")
+        str | None, _numeric_option("n units cost their price times n + exp(this x n).")
     ] = None,
-    availability: Annotated[str | None, _number("Of a unit, in place of its MTTR.")] = None,
+    availability: Annotated[str | None, _numeric_option("Of a unit, in place of its MTTR.")] = None,
     min_reliability: Annotated[
-        str | None, _number("Of a unit whose reliability is chosen.  [default: 0.5]")
+        str | None, _numeric_option("Of a unit whose reliability is chosen.  [default: 0.5]")
     ] = None,
-    max_reliability: Annotated[str | None, _number("Likewise.  [default: 0.999999]")] = None,
+    max_reliability: Annotated[
+        str | None, _numeric_option("Likewise.  [default: 0.999999]")
+    ] = None,
     repair_rate: Annotated[
-        str | None, _number("Makes the parts repairable: 0.1 or 2/day.", "RATE")
+        str | None, _numeric_option("Makes the parts repairable: 0.1 or 2/day.", "RATE")
     ] = None,
-    hire_cost: Annotated[str | None, _number("Of each repairman.")] = None,
-    hourly_cost: Annotated[str | None, _number("Of repair work.")] = None,
+    hire_cost: Annotated[str | None, _numeric_option("Of each repairman.")] = None,
+    hourly_cost: Annotated[str | None, _numeric_option("Of repair work.")] = None,
     money: Annotated[
         str | None, Option(metavar="RESOURCE", help="What pays for those, if it is not plain.")
     ] = None,
@@ -171,33 +173,35 @@ def _read(
         int | None,
         Option(metavar="N", help="For a network instance file, the published system's number."),
     ] = None,
-) -> "Request":
-    """Collect the shared command-line arguments into a `Request`.
+) -> "ProblemRequest":
+    """Collect the shared command-line arguments into a `ProblemRequest`.
 
     `takes_problem` copies this signature into each command, so it also declares the options.
     """
     given = {name: value for name, value in locals().items() if value is not None}
-    from rap_exp.problem.definition import Request
+    from rap_exp.problem.definition import ProblemRequest
 
-    return Request.of(given.pop("parts"), named_texts(given.pop("budget", None), "--budget"), given)
+    return ProblemRequest.of(
+        given.pop("parts"), parse_named_values(given.pop("budget", None), "--budget"), given
+    )
 
 
 def takes_problem(command: Callable[..., None]) -> Callable[..., None]:
     """Decorate a command so that it takes all the arguments that describe a problem.
 
-    The command's first parameter receives them as one `Request`. The command runs with progress
+    The command's first parameter receives them as one `ProblemRequest`. It runs with progress
     messages, and with kernels compiled as they are needed.
     """
-    shared = inspect.signature(_read).parameters
+    shared = inspect.signature(_build_request).parameters
     command_parameters = list(inspect.signature(command).parameters.values())[1:]
 
     @wraps(command)
     def wrapper(**arguments: Any) -> None:
-        request = _read(**{name: arguments.pop(name) for name in shared})
+        request = _build_request(**{name: arguments.pop(name) for name in shared})
         from rap_exp.runtime.compiling import compiling_as_needed, load_numba_without_blas
 
         load_numba_without_blas()
-        with compiling_as_needed(remark), showing_progress():
+        with compiling_as_needed(print_stderr), showing_progress():
             command(request, **arguments)
 
     first, *rest = shared.values()

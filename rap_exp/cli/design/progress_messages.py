@@ -4,10 +4,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from rap_exp.cli.terminal import remark
+from rap_exp.cli.terminal import print_stderr
 from rap_exp.runtime import clock
 
-_FIRST, _THEN = 2.0, 5.0  # seconds before the first message, and between later ones
+_FIRST_DELAY, _INTERVAL = 2.0, 5.0  # seconds before the first message, and between later ones
 
 
 @contextmanager
@@ -17,14 +17,14 @@ def showing_progress(task: str = "") -> Iterator[None]:
     The line names `task` if that is given, and otherwise the latest step that the code reported.
     """
     began, activity = time.monotonic(), "working"
-    due = clock.now() + _FIRST
+    due = clock.now() + _FIRST_DELAY
 
     def watch(step: str) -> None:
         nonlocal activity, due
         activity = task or step or activity
         if clock.now() > due:
-            due = clock.now() + _THEN
-            remark(f"Still {activity}, after {time.monotonic() - began:.0f} s.")
+            due = clock.now() + _INTERVAL
+            print_stderr(f"Still {activity}, after {time.monotonic() - began:.0f} s.")
 
     with clock.watched(watch):
         yield

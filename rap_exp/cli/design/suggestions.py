@@ -4,13 +4,13 @@ import shlex
 from collections.abc import Iterator, Sequence
 
 from rap_exp.cli import invocation
-from rap_exp.parts.ambiguity import Ambiguity, Setting
-from rap_exp.parts.parts_table import bare, column_key
+from rap_exp.parts.ambiguity import Ambiguity, OptionSetting
+from rap_exp.parts.parts_table import column_key, strip_unit
 
-_TAKING_A_PROBLEM = ("solve", "evaluate", "frontier", "export", "inspect", "init")
+_PROBLEM_COMMANDS = ("solve", "evaluate", "frontier", "export", "inspect", "init")
 
 
-def settling_command(ambiguities: Sequence[Ambiguity]) -> str | None:
+def command_with_answers(ambiguities: Sequence[Ambiguity]) -> str | None:
     """Return the running command, with options added for each question's first answer.
 
     The result is None if no option answers a question, or if the command takes no problem.
@@ -19,19 +19,19 @@ def settling_command(ambiguities: Sequence[Ambiguity]) -> str | None:
     settings = [
         s for ambiguity in ambiguities if ambiguity.is_question for s in ambiguity.default_settings
     ]
-    if not (settings and arguments and arguments[0] in _TAKING_A_PROBLEM):
+    if not (settings and arguments and arguments[0] in _PROBLEM_COMMANDS):
         return None
     for setting in settings:
         arguments = with_setting(arguments, setting)
     return shlex.join(["rap-exp", *arguments])
 
 
-def with_setting(arguments: list[str], setting: Setting) -> list[str]:
+def with_setting(arguments: list[str], setting: OptionSetting) -> list[str]:
     """Return the arguments with an option added, in place of any that it replaces."""
-    return [*_without(arguments, setting), *setting.arguments]
+    return [*_without_replaced(arguments, setting), *setting.arguments]
 
 
-def _without(arguments: list[str], setting: Setting) -> Iterator[str]:
+def _without_replaced(arguments: list[str], setting: OptionSetting) -> Iterator[str]:
     """Yield the arguments, omitting the option that this setting replaces."""
     flag, remaining = setting.arguments[0], iter(arguments)
     for argument in remaining:
@@ -42,9 +42,9 @@ def _without(arguments: list[str], setting: Setting) -> Iterator[str]:
             yield from (flag, value)
 
 
-def _replaces(setting: Setting, old: str) -> bool:
+def _replaces(setting: OptionSetting, old: str) -> bool:
     """Return whether a setting replaces the `old` value of its option, or adds to it."""
     if setting.key in ("column", "design_column", "rename"):
         earlier, later = (column_key(text.rpartition("=")[0]) for text in (old, setting.value))
-        return earlier in (later, bare(later))
+        return earlier in (later, strip_unit(later))
     return not setting.key.endswith("_rows")

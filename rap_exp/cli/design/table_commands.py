@@ -8,22 +8,22 @@ from typer import Option
 
 from rap_exp.cli.design.outputs import AsJson, check_output
 from rap_exp.cli.design.problem_options import takes_problem
-from rap_exp.cli.terminal import print_table, remark, say
+from rap_exp.cli.terminal import print_line, print_stderr, print_table
 from rap_exp.errors import InputError, NoTimeError
 
 if TYPE_CHECKING:
-    from rap_exp.problem.definition import Definition, Request
+    from rap_exp.problem.definition import ProblemDefinition, ProblemRequest
     from rap_exp.problem.problem import Problem
 
 
-def _as_far_as_defined(definition: "Definition") -> "Problem":
+def _provisional_problem(definition: "ProblemDefinition") -> "Problem":
     """Build the problem even if its mission time or its cap on units is still to be given.
 
     A missing mission time is taken as one hour.
     """
-    from rap_exp.problem.present_design import with_room_for
+    from rap_exp.problem.present_design import with_caps_raised_for
 
-    relaxed = with_room_for(definition, {})
+    relaxed = with_caps_raised_for(definition, {})
     try:
         return relaxed.problem()
     except NoTimeError:
@@ -31,13 +31,13 @@ def _as_far_as_defined(definition: "Definition") -> "Problem":
 
 
 @takes_problem
-def inspect(request: "Request", as_json: AsJson = False) -> None:
+def inspect(request: "ProblemRequest", as_json: AsJson = False) -> None:
     """Show how a table is understood, without solving.
 
     It lists each column's meaning and unit, each part with its subsystem, each row that was left
     out with the reason, and whatever is unclear.
     """
-    from rap_exp.cli.design.suggestions import settling_command
+    from rap_exp.cli.design.suggestions import command_with_answers
     from rap_exp.parts.ambiguity import OpenQuestions
     from rap_exp.reading import is_yaml
     from rap_exp.reading.layout.infer import infer_layout
@@ -50,26 +50,26 @@ def inspect(request: "Request", as_json: AsJson = False) -> None:
     try:
         definition = request.define()
         inspection.add_table(definition.table)
-        inspection.add_problem(_as_far_as_defined(definition))
+        inspection.add_problem(_provisional_problem(definition))
     except InputError as error:
         if layout is None:
             raise
         inspection.add_error(error)
         if isinstance(error, OpenQuestions):
-            inspection.command = settling_command(error.ambiguities)
+            inspection.command = command_with_answers(error.ambiguities)
     if as_json:
         print(json.dumps(inspection.as_dict()))
         return
     for section in inspection.sections():
         if isinstance(section, str):
-            say(section)
+            print_line(section)
         else:
             print_table(section)
 
 
 @takes_problem
 def init(
-    request: "Request",
+    request: "ProblemRequest",
     output: Annotated[
         Path | None,
         Option("--output", "-o", help="The file to write.  [default: the table's name, .yaml]"),
@@ -89,7 +89,7 @@ def init(
     if output.exists() and not force:
         raise InputError(f"{output} exists, and was left as it is. Name another, or add --force")
     definition = request.define()
-    problem = _as_far_as_defined(definition)
+    problem = _provisional_problem(definition)
     design_ambiguities = [a for a in definition.table.account.ambiguities if a.topic == "design"]
     ambiguities = [*problem.ambiguities, *design_ambiguities]
     save(output, problem_file_text(request, definition, ambiguities, output))
@@ -97,4 +97,4 @@ def init(
     printing.show_reading(problem.read if timed else problem.read | {"mission_time": None})
     printing.show_cautions(ambiguity.text for ambiguity in ambiguities)
     confirmed = " It confirms the readings above, so check them." * bool(ambiguities)
-    remark(f"Wrote {output}.{confirmed}")
+    print_stderr(f"Wrote {output}.{confirmed}")

@@ -28,7 +28,7 @@ def status(
     """Show a sweep's done, failed and missing runs."""
     from rap_exp.cli.research.status import show_status
 
-    raise Exit(max(map(show_status, _sweeps(sweep))))
+    raise Exit(max(map(show_status, _sweep_folders(sweep))))
 
 
 def sync(
@@ -48,7 +48,7 @@ def sync(
     """Bring MLflow up to date from a sweep's Parquet files."""
     from rap_exp.cli.research.syncing import sync_command
 
-    raise Exit(sync_command(_sweeps(sweep), uri, per_seed, experiment))
+    raise Exit(sync_command(_sweep_folders(sweep), uri, per_seed, experiment))
 
 
 def report(
@@ -75,9 +75,9 @@ def report(
 ) -> None:
     """Write a sweep's findings as one HTML file that works offline."""
     from rap_exp.cli.research.reporting import report_command
-    from rap_exp.views.sweep.sweep_analysis import Focus
+    from rap_exp.views.sweep.sweep_analysis import FigureSettings
 
-    focus = Focus.checked(target, at_evaluations, at_seconds)
+    focus = FigureSettings.parse(target, at_evaluations, at_seconds)
     report_command(sweep, output or sweep / "report.html", tables, figures, focus)
 
 
@@ -136,7 +136,7 @@ def node(
     raise Exit(run_node(ip, join, cpus, port, jobs_port, address_file))
 
 
-def _sweeps(folder: Path) -> list[Path]:
+def _sweep_folders(folder: Path) -> list[Path]:
     """Return the folder if it is a sweep, or else the sweeps in it. None at all is an error."""
     from rap_exp.errors import InputError
     from rap_exp.results.load import find_sweeps, is_sweep

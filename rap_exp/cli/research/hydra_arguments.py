@@ -22,7 +22,7 @@ class HydraArguments(NamedTuple):
     multirun: bool
 
 
-def parse(arguments: list[str]) -> HydraArguments:
+def parse_hydra_arguments(arguments: list[str]) -> HydraArguments:
     """Parse Hydra's arguments, and make the user's folders importable.
 
     Flags that only show something, such as --help and --cfg, are handled here and end the command.

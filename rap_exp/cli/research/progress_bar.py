@@ -9,13 +9,13 @@ from datetime import timedelta
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from rap_exp.cli.terminal import remark
-from rap_exp.sweep.driver import Tally
+from rap_exp.cli.terminal import print_stderr
+from rap_exp.sweep.driver import RunCounts
 
 _SECONDS_BETWEEN_LINES = 30
 
 
-def _describe(tally: Tally) -> str:
+def _describe_progress(tally: RunCounts) -> str:
     """Return a line with the runs ended and failed, and the time left or the tasks' state."""
     ended = tally.done + tally.failed
     failed = f", {tally.failed:,} failed" if tally.failed else ""
@@ -24,7 +24,7 @@ def _describe(tally: Tally) -> str:
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[Tally], None]]:
+def sweep_progress() -> Iterator[Callable[[RunCounts], None]]:
     """Show a sweep's progress during the block, and yield the callback that updates it."""
     is_terminal = sys.stderr.isatty()
     columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
@@ -32,17 +32,17 @@ def progress() -> Iterator[Callable[[Tally], None]]:
     task = bar.add_task("", visible=False)
     last_shown = time.monotonic()
 
-    def watch(tally: Tally) -> None:
+    def watch(tally: RunCounts) -> None:
         nonlocal last_shown
         ended = tally.done + tally.failed
         if time.monotonic() - last_shown > (0.1 if is_terminal else _SECONDS_BETWEEN_LINES) or (
             is_terminal and ended in (0, tally.to_do)
         ):
             last_shown = time.monotonic()
-            text = _describe(tally) if ended < tally.to_do else "storing"
+            text = _describe_progress(tally) if ended < tally.to_do else "storing"
             bar.update(task, completed=ended, total=tally.to_do, description=text, visible=True)
             if not is_terminal:
-                remark(text)
+                print_stderr(text)
 
     if is_terminal:
         bar.start()

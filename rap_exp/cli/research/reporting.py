@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from rap_exp.cli.terminal import say
+from rap_exp.cli.terminal import print_line
 from rap_exp.errors import InputError
 from rap_exp.runtime.output_files import save
 from rap_exp.runtime.phrases import count
 from rap_exp.views.sweep.report import Report
-from rap_exp.views.sweep.sweep_analysis import Digest, Focus
+from rap_exp.views.sweep.sweep_analysis import FigureSettings, SweepAnalysis
 
 
 def report_command(
-    sweep: Path, output: Path, tables: Path | None, figures: Path | None, focus: Focus
+    sweep: Path, output: Path, tables: Path | None, figures: Path | None, focus: FigureSettings
 ) -> None:
     """Write a sweep's HTML report, and print its headline and cautions.
 
@@ -23,16 +23,16 @@ def report_command(
             f"The report is HTML, so {output} must end in .html. For print, --figures DIR writes "
             "PDF and SVG, and --tables DIR writes LaTeX."
         )
-    report = Report(Digest.of_folder(sweep), focus)
+    report = Report(SweepAnalysis.of_folder(sweep), focus)
     save(output, report.page())
-    say(report.headline)
+    print_line(report.headline)
     for line in (*report.advice, *report.cautions):
-        say(f"Caution: {line}")
+        print_line(f"Caution: {line}")
     if tables:
-        say(f"Tables: {_save_in(tables, report.table_files())}")
+        print_line(f"Tables: {_save_in(tables, report.table_files())}")
     if figures:
-        say(f"Figures: {_save_in(figures, report.figure_files())}")
-    say(f"Report: {output}")
+        print_line(f"Figures: {_save_in(figures, report.figure_files())}")
+    print_line(f"Report: {output}")
 
 
 def _save_in(folder: Path, files: Iterable[tuple[str, str | bytes]]) -> str:

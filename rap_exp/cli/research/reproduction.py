@@ -4,7 +4,7 @@ from importlib import import_module
 
 from rap_exp.analysis.table_formats import cell_text, to_csv
 from rap_exp.cli.research.sweeps import run_sweep
-from rap_exp.cli.terminal import print_table, say
+from rap_exp.cli.terminal import print_line, print_table
 from rap_exp.errors import InputError, suggest
 from rap_exp.papers import LEFT_OUT, PAPERS
 from rap_exp.results.load import load_results
@@ -27,19 +27,21 @@ def reproduce_command(paper: str | None, full: bool, overrides: list[str]) -> in
                 f"{key} would change the paper's experiment. Use rap-exp run for that."
             )
     return max(
-        _reproduce(composer, name, full, overrides) for name in ([paper] if paper else PAPERS)
+        _reproduce_paper(composer, name, full, overrides) for name in ([paper] if paper else PAPERS)
     )
 
 
-def _reproduce(composer: Composer, paper: str, full: bool, overrides: list[str]) -> int:
+def _reproduce_paper(composer: Composer, paper: str, full: bool, overrides: list[str]) -> int:
     """Run a paper's sweep, print and save its tables, and return 1 if a run failed or else 0."""
     quick = paper in LEFT_OUT and not full
-    say(f"\n== {PAPERS[paper]} ==")
+    print_line(f"\n== {PAPERS[paper]} ==")
     sweeper = Sweeper(composer, [f"experiment={paper}{'_quick' * quick}", *overrides])
     plan, tally = run_sweep(sweeper)
     folder = sweeper.settings.folder
     if tally.failed:
-        say(f"{tally.failed:,} runs failed, so there are no tables. See rap-exp status {folder}.")
+        print_line(
+            f"{tally.failed:,} runs failed, so there are no tables. See rap-exp status {folder}."
+        )
     if tally.failed or sweeper.settings.dry_run:
         return 1 if tally.failed else 0
     (folder / "tables").mkdir(exist_ok=True)
@@ -47,15 +49,15 @@ def _reproduce(composer: Composer, paper: str, full: bool, overrides: list[str])
         load_results(folder, list(plan.runs))
     ):
         rows = result.rows.dropna(axis=1, how="all")
-        say(f"\n{result.title}\n")
+        print_line(f"\n{result.title}\n")
         print_table(Table.of_frame(rows.map(cell_text), (0,)))
         if result.note:
-            say(result.note)
+            print_line(result.note)
         save(folder / "tables" / f"{paper}_{result.name}.csv", to_csv(rows))
         if result.plotted:
             page = figure_page(result.title, line_figure(rows, result.plotted))
             save(folder / "tables" / f"{paper}_{result.name}.html", page)
     if quick:
-        say(f"Left out: {LEFT_OUT[paper]}. --full runs it.")
-    say(f"The tables and plots are in {folder / 'tables'}.")
+        print_line(f"Left out: {LEFT_OUT[paper]}. --full runs it.")
+    print_line(f"The tables and plots are in {folder / 'tables'}.")
     return 0

@@ -5,46 +5,52 @@ from pathlib import Path
 
 import pandas as pd
 
-from rap_exp.cli.terminal import print_table, say
+from rap_exp.cli.terminal import print_line, print_table
 from rap_exp.errors import InputError, ServiceError
 from rap_exp.results.load import load_failures, load_missing, load_provenance, load_runs
-from rap_exp.results.refutations import refuted
+from rap_exp.results.refutations import refuted_claims
 from rap_exp.runtime.phrases import count
-from rap_exp.sweep.slurm.slurm_commands import in_words, squeue
+from rap_exp.sweep.slurm.slurm_commands import describe_tasks, squeue
 from rap_exp.sweep.slurm.submission import Submission
 from rap_exp.views.table import Table
 
-_MOST_REASONS = 10
+_MAX_REASONS = 10
 
 
 def show_status(folder: Path) -> int:
     """Print a sweep's done, failed and missing runs. Return 1 if any failed, or else 0."""
     runs, failures, missing = load_runs(folder), load_failures(folder), load_missing(folder)
     states = {"Done": runs[runs.status != "failed"], "Failed": failures, "Missing": missing}
-    say(
+    print_line(
         f"{folder}: "
         + ", ".join(f"{len(rows):,} {state.lower()}" for state, rows in states.items())
     )
     counts = {state: rows.method.astype(str).value_counts() for state, rows in states.items()}
     by_method = pd.DataFrame(counts).fillna(0).astype(int).sort_index()
-    say()
+    print_line()
     print_table(Table(["Method", *states], list(by_method.itertuples())))
     if len(failures):
         show_failures(failures)
-    for method, number in runs.method[refuted(runs).notna()].astype(str).value_counts().items():
-        say(f"A claim of {method} is refuted in {count(number, 'run')}. The report says which.")
+    for method, number in (
+        runs.method[refuted_claims(runs).notna()].astype(str).value_counts().items()
+    ):
+        print_line(
+            f"A claim of {method} is refuted in {count(number, 'run')}. The report says which."
+        )
     records = load_provenance(folder)
     skipped = {tuple(skip[:3]) for record in records for skip in record.get("skipped", [])}
     for problem, method, reason in sorted(skipped):
-        say(f"Skipped {method} on {problem}: {reason}.")
+        print_line(f"Skipped {method} on {problem}: {reason}.")
     if damaged := list(folder.glob("damaged/*/*")):
-        say(f"Damaged files set aside in {folder / 'damaged'}: {len(damaged)}.")
+        print_line(f"Damaged files set aside in {folder / 'damaged'}: {len(damaged)}.")
     if len(missing) and (queue := _slurm_queue(folder)):
-        say(queue)
+        print_line(queue)
     elif len(missing):
-        say("Missing runs have not ended: the sweep is running, was stopped, or has shards to go.")
+        print_line(
+            "Missing runs have not ended: the sweep is running, was stopped, or has shards to go."
+        )
     if records and (len(missing) or len(failures)):
-        say(f"It was last started as: {records[-1]['command']}")
+        print_line(f"It was last started as: {records[-1]['command']}")
     return 1 if len(failures) else 0
 
 
@@ -52,7 +58,9 @@ def _slurm_queue(folder: Path) -> str | None:
     """Return a line about the sweep's tasks in Slurm's queue, or None if none can be found."""
     with suppress(InputError, ServiceError):  # the folder may be a copy, far from its cluster
         if tasks := squeue(submission.job_name for submission in Submission.open_in(folder)):
-            return f"Slurm job {', '.join(sorted({t.job for t in tasks}))}, {in_words(tasks)}."
+            return (
+                f"Slurm job {', '.join(sorted({t.job for t in tasks}))}, {describe_tasks(tasks)}."
+            )
     return None
 
 
@@ -60,10 +68,8 @@ def show_failures(failures: pd.DataFrame) -> None:
     """Print the commonest reasons why runs failed, each with a count and an example instance."""
     reasons = failures.groupby(["method", "kind", "error"]).instance.agg(["size", "first"])
     reasons = reasons.sort_values("size", ascending=False).reset_index()
-    for method, kind, error, number, instance in reasons.head(_MOST_REASONS).itertuples(
-        index=False
-    ):
-        say(f"{number:,} of {method} failed ({kind}), as on {instance}: {error}")
-    if len(reasons) > _MOST_REASONS:
-        say(f"And {len(reasons) - _MOST_REASONS:,} more reasons.")
-    say("Tracebacks are in the failures dataset. Running the sweep again tries these again.")
+    for method, kind, error, number, instance in reasons.head(_MAX_REASONS).itertuples(index=False):
+        print_line(f"{number:,} of {method} failed ({kind}), as on {instance}: {error}")
+    if len(reasons) > _MAX_REASONS:
+        print_line(f"And {len(reasons) - _MAX_REASONS:,} more reasons.")
+    print_line("Tracebacks are in the failures dataset. Running the sweep again tries these again.")

@@ -11,25 +11,25 @@ from pathlib import Path
 from typer import Exit
 
 from rap_exp.analysis import score_runs
-from rap_exp.cli.research.hydra_arguments import parse
-from rap_exp.cli.research.progress_bar import progress
+from rap_exp.cli.research.hydra_arguments import parse_hydra_arguments
+from rap_exp.cli.research.progress_bar import sweep_progress
 from rap_exp.cli.research.status import show_failures
-from rap_exp.cli.terminal import print_table, remark, say
+from rap_exp.cli.terminal import print_line, print_stderr, print_table
 from rap_exp.errors import InputError, ServiceError
 from rap_exp.results.load import load_failures, load_results, load_runs
 from rap_exp.results.tracking import without_password
-from rap_exp.sweep.driver import Driver, Interrupted, Tally, survey
+from rap_exp.sweep.driver import Driver, Interrupted, RunCounts, count_runs
 from rap_exp.sweep.hydra_node import warn_of_ignored
 from rap_exp.sweep.plan import Plan, make_plan
 from rap_exp.sweep.sweeper import Sweeper
-from rap_exp.views.design.description import make_up
-from rap_exp.views.sweep.cautions import cautions, slower_cautions
-from rap_exp.views.sweep.run_description import run_summary
-from rap_exp.views.sweep.sweep_analysis import Digest
+from rap_exp.views.design.description import describe_configuration
+from rap_exp.views.sweep.cautions import quick_cautions, slower_cautions
+from rap_exp.views.sweep.run_description import describe_run
+from rap_exp.views.sweep.sweep_analysis import SweepAnalysis
 from rap_exp.views.sweep.table_wording import method_table
 from rap_exp.views.table import Table
 
-_MOST_ROWS = 30
+_MAX_ROWS = 30
 
 
 def run_command(arguments: list[str]) -> int:
@@ -37,7 +37,7 @@ def run_command(arguments: list[str]) -> int:
 
     The exit status is 1 if a run failed or if the only run found no design, and otherwise 0.
     """
-    composer, overrides, multirun = parse(arguments)
+    composer, overrides, multirun = parse_hydra_arguments(arguments)
     sweeper = Sweeper(composer, overrides)
     multirun |= str(sweeper.hydra["mode"]).endswith("MULTIRUN")
     if not multirun and any(len(axis.settings) > 1 for axis in sweeper.given.values()):
@@ -65,12 +65,12 @@ def _chooses_engine(sweeper: Sweeper) -> bool:
     )
 
 
-def run_sweep(sweeper: Sweeper) -> tuple[Plan, Tally]:
+def run_sweep(sweeper: Sweeper) -> tuple[Plan, RunCounts]:
     """Plan a sweep and run it, or only list it in a dry run. Return the plan and the tally."""
     warn_of_ignored(sweeper.hydra)
-    plan = make_plan(sweeper.slabs(), sweeper.layout.exclude)
+    plan = make_plan(sweeper.subgrids(), sweeper.layout.exclude)
     for line in plan.read:
-        remark(line)
+        print_stderr(line)
     pairs = {
         (r.instance.columns["problem"], r.variant.columns["method"]) for r in plan.runs.values()
     }
@@ -81,28 +81,28 @@ def run_sweep(sweeper: Sweeper) -> tuple[Plan, Tally]:
     if not plan.runs:
         raise InputError(f"The grid leaves nothing to run. {' '.join(skips)}".strip())
     for skip in skips:
-        remark(f"Skipping {skip}")
+        print_stderr(f"Skipping {skip}")
     if sweeper.settings.dry_run:
         return plan, _dry_run(sweeper, plan)
-    with driving(sweeper) as driver:
+    with sweep_driver(sweeper) as driver:
         return plan, driver.run(plan)
 
 
 @contextmanager
-def driving(sweeper: Sweeper) -> Iterator[Driver]:
+def sweep_driver(sweeper: Sweeper) -> Iterator[Driver]:
     """Yield a sweep driver with a progress bar, and say how to resume if it is stopped."""
-    pin = sweeper.unpinned_time()
+    pin = sweeper.time_override()
     if pin and sweeper.settings.shard:
-        remark(f"Each shard reads ${{now:...}} for itself. Give all of them one time: {pin}")
+        print_stderr(f"Each shard reads ${{now:...}} for itself. Give all of them one time: {pin}")
     pins = [pin] if pin else []
     command = _command_with(pins)
     config = json.loads(without_password(json.dumps(sweeper.resolved_config(), default=str)))
     resume = f"Finished runs are stored in {sweeper.settings.folder}. To resume: {command}"
     try:
         with (
-            progress() as watch,
+            sweep_progress() as watch,
             Driver(
-                sweeper.settings, {"command": command, "config": config}, watch, remark
+                sweeper.settings, {"command": command, "config": config}, watch, print_stderr
             ) as driver,
         ):
             yield driver
@@ -110,12 +110,12 @@ def driving(sweeper: Sweeper) -> Iterator[Driver]:
         waiting = command if stop.signal_number else _command_with([*pins, "engine.wait=true"])
         follow = f"{stop.going_on} To follow it, and submit what is still missing: {waiting}"
         with suppress(OSError):  # after a hang-up there is no terminal
-            remark(follow if stop.going_on else f"Stopped. {resume}")
+            print_stderr(follow if stop.going_on else f"Stopped. {resume}")
         raise Exit(stop.status) from None
     except ServiceError as error:
         raise ServiceError(f"{error} {resume}") from None
     if driver.how_to_open_mlflow:
-        say(driver.how_to_open_mlflow)
+        print_line(driver.how_to_open_mlflow)
 
 
 def _command_with(overrides: list[str]) -> str:
@@ -126,15 +126,15 @@ def _command_with(overrides: list[str]) -> str:
     return without_password(shlex.join([*program, *sys.argv[1:], *overrides]))
 
 
-def _dry_run(sweeper: Sweeper, plan: Plan) -> Tally:
+def _dry_run(sweeper: Sweeper, plan: Plan) -> RunCounts:
     """Print the planned runs by problem and method, and return the tally of what is to do."""
     counts = Counter(
         (r.instance.columns["problem"], r.variant.columns["method"]) for r in plan.runs.values()
     )
     rows = [[*pair, f"{n:,}"] for pair, n in counts.items()]
     print_table(Table(["Problem", "Method", "Runs"], rows, text_columns=(0, 1)))
-    tally = survey(sweeper.settings, plan)
-    say(f"Dry run: {tally.to_do:,} runs to do, {tally.stored_before:,} already stored.")
+    tally = count_runs(sweeper.settings, plan)
+    print_line(f"Dry run: {tally.to_do:,} runs to do, {tally.stored_before:,} already stored.")
     return tally
 
 
@@ -145,21 +145,24 @@ def _sole_run_found_nothing(sweeper: Sweeper, plan: Plan) -> bool:
     return bool(load_results(sweeper.settings.folder, list(plan.runs)).design.isna().any())
 
 
-def _show_outcome(folder: Path, plan: Plan, tally: Tally) -> None:
+def _show_outcome(folder: Path, plan: Plan, tally: RunCounts) -> None:
     """Print a single run's design or a sweep's table of methods, then failures and counts."""
-    say()
+    print_line()
     if len(plan.runs) == 1:
         for _, row in load_results(folder, list(plan.runs)).iterrows():
-            say(run_summary(row) + "\n")
+            print_line(describe_run(row) + "\n")
             if isinstance(row.design, str):
-                rows = [[name, make_up(choice)] for name, choice in json.loads(row.design).items()]
+                rows = [
+                    [name, describe_configuration(choice)]
+                    for name, choice in json.loads(row.design).items()
+                ]
                 print_table(Table.of_text(["Subsystem", "Parts"], rows))
     else:
         _show_methods(folder, plan)
     if tally.failed:
         failures = load_failures(folder)
         show_failures(failures[failures.run_id.isin(plan.runs)])
-    say(
+    print_line(
         f"Runs: {tally.done:,} done, {tally.failed:,} failed, "
         f"{tally.stored_before:,} already stored. They are in {folder}."
     )
@@ -168,13 +171,17 @@ def _show_outcome(folder: Path, plan: Plan, tally: Tally) -> None:
 def _show_methods(folder: Path, plan: Plan) -> None:
     """Print the table of this plan's methods, scored against all the runs in the folder."""
     stored = score_runs(load_runs(folder)).assign(sweep=0)
-    digest = Digest(stored[[run_id in plan.runs for run_id in stored.run_id.tolist()]], [folder])
+    digest = SweepAnalysis(
+        stored[[run_id in plan.runs for run_id in stored.run_id.tolist()]], [folder]
+    )
     if len(digest.scored):
         table = method_table(digest.methods, digest.cells, brief=True)
-        print_table(Table.of_frame(table.head(_MOST_ROWS), (0,)))
-        if len(table) > _MOST_ROWS:
-            say(f"These are the best {_MOST_ROWS} of {len(table):,}.")
+        print_table(Table.of_frame(table.head(_MAX_ROWS), (0,)))
+        if len(table) > _MAX_ROWS:
+            print_line(f"These are the best {_MAX_ROWS} of {len(table):,}.")
         if digest.methods["rank"].isna().any():
-            say("A method has no rank unless it ran all the instances that the ranked ones share.")
-        for caution in (*cautions(digest), *slower_cautions(digest)):
-            say(f"Caution: {caution}")
+            print_line(
+                "A method has no rank unless it ran all the instances that the ranked ones share."
+            )
+        for caution in (*quick_cautions(digest), *slower_cautions(digest)):
+            print_line(f"Caution: {caution}")

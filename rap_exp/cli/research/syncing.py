@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from rap_exp.cli.terminal import remark, say
+from rap_exp.cli.terminal import print_line, print_stderr
 from rap_exp.errors import ServiceError
 from rap_exp.results.mirror import Mirror
-from rap_exp.results.tracking import recall
+from rap_exp.results.tracking import resolve_destination
 
 
 def sync_command(
@@ -17,14 +17,14 @@ def sync_command(
     """
     status = 0
     for folder in folders:
-        mirror = Mirror(folder, *recall(folder, uri, per_seed, experiment))
+        mirror = Mirror(folder, *resolve_destination(folder, uri, per_seed, experiment))
         try:
             written = mirror.sync()
         except ServiceError as error:
-            remark(f"Error: {error}")
+            print_stderr(f"Error: {error}")
             status = 1
             continue
         removed = f", and moved {mirror.removed:,} to its bin" if mirror.removed else ""
-        say(f"{folder}: wrote {written:,} MLflow runs{removed}.")
-        say(mirror.how_to_open())
+        print_line(f"{folder}: wrote {written:,} MLflow runs{removed}.")
+        print_line(mirror.how_to_open())
     return status

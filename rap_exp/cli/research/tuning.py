@@ -6,9 +6,9 @@ from dataclasses import asdict
 import pandas as pd
 
 from rap_exp.analysis.table_formats import cell_text
-from rap_exp.cli.research.hydra_arguments import parse
-from rap_exp.cli.research.sweeps import driving
-from rap_exp.cli.terminal import print_table, say
+from rap_exp.cli.research.hydra_arguments import parse_hydra_arguments
+from rap_exp.cli.research.sweeps import sweep_driver
+from rap_exp.cli.terminal import print_line, print_table
 from rap_exp.runtime.phrases import count
 from rap_exp.sweep.hydra_node import warn_of_ignored
 from rap_exp.sweep.sweeper import Sweeper
@@ -20,36 +20,43 @@ from rap_exp.views.table import Table
 
 def tune_command(arguments: list[str]) -> int:
     """Tune a method and print each round and the verdict. Return 1 if a run failed, or 0."""
-    composer, overrides, _ = parse(arguments)
-    names = (slab.method.name for slab in Sweeper(composer, _untuned(overrides)).slabs())
+    composer, overrides, _ = parse_hydra_arguments(arguments)
+    names = (
+        slab.method.name
+        for slab in Sweeper(composer, _without_tuning_overrides(overrides)).subgrids()
+    )
     factors = next((name for name in names if name in composer.options("tuning")), "default")
     sweeper = Sweeper(composer, [f"tuning={factors}", *overrides])
     warn_of_ignored(sweeper.hydra)
     study = Study(sweeper)
     if sweeper.settings.dry_run:
-        say(f"Dry run: {study.runs_a_round:,} runs a round, for {study.settings.rounds} at most.")
+        print_line(
+            f"Dry run: {study.runs_per_round:,} runs a round, for {study.settings.rounds} at most."
+        )
         return 0
     folder = sweeper.settings.folder
-    with driving(sweeper) as driver:
+    with sweep_driver(sweeper) as driver:
         record = record_tuning(folder, study, study.run(driver))
     for number, round_record in enumerate(record["rounds"], start=1):
-        say(f"\nRound {number}. {round_record['summary']}\n")
+        print_line(f"\nRound {number}. {round_record['summary']}\n")
         anova = pd.DataFrame(round_record["anova"])
         print_table(Table.of_frame(anova.map(cell_text), (0,)))
     if record["best"]:
         rows = [[key, record["defaults"][key], value] for key, value in record["best"].items()]
         print_table(Table(["Parameter", "Default", "Tuned"], rows))
-    say(f"{record['verdict']}\n{record['scope']}")
+    print_line(f"{record['verdict']}\n{record['scope']}")
     for advice in edge_advice(record):
-        say(advice)
+        print_line(advice)
     if study.failed:
-        say(f"{count(study.failed, 'run')} failed, and so found nothing. See rap-exp status.")
+        print_line(
+            f"{count(study.failed, 'run')} failed, and so found nothing. See rap-exp status."
+        )
     effort = [f"effort.{key}={x}" for key, x in asdict(study.base.effort).items() if x]
-    say(f"Use it: rap-exp run {shlex.join([f'method={folder}/tuned.yaml', *effort])}")
+    print_line(f"Use it: rap-exp run {shlex.join([f'method={folder}/tuned.yaml', *effort])}")
     return 1 if study.failed else 0
 
 
-def _untuned(overrides: list[str]) -> list[str]:
+def _without_tuning_overrides(overrides: list[str]) -> list[str]:
     """Return the overrides that are not under `tuning.`.
 
     Only those can be applied before the method's tuning factors are chosen.

@@ -68,10 +68,10 @@ def solve(
             surplus += rows[n, part] * dynamics.weights[part]
         works, fails, hours = 0.0, 1.0, 0.0
         if time == np.inf and repairmen > 0:
-            states = _explore(rows[n], surplus, True, dynamics, repair_rates, space)
-            works, fails, hours = _balance(space, states, repairmen)
+            states = _enumerate_states(rows[n], surplus, True, dynamics, repair_rates, space)
+            works, fails, hours = _solve_steady_state(space, states, repairmen)
         elif time < np.inf and surplus >= 0:
-            states = _explore(rows[n], surplus, False, dynamics, repair_rates, space)
+            states = _enumerate_states(rows[n], surplus, False, dynamics, repair_rates, space)
             works, fails, hours = _uniformise(space, states, repairmen, time)
         if works < 0:
             return n, states
@@ -80,7 +80,7 @@ def solve(
 
 
 @compiled
-def _explore(
+def _enumerate_states(
     row: np.ndarray,
     surplus: float,
     long_run: bool,
@@ -99,7 +99,7 @@ def _explore(
         units += row[part]
     slots[:] = -1
     down[0, 0] = 0
-    states = 1 + _number(down, slots, 0, 0)
+    states = 1 + _state_index(down, slots, 0, 0)
     state = moves = 0
     while state < states:
         first[state], fatal[state] = moves, 0.0
@@ -127,7 +127,7 @@ def _explore(
                     down[states, place] = down[state, place + 1]
             if event_rate > 0:
                 ordered = min(down[states, 0], repairmen) if repairmen else down[states, 0]
-                target[moves], rate[moves] = _number(down, slots, states, ordered), event_rate
+                target[moves], rate[moves] = _state_index(down, slots, states, ordered), event_rate
                 states += target[moves] == states
                 moves += 1
         state += 1
@@ -136,7 +136,7 @@ def _explore(
 
 
 @compiled
-def _patience(states: int) -> int:
+def _iteration_limit(states: int) -> int:
     """Return how many iterations to try before declaring a chain too stiff.
 
     They take about as long as the dense solver would, or a few seconds if the chain is too large
@@ -146,7 +146,9 @@ def _patience(states: int) -> int:
 
 
 @compiled
-def _balance(space: Workspace, states: int, repairmen: int) -> tuple[float, float, float]:
+def _solve_steady_state(
+    space: Workspace, states: int, repairmen: int
+) -> tuple[float, float, float]:
     """Return the long-run availability, unavailability and mean number of busy repairmen.
 
     The method is Gauss-Seidel on the flow through each state, which adds positive terms only. The
@@ -160,7 +162,7 @@ def _balance(space: Workspace, states: int, repairmen: int) -> tuple[float, floa
         for move in range(first[state], first[state + 1]):
             exit_rate[state] += rate[move]
     inflow[0] = 1.0
-    for _ in range(min(_patience(states), 3000)):
+    for _ in range(min(_iteration_limit(states), 3000)):
         converged, works, fails, busy = True, 0.0, 0.0, 0.0
         for state in range(states):
             converged &= abs(inflow[state] - flow[state]) <= 1e-14 * flow[state] + 1e-300
@@ -176,7 +178,7 @@ def _balance(space: Workspace, states: int, repairmen: int) -> tuple[float, floa
 
 
 @compiled
-def _number(down: np.ndarray, slots: np.ndarray, draft: int, ordered: int) -> int:
+def _state_index(down: np.ndarray, slots: np.ndarray, draft: int, ordered: int) -> int:
     """Return the index of the state drafted in row `draft`, adding it to the hash table if new.
 
     A new state's index is `draft`. The first `ordered` units of the state are sorted beforehand.
@@ -223,12 +225,12 @@ def _uniformise(
     mean = max(uniform_rate * time, 1e-300)
     if states <= MAX_DENSE_STATES and min(
         mean, 20 * uniform_rate / slowest if slowest else mean
-    ) > _patience(states):
+    ) > _iteration_limit(states):
         return _TOO_STIFF  # it would not settle in time
     now[0] = 1.0
     works = fails = hours = absorbed = worked = 0.0
     for jumps in range(int(min(mean + 10 * math.sqrt(mean), 1e18)) + 40 + down.shape[1]):
-        if jumps > _patience(states):
+        if jumps > _iteration_limit(states):
             return _TOO_STIFF
         alive = busy = dying = 0.0
         for state in range(states):

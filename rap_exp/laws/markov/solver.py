@@ -17,10 +17,10 @@ if TYPE_CHECKING:
     from rap_exp.laws.markov.chain import Workspace
 
 MAX_STATES = 200_000  # in one chain
-_STATES_AT_ONCE = 20_000  # states solved between checks of the time limit
+_STATES_PER_BATCH = 20_000  # states solved between checks of the time limit
 
 
-def unrepaired(law: Law, rows: np.ndarray, time: float | None) -> Figures:
+def figures_without_repair(law: Law, rows: np.ndarray, time: float | None) -> Figures:
     """Return the figures that follow from a law's dynamics when nothing is repaired."""
     works, fails, _ = solve_chains(law, rows, np.zeros(len(law.parts)), time)
     return Figures(log_reliability(works, fails))
@@ -40,14 +40,14 @@ def solve_chains(
     staffed[:, -1] = np.minimum(rows[REPAIRMEN], useful_crew) * repair_rates.all()
     distinct, position = np.unique(staffed, axis=0, return_inverse=True)
     max_units, types = int(units.max()), int((rows[MIX] > 0).sum(axis=1).max())
-    states = largest_chain(law, max_units, types, bool(distinct[:, -1].any()), time is None)
+    states = max_chain_states(law, max_units, types, bool(distinct[:, -1].any()), time is None)
     space = chain.Workspace.empty(states, max_units, len(law.parts))
     dynamics = law.dynamics(max_units)
     dynamics = dynamics._replace(needed=float(dynamics.needed))
     results, done = np.empty((len(distinct), 3)), 0
     while done < len(distinct):
         checkpoint()
-        until = min(done + _STATES_AT_ONCE // states + 1, len(distinct))
+        until = min(done + _STATES_PER_BATCH // states + 1, len(distinct))
         arguments = dynamics, repair_rates, time or math.inf, space
         solved, stiff_states = chain.solve(distinct[done:until], *arguments, results[done:until])
         done += solved
@@ -76,20 +76,22 @@ def _solve_stiff(
     if time is None:
         shares, up = dense_solver.stationary(rates[:-1, :-1]), space.works[:states]
         return shares[up].sum(), shares[~up].sum(), shares @ busy
-    with _libraries().limit(limits=1):  # on a busy machine, threads that wait for each other crawl
+    with _thread_controller().limit(
+        limits=1
+    ):  # on a busy machine, threads that wait for each other crawl
         probabilities, hours = dense_solver.transient(rates, time, np.append(busy, 0))
     return probabilities[:-1].sum(), probabilities[-1], hours
 
 
 @cache
-def _libraries() -> Any:
+def _thread_controller() -> Any:
     """Return the shared controller of the numerical libraries' thread pools."""
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
 
 
-def largest_chain(law: Law, units: int, types: int, queue: bool, long_run: bool) -> int:
+def max_chain_states(law: Law, units: int, types: int, queue: bool, long_run: bool) -> int:
     """Return an upper bound on a chain's number of states, or raise if it is past the limit.
 
     The worst case has one repairman, and the units spread evenly over the types. `queue` says

@@ -8,16 +8,16 @@ from pydantic import Field
 
 from rap_exp.methods.exact.knapsack import reductions
 from rap_exp.methods.exact.knapsack.knapsack import Knapsack, Solver
-from rap_exp.methods.exact.knapsack.least_resource import cheapest
+from rap_exp.methods.exact.knapsack.least_resource import minimise_resource
 from rap_exp.methods.exact.knapsack.menu_free_search import search_nearby
 from rap_exp.methods.exact.knapsack.solver import compile_kernels
 from rap_exp.methods.exact.knapsack.strategy import solve_knapsack
-from rap_exp.methods.exact.knapsack.wide_catalogues import is_priced, solve_catalogues
+from rap_exp.methods.exact.knapsack.wide_catalogues import solve_catalogues, suits_column_generation
 from rap_exp.methods.harness.method import FrontOutcome, Least, Method, Outcome
 from rap_exp.methods.harness.search import Search
 from rap_exp.models import model_for
 from rap_exp.models.continuous_model import ContinuousModel
-from rap_exp.models.menu_builder import footprint
+from rap_exp.models.menu_builder import menu_bytes
 from rap_exp.models.menus import Menus
 from rap_exp.models.model import Model
 from rap_exp.problem.problem import Problem
@@ -72,20 +72,20 @@ class Dp(Method):
             from rap_exp.methods.exact.fronts.solver import exact_front
 
             return FrontOutcome(exact_front(model, model.traded, self, search), proven=True)
-        if is_priced(model):
+        if suits_column_generation(model):
             return solve_catalogues(model, self._solver(model, None), search)
         if (menus := self._menus(model, search)) is None:
             return search_nearby(model, self._solver(model, None), search)
         return reductions.optimise(model, menus, self._solver(model, menus), search)
 
     def least(self, model: Model, resource: int, search: Search) -> Least | None:
-        is_sum = model.structure.is_series and model.problem.aim.is_merit
+        is_sum = model.structure.is_series and model.problem.objective_function.is_log_probability
         if not (is_sum or search.floor == -math.inf) or model.problem.table.forbidden:
             return None
         if model.listing.wide or (menus := self._menus(model, search)) is None:
             return None
         solver = partial(solve_knapsack, memory=self._memory(menus))
-        short, picks = cheapest(Knapsack.of(menus, model.limits), resource, solver, search)
+        short, picks = minimise_resource(Knapsack.of(menus, model.limits), resource, solver, search)
         return Least(short, None if picks is None else model.design(menus, picks))
 
     def _menus(self, model: Model, search: Search) -> Menus | None:
@@ -102,7 +102,7 @@ class Dp(Method):
 
     def _memory(self, menus: Menus | None) -> float:
         """Return the bytes that a solver may use beside these menus."""
-        taken = 0 if menus is None else footprint(*menus.usage.shape)
+        taken = 0 if menus is None else menu_bytes(*menus.usage.shape)
         return max(self.memory_limit * 1e6 - max(taken - FREE_BYTES, 0), 1e6)
 
     def _solver(self, model: Model, menus: Menus | None) -> Solver:

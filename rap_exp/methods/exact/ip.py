@@ -5,10 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from rap_exp.methods.exact.integer_programs.highs import Program
+from rap_exp.methods.exact.integer_programs.highs import IntegerProgram
 from rap_exp.methods.exact.knapsack import reductions
 from rap_exp.methods.exact.knapsack.knapsack import INFEASIBLE, Knapsack, Solution, solve_subset
-from rap_exp.methods.exact.knapsack.wide_catalogues import is_priced, solve_catalogues
+from rap_exp.methods.exact.knapsack.wide_catalogues import solve_catalogues, suits_column_generation
 from rap_exp.methods.harness.method import Method, Outcome
 from rap_exp.methods.harness.search import Search
 from rap_exp.models.model import Model
@@ -26,11 +26,11 @@ class Ip(Method):
     keeps_part_caps: ClassVar[bool] = True
 
     def prepare(self, model: Model) -> None:
-        if not is_priced(model):
+        if not suits_column_generation(model):
             model.menus()
 
     def search(self, model: Model, search: Search) -> Outcome:
-        if is_priced(model):
+        if suits_column_generation(model):
             return solve_catalogues(model, solve_binary_program, search)
         return reductions.optimise(model, model.menus(), solve_binary_program, search)
 
@@ -45,7 +45,7 @@ def solve_binary_program(knapsack: Knapsack, search: Search) -> Solution:
     best_values = np.maximum.reduceat(value, start[:-1])
     regret = np.repeat(best_values, np.diff(start)) - value
     scale = _LARGEST_COST / max(regret.max(), 1e-290)
-    program = Program(-regret * scale, np.ones(len(value)))
+    program = IntegerProgram(-regret * scale, np.ones(len(value)))
     for i in range(len(best_values)):
         program.add_row(np.arange(start[i], start[i + 1]), 1, 1, 1)
     for ticks, limit in zip(knapsack.usage.T, knapsack.limits, strict=True):

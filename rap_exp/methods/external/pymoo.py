@@ -12,7 +12,7 @@ from rap_exp.methods.harness.search import Search
 from rap_exp.problem.problem import Problem
 
 # Each algorithm's class, as a dotted path below `pymoo.algorithms`.
-SINGLE = {
+SINGLE_OBJECTIVE = {
     "ga": "soo.nonconvex.ga.GA",
     "de": "soo.nonconvex.de.DE",
     "pso": "soo.nonconvex.pso.PSO",
@@ -21,7 +21,7 @@ SINGLE = {
     "isres": "soo.nonconvex.isres.ISRES",
     "g3pcx": "soo.nonconvex.g3pcx.G3PCX",
 }
-SEVERAL = {
+MULTI_OBJECTIVE = {
     "nsga2": "moo.nsga2.NSGA2",
     "nsga3": "moo.nsga3.NSGA3",
     "unsga3": "moo.unsga3.UNSGA3",
@@ -30,7 +30,7 @@ SEVERAL = {
     "ctaea": "moo.ctaea.CTAEA",
     "gde3": "moo.gde3.GDE3",
 }
-ALGORITHMS = SINGLE | SEVERAL
+ALGORITHMS = SINGLE_OBJECTIVE | MULTI_OBJECTIVE
 
 
 class Pymoo(Heuristic):
@@ -52,7 +52,7 @@ class Pymoo(Heuristic):
 
     @field_validator("algorithm")
     @classmethod
-    def _known(cls, name: str | None) -> str | None:
+    def _normalise_algorithm(cls, name: str | None) -> str | None:
         """Return an algorithm's key, given any of pymoo's spellings, such as NSGA-II."""
         if name is None:
             return None
@@ -75,7 +75,7 @@ class Pymoo(Heuristic):
                 check_options(ALGORITHMS[name], self.options)
 
     def unsupported(self, problem: Problem) -> str | None:
-        if self.algorithm in (SINGLE if problem.front else SEVERAL):
+        if self.algorithm in (SINGLE_OBJECTIVE if problem.front else MULTI_OBJECTIVE):
             wanted = "one design, not for a front" if problem.front else "a front"
             return f"pymoo's {self.algorithm} looks for {wanted}"
         return None
@@ -88,9 +88,9 @@ class Pymoo(Heuristic):
 
     def explore(self, scorer: Scorer, search: Search) -> None:
         with search.setting_up():
-            from rap_exp.methods.external.pymoo_adapter import algorithm_for
+            from rap_exp.methods.external.pymoo_adapter import build_algorithm
 
             path = ALGORITHMS[self.algorithm or ("nsga2" if scorer.model.traded else "ga")]
-            algorithm = algorithm_for(path, scorer, self.population, self.options)
+            algorithm = build_algorithm(path, scorer, self.population, self.options)
         while algorithm.has_next() and not search.over:
             algorithm.next()

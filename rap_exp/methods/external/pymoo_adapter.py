@@ -28,7 +28,7 @@ Config.warnings["not_compiled"] = False
 # pymoo's defaults, a count would seldom change.
 _ETA_FOR_COUNTS = 3.0
 # Parameters of the algorithms' classes that a user may not set through `options`.
-_OURS = {
+_RESERVED_KEYWORDS = {
     "self",
     "kwargs",
     "args",
@@ -41,7 +41,7 @@ _OURS = {
 }
 
 
-class _Scored(Problem):
+class _ScorerProblem(Problem):
     """The scorer as a pymoo problem.
 
     Each row is repaired before it is scored, so an algorithm may keep real numbers for counts.
@@ -71,10 +71,10 @@ class _Scored(Problem):
         out["G"] = scores.violation * (1 + 1e-9 * self.scorer.search.rng.random(len(x)))
 
 
-class _Mend(Repair):
+class _ScorerRepair(Repair):
     """A pymoo repair operator that applies the scorer's repair."""
 
-    def _do(self, problem: _Scored, x: np.ndarray, **_: Any) -> np.ndarray:
+    def _do(self, problem: _ScorerProblem, x: np.ndarray, **_: Any) -> np.ndarray:
         return problem.scorer.mend(x)
 
 
@@ -92,14 +92,16 @@ def check_options(path: str, options: dict[str, Any]) -> None:
     """
     algorithm = algorithm_class(path)
     classes = [*algorithm.__mro__, *[Variant] * (algorithm is DE)]
-    known = sorted({name for cls in classes for name in inspect.signature(cls).parameters} - _OURS)
+    known = sorted(
+        {name for cls in classes for name in inspect.signature(cls).parameters} - _RESERVED_KEYWORDS
+    )
     for name in options:
         if name not in known:
             advice = suggest(name, known).rstrip(".")
             raise ValueError(f"pymoo's {algorithm.__name__} has no option {name!r}. {advice}")
 
 
-def algorithm_for(
+def build_algorithm(
     path: str, scorer: Scorer, population: int | None, options: dict[str, Any]
 ) -> Any:
     """Return the pymoo algorithm at `path`, set up to search on the scorer.
@@ -107,15 +109,15 @@ def algorithm_for(
     It keeps pymoo's defaults, except that the scorer samples its first designs and that its
     operators suit integer counts. `options` override any of these settings.
     """
-    cls, problem = algorithm_class(path), _Scored(scorer)
+    cls, problem = algorithm_class(path), _ScorerProblem(scorer)
     parameters = inspect.signature(cls).parameters
-    settings: dict[str, Any] = {"sampling": _Sample()} | (
+    settings: dict[str, Any] = {"sampling": _ScorerSampling()} | (
         {"pop_size": population} if population else {}
     )
     if "ref_dirs" in parameters:
-        settings["ref_dirs"] = _directions(settings.pop("pop_size", 100), problem.n_obj)
+        settings["ref_dirs"] = _reference_directions(settings.pop("pop_size", 100), problem.n_obj)
     if "mutation" in parameters:
-        settings["repair"] = _Mend()  # pymoo's test for duplicates needs the counts rounded
+        settings["repair"] = _ScorerRepair()  # pymoo's test for duplicates needs the counts rounded
         if scorer.whole.all():
             settings |= {"crossover": SBX(eta=_ETA_FOR_COUNTS), "mutation": PM(eta=_ETA_FOR_COUNTS)}
     seed = int(scorer.search.rng.integers(2**31))
@@ -127,10 +129,10 @@ def algorithm_for(
     return algorithm
 
 
-class _Sample(Sampling):
+class _ScorerSampling(Sampling):
     """A pymoo sampling operator that takes the first designs from the scorer."""
 
-    def _do(self, problem: _Scored, count: int, *_: Any, **__: Any) -> np.ndarray:
+    def _do(self, problem: _ScorerProblem, count: int, *_: Any, **__: Any) -> np.ndarray:
         """Return `count` random rows, with noise added to their integers.
 
         Without the noise, the differences between rows that some algorithms rely on would often be
@@ -140,7 +142,7 @@ class _Sample(Sampling):
         return np.asarray(rows + scorer.whole * scorer.search.rng.uniform(-0.45, 0.45, rows.shape))
 
 
-def _directions(population: int, objectives: int) -> np.ndarray:
+def _reference_directions(population: int, objectives: int) -> np.ndarray:
     """Return Das and Dennis's evenly spaced reference directions, at most `population`."""
     partitions = population - 1 if objectives == 2 else int((np.sqrt(8 * population + 1) - 3) / 2)
     return np.asarray(DasDennis(partitions, objectives).next())

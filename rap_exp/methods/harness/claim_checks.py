@@ -10,17 +10,17 @@ from rap_exp.parts.log_probability import LOG_ZERO
 _RELATIVE, _ABSOLUTE = 1e-8, 1e-14
 
 
-def _chance(merit: float) -> float:
+def _probability(merit: float) -> float:
     """Convert a log-probability to a probability, without overflowing on a false one."""
     return math.exp(min(merit, 700))
 
 
-def upheld(
+def verify_claims(
     search: Search,
     merit: float | None,
     proven: bool,
     bound: float | None,
-    shown: Callable[[float], float] = _chance,
+    shown: Callable[[float], float] = _probability,
 ) -> tuple[bool, float | None]:
     """Return a method's proof and bound, without whatever its own run disproves.
 

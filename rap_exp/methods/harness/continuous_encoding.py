@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from rap_exp.methods.harness.encoding import MERIT, NOT_FINITE, USED, VIOLATION, Coding
-from rap_exp.models.continuous_model import ContinuousModel, graded
+from rap_exp.methods.harness.encoding import MERIT, NOT_FINITE, USED, VIOLATION, Encoding
+from rap_exp.models.continuous_model import ContinuousModel, continuous_design
 from rap_exp.parts.log_probability import LOG_ZERO
 from rap_exp.problem.design import Design
 
 
-class Reals(Coding):
+class ContinuousEncoding(Encoding):
     """A design as each subsystem's number of units, followed by each one's unit reliability."""
 
     def __init__(self, model: ContinuousModel) -> None:
@@ -33,7 +33,7 @@ class Reals(Coding):
         merits = np.where(scores[:, VIOLATION], -np.inf, scores[:, MERIT])
         return int(merits.argmax()) if merits.max(initial=-np.inf) > best_merit else -1
 
-    def mend(self, rows: np.ndarray) -> None:
+    def repair(self, rows: np.ndarray) -> None:
         np.clip(np.where(self.whole, np.rint(rows), rows), self.lower, self.upper, out=rows)
 
     def sample(self, count: int, rng: np.random.Generator) -> np.ndarray:
@@ -43,4 +43,4 @@ class Reals(Coding):
         return rows
 
     def design(self, row: np.ndarray) -> Design:
-        return graded(np.rint(row[self.whole]), row[~self.whole])
+        return continuous_design(np.rint(row[self.whole]), row[~self.whole])

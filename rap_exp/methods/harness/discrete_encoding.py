@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from rap_exp.errors import InputError
-from rap_exp.methods.harness.encoding import MERIT, NOT_FINITE, USED, VIOLATION, Coding
+from rap_exp.methods.harness.encoding import MERIT, NOT_FINITE, USED, VIOLATION, Encoding
 from rap_exp.methods.heuristics.kernels.landscape import (
     USAGE,
     VALUE,
     Landscape,
     landscape_of,
-    unlisted,
+    landscape_refusal,
 )
 from rap_exp.methods.heuristics.kernels.steps import add_up, entry_of, merit, parallel_value
-from rap_exp.models.design_batch import Designs
+from rap_exp.models.design_batch import DesignBatch
 from rap_exp.models.mixes import with_options
 from rap_exp.models.model import Model
 from rap_exp.parts.log_probability import LOG_ZERO
@@ -24,7 +24,7 @@ from rap_exp.problem.design import Design
 from rap_exp.runtime.compiling import inlined, kernel, specialised
 
 
-class _Frame(NamedTuple):
+class _ScoringArrays(NamedTuple):
     """The arrays that the scoring and repair kernels need besides the landscape."""
 
     option_at: np.ndarray  # by subsystem: the position of its option in a row, or -1 if none
@@ -34,7 +34,7 @@ class _Frame(NamedTuple):
     totals: np.ndarray
 
 
-class Counts(Coding):
+class DiscreteEncoding(Encoding):
     """A design as the units of each part, followed by the subsystems' options.
 
     An option is a choice of repairmen or standby. Only a subsystem that has several gets a
@@ -42,9 +42,9 @@ class Counts(Coding):
     """
 
     def __init__(self, model: Model) -> None:
-        if model.problem.held:
+        if model.problem.fixed_choices:
             raise InputError("The scorer cannot keep subsystems fixed.")
-        if model.listing.wide and (reason := unlisted(model.problem)):
+        if model.listing.wide and (reason := landscape_refusal(model.problem)):
             raise InputError(f"The scorer cannot serve this problem: {reason}.")
         self.model, self.landscape = model, landscape_of(model)
         subsystems, options = model.problem.subsystems, self.landscape.options
@@ -53,7 +53,7 @@ class Counts(Coding):
         self.names += [f"{subsystems[i].name}/option" for i in with_choice]
         self.subsystem = np.append(np.arange(model.size).repeat(model.types), with_choice)
         self.upper = np.append(
-            self.landscape.most_units.repeat(model.types), options[with_choice] - 1
+            self.landscape.max_units.repeat(model.types), options[with_choice] - 1
         )
         self.upper[: len(self.landscape.part_caps)] = self.landscape.part_caps
         self.lower, self.whole = np.zeros_like(self.upper), np.ones(len(self.upper), bool)
@@ -61,7 +61,7 @@ class Counts(Coding):
         option_at[with_choice] = len(model.parts) + np.arange(len(with_choice))
         ticks = np.array([10.0**tick.decimals for tick in model.ticks], float)
         width = USAGE + len(self.landscape.limits)
-        self.frame = _Frame(
+        self.frame = _ScoringArrays(
             option_at, ticks, model.budgets, np.zeros((model.size, width)), np.zeros(width)
         )
         # The kernel is bound to its argument types once, because Numba takes longer to work them
@@ -72,8 +72,8 @@ class Counts(Coding):
     def score(self, rows: np.ndarray, scores: np.ndarray, best_merit: float) -> int:
         return self._score(self.landscape, self.frame, rows, scores, best_merit)
 
-    def mend(self, rows: np.ndarray) -> None:
-        _mend(self.landscape, self.frame, rows)
+    def repair(self, rows: np.ndarray) -> None:
+        _repair(self.landscape, self.frame, rows)
 
     def sample(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """Return rows with k to k + 3 units of random parts per subsystem, as `ga` starts with.
@@ -85,18 +85,18 @@ class Counts(Coding):
             self.landscape,
         )
         for i, types in enumerate(self.model.types):
-            units = landscape.least_units[i] + rng.integers(4, size=count)
+            units = landscape.min_units[i] + rng.integers(4, size=count)
             units *= ~(landscape.optional[i] & (rng.random(count) < 0.25))
             mixes = rng.multinomial(units, np.full(types, 1 / types))
             # The noise breaks ties between parts when a row is repaired.
             rows[:, self.model.own(i)] = mixes + rng.uniform(-0.1, 0.1, mixes.shape)
         return rows
 
-    def designs(self, rows: np.ndarray) -> Designs:
+    def designs(self, rows: np.ndarray) -> DesignBatch:
         """Return the designs that some valid rows encode, as a batch."""
         rows, model = np.rint(rows).astype(np.int8), self.model
         chosen = np.where(self.frame.option_at >= 0, rows[:, self.frame.option_at], 0)
-        return Designs.of_rows(
+        return DesignBatch.of_rows(
             [
                 with_options(rows[:, model.own(i)], shape.options, chosen[:, i])
                 for i, shape in enumerate(model.listing.shapes)
@@ -111,14 +111,18 @@ class Counts(Coding):
 
 @kernel
 def _score(
-    landscape: Landscape, frame: _Frame, rows: np.ndarray, scores: np.ndarray, best_merit: float
+    landscape: Landscape,
+    frame: _ScoringArrays,
+    rows: np.ndarray,
+    scores: np.ndarray,
+    best_merit: float,
 ) -> int:
     """Fill `scores` for each row, and return the best row's index as `Encoding.score` does."""
     best, resources, totals = -1, len(frame.ticks), frame.totals
     for n in range(len(rows)):
         row, rule_excess = rows[n], 0.0
         for i in range(len(landscape.types)):
-            rule_excess += _note_terms(landscape, frame, row, i)
+            rule_excess += _write_terms(landscape, frame, row, i)
         if not rule_excess < np.inf:
             return NOT_FINITE
         add_up(landscape, frame.terms, totals)
@@ -143,7 +147,7 @@ def _score(
 
 
 @inlined
-def _note_terms(landscape: Landscape, frame: _Frame, row: np.ndarray, i: int) -> float:
+def _write_terms(landscape: Landscape, frame: _ScoringArrays, row: np.ndarray, i: int) -> float:
     """Write the terms of a row's subsystem i into `frame.terms`.
 
     Return by how many units the subsystem breaks its rules. One that breaks any counts as failed.
@@ -162,9 +166,9 @@ def _note_terms(landscape: Landscape, frame: _Frame, row: np.ndarray, i: int) ->
     if len(landscape.part_caps) > 0:
         for part in range(first, last):
             rule_excess += max(np.rint(row[part]) - landscape.part_caps[part], 0.0)
-    if not landscape.least_units[i] <= units <= landscape.most_units[i]:
-        min_units = landscape.least_units[i] * (units > 0 or not landscape.optional[i])
-        rule_excess += units - landscape.most_units[i] if units > min_units else min_units - units
+    if not landscape.min_units[i] <= units <= landscape.max_units[i]:
+        min_units = landscape.min_units[i] * (units > 0 or not landscape.optional[i])
+        rule_excess += units - landscape.max_units[i] if units > min_units else min_units - units
     if min_count < 0 or not landscape.may_mix[i, np.uint64(option)]:
         rule_excess += -min_count if min_count < 0 else units - max_count
     if rule_excess == 0 and len(landscape.keys) > 0:
@@ -185,7 +189,7 @@ def _note_terms(landscape: Landscape, frame: _Frame, row: np.ndarray, i: int) ->
 
 
 @kernel
-def _mend(landscape: Landscape, frame: _Frame, rows: np.ndarray) -> None:
+def _repair(landscape: Landscape, frame: _ScoringArrays, rows: np.ndarray) -> None:
     """Round each row in place, and change its counts until every subsystem keeps its rules.
 
     Where parts may not mix, the part with the highest count is the one that stays.
@@ -198,18 +202,18 @@ def _mend(landscape: Landscape, frame: _Frame, rows: np.ndarray) -> None:
                 option += int(row[position])
             mix, max_units = (
                 row[landscape.first_part[i] : landscape.first_part[i + 1]],
-                landscape.most_units[i],
+                landscape.max_units[i],
             )
-            main_part, units = _highest(mix), 0.0
+            main_part, units = _argmax(mix), 0.0
             for part in range(len(mix)):
                 kept = landscape.may_mix[i, option] or part == main_part
                 mix[part] = min(max(math.floor(mix[part] + 0.5), 0), max_units) if kept else 0
                 units += mix[part]
             while units > max_units:
-                mix[_highest(mix)] -= 1
+                mix[_argmax(mix)] -= 1
                 units -= 1
             if units > 0 or not landscape.optional[i]:
-                mix[main_part] += max(landscape.least_units[i] - units, 0.0)
+                mix[main_part] += max(landscape.min_units[i] - units, 0.0)
             if len(landscape.part_caps) > 0:
                 _meet_caps(landscape, i, mix, main_part, landscape.may_mix[i, option])
 
@@ -222,7 +226,7 @@ def _meet_caps(
 
     Any shortfall is made up from `main_part` and the parts after it, in cyclic order.
     """
-    caps, min_units = landscape.part_caps[landscape.first_part[i] :], landscape.least_units[i]
+    caps, min_units = landscape.part_caps[landscape.first_part[i] :], landscape.min_units[i]
     uncapped_units, units = 0.0, 0.0
     for part in range(len(mix)):
         uncapped_units += mix[part]
@@ -236,7 +240,7 @@ def _meet_caps(
 
 
 @inlined
-def _highest(numbers: np.ndarray) -> int:
+def _argmax(numbers: np.ndarray) -> int:
     """Return the index of the first largest number."""
     best = 0
     for n in range(len(numbers)):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from rap_exp.parts.ranges import POSITIVE, Range
+from rap_exp.parts.ranges import POSITIVE, NumberRange
 
 
 class _Spender(Protocol):
@@ -13,7 +13,7 @@ class _Spender(Protocol):
     def is_exact(self) -> bool: ...
 
 
-_EVALUATIONS = Range("a whole number from 1 to 10^15", lambda x: 1 <= x <= 1e15, whole=True)
+_EVALUATIONS = NumberRange("a whole number from 1 to 10^15", lambda x: 1 <= x <= 1e15, whole=True)
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Effort:
     def __post_init__(self) -> None:
         for name, allowed in (("evaluations", _EVALUATIONS), ("seconds", POSITIVE)):
             if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, allowed.clean(value, f"effort.{name}"))
+                object.__setattr__(self, name, allowed.validate(value, f"effort.{name}"))
 
     def __bool__(self) -> bool:
         return self.evaluations is not None or self.seconds is not None

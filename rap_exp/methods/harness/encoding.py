@@ -12,7 +12,7 @@ MERIT, VIOLATION, USED = 0, 1, 2
 NOT_FINITE = -2  # returned by `score`, in place of an index, if a row holds NaN or infinity
 
 
-class Coding(ABC):
+class Encoding(ABC):
     """The base class of encodings, which write a design as a row of numbers for the scorer.
 
     Attributes:
@@ -39,7 +39,7 @@ class Coding(ABC):
         """
 
     @abstractmethod
-    def mend(self, rows: np.ndarray) -> None:
+    def repair(self, rows: np.ndarray) -> None:
         """Move each row, in place, to a near one within the bounds and its subsystems' rules."""
 
     @abstractmethod

@@ -8,11 +8,11 @@ from rap_exp.models.front_scale import FrontScale
 from rap_exp.models.model import Model
 from rap_exp.models.pareto import best_points
 
-_GROWTH = 1.5  # the factor by which evaluations grow between steps of the trace
-_MOST_WAITING = 50_000
+_TRACE_GROWTH = 1.5  # the factor by which evaluations grow between steps of the trace
+_MAX_WAITING = 50_000
 
 
-class Archive:
+class FrontArchive:
     """The non-dominated designs so far. The archive also traces their hypervolume.
 
     New designs wait in a buffer, and are compared many at a time. Each is stored as a code: an
@@ -39,9 +39,9 @@ class Archive:
             self._codes.append(codes)
             self._waiting += len(codes)
         if self.search.evaluations >= self.due:
-            self.due = self.search.evaluations * _GROWTH
-            self._trace()
-        elif self._waiting > _MOST_WAITING:
+            self.due = self.search.evaluations * _TRACE_GROWTH
+            self._record_hypervolume()
+        elif self._waiting > _MAX_WAITING:
             self._prune()
 
     def codes(self) -> np.ndarray | None:
@@ -49,7 +49,7 @@ class Archive:
         self._prune()
         return self._codes[0] if self._codes else None
 
-    def _trace(self) -> None:
+    def _record_hypervolume(self) -> None:
         """Add the archive's hypervolume to the search's trace, if any designs are waiting."""
         if self._waiting:
             self._prune()

@@ -1,10 +1,10 @@
 """Running a method for a front, every point of which is scored again."""
 
-from rap_exp.methods.harness.claim_checks import upheld
+from rap_exp.methods.harness.claim_checks import verify_claims
 from rap_exp.methods.harness.method import FrontOutcome, Method
-from rap_exp.methods.harness.runner import goes_on, outcome_of
+from rap_exp.methods.harness.runner import outcome_of, should_restart
 from rap_exp.methods.harness.search import Search
-from rap_exp.models.design_batch import Designs
+from rap_exp.models.design_batch import DesignBatch
 from rap_exp.models.front import Front, score_front
 from rap_exp.models.model import Model
 
@@ -13,9 +13,9 @@ def best_front(model: Model, method: Method, search: Search) -> tuple[Front, boo
     """Run a method for a front. Return the scored front, and whether it is proven exact."""
     with search.setting_up():
         method.prepare(model)
-    before, (designs, proven) = search.evaluations, _once(model, method, search)
-    while not proven and goes_on(method, search, before):
-        before, (more, _) = search.evaluations, _once(model, method, search)
+    before, (designs, proven) = search.evaluations, _run_once(model, method, search)
+    while not proven and should_restart(method, search, before):
+        before, (more, _) = search.evaluations, _run_once(model, method, search)
         designs = designs.plus(more)
     search.stop()
     front, faults = score_front(model, designs, model.problem.traded)
@@ -26,13 +26,15 @@ def best_front(model: Model, method: Method, search: Search) -> tuple[Front, boo
             f"{type(method).__name__} returned a front with a design in which {'; '.join(faults)}."
         )
     reached = front.hypervolume if len(front) else None
-    return front, upheld(search, reached, proven, None, shown=float)[0]
+    return front, verify_claims(search, reached, proven, None, shown=float)[0]
 
 
-def _once(model: Model, method: Method, search: Search) -> tuple[Designs, bool]:
+def _run_once(model: Model, method: Method, search: Search) -> tuple[DesignBatch, bool]:
     """Run a method once, and return its designs and whether it claims the exact front."""
     outcome = outcome_of(model, method, search)
     if not isinstance(outcome, FrontOutcome):
         raise RuntimeError(f"{type(method).__name__} must return a FrontOutcome for a front.")
     designs, proven = outcome
-    return designs if isinstance(designs, Designs) else Designs.of(model.problem, designs), proven
+    return designs if isinstance(designs, DesignBatch) else DesignBatch.of(
+        model.problem, designs
+    ), proven

@@ -9,7 +9,7 @@ from rap_exp.errors import InputError
 from rap_exp.methods.harness.method import FrontOutcome, Method, Outcome
 from rap_exp.methods.harness.scorer import Scorer
 from rap_exp.methods.harness.search import Search
-from rap_exp.methods.heuristics.kernels.landscape import landscape_of, unlisted
+from rap_exp.methods.heuristics.kernels.landscape import landscape_of, landscape_refusal
 from rap_exp.models import model_for
 from rap_exp.models.model import Model
 from rap_exp.problem.problem import Problem
@@ -60,7 +60,7 @@ class Heuristic(Method):
         return scorer.outcome()
 
     def refusal(self, problem: Problem) -> str | None:
-        return super().refusal(problem) or unlisted(problem)
+        return super().refusal(problem) or landscape_refusal(problem)
 
     def prepare(self, model: Model) -> None:
         if model.has_menus:

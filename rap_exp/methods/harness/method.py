@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from rap_exp.laws.active import Active
 from rap_exp.methods.harness.search import Search
-from rap_exp.models.design_batch import Designs
+from rap_exp.models.design_batch import DesignBatch
 from rap_exp.models.model import Model
 from rap_exp.problem.design import Design
 from rap_exp.problem.problem import Problem
@@ -46,7 +46,7 @@ class FrontOutcome(NamedTuple):
         2
     """
 
-    designs: "Sequence[Design] | Designs"
+    designs: "Sequence[Design] | DesignBatch"
     proven: bool = False
 
 
@@ -109,15 +109,17 @@ class Method(BaseModel):
         Args:
             problem: The problem.
         """
-        if not problem.aim.searchable:
-            return f"the {problem.aim.objective_name} is given for a design, but not searched for"
+        if not problem.objective_function.searchable:
+            return (
+                f"the {problem.objective_function.name} is given for a design, but not searched for"
+            )
         if problem.continuous and not self.serves_continuous:
             return "it cannot choose the units' reliabilities"
         if problem.front and not self.serves_fronts:
             return "it looks for one design, not for a front. Set front to null"
         if not (self.any_structure or problem.system.is_series):
             return "it assumes that the subsystems are in series"
-        if problem.held and not self.keeps_fixed:
+        if problem.fixed_choices and not self.keeps_fixed:
             return "it cannot keep subsystems fixed"
         if problem.has_part_caps and not self.keeps_part_caps:
             return "it cannot keep to a cap on one part's units (max_per_part)"
@@ -169,7 +171,9 @@ class Method(BaseModel):
 
 def needs_plain_redundancy(problem: Problem) -> str | None:
     """Return why a problem is not plain active redundancy with k = 1, or None if it is."""
-    if not problem.aim.is_merit or any(type(law) is not Active for law in problem.laws):
+    if not problem.objective_function.is_log_probability or any(
+        type(law) is not Active for law in problem.laws
+    ):
         return f"it is defined for active redundancy, not for the {problem.model} model"
     if any(rules.k > 1 or rules.optional for rules in problem.rules):
         return "it is defined for k = 1, with no subsystem optional"

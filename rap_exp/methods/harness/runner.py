@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rap_exp.methods.harness.claim_checks import upheld
+from rap_exp.methods.harness.claim_checks import verify_claims
 from rap_exp.methods.harness.method import FrontOutcome, Method, Outcome, Spent
 from rap_exp.methods.harness.search import Search
 from rap_exp.models.model import Model
-from rap_exp.models.scoring import Score, curve_of
+from rap_exp.models.scoring import Score, reliability_curve
 from rap_exp.objectives.ties import beats
 from rap_exp.problem.design import Design
 from rap_exp.runtime.clock import OutOfRoom
@@ -21,7 +21,7 @@ from rap_exp.runtime.clock import OutOfRoom
 _SECONDS_FOR_A_BOUND = 1.0
 
 
-class Found(NamedTuple):
+class CheckedOutcome(NamedTuple):
     """A method's outcome, with its design scored again by the model.
 
     If the search had a floor, `proven` may mean only that no design reaches the floor.
@@ -33,30 +33,34 @@ class Found(NamedTuple):
     bound: float | None = None  # on the merit
 
 
-def best_merit(model: Model, method: Method, search: Search) -> Found:
+def best_merit(model: Model, method: Method, search: Search) -> CheckedOutcome:
     """Run a method to find the design of highest merit within a model's limits."""
-    find = _longest_life if model.problem.aim.moves_time else _checked
+    find = _longest_life if model.problem.objective_function.is_life else _run_and_verify
     return find(model, method, search)
 
 
-def _checked(model: Model, method: Method, search: Search) -> Found:
+def _run_and_verify(model: Model, method: Method, search: Search) -> CheckedOutcome:
     """Run a method, restart it while an effort remains, and verify its proof and bound."""
     with search.setting_up():
         method.prepare(model)
-    before, best = search.evaluations, _once(model, method, search)
-    while not best.proven and goes_on(method, search, before):
-        before, found = search.evaluations, _once(model, method, search)
+    before, best = search.evaluations, _run_once(model, method, search)
+    while not best.proven and should_restart(method, search, before):
+        before, found = search.evaluations, _run_once(model, method, search)
         if found.score and (best.score is None or found.score.merit > best.score.merit):
             best = found
     if model.estimated:
-        return Found(best.design, best.score, False)
+        return CheckedOutcome(best.design, best.score, False)
     merit = best.score.merit if best.score else None
-    if best.design and model.problem.aim.moves_time:  # the design was scored at its own life
-        merit = float(curve_of(model.problem, best.design)(np.array([model.time]))[0])
-    return Found(best.design, best.score, *upheld(search, merit, best.proven, best.bound))
+    if (
+        best.design and model.problem.objective_function.is_life
+    ):  # the design was scored at its own life
+        merit = float(reliability_curve(model.problem, best.design)(np.array([model.time]))[0])
+    return CheckedOutcome(
+        best.design, best.score, *verify_claims(search, merit, best.proven, best.bound)
+    )
 
 
-def goes_on(method: Method, search: Search, before: int) -> bool:
+def should_restart(method: Method, search: Search, before: int) -> bool:
     """Return whether a method that has returned should start again, to spend the rest of an effort.
 
     A method that has counted no evaluation since `before` would never spend them all.
@@ -74,7 +78,7 @@ def outcome_of(model: Model, method: Method, search: Search) -> Outcome | FrontO
         return outcome
 
 
-def _single(model: Model, method: Method, search: Search) -> Outcome:
+def _single_outcome(model: Model, method: Method, search: Search) -> Outcome:
     """Call a method's `search`, and check that it returned one design and not a front."""
     outcome = outcome_of(model, method, search)
     if isinstance(outcome, FrontOutcome) or not isinstance(outcome, tuple):
@@ -82,45 +86,47 @@ def _single(model: Model, method: Method, search: Search) -> Outcome:
     return Outcome(*outcome)
 
 
-def _once(model: Model, method: Method, search: Search) -> Found:
+def _run_once(model: Model, method: Method, search: Search) -> CheckedOutcome:
     """Run a method once, and score its design. Raise RuntimeError if that breaks a rule."""
-    design, proven, bound = _single(model, method, search)
+    design, proven, bound = _single_outcome(model, method, search)
     bound = bound if bound is not None and math.isfinite(bound) else None
-    if bound is not None and not model.problem.aim.minimised:  # no probability is above 1
+    if (
+        bound is not None and not model.problem.objective_function.minimised
+    ):  # no probability is above 1
         bound = min(bound, 0.0)
     if design is None:
-        return Found(None, None, proven, bound)
+        return CheckedOutcome(None, None, proven, bound)
     score = model.score(design)
     if score.faults and model.estimated:  # the simulation underrated the repair hours
-        return Found(None, None, False)
+        return CheckedOutcome(None, None, False)
     if score.faults:
         faults = "; ".join(score.faults)
         raise RuntimeError(f"{type(method).__name__} returned a design in which {faults}.")
-    return Found(design, score, proven, bound)
+    return CheckedOutcome(design, score, proven, bound)
 
 
-def _longest_life(model: Model, method: Method, search: Search) -> Found:
+def _longest_life(model: Model, method: Method, search: Search) -> CheckedOutcome:
     """Find the design with the longest life, by alternating between a time and its best design.
 
     Once the most reliable design at time T lives no longer than T, none does.
     """
-    best, bounded = Found(None, None, False), False
+    best, bounded = CheckedOutcome(None, None, False), False
     with suppress(OutOfRoom):
         while best.score is None or not search.over:
             before = search.evaluations
             with search.part(1 / 3 if method.stochastic else 1) as inner:
-                found = _checked(model, method, inner)
+                found = _run_and_verify(model, method, inner)
             bounded = found.bound is not None
             if found.score is None or (
                 best.score and not beats(found.score.merit, best.score.merit)
             ):
-                if not found.proven and goes_on(method, search, before):
+                if not found.proven and should_restart(method, search, before):
                     continue
                 if best.score is None:
-                    return Found(None, None, found.proven)
+                    return CheckedOutcome(None, None, found.proven)
                 best = best._replace(proven=found.proven and found.score is not None)
                 break
-            best = Found(found.design, found.score, False)
+            best = CheckedOutcome(found.design, found.score, False)
             search.improved(found.score.merit)
             model = model.at(found.score.merit or 1e-300)
     if best.proven or not (best.score and bounded):
@@ -139,7 +145,7 @@ def _life_bound(model: Model, method: Method) -> float | None:
                 inner.max_evaluations = 1
                 with inner.setting_up():
                     method.prepare(later)
-                bound = _single(later, method, inner).bound
+                bound = _single_outcome(later, method, inner).bound
             if bound is not None and bound < math.log1p(-model.problem.alpha):
                 return later.time
             step *= 4

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from rap_exp.errors import InputError
-from rap_exp.methods.harness.continuous_encoding import Reals
-from rap_exp.methods.harness.discrete_encoding import Counts
-from rap_exp.methods.harness.encoding import MERIT, NOT_FINITE, USED, VIOLATION, Coding
-from rap_exp.methods.harness.front_archive import Archive
+from rap_exp.methods.harness.continuous_encoding import ContinuousEncoding
+from rap_exp.methods.harness.discrete_encoding import DiscreteEncoding
+from rap_exp.methods.harness.encoding import MERIT, NOT_FINITE, USED, VIOLATION, Encoding
+from rap_exp.methods.harness.front_archive import FrontArchive
 from rap_exp.methods.harness.method import FrontOutcome, Outcome, Spent
 from rap_exp.methods.harness.search import Search
 from rap_exp.models.continuous_model import ContinuousModel
 from rap_exp.models.model import Model
 from rap_exp.problem.design import NamedDesign, name_design
 
-_MOST_IDLE = 10_000  # empty batches, which spend nothing and so would never end a run
+_MAX_EMPTY_BATCHES = 10_000  # empty batches, which spend nothing and so would never end a run
 
 
 class Scores:
@@ -87,7 +87,11 @@ class Scorer:
 
     def __init__(self, model: Model, search: Search) -> None:
         self.model, self.search, self.resources = model, search, model.problem.resources
-        self._coding: Coding = Reals(model) if isinstance(model, ContinuousModel) else Counts(model)
+        self._coding: Encoding = (
+            ContinuousEncoding(model)
+            if isinstance(model, ContinuousModel)
+            else DiscreteEncoding(model)
+        )
         coding = self._coding
         self.names, self.subsystem, self.whole = coding.names, coding.subsystem, coding.whole
         self.lower, self.upper, self.size = coding.lower, coding.upper, len(coding.names)
@@ -95,7 +99,7 @@ class Scorer:
         self.best_merit = -math.inf
         self._counted = self._idle = 0
         self._width = USED + 2 * len(self.resources) + 1
-        self._archive = Archive(model, search) if model.traded else None
+        self._archive = FrontArchive(model, search) if model.traded else None
 
     def __call__(self, designs: Any) -> Scores:
         """Score designs. Each one counts as an evaluation.
@@ -117,8 +121,10 @@ class Scorer:
         if search.over:
             raise Spent(self.outcome())
         self._idle = 0 if len(given) else self._idle + 1
-        if self._idle > _MOST_IDLE:
-            raise InputError(f"The scorer was given no design {_MOST_IDLE:,} times in a row.")
+        if self._idle > _MAX_EMPTY_BATCHES:
+            raise InputError(
+                f"The scorer was given no design {_MAX_EMPTY_BATCHES:,} times in a row."
+            )
         rows = given if given.ndim == 2 else given[None]
         table = scores = np.empty((len(rows), self._width))
         if len(rows) > (left := search.evaluations_left):
@@ -130,7 +136,7 @@ class Scorer:
             raise InputError("A design given to the scorer has a number that is not finite.")
         counted = search.evaluations + len(rows)
         if best >= 0:
-            self._note_gains(rows[: best + 1], scores[: best + 1])
+            self._record_improvements(rows[: best + 1], scores[: best + 1])
         search.evaluations = self._counted = counted
         if self._archive:
             feasible = scores[:, VIOLATION] == 0
@@ -158,7 +164,7 @@ class Scorer:
             The repaired rows, each near the one that it came from.
         """
         rows = np.clip(np.nan_to_num(self._rows(designs)), -1e9, 1e9)
-        self._coding.mend(np.atleast_2d(rows))
+        self._coding.repair(np.atleast_2d(rows))
         return np.asarray(rows)
 
     def named(self, design: Any) -> NamedDesign:
@@ -171,7 +177,7 @@ class Scorer:
 
     def outcome(self) -> Outcome | FrontOutcome:
         """Return the best design or the front so far, as a method's `search` must return it."""
-        if self._archive and isinstance(self._coding, Counts):
+        if self._archive and isinstance(self._coding, DiscreteEncoding):
             rows = self._archive.codes()
             return FrontOutcome([] if rows is None else self._coding.designs(rows))
         return Outcome(None if self.best is None else self._coding.design(self.best))
@@ -186,7 +192,7 @@ class Scorer:
             )
         return rows if rows.flags.writeable else rows.copy()  # or Numba would compile again
 
-    def _note_gains(self, rows: np.ndarray, scores: np.ndarray) -> None:
+    def _record_improvements(self, rows: np.ndarray, scores: np.ndarray) -> None:
         """Add a batch's improvements to the trace, each at its own evaluation."""
         merits = np.where(scores[:, VIOLATION] == 0, scores[:, MERIT], -np.inf)
         records = np.maximum.accumulate(np.append(self.best_merit, merits))

@@ -12,10 +12,10 @@ from rap_exp.methods.heuristics.kernels.landscape import Landscape
 from rap_exp.methods.heuristics.kernels.operators import Mutation, cross, mutate
 from rap_exp.methods.heuristics.kernels.population import (
     Population,
-    assess,
     draw_rank,
+    evaluate_member,
     initialise,
-    move_up,
+    insert_by_fitness,
 )
 from rap_exp.methods.heuristics.kernels.steps import (
     BEST_FEASIBLE,
@@ -23,7 +23,7 @@ from rap_exp.methods.heuristics.kernels.steps import (
     severity,
     violation,
 )
-from rap_exp.methods.heuristics.metaheuristic import Advance, Memory, Metaheuristic
+from rap_exp.methods.heuristics.metaheuristic import Advance, KernelMemory, Metaheuristic
 from rap_exp.models import model_for
 from rap_exp.models.continuous_model import ContinuousModel
 from rap_exp.models.model import Model
@@ -70,13 +70,13 @@ class Ga(Metaheuristic):
     def search(self, model: Model, search: Search) -> Outcome:
         if not isinstance(model, ContinuousModel):
             return super().search(model, search)
-        from rap_exp.methods.heuristics.rrap_ga import Settings, evolve
+        from rap_exp.methods.heuristics.rrap_ga import RrapGaSettings, evolve
 
         mutants = min(self.mutants, self.population - 1)
-        settings = Settings(self.population, self.children, mutants, self.mutation_rate)
+        settings = RrapGaSettings(self.population, self.children, mutants, self.mutation_rate)
         return evolve(model, settings, self.generations, search)
 
-    def begin(self, model: Model, landscape: Landscape, memory: Memory) -> Advance:
+    def begin(self, model: Model, landscape: Landscape, memory: KernelMemory) -> Advance:
         mutants = min(self.mutants, self.population - 1)
         parameters = (
             Mutation.of(self.mutation_rate, landscape),
@@ -88,12 +88,12 @@ class Ga(Metaheuristic):
             _evolve,
             landscape,
             population,
-            _Settings(self.population, mutants, *parameters),
+            _GaSettings(self.population, mutants, *parameters),
             memory,
         )
 
 
-class _Settings(NamedTuple):
+class _GaSettings(NamedTuple):
     """The parameters of `Ga` that its kernel reads."""
 
     population: int
@@ -103,7 +103,7 @@ class _Settings(NamedTuple):
     threshold_decay: float
 
 
-_State = tuple[Landscape, Population, _Settings, Memory]
+_State = tuple[Landscape, Population, _GaSettings, KernelMemory]
 
 
 @inlined
@@ -132,7 +132,7 @@ def _breed(state: _State, child: int) -> None:
     mother = population.order[draw_rank(settings.population, memory.rng)]
     father = population.order[draw_rank(settings.population, memory.rng)]
     cross(landscape, population, mother, father, child, memory)
-    assess(landscape, population, child, memory)
+    evaluate_member(landscape, population, child, memory)
 
 
 @inlined
@@ -140,7 +140,7 @@ def _mutate(state: _State, member: int) -> None:
     """Mutate a member, and evaluate it."""
     landscape, population, settings, memory = state
     mutate(landscape, population, member, settings.mutation, memory)
-    assess(landscape, population, member, memory)
+    evaluate_member(landscape, population, member, memory)
 
 
 @inlined
@@ -154,7 +154,7 @@ def _sort(state: _State, count: int, generation: int) -> None:
         member = order[place]
         totals = population.totals[member]
         fitness[member] = merit(landscape, totals) - weight * violation(landscape, totals)
-        move_up(order, fitness, place)
+        insert_by_fitness(order, fitness, place)
 
 
 @inlined
@@ -169,8 +169,8 @@ _generations = generation_loop(_best_merit, _is_first, _initialise, _breed, _mut
 def _evolve(
     landscape: Landscape,
     population: Population,
-    settings: _Settings,
-    memory: Memory,
+    settings: _GaSettings,
+    memory: KernelMemory,
     generation: int,
     until: int,
     allowed: int,

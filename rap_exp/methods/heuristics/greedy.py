@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from rap_exp.methods.exact.integer_programs.unit_counts import Allocation, part_strengths
+from rap_exp.methods.exact.integer_programs.unit_counts import UnitCounts, part_strengths
 from rap_exp.methods.exact.knapsack.knapsack import Knapsack
 from rap_exp.methods.exact.knapsack.solver import MarginSolver, compile_kernels
 from rap_exp.methods.harness.method import Method, Outcome, needs_plain_redundancy
@@ -40,9 +40,9 @@ class Greedy(Method):
             # Only unmixed designs were tried. That still proves infeasibility if no usage is
             # negative, because every design contains an unmixed one.
             return Outcome(None, proven and bool((model.part_ticks >= 0).all()))
-        best = Allocation.of(model, start)
+        best = UnitCounts.of(model, start)
         for balance in np.linspace(0, 1, self.balances):
-            candidate = _fill(model, start.copy(), balance, search)
+            candidate = _add_units(model, start.copy(), balance, search)
             best = candidate if candidate.merit > best.merit else best
             search.improved(best.merit)
         return Outcome(best.design(model))
@@ -67,7 +67,7 @@ def _feasible_start(model: Model, search: Search) -> tuple[np.ndarray | None, bo
     return np.concatenate([choice.units for choice in model.design(menus, solution.picks)]), True
 
 
-def _fill(model: Model, units: np.ndarray, balance: float, search: Search) -> Allocation:
+def _add_units(model: Model, units: np.ndarray, balance: float, search: Search) -> UnitCounts:
     """Add the unit with the highest `d ((1 - a) n + a min(n))` to `units` until none fits.
 
     d is the unit's gain in log-reliability, n is the number of such units that would still fit, and
@@ -76,7 +76,7 @@ def _fill(model: Model, units: np.ndarray, balance: float, search: Search) -> Al
     ticks, strengths = model.part_ticks, part_strengths(model)
     caps = np.array([rules.max_units for rules in model.problem.rules])
     while not search.over:
-        current = Allocation.of(model, units).strengths.repeat(model.types)
+        current = UnitCounts.of(model, units).strengths.repeat(model.types)
         budget_left = model.limits - units @ ticks
         units_left = (caps - np.add.reduceat(units, model.first_part[:-1])).repeat(model.types)
         allowed = (
@@ -96,4 +96,4 @@ def _fill(model: Model, units: np.ndarray, balance: float, search: Search) -> Al
         if sensitivity[part] <= 0:
             break
         units[part] += 1
-    return Allocation.of(model, units)
+    return UnitCounts.of(model, units)

@@ -8,14 +8,14 @@ import numpy as np
 from pydantic import Field
 
 from rap_exp.methods.heuristics.kernels.landscape import USAGE, Landscape
-from rap_exp.methods.heuristics.kernels.population import Population, assess, initialise
+from rap_exp.methods.heuristics.kernels.population import Population, evaluate_member, initialise
 from rap_exp.methods.heuristics.kernels.steps import (
     BEST_FEASIBLE,
-    look_up,
-    mend,
+    look_up_terms,
     merit,
+    repair,
 )
-from rap_exp.methods.heuristics.metaheuristic import Advance, Memory, Metaheuristic
+from rap_exp.methods.heuristics.metaheuristic import Advance, KernelMemory, Metaheuristic
 from rap_exp.models.model import Model
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime.compiling import inlined, kernel
@@ -46,18 +46,24 @@ class MatrixGa(Metaheuristic):
         return self.iterations
 
     def unsupported(self, problem: Problem) -> str | None:
-        if problem.aim.minimised or any(budget <= 0 for budget in problem.budget.values()):
+        if problem.objective_function.minimised or any(
+            budget <= 0 for budget in problem.budget.values()
+        ):
             return "its fitness divides by the budgets, which must be totals above 0"
         return super().unsupported(problem)
 
-    def begin(self, model: Model, landscape: Landscape, memory: Memory) -> Advance:
+    def begin(self, model: Model, landscape: Landscape, memory: KernelMemory) -> Advance:
         population = Population.empty(2 * self.population, landscape, memory)
         return partial(
-            _evolve, landscape, population, _Rates(self.crossover_rate, self.mutation_rate), memory
+            _evolve,
+            landscape,
+            population,
+            _MatrixGaRates(self.crossover_rate, self.mutation_rate),
+            memory,
         )
 
 
-class _Rates(NamedTuple):
+class _MatrixGaRates(NamedTuple):
     """The probabilities of crossover and of mutation, for each child."""
 
     crossover: float
@@ -68,8 +74,8 @@ class _Rates(NamedTuple):
 def _evolve(
     landscape: Landscape,
     population: Population,
-    rates: _Rates,
-    memory: Memory,
+    rates: _MatrixGaRates,
+    memory: KernelMemory,
     iteration: int,
     until: int,
     allowed: int,
@@ -83,29 +89,29 @@ def _evolve(
     spent, best = 0, memory.record[BEST_FEASIBLE]
     while iteration < until and spent < allowed and memory.record[BEST_FEASIBLE] == best:
         children, parents = size * (iteration % 2), size * (1 - iteration % 2)
-        fittest = _lay_out_wheel(landscape, population, parents, size) if iteration > 0 else 0
+        fittest = _build_wheel(landscape, population, parents, size) if iteration > 0 else 0
         for child in range(children, children + min(size, allowed - spent)):
             spent += 1
             if iteration == 0:
                 initialise(landscape, population, child, memory)
                 continue
             elite = child == children
-            mother = fittest if elite else _spin(population, parents, size, rng)
+            mother = fittest if elite else _spin_wheel(population, parents, size, rng)
             _inherit(population, mother, child, 0)
             if not elite and uniform(rng) < rates.crossover:
-                father = _spin(population, parents, size, rng)
+                father = _spin_wheel(population, parents, size, rng)
                 _inherit(population, father, child, 1 + random_index(rng, subsystems - 1))
             if not elite and uniform(rng) < rates.mutation:
-                _exchange_sides(
+                _rotate_columns(
                     landscape, population, child, 1 + random_index(rng, subsystems - 1), rng
                 )
-            assess(landscape, population, child, memory)
+            evaluate_member(landscape, population, child, memory)
         iteration += 1
     return iteration, spent
 
 
 @inlined
-def _lay_out_wheel(landscape: Landscape, population: Population, first: int, size: int) -> int:
+def _build_wheel(landscape: Landscape, population: Population, first: int, size: int) -> int:
     """Build the roulette wheel of `size` members from `first` on, and return the fittest.
 
     The fitness is `R / prod(max(usage / budget, 1))`. Its running sum, relative to the fittest
@@ -127,7 +133,7 @@ def _lay_out_wheel(landscape: Landscape, population: Population, first: int, siz
 
 
 @inlined
-def _spin(population: Population, first: int, size: int, rng: np.ndarray) -> int:
+def _spin_wheel(population: Population, first: int, size: int, rng: np.ndarray) -> int:
     """Return one of `size` members from `first` on, drawn in proportion to its fitness."""
     low, high = first, first + size - 1
     drawn = uniform(rng) * population.fitness[high]
@@ -146,7 +152,7 @@ def _inherit(population: Population, parent: int, child: int, cut: int) -> None:
 
 
 @inlined
-def _exchange_sides(
+def _rotate_columns(
     landscape: Landscape, population: Population, member: int, cut: int, rng: np.ndarray
 ) -> None:
     """Move a member's columns from `cut` on to the front, and repair each for its new place."""
@@ -160,5 +166,5 @@ def _exchange_sides(
     for i in range(subsystems):
         option = max(genes[i, -1] - landscape.first_option[i], 0)
         genes[i, -1] = landscape.first_option[i] + min(option, landscape.options[i] - 1)
-        mend(landscape, i, genes[i], rng)
-        look_up(landscape, i, genes[i], population.terms[member, i])
+        repair(landscape, i, genes[i], rng)
+        look_up_terms(landscape, i, genes[i], population.terms[member, i])

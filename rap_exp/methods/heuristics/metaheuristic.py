@@ -13,7 +13,7 @@ from rap_exp.methods.heuristics.kernels.landscape import (
     Landscape,
     design_of,
     landscape_of,
-    unlisted,
+    landscape_refusal,
 )
 from rap_exp.methods.heuristics.kernels.steps import BEST_FEASIBLE
 from rap_exp.models import model_for
@@ -22,10 +22,10 @@ from rap_exp.parts.parts_table import ONE_PART, UNITS
 from rap_exp.problem.problem import Problem
 
 # A kernel can neither read the clock nor notice Ctrl-C, so it must return this often.
-_SECONDS_A_CALL = 0.01
+_SECONDS_PER_CALL = 0.01
 
 
-class Memory(NamedTuple):
+class KernelMemory(NamedTuple):
     """The state that every kernel keeps between calls.
 
     Attributes:
@@ -39,9 +39,9 @@ class Memory(NamedTuple):
     best: np.ndarray
 
     @classmethod
-    def empty(cls, landscape: Landscape, search: Search) -> "Memory":
+    def empty(cls, landscape: Landscape, search: Search) -> "KernelMemory":
         """Return the memory of a new run, with its generator seeded from the search's."""
-        best = np.zeros((len(landscape.types), landscape.most_units.max() + 1), np.int16)
+        best = np.zeros((len(landscape.types), landscape.max_units.max() + 1), np.int16)
         return cls(search.rng.integers(2**64, size=1, dtype=np.uint64), np.full(2, -np.inf), best)
 
 
@@ -51,7 +51,7 @@ class Memory(NamedTuple):
 Advance = Callable[[int, int, int], tuple[int, int]]
 
 
-def calls(advance: Advance, steps: int | None, search: Search) -> Iterator[None]:
+def run_kernel(advance: Advance, steps: int | None, search: Search) -> Iterator[None]:
     """Call a kernel until its steps or the search's limits are spent, and yield after each call.
 
     The number of steps per call adapts, so that a call takes about `_SECONDS_PER_CALL`. If the
@@ -65,7 +65,7 @@ def calls(advance: Advance, steps: int | None, search: Search) -> Iterator[None]
         search.evaluations += spent
         elapsed, target_seconds = (
             search.seconds - started,
-            min(_SECONDS_A_CALL, search.seconds_left / 2),
+            min(_SECONDS_PER_CALL, search.seconds_left / 2),
         )
         if elapsed > target_seconds:
             stride = max(int(stride * target_seconds / (2 * elapsed)), 1)
@@ -77,7 +77,7 @@ def calls(advance: Advance, steps: int | None, search: Search) -> Iterator[None]
         step = step if spent else 0
 
 
-class Compiled(Method):
+class CompiledMethod(Method):
     """The base class of methods whose compiled kernel searches a `Landscape`."""
 
     any_structure: ClassVar[bool] = True
@@ -97,7 +97,7 @@ class Compiled(Method):
             )
 
     def unsupported(self, problem: Problem) -> str | None:
-        return unlisted(problem)
+        return landscape_refusal(problem)
 
     def prepare(self, model: Model) -> None:
         if model.has_menus:
@@ -108,11 +108,11 @@ class Compiled(Method):
         self.search(model_for(problem), Search(max_evaluations=1))
 
 
-class Metaheuristic(Compiled):
+class Metaheuristic(CompiledMethod):
     """The base class of compiled methods that look for one best design, and not for a front."""
 
     @abstractmethod
-    def begin(self, model: Model, landscape: Landscape, memory: Memory) -> Advance:
+    def begin(self, model: Model, landscape: Landscape, memory: KernelMemory) -> Advance:
         """Allocate the kernel's arrays for one run, and return the kernel bound to them.
 
         The kernel's step 0 makes the first designs.
@@ -120,8 +120,8 @@ class Metaheuristic(Compiled):
 
     def search(self, model: Model, search: Search) -> Outcome:
         landscape = landscape_of(model)
-        memory = Memory.empty(landscape, search)
-        for _ in calls(self.begin(model, landscape, memory), self.steps, search):
+        memory = KernelMemory.empty(landscape, search)
+        for _ in run_kernel(self.begin(model, landscape, memory), self.steps, search):
             if memory.record[BEST_FEASIBLE] > -math.inf:
                 search.improved(memory.record[BEST_FEASIBLE])
         has_design = memory.record[BEST_FEASIBLE] > -math.inf

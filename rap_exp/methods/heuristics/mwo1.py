@@ -5,15 +5,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from rap_exp.methods.exact.integer_programs.unit_counts import STRICTLY, Allocation
+from rap_exp.methods.exact.integer_programs.unit_counts import STRICT_MARGIN, UnitCounts
 from rap_exp.methods.harness.method import Outcome
 from rap_exp.methods.harness.search import Search
 from rap_exp.methods.heuristics.greedy import Greedy
-from rap_exp.methods.heuristics.mwo2 import Weighted
+from rap_exp.methods.heuristics.mwo2 import WeightedObjectives
 from rap_exp.models.model import Model
 
 
-class Mwo1(Weighted):
+class Mwo1(WeightedObjectives):
     """A method that starts from the greedy design, and keeps raising a floor on every subsystem.
 
     The floor starts at the greedy design's system reliability, and then moves just above the
@@ -35,15 +35,15 @@ class Mwo1(Weighted):
             start = Greedy().search(model, inner)
         if start.design is None:
             return start
-        best = Allocation.of(model, np.concatenate([choice.units for choice in start.design]))
+        best = UnitCounts.of(model, np.concatenate([choice.units for choice in start.design]))
         search.improved(best.merit)
-        program = self.program(model)
+        program = self.build_program(model)
         floor = -math.log(max(-math.expm1(best.merit), 1e-300))  # the system's strength, -ln(1 - R)
         while True:
             for i in range(model.size):
-                program.set_floor(i, floor + STRICTLY)
+                program.set_floor(i, floor + STRICT_MARGIN)
             counts = program.allocate(search)
             if counts is None or counts.merit < best.merit:
                 return Outcome(best.design(model))
-            best, floor = counts, max(counts.strengths.min(), floor + STRICTLY)
+            best, floor = counts, max(counts.strengths.min(), floor + STRICT_MARGIN)
             search.improved(best.merit)

@@ -6,14 +6,14 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from rap_exp.methods.exact.integer_programs.unit_counts import STRICTLY, UnitProgram
+from rap_exp.methods.exact.integer_programs.unit_counts import STRICT_MARGIN, UnitProgram
 from rap_exp.methods.harness.method import Method, Outcome, needs_plain_redundancy
 from rap_exp.methods.harness.search import Search
 from rap_exp.models.model import Model
 from rap_exp.problem.problem import Problem
 
 
-class Weighted(Method):
+class WeightedObjectives(Method):
     """The base class of `Mwo1` and `Mwo2`, which maximise a weighted sum of strengths.
 
     A subsystem's strength is -ln(1 - R), which is linear in its numbers of units.
@@ -32,12 +32,12 @@ class Weighted(Method):
             return f"it has {len(self.weights)} weights for {len(problem.subsystems)} subsystems"
         return needs_plain_redundancy(problem)
 
-    def program(self, model: Model) -> UnitProgram:
+    def build_program(self, model: Model) -> UnitProgram:
         """Return the integer program that maximises the weighted strengths, with no floors yet."""
         return UnitProgram(model, np.array(self.weights or [1 / model.size] * model.size))
 
 
-class Mwo2(Weighted):
+class Mwo2(WeightedObjectives):
     """A method that raises the weakest subsystem's floor and solves again, until infeasible.
 
     Attributes:
@@ -49,7 +49,7 @@ class Mwo2(Weighted):
     delta: float = Field(default=1e-5, gt=0, lt=1)
 
     def search(self, model: Model, search: Search) -> Outcome:
-        program = self.program(model)
+        program = self.build_program(model)
         best = None
         while counts := program.allocate(search):
             if best is None or counts.merit > best.merit:
@@ -59,5 +59,5 @@ class Mwo2(Weighted):
             unreliability = math.exp(-counts.strengths[weakest]) - self.delta
             if unreliability <= 0:
                 break
-            program.set_floor(weakest, STRICTLY - math.log(unreliability))
+            program.set_floor(weakest, STRICT_MARGIN - math.log(unreliability))
         return Outcome(best.design(model)) if best else Outcome(None, proven=program.infeasible)

@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from rap_exp.methods.harness.front_archive import Archive
+from rap_exp.methods.harness.front_archive import FrontArchive
 from rap_exp.methods.harness.method import FrontOutcome
 from rap_exp.methods.harness.search import Search
 from rap_exp.methods.heuristics.kernels.landscape import (
@@ -18,9 +18,9 @@ from rap_exp.methods.heuristics.kernels.landscape import (
     landscape_of,
 )
 from rap_exp.methods.heuristics.kernels.operators import Mutation, cross, mutate
-from rap_exp.methods.heuristics.kernels.population import Population, assess
-from rap_exp.methods.heuristics.kernels.steps import fill, look_up, parallel_value, violation
-from rap_exp.methods.heuristics.metaheuristic import Compiled, Memory, calls
+from rap_exp.methods.heuristics.kernels.population import Population, evaluate_member
+from rap_exp.methods.heuristics.kernels.steps import fill, look_up_terms, parallel_value, violation
+from rap_exp.methods.heuristics.metaheuristic import CompiledMethod, KernelMemory, run_kernel
 from rap_exp.models.front_scale import MOST_NINES
 from rap_exp.models.model import Model
 from rap_exp.problem.problem import Problem
@@ -30,12 +30,12 @@ from rap_exp.runtime.kernel_steps import copy, random_index, uniform
 # Column indices: two of `_SortArrays.criteria`, where the traded resources come next, and the only
 # one of `_SortArrays.sort_key`. They are NumPy integers because Numba would compile the sort anew
 # for each plain integer.
-_EXCESS, _LOSS, _STANDING = np.array([0, 1, 0])
-_TRIES = 10  # attempts to mutate a child until it is a copy of neither parent
-_FINDS = 4096  # new designs that one call can hand back, beyond one generation's
+_VIOLATION, _LOG_UNRELIABILITY, _SORT_KEY = np.array([0, 1, 0])
+_MUTATION_ATTEMPTS = 10  # attempts to mutate a child until it is a copy of neither parent
+_MAX_CANDIDATES = 4096  # new designs that one call can hand back, beyond one generation's
 
 
-class Nsga2(Compiled):
+class Nsga2(CompiledMethod):
     """NSGA-II with constrained domination, for problems that ask for a Pareto front.
 
     It returns the front of all the designs that it has met, and not only of the last population.
@@ -68,18 +68,18 @@ class Nsga2(Compiled):
         return super().unsupported(problem)
 
     def search(self, model: Model, search: Search) -> FrontOutcome:
-        landscape, archive = landscape_of(model), Archive(model, search)
-        memory = Memory.empty(landscape, search)
+        landscape, archive = landscape_of(model), FrontArchive(model, search)
+        memory = KernelMemory.empty(landscape, search)
         population = Population.empty(2 * self.population, landscape, memory)
         axes = np.array(model.traded)
-        sorting = _Sorting.empty(2 * self.population, axes)
-        capacity = self.population + min(_FINDS, 10**7 // memory.best.size)
-        candidates = _Finds(
+        sorting = _SortArrays.empty(2 * self.population, axes)
+        capacity = self.population + min(_MAX_CANDIDATES, 10**7 // memory.best.size)
+        candidates = _FrontCandidates(
             np.empty((capacity, *memory.best.shape), np.int16),
             np.empty((capacity, population.totals.shape[1])),
             np.zeros(1, np.int64),
         )
-        settings = _Rates(
+        settings = _Nsga2Settings(
             self.crossover_rate, self.suitors, Mutation.of(self.mutation_rate, landscape)
         )
         arrays = landscape, population, sorting, candidates, settings, memory
@@ -89,8 +89,8 @@ class Nsga2(Compiled):
             due = generation + math.ceil((archive.due - search.evaluations) / self.population)
             return _evolve(*arrays, generation, min(until, due), allowed)
 
-        for _ in calls(advance, self.steps, search):
-            count = candidates.held[0]
+        for _ in run_kernel(advance, self.steps, search):
+            count = candidates.filled[0]
             totals = candidates.totals[:count]
             usage = [model.ticks[r].amounts(totals[:, USAGE + r]) for r in axes]
             archive.add(totals[:, VALUE], np.column_stack(usage), candidates.genes[:count].copy())
@@ -98,7 +98,7 @@ class Nsga2(Compiled):
         return FrontOutcome([] if genes is None else designs_of(model, genes))
 
 
-class _Rates(NamedTuple):
+class _Nsga2Settings(NamedTuple):
     """The parameters of `Nsga2` that its kernel reads."""
 
     crossover: float
@@ -106,7 +106,7 @@ class _Rates(NamedTuple):
     mutation: Mutation
 
 
-class _Sorting(NamedTuple):
+class _SortArrays(NamedTuple):
     """The arrays for non-dominated sorting and crowding distances.
 
     `axes` holds the indices of the resources that the front trades against reliability.
@@ -114,19 +114,19 @@ class _Sorting(NamedTuple):
 
     axes: np.ndarray
     # By member
-    figures: np.ndarray  # the violation, the log-unreliability and each traded usage
-    standing: np.ndarray  # the crowding distance at first, and then the key of the final order
+    criteria: np.ndarray  # the violation, the log-unreliability and each traded usage
+    sort_key: np.ndarray  # the crowding distance at first, and then the key of the final order
     rank: np.ndarray
     earlier: np.ndarray  # the previous member of the same rank, or -1
-    least: np.ndarray  # the least usage of the first resource by it and those previous members
+    min_usage: np.ndarray  # the least usage of the first resource by it and those previous members
     # By rank: the member that joined it last
     latest: np.ndarray
     # Scratch space for the bucket sort
     counts: np.ndarray
-    dealt: np.ndarray
+    bucketed: np.ndarray
 
     @classmethod
-    def empty(cls, size: int, axes: np.ndarray) -> "_Sorting":
+    def empty(cls, size: int, axes: np.ndarray) -> "_SortArrays":
         """Allocate the arrays for `size` members and the given traded resources."""
         criteria, sort_key = np.zeros((size, 2 + len(axes))), np.zeros((size, 1))
         rank, earlier, latest, bucketed = np.zeros((4, size), np.int64)
@@ -136,22 +136,22 @@ class _Sorting(NamedTuple):
         )
 
 
-class _Finds(NamedTuple):
+class _FrontCandidates(NamedTuple):
     """The feasible designs born in one call that no member of their generation dominated."""
 
     genes: np.ndarray
     totals: np.ndarray
-    held: np.ndarray  # one number: how many rows are filled
+    filled: np.ndarray  # one number: how many rows are filled
 
 
 @kernel
 def _evolve(
     landscape: Landscape,
     population: Population,
-    sorting: _Sorting,
-    candidates: _Finds,
-    settings: _Rates,
-    memory: Memory,
+    sorting: _SortArrays,
+    candidates: _FrontCandidates,
+    settings: _Nsga2Settings,
+    memory: KernelMemory,
     generation: int,
     until: int,
     allowed: int,
@@ -162,11 +162,11 @@ def _evolve(
     places. Candidates for the front are written to `candidates`.
     """
     order, size = population.order, len(population.order) // 2
-    spent = candidates.held[0] = 0
+    spent = candidates.filled[0] = 0
     while (
         generation < until
         and spent < allowed
-        and candidates.held[0] + size <= len(candidates.genes)
+        and candidates.filled[0] + size <= len(candidates.genes)
     ):
         first, born = size * (generation > 0), min(size, allowed - spent)
         for place in range(first, first + born):
@@ -174,27 +174,27 @@ def _evolve(
                 _initialise(landscape, population, order[place], (place / (size - 1)) ** 2, memory)
             else:
                 _breed(landscape, population, sorting, order[place], settings, memory)
-            _note_figures(landscape, population.totals[order[place]], sorting, order[place])
+            _store_criteria(landscape, population.totals[order[place]], sorting, order[place])
             # This method uses `fitness` to hold the generation in which a member was born.
             population.fitness[order[place]] = generation
         feasible = order[: _feasible_first(order[: first + born], sorting)]
         if len(feasible) > 0:
             _rank(feasible, sorting)
-            _crowd(feasible, sorting)
-            _note_standing(feasible, sorting)
-            _sort(feasible, sorting.standing, _STANDING, sorting)
+            _crowding_distances(feasible, sorting)
+            _store_sort_keys(feasible, sorting)
+            _sort(feasible, sorting.sort_key, _SORT_KEY, sorting)
         for member in feasible:
             if population.fitness[member] == generation and sorting.rank[member] == 0:
-                copy(population.genes[member], candidates.genes[candidates.held[0]])
-                copy(population.totals[member], candidates.totals[candidates.held[0]])
-                candidates.held[0] += 1
+                copy(population.genes[member], candidates.genes[candidates.filled[0]])
+                copy(population.totals[member], candidates.totals[candidates.filled[0]])
+                candidates.filled[0] += 1
         generation, spent = generation + 1, spent + born
     return generation, spent
 
 
 @inlined
 def _initialise(
-    landscape: Landscape, population: Population, member: int, fullness: float, memory: Memory
+    landscape: Landscape, population: Population, member: int, fullness: float, memory: KernelMemory
 ) -> None:
     """Make a member a random unmixed design, and evaluate it.
 
@@ -203,27 +203,27 @@ def _initialise(
     mixes, whereas it seldom sorts a random mix out again.
     """
     for i in range(len(landscape.types)):
-        min_units = landscape.least_units[i] * (not landscape.optional[i])
+        min_units = landscape.min_units[i] * (not landscape.optional[i])
         units = int(
-            min_units + fullness * (landscape.most_units[i] - min_units) + uniform(memory.rng)
+            min_units + fullness * (landscape.max_units[i] - min_units) + uniform(memory.rng)
         )
         genes = population.genes[member, i]
         fill(landscape, i, genes, units, memory.rng)
         part = random_index(memory.rng, landscape.types[i])
         for slot in range(len(genes) - 1):
             genes[slot] = EMPTY if genes[slot] == EMPTY else part
-        look_up(landscape, i, population.genes[member, i], population.terms[member, i])
-    assess(landscape, population, member, memory)
+        look_up_terms(landscape, i, population.genes[member, i], population.terms[member, i])
+    evaluate_member(landscape, population, member, memory)
 
 
 @inlined
 def _breed(
     landscape: Landscape,
     population: Population,
-    sorting: _Sorting,
+    sorting: _SortArrays,
     child: int,
-    settings: _Rates,
-    memory: Memory,
+    settings: _Nsga2Settings,
+    memory: KernelMemory,
 ) -> None:
     """Make `child` from parents chosen by tournament, mutate it, and evaluate it."""
     mother = _tournament(population.order, memory.rng)
@@ -231,19 +231,25 @@ def _breed(
     father, nearest = mother, np.inf
     for _ in range(settings.suitors if crossing else 0):
         suitor = _tournament(population.order, memory.rng)
-        distance = abs(sorting.figures[suitor, _LOSS] - sorting.figures[mother, _LOSS])
+        distance = abs(
+            sorting.criteria[suitor, _LOG_UNRELIABILITY]
+            - sorting.criteria[mother, _LOG_UNRELIABILITY]
+        )
         if distance < nearest and suitor != mother:
             father, nearest = suitor, distance
     cross(landscape, population, mother, father, child, memory)
-    for _ in range(_TRIES):
+    for _ in range(_MUTATION_ATTEMPTS):
         mutate(landscape, population, child, settings.mutation, memory)
-        if not (_alike(population, child, mother) or _alike(population, child, father)):
+        if not (
+            _same_reliabilities(population, child, mother)
+            or _same_reliabilities(population, child, father)
+        ):
             break
-    assess(landscape, population, child, memory)
+    evaluate_member(landscape, population, child, memory)
 
 
 @inlined
-def _alike(population: Population, member: int, other: int) -> bool:
+def _same_reliabilities(population: Population, member: int, other: int) -> bool:
     """Return whether two members have the same reliability in every subsystem."""
     for i in range(population.terms.shape[1]):
         if population.terms[member, i, VALUE] != population.terms[other, i, VALUE]:
@@ -259,76 +265,78 @@ def _tournament(order: np.ndarray, rng: np.ndarray) -> int:
 
 
 @inlined
-def _note_figures(landscape: Landscape, totals: np.ndarray, sorting: _Sorting, member: int) -> None:
+def _store_criteria(
+    landscape: Landscape, totals: np.ndarray, sorting: _SortArrays, member: int
+) -> None:
     """Store the criteria by which a member is sorted, computed from its totals.
 
     Reliability is stored as the log of the unreliability. Crowding is thus judged in nines, as the
     hypervolume is.
     """
-    criteria, value = sorting.figures[member], totals[VALUE]
-    criteria[_EXCESS] = violation(landscape, totals)
-    criteria[_LOSS] = max(parallel_value(value), -MOST_NINES * math.log(10))
+    criteria, value = sorting.criteria[member], totals[VALUE]
+    criteria[_VIOLATION] = violation(landscape, totals)
+    criteria[_LOG_UNRELIABILITY] = max(parallel_value(value), -MOST_NINES * math.log(10))
     for n in range(len(sorting.axes)):
-        criteria[_LOSS + 1 + n] = totals[USAGE + sorting.axes[n]]
+        criteria[_LOG_UNRELIABILITY + 1 + n] = totals[USAGE + sorting.axes[n]]
 
 
 @inlined
-def _feasible_first(members: np.ndarray, sorting: _Sorting) -> int:
+def _feasible_first(members: np.ndarray, sorting: _SortArrays) -> int:
     """Move the feasible members to the front, and return how many there are.
 
     The others follow in order of violation, as constrained domination requires.
     """
     feasible = 0
     for place in range(len(members)):
-        if sorting.figures[members[place], _EXCESS] == 0:
+        if sorting.criteria[members[place], _VIOLATION] == 0:
             members[place], members[feasible] = members[feasible], members[place]
             feasible += 1
     if feasible < len(members):
-        _sort(members[feasible:], sorting.figures, _EXCESS, sorting)
+        _sort(members[feasible:], sorting.criteria, _VIOLATION, sorting)
     return feasible
 
 
 @inlined
-def _rank(members: np.ndarray, sorting: _Sorting) -> None:
+def _rank(members: np.ndarray, sorting: _SortArrays) -> None:
     """Give each member its non-domination rank, and leave `members` sorted by their criteria.
 
     In that order only an earlier member can dominate a later one, so each member takes the first
     rank in which none dominates it. A copy counts as dominated, so that copies crowd out no other
     design.
     """
-    criteria, ranks = sorting.figures, 0
-    _sort(members, criteria, _LOSS, sorting)
+    criteria, ranks = sorting.criteria, 0
+    _sort(members, criteria, _LOG_UNRELIABILITY, sorting)
     for member in members:
         low, high, first_usage, last_usage = (
             0,
             ranks,
-            criteria[member, _LOSS + 1],
+            criteria[member, _LOG_UNRELIABILITY + 1],
             criteria[member, -1],
         )
         while low < high:
             rank = (low + high) // 2
             other = sorting.latest[rank]
-            while other >= 0 and (criteria[other, _LOSS + 1] > first_usage) | (
+            while other >= 0 and (criteria[other, _LOG_UNRELIABILITY + 1] > first_usage) | (
                 criteria[other, -1] > last_usage
             ):
                 # Stop early if all the previous members of this rank use more of the first
                 # resource.
-                other = sorting.earlier[other] if sorting.least[other] <= first_usage else -1
+                other = sorting.earlier[other] if sorting.min_usage[other] <= first_usage else -1
             low, high = (rank + 1, high) if other >= 0 else (low, rank)
         before = sorting.earlier[member] = sorting.latest[low] if low < ranks else -1
-        sorting.least[member] = (
-            min(first_usage, sorting.least[before]) if before >= 0 else first_usage
+        sorting.min_usage[member] = (
+            min(first_usage, sorting.min_usage[before]) if before >= 0 else first_usage
         )
         sorting.latest[low], sorting.rank[member], ranks = member, low, max(ranks, low + 1)
-        sorting.standing[member, _STANDING] = 0.0
+        sorting.sort_key[member, _SORT_KEY] = 0.0
 
 
 @inlined
-def _crowd(members: np.ndarray, sorting: _Sorting) -> None:
+def _crowding_distances(members: np.ndarray, sorting: _SortArrays) -> None:
     """Compute each member's crowding distance within its rank, into `sorting.sort_key`."""
-    criteria, distance = sorting.figures, sorting.standing
-    for column in range(_LOSS, criteria.shape[1]):
-        if column > _LOSS:  # `_rank` left the members sorted by the first column
+    criteria, distance = sorting.criteria, sorting.sort_key
+    for column in range(_LOG_UNRELIABILITY, criteria.shape[1]):
+        if column > _LOG_UNRELIABILITY:  # `_rank` left the members sorted by the first column
             _sort(members, criteria, column, sorting)
         scale = 1 / max(criteria[members[-1], column] - criteria[members[0], column], 1e-300)
         for rank in range(len(members)):
@@ -337,23 +345,23 @@ def _crowd(members: np.ndarray, sorting: _Sorting) -> None:
             rank = sorting.rank[member]
             before, sorting.latest[rank] = sorting.latest[rank], member
             if before < 0:
-                distance[member, _STANDING] = np.inf
+                distance[member, _SORT_KEY] = np.inf
             else:
                 gap = (criteria[member, column] - criteria[before, column]) * scale
-                distance[member, _STANDING] += gap
-                distance[before, _STANDING] += gap
+                distance[member, _SORT_KEY] += gap
+                distance[before, _SORT_KEY] += gap
         for rank in range(len(members)):
             if sorting.latest[rank] >= 0:
-                distance[sorting.latest[rank], _STANDING] = np.inf
+                distance[sorting.latest[rank], _SORT_KEY] = np.inf
 
 
 @inlined
-def _note_standing(members: np.ndarray, sorting: _Sorting) -> None:
+def _store_sort_keys(members: np.ndarray, sorting: _SortArrays) -> None:
     """Replace each crowding distance by one key that orders by rank and then by crowding.
 
     Lower is better. The keys are spread about evenly, which suits the bucket sort.
     """
-    starts, keys = sorting.counts, sorting.standing
+    starts, keys = sorting.counts, sorting.sort_key
     for rank in range(len(members) + 1):
         starts[rank] = 0
     for member in members:
@@ -363,17 +371,17 @@ def _note_standing(members: np.ndarray, sorting: _Sorting) -> None:
     for member in members:
         first, peers = starts[sorting.rank[member]], starts[sorting.rank[member] + 1]
         peers -= first
-        keys[member, _STANDING] = first + (peers - 0.5) / (1 + keys[member, _STANDING] * peers / 4)
+        keys[member, _SORT_KEY] = first + (peers - 0.5) / (1 + keys[member, _SORT_KEY] * peers / 4)
 
 
 @not_inlined
-def _sort(members: np.ndarray, table: np.ndarray, first: int, sorting: _Sorting) -> None:
+def _sort(members: np.ndarray, table: np.ndarray, first: int, sorting: _SortArrays) -> None:
     """Sort `members` in place by column `first` of `table`, with later columns breaking ties.
 
     A bucket sort comes first, and leaves little for the insertion sort, whose branches cost the
     most.
     """
-    low, high, counts, bucketed = np.inf, -np.inf, sorting.counts, sorting.dealt
+    low, high, counts, bucketed = np.inf, -np.inf, sorting.counts, sorting.bucketed
     for member in members:
         low, high = min(low, table[member, first]), max(high, table[member, first])
     density = (len(counts) - 2) / max(high - low, 1e-300)

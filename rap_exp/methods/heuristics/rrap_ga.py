@@ -10,13 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rap_exp.methods.exact.rrap.cost_curves import Circuit, excess, spend, unreliability
+from rap_exp.methods.exact.rrap.cost_curves import (
+    Circuit,
+    budget_violation,
+    scale_to_budget,
+    unreliability,
+)
 from rap_exp.methods.harness.method import Outcome
 from rap_exp.methods.harness.search import Search
 from rap_exp.methods.heuristics.kernels.generations import generation_loop
-from rap_exp.methods.heuristics.kernels.population import check_size, draw_rank, move_up
-from rap_exp.methods.heuristics.kernels.steps import logarithm
-from rap_exp.methods.heuristics.metaheuristic import calls
+from rap_exp.methods.heuristics.kernels.population import check_size, draw_rank, insert_by_fitness
+from rap_exp.methods.heuristics.kernels.steps import log_reliability_of
+from rap_exp.methods.heuristics.metaheuristic import run_kernel
 from rap_exp.models.continuous_model import ContinuousModel, Curves
 from rap_exp.runtime.compiling import inlined, kernel, not_inlined
 from rap_exp.runtime.kernel_steps import copy, random_index, uniform
@@ -25,12 +30,12 @@ from rap_exp.structure.circuit import WORKING
 # The entries of a population's record: the best merit, the fitness at the last significant gain,
 # and the generation of that gain.
 _BEST, _AT_LAST_GAIN, _LAST_GAIN = range(3)
-_GAIN = 1e-4  # the smallest relative gain in fitness that is significant
+_MIN_GAIN = 1e-4  # the smallest relative gain in fitness that is significant
 _PATIENCE = 8  # generations per subsystem without such a gain, before a restart
 _UNFIT = -1e6  # a fitness below the merit of any feasible design
 
 
-class Settings(NamedTuple):
+class RrapGaSettings(NamedTuple):
     """The parameters of `Ga` that this variant reads."""
 
     population: int
@@ -39,7 +44,7 @@ class Settings(NamedTuple):
     mutation_rate: float  # the probability that each subsystem's number of units mutates
 
 
-class _Population(NamedTuple):
+class _RrapPopulation(NamedTuple):
     """The designs, in arrays indexed by member, with the run's record and random generator.
 
     `units`, `costs` and `hazards` have one extra row, in which the best design's units and hazards
@@ -56,13 +61,13 @@ class _Population(NamedTuple):
 
 
 def evolve(
-    model: ContinuousModel, settings: Settings, generations: int | None, search: Search
+    model: ContinuousModel, settings: RrapGaSettings, generations: int | None, search: Search
 ) -> Outcome:
     """Run the genetic algorithm, and return the best feasible design that it finds."""
     size = settings.population + settings.children
     check_size(size, 24 * model.size)
     costs, hazards = np.ones((2, size + 1, model.size))
-    population = _Population(
+    population = _RrapPopulation(
         np.ones(costs.shape, np.int64),
         costs,
         hazards,
@@ -72,14 +77,14 @@ def evolve(
         search.rng.integers(2**64, size=1, dtype=np.uint64),
     )
     advance = partial(_evolve, model.curves, Circuit.of(model), population, settings)
-    for _ in calls(advance, generations, search):
+    for _ in run_kernel(advance, generations, search):
         if population.record[_BEST] > -math.inf:
             search.improved(population.record[_BEST])
     has_design = population.record[_BEST] > -math.inf
-    return Outcome(model.settled(population.units[-1], hazards[-1]) if has_design else None)
+    return Outcome(model.fitting_design(population.units[-1], hazards[-1]) if has_design else None)
 
 
-_State = tuple[Curves, Circuit, _Population, Settings]
+_State = tuple[Curves, Circuit, _RrapPopulation, RrapGaSettings]
 
 
 @inlined
@@ -106,7 +111,7 @@ def _initialise(state: _State, member: int) -> None:
     for i in range(len(curves.exponent)):
         population.units[member, i] = 1 + random_index(population.rng, min(curves.most_units[i], 4))
         population.costs[member, i] = 0.1 + uniform(population.rng)
-    _assess(curves, circuit, population, member)
+    _evaluate_member(curves, circuit, population, member)
 
 
 @inlined
@@ -120,7 +125,7 @@ def _breed(state: _State, child: int) -> None:
         population.units[child, i] = population.units[mother if uniform(rng) < 0.5 else father, i]
         ratio = costs[father, i] / costs[mother, i]
         costs[child, i] = costs[mother, i] * ratio ** (1.5 * uniform(rng) - 0.25)
-    _assess(curves, circuit, population, child)
+    _evaluate_member(curves, circuit, population, child)
 
 
 @inlined
@@ -136,19 +141,23 @@ def _mutate(state: _State, member: int) -> None:
                 units[other] = min(max(units[other] - step, 1), curves.most_units[other])
     step_size = (2 * uniform(rng) - 1) * 10 ** (-4 * uniform(rng))
     population.costs[member, random_index(rng, len(units))] *= math.exp(step_size)
-    _assess(curves, circuit, population, member)
+    _evaluate_member(curves, circuit, population, member)
 
 
 @not_inlined
-def _assess(curves: Curves, circuit: Circuit, population: _Population, member: int) -> None:
+def _evaluate_member(
+    curves: Curves, circuit: Circuit, population: _RrapPopulation, member: int
+) -> None:
     """Set a member's hazards and fitness, and keep it if it is the best design so far.
 
     Of two infeasible designs, the one with less excess is fitter.
     """
     units, hazards = population.units[member], population.hazards[member]
-    violation = excess(curves, units, spend(curves, units, hazards, population.costs[member]))
+    violation = budget_violation(
+        curves, units, scale_to_budget(curves, units, hazards, population.costs[member])
+    )
     fails = unreliability(circuit, units, hazards)
-    merit = logarithm(circuit.slots[-1, WORKING], fails)
+    merit = log_reliability_of(circuit.slots[-1, WORKING], fails)
     population.fitness[member] = _UNFIT * (1 + violation) if violation > 0 else merit
     if violation == 0 and merit > population.record[_BEST]:
         population.record[_BEST] = merit
@@ -160,7 +169,7 @@ def _assess(curves: Curves, circuit: Circuit, population: _Population, member: i
 def _sort(state: _State, count: int, generation: int) -> None:
     """Order the first `count` members, the fittest first."""
     for place in range(count):
-        move_up(state[2].order, state[2].fitness, place)
+        insert_by_fitness(state[2].order, state[2].fitness, place)
 
 
 @inlined
@@ -168,7 +177,7 @@ def _record_gain(state: _State, generation: int) -> None:
     """Record the generation if its fittest member is a significant gain on the last recorded."""
     population = state[2]
     record, fittest = population.record, population.fitness[population.order[0]]
-    if fittest > record[_AT_LAST_GAIN] + _GAIN * abs(fittest):
+    if fittest > record[_AT_LAST_GAIN] + _MIN_GAIN * abs(fittest):
         record[_AT_LAST_GAIN], record[_LAST_GAIN] = fittest, generation
 
 
@@ -181,8 +190,8 @@ _generations = generation_loop(
 def _evolve(
     curves: Curves,
     circuit: Circuit,
-    population: _Population,
-    settings: Settings,
+    population: _RrapPopulation,
+    settings: RrapGaSettings,
     generation: int,
     until: int,
     allowed: int,

@@ -8,27 +8,27 @@ import numpy as np
 from pydantic import Field
 
 from rap_exp.methods.heuristics.kernels.landscape import EMPTY, SPREAD, USAGE, VALUE, Landscape
-from rap_exp.methods.heuristics.kernels.relaxation_guidance import Guidance, guidance
+from rap_exp.methods.heuristics.kernels.relaxation_guidance import Guidance, compute_guidance
 from rap_exp.methods.heuristics.kernels.steps import (
     BEST_FEASIBLE,
     add_up,
-    chances,
     is_within_caps,
-    logarithm,
-    look_up,
+    log_reliability_of,
+    look_up_terms,
+    probabilities,
     randomise,
     record_best,
     severity,
     violation,
 )
-from rap_exp.methods.heuristics.metaheuristic import Advance, Memory, Metaheuristic
+from rap_exp.methods.heuristics.metaheuristic import Advance, KernelMemory, Metaheuristic
 from rap_exp.models.model import Model
 from rap_exp.objectives.ties import PROOF
 from rap_exp.runtime.compiling import inlined, kernel, not_inlined
 from rap_exp.runtime.kernel_steps import copy, random_index, uniform
-from rap_exp.structure.circuit import FAILING, WORKING, weigh
+from rap_exp.structure.circuit import FAILING, WORKING, propagate_importance
 
-_REMEMBERED = 2**14  # configurations in the tabu list, by the low bits of their keys
+_TABU_LIST_SIZE = 2**14  # configurations in the tabu list, by the low bits of their keys
 # Beyond a series, designs that rely on different paths lie far apart, so the search restarts.
 _RESTART = 100  # steps
 _TENURE, _THRESHOLD, _FEASIBLE_SHARE = range(3)
@@ -66,12 +66,14 @@ class Tabu(Metaheuristic):
     def steps(self) -> int | None:
         return self.iterations
 
-    def begin(self, model: Model, landscape: Landscape, memory: Memory) -> Advance:
+    def begin(self, model: Model, landscape: Landscape, memory: KernelMemory) -> Advance:
         subsystems, width = len(landscape.types), USAGE + len(landscape.limits)
-        distinct = np.minimum(landscape.types, landscape.most_units)
+        distinct = np.minimum(landscape.types, landscape.max_units)
         guided = self.penalty == "priced" or self.jumps > 0
-        guide = guidance(model, landscape, self.jumps) if guided else Guidance.none(landscape)
-        prices = guide.prices * (self.penalty == "priced")
+        guide = (
+            compute_guidance(model, landscape, self.jumps) if guided else Guidance.none(landscape)
+        )
+        prices = guide.dual_prices * (self.penalty == "priced")
         room = (
             (distinct + 1) * landscape.types
             + landscape.optional
@@ -89,22 +91,22 @@ class Tabu(Metaheuristic):
             np.zeros(first[-1]),
             np.zeros(first[-1]),
         )
-        walk = _Walk(
+        walk = _TabuState(
             np.zeros_like(memory.best),
             np.zeros(subsystems, np.int64),
             np.zeros((subsystems, width)),
             np.zeros(width),
             np.zeros(width),
-            np.full((_REMEMBERED, 2), -1),
+            np.full((_TABU_LIST_SIZE, 2), -1),
             np.array([0.0, self.threshold, 0.5]),
             np.zeros(len(landscape.slots)),
         )
         least, most = sorted(round(x * subsystems) for x in (self.least_tenure, self.most_tenure))
-        settings = _Settings(least, most, self.threshold, prices, guide.shortlist)
-        return partial(_wander, landscape, walk, moves, settings, memory)
+        settings = _TabuSettings(least, most, self.threshold, prices, guide.shortlist)
+        return partial(_search, landscape, walk, moves, settings, memory)
 
 
-class _Settings(NamedTuple):
+class _TabuSettings(NamedTuple):
     """The parameters of a tabu search, as its kernel takes them."""
 
     least_tenure: int
@@ -114,7 +116,7 @@ class _Settings(NamedTuple):
     shortlist: np.ndarray
 
 
-class _Walk(NamedTuple):
+class _TabuState(NamedTuple):
     """The current design, and what the search remembers."""
 
     genes: np.ndarray
@@ -144,12 +146,12 @@ class _Moves(NamedTuple):
 
 
 @kernel
-def _wander(
+def _search(
     landscape: Landscape,
-    walk: _Walk,
+    walk: _TabuState,
     moves: _Moves,
-    settings: _Settings,
-    memory: Memory,
+    settings: _TabuSettings,
+    memory: KernelMemory,
     step: int,
     until: int,
     allowed: int,
@@ -181,7 +183,7 @@ def _wander(
             if tried == 0:
                 return step, spent
             spent += tried
-            place = walk.keys[i] % _REMEMBERED
+            place = walk.keys[i] % _TABU_LIST_SIZE
             walk.left[place, 0], walk.left[place, 1] = walk.keys[i], step
             copy(moves.genes[move], walk.genes[i])
             _list_moves(landscape, walk, moves, settings, i)
@@ -204,7 +206,7 @@ def _adapt_threshold(state: np.ndarray, feasible: bool) -> None:
 
 @inlined
 def _score_moves(
-    landscape: Landscape, walk: _Walk, moves: _Moves, prices: np.ndarray, weight: float
+    landscape: Landscape, walk: _TabuState, moves: _Moves, prices: np.ndarray, weight: float
 ) -> None:
     """Score every move as its merit less `weight * sum(excess^2)`.
 
@@ -234,22 +236,22 @@ def _score_moves(
 
 
 @inlined
-def _value_moves(landscape: Landscape, walk: _Walk, moves: _Moves) -> None:
+def _value_moves(landscape: Landscape, walk: _TabuState, moves: _Moves) -> None:
     """Compute the system's log-reliability after each move, for a structure beyond a series.
 
     The system's reliability is linear in each subsystem's, with its importance as the slope.
     """
-    weigh(landscape.steps, landscape.slots, walk.importance)
+    propagate_importance(landscape.steps, landscape.slots, walk.importance)
     works, fails = landscape.slots[-1, WORKING], landscape.slots[-1, FAILING]
     for i in range(len(moves.listed)):
         for move in range(moves.first[i], moves.first[i] + moves.listed[i]):
             gain = walk.importance[i] * moves.gain[move]
-            moves.score[move] = logarithm(works + gain, max(fails - gain, 0.0))
+            moves.score[move] = log_reliability_of(works + gain, max(fails - gain, 0.0))
 
 
 @inlined
 def _best_move(
-    walk: _Walk, moves: _Moves, step: int, memory: Memory, allowed: int
+    walk: _TabuState, moves: _Moves, step: int, memory: KernelMemory, allowed: int
 ) -> tuple[int, int, int]:
     """Choose a move to the best feasible design yet, or else the best move that is not tabu.
 
@@ -269,7 +271,7 @@ def _best_move(
                     i,
                 )
             elif moves.score[move] > best:
-                key, left_at = walk.left[moves.keys[move] % _REMEMBERED]
+                key, left_at = walk.left[moves.keys[move] % _TABU_LIST_SIZE]
                 if key != moves.keys[move] or step - left_at > walk.state[_TENURE]:
                     best, chosen, owner = moves.score[move], int(np.int64(move)), i
     while chosen < 0 and tried > 0:  # all are tabu: take any
@@ -281,53 +283,53 @@ def _best_move(
 
 @inlined
 def _list_moves(
-    landscape: Landscape, walk: _Walk, moves: _Moves, settings: _Settings, i: int
+    landscape: Landscape, walk: _TabuState, moves: _Moves, settings: _TabuSettings, i: int
 ) -> None:
     """List subsystem i's moves: add, remove or replace a unit, change the option, or jump.
 
     Where mixing is not allowed, all units are replaced together.
     """
     genes, option = walk.genes[i], walk.genes[i, -1]
-    walk.keys[i] = look_up(landscape, i, genes, walk.terms[i])
+    walk.keys[i] = look_up_terms(landscape, i, genes, walk.terms[i])
     moves.listed[i] = units = 0
     mixed = False
-    while units < landscape.most_units[i] and genes[units] != EMPTY:
+    while units < landscape.max_units[i] and genes[units] != EMPTY:
         mixed |= genes[units] != genes[0]
         units += 1
     for slot in range(units):
         if _first_of_its_part(genes, slot):
-            if units > landscape.least_units[i]:
+            if units > landscape.min_units[i]:
                 draft = moves.genes[_draft(walk, moves, i)]
                 draft[slot], draft[units - 1] = genes[units - 1], EMPTY
-                _keep(landscape, walk, moves, i)
+                _add_move(landscape, walk, moves, i)
             for part in range(landscape.types[i]):
                 if part != genes[slot]:
                     draft = moves.genes[_draft(walk, moves, i)]
                     for each in range(slot, slot + 1 if landscape.may_mix[i, option] else units):
                         draft[each] = part
-                    _keep(landscape, walk, moves, i)
+                    _add_move(landscape, walk, moves, i)
     for part in range(landscape.types[i]):
         allowed = landscape.may_mix[i, option] or part == genes[0] or units == 0
-        if units < landscape.most_units[i] and allowed:
+        if units < landscape.max_units[i] and allowed:
             draft = moves.genes[_draft(walk, moves, i)]
-            for slot in range(units, max(units + 1, landscape.least_units[i])):
+            for slot in range(units, max(units + 1, landscape.min_units[i])):
                 draft[slot] = part
-            _keep(landscape, walk, moves, i)
-    if landscape.optional[i] and units == landscape.least_units[i]:
+            _add_move(landscape, walk, moves, i)
+    if landscape.optional[i] and units == landscape.min_units[i]:
         draft = moves.genes[_draft(walk, moves, i)]
         for slot in range(units):
             draft[slot] = EMPTY
-        _keep(landscape, walk, moves, i)
+        _add_move(landscape, walk, moves, i)
     for other in (option - 1, option + 1):
         offered = 0 <= other - landscape.first_option[i] < landscape.options[i]
         if offered and (landscape.may_mix[i, other] or not mixed):
             moves.genes[_draft(walk, moves, i), -1] = other
-            _keep(landscape, walk, moves, i)
+            _add_move(landscape, walk, moves, i)
     for jump in range(settings.shortlist.shape[1]):
         if settings.shortlist[i, jump, 0] != EMPTY:
             move = moves.first[i] + moves.listed[i]
             copy(settings.shortlist[i, jump], moves.genes[move])
-            _keep(landscape, walk, moves, i)
+            _add_move(landscape, walk, moves, i)
             moves.listed[i] -= moves.keys[move] == walk.keys[i]
     if len(landscape.steps) > 0:
         _values_to_gains(walk.terms[i, VALUE], moves.gain, moves.first[i], moves.listed[i])
@@ -336,9 +338,9 @@ def _list_moves(
 @not_inlined
 def _values_to_gains(present: float, gains: np.ndarray, first: int, count: int) -> None:
     """Turn the log-reliabilities after some moves into gains in reliability on the present one."""
-    works, fails = chances(present)
+    works, fails = probabilities(present)
     for move in range(first, first + count):
-        works_after, fails_after = chances(gains[move])
+        works_after, fails_after = probabilities(gains[move])
         gains[move] = fails - fails_after if fails < 0.5 else works_after - works
 
 
@@ -352,7 +354,7 @@ def _first_of_its_part(genes: np.ndarray, slot: int) -> bool:
 
 
 @inlined
-def _draft(walk: _Walk, moves: _Moves, i: int) -> int:
+def _draft(walk: _TabuState, moves: _Moves, i: int) -> int:
     """Start subsystem i's next move as a copy of its present genes, and return its index."""
     move = int(moves.first[i] + moves.listed[i])
     copy(walk.genes[i], moves.genes[move])
@@ -360,13 +362,13 @@ def _draft(walk: _Walk, moves: _Moves, i: int) -> int:
 
 
 @inlined
-def _keep(landscape: Landscape, walk: _Walk, moves: _Moves, i: int) -> None:
+def _add_move(landscape: Landscape, walk: _TabuState, moves: _Moves, i: int) -> None:
     """List the drafted move of subsystem i, with its change in each term, if the caps allow it."""
     move = moves.first[i] + moves.listed[i]
     caps = landscape.part_caps
     if len(caps) > 0 and not is_within_caps(caps, landscape.first_part[i], moves.genes[move]):
         return
-    moves.keys[move] = look_up(landscape, i, moves.genes[move], walk.scratch)
+    moves.keys[move] = look_up_terms(landscape, i, moves.genes[move], walk.scratch)
     for column in range(len(walk.scratch)):
         moves.change[column, move] = walk.scratch[column] - walk.terms[i, column]
     moves.gain[move] = walk.scratch[VALUE]  # for `_values_to_gains`

@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from rap_exp.parts.parts_table import loosely
+from rap_exp.parts.parts_table import normalise_name
 
 _VOTE = re.compile(
     r"(?<![\w.+/])(?:(?P<k>\d{1,4})[ -]?(?:oo|out[ -]?of|of|/|aus|von|v|sur|de)[ -]?"
@@ -18,15 +18,15 @@ _DUTY = re.compile(  # as in `2 duty + 1 standby` or `2W+1S`
     r"(?: ?[+/,&] ?(\d{1,3}) ?(cold |warm |hot )?(?:stand-?by|spares?|s))?"
 )
 # Shares need only add up to this percentage, since three units of 33% are meant to be enough.
-_NEARLY_ALL = 99
-_WORDS = {
+_FULL_DUTY_PERCENT = 99
+_KIND_BY_WORD = {
     **dict.fromkeys(("active", "hot", "parallel"), "active"),
     **dict.fromkeys(("cold", "passive"), "cold"),
     **dict.fromkeys(("choose", "either", "any"), "choose"),
     "warm": "warm",
 }
-_GLUE = {"standby", "stand", "by", "spare", "spares", "redundancy", "redundant", "voting"}
-_NONE = {"none", "no", "single", "simplex", "series"}
+_FILLER_WORDS = {"standby", "stand", "by", "spare", "spares", "redundancy", "redundant", "voting"}
+_NO_REDUNDANCY_WORDS = {"none", "no", "single", "simplex", "series"}
 
 
 class Vote(NamedTuple):
@@ -39,7 +39,7 @@ class Vote(NamedTuple):
     spares: int = 0
 
 
-class Strategy(NamedTuple):
+class RedundancySpec(NamedTuple):
     """The kind of redundancy and the vote that a text states, each None if it does not."""
 
     redundancy: str | None
@@ -47,14 +47,14 @@ class Strategy(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def strategy(text: str) -> Strategy | None:
+def parse_redundancy(text: str) -> RedundancySpec | None:
     """Parse text such as `2oo3 cold standby`, or return None unless all of it is understood."""
-    text, vote = loosely(text), None
+    text, vote = normalise_name(text), None
     if counted := _DUTY.fullmatch(text):
         text = f"{counted[1]}+{counted[2] or 0} {counted[3] or ''}"
     if (match := _SHARES.search(text)) and float(match["share"]) > 0:
         text = text.replace(match[0], " ", 1)
-        needed = math.ceil(_NEARLY_ALL / float(match["share"]))
+        needed = math.ceil(_FULL_DUTY_PERCENT / float(match["share"]))
         vote = Vote(needed, int(match["n"]))
     elif match := _VOTE.search(text):
         text = text.replace(match[0], " ", 1)
@@ -65,10 +65,10 @@ def strategy(text: str) -> Strategy | None:
         else:
             vote = Vote(int(match["working"]), int(match["working"]) + int(match["spares"]))
     words = set(re.findall(r"[^\s,()_-]+", text))
-    if words and words <= _NONE:
-        return Strategy(None, vote)
-    kinds = {_WORDS.get(word) for word in words - _GLUE}
+    if words and words <= _NO_REDUNDANCY_WORDS:
+        return RedundancySpec(None, vote)
+    kinds = {_KIND_BY_WORD.get(word) for word in words - _FILLER_WORDS}
     # `standby` alone could be cold, warm or hot.
     if None in kinds or len(kinds) > 1 or (not kinds and (vote is None or words - {"voting"})):
         return None
-    return Strategy(kinds.pop() if kinds else None, vote)
+    return RedundancySpec(kinds.pop() if kinds else None, vote)

@@ -9,30 +9,36 @@ from decimal import Decimal
 from fractions import Fraction
 
 from rap_exp.errors import InputError
-from rap_exp.parts.ambiguity import question
+from rap_exp.parts.ambiguity import ambiguity_error
 from rap_exp.parts.currencies import same_currency
 from rap_exp.parts.units_of_measure import MONEY, ONE, RATE, TIME, Unit, parse_unit, scaled
-from rap_exp.reading.cells.numbers import HOURS_AND_MINUTES, PLAIN, Written, resolve, scan
-from rap_exp.reading.cells.words import is_nothing
-from rap_exp.reading.formats.grid import Shown, Uncalculated
+from rap_exp.reading.cells.numbers import (
+    HOURS_AND_MINUTES,
+    PLAIN_NUMBER,
+    ParsedNumber,
+    parse_number,
+    resolve_value,
+)
+from rap_exp.reading.cells.words import is_blank
+from rap_exp.reading.formats.grid import NumberWithUnit, UncalculatedFormula
 from rap_exp.reading.table_layout import Column, Row
-from rap_exp.reading.vocabulary import LIVES, MEANINGS, RESOURCE
+from rap_exp.reading.vocabulary import FAILURE_MEANINGS, MEANINGS, RESOURCE
 
 IMPLIED_UNITS = {
     "fit": (Unit(Fraction(1, 10**9), RATE), "FIT"),
     "afr": (Unit(Fraction(1, 8760), RATE), "per year"),
 }
 _IN_OWN_UNIT = ("", RESOURCE, "capacity", "demand", "hire_cost", "hourly_cost")
-BARE = Written({})
+BARE_NUMBER = ParsedNumber({})
 
 
 def numbers_in(column: Column, rows: Sequence[Row]) -> list[Decimal | None]:
     """Return each row's number in the column, or None where the cell is empty."""
     _check_cell_units(column, rows)
-    size = None if column.unit_column else factor(BARE, column)
+    size = None if column.unit_column else conversion_factor(BARE_NUMBER, column)
     return [
         scaled(Decimal(cell), size)
-        if size and type(cell := row[column]) is str and PLAIN.fullmatch(cell)
+        if size and type(cell := row[column]) is str and PLAIN_NUMBER.fullmatch(cell)
         else number_in(column, row)
         for row in rows
     ]
@@ -45,7 +51,7 @@ def _check_cell_units(column: Column, rows: Sequence[Row]) -> None:
     """
     stated = (column.header_unit or ONE).dimension or column.meaning in IMPLIED_UNITS
     for row in rows if not stated and column.unit and column.unit.dimension else ():
-        cell_unit = (written := written_in(column, row)) and (written.unit or ONE)
+        cell_unit = (written := parse_cell_number(column, row)) and (written.unit or ONE)
         # Different units could be converted, but a budget on the column would have no clear unit.
         is_inconsistent = cell_unit and (
             not cell_unit.dimension if column.kind else cell_unit.size != (column.unit or ONE).size
@@ -53,7 +59,7 @@ def _check_cell_units(column: Column, rows: Sequence[Row]) -> None:
         if is_inconsistent and float_or_none(column, row):
             unit = "h" if column.unit_text[:4] in ("each", HOURS_AND_MINUTES) else column.unit_text
             meaning = f"{column.meaning or RESOURCE} ({unit})"
-            raise question(
+            raise ambiguity_error(
                 f"{column.place(row)}: {row.text_in(column)!r} stands among numbers in {unit!r}.",
                 column.reading(f"If the column is in {unit}", meaning),
             )
@@ -65,20 +71,20 @@ def checked_numbers(column: Column, rows: Sequence[Row]) -> list[Decimal | None]
     assert allowed is not None
     for row, value in zip(rows, values, strict=True):
         if value is not None and not allowed.admits(float(value)):
-            allowed.clean(float(value), column.place(row))
+            allowed.validate(float(value), column.place(row))
     return values
 
 
 def number_in(column: Column, row: Row) -> Decimal | None:
     """Return a cell's number with its unit applied, or None if the cell is empty."""
-    if (written := written_in(column, row)) is None:
+    if (written := parse_cell_number(column, row)) is None:
         return None
-    if (size := factor(written, column)) is None:
+    if (size := conversion_factor(written, column)) is None:
         raise InputError(
             f"{column.place(row)}: {row.text_in(column)!r} is in "
             f"{written.unit_text or written.currency!r}, which does not suit this column."
         )
-    return scaled(_digits(written, column, row), size)
+    return scaled(_unscaled_value(written, column, row), size)
 
 
 def float_or_none(column: Column, row: Row) -> float | None:
@@ -92,8 +98,8 @@ def float_or_none(column: Column, row: Row) -> float | None:
 
 def relative_rounding(column: Column, row: Row) -> float:
     """Return the largest relative error that rounding to a cell's digits could have caused."""
-    written = written_in(column, row)
-    if written is None or not (value := abs(_digits(written, column, row)).normalize()):
+    written = parse_cell_number(column, row)
+    if written is None or not (value := abs(_unscaled_value(written, column, row)).normalize()):
         return 0.0
     last = int(value.as_tuple().exponent)
     if last > 0:  # take a round number such as 100000 to have at least two significant digits
@@ -101,39 +107,39 @@ def relative_rounding(column: Column, row: Row) -> float:
     return float(Decimal(5).scaleb(last - 1) / value)
 
 
-def _digits(written: Written, column: Column, row: Row) -> Decimal:
+def _unscaled_value(written: ParsedNumber, column: Column, row: Row) -> Decimal:
     """Return a cell's number under the column's decimal mark, before its unit is applied."""
     readings = list(written.values.values())
     if readings[0] == readings[-1]:
         return readings[0]
-    return resolve(written, column.decimal, f"{column.place(row)}: {row[column]!r}")
+    return resolve_value(written, column.decimal, f"{column.place(row)}: {row[column]!r}")
 
 
 def is_bare(column: Column, row: Row) -> bool:
     """Return whether a cell is a plain number, with no unit in its text, format or row."""
     cell = row[column]
-    plain = type(cell) is float or (type(cell) is str and PLAIN.fullmatch(cell) is not None)
+    plain = type(cell) is float or (type(cell) is str and PLAIN_NUMBER.fullmatch(cell) is not None)
     return plain and column.unit_column is None
 
 
-def written_in(column: Column, row: Row) -> Written | None:
+def parse_cell_number(column: Column, row: Row) -> ParsedNumber | None:
     """Parse a cell's number with the unit of its text, format or row; None if it is empty."""
     cell = row[column]
-    if isinstance(cell, Uncalculated):
+    if isinstance(cell, UncalculatedFormula):
         raise InputError(
             f"{column.place(row)} is a formula that was never calculated ({cell[:40]}). "
             "Open the workbook in a spreadsheet and save it."
         )
-    if is_nothing(cell):
+    if is_blank(cell):
         return None
     if isinstance(cell, str):
-        written = scan(cell)
+        written = parse_number(cell)
     else:
-        written = Written({".": Decimal(repr(float(cell)))}) if math.isfinite(cell) else None
+        written = ParsedNumber({".": Decimal(repr(float(cell)))}) if math.isfinite(cell) else None
     if written is None:
         raise InputError(f"{column.place(row)}: {cell!r} is not a number.")
-    unit_text = cell.unit if isinstance(cell, Shown) else ""
-    if column.unit_column and not is_nothing(row[column.unit_column]):
+    unit_text = cell.unit if isinstance(cell, NumberWithUnit) else ""
+    if column.unit_column and not is_blank(row[column.unit_column]):
         unit_text = row.text_in(column.unit_column).strip("()[]")
     if not unit_text or (written.unit is not None and written.unit.dimension):
         return written
@@ -158,7 +164,11 @@ def currency_of(column: Column, rows: Sequence[Row]) -> str:
     """
     first = (column.header_unit or ONE).currency
     for row in rows:
-        if not is_bare(column, row) and (written := written_in(column, row)) and written.currency:
+        if (
+            not is_bare(column, row)
+            and (written := parse_cell_number(column, row))
+            and written.currency
+        ):
             first = first or written.currency
             if not same_currency(first, written.currency):
                 raise InputError(
@@ -167,7 +177,7 @@ def currency_of(column: Column, rows: Sequence[Row]) -> str:
     return first
 
 
-def factor(written: Written, column: Column) -> Fraction | None:
+def conversion_factor(written: ParsedNumber, column: Column) -> Fraction | None:
     """Return the factor that converts a number in this column to the model's unit.
 
     The result is None if the number's unit does not suit the column.
@@ -182,7 +192,9 @@ def factor(written: Written, column: Column) -> Fraction | None:
     ):  # the cell repeats the header's %, so apply it only once
         header_unit = header_unit._replace(share=Fraction(1))
     if column.kind == "share":  # a time beside a probability is its period, not a factor
-        if cell_unit.dimension and not (column.meaning in LIVES and cell_unit.dimension == RATE):
+        if cell_unit.dimension and not (
+            column.meaning in FAILURE_MEANINGS and cell_unit.dimension == RATE
+        ):
             return None
         is_period = header_unit.dimension or header_unit.scale > 1
         return (cell_unit.share if cell_unit.dimension else cell_unit.size) * (

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import NamedTuple
 
 from rap_exp.errors import InputError, LimitError
-from rap_exp.reading.formats.decoding import File, decode
+from rap_exp.reading.formats.decoding import InputFile, decode
 from rap_exp.reading.formats.delimited import text_grid
 from rap_exp.reading.formats.grid import Grid, Record
 
@@ -17,7 +17,7 @@ MAX_UNPACKED_BYTES = 100_000_000
 _MANIFEST = "META-INF/manifest.xml"  # where an OpenDocument file says whether it is encrypted
 
 
-class Tab(NamedTuple):
+class LazySheet(NamedTuple):
     """A workbook's sheet, whose cells are read into a grid only when `fill` is called."""
 
     name: str
@@ -26,7 +26,7 @@ class Tab(NamedTuple):
 
 
 def read_grids(
-    file: File,
+    file: InputFile,
     choose: Callable[[dict[str, bool]], list[str]],
     encoding: str | None,
     delimiter: str | None,
@@ -49,9 +49,9 @@ def read_grids(
         grid = text_grid(text, source, score, delimiter)
         grid.notes = notes
         return [grid], []
-    with _blaming(source, "xlsx"):
-        kind = _kind(data, source)
-    with _blaming(source, kind):
+    with _parser_errors(source, "xlsx"):
+        kind = _workbook_format(data, source)
+    with _parser_errors(source, kind):
         tabs = {tab.name: tab for tab in import_module(f"{__name__}.{kind}").tabs(data)}
         grids = []
         for name in choose({name: tab.visible for name, tab in tabs.items()}):
@@ -60,7 +60,7 @@ def read_grids(
     return grids, list(tabs)
 
 
-def _kind(data: bytes, source: str) -> str:
+def _workbook_format(data: bytes, source: str) -> str:
     """Return a workbook's format, which names its reader: xls, xlsb, ods or xlsx.
 
     A workbook that is encrypted, or too large when unpacked, is refused.
@@ -80,7 +80,7 @@ def _kind(data: bytes, source: str) -> str:
 
 
 @contextmanager
-def _blaming(source: str, kind: str) -> Iterator[None]:
+def _parser_errors(source: str, kind: str) -> Iterator[None]:
     """Turn any failure of a workbook parser into an `InputError`, and silence its warnings."""
     try:
         with warnings.catch_warnings(action="ignore"):  # parsers warn of styles and extensions

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from rap_exp.errors import InputError, LimitError
 
 MAX_BYTES = 10_000_000
-_MARKS = [
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8"),
@@ -25,14 +25,14 @@ _CODE_PAGES = [
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
 
 
-class File(NamedTuple):
+class InputFile(NamedTuple):
     """A file's content, with the name that messages give it."""
 
     name: str
     content: bytes
 
     @classmethod
-    def at(cls, path: Path) -> "File":
+    def at(cls, path: Path) -> "InputFile":
         """Read the file at a path."""
         return cls(str(path), read_bytes(path))
 
@@ -88,7 +88,7 @@ def encoding_of(data: bytes, source: str) -> str:
     return _evident_encoding(data) or _guess_code_page(data, source)
 
 
-def tidy(text: str) -> str:
+def normalize_text(text: str) -> str:
     """Return text without invisible characters, in NFC form and with whitespace collapsed."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
@@ -97,7 +97,7 @@ def tidy(text: str) -> str:
 
 def _evident_encoding(data: bytes) -> str | None:
     """Return the Unicode encoding that a byte order mark or the bytes show, or else None."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)

@@ -9,11 +9,11 @@ from itertools import islice
 from rap_exp.errors import InputError
 from rap_exp.reading.formats.grid import Grid, Record
 
-_TRIED_LINES = 200
+_SAMPLE_LINES = 200
 _ALIGNED, _SPACED = "  ", " "
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|"}
 DELIMITERS |= {"space": _SPACED, "spaces": _ALIGNED}
-_RULE = re.compile(r"[\s|:+=─━┼├┤┌┐└┘┬┴-]+")
+_BORDER_LINE = re.compile(r"[\s|:+=─━┼├┤┌┐└┘┬┴-]+")
 
 
 def text_grid(
@@ -25,7 +25,7 @@ def text_grid(
     """
 
     def rate_delimiter(delimiter: str) -> tuple[int, int]:
-        rows = _grid(text, source, delimiter, _TRIED_LINES).rows
+        rows = _split_into_grid(text, source, delimiter, _SAMPLE_LINES).rows
         return score(rows), all(len(cells) > 1 for _, cells in rows)
 
     try:
@@ -36,17 +36,17 @@ def text_grid(
                     candidate: rate_delimiter(candidate) for candidate in (_ALIGNED, _SPACED)
                 }
             delimiter = max(ratings, key=lambda candidate: ratings[candidate])
-        return _grid(text, source, delimiter)
+        return _split_into_grid(text, source, delimiter)
     except csv.Error as error:
         raise InputError(f"{source} is not a readable table: {error}.") from None
 
 
-def _grid(text: str, source: str, delimiter: str, max_rows: int | None = None) -> Grid:
+def _split_into_grid(text: str, source: str, delimiter: str, max_rows: int | None = None) -> Grid:
     """Split text into a grid by one delimiter, reading only `max_rows` rows if that is given."""
     grid = Grid(source, delimiter=delimiter)
     for number, cells in enumerate(islice(_records(text, delimiter), max_rows), start=1):
         joined = "".join(cells)
-        if not cells or ("--" in joined and _is_rule(joined)):
+        if not cells or ("--" in joined and _is_border_line(joined)):
             continue
         # An unclosed quote swallows the rest of the file without a word from the parser.
         if max_rows is None and "\n" in cells[-1] and _is_unclosed(text, cells[-1]):
@@ -72,20 +72,20 @@ def _records(text: str, delimiter: str) -> Iterator[list[str]]:
     lines = io.StringIO(text, newline=None)
     if delimiter in (_ALIGNED, _SPACED):
         gap = r"\s{2,}|\t" if delimiter == _ALIGNED else r"\s+(?![(\[])"
-        return ([] if _is_rule(line) else re.split(gap, line.strip()) for line in lines)
+        return ([] if _is_border_line(line) else re.split(gap, line.strip()) for line in lines)
     if delimiter == "|" and re.search(r"[\r\n][ |:]*--[ :-]*\|[ |:-]*[\r\n]", text[:100_000]):
-        return (_markdown(line) for line in lines)
+        return (_markdown_cells(line) for line in lines)
     return csv.reader(_with_dittos(lines, delimiter), delimiter=delimiter, skipinitialspace=True)
 
 
-def _is_rule(line: str) -> bool:
+def _is_border_line(line: str) -> bool:
     """Return whether a line only draws a table's border, such as `|---|---|`."""
-    return _RULE.fullmatch(line) is not None
+    return _BORDER_LINE.fullmatch(line) is not None
 
 
-def _markdown(line: str) -> list[str]:
+def _markdown_cells(line: str) -> list[str]:
     """Return the cells of one line of a Markdown table, without bold or code markers."""
-    if _is_rule(line):
+    if _is_border_line(line):
         return []
     cells = re.split(r"(?<!\\)\|", line.strip().removeprefix("|"))
     bare = (re.sub(r"^(\*\*|__|`)([^`]+)\1$", r"\2", cell.strip()) for cell in cells)

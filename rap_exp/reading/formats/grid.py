@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any
 
 from rap_exp.errors import LimitError
-from rap_exp.reading.formats.decoding import tidy
+from rap_exp.reading.formats.decoding import normalize_text
 
 MAX_ROWS = 100_000
 MAX_COLUMNS = 200
@@ -19,20 +19,20 @@ Cell = str | float  # "" when empty; a float where the file itself says that it 
 Record = tuple[int, list[Cell]]  # a row's number as the user's editor shows it, and its cells
 
 
-class Shown(float):
+class NumberWithUnit(float):
     """A number whose cell format shows a unit beside it."""
 
     unit: str
 
     @classmethod
-    def of(cls, value: float, unit: str) -> "Shown":
+    def of(cls, value: float, unit: str) -> "NumberWithUnit":
         """Build a number that carries the text of its unit."""
         shown = cls(value)
         shown.unit = unit
         return shown
 
 
-class Uncalculated(str):
+class UncalculatedFormula(str):
     """A formula with no stored value."""
 
 
@@ -52,7 +52,7 @@ class Grid:
     spans: dict[tuple[int, int], int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     # A size limit that was passed; raised only if this sheet is used.
-    excess: LimitError | None = None
+    limit_error: LimitError | None = None
     _cells: int = 0
 
     def add(self, number: int, values: Iterable[Any]) -> bool:
@@ -62,22 +62,22 @@ class Grid:
             cells.pop()
         self._cells += len(cells)
         if len(cells) > MAX_COLUMNS or self._cells > MAX_CELLS:
-            return self.refuse(number)
+            return self.mark_too_large(number)
         if cells:
             self.rows.append((number, cells))
-        return len(self.rows) <= MAX_ROWS + _HEADING_ROWS or self.refuse(number)
+        return len(self.rows) <= MAX_ROWS + _HEADING_ROWS or self.mark_too_large(number)
 
     def add_sparse(self, number: int, values: dict[int, Any]) -> bool:
         """Add a row whose values are keyed by column position. The result is as for `add`."""
         values = {column: value for column, value in values.items() if as_cell(value) != ""}
         width = max(values, default=-1) + 1
         if width > MAX_COLUMNS:
-            return self.refuse(number)
+            return self.mark_too_large(number)
         return self.add(number, map(values.get, range(width)))
 
-    def refuse(self, number: int) -> bool:
+    def mark_too_large(self, number: int) -> bool:
         """Record that row `number` takes the grid past a size limit, and return False."""
-        self.excess = LimitError(
+        self.limit_error = LimitError(
             f"{self.source}, row {number}: past the limit of {MAX_ROWS:,} rows, "
             f"{MAX_COLUMNS} columns and {MAX_CELLS:,} cells."
         )
@@ -93,15 +93,15 @@ class Grid:
             self.spans[top, left] = right - left + 1
             rows = self.rows[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
             if (work := work + len(rows)) > MAX_CELLS:
-                self.refuse(top)
+                self.mark_too_large(top)
                 return
-            if rows and rows[0][0] == top and (value := at(rows[0][1], left)) != "":
+            if rows and rows[0][0] == top and (value := cell_at(rows[0][1], left)) != "":
                 for _, cells in rows[1:]:
                     cells.extend([""] * (left + 1 - len(cells)))
                     cells[left] = value
 
 
-def at(cells: list[Cell], position: int) -> Cell:
+def cell_at(cells: list[Cell], position: int) -> Cell:
     """Return the cell at a position, or "" if the row is shorter than that."""
     return cells[position] if position < len(cells) else ""
 
@@ -109,18 +109,18 @@ def at(cells: list[Cell], position: int) -> Cell:
 def as_cell(value: Any) -> Cell:
     """Convert a value from any parser to a cell. A duration becomes a number of hours."""
     if type(value) is str:
-        return tidy(value)
+        return normalize_text(value)
     if value is None:
         return ""
-    if isinstance(value, Shown | Uncalculated):
+    if isinstance(value, NumberWithUnit | UncalculatedFormula):
         return value
     if isinstance(value, Real) and not isinstance(value, bool):
         return float(str(value))  # by its digits, so that a float32 0.9 stays 0.9
     if isinstance(value, time):
         value = timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
     if isinstance(value, timedelta):
-        return Shown.of(value.total_seconds() / 3600, "h")
-    return tidy(str(value))
+        return NumberWithUnit.of(value.total_seconds() / 3600, "h")
+    return normalize_text(str(value))
 
 
 def as_text(cell: Cell) -> str:

@@ -19,12 +19,12 @@ def read_instance(path: Path) -> tuple[Parts, dict[str, float]]:
     text, _ = decode(read_bytes(path), str(path), None)
     words = [(word, n) for n, line in enumerate(text.splitlines(), 1) for word in line.split()]
 
-    def number(index: int, allowed: ranges.Range) -> Decimal:
+    def number(index: int, allowed: ranges.NumberRange) -> Decimal:
         if index >= len(words):
             raise InputError(f"{path} is no instance file: it ends after {len(words)} numbers.")
         word, where = words[index][0], f"{path}, line {words[index][1]}"
         try:
-            allowed.clean(float(value := Decimal(word)), f"{where}: a number")
+            allowed.validate(float(value := Decimal(word)), f"{where}: a number")
         except (InvalidOperation, ValueError) as error:
             fault = f"{where}: {word[:40]!r} is not a number, as all in an instance file are."
             raise (error if isinstance(error, InputError) else InputError(fault)) from None

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 from defusedxml.ElementTree import fromstring
 
-from rap_exp.reading.formats import Tab
-from rap_exp.reading.formats.cell_formats import formatted
-from rap_exp.reading.formats.grid import MAX_COLUMNS, Grid, Uncalculated
+from rap_exp.reading.formats import LazySheet
+from rap_exp.reading.formats.cell_formats import apply_number_format
+from rap_exp.reading.formats.grid import MAX_COLUMNS, Grid, UncalculatedFormula
 
 _OFFICE, _TABLE, _STYLE, _TEXT, _NUMBER = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -26,7 +26,7 @@ _DURATION = re.compile(
 )
 
 
-class _Style(NamedTuple):
+class _OdsStyle(NamedTuple):
     """The properties of a cell's or a sheet's style that matter for reading."""
 
     number_format: str = ""  # as Excel would write it
@@ -34,31 +34,33 @@ class _Style(NamedTuple):
     hidden: bool = False
 
 
-def tabs(data: bytes) -> list[Tab]:
+def tabs(data: bytes) -> list[LazySheet]:
     """Return the sheets of an ods workbook."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = [name for name in ("styles.xml", "content.xml") if name in archive.namelist()]
         roots = [fromstring(archive.read(name)) for name in names]
-    styles = _styles([group for root in roots for group in root if group.tag.endswith("styles")])
+    styles = _read_styles(
+        [group for root in roots for group in root if group.tag.endswith("styles")]
+    )
     return [
-        Tab(
+        LazySheet(
             table.get(f"{_TABLE}name", ""),
-            not styles.get(table.get(f"{_TABLE}style-name"), _Style()).hidden,
-            partial(_fill, table, styles),
+            not styles.get(table.get(f"{_TABLE}style-name"), _OdsStyle()).hidden,
+            partial(_fill_grid, table, styles),
         )
         for table in roots[-1].iterfind(f"{_OFFICE}body/{_OFFICE}spreadsheet/{_TABLE}table")
     ]
 
 
-def _styles(groups: list[Any]) -> dict[str, _Style]:
+def _read_styles(groups: list[Any]) -> dict[str, _OdsStyle]:
     """Return every style in the XML style sections by name, with inheritance applied."""
     formats = _number_formats([shape for group in groups for shape in group])
-    styles: dict[str, _Style] = {}
+    styles: dict[str, _OdsStyle] = {}
     for style in (s for group in groups for s in group.iter(f"{_STYLE}style")):
-        parent = styles.get(style.get(f"{_STYLE}parent-style-name"), _Style())
+        parent = styles.get(style.get(f"{_STYLE}parent-style-name"), _OdsStyle())
         properties = {key: value for piece in style for key, value in piece.items()}
         line = properties.get(f"{_STYLE}text-line-through-style")
-        styles[style.get(f"{_STYLE}name")] = _Style(
+        styles[style.get(f"{_STYLE}name")] = _OdsStyle(
             formats.get(style.get(f"{_STYLE}data-style-name"), parent.number_format),
             parent.struck if line is None else line != "none",
             properties.get(f"{_TABLE}display") == "false",
@@ -66,7 +68,7 @@ def _styles(groups: list[Any]) -> dict[str, _Style]:
     return styles
 
 
-def _repeated(elements: Iterator[Any], axis: str) -> Iterator[tuple[range, Any]]:
+def _with_positions(elements: Iterator[Any], axis: str) -> Iterator[tuple[range, Any]]:
     """Yield the range of positions that each row or column element covers, and the element.
 
     `axis` is "rows" or "columns".
@@ -83,24 +85,24 @@ def _is_hidden(element: Any) -> bool:
     return element.get(f"{_TABLE}visibility", "visible") != "visible"
 
 
-def _fill(table: Any, styles: dict[str, _Style], grid: Grid) -> None:
+def _fill_grid(table: Any, styles: dict[str, _OdsStyle], grid: Grid) -> None:
     """Read a sheet's XML element into the grid, stopping at a size limit."""
     defaults, merged = {}, []
-    for columns, column in _repeated(table.iter(f"{_TABLE}table-column"), "columns"):
+    for columns, column in _with_positions(table.iter(f"{_TABLE}table-column"), "columns"):
         for index in range(columns.start, min(columns.stop, MAX_COLUMNS)):
             defaults[index] = column.get(f"{_TABLE}default-cell-style-name")
             if _is_hidden(column):
                 grid.hidden_columns.add(index)
-    for rows, row in _repeated(table.iter(f"{_TABLE}table-row"), "rows"):
+    for rows, row in _with_positions(table.iter(f"{_TABLE}table-row"), "rows"):
         values, struck = {}, set()
-        for columns, cell in _repeated(iter(row), "columns"):
-            if (value := _value(cell)) == "":
+        for columns, cell in _with_positions(iter(row), "columns"):
+            if (value := _cell_value(cell)) == "":
                 continue
             for index in columns[: MAX_COLUMNS + 1]:
                 style = styles.get(
-                    cell.get(f"{_TABLE}style-name") or defaults.get(index, ""), _Style()
+                    cell.get(f"{_TABLE}style-name") or defaults.get(index, ""), _OdsStyle()
                 )
-                values[index] = formatted(value, _format(cell, style.number_format))
+                values[index] = apply_number_format(value, _cell_format(cell, style.number_format))
                 struck |= {index} if style.struck else set()
             down, across = (
                 int(cell.get(f"{_TABLE}number-{w}-spanned", 1)) for w in ("rows", "columns")
@@ -132,7 +134,7 @@ def _number_formats(elements: list[Any]) -> dict[str, str]:
     return formats | {name: formats.get(other, "") for name, other in for_positive.items()}
 
 
-def _format(cell: Any, style_format: str) -> str:
+def _cell_format(cell: Any, style_format: str) -> str:
     """Return a cell's number format: a percentage, or its style's format, or its currency."""
     if cell.get(f"{_OFFICE}value-type") == "percentage":
         return "0%"
@@ -140,9 +142,9 @@ def _format(cell: Any, style_format: str) -> str:
     return style_format or (f'0"{currency}"' if currency else "")
 
 
-def _value(cell: Any) -> Any:
+def _cell_value(cell: Any) -> Any:
     """Return a cell element's value: a number, boolean, duration, unsaved formula or text."""
-    text = " ".join(_text(line) for line in cell.iterfind(f"{_TEXT}p")).strip()
+    text = " ".join(_element_text(line) for line in cell.iterfind(f"{_TEXT}p")).strip()
     kind, formula = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_TABLE}formula")
     if kind in ("float", "percentage", "currency") and not text.startswith(("#", "Err:")):
         return float(cell.get(f"{_OFFICE}value"))
@@ -151,11 +153,11 @@ def _value(cell: Any) -> Any:
     if clock := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", "")):
         return timedelta(**{name: float(x) for name, x in clock.groupdict("0").items()})
     if formula and kind is None and not len(cell):
-        return Uncalculated(formula.removeprefix("of:"))
+        return UncalculatedFormula(formula.removeprefix("of:"))
     return cell.get(f"{_OFFICE}date-value") or text or cell.get(f"{_OFFICE}string-value", "")
 
 
-def _text(element: Any) -> str:
+def _element_text(element: Any) -> str:
     """Return all the text in an XML element, with a space for each empty child."""
-    pieces = ((_text(child) or " ") + (child.tail or "") for child in element)
+    pieces = ((_element_text(child) or " ") + (child.tail or "") for child in element)
     return (element.text or "") + "".join(pieces)

@@ -13,20 +13,24 @@ from yaml import MappingNode, Node, ScalarNode, SequenceNode
 from rap_exp.errors import InputError, LimitError, suggest
 from rap_exp.parts import ranges
 from rap_exp.parts.parts_table import MAX_UNITS, Chain, Part, Parts, Subsystem, column_key
-from rap_exp.reading.cells.numbers import check_mark, pure, scan
-from rap_exp.reading.formats.decoding import File, decode, tidy
+from rap_exp.reading.cells.numbers import check_decimal_mark, dimensionless_value, parse_number
+from rap_exp.reading.formats.decoding import InputFile, decode, normalize_text
 
 MAX_STATES = 500
 MAX_BYTES = 1_000_000
 MAX_NODES = 500_000  # counted as they are read, since a few aliases can expand to any number
-_NOTES = ("name", "title", "description", "notes", "note")
-_SHORTHAND = ("failure_rate", "hot_spares", "cold_spares", "coverage", "failure_cost")
-_SPARES = ranges.Range(f"a whole number from 0 to {MAX_UNITS}", lambda x: 0 <= x <= MAX_UNITS, True)
+_NOTE_KEYS = ("name", "title", "description", "notes", "note")
+_SHORTHAND_KEYS = ("failure_rate", "hot_spares", "cold_spares", "coverage", "failure_cost")
+_SPARES = ranges.NumberRange(
+    f"a whole number from 0 to {MAX_UNITS}", lambda x: 0 <= x <= MAX_UNITS, True
+)
 
 
-def read_retrofit(file: File, encoding: str | None = None, decimal: str | None = None) -> Parts:
+def read_retrofit(
+    file: InputFile, encoding: str | None = None, decimal: str | None = None
+) -> Parts:
     """Return the retrofit in a YAML file, with each configuration as a part."""
-    check_mark(decimal)
+    check_decimal_mark(decimal)
     path, data = file
     if len(data) > MAX_BYTES:
         raise LimitError(f"{path} is past the size limit of {MAX_BYTES // 10**6} MB for YAML.")
@@ -34,17 +38,17 @@ def read_retrofit(file: File, encoding: str | None = None, decimal: str | None =
     text = re.sub(r"(?m)^```.*", "", text.replace("\xa0", " "))
     for width in (2, 4) if "\t" in text else ():  # YAML forbids tabs, but editors insert them
         with suppress(InputError):
-            return _parse(text.expandtabs(width), path, decimal, notes)
-    return _parse(text.expandtabs(8), path, decimal, notes)
+            return _parse_retrofit(text.expandtabs(width), path, decimal, notes)
+    return _parse_retrofit(text.expandtabs(8), path, decimal, notes)
 
 
-def _parse(text: str, path: str, decimal: str | None, notes: tuple[str, ...]) -> Parts:
+def _parse_retrofit(text: str, path: str, decimal: str | None, notes: tuple[str, ...]) -> Parts:
     """Parse the text of one YAML document as a retrofit, keeping the decoder's `notes`."""
     try:
         roots = [root for root in yaml.compose_all(text, yaml.BaseLoader) if root.value]
         if len(roots) != 1:
             raise InputError(f"{path} must hold one YAML document, but it has {len(roots)}.")
-        return _Reader(path, decimal).system(roots[0], notes)
+        return _RetrofitReader(path, decimal).system(roots[0], notes)
     except yaml.YAMLError as error:
         problem = " ".join(str(error).replace('in "<unicode string>", ', "at ").split())
         raise InputError(f"{path} is not valid YAML: {problem}") from None
@@ -52,7 +56,7 @@ def _parse(text: str, path: str, decimal: str | None, notes: tuple[str, ...]) ->
         raise LimitError(f"{path} is nested too deeply, or contains itself.") from None
 
 
-class _Reader:
+class _RetrofitReader:
     """A converter from YAML nodes to a retrofit, whose errors give the file and line."""
 
     def __init__(self, source: str, decimal: str | None) -> None:
@@ -87,14 +91,14 @@ class _Reader:
 
     def chain(self, node: Node) -> Chain:
         """Return a configuration's Markov chain, from its transitions or its shorthand."""
-        known = ("acquisition_cost", "initial", "transitions", "exits", *_SHORTHAND)
+        known = ("acquisition_cost", "initial", "transitions", "exits", *_SHORTHAND_KEYS)
         given = self.fields(node, known, required=("acquisition_cost",))
         price = self.number(given, "acquisition_cost", ranges.ANY)
         if "transitions" not in given:
             return self.spared_unit(
-                self.fields(node, ("acquisition_cost", *_SHORTHAND), ("failure_rate",)), price
+                self.fields(node, ("acquisition_cost", *_SHORTHAND_KEYS), ("failure_rate",)), price
             )
-        if mixed := [key for key in _SHORTHAND if key in given]:
+        if mixed := [key for key in _SHORTHAND_KEYS if key in given]:
             raise self.error(given[mixed[0]], f"{mixed[0]} is a shorthand: drop it or transitions.")
         transitions = []
         for item in self.sequence(given["transitions"], "transitions"):
@@ -169,13 +173,13 @@ class _Reader:
             raise LimitError(f"{self.source} expands past the limit of {MAX_NODES:,} values.")
         if not isinstance(node, ScalarNode):
             raise self.error(node, "a single value belongs here, not a list or a mapping.")
-        return tidy(node.value)
+        return normalize_text(node.value)
 
     def number(
         self,
         given: dict[str, Node],
         key: str,
-        allowed: ranges.Range = ranges.NOT_NEGATIVE,
+        allowed: ranges.NumberRange = ranges.NOT_NEGATIVE,
         default: float = 0,
     ) -> float:
         """Return the number under `key`, checked against its range, or else the default."""
@@ -183,10 +187,12 @@ class _Reader:
             return default
         text = self.text(given[key])
         where = str(self.error(given[key], key))
-        if (written := scan(text.replace("_", ""))) is None:
+        if (written := parse_number(text.replace("_", ""))) is None:
             raise InputError(f"{where} is {text!r}, which is not a number.")
         mark = self.decimal or (None if "," in text else ".")
-        return allowed.clean(float(pure(written, mark, f"{where}: {text!r}")), where)
+        return allowed.validate(
+            float(dimensionless_value(written, mark, f"{where}: {text!r}")), where
+        )
 
     def sequence(self, node: Node, what: str) -> list[Node]:
         """Return the items of a list node, or none for a null. `what` names it in errors."""
@@ -226,7 +232,7 @@ class _Reader:
             key = column_key(name).replace("_", "")
             if key in spellings:
                 given[spellings[key]] = value
-            elif key not in _NOTES:
+            elif key not in _NOTE_KEYS:
                 raise self.error(value, f"{name!r} is not a known key. {suggest(name, known)}")
         for key in required:
             if key not in given:

@@ -11,14 +11,14 @@ from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
-from rap_exp.reading.formats import Tab
-from rap_exp.reading.formats.cell_formats import formatted, is_duration
-from rap_exp.reading.formats.grid import MAX_COLUMNS, Grid, Uncalculated
+from rap_exp.reading.formats import LazySheet
+from rap_exp.reading.formats.cell_formats import apply_number_format, is_duration
+from rap_exp.reading.formats.grid import MAX_COLUMNS, Grid, UncalculatedFormula
 
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 
 
-class _Parser(WorkSheetParser):
+class _XlsxSheetParser(WorkSheetParser):
     """A sheet parser that also marks formulas with no stored value.
 
     It is used directly because openpyxl's streaming sheet hides merges, hidden rows and formulas.
@@ -28,17 +28,20 @@ class _Parser(WorkSheetParser):
         cell = super().parse_cell(element)
         formula = element.find(FORMULA_TAG) if cell["value"] is None else None
         if formula is not None and element.get("t") != "str":
-            cell["value"] = Uncalculated(f"={formula.text or ''}")
+            cell["value"] = UncalculatedFormula(f"={formula.text or ''}")
         return cell
 
 
-def tabs(data: bytes) -> list[Tab]:
+def tabs(data: bytes) -> list[LazySheet]:
     """Return the worksheets of an xlsx workbook."""
-    book = openpyxl.load_workbook(_transitional(data), read_only=True, data_only=True)
-    return [Tab(s.title, s.sheet_state == "visible", partial(_fill, s)) for s in book.worksheets]
+    book = openpyxl.load_workbook(_to_transitional(data), read_only=True, data_only=True)
+    return [
+        LazySheet(s.title, s.sheet_state == "visible", partial(_fill_grid, s))
+        for s in book.worksheets
+    ]
 
 
-def _transitional(data: bytes) -> io.BytesIO:
+def _to_transitional(data: bytes) -> io.BytesIO:
     """Return the workbook in Transitional form, which openpyxl reads.
 
     In all that is read here, the Strict form differs only by its XML namespaces.
@@ -58,7 +61,7 @@ def _transitional(data: bytes) -> io.BytesIO:
     return copy
 
 
-def _fill(sheet: Any, grid: Grid) -> None:
+def _fill_grid(sheet: Any, grid: Grid) -> None:
     """Read an openpyxl sheet into the grid, stopping at a size limit."""
 
     @cache
@@ -73,14 +76,14 @@ def _fill(sheet: Any, grid: Grid) -> None:
     book = sheet.parent
     with sheet._get_source() as xml:
         dates = {number for number in book._date_formats if not is_duration(style(number)[0])}
-        parser = _Parser(xml, sheet._shared_strings, True, book.epoch, dates)
+        parser = _XlsxSheetParser(xml, sheet._shared_strings, True, book.epoch, dates)
         for number, cells in parser.parse():
             values = {}
             for cell in cells:
                 if (value := cell["value"]) is not None:
                     number_format, struck = style(cell["style_id"] or 0)
                     value = unescape(value) if type(value) is str else value
-                    values[cell["column"] - 1] = formatted(value, number_format)
+                    values[cell["column"] - 1] = apply_number_format(value, number_format)
                     if struck:
                         grid.struck.setdefault(number, set()).add(cell["column"] - 1)
             attributes = parser.row_dimensions.pop(str(number), {})

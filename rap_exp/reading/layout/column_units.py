@@ -7,9 +7,20 @@ from rap_exp.errors import InputError
 from rap_exp.parts.parts_table import column_key
 from rap_exp.parts.units_of_measure import MONEY, ONE, RATE, TIME, Unit, parse_unit, plain_text
 from rap_exp.reading import vocabulary
-from rap_exp.reading.cells.numbers import PLAIN, evident_marks, is_number, scan
-from rap_exp.reading.cells.values import BARE, IMPLIED_UNITS, factor, is_bare, written_in
-from rap_exp.reading.layout.headers import fits
+from rap_exp.reading.cells.numbers import (
+    PLAIN_NUMBER,
+    evident_decimal_marks,
+    is_number,
+    parse_number,
+)
+from rap_exp.reading.cells.values import (
+    BARE_NUMBER,
+    IMPLIED_UNITS,
+    conversion_factor,
+    is_bare,
+    parse_cell_number,
+)
+from rap_exp.reading.layout.headers import unit_fits
 from rap_exp.reading.table_layout import Column, Layout
 from rap_exp.reading.vocabulary import NOTE, UNIT
 
@@ -44,9 +55,9 @@ def _infer_decimal_marks(layout: Layout, columns: list[Column]) -> None:
     english: dict[Column, bool] = {}
     for column in columns if not layout.decimal_given else ():
         texts = {c for row in layout.rows if isinstance(c := row[column], str) and not c.isdigit()}
-        others = [text for text in texts if not PLAIN.fullmatch(text) and is_number(text)]
-        marks_by_column[column] = evident_marks(map(scan, others))
-        marks_by_column[column] |= {"."} if any(map(PLAIN.fullmatch, texts)) else set()
+        others = [text for text in texts if not PLAIN_NUMBER.fullmatch(text) and is_number(text)]
+        marks_by_column[column] = evident_decimal_marks(map(parse_number, others))
+        marks_by_column[column] |= {"."} if any(map(PLAIN_NUMBER.fullmatch, texts)) else set()
         grouped = [text for text in others if "," in text]
         english[column] = bool(grouped) and all(
             re.search(r"(?i)(hour|hr|year|yr|lb)s\.?$", text) for text in grouped
@@ -71,7 +82,9 @@ def _holds_figures(column: Column) -> bool:
     """Return whether a column holds quantities, and not labels such as the items 1.1 and 1.2."""
     if column.kind:
         return column.kind != "name"
-    labels = column.position == 0 or column.has(vocabulary.IDENTIFIERS | vocabulary.REMARKS)
+    labels = column.position == 0 or column.has_word(
+        vocabulary.IDENTIFIER_WORDS | vocabulary.REMARK_WORDS
+    )
     return not labels and all(map(is_number, column.sample))
 
 
@@ -85,7 +98,7 @@ def take_unit_from_cells(layout: Layout, column: Column) -> None:
     units: dict[Unit, str] = {}
     for row in (row for row in layout.rows if not is_bare(column, row)):
         try:
-            written = written_in(column, row)
+            written = parse_cell_number(column, row)
         except InputError:
             continue
         if written and written.unit and written.unit.dimension not in ((), MONEY):
@@ -107,7 +120,7 @@ def check_unit(layout: Layout, column: Column) -> bool:
     where = f"{layout.source}, column {column.title!r}"
     usual = _USUAL_UNITS.get(column.kind, ("1",))
     units: tuple[str, ...] = ()
-    if not fits(meaning, unit):
+    if not unit_fits(meaning, unit):
         summary, units = f"{where}: {meaning} cannot be in {column.unit_text!r}.", usual
     elif meaning.startswith("period") and (unit or ONE).dimension not in (TIME, RATE):
         summary, units = f"{where}: {meaning} needs its period.", ("1 yr", "1000 h")
@@ -119,7 +132,7 @@ def check_unit(layout: Layout, column: Column) -> bool:
         per = "/" if column.kind == "rate" else " "
         units = (f"{float(1 / size):g}{per}h", f"{float(size):g}{per}h")
     elif meaning != "mttr" and column.header_unit_text.casefold().rstrip(".") == "min":
-        if any(other.header_unit == unit for other in layout.of("mttr")):
+        if any(other.header_unit == unit for other in layout.columns_of("mttr")):
             return True
         summary = f"{where}: is that minutes, or a minimum?"
         units = tuple("1/" * (column.kind == "rate") + candidate for candidate in ("h", "minute"))
@@ -142,7 +155,10 @@ def check_unit(layout: Layout, column: Column) -> bool:
 
 def _suspect_factor(column: Column) -> Fraction | None:
     """Return the header's conversion factor if its inverse is more plausible, or else None."""
-    size, timed = factor(BARE, column) or Fraction(1), bool((column.header_unit or ONE).dimension)
+    size, timed = (
+        conversion_factor(BARE_NUMBER, column) or Fraction(1),
+        bool((column.header_unit or ONE).dimension),
+    )
     if column.kind == "rate":
         return size if size > (3600 if timed else 60) else None
     return size if size < 1 and not timed else None
@@ -164,7 +180,7 @@ def _unit_in_prose(layout: Layout, column: Column) -> tuple[str, str] | None:
     """
     notes = [row for row in layout.skipped[:200] if row.is_prose]
     prose = [(row.place, row.text) for row in notes]
-    for remarks in (item for item in layout.columns if item.has(vocabulary.REMARKS)):
+    for remarks in (item for item in layout.columns if item.has_word(vocabulary.REMARK_WORDS)):
         texts = ((row.place, row.text_in(remarks)) for row in layout.rows[:200])
         prose += [item for item in texts if re.search(r"(?i)mt[bt]f|rate|λ", item[1])]
     for place, text in prose:

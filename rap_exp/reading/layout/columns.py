@@ -4,36 +4,47 @@ import re
 from itertools import islice
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.parts.parts_table import COST, UNITS, bare, column_key
+from rap_exp.parts.parts_table import COST, UNITS, column_key, strip_unit
 from rap_exp.parts.units_of_measure import MONEY, ONE, RATE, TIME, Dimension, parse_unit
 from rap_exp.reading import vocabulary
-from rap_exp.reading.cells.numbers import is_number, scan
-from rap_exp.reading.cells.redundancy import strategy
-from rap_exp.reading.cells.words import is_nothing
-from rap_exp.reading.formats.grid import Uncalculated, as_text
+from rap_exp.reading.cells.numbers import is_number, parse_number
+from rap_exp.reading.cells.redundancy import parse_redundancy
+from rap_exp.reading.cells.words import is_blank
+from rap_exp.reading.formats.grid import UncalculatedFormula, as_text
 from rap_exp.reading.layout.quantities import infer_counts, is_count
-from rap_exp.reading.reader_options import Purpose
-from rap_exp.reading.table_layout import Certainty, Column, Layout, Role
-from rap_exp.reading.vocabulary import CURVE, LIVES, MEANINGS, NOTE, RESOURCE, UNIT
+from rap_exp.reading.reader_options import ReadPurpose
+from rap_exp.reading.table_layout import Certainty, Column, Layout, RowRole
+from rap_exp.reading.vocabulary import (
+    COST_CURVE_MEANINGS,
+    FAILURE_MEANINGS,
+    MEANINGS,
+    NOTE,
+    RESOURCE,
+    UNIT,
+)
 
-_SAMPLE = 500  # this many cells are enough to tell what a column holds
+_SAMPLE_SIZE = 500  # this many cells are enough to tell what a column holds
 _UNIT_WORDS = ("unit", "units", "uom")
-_MAIN_LIVES = LIVES[:-2]  # without availability and unavailability, which may accompany these
+_MAIN_FAILURE_MEANINGS = FAILURE_MEANINGS[
+    :-2
+]  # without availability and unavailability, which may accompany these
 
 
-def infer_meanings(layout: Layout, purpose: Purpose) -> None:
+def infer_meanings(layout: Layout, purpose: ReadPurpose) -> None:
     """Settle each column's meaning, and mark the columns that a budget may limit."""
-    rows = [row for row in layout.rows if row.role is Role.PART and len(row.cells) > 1]
+    rows = [row for row in layout.rows if row.role is RowRole.PART and len(row.cells) > 1]
     for column in layout.columns:
         cells = (row[column] for row in rows or layout.rows)
-        column.sample = list(islice((cell for cell in cells if not is_nothing(cell)), _SAMPLE))
-        numbers = sum(is_number(cell) or isinstance(cell, Uncalculated) for cell in column.sample)
+        column.sample = list(islice((cell for cell in cells if not is_blank(cell)), _SAMPLE_SIZE))
+        numbers = sum(
+            is_number(cell) or isinstance(cell, UncalculatedFormula) for cell in column.sample
+        )
         column.is_numeric = 2 * numbers >= len(column.sample) > 0
-    if layout.of("afr"):
+    if layout.columns_of("afr"):
         layout.assumptions.append("An AFR is read as a rate: 1% is 0.01 failures a year.")
     _attach_unit_columns(layout)
     _settle_cost_curve(layout)
-    budgeted = _budgeted(layout, purpose)
+    budgeted = _mark_budgeted_columns(layout, purpose)
     _settle_weibull(layout)
     _find_failure_modes(layout)
     infer_counts(layout)
@@ -46,28 +57,34 @@ def infer_meanings(layout: Layout, purpose: Purpose) -> None:
         column.may_be_resource = (
             open_to_budgets
             and column.key not in ("", UNITS)
-            and column.meaning not in (UNIT, *_MAIN_LIVES)
+            and column.meaning not in (UNIT, *_MAIN_FAILURE_MEANINGS)
         )
 
 
-def _budgeted(layout: Layout, purpose: Purpose) -> list[Column]:
+def _mark_budgeted_columns(layout: Layout, purpose: ReadPurpose) -> list[Column]:
     """Mark the columns that budgets name as resources, and return them.
 
     A budget overrides a meaning that was only guessed from the header.
     """
     wanted = {
-        key for name in purpose.resources for key in (column_key(name), bare(column_key(name)))
+        key
+        for name in purpose.resources
+        for key in (column_key(name), strip_unit(column_key(name)))
     }
     budgeted = [
         column
         for column in layout.columns
         if (column.is_guess or column.meaning == "capacity")
-        if column.meaning not in (UNIT, *_MAIN_LIVES)
-        if wanted & {column.key, bare(column.key)}
+        if column.meaning not in (UNIT, *_MAIN_FAILURE_MEANINGS)
+        if wanted & {column.key, strip_unit(column.key)}
     ]
     for column in budgeted:
         column.certainty, column.reason = Certainty.GIVEN, "a budget names it"
-        if column.meaning not in ("capacity", *LIVES, *CURVE):  # these can be resources too
+        if column.meaning not in (
+            "capacity",
+            *FAILURE_MEANINGS,
+            *COST_CURVE_MEANINGS,
+        ):  # these can be resources too
             column.meaning = RESOURCE
     return budgeted
 
@@ -77,7 +94,9 @@ def _attach_unit_columns(layout: Layout) -> None:
     for column in layout.columns:
         if column.meaning == UNIT:
             named = column_key(column.unit_of)
-            owners = [c for c in layout.columns if named in (column_key(c.selector), bare(c.key))]
+            owners = [
+                c for c in layout.columns if named in (column_key(c.selector), strip_unit(c.key))
+            ]
             if not owners:
                 titles = suggest(column.unit_of, (other.header for other in layout.columns))
                 raise InputError(f"--column: there is no column {column.unit_of!r}. {titles}")
@@ -88,25 +107,29 @@ def _attach_unit_columns(layout: Layout) -> None:
         units = [
             None if re.fullmatch(r"[A-Za-z]+-?\d+", text) else parse_unit(text) for text in texts
         ]
-        labelled = column.has((*_UNIT_WORDS, "currency"))
+        labelled = column.has_word((*_UNIT_WORDS, "currency"))
         dimensions = {unit.dimension for unit in units if unit is not None}
         # These letters are grades or sizes.
         timed = dimensions <= {TIME, RATE} and not {"S", "D", "H", "Y"} & texts
         if all(units) and (labelled or (timed and not column.meaning)):
-            owner = None if set(units) == {ONE} else _owner(layout, column, dimensions)
+            owner = None if set(units) == {ONE} else _column_for_units(layout, column, dimensions)
         elif labelled and (column.kind in ("time", "rate") or 2 * units.count(None) < len(units)):
             wanted = dimensions & {TIME, RATE}
-            owner = _owner(layout, column, wanted or {TIME}) if wanted or not dimensions else None
+            owner = (
+                _column_for_units(layout, column, wanted or {TIME})
+                if wanted or not dimensions
+                else None
+            )
         else:
             continue
         if owner is None:
-            column.set_aside("it holds units of measure")
+            column.clear_meaning("it holds units of measure")
         else:
             owner.unit_column, column.unit_of = column, owner.selector
             column.assign(UNIT, "its cells are units of measure")
 
 
-def _owner(layout: Layout, units: Column, dimensions: set[Dimension]) -> Column | None:
+def _column_for_units(layout: Layout, units: Column, dimensions: set[Dimension]) -> Column | None:
     """Return the column that a column of units is for, or None if there is none.
 
     It is the column that the header names, or else the nearest one that suits the dimensions.
@@ -118,7 +141,7 @@ def _owner(layout: Layout, units: Column, dimensions: set[Dimension]) -> Column 
         return by_name[0]
     if not dimensions & {TIME, RATE}:
         amounts = (column for column in others if column.kind in ("", "amount"))
-        return next((c for c in amounts if MONEY not in dimensions or c.has((COST,))), None)
+        return next((c for c in amounts if MONEY not in dimensions or c.has_word((COST,))), None)
     timed = [c for c in others if c.kind in ("rate" if RATE in dimensions else "time", "rate")]
     return next(iter([column for column in timed if column.header_unit is None] or timed), None)
 
@@ -131,10 +154,12 @@ def _settle_cost_curve(layout: Layout) -> None:
     and alphas below 1.
     """
     by_key = {column.key: column for column in layout.columns if not column.is_given}
-    curve_columns = {name: by_key[name] for name in CURVE if name in by_key}
-    if not set(layout.of(*LIVES)) - set(curve_columns.values()):
-        if {"alpha", "beta"} <= by_key.keys() and not any(c.has((COST,)) for c in layout.columns):
-            written = [scan(as_text(cell)) for cell in by_key["alpha"].sample]
+    curve_columns = {name: by_key[name] for name in COST_CURVE_MEANINGS if name in by_key}
+    if not set(layout.columns_of(*FAILURE_MEANINGS)) - set(curve_columns.values()):
+        if {"alpha", "beta"} <= by_key.keys() and not any(
+            c.has_word((COST,)) for c in layout.columns
+        ):
+            written = [parse_number(as_text(cell)) for cell in by_key["alpha"].sample]
             if all(number and max(number.values.values()) < 1 for number in written):
                 curve_columns |= {"cost_factor": by_key["alpha"], "cost_exponent": by_key["beta"]}
         for name, column in (
@@ -142,9 +167,9 @@ def _settle_cost_curve(layout: Layout) -> None:
         ):
             column.assign(name, "the table gives a cost curve, and no life")
             column.certainty, column.unknown_words = Certainty.EXACT, ()
-    if (factor_column := layout.first("cost_factor")) is None:
-        for column in layout.of(*CURVE):
-            column.set_aside("there is no cost_factor")
+    if (factor_column := layout.column_of("cost_factor")) is None:
+        for column in layout.columns_of(*COST_CURVE_MEANINGS):
+            column.clear_meaning("there is no cost_factor")
         return
     layout.assumptions.append(
         "Each unit's reliability r is chosen. n units cost cost_factor "
@@ -152,7 +177,9 @@ def _settle_cost_curve(layout: Layout) -> None:
         "and take n times any other column."
     )
     for column in layout.columns:
-        if column.meaning in LIVES or (bare(column.key) == COST and column.meaning != NOTE):
+        if column.meaning in FAILURE_MEANINGS or (
+            strip_unit(column.key) == COST and column.meaning != NOTE
+        ):
             layout.ask(
                 f"{layout.source}: with a cost_factor, each reliability is chosen and its cost is "
                 f"worked out, but the column {column.title!r} gives one of them.",
@@ -181,15 +208,19 @@ def _settle_weibull(layout: Layout) -> None:
     A beta beside a scale is a Weibull shape. Alone it could be a common cause, so the user is
     asked.
     """
-    shapes = [c for c in layout.of("weibull_shape", "shape", "beta") if c.is_numeric]
-    scales = [c for c in layout.of("weibull_scale", "scale") if c.is_numeric]
-    if shapes and scales and not (scales[0].has(("alpha", "theta")) and shapes[0].has(("beta",))):
+    shapes = [c for c in layout.columns_of("weibull_shape", "shape", "beta") if c.is_numeric]
+    scales = [c for c in layout.columns_of("weibull_scale", "scale") if c.is_numeric]
+    if (
+        shapes
+        and scales
+        and not (scales[0].has_word(("alpha", "theta")) and shapes[0].has_word(("beta",)))
+    ):
         for column, meaning in ((shapes[0], "weibull_shape"), (scales[0], "weibull_scale")):
             if column.meaning != meaning:
                 column.assign(meaning, "the table has both a shape and a scale")
-    for column in layout.of("beta"):
+    for column in layout.columns_of("beta"):
         if column.unknown_words:
-            column.set_aside("")
+            column.clear_meaning("")
             continue
         shape = [column.setting("weibull_shape"), *(c.setting("weibull_scale") for c in scales[:1])]
         as_shape = column.reading("If it is a Weibull shape", "weibull_shape")
@@ -204,19 +235,21 @@ def _settle_weibull(layout: Layout) -> None:
                 column.as_note,
                 column=column.key,
             )
-        column.set_aside("its meaning is not clear")
-    for column in layout.of("shape", "scale"):
-        column.set_aside("a Weibull life needs both a shape and a scale")
+        column.clear_meaning("its meaning is not clear")
+    for column in layout.columns_of("shape", "scale"):
+        column.clear_meaning("a Weibull life needs both a shape and a scale")
 
 
 def _find_failure_modes(layout: Layout) -> None:
     """Give the meaning `failure_mode` to the first text column whose header suggests it."""
     for column in (c for c in layout.columns if c.is_guess and not c.is_numeric):
-        is_mode_header = column.has(("failure",)) and column.has(("mode", "description"))
+        is_mode_header = column.has_word(("failure",)) and column.has_word(("mode", "description"))
         is_mode_header |= column.words == ("mode",)
-        is_mode_header &= not column.has(("effect", "cause", "number", "id", "code", "detection"))
-        is_mode_header &= not any(strategy(as_text(cell)) for cell in column.sample)
-        if is_mode_header and not layout.of("failure_mode"):
+        is_mode_header &= not column.has_word(
+            ("effect", "cause", "number", "id", "code", "detection")
+        )
+        is_mode_header &= not any(parse_redundancy(as_text(cell)) for cell in column.sample)
+        if is_mode_header and not layout.columns_of("failure_mode"):
             column.assign("failure_mode", "its header says so")
 
 
@@ -227,40 +260,40 @@ def _weigh_against_cells(column: Column) -> None:
     elif column.kind in ("", "name"):
         return
     elif not column.sample:
-        column.set_aside("it is empty")
+        column.clear_meaning("it is empty")
     elif column.meaning == "redundancy":
         possible = column.certainty is Certainty.POSSIBLE or column.unknown_words
-        if possible and not all(strategy(as_text(cell)) for cell in column.sample):
-            column.set_aside("its cells are no kinds of redundancy")
-    elif column.kind == "word" or (column.meaning == "k" and column.has(("voting",))):
+        if possible and not all(parse_redundancy(as_text(cell)) for cell in column.sample):
+            column.clear_meaning("its cells are no kinds of redundancy")
+    elif column.kind == "word" or (column.meaning == "k" and column.has_word(("voting",))):
         return
     elif not column.is_numeric:
-        column.set_aside("")  # its text may yet name subsystems or parts
-    elif column.unknown_words and column.meaning not in (*LIVES, "mttr", "repair_rate"):
+        column.clear_meaning("")  # its text may yet name subsystems or parts
+    elif column.unknown_words and column.meaning not in (*FAILURE_MEANINGS, "mttr", "repair_rate"):
         # Capacity and demand may be in any unit so long as they share it, as in `Capacity (tons)`.
         in_brackets = column.header.endswith((")", "]")) and column.words[0] == column.meaning
         if not (column.meaning in ("capacity", "demand") and in_brackets):
-            column.set_aside("its header has other words too", suspect=True)
+            column.clear_meaning("its header has other words too", suspect=True)
     elif column.certainty is Certainty.POSSIBLE and column.kind == "count":
         counts = all(map(is_count, column.sample))
         if not counts:
-            column.set_aside("its cells are not counts", suspect=True)
+            column.clear_meaning("its cells are not counts", suspect=True)
 
 
 def _meaning_shown_by_cells(column: Column) -> str:
     """Return `k` for cells like `2oo3`, `redundancy` for ones like `cold standby`, or ""."""
     texts = [cell for cell in column.sample if isinstance(cell, str) and not is_number(cell)]
-    specs = list(filter(None, map(strategy, dict.fromkeys(texts))))
+    specs = list(filter(None, map(parse_redundancy, dict.fromkeys(texts))))
     if not specs or len(specs) < len(set(texts)):
         return ""
     votes = all(spec.vote for spec in specs)
     if column.meaning in ("k", "redundancy"):
         return "k" if votes else ""
     settled = column.meaning and column.certainty < Certainty.POSSIBLE
-    if len(texts) < len(column.sample) or column.has(vocabulary.HARMLESS) or settled:
+    if len(texts) < len(column.sample) or column.has_word(vocabulary.HARMLESS_WORDS) or settled:
         return ""
     words = " ".join(texts).casefold()
-    is_plain = re.search(r"oo|\+|%", words) or column.has(
+    is_plain = re.search(r"oo|\+|%", words) or column.has_word(
         ("config", "configuration", "architecture")
     )
     if votes and is_plain:
@@ -275,28 +308,32 @@ def _choose_among_rivals(layout: Layout) -> None:
 
     Columns of failure data are compared later, by their figures.
     """
-    has_sure_failure_data = any(c.certainty < Certainty.POSSIBLE for c in layout.of(*_MAIN_LIVES))
+    has_sure_failure_data = any(
+        c.certainty < Certainty.POSSIBLE for c in layout.columns_of(*_MAIN_FAILURE_MEANINGS)
+    )
     for column in (c for c in layout.columns if c.certainty is Certainty.POSSIBLE):
         if (
-            column.meaning in LIVES
+            column.meaning in FAILURE_MEANINGS
             and has_sure_failure_data
-            and not column.has(("sla", "slo", "for"))
+            and not column.has_word(("sla", "slo", "for"))
         ):
-            column.set_aside("another column says how reliable a part is")
+            column.clear_meaning("another column says how reliable a part is")
         elif column.meaning in ("mttr", "repair_rate"):
-            if len(layout.of("mttr", "repair_rate")) > 1:
-                column.set_aside("another column gives the repair time")
-            elif column.header_unit is None and not column.has(("mu", "mrt")):
-                column.set_aside("it has no unit", suspect=True)
-        elif column.meaning == "units" and not layout.of("k"):
-            column.set_aside("there is no column for k", suspect=True)
-    for ends in (layout.of("from"), layout.of("to")) if not _has_both_ends(layout) else ():
+            if len(layout.columns_of("mttr", "repair_rate")) > 1:
+                column.clear_meaning("another column gives the repair time")
+            elif column.header_unit is None and not column.has_word(("mu", "mrt")):
+                column.clear_meaning("it has no unit", suspect=True)
+        elif column.meaning == "units" and not layout.columns_of("k"):
+            column.clear_meaning("there is no column for k", suspect=True)
+    for ends in (
+        (layout.columns_of("from"), layout.columns_of("to")) if not _has_both_ends(layout) else ()
+    ):
         for column in (column for column in ends if column.is_guess):
-            column.set_aside("a link needs both from and to")
+            column.clear_meaning("a link needs both from and to")
     for meaning, (kind, _, _) in MEANINGS.items():
-        if kind in ("time", "rate") or meaning in (*LIVES, "rate_factor"):
+        if kind in ("time", "rate") or meaning in (*FAILURE_MEANINGS, "rate_factor"):
             continue
-        rivals = sorted(layout.of(meaning), key=lambda column: column.certainty)
+        rivals = sorted(layout.columns_of(meaning), key=lambda column: column.certainty)
         for column in rivals[1:]:
             best = rivals[0]
             if best.certainty == column.certainty <= Certainty.EXACT:
@@ -306,9 +343,9 @@ def _choose_among_rivals(layout: Layout) -> None:
                     best.reading(f"To use column {column.position + 1}", NOTE),
                 )
             if kind != "name":
-                column.set_aside(f"{best.title!r} gives {meaning}", suspect=True)
+                column.clear_meaning(f"{best.title!r} gives {meaning}", suspect=True)
 
 
 def _has_both_ends(layout: Layout) -> bool:
     """Return whether the table has both a `from` and a `to` column."""
-    return bool(layout.of("from") and layout.of("to"))
+    return bool(layout.columns_of("from") and layout.columns_of("to"))

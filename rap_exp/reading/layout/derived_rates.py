@@ -13,53 +13,65 @@ from rap_exp.parts.parts_table import MAX_UNITS
 from rap_exp.parts.units_of_measure import parse_unit
 from rap_exp.reading.cells.values import float_or_none, relative_rounding
 from rap_exp.reading.layout.column_units import take_unit_from_cells
-from rap_exp.reading.layout.headers import understand
+from rap_exp.reading.layout.headers import parse_header
 from rap_exp.reading.layout.totals import RunningTotals
-from rap_exp.reading.table_layout import Certainty, Column, Layout, Role, Row, named, skipping
-from rap_exp.reading.vocabulary import LIVES, RATES
+from rap_exp.reading.table_layout import (
+    Certainty,
+    Column,
+    Layout,
+    Row,
+    RowRole,
+    describe_rows,
+    skip_rows_reading,
+)
+from rap_exp.reading.vocabulary import FAILURE_MEANINGS, RATE_MEANINGS
 
-_OF_A_LINE = re.compile(
+_LINE_TOTAL_WORD = re.compile(
     r"(?i)(?<![a-z])(sub)?(total|tot|extended|ext|line|combined|sum)(?![a-z])\.?"
 )
 _ALL_NEEDED = re.compile(
     r"(?i)\b(no redundancy|parts count|(all|every) \w+ (are |is )?(required|needed|in series))\b"
 )
-_MOST_FACTORS, _ROWS_TRIED = 7, 30
+_MAX_FACTORS, _SAMPLE_ROWS = 7, 30
 
 
-def infer_products(layout: Layout) -> None:
+def infer_derived_rates(layout: Layout) -> None:
     """Find rate columns that are products or sums of others, and keep the one to use.
 
     If the table proves to be a parts count, its quantities get the meaning `in_series`.
     """
-    count = next((c for c in layout.of("units") if c.certainty > Certainty.EXACT), None)
-    rates, is_counted = layout.of(*RATES), False
+    count = next((c for c in layout.columns_of("units") if c.certainty > Certainty.EXACT), None)
+    rates, is_counted = layout.columns_of(*RATE_MEANINGS), False
     open_columns = [c for c in layout.columns if c.is_numeric and not c.is_given]
-    results = [c for c in open_columns if c.meaning in ("", *RATES)]
-    factors = [c for c in open_columns if c.meaning in ("", "duty")][-_MOST_FACTORS:]
+    results = [c for c in open_columns if c.meaning in ("", *RATE_MEANINGS)]
+    factors = [c for c in open_columns if c.meaning in ("", "duty")][-_MAX_FACTORS:]
     _use_sum_of_rates(layout, results)
     for base in (rate for rate in rates if not rate.is_given):
         for result in (c for c in results if c is not base and base.meaning):
-            is_rate = result.meaning or _as_rate_of_a_line(result)
+            is_rate = result.meaning or _line_rate_meaning(result)
             candidates = [count, *factors * bool(is_rate)]
             used_factors = _factors_of(
                 result, base, [c for c in candidates if c and c is not result], layout
             )
             if used_factors == (count,):
-                result.set_aside(f"it is {base.title!r} times {used_factors[0].title!r}")
+                result.clear_meaning(f"it is {base.title!r} times {used_factors[0].title!r}")
                 is_counted = True
-            elif used_factors and _use_rate_of_a_line(layout, result):
+            elif used_factors and _use_line_rate(layout, result):
                 if result.unit is None and base.kind == "rate":
                     result.header_unit = result.unit = base.unit
                     result.header_unit_text = result.unit_text = base.unit_text
                 for column in (base, *used_factors):
-                    column.set_aside(f"{result.title!r} already includes it")
+                    column.clear_meaning(f"{result.title!r} already includes it")
     _infer_unit_from_mtbf(layout)
-    for result in (c for c in results if _as_rate_of_a_line(c) and set(layout.of(*LIVES)) <= {c}):
-        _use_rate_of_a_line(layout, result)
+    for result in (
+        c
+        for c in results
+        if _line_rate_meaning(c) and set(layout.columns_of(*FAILURE_MEANINGS)) <= {c}
+    ):
+        _use_line_rate(layout, result)
         if count:
-            count.set_aside(f"{result.title!r} already includes it")
-    if count and count.meaning and not layout.of("k", "redundancy", "mttr", "repair_rate"):
+            count.clear_meaning(f"{result.title!r} already includes it")
+    if count and count.meaning and not layout.columns_of("k", "redundancy", "mttr", "repair_rate"):
         is_counted |= _is_parts_count(layout, count)
         if is_counted:
             count.assign("in_series", "the table is a parts count")
@@ -72,10 +84,10 @@ def _leave_out_unfitted(layout: Layout, count: Column) -> None:
     """Leave out the rows whose quantity is 0, with a caution."""
     rows = [row for row in layout.parts if float_or_none(count, row) == 0 and not row.is_given]
     for row in rows:
-        row.leave_out(Role.EXCLUDED, "its quantity is 0")
+        row.leave_out(RowRole.EXCLUDED, "its quantity is 0")
     if rows:
-        summary = f"Left out, since the quantity is 0: {named(rows)}."
-        layout.warn(summary, skipping("If that is right", rows))
+        summary = f"Left out, since the quantity is 0: {describe_rows(rows)}."
+        layout.warn(summary, skip_rows_reading("If that is right", rows))
 
 
 def _use_sum_of_rates(layout: Layout, columns: list[Column]) -> None:
@@ -83,8 +95,8 @@ def _use_sum_of_rates(layout: Layout, columns: list[Column]) -> None:
 
     An FMEDA splits each rate into safe and dangerous shares, and gives their sum too.
     """
-    for total in filter(_as_rate_of_a_line, columns):
-        shares = [c for c in columns if c.meaning in RATES and c is not total]
+    for total in filter(_line_rate_meaning, columns):
+        shares = [c for c in columns if c.meaning in RATE_MEANINGS and c is not total]
         plain = [replace(share, meaning="") for share in shares]
         if len(shares) > 1 and all(
             math.isclose(
@@ -92,19 +104,19 @@ def _use_sum_of_rates(layout: Layout, columns: list[Column]) -> None:
                 float_or_none(replace(total, meaning=""), row) or 0,
                 rel_tol=0.02,
             )
-            for row in layout.parts[:_ROWS_TRIED]
+            for row in layout.parts[:_SAMPLE_ROWS]
         ):
-            _use_rate_of_a_line(layout, total)
+            _use_line_rate(layout, total)
             for share in shares:
-                share.set_aside(f"{total.title!r} already includes it")
+                share.clear_meaning(f"{total.title!r} already includes it")
 
 
 def _infer_unit_from_mtbf(layout: Layout) -> None:
     """Give a rate with no unit the unit, such as FIT, that makes it the MTBF's inverse."""
     rate, mtbf, rows = (
-        layout.first("failure_rate"),
-        layout.first("mtbf"),
-        layout.parts[:_ROWS_TRIED],
+        layout.column_of("failure_rate"),
+        layout.column_of("mtbf"),
+        layout.parts[:_SAMPLE_ROWS],
     )
     if rate and mtbf and rows and mtbf.unit and not (rate.unit or rate.is_given):
         products = [(float_or_none(rate, r) or 0) * (float_or_none(mtbf, r) or 0) for r in rows]
@@ -114,15 +126,15 @@ def _infer_unit_from_mtbf(layout: Layout) -> None:
                 rate.header_unit_text = rate.unit_text = name
 
 
-def _as_rate_of_a_line(column: Column) -> str:
+def _line_rate_meaning(column: Column) -> str:
     """Return the rate meaning of a header such as `Total FIT`, or "" for any other header."""
-    meaning = understand(_OF_A_LINE.sub("", column.header).strip(" _")).meaning
-    return meaning if meaning in RATES and _OF_A_LINE.search(column.header) else ""
+    meaning = parse_header(_LINE_TOTAL_WORD.sub("", column.header).strip(" _")).meaning
+    return meaning if meaning in RATE_MEANINGS and _LINE_TOTAL_WORD.search(column.header) else ""
 
 
-def _use_rate_of_a_line(layout: Layout, column: Column) -> bool:
+def _use_line_rate(layout: Layout, column: Column) -> bool:
     """Give a column such as `Total FIT` its rate meaning, and return whether it has a meaning."""
-    if not column.meaning and (meaning := _as_rate_of_a_line(column)):
+    if not column.meaning and (meaning := _line_rate_meaning(column)):
         column.assign(meaning, "it is the rate of the whole line")
         take_unit_from_cells(layout, column)
     column.unknown_words = () if column.meaning else column.unknown_words
@@ -137,7 +149,7 @@ def _factors_of(
     The result is empty if there are none. Constant pi factors are included, since they cannot be
     told from a change of unit.
     """
-    rows = layout.parts[:_ROWS_TRIED]
+    rows = layout.parts[:_SAMPLE_ROWS]
     ratios, tolerances = [], []
     for row in rows:
         total, base_rate = (_as_rate(column, row) for column in (result, base))
@@ -158,7 +170,9 @@ def _factors_of(
         for chosen in combinations(usable, size):
             products = map(math.prod, zip(*(values[column] for column in chosen), strict=True))
             if is_constant([ratio / x for ratio, x in zip(ratios, products, strict=True)]):
-                constant = (c for c in usable if len(set(values[c])) == 1 and c.has(("pi", "π")))
+                constant = (
+                    c for c in usable if len(set(values[c])) == 1 and c.has_word(("pi", "π"))
+                )
                 return chosen if size == 1 and chosen[0].meaning else (*chosen, *constant)
     return ()
 
@@ -179,24 +193,24 @@ def _is_parts_count(layout: Layout, count: Column) -> bool:
     counts = {row: float_or_none(count, row) or 0 for row in rows}
     if any(n % 1 or n > MAX_UNITS for n in counts.values()):  # no redundancy is like that
         return True
-    if layout.of("level") or count.has(("qpa", "bom")):
+    if layout.columns_of("level") or count.has_word(("qpa", "bom")):
         return max(counts.values(), default=0) > 1
     if any(_ALL_NEEDED.search(row.text) for row in layout.skipped[:200] if row.is_prose):
         return max(counts.values(), default=0) > 1
     sums = RunningTotals(rows)
-    for total in (row for row in layout.rows if row.role is Role.TOTAL):
-        for rate in layout.of(*RATES):
+    for total in (row for row in layout.rows if row.role is RowRole.TOTAL):
+        for rate in layout.columns_of(*RATE_MEANINGS):
             if sums.is_total(total, rate, 0, count) and not sums.is_total(total, rate, 0):
                 return True
     several = [row for row in rows if counts[row] > 1]
     return bool(several) and any(
-        all(_designators(row.text_in(column)) == counts[row] for row in several)
+        all(_count_designators(row.text_in(column)) == counts[row] for row in several)
         for column in layout.columns
-        if column.has(("refdes", "des", "designator", "designators", "ref"))
+        if column.has_word(("refdes", "des", "designator", "designators", "ref"))
     )
 
 
-def _designators(text: str) -> int:
+def _count_designators(text: str) -> int:
     """Return how many reference designators a cell lists, as in `R1, R2` or `C1-C4`."""
     items = re.findall(r"[A-Z]+(\d+)(?: ?(?:-|–|\.\.) ?[A-Z]*(\d+))?", text[:2000])
     return sum(int(last or first) - int(first) + 1 for first, last in items)

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from rap_exp.reading.cells.values import float_or_none
 from rap_exp.reading.layout.grouping import filled_down, is_distinct
-from rap_exp.reading.table_layout import Column, Layout, Row, named, skipping
-from rap_exp.reading.vocabulary import LIVES, RATES
+from rap_exp.reading.table_layout import Column, Layout, Row, describe_rows, skip_rows_reading
+from rap_exp.reading.vocabulary import FAILURE_MEANINGS, RATE_MEANINGS
 
 _ITEM_WORDS = ("component", "item", "part", "equipment", "device", "unit", "lru", "subsystem")
 _SHARE_WORDS = ("ratio", "alpha", "distribution", "share", "apportionment", "fraction", "mode")
@@ -18,8 +18,8 @@ def fill_rates_down(layout: Layout) -> None:
 
     An FMEA may give a part's name and rate only in the row of its first failure mode.
     """
-    modes, rates = layout.first("failure_mode"), layout.of(*RATES)
-    items = [column for column in layout.of("component", "group") if not column.is_numeric]
+    modes, rates = layout.column_of("failure_mode"), layout.columns_of(*RATE_MEANINGS)
+    items = [column for column in layout.columns_of("component", "group") if not column.is_numeric]
     for above, row in pairwise(layout.rows) if modes and rates and items else ():
         assert modes is not None
         continued = row[modes] != "" and any(row[item] == "" for item in items)
@@ -27,27 +27,33 @@ def fill_rates_down(layout: Layout) -> None:
             row.replace(rates[0], above[rates[0]])
 
 
-def item_column(layout: Layout) -> Column | None:
+def fmea_subsystem_column(layout: Layout) -> Column | None:
     """Assign and return the subsystem column of an FMEA, or None if there is none.
 
     Every part of an FMEA is needed, so each is a subsystem. If the modes have no rates to add up,
     each mode is a subsystem instead.
     """
-    if (modes := layout.first("failure_mode")) is None:
+    if (modes := layout.column_of("failure_mode")) is None:
         return None
-    subsystem, rows = layout.first("subsystem"), layout.parts
+    subsystem, rows = layout.column_of("subsystem"), layout.parts
     if subsystem and subsystem.is_given:
         return subsystem
-    names = [column for column in layout.of("component", "group", "subsystem") if column.sample]
-    names += [c for c in layout.columns if c.has(_ITEM_WORDS) and not (c.meaning or c.is_numeric)]
+    names = [
+        column for column in layout.columns_of("component", "group", "subsystem") if column.sample
+    ]
+    names += [
+        c for c in layout.columns if c.has_word(_ITEM_WORDS) and not (c.meaning or c.is_numeric)
+    ]
     coded = ("number", "id", "ref", "code")
-    names.sort(key=lambda c: (c.is_numeric, not c.has(_ITEM_WORDS), c.has(coded), c is subsystem))
-    failure_columns = layout.of(*LIVES)
+    names.sort(
+        key=lambda c: (c.is_numeric, not c.has_word(_ITEM_WORDS), c.has_word(coded), c is subsystem)
+    )
+    failure_columns = layout.columns_of(*FAILURE_MEANINGS)
     adds_up = all(
-        failure_column.meaning in RATES for failure_column in failure_columns
-    ) and not layout.of("mttr", "repair_rate")
-    for other in layout.of("component"):
-        other.set_aside("each part of an FMEA is a subsystem")
+        failure_column.meaning in RATE_MEANINGS for failure_column in failure_columns
+    ) and not layout.columns_of("mttr", "repair_rate")
+    for other in layout.columns_of("component"):
+        other.clear_meaning("each part of an FMEA is a subsystem")
     if not names:
         return None
     item = names[0]
@@ -74,7 +80,7 @@ def check_failure_modes(layout: Layout) -> None:
     Adding is wrong if each row repeats the whole part's rate. A column of shares then becomes the
     `rate_factor`, or failing that a caution is recorded.
     """
-    if (modes := layout.first("failure_mode")) is None:
+    if (modes := layout.column_of("failure_mode")) is None:
         return
     groups: dict[tuple[str, str], list[Row]] = defaultdict(list)
     for row in layout.parts:
@@ -83,13 +89,13 @@ def check_failure_modes(layout: Layout) -> None:
     if not several:
         return
     layout.assumptions.append("A part's failure rate is the sum of those of its failure modes.")
-    rate = next(iter(layout.of(*RATES)), None)
-    if rate is None or modes.is_given or layout.of("rate_factor"):
+    rate = next(iter(layout.columns_of(*RATE_MEANINGS)), None)
+    if rate is None or modes.is_given or layout.columns_of("rate_factor"):
         return
     if all(len({float_or_none(rate, row) for row in rows}) == 1 for rows in several):
         repeats = [row for rows in several for row in rows[1:]]
         shares = [
-            c for c in layout.columns if not c.meaning and c.is_numeric and c.has(_SHARE_WORDS)
+            c for c in layout.columns if not c.meaning and c.is_numeric and c.has_word(_SHARE_WORDS)
         ]
         for column in shares:
             sums = [
@@ -108,10 +114,10 @@ def check_failure_modes(layout: Layout) -> None:
             for column in shares
             for is_percent in [any((float_or_none(column, row) or 0) > 1 for row in layout.parts)]
         ]
-        readings.append(skipping("If it is the whole part's rate", repeats))
+        readings.append(skip_rows_reading("If it is the whole part's rate", repeats))
         layout.warn(
             f"Each failure mode of a part has the same {rate.title!r}, and these were added up: "
-            f"{named(repeats)}.",
+            f"{describe_rows(repeats)}.",
             *readings,
             modes.reading("If it is the rate of each mode", "failure_mode"),
             taken=len(readings),

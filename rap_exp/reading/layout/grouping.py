@@ -7,32 +7,51 @@ import re
 from collections import Counter, defaultdict
 from itertools import groupby
 
-from rap_exp.parts.ambiguity import Reading, Setting
-from rap_exp.parts.parts_table import UNITS, loosely
+from rap_exp.parts.ambiguity import OptionSetting, Reading
+from rap_exp.parts.parts_table import UNITS, normalise_name
 from rap_exp.reading import vocabulary
 from rap_exp.reading.cells.values import float_or_none
 from rap_exp.reading.layout.headers import misspelt_meaning
-from rap_exp.reading.reader_options import Purpose
-from rap_exp.reading.table_layout import Certainty, Column, Layout, Role, Row
+from rap_exp.reading.reader_options import ReadPurpose
+from rap_exp.reading.table_layout import Certainty, Column, Layout, Row, RowRole
 from rap_exp.reading.vocabulary import NOTE
 
 OPTION_WORDS = {"option", "alternative", "choice", "candidate", "variant", "offer", "bid"}
 MODEL_WORDS = {"model", "pn", "mpn", "sku", "product"}
 # Headers for a job to be done, which several offers may fill.
-_JOBS = {"item", "equipment", "component", "part", "function", "position", "role", "slot", "unit"}
-_JOBS |= {"service", "application", "description", "device", "package", "asset", "machine", "lot"}
-_JOBS |= {"segment", "duty", "element"}
-_FUNCTIONS = {"function", "role", "service", "application"}
+_JOB_WORDS = {
+    "item",
+    "equipment",
+    "component",
+    "part",
+    "function",
+    "position",
+    "role",
+    "slot",
+    "unit",
+}
+_JOB_WORDS |= {
+    "service",
+    "application",
+    "description",
+    "device",
+    "package",
+    "asset",
+    "machine",
+    "lot",
+}
+_JOB_WORDS |= {"segment", "duty", "element"}
+_FUNCTION_WORDS = {"function", "role", "service", "application"}
 _QUOTE = re.compile(r"(?i)\b(offer|quot|bid|proposal|tender|rfq)")
 # Headers for a larger whole, whose rows may be offers or its different parts.
-_WHOLES = {"group", "assembly", "subassembly", "module", "system", "station", "category"}
-_PLACES = {"area", "location", "section", "class", "family", "site", "room", "building"}
-_TAGS = {"tag", "refdes", "designator", "des", "serial"}
+_ASSEMBLY_WORDS = {"group", "assembly", "subassembly", "module", "system", "station", "category"}
+_PLACE_WORDS = {"area", "location", "section", "class", "family", "site", "room", "building"}
+_TAG_WORDS = {"tag", "refdes", "designator", "des", "serial"}
 
 
 def is_distinct(names: list[str], within: list[str] | None = None) -> bool:
     """Return whether no name is empty or repeated. `within` gives each name's group, if any."""
-    pairs = zip(within or [""] * len(names), map(loosely, names), strict=True)
+    pairs = zip(within or [""] * len(names), map(normalise_name, names), strict=True)
     return all(names) and len(set(pairs)) == len(names)
 
 
@@ -44,35 +63,40 @@ def filled_down(column: Column, rows: list[Row]) -> list[str]:
     return names
 
 
-class Grouping:
+class GroupingEvidence:
     """The evidence that a table gives on whether its rows are choices."""
 
-    def __init__(self, layout: Layout, purpose: Purpose) -> None:
+    def __init__(self, layout: Layout, purpose: ReadPurpose) -> None:
         self.layout, self.rows, columns = layout, layout.parts, layout.columns
         texts = [column for column in columns if column.sample and column.meaning != NOTE]
-        self.options = [c for c in texts if c.has(OPTION_WORDS) and c.kind in ("", "name")]
-        self.makers = [c for c in texts if c.has(vocabulary.MAKERS) and not c.is_numeric]
+        self.options = [c for c in texts if c.has_word(OPTION_WORDS) and c.kind in ("", "name")]
+        self.vendor_columns = [
+            c for c in texts if c.has_word(vocabulary.VENDOR_WORDS) and not c.is_numeric
+        ]
         priced = any(
-            c.is_numeric and c.has(vocabulary.RESOURCES - {"c", "w", "v"}) for c in columns
+            c.is_numeric and c.has_word(vocabulary.RESOURCE_WORDS - {"c", "w", "v"})
+            for c in columns
         )
         # Without a resource to spend, there is no basis for choosing among parts.
         self.is_choosing = purpose.chooses_parts and (priced or bool(purpose.resources))
-        count = layout.first(UNITS) or layout.first("in_series")
+        count = layout.column_of(UNITS) or layout.column_of("in_series")
         counts = {float_or_none(count, row) for row in self.rows} if count else set()
         self.marks_unchosen = 0 in counts  # a count of 0 marks an option that was not chosen
         # An inventory lists what is installed, and not what could be chosen.
-        self.is_inventory = len(counts) > 1 or any(column.has(_TAGS) for column in columns)
-        self.is_inventory |= bool(layout.of("level", "failure_mode", "in_series", "from"))
+        self.is_inventory = len(counts) > 1 or any(
+            column.has_word(_TAG_WORDS) for column in columns
+        )
+        self.is_inventory |= bool(layout.columns_of("level", "failure_mode", "in_series", "from"))
         self.chooses_parts = purpose.chooses_parts
         words = (*(column.header for column in columns), *(row.text for row in layout.outside[:20]))
-        self.is_quote = bool(self.makers) and any(map(_QUOTE.search, words))
+        self.is_quote = bool(self.vendor_columns) and any(map(_QUOTE.search, words))
 
-    def column(self, repeating: list[Column], naming: list[Column]) -> Column | None:
+    def choice_column(self, repeating: list[Column], naming: list[Column]) -> Column | None:
         """Return the column whose equal names mark choices, or None if every row is needed.
 
         `repeating` has the candidate columns, and `naming` those whose names are all distinct.
         """
-        names = (c for c in naming if not (c.is_numeric or c.has(_TAGS)))
+        names = (c for c in naming if not (c.is_numeric or c.has_word(_TAG_WORDS)))
         first_name = min((column.position for column in names), default=1000)
         if self.options:
             first_name = self.options[0].position
@@ -80,8 +104,9 @@ class Grouping:
         candidates = [
             column
             for column in repeating
-            if self.rows[0][column] != "" and column not in (*self.options, *self.makers)
-            if not column.has(MODEL_WORDS | _TAGS) and (leading[column] or not column.is_numeric)
+            if self.rows[0][column] != "" and column not in (*self.options, *self.vendor_columns)
+            if not column.has_word(MODEL_WORDS | _TAG_WORDS)
+            and (leading[column] or not column.is_numeric)
             if leading[column] or column.meaning
         ]
         # Try the finest grouping first: under one System there are several kinds of Equipment.
@@ -90,8 +115,10 @@ class Grouping:
             if self._plainly_marks_choices(column, leading[column]):
                 return column
         for column in candidates:
-            voted = any(c.is_numeric for c in self.layout.of("k")) and not self.layout.of(UNITS)
-            if len(set(filled_down(column, self.rows))) > 1 or column.has(_JOBS) or voted:
+            voted = any(
+                c.is_numeric for c in self.layout.columns_of("k")
+            ) and not self.layout.columns_of(UNITS)
+            if len(set(filled_down(column, self.rows))) > 1 or column.has_word(_JOB_WORDS) or voted:
                 return column if self._may_mark_choices(column, leading[column]) else None
         return None
 
@@ -100,9 +127,9 @@ class Grouping:
         names = filled_down(column, self.rows)
         return len(list(groupby(names))) > len(set(names)), -len(set(names))
 
-    def _has_twins(self, column: Column) -> bool:
+    def _has_identical_rows(self, column: Column) -> bool:
         """Return whether two rows of a group have equal failure data, as redundant units do."""
-        failure_columns = self.layout.of(*vocabulary.LIVES)
+        failure_columns = self.layout.columns_of(*vocabulary.FAILURE_MEANINGS)
         pairs = zip(filled_down(column, self.rows), self.rows, strict=True)
         return len({(name, *(row[c] for c in failure_columns)) for name, row in pairs}) < len(
             self.rows
@@ -114,14 +141,16 @@ class Grouping:
         `leads` says that the column stands before the one that names the parts.
         """
         is_named_so = leads and misspelt_meaning(column) == "subsystem"
-        if is_named_so or column.has(("redundancy",)) or (leads and self.options):
+        if is_named_so or column.has_word(("redundancy",)) or (leads and self.options):
             return True
         if self.marks_unchosen:
             return leads
         names = filled_down(column, self.rows)
         sizes = Counter(names)
         mostly_shared = 2 * sum(size for size in sizes.values() if size > 1) > len(names)
-        by_maker = any(is_distinct([r.text_in(c) for r in self.rows], names) for c in self.makers)
+        by_maker = any(
+            is_distinct([r.text_in(c) for r in self.rows], names) for c in self.vendor_columns
+        )
         later = (
             c
             for c in self.layout.columns[column.position + 1 :]
@@ -131,26 +160,30 @@ class Grouping:
             is_distinct([r.text_in(c) for r in self.rows], names) for c in later
         )
         plausible = self.is_choosing and mostly_shared and told_apart and not self.is_inventory
-        if column.has(_JOBS):
+        if column.has_word(_JOB_WORDS):
             return plausible and (leads or by_maker)
-        plausible &= leads and not column.has(_PLACES)
+        plausible &= leads and not column.has_word(_PLACE_WORDS)
         # Different parts that are all needed would each have a name, and not just a maker.
         described = any(
-            other is not column and not other.is_numeric and other.has(_JOBS | {"name"})
+            other is not column and not other.is_numeric and other.has_word(_JOB_WORDS | {"name"})
             for other in self.layout.columns
         )
         offers = self.is_quote or (by_maker and not described)
-        return plausible and (offers or self._are_alike(names, column))
+        return plausible and (offers or self._look_like_offers(names, column))
 
-    def _are_alike(self, names: list[str], column: Column | None) -> bool:
+    def _look_like_offers(self, names: list[str], column: Column | None) -> bool:
         """Return whether most groups look like competing offers for one job.
 
         The rows of such a group share a word that not all groups have. `names` gives each row's
         group, and `column` is the column that they came from, if any.
         """
         texts = [c for c in self.layout.columns if c.kind == "name" or not c.meaning]
-        texts = [c for c in texts if c is not column and not c.is_numeric and c not in self.makers]
-        texts = [c for c in texts if c.meaning or not c.has(vocabulary.HARMLESS)]
+        texts = [
+            c
+            for c in texts
+            if c is not column and not c.is_numeric and c not in self.vendor_columns
+        ]
+        texts = [c for c in texts if c.meaning or not c.has_word(vocabulary.HARMLESS_WORDS)]
         groups: dict[str, list[set[str]]] = defaultdict(list)
         for name, row in zip(names[:500], self.rows, strict=False):
             text = " ".join(row.text_in(text_column) for text_column in texts).casefold()
@@ -172,25 +205,31 @@ class Grouping:
         choices = column.reading("If such rows are choices for one subsystem", "subsystem")
         needed = column.reading("If every row is needed", NOTE)
         same = f"Rows with the same {column.title!r}"
-        voted = any(c.is_numeric for c in layout.of("k")) and not layout.of(UNITS, "spares")
+        voted = any(c.is_numeric for c in layout.columns_of("k")) and not layout.columns_of(
+            UNITS, "spares"
+        )
         voted &= leads or column.meaning == "group"
-        counted = bool(layout.of(UNITS, "in_series", "spares", "from", "level"))
-        redundant = voted or (not counted and (column.has(_FUNCTIONS) or self._has_twins(column)))
+        counted = bool(layout.columns_of(UNITS, "in_series", "spares", "from", "level"))
+        redundant = voted or (
+            not counted and (column.has_word(_FUNCTION_WORDS) or self._has_identical_rows(column))
+        )
         if redundant and not self.chooses_parts:
-            units = Setting("units", "each")
+            units = OptionSetting("units", "each")
             spared = Reading.of("If such rows are redundant units", *choices.settings, units)
             layout.warn(f"{same} were read as separate subsystems, all needed.", needed, spared)
             return False
-        if (column.has(_PLACES) and not voted) or layout.of("level"):
+        if (column.has_word(_PLACE_WORDS) and not voted) or layout.columns_of("level"):
             return False
-        open_choice = self.is_choosing or (self.chooses_parts and leads and not column.has(_WHOLES))
+        open_choice = self.is_choosing or (
+            self.chooses_parts and leads and not column.has_word(_ASSEMBLY_WORDS)
+        )
         if open_choice and leads and not self.is_inventory:
-            if column.has(_JOBS | _WHOLES):
+            if column.has_word(_JOB_WORDS | _ASSEMBLY_WORDS):
                 layout.warn(f"{same} were read as choices for one subsystem.", choices, needed)
                 return True
             summary = f"{layout.source} has no 'subsystem' column. {same} may belong together."
             layout.ask(summary, choices, needed, column=column.key * column.is_numeric)
-        elif redundant or (self.is_choosing and (leads or column.has(_JOBS))):
+        elif redundant or (self.is_choosing and (leads or column.has_word(_JOB_WORDS))):
             layout.warn(f"{same} were read as separate subsystems, all needed.", needed, choices)
         return False
 
@@ -200,21 +239,27 @@ class Grouping:
         A caution is recorded if the other reading is plausible too.
         """
         sizes = Counter(section_names(self.layout).values())
-        names = self.layout.of("component")
-        models = bool(names) and all(c.has(MODEL_WORDS) for c in names) and not self.is_inventory
+        names = self.layout.columns_of("component")
+        models = (
+            bool(names) and all(c.has_word(MODEL_WORDS) for c in names) and not self.is_inventory
+        )
         may_choose = self.is_choosing or bool(self.options)
-        counted = self.is_inventory and self.layout.of("spares")  # a design, with nothing to choose
+        counted = self.is_inventory and self.layout.columns_of(
+            "spares"
+        )  # a design, with nothing to choose
         if max(sizes.values(), default=0) < 2 or counted or not (may_choose or models):
             return False
         readings = [
             Reading.of(
-                "If the rows under a heading are choices", Setting("headings", "subsystems")
+                "If the rows under a heading are choices", OptionSetting("headings", "subsystems")
             ),
-            Reading.of("If every row is needed", Setting("headings", "titles")),
+            Reading.of("If every row is needed", OptionSetting("headings", "titles")),
         ]
         are_subsystems = "" not in sizes and (bool(self.options) or not self.is_inventory)
         are_subsystems &= may_choose
-        alike = self.is_quote or self._are_alike(list(section_names(self.layout).values()), None)
+        alike = self.is_quote or self._look_like_offers(
+            list(section_names(self.layout).values()), None
+        )
         if not (are_subsystems and (self.options or alike)):
             what = "subsystems" if are_subsystems else "mere titles, and each row as a subsystem"
             self.layout.warn(
@@ -232,14 +277,14 @@ class Grouping:
         layout = self.layout
         if len(self.rows) < 2 or (column is not None and column.is_given):
             return
-        one = Reading.of("If they are parts of one subsystem", Setting("subsystem", "System"))
+        one = Reading.of("If they are parts of one subsystem", OptionSetting("subsystem", "System"))
         readings = [column.reading("If that is right", "subsystem"), one] if column else [one]
         summary = "Each row was read as a subsystem of its own"
-        jobs = any(c.has(_JOBS - {"part"}) and not c.is_numeric for c in layout.columns)
+        jobs = any(c.has_word(_JOB_WORDS - {"part"}) and not c.is_numeric for c in layout.columns)
         offers = self.options or (
-            self.makers and column and column.has(MODEL_WORDS - {"pn", "mpn"})
+            self.vendor_columns and column and column.has_word(MODEL_WORDS - {"pn", "mpn"})
         )
-        if layout.of("capacity") and not layout.of("demand", "from"):
+        if layout.columns_of("capacity") and not layout.columns_of("demand", "from"):
             summary += ", which must meet the whole demand."
             layout.warn(summary, *readings, topic="capacity")
         elif offers and self.is_choosing and not (jobs or self.is_inventory):
@@ -250,19 +295,21 @@ def section_names(layout: Layout) -> dict[Row, str]:
     """Return the section heading that each part stands under, or "" if it has none."""
     names, heading = {}, ""
     for row in layout.rows:
-        if row.role is Role.HEADING:
+        if row.role is RowRole.HEADING:
             heading = row.words.rstrip(": ")
-        elif row.role is Role.PART:
+        elif row.role is RowRole.PART:
             names[row] = heading
     return names
 
 
-def by_preference(columns: list[Column]) -> list[Column]:
+def sort_name_columns(columns: list[Column]) -> list[Column]:
     """Sort columns that could name parts: the most certain first, and words before codes."""
 
     def order(column: Column) -> tuple[int, bool, bool, bool, int]:
-        coded = column.has(("number", "id", "tag", "ref", "code", "pn", "mpn", "sku", "refdes"))
+        coded = column.has_word(
+            ("number", "id", "tag", "ref", "code", "pn", "mpn", "sku", "refdes")
+        )
         tier = min(column.certainty, Certainty.LIKELY)
-        return tier, column.is_numeric, column.has(("description",)), coded, column.certainty
+        return tier, column.is_numeric, column.has_word(("description",)), coded, column.certainty
 
     return sorted(columns, key=order)

@@ -9,12 +9,12 @@ from rap_exp.errors import InputError
 from rap_exp.parts.parts_table import column_key
 from rap_exp.parts.units_of_measure import parse_unit
 from rap_exp.reading.cells.numbers import is_number
-from rap_exp.reading.formats.grid import Cell, Grid, Record, as_text, at
-from rap_exp.reading.layout.headers import Glossary, Heading, understand
+from rap_exp.reading.formats.grid import Cell, Grid, Record, as_text, cell_at
+from rap_exp.reading.layout.headers import HeaderInterpreter, ParsedHeader, parse_header
 from rap_exp.reading.table_layout import Certainty
-from rap_exp.reading.vocabulary import LIVES, NOTE
+from rap_exp.reading.vocabulary import FAILURE_MEANINGS, NOTE
 
-_WITHIN = 50  # the header is sought among this many rows, not counting empty ones
+_MAX_SEARCHED_ROWS = 50  # the header is sought among this many rows, not counting empty ones
 _NO_UNIT = ("", "-", "–", "—")
 
 
@@ -28,7 +28,7 @@ class Header(NamedTuple):
     number: int  # the main row's number as the user's editor shows it; 0 if there is no header
 
 
-def header_score(cells: list[Cell], interpreter: Glossary) -> int:
+def header_score(cells: list[Cell], interpreter: HeaderInterpreter) -> int:
     """Return a score for how much a row looks like a header, with 0 for not at all.
 
     Each sure meaning counts 3, each doubtful meaning 1, and each number -2.
@@ -40,7 +40,9 @@ def header_score(cells: list[Cell], interpreter: Glossary) -> int:
     scores: dict[str, int] = {}
     for position, cell in enumerate(cells):
         parsed = (
-            interpreter(cell, position) if cell in texts and isinstance(cell, str) else Heading("")
+            interpreter(cell, position)
+            if cell in texts and isinstance(cell, str)
+            else ParsedHeader("")
         )
         if parsed.meaning and parsed.meaning != NOTE:
             points = 1 if parsed.certainty == Certainty.POSSIBLE or parsed.unknown_words else 3
@@ -48,18 +50,20 @@ def header_score(cells: list[Cell], interpreter: Glossary) -> int:
     return max(sum(scores.values()) - 2 * sum(map(is_number, filter(None, cells))), 0)
 
 
-def score(rows: list[Record], interpreter: Glossary) -> int:
+def table_start_score(rows: list[Record], interpreter: HeaderInterpreter) -> int:
     """Return a score for how much rows look like the start of a table.
 
     It is twice the best header score, or failing that 1 if a row of words stands above numbers.
     """
-    best = max((header_score(cells, interpreter) for _, cells in rows[:_WITHIN]), default=0)
+    best = max(
+        (header_score(cells, interpreter) for _, cells in rows[:_MAX_SEARCHED_ROWS]), default=0
+    )
     return 2 * best if best else int(_first_above_figures(rows) is not None)
 
 
 def _first_above_figures(rows: list[Record]) -> int | None:
     """Return the index of the first row of words directly above numbers, or None."""
-    for position, ((_, cells), (_, below)) in enumerate(pairwise(rows[:_WITHIN])):
+    for position, ((_, cells), (_, below)) in enumerate(pairwise(rows[:_MAX_SEARCHED_ROWS])):
         filled = [cell for cell in cells if cell != ""]
         wide = len(filled) > 1 and len(cells) >= len(below) > 1
         if wide and not any(map(is_number, filled)) and any(map(is_number, below)):
@@ -67,13 +71,15 @@ def _first_above_figures(rows: list[Record]) -> int | None:
     return None
 
 
-def find_header(grid: Grid, interpreter: Glossary, given: int | None, barred: set[int]) -> Header:
+def find_header(
+    grid: Grid, interpreter: HeaderInterpreter, given: int | None, barred: set[int]
+) -> Header:
     """Return the header at row number `given`, or else the likeliest one.
 
     No row whose number is in `barred` is inferred to be the header. The result has no titles if
     there is no header, or if `given` is 0.
     """
-    rows, main = grid.rows[:_WITHIN], None
+    rows, main = grid.rows[:_MAX_SEARCHED_ROWS], None
     if given:
         main = next((index for index, row in enumerate(grid.rows) if row[0] == given), None)
         if main is None and grid.name is None:
@@ -85,7 +91,8 @@ def find_header(grid: Grid, interpreter: Glossary, given: int | None, barred: se
         convincing = (
             position
             for position, (_, cells) in enumerate(rows)
-            if scores[position] >= 6 and has_life([as_text(cell) for cell in cells], interpreter)
+            if scores[position] >= 6
+            and has_failure_data([as_text(cell) for cell in cells], interpreter)
         )
         main = (
             next(convincing, scores.index(max(scores)))
@@ -99,16 +106,22 @@ def find_header(grid: Grid, interpreter: Glossary, given: int | None, barred: se
     )
 
 
-def has_life(titles: list[str], interpreter: Glossary) -> bool:
+def has_failure_data(titles: list[str], interpreter: HeaderInterpreter) -> bool:
     """Return whether any of the titles is that of a column of failure data."""
     meanings = {interpreter(title, position).meaning for position, title in enumerate(titles)}
     if "cost_factor" in {*meanings, *map(column_key, titles)}:  # its reliability is to be chosen
         return True
-    return bool(meanings & {*LIVES}) or ("scale" in meanings and bool(meanings & {"beta", "shape"}))
+    return bool(meanings & {*FAILURE_MEANINGS}) or (
+        "scale" in meanings and bool(meanings & {"beta", "shape"})
+    )
 
 
 def header_at(
-    grid: Grid, main: int, interpreter: Glossary, floor: int = 0, barred: Container[int] = ()
+    grid: Grid,
+    main: int,
+    interpreter: HeaderInterpreter,
+    floor: int = 0,
+    barred: Container[int] = (),
 ) -> Header:
     """Return the header whose main row has index `main`, joined with its other rows.
 
@@ -120,18 +133,20 @@ def header_at(
     if (
         main > floor
         and rows[main - 1][0] not in barred
-        and _is_upper(grid, rows[main - 1], rows[main])
+        and _is_upper_header_row(grid, rows[main - 1], rows[main])
     ):
         start -= 1
-        titles, groups = _joined(
+        titles, groups = _join_header_rows(
             grid, rows[start][0], [*map(as_text, rows[start][1])], titles, interpreter
         )
     while stop < min(len(rows), main + 3) and rows[stop][0] not in barred:
-        if not _is_lower(titles, rows[stop][1], interpreter):
+        if not _is_lower_header_row(titles, rows[stop][1], interpreter):
             break
         lower = [as_text(cell) for cell in rows[stop][1]]
-        titles, above = _joined(grid, rows[stop - 1][0], titles, lower, interpreter)
-        groups = [str(at([*groups], position)) or label for position, label in enumerate(above)]
+        titles, above = _join_header_rows(grid, rows[stop - 1][0], titles, lower, interpreter)
+        groups = [
+            str(cell_at([*groups], position)) or label for position, label in enumerate(above)
+        ]
         stop += 1
     return Header(titles, groups, start, stop, rows[main][0])
 
@@ -142,7 +157,7 @@ def _is_unit(text: str) -> bool:
     return inner in _NO_UNIT or (parse_unit(inner) is not None and not inner.isdigit())
 
 
-def _is_upper(grid: Grid, row: Record, main: Record) -> bool:
+def _is_upper_header_row(grid: Grid, row: Record, main: Record) -> bool:
     """Return whether the row above the main header row holds units or labels of groups.
 
     A title, or a line such as `Date: ...`, does not count.
@@ -153,10 +168,12 @@ def _is_upper(grid: Grid, row: Record, main: Record) -> bool:
         return False
     if all(map(_is_unit, filled)):
         return cells[0] == "" or len(filled) > 1
-    return cells[0] == "" or (len(filled) > 1 and at(main[1], 0) in ("", cells[0]))
+    return cells[0] == "" or (len(filled) > 1 and cell_at(main[1], 0) in ("", cells[0]))
 
 
-def _is_lower(titles: list[str], cells: list[Cell], interpreter: Glossary) -> bool:
+def _is_lower_header_row(
+    titles: list[str], cells: list[Cell], interpreter: HeaderInterpreter
+) -> bool:
     """Return whether a row below the titles continues the header.
 
     Such a row names no subsystem or part, and its only numbers are those of choices: 1, 2, 1, 2.
@@ -166,7 +183,7 @@ def _is_lower(titles: list[str], cells: list[Cell], interpreter: Glossary) -> bo
         return all(map(str.isdigit, choices))
     if not all(isinstance(cell, str) for cell in cells):
         return False
-    new_cells = [(p, str(c)) for p, c in enumerate(cells) if c not in ("", at([*titles], p))]
+    new_cells = [(p, str(c)) for p, c in enumerate(cells) if c not in ("", cell_at([*titles], p))]
     if not new_cells or any(
         is_number(text) and not re.match(r"10? ?[/^⁻⁶⁹e]", text) for _, text in new_cells
     ):
@@ -176,13 +193,13 @@ def _is_lower(titles: list[str], cells: list[Cell], interpreter: Glossary) -> bo
     ] or [0]
     in_names = [text for position, text in new_cells if position in name_positions]
     return len(new_cells) > len(in_names) and all(
-        text in _NO_UNIT or text[0] in "([" or text == "text" or understand(text).meaning
+        text in _NO_UNIT or text[0] in "([" or text == "text" or parse_header(text).meaning
         for text in in_names
     )
 
 
-def _joined(
-    grid: Grid, number: int, upper: list[str], lower: list[str], interpreter: Glossary
+def _join_header_rows(
+    grid: Grid, number: int, upper: list[str], lower: list[str], interpreter: HeaderInterpreter
 ) -> tuple[list[str], list[str]]:
     """Join two header rows, of which the upper is in row `number`.
 
@@ -191,22 +208,22 @@ def _joined(
     """
     titles, groups, label, reach = [], [], "", 0
     for position in range(max(len(upper), len(lower))):
-        above, below = (str(at([*row], position)) for row in (upper, lower))
+        above, below = (str(cell_at([*row], position)) for row in (upper, lower))
         if above:
             spread = len(lower) if not _is_unit(above) else 1
             label, reach = above, position + grid.spans.get((number, position), spread)
         elif position < reach and below and (not _is_unit(below) or interpreter(label).meaning):
             above = label
-        shared = not at([*upper], position + 1) and at([*lower], position + 1)
-        title = _title(
-            above, below, interpreter, is_unshared=bool(at([*upper], position) and not shared)
+        shared = not cell_at([*upper], position + 1) and cell_at([*lower], position + 1)
+        title = _joined_title(
+            above, below, interpreter, is_unshared=bool(cell_at([*upper], position) and not shared)
         )
         titles.append(title)
         groups.append(above if title == below != above else "")
     return titles, groups
 
 
-def _title(above: str, below: str, interpreter: Glossary, is_unshared: bool) -> str:
+def _joined_title(above: str, below: str, interpreter: HeaderInterpreter, is_unshared: bool) -> str:
     """Return one column's title, made from its cells in two header rows.
 
     `is_unshared` says that the upper cell spans no other column.
@@ -232,7 +249,7 @@ def _title(above: str, below: str, interpreter: Glossary, is_unshared: bool) -> 
     if top.kind == "name" and is_unshared and bottom.kind in ("", "name"):
         return above
     if (
-        top.meaning in LIVES
+        top.meaning in FAILURE_MEANINGS
         and bottom.meaning
         and bottom.certainty == Certainty.POSSIBLE
         and bottom.kind == "count"
@@ -254,5 +271,5 @@ def _title(above: str, below: str, interpreter: Glossary, is_unshared: bool) -> 
 
 def _with_unit(title: str, unit: str) -> str:
     """Return the title with the unit in brackets after it, unless it states that unit already."""
-    unit, stated = unit.strip("()[] "), understand(title).unit
+    unit, stated = unit.strip("()[] "), parse_header(title).unit
     return title if stated is not None and stated == parse_unit(unit) else f"{title} ({unit})"

@@ -9,16 +9,16 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.parts.parts_table import bare, column_key
+from rap_exp.parts.parts_table import column_key, strip_unit
 from rap_exp.parts.units_of_measure import ONE, RATE, TIME, Unit, parse_unit, plain_text
 from rap_exp.reading import vocabulary
 from rap_exp.reading.table_layout import Certainty, Column
-from rap_exp.reading.vocabulary import LIVES, MEANINGS, NOTE, RESOURCE, SYNONYMS, UNIT
+from rap_exp.reading.vocabulary import FAILURE_MEANINGS, MEANINGS, NOTE, RESOURCE, SYNONYMS, UNIT
 
-_LONGEST = 150
+_MAX_HEADER_LENGTH = 150
 
 
-class Heading(NamedTuple):
+class ParsedHeader(NamedTuple):
     """The meaning and unit of a header by itself, before the cells below it are looked at."""
 
     title: str
@@ -46,22 +46,25 @@ _PHRASES = [
     for phrase in meaning.phrases.split("|")
     if phrase
 ]
-_JOINED = {
+_RUN_TOGETHER_PHRASES = {
     "".join(phrase.split()): phrase.split()
     for meaning in MEANINGS.values()
     for phrase in meaning.phrases.replace("?", "").split("|")
     if len("".join(phrase.split())) > 5
 }
 _KEYWORDS = {word for words, _, _ in _PHRASES for word in words}
-_KNOWN = _KEYWORDS | {*SYNONYMS} | vocabulary.FILLERS | vocabulary.HARMLESS
-_KNOWN |= {"spare", "factor", "option", "bid", "offer"}  # so that their plurals are known too
-_FIRST = {name.replace("_", ""): (name, Certainty.EXACT) for name in vocabulary.FIRST_NAMES}
-_FIRST |= {
-    spelling: (name, Certainty.SYNONYM) for spelling, name in vocabulary.FIRST_SPELLINGS.items()
+_KNOWN_WORDS = _KEYWORDS | {*SYNONYMS} | vocabulary.FILLERS | vocabulary.HARMLESS_WORDS
+_KNOWN_WORDS |= {"spare", "factor", "option", "bid", "offer"}  # so that their plurals are known too
+_FIRST_RELEASE_HEADERS = {
+    name.replace("_", ""): (name, Certainty.EXACT) for name in vocabulary.FIRST_RELEASE_NAMES
+}
+_FIRST_RELEASE_HEADERS |= {
+    spelling: (name, Certainty.SYNONYM)
+    for spelling, name in vocabulary.FIRST_RELEASE_SPELLINGS.items()
 }
 # Matches text to drop from a header: the temperature or the handbook of a prediction, a range such
 # as 0-1, `per piece`, and the mark of a footnote.
-_CONDITION = re.compile(
+_IGNORED_TEXT = re.compile(
     r"(?:@|\bat\b)? ?-?\d+ ?(?:°|deg\.? ?) ?[CF]\b|(?:@|\bat\b) ?\d+ ?C\b|\b0-1\b|(?<=[)\]F])\^\d$"
     r"|(?i:(?<=[^\W\d]) ?(?:/| per )(?:piece|pc|part|item|channel)\b"
     r"(?<!max per part)(?<!units per part))"
@@ -69,24 +72,26 @@ _CONDITION = re.compile(
 )
 
 
-class Glossary:
+class HeaderInterpreter:
     """An interpreter of headers, in which the user's `--column` options override the words."""
 
     def __init__(self, given: Iterable[tuple[str, str]] = ()) -> None:
-        self.given: dict[str, tuple[str, Heading]] = {}
+        self.given: dict[str, tuple[str, ParsedHeader]] = {}
         for header, meaning in given:
             self.given.pop(column_key(header), None)
-            self.given[column_key(header)] = header, _specified(header, meaning)
+            self.given[column_key(header)] = header, _parse_column_option(header, meaning)
 
     def __call__(
         self, title: str, position: int | None = None, among: Iterable[str] = ()
-    ) -> Heading:
+    ) -> ParsedHeader:
         """Return what a header means.
 
         `position` lets `#3` name the column, and `among` has all the table's headers.
         """
         key = self.given and self.key_for(title, position, among)
-        return _overruled(understand(title), self.given[key][1]) if key else understand(title)
+        return (
+            _apply_override(parse_header(title), self.given[key][1]) if key else parse_header(title)
+        )
 
     def column(self, title: str, position: int, among: list[str], selector: str) -> Column:
         """Build a table's column from what its header says. `among` has all the headers."""
@@ -112,53 +117,57 @@ class Glossary:
 
     def key_for(self, title: str, position: int | None, among: Iterable[str]) -> str:
         """Return the key of the last `--column` option that names this column, or else ""."""
-        keys = _keys(title, position, among)
+        keys = _column_keys(title, position, among)
         return next((key for key in reversed(self.given) if key in keys), "")
 
     def unmatched(self, titles: list[str]) -> list[str]:
         """Return the headers that the user named but that are not among `titles`."""
-        present = {key for place, title in enumerate(titles) for key in _keys(title, place, titles)}
+        present = {
+            key for place, title in enumerate(titles) for key in _column_keys(title, place, titles)
+        }
         return [header for key, (header, _) in self.given.items() if key not in present]
 
 
-def _keys(title: str, position: int | None, among: Iterable[str]) -> list[str]:
+def _column_keys(title: str, position: int | None, among: Iterable[str]) -> list[str]:
     """Return the keys by which `--column` can name a column.
 
     They are its header, its number, and its header without the unit if no other header is that.
     """
     full_key = column_key(title)
     short = (
-        [bare(full_key)]
-        if bare(full_key) != full_key and bare(full_key) not in map(column_key, among)
+        [strip_unit(full_key)]
+        if strip_unit(full_key) != full_key and strip_unit(full_key) not in map(column_key, among)
         else []
     )
     return [full_key, *short, *([] if position is None else [f"#{position + 1}"])]
 
 
-def _specified(header: str, text: str) -> Heading:
+def _parse_column_option(header: str, text: str) -> ParsedHeader:
     """Parse the meaning and unit that the user wrote after `HEADER=` in `--column`."""
     if owner := re.fullmatch(r"(?i)\s*unit of (.+)", text, re.DOTALL):
-        return Heading(text, UNIT, Certainty.GIVEN, alias=owner[1].strip())
+        return ParsedHeader(text, UNIT, Certainty.GIVEN, alias=owner[1].strip())
     name, unit_text = re.fullmatch(r"(.*?)\s*(?:[(\[](.*)[)\]])?", text.strip(), re.S).groups("")  # type: ignore[union-attr]
-    names = [*(m for m in MEANINGS if m not in vocabulary.UNSETTLED), NOTE, RESOURCE]
-    unit, key, from_words = parse_unit(unit_text), column_key(name), understand(text)
+    names = [*(m for m in MEANINGS if m not in vocabulary.PROVISIONAL_MEANINGS), NOTE, RESOURCE]
+    unit, key, from_words = parse_unit(unit_text), column_key(name), parse_header(text)
     where = f"--column {header}={text}"
     if unit_text and unit is None:
         raise InputError(f"{where}: the unit {unit_text!r} is not known. Try h, years, FIT or %.")
     if key in names or key in ("notes", "ignore"):
-        specified = Heading(text, key if key in names else NOTE, Certainty.GIVEN, unit, unit_text)
+        specified = ParsedHeader(
+            text, key if key in names else NOTE, Certainty.GIVEN, unit, unit_text
+        )
     elif from_words.meaning in names and not from_words.unknown_words:
         specified = from_words
     elif not key or from_words.meaning or get_close_matches(key, names, 1, 0.8):
         raise InputError(f"{where}: there is no meaning {name!r}. {suggest(key, names)}")
     else:
-        specified = Heading(text, RESOURCE, Certainty.GIVEN, unit, unit_text, alias=name)
-    if not fits(specified.meaning, specified.unit):
+        specified = ParsedHeader(text, RESOURCE, Certainty.GIVEN, unit, unit_text, alias=name)
+    if not unit_fits(specified.meaning, specified.unit):
         raise InputError(f"{where}: {specified.meaning} cannot be in {specified.unit_text!r}.")
     return specified
 
 
-def _overruled(inferred: Heading, given: Heading) -> Heading:
+def _apply_override(inferred: ParsedHeader, given: ParsedHeader) -> ParsedHeader:
     """Return the inferred header with the meaning and unit that the user gave.
 
     A unit in the header still holds if it fits the new meaning and the user gave none.
@@ -166,7 +175,7 @@ def _overruled(inferred: Heading, given: Heading) -> Heading:
     new = inferred._replace(
         meaning=given.meaning, certainty=Certainty.GIVEN, unknown_words=(), alias=given.alias
     )
-    if given.unit is None and inferred.unit is not None and fits(new.meaning, new.unit):
+    if given.unit is None and inferred.unit is not None and unit_fits(new.meaning, new.unit):
         if new.kind != "share" or not inferred.unit.dimension or new.meaning.startswith("period"):
             return new
         percent = inferred.unit.share == Fraction(1, 100)
@@ -174,31 +183,33 @@ def _overruled(inferred: Heading, given: Heading) -> Heading:
     return new._replace(unit=given.unit, unit_text=given.unit_text)
 
 
-def fits(meaning: str, unit: Unit | None) -> bool:
+def unit_fits(meaning: str, unit: Unit | None) -> bool:
     """Return whether a column with this meaning can be in this unit."""
     kind = MEANINGS[meaning].kind if meaning in MEANINGS else ""
     if unit is None or kind in ("", "amount"):
         return True
     if kind == "time":
         return unit.dimension in ((), TIME) and unit.share == 1
-    if kind == "rate" or (kind == "share" and meaning in LIVES):
+    if kind == "rate" or (kind == "share" and meaning in FAILURE_MEANINGS):
         return unit.dimension in ((), TIME, RATE)
     return unit.dimension == () if kind == "share" else unit == ONE
 
 
 @lru_cache(maxsize=4096)
-def understand(title: str) -> Heading:
+def parse_header(title: str) -> ParsedHeader:
     """Return the meaning, certainty and unit that a header's text suggests."""
-    if not title or len(title) > _LONGEST:
-        return Heading(title)
-    text = _CONDITION.sub(" ", plain_text(title)).strip(" :*")
+    if not title or len(title) > _MAX_HEADER_LENGTH:
+        return ParsedHeader(title)
+    text = _IGNORED_TEXT.sub(" ", plain_text(title)).strip(" :*")
     if (money := parse_unit(text)) is not None and money.currency:  # the header `k$` is not k
-        return Heading(title, unit=money, unit_text=text)
-    name, unit_text = _without_unit(re.sub(r"(?i)\b([km])oon\b", r"\1oon", text))
+        return ParsedHeader(title, unit=money, unit_text=text)
+    name, unit_text = _split_name_and_unit(re.sub(r"(?i)\b([km])oon\b", r"\1oon", text))
     if shares := re.findall("[%‰]", name):  # as in `% Reliability`
         name, unit_text = name.replace(shares[0], " "), f"{shares[0]} {unit_text}".strip()
     unit = parse_unit(unit_text)
-    parsed = _by_words(Heading(title, unit=unit, unit_text=unit_text, words=words_of(name)))
+    parsed = _match_meaning(
+        ParsedHeader(title, unit=unit, unit_text=unit_text, words=words_of(name))
+    )
     if parsed.kind == "time" and unit and unit.dimension == RATE and unit_text[0] == "/":
         parsed = parsed._replace(
             unit=parse_unit(unit_text[1:]), unit_text=unit_text[1:]
@@ -207,10 +218,12 @@ def understand(title: str) -> Heading:
         parsed = parsed._replace(
             unit=parse_unit("years"), unit_text="years", unknown_words=parsed.unknown_words[:-1]
         )
-    if unit is not None and not (parsed.meaning and fits(parsed.meaning, unit)):
-        whole = _by_words(Heading(title, words=words_of(text)))  # as in R(t), Qty (min)
+    if unit is not None and not (parsed.meaning and unit_fits(parsed.meaning, unit)):
+        whole = _match_meaning(ParsedHeader(title, words=words_of(text)))  # as in R(t), Qty (min)
         parsed = whole if whole.meaning and not whole.unknown_words else parsed
-    first_release = _FIRST.get(_squeezed(bare(column_key(title)))) or _FIRST.get(_squeezed(name))
+    first_release = _FIRST_RELEASE_HEADERS.get(
+        _spelling_key(strip_unit(column_key(title)))
+    ) or _FIRST_RELEASE_HEADERS.get(_spelling_key(name))
     if first_release is None or (
         first_release[0] == "units" and parsed.meaning in ("k", "max_units")
     ):
@@ -218,14 +231,14 @@ def understand(title: str) -> Heading:
     if MEANINGS[first_release[0]].kind in ("name", "word"):
         if parsed.kind == "rate":  # `Component FIT` is a rate, not a name
             return parsed
-        return Heading(title, *first_release, words=parsed.words)
+        return ParsedHeader(title, *first_release, words=parsed.words)
     if (
         parsed.meaning
         and parsed.meaning != first_release[0]
         and parsed.kind != MEANINGS[first_release[0]].kind
     ):
         return parsed._replace(certainty=Certainty.SYNONYM)  # `Reliability (FIT)` is a rate
-    explained = {*words_of(bare(column_key(title))), *vocabulary.FILLERS}
+    explained = {*words_of(strip_unit(column_key(title))), *vocabulary.FILLERS}
     unknown_words = (
         parsed.unknown_words if parsed.meaning else [w for w in parsed.words if w not in explained]
     )
@@ -234,7 +247,7 @@ def understand(title: str) -> Heading:
     )
 
 
-def _squeezed(text: str) -> str:
+def _spelling_key(text: str) -> str:
     """Return the text as a column key with no separators, for looking up fixed spellings."""
     return re.sub(r"[_.#,]", "", column_key(text))
 
@@ -248,21 +261,21 @@ def words_of(text: str) -> tuple[str, ...]:
     for token in re.findall(r"[bl]10d?|λ(?!p\b)|[^\W\d_]+|\d+", text):
         word = (
             token[:-1]
-            if token not in _KNOWN and token[:-1] in _KNOWN and token[-1] == "s"
+            if token not in _KNOWN_WORDS and token[:-1] in _KNOWN_WORDS and token[-1] == "s"
             else token
         )
-        words += _JOINED.get(word) or [SYNONYMS.get(word, word)]
+        words += _RUN_TOGETHER_PHRASES.get(word) or [SYNONYMS.get(word, word)]
     return tuple(dict.fromkeys(words))
 
 
-def _without_unit(text: str) -> tuple[str, str]:
+def _split_name_and_unit(text: str) -> tuple[str, str]:
     """Split a header into its name and its unit, which may be in brackets or at either end."""
     units: list[str] = []
     pieces: list[str] = []
     for piece in re.split(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]", text):
         piece = piece.strip(" _")
         for clause in [piece] if _is_unit(piece) else re.split(r"[,;:] ", piece):
-            name, unit = _split(clause.strip(), may_be_all=bool(pieces))
+            name, unit = _split_clause(clause.strip(), may_be_all=bool(pieces))
             pieces.append(name)
             units += [unit] if unit else []
     # A multiplier stands first, whichever bracket held it: (per hour) (x 1e-6).
@@ -274,7 +287,7 @@ def _without_unit(text: str) -> tuple[str, str]:
     return " ".join(pieces).strip(), " ".join(units)
 
 
-def _split(text: str, may_be_all: bool) -> tuple[str, str]:
+def _split_clause(text: str, may_be_all: bool) -> tuple[str, str]:
     """Split one clause of a header into a name and a unit, either of which may be empty.
 
     `may_be_all` allows the whole clause to be a unit, as in brackets after the name.
@@ -291,7 +304,7 @@ def _split(text: str, may_be_all: bool) -> tuple[str, str]:
     text = re.sub(r"(?i)^((?:avg|average|mean|expected)\.?[ _])(annual\w*[ _])", r"\2\1", text)
     first = re.match(r"(?i)(\d+[ -]?[a-z]+|annual\w*|yearly|hours|days|months|years)[ _](.+)", text)
     if first and _is_unit(first[1]):
-        name, unit = _split(first[2], may_be_all=False)
+        name, unit = _split_clause(first[2], may_be_all=False)
         return name, f"{unit} {first[1]}".strip()
     return ("", text) if text.casefold() in ("fpmh", "fpbh") else (text, "")
 
@@ -308,7 +321,7 @@ def _is_unit(text: str) -> bool:
     return tens.rstrip("0") == "1" and not (text.isdigit() and len(text) < 3)
 
 
-def _by_words(parsed: Heading) -> Heading:
+def _match_meaning(parsed: ParsedHeader) -> ParsedHeader:
     """Return the header with the meaning that best matches its words, if any does.
 
     The best phrase leaves the fewest words unexplained. Ties go to a meaning that fits the unit.
@@ -343,7 +356,7 @@ def _by_words(parsed: Heading) -> Heading:
         if unknown_words and (
             certainty == Certainty.POSSIBLE
             or kind == "name"
-            or vocabulary.ELSEWHERE & {*unknown_words}
+            or vocabulary.OFF_TOPIC_WORDS & {*unknown_words}
         ):
             continue
         if phrase == {"for"} and len(words) > 1:
@@ -363,7 +376,7 @@ def _by_words(parsed: Heading) -> Heading:
         candidates.append(
             (
                 len(unknown_words),
-                not fits(name, parsed.unit),
+                not unit_fits(name, parsed.unit),
                 certainty,
                 -len(phrase),
                 not unit_matches_kind,
@@ -375,12 +388,12 @@ def _by_words(parsed: Heading) -> Heading:
 
 def misspelt_meaning(column: Column) -> str:
     """Return the meaning that a header would have with its spelling corrected, or else ""."""
-    parsed = Heading(column.header, unit=column.header_unit, words=column.words)
+    parsed = ParsedHeader(column.header, unit=column.header_unit, words=column.words)
     corrected = tuple(
         (get_close_matches(word, _KEYWORDS, 1, 0.82) or [word])[0]
-        if word not in _KNOWN and len(word) > 5
+        if word not in _KNOWN_WORDS and len(word) > 5
         else word
         for word in parsed.words
     )
-    guess = _by_words(parsed._replace(words=corrected))
+    guess = _match_meaning(parsed._replace(words=corrected))
     return guess.meaning if corrected != parsed.words and not guess.unknown_words else ""

@@ -11,22 +11,22 @@ Every step follows three rules:
 A step records a question instead of raising it, so that `rap-exp inspect` can still show the rest.
 """
 
-from rap_exp.reading.formats.decoding import File
+from rap_exp.reading.formats.decoding import InputFile
 from rap_exp.reading.formats.grid import Grid
 from rap_exp.reading.layout import quantities, value_checks
 from rap_exp.reading.layout.column_units import infer_units
 from rap_exp.reading.layout.columns import infer_meanings
-from rap_exp.reading.layout.derived_rates import infer_products
+from rap_exp.reading.layout.derived_rates import infer_derived_rates
 from rap_exp.reading.layout.indented_bills import infer_outline
 from rap_exp.reading.layout.names import infer_names
 from rap_exp.reading.layout.rows import infer_row_roles
 from rap_exp.reading.layout.sheets import find_table
 from rap_exp.reading.layout.unused_columns import check_prose, check_unused_columns
-from rap_exp.reading.reader_options import Purpose, ReadOptions
+from rap_exp.reading.reader_options import ReadOptions, ReadPurpose
 from rap_exp.reading.table_layout import Layout
 
 
-def infer_layout(source: File | Grid, options: ReadOptions, purpose: Purpose) -> Layout:
+def infer_layout(source: InputFile | Grid, options: ReadOptions, purpose: ReadPurpose) -> Layout:
     """Find the table in a source, and infer the meaning of each column and row.
 
     Questions and cautions are recorded in the returned layout's `ambiguities`.
@@ -37,8 +37,8 @@ def infer_layout(source: File | Grid, options: ReadOptions, purpose: Purpose) ->
     infer_outline(layout)
     infer_row_roles(layout, purpose)
     if not purpose.is_design:
-        infer_products(layout)
-        value_checks.check_lives(layout, purpose)
+        infer_derived_rates(layout)
+        value_checks.check_failure_data(layout, purpose)
     infer_names(layout, options, purpose)
     if not purpose.is_design:
         value_checks.check_other_figures(layout)

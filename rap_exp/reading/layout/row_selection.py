@@ -8,7 +8,7 @@ from rap_exp.reading.reader_options import RowRange
 from rap_exp.reading.table_layout import label_of
 
 
-def selected_numbers(ranges: Sequence[RowRange], grid: Grid) -> set[int]:
+def selected_row_numbers(ranges: Sequence[RowRange], grid: Grid) -> set[int]:
     """Return the numbers of the rows of a sheet that these ranges select.
 
     A row with a label is found by that label, so a problem file still names the right row after

@@ -3,51 +3,70 @@
 import re
 from collections import defaultdict
 
-from rap_exp.parts.parts_table import loosely
+from rap_exp.parts.parts_table import normalise_name
 from rap_exp.reading import vocabulary
 from rap_exp.reading.cells.numbers import is_number
-from rap_exp.reading.cells.words import DITTO_MARKS, DITTO_WORDS, continues, is_nothing
-from rap_exp.reading.formats.grid import Cell, Uncalculated, as_text
+from rap_exp.reading.cells.words import DITTO_MARKS, DITTO_WORDS, is_blank, is_continuation
+from rap_exp.reading.formats.grid import Cell, UncalculatedFormula, as_text
 from rap_exp.reading.layout.failure_modes import fill_rates_down
 from rap_exp.reading.layout.headers import words_of
-from rap_exp.reading.layout.totals import Label, RunningTotals, is_total_of, kind_of_label
-from rap_exp.reading.reader_options import Purpose
-from rap_exp.reading.table_layout import Column, Layout, Role, Row, keeping, named, skipping
-from rap_exp.reading.vocabulary import LIVES, NOTE, RESOURCE
+from rap_exp.reading.layout.totals import LabelKind, RunningTotals, is_total_of, kind_of_label
+from rap_exp.reading.reader_options import ReadPurpose
+from rap_exp.reading.table_layout import (
+    Column,
+    Layout,
+    Row,
+    RowRole,
+    describe_rows,
+    keep_rows_reading,
+    skip_rows_reading,
+)
+from rap_exp.reading.vocabulary import FAILURE_MEANINGS, NOTE, RESOURCE
 
 _COMMENTED = re.compile(r"(#+|//|--|;) ?(?!N/A|[A-Z/0]+[!?])(?=[^\W\d])")
-_PAPERWORK = {"date", "prepared", "checked", "approved", "revision", "rev", "page", "version"}
-_PAPERWORK |= {"valid", "validity", "terms", "payment", "warranty", "issue", "issued", "phone"}
-_SETTINGS = {"factor", "mission", "budget", "target", "goal", "margin", "limit", "assumed"}
+_PAPERWORK_WORDS = {"date", "prepared", "checked", "approved", "revision", "rev", "page", "version"}
+_PAPERWORK_WORDS |= {
+    "valid",
+    "validity",
+    "terms",
+    "payment",
+    "warranty",
+    "issue",
+    "issued",
+    "phone",
+}
+_SETTING_WORDS = {"factor", "mission", "budget", "target", "goal", "margin", "limit", "assumed"}
 CHARGE, _BELOW = "a tax or a charge", "below the table"  # reasons for leaving a row out
-_TOTALS, _ORDINARY = {Label.TOTAL, Label.NAMED_TOTAL}, {Label.PART, Label.CHARGE}
+_TOTALS, _ORDINARY = {LabelKind.TOTAL, LabelKind.NAMED_TOTAL}, {LabelKind.PART, LabelKind.CHARGE}
 
 
-def infer_row_roles(layout: Layout, purpose: Purpose) -> None:
+def infer_row_roles(layout: Layout, purpose: ReadPurpose) -> None:
     """Give each row its role, and warn of doubtful rows that were left out or kept."""
     _replace_dittos(layout)
     fill_rates_down(layout)
     _exclude_comments(layout.rows)
-    classifier = _Classifier(layout, purpose)
+    classifier = _RowClassifier(layout, purpose)
     classifier.classify()
     left_out: dict[str, list[Row]] = defaultdict(list)
     for row in layout.skipped:
-        taken_out = row.role is Role.EXCLUDED and len(row.filled) > 1
+        taken_out = row.role is RowRole.EXCLUDED and len(row.filled) > 1
         above = row in layout.outside and classifier.looks_like_a_part(row)
         if not row.is_given and (taken_out or above or row in classifier.unsure):
             left_out[row.reason].append(row)
     for reason, rows in left_out.items():
-        usable = [row for row in rows if classifier.has_life(row) and row not in layout.outside]
+        usable = [
+            row for row in rows if classifier.has_failure_data(row) and row not in layout.outside
+        ]
         layout.warn(
-            f"Left out as {reason}: {named(rows)}.",
-            skipping("If that is right", rows),
-            *[keeping("To read as parts", usable)] * bool(usable),
+            f"Left out as {reason}: {describe_rows(rows)}.",
+            skip_rows_reading("If that is right", rows),
+            *[keep_rows_reading("To read as parts", usable)] * bool(usable),
         )
     if rows := classifier.like_totals:
         layout.warn(
-            f"Read as a part, though it looks like a total: {named(rows)}.",
-            keeping("If that is right", rows),
-            skipping("If it is a total", rows),
+            f"Read as a part, though it looks like a total: {describe_rows(rows)}.",
+            keep_rows_reading("If that is right", rows),
+            skip_rows_reading("If it is a total", rows),
         )
 
 
@@ -75,64 +94,76 @@ def _exclude_comments(rows: list[Row]) -> None:
         first = next(position for position, cell in enumerate(row.cells) if cell != "")
         row.original, row.cells = row.original or row.cells, list(row.cells)
         row.cells[first] = _COMMENTED.sub("", as_text(row.cells[first]), count=1)
-        if row.role is Role.PART and not row.is_given:
-            row.leave_out(Role.EXCLUDED, "commented out")
+        if row.role is RowRole.PART and not row.is_given:
+            row.leave_out(RowRole.EXCLUDED, "commented out")
 
 
-class _Classifier:
+class _RowClassifier:
     """A classifier that gives each row its role, by comparing it with the parts above it."""
 
-    def __init__(self, layout: Layout, purpose: Purpose) -> None:
+    def __init__(self, layout: Layout, purpose: ReadPurpose) -> None:
         self.layout, self.is_design, columns = layout, purpose.is_design, layout.columns
         self.amounts = [
             column
             for column in columns
             if column.is_numeric and column.kind not in ("name", "word") and column.meaning != NOTE
-            if column.kind or column.has(vocabulary.RESOURCES) or not _identifies_rows(column)
+            if column.kind
+            or column.has_word(vocabulary.RESOURCE_WORDS)
+            or not _identifies_rows(column)
         ]
         # Every part has a number in one of these columns.
-        required = layout.of("units") if self.is_design else layout.of(*LIVES, "cost_factor")
-        self.lives = required or self.amounts
+        required = (
+            layout.columns_of("units")
+            if self.is_design
+            else layout.columns_of(*FAILURE_MEANINGS, "cost_factor")
+        )
+        self.required_columns = required or self.amounts
         texts = [column for column in columns if not column.is_numeric and column.sample]
-        self.names = layout.of("subsystem", "group", "component", "from", "to") or texts[:1]
-        self.subsystem, self.count = layout.first("subsystem"), layout.first("units")
-        self.rows = [row for row in layout.rows if row.role is Role.PART]
+        self.names = layout.columns_of("subsystem", "group", "component", "from", "to") or texts[:1]
+        self.subsystem, self.count = layout.column_of("subsystem"), layout.column_of("units")
+        self.rows = [row for row in layout.rows if row.role is RowRole.PART]
         # `starts` has the index in `totals.rows` at which each run that may be totalled began.
         self.totals, self.starts = RunningTotals(), {"table": 0}
         self.unsure: set[Row] = set()  # left out, though they have figures that do not add up
         self.like_totals: list[Row] = []  # kept as parts, though they look like totals
 
-    def has_life(self, row: Row) -> bool:
+    def has_failure_data(self, row: Row) -> bool:
         """Return whether the row has a number in a column that every part must fill.
 
         Those are the columns of failure data, or in a design the column of units.
         """
-        if not self.lives:
+        if not self.required_columns:
             return len(row.filled) > 1
-        return any(is_number(row[column]) for column in self.lives)
+        return any(is_number(row[column]) for column in self.required_columns)
 
     def looks_like_a_part(self, row: Row) -> bool:
         """Return whether the row has all the numbers of a part, and is not a labelled value."""
         figures = [column for column in self.amounts if is_number(row[column])]
-        return self.has_life(row) and len(figures) == len(self.amounts) and not _is_setting(row)
+        return (
+            self.has_failure_data(row)
+            and len(figures) == len(self.amounts)
+            and not _is_labelled_value(row)
+        )
 
     def _names_of(self, row: Row) -> list[str]:
         """Return the row's filled cells in the columns that name things."""
         cells = (row[column] for column in self.names)
-        return [as_text(c) for c in cells if not (is_nothing(c) or isinstance(c, Uncalculated))]
+        return [
+            as_text(c) for c in cells if not (is_blank(c) or isinstance(c, UncalculatedFormula))
+        ]
 
-    def _label(self, row: Row) -> Label:
+    def _label(self, row: Row) -> LabelKind:
         """Return what the row's names say that it is.
 
         If they disagree, the row is a named total if any name says total, and otherwise a part.
         """
         names = self._names_of(row)
-        if not names or not self.has_life(row):
+        if not names or not self.has_failure_data(row):
             names = [as_text(cell) for cell in row.filled if not is_number(cell)]
             return kind_of_label(" ".join(names)[:200])
         kinds = {kind_of_label(name) for name in names}
         if len(kinds) > 1:  # as in `Pump, Subtotal`
-            return Label.NAMED_TOTAL if kinds & _TOTALS else Label.PART
+            return LabelKind.NAMED_TOTAL if kinds & _TOTALS else LabelKind.PART
         return kinds.pop()
 
     def classify(self) -> None:
@@ -147,15 +178,15 @@ class _Classifier:
                 pass
             elif index >= end and self.totals.rows and self._is_result(row):
                 self._judge_result(row)
-            elif self.has_life(row):
-                self._judge_row_with_life(row, index, end)
+            elif self.has_failure_data(row):
+                self._judge_row_with_data(row, index, end)
             else:
-                self._judge_row_without_life(row, index, end)
-            if row.role in (Role.TOTAL, Role.HEADING):
+                self._judge_row_without_data(row, index, end)
+            if row.role in (RowRole.TOTAL, RowRole.HEADING):
                 self.starts[row.role] = len(self.totals.rows)
-            elif row.role is Role.PART:
+            elif row.role is RowRole.PART:
                 name = row.text_in(leading) if leading else ""
-                if name != subsystem and not continues(name):
+                if name != subsystem and not is_continuation(name):
                     subsystem, self.starts["subsystem"] = name, len(self.totals.rows)
                 self.totals.rows.append(row)
 
@@ -167,8 +198,8 @@ class _Classifier:
             end = gaps[-1]
         while end and not rows[end - 1].is_given:
             row = rows[end - 1]
-            setting = _is_setting(row) and bool(gaps) and end > gaps[-1]
-            if self.has_life(row) and self._label(row) in _ORDINARY and not setting:
+            setting = _is_labelled_value(row) and bool(gaps) and end > gaps[-1]
+            if self.has_failure_data(row) and self._label(row) in _ORDINARY and not setting:
                 break
             end -= 1
         return end
@@ -181,7 +212,9 @@ class _Classifier:
         narrower &= len(header.cells) < max(c.position for c in self.amounts or self.names) + 1
         return worded and bool(rest) and narrower and not any(row.is_given for row in block)
 
-    def _span(self, row: Row, columns: list[Column], totals: RunningTotals | None = None) -> int:
+    def _rows_totalled(
+        self, row: Row, columns: list[Column], totals: RunningTotals | None = None
+    ) -> int:
         """Return the most rows that this row totals in all these columns, or 0 for none.
 
         The rows are those of `totals` if it is given. Otherwise they are the parts above, since the
@@ -200,48 +233,51 @@ class _Classifier:
 
     def _is_result(self, row: Row) -> bool:
         """Return whether the row has a number and a label such as `System MTBF`."""
-        return kind_of_label(row.words[:200]) is Label.RESULT and any(map(is_number, row.filled))
+        return kind_of_label(row.words[:200]) is LabelKind.RESULT and any(
+            map(is_number, row.filled)
+        )
 
     def _judge_result(self, row: Row) -> None:
         """Leave out a row below the parts that gives a result, such as the system's MTBF."""
         adds_up = any(
-            self._span(row, [column]) > 1 or self.totals.is_inverse_total(row, column, self.count)
-            for column in self.lives
+            self._rows_totalled(row, [column]) > 1
+            or self.totals.is_inverse_total(row, column, self.count)
+            for column in self.required_columns
         )
-        self._leave_out(row, Role.TOTAL, "a result", sure=adds_up and len(row.words.split()) > 1)
+        self._leave_out(row, RowRole.TOTAL, "a result", sure=adds_up and len(row.words.split()) > 1)
 
-    def _judge_row_with_life(self, row: Row, index: int, end: int) -> None:
+    def _judge_row_with_data(self, row: Row, index: int, end: int) -> None:
         """Decide whether a row with failure data is a part, a total, a statistic or a note.
 
         `index` is the row's index, and `end` is the index after the last ordinary part.
         """
         label, names, is_closing = self._label(row), self._names_of(row), index >= end
-        if len(set(names)) > 1 and label is Label.PART and not is_closing:
+        if len(set(names)) > 1 and label is LabelKind.PART and not is_closing:
             return
-        filled_columns = [column for column in self.lives if is_number(row[column])][:1]
+        filled_columns = [column for column in self.required_columns if is_number(row[column])][:1]
         below = RunningTotals(self.rows[1:end]) if index == 0 else None  # a total may come first
-        span = self._span(row, filled_columns, below)
+        span = self._rows_totalled(row, filled_columns, below)
         # A part named Sum may equal the one row above it by coincidence.
         if label in _TOTALS and span > (len(" ".join(names).split()) == 1):
             above = [*self.layout.outside[:20], *self.rows[max(index - span - 1, 0) : index][:2]]
-            is_plain = label is Label.TOTAL or is_total_of(
+            is_plain = label is LabelKind.TOTAL or is_total_of(
                 " ".join(names), " ".join(r.words for r in above)
             )
-            self._leave_out(row, Role.TOTAL, "a total", sure=is_plain)
-        elif label is Label.TOTAL and (span or (is_closing and self.totals.rows)):
-            self._leave_out(row, Role.TOTAL, "a total" + " that does not add up" * (not span))
+            self._leave_out(row, RowRole.TOTAL, "a total", sure=is_plain)
+        elif label is LabelKind.TOTAL and (span or (is_closing and self.totals.rows)):
+            self._leave_out(row, RowRole.TOTAL, "a total" + " that does not add up" * (not span))
         elif label in _TOTALS:
-            plain = any(kind_of_label(name) is Label.TOTAL for name in names)
+            plain = any(kind_of_label(name) is LabelKind.TOTAL for name in names)
             self.like_totals += [row] * (plain or (is_closing and index > 0))
-        elif label is Label.STATISTIC:
+        elif label is LabelKind.STATISTIC:
             if is_closing and self.totals.is_statistic(row, filled_columns[0]):
-                self._leave_out(row, Role.TOTAL, "a statistic of the rows above")
+                self._leave_out(row, RowRole.TOTAL, "a statistic of the rows above")
         elif is_closing and label in _ORDINARY:
-            self._leave_out(row, Role.NOTE, _BELOW)
-        elif label is Label.WHOLE and is_closing and span < 2 <= len(self.totals.rows):
+            self._leave_out(row, RowRole.NOTE, _BELOW)
+        elif label is LabelKind.WHOLE and is_closing and span < 2 <= len(self.totals.rows):
             self.like_totals.append(row)
         elif span > 1:
-            self._judge_by_figures(row, span, below, label is Label.WHOLE, index >= end - 1)
+            self._judge_by_figures(row, span, below, label is LabelKind.WHOLE, index >= end - 1)
 
     def _judge_by_figures(
         self, row: Row, span: int, below: RunningTotals | None, is_whole: bool, is_last: bool
@@ -252,16 +288,16 @@ class _Classifier:
         `below` has the rows under a first row, and `is_whole` says that the label is like `System`.
         """
         figures = [column for column in self.amounts if is_number(row[column])]
-        summed = [c for c in figures if c in self.lives or c.meaning in ("", RESOURCE)]
+        summed = [c for c in figures if c in self.required_columns or c.meaning in ("", RESOURCE)]
         digits = len(re.sub(r"\D", "", row.text_in(summed[0])).strip("0")) if summed else 0
         unnamed = bool(self.names) and not self._names_of(row)
-        all_agree = self._span(row, summed, below) > 1
+        all_agree = self._rows_totalled(row, summed, below) > 1
         if is_whole or (all_agree and (unnamed or (is_last and span > 2 and len(summed) > 1))):
-            self._leave_out(row, Role.TOTAL, "a total")
+            self._leave_out(row, RowRole.TOTAL, "a total")
         elif all_agree and digits + len(summed) + 2 * is_last + 3 * (span > 2) > 6:
             self.like_totals.append(row)
 
-    def _judge_row_without_life(self, row: Row, index: int, end: int) -> None:
+    def _judge_row_without_data(self, row: Row, index: int, end: int) -> None:
         """Decide whether a row with no failure data is a total, a note, a heading or a part.
 
         A row that stays a part is asked about later, since its failure data is missing.
@@ -269,30 +305,36 @@ class _Classifier:
         label, names = self._label(row), self._names_of(row)
         figures = [column for column in self.amounts if is_number(row[column])]
         has_numbers = bool(figures) if index < end else any(map(is_number, row.filled))
-        has_placeholder = len(row.filled) > 1 and any(row[column] != "" for column in self.lives)
-        if self.is_design and names and label is not Label.TOTAL:
+        has_placeholder = len(row.filled) > 1 and any(
+            row[column] != "" for column in self.required_columns
+        )
+        if self.is_design and names and label is not LabelKind.TOTAL:
             return  # a part that the design does not use
         if label not in _ORDINARY and (has_numbers or index >= end):
-            adds_up = label in _TOTALS and any(self._span(row, [c]) for c in figures)
+            adds_up = label in _TOTALS and any(self._rows_totalled(row, [c]) for c in figures)
             if adds_up:  # the total accounts for the taxes and charges that it includes
-                self.unsure -= {r for r in self.totals.rows if r.role is Role.NOTE}
+                self.unsure -= {r for r in self.totals.rows if r.role is RowRole.NOTE}
             self._leave_out(
-                row, Role.TOTAL, "a total", sure=adds_up or self.is_design or not figures
+                row, RowRole.TOTAL, "a total", sure=adds_up or self.is_design or not figures
             )
-        elif label is Label.CHARGE and figures and not has_placeholder:
-            self._leave_out(row, Role.NOTE, CHARGE)
+        elif label is LabelKind.CHARGE and figures and not has_placeholder:
+            self._leave_out(row, RowRole.NOTE, CHARGE)
             self.totals.rows.append(row)
-        elif figures and not has_placeholder and max(self._span(row, [c]) for c in figures) > 1:
-            self._leave_out(row, Role.TOTAL, "a total")
+        elif (
+            figures
+            and not has_placeholder
+            and max(self._rows_totalled(row, [c]) for c in figures) > 1
+        ):
+            self._leave_out(row, RowRole.TOTAL, "a total")
         elif index >= end and self._is_footer(row, index, has_placeholder):
-            paperwork = bool(_PAPERWORK & {*words_of(row.label)})
-            self._leave_out(row, Role.NOTE, _BELOW, sure=paperwork or not has_numbers)
+            paperwork = bool(_PAPERWORK_WORDS & {*words_of(row.label)})
+            self._leave_out(row, RowRole.NOTE, _BELOW, sure=paperwork or not has_numbers)
         elif not names and not has_placeholder:
-            self._leave_out(row, Role.NOTE, "a remark", sure=not figures)
+            self._leave_out(row, RowRole.NOTE, "a remark", sure=not figures)
         elif not (figures or has_placeholder) and self._is_heading(row, index):
-            row.leave_out(Role.HEADING, "a heading")
+            row.leave_out(RowRole.HEADING, "a heading")
 
-    def _leave_out(self, row: Row, role: Role, reason: str, sure: bool = False) -> None:
+    def _leave_out(self, row: Row, role: RowRole, reason: str, sure: bool = False) -> None:
         """Leave a row out, and list it for a caution unless the decision is `sure`."""
         row.leave_out(role, reason)
         if not sure:
@@ -306,11 +348,11 @@ class _Classifier:
         """
         first = as_text(row.filled[0])
         if has_placeholder and any(is_number(row[column]) for column in self.amounts):
-            return _is_setting(row)
-        set_apart = row.after_gap or (index > 0 and self.rows[index - 1].role is not Role.PART)
+            return _is_labelled_value(row)
+        set_apart = row.after_gap or (index > 0 and self.rows[index - 1].role is not RowRole.PART)
         prose = len(first.split()) > 3 or ":" in first or first[0] in "*(†" or row.is_banner
         prose &= not any(is_number(row[column]) for column in self.amounts)
-        return set_apart or prose or _is_setting(row) or not self._names_of(row)
+        return set_apart or prose or _is_labelled_value(row) or not self._names_of(row)
 
     def _is_heading(self, row: Row, index: int) -> bool:
         """Return whether the row is a lone name that is styled or placed as a section heading."""
@@ -319,7 +361,7 @@ class _Classifier:
             return False
         if self.subsystem and row[self.subsystem] != "":
             below = self.rows[index + 1].text_in(self.subsystem)
-            if not below or loosely(below) == loosely(texts[0]):
+            if not below or normalise_name(below) == normalise_name(texts[0]):
                 return True
         styled = row.is_banner or row.after_gap or texts[0].endswith(":") or texts[0].isupper()
         sections = [r for r in self.rows[:200] if len(r.filled) == len(row.filled)]
@@ -329,11 +371,11 @@ class _Classifier:
 
 def _identifies_rows(column: Column) -> bool:
     """Return whether the column is the first, or has a header such as `Item` or `ID`."""
-    return column.position == 0 or column.has(vocabulary.IDENTIFIERS)
+    return column.position == 0 or column.has_word(vocabulary.IDENTIFIER_WORDS)
 
 
-def _is_setting(row: Row) -> bool:
+def _is_labelled_value(row: Row) -> bool:
     """Return whether the row is a label with a value, such as `Safety factor =, 1.5`."""
     first = as_text(row.filled[0])
-    worded = (_SETTINGS | _PAPERWORK) & {*words_of(first[:100])}
+    worded = (_SETTING_WORDS | _PAPERWORK_WORDS) & {*words_of(first[:100])}
     return first.endswith((":", "=")) or (bool(worded) and len(row.filled) <= 3)

@@ -4,45 +4,53 @@ from functools import partial
 from typing import Any
 
 from rap_exp.errors import InputError, suggest
-from rap_exp.parts.ambiguity import Reading, Setting
-from rap_exp.reading.cells.numbers import check_mark, is_number
+from rap_exp.parts.ambiguity import OptionSetting, Reading
+from rap_exp.reading.cells.numbers import check_decimal_mark, is_number
 from rap_exp.reading.formats import read_grids
-from rap_exp.reading.formats.decoding import File, tidy
+from rap_exp.reading.formats.decoding import InputFile, normalize_text
 from rap_exp.reading.formats.delimited import DELIMITERS
-from rap_exp.reading.formats.grid import Grid, as_text, at
-from rap_exp.reading.layout.header_rows import Header, find_header, has_life, header_score, score
-from rap_exp.reading.layout.headers import Glossary, understand
-from rap_exp.reading.layout.row_selection import selected_numbers
+from rap_exp.reading.formats.grid import Grid, as_text, cell_at
+from rap_exp.reading.layout.header_rows import (
+    Header,
+    find_header,
+    has_failure_data,
+    header_score,
+    table_start_score,
+)
+from rap_exp.reading.layout.headers import HeaderInterpreter, parse_header
+from rap_exp.reading.layout.row_selection import selected_row_numbers
 from rap_exp.reading.layout.stacked_tables import join_tables
-from rap_exp.reading.reader_options import Purpose, ReadOptions
+from rap_exp.reading.reader_options import ReadOptions, ReadPurpose
 from rap_exp.reading.table_layout import Certainty, Layout
-from rap_exp.reading.vocabulary import LIVES
+from rap_exp.reading.vocabulary import FAILURE_MEANINGS
 from rap_exp.runtime.phrases import listed
 
-_Found = list[tuple[Grid, Header]]
-_OF_A_DESIGN = {"subsystem", "component", "group", "units", "redundancy", "repairmen", ""}
+_SheetHeaders = list[tuple[Grid, Header]]
+_DESIGN_MEANINGS = {"subsystem", "component", "group", "units", "redundancy", "repairmen", ""}
 
 
-def find_table(source: File | Grid, options: ReadOptions, purpose: Purpose) -> Layout:
+def find_table(source: InputFile | Grid, options: ReadOptions, purpose: ReadPurpose) -> Layout:
     """Return a first layout: the table's cells under one header.
 
     Each column has the meaning that its header alone suggests.
     """
-    check_mark(options.decimal)
-    interpreter = Glossary(options.column)
-    grids, names = _grids(source, options, interpreter)
-    upright = [_upright(grid, interpreter, options.arrangement) for grid in grids]
-    sheet_headers: _Found = []
+    check_decimal_mark(options.decimal)
+    interpreter = HeaderInterpreter(options.column)
+    grids, names = _candidate_grids(source, options, interpreter)
+    upright = [_transpose_if_needed(grid, interpreter, options.arrangement) for grid in grids]
+    sheet_headers: _SheetHeaders = []
     for grid in upright:
-        barred = selected_numbers(options.skip_rows + options.keep_rows, grid)
+        barred = selected_row_numbers(options.skip_rows + options.keep_rows, grid)
         sheet_headers.append((grid, find_header(grid, interpreter, options.header_row, barred)))
     best = (
-        _likeliest(sheet_headers, interpreter, purpose) if options.sheet is None else sheet_headers
+        _likeliest_sheets(sheet_headers, interpreter, purpose)
+        if options.sheet is None
+        else sheet_headers
     )
     wanted = best if options.sheet else best[:1]
     for grid, _ in wanted:
-        if grid.excess or not grid.rows:
-            raise grid.excess or InputError(f"{grid.source} is empty.")
+        if grid.limit_error or not grid.rows:
+            raise grid.limit_error or InputError(f"{grid.source} is empty.")
     layout = join_tables(wanted, interpreter, options)
     if not any(wanted[0][0] is grid for grid in grids):
         layout.arrangement = "columns"
@@ -51,8 +59,8 @@ def find_table(source: File | Grid, options: ReadOptions, purpose: Purpose) -> L
         sheets = [str(grid.name) for grid, _ in best]
         layout.ask(
             f"{source.name} has a table on each of the sheets {listed(map(repr, sheets), 20)}.",
-            *(Reading.of(f"To read {name!r}", Setting("sheet", name)) for name in sheets[:8]),
-            Reading.of("To join them into one system", Setting("sheet", ",".join(sheets))),
+            *(Reading.of(f"To read {name!r}", OptionSetting("sheet", name)) for name in sheets[:8]),
+            Reading.of("To join them into one system", OptionSetting("sheet", ",".join(sheets))),
         )
     elif not purpose.is_design:
         _check_unused_sheets(layout, sheet_headers, interpreter)
@@ -60,7 +68,7 @@ def find_table(source: File | Grid, options: ReadOptions, purpose: Purpose) -> L
         layout.ask(
             f"{layout.source} has no header row, such as subsystem,component,reliability,cost. "
             f"Row {layout.rows[0].number} is {layout.rows[0].text[:100]!r}.",
-            Reading.of("If it has none", Setting("header_row", "0")),
+            Reading.of("If it has none", OptionSetting("header_row", "0")),
         )
     missing = interpreter.unmatched(titles := [column.header for column in layout.columns])
     if missing and not purpose.is_design:
@@ -70,8 +78,8 @@ def find_table(source: File | Grid, options: ReadOptions, purpose: Purpose) -> L
     return layout
 
 
-def _grids(
-    source: File | Grid, options: ReadOptions, interpreter: Glossary
+def _candidate_grids(
+    source: InputFile | Grid, options: ReadOptions, interpreter: HeaderInterpreter
 ) -> tuple[list[Grid], list[str]]:
     """Return the grids of the sheets that may hold the table, and the names of all sheets."""
     if isinstance(source, Grid):
@@ -86,7 +94,11 @@ def _grids(
         return list(dict.fromkeys(names))
 
     delimiter = DELIMITERS.get(options.delimiter or "")
-    scoring = partial(score, interpreter=interpreter) if options.header_row != 0 else lambda _: 0
+    scoring = (
+        partial(table_start_score, interpreter=interpreter)
+        if options.header_row != 0
+        else lambda _: 0
+    )
     grids, names = read_grids(source, choose, options.encoding, delimiter, scoring)
     return grids or [Grid(source.name)], names
 
@@ -96,14 +108,14 @@ def frame_grid(frame: Any) -> Grid:
 
     An index that seems to hold names or data becomes a column.
     """
-    if any(name and understand(str(name)).meaning for name in frame.index.names) or (
+    if any(name and parse_header(str(name)).meaning for name in frame.index.names) or (
         frame.index.inferred_type == "string"
-        and not any(understand(str(name)).kind == "name" for name in frame.columns)
+        and not any(parse_header(str(name)).kind == "name" for name in frame.columns)
     ):
         frame = frame.reset_index()
     grid = Grid("the data frame", delimiter=",")
     for level in range(depth := frame.columns.nlevels):
-        titles = [tidy(str(name)) for name in frame.columns.get_level_values(level)]
+        titles = [normalize_text(str(name)) for name in frame.columns.get_level_values(level)]
         grid.rows.append(
             (level + 1 - depth, ["" if t.startswith("Unnamed: ") else t for t in titles])
         )
@@ -112,33 +124,39 @@ def frame_grid(frame: Any) -> Grid:
     return grid
 
 
-def _upright(grid: Grid, interpreter: Glossary, arrangement: str | None) -> Grid:
+def _transpose_if_needed(
+    grid: Grid, interpreter: HeaderInterpreter, arrangement: str | None
+) -> Grid:
     """Return the grid with a row for each part, transposed if its headers run down the side."""
     rows = [cells for _, cells in grid.rows if len(cells) > 1]
     if arrangement is None and 1 < len(grid.rows) < 30 and not (grid.hidden_rows or grid.struck):
         has_header_row = any(
-            has_life([*map(as_text, cells[1:])], interpreter)
+            has_failure_data([*map(as_text, cells[1:])], interpreter)
             or header_score(cells, interpreter) > 3
             for cells in rows
         )
-        failure_rows = [cells for cells in rows if has_life([as_text(cells[0])], interpreter)]
+        failure_rows = [
+            cells for cells in rows if has_failure_data([as_text(cells[0])], interpreter)
+        ]
         if (
             failure_rows
             and is_number(failure_rows[0][1])
             and not (has_header_row or grid.hidden_columns)
         ):
             arrangement = "columns"
-    if arrangement != "columns" or grid.excess:
+    if arrangement != "columns" or grid.limit_error:
         return grid
     transposed = Grid(f"{grid.source} (turned on its side)", grid.name, ";", notes=grid.notes)
     for position in range(max(map(len, rows), default=0)):
-        transposed.add(position + 1, (at(cells, position) for cells in rows))
+        transposed.add(position + 1, (cell_at(cells, position) for cells in rows))
     transposed.hidden_rows = {position + 1 for position in grid.hidden_columns}
     transposed.comments = [(n, as_text(cells[0])) for n, cells in grid.rows if len(cells) == 1]
     return transposed
 
 
-def _likeliest(sheet_headers: _Found, interpreter: Glossary, purpose: Purpose) -> _Found:
+def _likeliest_sheets(
+    sheet_headers: _SheetHeaders, interpreter: HeaderInterpreter, purpose: ReadPurpose
+) -> _SheetHeaders:
     """Return the sheet that looks most like the wanted table, or all that look equally so."""
 
     def evidence(header: Header) -> tuple[bool, ...]:
@@ -148,8 +166,8 @@ def _likeliest(sheet_headers: _Found, interpreter: Glossary, purpose: Purpose) -
             return "units" in sure, "subsystem" in sure, bool(parsed_headers)
         has_names = any(parsed.kind == "name" for parsed in parsed_headers)
         return (
-            has_life(header.titles, interpreter),
-            bool(sure & {*LIVES}),
+            has_failure_data(header.titles, interpreter),
+            bool(sure & {*FAILURE_MEANINGS}),
             has_names,
             bool(parsed_headers),
         )
@@ -157,16 +175,20 @@ def _likeliest(sheet_headers: _Found, interpreter: Glossary, purpose: Purpose) -
     best_evidence = max(evidence(header) for _, header in sheet_headers)
     best = [(grid, header) for grid, header in sheet_headers if evidence(header) == best_evidence]
     return (
-        best if best_evidence[0] else [max(best, key=lambda x: (bool(x[0].excess), len(x[0].rows)))]
+        best
+        if best_evidence[0]
+        else [max(best, key=lambda x: (bool(x[0].limit_error), len(x[0].rows)))]
     )
 
 
-def _check_unused_sheets(layout: Layout, sheet_headers: _Found, interpreter: Glossary) -> None:
+def _check_unused_sheets(
+    layout: Layout, sheet_headers: _SheetHeaders, interpreter: HeaderInterpreter
+) -> None:
     """Warn of each unused sheet that names parts or subsystems and has data about them."""
     for grid, header in sheet_headers:
         parsed_headers = map(interpreter, header.titles)
         meanings = {h.meaning for h in parsed_headers if h.certainty <= Certainty.LIKELY}
-        extra_meanings = sorted(meanings - _OF_A_DESIGN)
+        extra_meanings = sorted(meanings - _DESIGN_MEANINGS)
         if (
             grid.name in layout.unused_sheets
             and extra_meanings
@@ -175,5 +197,7 @@ def _check_unused_sheets(layout: Layout, sheet_headers: _Found, interpreter: Glo
             layout.warn(
                 f"The sheet {grid.name!r} was not used, though it has {listed(extra_meanings)}. "
                 "To use that, copy it into the table of parts.",
-                Reading.of("If the sheet does not matter", Setting("sheet", str(layout.sheet))),
+                Reading.of(
+                    "If the sheet does not matter", OptionSetting("sheet", str(layout.sheet))
+                ),
             )

@@ -6,21 +6,29 @@ from dataclasses import replace
 from rap_exp.errors import InputError
 from rap_exp.parts.parts_table import column_key
 from rap_exp.reading.cells.numbers import is_number
-from rap_exp.reading.formats.grid import Cell, Grid, as_text, at
-from rap_exp.reading.layout.header_rows import Header, has_life, header_at, header_score
-from rap_exp.reading.layout.headers import Glossary
-from rap_exp.reading.layout.repeated_headers import Slice, slices
-from rap_exp.reading.layout.row_selection import check_selection, selected_numbers
+from rap_exp.reading.formats.grid import Cell, Grid, as_text, cell_at
+from rap_exp.reading.layout.header_rows import Header, has_failure_data, header_at, header_score
+from rap_exp.reading.layout.headers import HeaderInterpreter
+from rap_exp.reading.layout.repeated_headers import ColumnSlice, repeated_slices
+from rap_exp.reading.layout.row_selection import check_selection, selected_row_numbers
 from rap_exp.reading.reader_options import ReadOptions
-from rap_exp.reading.table_layout import Certainty, Column, Layout, Role, Row, keeping, skipping
-from rap_exp.reading.vocabulary import LIVES
+from rap_exp.reading.table_layout import (
+    Certainty,
+    Column,
+    Layout,
+    Row,
+    RowRole,
+    keep_rows_reading,
+    skip_rows_reading,
+)
+from rap_exp.reading.vocabulary import FAILURE_MEANINGS
 
-_Table = tuple[list[str], list[Row]]
+_TitlesAndRows = tuple[list[str], list[Row]]
 ABOVE_THE_HEADER, SKIPPED = "above the header", "named in skip_rows"
 
 
 def join_tables(
-    sheet_headers: list[tuple[Grid, Header]], interpreter: Glossary, options: ReadOptions
+    sheet_headers: list[tuple[Grid, Header]], interpreter: HeaderInterpreter, options: ReadOptions
 ) -> Layout:
     """Return one layout with the rows and columns of all the tables on these sheets."""
     grids = [grid for grid, _ in sheet_headers]
@@ -31,17 +39,21 @@ def join_tables(
     layout.delimiter, layout.header_row = first.delimiter, header.number
     layout.decimal, layout.decimal_given = options.decimal, options.decimal is not None
     layout.assumptions += first.notes
-    tables: list[_Table] = []
+    tables: list[_TitlesAndRows] = []
     hidden: set[Cell] = set()
     for grid, header in sheet_headers:
         rows = _rows_of(grid, options, grid.name if len(sheet_headers) > 1 else None)
-        for table_header, table_rows in _stacked(grid, header, rows, interpreter, layout):
+        for table_header, table_rows in _split_stacked_tables(
+            grid, header, rows, interpreter, layout
+        ):
             _check_widths(layout, len(table_header.titles), table_rows)
-            tables += _sliced(table_header, table_rows, interpreter, layout, options.arrangement)
+            tables += _split_repeated_columns(
+                table_header, table_rows, interpreter, layout, options.arrangement
+            )
         comments = (Row(number, [text], grid.source) for number, text in grid.comments)
-        layout.outside += [replace(row, role=Role.NOTE, reason="a comment") for row in comments]
-        hidden |= {at([*header.titles], column) for column in grid.hidden_columns}
-    titles, layout.rows = tables[0] if len(tables) == 1 else _union(tables, interpreter)
+        layout.outside += [replace(row, role=RowRole.NOTE, reason="a comment") for row in comments]
+        hidden |= {cell_at([*header.titles], column) for column in grid.hidden_columns}
+    titles, layout.rows = tables[0] if len(tables) == 1 else _merge_tables(tables, interpreter)
     keys = Counter(map(column_key, titles))
     for position, title in enumerate(titles):
         header_is_unique = (
@@ -59,7 +71,7 @@ def join_tables(
 def _rows_of(grid: Grid, options: ReadOptions, sheet: str | None) -> list[Row]:
     """Return a grid's rows, marking those that are skipped, kept, hidden or struck out."""
     skip, keep = (
-        selected_numbers(ranges, grid) for ranges in (options.skip_rows, options.keep_rows)
+        selected_row_numbers(ranges, grid) for ranges in (options.skip_rows, options.keep_rows)
     )
     if both := skip & keep:
         raise InputError(f"Row {min(both)} is named in both --skip-rows and --keep-rows.")
@@ -70,16 +82,16 @@ def _rows_of(grid: Grid, options: ReadOptions, sheet: str | None) -> list[Row]:
         previous, row.is_given = number, number in skip or number in keep
         row.is_banner = bool(grid.spans) and grid.spans.get((number, len(cells) - 1), 1) > 1
         if number in skip:
-            row.leave_out(Role.EXCLUDED, SKIPPED)
+            row.leave_out(RowRole.EXCLUDED, SKIPPED)
         elif number in grid.hidden_rows and number not in keep:
-            row.leave_out(Role.EXCLUDED, "hidden")
+            row.leave_out(RowRole.EXCLUDED, "hidden")
         elif number in grid.struck and number not in keep:
-            row.struck = tuple(p for p in grid.struck[number] if at(cells, p) != "")
+            row.struck = tuple(p for p in grid.struck[number] if cell_at(cells, p) != "")
     return rows
 
 
-def _stacked(
-    grid: Grid, header: Header, rows: list[Row], interpreter: Glossary, layout: Layout
+def _split_stacked_tables(
+    grid: Grid, header: Header, rows: list[Row], interpreter: HeaderInterpreter, layout: Layout
 ) -> list[tuple[Header, list[Row]]]:
     """Split a sheet's rows into the tables below one another, each as a header and its rows.
 
@@ -88,9 +100,9 @@ def _stacked(
     """
 
     def put_outside(row: Row, reason: str) -> None:
-        if row.is_given and row.role is Role.PART and reason == ABOVE_THE_HEADER:
+        if row.is_given and row.role is RowRole.PART and reason == ABOVE_THE_HEADER:
             raise InputError(f"{row.place} is above the header. Give --header-row too.")
-        row.leave_out(Role.NOTE, SKIPPED if row.is_given else reason)
+        row.leave_out(RowRole.NOTE, SKIPPED if row.is_given else reason)
         layout.outside += [row] * (row.number > 0)
 
     for row in rows[: header.start]:
@@ -107,7 +119,7 @@ def _stacked(
             while table_rows and len(table_rows[-1].filled) == 1 and not table_rows[-1].is_given:
                 put_outside(table_rows.pop(), ABOVE_THE_HEADER)
             tables.append((header_at(grid, index, interpreter, floor=index), []))
-            row.leave_out(Role.NOTE, "the header of another table")
+            row.leave_out(RowRole.NOTE, "the header of another table")
             layout.outside.append(row)
         else:
             row.after_gap &= bool(table_rows)
@@ -118,21 +130,24 @@ def _stacked(
         ]:
             layout.warn(
                 f"A second table begins in row {further.number}, and was read as more parts.",
-                keeping("If it belongs to the same system", unsure),
-                skipping("To leave it out", unsure),
+                keep_rows_reading("If it belongs to the same system", unsure),
+                skip_rows_reading("To leave it out", unsure),
             )
-    return [tables[0], *(t for t in tables[1:] if any(row.role is Role.PART for row in t[1]))] + [
+    return [
+        tables[0],
+        *(t for t in tables[1:] if any(row.role is RowRole.PART for row in t[1])),
+    ] + [
         (tables[0][0], table_rows)
         for _, table_rows in tables[1:]
-        if all(r.role is not Role.PART for r in table_rows)
+        if all(r.role is not RowRole.PART for r in table_rows)
     ]
 
 
-def _is_header(cells: list[Cell], interpreter: Glossary) -> bool:
+def _is_header(cells: list[Cell], interpreter: HeaderInterpreter) -> bool:
     """Return whether a row within a table is the header of another table of parts."""
     if any(map(is_number, filter(None, reversed(cells)))) or header_score(cells, interpreter) < 4:
         return False
-    return has_life([as_text(cell) for cell in cells], interpreter)
+    return has_failure_data([as_text(cell) for cell in cells], interpreter)
 
 
 def _check_widths(layout: Layout, width: int, rows: list[Row]) -> None:
@@ -151,14 +166,18 @@ def _check_widths(layout: Layout, width: int, rows: list[Row]) -> None:
         layout.ask(
             f"{misaligned[0].place}: {len(misaligned[0].cells)} cells under {width} headers. "
             + ("Put commas or tabs between cells." if spaced else "Quote a cell with a comma."),
-            keeping("If the cells stand under the right headers", misaligned),
-            skipping("To leave such rows out", misaligned),
+            keep_rows_reading("If the cells stand under the right headers", misaligned),
+            skip_rows_reading("To leave such rows out", misaligned),
         )
 
 
-def _sliced(
-    header: Header, rows: list[Row], interpreter: Glossary, layout: Layout, arrangement: str | None
-) -> list[_Table]:
+def _split_repeated_columns(
+    header: Header,
+    rows: list[Row],
+    interpreter: HeaderInterpreter,
+    layout: Layout,
+    arrangement: str | None,
+) -> list[_TitlesAndRows]:
     """Split a table whose groups of columns repeat, and return each table's titles and rows.
 
     Groups that are choices of part become one table, with a row for each choice.
@@ -166,33 +185,41 @@ def _sliced(
     width = max((len(row.cells) for row in rows), default=0)
     titles = header.titles + [""] * (width - len(header.titles))
     asked = arrangement == "repeated"
-    pieces = slices(titles, header.groups, interpreter, asked) if asked or not arrangement else []
+    pieces = (
+        repeated_slices(titles, header.groups, interpreter, asked)
+        if asked or not arrangement
+        else []
+    )
     if not pieces:
         if asked:
             raise InputError(f"--arrangement: {layout.source} has no columns that repeat.")
         return [(titles, rows)]
     layout.arrangement = "repeated"
-    choices = len(pieces[0].positions) > len(pieces[0].own)
+    choices = len(pieces[0].positions) > len(pieces[0].unshared)
     what = "choices of part" if choices else "tables"
     layout.assumptions.append(f"The columns were read as {len(pieces)} {what} side by side.")
-    tables = [(piece.titles + ["option"] * bool(piece.name), _cut(piece, rows)) for piece in pieces]
+    tables = [
+        (piece.titles + ["option"] * bool(piece.name), _rows_of_slice(piece, rows))
+        for piece in pieces
+    ]
     if choices:  # choices share their titles, so they make one table in row order
         joined = (row for _, table_rows in tables for row in table_rows)
         return [(tables[0][0], sorted(joined, key=lambda row: row.number))]
     return tables
 
 
-def _cut(piece: Slice, rows: list[Row]) -> list[Row]:
+def _rows_of_slice(piece: ColumnSlice, rows: list[Row]) -> list[Row]:
     """Return copies of the rows with only a slice's columns, omitting rows empty in the slice."""
 
     def has_cells(row: Row) -> bool:
-        is_filled = any(at(row.cells, p) not in ("", "-", "–", "—") for p in piece.own)
+        is_filled = any(cell_at(row.cells, p) not in ("", "-", "–", "—") for p in piece.unshared)
         return is_filled or (piece.first and len(row.filled) == 1)
 
     return [
         replace(
             row,
-            cells=[at(row.cells, p) for p in piece.positions] + [piece.name] * bool(piece.name),
+            cells=[cell_at(row.cells, p) for p in piece.positions]
+            + [piece.name] * bool(piece.name),
             struck=tuple(piece.positions.index(p) for p in row.struck if p in piece.positions),
             original=row.cells,
         )
@@ -200,7 +227,7 @@ def _cut(piece: Slice, rows: list[Row]) -> list[Row]:
     ]
 
 
-def _union(tables: list[_Table], interpreter: Glossary) -> _Table:
+def _merge_tables(tables: list[_TitlesAndRows], interpreter: HeaderInterpreter) -> _TitlesAndRows:
     """Merge tables into one list of titles and rows, matching columns by meaning and unit."""
     places: dict[tuple[object, int], int] = {}
     header: list[str] = []
@@ -234,14 +261,14 @@ def _check_struck_cells(layout: Layout) -> None:
     partly = []
     for row in (row for row in layout.rows if row.struck):
         columns: list[Column] = [layout.columns[position] for position in row.struck]
-        is_essential = any(column.meaning in ("component", *LIVES) for column in columns)
+        is_essential = any(column.meaning in ("component", *FAILURE_MEANINGS) for column in columns)
         if is_essential or 2 * len(columns) >= len(row.filled):
-            row.leave_out(Role.EXCLUDED, "struck out")
+            row.leave_out(RowRole.EXCLUDED, "struck out")
         else:
             partly.append(row)
     if partly:
         layout.warn(
             f"Row {partly[0].number} has a struck-out cell, which was read like any other.",
-            keeping("If that is right", partly),
-            skipping("To leave such rows out", partly),
+            keep_rows_reading("If that is right", partly),
+            skip_rows_reading("To leave such rows out", partly),
         )

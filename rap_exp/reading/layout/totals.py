@@ -8,8 +8,8 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from rap_exp.parts.parts_table import loosely
-from rap_exp.reading.cells.numbers import scan
+from rap_exp.parts.parts_table import normalise_name
+from rap_exp.reading.cells.numbers import parse_number
 from rap_exp.reading.cells.values import float_or_none, relative_rounding
 from rap_exp.reading.formats.grid import as_text
 from rap_exp.reading.table_layout import Column, Row
@@ -19,11 +19,40 @@ _TOTAL = re.compile(
     r"|gesamt\w*|\w+summe|insgesamt|razem|celkem|yhteensä|toplam|итого|всего|σ|∑|[合总總小][计計]"
     r"|합계|총계"
 )
-_STATISTICS = {"average", "avg", "mean", "mittelwert", "durchschnitt", "moyenne", "平均", "median"}
-_STATISTICS |= {"min", "max", "minimum", "maximum", "best", "worst", "count", "stdev"}
-_WHOLES = {"system", "overall", "all", "combined", "result", "summary", "whole", "entire", "series"}
-_RESULTS = {"mtbf", "mttf", "reliability", "availability", "rate", "lambda", "λ", "fit", "fpmh"}
-_GLUE = {
+_STATISTIC_WORDS = {
+    "average",
+    "avg",
+    "mean",
+    "mittelwert",
+    "durchschnitt",
+    "moyenne",
+    "平均",
+    "median",
+}
+_STATISTIC_WORDS |= {"min", "max", "minimum", "maximum", "best", "worst", "count", "stdev"}
+_WHOLE_SYSTEM_WORDS = {
+    "system",
+    "overall",
+    "all",
+    "combined",
+    "result",
+    "summary",
+    "whole",
+    "entire",
+    "series",
+}
+_RESULT_WORDS = {
+    "mtbf",
+    "mttf",
+    "reliability",
+    "availability",
+    "rate",
+    "lambda",
+    "λ",
+    "fit",
+    "fpmh",
+}
+_FILLER_WORDS = {
     "grand",
     "sub",
     "for",
@@ -37,12 +66,33 @@ _GLUE = {
     "weight",
     "failure",
 }
-_GLUE |= {"h", "hr", "hrs", "hours", "y", "year", "years", "mission", "predicted", "calculated"}
-_GLUE |= {"board", "unit", "assembly", "equipment", "product", "plant", "parts", "failures"}
-_CHARGES = {"vat", "tax", "gst", "mwst", "freight", "shipping", "delivery", "discount", "carriage"}
+_FILLER_WORDS |= {
+    "h",
+    "hr",
+    "hrs",
+    "hours",
+    "y",
+    "year",
+    "years",
+    "mission",
+    "predicted",
+    "calculated",
+}
+_FILLER_WORDS |= {"board", "unit", "assembly", "equipment", "product", "plant", "parts", "failures"}
+_CHARGE_WORDS = {
+    "vat",
+    "tax",
+    "gst",
+    "mwst",
+    "freight",
+    "shipping",
+    "delivery",
+    "discount",
+    "carriage",
+}
 
 
-class Label(Enum):
+class LabelKind(Enum):
     """The kind of row that a label suggests."""
 
     PART = auto()
@@ -55,30 +105,30 @@ class Label(Enum):
 
 
 @lru_cache(maxsize=256)
-def kind_of_label(label: str) -> Label:
+def kind_of_label(label: str) -> LabelKind:
     """Return the kind of row that a label's words suggest."""
-    words = set(re.findall(r"[^\W\d_]+|∑", loosely(label)))
+    words = set(re.findall(r"[^\W\d_]+|∑", normalise_name(label)))
     totals = set(filter(_TOTAL.fullmatch, words))
-    others = words - totals - _RESULTS - _WHOLES - _GLUE
+    others = words - totals - _RESULT_WORDS - _WHOLE_SYSTEM_WORDS - _FILLER_WORDS
     if totals:
-        return Label.NAMED_TOTAL if others else Label.TOTAL
-    if words and words <= _STATISTICS:
-        return Label.STATISTIC
-    if words & _CHARGES:
-        return Label.CHARGE
-    if others or not words & (_RESULTS | _WHOLES):
-        return Label.PART
-    return Label.RESULT if words & _RESULTS else Label.WHOLE
+        return LabelKind.NAMED_TOTAL if others else LabelKind.TOTAL
+    if words and words <= _STATISTIC_WORDS:
+        return LabelKind.STATISTIC
+    if words & _CHARGE_WORDS:
+        return LabelKind.CHARGE
+    if others or not words & (_RESULT_WORDS | _WHOLE_SYSTEM_WORDS):
+        return LabelKind.PART
+    return LabelKind.RESULT if words & _RESULT_WORDS else LabelKind.WHOLE
 
 
 def is_total_of(label: str, context: str) -> bool:
     """Return whether a label such as `Pump total` is a plain total but for words in `context`."""
-    known = set(re.findall(r"[^\W\d_]+", loosely(context)))
-    rest = (word for word in re.findall(r"[^\W\d_]+", loosely(label)) if word not in known)
-    return kind_of_label(" ".join(rest)) is Label.TOTAL
+    known = set(re.findall(r"[^\W\d_]+", normalise_name(context)))
+    rest = (word for word in re.findall(r"[^\W\d_]+", normalise_name(label)) if word not in known)
+    return kind_of_label(" ".join(rest)) is LabelKind.TOTAL
 
 
-class _Rule(NamedTuple):
+class _TotalRule(NamedTuple):
     """A way to total a column: each value becomes a term, and the terms' sum becomes the total."""
 
     term: Callable[[float], float]
@@ -95,12 +145,12 @@ def _reciprocal(x: float) -> float:
     return 1 / x if x else 0.0
 
 
-_SUM = _Rule(float, float)  # for rates and amounts
-_PRODUCT = _Rule(_logarithm, lambda x: math.exp(min(x, 0)))  # for reliabilities in series
+_SUM = _TotalRule(float, float)  # for rates and amounts
+_PRODUCT = _TotalRule(_logarithm, lambda x: math.exp(min(x, 0)))  # for reliabilities in series
 # For failure probabilities in series: 1 - prod(1 - q).
-_UNION = _Rule(lambda x: _logarithm(1 - x), lambda x: -math.expm1(min(x, 0)))
+_UNION = _TotalRule(lambda x: _logarithm(1 - x), lambda x: -math.expm1(min(x, 0)))
 _RULES = {
-    "mtbf": (_Rule(_reciprocal, _reciprocal), _SUM),
+    "mtbf": (_TotalRule(_reciprocal, _reciprocal), _SUM),
     **dict.fromkeys(("reliability", "period_reliability", "availability"), (_PRODUCT,)),
     **dict.fromkeys(("failure_probability", "unavailability"), (_UNION, _SUM)),
 }
@@ -111,7 +161,7 @@ class RunningTotals:
 
     def __init__(self, rows: Iterable[Row] = ()) -> None:
         self.rows = list(rows)
-        self._sums: dict[tuple[Column, _Rule, Column | None], list[float]] = {}
+        self._sums: dict[tuple[Column, _TotalRule, Column | None], list[float]] = {}
 
     def is_total(self, row: Row, column: Column, start: int, times: Column | None = None) -> bool:
         """Return whether a row's cell totals the rows from index `start` on, up to rounding.
@@ -122,7 +172,7 @@ class RunningTotals:
         if not (value := float_or_none(column, row)) or start >= len(self.rows):
             return False
         for rule in _RULES.get(column.meaning, (_SUM,)):
-            sums = self._running(column, rule, times)
+            sums = self._prefix_sums(column, rule, times)
             total = rule.total(sums[-1] - sums[start])
             size = min(abs(value), abs(1 - value)) if rule is _PRODUCT else abs(value)
             if (gap := abs(total - value)) <= 0.05 * abs(value):
@@ -134,9 +184,9 @@ class RunningTotals:
 
     def is_inverse_total(self, row: Row, column: Column, times: Column | None) -> bool:
         """Return whether a row holds the MTBF, in hours or years, of a column's summed rates."""
-        written = (scan(as_text(cell)) for cell in row.filled)
+        written = (parse_number(as_text(cell)) for cell in row.filled)
         values = [float(x) for item in written if item for x in item.values.values()]
-        totals = [self._running(column, _SUM, item)[-1] for item in (None, times)]
+        totals = [self._prefix_sums(column, _SUM, item)[-1] for item in (None, times)]
         products = (x * total * unit for x in values for total in totals for unit in (1, 8760))
         return column.kind == "rate" and any(math.isclose(x, 1, rel_tol=0.01) for x in products)
 
@@ -150,7 +200,7 @@ class RunningTotals:
         statistics = (values[0], values[-1], median, sum(values) / len(values))
         return any(math.isclose(value, statistic, rel_tol=tolerance) for statistic in statistics)
 
-    def _running(self, column: Column, rule: _Rule, times: Column | None) -> list[float]:
+    def _prefix_sums(self, column: Column, rule: _TotalRule, times: Column | None) -> list[float]:
         """Return the prefix sums of a column's terms, extending the cached ones to new rows."""
 
         def term(row: Row) -> float:

@@ -6,16 +6,16 @@ from itertools import islice
 from statistics import median
 
 from rap_exp.parts.ambiguity import Reading
-from rap_exp.parts.parts_table import MAX_UNITS, loosely
+from rap_exp.parts.parts_table import MAX_UNITS, normalise_name
 from rap_exp.parts.units_of_measure import ONE, TIME
 from rap_exp.reading import vocabulary
 from rap_exp.reading.cells.numbers import is_number
-from rap_exp.reading.cells.redundancy import strategy
-from rap_exp.reading.cells.words import as_boolean, is_nothing
+from rap_exp.reading.cells.redundancy import parse_redundancy
+from rap_exp.reading.cells.words import as_boolean, is_blank
 from rap_exp.reading.layout.column_units import MULTIPLIER
 from rap_exp.reading.layout.headers import misspelt_meaning
-from rap_exp.reading.table_layout import Column, Layout, Row, named, skipping
-from rap_exp.reading.vocabulary import MEANINGS, RATES
+from rap_exp.reading.table_layout import Column, Layout, Row, describe_rows, skip_rows_reading
+from rap_exp.reading.vocabulary import MEANINGS, RATE_MEANINGS
 
 _WITHDRAWN = r"obsolete|discontinued|do not (use|fit|populate|buy)|superseded|withdrawn"
 _WITHDRAWN_CELL = re.compile(
@@ -32,19 +32,40 @@ _REDUNDANCY_IN_PROSE = re.compile(
     r"|one of (the )?(two|three|each)|is (sufficient|enough))\b"
 )
 _NO_EFFECT = re.compile(r"(?i)none|no (effect|impact)\b.*")
-_SELECTING = {"use", "used", "include", "included", "enabled", "selected", "fitted", "required"}
-_SELECTING |= {"active", "critical", "mandatory", "essential"}
+_SELECTION_WORDS = {
+    "use",
+    "used",
+    "include",
+    "included",
+    "enabled",
+    "selected",
+    "fitted",
+    "required",
+}
+_SELECTION_WORDS |= {"active", "critical", "mandatory", "essential"}
 _REPAIR = ("mttr", "repair_rate")
-_OF_REPAIR = re.compile(r"(?i)r[eéi]par|repair|instandsetz|outage|down|turnaround|\bout\b|mtt?r|修")
-_OF_COUNTS = re.compile(
+_REPAIR_HEADER = re.compile(
+    r"(?i)r[eéi]par|repair|instandsetz|outage|down|turnaround|\bout\b|mtt?r|修"
+)
+_COUNT_HEADER = re.compile(
     r"(?i)anzahl|benöt|menge|stück|nombre|cantidad|quantit|requis|necess|aantal|ilość|数量|必要"
     r"|\b(max|min|limit|bound|cap|working|required)\b"
 )
-_OF_FACTORS = {"factor", "multiplier", "pi", "π", "derating", "πe", "πq", "πt", "πs"}
-_OF_STRUCTURE = {"parent", "depends", "parallel", "redundant", "redundancy", "backup", "standby"}
+_FACTOR_WORDS = {"factor", "multiplier", "pi", "π", "derating", "πe", "πq", "πt", "πs"}
+_STRUCTURE_WORDS = {"parent", "depends", "parallel", "redundant", "redundancy", "backup", "standby"}
 # Quantities that bear on reliability in ways that are not modelled, or not in this form.
-_OF_THE_MODEL = {"proof", "coverage", "dangerous", "du", "sff", "pfd", "hft", "spare", "mission"}
-_OF_THE_MODEL |= {"wearout", "logistic", "lognormal", "weibull", "voting", *_OF_STRUCTURE}
+_RELIABILITY_WORDS = {
+    "proof",
+    "coverage",
+    "dangerous",
+    "du",
+    "sff",
+    "pfd",
+    "hft",
+    "spare",
+    "mission",
+}
+_RELIABILITY_WORDS |= {"wearout", "logistic", "lognormal", "weibull", "voting", *_STRUCTURE_WORDS}
 
 
 def check_unused_columns(layout: Layout) -> None:
@@ -55,13 +76,15 @@ def check_unused_columns(layout: Layout) -> None:
             if column.is_hidden and column.kind != "name":
                 summary = f"The column {column.title!r} is hidden, but was used."
                 layout.warn(summary, column.reading("To use it", column.as_stated), column.as_note)
-        elif column.sample and not _check_marks(layout, column, rows):
+        elif column.sample and not _check_exclusion_marks(layout, column, rows):
             _check_spilled_numbers(layout, column, rows)
             if suspicion := _suspicion(layout, column, rows):
-                _report(layout, column, *suspicion)
+                _report_unused_column(layout, column, *suspicion)
 
 
-def _report(layout: Layout, column: Column, why: str, meanings: list[str], ask: bool) -> None:
+def _report_unused_column(
+    layout: Layout, column: Column, why: str, meanings: list[str], ask: bool
+) -> None:
     """Record a question if `ask`, or else a caution, that offers an unused column's meanings."""
     readings = [column.reading(f"If it is {meaning}", meaning) for meaning in meanings]
     topic = meanings[0] if meanings[:1] in (["capacity"], ["availability"]) else ""
@@ -74,13 +97,15 @@ def _report(layout: Layout, column: Column, why: str, meanings: list[str], ask: 
         layout.warn(summary, *readings, column.as_note, taken=len(readings), **scope)
 
 
-def _check_marks(layout: Layout, column: Column, rows: list[Row]) -> bool:
+def _check_exclusion_marks(layout: Layout, column: Column, rows: list[Row]) -> bool:
     """Return whether the column marks some parts as not to be used, and warn if it does."""
     if column.is_numeric:
         return False
-    selecting = column.has(_SELECTING) and None not in map(as_boolean, column.sample)
-    of_effects = bool(layout.of("failure_mode")) and column.has(("effect", "impact", "consequence"))
-    pattern = _NO_EFFECT if of_effects and not column.has(("local",)) else _WITHDRAWN_CELL
+    selecting = column.has_word(_SELECTION_WORDS) and None not in map(as_boolean, column.sample)
+    of_effects = bool(layout.columns_of("failure_mode")) and column.has_word(
+        ("effect", "impact", "consequence")
+    )
+    pattern = _NO_EFFECT if of_effects and not column.has_word(("local",)) else _WITHDRAWN_CELL
     marked = [
         row
         for row in rows
@@ -90,8 +115,8 @@ def _check_marks(layout: Layout, column: Column, rows: list[Row]) -> bool:
         mark = marked[0].text_in(column)
         layout.warn(
             f"The column {column.title!r} marks parts as {mark!r}, but they were used: "
-            f"{named(marked)}.",
-            skipping("To leave them out", marked),
+            f"{describe_rows(marked)}.",
+            skip_rows_reading("To leave them out", marked),
             column.as_note,
             taken=1,
         )
@@ -110,16 +135,20 @@ def _suspicion(
     meaning = column.suspected or ("" if column.reason else misspelt_meaning(column))
     counts = _counts_by_subsystem(column, rows)
     is_whole = all(str(cell).removesuffix(".0").isdigit() for cell in column.sample)
-    limits_parts = column.has(("available",)) and column.has(("number", "units")) and is_whole
-    if limits_parts and not layout.of("max_per_part"):
+    limits_parts = (
+        column.has_word(("available",)) and column.has_word(("number", "units")) and is_whole
+    )
+    if limits_parts and not layout.columns_of("max_per_part"):
         return "it may limit the units of each part", ["max_per_part", "units"], False
     if (
         meaning in MEANINGS
         and MEANINGS[meaning].kind != "name"
         and meaning not in ("shape", "scale")
     ):
-        rivals = layout.of(*(_REPAIR if meaning in _REPAIR else [meaning]))
-        if any(all(_same(row.text_in(column), row.text_in(c)) for row in rows) for c in rivals):
+        rivals = layout.columns_of(*(_REPAIR if meaning in _REPAIR else [meaning]))
+        if any(
+            all(_same_value(row.text_in(column), row.text_in(c)) for row in rows) for c in rivals
+        ):
             return None
         if MEANINGS[meaning].kind == "count" and (column.unit or not counts):
             return None
@@ -130,20 +159,28 @@ def _suspicion(
         fitting = not rivals
         should_ask = fitting and meaning in ("k", "max_units", *_REPAIR)
         return f"it looks like {meaning}", [meaning] * fitting, should_ask
-    if column.reason or column.has(vocabulary.HARMLESS - {"number"}) or column.words == ("number",):
+    if (
+        column.reason
+        or column.has_word(vocabulary.HARMLESS_WORDS - {"number"})
+        or column.words == ("number",)
+    ):
         return None
     unit = column.unit or ONE
-    timed = unit.dimension == TIME or column.has(("time", "duration", "hours", "mttrs", "mtr"))
-    if timed and _OF_REPAIR.search(column.header) and not layout.of(*_REPAIR):
+    timed = unit.dimension == TIME or column.has_word(("time", "duration", "hours", "mttrs", "mtr"))
+    if timed and _REPAIR_HEADER.search(column.header) and not layout.columns_of(*_REPAIR):
         return "it may be a repair time", ["mttr"], False
     if not unit.dimension and re.search(r"(?i)h\w* ?(/|per )", column.unit_text):
         return "it may be the share of the time that a part runs", ["duty"], False
-    if column.has(_OF_FACTORS) and not column.has(("form", "load", "service", "safety")):
+    if column.has_word(_FACTOR_WORDS) and not column.has_word(
+        ("form", "load", "service", "safety")
+    ):
         applied = any("base" in c.unknown_words and not c.meaning for c in layout.columns)
-        if layout.of(*RATES) and not applied:
+        if layout.columns_of(*RATE_MEANINGS) and not applied:
             return "it may multiply the failure rate", ["rate_factor"], False
-    elif column.has(_OF_THE_MODEL) and not column.has(("held", "hand", "store", "kit")):
-        counted = column.has(("spare", "standby", "redundant", "backup", "hft"))
+    elif column.has_word(_RELIABILITY_WORDS) and not column.has_word(
+        ("held", "hand", "store", "kit")
+    ):
+        counted = column.has_word(("spare", "standby", "redundant", "backup", "hft"))
         counted &= is_whole
         return "its name suggests that it bears on reliability", ["spares"] * counted, False
     elif counts and not unit.dimension and max(counts) > 1 and column.position:
@@ -159,21 +196,21 @@ def _suspicion_of_counts(
     One small whole number for each subsystem is likely to count its units. `counts` has those
     numbers, and `row_count` is the number of parts. The result is None if they seem harmless.
     """
-    header_suggests_count = _OF_COUNTS.search(" ".join(column.words)) is not None
+    header_suggests_count = _COUNT_HEADER.search(" ".join(column.words)) is not None
     numbering = len(counts) > 2 and counts == list(range(counts[0], counts[0] + len(counts)))
     small = min(counts) <= 4 and median(counts) <= 8
     if not header_suggests_count and (numbering or not small):
         return None
     has_choices = row_count > len(counts)
     meanings = ["k", "max_units"] if has_choices else ["in_series", "units", "k"]
-    if layout.of("units", "in_series", "spares"):
-        meanings = ["k"] * bool(layout.of("units"))
+    if layout.columns_of("units", "in_series", "spares"):
+        meanings = ["k"] * bool(layout.columns_of("units"))
     if re.search(r"(?i)max|limit|bound|cap", column.header):
         meanings = ["max_units", *meanings]
-    elif column.has(("min", "required", "working")):
+    elif column.has_word(("min", "required", "working")):
         meanings = ["k", *meanings]
-    barred = ["in_series"] if layout.of(*_REPAIR, "k") else []
-    meanings = [m for m in dict.fromkeys(meanings) if not layout.of(m) and m not in barred]
+    barred = ["in_series"] if layout.columns_of(*_REPAIR, "k") else []
+    meanings = [m for m in dict.fromkeys(meanings) if not layout.columns_of(m) and m not in barred]
     should_ask = has_choices and (
         header_suggests_count or (row_count > len(counts) + 1 and len(set(counts)) < len(counts))
     )
@@ -186,33 +223,33 @@ def _suspicion_of_text(layout: Layout, column: Column) -> tuple[str, list[str], 
     The result is None unless it speaks of redundancy that no other column gives.
     """
     words = list(dict.fromkeys(cell for cell in column.sample if isinstance(cell, str)))
-    specs = {word: spec for word in words[:100] if (spec := strategy(word))}
+    specs = {word: spec for word in words[:100] if (spec := parse_redundancy(word))}
     all_parsed = len(specs) == len(words)
-    votes = [w for w, s in specs.items() if s.vote and "/" not in w and loosely(w) != "n"]
-    if votes and not layout.of("k", "redundancy"):
+    votes = [w for w, s in specs.items() if s.vote and "/" not in w and normalise_name(w) != "n"]
+    if votes and not layout.columns_of("k", "redundancy"):
         meanings = ["redundancy"] * all_parsed
         return (
             f"it holds votes, such as {votes[0]}",
             meanings,
-            all_parsed and not column.has(vocabulary.HARMLESS),
+            all_parsed and not column.has_word(vocabulary.HARMLESS_WORDS),
         )
-    if layout.of("redundancy"):
+    if layout.columns_of("redundancy"):
         return None
     if any(spec.redundancy in ("cold", "warm") for spec in specs.values()):
         return "it names kinds of redundancy", ["redundancy"] * all_parsed, all_parsed
-    if layout.of("k", "spares"):
+    if layout.columns_of("k", "spares"):
         return None
-    if not column.has(vocabulary.REMARKS) and not layout.of("failure_mode"):
+    if not column.has_word(vocabulary.REMARK_WORDS) and not layout.columns_of("failure_mode"):
         for match in filter(None, map(_REDUNDANCY_IN_PROSE.search, words)):
             return f"it says {match[0]!r}", [], False
-    if column.has(_OF_STRUCTURE) and not all(as_boolean(word) is False for word in words):
+    if column.has_word(_STRUCTURE_WORDS) and not all(as_boolean(word) is False for word in words):
         return "its name suggests that it bears on the structure", [], False
     return None
 
 
-def _same(one: str, other: str) -> bool:
+def _same_value(one: str, other: str) -> bool:
     """Return whether two cells are equal, taking a vote such as 2oo3 as its k."""
-    specs = [strategy(text) for text in (one, other)]
+    specs = [parse_redundancy(text) for text in (one, other)]
     needed = [
         str(s.vote.needed) if s and s.vote else t for s, t in zip(specs, (one, other), strict=True)
     ]
@@ -223,7 +260,7 @@ def _counts_by_subsystem(column: Column, rows: list[Row]) -> list[int]:
     """Return each subsystem's count, or [] unless the column gives at most one valid count each."""
     texts: dict[str, set[str]] = defaultdict(set)
     for row in rows:
-        if not is_nothing(text := row.text_in(column)):
+        if not is_blank(text := row.text_in(column)):
             texts[row.subsystem].add(text)
             if len(texts[row.subsystem]) > 1 or not (text.isdecimal() and len(text) < 4):
                 return []
@@ -236,8 +273,8 @@ def _check_spilled_numbers(layout: Layout, column: Column, rows: list[Row]) -> N
 
     `1,200` without quotes fills two cells, which goes unnoticed if the next column is empty.
     """
-    remarks = column.has(vocabulary.REMARKS)
-    if layout.delimiter != "," or not column.position or column.has(vocabulary.RESOURCES):
+    remarks = column.has_word(vocabulary.REMARK_WORDS)
+    if layout.delimiter != "," or not column.position or column.has_word(vocabulary.RESOURCE_WORDS):
         return
     numbered = [row for row in rows if is_number(row[column])]
     if not numbered or (len(numbered) == len(rows) and not remarks):
@@ -260,10 +297,12 @@ def check_prose(layout: Layout) -> None:
 
     Examples are `Pump (2oo3)`, `obsolete` and `all values x1000`.
     """
-    has_redundancy = bool(layout.of("k", "redundancy", "spares"))
+    has_redundancy = bool(layout.columns_of("k", "redundancy", "spares"))
     advice = "Give it in a column: k, redundancy or units."
     for column in (c for c in layout.columns if not c.is_given):
-        if column.kind != "name" and (column.meaning or not column.has(vocabulary.REMARKS)):
+        if column.kind != "name" and (
+            column.meaning or not column.has_word(vocabulary.REMARK_WORDS)
+        ):
             continue
         texts = {row.text_in(column) for row in layout.parts}
         joined, confirm = (
@@ -283,8 +322,8 @@ def check_prose(layout: Layout) -> None:
             rows = [row for row in layout.parts if _WITHDRAWN_IN_PROSE.search(row.text_in(column))]
             layout.warn(
                 f"The column {column.title!r} says that parts are withdrawn, but they were used: "
-                f"{named(rows)}.",
-                skipping("To leave them out", rows),
+                f"{describe_rows(rows)}.",
+                skip_rows_reading("To leave them out", rows),
                 confirm,
                 taken=1,
             )
@@ -295,7 +334,7 @@ def check_prose(layout: Layout) -> None:
             (MULTIPLIER, not scaled, "Give it as a unit, as in --column 'Cost=cost (k$)'"),
         ):
             if applies and (phrase := pattern.search(row.text)):
-                ignore: Reading = skipping("If it changes nothing", [row])
+                ignore: Reading = skip_rows_reading("If it changes nothing", [row])
                 layout.warn(
                     f"Row {row.number} says {phrase[0]!r}, which was not acted on. {hint}", ignore
                 )

@@ -12,41 +12,60 @@ from rap_exp.parts.ambiguity import OpenQuestions, Reading
 from rap_exp.parts.units_of_measure import ONE, RATE
 from rap_exp.reading import vocabulary
 from rap_exp.reading.cells.values import checked_numbers, float_or_none, relative_rounding
-from rap_exp.reading.cells.words import is_nothing
+from rap_exp.reading.cells.words import is_blank
 from rap_exp.reading.layout.column_units import check_unit
 from rap_exp.reading.layout.headers import misspelt_meaning
-from rap_exp.reading.loader.failure_data import LIFE_FIELDS, SOURCES, agree, field_values
+from rap_exp.reading.loader.failure_data import (
+    LIFE_FIELDS,
+    MEANINGS_BY_FIELD,
+    columns_agree,
+    field_values,
+)
 from rap_exp.reading.loader.rules import rule_columns, subsystem_rules
-from rap_exp.reading.reader_options import Purpose
-from rap_exp.reading.table_layout import Certainty, Column, Layout, Role, Row, named, skipping
-from rap_exp.reading.vocabulary import LIVES, NOTE, RATES
+from rap_exp.reading.reader_options import ReadPurpose
+from rap_exp.reading.table_layout import (
+    Certainty,
+    Column,
+    Layout,
+    Row,
+    RowRole,
+    describe_rows,
+    skip_rows_reading,
+)
+from rap_exp.reading.vocabulary import FAILURE_MEANINGS, NOTE, RATE_MEANINGS
 from rap_exp.runtime.phrases import listed
 
-_FIELDS = {meaning: field for field, meanings in SOURCES.items() for meaning in meanings}
-_TOPICS = {"availability": "availability", "unavailability": "availability", "capacity": "capacity"}
+_FIELD_BY_MEANING = {
+    meaning: field for field, meanings in MEANINGS_BY_FIELD.items() for meaning in meanings
+}
+_TOPIC_BY_MEANING = {
+    "availability": "availability",
+    "unavailability": "availability",
+    "capacity": "capacity",
+}
 # With one of these words in its header, a rate may not be the plain failure rate of one part.
 _QUALIFIERS = {"dangerous", "safe", "detected", "undetected", "extended", "line", "base", "max"}
 _QUALIFIERS |= {"logistic", "cumulative", "annual", "planned", "scheduled", "preventive"}
 
 
-def check_lives(layout: Layout, purpose: Purpose) -> None:
+def check_failure_data(layout: Layout, purpose: ReadPurpose) -> None:
     """Check that every part has one usable figure for how reliable it is."""
-    all_columns = layout.of(*LIVES, "cost_factor")
-    main = [column for column in all_columns if column.meaning not in _TOPICS] or all_columns
+    all_columns = layout.columns_of(*FAILURE_MEANINGS, "cost_factor")
+    main = [
+        column for column in all_columns if column.meaning not in _TOPIC_BY_MEANING
+    ] or all_columns
     if not main:
         if purpose.needs_reliability and layout.parts:
-            _ask_for_a_life(layout)
+            _ask_for_failure_data(layout)
         return
     _compare_rivals(layout, main)
     main = [column for column in main if column.meaning]
-    if not all([check_unit(layout, c) and _check_shares(layout, c) for c in main]):  # noqa: C419
+    if not all([check_unit(layout, c) and _check_percentages(layout, c) for c in main]):  # noqa: C419
         return
     for column in main:
         _check_header_words(layout, column)
         _check_cells(layout, column, lambda rows, c=column: checked_numbers(c, rows))  # type: ignore[misc]
-    missing = [
-        row for row in layout.parts if all(is_nothing(row[column]) for column in all_columns)
-    ]
+    missing = [row for row in layout.parts if all(is_blank(row[column]) for column in all_columns)]
     if missing and purpose.needs_reliability:
         cell = missing[0][main[0]]
         fault = f"is {cell!r}, where a number is needed" if cell else "is empty"
@@ -55,11 +74,13 @@ def check_lives(layout: Layout, purpose: Purpose) -> None:
 
 def check_other_figures(layout: Layout) -> None:
     """Check the units and cells of the other model columns, such as repair times and k."""
-    all_columns = layout.of(*LIVES, "cost_factor")
-    main = [column for column in all_columns if column.meaning not in _TOPICS] or all_columns
-    _compare_rivals(layout, layout.of("repair_rate", "mttr"))
-    for column in layout.of(*_FIELDS, "in_series", "rate_factor"):
-        if column not in main and _is_clear(layout, column):
+    all_columns = layout.columns_of(*FAILURE_MEANINGS, "cost_factor")
+    main = [
+        column for column in all_columns if column.meaning not in _TOPIC_BY_MEANING
+    ] or all_columns
+    _compare_rivals(layout, layout.columns_of("repair_rate", "mttr"))
+    for column in layout.columns_of(*_FIELD_BY_MEANING, "in_series", "rate_factor"):
+        if column not in main and _check_unit_or_defer(layout, column):
             _check_header_words(layout, column)
             _check_cells(layout, column, lambda rows, c=column: checked_numbers(c, rows))  # type: ignore[misc]
     for column in rule_columns(layout):
@@ -69,28 +90,28 @@ def check_other_figures(layout: Layout) -> None:
     _check_demand_unit(layout)
 
 
-def _is_clear(layout: Layout, column: Column) -> bool:
+def _check_unit_or_defer(layout: Layout, column: Column) -> bool:
     """Return whether a column's unit is clear, and record a question if it is not.
 
     For a guessed column, the question is deferred until the column matters to a problem.
     """
     before = len(layout.ambiguities)
-    if check_unit(layout, column) and _check_shares(layout, column):
+    if check_unit(layout, column) and _check_percentages(layout, column):
         return True
     if column.is_guess:
-        scope = _defer(column)
+        scope = _defer_column(column)
         layout.ambiguities[before:] = [a._replace(**scope) for a in layout.ambiguities[before:]]  # type: ignore[arg-type]
     return False
 
 
-def _defer(column: Column) -> dict[str, str]:
+def _defer_column(column: Column) -> dict[str, str]:
     """Clear the meaning of a guessed column that cannot be read.
 
     Returns:
         The `column` and `topic` that defer its question, as keywords for `Layout.ask`.
     """
-    topic = _TOPICS.get(column.meaning, "")
-    column.set_aside("it could not be read")
+    topic = _TOPIC_BY_MEANING.get(column.meaning, "")
+    column.clear_meaning("it could not be read")
     return {"column": column.key * column.is_numeric, "topic": topic}
 
 
@@ -110,9 +131,11 @@ def _check_cells(layout: Layout, column: Column, read: Callable[[list[Row]], obj
     summary, readings = str(error), []
     if isinstance(error, OpenQuestions):
         summary, readings = error.ambiguities[0].summary, list(error.ambiguities[0].readings)
-    is_only_failure_data = column.meaning in LIVES and len(layout.of(*LIVES)) == 1
+    is_only_failure_data = (
+        column.meaning in FAILURE_MEANINGS and len(layout.columns_of(*FAILURE_MEANINGS)) == 1
+    )
     bad = [] if readings else [row for row in rows if fails([row])]
-    if is_only_failure_data or (column.meaning in LIVES[:-2] and bad):
+    if is_only_failure_data or (column.meaning in FAILURE_MEANINGS[:-2] and bad):
         if bad:
             _ask_to_skip(layout, summary, bad)
         else:
@@ -123,8 +146,8 @@ def _check_cells(layout: Layout, column: Column, read: Callable[[list[Row]], obj
     if not (readings or column.is_guess):
         readings.append(Reading.of("If the column matters, correct the file"))
     readings.append(column.as_note)
-    readings += [skipping("To leave such rows out", bad)] * (0 < len(bad) < len(rows))
-    layout.ask(summary, *readings, **(_defer(column) if column.is_guess else {}))
+    readings += [skip_rows_reading("To leave such rows out", bad)] * (0 < len(bad) < len(rows))
+    layout.ask(summary, *readings, **(_defer_column(column) if column.is_guess else {}))
 
 
 def _ask_to_skip(layout: Layout, summary: str, rows: list[Row]) -> None:
@@ -132,24 +155,24 @@ def _ask_to_skip(layout: Layout, summary: str, rows: list[Row]) -> None:
 
     Unless they are all the parts, they are left out for now, so as to raise no more questions.
     """
-    others = f" Likewise {named(rows[1:])}." * (len(rows) > 1)
+    others = f" Likewise {describe_rows(rows[1:])}." * (len(rows) > 1)
     if len(rows) == len(layout.parts):
         layout.ask(summary)
         return
     if any(row.is_given for row in rows):
         layout.ask(f"{summary}{others} Correct the file, or take such rows out of --keep-rows.")
     else:
-        layout.ask(summary + others, skipping("To go on without such rows", rows))
+        layout.ask(summary + others, skip_rows_reading("To go on without such rows", rows))
     for row in rows:
-        row.leave_out(Role.EXCLUDED, "it has no usable figure")
+        row.leave_out(RowRole.EXCLUDED, "it has no usable figure")
 
 
-def _figures(column: Column, rows: list[Row]) -> list[float]:
+def _sample_values(column: Column, rows: list[Row]) -> list[float]:
     """Return the readable numbers in a column's first 500 rows."""
     return [x for row in rows[:500] if (x := float_or_none(column, row)) is not None]
 
 
-def _ask_for_a_life(layout: Layout) -> None:
+def _ask_for_failure_data(layout: Layout) -> None:
     """Ask which column gives the failure data, since no header says.
 
     Each column of numbers is offered in the meanings that its values allow, the likeliest first.
@@ -157,15 +180,18 @@ def _ask_for_a_life(layout: Layout) -> None:
     guesses: list[tuple[int, Column, str]] = []
     advice = ""
     for column in (c for c in layout.columns if not (c.meaning or c.reason) and c.is_numeric):
-        values = _figures(column, layout.parts) or [0]
+        values = _sample_values(column, layout.parts) or [0]
         if re.search(r"(?i)\b[BL] ?\d{1,2}d?\b", column.header):
             advice = (
                 f" {column.title!r} looks like the time by which a share has failed, which is no "
                 "MTBF: at a constant rate, the MTBF is 9.49 times the B10 life."
             )
-        elif (meaning := misspelt_meaning(column)) in LIVES:
+        elif (meaning := misspelt_meaning(column)) in FAILURE_MEANINGS:
             guesses.append((0, column, meaning))
-        elif column.has(vocabulary.RESOURCES | vocabulary.IDENTIFIERS) or min(values) < 0:
+        elif (
+            column.has_word(vocabulary.RESOURCE_WORDS | vocabulary.IDENTIFIER_WORDS)
+            or min(values) < 0
+        ):
             continue
         elif (column.unit or ONE).dimension == RATE:
             guesses.append((1, column, "failure_rate"))
@@ -187,7 +213,7 @@ def _ask_for_a_life(layout: Layout) -> None:
     )
 
 
-def _check_shares(layout: Layout, column: Column) -> bool:
+def _check_percentages(layout: Layout, column: Column) -> bool:
     """Return whether it is clear if a column holds fractions or percentages, and ask if not.
 
     Examples of unclear values are 95 with no `%`, and 0.95 under `(%)`.
@@ -196,7 +222,7 @@ def _check_shares(layout: Layout, column: Column) -> bool:
     if column.kind != "share" and meaning != "afr":
         return True
     bare = [row for row in layout.parts if "%" not in row.text_in(column)]
-    values = [x for x in _figures(column, bare) if x]
+    values = [x for x in _sample_values(column, bare) if x]
     where = f"{layout.source}: the column {column.title!r}"
     as_percent = column.reading("If it holds percentages", f"{meaning} (%)")
     if not values:
@@ -211,7 +237,7 @@ def _check_shares(layout: Layout, column: Column) -> bool:
             layout.ask(f"{where} could be a percentage or failures a year.", percent, yearly)
             return False
     elif unit is None and min(values) > 1 and max(values) <= 100:
-        readings = [as_percent, column.as_note][: 1 + (meaning not in LIVES)]
+        readings = [as_percent, column.as_note][: 1 + (meaning not in FAILURE_MEANINGS)]
         if meaning == "duty" and all(x.is_integer() and x < 10 for x in values):
             readings.insert(0, column.reading("If it counts the units on duty", "k"))
         layout.ask(f"{where} is {values[0]:g}, but it must be between 0 and 1.", *readings)
@@ -230,22 +256,23 @@ def _check_shares(layout: Layout, column: Column) -> bool:
 
 def _check_header_words(layout: Layout, column: Column) -> None:
     """Warn of a meaning that rests on a common word, or on a letter whose values do not suit it."""
-    values = _figures(column, layout.parts) or [0]
+    values = _sample_values(column, layout.parts) or [0]
     unsure = not column.is_given and bool(_QUALIFIERS & {*column.unknown_words})
     if column.certainty is Certainty.POSSIBLE and column.unit is None:
         if column.meaning in ("reliability", "availability"):
             unsure = median(values) < 0.5
         elif column.meaning in ("failure_probability", "unavailability"):
-            unsure = median(values) > 0.5 or not column.has(("q", "for"))
+            unsure = median(values) > 0.5 or not column.has_word(("q", "for"))
         else:
-            unsure = not column.has(("mu", "mrt", "lambda"))
+            unsure = not column.has_word(("mu", "mrt", "lambda"))
     if unsure:
         layout.warn(
             f"The column {column.title!r} was read as {column.meaning}.",
             column.reading("If that is right", column.as_stated),
             column.as_note,
-            column=column.key * (column.meaning not in LIVES),
-            topic=_TOPICS.get(column.meaning, "") * (len(layout.of(*LIVES)) > 1),
+            column=column.key * (column.meaning not in FAILURE_MEANINGS),
+            topic=_TOPIC_BY_MEANING.get(column.meaning, "")
+            * (len(layout.columns_of(*FAILURE_MEANINGS)) > 1),
         )
 
 
@@ -257,24 +284,24 @@ def _compare_rivals(layout: Layout, columns: list[Column]) -> None:
             values[column] = field_values(column, rows)
         except InputError:
             if column.tier > columns[0].tier:
-                column.set_aside(f"{columns[0].title!r} is surer", suspect=True)
+                column.clear_meaning(f"{columns[0].title!r} is surer", suspect=True)
     for best, other in combinations(values, 2):
         if not (best.meaning and other.meaning):
             continue
         pairs = zip(rows, values[best], values[other], strict=True)
         shared = [(row, (a, b)) for row, a, b in pairs if a is not None and b is not None]
-        fields = _FIELDS[best.meaning], _FIELDS[other.meaning]
+        fields = _FIELD_BY_MEANING[best.meaning], _FIELD_BY_MEANING[other.meaning]
         if not shared or (fields[0] != fields[1] and not {*fields} <= {*LIFE_FIELDS}):
             continue
         if fields[0] == fields[1]:
             conflicting = next(
-                (row for row, both in shared if not agree(best, other, row, both)), None
+                (row for row, both in shared if not columns_agree(best, other, row, both)), None
             )
             complete = None not in values[best]
             if conflicting is None and complete and other.tier > best.tier:
-                other.set_aside(f"{best.title!r} gives the same figure")
+                other.clear_meaning(f"{best.title!r} gives the same figure")
         elif derived := _derived_reliability(best, other, shared):
-            derived.set_aside("it is worked out from the failure rate")
+            derived.clear_meaning("it is worked out from the failure rate")
             continue
         else:
             conflicting = shared[0][0]
@@ -291,9 +318,13 @@ def _derived_reliability(
 
     `shared` has each row that both columns fill, with their two values.
     """
-    if one.meaning not in RATES:
+    if one.meaning not in RATE_MEANINGS:
         one, other, shared = other, one, [(row, (b, a)) for row, (a, b) in shared]
-    if one.meaning not in RATES or _FIELDS[other.meaning] != "reliability" or other.is_given:
+    if (
+        one.meaning not in RATE_MEANINGS
+        or _FIELD_BY_MEANING[other.meaning] != "reliability"
+        or other.is_given
+    ):
         return None
     rate, worst = max(both for _, both in shared)
     if len({r for _, (_, r) in shared}) < 2 or not (rate and worst):
@@ -331,14 +362,14 @@ def _settle_disagreement(
         layout.warn(f"{summary} {best.title!r} was used.", use_best, use_other, column=other.key)
     else:
         layout.ask(summary, use_best, use_other)
-    for shape in layout.of("weibull_shape") if other.meaning == "weibull_scale" else ():
-        shape.set_aside("its scale is not used")
-    other.set_aside(f"the figures are from {best.title!r}")
+    for shape in layout.columns_of("weibull_shape") if other.meaning == "weibull_scale" else ():
+        shape.clear_meaning("its scale is not used")
+    other.clear_meaning(f"the figures are from {best.title!r}")
 
 
 def _check_link_ends(layout: Layout) -> None:
     """Ask about the first subsystem that has only one of `from` and `to`."""
-    ends = layout.of("from", "to")
+    ends = layout.columns_of("from", "to")
     stated = {(r.subsystem, end) for end in ends for r in layout.parts if r.text_in(end).strip("-")}
     for row in layout.parts if len(ends) == 2 else ():
         if len(lacking := [end for end in ends if (row.subsystem, end) not in stated]) == 1:
@@ -349,7 +380,7 @@ def _check_link_ends(layout: Layout) -> None:
 
 def _check_demand_unit(layout: Layout) -> None:
     """Warn if only one of the capacity and demand columns has a unit."""
-    pair = layout.of("capacity", "demand")
+    pair = layout.columns_of("capacity", "demand")
     bare = [column for column in pair if column.unit is None and not column.is_given]
     if len(pair) == 2 and len(bare) == 1 and (unit := pair[bare[0] is pair[0]].unit_text):
         layout.warn(

@@ -7,22 +7,22 @@ from typing import Any
 
 from rap_exp.errors import InputError
 from rap_exp.parts import ranges
-from rap_exp.parts.ambiguity import question
+from rap_exp.parts.ambiguity import ambiguity_error
 from rap_exp.reading.cells.values import checked_numbers, period_hours, relative_rounding
 from rap_exp.reading.table_layout import Column, Layout, Row
-from rap_exp.reading.vocabulary import CURVE, NOTE, RATES
+from rap_exp.reading.vocabulary import COST_CURVE_MEANINGS, NOTE, RATE_MEANINGS
 
-Values = dict[str, Decimal]
+FieldValues = dict[str, Decimal]
 # Each field of a part, with the meanings that can give it. Where they agree, the first is taken.
-SOURCES = {
+MEANINGS_BY_FIELD = {
     "erlang_shape": ("erlang_shape",),
-    "failure_rate": RATES,
+    "failure_rate": RATE_MEANINGS,
     "reliability": ("reliability", "failure_probability"),
     "repair_rate": ("repair_rate", "mttr"),
     "availability": ("availability", "unavailability"),
     **{name: (name,) for name in ("weibull_shape", "weibull_scale", "variance", "capacity")},
     **{name: (name,) for name in ("standby_failure_rate", "common_cause", "duty")},
-    **{name: (name,) for name in ("interconnection", "max_per_part", *CURVE)},
+    **{name: (name,) for name in ("interconnection", "max_per_part", *COST_CURVE_MEANINGS)},
 }
 LIFE_FIELDS = ("reliability", "failure_rate", "weibull_scale")  # a part has at most one of them
 
@@ -45,7 +45,7 @@ def field_values(column: Column, rows: Sequence[Row]) -> list[Decimal | None]:
     return [x and Decimal(-math.log1p(-float(1 - x)) / hours) for x in values]
 
 
-def agree(one: Column, other: Column, row: Row, values: tuple[Decimal, Decimal]) -> bool:
+def columns_agree(one: Column, other: Column, row: Row, values: tuple[Decimal, Decimal]) -> bool:
     """Return whether two columns' `values` in a row are the same figure, up to rounding."""
     gap = abs(values[0] - values[1]) / (max(values) or 1)
     if gap <= Decimal("0.001"):
@@ -54,29 +54,29 @@ def agree(one: Column, other: Column, row: Row, values: tuple[Decimal, Decimal])
     return converted and gap <= relative_rounding(one, row) + relative_rounding(other, row)
 
 
-def conflict(summary: str, one: Column, other: Column) -> InputError:
+def conflict_error(summary: str, one: Column, other: Column) -> InputError:
     """Return the error that asks the user which of two conflicting columns to use."""
-    return question(
+    return ambiguity_error(
         summary,
         other.reading(f"To use {one.title!r}", NOTE),
         one.reading(f"To use {other.title!r}", NOTE),
     )
 
 
-def row_values(layout: Layout, rows: Sequence[Row]) -> Iterator[Values]:
+def row_values(layout: Layout, rows: Sequence[Row]) -> Iterator[FieldValues]:
     """Yield each row's figures by `Part` field, checked and with any rate factors applied."""
-    sources = {field: layout.of(*meanings) for field, meanings in SOURCES.items()}
+    sources = {field: layout.columns_of(*meanings) for field, meanings in MEANINGS_BY_FIELD.items()}
     numbers_by_field = {
         field: [(column, field_values(column, rows)) for column in columns]
         for field, columns in sources.items()
         if columns
     }
     failure_probabilities = [
-        checked_numbers(column, rows) for column in layout.of("failure_probability")
+        checked_numbers(column, rows) for column in layout.columns_of("failure_probability")
     ]
-    factors = [checked_numbers(column, rows) for column in layout.of("rate_factor")]
+    factors = [checked_numbers(column, rows) for column in layout.columns_of("rate_factor")]
     for index, row in enumerate(rows):
-        values: Values = {}
+        values: FieldValues = {}
         origins: dict[str, Column] = {}
         for field, columns in numbers_by_field.items():
             for column, numbers in columns:
@@ -93,7 +93,7 @@ def row_values(layout: Layout, rows: Sequence[Row]) -> Iterator[Values]:
         ) in failure_probabilities:  # a failure probability has digits that 1 - q may have lost
             if (q := numbers[index]) is not None:
                 values.setdefault("failure_probability", q)
-        _check(row, values, origins)
+        _check_row_values(row, values, origins)
         for numbers in factors:
             if "failure_rate" not in values:
                 raise InputError(f"{row.place}: a rate_factor needs a failure rate or an MTBF.")
@@ -106,13 +106,15 @@ def _is_more_precise(new: Column, old: Column, row: Row, values: tuple[Decimal, 
 
     `values` holds the new and the old figure. If they disagree, a question is raised.
     """
-    if not agree(new, old, row, values):
-        raise conflict(f"{row.place}: its {old.title!r} and its {new.title!r} disagree.", old, new)
+    if not columns_agree(new, old, row, values):
+        raise conflict_error(
+            f"{row.place}: its {old.title!r} and its {new.title!r} disagree.", old, new
+        )
     differ = abs(values[0] - values[1]) > max(values) / 1000
     return differ and relative_rounding(new, row) < relative_rounding(old, row)
 
 
-def _check(row: Row, values: Values, origins: dict[str, Column]) -> None:
+def _check_row_values(row: Row, values: FieldValues, origins: dict[str, Column]) -> None:
     """Raise an error if a row's figures conflict with each other or are incomplete.
 
     `origins` gives the column that each field came from.
@@ -122,7 +124,7 @@ def _check(row: Row, values: Values, origins: dict[str, Column]) -> None:
         summary = (
             f"{row.place} gives both {failure_columns[0].title!r} and {failure_columns[1].title!r}."
         )
-        raise conflict(summary, *failure_columns[:2])
+        raise conflict_error(summary, *failure_columns[:2])
     if ("weibull_shape" in values) != ("weibull_scale" in values):
         raise InputError(f"{row.place}: a Weibull life needs both weibull_shape and weibull_scale.")
     if values.get("erlang_shape", 1) > 1 and "failure_rate" not in values:
@@ -133,7 +135,7 @@ def _check(row: Row, values: Values, origins: dict[str, Column]) -> None:
             raise InputError(f"{origins['variance'].place(row)}: {fault}")
 
 
-def in_series(values: Values, count: Decimal, row: Row) -> None:
+def in_series(values: FieldValues, count: Decimal, row: Row) -> None:
     """Change one unit's figures, in place, into those of `count` units that are all needed."""
     if count == 1:
         return
@@ -148,7 +150,7 @@ def in_series(values: Values, count: Decimal, row: Row) -> None:
         values["weibull_scale"] /= count ** (1 / values["weibull_shape"])
 
 
-def add_failure_mode(part: Values, mode: Values, row: Row) -> None:
+def add_failure_mode(part: FieldValues, mode: FieldValues, row: Row) -> None:
     """Add a failure mode's rate to its part's. Their other figures must be the same."""
     for field, value in mode.items():
         if field == "failure_rate" and field in part:
@@ -160,7 +162,7 @@ def add_failure_mode(part: Values, mode: Values, row: Row) -> None:
             )
 
 
-def part_fields(values: Values) -> dict[str, Any]:
+def part_fields(values: FieldValues) -> dict[str, Any]:
     """Return a part's figures as keyword arguments of `Part`, adding their complements."""
     if "reliability" in values:
         values.setdefault("failure_probability", 1 - values["reliability"])

@@ -8,14 +8,14 @@ from decimal import Decimal
 from rap_exp.errors import InputError
 from rap_exp.parts import ranges
 from rap_exp.parts.parts_table import COST, Part, Parts, Subsystem, column_key
-from rap_exp.parts.reading_report import Account, ColumnSummary
+from rap_exp.parts.reading_report import ColumnSummary, ReadingReport
 from rap_exp.parts.units_of_measure import MONEY, ONE
 from rap_exp.reading.cells.values import checked_numbers, currency_of, numbers_in
 from rap_exp.reading.formats.grid import as_text
 from rap_exp.reading.loader.failure_data import add_failure_mode, in_series, part_fields, row_values
 from rap_exp.reading.loader.rules import rule_columns, subsystem_rules
 from rap_exp.reading.table_layout import Column, Layout, Row
-from rap_exp.reading.vocabulary import NOTE, PER_UNIT, RESOURCE, SYNONYMS, UNIT
+from rap_exp.reading.vocabulary import NOTE, PER_UNIT_WORDS, RESOURCE, SYNONYMS, UNIT
 
 
 def load_parts(layout: Layout) -> Parts:
@@ -31,7 +31,7 @@ def load_parts(layout: Layout) -> Parts:
         if len(indices) > 1:
             add_failure_mode(values[indices[0]], values[index], row)
     groups = [indices for parts in row_indices.values() for indices in parts.values()]
-    amounts, faults, currencies = _resources(layout, rows, counts, groups)
+    amounts, faults, currencies = _read_resources(layout, rows, counts, groups)
     rules = subsystem_rules(layout, rule_columns(layout), rows)
 
     def part(name: str, index: int) -> Part:
@@ -50,13 +50,13 @@ def load_parts(layout: Layout) -> Parts:
         source=layout.source,
         faults=faults,
         notes=tuple(layout.assumptions),
-        account=account_of(layout, currencies),
+        account=reading_report_of(layout, currencies),
     )
 
 
 def _series_counts(layout: Layout, rows: Sequence[Row]) -> list[Decimal]:
     """Return how many units in series each row stands for, counting its assemblies' copies."""
-    if (column := layout.first("in_series")) is None:
+    if (column := layout.column_of("in_series")) is None:
         return [Decimal(1)] * len(rows)
 
     def count(row: Row | None) -> Decimal:
@@ -69,7 +69,7 @@ def _series_counts(layout: Layout, rows: Sequence[Row]) -> list[Decimal]:
     return list(map(count, rows))
 
 
-def _resources(
+def _read_resources(
     layout: Layout, rows: Sequence[Row], counts: list[Decimal], groups: list[list[int]]
 ) -> tuple[dict[str, list[float]], dict[str, str], dict[int, str]]:
     """Read every column that may be a resource.
@@ -88,17 +88,17 @@ def _resources(
         try:
             if key in amounts or key in faults:
                 raise InputError(f"{layout.source} has two {key!r} columns.\n  {column.as_note}")
-            amounts[key] = _amounts(plain, rows, counts, groups)
+            amounts[key] = _resource_amounts(plain, rows, counts, groups)
             currencies[column.position] = currency_of(plain, rows)
         except InputError as error:
             amounts.pop(key, None)
             faults[key] = str(error)
-    if layout.of("cost_factor"):  # the cost follows from the reliability that is chosen
+    if layout.columns_of("cost_factor"):  # the cost follows from the reliability that is chosen
         amounts[COST] = [0.0] * len(rows)
     return amounts, faults, currencies
 
 
-def _amounts(
+def _resource_amounts(
     column: Column, rows: Sequence[Row], counts: list[Decimal], groups: list[list[int]]
 ) -> list[float]:
     """Return a resource's amount for each row, multiplied by the row's units in series.
@@ -117,16 +117,16 @@ def _amounts(
                 raise InputError(f"{column.place(rows[index])} differs from row {row.number}.")
         amounts[first] = float(value if counts[first] == 1 else value * counts[first])
         if not abs(amounts[first]) <= ranges.MAX_AMOUNT:
-            ranges.ANY.clean(amounts[first], column.place(row))
+            ranges.ANY.validate(amounts[first], column.place(row))
     return amounts
 
 
-def account_of(layout: Layout, currencies: dict[int, str] | None = None) -> Account:
+def reading_report_of(layout: Layout, currencies: dict[int, str] | None = None) -> ReadingReport:
     """Return the report of how a table was read. `currencies` is by column position."""
     shown = (column for column in layout.columns if column.header or column.sample)
-    return Account(
+    return ReadingReport(
         layout.sheet,
-        tuple(_summary(layout, c, (currencies or {}).get(c.position, "")) for c in shown),
+        tuple(_summarize_column(layout, c, (currencies or {}).get(c.position, "")) for c in shown),
         tuple(sorted({(row.number, row.reason) for row in layout.skipped})),
         tuple(layout.unused_sheets),
         tuple(dict.fromkeys(layout.ambiguities)),
@@ -135,7 +135,7 @@ def account_of(layout: Layout, currencies: dict[int, str] | None = None) -> Acco
     )
 
 
-def _summary(layout: Layout, column: Column, currency: str) -> ColumnSummary:
+def _summarize_column(layout: Layout, column: Column, currency: str) -> ColumnSummary:
     """Return the summary of how one column was read, with the aliases that budgets may use."""
     meaning, unit = column.meaning if column.meaning not in (NOTE, RESOURCE) else "", column.unit
     if meaning == UNIT:
@@ -144,7 +144,7 @@ def _summary(layout: Layout, column: Column, currency: str) -> ColumnSummary:
     if currency:
         unit = (unit or ONE)._replace(currency=currency, dimension=(unit or ONE).dimension or MONEY)
     # A budget for `cost` finds `Unit price (EUR)`, and one for `v` finds `v=volume`.
-    core = [word for word in column.words if word not in PER_UNIT]
+    core = [word for word in column.words if word not in PER_UNIT_WORDS]
     synonyms = [word for word, usual in SYNONYMS.items() if [usual] == core]
     aliases = (column_key(column.header), "_".join(column.words), "_".join(core), *synonyms)
     return ColumnSummary(

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from rap_exp.errors import InputError
-from rap_exp.parts.ambiguity import question
+from rap_exp.parts.ambiguity import ambiguity_error
 from rap_exp.reading.cells.values import checked_numbers
-from rap_exp.reading.formats.decoding import File, decode
-from rap_exp.reading.loader.rules import strategy_in, subsystem_rules
+from rap_exp.reading.formats.decoding import InputFile, decode
+from rap_exp.reading.loader.rules import redundancy_in, subsystem_rules
 from rap_exp.reading.table_layout import Layout, Row
 from rap_exp.runtime.output_files import unquoted
 
@@ -26,7 +26,7 @@ def load_design(layout: Layout, is_own_file: bool, continuous: bool) -> dict[str
         return None
     crews = _whole_numbers(layout, "repairmen", rows) or [None] * len(rows)
     reliabilities = [
-        checked_numbers(column, rows) for column in layout.of("reliability") if continuous
+        checked_numbers(column, rows) for column in layout.columns_of("reliability") if continuous
     ]
     name = unquoted if is_own_file and layout.delimiter else str  # our CSV files quote names
     design: dict[str, Any] = {}
@@ -38,15 +38,15 @@ def load_design(layout: Layout, is_own_file: bool, continuous: bool) -> dict[str
             entry["reliability"] = float(reliability)
         if (crew := crews[index]) is not None:
             entry["repairmen"] = crew or entry.get("repairmen", 0)
-        for column in layout.of("redundancy"):
-            if (spec := strategy_in(column, row)) and spec.redundancy not in (None, "choose"):
+        for column in layout.columns_of("redundancy"):
+            if (spec := redundancy_in(column, row)) and spec.redundancy not in (None, "choose"):
                 entry["redundancy"] = spec.redundancy
     return design
 
 
 def _whole_numbers(layout: Layout, meaning: str, rows: Sequence[Row]) -> list[int | None] | None:
     """Return each row's count in the column with this meaning, or None if there is none."""
-    if (column := layout.first(meaning)) is None:
+    if (column := layout.column_of(meaning)) is None:
         return None
     return [None if n is None else int(n) for n in checked_numbers(column, rows)]
 
@@ -58,19 +58,19 @@ def _unit_counts(layout: Layout, rows: Sequence[Row]) -> Sequence[int | None] | 
     """
     if counts := _whole_numbers(layout, "units", rows):
         return counts
-    spares, voting = _whole_numbers(layout, "spares", rows), layout.of("k", "redundancy")
+    spares, voting = _whole_numbers(layout, "spares", rows), layout.columns_of("k", "redundancy")
     if len({(row.subsystem, row.component) for row in rows}) > len({r.subsystem for r in rows}):
         if spares:
-            column = layout.of("spares")[0]
-            raise question(
+            column = layout.columns_of("spares")[0]
+            raise ambiguity_error(
                 f"{layout.source}: spares can be counted only where each subsystem has one part.",
                 column.reading("If the column counts all the units of each part", "units"),
                 column.as_note,
             )
-        grouped = any(column.has(("redundancy",)) for column in layout.of("subsystem"))
+        grouped = any(column.has_word(("redundancy",)) for column in layout.columns_of("subsystem"))
         return [1] * len(rows) if grouped else None  # a redundancy group lists each of its units
     votes = [
-        next((s.vote.installed for c in voting if (s := strategy_in(c, row)) and s.vote), None)
+        next((s.vote.installed for c in voting if (s := redundancy_in(c, row)) and s.vote), None)
         for row in rows
     ]
     if not (spares or any(votes)):
@@ -81,7 +81,7 @@ def _unit_counts(layout: Layout, rows: Sequence[Row]) -> Sequence[int | None] | 
     return [n or k + (more or 0) for n, k, more in zip(votes, needed, extra, strict=True)]
 
 
-def design_from_json(file: File, encoding: str | None) -> dict[str, Any]:
+def design_from_json(file: InputFile, encoding: str | None) -> dict[str, Any]:
     """Return the design in a JSON file that holds either a design or the output of `solve`."""
     try:
         content = json.loads(decode(file.content, file.name, encoding)[0])

@@ -10,27 +10,27 @@ import shlex
 import sys
 from pathlib import Path
 
-from rap_exp.results.mirror.entries import CELL_FIGURES, LEVEL
-from rap_exp.results.mirror.ownership import SWEEP
+from rap_exp.results.mirror.entries import CELL_METRICS, LEVEL_TAG
+from rap_exp.results.mirror.ownership import SWEEP_TAG
 from rap_exp.results.tracking import without_password
 
 
-def view(parent: str, minimised: bool) -> tuple[str, str]:
+def view_tag(parent: str, minimised: bool) -> tuple[str, str]:
     """Return the key and value of the experiment tag that saves a sweep's comparison view.
 
     `parent` is the id of the sweep's MLflow run. The best mean objective is listed first.
     """
     state = {
-        "searchFilter": f"tags.`{SWEEP}` = '{parent}' and tags.`{LEVEL}` = 'cell'",
+        "searchFilter": f"tags.`{SWEEP_TAG}` = '{parent}' and tags.`{LEVEL_TAG}` = 'cell'",
         "orderByKey": "metrics.`objective_mean`",  # sorted by date, the UI would fold the children
         "orderByAsc": minimised,
-        "selectedColumns": [f"metrics.`{name}`" for name in CELL_FIGURES]
+        "selectedColumns": [f"metrics.`{name}`" for name in CELL_METRICS]
         + [f"params.`{name}`" for name in ("instance", "method")],
     }
     return f"mlflow.sharedViewState.{parent}", json.dumps(state)
 
 
-def page(experiment_id: str, parent: str) -> str:
+def page_fragment(experiment_id: str, parent: str) -> str:
     """Return the URL fragment that opens the comparison view of the MLflow run `parent`."""
     query = f"workflowType=machine_learning&viewStateShareKey={parent}"
     return f"#/experiments/{experiment_id}/runs?{query}"

@@ -12,17 +12,21 @@ import pandas as pd
 
 from rap_exp.runtime.hashing import content_hash
 
-KEY, LEVEL = "rap_exp.entry", "rap_exp.level"
-CELL_FIGURES = (
+KEY_TAG, LEVEL_TAG = "rap_exp.entry", "rap_exp.level"
+CELL_METRICS = (
     *("objective_mean", "objective_best", "objective_worst", "objective_std"),
     *("seconds_mean", "evaluations_mean", "runs", "failed", "with_design", "proven_optimal"),
 )
-_SEED_FIGURES = ("objective", "seconds", "evaluations")
-FIGURES = {*CELL_FIGURES, *_SEED_FIGURES, "refuted"}  # any other metric was logged by the user
-_CELL = ["instance_id", "method", "revision", "params"]
+_SEED_METRICS = ("objective", "seconds", "evaluations")
+MIRRORED_METRICS = {
+    *CELL_METRICS,
+    *_SEED_METRICS,
+    "refuted",
+}  # any other metric was logged by the user
+_CELL_COLUMNS = ["instance_id", "method", "revision", "params"]
 
 
-class Entry(NamedTuple):
+class MirrorEntry(NamedTuple):
     """The name, parameters, metrics and tags that one MLflow run should have."""
 
     key: str  # by which its MLflow run is found again
@@ -40,7 +44,7 @@ class Entry(NamedTuple):
         params: Mapping[str, Any],
         metrics: Mapping[str, Any],
         tags: Mapping[str, Any],
-    ) -> "Entry":
+    ) -> "MirrorEntry":
         """Build an entry of the `level` sweep, cell or seed, that every MLflow store accepts.
 
         Long texts are cut, and metrics that are not finite and tags that are None are dropped.
@@ -50,7 +54,8 @@ class Entry(NamedTuple):
             name[:250],
             {k: str(v)[:500] for k, v in params.items()},
             {k: float(v) for k, v in metrics.items() if math.isfinite(v)},
-            {k: str(v)[:5000] for k, v in tags.items() if v is not None} | {KEY: key, LEVEL: level},
+            {k: str(v)[:5000] for k, v in tags.items() if v is not None}
+            | {KEY_TAG: key, LEVEL_TAG: level},
         )
 
     @property
@@ -64,16 +69,16 @@ def cells(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
 
     The runs are in order of seed, so that a mean does not depend on the order of the files.
     """
-    for key, cell in runs.sort_values("seed").groupby(_CELL, observed=True):
+    for key, cell in runs.sort_values("seed").groupby(_CELL_COLUMNS, observed=True):
         yield content_hash(list(map(str, key))), cell
 
 
-def sweep_entry(name: str, runs: pd.DataFrame, tags: Mapping[str, Any]) -> Entry:
+def sweep_entry(name: str, runs: pd.DataFrame, tags: Mapping[str, Any]) -> MirrorEntry:
     """Return the entry of the sweep's parent run, whose metrics count the runs."""
-    return Entry.of("sweep", "sweep", name, {}, _counts(runs), tags)
+    return MirrorEntry.of("sweep", "sweep", name, {}, _counts(runs), tags)
 
 
-def cell_entry(key: str, cell: pd.DataFrame, current_params: Mapping[str, str]) -> Entry:
+def cell_entry(key: str, cell: pd.DataFrame, current_params: Mapping[str, str]) -> MirrorEntry:
     """Return the entry of a cell, with statistics over its seeds.
 
     A parts table that was renamed gives a cell several labels. The label in `current_params`, the
@@ -94,16 +99,16 @@ def cell_entry(key: str, cell: pd.DataFrame, current_params: Mapping[str, str]) 
         "evaluations_mean": cell.evaluations.mean(),
     }
     params = _params(problem, instance, row)
-    return Entry.of("cell", key, f"{row.method} {instance}", params, metrics, {})
+    return MirrorEntry.of("cell", key, f"{row.method} {instance}", params, metrics, {})
 
 
-def seed_entry(run: Any) -> Entry:
+def seed_entry(run: Any) -> MirrorEntry:
     """Return the entry of a single run, given as a row from `itertuples`."""
-    metrics = {name: getattr(run, name) for name in _SEED_FIGURES}
+    metrics = {name: getattr(run, name) for name in _SEED_METRICS}
     params = _params(run.problem, run.instance, run) | {"seed": run.seed}
     name = f"{run.method} {run.instance} seed={run.seed}"
     tags = {"status": run.status, "refuted": None if pd.isna(run.refuted) else run.refuted}
-    return Entry.of("seed", run.run_id, name, params, metrics, tags)
+    return MirrorEntry.of("seed", run.run_id, name, params, metrics, tags)
 
 
 def _params(problem: Any, instance: Any, run: Any) -> dict[str, Any]:

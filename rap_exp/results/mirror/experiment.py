@@ -14,13 +14,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from rap_exp.results.mirror.entries import FIGURES, LEVEL, Entry
+from rap_exp.results.mirror.entries import LEVEL_TAG, MIRRORED_METRICS, MirrorEntry
 
-Run = Any  # mlflow.entities.Run, which is slow to import
+MlflowRun = Any  # mlflow.entities.Run, which is slow to import
 Trace = Iterable[tuple[int, float]]
 
-_TRACE = "best_objective"
-_QUIET = {"MLFLOW_DISABLE_TELEMETRY": "true", "DO_NOT_TRACK": "true"}
+_TRACE_METRIC = "best_objective"
+_NO_TELEMETRY = {"MLFLOW_DISABLE_TELEMETRY": "true", "DO_NOT_TRACK": "true"}
 _DEFAULTS = {
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "1",  # or it tries an unreachable server for minutes
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "20",
@@ -30,7 +30,7 @@ _DEFAULTS = {
 
 def connect(uri: str) -> Any:
     """Return an MLflow client for the URI, with telemetry off, short timeouts and quiet logs."""
-    os.environ.update({k: v for k, v in _DEFAULTS.items() if k not in os.environ} | _QUIET)
+    os.environ.update({k: v for k, v in _DEFAULTS.items() if k not in os.environ} | _NO_TELEMETRY)
     from mlflow import MlflowClient
 
     for noisy in ("mlflow", "alembic", "urllib3"):
@@ -45,12 +45,12 @@ def is_unreachable(error: Exception) -> bool:
     )
 
 
-def is_active(run: Run) -> bool:
+def is_active(run: MlflowRun) -> bool:
     """Return whether an MLflow run has not been deleted."""
     return bool(run.info.lifecycle_stage == "active")
 
 
-def oldest_first(runs: Iterable[Run]) -> list[Run]:
+def oldest_first(runs: Iterable[MlflowRun]) -> list[MlflowRun]:
     """Return MLflow runs sorted by start time, and then by id.
 
     Every writer keeps the first of two duplicates in this order, so they never delete both.
@@ -102,30 +102,38 @@ class Experiment:
                     names[experiment.experiment_id] = name
         return names
 
-    def search(self, ids: Iterable[str], where: str, deleted_too: bool = False) -> list[Run]:
+    def search(self, ids: Iterable[str], where: str, deleted_too: bool = False) -> list[MlflowRun]:
         """Return the runs of the experiments `ids` that match a filter, the oldest first."""
         from mlflow.entities import ViewType
 
         view, token = ViewType.ALL if deleted_too else ViewType.ACTIVE_ONLY, None
-        runs: dict[str, Run] = {}  # by id: a run may be on two pages if another is added meanwhile
+        runs: dict[
+            str, MlflowRun
+        ] = {}  # by id: a run may be on two pages if another is added meanwhile
         while True:
             page = self.client.search_runs(list(ids), where, view, 1000, page_token=token)
             runs |= {run.info.run_id: run for run in page}
             if not (token := page.token):
                 return oldest_first(runs.values())
 
-    def fits(self, run: Run, entry: Entry) -> bool:
+    def fits(self, run: MlflowRun, entry: MirrorEntry) -> bool:
         """Return whether an MLflow run can be updated to match an entry, or must be replaced."""
-        stored = {key: value for key, value in run.data.metrics.items() if key in FIGURES}
+        stored = {key: value for key, value in run.data.metrics.items() if key in MIRRORED_METRICS}
         return (
             run.info.experiment_id == self.id
             and all(run.data.params.get(key, value) == value for key, value in entry.params.items())
             and stored.keys() <= entry.metrics.keys()
             # A seed that was run again has another trace.
-            and (entry.tags[LEVEL] != "seed" or not stored or not _changed(stored, entry.metrics))
+            and (
+                entry.tags[LEVEL_TAG] != "seed"
+                or not stored
+                or not _changed_metrics(stored, entry.metrics)
+            )
         )
 
-    def put(self, entry: Entry, run: Run | None, trace: Callable[[], Trace] = tuple) -> str:
+    def put(
+        self, entry: MirrorEntry, run: MlflowRun | None, trace: Callable[[], Trace] = tuple
+    ) -> str:
         """Write what differs from the entry to an MLflow run that `fits`, and return its id.
 
         If `run` is None, a new run is created. `trace` gives (evaluations, objective) pairs, and is
@@ -137,11 +145,13 @@ class Experiment:
             run = self.client.create_run(self.id, tags=entry.tags, run_name=entry.name)
             self.created += 1
         run_id, stored = str(run.info.run_id), run.data
-        changed = _changed(stored.metrics, entry.metrics)
+        changed = _changed_metrics(stored.metrics, entry.metrics)
         params = [Param(k, v) for k, v in entry.params.items() if k not in stored.params]
         tags = [RunTag(k, v) for k, v in entry.tags.items() if stored.tags.get(k) != v]
         if changed or params or tags:
-            our_points = [point for point in stored.to_proto().metrics if point.key in FIGURES]
+            our_points = [
+                point for point in stored.to_proto().metrics if point.key in MIRRORED_METRICS
+            ]
             step = max((point.step for point in our_points), default=0)
             timestamp = run.info.start_time  # so that two first writers log equal points, kept once
             if our_points:
@@ -150,7 +160,9 @@ class Experiment:
                 )
             points = [Metric(key, value, timestamp, step) for key, value in changed.items()]
             if not our_points:
-                points += [Metric(_TRACE, value, timestamp, int(at)) for at, value in trace()]
+                points += [
+                    Metric(_TRACE_METRIC, value, timestamp, int(at)) for at, value in trace()
+                ]
             self.client.log_batch(run_id, points, params, tags)
             self.written.add(run_id)
         if run.info.status != entry.status:
@@ -158,7 +170,7 @@ class Experiment:
             self.written.add(run_id)
         return run_id
 
-    def remove(self, run: Run) -> None:
+    def remove(self, run: MlflowRun) -> None:
         """Move a run to MLflow's bin, from which it can be restored."""
         self.client.delete_run(run.info.run_id)
         self.removed.add(run.info.run_id)
@@ -170,7 +182,7 @@ class Experiment:
             self._tags[key] = value
 
 
-def _changed(stored: dict[str, float], wanted: dict[str, float]) -> dict[str, float]:
+def _changed_metrics(stored: dict[str, float], wanted: dict[str, float]) -> dict[str, float]:
     """Return the wanted metrics that are missing from the stored ones, or differ from them."""
     return {
         key: value

@@ -21,14 +21,14 @@ class LiveMirror:
     def __init__(self, mirror: Mirror) -> None:
         self.mirror = mirror
         self.error: Exception | None = None
-        self._last_round = threading.Event()
-        self._thread = threading.Thread(target=self._follow, daemon=True)
+        self._finishing = threading.Event()
+        self._thread = threading.Thread(target=self._sync_repeatedly, daemon=True)
         self._thread.start()
 
-    def _follow(self) -> None:
+    def _sync_repeatedly(self) -> None:
         """Sync repeatedly until the final sync, spending at most a fifth of the time on it."""
         while True:
-            last, started = self._last_round.is_set(), time.monotonic()
+            last, started = self._finishing.is_set(), time.monotonic()
             try:
                 self.mirror.sync()
                 self.error = None
@@ -36,11 +36,11 @@ class LiveMirror:
                 self.error = error
             if last or self.mirror.cancelled.is_set():
                 return
-            self._last_round.wait(max(self._SECONDS_BETWEEN, 4 * (time.monotonic() - started)))
+            self._finishing.wait(max(self._SECONDS_BETWEEN, 4 * (time.monotonic() - started)))
 
     def finish(self, interrupted: threading.Event) -> None:
         """Wait for a final sync unless `interrupted` is set, and warn if MLflow is behind."""
-        self._last_round.set()
+        self._finishing.set()
         while self._thread.is_alive() and not interrupted.is_set():
             self._thread.join(0.1)
         self.mirror.cancelled.set()

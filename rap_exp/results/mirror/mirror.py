@@ -19,26 +19,32 @@ from typing import Any
 import pandas as pd
 
 from rap_exp.errors import InputError, ServiceError
-from rap_exp.results.disk import turn
+from rap_exp.results.disk import try_lock
 from rap_exp.results.load import load_runs, load_traces
 from rap_exp.results.mirror import comparison_page
-from rap_exp.results.mirror.entries import Entry, cell_entry, cells, seed_entry, sweep_entry
-from rap_exp.results.mirror.experiment import Experiment, Run, Trace, connect, is_unreachable
-from rap_exp.results.mirror.ownership import PLACE, RELEASED_KEY, SWEEP, Holdings, Owner
-from rap_exp.results.refutations import refuted
+from rap_exp.results.mirror.entries import MirrorEntry, cell_entry, cells, seed_entry, sweep_entry
+from rap_exp.results.mirror.experiment import Experiment, MlflowRun, Trace, connect, is_unreachable
+from rap_exp.results.mirror.ownership import (
+    LEGACY_KEY_TAG,
+    LOCATION_TAG,
+    SWEEP_TAG,
+    ExistingRuns,
+    SweepOwner,
+)
+from rap_exp.results.refutations import refuted_claims
 from rap_exp.results.tracking import (
     URI_VARIABLE,
     Destination,
     embedded_uri,
     needs_password,
-    remember,
+    record_destination,
     without_password,
 )
 
 log = logging.getLogger(__name__)
 
-_PARENT = "mlflow.parentRunId"
-_MOST_PASSES = 5
+_PARENT_TAG = "mlflow.parentRunId"
+_MAX_PASSES = 5
 
 
 class Mirror:
@@ -56,7 +62,7 @@ class Mirror:
         self.removed = 0  # how many MLflow runs the last sync deleted
         self._client: Any = None
         self._page = ""
-        remember(folder, self.destination)
+        record_destination(folder, self.destination)
 
     def sync(self) -> int:
         """Bring MLflow up to date, and return how many MLflow runs were written.
@@ -64,7 +70,7 @@ class Mirror:
         Raises ServiceError if MLflow cannot be reached, or refuses a run.
         """
         try:
-            with turn(self.folder.resolve().parent / ".mlflow.lock", seconds=-1):
+            with try_lock(self.folder.resolve().parent / ".mlflow.lock", seconds=-1):
                 return self._sync()
         except InputError:
             raise
@@ -100,22 +106,24 @@ class Mirror:
         experiment = Experiment(
             self._client, name or folder.name, None if is_server else folder / "artifacts"
         )
-        owner, runs = Owner(folder, uri == embedded_uri(folder.parent)), load_runs(folder)
-        runs["refuted"] = refuted(runs)
+        owner, runs = SweepOwner(folder, uri == embedded_uri(folder.parent)), load_runs(folder)
+        runs["refuted"] = refuted_claims(runs)
         keys = {key for key, _ in cells(runs)} | set(runs.run_id.tolist())
         refused: dict[str, Exception] = {}
-        for _ in range(_MOST_PASSES):
-            existing, created = owner.holdings(experiment, keys), experiment.created
+        for _ in range(_MAX_PASSES):
+            existing, created = owner.existing_runs(experiment, keys), experiment.created
             if existing.later_copy is not None and not existing.by_key:
                 log.warning(
                     "MLflow mirrors a copy of %s that has gone further, at %s, and is left so.",
-                    *(self.folder, existing.later_copy.data.tags.get(PLACE)),
+                    *(self.folder, existing.later_copy.data.tags.get(LOCATION_TAG)),
                 )
-                self._page = comparison_page.page(experiment.id, existing.later_copy.info.run_id)
+                self._page = comparison_page.page_fragment(
+                    experiment.id, existing.later_copy.info.run_id
+                )
                 break
-            sync_pass = _Pass(experiment, existing, self.cancelled)
+            sync_pass = _SyncPass(experiment, existing, self.cancelled)
             if parent := sync_pass.write(folder, runs, owner.parent_tags(), per_seed):
-                self._page = comparison_page.page(experiment.id, parent)
+                self._page = comparison_page.page_fragment(experiment.id, parent)
             # A write also fails when another writer has just deleted its run, so it is tried twice.
             settled = sync_pass.refused.keys() <= refused.keys() and experiment.created == created
             refused = sync_pass.refused
@@ -130,18 +138,18 @@ class Mirror:
         return len(experiment.written - experiment.removed)
 
 
-class _Pass:
+class _SyncPass:
     """One pass that writes all of a sweep's entries, and deletes the MLflow runs left over.
 
     An entry that MLflow refuses is noted in `refused`, by name, and holds up no other.
     """
 
     def __init__(
-        self, experiment: Experiment, existing: Holdings, cancelled: threading.Event
+        self, experiment: Experiment, existing: ExistingRuns, cancelled: threading.Event
     ) -> None:
         self.refused: dict[str, Exception] = {}
         self._experiment, self._cancelled = experiment, cancelled
-        self._held, self._spare = dict(existing.by_key), list(existing.superseded)
+        self._existing, self._to_delete = dict(existing.by_key), list(existing.superseded)
 
     def write(
         self, folder: Path, runs: pd.DataFrame, tags: dict[str, str | None], per_seed: bool
@@ -150,20 +158,26 @@ class _Pass:
 
         `tags` are the parent's. Returns None if MLflow refuses the parent.
         """
-        if any(run.data.tags.get(PLACE) != tags[PLACE] for run in self._held.get("sweep", ())):
+        if any(
+            run.data.tags.get(LOCATION_TAG) != tags[LOCATION_TAG]
+            for run in self._existing.get("sweep", ())
+        ):
             tags = tags | {"mlflow.runName": folder.name}
         if (parent := self._put(sweep_entry(folder.name, runs, tags))) is None:
             return None
         with self._attempt("its comparison"):
-            self._experiment.tag(*comparison_page.view(parent, bool(runs.minimised.any())))
+            self._experiment.tag(*comparison_page.view_tag(parent, bool(runs.minimised.any())))
         for key, cell in cells(runs):
-            current_params = self._held[key][0].data.params if key in self._held else {}
-            child = self._put(_below(cell_entry(key, cell, current_params), parent, parent))
-            seeds = cell[[per_seed or run_id in self._held for run_id in cell.run_id.tolist()]]
+            current_params = self._existing[key][0].data.params if key in self._existing else {}
+            child = self._put(_with_parent(cell_entry(key, cell, current_params), parent, parent))
+            seeds = cell[[per_seed or run_id in self._existing for run_id in cell.run_id.tolist()]]
             self._put_seeds(folder, seeds[seeds.status != "failed"], parent, child)
             if self._cancelled.is_set():
                 return parent
-        for run in [*(run for leftovers in self._held.values() for run in leftovers), *self._spare]:
+        for run in [
+            *(run for leftovers in self._existing.values() for run in leftovers),
+            *self._to_delete,
+        ]:
             with self._attempt(run.info.run_name):
                 self._experiment.remove(run)
         return parent
@@ -178,21 +192,21 @@ class _Pass:
                 return zip(steps.evaluations, steps.objective, strict=True)
 
             if not self._cancelled.is_set():
-                self._put(_below(seed_entry(run), parent, cell or parent), trace)
+                self._put(_with_parent(seed_entry(run), parent, cell or parent), trace)
 
-    def _put(self, entry: Entry, trace: Callable[[], Trace] = tuple) -> str | None:
+    def _put(self, entry: MirrorEntry, trace: Callable[[], Trace] = tuple) -> str | None:
         """Write an entry to its oldest MLflow run that fits, or to a new one; return its id.
 
         The entry's other runs are marked for deletion. Returns None if MLflow refuses the entry.
         """
-        existing: list[Run] = self._held.pop(entry.key, [])
+        existing: list[MlflowRun] = self._existing.pop(entry.key, [])
         kept = next((run for run in existing if self._experiment.fits(run, entry)), None)
-        self._spare += [run for run in existing if run is not kept]
+        self._to_delete += [run for run in existing if run is not kept]
         with self._attempt(entry.name):
             run_id = self._experiment.put(entry, kept, trace)
-            if kept is not None and RELEASED_KEY in kept.data.tags:
+            if kept is not None and LEGACY_KEY_TAG in kept.data.tags:
                 # So that release 0.1.0 no longer writes to this run.
-                self._experiment.client.delete_tag(run_id, RELEASED_KEY)
+                self._experiment.client.delete_tag(run_id, LEGACY_KEY_TAG)
             return run_id
         return None
 
@@ -207,9 +221,9 @@ class _Pass:
             self.refused[name] = error
 
 
-def _below(entry: Entry, sweep: str, parent: str) -> Entry:
+def _with_parent(entry: MirrorEntry, sweep: str, parent: str) -> MirrorEntry:
     """Return the entry tagged with the MLflow run ids of its sweep and its direct parent."""
-    return entry._replace(tags=entry.tags | {SWEEP: sweep, _PARENT: parent})
+    return entry._replace(tags=entry.tags | {SWEEP_TAG: sweep, _PARENT_TAG: parent})
 
 
 def _one_line(error: Exception) -> str:

@@ -4,9 +4,9 @@ from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Protocol
 
 if TYPE_CHECKING:
-    from rap_exp.sweep.engines.messages import Ending
+    from rap_exp.sweep.engines.messages import RunReport
     from rap_exp.sweep.plan import Run
-    from rap_exp.sweep.settings import Settings
+    from rap_exp.sweep.settings import SweepSettings
 
 
 class Engine(Protocol):
@@ -25,14 +25,14 @@ class Engine(Protocol):
     def submit(self, batch: "list[Run]") -> None:
         """Start executing a batch of runs, without waiting for it."""
 
-    def collect(self) -> "list[tuple[Run, Ending | None]]":
+    def collect(self) -> "list[tuple[Run, RunReport | None]]":
         """Wait briefly, and return the runs that have come back, each with its report.
 
         A report of None means that the run was not started, and must be submitted again.
         """
 
 
-def start_engine(settings: "Settings") -> AbstractContextManager[Engine]:
+def start_engine(settings: "SweepSettings") -> AbstractContextManager[Engine]:
     """Return a context manager that starts and stops the engine that the settings choose."""
     if settings.engine.kind == "inline":
         from rap_exp.sweep.engines.inline import inline_engine

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rap_exp.sweep import operating_system
-from rap_exp.sweep.engines.messages import BATCH_OVER, PREPARING, READY, Ending
+from rap_exp.sweep.engines.messages import BATCH_OVER, PREPARING, READY, RunReport
 
 if TYPE_CHECKING:
     from rap_exp.api.result import Result
@@ -27,10 +27,10 @@ if TYPE_CHECKING:
 
 # A batch that is slower than estimated hands back its remaining runs after this long.
 _BATCH_SECONDS = 1.5
-_prepared: set[tuple[type, str, bool]] = set()
+_compiled: set[tuple[type, str, bool]] = set()
 
 
-def execute(packed: bytes) -> Iterator[Ending | str]:
+def execute(packed: bytes) -> Iterator[RunReport | str]:
     """Execute a pickled batch, and yield each run's report in order.
 
     PREPARING and READY are yielded around loading and compiling, so that no time limit counts them.
@@ -42,7 +42,7 @@ def execute(packed: bytes) -> Iterator[Ending | str]:
 
         tasks = pickle.loads(packed)
     except Exception as error:  # a user's method may be missing on this node
-        yield _error(error, 0.0)
+        yield _error_report(error, 0.0)
         return
     yield READY
     spent = 0.0
@@ -51,30 +51,30 @@ def execute(packed: bytes) -> Iterator[Ending | str]:
         try:
             if (
                 compile_key := (type(method), problem.model, problem.system.is_series)
-            ) not in _prepared:
+            ) not in _compiled:
                 yield PREPARING
                 _compile(method, problem)
-                _prepared.add(compile_key)
+                _compiled.add(compile_key)
                 yield READY
                 started = time.perf_counter()
-            columns = _columns(solve(problem, method, seed, effort=effort))
-            report = Ending("result", time.perf_counter() - started, columns)
+            columns = _result_columns(solve(problem, method, seed, effort=effort))
+            report = RunReport("result", time.perf_counter() - started, columns)
         except (Exception, SystemExit) as error:
-            report = _error(error, time.perf_counter() - started)
+            report = _error_report(error, time.perf_counter() - started)
         yield report
         spent += report.seconds
         if spent > _BATCH_SECONDS:
             return
 
 
-def _error(error: BaseException, seconds: float) -> Ending:
+def _error_report(error: BaseException, seconds: float) -> RunReport:
     """Return the report of a run that raised `error`, with its traceback cut to size."""
     trace = "".join(traceback.format_exception(error))
     summary = f"{type(error).__name__}: {error}"
     printable = (
         text.encode(errors="replace").decode() for text in (summary[:2000], trace[-20_000:])
     )
-    return Ending.failure("error", seconds, *printable)
+    return RunReport.failure("error", seconds, *printable)
 
 
 def _compile(method: "Method", problem: "Problem") -> None:
@@ -83,16 +83,16 @@ def _compile(method: "Method", problem: "Problem") -> None:
     Numba's cache has no lock, so one process on a node compiles while the others wait.
     """
     from rap_exp.models import compile_model
-    from rap_exp.results.disk import turn
+    from rap_exp.results.disk import try_lock
 
     steps = {type(method).__name__: method.compile_for, "model": compile_model}
     for name, step in steps.items():
-        lock = f"rap-exp-{operating_system.user()}-{name}.lock"
-        with turn(Path(tempfile.gettempdir()) / lock, seconds=300):
+        lock = f"rap-exp-{operating_system.user_id()}-{name}.lock"
+        with try_lock(Path(tempfile.gettempdir()) / lock, seconds=300):
             step(problem)
 
 
-def _columns(result: "Result") -> dict[str, Any]:
+def _result_columns(result: "Result") -> dict[str, Any]:
     """Return a result's columns of the `results` dataset, with its `trace` and `front`."""
     as_dict = result.to_dict()
     details = result.details | ({"refuted": result.refuted} if result.refuted else {})

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rap_exp.sweep.engines.execution import execute
-from rap_exp.sweep.engines.messages import Ending, pack
+from rap_exp.sweep.engines.messages import RunReport, pack
 from rap_exp.sweep.engines.supervisor import Supervisor
 from rap_exp.sweep.plan import Run
 
@@ -22,26 +22,26 @@ class InlineEngine:
     def __init__(self, supervisor: Supervisor | None, timeout: float | None) -> None:
         self._supervisor, self._timeout = supervisor, timeout
         self._batch: deque[Run] = deque()
-        self._endings: Iterator[Ending | str | None] | None = None
+        self._reports: Iterator[RunReport | str | None] | None = None
 
     def has_room(self, useful_workers: int) -> bool:
-        return self._endings is None
+        return self._reports is None
 
     def submit(self, batch: list[Run]) -> None:
         self._batch = deque(batch)
         if self._supervisor is None:
-            self._endings = execute(pack(batch))
+            self._reports = execute(pack(batch))
         else:
-            self._endings = self._supervisor.run(pack(batch), sys.path, self._timeout)
+            self._reports = self._supervisor.run(pack(batch), sys.path, self._timeout)
 
-    def collect(self) -> list[tuple[Run, Ending | None]]:
-        for report in self._endings or ():
+    def collect(self) -> list[tuple[Run, RunReport | None]]:
+        for report in self._reports or ():
             return (
                 [(self._batch.popleft(), report)]
-                if isinstance(report, Ending) and self._batch
+                if isinstance(report, RunReport) and self._batch
                 else []
             )
-        self._endings = None
+        self._reports = None
         return [(run, None) for run in reversed(self._batch)]
 
 

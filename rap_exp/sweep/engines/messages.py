@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 PREPARING, READY, BATCH_OVER = "preparing", "ready", "batch over"
 
 
-class Ending(NamedTuple):
+class RunReport(NamedTuple):
     """A worker's report on a run: how it ended, the time it took, and the columns to store."""
 
     kind: Literal["result", "error", "timeout", "crash"]
@@ -21,7 +21,7 @@ class Ending(NamedTuple):
     @classmethod
     def failure(
         cls, kind: Literal["error", "timeout", "crash"], seconds: float, error: str, trace: str = ""
-    ) -> "Ending":
+    ) -> "RunReport":
         """Return the report of a failed run, with its error message and traceback."""
         return cls(
             kind, seconds, {"error": error, "traceback": trace, "host": socket.gethostname()}

@@ -13,9 +13,9 @@ from typing import Any
 
 from rap_exp.errors import InputError, ServiceError
 from rap_exp.runtime.installation import build
-from rap_exp.sweep.engines.messages import Ending, pack
-from rap_exp.sweep.engines.ray_census import Census
-from rap_exp.sweep.engines.ray_session import cause, ray_session
+from rap_exp.sweep.engines.messages import RunReport, pack
+from rap_exp.sweep.engines.ray_census import NodeMonitor
+from rap_exp.sweep.engines.ray_session import error_summary, ray_session
 from rap_exp.sweep.plan import Run
 from rap_exp.sweep.settings import RaySettings
 
@@ -50,9 +50,9 @@ def _task_function() -> Callable[..., Any]:
                 "name": f"{socket.gethostname()} ({ray.util.get_node_ip_address()})",
                 "has": node_build,
             }
-        from rap_exp.sweep.engines.supervisor import run_to_end
+        from rap_exp.sweep.engines.supervisor import run_supervised
 
-        return run_to_end(packed, paths, timeout)
+        return run_supervised(packed, paths, timeout)
 
     return run_batch
 
@@ -66,15 +66,17 @@ class RayEngine:
         timeout: The seconds after which a run is killed, if any.
     """
 
-    def __init__(self, monitor: Census, max_workers: int | None, timeout: float | None) -> None:
+    def __init__(
+        self, monitor: NodeMonitor, max_workers: int | None, timeout: float | None
+    ) -> None:
         import ray
 
         self._ray, self._timeout = ray, timeout
-        self._census, self._most = monitor, max_workers
+        self._monitor, self._max_workers = monitor, max_workers
         self._task = ray.remote(num_cpus=1, max_retries=0)(_task_function())
         self._in_flight: dict[Any, list[Run]] = {}
-        self._refused: dict[str, str] = {}  # the reason, by node id
-        self._counted: object = None
+        self._excluded_nodes: dict[str, str] = {}  # the reason, by node id
+        self._counted_nodes: object = None
         self.workers = 0
         self._count_workers()
         if self.workers == 0:
@@ -82,30 +84,30 @@ class RayEngine:
 
     def has_room(self, useful_workers: int) -> bool:
         room = _IN_FLIGHT_PER_WORKER * max(self.workers, 1)
-        if self._most is not None:
-            room = min(max(room, useful_workers), self._most)
+        if self._max_workers is not None:
+            room = min(max(room, useful_workers), self._max_workers)
         return len(self._in_flight) < room
 
     def submit(self, batch: list[Run]) -> None:
         task = self._task
-        if self._refused:
+        if self._excluded_nodes:
             task = task.options(
-                label_selector={"ray.io/node-id": f"!in({','.join(self._refused)})"}
+                label_selector={"ray.io/node-id": f"!in({','.join(self._excluded_nodes)})"}
             )
         packed = pack(batch)
         with _cluster_errors():
             self._in_flight[task.remote(build(), packed, sys.path, self._timeout)] = batch
 
-    def collect(self) -> list[tuple[Run, Ending | None]]:
+    def collect(self) -> list[tuple[Run, RunReport | None]]:
         self._count_workers()
         in_flight = list(self._in_flight)
         with _cluster_errors():
             ready, _ = self._ray.wait(in_flight, timeout=0.2)
             if ready and len(in_flight) > 4:
                 ready, _ = self._ray.wait(in_flight, num_returns=len(in_flight), timeout=0)
-            return [pair for reference in ready for pair in self._endings(reference)]
+            return [pair for reference in ready for pair in self._reports(reference)]
 
-    def _endings(self, reference: Any) -> list[tuple[Run, Ending | None]]:
+    def _reports(self, reference: Any) -> list[tuple[Run, RunReport | None]]:
         """Return the runs of a completed Ray task, each with its report or None.
 
         If Ray lost the worker, every run of the batch is reported as a crash.
@@ -114,19 +116,21 @@ class RayEngine:
         try:
             answer = self._ray.get(reference)
         except self._ray.exceptions.RayError as error:
-            reason = f"Ray lost the worker or its node ({type(error).__name__}): {cause(error)}"
-            lost = Ending.failure("crash", 0.0, reason, str(error))
+            reason = (
+                f"Ray lost the worker or its node ({type(error).__name__}): {error_summary(error)}"
+            )
+            lost = RunReport.failure("crash", 0.0, reason, str(error))
             return [(run, lost._replace(columns=lost.columns | {"host": None})) for run in batch]
         if isinstance(answer, dict):
-            self._refuse(answer)
+            self._exclude_node(answer)
             answer = []
         return list(zip_longest(batch, answer[: len(batch)]))
 
-    def _refuse(self, node: dict[str, str]) -> None:
+    def _exclude_node(self, node: dict[str, str]) -> None:
         """Exclude from further tasks a node that lacks the driver's build of rap-exp."""
-        if node["id"] not in self._refused:
+        if node["id"] not in self._excluded_nodes:
             reason = f"The node {node['name']} has {node['has']}, but the driver has {build()}."
-            self._refused[node["id"]] = reason
+            self._excluded_nodes[node["id"]] = reason
             self._count_workers(force=True)
             log.warning("%s It gets no runs.", reason)
 
@@ -136,13 +140,15 @@ class RayEngine:
         An unchanged node list is counted again only with `force`. Raises InputError if excluding
         nodes leaves no CPU.
         """
-        if (nodes := self._census.living_nodes()) is self._counted and not force:
+        if (nodes := self._monitor.living_nodes()) is self._counted_nodes and not force:
             return
-        self._counted = nodes
-        usable = [node for node in nodes if node["NodeID"] not in self._refused]
+        self._counted_nodes = nodes
+        usable = [node for node in nodes if node["NodeID"] not in self._excluded_nodes]
         self.workers = int(sum(node["Resources"].get("CPU", 0) for node in usable))
         if self.workers == 0 and len(usable) < len(nodes):
-            raise InputError(f"{' '.join(self._refused.values())} Install the same on every node.")
+            raise InputError(
+                f"{' '.join(self._excluded_nodes.values())} Install the same on every node."
+            )
 
 
 @contextmanager
@@ -156,7 +162,7 @@ def _cluster_errors() -> Iterator[None]:
     except (InputError, ServiceError):
         raise
     except Exception as error:
-        raise ServiceError(f"The Ray cluster failed us: {cause(error)}") from None
+        raise ServiceError(f"The Ray cluster failed us: {error_summary(error)}") from None
 
 
 @contextmanager
@@ -164,6 +170,6 @@ def ray_engine(settings: RaySettings, timeout: float | None) -> Iterator[RayEngi
     """Start or join Ray, provide a RayEngine on it, and disconnect on exit."""
     with ray_session(settings):
         with _cluster_errors():
-            monitor = Census()
+            monitor = NodeMonitor()
         with closing(monitor):
             yield RayEngine(monitor, settings.max_workers, timeout)

@@ -15,16 +15,16 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from rap_exp.errors import InputError
-from rap_exp.results.disk import write_whole
+from rap_exp.results.disk import write_atomically
 from rap_exp.sweep import operating_system
 from rap_exp.sweep.engines.ray_session import (
     LOOPBACK,
     LOOPBACK_ONLY,
-    TOKEN_PATH,
+    TOKEN_PATH_VARIABLE,
     private_home,
     usable_cores,
 )
-from rap_exp.sweep.engines.supervisor import HOMES
+from rap_exp.sweep.engines.supervisor import HOME_VARIABLES
 
 _ANY_PORTS = ("--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0")
 _SECONDS_TO_END = 15
@@ -53,7 +53,7 @@ def run_node(
     options = [f"--node-ip-address={ip}", *_ANY_PORTS, "--object-store-memory=200000000"]
     cpus = usable_cores() if cpus is None else cpus
     options += [] if cpus is None else [f"--num-cpus={cpus}"]
-    token = _token(create=join is None)
+    token = _token_path(create=join is None)
     port, client_port = _free_ports(ip, port, 0)
     with private_home() as (home, changes):
         if join is None:
@@ -62,7 +62,7 @@ def run_node(
             options += [f"--dashboard-port={jobs_port}"] if jobs_port else []
         else:
             options.append(f"--address={join}")
-        changes |= dict.fromkeys(HOMES, home) | {TOKEN_PATH: str(token)}
+        changes |= dict.fromkeys(HOME_VARIABLES, home) | {TOKEN_PATH_VARIABLE: str(token)}
         changes |= LOOPBACK_ONLY if ip == LOOPBACK else {}
         command = [
             sys.executable,
@@ -76,29 +76,31 @@ def run_node(
             [*command, *options],
             env=os.environ | changes,
             stdout=subprocess.DEVNULL,
-            **operating_system.apart(),
-            **operating_system.ending_with_us(),
+            **operating_system.new_group_options(),
+            **operating_system.end_with_parent_options(),
         )
         try:
             for number in operating_system.stop_signals():
                 signal.signal(number, signal.default_int_handler)
             if join is None:
-                _announce(ray, Path(home), f"{ip}:{port}", address_file)
+                _announce_head(ray, Path(home), f"{ip}:{port}", address_file)
             return 1 if ray.wait() else 0
         except KeyboardInterrupt:
             return 0
         finally:
-            _end(ray)
+            _stop_node(ray)
 
 
-def _token(create: bool) -> Path:
+def _token_path(create: bool) -> Path:
     """Return the path of the cluster's token file, creating a missing one if `create`.
 
     Without a token, anyone who can reach a Ray port can run code there.
     """
-    if not os.environ.get(TOKEN_PATH):
-        raise InputError(f"Set {TOKEN_PATH} to the cluster's token file. A head creates it.")
-    path = Path(os.environ[TOKEN_PATH]).resolve()
+    if not os.environ.get(TOKEN_PATH_VARIABLE):
+        raise InputError(
+            f"Set {TOKEN_PATH_VARIABLE} to the cluster's token file. A head creates it."
+        )
+    path = Path(os.environ[TOKEN_PATH_VARIABLE]).resolve()
     if not path.exists():
         if not create:
             raise InputError(f"There is no token file {path}. Copy the head's.")
@@ -117,17 +119,19 @@ def _free_ports(ip: str, *wanted: int) -> list[int]:
         raise InputError(f"Cannot listen on {ip}: {error.strerror}.") from None
 
 
-def _announce(ray: subprocess.Popen[bytes], home: Path, address: str, path: Path | None) -> None:
+def _announce_head(
+    ray: subprocess.Popen[bytes], home: Path, address: str, path: Path | None
+) -> None:
     """Wait until the head has started, then print its address and write it to `path`."""
     while ray.poll() is None and not (home / "ray_current_cluster").exists():  # Ray's last step
         time.sleep(0.1)
     if ray.poll() is None:
         print(f"The head is at {address}", flush=True)
         if path is not None:
-            write_whole(path, address.encode())
+            write_atomically(path, address.encode())
 
 
-def _end(ray: subprocess.Popen[bytes]) -> None:
+def _stop_node(ray: subprocess.Popen[bytes]) -> None:
     """Ask the Ray process to end, wait a while, and then kill it with its descendants."""
     for number in operating_system.stop_signals():
         signal.signal(number, signal.SIG_IGN)

@@ -19,13 +19,13 @@ from typing import Any
 
 from rap_exp.errors import InputError, ServiceError
 from rap_exp.sweep import operating_system
-from rap_exp.sweep.engines.supervisor import HOMES, REAL_HOME
+from rap_exp.sweep.engines.supervisor import HOME_VARIABLES, REAL_HOME_VARIABLE
 from rap_exp.sweep.settings import RaySettings
 
-TOKEN_PATH = "RAY_AUTH_TOKEN_PATH"
+TOKEN_PATH_VARIABLE = "RAY_AUTH_TOKEN_PATH"
 LOOPBACK = "127.0.0.1"
 LOOPBACK_ONLY = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}  # despite its name, on any system
-_ALWAYS = {
+_RAY_ENVIRONMENT = {
     "RAY_USAGE_STATS_ENABLED": "0",
     # `ray start` reports even that usage statistics are off, so send that report nowhere.
     "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
@@ -34,20 +34,20 @@ _ALWAYS = {
 }
 _PRIVATE_TOKEN = secrets.token_hex(32)  # one for the process: Ray keeps the first that it reads
 _QUIET: dict[str, Any] = {"log_to_driver": False, "logging_level": logging.CRITICAL}
-_LONGEST_TEMP = 20  # characters: Ray adds some 80, and a socket's path ends at 107
+_MAX_TEMP_PATH = 20  # characters: Ray adds some 80, and a socket's path ends at 107
 
 
 @contextmanager
 def private_home() -> Iterator[tuple[str, dict[str, str]]]:
     """Provide a temporary home for Ray's processes, and the environment variables to set."""
-    short = operating_system.short_temp_folder(_LONGEST_TEMP)
+    short = operating_system.short_temp_folder(_MAX_TEMP_PATH)
     with tempfile.TemporaryDirectory("", "rap", short, ignore_cleanup_errors=True) as home:
         (Path(home) / "ray_bootstrap_config.yaml").write_text("{}")
         yield (
             home,
-            _ALWAYS
+            _RAY_ENVIRONMENT
             | {
-                REAL_HOME: str(Path.home()),
+                REAL_HOME_VARIABLE: str(Path.home()),
                 "PYTHONUSERBASE": site.getuserbase(),  # keeps `pip install --user` importable
                 "RAY_AUTH_MODE": "token",
             },
@@ -73,9 +73,9 @@ def ray_session(settings: RaySettings) -> Iterator[None]:
         if private := settings.address in (None, "local"):
             home, changes = session.enter_context(private_home())
             (Path(home) / "token").write_text(_PRIVATE_TOKEN)
-            changes |= LOOPBACK_ONLY | {TOKEN_PATH: str(Path(home) / "token")}
+            changes |= LOOPBACK_ONLY | {TOKEN_PATH_VARIABLE: str(Path(home) / "token")}
         else:
-            changes = _ALWAYS | (
+            changes = _RAY_ENVIRONMENT | (
                 LOOPBACK_ONLY if str(settings.address).startswith(f"{LOOPBACK}:") else {}
             )
         session.enter_context(_environment(changes))
@@ -84,9 +84,9 @@ def ray_session(settings: RaySettings) -> Iterator[None]:
         session.callback(ray.shutdown)
         with warnings.catch_warnings(action="ignore"):
             if private:
-                _start(home, settings.workers)
+                _start_private(home, settings.workers)
             else:
-                _join(str(settings.address))
+                _join_cluster(str(settings.address))
         yield
 
 
@@ -105,12 +105,12 @@ def _environment(changes: dict[str, str]) -> Iterator[None]:
                 os.environ[name] = value
 
 
-def _start(home: str, workers: int | None) -> None:
+def _start_private(home: str, workers: int | None) -> None:
     """Start a private Ray on this machine, with `home` as its home and temp folder."""
     import ray
 
     try:
-        with _environment(dict.fromkeys(HOMES, home)):
+        with _environment(dict.fromkeys(HOME_VARIABLES, home)):
             ray.init(
                 address="local",
                 num_cpus=workers or usable_cores(),
@@ -121,10 +121,12 @@ def _start(home: str, workers: int | None) -> None:
                 **_QUIET,
             )
     except Exception as error:
-        raise ServiceError(f"Ray did not start: {cause(error)} Try engine=inline.") from None
+        raise ServiceError(
+            f"Ray did not start: {error_summary(error)} Try engine=inline."
+        ) from None
 
 
-def _join(address: str) -> None:
+def _join_cluster(address: str) -> None:
     """Connect to an existing Ray cluster at `auto` or HOST:PORT."""
     import ray
     from ray.exceptions import AuthenticationError
@@ -148,10 +150,10 @@ def _join(address: str) -> None:
                 f"The Ray cluster at {address} refused us: the token is missing or wrong. "
                 "Point RAY_AUTH_TOKEN_PATH at the cluster's token file."
             ) from None
-        raise ServiceError(f"Cannot join Ray at {address}: {cause(error)}") from None
+        raise ServiceError(f"Cannot join Ray at {address}: {error_summary(error)}") from None
 
 
-def cause(error: BaseException) -> str:
+def error_summary(error: BaseException) -> str:
     """Return an error's cause in one line.
 
     An error from another process holds its whole traceback, of which only the end is kept.

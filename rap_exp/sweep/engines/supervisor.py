@@ -14,10 +14,10 @@ from multiprocessing.connection import Connection
 
 from rap_exp.runtime.installation import PACKAGE
 from rap_exp.sweep import operating_system
-from rap_exp.sweep.engines.messages import BATCH_OVER, PREPARING, READY, Ending
+from rap_exp.sweep.engines.messages import BATCH_OVER, PREPARING, READY, RunReport
 
-REAL_HOME = "RAP_EXP_REAL_HOME"  # set where Ray's processes were given a private HOME
-HOMES = ("HOME", "USERPROFILE")  # Python reads the second on Windows
+REAL_HOME_VARIABLE = "RAP_EXP_REAL_HOME"  # set where Ray's processes were given a private HOME
+HOME_VARIABLES = ("HOME", "USERPROFILE")  # Python reads the second on Windows
 _PREPARING_SECONDS = 900
 _ONE_CORE = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _PROGRAM = (
@@ -26,7 +26,7 @@ _PROGRAM = (
 )
 
 
-def own_program(module: str) -> list[str]:
+def module_command(module: str) -> list[str]:
     """Return a command like `python -m module` that uses this very copy of the package."""
     return [sys.executable, "-P", "-c", _PROGRAM, str(PACKAGE.parent), module]
 
@@ -42,7 +42,7 @@ class Supervisor:
 
     def run(
         self, packed: bytes, paths: list[str], timeout: float | None
-    ) -> Iterator[Ending | None]:
+    ) -> Iterator[RunReport | None]:
         """Send a pickled batch to the child, and yield the runs' reports in order.
 
         None is yielded for each tenth of a second without news. After a crash, a timeout or a slow
@@ -66,7 +66,7 @@ class Supervisor:
                     since, running = time.monotonic(), message != PREPARING
                 elif allowed is not None and time.monotonic() - since > allowed:
                     self.stop()
-                    yield Ending.failure("timeout", allowed, f"Killed after {allowed:g} s.")
+                    yield RunReport.failure("timeout", allowed, f"Killed after {allowed:g} s.")
                     return
                 # Dead, but a process that it started holds the pipe open.
                 elif child.poll() is not None:
@@ -78,7 +78,7 @@ class Supervisor:
                 child.wait(1)
             self.stop()
             cause = f"The worker {operating_system.cause_of_death(child.returncode)}"
-            yield Ending.failure("crash", time.monotonic() - since, cause)
+            yield RunReport.failure("crash", time.monotonic() - since, cause)
 
     def stop(self) -> None:
         """Kill the child process, if there is one."""
@@ -90,17 +90,21 @@ class Supervisor:
 
 def _spawn() -> tuple[subprocess.Popen[bytes], Connection]:
     """Start a single-threaded child with the user's real home; return it and its connection."""
-    home = dict.fromkeys(HOMES, os.environ[REAL_HOME]) if REAL_HOME in os.environ else {}
-    program = own_program("rap_exp.sweep.engines.execution")
+    home = (
+        dict.fromkeys(HOME_VARIABLES, os.environ[REAL_HOME_VARIABLE])
+        if REAL_HOME_VARIABLE in os.environ
+        else {}
+    )
+    program = module_command("rap_exp.sweep.engines.execution")
     return operating_system.start_connected(program, os.environ | _ONE_CORE | home)
 
 
-_of_this_process = Supervisor()
+_process_supervisor = Supervisor()
 
 
-def run_to_end(packed: bytes, paths: list[str], timeout: float | None) -> list[Ending]:
+def run_supervised(packed: bytes, paths: list[str], timeout: float | None) -> list[RunReport]:
     """Execute a pickled batch in this process's supervised child, and return the reports.
 
     This is the body of a Ray task. Ray reuses its worker processes, and each keeps its child.
     """
-    return [report for report in _of_this_process.run(packed, paths, timeout) if report]
+    return [report for report in _process_supervisor.run(packed, paths, timeout) if report]

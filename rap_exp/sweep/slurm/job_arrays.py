@@ -17,13 +17,25 @@ import pyarrow.compute as pc
 
 from rap_exp.errors import InputError, ServiceError
 from rap_exp.results.dataset import Dataset
-from rap_exp.results.disk import read_whole, turn
-from rap_exp.results.tracking import URI_VARIABLE, Destination, remember
+from rap_exp.results.disk import read_file_bytes, try_lock
+from rap_exp.results.tracking import URI_VARIABLE, Destination, record_destination
 from rap_exp.runtime.phrases import count
-from rap_exp.sweep.engines.supervisor import own_program
+from rap_exp.sweep.engines.supervisor import module_command
 from rap_exp.sweep.plan import Run
-from rap_exp.sweep.settings import InlineSettings, NoTracking, RaySettings, Settings, SlurmSettings
-from rap_exp.sweep.slurm.slurm_commands import Task, in_words, output_option, sbatch, squeue
+from rap_exp.sweep.settings import (
+    InlineSettings,
+    NoTracking,
+    RaySettings,
+    SlurmSettings,
+    SweepSettings,
+)
+from rap_exp.sweep.slurm.slurm_commands import (
+    SlurmTask,
+    describe_tasks,
+    output_option,
+    sbatch,
+    squeue,
+)
 from rap_exp.sweep.slurm.submission import Submission
 
 log = logging.getLogger(__name__)
@@ -35,7 +47,7 @@ class UnfinishedError(ServiceError):
     """Every Slurm task has ended, but some runs have neither a result nor a failure."""
 
 
-class Progress(NamedTuple):
+class SlurmProgress(NamedTuple):
     """The number of submitted runs that are done or have failed, and the state of the tasks."""
 
     done: int
@@ -53,20 +65,20 @@ class _Shard(NamedTuple):
     since: float  # when it was submitted; earlier failures belong to earlier attempts
 
 
-class Arrays:
+class JobArrays:
     """The Slurm job arrays that execute one sweep's pending runs.
 
     `tell` is called with each message for the user.
     """
 
     def __init__(
-        self, settings: Settings, slurm: SlurmSettings, tell: Callable[[str], None]
+        self, settings: SweepSettings, slurm: SlurmSettings, tell: Callable[[str], None]
     ) -> None:
         self._settings, self._slurm, self._tell = settings, slurm, tell
         self._folder = settings.folder.resolve()
         self._shards: list[_Shard] = []
-        self._wanted = pa.array([], pa.string())
-        self._heard = time.monotonic()
+        self._pending_ids = pa.array([], pa.string())
+        self._last_answer = time.monotonic()
 
     @property
     def jobs(self) -> list[str]:
@@ -75,17 +87,17 @@ class Arrays:
 
     def submit(self, pending: list[Run]) -> None:
         """Submit the pending runs, except those that a queued or running task already has."""
-        with turn(self._folder / ".slurm.lock", seconds=300):
-            self._join_living({run.run_id for run in pending})
+        with try_lock(self._folder / ".slurm.lock", seconds=300):
+            self._follow_living_tasks({run.run_id for run in pending})
             taken = {run_id for shard in self._shards for run_id in shard.run_ids}
             if taken:
                 have = count(len(taken), "run")
                 self._tell(f"Slurm job {', '.join(self.jobs)} already has {have}.")
             if runs := [run for run in pending if run.run_id not in taken]:
                 self._submit(runs)
-        self._wanted = pa.array([run.run_id for run in pending], pa.string())
+        self._pending_ids = pa.array([run.run_id for run in pending], pa.string())
 
-    def look(self) -> Progress:
+    def poll(self) -> SlurmProgress:
         """Return the progress of the runs and the tasks.
 
         The queue is read before the folder, because a task stores its rows before it leaves the
@@ -95,40 +107,40 @@ class Arrays:
             followed = {(shard.submission.job_name, shard.number) for shard in self._shards}
             tasks = squeue({name for name, _ in followed})
             alive = [task for task in tasks if (task.name, task.shard) in followed]
-            self._heard, task_states = time.monotonic(), in_words(alive)
+            self._last_answer, task_states = time.monotonic(), describe_tasks(alive)
         except ServiceError as error:
-            if time.monotonic() - self._heard > _SECONDS_WITHOUT_SQUEUE:
+            if time.monotonic() - self._last_answer > _SECONDS_WITHOUT_SQUEUE:
                 raise ServiceError(f"{error} Job {', '.join(self.jobs)} may go on.") from None
             task_states = "Slurm does not answer"
         done, failed = self._ended(refresh=not task_states)
-        return Progress(len(done), len(failed), task_states)
+        return SlurmProgress(len(done), len(failed), task_states)
 
     def finish(self) -> None:
         """Clean up after all tasks have ended, and raise UnfinishedError if runs are missing."""
-        with suppress(ServiceError), turn(self._folder / ".slurm.lock", seconds=300):
-            self._living()
+        with suppress(ServiceError), try_lock(self._folder / ".slurm.lock", seconds=300):
+            self._living_tasks()
         done, failed = self._ended(refresh=False)
         ended = {*done.to_pylist(), *failed.to_pylist()}
         early = [shard for shard in self._shards if not ended.issuperset(shard.run_ids)]
         if early:
             names = ", ".join(f"{shard.job}_{shard.number}" for shard in early[:8])
             raise UnfinishedError(
-                f"{len(self._wanted) - len(ended):,} runs are missing, as {len(early):,} of "
+                f"{len(self._pending_ids) - len(ended):,} runs are missing, as {len(early):,} of "
                 f"Slurm's tasks ended early: {names}{', ...' * (len(early) > 8)}. "
-                + _last_words(early[0])
+                + _describe_log(early[0])
             )
 
-    def leave(self, tracking: Destination | None) -> str:
+    def detach(self, tracking: Destination | None) -> str:
         """Stop following the jobs, and return a message that says that they continue.
 
         With `tracking`, also submit a job that updates MLflow once they have ended.
         """
         jobs = self.jobs
         if tracking is not None:
-            remember(self._folder, tracking)
+            record_destination(self._folder, tracking)
             options = [f"--dependency=afterany:{':'.join(jobs)}", "--job-name=rap-exp-sync"]
             options += ["--cpus-per-task=1", output_option(self._folder / "slurm", "sync-%j.log")]
-            command = [*own_program("rap_exp"), "sync", str(self._folder)]
+            command = [*module_command("rap_exp"), "sync", str(self._folder)]
             try:  # pass the address in the environment: it may hold a password
                 job = sbatch(self._slurm, options, command, {URI_VARIABLE: tracking.uri})
                 self._tell(f"Slurm job {job} will bring MLflow up to date at the end.")
@@ -136,7 +148,7 @@ class Arrays:
                 log.warning("%s At the end, run: rap-exp sync %s", error, self._settings.folder)
         return f"Slurm job {', '.join(jobs)} goes on; scancel {' '.join(jobs)} ends it."
 
-    def _living(self) -> list[tuple[Submission, Task]]:
+    def _living_tasks(self) -> list[tuple[Submission, SlurmTask]]:
         """Return the queued and running tasks of every submission in the sweep's folder.
 
         Submissions that have no task left are closed.
@@ -149,9 +161,9 @@ class Arrays:
             submissions[name].close()
         return [(submissions[task.name], task) for task in tasks]
 
-    def _join_living(self, pending: set[str]) -> None:
+    def _follow_living_tasks(self, pending: set[str]) -> None:
         """Follow the queued or running tasks that already have any of the pending run ids."""
-        for submission, task in self._living():
+        for submission, task in self._living_tasks():
             if run_ids := [
                 run_id for run_id in submission.run_ids(task.shard) if run_id in pending
             ]:
@@ -173,7 +185,7 @@ class Arrays:
             f"--job-name={submission.job_name}",
             output_option(submission.folder, "%a.log"),
         ]
-        command = [*own_program("rap_exp.sweep.slurm.task"), str(submission.folder)]
+        command = [*module_command("rap_exp.sweep.slurm.task"), str(submission.folder)]
         try:
             job = sbatch(slurm, options, command)
         except InputError:
@@ -188,7 +200,7 @@ class Arrays:
             f"The logs are in {submission.folder}."
         )
 
-    def _task_settings(self) -> Settings:
+    def _task_settings(self) -> SweepSettings:
         """Return the settings of a task's own driver: a local engine, and no tracking."""
         cores = self._slurm.cores
         engine: RaySettings | InlineSettings = InlineSettings(kind="inline", isolate=True)
@@ -209,18 +221,20 @@ class Arrays:
             with suppress(OSError):  # NFS caches a listing for a minute, unless we touch the folder
                 os.utime(folder)
         stored = results.read(["run_id"], repeats=True)["run_id"].combine_chunks()
-        is_done = pc.is_in(self._wanted, stored)
+        is_done = pc.is_in(self._pending_ids, stored)
         since = datetime.fromtimestamp(min(shard.since for shard in self._shards), UTC)
         recent = failures.read(["run_id"], where=pc.field("finished") >= since, repeats=True)
-        has_failed = pc.and_not(pc.is_in(self._wanted, recent["run_id"].combine_chunks()), is_done)
-        return self._wanted.filter(is_done), self._wanted.filter(has_failed)
+        has_failed = pc.and_not(
+            pc.is_in(self._pending_ids, recent["run_id"].combine_chunks()), is_done
+        )
+        return self._pending_ids.filter(is_done), self._pending_ids.filter(has_failed)
 
 
-def _last_words(shard: _Shard) -> str:
+def _describe_log(shard: _Shard) -> str:
     """Return a sentence that quotes the end of a task's log, or says why there is none."""
     path = shard.submission.log(shard.number)
     try:
-        lines = read_whole(path).decode(errors="replace").strip().splitlines()
+        lines = read_file_bytes(path).decode(errors="replace").strip().splitlines()
     except (FileNotFoundError, ServiceError):
         return f"It left no {path}: it was cancelled in the queue, or its node lacks that folder."
     return (

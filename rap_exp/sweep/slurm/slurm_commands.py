@@ -15,7 +15,7 @@ from rap_exp.sweep.settings import SlurmSettings
 _SECONDS_TO_ANSWER = 120
 
 
-class Task(NamedTuple):
+class SlurmTask(NamedTuple):
     """One task of a job array, as `squeue` lists it."""
 
     name: str  # the job's name
@@ -41,7 +41,7 @@ def sbatch(
     user_options = [f"--{key}={value}" for key, value in named.items() if value is not None]
     our_options = ["--parsable", "--nodes=1", "--ntasks=1", "--open-mode=append", *options]
     script = "\n".join(["#!/bin/bash", *settings.setup, f"exec {shlex.join(command)}", ""])
-    printed = _call(
+    printed = _run_command(
         ["sbatch", *user_options, *settings.options, *our_options], script, environment or {}
     )
     return printed.split()[-1].partition(";")[0]
@@ -52,7 +52,7 @@ def output_option(folder: Path, pattern: str) -> str:
     return f"--output={str(folder).replace('%', '%%')}/{pattern}"
 
 
-def squeue(names: Iterable[str]) -> list[Task]:
+def squeue(names: Iterable[str]) -> list[SlurmTask]:
     """Return the queued and running tasks of the job arrays that have these names.
 
     Names are used because Slurm reuses job ids, whereas our names are unique.
@@ -60,15 +60,15 @@ def squeue(names: Iterable[str]) -> list[Task]:
     if not (listed := ",".join(names)):
         return []
     options = ["--all", "--array", "--noheader", f"--name={listed}", "--format=%j|%F|%K|%T|%r"]
-    rows = [line.split("|", 4) for line in _call(["squeue", *options], "", {}).splitlines()]
+    rows = [line.split("|", 4) for line in _run_command(["squeue", *options], "", {}).splitlines()]
     return [
-        Task(row[0], row[1], int(row[2]), row[3] == "PENDING", row[4])
+        SlurmTask(row[0], row[1], int(row[2]), row[3] == "PENDING", row[4])
         for row in rows
         if len(row) == 5 and row[2].isdigit()
     ]
 
 
-def in_words(tasks: Sequence[Task]) -> str:
+def describe_tasks(tasks: Sequence[SlurmTask]) -> str:
     """Return a line that counts the running and queued tasks, or "" if there are none."""
     if not tasks:
         return ""
@@ -77,7 +77,7 @@ def in_words(tasks: Sequence[Task]) -> str:
     return f"tasks: {len(tasks) - reasons.total():,} running, {reasons.total():,} queued{why}"
 
 
-def _call(command: list[str], stdin: str, environment: Mapping[str, str]) -> str:
+def _run_command(command: list[str], stdin: str, environment: Mapping[str, str]) -> str:
     """Run a Slurm command with `stdin` as its input, and return its output.
 
     Raises ServiceError if Slurm does not answer or `squeue` fails, and InputError if the command is
@@ -95,7 +95,7 @@ def _call(command: list[str], stdin: str, environment: Mapping[str, str]) -> str
             env=env | dict(environment),
             timeout=_SECONDS_TO_ANSWER,
             # Ctrl-C must not kill it, or we could not tell whether the job was submitted.
-            **operating_system.apart(),
+            **operating_system.new_group_options(),
         )
     except FileNotFoundError:
         raise InputError(

@@ -16,14 +16,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rap_exp.errors import InputError
-from rap_exp.results.disk import read_whole, visible_files, write_whole
+from rap_exp.results.disk import read_file_bytes, visible_files, write_atomically
 from rap_exp.results.records import new_name
 from rap_exp.runtime.hashing import content_hash
 from rap_exp.runtime.installation import build
 
 if TYPE_CHECKING:
     from rap_exp.sweep.plan import Run
-    from rap_exp.sweep.settings import Settings
+    from rap_exp.sweep.settings import SweepSettings
 
 
 @dataclass(frozen=True)
@@ -33,16 +33,18 @@ class Submission:
     folder: Path
 
     @classmethod
-    def write(cls, settings: "Settings", shards: "list[list[Run]]") -> "Submission":
+    def write(cls, settings: "SweepSettings", shards: "list[list[Run]]") -> "Submission":
         """Create a submission that holds each shard's runs and the `settings` of a task."""
         submission = cls(settings.folder.resolve() / "slurm" / new_name())
         for number, runs in enumerate(shards):
-            write_whole(submission._work / f"{number}.pickle", pickle.dumps((settings, runs)))
-            write_whole(
-                submission._work / f"{number}.ids", " ".join(r.run_id for r in runs).encode()
+            write_atomically(
+                submission._runs_folder / f"{number}.pickle", pickle.dumps((settings, runs))
+            )
+            write_atomically(
+                submission._runs_folder / f"{number}.ids", " ".join(r.run_id for r in runs).encode()
             )
         header = {"build": build(), "paths": sys.path, "time": time.time()}
-        write_whole(submission._work / "array.json", json.dumps(header).encode())
+        write_atomically(submission._runs_folder / "array.json", json.dumps(header).encode())
         return submission
 
     @classmethod
@@ -50,7 +52,9 @@ class Submission:
         """Return the submissions in a sweep folder that have not been closed."""
         submissions = [cls(path) for path in visible_files(sweep.resolve() / "slurm", "")]
         return [
-            submission for submission in submissions if (submission._work / "array.json").exists()
+            submission
+            for submission in submissions
+            if (submission._runs_folder / "array.json").exists()
         ]
 
     @property
@@ -64,20 +68,20 @@ class Submission:
 
     def header(self) -> dict[str, Any]:
         """Return the submitter's `build` and `sys.path` (`paths`), and the submission `time`."""
-        return dict(json.loads(read_whole(self._work / "array.json")))
+        return dict(json.loads(read_file_bytes(self._runs_folder / "array.json")))
 
     def run_ids(self, shard: int) -> list[str]:
         """Return the ids of a shard's runs, without unpickling the runs."""
-        return read_whole(self._work / f"{shard}.ids").decode().split()
+        return read_file_bytes(self._runs_folder / f"{shard}.ids").decode().split()
 
-    def load(self, shard: int) -> "tuple[Settings, list[Run]]":
+    def load(self, shard: int) -> "tuple[SweepSettings, list[Run]]":
         """Return a shard's settings and runs, for the task that executes them.
 
         The submitter's `sys.path` is added to ours, so that a user's method can be imported. Raises
         InputError if the runs are gone, or rap-exp has changed since the submission.
         """
         try:
-            header, packed = self.header(), read_whole(self._work / f"{shard}.pickle")
+            header, packed = self.header(), read_file_bytes(self._runs_folder / f"{shard}.pickle")
         except FileNotFoundError:
             raise InputError(f"The runs in {self.folder} are gone. Submit again.") from None
         if header["build"] != build():
@@ -94,11 +98,11 @@ class Submission:
 
     def close(self) -> None:
         """Delete the stored runs, and keep any logs."""
-        shutil.rmtree(self._work, ignore_errors=True)
+        shutil.rmtree(self._runs_folder, ignore_errors=True)
         with suppress(OSError):  # succeeds only if there are no logs
             self.folder.rmdir()
 
     @property
-    def _work(self) -> Path:
+    def _runs_folder(self) -> Path:
         """The subfolder that holds the runs until the submission is closed."""
         return self.folder / "runs"

@@ -7,17 +7,22 @@ from typing import Any
 import streamlit as st
 
 from rap_exp.errors import InputError
-from rap_exp.parts.ambiguity import Setting
-from rap_exp.parts.parts_table import MAX_UNITS, UNITS, USUAL_RESOURCES, Parts, bare
-from rap_exp.problem.definition import Definition
-from rap_exp.problem.present_design import Present, design_in_file, design_in_table, with_crews
+from rap_exp.parts.ambiguity import OptionSetting
+from rap_exp.parts.parts_table import MAX_UNITS, UNITS, USUAL_RESOURCES, Parts, strip_unit
+from rap_exp.problem.definition import ProblemDefinition
+from rap_exp.problem.present_design import (
+    PresentDesign,
+    design_in_file,
+    design_in_table,
+    with_table_repairmen,
+)
 from rap_exp.problem.problem import OPTION_DEFAULTS, Problem
 from rap_exp.runtime.phrases import joined
-from rap_exp.views.dashboard.upload import SUFFIXES, Upload, uploaded
-from rap_exp.views.dashboard.widgets import as_label, caution
+from rap_exp.views.dashboard.upload import SUFFIXES, Upload, ask_file
+from rap_exp.views.dashboard.widgets import escape_markdown, show_caution
 
 _BEST, _LEAST = "The best design", "The least for a target"
-_FURTHER = {
+_FURTHER_OPTION_LABELS = {
     "k": "Units that must work",
     "redundancy": "Redundancy: active, cold, warm or choose",
     "switch_reliability": "Switch reliability",
@@ -39,18 +44,18 @@ _FURTHER = {
 }
 
 
-def ask(parts: Parts, file: Upload) -> tuple[dict[str, str], dict[str, Any]]:
+def ask_problem(parts: Parts, file: Upload) -> tuple[dict[str, str], dict[str, Any]]:
     """Show the form, and return the budgets and the options that differ from their defaults.
 
     Typed values stay as text, for the problem to parse. `k` alone becomes an integer.
     """
     left, middle, right = st.columns(3)
     with left:
-        budget = _budgets(parts, file.identity)
+        budget = _ask_budgets(parts, file.identity)
     with middle:
-        options = _aim(parts, file.identity)
+        options = _ask_objective(parts, file.identity)
     with right:
-        options |= _structure(parts, file.identity)
+        options |= _ask_structure(parts, file.identity)
     with st.expander("Further options, for what the table leaves empty"):
         columns = st.columns(3)
         default_cap = OPTION_DEFAULTS["max_units"]
@@ -59,7 +64,7 @@ def ask(parts: Parts, file: Upload) -> tuple[dict[str, str], dict[str, Any]]:
         )
         options["mixing"] = columns[1].checkbox("A subsystem may mix parts", True)
         options["optional"] = columns[1].checkbox("A subsystem may have no units")
-        for n, (name, label) in enumerate(_FURTHER.items()):
+        for n, (name, label) in enumerate(_FURTHER_OPTION_LABELS.items()):
             typed = columns[(n + 2) % 3].text_input(label, key=f"{name} {file.identity}").strip()
             options[name] = int(typed) if name == "k" and typed.isdecimal() else typed
     if options.get("minimize") in budget:
@@ -68,7 +73,7 @@ def ask(parts: Parts, file: Upload) -> tuple[dict[str, str], dict[str, Any]]:
     return budget, given
 
 
-def _budgets(parts: Parts, upload_id: str) -> dict[str, str]:
+def _ask_budgets(parts: Parts, upload_id: str) -> dict[str, str]:
     """Show the inputs for the budgets, and return the text typed for each resource."""
     # A budget on a column would settle what the column means, so an ambiguous column is never
     # preselected.
@@ -77,23 +82,23 @@ def _budgets(parts: Parts, upload_id: str) -> dict[str, str]:
     usual = [
         column
         for column in parts.columns
-        if column not in not_preselected and bare(column) in USUAL_RESOURCES
+        if column not in not_preselected and strip_unit(column) in USUAL_RESOURCES
     ][:2]
     offered = list(dict.fromkeys([*parts.columns, *parts.faults, UNITS]))
     typed = {
         name: st.text_input(
-            as_label(f"Budget for {name.replace('_(', ' (')}"),
-            _likely(parts, name),
+            escape_markdown(f"Budget for {name.replace('_(', ' (')}"),
+            _suggest_budget(parts, name),
             key=f"budget {name} {upload_id}",
         )
         for name in st.multiselect("Budgets", offered, usual, key=f"resources {upload_id}")
     }
-    if guessed := [name for name, text in typed.items() if text == _likely(parts, name)]:
-        caution(f"The budget for {joined(guessed)} is a guess to start from. Type your own.")
+    if guessed := [name for name, text in typed.items() if text == _suggest_budget(parts, name)]:
+        show_caution(f"The budget for {joined(guessed)} is a guess to start from. Type your own.")
     return {name: text.strip() for name, text in typed.items() if text.strip()}
 
 
-def _likely(parts: Parts, resource: str) -> str:
+def _suggest_budget(parts: Parts, resource: str) -> str:
     """Return a budget to start from, as text: about 2.5 times what the smallest design uses."""
     column, total = parts.column(resource), 0.0
     for subsystem in parts.subsystems:
@@ -104,7 +109,7 @@ def _likely(parts: Parts, resource: str) -> str:
     return f"{float(f'{2.5 * total:.2g}'):.12g}" if 0.4 < total < math.inf else f"{2.5 * total:.1e}"
 
 
-def _aim(parts: Parts, upload_id: str) -> dict[str, Any]:
+def _ask_objective(parts: Parts, upload_id: str) -> dict[str, Any]:
     """Show the inputs for the measure, mission time and target, and return them as options."""
     all_parts = [part for subsystem in parts.subsystems for part in subsystem.parts]
     only_availability = all(
@@ -127,7 +132,7 @@ def _aim(parts: Parts, upload_id: str) -> dict[str, Any]:
     return options
 
 
-def _structure(parts: Parts, upload_id: str) -> dict[str, Any]:
+def _ask_structure(parts: Parts, upload_id: str) -> dict[str, Any]:
     """Show the inputs for the structure or a network's terminals, and return them as options."""
     if any(subsystem.ends for subsystem in parts.subsystems):
         sites = st.text_input(
@@ -142,31 +147,35 @@ def _structure(parts: Parts, upload_id: str) -> dict[str, Any]:
     return {"structure": text and f"{text}\n"}
 
 
-def present_design(file: Upload, definition: Definition) -> tuple[Present | None, Upload | None]:
+def ask_present_design(
+    file: Upload, definition: ProblemDefinition
+) -> tuple[PresentDesign | None, Upload | None]:
     """Offer an uploader for the present design, and return the design and the file uploaded.
 
     Without such a file, the design is the one in the parts table, if that holds any.
     """
     with st.expander("Your present design"):
         label = "A table of subsystem, component and units; a bill; or JSON"
-        design_file = uploaded(label, [*SUFFIXES, "json"], f"present {file.identity}")
+        design_file = ask_file(label, [*SUFFIXES, "json"], f"present {file.identity}")
     if design_file:
-        return with_crews(definition, design_in_file(definition, design_file.file)), design_file
+        return with_table_repairmen(
+            definition, design_in_file(definition, design_file.file)
+        ), design_file
     try:
         return design_in_table(definition), None
     except InputError:  # the parts are still usable if the units column is no valid design
         return None, None
 
 
-def held(problem: Problem, present: dict[str, Any]) -> Problem:
+def ask_fixed_subsystems(problem: Problem, present: dict[str, Any]) -> Problem:
     """Ask which subsystems to keep as they are, and return the problem with those fixed."""
     names = st.multiselect("Hold at the present design", list(present))
     return problem.replace(fix={name: present[name] for name in names}) if names else problem
 
 
-def command(
+def equivalent_command(
     file: Upload,
-    read_settings: list[Setting],
+    read_settings: list[OptionSetting],
     budget: dict[str, str],
     options: dict[str, Any],
     design: Upload | None,

@@ -9,7 +9,7 @@ from pathlib import Path
 from rap_exp.errors import InputError
 from rap_exp.reading.formats.decoding import MAX_BYTES
 
-RUNS_DIR = "RAP_EXP_RUNS_DIR"
+RUNS_DIR_VARIABLE = "RAP_EXP_RUNS_DIR"
 _HOST = "127.0.0.1"
 _OPTIONS = {
     "server.address": _HOST,  # without this, Streamlit looks up the machine's public address
@@ -37,7 +37,7 @@ def serve(runs_dir: Path, port: int) -> None:
         socket.create_server((_HOST, port)).close()
     except OSError as error:
         raise InputError(f"Cannot listen on port {port}: {error.strerror}. Use --port.") from None
-    os.environ[RUNS_DIR] = str(runs_dir.resolve())
+    os.environ[RUNS_DIR_VARIABLE] = str(runs_dir.resolve())
     from streamlit import net_util
     from streamlit.web import bootstrap
 

@@ -13,67 +13,69 @@ from rap_exp.results.dataset import Dataset
 from rap_exp.results.load import find_sweeps, is_sweep, load_failures
 from rap_exp.runtime.phrases import count
 from rap_exp.tuning.edges import edge_advice
-from rap_exp.views.dashboard.server import RUNS_DIR
+from rap_exp.views.dashboard.server import RUNS_DIR_VARIABLE
 from rap_exp.views.dashboard.widgets import (
-    drawing,
     loading_plotly,
-    plot,
     reporting_errors,
+    show_figure,
+    show_svg,
     show_table,
-    write,
+    show_text,
 )
-from rap_exp.views.design.diagram import block_diagram
-from rap_exp.views.pages import MOST_ROWS, table_html
+from rap_exp.views.design.diagram import stored_design_svg
+from rap_exp.views.pages import MAX_ROWS, table_html
 from rap_exp.views.plots.plot import Plot
-from rap_exp.views.plots.screen import on_screen
-from rap_exp.views.sweep.cautions import cautions, slower_cautions
-from rap_exp.views.sweep.contours import contours
-from rap_exp.views.sweep.headline import finding
-from rap_exp.views.sweep.panels import PANELS, SHEETS, Panel
+from rap_exp.views.plots.screen import plotly_figure
+from rap_exp.views.sweep.cautions import quick_cautions, slower_cautions
+from rap_exp.views.sweep.contours import contour_plots
+from rap_exp.views.sweep.headline import describe_finding
+from rap_exp.views.sweep.panels import PANELS, TABLE_RECIPES, Panel
 from rap_exp.views.sweep.report import FORMATS
-from rap_exp.views.sweep.run_description import repeat_command, run_summary
-from rap_exp.views.sweep.sweep_analysis import Digest, Focus, scored_runs
+from rap_exp.views.sweep.run_description import describe_run, repeat_command
+from rap_exp.views.sweep.sweep_analysis import FigureSettings, SweepAnalysis, load_scored_runs
 from rap_exp.views.table import Table
 
-_SECONDS_BETWEEN_LOOKS = 2
-_MOST_OPTIONS = 2000
+_POLL_SECONDS = 2
+_MAX_OPTIONS = 2000
 _FORMAT_NAMES = {"csv": "CSV", "tex": "LaTeX", "md": "Markdown"}
-Files = tuple[str, ...]  # a sweep's files never change, so their names show whether it has grown
+Fingerprint = tuple[
+    str, ...
+]  # a sweep's files never change, so their names show whether it has grown
 
 
 def sweeps_page() -> None:
     """Show the page on which sweeps are picked, filtered and compared."""
-    runs_dir = Path(os.environ[RUNS_DIR])
-    sweeps = _sweeps(runs_dir)
+    runs_dir = Path(os.environ[RUNS_DIR_VARIABLE])
+    sweeps = _sweep_folders(runs_dir)
     chosen = []
     if sweeps:
         st.session_state.setdefault("sweeps", list(sweeps)[:1])
         names = st.sidebar.multiselect("Sweeps", sorted(sweeps), key="sweeps")
         chosen = [sweeps[name] for name in names if name in sweeps]
-    seen = sorted(sweeps), _files(chosen)
+    seen = sorted(sweeps), _fingerprint(chosen)
     if not sweeps:
         st.subheader("No sweeps yet")
-        write(f"They will appear here once they are in {runs_dir}. Start one with:")
+        show_text(f"They will appear here once they are in {runs_dir}. Start one with:")
         st.code("rap-exp run -m experiment=fyffe", language=None)
     elif not chosen:
         st.info("Pick a sweep on the left, or several to compare them.")
     else:
         with reporting_errors():
             with loading_plotly():
-                sweep = _filtered(tuple(chosen), seen[1])
-            _show(sweep)
+                sweep = _ask_filters(tuple(chosen), seen[1])
+            _show_sweep(sweep)
     if st.sidebar.toggle("Follow running sweeps", value=True):
-        _follow(runs_dir, chosen, seen)
+        _rerun_on_change(runs_dir, chosen, seen)
 
 
-def _sweeps(runs_dir: Path) -> dict[str, Path]:
+def _sweep_folders(runs_dir: Path) -> dict[str, Path]:
     """Return the folder of each sweep by name. `runs_dir` may itself be a sweep."""
     return {
         path.name: path for path in ([runs_dir] if is_sweep(runs_dir) else find_sweeps(runs_dir))
     }
 
 
-def _files(folders: list[Path]) -> Files:
+def _fingerprint(folders: list[Path]) -> Fingerprint:
     """Return a fingerprint of some sweeps: their data files' names and their tunings' times."""
     datasets = (
         Dataset(folder, name) for folder in folders for name in ("results", "failures", "planned")
@@ -83,32 +85,34 @@ def _files(folders: list[Path]) -> Files:
     return (*names, *(str(path.stat().st_mtime_ns) for path in tunings))
 
 
-@st.fragment(run_every=_SECONDS_BETWEEN_LOOKS)
-def _follow(runs_dir: Path, chosen: list[Path], seen: tuple[list[str], Files]) -> None:
+@st.fragment(run_every=_POLL_SECONDS)
+def _rerun_on_change(
+    runs_dir: Path, chosen: list[Path], seen: tuple[list[str], Fingerprint]
+) -> None:
     """Poll the sweeps and their files, and redraw the page if they differ from those `seen`."""
-    if (sorted(_sweeps(runs_dir)), _files(chosen)) != seen:
+    if (sorted(_sweep_folders(runs_dir)), _fingerprint(chosen)) != seen:
         st.rerun()
 
 
 @st.cache_resource(max_entries=2, show_spinner="Reading the runs")
-def _scored(folders: tuple[Path, ...], files: Files) -> pd.DataFrame:
+def _cached_runs(folders: tuple[Path, ...], files: Fingerprint) -> pd.DataFrame:
     """Load and score the sweeps' runs. `files` serves only as a key of the cache."""
-    return scored_runs(list(folders))
+    return load_scored_runs(list(folders))
 
 
 @st.cache_resource(max_entries=2, show_spinner=False)
-def _digest(
+def _cached_analysis(
     folders: tuple[Path, ...],
-    files: Files,
+    files: Fingerprint,
     problems: list[str],
     methods: list[str],
     instance_text: str,
-) -> Digest:
+) -> SweepAnalysis:
     """Return the analysis of the runs that pass the filters. An empty filter passes every run.
 
     `instance_text` must occur in an instance's label. `files` serves only as a key of the cache.
     """
-    runs = unfiltered = _scored(folders, files)
+    runs = unfiltered = _cached_runs(folders, files)
     if problems:
         runs = runs[runs.problem.isin(problems)]
     if methods:
@@ -119,38 +123,43 @@ def _digest(
                 [name for name in runs.instance.cat.categories if instance_text in name]
             )
         ]
-    return Digest(runs, list(folders), unfiltered)
+    return SweepAnalysis(runs, list(folders), unfiltered)
 
 
-def _filtered(folders: tuple[Path, ...], files: Files) -> Digest:
+def _ask_filters(folders: tuple[Path, ...], files: Fingerprint) -> SweepAnalysis:
     """Show the filters in the sidebar, and return the analysis of the runs that pass them.
 
     Gaps are scored before filtering, so that hiding `dp` does not hide the optima.
     """
-    runs = _scored(folders, files)
+    runs = _cached_runs(folders, files)
     problems = st.sidebar.multiselect(
         "Problems", sorted(runs.problem.unique()), key="problems", placeholder="All"
     )
-    variants = list(runs.variant.cat.categories[:_MOST_OPTIONS])
+    variants = list(runs.variant.cat.categories[:_MAX_OPTIONS])
     methods = st.sidebar.multiselect("Methods", variants, key="methods", placeholder="All")
     instance_text = st.sidebar.text_input("Instances that contain", placeholder="weight=17")
-    return _digest(folders, files, problems, methods, instance_text)
+    return _cached_analysis(folders, files, problems, methods, instance_text)
 
 
-def _show(sweep: Digest) -> None:
+def _show_sweep(sweep: SweepAnalysis) -> None:
     """Show a sweep's finding, its cautions, the chosen view, and its progress if unfinished."""
     progress = st.empty()
     if sweep.scored.empty:
         st.subheader("No finished runs to show")
     else:
-        headline, *details = finding(sweep)
-        views = {"Methods": _methods, "Figures": _figures, "Runs": _runs, "Tables": _tables}
+        headline, *details = describe_finding(sweep)
+        views = {
+            "Methods": _show_methods,
+            "Figures": _show_figures,
+            "Runs": _show_runs,
+            "Tables": _show_tables,
+        }
         if sweep.tuning:
             headline, details = sweep.tuning["verdict"], [sweep.tuning["scope"]]
-            views = {"Tuning": _tuning} | views
-        write(headline, "h3")
-        write(" ".join(details))
-        _warn(cautions(sweep))
+            views = {"Tuning": _show_tuning} | views
+        show_text(headline, "h3")
+        show_text(" ".join(details))
+        _show_cautions(quick_cautions(sweep))
         views[st.radio("View", views, horizontal=True, key="view", label_visibility="collapsed")](
             sweep
         )
@@ -161,7 +170,7 @@ def _show(sweep: Digest) -> None:
         )
 
 
-def _warn(lines: list[str]) -> None:
+def _show_cautions(lines: list[str]) -> None:
     """Show each line as a highlighted caution."""
     style = "background: #fff4e0; color: #222; border-left: 4px solid #b36b00; margin: 0"
     style += "; padding: .5rem .8rem; overflow-wrap: anywhere"
@@ -169,84 +178,84 @@ def _warn(lines: list[str]) -> None:
         st.html(f'<p role="note" style="{style}"><b>Caution.</b> {escape(line)}</p>')
 
 
-def _methods(sweep: Digest) -> None:
+def _show_methods(sweep: SweepAnalysis) -> None:
     """Show the Methods view: the summary table, the gaps, and what one evaluation is."""
-    show_table(SHEETS["methods"].table(sweep, Focus()))
-    _panels(sweep, Focus(), PANELS[:1])
-    show_table(SHEETS["evaluations"].table(sweep, Focus()))
+    show_table(TABLE_RECIPES["methods"].table(sweep, FigureSettings()))
+    _show_panels(sweep, FigureSettings(), PANELS[:1])
+    show_table(TABLE_RECIPES["evaluations"].table(sweep, FigureSettings()))
 
 
-def _figures(sweep: Digest) -> None:
+def _show_figures(sweep: SweepAnalysis) -> None:
     """Show the Figures view: inputs for the target and fixed efforts, and the plots."""
     left, middle, right = st.columns(3)
     optional = {"value": None, "placeholder": "The least that a search had"}
-    settings = Focus.checked(
-        _target(left),
+    settings = FigureSettings.parse(
+        _ask_target(left),
         middle.number_input("Fixed effort, in evaluations", min_value=1, step=1000, **optional),
         right.number_input("Fixed effort, in seconds", min_value=1e-6, format="%g", **optional),
     )
-    _warn(slower_cautions(sweep))
-    _panels(sweep, settings, PANELS[1:])
+    _show_cautions(slower_cautions(sweep))
+    _show_panels(sweep, settings, PANELS[1:])
 
 
-def _target(container: Any) -> str:
+def _ask_target(container: Any) -> str:
     """Show the input for the target gap in a Streamlit container, and return its text."""
     label = "Target, as a relative gap"
     return str(container.text_input(label, key="target", placeholder="0, or 0.1%") or "0")
 
 
-def _panels(sweep: Digest, settings: Focus, panels: tuple[Panel, ...]) -> None:
+def _show_panels(sweep: SweepAnalysis, settings: FigureSettings, panels: tuple[Panel, ...]) -> None:
     """Show each panel that has plots, or say that there is nothing to draw."""
     drawn = [(panel, plots) for panel in panels if (plots := list(panel.draw(sweep, settings)))]
     for panel, plots in drawn:
         st.subheader(panel.title, anchor=False)
-        st.caption(panel.described(sweep, settings))
-        _tiles(plots)
+        st.caption(panel.format_caption(sweep, settings))
+        _show_plots(plots)
     if not drawn:
         st.info("There is nothing to draw: no run found a design.")
 
 
-def _tiles(plots: list[Plot]) -> None:
+def _show_plots(plots: list[Plot]) -> None:
     """Show plots two to a row, or one to a row if they are of full width."""
     per_row = 1 if plots[0].width == "full" else 2
     for first in range(0, len(plots), per_row):
         for column, tile in zip(st.columns(per_row), plots[first:], strict=False):
             with column:
-                plot(on_screen(tile))
+                show_figure(plotly_figure(tile))
 
 
-def _runs(sweep: Digest) -> None:
+def _show_runs(sweep: SweepAnalysis) -> None:
     """Show the Runs view: one chosen run's design or failure, and how to repeat it."""
     left, middle, right = st.columns([3, 2, 1])
     runs = sweep.scored
-    instance = left.selectbox("Instance", sweep.cells.instance.unique()[:_MOST_OPTIONS].tolist())
+    instance = left.selectbox("Instance", sweep.cells.instance.unique()[:_MAX_OPTIONS].tolist())
     runs = runs[runs.instance == instance]
     runs = runs[runs.variant == middle.selectbox("Method", sorted(runs.variant.unique()))]
-    runs = runs.sort_values("seed").head(_MOST_OPTIONS)
+    runs = runs.sort_values("seed").head(_MAX_OPTIONS)
     seeds = ["none" if pd.isna(seed) else str(seed) for seed in runs.seed]
     chosen = runs.iloc[seeds.index(right.selectbox("Seed", seeds))]
     if (run := sweep.run(chosen)) is None:
         failures = load_failures(sweep.folders[chosen.sweep])
         run = failures[failures.run_id == chosen.run_id].iloc[0]
-        write(f"This run failed ({run.kind}): {run.error}")
+        show_text(f"This run failed ({run.kind}): {run.error}")
         st.code(run.traceback, language=None)
     else:
-        write(run_summary(run))
+        show_text(describe_run(run))
         if isinstance(run.design, str):
-            drawing(block_diagram(json.loads(run.design), run.options))
+            show_svg(stored_design_svg(json.loads(run.design), run.options))
     st.caption("To repeat it:")
     st.code(repeat_command(run), language=None, wrap_lines=True)
     columns = ["seed", "status", "objective", "gap", "evaluations", "seconds"]
     show_table(Table.of_frame(runs[columns]))
 
 
-def _tables(sweep: Digest) -> None:
+def _show_tables(sweep: SweepAnalysis) -> None:
     """Show the Tables view: one chosen table, with buttons to download it."""
-    names = [name for name in SHEETS if name != "fronts" or len(sweep.indicators)]
-    name = st.selectbox("Table", names, format_func=lambda name: SHEETS[name].title)
+    names = [name for name in TABLE_RECIPES if name != "fronts" or len(sweep.indicators)]
+    name = st.selectbox("Table", names, format_func=lambda name: TABLE_RECIPES[name].title)
     recipe, settings = (
-        SHEETS[name],
-        Focus.checked(_target(st) if name == "expected" else "0", None, None),
+        TABLE_RECIPES[name],
+        FigureSettings.parse(_ask_target(st) if name == "expected" else "0", None, None),
     )
     with st.container(horizontal=True):
         for suffix, label in _FORMAT_NAMES.items():
@@ -257,19 +266,19 @@ def _tables(sweep: Digest) -> None:
                 on_click="ignore",
             )
     st.caption(recipe.caption)
-    rows = recipe.make(sweep, settings, MOST_ROWS + 1)
+    rows = recipe.make(sweep, settings, MAX_ROWS + 1)
     if name in ("means", "bests"):  # Streamlit's grid cannot show bold
         st.html(table_html(Table.of_frame(rows, recipe.text_columns)))
     else:
-        show_table(Table.of_frame(rows.head(10 * _MOST_OPTIONS), recipe.text_columns))
+        show_table(Table.of_frame(rows.head(10 * _MAX_OPTIONS), recipe.text_columns))
 
 
-def _tuning(sweep: Digest) -> None:
+def _show_tuning(sweep: SweepAnalysis) -> None:
     """Show the Tuning view: each round's summary, contour plots and analysis of variance."""
     assert sweep.tuning is not None
-    _warn(edge_advice(sweep.tuning))
+    _show_cautions(edge_advice(sweep.tuning))
     for number, tuning_round in enumerate(sweep.tuning["rounds"], start=1):
         st.subheader(f"Round {number}", anchor=False)
-        write(tuning_round["summary"])
-        _tiles(contours(tuning_round, sweep.tuning["response"], f"round_{number}"))
+        show_text(tuning_round["summary"])
+        _show_plots(contour_plots(tuning_round, sweep.tuning["response"], f"round_{number}"))
         show_table(Table.of_frame(pd.DataFrame(tuning_round["anova"])))

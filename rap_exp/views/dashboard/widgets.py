@@ -16,27 +16,27 @@ from rap_exp.errors import InputError, ServiceError
 from rap_exp.views.pages import table_html
 from rap_exp.views.table import Table
 
-_MOST_PLAIN_ROWS = 30
+_MAX_PLAIN_ROWS = 30
 
 
-def write(text: str, tag: str = "p") -> None:
+def show_text(text: str, tag: str = "p") -> None:
     """Show text literally, in an HTML element such as "p" or "h3"."""
     st.html(f'<{tag} style="margin: 0; overflow-wrap: anywhere">{escape(text)}</{tag}>')
 
 
-def caution(text: str) -> None:
+def show_caution(text: str) -> None:
     """Show text literally, marked as a caution."""
     style = "margin: 0; border-left: 4px solid #E69F00; padding-left: .7em; overflow-wrap: anywhere"
     style += "; white-space: pre-wrap"
     st.html(f'<p style="{style}"><b>Caution:</b> {escape(text)}</p>')
 
 
-def as_label(text: str) -> str:
+def escape_markdown(text: str) -> str:
     """Escape text for a widget's label, which Streamlit always reads as Markdown."""
     return re.sub(r"([^\w\s]|_)", r"\\\1", text)
 
 
-def drawing(svg: str) -> None:
+def show_svg(svg: str) -> None:
     """Show an SVG drawing.
 
     `st.html` strips SVG, whereas Markdown leaves alone a line that opens with a div.
@@ -44,14 +44,14 @@ def drawing(svg: str) -> None:
     st.markdown(f"<div>{svg}</div>", unsafe_allow_html=True)
 
 
-def plot(figure: go.Figure) -> None:
+def show_figure(figure: go.Figure) -> None:
     """Show a Plotly figure in its own style, without Plotly's logo or cloud button."""
     st.plotly_chart(figure, theme=None, config={"displaylogo": False, "showSendToCloud": False})
 
 
 def show_table(table: Table) -> None:
     """Show a short table as HTML, which appears at once, and a long one as a sortable grid."""
-    if len(table.rows) > _MOST_PLAIN_ROWS:
+    if len(table.rows) > _MAX_PLAIN_ROWS:
         st.dataframe(pd.DataFrame(table.rows, columns=table.header), hide_index=True)
     else:
         st.html(table_html(table))

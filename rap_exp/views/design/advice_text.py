@@ -5,12 +5,18 @@ import math
 from rap_exp.api import advice
 from rap_exp.api.result import Result, Status
 from rap_exp.problem.problem import Problem
-from rap_exp.views.design.description import achieved, figures, headline, notes, with_unit
-from rap_exp.views.number_formats import amount, less, times
+from rap_exp.runtime.number_formats import decimal_difference, format_amount, format_ratio
+from rap_exp.views.design.description import (
+    describe_figures,
+    describe_result,
+    design_notes,
+    format_achieved,
+    format_resource,
+)
 from rap_exp.views.table import Table
 
 
-def gain(problem: Problem, result: Result, baseline: Result) -> str:
+def describe_gain(problem: Problem, result: Result, baseline: Result) -> str:
     """Describe how much better a result is than a baseline, or return "" if it is not better."""
     if not advice.improves(problem, result, baseline):
         return ""
@@ -20,7 +26,11 @@ def gain(problem: Problem, result: Result, baseline: Result) -> str:
     before, after = (-math.expm1(compared.log_reliability or 0) for compared in (baseline, result))
     better = before - after if before < 0.5 else result.objective - baseline.objective
     fewer = "fewer failures" if result.measure == "reliability" else "less downtime"
-    share = times(before / after) if 0 < 100 * after < before else f"{100 * better / before:.3g}%"
+    share = (
+        format_ratio(before / after)
+        if 0 < 100 * after < before
+        else f"{100 * better / before:.3g}%"
+    )
     return f"{better:+.3g} in {result.measure}, {share} {fewer}"
 
 
@@ -33,72 +43,81 @@ def budget_table(problem: Problem, result: Result, margins: dict[str, advice.Mar
     for name, budget in problem.budget.items():
         used = (result.usage or {})[name]
         rows.append(
-            [with_unit(problem, name), amount(budget), amount(used), amount(less(budget, used))]
+            [
+                format_resource(problem, name),
+                format_amount(budget),
+                format_amount(used),
+                format_amount(decimal_difference(budget, used)),
+            ]
         )
         if margins:
             margin = margins.get(name)
-            rows[-1].append(what_more_buys(problem, result, name, margin) if margin else "")
+            rows[-1].append(describe_margin(problem, result, name, margin) if margin else "")
     header = ["Resource", "Budget", "Used", "Left", *(["Raising it by 1 buys"] * bool(margins))]
     return Table(header, rows, text_columns=(0, 4))
 
 
-def what_more_buys(problem: Problem, result: Result, resource: str, margin: advice.Margin) -> str:
+def describe_margin(problem: Problem, result: Result, resource: str, margin: advice.Margin) -> str:
     """Describe what raising a budget by 1 buys, or else how much more buys the next gain."""
     one_more, next_gain = margin
     proven = one_more.status is Status.OPTIMAL
-    if improvement := gain(problem, one_more, result):
+    if improvement := describe_gain(problem, one_more, result):
         return improvement if proven else f"at least {improvement}"
     first = "nothing" if proven else "not known in the time allowed"
     if next_gain is None or next_gain.status is Status.INFEASIBLE:
         return first if next_gain is None else "nothing; no amount more does"
     if next_gain.design is None:
         return f"{first}; what more would is not known" if proven else first
-    more = amount(less(next_gain.objective or 0, problem.budget[resource]), up=True)
+    more = format_amount(
+        decimal_difference(next_gain.objective or 0, problem.budget[resource]), up=True
+    )
     caveat = "" if next_gain.status is Status.OPTIMAL else " (not proven the least)"
     distinguishing = (
         brief
         for brief in (True, False)
-        if achieved(problem, next_gain, brief) != achieved(problem, result, brief)
+        if format_achieved(problem, next_gain, brief) != format_achieved(problem, result, brief)
     )
     gives = next(
-        (achieved(problem, next_gain, brief) for brief in distinguishing),
+        (format_achieved(problem, next_gain, brief) for brief in distinguishing),
         "a gain too small to show",
     )
     return f"{first}; {more} more gives {gives}{caveat}"
 
 
-def verdict(problem: Problem, yours: Result, optimum: Result | None) -> list[str]:
+def describe_own_design(problem: Problem, yours: Result, optimum: Result | None) -> list[str]:
     """Return sentences that compare a user's design with the rules and with the optimum."""
     lines = [f"It breaks a rule: {fault}." for fault in yours.faults]
     if optimum is None:
-        needed = "--budget" if problem.aim.searchable else "--mission-time"
+        needed = "--budget" if problem.objective_function.searchable else "--mission-time"
         return [*lines, f"Give a {needed} to compare it with the optimum."]
     if optimum.design is None:
-        return [*lines, *why_nothing(problem, optimum)]
+        return [*lines, *explain_no_design(problem, optimum)]
     if not yours.faults and not advice.improves(problem, optimum, yours):
         proven = optimum.status is Status.OPTIMAL
         return ["It is optimal within these budgets." if proven else "No better design was found."]
-    lines.append(f"Within these budgets: {headline(problem, optimum)}")
-    if better := gain(problem, yours, optimum):
+    lines.append(f"Within these budgets: {describe_result(problem, optimum)}")
+    if better := describe_gain(problem, yours, optimum):
         return (
             [*lines, f"Yours is {better}, but only by breaking a rule."] if yours.faults else lines
         )
-    better = gain(problem, optimum, yours)
+    better = describe_gain(problem, optimum, yours)
     return lines + [f"Against yours, that is {better}."] * bool(better)
 
 
-def why_nothing(problem: Problem, result: Result, seconds: float = advice.SECONDS) -> list[str]:
+def explain_no_design(
+    problem: Problem, result: Result, seconds: float = advice.SECONDS
+) -> list[str]:
     """Return sentences on why a result has no design, searching up to `seconds` for the cause."""
     if result.status is Status.NO_SOLUTION:
         return ["No design was found, but one may exist. Try dp, or a longer time limit."]
     if problem.target is None:
-        return why_infeasible(problem, seconds)
+        return explain_infeasibility(problem, seconds)
     best, plain = (
         advice.best_within_reach(problem, seconds / 2),
         problem.replace(minimize=None, target=None),
     )
     if best.status is Status.INFEASIBLE:
-        return why_infeasible(plain, seconds / 2)
+        return explain_infeasibility(plain, seconds / 2)
     lines = [f"No design reaches the target of {problem.target:.16g}."]
     if best.design:
         which = (
@@ -106,32 +125,32 @@ def why_nothing(problem: Problem, result: Result, seconds: float = advice.SECOND
             if best.status is Status.OPTIMAL
             else "best found, not proven the best,"
         )
-        lines += [f"The {which} has {figures(plain, best)}.", *notes(problem, best)]
+        lines += [f"The {which} has {describe_figures(plain, best)}.", *design_notes(problem, best)]
     return lines
 
 
-def why_infeasible(problem: Problem, seconds: float = advice.SECONDS) -> list[str]:
+def explain_infeasibility(problem: Problem, seconds: float = advice.SECONDS) -> list[str]:
     """Return sentences on which budgets are too small for any design, and by how much.
 
     The searches that find this out share `seconds`.
     """
     demanding = any(rules.demand for rules in problem.rules)
     shortfalls = advice.shortfalls(problem, seconds / (1 + demanding))
-    lines = ["No design fits the budgets.", *shortfall_lines(problem, shortfalls)]
+    lines = ["No design fits the budgets.", *describe_shortfalls(problem, shortfalls)]
     for shortfall in shortfalls if demanding else ():
         working = advice.meeting_the_demand(
             problem, shortfall.resource, seconds / 2 / len(shortfalls)
         )
         if shortfall.needed is not None and (working.objective or 0) > shortfall.needed:
             at_most = "" if working.status is Status.OPTIMAL else "at most "
-            needed = amount(working.objective or 0, up=True)
+            needed = format_amount(working.objective or 0, up=True)
             lines.append(
                 f"To meet the demand as well, {shortfall.resource} must be {at_most}{needed}."
             )
     return lines
 
 
-def shortfall_lines(problem: Problem, shortfalls: list[advice.Shortfall]) -> list[str]:
+def describe_shortfalls(problem: Problem, shortfalls: list[advice.Shortfall]) -> list[str]:
     """Return a sentence for each budget that is short, and say whether raising one is enough."""
     lines = []
     for resource, needed, alone, proven in shortfalls:
@@ -143,8 +162,9 @@ def shortfall_lines(problem: Problem, shortfalls: list[advice.Shortfall]) -> lis
         budget, at_most = problem.budget[resource], "" if proven else "at most "
         rest = "with the other budgets as they are" if alone else "whatever the other budgets"
         lines.append(
-            f"{resource} is short by {at_most}{amount(less(needed, budget), up=True)}: "
-            f"it takes {at_most}{amount(needed, up=True)}, not {amount(budget)}"
+            f"{resource} is short by {at_most}"
+            f"{format_amount(decimal_difference(needed, budget), up=True)}: "
+            f"it takes {at_most}{format_amount(needed, up=True)}, not {format_amount(budget)}"
             f"{f', {rest}' * (len(problem.budget) > 1)}."
         )
     if not shortfalls or not shortfalls[0].alone:

@@ -9,7 +9,7 @@ from rap_exp.models import model_for
 from rap_exp.parts.parts_table import UNITS
 from rap_exp.problem.design import parse_design
 from rap_exp.problem.problem import Problem
-from rap_exp.views.number_formats import sensible
+from rap_exp.runtime.number_formats import round_amount
 
 
 def bill_of_materials(problem: Problem, result: Result) -> list[list[Any]]:
@@ -28,14 +28,14 @@ def bill_of_materials(problem: Problem, result: Result) -> list[list[Any]]:
     resources = [
         r for r, column in zip(problem.resources, problem.columns, strict=True) if column != UNITS
     ]
-    measure_column = [f"subsystem_{result.measure}"] * problem.aim.searchable
+    measure_column = [f"subsystem_{result.measure}"] * problem.objective_function.searchable
     rows: list[list[Any]] = [
         ["subsystem", "component", "units", *k_column, *extras, *resources, *measure_column]
     ]
     totals = dict.fromkeys(resources, Decimal(0))
     charges = model_for(problem).charges(parse_design(problem, design))
     for subsystem, item, units, usage, computed in charges:
-        usage = {r: sensible(x) if computed else x for r, x in usage.items() if r in totals}
+        usage = {r: round_amount(x) if computed else x for r, x in usage.items() if r in totals}
         totals |= {r: totals[r] + Decimal(repr(x)) for r, x in usage.items()}
         rules = [*[needed[subsystem]] * len(k_column), *map(design[subsystem].get, extras)]
         probability: list[Any] = [math.exp(result.subsystems[subsystem])] * len(measure_column)

@@ -8,11 +8,17 @@ from rap_exp.laws.law import Rules
 from rap_exp.objectives.ties import just_below
 from rap_exp.problem.design import NamedChoice
 from rap_exp.problem.problem import Problem
+from rap_exp.runtime.number_formats import (
+    format_amount,
+    format_duration,
+    format_number,
+    format_probability,
+    format_rounded,
+)
 from rap_exp.runtime.phrases import listed
-from rap_exp.views.number_formats import amount, chance, duration, figure, rounded
 from rap_exp.views.table import Table
 
-_WORDED_APART = (
+_SPECIALLY_WORDED_DETAILS = (
     "achieved",
     "mean",
     "availability",
@@ -22,25 +28,25 @@ _WORDED_APART = (
 )
 
 
-def part_name(name: str) -> str:
+def format_part(name: str) -> str:
     """Return a part's name for display, with "part" before a name that is only a number."""
     return f"part {name}" if name.isdigit() else name
 
 
-def with_unit(problem: Problem, resource: str) -> str:
+def format_resource(problem: Problem, resource: str) -> str:
     """Return a resource's name, with its unit in brackets if the table states one."""
     key, name = problem.table.column(resource), resource.partition("_(")[0]
     units = [c.unit for c in problem.table.account.columns if c.key == key and c.unit]
     return f"{name} ({units[0]})" if units else resource
 
 
-def arrangement(choice: NamedChoice, rules: Rules | None) -> list[str]:
+def describe_arrangement(choice: NamedChoice, rules: Rules | None) -> list[str]:
     """Return phrases on how a subsystem is arranged, such as "2 of 3 needed" or "cold standby"."""
     units, phrases = sum(choice["units"].values()), []
     if rules and rules.k > 1 and units:
         phrases.append(f"{rules.k} of {units} needed")
     if rules and rules.demand and units:
-        phrases.append(f"demand {amount(rules.demand)}")
+        phrases.append(f"demand {format_amount(rules.demand)}")
     if choice.get("redundancy", "active") != "active" and units > (rules.k if rules else 1):
         phrases.append(f"{choice['redundancy']} standby")
     if "reliability" in choice:
@@ -52,75 +58,89 @@ def arrangement(choice: NamedChoice, rules: Rules | None) -> list[str]:
     return phrases
 
 
-def make_up(choice: NamedChoice, rules: Rules | None = None) -> str:
+def describe_configuration(choice: NamedChoice, rules: Rules | None = None) -> str:
     """Describe a subsystem's configuration, as in "2 x A + 1 x B, cold standby"."""
-    units = " + ".join(f"{n} x {part_name(part)}" for part, n in choice["units"].items())
-    return ", ".join([units or "none", *arrangement(choice, rules)])
+    units = " + ".join(f"{n} x {format_part(part)}" for part, n in choice["units"].items())
+    return ", ".join([units or "none", *describe_arrangement(choice, rules)])
 
 
-def differences(problem: Problem, one: Result, other: Result) -> list[list[str]]:
+def difference_rows(problem: Problem, one: Result, other: Result) -> list[list[str]]:
     """Return a row for each subsystem in which two designs differ: its name, then each one's."""
     a, b = one.design or {}, other.design or {}
     specs = (spec for spec in problem.specs if a[spec.name] != b[spec.name])
-    return [[s.name, make_up(a[s.name], s.rules), make_up(b[s.name], s.rules)] for s in specs]
+    return [
+        [
+            s.name,
+            describe_configuration(a[s.name], s.rules),
+            describe_configuration(b[s.name], s.rules),
+        ]
+        for s in specs
+    ]
 
 
-def achieved(problem: Problem, result: Result, brief: bool = False) -> str:
+def format_achieved(problem: Problem, result: Result, brief: bool = False) -> str:
     """Format the objective's value for a design, even if a resource was minimised instead."""
-    if problem.aim.objective_name == result.measure:
-        return chance(result.log_reliability or 0, brief)
+    if problem.objective_function.name == result.measure:
+        return format_probability(result.log_reliability or 0, brief)
     value = result.details.get("achieved", result.objective or 0)
-    return rounded(value) if brief or not problem.aim.searchable else figure(value)
+    return (
+        format_rounded(value)
+        if brief or not problem.objective_function.searchable
+        else format_number(value)
+    )
 
 
-def life(answer: Answer) -> list[str]:
+def describe_mttf(answer: Answer) -> list[str]:
     """Return a sentence that gives the design's MTTF, in a list that is empty if none is needed."""
     if answer.cut_short:
         return ["Its MTTF could not be worked out within the limits."]
-    if answer.mttf is None or not answer.problem.aim.searchable:
+    if answer.mttf is None or not answer.problem.objective_function.searchable:
         return []
     unit = (
         " hours" if answer.problem.in_hours else ", in the unit of the mission time and the rates"
     )
-    return [f"Its MTTF is {rounded(answer.mttf)}{unit}."]
+    return [f"Its MTTF is {format_rounded(answer.mttf)}{unit}."]
 
 
 def measure_title(problem: Problem) -> str:
     """Return the heading of a column of subsystem reliabilities or availabilities."""
-    at = f" at that {problem.aim.objective_name.replace('mttf', 'MTTF')}" * problem.aim.moves_time
-    return problem.aim.measure.capitalize() + at
+    at = (
+        f" at that {problem.objective_function.name.replace('mttf', 'MTTF')}"
+        * problem.objective_function.is_life
+    )
+    return problem.objective_function.measure.capitalize() + at
 
 
-def figures(problem: Problem, result: Result, brief: bool = False) -> str:
+def describe_figures(problem: Problem, result: Result, brief: bool = False) -> str:
     """Describe a result's objective and the model's other figures, separated by commas."""
-    aim, details = problem.aim, result.details
-    named = {problem.minimize: amount(result.objective or 0)} if problem.minimize else {}
-    named[aim.objective_name] = achieved(problem, result, brief)
+    aim, details = problem.objective_function, result.details
+    named = {problem.minimize: format_amount(result.objective or 0)} if problem.minimize else {}
+    named[aim.name] = format_achieved(problem, result, brief)
     if aim.searchable:
         name = "mean" if "mean" in details else result.measure
-        named[name] = chance(result.log_reliability or 0, brief)
+        named[name] = format_probability(result.log_reliability or 0, brief)
     words = [f"{name} {value}" for name, value in named.items()]
     if not aim.searchable:
         words[-1] = words[-1].replace("mttf", "MTTF") + " hours" * problem.in_hours
     if "nines" in details:
         words[-1] += f" ({details['nines']:.2f} nines)"
-        words.append(f"down {duration(details['downtime_hours_a_year'])} a year")
-    others = ((key, x) for key, x in details.items() if key not in _WORDED_APART)
+        words.append(f"down {format_duration(details['downtime_hours_a_year'])} a year")
+    others = ((key, x) for key, x in details.items() if key not in _SPECIALLY_WORDED_DETAILS)
     if not problem.in_hours:
         others = ((key.replace("repair_hours", "time in repair"), x) for key, x in others)
     return ", ".join([*words, *(f"{key.replace('_', ' ')} {x:.6g}" for key, x in others)])
 
 
-def headline(problem: Problem, result: Result) -> str:
+def describe_result(problem: Problem, result: Result) -> str:
     """Return a sentence with a design's figures, which says whether it is proven optimal."""
     if result.status is Status.OPTIMAL:
-        return f"Proven optimal: {figures(problem, result)}."
-    shown = amount if problem.minimize else figure
+        return f"Proven optimal: {describe_figures(problem, result)}."
+    shown = format_amount if problem.minimize else format_number
     bound = "" if result.bound is None else f" No design can beat {shown(result.bound)}."
-    return f"Feasible, not proven optimal: {figures(problem, result)}.{bound}"
+    return f"Feasible, not proven optimal: {describe_figures(problem, result)}.{bound}"
 
 
-def weakest(problem: Problem, result: Result) -> list[str]:
+def weakest_subsystems(problem: Problem, result: Result) -> list[str]:
     """Return the subsystems that contribute most to failure, or none if all contribute alike.
 
     In a series with empty subsystems, those are the ones returned.
@@ -142,12 +162,12 @@ def weakest(problem: Problem, result: Result) -> list[str]:
 
 def design_table(problem: Problem, result: Result) -> Table:
     """Return a table of each subsystem's parts and reliability, with the weakest marked."""
-    marked, design = set(weakest(problem, result)), result.design or {}
+    marked, design = set(weakest_subsystems(problem, result)), result.design or {}
     rows = [
         [
             name,
-            make_up(design[name], rules),
-            chance(value, brief=True),
+            describe_configuration(design[name], rules),
+            format_probability(value, brief=True),
             "weakest" * (name in marked),
         ]
         for (name, value), rules in zip(result.subsystems.items(), problem.rules, strict=True)
@@ -155,7 +175,7 @@ def design_table(problem: Problem, result: Result) -> Table:
     return Table(["Subsystem", "Parts", measure_title(problem), ""], rows, (0, 1, 3))
 
 
-def notes(problem: Problem, result: Result) -> list[str]:
+def design_notes(problem: Problem, result: Result) -> list[str]:
     """Return sentences on what limits or qualifies a design, such as a cap that it has reached."""
     sentences = []
     capped = [
@@ -192,7 +212,7 @@ def notes(problem: Problem, result: Result) -> list[str]:
     repaired = any(choice.get("repairmen") for choice in (result.design or {}).values())
     if repaired and not any(rules.hire_cost or rules.hourly_cost for rules in problem.rules):
         sentences.append("Repairmen are free here. Price them with hire_cost and hourly_cost.")
-    elif any(law.charges for law in problem.laws) and not set(problem.paying) & set(
+    elif any(law.charges for law in problem.laws) and not set(problem.paying_columns) & set(
         problem.columns
     ):
         sentences.append(
@@ -202,6 +222,6 @@ def notes(problem: Problem, result: Result) -> list[str]:
         sentences.append(
             "The proof is to 1e-7 of the unreliability. The bill and --json have every digit."
         )
-    if problem.aim.has_spread and len(problem.subsystems) <= 8:
+    if problem.objective_function.has_spread and len(problem.subsystems) <= 8:
         sentences.append("The bound is a lognormal approximation, rough for so few subsystems.")
     return sentences

@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rap_exp.views.design.trade_off import TradeOff
-from rap_exp.views.plots.style import INK, blank, text
+from rap_exp.views.plots.style import MAIN_COLOUR, empty_figure, escape_label
 
 _MARKERS = ({"symbol": "star", "size": 16, "color": "#D55E00"}, {"size": 10, "color": "#222222"})
 _LINES = (("#0072B2", "solid"), ("#E69F00", "dash"), ("#009E73", "dot"), ("#000000", "dashdot"))
@@ -15,7 +15,7 @@ _LINES = (("#0072B2", "solid"), ("#E69F00", "dash"), ("#009E73", "dot"), ("#0000
 
 def trade_off_figure(curve: TradeOff) -> go.Figure:
     """Return a figure of a frontier's proven optima, with up to two designs marked on it."""
-    figure = _steps(curve.across, curve.up, curve.points, curve.log)
+    figure = _step_figure(curve.x_title, curve.y_title, curve.points, curve.log)
     figure.update_traces(line_shape="linear")  # not steps: there may be more optima between
     for (name, (x, y)), marker in zip(curve.marked.items(), _MARKERS, strict=False):
         figure.add_scatter(x=[x], y=[y], mode="markers", marker=marker, name=name)
@@ -23,10 +23,10 @@ def trade_off_figure(curve: TradeOff) -> go.Figure:
     return figure.update_xaxes(exponentformat="none", separatethousands=True)
 
 
-def _steps(x_title: str, y_title: str, points: np.ndarray, log: bool) -> go.Figure:
+def _step_figure(x_title: str, y_title: str, points: np.ndarray, log: bool) -> go.Figure:
     """Return a figure of proven optima joined by steps, with a logarithmic y axis if `log`."""
-    figure = blank(x_title, y_title, 440).update_yaxes(type="log" if log else "linear")
-    line = {"color": INK, "shape": "hv"}
+    figure = empty_figure(x_title, y_title, 440).update_yaxes(type="log" if log else "linear")
+    line = {"color": MAIN_COLOUR, "shape": "hv"}
     return figure.add_scatter(
         x=points[:, 0],
         y=points[:, 1],
@@ -47,10 +47,15 @@ def frontier_figure(points: pd.DataFrame, resources: int, objective: str) -> go.
     if log := objective in ("reliability", "availability"):
         heights, objective = np.where(heights < 1, 1 - heights, np.nan), f"un{objective}"
     if resources == 1:
-        figure = _steps(x_column, objective, np.column_stack([points[x_column], heights]), log)
+        figure = _step_figure(
+            x_column, objective, np.column_stack([points[x_column], heights]), log
+        )
     else:
-        figure = blank(x_column, points.columns[1], 560)
-        bar: dict[str, Any] = {"title": {"text": text(objective), "side": "right"}, "thickness": 14}
+        figure = empty_figure(x_column, points.columns[1], 560)
+        bar: dict[str, Any] = {
+            "title": {"text": escape_label(objective), "side": "right"},
+            "thickness": 14,
+        }
         if log and len(powers := np.unique(np.rint(np.log10(heights[heights > 0])))) > 1:
             bar |= {"tickvals": powers, "ticktext": [f"{10**power:g}" for power in powers]}
         figure.add_scatter(
@@ -76,13 +81,13 @@ def line_figure(rows: pd.DataFrame, quantity: str) -> go.Figure:
 
     The markers are rings of different sizes, so that equal columns all show.
     """
-    figure = blank(rows.columns[0], quantity, 440)
+    figure = empty_figure(rows.columns[0], quantity, 440)
     for n, column in enumerate(rows.columns[1:]):
         colour, dash = _LINES[n % len(_LINES)]
         figure.add_scatter(
             x=rows.iloc[:, 0],
             y=rows[column],
-            name=text(column),
+            name=escape_label(column),
             mode="lines+markers",
             line={"color": colour, "dash": dash},
             marker={"symbol": "circle-open", "size": 18 - 4 * (n % len(_LINES))},

@@ -9,11 +9,11 @@ from rap_exp.parts.parts_table import Parts
 from rap_exp.problem.problem import Problem
 from rap_exp.reading.formats.delimited import DELIMITERS
 from rap_exp.reading.table_layout import Column, Layout
-from rap_exp.reading.vocabulary import LIVES, NOTE, RESOURCE, UNIT
+from rap_exp.reading.vocabulary import FAILURE_MEANINGS, NOTE, RESOURCE, UNIT
 from rap_exp.runtime.phrases import count, listed
 from rap_exp.views.table import Table
 
-_MOST_ROWS = 200  # rows shown in a terminal; the JSON has them all
+_MAX_ROWS = 200  # rows shown in a terminal; the JSON has them all
 
 
 class Inspection:
@@ -121,17 +121,17 @@ class Inspection:
         subsystems = count(len({part["subsystem"] for part in parts}), "subsystem")
         yield f"{data['source']}: {size} in {subsystems}."
         if self.layout:
-            yield f"{_how_it_was_read(data)}\n"
+            yield f"{_describe_format(data)}\n"
             keys = ["column", "header", "meaning", "unit", "reason"]
             yield Table.of_text(
                 ["#", "Header", "Meaning", "Unit", "Why"],
                 [[c[k] or "" for k in keys] for c in data["columns"]],
             )
         yield self._parts_table(parts)
-        if len(parts) > _MOST_ROWS:
-            yield f"{len(parts) - _MOST_ROWS:,} more parts are not shown. --json lists them all.\n"
+        if len(parts) > _MAX_ROWS:
+            yield f"{len(parts) - _MAX_ROWS:,} more parts are not shown. --json lists them all.\n"
         if skipped := data["skipped"]:
-            rows = [[row["row"], row["text"][:60], row["reason"]] for row in skipped[:_MOST_ROWS]]
+            rows = [[row["row"], row["text"][:60], row["reason"]] for row in skipped[:_MAX_ROWS]]
             yield Table.of_text(["Row", "Left out", "Why"], rows)
         for key, title in (
             ("assumptions", "Assumption"),
@@ -151,8 +151,8 @@ class Inspection:
 
         Showing those cells lets a user notice that the wrong column was read.
         """
-        rows = [[p["row"] or "", p["subsystem"], p["component"]] for p in parts[:_MOST_ROWS]]
-        failure_columns = self.layout.of(*LIVES) if self.layout else []
+        rows = [[p["row"] or "", p["subsystem"], p["component"]] for p in parts[:_MAX_ROWS]]
+        failure_columns = self.layout.columns_of(*FAILURE_MEANINGS) if self.layout else []
         for cells, row in zip(rows, self.layout.parts if self.layout else (), strict=False):
             cells += [row.text_in(column) for column in failure_columns]
         return Table.of_text(
@@ -160,7 +160,7 @@ class Inspection:
         )
 
 
-def _how_it_was_read(data: dict[str, Any]) -> str:
+def _describe_format(data: dict[str, Any]) -> str:
     """Describe the header row, delimiter, decimal mark and unused sheets of `as_dict`'s data."""
     row, delimiter = data["header_row"], data["delimiter"]
     sentences = [f"The header is in row {row}." if row else "There is no header."]

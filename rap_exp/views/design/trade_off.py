@@ -12,7 +12,7 @@ from rap_exp.models.front import usage_column
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime import clock
 
-_BEYOND = 0.4  # the frontier extends this share beyond the largest usage of a marked design
+_EXTRA_RANGE = 0.4  # the frontier extends this share beyond the largest usage of a marked design
 
 
 class TradeOff(NamedTuple):
@@ -21,8 +21,8 @@ class TradeOff(NamedTuple):
     `x_title` names the resource, and `marked` holds the point of each named design to highlight.
     """
 
-    across: str
-    up: str
+    x_title: str
+    y_title: str
     log: bool  # whether y is a failure probability, which belongs on a logarithmic axis
     points: np.ndarray  # one row for each proven optimum: the amount used, and y
     marked: dict[str, tuple[float, float]]
@@ -34,7 +34,7 @@ def main_resource(problem: Problem) -> str:
     return problem.minimize or [*costs, *problem.budget][0]
 
 
-def trade_off(
+def compute_trade_off(
     problem: Problem, designs: dict[str, Result], resource: str, points: int, seconds: float
 ) -> TradeOff:
     """Trace the frontier of one resource, to somewhat beyond what the given designs use.
@@ -49,7 +49,7 @@ def trade_off(
     Raises:
         LimitError: If the frontier takes longer than `seconds`.
     """
-    log = problem.aim.objective_name == problem.aim.measure
+    log = problem.objective_function.name == problem.objective_function.measure
 
     def coordinates(result: Result) -> tuple[float, float]:
         """Return a design's x and y on the plot."""
@@ -59,7 +59,7 @@ def trade_off(
 
     marked = {name: coordinates(result) for name, result in designs.items()}
     max_used = max(used for used, _ in marked.values())
-    max_budget = max_used + (_BEYOND * abs(max_used) or 1)
+    max_budget = max_used + (_EXTRA_RANGE * abs(max_used) or 1)
     plain = problem.replace(minimize=None, target=None)
     with clock.limited(seconds):
         rows = frontier(
@@ -82,5 +82,5 @@ def trade_off(
     optima = optima.reshape(-1, 2)
     if log:  # the axis cannot show 0, and a design that never works is of no interest
         optima = optima[(optima[:, 1] > 0) & (optima[:, 1] < 1)]
-    y_title = f"un{problem.aim.measure}" if log else problem.aim.objective_name
+    y_title = f"un{problem.objective_function.measure}" if log else problem.objective_function.name
     return TradeOff(resource, y_title, log, optima, marked)

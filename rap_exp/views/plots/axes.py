@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-_MOST_TICKS = 5
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MAX_TICKS = 5
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-class Axis(NamedTuple):
+class PlotAxis(NamedTuple):
     """One axis of a plot: its title, range, labelled ticks and scale."""
 
     title: str
@@ -20,7 +20,7 @@ class Axis(NamedTuple):
     log: bool = False
 
 
-def logarithmic(title: str, values: ArrayLike) -> Axis:
+def log_axis(title: str, values: ArrayLike) -> PlotAxis:
     """Return a logarithmic axis that covers the positive, finite values.
 
     A short range is widened until it holds two ticks.
@@ -36,18 +36,20 @@ def logarithmic(title: str, values: ArrayLike) -> Axis:
         ticks = [x for p in powers for step in steps if low <= (x := float(f"{step}e{p}")) <= high]
         if len(ticks) >= 3 or (len(ticks) == 2 and span > 1.5):
             break
-    ticks = ticks[:: math.ceil(len(ticks) / _MOST_TICKS)]
+    ticks = ticks[:: math.ceil(len(ticks) / _MAX_TICKS)]
     plain = ticks[0] >= 1e-3 and ticks[-1] <= 1e4
-    return Axis(title, (low, high), {x: f"{x:,g}" if plain else _power(x) for x in ticks}, True)
+    return PlotAxis(
+        title, (low, high), {x: f"{x:,g}" if plain else _format_power(x) for x in ticks}, True
+    )
 
 
-def with_zero(title: str, values: ArrayLike) -> tuple[Axis, float]:
+def log_axis_with_zero(title: str, values: ArrayLike) -> tuple[PlotAxis, float]:
     """Return a logarithmic axis that can also show 0, and the position at which to draw 0.
 
     If any value is 0, the axis gets a tick labelled "0" below all the others.
     """
     numbers = np.asarray(values, float)
-    axis = logarithmic(title, numbers)
+    axis = log_axis(title, numbers)
     assert axis.ends is not None
     if not (numbers == 0).any():
         return axis, axis.ends[0]
@@ -55,20 +57,20 @@ def with_zero(title: str, values: ArrayLike) -> tuple[Axis, float]:
     step = (high / low) ** 0.2
     ticks = axis.ticks or {} if (numbers[np.isfinite(numbers)] > 0).any() else {}
     zero = low / step
-    return Axis(title, (zero / step**0.3, high), {zero: "0", **ticks}, True), zero
+    return PlotAxis(title, (zero / step**0.3, high), {zero: "0", **ticks}, True), zero
 
 
-def shares(title: str) -> Axis:
+def percent_axis(title: str) -> PlotAxis:
     """Return an axis from 0% to 100%, for values from 0 to 1."""
-    return Axis(title, (-0.04, 1.04), {x / 4: f"{x / 4:.0%}" for x in range(5)})
+    return PlotAxis(title, (-0.04, 1.04), {x / 4: f"{x / 4:.0%}" for x in range(5)})
 
 
-def rows(labels: Sequence[str], title: str = "") -> Axis:
+def category_axis(labels: Sequence[str], title: str = "") -> PlotAxis:
     """Return an axis with one labelled row at each of 0, 1, 2 and so on, the first at the top."""
-    return Axis(title, (len(labels) - 0.4, -0.6), dict(enumerate(labels)))
+    return PlotAxis(title, (len(labels) - 0.4, -0.6), dict(enumerate(labels)))
 
 
-def _power(tick: float) -> str:
+def _format_power(tick: float) -> str:
     """Format a tick as a power of ten, such as 10⁻³ or 2×10⁵."""
     digit, power = f"{tick:.0e}".split("e")
-    return f"{digit}×".removeprefix("1×") + "10" + str(int(power)).translate(_RAISED)
+    return f"{digit}×".removeprefix("1×") + "10" + str(int(power)).translate(_SUPERSCRIPTS)

@@ -12,14 +12,14 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
-from rap_exp.views.plots.axes import Axis
-from rap_exp.views.plots.plot import Band, Contours, Line, Mark, Plot, wrapped
+from rap_exp.views.plots.axes import PlotAxis
+from rap_exp.views.plots.plot import Band, Contours, Line, Mark, Plot, wrap_label
 
-INCHES = 3.5  # the width of a figure: 89 mm
+WIDTH_INCHES = 3.5  # the width of a figure: 89 mm
 SUFFIXES = ("pdf", "svg")
-_LINE_INCHES, _TALLEST = 0.115, 9.0
-_LIGHTEST = 0.45
-_TITLE, _LABEL, _LEGEND = 46, 24, 52  # the characters that fit on a line of each
+_LINE_INCHES, _MAX_HEIGHT_INCHES = 0.115, 9.0
+_MAX_LUMINANCE = 0.45
+_TITLE_CHARS, _LABEL_CHARS, _LEGEND_CHARS = 46, 24, 52  # the characters that fit on a line of each
 _STYLE: Any = {
     "font.size": 7.5,
     "axes.labelsize": 8,
@@ -57,14 +57,14 @@ _SYMBOLS = {
 }
 
 
-def on_paper(plot: Plot) -> dict[str, bytes]:
+def render_for_print(plot: Plot) -> dict[str, bytes]:
     """Draw a plot for print, and return the contents of its PDF and SVG files by suffix."""
     files = {}
     with warnings.catch_warnings(record=True) as caught, matplotlib.rc_context():
         warnings.simplefilter("always")
         matplotlib.rcdefaults()  # a user's own settings could pass names to TeX as markup
         matplotlib.rcParams.update(_STYLE)
-        figure = _figure(plot)
+        figure = _build_figure(plot)
         for suffix in SUFFIXES:
             figure.savefig(buffer := io.BytesIO(), format=suffix, metadata=_NO_DATE[suffix])
             files[suffix] = buffer.getvalue()
@@ -73,20 +73,20 @@ def on_paper(plot: Plot) -> dict[str, bytes]:
     return files
 
 
-def _figure(plot: Plot) -> Figure:
+def _build_figure(plot: Plot) -> Figure:
     """Build the Matplotlib figure of a plot, tall enough for its labels and legend."""
-    labels = [_wrapped(label, _LABEL) for label in (plot.y.ticks or {}).values()]
+    labels = [_wrap(label, _LABEL_CHARS) for label in (plot.y.ticks or {}).values()]
     tallest = max((label.count("\n") + 1 for label in labels), default=1)
     lines = max(plot.lines, len(labels) * (tallest + 0.2))
-    names = [_wrapped(mark.name, _LEGEND - 8) for mark in plot.legend]
-    columns = max(min(_LEGEND // (max(map(len, names), default=0) + 8), len(names)), 1)
+    names = [_wrap(mark.name, _LEGEND_CHARS - 8) for mark in plot.legend]
+    columns = max(min(_LEGEND_CHARS // (max(map(len, names), default=0) + 8), len(names)), 1)
     legend_rows = math.ceil(sum(name.count("\n") + 1 for name in names) / columns)
-    height = min(_LINE_INCHES * (lines + 4 + 1.4 * legend_rows), _TALLEST)
-    figure = Figure((INCHES, height), layout="constrained")
+    height = min(_LINE_INCHES * (lines + 4 + 1.4 * legend_rows), _MAX_HEIGHT_INCHES)
+    figure = Figure((WIDTH_INCHES, height), layout="constrained")
     axes = figure.add_subplot(axisbelow=True)
     drawn = [(mark, _draw(axes, plot, mark)) for mark in plot.marks]
-    _set_axis(axes, "x", plot.x, _TITLE - max(map(len, labels), default=0) // 2)
-    _set_axis(axes, "y", plot.y, max(round(1.9 * lines), _LABEL))
+    _set_axis(axes, "x", plot.x, _TITLE_CHARS - max(map(len, labels), default=0) // 2)
+    _set_axis(axes, "y", plot.y, max(round(1.9 * lines), _LABEL_CHARS))
     axes.grid(color="0.9", linewidth=0.5)
     if names:
         handles = [line for mark, line in drawn if any(mark is entry for entry in plot.legend)]
@@ -97,20 +97,20 @@ def _figure(plot: Plot) -> Figure:
     return figure
 
 
-def _wrapped(label: str, width: int) -> str:
+def _wrap(label: str, width: int) -> str:
     """Return a label with line breaks, so that no line exceeds `width` characters."""
-    return "\n".join(wrapped(label, width))
+    return "\n".join(wrap_label(label, width))
 
 
-def _set_axis(axes: Axes, which: str, axis: Axis, width: int) -> None:
+def _set_axis(axes: Axes, which: str, axis: PlotAxis, width: int) -> None:
     """Apply an axis to the "x" or "y" side of `axes`, with its title wrapped at `width`."""
-    axes.set(**{f"{which}label": _wrapped(axis.title, width)})
+    axes.set(**{f"{which}label": _wrap(axis.title, width)})
     if axis.log:
         axes.set(**{f"{which}scale": "log"})
     target = getattr(axes, f"{which}axis")
     if axis.ticks:
         target.set_ticks(
-            list(axis.ticks), [_wrapped(label, _LABEL) for label in axis.ticks.values()]
+            list(axis.ticks), [_wrap(label, _LABEL_CHARS) for label in axis.ticks.values()]
         )
         target.set_ticks([], minor=True)
     else:
@@ -119,10 +119,10 @@ def _set_axis(axes: Axes, which: str, axis: Axis, width: int) -> None:
         axes.set(**{f"{which}lim": axis.ends})
 
 
-def _dark(colour: str) -> tuple[float, ...]:
+def _darken(colour: str) -> tuple[float, ...]:
     """Return a colour as RGB, darkened enough that a thin line still shows in grey."""
     rgb = np.array(to_rgb(colour))
-    return tuple(rgb * min(1, _LIGHTEST / max(rgb @ [0.3, 0.59, 0.11], 1e-9)))
+    return tuple(rgb * min(1, _MAX_LUMINANCE / max(rgb @ [0.3, 0.59, 0.11], 1e-9)))
 
 
 def _draw(axes: Axes, plot: Plot, mark: Mark) -> Any:
@@ -134,14 +134,14 @@ def _draw(axes: Axes, plot: Plot, mark: Mark) -> Any:
     if isinstance(mark, Band):
         return axes.fill(*mark.outline(), color=look.colour, alpha=0.15, linewidth=0)
     x, y = np.asarray(mark.x, float), np.asarray(mark.y, float)
-    style: dict[str, Any] = {"color": _dark(look.colour), "marker": _SYMBOLS[look.shape]}
+    style: dict[str, Any] = {"color": _darken(look.colour), "marker": _SYMBOLS[look.shape]}
     style["markeredgewidth"] = 0.6
     if look.fill != look.colour:
         style["markerfacecolor"] = look.fill
     if isinstance(mark, Line):
         style |= {"linewidth": 1.1 * mark.weight, "linestyle": (0, _DASHES[look.dash])}
         style |= {"drawstyle": "steps-post" if mark.stepped else "default"}
-        return axes.plot(x, y, markevery=plot.marked(mark), markersize=4.5, **style)[0]
+        return axes.plot(x, y, markevery=plot.marker_indices(mark), markersize=4.5, **style)[0]
     if mark.label:
         place = float(x[0]), float(y[0])
         axes.annotate(mark.label, place, (5, 0), textcoords="offset points", va="center")

@@ -10,8 +10,8 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from rap_exp.views.plots.axes import Axis
-from rap_exp.views.plots.style import Look
+from rap_exp.views.plots.axes import PlotAxis
+from rap_exp.views.plots.style import MarkStyle
 
 Numbers = Any  # a list, an array or a data frame's column
 
@@ -21,7 +21,7 @@ class Line(NamedTuple):
 
     x: Numbers
     y: Numbers
-    look: Look
+    look: MarkStyle
     name: str = ""
     stepped: bool = False
     weight: float = 1.0
@@ -33,7 +33,7 @@ class Band(NamedTuple):
     x: Numbers
     low: Numbers
     high: Numbers
-    look: Look
+    look: MarkStyle
     name: str  # the name of the line that the band belongs to
     stepped: bool = False
 
@@ -45,12 +45,12 @@ class Band(NamedTuple):
         return np.r_[x, x[::-1]], np.r_[low, high[::-1]]
 
 
-class Points(NamedTuple):
+class Markers(NamedTuple):
     """Markers at some points, with optional hover text for each."""
 
     x: Numbers
     y: Numbers
-    look: Look
+    look: MarkStyle
     name: str = ""
     size: float = 1.0
     hover: Sequence[str] = ()
@@ -66,7 +66,7 @@ class Contours(NamedTuple):
     title: str
 
 
-Mark = Line | Band | Points | Contours
+Mark = Line | Band | Markers | Contours
 
 
 @dataclass
@@ -74,18 +74,18 @@ class Plot:
     """A figure: its two axes, and the marks drawn between them."""
 
     name: str  # the stem of its file names
-    x: Axis
-    y: Axis
+    x: PlotAxis
+    y: PlotAxis
     marks: list[Mark] = field(default_factory=list)
     lines: float = 17  # the height of the plotting area, in lines of text
     width: Literal["half", "full"] = "half"  # how much of a wide screen it takes
 
     @property
-    def legend(self) -> list[Line | Points]:
+    def legend(self) -> list[Line | Markers]:
         """The marks that appear in the legend, which are the named lines and points."""
-        return [mark for mark in self.marks if isinstance(mark, Line | Points) and mark.name]
+        return [mark for mark in self.marks if isinstance(mark, Line | Markers) and mark.name]
 
-    def marked(self, line: Line) -> list[int]:
+    def marker_indices(self, line: Line) -> list[int]:
         """Return the indices of the points at which a line carries markers.
 
         They are evenly spaced along the x axis, and offset from the markers of the other lines.
@@ -98,7 +98,7 @@ class Plot:
         return sorted({int(np.abs(x - position).argmin()) for position in wanted})
 
 
-def wrapped(label: str, width: int) -> list[str]:
+def wrap_label(label: str, width: int) -> list[str]:
     """Split a label into up to four lines of at most `width` characters, eliding any more.
 
     A word too long for one line is broken at its punctuation, if it has any.

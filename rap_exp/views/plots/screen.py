@@ -6,53 +6,53 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from rap_exp.views.plots.axes import Axis
-from rap_exp.views.plots.plot import Band, Contours, Line, Mark, Plot, wrapped
-from rap_exp.views.plots.style import blank, text
+from rap_exp.views.plots.axes import PlotAxis
+from rap_exp.views.plots.plot import Band, Contours, Line, Mark, Plot, wrap_label
+from rap_exp.views.plots.style import empty_figure, escape_label
 
 _LINE_PIXELS = 16
 # Plotly does not wrap text. So many characters fit on a line when the screen is 390 px wide.
-_TITLE, _LABEL, _LEGEND = 37, 18, 34
+_TITLE_CHARS, _LABEL_CHARS, _LEGEND_CHARS = 37, 18, 34
 _AT_THE_TOP = {"xref": "container", "yref": "container", "y": 1, "yanchor": "top"}
 
 
-def on_screen(plot: Plot) -> go.Figure:
+def plotly_figure(plot: Plot) -> go.Figure:
     """Return a plot as a Plotly figure, tall enough for its labels and legend."""
-    labels = [_wrapped(label, _LABEL) for label in (plot.y.ticks or {}).values()]
+    labels = [_wrap(label, _LABEL_CHARS) for label in (plot.y.ticks or {}).values()]
     tallest = max((label.count("<br>") + 1 for label in labels), default=1)
     lines = max(plot.lines, len(labels) * (tallest + 0.3))
     widest = max((len(line) for label in labels for line in label.split("<br>")), default=4)
-    title_width = _TITLE - min(widest, _LABEL)
+    title_width = _TITLE_CHARS - min(widest, _LABEL_CHARS)
     # On a phone, each entry of the legend may get a row to itself.
     outer_texts = [
-        _wrapped(plot.x.title, title_width),
-        *(_wrapped(m.name, _LEGEND) for m in plot.legend),
+        _wrap(plot.x.title, title_width),
+        *(_wrap(m.name, _LEGEND_CHARS) for m in plot.legend),
     ]
     margins = 3.5 + 1.2 * sum(outer_text.count("<br>") + 1 for outer_text in outer_texts)
-    figure = blank("", "", round(_LINE_PIXELS * (lines + margins)))
+    figure = empty_figure("", "", round(_LINE_PIXELS * (lines + margins)))
     figure.update_layout(
         showlegend=bool(plot.legend),
         legend=_AT_THE_TOP | {"traceorder": "normal", "itemwidth": 40},
         margin={"l": 10, "r": 16},
-        xaxis=_axis(plot.x, title_width) | {"tickangle": 0},
-        yaxis=_axis(plot.y, max(round(2.2 * lines), _LABEL)),
+        xaxis=_axis_layout(plot.x, title_width) | {"tickangle": 0},
+        yaxis=_axis_layout(plot.y, max(round(2.2 * lines), _LABEL_CHARS)),
     )
     return figure.add_traces([trace for mark in plot.marks for trace in _traces(plot, mark)])
 
 
-def _wrapped(label: str, width: int) -> str:
+def _wrap(label: str, width: int) -> str:
     """Return a label as escaped Plotly text, broken into lines of at most `width` characters."""
-    return "<br>".join(map(text, wrapped(label, width)))
+    return "<br>".join(map(escape_label, wrap_label(label, width)))
 
 
-def _axis(axis: Axis, width: int) -> dict[str, Any]:
+def _axis_layout(axis: PlotAxis, width: int) -> dict[str, Any]:
     """Return Plotly's layout for an axis, with its title wrapped at `width` characters."""
-    layout: dict[str, Any] = {"title": {"text": _wrapped(axis.title, width)}}
+    layout: dict[str, Any] = {"title": {"text": _wrap(axis.title, width)}}
     layout["type"] = "log" if axis.log else "linear"
     if axis.ends:
         layout["range"] = np.log10(axis.ends) if axis.log else axis.ends
     if axis.ticks:
-        labels = [_wrapped(label, _LABEL) for label in axis.ticks.values()]
+        labels = [_wrap(label, _LABEL_CHARS) for label in axis.ticks.values()]
         layout |= {"tickvals": list(axis.ticks), "ticktext": labels}
     return layout
 
@@ -60,11 +60,14 @@ def _axis(axis: Axis, width: int) -> dict[str, Any]:
 def _traces(plot: Plot, mark: Mark) -> Iterator[go.Scatter | go.Contour]:
     """Yield the Plotly traces that draw one mark of a plot."""
     if isinstance(mark, Contours):
-        bar = {"title": {"text": text(mark.title), "side": "right"}, "thickness": 12}
+        bar = {"title": {"text": escape_label(mark.title), "side": "right"}, "thickness": 12}
         yield go.Contour(x=mark.x, y=mark.y, z=mark.z, colorscale="Cividis", colorbar=bar)
         return
     look = mark.look
-    common: dict[str, Any] = {"name": _wrapped(mark.name, _LEGEND), "legendgroup": text(mark.name)}
+    common: dict[str, Any] = {
+        "name": _wrap(mark.name, _LEGEND_CHARS),
+        "legendgroup": escape_label(mark.name),
+    }
     common |= {"showlegend": False, "hoverinfo": "skip"}
     if isinstance(mark, Band):
         x, y = mark.outline()
@@ -79,7 +82,10 @@ def _traces(plot: Plot, mark: Mark) -> Iterator[go.Scatter | go.Contour]:
         hover = "x+y+name" if mark.name else "skip"
         yield go.Scatter(common, x=x, y=y, mode="lines", line=line, hoverinfo=hover)
         if mark.name:  # a second trace, of unjoined markers, which the legend shows
-            x, y = (np.c_[values, values * np.nan][plot.marked(mark)].ravel() for values in (x, y))
+            x, y = (
+                np.c_[values, values * np.nan][plot.marker_indices(mark)].ravel()
+                for values in (x, y)
+            )
             mode = "lines+markers" if look.symbol else "lines"
             points = {"x": np.r_[x, np.nan], "y": np.r_[y, np.nan], "marker": marker}
             yield go.Scatter(common | points, mode=mode, line=line, showlegend=True)
@@ -88,9 +94,9 @@ def _traces(plot: Plot, mark: Mark) -> Iterator[go.Scatter | go.Contour]:
         common | {"x": x, "y": y, "showlegend": bool(mark.name)},
         mode="markers+text" if mark.label else "markers",
         marker=marker | {"size": 7 * mark.size},
-        text=[text(mark.label)] if mark.label else None,
+        text=[escape_label(mark.label)] if mark.label else None,
         textposition="middle right",
-        hovertext=list(map(text, mark.hover)),
+        hovertext=list(map(escape_label, mark.hover)),
         hoverinfo="text" if mark.hover else "x+y",
         cliponaxis=False,
     )

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 # From Okabe and Ito's and Paul Tol's palettes for colour-blind readers. No palette has so many
 # colours that everyone can tell apart, so each method has a marker of its own too.
-_METHODS = {
+_METHOD_STYLES = {
     "dp": ("#000000", "diamond"),
     "ga": ("#E69F00", "circle"),
     "tabu": ("#0072B2", "square"),
@@ -25,13 +25,13 @@ _METHODS = {
     "nsga2": ("#DD3377", "triangle-right"),
     "pymoo": ("#225555", "diamond-tall"),
 }
-_SPARE = ("#AA4499", "#117733", "#661100", "#6699CC", "#44AA99", "#CC6677")
+_SPARE_COLOURS = ("#AA4499", "#117733", "#661100", "#6699CC", "#44AA99", "#CC6677")
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
-_OPEN_SYMBOLS = [f"{symbol}-open" for _, symbol in _METHODS.values()]
-INK = "#0072B2"
+_OPEN_SYMBOLS = [f"{symbol}-open" for _, symbol in _METHOD_STYLES.values()]
+MAIN_COLOUR = "#0072B2"
 
 
-class Look(NamedTuple):
+class MarkStyle(NamedTuple):
     """The colour, marker symbol and dash pattern of a mark, in Plotly's names."""
 
     colour: str
@@ -54,24 +54,24 @@ class Look(NamedTuple):
         return f"rgba({red},{green},{blue},{opacity})"
 
 
-def looks(variants: list[str]) -> dict[str, Look]:
+def variant_styles(variants: list[str]) -> dict[str, MarkStyle]:
     """Return a style for each variant, whose colour depends only on its method's name.
 
     For print in grey, variants get different markers, and neighbours in the list differ in dash.
     """
-    styles: dict[str, Look] = {}
+    styles: dict[str, MarkStyle] = {}
     spare_symbols = cycle(_OPEN_SYMBOLS)
     for variant in sorted(variants):
         method = re.split(r"\(| in ", variant)[0].removesuffix("_tuned")
-        spare = _SPARE[zlib.crc32(method.encode()) % len(_SPARE)], ""
-        colour, symbol = _METHODS.get(method, spare)
+        spare = _SPARE_COLOURS[zlib.crc32(method.encode()) % len(_SPARE_COLOURS)], ""
+        colour, symbol = _METHOD_STYLES.get(method, spare)
         if not symbol or any(look.symbol == symbol for look in styles.values()):
             symbol = next(spare_symbols)
-        styles[variant] = Look(colour, symbol, _DASHES[variants.index(variant) % len(_DASHES)])
+        styles[variant] = MarkStyle(colour, symbol, _DASHES[variants.index(variant) % len(_DASHES)])
     return {variant: styles[variant] for variant in variants}
 
 
-def text(label: Any, longest: int = 70) -> str:
+def escape_label(label: Any, longest: int = 70) -> str:
     """Shorten and escape a label, so that Plotly does not read it as HTML or a template code."""
     label = str(label)
     if len(label) > longest:
@@ -79,7 +79,7 @@ def text(label: Any, longest: int = 70) -> str:
     return html.escape(label, quote=False).replace("%{", "&#37;{")
 
 
-def blank(x: str, y: str, height: int = 380) -> go.Figure:
+def empty_figure(x: str, y: str, height: int = 380) -> go.Figure:
     """Return an empty Plotly figure in the shared style, with `x` and `y` as its axis titles."""
     axis = {
         "automargin": True,
@@ -97,7 +97,7 @@ def blank(x: str, y: str, height: int = 380) -> go.Figure:
             "margin": {"l": 20, "r": 20, "t": 20, "b": 20},
             "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.0, "x": 0},
             "showlegend": True,
-            "xaxis": axis | {"title": {"text": text(x), "standoff": 10}},
-            "yaxis": axis | {"title": {"text": text(y), "standoff": 10}},
+            "xaxis": axis | {"title": {"text": escape_label(x), "standoff": 10}},
+            "yaxis": axis | {"title": {"text": escape_label(y), "standoff": 10}},
         }
     )

@@ -5,58 +5,58 @@ import json
 import pandas as pd
 
 from rap_exp import analysis
-from rap_exp.results.provenance import edited_code
+from rap_exp.results.provenance import edited_methods
+from rap_exp.runtime.number_formats import format_number, format_rounded
 from rap_exp.runtime.phrases import count, joined
-from rap_exp.views.number_formats import figure, rounded
-from rap_exp.views.sweep.sweep_analysis import Digest
+from rap_exp.views.sweep.sweep_analysis import SweepAnalysis
 
-_MOST_FLAGGED = 5
+_MAX_FLAGGED = 5
 # An effort is overrun if a run spends more than this multiple of it, plus this amount.
 _LEEWAY = {"evaluations": (1.02, 0), "seconds": (1.25, 0.02)}
 _TESTED_PROVERS = ("dp", "ip")
 _CLAIMS = {"proof": "a proof", "bound": "a bound", "infeasibility": "that no design exists"}
 
 
-def cautions(sweep: Digest) -> list[str]:
+def quick_cautions(sweep: SweepAnalysis) -> list[str]:
     """Return the cautions that can be found quickly, from the runs' rows alone."""
     if sweep.scored.empty:
         return []
     return [
         *_false_claims(sweep),
         *_unchecked_proofs(sweep),
-        *_edits(sweep),
+        *_code_edits(sweep),
         *_overruns(sweep),
-        *unequal_effort(sweep),
+        *describe_unequal_effort(sweep),
     ]
 
 
-def slower_cautions(sweep: Digest) -> list[str]:
+def slower_cautions(sweep: SweepAnalysis) -> list[str]:
     """Return the cautions for which traces and fronts have to be read."""
     return [] if sweep.scored.empty else [*_false_traces(sweep), *_false_fronts(sweep)]
 
 
-def _false_fronts(sweep: Digest) -> list[str]:
+def _false_fronts(sweep: SweepAnalysis) -> list[str]:
     """Return a caution for each run whose claim to the exact front is refuted, up to a limit."""
     runs = sweep.indicators
     return [
         f"{run.variant} is refuted on {run.instance}: it claimed the exact front, but a stored run "
         "has a point beyond it."
-        for run in (runs[runs.refuted].head(_MOST_FLAGGED) if len(runs) else runs).itertuples()
+        for run in (runs[runs.refuted].head(_MAX_FLAGGED) if len(runs) else runs).itertuples()
     ]
 
 
-def _false_traces(sweep: Digest) -> list[str]:
+def _false_traces(sweep: SweepAnalysis) -> list[str]:
     """Return a caution for each variant whose traces contradict its results, up to a limit."""
     runs, traces = sweep.traced
     refuted = runs.variant[analysis.refuted_traces(runs, traces)].astype(str).value_counts()
     return [
         f"The trace of {variant} is refuted in {count(number, 'run')}: it shows a better design "
         "than the run returned, or an effort that it did not spend. Only such a run's end is used."
-        for variant, number in refuted.head(_MOST_FLAGGED).items()
+        for variant, number in refuted.head(_MAX_FLAGGED).items()
     ]
 
 
-def _false_claims(sweep: Digest) -> list[str]:
+def _false_claims(sweep: SweepAnalysis) -> list[str]:
     """Return a caution for each variant and kind of claim that is refuted, up to a limit."""
     lines = []
     refuted = sweep.scored[sweep.scored.refuted.notna()]
@@ -64,10 +64,9 @@ def _false_claims(sweep: Digest) -> list[str]:
         run = runs.iloc[0]
         if claim in _CLAIMS:
             value = run.objective if claim == "proof" else run.bound
-            at = "" if claim == "infeasibility" else f" at {figure(value)}"
-            why = (
-                f"It claimed {_CLAIMS[claim]}{at}, but a stored run found {figure(run.reference)}."
-            )
+            at = "" if claim == "infeasibility" else f" at {format_number(value)}"
+            better = format_number(run.reference)
+            why = f"It claimed {_CLAIMS[claim]}{at}, but a stored run found {better}."
         else:
             stored = sweep.run(run)
             why = "" if stored is None else " ".join(json.loads(stored.details)["refuted"])
@@ -75,12 +74,12 @@ def _false_claims(sweep: Digest) -> list[str]:
             f"{variant} is refuted in {count(len(runs), 'run')}, as on {run.instance}. {why} None "
             "of its proofs is used."
         )
-    if len(lines) > _MOST_FLAGGED:
-        lines[_MOST_FLAGGED:] = [f"And {count(len(lines) - _MOST_FLAGGED, 'more refutation')}."]
+    if len(lines) > _MAX_FLAGGED:
+        lines[_MAX_FLAGGED:] = [f"And {count(len(lines) - _MAX_FLAGGED, 'more refutation')}."]
     return lines
 
 
-def _unchecked_proofs(sweep: Digest) -> list[str]:
+def _unchecked_proofs(sweep: SweepAnalysis) -> list[str]:
     """Return a caution if some optima are proven only by methods other than dp and ip."""
     proofs = sweep.unfiltered.query("status == 'optimal' and proven")
     by_tested_prover = proofs.method.map(lambda name: name.partition(" in ")[0] in _TESTED_PROVERS)
@@ -93,16 +92,16 @@ def _unchecked_proofs(sweep: Digest) -> list[str]:
     ]
 
 
-def _edits(sweep: Digest) -> list[str]:
+def _code_edits(sweep: SweepAnalysis) -> list[str]:
     """Return a caution for each method whose code changed between runs of one revision."""
     return [
         f"The code of {name} was edited or replaced between its runs, under one revision. They "
         "are pooled here, but may not be of one method."
-        for name in edited_code(sweep.provenance)
+        for name in edited_methods(sweep.provenance)
     ]
 
 
-def _overruns(sweep: Digest) -> list[str]:
+def _overruns(sweep: SweepAnalysis) -> list[str]:
     """Return a caution for each variant that spent clearly more than the effort it was given."""
     lines = []
     for method in sweep.methods.itertuples():
@@ -110,13 +109,14 @@ def _overruns(sweep: Digest) -> list[str]:
             given = sweep.params[method.variant].get(f"effort.{effort}")
             if given and (spent := getattr(method, effort)) > ratio * given + allowance:
                 lines.append(
-                    f"{method.variant} overran its effort: it took {rounded(spent, 3)} {effort} a "
-                    f"run, where it was given {rounded(given)}."
+                    f"{method.variant} overran its effort: it took "
+                    f"{format_rounded(spent, 3)} {effort} a "
+                    f"run, where it was given {format_rounded(given)}."
                 )
     return lines
 
 
-def _spent(sweep: Digest, variants: list[str]) -> tuple[pd.DataFrame, str | None]:
+def _mean_efforts(sweep: SweepAnalysis, variants: list[str]) -> tuple[pd.DataFrame, str | None]:
     """Return the variants' mean evaluations and seconds, and which of those was equal, if any.
 
     Equal seconds count only if every variant was given a time, since they may be a coincidence.
@@ -128,9 +128,9 @@ def _spent(sweep: Digest, variants: list[str]) -> tuple[pd.DataFrame, str | None
     return spent, None if by_chance else equal
 
 
-def equal_effort(sweep: Digest) -> list[str]:
+def describe_equal_effort(sweep: SweepAnalysis) -> list[str]:
     """Return a sentence saying that the stochastic heuristics had equal effort, if they did."""
-    spent, equal = _spent(sweep, sweep.searches)
+    spent, equal = _mean_efforts(sweep, sweep.stochastic_heuristics)
     if len(spent) < 2 or equal is None or spent[equal].max() > 1.25 * spent[equal].min():
         return []
     per_run = spent[equal].max()
@@ -138,14 +138,14 @@ def equal_effort(sweep: Digest) -> list[str]:
     return [f"{joined(spent.index)} had equal effort, of {amount} a run."]
 
 
-def unequal_effort(sweep: Digest) -> list[str]:
+def describe_unequal_effort(sweep: SweepAnalysis) -> list[str]:
     """Return a caution if the heuristics spent different efforts."""
-    spent, equal = _spent(sweep, sweep.heuristics)
+    spent, equal = _mean_efforts(sweep, sweep.heuristics)
     if equal:
         return []
     evaluations = spent.evaluations.sort_values(ascending=False)
-    if equal_effort(sweep):
-        others = evaluations.drop(sweep.searches, errors="ignore")
+    if describe_equal_effort(sweep):
+        others = evaluations.drop(sweep.stochastic_heuristics, errors="ignore")
         ends = joined(f"{name} after {count(round(n), 'evaluation')}" for name, n in others.items())
         return [f"Efforts differ for the methods that end by themselves: {ends}."]
     given = {sweep.params[name].get("effort.evaluations") for name in sweep.heuristics}

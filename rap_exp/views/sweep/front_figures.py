@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 
 from rap_exp import analysis
-from rap_exp.views.number_formats import amount
-from rap_exp.views.plots.axes import Axis, logarithmic, shares, with_zero
+from rap_exp.runtime.number_formats import format_amount
+from rap_exp.views.plots.axes import PlotAxis, log_axis, log_axis_with_zero, percent_axis
 from rap_exp.views.plots.plot import Band, Line, Plot
-from rap_exp.views.plots.style import Look, looks
-from rap_exp.views.sweep.figures import spread_over_seeds
-from rap_exp.views.sweep.sweep_analysis import Digest, Focus
-from rap_exp.views.sweep.table_wording import short
+from rap_exp.views.plots.style import MarkStyle, variant_styles
+from rap_exp.views.sweep.figures import seed_box_plot
+from rap_exp.views.sweep.sweep_analysis import FigureSettings, SweepAnalysis
+from rap_exp.views.sweep.table_wording import format_cell
 
-MOST_ATTAINED = 4  # the most instances that get an attainment plot
-_MOST_STEPS = 1500
-_REFERENCE = Look("#000000")
+MAX_ATTAINMENT_INSTANCES = 4  # the most instances that get an attainment plot
+_MAX_STEPS = 1500
+_REFERENCE_STYLE = MarkStyle("#000000")
 
 
 def _front_name(exact: bool) -> str:
@@ -25,7 +25,7 @@ def _front_name(exact: bool) -> str:
     return "exact front" if exact else "best known front"
 
 
-def indicators(sweep: Digest, settings: Focus) -> Iterator[Plot]:
+def indicator_plots(sweep: SweepAnalysis, settings: FigureSettings) -> Iterator[Plot]:
     """Yield box plots of IGD+ and of the share of the reference front that runs found."""
     runs = sweep.indicators
     if runs.empty:
@@ -34,13 +34,13 @@ def indicators(sweep: Digest, settings: Focus) -> Iterator[Plot]:
     front = _front_name(runs.exact.all())
     by_seed = runs.groupby(["variant", "seed"], dropna=False)[["igd_plus", "share_found"]].mean()
     if len(by_seed):
-        axis, zero = with_zero(f"IGD+ to the {front}", by_seed.igd_plus)
-        yield spread_over_seeds(sweep, "igd_plus", by_seed.igd_plus, axis, zero)
-        share = shares(f"share of the {front} found")
-        yield spread_over_seeds(sweep, "share_found", by_seed.share_found, share, 0)
+        axis, zero = log_axis_with_zero(f"IGD+ to the {front}", by_seed.igd_plus)
+        yield seed_box_plot(sweep, "igd_plus", by_seed.igd_plus, axis, zero)
+        share = percent_axis(f"share of the {front} found")
+        yield seed_box_plot(sweep, "share_found", by_seed.share_found, share, 0)
 
 
-def attainment(sweep: Digest, settings: Focus) -> Iterator[Plot]:
+def attainment_plots(sweep: SweepAnalysis, settings: FigureSettings) -> Iterator[Plot]:
     """Yield plots of the variants' attainment surfaces, for a few evenly spaced instances.
 
     With two resources, each plot is a cut through the surfaces at a limit on the second.
@@ -51,7 +51,9 @@ def attainment(sweep: Digest, settings: Focus) -> Iterator[Plot]:
     instances = sorted(
         sweep.indicators.instance.unique(), key=list(all_runs.instance.cat.categories).index
     )
-    places = np.unique(np.linspace(0, len(instances) - 1, MOST_ATTAINED).round().astype(int))
+    places = np.unique(
+        np.linspace(0, len(instances) - 1, MAX_ATTAINMENT_INSTANCES).round().astype(int)
+    )
     for instance in (instances[place] for place in places):
         runs = all_runs[all_runs.instance == instance]
         reference = analysis.reference_front(runs, fronts)
@@ -63,12 +65,12 @@ def attainment(sweep: Digest, settings: Focus) -> Iterator[Plot]:
             name = f"attainment_{instances.index(instance) + 1}" + f"_{number}" * bool(second)
             title, within, best = f"{resource}, on {instance}", fronts, reference.points
             if cut is not None:
-                title += f", with {second[0]} up to {amount(cut)}"
+                title += f", with {second[0]} up to {format_amount(cut)}"
                 within, best = (points[points[second[0]] <= cut] for points in (fronts, best))
             reference_corners = analysis.attainment(best.assign(run_id=""), resource, 1)
-            yield _attained(
+            yield _add_surfaces(
                 sweep,
-                Plot(name, Axis(title), Axis("")),
+                Plot(name, PlotAxis(title), PlotAxis("")),
                 runs,
                 within,
                 reference_corners,
@@ -76,8 +78,8 @@ def attainment(sweep: Digest, settings: Focus) -> Iterator[Plot]:
             )
 
 
-def _attained(
-    sweep: Digest,
+def _add_surfaces(
+    sweep: SweepAnalysis,
     plot: Plot,
     runs: pd.DataFrame,
     fronts: pd.DataFrame,
@@ -102,8 +104,8 @@ def _attained(
         [reference_corners, *(level for levels in surfaces.values() for level in levels)]
     )
     x = np.unique(corners[resource])
-    x = np.r_[x[:: len(x) // _MOST_STEPS + 1], x[-1] + 0.03 * (np.ptp(x) or 1)]
-    plot.y = logarithmic("unreliability", -np.expm1(corners.log_reliability))
+    x = np.r_[x[:: len(x) // _MAX_STEPS + 1], x[-1] + 0.03 * (np.ptp(x) or 1)]
+    plot.y = log_axis("unreliability", -np.expm1(corners.log_reliability))
     assert plot.y.ends is not None
     low, high = plot.y.ends
 
@@ -113,10 +115,10 @@ def _attained(
         return np.asarray(fails[np.searchsorted(level[resource], x, "right")].clip(low))
 
     plot.marks.append(
-        Line(x, heights(reference_corners), _REFERENCE, _front_name(exact), True, weight=0.6)
+        Line(x, heights(reference_corners), _REFERENCE_STYLE, _front_name(exact), True, weight=0.6)
     )
     for variant, levels in surfaces.items():
-        style, (best, median, worst) = looks(sweep.variants)[variant], map(heights, levels)
+        style, (best, median, worst) = variant_styles(sweep.variants)[variant], map(heights, levels)
         attained = ~np.isnan(best)
         worst = np.nan_to_num(worst, nan=high)
         plot.marks.insert(
@@ -127,7 +129,7 @@ def _attained(
     return plot
 
 
-def front_table(sweep: Digest) -> pd.DataFrame:
+def front_table(sweep: SweepAnalysis) -> pd.DataFrame:
     """Return a table of the front indicators by instance and variant, as means over the seeds."""
     runs = sweep.indicators
     if runs.empty:
@@ -139,8 +141,8 @@ def front_table(sweep: Digest) -> pd.DataFrame:
             "Instance": means.instance,
             "Method": means.variant,
             "Hypervolume": means.hypervolume,
-            "IGD+": means.igd_plus.map(short),
-            "Points": means.points.map(lambda n: short(n, ",.0f")),
+            "IGD+": means.igd_plus.map(format_cell),
+            "Points": means.points.map(lambda n: format_cell(n, ",.0f")),
             f"Share of the {_front_name(runs.exact.all())}": means.share_found.map("{:.1%}".format),
         }
     )

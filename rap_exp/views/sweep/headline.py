@@ -2,22 +2,22 @@
 
 import math
 
-from rap_exp.analysis.comparison import LEVEL
-from rap_exp.analysis.seeds import behind_the_first, seed_samples
+from rap_exp.analysis.comparison import SIGNIFICANCE_LEVEL
+from rap_exp.analysis.seeds import p_values_against_first, seed_samples
 from rap_exp.runtime.phrases import count, joined
-from rap_exp.views.sweep.cautions import equal_effort, unequal_effort
-from rap_exp.views.sweep.sweep_analysis import Digest
+from rap_exp.views.sweep.cautions import describe_equal_effort, describe_unequal_effort
+from rap_exp.views.sweep.sweep_analysis import SweepAnalysis
 from rap_exp.views.sweep.table_wording import gap_name, reference_name
 
 
-def finding(sweep: Digest) -> list[str]:
+def describe_finding(sweep: SweepAnalysis) -> list[str]:
     """Return a sweep's finding as sentences: the headline first, and then its evidence."""
     if sweep.scored.empty:
         return ["No runs have finished yet."]
     cells, methods = sweep.cells, sweep.methods
     reference, gap = reference_name(cells), gap_name(cells)
     if cells.reference.isna().all():
-        return ["No run found a design.", *_failures(sweep)]
+        return ["No run found a design.", *_describe_failures(sweep)]
     if len(methods) == 1:
         only = methods.iloc[0]
         lines = [
@@ -30,11 +30,15 @@ def finding(sweep: Digest) -> list[str]:
     elif sweep.comparison.gaps.empty:
         lines = ["No instance was run by every method, or by any two, so they cannot be ranked."]
     else:
-        lines = [*_ranking(sweep, gap), *equal_effort(sweep), *_left_out(sweep)]
-    return [*lines, *_unproven(sweep), *_failures(sweep)]
+        lines = [
+            *_describe_ranking(sweep, gap),
+            *describe_equal_effort(sweep),
+            *_describe_unranked(sweep),
+        ]
+    return [*lines, *_describe_unproven(sweep), *_describe_failures(sweep)]
 
 
-def _ranking(sweep: Digest, gap: str) -> list[str]:
+def _describe_ranking(sweep: SweepAnalysis, gap: str) -> list[str]:
     """Return sentences on which variant is best, its lead, and the tests of significance.
 
     `gap` is what the gap is called, such as "relative gap".
@@ -53,9 +57,13 @@ def _ranking(sweep: Digest, gap: str) -> list[str]:
         if means[best] == 0
         else f"a mean {gap} of {means[best]:.3g}"
     )
-    if {*tied} & {*sweep.heuristics} and unequal_effort(sweep) and not equal_effort(sweep):
+    if (
+        {*tied} & {*sweep.heuristics}
+        and describe_unequal_effort(sweep)
+        and not describe_equal_effort(sweep)
+    ):
         how += ", at unequal effort"
-    significant, lead = _lead(sweep, [best, *behind], gap) if behind else (False, "")
+    significant, lead = _describe_lead(sweep, [best, *behind], gap) if behind else (False, "")
     if len(tied) > 1:
         lines = [f"{joined(tied)} tie for best {scope}, with {how}."]
         if len(seconds) > 1:
@@ -71,13 +79,15 @@ def _ranking(sweep: Digest, gap: str) -> list[str]:
         lines.append(lead)
     first, *others = [name for name in means.index if name in sweep.heuristics] or [best]
     if others and first in behind and means[first] < means[others[0]]:
-        lines.append(f"Of the heuristics, {first} leads. {_lead(sweep, [first, *others], gap)[1]}")
+        lines.append(
+            f"Of the heuristics, {first} leads. {_describe_lead(sweep, [first, *others], gap)[1]}"
+        )
     if not math.isnan(comparison.p):
         lines.append(f"Friedman's test over {len(means)} methods gives p = {comparison.p:.2g}.")
     return lines
 
 
-def _lead(sweep: Digest, order: list[str], gap: str) -> tuple[bool, str]:
+def _describe_lead(sweep: SweepAnalysis, order: list[str], gap: str) -> tuple[bool, str]:
     """Return whether `order[0]` is significantly ahead of `order[1]`, and sentences that say so.
 
     The test is over the instances, or over the seeds if there is only one instance.
@@ -90,15 +100,15 @@ def _lead(sweep: Digest, order: list[str], gap: str) -> tuple[bool, str]:
         ordered_samples = [samples[ahead.index[0], name] for name in order]
         if max(len(sample.gaps) for sample in ordered_samples[:2]) == 1:
             return False, f"{lead}. One run on one instance is too few for a test."
-        p = behind_the_first(ordered_samples)[0]
-        return p < LEVEL, (
-            f"{lead}. Over the seeds that is {'' if p < LEVEL else 'not '}significant "
+        p = p_values_against_first(ordered_samples)[0]
+        return p < SIGNIFICANCE_LEVEL, (
+            f"{lead}. Over the seeds that is {'' if p < SIGNIFICANCE_LEVEL else 'not '}significant "
             f"(Holm-corrected p = {p:.2g}), which says nothing of other instances."
         )
     pairs, significant = comparison.pairs, comparison.differs(best, second)
     pair = pairs[pairs.better.isin([best, second]) & pairs.worse.isin([best, second])].iloc[0]
     # Even a win on every instance has p = 2^(1 - n), and the correction multiplies that.
-    enough = math.floor(math.log2(2 * len(pairs) / LEVEL)) + 1
+    enough = math.floor(math.log2(2 * len(pairs) / SIGNIFICANCE_LEVEL)) + 1
     few = f" With fewer than {enough} instances, even a win on each may not be."
     return significant, (
         f"{lead}: worse on {count((ahead > 0).sum(), 'instance')} and better on "
@@ -109,7 +119,7 @@ def _lead(sweep: Digest, order: list[str], gap: str) -> tuple[bool, str]:
     )
 
 
-def _left_out(sweep: Digest) -> list[str]:
+def _describe_unranked(sweep: SweepAnalysis) -> list[str]:
     """Return sentences on the variants and instances that the ranking leaves out."""
     comparison, cells, lines = sweep.comparison, sweep.cells, []
     ran = cells.variant[cells.instance.isin(comparison.gaps.index)].value_counts()
@@ -127,7 +137,7 @@ def _left_out(sweep: Digest) -> list[str]:
     return lines
 
 
-def _unproven(sweep: Digest) -> list[str]:
+def _describe_unproven(sweep: SweepAnalysis) -> list[str]:
     """Return a sentence on the instances with no proven optimum, with advice on running dp."""
     cells, runs = sweep.cells, sweep.unfiltered
     unproven = set(cells.instance[~cells.proven & cells.reference.notna()])
@@ -171,7 +181,7 @@ def _is_dp(method: str) -> bool:
     return method.partition(" in ")[0] == "dp"
 
 
-def _failures(sweep: Digest) -> list[str]:
+def _describe_failures(sweep: SweepAnalysis) -> list[str]:
     """Return a sentence on the runs that failed or found no design, if there are any."""
     failed, empty = int(sweep.methods.failed.sum()), int(sweep.methods.no_design.sum())
     if not (failed or empty):

@@ -8,7 +8,7 @@ import pandas as pd
 from rap_exp import analysis
 from rap_exp.views.plots.plot import Plot
 from rap_exp.views.sweep import figures, front_figures
-from rap_exp.views.sweep.sweep_analysis import Digest, Focus
+from rap_exp.views.sweep.sweep_analysis import FigureSettings, SweepAnalysis
 from rap_exp.views.sweep.table_wording import instance_table, method_table, pair_table, short_labels
 from rap_exp.views.table import Table
 
@@ -18,11 +18,11 @@ class Panel(NamedTuple):
 
     title: str
     caption: str  # {target} stands for the target's name
-    draw: Callable[[Digest, Focus], Iterable[Plot]]
+    draw: Callable[[SweepAnalysis, FigureSettings], Iterable[Plot]]
 
-    def described(self, sweep: Digest, settings: Focus) -> str:
+    def format_caption(self, sweep: SweepAnalysis, settings: FigureSettings) -> str:
         """Return the caption, with the target's name filled in."""
-        return self.caption.format(target=figures.target_name(sweep, settings))
+        return self.caption.format(target=figures.describe_target(sweep, settings))
 
 
 PANELS: tuple[Panel, ...] = (
@@ -30,14 +30,15 @@ PANELS: tuple[Panel, ...] = (
     Panel(
         "Attainment",
         "The line is what half of a method's runs attain, and the band lies between what one and "
-        f"what all do. Lower is better. Up to {front_figures.MOST_ATTAINED} instances are shown.",
-        front_figures.attainment,
+        "what all do. Lower is better. "
+        f"Up to {front_figures.MAX_ATTAINMENT_INSTANCES} instances are shown.",
+        front_figures.attainment_plots,
     ),
     Panel(
         "Distance from the front",
         "IGD+ on the hypervolume's scale, and the share of the front's points that a run found. A "
         "point is one seed's mean over the instances.",
-        front_figures.indicators,
+        front_figures.indicator_plots,
     ),
     Panel(
         "Convergence",
@@ -70,22 +71,24 @@ PANELS: tuple[Panel, ...] = (
 )
 
 
-class Sheet(NamedTuple):
+class TableRecipe(NamedTuple):
     """One table of a sweep: its title, its caption, and the function that makes its rows."""
 
     title: str
     caption: str
     # Its last argument is the most instances to include, or None for all.
-    make: Callable[[Digest, Focus, int | None], pd.DataFrame]
+    make: Callable[[SweepAnalysis, FigureSettings, int | None], pd.DataFrame]
     # Needed where numbers are already formatted as text.
     text_columns: tuple[int, ...] | None = None
 
-    def table(self, sweep: Digest, settings: Focus, max_instances: int | None = None) -> Table:
+    def table(
+        self, sweep: SweepAnalysis, settings: FigureSettings, max_instances: int | None = None
+    ) -> Table:
         """Make the table for showing on a page."""
         return Table.of_frame(self.make(sweep, settings, max_instances), self.text_columns)
 
 
-def _printed(sweep: Digest, max_instances: int | None, statistic: str) -> pd.DataFrame:
+def _paper_table(sweep: SweepAnalysis, max_instances: int | None, statistic: str) -> pd.DataFrame:
     """Return a table in the style of a paper, of the "mean" or "best" over the seeds.
 
     It has a row for each of the first `max_instances` instances, and a column for each variant.
@@ -98,54 +101,58 @@ def _printed(sweep: Digest, max_instances: int | None, statistic: str) -> pd.Dat
     return table.assign(Instance=labels).rename(columns={"Instance": heading})
 
 
-def _evaluations(sweep: Digest) -> pd.DataFrame:
+def _evaluation_table(sweep: SweepAnalysis) -> pd.DataFrame:
     """Return a table of what each method counts as one evaluation."""
-    meanings = {sweep.method_of[v]: sweep.kinds[v].evaluation for v in sweep.methods.variant}
+    meanings = {sweep.method_of[v]: sweep.method_facts[v].evaluation for v in sweep.methods.variant}
     return pd.DataFrame(meanings.items(), columns=["Method", "One evaluation is"])
 
 
-def _expected(sweep: Digest, settings: Focus) -> pd.DataFrame:
+def _running_time_table(sweep: SweepAnalysis, settings: FigureSettings) -> pd.DataFrame:
     """Return a table of the expected running times to reach the target."""
     expected = analysis.expected_running_time(*sweep.traced, settings.target)
     return expected.rename(columns={"variant": "method"})
 
 
 _OPTIMA = "A method that proved every optimum is the first column. A star there marks a proof."
-SHEETS = {
-    "methods": Sheet(
+TABLE_RECIPES = {
+    "methods": TableRecipe(
         "Methods", "", lambda sweep, *_: method_table(sweep.methods, sweep.cells), (0,)
     ),
-    "fronts": Sheet(
+    "fronts": TableRecipe(
         "Fronts",
         "Means over the seeds. The hypervolume and IGD+ count reliability in nines, -log10(1 - R), "
         "and scale that and each resource by figures that depend on the instance alone.",
         lambda sweep, *_: front_figures.front_table(sweep),
         (0, 1),
     ),
-    "pairs": Sheet(
+    "pairs": TableRecipe(
         "Pairwise tests",
         "Wilcoxon's signed-rank test on the mean gaps of the instances that both ran. The effect "
         "size is the rank-biserial correlation.",
         lambda sweep, *_: pair_table(sweep.comparison),
         (0, 1),
     ),
-    "evaluations": Sheet("What one evaluation is", "", lambda sweep, *_: _evaluations(sweep)),
-    "means": Sheet(
+    "evaluations": TableRecipe(
+        "What one evaluation is", "", lambda sweep, *_: _evaluation_table(sweep)
+    ),
+    "means": TableRecipe(
         "Mean and deviation over the seeds",
         "The best of each row is bold, and a dagger marks those significantly worse than it "
         "(rank-sum test, or sign test against a method without seeds; Holm-corrected, at 5%). "
         f"Brackets say how many runs found a design, if not all did. {_OPTIMA}",
-        lambda sweep, _, limit: _printed(sweep, limit, "mean"),
+        lambda sweep, _, limit: _paper_table(sweep, limit, "mean"),
     ),
-    "bests": Sheet(
+    "bests": TableRecipe(
         "Best of the seeds",
         f"The best of each row is bold. {_OPTIMA}",
-        lambda sweep, _, limit: _printed(sweep, limit, "best"),
+        lambda sweep, _, limit: _paper_table(sweep, limit, "best"),
     ),
-    "expected": Sheet(
+    "expected": TableRecipe(
         "Expected running time",
         "All that the runs spent before they hit the target or ended, over the number of hits.",
-        lambda sweep, settings, _: _expected(sweep, settings),
+        lambda sweep, settings, _: _running_time_table(sweep, settings),
     ),
-    "instances": Sheet("Results by instance", "", lambda sweep, *_: instance_table(sweep.cells)),
+    "instances": TableRecipe(
+        "Results by instance", "", lambda sweep, *_: instance_table(sweep.cells)
+    ),
 }

@@ -11,16 +11,16 @@ from plotly.offline import get_plotlyjs
 from rap_exp.analysis.table_formats import to_csv, to_latex, to_markdown
 from rap_exp.runtime.phrases import count
 from rap_exp.tuning.edges import edge_advice
-from rap_exp.views.design.diagram import block_diagram
-from rap_exp.views.pages import MOST_ROWS, render, table_html
+from rap_exp.views.design.diagram import stored_design_svg
+from rap_exp.views.pages import MAX_ROWS, render, table_html
 from rap_exp.views.plots.plot import Plot
-from rap_exp.views.plots.screen import on_screen
-from rap_exp.views.sweep.cautions import cautions, slower_cautions
-from rap_exp.views.sweep.contours import contours
-from rap_exp.views.sweep.headline import finding
-from rap_exp.views.sweep.panels import PANELS, SHEETS
-from rap_exp.views.sweep.run_description import run_summary
-from rap_exp.views.sweep.sweep_analysis import MOST_VARIANTS, Digest, Focus
+from rap_exp.views.plots.screen import plotly_figure
+from rap_exp.views.sweep.cautions import quick_cautions, slower_cautions
+from rap_exp.views.sweep.contours import contour_plots
+from rap_exp.views.sweep.headline import describe_finding
+from rap_exp.views.sweep.panels import PANELS, TABLE_RECIPES
+from rap_exp.views.sweep.run_description import describe_run
+from rap_exp.views.sweep.sweep_analysis import MAX_VARIANTS, FigureSettings, SweepAnalysis
 from rap_exp.views.table import Table
 
 FORMATS = {"tex": to_latex, "md": to_markdown, "csv": to_csv}
@@ -29,32 +29,31 @@ FORMATS = {"tex": to_latex, "md": to_markdown, "csv": to_csv}
 class Report:
     """The findings, cautions and plots of a sweep, ready to be written as a page or as files."""
 
-    def __init__(self, sweep: Digest, settings: Focus) -> None:
-        self.digest, self.focus = sweep, settings
-        self.finding = finding(sweep)
-        self.cautions = [*cautions(sweep), *slower_cautions(sweep)]
+    def __init__(self, sweep: SweepAnalysis, settings: FigureSettings) -> None:
+        self.sweep, self.settings = sweep, settings
+        self.finding = describe_finding(sweep)
+        self.cautions = [*quick_cautions(sweep), *slower_cautions(sweep)]
         self.headline = sweep.tuning["verdict"] if sweep.tuning else self.finding[0]
         self.advice = edge_advice(sweep.tuning) if sweep.tuning else []
-        self._sheets = {} if sweep.scored.empty else SHEETS
+        self._recipes = {} if sweep.scored.empty else TABLE_RECIPES
         drawn = ((p, list(p.draw(sweep, settings))) for p in PANELS if not sweep.scored.empty)
         self._panels = [(panel, plots) for panel, plots in drawn if plots]
         tuning = sweep.tuning or {"rounds": []}
         self._rounds = [
-            (tuning_round, contours(tuning_round, tuning["response"], f"round_{number}"))
+            (tuning_round, contour_plots(tuning_round, tuning["response"], f"round_{number}"))
             for number, tuning_round in enumerate(tuning["rounds"], start=1)
         ]
 
     def page(self) -> str:
         """Return the report as HTML that needs no network."""
-        sweep, settings, notes = self.digest, self.focus, []
+        sweep, settings, notes = self.sweep, self.settings, []
         if missing := len(sweep.missing):
             notes.append(f"The sweep is not finished: it lacks {count(missing, 'planned run')}.")
-        if self._sheets and len(sweep.methods) > MOST_VARIANTS:
+        if self._recipes and len(sweep.methods) > MAX_VARIANTS:
             notes.append(
-                f"Figures and tests take the best {MOST_VARIANTS} of {len(sweep.methods):,} "
-                f"methods."
+                f"Figures and tests take the best {MAX_VARIANTS} of {len(sweep.methods):,} methods."
             )
-        tables = {n: (s, s.table(sweep, settings, MOST_ROWS + 1)) for n, s in self._sheets.items()}
+        tables = {n: (s, s.table(sweep, settings, MAX_ROWS + 1)) for n, s in self._recipes.items()}
         best = sweep.best_run()
         return render(
             "report.html",
@@ -78,42 +77,42 @@ class Report:
                 if table.rows
             },
             panels=[
-                (panel.title, panel.described(sweep, settings), list(map(_tile, plots)))
+                (panel.title, panel.format_caption(sweep, settings), list(map(_tile, plots)))
                 for panel, plots in self._panels
             ],
             best=None
             if best is None or not isinstance(best.design, str)
-            else (run_summary(best), block_diagram(json.loads(best.design), best.options)),
+            else (describe_run(best), stored_design_svg(json.loads(best.design), best.options)),
             provenance=sweep.provenance,
         )
 
     def table_files(self) -> Iterator[tuple[str, str]]:
         """Yield the file name and text of each table, in LaTeX, Markdown and CSV."""
-        for name, recipe in self._sheets.items():
-            if len(rows := recipe.make(self.digest, self.focus, None)):
+        for name, recipe in self._recipes.items():
+            if len(rows := recipe.make(self.sweep, self.settings, None)):
                 for suffix, write in FORMATS.items():
                     note = f"% {recipe.title}. {recipe.caption}\n" if suffix == "tex" else ""
                     yield f"{name}.{suffix}", note + write(rows)
 
     def figure_files(self) -> Iterator[tuple[str, bytes]]:
         """Yield the file name and contents of each figure, in PDF and SVG."""
-        from rap_exp.views.plots.paper import on_paper
+        from rap_exp.views.plots.paper import render_for_print
 
         for plot in (plot for _, plots in (*self._rounds, *self._panels) for plot in plots):
-            for suffix, content in on_paper(plot).items():
+            for suffix, content in render_for_print(plot).items():
                 yield f"{plot.name}.{suffix}", content
 
 
 def figure_page(title: str, figure: go.Figure) -> str:
     """Return an offline HTML page that shows one Plotly figure under a title."""
-    return render("figure.html", title=title, plotly=get_plotlyjs(), plot=_plot(figure))
+    return render("figure.html", title=title, plotly=get_plotlyjs(), plot=_figure_data(figure))
 
 
 def _tile(plot: Plot) -> tuple[str, Any]:
     """Return a plot's width, "half" or "full", and its Plotly data, for the template."""
-    return plot.width, _plot(on_screen(plot))
+    return plot.width, _figure_data(plotly_figure(plot))
 
 
-def _plot(figure: go.Figure) -> Any:
+def _figure_data(figure: go.Figure) -> Any:
     """Return a Plotly figure as plain data that can be written as JSON."""
     return json.loads(figure.to_json())

@@ -22,11 +22,11 @@ from rap_exp.results.load import (
 )
 from rap_exp.views.sweep.table_wording import gap_name, reference_name
 
-MOST_VARIANTS = 12  # the most variants in figures and pairwise tests
-MOST_TRACES = 2000  # the most runs of each variant whose traces are read
+MAX_VARIANTS = 12  # the most variants in figures and pairwise tests
+MAX_TRACES = 2000  # the most runs of each variant whose traces are read
 
 
-class Focus(NamedTuple):
+class FigureSettings(NamedTuple):
     """The settings that a reader may choose for the figures: a target gap and fixed efforts."""
 
     target: float = 0.0  # the relative gap that counts as a hit
@@ -36,7 +36,9 @@ class Focus(NamedTuple):
     seconds: float | None = None
 
     @classmethod
-    def checked(cls, target: str, evaluations: float | None, seconds: float | None) -> "Focus":
+    def parse(
+        cls, target: str, evaluations: float | None, seconds: float | None
+    ) -> "FigureSettings":
         """Parse a target such as "0.001" or "0.1%", and return it with the fixed efforts.
 
         Raises:
@@ -56,14 +58,14 @@ class Focus(NamedTuple):
         return cls(gap, evaluations, seconds)
 
 
-class Kind(NamedTuple):
+class MethodFacts(NamedTuple):
     """What a sweep records about a method: whether it is exact, and what one evaluation is."""
 
     exact: bool = False
     evaluation: str = "not recorded"
 
 
-class Digest:
+class SweepAnalysis:
     """The tables and statistics of one or more sweeps, each computed once when first needed.
 
     Args:
@@ -79,9 +81,9 @@ class Digest:
         self.unfiltered = scored if unfiltered is None else unfiltered
 
     @classmethod
-    def of_folder(cls, folder: Path | str) -> "Digest":
+    def of_folder(cls, folder: Path | str) -> "SweepAnalysis":
         """Load and score the runs of the sweep in one folder."""
-        return cls(scored_runs([Path(folder)]), [Path(folder)])
+        return cls(load_scored_runs([Path(folder)]), [Path(folder)])
 
     @property
     def name(self) -> str:
@@ -101,7 +103,7 @@ class Digest:
     @cached_property
     def variants(self) -> list[str]:
         """The variants that figures show: the best `MAX_VARIANTS`, the best first."""
-        return [str(variant) for variant in self.methods.variant[:MOST_VARIANTS]]
+        return [str(variant) for variant in self.methods.variant[:MAX_VARIANTS]]
 
     @cached_property
     def shown_cells(self) -> pd.DataFrame:
@@ -119,14 +121,14 @@ class Digest:
         return f"{gap_name(self.cells)} to the {reference_name(self.cells)}"
 
     @cached_property
-    def _firsts(self) -> pd.DataFrame:
+    def _first_runs(self) -> pd.DataFrame:
         """The first run of each variant."""
         return self.scored[~self.scored.variant.duplicated()]
 
     @cached_property
     def method_of(self) -> dict[str, str]:
         """The name of each variant's method."""
-        return dict(zip(self._firsts.variant, self._firsts.method, strict=True))
+        return dict(zip(self._first_runs.variant, self._first_runs.method, strict=True))
 
     @cached_property
     def timed(self) -> set[str]:
@@ -141,28 +143,30 @@ class Digest:
     @cached_property
     def params(self) -> dict[str, dict[str, Any]]:
         """Each variant's parameters, including its effort."""
-        return dict(zip(self._firsts.variant, map(json.loads, self._firsts.params), strict=True))
+        return dict(
+            zip(self._first_runs.variant, map(json.loads, self._first_runs.params), strict=True)
+        )
 
     @cached_property
-    def kinds(self) -> dict[str, Kind]:
+    def method_facts(self) -> dict[str, MethodFacts]:
         """What is known about each variant's method, by variant."""
         recorded = {
-            _labelled(method["name"], folder, self.folders): Kind(
+            _method_label(method["name"], folder, self.folders): MethodFacts(
                 method["exact"], method["evaluation"]
             )
             for folder in self.folders
             for record in load_provenance(folder)
             for method in record.get("methods", [])
         }
-        return {v: recorded.get(m) or _built_in(m) for v, m in self.method_of.items()}
+        return {v: recorded.get(m) or _built_in_facts(m) for v, m in self.method_of.items()}
 
     @cached_property
     def heuristics(self) -> list[str]:
         """The variants that are not exact, and so are bound by an effort, the best first."""
-        return [str(v) for v in self.methods.variant if not self.kinds[v].exact]
+        return [str(v) for v in self.methods.variant if not self.method_facts[v].exact]
 
     @cached_property
-    def searches(self) -> list[str]:
+    def stochastic_heuristics(self) -> list[str]:
         """The heuristics that take a seed, and so can use any effort that they are given."""
         seeded = set(self.scored.variant[self.scored.seed.notna()].unique())
         return [variant for variant in self.heuristics if variant in seeded]
@@ -171,17 +175,17 @@ class Digest:
     def _sample(self) -> pd.DataFrame:
         """Up to `MAX_TRACES` runs of each variant, with the same instances and seeds for all."""
         instances = np.asarray(self.shown_cells.instance.unique())
-        instances = np.random.default_rng(0).permutation(instances)[:MOST_TRACES]
+        instances = np.random.default_rng(0).permutation(instances)[:MAX_TRACES]
         runs = self.scored
         kept = runs.variant.isin(self.variants) & runs.instance.isin(instances)
         keys = runs[["instance", "variant", "seed"]].reset_index(drop=True)[kept.to_numpy()]
         cells = keys.sort_values("seed").groupby(["instance", "variant"], observed=True)
-        return runs.iloc[cells.head(MOST_TRACES // len(instances)).index]
+        return runs.iloc[cells.head(MAX_TRACES // len(instances)).index]
 
     @cached_property
     def traced(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """A sample of the runs, and the convergence traces of those runs."""
-        return self._beside(self._sample, load_traces)
+        return self._load_for_runs(self._sample, load_traces)
 
     @cached_property
     def with_fronts(self) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -192,7 +196,7 @@ class Digest:
         sample, all_runs = self._sample, self.unfiltered
         proofs = all_runs[(all_runs.status == "optimal") & all_runs.instance.isin(sample.instance)]
         runs = pd.concat([sample, proofs]).drop_duplicates(["run_id", "sweep"])
-        return self._beside(runs, partial(load_fronts, designs=False))
+        return self._load_for_runs(runs, partial(load_fronts, designs=False))
 
     @cached_property
     def indicators(self) -> pd.DataFrame:
@@ -203,7 +207,7 @@ class Digest:
         indicators = analysis.front_indicators(runs.sort_values(["instance", "variant"]), fronts)
         return indicators[indicators.variant.isin(self.variants)]
 
-    def _beside(
+    def _load_for_runs(
         self, runs: pd.DataFrame, load: Callable[[Path, list[str]], pd.DataFrame]
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Return the runs, and the rows that `load` reads for them from each sweep's folder.
@@ -242,7 +246,7 @@ class Digest:
     @cached_property
     def tuning(self) -> dict[str, Any] | None:
         """The record of the tuning, if this is a single sweep that tuned a method."""
-        return _tuning(self.folders[0]) if len(self.folders) == 1 else None
+        return _load_tuning(self.folders[0]) if len(self.folders) == 1 else None
 
     def run(self, scored: pd.Series) -> pd.Series | None:
         """Load the full stored row of one scored run, or return None if the run failed."""
@@ -272,7 +276,7 @@ class Digest:
         return self.run(tied.iloc[int((tied.status == "optimal").argmax())])
 
 
-def scored_runs(folders: list[Path]) -> pd.DataFrame:
+def load_scored_runs(folders: list[Path]) -> pd.DataFrame:
     """Load the runs of some sweeps, and score them together.
 
     The column `sweep` holds the index of each run's folder. Of a tuning, only the runs that confirm
@@ -282,12 +286,12 @@ def scored_runs(folders: list[Path]) -> pd.DataFrame:
     for number, folder in enumerate(folders):
         runs = load_runs(folder).assign(sweep=np.int16(number))
         hidden = np.zeros(len(runs), bool)
-        if tuning := _tuning(folder):  # a tuning's trials are shown as contours instead
+        if tuning := _load_tuning(folder):  # a tuning's trials are shown as contours instead
             confirming = runs.instance_id[runs.method == tuning["method"]]
             hidden |= runs.method == f"{tuning['method']}_trial"
             hidden |= ~runs.instance_id.isin(confirming) & (len(confirming) > 0)
         if len(folders) > 1:
-            runs["method"] = runs.method.map(lambda m, f=folder: _labelled(m, f, folders))
+            runs["method"] = runs.method.map(lambda m, f=folder: _method_label(m, f, folders))
         frames.append(runs)
         trials.append(hidden)
     scored = analysis.score_runs(pd.concat(frames, ignore_index=True))
@@ -297,20 +301,20 @@ def scored_runs(folders: list[Path]) -> pd.DataFrame:
     return shown.assign(variant=shown.variant.cat.remove_unused_categories())
 
 
-def _labelled(method: str, folder: Path, folders: list[Path]) -> str:
+def _method_label(method: str, folder: Path, folders: list[Path]) -> str:
     """Return a method's name, followed by "in" and its folder's if several sweeps are compared."""
     return f"{method} in {folder.name}" if len(folders) > 1 else method
 
 
-def _built_in(method: str) -> Kind:
+def _built_in_facts(method: str) -> MethodFacts:
     """Look up the facts of a built-in method, for sweeps of release 0.1.0, which lack them."""
-    from rap_exp.api.method_description import about_built_in
+    from rap_exp.api.method_description import describe_built_in
 
-    facts = about_built_in(method.partition(" in ")[0].removesuffix("_tuned"))
-    return Kind(facts["exact"], facts["evaluation"]) if facts else Kind()
+    facts = describe_built_in(method.partition(" in ")[0].removesuffix("_tuned"))
+    return MethodFacts(facts["exact"], facts["evaluation"]) if facts else MethodFacts()
 
 
-def _tuning(folder: Path) -> dict[str, Any] | None:
+def _load_tuning(folder: Path) -> dict[str, Any] | None:
     """Return the contents of a folder's tuning.json, or None if it is missing or unreadable."""
     try:
         record: dict[str, Any] = json.loads((folder / "tuning.json").read_text(encoding="utf-8"))

@@ -6,7 +6,8 @@ from collections import defaultdict
 import pandas as pd
 
 from rap_exp.analysis import Comparison
-from rap_exp.results.refutations import PROBABILITIES
+from rap_exp.results.refutations import PROBABILITY_OBJECTIVES
+from rap_exp.runtime.number_formats import format_cell, format_whole
 
 
 def reference_name(cells: pd.DataFrame) -> str:
@@ -22,17 +23,7 @@ def gap_name(cells: pd.DataFrame) -> str:
     """Return what to call the gap: it is absolute for probabilities, and otherwise relative."""
     if (cells.objective_name == "hypervolume").all():
         return "relative hypervolume gap"
-    return "gap" if cells.objective_name.isin(PROBABILITIES).all() else "relative gap"
-
-
-def short(value: float, format_spec: str = ".3g") -> str:
-    """Format a number for a table's cell, or return "" if it is missing."""
-    return "" if pd.isna(value) else format(value, format_spec)
-
-
-def whole(value: float) -> str:
-    """Format a number as an integer with thousands separators, or return "" if it is missing."""
-    return short(value, ",.0f")
+    return "gap" if cells.objective_name.isin(PROBABILITY_OBJECTIVES).all() else "relative gap"
 
 
 def method_table(methods: pd.DataFrame, cells: pd.DataFrame, brief: bool = False) -> pd.DataFrame:
@@ -49,10 +40,10 @@ def method_table(methods: pd.DataFrame, cells: pd.DataFrame, brief: bool = False
         "Rank": ["none" if pd.isna(m.rank) else str(m.rank) for m in rows],
         "Runs": [f"{m.runs:,}" for m in rows],
         f"At {reference_name(cells)}": [f"{m.at_reference:,}/{solved[m.variant]:,}" for m in rows],
-        f"{gap}, best seed": methods.best_gap.map(short),
-        f"{gap}, mean": methods.mean_gap.map(short),
-        "Evaluations a run": methods.evaluations.map(whole),
-        "Seconds a run": methods.seconds.map(short),
+        f"{gap}, best seed": methods.best_gap.map(format_cell),
+        f"{gap}, mean": methods.mean_gap.map(format_cell),
+        "Evaluations a run": methods.evaluations.map(format_whole),
+        "Seconds a run": methods.seconds.map(format_cell),
     }
     if not brief:
         shown[f"Runs at {reference_name(cells)} (95% interval)"] = [
@@ -80,9 +71,9 @@ def pair_table(comparison: Comparison) -> pd.DataFrame:
             "Wins": pairs.wins,
             "Ties": pairs.ties,
             "Losses": pairs.losses,
-            "Lead in mean gap": pairs.difference.map(short),
-            "Effect size": pairs.effect.map(lambda effect: short(effect, ".2f")),
-            "p (Holm)": pairs.p_holm.map(lambda p: short(p, ".2g")),
+            "Lead in mean gap": pairs.difference.map(format_cell),
+            "Effect size": pairs.effect.map(lambda effect: format_cell(effect, ".2f")),
+            "p (Holm)": pairs.p_holm.map(lambda p: format_cell(p, ".2g")),
         }
     )
 
@@ -95,14 +86,14 @@ def instance_table(cells: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _settings(label: str) -> list[str]:
+def _split_label(label: str) -> list[str]:
     """Split an instance's label into its problem and each of its `key=value` settings."""
     return re.split(r" (?=[^\s=]+=)", label)
 
 
 def short_labels(instances: list[str]) -> tuple[list[str], str]:
     """Return the labels without the settings that all of them share, and those settings."""
-    words = list(map(_settings, instances))
+    words = list(map(_split_label, instances))
     shared = [w for w in words[0][1:] if all(w in label_words for label_words in words[1:])]
     if len(instances) == 1:
         shared = []
@@ -115,7 +106,7 @@ def shortest_labels(instances: list[str]) -> list[str]:
     """Return each label with only the settings that tell it from the others of its problem."""
     problems = defaultdict(list)
     for label in instances:
-        problems[_settings(label)[0]].append(label)
+        problems[_split_label(label)[0]].append(label)
     brief: dict[str, str] = {}
     for problem, labels in problems.items():
         brief |= dict(

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from rap_exp.errors import LimitError
-from rap_exp.methods.harness.runner import Found
+from rap_exp.methods.harness.runner import CheckedOutcome
 from rap_exp.models.front import TooManyPoints
 from rap_exp.models.model import Model
 from rap_exp.models.scoring import Score
@@ -17,10 +17,10 @@ from rap_exp.problem.design import Design
 from rap_exp.runtime import clock
 
 MAX_SOLVES = 20_000
-Solve = Callable[[Model], Found]
+Solve = Callable[[Model], CheckedOutcome]
 
 
-class _Point(NamedTuple):
+class _FrontPoint(NamedTuple):
     """One design of the front, with its score."""
 
     design: Design
@@ -28,7 +28,7 @@ class _Point(NamedTuple):
     best_up_to: float  # the limit on the first resource under which it was the optimum
 
 
-class Walk:
+class EpsilonConstraintSearch:
     """The epsilon-constraint search over the one or two resources in `axes`.
 
     `strides` has each resource's step in ticks, and `solve` optimises a model under given limits.
@@ -37,21 +37,25 @@ class Walk:
     def __init__(self, model: Model, axes: list[int], strides: list[float], solve: Solve) -> None:
         self.model, self.axes, self.strides = model, axes, strides
         self.solve = solve
-        self.found: list[_Point] = []
+        self.points: list[_FrontPoint] = []
         # The highest limit on the first resource that is known to be infeasible. It stays
         # infeasible as the second limit falls.
-        self.too_little = -math.inf
+        self.known_infeasible_limit = -math.inf
 
     def designs(self) -> list[Design]:
         """Run the search, and return the optimal design of every solve."""
-        line = list(self._line(self.model, []))
+        line = list(self._sweep_first_resource(self.model, []))
         while len(self.axes) == 2 and line:
             limit = max(point.score.ticks[self.axes[1]] for point in line) - self.strides[1]
             reusable = [point for point in line if point.score.ticks[self.axes[1]] <= limit]
-            line = list(self._line(self.model.with_limit(self.axes[1], limit), reusable))
-        return [point.design for point in self.found]
+            line = list(
+                self._sweep_first_resource(self.model.with_limit(self.axes[1], limit), reusable)
+            )
+        return [point.design for point in self.points]
 
-    def _line(self, model: Model, reusable: list[_Point]) -> Iterator[_Point]:
+    def _sweep_first_resource(
+        self, model: Model, reusable: list[_FrontPoint]
+    ) -> Iterator[_FrontPoint]:
         """Yield the optima as the limit on the first resource falls.
 
         `reusable` holds the previous line's optima that still fit, which need not be solved for
@@ -60,23 +64,23 @@ class Walk:
         axis = self.axes[0]
         limit = model.limits[axis]
         reusable = reusable[::-1]
-        while limit > self.too_little:
+        while limit > self.known_infeasible_limit:
             while reusable and reusable[-1].score.ticks[axis] > limit:
                 reusable.pop()
             known = reusable and reusable[-1].best_up_to >= limit
             point = reusable[-1] if known else self._solve(model.with_limit(axis, limit))
             if point is None:
-                self.too_little = limit
+                self.known_infeasible_limit = limit
                 return
             yield point
             limit = point.score.ticks[axis] - self.strides[0]
 
-    def _solve(self, model: Model) -> _Point | None:
+    def _solve(self, model: Model) -> _FrontPoint | None:
         """Return and record the optimum under the model's limits, or None if it is infeasible.
 
         Raise `LimitError` if the result is not proven, or if there are too many points.
         """
-        if len(self.found) >= MAX_SOLVES:
+        if len(self.points) >= MAX_SOLVES:
             raise TooManyPoints(MAX_SOLVES)
         clock.checkpoint()
         result = self.solve(model)
@@ -87,5 +91,5 @@ class Walk:
             )
         if result.design is None or result.score is None:
             return None
-        self.found.append(_Point(result.design, result.score, model.limits[self.axes[0]]))
-        return self.found[-1]
+        self.points.append(_FrontPoint(result.design, result.score, model.limits[self.axes[0]]))
+        return self.points[-1]

@@ -14,79 +14,83 @@ from rap_exp.models.pareto import best_points
 from rap_exp.runtime.clock import checkpoint
 from rap_exp.runtime.compiling import kernel
 
-MOST_PAIRS = 2_000_000_000
-MOST_SURVIVORS = 4_000_000
-_MOST_CELLS = 4_000_000
-_PAIRS_A_CALL = 4_000_000  # pairs between checks of the time limit
+MAX_PAIRS = 2_000_000_000
+MAX_SURVIVORS = 4_000_000
+_MAX_CELLS = 4_000_000
+_PAIRS_PER_CALL = 4_000_000  # pairs between checks of the time limit
 
 
-class TooLarge(LimitError):
+class MergeTooLarge(LimitError):
     """Raised when merging would take too long. The front may still be found point by point."""
 
 
-class Points(NamedTuple):
+class GainPoints(NamedTuple):
     """Points that each have a gain, to be maximised, and a usage of each resource."""
 
     gain: np.ndarray
     usage: np.ndarray  # whole numbers
 
 
-class _Grid(NamedTuple):
+class _UsageGrid(NamedTuple):
     """A grid over the usage of the resources, with a threshold on the gain in each cell."""
 
     low: np.ndarray  # by resource: any lower usage counts as this
     high: np.ndarray  # by resource: any higher usage does not fit
     density: np.ndarray  # cells to a tick; 1 where each amount has a cell to itself
     strides: np.ndarray
-    bar: np.ndarray  # by cell: the best gain, and then the least that a pair needs to survive
+    thresholds: (
+        np.ndarray
+    )  # by cell: the best gain, and then the least that a pair needs to survive
 
 
-def best_sums(a: Points, b: Points, low: np.ndarray, high: np.ndarray) -> tuple[Points, np.ndarray]:
+def best_sums(
+    a: GainPoints, b: GainPoints, low: np.ndarray, high: np.ndarray
+) -> tuple[GainPoints, np.ndarray]:
     """Return the undominated sums of a point of `a` and a point of `b`, and their indices.
 
     The indices are a row for `a` and a row for `b`. Usage below `low` is no better than `low`, and
-    usage above `high` does not fit. Raise `TooLarge` if there are too many pairs.
+    usage above `high` does not fit. Raise `MergeTooLarge` if there are too many pairs.
     """
     pairs = len(a.gain) * len(b.gain)
-    if pairs > MOST_PAIRS:
-        raise TooLarge
+    if pairs > MAX_PAIRS:
+        raise MergeTooLarge
     low = np.maximum(low, a.usage.min(axis=0) + b.usage.min(axis=0))
     if (high < low).any():
-        return Points(a.gain[:0], a.usage[:0]), np.zeros((2, 0), np.int32)
+        return GainPoints(a.gain[:0], a.usage[:0]), np.zeros((2, 0), np.int32)
     high = np.minimum(high, np.maximum(a.usage.max(axis=0) + b.usage.max(axis=0), low))
-    shape = _shape(high - low + 1, min(max(pairs // 2, 4096), _MOST_CELLS))
+    shape = _grid_shape(high - low + 1, min(max(pairs // 2, 4096), _MAX_CELLS))
     thresholds = np.full(shape, -np.inf)
     density = np.where(shape == high - low + 1, 1, (shape - 0.5) / (high - low + 1))
-    grid = _Grid(
+    grid = _UsageGrid(
         low,
         high,
         density,
         np.array(thresholds.strides) // thresholds.itemsize,
         thresholds.reshape(-1),
     )
-    indices, count = np.empty((min(pairs, MOST_SURVIVORS), 2), np.int32), 0
-    rows = max(_PAIRS_A_CALL // len(b.gain), 1)
+    indices, count = np.empty((min(pairs, MAX_SURVIVORS), 2), np.int32), 0
+    rows = max(_PAIRS_PER_CALL // len(b.gain), 1)
     for keeping in (False, True):
         for first in range(0, len(a.gain), rows):
             checkpoint()
-            count = _sift(a, b, grid, first, first + rows, keeping, indices, count)
+            count = _scan_pairs(a, b, grid, first, first + rows, keeping, indices, count)
             if count < 0:
-                raise TooLarge
+                raise MergeTooLarge
         if not keeping:
-            _raise_bar(thresholds, density < 1)
+            _set_thresholds(thresholds, density < 1)
     left, right = indices[:count].T
     gain, usage = a.gain[left] + b.gain[right], np.maximum(a.usage[left] + b.usage[right], low)
     kept = best_points(np.column_stack([-gain, usage]))
-    return Points(gain[kept], usage[kept]), indices[kept].T
+    return GainPoints(gain[kept], usage[kept]), indices[kept].T
 
 
 def compile_kernels() -> None:
     """Compile the kernel by summing two tiny sets of points."""
-    points = Points(np.array([0.0, 1.0]), np.array([[0.0], [1.0]]))
+    points = GainPoints(np.array([0.0, 1.0]), np.array([[0.0], [1.0]]))
     best_sums(points, points, np.zeros(1), np.ones(1))
 
 
-def _shape(spans: np.ndarray, cells: float) -> np.ndarray:
+def _grid_shape(spans: np.ndarray, cells: float) -> np.ndarray:
     """Return the number of cells along each resource, for about `cells` cells in all.
 
     A resource with few possible amounts gets a cell for each, and leaves more to the others.
@@ -99,7 +103,7 @@ def _shape(spans: np.ndarray, cells: float) -> np.ndarray:
     return shape
 
 
-def _raise_bar(thresholds: np.ndarray, coarse: np.ndarray) -> None:
+def _set_thresholds(thresholds: np.ndarray, coarse: np.ndarray) -> None:
     """Turn each cell's best gain, in place, into the least gain that a pair needs to survive.
 
     That is the best gain in the cells that are surely no more costly. `coarse` marks the axes on
@@ -122,10 +126,10 @@ def _raise_bar(thresholds: np.ndarray, coarse: np.ndarray) -> None:
 
 
 @kernel
-def _sift(
-    a: Points,
-    b: Points,
-    grid: _Grid,
+def _scan_pairs(
+    a: GainPoints,
+    b: GainPoints,
+    grid: _UsageGrid,
     first: int,
     last: int,
     keeping: bool,
@@ -145,10 +149,10 @@ def _sift(
                 fits &= used <= grid.high[r]
                 cell += int(max(used - grid.low[r], 0.0) * grid.density[r]) * grid.strides[r]
             gain = a.gain[left] + b.gain[right]
-            if not fits or gain < grid.bar[np.uint64(cell)]:
+            if not fits or gain < grid.thresholds[np.uint64(cell)]:
                 continue
             if not keeping:
-                grid.bar[cell] = gain
+                grid.thresholds[cell] = gain
             elif count == len(indices):
                 return -1
             else:

@@ -12,7 +12,7 @@ _STATUS = highspy.HighsModelStatus
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
 
 
-class Answer(NamedTuple):
+class HighsResult(NamedTuple):
     """The result of one HiGHS solve, with an upper bound on the objective."""
 
     values: np.ndarray | None  # the columns' values; None if no solution is known
@@ -20,7 +20,7 @@ class Answer(NamedTuple):
     bound: float
 
 
-class Program:
+class IntegerProgram:
     """An integer program that maximises `gains . x` over integers x from 0 to `upper`."""
 
     def __init__(self, gains: np.ndarray, upper: np.ndarray, **options: object) -> None:
@@ -56,14 +56,14 @@ class Program:
             len(values), np.arange(len(values), dtype=np.int32), values.astype(float)
         )
 
-    def solve(self, search: Search) -> Answer:
+    def solve(self, search: Search) -> HighsResult:
         """Run HiGHS within the search's remaining time, which counts as one evaluation.
 
         The solution is feasible only within HiGHS's tolerances, so the caller must round it and
         check it.
         """
         if search.over:
-            return Answer(None, False, math.inf)
+            return HighsResult(None, False, math.inf)
         self.highs.setOptionValue("time_limit", max(search.seconds_left, 1e-3))
         if self.highs.run() == highspy.HighsStatus.kError:
             # A process has one pool of threads, which the user's own use of HiGHS may have sized.
@@ -72,9 +72,9 @@ class Program:
         search.evaluations += 1
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
         if status == _STATUS.kInfeasible:
-            return Answer(None, True, -math.inf)
+            return HighsResult(None, True, -math.inf)
         if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit):
             raise RuntimeError(f"HiGHS stopped with: {self.highs.modelStatusToString(status)}.")
         has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         values = np.array(self.highs.getSolution().col_value) if has_solution else None
-        return Answer(values, status == _STATUS.kOptimal, info.mip_dual_bound)
+        return HighsResult(values, status == _STATUS.kOptimal, info.mip_dual_bound)

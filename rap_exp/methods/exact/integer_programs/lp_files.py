@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 
-class Row(NamedTuple):
+class LinearConstraint(NamedTuple):
     """A constraint: the weighted sum of some columns is at most the limit, or equal to it."""
 
     name: str
@@ -30,11 +30,11 @@ class BinaryProgram(NamedTuple):
 
     names: list[str]
     costs: np.ndarray
-    rows: list[Row]
+    rows: list[LinearConstraint]
     comments: list[str]
 
 
-def _lp(program: BinaryProgram) -> str:
+def _format_lp(program: BinaryProgram) -> str:
     """Return the program as the text of an LP file."""
 
     def sum_of(terms: list[tuple[int, float]]) -> list[str]:
@@ -52,7 +52,7 @@ def _lp(program: BinaryProgram) -> str:
     return "\n".join([*lines, "Binary", *(f" {name}" for name in program.names), "End", ""])
 
 
-def _mps(program: BinaryProgram) -> str:
+def _format_mps(program: BinaryProgram) -> str:
     """Return the program as the text of a free-format MPS file."""
     by_column = [[("objective", cost)] for cost in program.costs.tolist()]
     for row in program.rows:
@@ -68,4 +68,4 @@ def _mps(program: BinaryProgram) -> str:
     return "\n".join([*lines, *(f" UP BOUND {name} 1" for name in program.names), "ENDATA", ""])
 
 
-FORMATS: dict[str, Callable[[BinaryProgram], str]] = {".lp": _lp, ".mps": _mps}
+FORMATS: dict[str, Callable[[BinaryProgram], str]] = {".lp": _format_lp, ".mps": _format_mps}

@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rap_exp.methods.exact.integer_programs.highs import Program
+from rap_exp.methods.exact.integer_programs.highs import IntegerProgram
 from rap_exp.methods.harness.search import Search
 from rap_exp.models.model import Model
 from rap_exp.parts.log_probability import log_parallel
 from rap_exp.problem.design import Choice, Design
 
-STRICTLY = 1e-5  # added to make a floor strict; above HiGHS's feasibility tolerance, 1e-6
-_STRONGEST = 50.0  # stands in for a perfect part's infinite strength
+STRICT_MARGIN = 1e-5  # added to make a floor strict; above HiGHS's feasibility tolerance, 1e-6
+_MAX_STRENGTH = 50.0  # stands in for a perfect part's infinite strength
 # These programs are small and solved many times over, so that HiGHS's restarts and sub-searches
 # take longer than the branching that they would save.
-_QUICK = {
+_FAST_OPTIONS = {
     "mip_allow_restart": False,
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
@@ -30,7 +30,7 @@ _QUICK = {
 }
 
 
-class Allocation(NamedTuple):
+class UnitCounts(NamedTuple):
     """The number of units of each part, with the subsystems' strengths and the merit."""
 
     units: np.ndarray  # by part
@@ -38,7 +38,7 @@ class Allocation(NamedTuple):
     merit: float
 
     @classmethod
-    def of(cls, model: Model, units: np.ndarray) -> "Allocation":
+    def of(cls, model: Model, units: np.ndarray) -> "UnitCounts":
         """Compute the strengths and the merit of these numbers of units."""
         strengths = np.add.reduceat(units * part_strengths(model), model.first_part[:-1])
         return cls(units, strengths, math.fsum(log_parallel(-strengths)))
@@ -50,10 +50,10 @@ class Allocation(NamedTuple):
 
 def part_strengths(model: Model) -> np.ndarray:
     """Return each part's strength, -ln(1 - r), capped so that a perfect part's is finite."""
-    return np.asarray(np.minimum(-model.evaluator.log_fails, _STRONGEST))
+    return np.asarray(np.minimum(-model.evaluator.log_fails, _MAX_STRENGTH))
 
 
-class UnitProgram(Program):
+class UnitProgram(IntegerProgram):
     """The program that maximises the weighted strengths, within budgets and above floors.
 
     One model is kept for all solves: only the floors' bounds change. Raising a floor rules out the
@@ -67,7 +67,7 @@ class UnitProgram(Program):
         caps = np.repeat([rules.max_units for rules in model.problem.rules], model.types)
         switches = 0 if model.problem.mixing else parts  # binaries for the one part in use
         upper = np.concatenate([caps, np.ones(switches)])
-        super().__init__(np.concatenate([self.gains, np.zeros(switches)]), upper, **_QUICK)
+        super().__init__(np.concatenate([self.gains, np.zeros(switches)]), upper, **_FAST_OPTIONS)
         self.floor_rows, strengths = [], part_strengths(model)
         for i in range(model.size):
             columns = np.arange(parts)[model.own(i)]
@@ -82,37 +82,41 @@ class UnitProgram(Program):
             self.add_budget(model.part_ticks[:, r], limit) for r, limit in enumerate(self.limits)
         ]
         self.infeasible = False  # whether the last solve proved the program infeasible
-        self._met: list[tuple[np.ndarray, Allocation]] = []  # warm starts, with all columns' values
+        self._warm_starts: list[
+            tuple[np.ndarray, UnitCounts]
+        ] = []  # warm starts, with all columns' values
 
     def set_floor(self, subsystem: int, strength: float) -> None:
         """Require a subsystem to have at least this strength, and drop warm starts that do not."""
         self.highs.changeRowBounds(self.floor_rows[subsystem], strength, math.inf)
-        self._met = [met for met in self._met if met[1].strengths[subsystem] >= strength]
+        self._warm_starts = [
+            met for met in self._warm_starts if met[1].strengths[subsystem] >= strength
+        ]
 
-    def _allocation(self, values: np.ndarray) -> Allocation:
+    def _unit_counts(self, values: np.ndarray) -> UnitCounts:
         """Return the unit counts in a HiGHS solution, rounded to integers."""
-        return Allocation.of(self.model, np.rint(values[: len(self.gains)]).astype(int))
+        return UnitCounts.of(self.model, np.rint(values[: len(self.gains)]).astype(int))
 
-    def allocate(self, search: Search) -> Allocation | None:
+    def allocate(self, search: Search) -> UnitCounts | None:
         """Return the best unit counts found in the time left, or None if there are none.
 
         The result is exactly within the budgets, and not merely within HiGHS's tolerance.
         """
         while True:
-            if self._met and self.gains.any():
-                start, _ = max(self._met, key=lambda met: met[1].units @ self.gains)
+            if self._warm_starts and self.gains.any():
+                start, _ = max(self._warm_starts, key=lambda met: met[1].units @ self.gains)
                 self.start_from(start)
             result = self.solve(search)
             if result.values is None:
                 self.infeasible = result.finished and (self.limits == self.model.limits).all()
                 return None
-            counts = self._allocation(result.values)
+            counts = self._unit_counts(result.values)
             excess = counts.units @ self.model.part_ticks - self.model.limits
             if (excess <= 0).all():
                 met = [np.rint(saved.col_value) for saved in self.highs.getSavedMipSolutions()]
-                self._met += [(values, self._allocation(values)) for values in met]
+                self._warm_starts += [(values, self._unit_counts(values)) for values in met]
                 return counts
-            self._met = []
+            self._warm_starts = []
             for r in np.flatnonzero(excess > 0):  # over, within tolerance: tighten the limit
                 row, scale = self.budgets[r]
                 self.limits[r] -= excess[r] + 2 * (self.model.limits[r] - self.limits[r])

@@ -11,9 +11,9 @@ from rap_exp.methods.harness.search import Search
 from rap_exp.models.pareto import undominated
 from rap_exp.runtime.compiling import compiled, compiled_inline
 
-LOSS, DROP, USAGE = 0, 1, 2
+REDUCED_COST, VALUE_DROP, USAGE = 0, 1, 2
 # The slowest rate; pruning is optional, and must not overrun the time limit.
-_PRUNED_A_SECOND = 100_000
+_PRUNED_PER_SECOND = 100_000
 
 
 class States:
@@ -23,7 +23,7 @@ class States:
         self.search = search
         self.rows = np.zeros((1, USAGE + len(ceiling)))
         self.ceiling = ceiling  # the most usage that swaps in the other menus could make up for
-        self.made = 0  # the number of states ever made: each leaves a link behind
+        self.total_created = 0  # the number of states ever made: each leaves a link behind
         self._history: list[np.ndarray] = []  # by menu and state: its parent and its swap, or -1
         self._prune_at = 300
 
@@ -32,15 +32,15 @@ class States:
 
         Return False if that needs more than `cap` states.
         """
-        rows, links, count = combine(
+        rows, links, count = extend_states(
             self.rows, swaps, first, last, margin, self.ceiling, cap, 10 * cap
         )
         if count < 0:
             return False
-        self.made += count
+        self.total_created += count
         self.rows, links = rows[:count], links[:count]
-        if self._prune_at <= count < self.search.seconds_left * _PRUNED_A_SECOND:
-            keep = undominated(self.rows[:, DROP:])
+        if self._prune_at <= count < self.search.seconds_left * _PRUNED_PER_SECOND:
+            keep = undominated(self.rows[:, VALUE_DROP:])
             self.rows, links = self.rows[keep], links[keep]
             # With several resources in fine ticks few states are dominated; then look less often.
             self._prune_at = int(len(keep) * (1.5 if len(keep) < 0.8 * count else 30))
@@ -58,7 +58,7 @@ class States:
 
 
 @compiled
-def combine(
+def extend_states(
     states: np.ndarray,
     swaps: np.ndarray,
     first: int,
@@ -77,7 +77,7 @@ def combine(
     width, children = states.shape[1], len(states)
     for state in range(len(states)):
         swap = first
-        while swap < last and states[state, LOSS] + swaps[swap, LOSS] <= margin:
+        while swap < last and states[state, REDUCED_COST] + swaps[swap, REDUCED_COST] <= margin:
             swap += 1
         children += swap - first
     room = min(children, cap) if children <= max_pairs else 0
@@ -91,7 +91,7 @@ def combine(
         for swap in range(first - 1, last):
             for c in range(width):  # drafted in the first free row
                 rows[count, c] = states[state, c] + (swaps[swap, c] if swap >= first else 0.0)
-            if rows[count, LOSS] > margin:
+            if rows[count, REDUCED_COST] > margin:
                 break
             code, fits = 0, True
             for c in range(USAGE, width):
@@ -100,14 +100,17 @@ def combine(
                 code ^= code >> 29
             if not fits:
                 continue
-            slot = _slot(rows, count, slots, (code >> 24) & (len(slots) - 1))
+            slot = _find_slot(rows, count, slots, (code >> 24) & (len(slots) - 1))
             place = slots[slot] - 1
             if place < 0:
                 if count == room:
                     return rows, links, -1
                 place, slots[slot], count = count, count + 1, count + 1
-            elif rows[count, DROP] < rows[place, DROP]:
-                rows[place, LOSS], rows[place, DROP] = rows[count, LOSS], rows[count, DROP]
+            elif rows[count, VALUE_DROP] < rows[place, VALUE_DROP]:
+                rows[place, REDUCED_COST], rows[place, VALUE_DROP] = (
+                    rows[count, REDUCED_COST],
+                    rows[count, VALUE_DROP],
+                )
             else:
                 continue
             links[place, 0], links[place, 1] = state, swap if swap >= first else -1
@@ -115,7 +118,7 @@ def combine(
 
 
 @compiled_inline
-def _slot(rows: np.ndarray, draft: int, slots: np.ndarray, slot: int) -> int:
+def _find_slot(rows: np.ndarray, draft: int, slots: np.ndarray, slot: int) -> int:
     """Return the hash slot of the state with row `draft`'s usage, or the empty slot for it."""
     while slots[slot] > 0:
         same = True

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from rap_exp.methods.exact.integer_programs.highs import Program
-from rap_exp.methods.exact.knapsack.identical_menus import Groups
+from rap_exp.methods.exact.integer_programs.highs import IntegerProgram
+from rap_exp.methods.exact.knapsack.identical_menus import MenuGroups
 from rap_exp.methods.exact.knapsack.knapsack import Knapsack, Solution
 from rap_exp.methods.exact.knapsack.lp_relaxation import Relaxation
 from rap_exp.methods.harness.search import Search
@@ -17,10 +17,12 @@ from rap_exp.models.pareto import undominated
 
 _TOLERANCE = 1e-6  # HiGHS's tolerance, which is absolute
 _RESOLUTION = 1e-10  # scaling makes the tolerance at most this share of the optimum
-_MARGIN, _LARGEST_GAIN = 1e4, 1e9  # once scaled: the least gap, and the largest coefficient
+_SCALED_GAP, _LARGEST_GAIN = 1e4, 1e9  # once scaled: the least gap, and the largest coefficient
 
 
-def solve_counts(groups: Groups, relaxed: Relaxation, known: Solution, search: Search) -> Solution:
+def solve_with_highs(
+    groups: MenuGroups, relaxed: Relaxation, known: Solution, search: Search
+) -> Solution:
     """Improve on a known solution with HiGHS, and try to prove the result optimal.
 
     An improvement that is not yet proven is solved again, at the finer scale that it allows.
@@ -32,11 +34,17 @@ def solve_counts(groups: Groups, relaxed: Relaxation, known: Solution, search: S
         known = solution
 
 
-def _solve_once(groups: Groups, relaxed: Relaxation, known: Solution, search: Search) -> Solution:
+def _solve_once(
+    groups: MenuGroups, relaxed: Relaxation, known: Solution, search: Search
+) -> Solution:
     """Run HiGHS once, scaled to the gap above `known`, and return the best solution and bound."""
-    upper_bound, distinct, sizes = relaxed.top + relaxed.error, groups.kinds, groups.sizes
-    to_beat = max(known.value, search.floor, relaxed.floor * (1 + 1e-9))
-    entries, menus = _hopeful(distinct, relaxed, upper_bound - to_beat)
+    upper_bound, distinct, sizes = (
+        relaxed.upper_bound + relaxed.error,
+        groups.distinct,
+        groups.sizes,
+    )
+    to_beat = max(known.value, search.floor, relaxed.lower_bound * (1 + 1e-9))
+    entries, menus = _candidate_entries(distinct, relaxed, upper_bound - to_beat)
     # Everything is counted from the relaxation's base design, which keeps the numbers small.
     base = relaxed.base[menus]
     gains, added = (
@@ -46,11 +54,11 @@ def _solve_once(groups: Groups, relaxed: Relaxation, known: Solution, search: Se
     at_base = math.fsum(distinct.value[relaxed.base] * sizes[relaxed.base])
     room = distinct.limits - sizes[relaxed.base] @ distinct.usage[relaxed.base]
     wanted_scale = max(
-        _MARGIN / max(upper_bound - to_beat, 1e-290),
+        _SCALED_GAP / max(upper_bound - to_beat, 1e-290),
         10 * _TOLERANCE / _RESOLUTION / max(-to_beat, 1e-290),
     )
     scale = min(wanted_scale, _LARGEST_GAIN / max(np.abs(gains).max(), 1e-290))
-    program = Program(gains * scale, sizes[entries])
+    program = IntegerProgram(gains * scale, sizes[entries])
     for menu, members in enumerate(groups.members):
         program.add_row(
             np.arange(*np.searchsorted(menus, [menu, menu + 1])), 1, len(members), len(members)
@@ -87,11 +95,11 @@ def _solve_once(groups: Groups, relaxed: Relaxation, known: Solution, search: Se
     return best._replace(bound=min(known.bound, bound))
 
 
-def _hopeful(
+def _candidate_entries(
     distinct: Knapsack, relaxed: Relaxation, margin: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the undominated entries whose reduced cost is within the margin, and their menus."""
-    entries = np.flatnonzero(relaxed.loss <= max(margin, 0) + 2 * relaxed.error)
+    entries = np.flatnonzero(relaxed.reduced_costs <= max(margin, 0) + 2 * relaxed.error)
     menus = np.searchsorted(distinct.start, entries, side="right") - 1
     kept = undominated(
         np.column_stack([menus, -menus, -distinct.value[entries], distinct.usage[entries]])

@@ -8,22 +8,22 @@ from rap_exp.methods.exact.knapsack.knapsack import Knapsack
 from rap_exp.methods.exact.knapsack.lp_relaxation import Relaxation, relax
 
 
-class Groups(NamedTuple):
+class MenuGroups(NamedTuple):
     """A knapsack's menus, partitioned into groups of identical menus."""
 
     whole: Knapsack
     members: list[np.ndarray]  # the menus of each group
-    kinds: Knapsack  # the knapsack with one menu for each group
+    distinct: Knapsack  # the knapsack with one menu for each group
 
     @classmethod
-    def of(cls, knapsack: Knapsack) -> "Groups":
+    def of(cls, knapsack: Knapsack) -> "MenuGroups":
         """Group the knapsack's menus whose values and usage are identical."""
         start = knapsack.start
         sums = np.add.reduceat(knapsack.value, start[:-1]).tolist()
         by_value_sum: dict[float, list[list[int]]] = {}
         for menu, key in enumerate(sums):
             candidates = by_value_sum.setdefault(key, [])
-            same = (group for group in candidates[:50] if _equal(knapsack, group[0], menu))
+            same = (group for group in candidates[:50] if _menus_equal(knapsack, group[0], menu))
             if (group := next(same, None)) is None:
                 candidates.append(group := [])
             group.append(menu)
@@ -42,24 +42,24 @@ class Groups(NamedTuple):
     @property
     def sizes(self) -> np.ndarray:
         """The size of the group of each entry of `distinct`."""
-        return np.repeat(list(map(len, self.members)), np.diff(self.kinds.start))
+        return np.repeat(list(map(len, self.members)), np.diff(self.distinct.start))
 
     def relaxed(self) -> Relaxation:
         """Solve the whole knapsack's linear relaxation, indexed by the entries of `distinct`.
 
         A reduced cost is that of a single menu taking the entry.
         """
-        sizes, distinct = self.sizes, self.kinds
+        sizes, distinct = self.sizes, self.distinct
         relaxation = relax(
             distinct._replace(value=distinct.value * sizes, usage=distinct.usage * sizes[:, None])
         )
-        return relaxation._replace(loss=relaxation.loss / sizes)
+        return relaxation._replace(reduced_costs=relaxation.reduced_costs / sizes)
 
     def picks(self, counts: np.ndarray) -> np.ndarray:
         """Return the whole knapsack's picks, given how many menus take each distinct entry."""
         picks = np.empty(len(self.whole.start) - 1, np.int64)
         for menus, first, last in zip(
-            self.members, self.kinds.start, self.kinds.start[1:], strict=False
+            self.members, self.distinct.start, self.distinct.start[1:], strict=False
         ):
             picks[menus] = self.whole.start[menus] + np.arange(last - first).repeat(
                 counts[first:last]
@@ -69,13 +69,13 @@ class Groups(NamedTuple):
     def counts(self, picks: np.ndarray) -> np.ndarray:
         """Return how many menus take each distinct entry, given the whole knapsack's picks."""
         order = np.concatenate(self.members)
-        firsts = self.kinds.start[:-1].repeat(list(map(len, self.members)))
+        firsts = self.distinct.start[:-1].repeat(list(map(len, self.members)))
         return np.bincount(
-            firsts + (picks - self.whole.start[:-1])[order], minlength=len(self.kinds.value)
+            firsts + (picks - self.whole.start[:-1])[order], minlength=len(self.distinct.value)
         )
 
 
-def _equal(knapsack: Knapsack, a: int, b: int) -> bool:
+def _menus_equal(knapsack: Knapsack, a: int, b: int) -> bool:
     """Return whether menus `a` and `b` have bit for bit the same values and usage."""
     one, other = (slice(knapsack.start[menu], knapsack.start[menu + 1]) for menu in (a, b))
     return all(x[one].tobytes() == x[other].tobytes() for x in (knapsack.value, knapsack.usage))

@@ -29,7 +29,7 @@ class Knapsack(NamedTuple):
         """Build the knapsack of a model's menus under these resource limits."""
         return cls(menus.start, menus.value, menus.usage, limits, menus.units)
 
-    def only(self, entries: np.ndarray) -> "Knapsack | None":
+    def restricted_to(self, entries: np.ndarray) -> "Knapsack | None":
         """Return the knapsack of only these ascending entries, or None if a menu is emptied."""
         start = np.searchsorted(entries, self.start)
         if (start[1:] == start[:-1]).any():
@@ -71,17 +71,17 @@ def solve_subset(
     if allowed.all():
         return solver(knapsack, search)
     entries = np.flatnonzero(allowed)
-    subset = knapsack.only(entries)
+    subset = knapsack.restricted_to(entries)
     solution = INFEASIBLE if subset is None else solver(subset, search)
     return solution if solution.picks is None else solution._replace(picks=entries[solution.picks])
 
 
-def solve_possible(solver: Solver, knapsack: Knapsack, search: Search) -> Solution:
+def solve_with_failing_entries(solver: Solver, knapsack: Knapsack, search: Search) -> Solution:
     """Solve a knapsack in which some entries are sure to fail, and so have value -inf."""
-    return avoiding_failure(partial(solve_subset, solver), knapsack, search)
+    return solve_avoiding_failure(partial(solve_subset, solver), knapsack, search)
 
 
-def avoiding_failure(
+def solve_avoiding_failure(
     solve: Callable[[Knapsack, np.ndarray, Search], Solution], knapsack: Knapsack, search: Search
 ) -> Solution:
     """Call `solve` with only the entries of finite value allowed.

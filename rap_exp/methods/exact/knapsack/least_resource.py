@@ -8,10 +8,12 @@ from rap_exp.methods.exact.knapsack.knapsack import Knapsack, Solver, solve_subs
 from rap_exp.methods.harness.search import Search
 from rap_exp.objectives.ties import PROOF
 
-_STEPS = 1e14  # the merit that may be lost is counted in this many steps, rounded down by entry
+_MERIT_STEPS = (
+    1e14  # the merit that may be lost is counted in this many steps, rounded down by entry
+)
 
 
-def cheapest(
+def minimise_resource(
     knapsack: Knapsack, r: int, solver: Solver, search: Search
 ) -> tuple[float, np.ndarray | None]:
     """Minimise the use of resource `r` among the designs whose value reaches `search.floor`.
@@ -24,8 +26,8 @@ def cheapest(
     allowed = knapsack.value >= search.floor
     usage[:, r] = limits[r] = 0
     if -math.inf < search.floor < -1e-290:
-        usage[allowed, r] = np.floor(knapsack.value[allowed] * (_STEPS / search.floor))
-        limits[r] = _STEPS + 1
+        usage[allowed, r] = np.floor(knapsack.value[allowed] * (_MERIT_STEPS / search.floor))
+        limits[r] = _MERIT_STEPS + 1
     # Values must not be above 0, so usage is counted from each menu's minimum.
     min_usage = np.minimum.reduceat(knapsack.usage[:, r], knapsack.start[:-1])
     value = min_usage.repeat(np.diff(knapsack.start)) - knapsack.usage[:, r]

@@ -4,28 +4,30 @@ import math
 
 import numpy as np
 
-from rap_exp.methods.exact.knapsack.identical_menus import Groups
+from rap_exp.methods.exact.knapsack.identical_menus import MenuGroups
 from rap_exp.methods.exact.knapsack.knapsack import Knapsack, Solution
 from rap_exp.methods.exact.knapsack.lp_relaxation import Relaxation
 from rap_exp.methods.exact.knapsack.solver import MarginSolver
 from rap_exp.methods.harness.search import Search
 
-_FREED = 12  # menus freed at first; the number grows while subproblems are solved quickly
-_LAST_MOMENT = 0.1  # seconds, for a search that is out of time and still has no design
-_STATES = 15_000  # the state limit of each subproblem
+_INITIAL_FREE_MENUS = (
+    12  # menus freed at first; the number grows while subproblems are solved quickly
+)
+_GRACE_SECONDS = 0.1  # seconds, for a search that is out of time and still has no design
+_SUBPROBLEM_STATES = 15_000  # the state limit of each subproblem
 
 
 def improve(
-    groups: Groups, relaxed: Relaxation, known: Solution, tries: int, search: Search
+    groups: MenuGroups, relaxed: Relaxation, known: Solution, tries: int, search: Search
 ) -> Solution:
     """Return the best of `known` and the designs found in `tries` neighbourhood searches."""
     whole, rng = groups.whole, np.random.default_rng(tries)
-    picks, freed, best = _rounded(groups, relaxed), float(_FREED), known
-    reduced_costs = _second_losses(groups, relaxed)
+    picks, freed, best = _round_relaxation(groups, relaxed), float(_INITIAL_FREE_MENUS), known
+    reduced_costs = _runner_up_costs(groups, relaxed)
     for attempt in range(tries):
         if search.evaluations_left <= 0 or (search.seconds_left <= 0 and best.picks is not None):
             break
-        free = _choose(
+        free = _choose_free_menus(
             groups,
             picks,
             reduced_costs * rng.exponential(size=len(reduced_costs)) ** min(attempt, 1),
@@ -33,9 +35,9 @@ def improve(
             rng,
         )
         with search.part() as inner:
-            inner.time_limit = max(inner.time_limit, _LAST_MOMENT)
-            inner.max_evaluations = min(inner.max_evaluations, _STATES)
-            entries, subproblem = _part(whole, picks, free)
+            inner.time_limit = max(inner.time_limit, _GRACE_SECONDS)
+            inner.max_evaluations = min(inner.max_evaluations, _SUBPROBLEM_STATES)
+            entries, subproblem = _subproblem(whole, picks, free)
             solution = MarginSolver(subproblem, inner).solve()
         freed = min(max(freed * (1.3 if solution.proven else 0.8), 4), 200)
         if solution.picks is not None:
@@ -50,12 +52,12 @@ def improve(
     return best
 
 
-def _rounded(groups: Groups, relaxed: Relaxation) -> np.ndarray:
+def _round_relaxation(groups: MenuGroups, relaxed: Relaxation) -> np.ndarray:
     """Return the picks that round the relaxation, which may exceed the limits.
 
     In each group, the number of menus that take an entry is the LP's, rounded to an integer.
     """
-    counts = np.zeros(len(groups.kinds.value), np.int64)
+    counts = np.zeros(len(groups.distinct.value), np.int64)
     sizes = np.array(list(map(len, groups.members)))
     shares = np.maximum(relaxed.shares, 1e-12)
     taken = np.rint(np.outer(shares.cumsum() / shares.sum(), sizes)).astype(int)
@@ -63,15 +65,15 @@ def _rounded(groups: Groups, relaxed: Relaxation) -> np.ndarray:
     return groups.picks(counts)
 
 
-def _second_losses(groups: Groups, relaxed: Relaxation) -> np.ndarray:
+def _runner_up_costs(groups: MenuGroups, relaxed: Relaxation) -> np.ndarray:
     """Return, for each group, the least reduced cost of an entry other than its base entry."""
-    reduced_costs = relaxed.loss.copy()
+    reduced_costs = relaxed.reduced_costs.copy()
     reduced_costs[relaxed.base] = math.inf
-    return np.asarray(np.minimum.reduceat(reduced_costs, groups.kinds.start[:-1]))
+    return np.asarray(np.minimum.reduceat(reduced_costs, groups.distinct.start[:-1]))
 
 
-def _choose(
-    groups: Groups,
+def _choose_free_menus(
+    groups: MenuGroups,
     picks: np.ndarray,
     reduced_costs: np.ndarray,
     count: int,
@@ -92,7 +94,9 @@ def _choose(
     return np.sort(np.argsort(ranked, kind="stable")[:count])
 
 
-def _part(whole: Knapsack, picks: np.ndarray, free: np.ndarray) -> tuple[np.ndarray, Knapsack]:
+def _subproblem(
+    whole: Knapsack, picks: np.ndarray, free: np.ndarray
+) -> tuple[np.ndarray, Knapsack]:
     """Return the free menus' entries, and their knapsack within what the other menus leave."""
     entries = np.concatenate([np.arange(whole.start[menu], whole.start[menu + 1]) for menu in free])
     start = np.append(0, np.diff(whole.start)[free].cumsum())

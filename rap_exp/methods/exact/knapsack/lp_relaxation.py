@@ -19,12 +19,12 @@ _ROUNDING = 1e-14  # the rounding error, relative to the magnitudes that a bound
 class Relaxation(NamedTuple):
     """The solution of a knapsack's linear relaxation, with one dual price per resource."""
 
-    prices: np.ndarray
-    top: float  # no design is worth more
+    dual_prices: np.ndarray
+    upper_bound: float  # no design is worth more
     error: float  # how far rounding may have moved the bound, or any sum of reduced costs
-    floor: float  # no design is worth less
+    lower_bound: float  # no design is worth less
     base: np.ndarray  # the base design: each menu's best entry at these dual prices
-    loss: np.ndarray  # by entry: how far taking it lowers the bound
+    reduced_costs: np.ndarray  # by entry: how far taking it lowers the bound
     mixed: np.ndarray  # the designs that the optimum mixes, one in each row
     shares: np.ndarray  # the weight of each mixed design
     feasible: np.ndarray | None  # the best design within the limits met on the way
@@ -37,7 +37,9 @@ def relax(knapsack: Knapsack) -> Relaxation:
         start, value, usage, limits
     )
     base, reduced_costs = np.empty(len(start) - 1, np.int64), np.empty(len(value))
-    upper_bound, magnitude = _losses(start, value, usage, limits, dual_prices, base, reduced_costs)
+    upper_bound, magnitude = _fill_reduced_costs(
+        start, value, usage, limits, dual_prices, base, reduced_costs
+    )
     best = feasible if feasible[0] >= 0 else None
     error = _ROUNDING * magnitude
     return Relaxation(
@@ -46,7 +48,7 @@ def relax(knapsack: Knapsack) -> Relaxation:
 
 
 @compiled
-def fitting(start: np.ndarray, usage: np.ndarray, limits: np.ndarray) -> np.ndarray:
+def fitting_entries(start: np.ndarray, usage: np.ndarray, limits: np.ndarray) -> np.ndarray:
     """Return a mask of the entries that fit when every other menu uses the least it can."""
     fits = np.ones(len(usage), np.bool_)
     least = np.empty(len(start) - 1)
@@ -83,7 +85,7 @@ def _best_entries(
 
 
 @compiled
-def _losses(
+def _fill_reduced_costs(
     start: np.ndarray,
     value: np.ndarray,
     usage: np.ndarray,
@@ -131,7 +133,7 @@ def _generate_columns(
     menus, resources, rows = len(start) - 1, len(limits), len(limits) + 1
     dual_prices, feasible = np.zeros(resources), np.empty(menus, np.int64)
     feasible[:] = -1
-    lower_bound, scale = _extremes(start, value, usage)
+    lower_bound, scale = _lower_bound_and_scales(start, value, usage)
     columns = np.zeros((2 * resources + 100 * rows, rows + 1))
     priced_at = np.zeros((len(columns), resources))
     basis, duals = np.empty(rows, np.int64), np.empty(rows)
@@ -144,7 +146,7 @@ def _generate_columns(
                 break
             for r in range(resources):
                 dual_prices[r] = max(duals[r], 0.0) / scale[r]
-            entering = _most_improving(columns, duals, 0, known)
+            entering = _entering_column(columns, duals, 0, known)
         if entering < 0 and known < len(columns):
             _best_entries(start, value, usage, dual_prices, picks)
             fits = _write_column(value, usage, limits, scale, picks, columns[known])
@@ -158,7 +160,7 @@ def _generate_columns(
             if step == 0:
                 _first_basis(columns, basis, 1e6 * (columns[known - 1, rows] - lower_bound) or 1.0)
                 continue
-            entering = _most_improving(columns, duals, known - 1, known)
+            entering = _entering_column(columns, duals, known - 1, known)
         if entering < 0 or not _pivot(columns, basis, inverse, entering):
             break
     mixed, shares, count = np.empty((rows, menus), np.int64), np.empty(rows), 0
@@ -171,7 +173,9 @@ def _generate_columns(
 
 
 @compiled_inline
-def _extremes(start: np.ndarray, value: np.ndarray, usage: np.ndarray) -> tuple[float, np.ndarray]:
+def _lower_bound_and_scales(
+    start: np.ndarray, value: np.ndarray, usage: np.ndarray
+) -> tuple[float, np.ndarray]:
     """Return the lowest value of any design, and a scale factor for each resource."""
     lower_bound, scale = 0.0, np.zeros(usage.shape[1])
     for i in range(len(start) - 1):
@@ -258,7 +262,7 @@ def _invert(columns: np.ndarray, basis: np.ndarray, inverse: np.ndarray, duals: 
 
 
 @compiled
-def _most_improving(columns: np.ndarray, duals: np.ndarray, first: int, last: int) -> int:
+def _entering_column(columns: np.ndarray, duals: np.ndarray, first: int, last: int) -> int:
     """Return the column in `first:last` that improves the objective fastest, or -1 if none."""
     entering, most = -1, 0.0
     for column in range(first, last):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rap_exp.methods.exact.knapsack.dynamic_program import DROP, LOSS, USAGE
+from rap_exp.methods.exact.knapsack.dynamic_program import REDUCED_COST, USAGE, VALUE_DROP
 from rap_exp.methods.harness.search import Search
 from rap_exp.models.pareto import build_tree
 from rap_exp.runtime.compiling import compiled
@@ -25,14 +25,14 @@ def best_pair(
     """
     if len(left) == 0 or len(right) == 0:
         return None, True
-    tree = build_tree(right[:, [LOSS, *range(USAGE, right.shape[1])]])
-    drops, pair = right[tree.origin, DROP], None
+    tree = build_tree(right[:, [REDUCED_COST, *range(USAGE, right.shape[1])]])
+    drops, pair = right[tree.origin, VALUE_DROP], None
     for first in range(0, len(left), _BETWEEN_CLOCK_CHECKS):
         if first and search.seconds_left <= 0:
             return pair, False
         batch = left[first : first + _BETWEEN_CLOCK_CHECKS]
         boxes = tree.first, tree.last, tree.low, tree.high
-        a, b, to_beat = _search(
+        a, b, to_beat = _search_tree(
             batch, tree.points, drops, *boxes, room, dual_prices, error, to_beat
         )
         if a >= 0:
@@ -41,7 +41,7 @@ def best_pair(
 
 
 @compiled
-def _search(
+def _search_tree(
     left: np.ndarray,
     points: np.ndarray,
     drops: np.ndarray,
@@ -70,7 +70,7 @@ def _search(
         while depth > 0:
             depth -= 1
             node = stack[depth]
-            min_drop, fits = left[a, DROP] + low[node, 0] - error, True
+            min_drop, fits = left[a, VALUE_DROP] + low[node, 0] - error, True
             for r in range(len(room)):
                 fits &= low[node, 1 + r] <= spare[r]
                 min_drop -= dual_prices[r] * min(spare[r], high[node, 1 + r])
@@ -81,9 +81,9 @@ def _search(
                 depth += 2
                 continue
             for b in range(first[node], last[node]):
-                better = left[a, DROP] + drops[b] < to_beat
+                better = left[a, VALUE_DROP] + drops[b] < to_beat
                 for r in range(len(room)):
                     better &= points[b, 1 + r] <= spare[r]
                 if better:
-                    best_left, best_right, to_beat = a, b, left[a, DROP] + drops[b]
+                    best_left, best_right, to_beat = a, b, left[a, VALUE_DROP] + drops[b]
     return best_left, best_right, to_beat

@@ -38,12 +38,12 @@ def search_nearby(model: Model, solver: Solver, search: Search) -> Outcome:
             best, merit = design, model.score(design).merit
             search.improved(merit)
             with clock.limited(search.seconds_left):
-                rows = list(map(cache(_around), model.listing.shapes, design))
+                rows = list(map(cache(_neighbouring_configurations), model.listing.shapes, design))
                 menus = model.listing.menus_of(rows)
     return Outcome(best, False, 0.0)
 
 
-def _around(shape: Shape, choice: Choice) -> np.ndarray:
+def _neighbouring_configurations(shape: Shape, choice: Choice) -> np.ndarray:
     """Return a subsystem's configurations that are near `choice`, under every option.
 
     Each has some units of one part added, removed, or put in place of another part's.

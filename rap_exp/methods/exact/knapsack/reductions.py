@@ -16,7 +16,7 @@ from rap_exp.methods.exact.knapsack.knapsack import (
     Knapsack,
     Solution,
     Solver,
-    avoiding_failure,
+    solve_avoiding_failure,
     solve_subset,
 )
 from rap_exp.methods.harness.method import Outcome
@@ -32,11 +32,11 @@ def optimise(model: Model, menus: Menus, solver: Solver, search: Search) -> Outc
     if model.problem.table.forbidden:
         solve = partial(_avoid_forbidden, forbidden_entries(model, menus), solver)
     elif model.z > 0:
-        solve = partial(_walk_corners, menus.spread, model.z, solver)
+        solve = partial(_search_hull, menus.spread, model.z, solver)
     else:
         solve = partial(solve_subset, solver)
     if model.structure.is_series:
-        solution = avoiding_failure(solve, knapsack, search)
+        solution = solve_avoiding_failure(solve, knapsack, search)
     else:
         solution = solve(knapsack, np.ones(len(menus.value), bool), search)
     design = None if solution.picks is None else model.design(menus, solution.picks)
@@ -93,15 +93,15 @@ def _avoid_forbidden(
     return best._replace(bound=best.value)
 
 
-class _Corner(NamedTuple):
+class _HullVertex(NamedTuple):
     """A vertex of the designs' convex hull: it maximises `value - multiplier * spread`."""
 
-    price: float
+    multiplier: float
     value: float
     spread: float
 
 
-def _walk_corners(
+def _search_hull(
     spread: np.ndarray,
     z: float,
     solver: Solver,
@@ -118,7 +118,7 @@ def _walk_corners(
     best = INFEASIBLE
     proven, upper_bound = True, math.inf
 
-    def find_vertex(multiplier: float) -> _Corner | None:
+    def find_vertex(multiplier: float) -> _HullVertex | None:
         """Return the vertex for this multiplier, or None, and update the best solution."""
         nonlocal best, proven, upper_bound
         penalised = -spread if multiplier == math.inf else knapsack.value - multiplier * spread
@@ -128,7 +128,7 @@ def _walk_corners(
         upper_bound = solution.bound if multiplier == 0 else upper_bound
         if solution.picks is None:
             return None
-        point = _Corner(
+        point = _HullVertex(
             multiplier, knapsack.value[solution.picks].sum(), spread[solution.picks].sum()
         )
         if (merit := point.value - z * math.sqrt(point.spread)) > best.value:
@@ -141,9 +141,11 @@ def _walk_corners(
     sides = [(first, last)] if first and last else []
     while sides and proven:
         a, b = sides.pop()
-        if a.spread - b.spread <= PROOF * a.spread or _apex(a, b, z) <= best.value:
+        if a.spread - b.spread <= PROOF * a.spread or _apex_merit(a, b, z) <= best.value:
             continue
-        multiplier = min(max((a.value - b.value) / (a.spread - b.spread), a.price), b.price)
+        multiplier = min(
+            max((a.value - b.value) / (a.spread - b.spread), a.multiplier), b.multiplier
+        )
         c = find_vertex(multiplier)
         line = a.value - multiplier * a.spread
         if c and c.value - multiplier * c.spread > line + TIE * abs(line):
@@ -151,10 +153,10 @@ def _walk_corners(
     return best if proven else best._replace(bound=max(upper_bound, math.nextafter(best.value, 1)))
 
 
-def _apex(a: _Corner, b: _Corner, z: float) -> float:
+def _apex_merit(a: _HullVertex, b: _HullVertex, z: float) -> float:
     """Return the merit at the point where the supporting lines of two vertices meet."""
     spread = b.spread
-    if a.price < b.price < math.inf:
-        gain = (a.value - a.price * a.spread) - (b.value - b.price * b.spread)
-        spread = min(max(gain / (b.price - a.price), b.spread), a.spread)
-    return a.value - a.price * (a.spread - spread) - z * math.sqrt(spread)
+    if a.multiplier < b.multiplier < math.inf:
+        gain = (a.value - a.multiplier * a.spread) - (b.value - b.multiplier * b.spread)
+        spread = min(max(gain / (b.multiplier - a.multiplier), b.spread), a.spread)
+    return a.value - a.multiplier * (a.spread - spread) - z * math.sqrt(spread)

@@ -6,11 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from rap_exp.methods.exact.knapsack.knapsack import Knapsack
-from rap_exp.methods.exact.knapsack.lp_relaxation import fitting, relax
+from rap_exp.methods.exact.knapsack.lp_relaxation import fitting_entries, relax
 
 _FIRST_SWAPS = 40  # how many swaps the first margin admits
 _SMALL_ROUND = 3000  # states: such a round costs less than trying the splits
-_NO_WIDER = 0.03  # margins that are this close, relative to their size, are as good as the same
+_MARGIN_TOLERANCE = (
+    0.03  # margins that are this close, relative to their size, are as good as the same
+)
 _FRACTIONAL = 0.01  # a total that is further than this from a whole number
 
 
@@ -23,15 +25,15 @@ class Region:
     def __init__(self, knapsack: Knapsack, origin: np.ndarray, bound: float) -> None:
         self.knapsack, self.origin = knapsack, origin  # origin: each entry's index in the whole
         self.relaxed = relax(knapsack)
-        self.top = self.relaxed.top + self.relaxed.error
-        self.cleared = max(self.top - bound, 0.0)
+        self.lp_bound = self.relaxed.upper_bound + self.relaxed.error
+        self.searched_margin = max(self.lp_bound - bound, 0.0)
         # A resource whose dual price is 0 would only weaken dominance, so its limit is not enforced
         # (watched) until a design exceeds it.
-        self.watched = self.relaxed.prices > 0
+        self.watched = self.relaxed.dual_prices > 0
         self.states = 0  # the number of states in the last complete round
         self.growth = 4.0  # the states grow about as the margin to this power
-        self.too_wide = math.inf  # the least margin that ran out of states
-        self.cap = 50_000  # the state limit; a margin that needs far more was badly chosen
+        self.overflow_margin = math.inf  # the least margin that ran out of states
+        self.state_limit = 50_000  # the state limit; a margin that needs far more was badly chosen
 
     @classmethod
     def of(
@@ -44,10 +46,10 @@ class Region:
         """
         subset: Knapsack | None = knapsack
         if allowed is not None:
-            subset, origin = knapsack.only(np.flatnonzero(allowed)), origin[allowed]
+            subset, origin = knapsack.restricted_to(np.flatnonzero(allowed)), origin[allowed]
         if subset is None:
             return None
-        fits = fitting(subset.start, subset.usage, subset.limits)
+        fits = fitting_entries(subset.start, subset.usage, subset.limits)
         if not fits.all():
             return cls.of(subset, origin, fits, bound)
         region = cls(subset, origin, bound)
@@ -56,7 +58,7 @@ class Region:
     @property
     def bound(self) -> float:
         """The upper bound on the value of the region's designs that are not yet searched."""
-        return self.top - self.cleared
+        return self.lp_bound - self.searched_margin
 
     @property
     def bytes(self) -> int:
@@ -67,55 +69,65 @@ class Region:
 
     def gap(self, incumbent: float) -> float:
         """Return the margin that covers every design that could beat the incumbent."""
-        lower_bound = self.relaxed.floor
-        return self.top - max(incumbent, lower_bound - 1e-9 * abs(lower_bound))
+        lower_bound = self.relaxed.lower_bound
+        return self.lp_bound - max(incumbent, lower_bound - 1e-9 * abs(lower_bound))
 
     def next_margin(self, incumbent: float) -> float:
         """Return a margin that should take a few times as many states as the last round."""
         state_factor = 10 if self.states < _SMALL_ROUND else 3
-        margin = self.cleared * min(state_factor ** (1 / self.growth), 3)
+        margin = self.searched_margin * min(state_factor ** (1 / self.growth), 3)
         if self.states < _FIRST_SWAPS:
-            reduced_costs = self.relaxed.loss[
-                self.relaxed.loss > self.cleared + 2 * self.relaxed.error
+            reduced_costs = self.relaxed.reduced_costs[
+                self.relaxed.reduced_costs > self.searched_margin + 2 * self.relaxed.error
             ]
             few = len(reduced_costs) <= _FIRST_SWAPS
             margin = max(
                 margin, math.inf if few else np.partition(reduced_costs, _FIRST_SWAPS)[_FIRST_SWAPS]
             )
         gap = self.gap(incumbent)
-        if gap < self.too_wide and gap <= margin * 2 ** (1 / self.growth):
+        if gap < self.overflow_margin and gap <= margin * 2 ** (1 / self.growth):
             return gap  # widen a little more, so that no further round is needed
-        return min(margin, gap, (self.cleared + self.too_wide) / 2)
+        return min(margin, gap, (self.searched_margin + self.overflow_margin) / 2)
 
     @property
     def is_worth_splitting(self) -> bool:
         """Whether rounds have become costly enough to justify trying the splits."""
-        return self.states > _SMALL_ROUND or self.too_wide < math.inf
+        return self.states > _SMALL_ROUND or self.overflow_margin < math.inf
 
     def is_stuck(self, max_states: int) -> bool:
         """Return whether every margin that would make progress needs more states than allowed."""
-        no_further = self.too_wide - self.cleared <= _NO_WIDER * self.too_wide < math.inf
-        return self.cap >= max_states and no_further
+        no_further = (
+            self.overflow_margin - self.searched_margin
+            <= _MARGIN_TOLERANCE * self.overflow_margin
+            < math.inf
+        )
+        return self.state_limit >= max_states and no_further
 
     def record_overflow(self, margin: float, at_most: bool) -> None:
         """Update the margin and state limits after a round ran out of states.
 
         `at_most` says whether the round already had the most states that memory and time allow.
         """
-        narrower_would_help = margin > (1 + _NO_WIDER) * self.cleared
-        self.too_wide = margin if at_most or narrower_would_help else math.inf
-        self.cap *= 2
+        narrower_would_help = margin > (1 + _MARGIN_TOLERANCE) * self.searched_margin
+        self.overflow_margin = margin if at_most or narrower_would_help else math.inf
+        self.state_limit *= 2
         if at_most and self.states == 0:  # ties alone overflow: no margin is narrow enough
-            self.too_wide = self.cleared
+            self.overflow_margin = self.searched_margin
 
     def record_complete(self, margin: float, states: int) -> None:
         """Record a finished round, and re-estimate how fast the states grow with the margin."""
-        if self.states > 30 and margin > self.cleared > 0:
-            measured = math.log(max(states / self.states, 1)) / math.log(margin / self.cleared)
+        if self.states > 30 and margin > self.searched_margin > 0:
+            measured = math.log(max(states / self.states, 1)) / math.log(
+                margin / self.searched_margin
+            )
             self.growth = min(max(measured, 1.0), 20.0)
-        if margin > 0.9 * self.too_wide and states < self.cap / 3:
-            self.too_wide = math.inf
-        self.cleared, self.states, self.cap = margin, states, max(self.cap, 30 * states)
+        if margin > 0.9 * self.overflow_margin and states < self.state_limit / 3:
+            self.overflow_margin = math.inf
+        self.searched_margin, self.states, self.state_limit = (
+            margin,
+            states,
+            max(self.state_limit, 30 * states),
+        )
 
     def splits(self, incumbent: float) -> Iterator[list["Region"]]:
         """Yield candidate branchings, each as its child regions, where the LP is fractional.
@@ -124,7 +136,7 @@ class Region:
         resource.
         """
         start, usage = self.knapsack.start, self.knapsack.usage
-        alive = self.relaxed.loss <= self.gap(incumbent) + self.relaxed.error
+        alive = self.relaxed.reduced_costs <= self.gap(incumbent) + self.relaxed.error
         mixed = self.relaxed.mixed
         # Where all units cost and gain about the same, the bound is loose because their total is
         # fractional, and fixing any one menu only moves the fraction to another.
@@ -138,11 +150,11 @@ class Region:
         for menu in np.flatnonzero((mixed != mixed[0]).any(axis=0))[: len(mixed)]:
             low, high = usage[mixed[:, menu]].min(axis=0), usage[mixed[:, menu]].max(axis=0)
             if (high > low).any():
-                r = np.argmax((high - low) * (self.relaxed.prices + 1e-300))
+                r = np.argmax((high - low) * (self.relaxed.dual_prices + 1e-300))
                 below = usage[start[menu] : start[menu + 1], r] < (low[r] + high[r]) / 2
                 yield self._split(alive, menu, below, incumbent)
 
-    def halves(self, incumbent: float) -> list["Region"]:
+    def bisect(self, incumbent: float) -> list["Region"]:
         """Return the children from halving the largest menu.
 
         This branching is always possible, unless a single design is left.

@@ -10,19 +10,19 @@ import math
 
 import numpy as np
 
-from rap_exp.methods.exact.knapsack.identical_menus import Groups
+from rap_exp.methods.exact.knapsack.identical_menus import MenuGroups
 from rap_exp.methods.exact.knapsack.knapsack import INFEASIBLE, Knapsack, Solution
 from rap_exp.methods.exact.knapsack.local_search import improve
 from rap_exp.methods.exact.knapsack.lp_relaxation import Relaxation
 from rap_exp.methods.exact.knapsack.solver import MarginSolver
 from rap_exp.methods.harness.search import Search
 
-_SMALL = 20_000  # entries: a smaller knapsack is tried before its menus are even compared
-_GLANCE, _QUICK = 10_000, 200_000  # state limits for the first two attempts
+_SMALL_KNAPSACK = 20_000  # entries: a smaller knapsack is tried before its menus are even compared
+_FIRST_STATE_LIMIT, _SECOND_STATE_LIMIT = 10_000, 200_000  # state limits for the first two attempts
 _FIRST_TRIES, _LATER_TRIES = 2, 12  # iterations of the local search
-_MANY_ALIKE = 6
+_LARGE_GROUP = 6
 _SHARE_FOR_HIGHS = 0.9
-_MOST_FOR_HIGHS = 50_000  # entries: with more, HiGHS overruns its time limit
+_MAX_HIGHS_ENTRIES = 50_000  # entries: with more, HiGHS overruns its time limit
 
 
 def solve_knapsack(knapsack: Knapsack, search: Search, memory: float = 1e9) -> Solution:
@@ -31,46 +31,48 @@ def solve_knapsack(knapsack: Knapsack, search: Search, memory: float = 1e9) -> S
     If no design beats `search.floor`, the picks may be any that fit, or None.
     """
     solver = MarginSolver(knapsack, search, memory)
-    if len(knapsack.value) < _SMALL and solver.solve(_GLANCE).proven:
+    if len(knapsack.value) < _SMALL_KNAPSACK and solver.solve(_FIRST_STATE_LIMIT).proven:
         return solver.solution
-    groups = Groups.of(knapsack)
-    repeating = max(map(len, groups.members)) >= _MANY_ALIKE
-    if not repeating and solver.solve(_QUICK).proven:
+    groups = MenuGroups.of(knapsack)
+    repeating = max(map(len, groups.members)) >= _LARGE_GROUP
+    if not repeating and solver.solve(_SECOND_STATE_LIMIT).proven:
         return solver.solution
     relaxed = groups.relaxed()
-    upper_bound = relaxed.top + relaxed.error
-    if upper_bound < max(relaxed.floor * (1 + 1e-9), search.floor):
+    upper_bound = relaxed.upper_bound + relaxed.error
+    if upper_bound < max(relaxed.lower_bound * (1 + 1e-9), search.floor):
         return INFEASIBLE
     solver.offer(Solution(None, -math.inf, upper_bound))
     solver.offer(improve(groups, relaxed, solver.solution, _FIRST_TRIES, search))
-    if repeating and _in_doubt(groups, relaxed) >= _MANY_ALIKE:
-        _hand_over(groups, relaxed, solver, search, _SHARE_FOR_HIGHS)
-    if not solver.solve(10 * _QUICK).proven:
+    if repeating and _largest_fractional_group(groups, relaxed) >= _LARGE_GROUP:
+        _run_highs(groups, relaxed, solver, search, _SHARE_FOR_HIGHS)
+    if not solver.solve(10 * _SECOND_STATE_LIMIT).proven:
         solver.offer(improve(groups, relaxed, solver.solution, _LATER_TRIES, search))
     if not solver.solve().proven:
-        _hand_over(groups, relaxed, solver, search, 1.0)
+        _run_highs(groups, relaxed, solver, search, 1.0)
     return solver.solution
 
 
-def _in_doubt(groups: Groups, relaxed: Relaxation) -> int:
+def _largest_fractional_group(groups: MenuGroups, relaxed: Relaxation) -> int:
     """Return the size of the largest group that the relaxation splits among several entries."""
     divided = np.flatnonzero((relaxed.mixed != relaxed.mixed[:1]).any(axis=0))
     return max((len(groups.members[n]) for n in divided), default=0)
 
 
-def _hand_over(
-    groups: Groups, relaxed: Relaxation, solver: MarginSolver, search: Search, share: float
+def _run_highs(
+    groups: MenuGroups, relaxed: Relaxation, solver: MarginSolver, search: Search, share: float
 ) -> None:
     """Run HiGHS for a `share` of the remaining time, and pass its result to `solver`.
 
     Nothing is done if the search is over, or if too many entries survive reduced-cost fixing.
     """
     known = solver.solution
-    candidates = relaxed.loss <= relaxed.top - max(known.value, search.floor)
-    if known.proven or search.over or candidates.sum() > _MOST_FOR_HIGHS:
+    candidates = relaxed.reduced_costs <= relaxed.upper_bound - max(known.value, search.floor)
+    if known.proven or search.over or candidates.sum() > _MAX_HIGHS_ENTRIES:
         return
-    from rap_exp.methods.exact.knapsack.highs_fallback import solve_counts  # HiGHS is slow to load
+    from rap_exp.methods.exact.knapsack.highs_fallback import (
+        solve_with_highs,  # HiGHS is slow to load
+    )
 
     with search.part(share) as inner:
         inner.floor = search.floor
-        solver.offer(solve_counts(groups, relaxed, known, inner))
+        solver.offer(solve_with_highs(groups, relaxed, known, inner))

@@ -14,11 +14,11 @@ from rap_exp.methods.exact.network.block_arrays import (
     BEST,
     TINY,
     Network,
-    Record,
-    carry,
-    cost_of,
-    look_ahead,
-    submit,
+    SearchRecord,
+    backward_pass,
+    negative_log_reliability,
+    propagate_reach,
+    record_design,
 )
 from rap_exp.methods.harness.search import Search
 from rap_exp.runtime.compiling import inlined, kernel
@@ -26,12 +26,12 @@ from rap_exp.runtime.kernel_steps import uniform
 from rap_exp.structure.decision_diagram import START
 
 _HOT, _COLD = 0.6, 0.03  # temperatures, times the number of levels
-_STIFFNESS = 0.6  # the penalty coefficient, times the number of levels
-_LEARNING = 0.1  # how far a sweep moves the dual prices, as a share of the penalty coefficient
-_STEPS_A_CALL = 2_000_000
+_PENALTY = 0.6  # the penalty coefficient, times the number of levels
+_LEARNING_RATE = 0.1  # how far a sweep moves the dual prices, as a share of the penalty coefficient
+_STEPS_PER_CALL = 2_000_000
 
 
-class _Walk(NamedTuple):
+class _AnnealingState(NamedTuple):
     """The annealer's current design, its dual prices, and its working arrays."""
 
     picks: np.ndarray
@@ -52,7 +52,7 @@ class Annealing:
         picks = network.start[1:] - 1
         reach = np.zeros(nodes)
         reach[START] = 1
-        self.walk = _Walk(
+        self.state = _AnnealingState(
             picks,
             network.usage[picks].sum(axis=0),
             np.zeros(resources),
@@ -62,45 +62,47 @@ class Annealing:
             reach,
             np.empty(len(network.works)),
         )
-        self.steps_a_sweep = 3 * len(network.works) + nodes
+        self.steps_per_sweep = 3 * len(network.works) + nodes
 
     @property
-    def prices(self) -> np.ndarray:
+    def dual_prices(self) -> np.ndarray:
         """The smoothed dual price of a tick of each resource, in log-odds."""
-        return np.asarray(self.walk.mean_prices / self.network.scales)
+        return np.asarray(self.state.mean_prices / self.network.scales)
 
-    def cool(self, sweeps: int, record: Record, search: Search) -> None:
+    def cool(self, sweeps: int, record: SearchRecord, search: Search) -> None:
         """Anneal once from hot to cold in so many sweeps, and put the best design in `record`."""
         temperatures = np.geomspace(_HOT, _COLD, sweeps) / self.network.levels
-        for first in range(0, sweeps, stride := _STEPS_A_CALL // self.steps_a_sweep + 1):
-            _sweep(self.network, self.walk, record, temperatures[first : first + stride])
+        for first in range(0, sweeps, stride := _STEPS_PER_CALL // self.steps_per_sweep + 1):
+            _sweep(self.network, self.state, record, temperatures[first : first + stride])
             if search.seconds_left <= 0:
                 return
 
 
 @kernel
-def _sweep(network: Network, state: _Walk, record: Record, temperatures: np.ndarray) -> None:
+def _sweep(
+    network: Network, state: _AnnealingState, record: SearchRecord, temperatures: np.ndarray
+) -> None:
     """Make one sweep per temperature: redraw each level's entry, then update the dual prices."""
     levels = len(state.picks)
-    penalty = _STIFFNESS / levels
+    penalty = _PENALTY / levels
     for temperature in temperatures:
-        look_ahead(network, state.picks, state.ahead)
+        backward_pass(network, state.picks, state.ahead)
         for level in range(levels):
             _score_entries(network, state, record, level, penalty)
-            entry = _draw(state, network.start[level], network.start[level + 1], temperature)
+            entry = _draw_entry(state, network.start[level], network.start[level + 1], temperature)
             for r in range(len(state.used)):
                 state.used[r] += network.usage[entry, r] - network.usage[state.picks[level], r]
             state.picks[level] = entry
-            carry(network, level, network.works[entry], network.fails[entry], state.reach)
+            propagate_reach(network, level, network.works[entry], network.fails[entry], state.reach)
         for r in range(len(state.used)):
             excess = min(max((state.used[r] - network.limits[r]) / network.scales[r], -3.0), 3.0)
-            state.prices[r] = max(state.prices[r] + _LEARNING * penalty * excess, 0.0)
+            state.prices[r] = max(state.prices[r] + _LEARNING_RATE * penalty * excess, 0.0)
             state.mean_prices[r] += (state.prices[r] - state.mean_prices[r]) / 20
 
 
 @inlined
 def _score_entries(
-    network: Network, state: _Walk, record: Record, level: int, penalty: float
+    network: Network, state: _AnnealingState, record: SearchRecord, level: int, penalty: float
 ) -> None:
     """Fill in the energy of each of a level's entries, with the other levels held fixed.
 
@@ -125,15 +127,15 @@ def _score_entries(
             fits &= excess <= 0
         state.energy[entry] = energy
         if fits and untried:  # the first to fit is the most reliable
-            untried, cost = False, cost_of(works, fails)
+            untried, cost = False, negative_log_reliability(works, fails)
             if cost < record.costs[BEST] or record.best[0] < 0:
                 state.picks[level] = entry
-                submit(record, state.picks, cost)
+                record_design(record, state.picks, cost)
                 state.picks[level] = current
 
 
 @inlined
-def _draw(state: _Walk, first: int, last: int, temperature: float) -> int:
+def _draw_entry(state: _AnnealingState, first: int, last: int, temperature: float) -> int:
     """Draw one of the entries `first:last` from the Boltzmann distribution of their energies."""
     min_energy, total, drawn = np.inf, 0.0, first
     for entry in range(first, last):

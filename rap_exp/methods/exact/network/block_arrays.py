@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rap_exp.methods.exact.knapsack.single_menu import Offer, knapsack_of
+from rap_exp.methods.exact.knapsack.single_menu import SingleMenu, knapsack_of
 from rap_exp.objectives.ties import PROOF
-from rap_exp.parts.log_probability import both_chances
+from rap_exp.parts.log_probability import to_probabilities
 from rap_exp.runtime.compiling import inlined, kernel, not_inlined
 from rap_exp.structure import decision_diagram
 from rap_exp.structure.blocks import Block, Member, leaves
@@ -35,13 +35,13 @@ class Network(NamedTuple):
     moves: np.ndarray  # by node: the next if its member has failed, and if it works
 
     @classmethod
-    def of(cls, block: Member, menu_list: list[Offer], limits: np.ndarray) -> "Network":
+    def of(cls, block: Member, menu_list: list[SingleMenu], limits: np.ndarray) -> "Network":
         """Build the arrays of a block whose leaves are indices into `menu_list`."""
-        levels = _flattened(block)
+        levels = _flat_diagram(block)
         menus = knapsack_of([menu_list[menu_index] for menu_index in leaves(block)], limits)
         first = np.cumsum([0, *map(len, levels), 2])
         moves = np.concatenate([level + first[n + 1] for n, level in enumerate(levels)])
-        works, fails = both_chances(menus.value)
+        works, fails = to_probabilities(menus.value)
         scales = np.abs(menus.usage).sum(axis=0) / max(menus.units.sum(), 1)
         return cls(
             menus.start,
@@ -64,22 +64,24 @@ class Network(NamedTuple):
     def values(self, designs: np.ndarray) -> np.ndarray:
         """Return the log-reliability of each design, given as a row with an entry per level."""
         values = np.empty(len(designs))
-        _values(self, np.ascontiguousarray(designs), np.empty((self.first[-1], 2)), values)
+        _evaluate_designs(
+            self, np.ascontiguousarray(designs), np.empty((self.first[-1], 2)), values
+        )
         return values
 
 
-def _flattened(member: Member) -> decision_diagram.Diagram:
+def _flat_diagram(member: Member) -> decision_diagram.Diagram:
     """Return a member's decision diagram over its leaves, with nested blocks expanded."""
     if not isinstance(member, Block):
         return decision_diagram.vote(1, 1)
     if not any(isinstance(child, Block) for child in member.members):
         return member.diagram
     return decision_diagram.substitute(
-        member.diagram, [_flattened(child) for child in member.members]
+        member.diagram, [_flat_diagram(child) for child in member.members]
     )
 
 
-class Record(NamedTuple):
+class SearchRecord(NamedTuple):
     """What the searches have found, and which designs they should still look for.
 
     A design's cost is -ln R, plus its usage at `prices` if those are set. `costs` holds the best
@@ -93,7 +95,7 @@ class Record(NamedTuple):
     prices: np.ndarray
 
     @classmethod
-    def empty(cls, network: Network, room: int = 0) -> "Record":
+    def empty(cls, network: Network, room: int = 0) -> "SearchRecord":
         """Return a record with no design yet, and with `room` rows for kept designs."""
         costs, levels = np.array([math.inf, math.inf, 0.0, 0.0]), network.levels
         kept = np.empty((room, levels), np.int64)
@@ -101,7 +103,7 @@ class Record(NamedTuple):
 
 
 @inlined
-def cutoff(record: Record) -> float:
+def cutoff(record: SearchRecord) -> float:
     """Return the cost at or above which a design is of no interest."""
     best, margin = record.costs[BEST], record.costs[MARGIN]
     threshold = best + margin if margin > 0 or best == np.inf else best - PROOF * abs(best)
@@ -109,13 +111,13 @@ def cutoff(record: Record) -> float:
 
 
 @inlined
-def cost_of(works: float, fails: float) -> float:
+def negative_log_reliability(works: float, fails: float) -> float:
     """Return -ln R, from the more precise of the probabilities of working and of failing."""
     return -math.log1p(-fails) if fails < 0.5 else -math.log(works)
 
 
 @not_inlined
-def submit(record: Record, picks: np.ndarray, cost: float) -> None:
+def record_design(record: SearchRecord, picks: np.ndarray, cost: float) -> None:
     """Record a feasible design: keep it if within the margin, and note it if it is the best."""
     if record.costs[MARGIN] > 0 and cost < cutoff(record):
         row = int(record.costs[KEPT])
@@ -129,7 +131,7 @@ def submit(record: Record, picks: np.ndarray, cost: float) -> None:
 
 
 @not_inlined
-def look_ahead(network: Network, picks: np.ndarray, ahead: np.ndarray) -> None:
+def backward_pass(network: Network, picks: np.ndarray, ahead: np.ndarray) -> None:
     """Fill `ahead` with the probabilities, from each node, that the system works and fails."""
     ahead[-2, 0], ahead[-2, 1], ahead[-1, 0], ahead[-1, 1] = 0.0, 1.0, 1.0, 0.0
     for level in range(len(picks) - 1, -1, -1):
@@ -141,7 +143,9 @@ def look_ahead(network: Network, picks: np.ndarray, ahead: np.ndarray) -> None:
 
 
 @inlined
-def carry(network: Network, level: int, works: float, fails: float, reach: np.ndarray) -> None:
+def propagate_reach(
+    network: Network, level: int, works: float, fails: float, reach: np.ndarray
+) -> None:
     """Propagate `reach`, the probability of being at each node, from one level to the next.
 
     `works` and `fails` are the probabilities of that level's member.
@@ -159,8 +163,12 @@ def carry(network: Network, level: int, works: float, fails: float, reach: np.nd
 
 
 @kernel
-def _values(network: Network, designs: np.ndarray, ahead: np.ndarray, values: np.ndarray) -> None:
+def _evaluate_designs(
+    network: Network, designs: np.ndarray, ahead: np.ndarray, values: np.ndarray
+) -> None:
     """Fill `values` with each design's log-reliability, using `ahead` as scratch space."""
     for n in range(len(designs)):
-        look_ahead(network, designs[n], ahead)
-        values[n] = -cost_of(ahead[decision_diagram.START, 0], ahead[decision_diagram.START, 1])
+        backward_pass(network, designs[n], ahead)
+        values[n] = -negative_log_reliability(
+            ahead[decision_diagram.START, 0], ahead[decision_diagram.START, 1]
+        )

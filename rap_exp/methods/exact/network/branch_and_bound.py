@@ -12,32 +12,37 @@ import numpy as np
 from rap_exp.methods.exact.network.block_arrays import (
     KEPT,
     Network,
-    Record,
-    cost_of,
+    SearchRecord,
+    backward_pass,
     cutoff,
-    look_ahead,
+    negative_log_reliability,
 )
 from rap_exp.methods.exact.network.convex_bound import (
-    LEAK,
     LOG_FAILS,
+    LOOSENESS,
     Box,
     Scratch,
-    average,
-    improve,
-    tangent,
+    frank_wolfe_sweep,
+    set_point_from_weights,
+    tangent_bound,
 )
-from rap_exp.methods.exact.network.depth_first import Path, Tables, descend, set_out
+from rap_exp.methods.exact.network.depth_first import (
+    BoundTables,
+    SearchPath,
+    descend,
+    start_descent,
+)
 from rap_exp.runtime.compiling import inlined, kernel, not_inlined
 from rap_exp.structure.decision_diagram import START
 
 _SWEEPS = 3  # Frank-Wolfe sweeps between one tangent bound and the next
 _TANGENTS = 6  # tangent bounds per box, unless they show sooner that it must be split
-SMALL = 1e5  # designs: on a box with fewer, enumeration is tried first
-_TRIAL = 4000  # the steps allowed for that enumeration
-_MOST_PLACES = 20_000_000
+SMALL_BOX = 1e5  # designs: on a box with fewer, enumeration is tried first
+_ENUMERATION_STEPS = 4000  # the steps allowed for that enumeration
+_MAX_STACK_ENTRIES = 20_000_000
 
 
-class Stack(NamedTuple):
+class BoxStack(NamedTuple):
     """The boxes still to search. Each box's `ends` index the shared `alive` and `weight`."""
 
     depth: np.ndarray  # one number: how many boxes there are
@@ -50,18 +55,18 @@ class Stack(NamedTuple):
     ahead: np.ndarray
 
 
-class Boxes:
+class BoxSearch:
     """A resumable branch and bound over the boxes of a network.
 
     If `priced`, it minimises -ln R plus the usage at fixed prices, as column generation needs.
     """
 
     def __init__(self, network: Network, priced: bool = False) -> None:
-        self.network, self.tables, self.priced = network, Tables.none(network), priced
+        self.network, self.tables, self.priced = network, BoundTables.none(network), priced
         entries, deepest = len(network.works), len(network.works) + 2
-        places = max(min(entries * deepest, _MOST_PLACES), 3 * entries)
-        deepest = min(deepest, _MOST_PLACES // network.levels)
-        self.stack = Stack(
+        places = max(min(entries * deepest, _MAX_STACK_ENTRIES), 3 * entries)
+        deepest = min(deepest, _MAX_STACK_ENTRIES // network.levels)
+        self.stack = BoxStack(
             np.zeros(1, np.int64),
             np.empty((deepest, network.levels + 1), np.int64),
             np.empty(places, np.int64),
@@ -71,7 +76,7 @@ class Boxes:
             np.empty(network.levels, np.int64),
             np.empty((network.first[-1], 2)),
         )
-        self.scratch, self.path = Scratch.empty(network), Path.empty(network, self.tables)
+        self.scratch, self.path = Scratch.empty(network), SearchPath.empty(network, self.tables)
 
     def begin(self, dual_prices: np.ndarray, around: np.ndarray) -> None:
         """Restart with one box of all entries, and the relaxed point at the design `around`."""
@@ -92,23 +97,23 @@ class Boxes:
         lowest = self.stack.bounds[: self.stack.depth[0]].min()
         return -math.log1p(-math.exp(lowest)) if lowest < -1e-9 and not self.priced else 0.0
 
-    def advance(self, record: Record, steps: int) -> int:
+    def advance(self, record: SearchRecord, steps: int) -> int:
         """Search for about so many steps, and return the number of boxes processed.
 
         That number is 0 if the stack has no room for more boxes.
         """
         parts = self.network, self.tables, self.stack, self.scratch, self.path
-        return _advance(*parts, record, self.priced, SMALL, steps)
+        return _advance(*parts, record, self.priced, SMALL_BOX, steps)
 
 
 @kernel
 def _advance(
     network: Network,
-    tables: Tables,
-    stack: Stack,
+    tables: BoundTables,
+    stack: BoxStack,
     scratch: Scratch,
-    path: Path,
-    record: Record,
+    path: SearchPath,
+    record: SearchRecord,
     priced: bool,
     small: float,
     steps: int,
@@ -122,35 +127,35 @@ def _advance(
             break
         box = Box(ends, stack.alive, stack.weight, stack.prices[top], priced)
         boxes, steps = boxes + 1, steps - 10 * (ends[-1] - ends[0] + len(stack.ahead))
-        margin = _narrow(network, box, stack, scratch, record, path, tables)
+        margin = _tighten_box(network, box, stack, scratch, record, path, tables)
         designs = 1.0
         for level in range(len(ends) - 1):
             designs *= ends[level + 1] - ends[level]
         if margin >= 0 and designs < small:
-            set_out(network, tables, path, ends, box.alive, margin)
-            allowed = _TRIAL + 2 * len(stack.ahead) + 3 * len(ends)
+            start_descent(network, tables, path, ends, box.alive, margin)
+            allowed = _ENUMERATION_STEPS + 2 * len(stack.ahead) + 3 * len(ends)
             kept = record.costs[KEPT]
             steps -= allowed - descend(
-                network, tables, path, ends, box.alive, scratch.loss, record, allowed
+                network, tables, path, ends, box.alive, scratch.reduced_costs, record, allowed
             )
             if path.level[0] >= 0:  # unfinished: the halves will find these designs again
                 record.costs[KEPT] = kept
         if margin < 0 or (designs < small and path.level[0] < 0):
             stack.depth[0] -= 1
         else:
-            _split(network, stack, scratch)
+            _split_box(network, stack, scratch)
     return boxes
 
 
 @not_inlined
-def _narrow(
+def _tighten_box(
     network: Network,
     box: Box,
-    stack: Stack,
+    stack: BoxStack,
     scratch: Scratch,
-    record: Record,
-    path: Path,
-    tables: Tables,
+    record: SearchRecord,
+    path: SearchPath,
+    tables: BoundTables,
 ) -> float:
     """Bound the top box, and remove its entries that cannot be in a design below the cutoff.
 
@@ -161,8 +166,8 @@ def _narrow(
         return -1.0
     for level in range(len(stack.picks)):
         stack.picks[level] = box.alive[box.ends[level]]
-    look_ahead(network, stack.picks, stack.ahead)
-    ideal = cost_of(stack.ahead[START, 0], stack.ahead[START, 1])
+    backward_pass(network, stack.picks, stack.ahead)
+    ideal = negative_log_reliability(stack.ahead[START, 0], stack.ahead[START, 1])
     for r in range(len(box.prices)):
         ideal += record.prices[r] * (network.limits[r] - path.room[0, r]) if box.priced else 0.0
     if ideal >= threshold:
@@ -172,26 +177,26 @@ def _narrow(
     margin = np.inf
     is_root = stack.bounds[top] == -np.inf
     for _ in range(min(_TANGENTS * (10 if is_root else 1), 10_000_000 // len(stack.ahead) + 1)):
-        average(network, box, scratch)
+        set_point_from_weights(network, box, scratch)
         for _ in range(_SWEEPS):
-            improve(network, box, scratch)
-        bound, duality_gap = tangent(network, box, scratch)
+            frank_wolfe_sweep(network, box, scratch)
+        bound, duality_gap = tangent_bound(network, box, scratch)
         stack.bounds[top], margin = max(stack.bounds[top], bound), threshold - bound
         if margin <= 0:
             return -1.0
-        _keep(box, scratch.loss, margin)
+        _keep_within_margin(box, scratch.reduced_costs, margin)
         if duality_gap < 0.3 * margin and (not is_root or duality_gap < 0.01 * margin):
             break
     return margin
 
 
 @not_inlined
-def _keep_fitting(network: Network, box: Box, path: Path, tables: Tables) -> bool:
+def _keep_fitting(network: Network, box: Box, path: SearchPath, tables: BoundTables) -> bool:
     """Keep only the box's entries that fit when every other level uses the least it can.
 
     Return False if a level has no entry left.
     """
-    set_out(network, tables, path, box.ends, box.alive, 0.0)
+    start_descent(network, tables, path, box.ends, box.alive, 0.0)
     kept = first = box.ends[0]
     for level in range(len(box.ends) - 1):
         for place in range(first, box.ends[level + 1]):
@@ -207,7 +212,7 @@ def _keep_fitting(network: Network, box: Box, path: Path, tables: Tables) -> boo
 
 
 @inlined
-def _keep(box: Box, reduced_costs: np.ndarray, margin: float) -> None:
+def _keep_within_margin(box: Box, reduced_costs: np.ndarray, margin: float) -> None:
     """Keep only the box's entries whose reduced cost is within the margin."""
     kept = first = box.ends[0]
     for level in range(len(box.ends) - 1):
@@ -218,7 +223,7 @@ def _keep(box: Box, reduced_costs: np.ndarray, margin: float) -> None:
 
 
 @not_inlined
-def _split(network: Network, stack: Stack, scratch: Scratch) -> None:
+def _split_box(network: Network, stack: BoxStack, scratch: Scratch) -> None:
     """Split the top box in two, on the loosest level and at the relaxation's point.
 
     The half that has more of the point's weight goes on top of the stack.
@@ -228,14 +233,14 @@ def _split(network: Network, stack: Stack, scratch: Scratch) -> None:
     chosen, best_score = 0, -1.0
     for level in range(len(ends) - 1):
         entries = ends[level + 1] - ends[level]
-        score = max(scratch.point[level, LEAK], 0.0) + 1e-6 * entries
+        score = max(scratch.point[level, LOOSENESS], 0.0) + 1e-6 * entries
         if entries > 1 and score > best_score:
             chosen, best_score = level, score
     first, last = ends[chosen], ends[chosen + 1]
     cut, above = first + 1, weight[first]
     while cut < last - 1 and network.log_fails[alive[cut]] <= scratch.point[chosen, LOG_FAILS]:
         cut, above = cut + 1, above + weight[cut]
-    if scratch.point[chosen, LEAK] < 1e-9:
+    if scratch.point[chosen, LOOSENESS] < 1e-9:
         cut = (first + last) // 2
     # The old box loses the `moved` entries. The new box is a copy with only those on this level.
     moved = (first, cut) if above > 0.5 else (cut, last)

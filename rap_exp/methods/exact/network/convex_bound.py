@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rap_exp.methods.exact.network.block_arrays import TINY, Network, carry
+from rap_exp.methods.exact.network.block_arrays import TINY, Network, propagate_reach
 from rap_exp.runtime.compiling import inlined, not_inlined
 from rap_exp.structure.decision_diagram import START
 
-LOG_FAILS, LOG_WORKS, FAILS, WORKS, LEAK = range(5)  # the columns of `point`
-_STIFFNESS = 3.0  # the augmented Lagrangian's penalty coefficient, times the number of levels
+LOG_FAILS, LOG_WORKS, FAILS, WORKS, LOOSENESS = range(5)  # the columns of `point`
+_PENALTY = 3.0  # the augmented Lagrangian's penalty coefficient, times the number of levels
 
 
 class Box(NamedTuple):
@@ -43,7 +43,7 @@ class Scratch(NamedTuple):
     slopes: np.ndarray  # by resource
     ahead: np.ndarray  # by node: the probability of failing from there
     reach: np.ndarray
-    loss: np.ndarray  # by entry: what taking it adds to the bound
+    reduced_costs: np.ndarray  # by entry: what taking it adds to the bound
 
     @classmethod
     def empty(cls, network: Network) -> "Scratch":
@@ -56,7 +56,7 @@ class Scratch(NamedTuple):
 
 
 @not_inlined
-def average(network: Network, box: Box, scratch: Scratch) -> None:
+def set_point_from_weights(network: Network, box: Box, scratch: Scratch) -> None:
     """Normalise each level's weights to add up to 1, and set the point that they give."""
     point = scratch.point
     for r in range(len(scratch.used)):
@@ -77,19 +77,19 @@ def average(network: Network, box: Box, scratch: Scratch) -> None:
                 log_works += weight * network.log_works[entry]
                 for r in range(len(scratch.used)):
                     scratch.used[r] += weight * network.usage[entry, r]
-        _move(point, level, log_fails, log_works)
-    _look_ahead(network, scratch)
+        _set_point(point, level, log_fails, log_works)
+    _backward_pass(network, scratch)
 
 
 @inlined
-def _move(point: np.ndarray, level: int, log_fails: float, log_works: float) -> None:
+def _set_point(point: np.ndarray, level: int, log_fails: float, log_works: float) -> None:
     """Set one level of the point, from the logarithms of its two probabilities."""
     point[level, LOG_FAILS], point[level, LOG_WORKS] = log_fails, log_works
     point[level, FAILS], point[level, WORKS] = math.exp(log_fails), math.exp(log_works)
 
 
 @not_inlined
-def _look_ahead(network: Network, scratch: Scratch) -> None:
+def _backward_pass(network: Network, scratch: Scratch) -> None:
     """Fill `scratch.ahead` with the probability of failing from each node, at the point."""
     ahead = scratch.ahead
     for level in range(len(scratch.point) - 1, -1, -1):
@@ -100,7 +100,7 @@ def _look_ahead(network: Network, scratch: Scratch) -> None:
 
 
 @inlined
-def _shares(network: Network, scratch: Scratch, level: int) -> tuple[float, float, float]:
+def _failure_shares(network: Network, scratch: Scratch, level: int) -> tuple[float, float, float]:
     """Return U, and its shares on paths that find this level's member failed, and working."""
     failed = works = skipped = 0.0
     for node in range(np.uint64(network.first[level]), np.uint64(network.first[level + 1])):
@@ -116,30 +116,30 @@ def _shares(network: Network, scratch: Scratch, level: int) -> tuple[float, floa
 
 
 @inlined
-def _odds(box: Box, unreliability: float) -> float:
+def _cost_slope(box: Box, unreliability: float) -> float:
     """Return the derivative of the cost with respect to ln U."""
     return unreliability / max(1 - unreliability, 1e-3) if box.priced else 1.0
 
 
 @not_inlined
-def improve(network: Network, box: Box, scratch: Scratch) -> None:
+def frank_wolfe_sweep(network: Network, box: Box, scratch: Scratch) -> None:
     """Make one Frank-Wolfe sweep over the levels, then update the dual prices.
 
     At each level, weight moves from the worst entry in use to the best entry.
     """
     point, used, slopes = scratch.point, scratch.used, scratch.slopes
-    stiffness = 0.0 if box.priced else _STIFFNESS / len(point)
+    stiffness = 0.0 if box.priced else _PENALTY / len(point)
     for level in range(len(point)):
         if box.ends[level + 1] - box.ends[level] > 1:
-            total, a, b = _shares(network, scratch, level)
-            odds = _odds(box, total)
+            total, a, b = _failure_shares(network, scratch, level)
+            odds = _cost_slope(box, total)
             for r in range(len(used)):
                 penalty_slope = stiffness * (used[r] - network.limits[r]) / network.scales[r] ** 2
                 slopes[r] = max(box.prices[r] + penalty_slope, 0.0)
             best = worst = 0
             least, most = np.inf, -np.inf
             for place in range(box.ends[level], box.ends[level + 1]):
-                slope = _term(network, box.alive[place], odds * a, odds * b, slopes)
+                slope = _tangent_term(network, box.alive[place], odds * a, odds * b, slopes)
                 if slope < least:
                     best, least = place, slope
                 if box.weight[place] > 0 and slope > most:
@@ -163,21 +163,23 @@ def improve(network: Network, box: Box, scratch: Scratch) -> None:
                 box.weight[best] += step
                 for r in range(len(used)):
                     used[r] += step * (network.usage[to, r] - network.usage[away, r])
-                _move(
+                _set_point(
                     point,
                     level,
                     point[level, LOG_FAILS] + step * dx,
                     point[level, LOG_WORKS] + step * dy,
                 )
-        carry(network, level, point[level, WORKS], point[level, FAILS], scratch.reach)
+        propagate_reach(network, level, point[level, WORKS], point[level, FAILS], scratch.reach)
     for r in range(len(used)):
         penalty_slope = stiffness * (used[r] - network.limits[r]) / network.scales[r] ** 2
         box.prices[r] = max(box.prices[r] + 0.5 * penalty_slope, 0.0)
-    _look_ahead(network, scratch)
+    _backward_pass(network, scratch)
 
 
 @inlined
-def _term(network: Network, entry: int, a: float, b: float, dual_prices: np.ndarray) -> float:
+def _tangent_term(
+    network: Network, entry: int, a: float, b: float, dual_prices: np.ndarray
+) -> float:
     """Return an entry's term in the tangent: `a ln q + b ln r + dual_prices . usage`."""
     term = a * network.log_fails[entry] + b * network.log_works[entry]
     for r in range(len(dual_prices)):
@@ -186,7 +188,7 @@ def _term(network: Network, entry: int, a: float, b: float, dual_prices: np.ndar
 
 
 @not_inlined
-def tangent(network: Network, box: Box, scratch: Scratch) -> tuple[float, float]:
+def tangent_bound(network: Network, box: Box, scratch: Scratch) -> tuple[float, float]:
     """Return the tangent's lower bound, and how far the point's own cost is above that bound.
 
     It also fills in the entries' reduced costs and each level's looseness, which is the share of U
@@ -195,30 +197,32 @@ def tangent(network: Network, box: Box, scratch: Scratch) -> tuple[float, float]
     point, total = scratch.point, scratch.ahead[START]
     if total < 1e-250:  # this close to underflow, the tangent has no precision left
         for place in range(box.ends[0], box.ends[-1]):
-            scratch.loss[box.alive[place]] = 0.0
+            scratch.reduced_costs[box.alive[place]] = 0.0
         return -np.inf, np.inf
-    odds = _odds(box, total)
+    odds = _cost_slope(box, total)
     point_cost = math.log(total)
     if box.priced:  # the tangent of -ln(1 - U) where it has that slope
         point_cost = math.log1p(odds) + odds * (point_cost - math.log(odds / (1 + odds)))
     bound, magnitude = point_cost, abs(point_cost)
     for level in range(len(point)):
-        _, a, b = _shares(network, scratch, level)
+        _, a, b = _failure_shares(network, scratch, level)
         least, fails, works = np.inf, 0.0, 0.0
         for place in range(box.ends[level], box.ends[level + 1]):
             entry = box.alive[place]
-            scratch.loss[entry] = _term(network, entry, odds * a, odds * b, box.prices)
-            least = min(least, scratch.loss[entry])
+            scratch.reduced_costs[entry] = _tangent_term(
+                network, entry, odds * a, odds * b, box.prices
+            )
+            least = min(least, scratch.reduced_costs[entry])
             fails += box.weight[place] * network.fails[entry]
             works += box.weight[place] * network.works[entry]
         for place in range(box.ends[level], box.ends[level + 1]):
-            scratch.loss[box.alive[place]] -= least
+            scratch.reduced_costs[box.alive[place]] -= least
         here = odds * (a * point[level, LOG_FAILS] + b * point[level, LOG_WORKS])
         bound, magnitude = bound + least - here, magnitude + abs(least) + abs(here) + odds
-        point[level, LEAK] = a * (fails / point[level, FAILS] - 1) + b * (
+        point[level, LOOSENESS] = a * (fails / point[level, FAILS] - 1) + b * (
             works / point[level, WORKS] - 1
         )
-        carry(network, level, point[level, WORKS], point[level, FAILS], scratch.reach)
+        propagate_reach(network, level, point[level, WORKS], point[level, FAILS], scratch.reach)
     for r in range(len(scratch.used)):
         budget_value = 0.0 if box.priced else box.prices[r] * network.limits[r]
         bound, point_cost = (

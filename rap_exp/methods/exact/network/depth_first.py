@@ -13,21 +13,21 @@ import numpy as np
 
 from rap_exp.methods.exact.network.block_arrays import (
     Network,
-    Record,
-    carry,
-    cost_of,
+    SearchRecord,
     cutoff,
-    submit,
+    negative_log_reliability,
+    propagate_reach,
+    record_design,
 )
 from rap_exp.runtime.compiling import inlined, kernel, not_inlined
 from rap_exp.structure.decision_diagram import START
 
 _ROUNDING = 1e-13  # relative: a bound must pass the cutoff by this
 _GRID = 1024
-_MOST_CELLS = 20_000_000
+_MAX_CELLS = 20_000_000
 
 
-class Tables(NamedTuple):
+class BoundTables(NamedTuple):
     """The dynamic program's lower bounds on the outcome, which the search minimises.
 
     The outcome is the probability of failing if `by_failure`. Otherwise, for precision where
@@ -40,12 +40,14 @@ class Tables(NamedTuple):
     by_failure: bool
 
     @classmethod
-    def none(cls, network: Network) -> "Tables":
+    def none(cls, network: Network) -> "BoundTables":
         """Return an empty set of tables, with which the search prunes nothing by this bound."""
         return cls(np.zeros((0, 1, 1)), np.zeros((len(network.works), 0)), np.zeros(0), True)
 
     @classmethod
-    def of(cls, network: Network, weights: np.ndarray, grid: int, by_failure: bool) -> "Tables":
+    def of(
+        cls, network: Network, weights: np.ndarray, grid: int, by_failure: bool
+    ) -> "BoundTables":
         """Build a table of `grid` budget cells for each row of resource `weights`."""
         spent = network.usage @ weights.T
         least = np.minimum.reduceat(spent, network.start[:-1])
@@ -58,12 +60,12 @@ class Tables(NamedTuple):
         tables = cls(
             bounds, np.minimum(spent / cell, 2.0 * grid), np.maximum(slack, 0) / cell, by_failure
         )
-        _fill(network, tables)
+        _fill_tables(network, tables)
         return tables
 
 
 @kernel
-def _fill(network: Network, tables: Tables) -> None:
+def _fill_tables(network: Network, tables: BoundTables) -> None:
     """Fill `tables.bounds` by dynamic programming, from the last level up."""
     for table in range(len(tables.slack)):
         bounds = tables.bounds[table]
@@ -87,7 +89,7 @@ def _fill(network: Network, tables: Tables) -> None:
                             here[node] = min(here[node], outcome)
 
 
-class Path(NamedTuple):
+class SearchPath(NamedTuple):
     """The state of a depth-first search, by level, from which it can be resumed."""
 
     level: np.ndarray  # one number; -1 once the search is over
@@ -100,7 +102,7 @@ class Path(NamedTuple):
     reach: np.ndarray
 
     @classmethod
-    def empty(cls, network: Network, tables: Tables) -> "Path":
+    def empty(cls, network: Network, tables: BoundTables) -> "SearchPath":
         """Allocate the state of a search that has not begun."""
         rows, resources = network.levels + 1, len(network.limits)
         reach = np.zeros(network.first[-1])
@@ -118,8 +120,13 @@ class Path(NamedTuple):
 
 
 @not_inlined
-def set_out(
-    network: Network, tables: Tables, path: Path, ends: np.ndarray, alive: np.ndarray, margin: float
+def start_descent(
+    network: Network,
+    tables: BoundTables,
+    path: SearchPath,
+    ends: np.ndarray,
+    alive: np.ndarray,
+    margin: float,
 ) -> None:
     """Begin a search of the entries `alive[ends[l] : ends[l + 1]]` of each level l.
 
@@ -140,12 +147,12 @@ def set_out(
 @not_inlined
 def descend(
     network: Network,
-    tables: Tables,
-    path: Path,
+    tables: BoundTables,
+    path: SearchPath,
     ends: np.ndarray,
     alive: np.ndarray,
     reduced_costs: np.ndarray,
-    record: Record,
+    record: SearchRecord,
     steps: int,
 ) -> int:
     """Continue the depth-first search for about so many steps, and return the steps left.
@@ -154,7 +161,7 @@ def descend(
     the margin that the search began with.
     """
     level, last = path.level[0], len(path.picks) - 1
-    threshold = _worst_outcome(tables, record)
+    threshold = _cutoff_outcome(tables, record)
     while level >= 0 and steps > 0:
         place = path.cursor[level]
         if place == ends[level + 1]:
@@ -171,28 +178,28 @@ def descend(
         if not fits:
             continue
         steps -= network.first[level + 1] - network.first[level]
-        if level < last and _bound(network, tables, path, level, entry) >= threshold:
+        if level < last and _outcome_bound(network, tables, path, level, entry) >= threshold:
             continue
         path.picks[level] = entry
-        carry(network, level, network.works[entry], network.fails[entry], path.reach)
+        propagate_reach(network, level, network.works[entry], network.fails[entry], path.reach)
         if level < last:
             path.margin[level + 1] = path.margin[level] - reduced_costs[entry]
             level += 1
             path.cursor[level] = ends[level]
             continue
-        cost = cost_of(path.reach[-1], path.reach[-2])
+        cost = negative_log_reliability(path.reach[-1], path.reach[-2])
         for r in range(len(record.prices)):
             for picked_level in range(last + 1 if record.prices[r] > 0 else 0):
                 cost += record.prices[r] * network.usage[path.picks[picked_level], r]
         if cost < cutoff(record):
-            submit(record, path.picks, cost)
-            threshold = _worst_outcome(tables, record)
+            record_design(record, path.picks, cost)
+            threshold = _cutoff_outcome(tables, record)
     path.level[0] = level
     return steps
 
 
 @inlined
-def _worst_outcome(tables: Tables, record: Record) -> float:
+def _cutoff_outcome(tables: BoundTables, record: SearchRecord) -> float:
     """Return the record's cutoff as an outcome, at or above which a branch is pruned."""
     if len(tables.slack) == 0:
         return np.inf
@@ -201,7 +208,9 @@ def _worst_outcome(tables: Tables, record: Record) -> float:
 
 
 @inlined
-def _bound(network: Network, tables: Tables, path: Path, level: int, entry: int) -> float:
+def _outcome_bound(
+    network: Network, tables: BoundTables, path: SearchPath, level: int, entry: int
+) -> float:
     """Return the tables' strongest lower bound on the outcome if this level takes `entry`."""
     bound = -np.inf
     for table in range(len(tables.slack)):
@@ -219,21 +228,21 @@ def _bound(network: Network, tables: Tables, path: Path, level: int, entry: int)
 @kernel
 def _descend_whole(
     network: Network,
-    tables: Tables,
-    path: Path,
+    tables: BoundTables,
+    path: SearchPath,
     alive: np.ndarray,
     reduced_costs: np.ndarray,
-    record: Record,
+    record: SearchRecord,
     steps: int,
     afresh: bool,
 ) -> None:
     """Run the search of the whole network for about `steps`, from the start if `afresh`."""
     if afresh:
-        set_out(network, tables, path, network.start, alive, 0.0)
+        start_descent(network, tables, path, network.start, alive, 0.0)
     descend(network, tables, path, network.start, alive, reduced_costs, record, steps)
 
 
-class Descent:
+class DepthFirstSearch:
     """A resumable depth-first search of a whole network.
 
     It has one table of bounds, in which the resources are weighted by their dual prices.
@@ -244,10 +253,13 @@ class Descent:
     ) -> None:
         self.network, self.afresh = network, True
         weights = (dual_prices + 1e-6 * (dual_prices @ network.scales or 1) / network.scales)[None]
-        grid = int(min(min(_MOST_CELLS, memory / 16) // network.first[-1] + 1, _GRID))
-        self.tables = Tables.of(network, weights, grid, by_failure=cost < math.log(2))
-        self.path = Path.empty(network, self.tables)
-        self.entries, self.losses = np.arange(len(network.works)), np.zeros(len(network.works))
+        grid = int(min(min(_MAX_CELLS, memory / 16) // network.first[-1] + 1, _GRID))
+        self.tables = BoundTables.of(network, weights, grid, by_failure=cost < math.log(2))
+        self.path = SearchPath.empty(network, self.tables)
+        self.entries, self.reduced_costs = (
+            np.arange(len(network.works)),
+            np.zeros(len(network.works)),
+        )
 
     def begin(self, dual_prices: np.ndarray, around: np.ndarray) -> None:
         """Restart the search. The arguments are unused, and match those of the box search."""
@@ -264,9 +276,9 @@ class Descent:
             return -math.log1p(-min(outcome, 1 - 1e-9))
         return max(-math.log(max(-outcome, 1e-300)), 0.0)
 
-    def advance(self, record: Record, steps: int) -> int:
+    def advance(self, record: SearchRecord, steps: int) -> int:
         """Search for about so many steps, and return the evaluations to count for them."""
-        arguments = self.network, self.tables, self.path, self.entries, self.losses, record
+        arguments = self.network, self.tables, self.path, self.entries, self.reduced_costs, record
         _descend_whole(*arguments, steps, self.afresh)
         self.afresh = False
         return steps // 10_000  # the number of boxes that would take about as long

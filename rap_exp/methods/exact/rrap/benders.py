@@ -19,10 +19,10 @@ from rap_exp.models.continuous_model import ContinuousModel, Curves
 from rap_exp.parts.log_probability import log_parallel
 
 _TICKS = 2.0**40  # the number of ticks into which each limit is divided
-_STEPS = 200  # more than either of the Newton iterations needs
+_MAX_NEWTON_STEPS = 200  # more than either of the Newton iterations needs
 
 
-class _Priced(NamedTuple):
+class _OptimalHazards(NamedTuple):
     """The hazards that are best at one dual price, with their log-reliabilities and costs."""
 
     hazard: np.ndarray
@@ -41,7 +41,7 @@ def solve_series(
     units = np.arange(start[-1]) - start[subsystems] + 1
     usage = curves.usage[subsystems, units]
     if curves.cost >= 0:
-        usage[:, curves.cost] = _priced(curves, subsystems, units, math.inf).cost
+        usage[:, curves.cost] = _optimal_hazards(curves, subsystems, units, math.inf).cost
     rows = list(zip(usage.T, curves.limits, strict=True))
 
     def cut_at(dual_price: float) -> tuple[np.ndarray, float]:
@@ -49,22 +49,25 @@ def solve_series(
 
         Any design's merit is at most the sum of its entries' terms, plus the constant.
         """
-        optimum = _priced(curves, subsystems, units, dual_price)
-        return optimum.value - dual_price * optimum.cost, dual_price and dual_price * curves.purse
+        optimum = _optimal_hazards(curves, subsystems, units, dual_price)
+        return (
+            optimum.value - dual_price * optimum.cost,
+            dual_price and dual_price * curves.cost_budget,
+        )
 
     # The best design's cut is the knapsack's objective. Each other design's cut is a constraint.
     (terms, constant), other_cuts = cut_at(0.0), list[tuple[np.ndarray, float]]()
     best, target, upper_bound, tried = None, -math.inf, 0.0, set()
     while upper_bound > target:
         cut_rows = [(-cut_terms, cut_constant - target) for cut_terms, cut_constant in other_cuts]
-        knapsack = _knapsack(start, terms, units, [*rows, *cut_rows])
+        knapsack = _master_knapsack(start, terms, units, [*rows, *cut_rows])
         with search.part() as inner:
             solution = solver(knapsack, inner) if knapsack else INFEASIBLE
         upper_bound = min(upper_bound, solution.bound + constant)
         if (picks := solution.picks) is None or upper_bound <= target:
             break
-        dual_price, hazards = _spend(curves, units[picks])
-        design = model.settled(units[picks], hazards)
+        dual_price, hazards = _find_dual_price(curves, units[picks])
+        design = model.fitting_design(units[picks], hazards)
         if design is None or picks.tobytes() in tried:  # admitted only by rounding
             rows.append((np.isin(np.arange(len(units)), picks) * 1.0, model.size - 0.5))
         elif (merit := model.score(design).merit) > target:
@@ -79,7 +82,7 @@ def solve_series(
     return Outcome(best, upper_bound <= target, max(upper_bound, target))
 
 
-def _knapsack(
+def _master_knapsack(
     start: np.ndarray, value: np.ndarray, units: np.ndarray, rows: list[tuple[np.ndarray, float]]
 ) -> Knapsack | None:
     """Return the knapsack with a constraint per (amounts, limit) row, or None if one cannot hold.
@@ -97,9 +100,9 @@ def _knapsack(
     return Knapsack(start, value, usage, np.full(usage.shape[1], _TICKS + 1), units.astype(np.int8))
 
 
-def _priced(
+def _optimal_hazards(
     curves: Curves, subsystems: np.ndarray, units: np.ndarray, dual_price: float
-) -> _Priced:
+) -> _OptimalHazards:
     """Return the hazards that maximise `value - dual_price * cost`, with their figures.
 
     There is one for each pair of a subsystem and its number of units. Newton's method, in the
@@ -108,7 +111,7 @@ def _priced(
     low, high = np.log(curves.least_hazard[subsystems]), np.log(curves.most_hazard[subsystems])
     exponent, factor = curves.exponent[subsystems], curves.price[subsystems, units]
     t, slope = high if dual_price == math.inf else low, np.ones(len(subsystems))
-    for _ in range(_STEPS if 0 < dual_price < math.inf else 0):
+    for _ in range(_MAX_NEWTON_STEPS if 0 < dual_price < math.inf else 0):
         x = np.exp(t)
         log_q = np.log(-np.expm1(-x))
         log_rate = np.log(units) + (units - 1) * log_q - x - log_parallel(units * log_q)
@@ -120,26 +123,30 @@ def _priced(
     hazard = np.exp(t)
     cost, free = factor / hazard**exponent, (low < t) & (t < high)
     value = log_parallel(units * np.log(-np.expm1(-hazard)))
-    return _Priced(hazard, value, cost, free * exponent * cost / slope)
+    return _OptimalHazards(hazard, value, cost, free * exponent * cost / slope)
 
 
-def _spend(curves: Curves, units: np.ndarray) -> tuple[float, np.ndarray]:
+def _find_dual_price(curves: Curves, units: np.ndarray) -> tuple[float, np.ndarray]:
     """Return the dual price at which these units use the whole cost budget, and their hazards.
 
     The price is 0 if even the most reliable units are within the budget.
     """
     subsystems = np.arange(len(units))
-    if (optimum := _priced(curves, subsystems, units, 0.0)).cost.sum() <= curves.purse:
+    if (
+        optimum := _optimal_hazards(curves, subsystems, units, 0.0)
+    ).cost.sum() <= curves.cost_budget:
         return 0.0, optimum.hazard
     low, high, log_price = -690.0, 100.0, -5.0
-    for _ in range(_STEPS):
-        optimum = _priced(curves, subsystems, units, math.exp(log_price))
+    for _ in range(_MAX_NEWTON_STEPS):
+        optimum = _optimal_hazards(curves, subsystems, units, math.exp(log_price))
         total = optimum.cost.sum()
-        if abs(total - curves.purse) < 1e-14 * curves.purse or high - low < 1e-13:
+        if abs(total - curves.cost_budget) < 1e-14 * curves.cost_budget or high - low < 1e-13:
             break
-        low, high = (log_price, high) if total > curves.purse else (low, log_price)
+        low, high = (log_price, high) if total > curves.cost_budget else (low, log_price)
         step = (
-            math.log(total / max(curves.purse, 1e-300)) * total / max(optimum.saving.sum(), 1e-100)
+            math.log(total / max(curves.cost_budget, 1e-300))
+            * total
+            / max(optimum.saving.sum(), 1e-100)
         )
         log_price = log_price + step if low < log_price + step < high else (low + high) / 2
     return math.exp(log_price), optimum.hazard

@@ -13,25 +13,33 @@ import numpy as np
 
 from rap_exp.methods.exact.rrap.cost_curves import (
     Circuit,
-    cost_of,
-    excess,
+    budget_violation,
     hazard_for,
-    spend,
+    scale_to_budget,
+    subsystem_cost,
     unreliability,
 )
 from rap_exp.models.continuous_model import Curves
 from rap_exp.runtime.compiling import inlined, kernel, not_inlined
 from rap_exp.runtime.kernel_steps import copy
-from rap_exp.structure.circuit import ASKS, FAILING, IF_FAILED, IF_WORKS, WORKING, follow, weigh
+from rap_exp.structure.circuit import (
+    FAILING,
+    IF_FAILED,
+    IF_WORKS,
+    TESTED,
+    WORKING,
+    evaluate_circuit,
+    propagate_importance,
+)
 
 # A box's rows, each by subsystem: the range of units, the range of y, the y at which the tangent
 # touches, and an estimate of what splitting the range of y would gain.
-FEWEST, MOST, LOW, HIGH, AT, LOOSE = range(6)
-BOUND, PRICE = 0, 1  # a box's figures: its lower bound on ln U, and its dual price of cost
+MIN_UNITS, MAX_UNITS, LOW, HIGH, TANGENT_AT, LOOSENESS = range(6)
+BOUND, DUAL_PRICE = 0, 1  # a box's figures: its lower bound on ln U, and its dual price of cost
 _TANGENTS, _PRICES = 6, 4  # how many are tried for each box, starting from its parent's
 
 
-class Work(NamedTuple):
+class BoxWorkspace(NamedTuple):
     """The working arrays for bounding boxes, and the best design so far."""
 
     circuit: Circuit
@@ -49,7 +57,7 @@ class Work(NamedTuple):
     best: np.ndarray  # one number: the best design's ln U
 
     @classmethod
-    def empty(cls, circuit: Circuit, size: int) -> "Work":
+    def empty(cls, circuit: Circuit, size: int) -> "BoxWorkspace":
         """Allocate the arrays for a system of `size` subsystems, with no best design yet."""
         slopes, chords, y, hazards, costs, best_hazards = np.zeros((6, size))
         units, best_units = np.zeros((2, size), np.int64)
@@ -60,15 +68,15 @@ class Work(NamedTuple):
 
 @kernel
 def bound_boxes(
-    curves: Curves, work: Work, boxes: np.ndarray, figures: np.ndarray, tolerance: float
+    curves: Curves, work: BoxWorkspace, boxes: np.ndarray, figures: np.ndarray, tolerance: float
 ) -> None:
     """Shrink each box to what may beat the best design, raise its bound, and try a design in it."""
     for n in range(len(boxes)):
         box, cutoff = boxes[n], work.best[0] - tolerance
-        if not (_fit_units(curves, box) and _fit_purse(curves, work, box)):
+        if not (_fit_units(curves, box) and _fit_cost_budget(curves, work, box)):
             figures[n, BOUND] = np.inf
             continue
-        figures[n, BOUND] = max(figures[n, BOUND], _cut_off(work, box, work.best[0]))
+        figures[n, BOUND] = max(figures[n, BOUND], _corner_bound(work, box, work.best[0]))
         if figures[n, BOUND] < cutoff:
             _relax(curves, work, box, figures[n], cutoff)
         if figures[n, BOUND] < cutoff:
@@ -82,7 +90,7 @@ def _log_fails(hazard: float) -> float:
 
 
 @inlined
-def _other_log(log_probability: float) -> float:
+def _log_complement(log_probability: float) -> float:
     """Return ln(1 - p) from ln p."""
     return math.log1p(-math.exp(log_probability))
 
@@ -93,33 +101,38 @@ def _fit_units(curves: Curves, box: np.ndarray) -> bool:
     for r in range(len(curves.limits)):
         used = 0.0
         for i in range(box.shape[1]):
-            used += curves.usage[i, int(box[FEWEST, i]), r]
+            used += curves.usage[i, int(box[MIN_UNITS, i]), r]
         if used > curves.limits[r]:
             return False
         for i in range(box.shape[1]):
-            room = curves.limits[r] * (1 + 1e-12) - used + curves.usage[i, int(box[FEWEST, i]), r]
-            while box[MOST, i] > box[FEWEST, i] and curves.usage[i, int(box[MOST, i]), r] > room:
-                box[MOST, i] -= 1
+            room = (
+                curves.limits[r] * (1 + 1e-12) - used + curves.usage[i, int(box[MIN_UNITS, i]), r]
+            )
+            while (
+                box[MAX_UNITS, i] > box[MIN_UNITS, i]
+                and curves.usage[i, int(box[MAX_UNITS, i]), r] > room
+            ):
+                box[MAX_UNITS, i] -= 1
     return True
 
 
 @inlined
-def _fit_purse(curves: Curves, work: Work, box: np.ndarray) -> bool:
+def _fit_cost_budget(curves: Curves, work: BoxWorkspace, box: np.ndarray) -> bool:
     """Narrow the box's ranges of y to what the cost budget allows. Return False if empty.
 
     No subsystem can be more reliable than it is while all the others are at their cheapest.
     """
-    spare = curves.purse
+    spare = curves.cost_budget
     for i in range(box.shape[1]):
-        box[HIGH, i] = min(box[HIGH, i], box[FEWEST, i] * _log_fails(curves.most_hazard[i]))
+        box[HIGH, i] = min(box[HIGH, i], box[MIN_UNITS, i] * _log_fails(curves.most_hazard[i]))
         work.costs[i] = np.inf
-        for n in range(int(box[FEWEST, i]), int(box[MOST, i]) + 1):
-            hazard = min(-_other_log(box[HIGH, i] / n), curves.most_hazard[i])
-            work.costs[i] = min(work.costs[i], cost_of(curves, i, n, hazard))
+        for n in range(int(box[MIN_UNITS, i]), int(box[MAX_UNITS, i]) + 1):
+            hazard = min(-_log_complement(box[HIGH, i] / n), curves.most_hazard[i])
+            work.costs[i] = min(work.costs[i], subsystem_cost(curves, i, n, hazard))
         spare -= work.costs[i] * (1 - 1e-12)
     for i in range(box.shape[1] if spare >= 0 else 0):
         lowest = 0.0
-        for n in range(int(box[FEWEST, i]), int(box[MOST, i]) + 1):
+        for n in range(int(box[MIN_UNITS, i]), int(box[MAX_UNITS, i]) + 1):
             lowest = min(lowest, n * _log_fails(hazard_for(curves, i, n, work.costs[i] + spare)))
         if lowest > box[HIGH, i] + 1e-12:
             return False
@@ -128,7 +141,7 @@ def _fit_purse(curves: Curves, work: Work, box: np.ndarray) -> bool:
 
 
 @inlined
-def _cut_off(work: Work, box: np.ndarray, best: float) -> float:
+def _corner_bound(work: BoxWorkspace, box: np.ndarray, best: float) -> float:
     """Return the ln U of the box's most reliable corner, and trim what cannot beat `best`.
 
     From that corner U is linear in each subsystem's failure probability, which limits each y.
@@ -136,8 +149,8 @@ def _cut_off(work: Work, box: np.ndarray, best: float) -> float:
     slots = work.circuit.slots
     for i in range(box.shape[1]):
         slots[i, WORKING], slots[i, FAILING] = -math.expm1(box[LOW, i]), math.exp(box[LOW, i])
-    follow(work.circuit.steps, slots)
-    weigh(work.circuit.steps, slots, work.importance)
+    evaluate_circuit(work.circuit.steps, slots)
+    propagate_importance(work.circuit.steps, slots, work.importance)
     room = math.exp(best) - slots[-1, FAILING]
     for i in range(box.shape[1] if room > 0 else 0):
         if work.importance[i] > 0:
@@ -147,30 +160,35 @@ def _cut_off(work: Work, box: np.ndarray, best: float) -> float:
 
 
 @inlined
-def _relax(curves: Curves, work: Work, box: np.ndarray, figures: np.ndarray, cutoff: float) -> None:
+def _relax(
+    curves: Curves, work: BoxWorkspace, box: np.ndarray, figures: np.ndarray, cutoff: float
+) -> None:
     """Raise the box's bound in `figures` by Lagrangian relaxation, stopping at `cutoff`.
 
     Any tangent and dual price give a bound. Both are moved towards those that give the best.
     """
     for i in range(box.shape[1]):
         low, high = box[LOW, i], box[HIGH, i]
-        rise = _other_log(high) - _other_log(low)
+        rise = _log_complement(high) - _log_complement(low)
         work.chords[i] = rise / (high - low) if high - low > 1e-12 else 0.0
-        box[AT, i] = min(max(box[AT, i], low), high)
+        box[TANGENT_AT, i] = min(max(box[TANGENT_AT, i], low), high)
     for _ in range(_TANGENTS):
         at_tangent = _tangent(work, box)
         for _ in range(_PRICES):
-            dual_price = figures[PRICE] if curves.cost >= 0 else 0.0
+            dual_price = figures[DUAL_PRICE] if curves.cost >= 0 else 0.0
             bound, total, free = at_tangent, 0.0, 0.0
             for i in range(box.shape[1]):
-                bound += _cheapest(curves, work, box, i, dual_price) - work.slopes[i] * box[AT, i]
+                bound += (
+                    _solve_subsystem(curves, work, box, i, dual_price)
+                    - work.slopes[i] * box[TANGENT_AT, i]
+                )
                 total += work.costs[i]
                 free += work.costs[i] * (box[LOW, i] + 1e-11 < work.y[i] < box[HIGH, i] - 1e-11)
-            bound -= dual_price * curves.purse if curves.cost >= 0 else 0.0
+            bound -= dual_price * curves.cost_budget if curves.cost >= 0 else 0.0
             figures[BOUND] = max(figures[BOUND], bound)
             if figures[BOUND] >= cutoff:
                 return
-            overspend = total - curves.purse
+            overspend = total - curves.cost_budget
             if curves.cost < 0 or abs(overspend) < 1e-6 * total:
                 break
             # The cost of the subsystems that are not at an end of their range is roughly inversely
@@ -182,19 +200,21 @@ def _relax(curves: Curves, work: Work, box: np.ndarray, figures: np.ndarray, cut
                 if overspend > 0
                 else 0.5
             )
-            figures[PRICE] = min(max(dual_price * min(max(factor, 0.25), 4.0), 1e-30), 1e3 / total)
+            figures[DUAL_PRICE] = min(
+                max(dual_price * min(max(factor, 0.25), 4.0), 1e-30), 1e3 / total
+            )
         for i in range(box.shape[1]):
-            step = work.y[i] - box[AT, i]
-            box[AT, i] += step / (1 + 0.5 * work.units[i] / curves.exponent[i])
+            step = work.y[i] - box[TANGENT_AT, i]
+            box[TANGENT_AT, i] += step / (1 + 0.5 * work.units[i] / curves.exponent[i])
             middle = (box[LOW, i] + box[HIGH, i]) / 2
-            chord = _other_log(box[LOW, i]) + work.chords[i] * (middle - box[LOW, i])
+            chord = _log_complement(box[LOW, i]) + work.chords[i] * (middle - box[LOW, i])
             share = work.weights[i, FAILING]
-            box[LOOSE, i] = work.weights[i, WORKING] * (_other_log(middle) - chord)
-            box[LOOSE, i] += share * step**2 / 8 + 1e-12 * (box[HIGH, i] - box[LOW, i])
+            box[LOOSENESS, i] = work.weights[i, WORKING] * (_log_complement(middle) - chord)
+            box[LOOSENESS, i] += share * step**2 / 8 + 1e-12 * (box[HIGH, i] - box[LOW, i])
 
 
 @inlined
-def _tangent(work: Work, box: np.ndarray) -> float:
+def _tangent(work: BoxWorkspace, box: np.ndarray) -> float:
     """Return the relaxed ln U at the box's tangent point, and set `work.slopes` in each y.
 
     `work.weights` gets the slopes with respect to the logarithm of each subsystem's two
@@ -202,14 +222,17 @@ def _tangent(work: Work, box: np.ndarray) -> float:
     """
     steps, slots, weights = work.circuit.steps, work.circuit.slots, work.weights
     for i in range(box.shape[1]):
-        chord = _other_log(box[LOW, i]) + work.chords[i] * (box[AT, i] - box[LOW, i])
-        slots[i, WORKING], slots[i, FAILING] = math.exp(chord), math.exp(max(box[AT, i], -690.0))
-    follow(steps, slots)
+        chord = _log_complement(box[LOW, i]) + work.chords[i] * (box[TANGENT_AT, i] - box[LOW, i])
+        slots[i, WORKING], slots[i, FAILING] = (
+            math.exp(chord),
+            math.exp(max(box[TANGENT_AT, i], -690.0)),
+        )
+    evaluate_circuit(steps, slots)
     for n in range(weights.size):
         weights.flat[n] = 0.0
     weights[-1, FAILING] = 1 / max(slots[-1, FAILING], 1e-300)
     for n in range(len(steps) - 1, -1, -1):
-        tested, low, high = steps[n, ASKS], steps[n, IF_FAILED], steps[n, IF_WORKS]
+        tested, low, high = steps[n, TESTED], steps[n, IF_FAILED], steps[n, IF_WORKS]
         for outcome in range(2):
             weight = weights[len(slots) - len(steps) + n, outcome]
             weights[tested, WORKING] += weight * slots[high, outcome]
@@ -224,22 +247,24 @@ def _tangent(work: Work, box: np.ndarray) -> float:
 
 
 @not_inlined
-def _cheapest(curves: Curves, work: Work, box: np.ndarray, i: int, dual_price: float) -> float:
+def _solve_subsystem(
+    curves: Curves, work: BoxWorkspace, box: np.ndarray, i: int, dual_price: float
+) -> float:
     """Return the minimum of `slope * y + dual_price * cost` over subsystem i's ranges.
 
     The minimiser is stored in `work`. The cost is convex in y and then concave, so the minimum is
     at the first stationary point or at the end of the range.
     """
     minimum, slope, exponent = np.inf, work.slopes[i], curves.exponent[i]
-    for n in range(int(box[FEWEST, i]), int(box[MOST, i]) + 1):
-        high = min(-_other_log(box[HIGH, i] / n), curves.most_hazard[i])
+    for n in range(int(box[MIN_UNITS, i]), int(box[MAX_UNITS, i]) + 1):
+        high = min(-_log_complement(box[HIGH, i] / n), curves.most_hazard[i])
         high = max(high, curves.least_hazard[i])
-        stationary = min(max(-_other_log(box[LOW, i] / n), curves.least_hazard[i]), high)
+        stationary = min(max(-_log_complement(box[LOW, i] / n), curves.least_hazard[i]), high)
         if slope > 0 and dual_price > 0:
             goal = math.log(slope * n / (dual_price * exponent * curves.price[i, n]))
-            stationary = _levelling(stationary, high, exponent, goal)
+            stationary = _stationary_hazard(stationary, high, exponent, goal)
         for hazard in (stationary, high):
-            y, cost = n * _log_fails(hazard), cost_of(curves, i, n, hazard)
+            y, cost = n * _log_fails(hazard), subsystem_cost(curves, i, n, hazard)
             if slope * y + dual_price * cost < minimum:
                 minimum = slope * y + dual_price * cost
                 work.units[i], work.y[i], work.costs[i] = n, y, cost
@@ -247,7 +272,7 @@ def _cheapest(curves: Curves, work: Work, box: np.ndarray, i: int, dual_price: f
 
 
 @inlined
-def _levelling(hazard: float, high: float, exponent: float, goal: float) -> float:
+def _stationary_hazard(hazard: float, high: float, exponent: float, goal: float) -> float:
     """Return the first x from `hazard` at which `ln(e^x - 1) - (exponent + 1) ln x <= goal`.
 
     It is found by Newton's method, and is `high` if there is none below that.
@@ -263,10 +288,10 @@ def _levelling(hazard: float, high: float, exponent: float, goal: float) -> floa
 
 
 @inlined
-def _try_design(curves: Curves, work: Work) -> None:
+def _try_design(curves: Curves, work: BoxWorkspace) -> None:
     """Scale the relaxation's design to the cost budget, and record it if feasible and best."""
-    total = spend(curves, work.units, work.hazards, work.costs)
-    if excess(curves, work.units, total) == 0:
+    total = scale_to_budget(curves, work.units, work.hazards, work.costs)
+    if budget_violation(curves, work.units, total) == 0:
         log_unreliability = math.log(
             max(unreliability(work.circuit, work.units, work.hazards), 1e-300)
         )

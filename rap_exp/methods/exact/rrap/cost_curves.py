@@ -7,11 +7,11 @@ import numpy as np
 
 from rap_exp.models.continuous_model import ContinuousModel, Curves
 from rap_exp.runtime.compiling import inlined, not_inlined
-from rap_exp.structure.circuit import FAILING, WORKING, follow
+from rap_exp.structure.circuit import FAILING, WORKING, evaluate_circuit
 
 # A cost within this share of the budget counts as equal to it. The model adjusts the last digits
 # afterwards.
-SPENT = 1e-13
+BUDGET_TOLERANCE = 1e-13
 
 
 class Circuit(NamedTuple):
@@ -28,7 +28,7 @@ class Circuit(NamedTuple):
 
 
 @inlined
-def cost_of(curves: Curves, i: int, units: int, hazard: float) -> float:
+def subsystem_cost(curves: Curves, i: int, units: int, hazard: float) -> float:
     """Return the cost of subsystem i with so many units of this hazard."""
     return float(curves.price[i, units] * hazard ** -curves.exponent[i])
 
@@ -41,7 +41,9 @@ def hazard_for(curves: Curves, i: int, units: int, cost: float) -> float:
 
 
 @not_inlined
-def spend(curves: Curves, units: np.ndarray, hazards: np.ndarray, costs: np.ndarray) -> float:
+def scale_to_budget(
+    curves: Curves, units: np.ndarray, hazards: np.ndarray, costs: np.ndarray
+) -> float:
     """Scale `costs` in place until they add up to the budget, and set the hazards they buy.
 
     Return the total cost, which differs from the budget if the hazards' ranges do not allow it.
@@ -49,21 +51,21 @@ def spend(curves: Curves, units: np.ndarray, hazards: np.ndarray, costs: np.ndar
     total = 0.0
     for cost in costs:
         total += cost
-    scale = max(curves.purse, 1e-300) / total
+    scale = max(curves.cost_budget, 1e-300) / total
     for _ in range(len(units) + 1):
         total = may_rise = may_fall = 0.0
         for i in range(len(units)):
             hazards[i] = hazard_for(curves, i, units[i], costs[i] * scale)
             costs[i] *= scale
             if not curves.least_hazard[i] < hazards[i] < curves.most_hazard[i]:
-                costs[i] = cost_of(curves, i, units[i], hazards[i])
+                costs[i] = subsystem_cost(curves, i, units[i], hazards[i])
             total += costs[i]
             may_rise += costs[i] * (hazards[i] > curves.least_hazard[i])
             may_fall += costs[i] * (hazards[i] < curves.most_hazard[i])
-        free = may_rise if total < curves.purse else may_fall
-        if free == 0 or abs(total - curves.purse) <= SPENT * total:
+        free = may_rise if total < curves.cost_budget else may_fall
+        if free == 0 or abs(total - curves.cost_budget) <= BUDGET_TOLERANCE * total:
             break
-        scale = max(1 + (curves.purse - total) / free, 1e-100)
+        scale = max(1 + (curves.cost_budget - total) / free, 1e-100)
     return total
 
 
@@ -76,16 +78,16 @@ def unreliability(circuit: Circuit, units: np.ndarray, hazards: np.ndarray) -> f
     for i in range(len(units)):
         fails = (-math.expm1(-hazards[i])) ** units[i]
         circuit.slots[i, WORKING], circuit.slots[i, FAILING] = 1 - fails, fails
-    follow(circuit.steps, circuit.slots)
+    evaluate_circuit(circuit.steps, circuit.slots)
     return float(circuit.slots[-1, FAILING])
 
 
 @inlined
-def excess(curves: Curves, units: np.ndarray, cost: float) -> float:
+def budget_violation(curves: Curves, units: np.ndarray, cost: float) -> float:
     """Return the total violation of the budgets, each as a share of the amount used."""
     total = 0.0
     for r in range(len(curves.limits)):
-        used = cost * (1 - SPENT) if r == curves.cost else 0.0
+        used = cost * (1 - BUDGET_TOLERANCE) if r == curves.cost else 0.0
         for i in range(len(units)):
             used += curves.usage[i, units[i], r]
         total += max(used - curves.limits[r], 0.0) / max(used, 1e-300)

@@ -9,7 +9,9 @@ from rap_exp.methods.harness.search import Search
 from rap_exp.models.continuous_model import ContinuousModel
 
 TOLERANCE = 1e-7  # `optimal` means that no design's unreliability is lower by more than this share
-_AIM = TOLERANCE / 100  # the searches' own tolerance: it costs little more, and allows for rounding
+_SEARCH_TOLERANCE = (
+    TOLERANCE / 100
+)  # the searches' own tolerance: it costs little more, and allows for rounding
 
 
 def solve_continuous(model: ContinuousModel, memory: float, search: Search) -> Outcome:
@@ -17,11 +19,13 @@ def solve_continuous(model: ContinuousModel, memory: float, search: Search) -> O
     if model.structure.is_series:
         from rap_exp.methods.exact.rrap.benders import solve_series
 
-        outcome = solve_series(model, partial(solve_knapsack, memory=memory), search, _AIM)
+        outcome = solve_series(
+            model, partial(solve_knapsack, memory=memory), search, _SEARCH_TOLERANCE
+        )
     else:
         from rap_exp.methods.exact.rrap.branch_and_bound import solve_network
 
-        outcome = solve_network(model, memory, search, _AIM)
+        outcome = solve_network(model, memory, search, _SEARCH_TOLERANCE)
     if outcome.design is None or outcome.bound is None:
         return outcome
     # The design's last digits were adjusted after the search, so the proof is checked again.

@@ -16,7 +16,7 @@ import numpy as np
 from rap_exp.laws.law import MIX, REPAIRMEN, STANDBY, Option
 from rap_exp.methods.exact.knapsack.reductions import forbidden_entries
 from rap_exp.models import model_for
-from rap_exp.models.design_batch import Designs
+from rap_exp.models.design_batch import DesignBatch
 from rap_exp.models.menus import cached
 from rap_exp.models.mixes import count_mixes, with_option, with_options
 from rap_exp.models.model import Model
@@ -28,7 +28,7 @@ EMPTY = 30_000  # the gene of a slot with no unit; it sorts after every part
 VALUE, SPREAD, USAGE = 0, 1, 2  # the columns of a row of terms; each resource has one from USAGE on
 # With more configurations than this, a look-up misses the processor's cache, and the formula is
 # quicker.
-_MOST_LISTED = 300_000
+_MAX_LISTED = 300_000
 
 
 class Landscape(NamedTuple):
@@ -38,8 +38,8 @@ class Landscape(NamedTuple):
     # of its first part, and `first_option` is the gene of its first option.
     types: np.ndarray
     first_part: np.ndarray
-    least_units: np.ndarray
-    most_units: np.ndarray
+    min_units: np.ndarray
+    max_units: np.ndarray
     optional: np.ndarray
     first_option: np.ndarray
     options: np.ndarray
@@ -67,7 +67,7 @@ class Landscape(NamedTuple):
     slots: np.ndarray
 
 
-def unlisted(problem: Problem) -> str | None:
+def landscape_refusal(problem: Problem) -> str | None:
     """Return why no landscape can be built for a problem, or None if one can.
 
     A landscape needs either a list of all configurations or the formula of plain active redundancy.
@@ -77,7 +77,7 @@ def unlisted(problem: Problem) -> str | None:
     }
     if any(count_mixes(n, 1, u, problem.mixing) > 1000 for n, u in shapes):
         model = model_for(problem)
-        if not _by_formula(model) and model.listing.wide:
+        if not _uses_formula(model) and model.listing.wide:
             return "a catalogue this wide is searched only under active redundancy with k = 1"
     return None
 
@@ -100,9 +100,9 @@ def design_of(model: Model, genes: np.ndarray) -> Design:
     return tuple(choices)
 
 
-def designs_of(model: Model, genes: np.ndarray) -> Designs:
+def designs_of(model: Model, genes: np.ndarray) -> DesignBatch:
     """Return a batch of designs from their genes, indexed by design, subsystem and slot."""
-    by_slots = Designs.of_rows(list(genes.swapaxes(0, 1)))
+    by_slots = DesignBatch.of_rows(list(genes.swapaxes(0, 1)))
     rows = []
     for shape, subsystem_genes in zip(model.listing.shapes, by_slots.rows, strict=True):
         mixes = (subsystem_genes[:, :-1, None] == np.arange(shape.types)).sum(axis=1)
@@ -127,7 +127,7 @@ def _first_gene(options: tuple[Option, ...]) -> int:
     return options[0].repairmen + options[0].standby
 
 
-def portable(values: np.ndarray) -> np.ndarray:
+def round_portably(values: np.ndarray) -> np.ndarray:
     """Round values to 34 bits, so that a seed takes the same path on every processor.
 
     NumPy's logarithms differ in their last bits between the nodes of a mixed cluster, and those
@@ -137,11 +137,11 @@ def portable(values: np.ndarray) -> np.ndarray:
     return np.asarray(np.ldexp(np.rint(fractions * 2.0**34), exponents - 34))
 
 
-def _by_formula(model: Model) -> bool:
+def _uses_formula(model: Model) -> bool:
     """Return whether a model is plain active redundancy with too many configurations to list."""
     listing = model.listing
     return model.evaluator.is_plain and (
-        sum(shape.size for shape in listing.shapes) > _MOST_LISTED or bool(listing.wide)
+        sum(shape.size for shape in listing.shapes) > _MAX_LISTED or bool(listing.wide)
     )
 
 
@@ -158,11 +158,11 @@ def _build(model: Model) -> Landscape:
     rng = np.random.default_rng(0)
     part_keys = rng.integers(2**62, size=len(model.parts))
     option_keys = rng.integers(2**62, size=(model.size, span))
-    if _by_formula(model):
+    if _uses_formula(model):
         keys, terms = np.zeros(0, np.int64), np.zeros((0, USAGE + len(model.limits)))
-        log_fails = portable(model.evaluator.log_fails)
+        log_fails = round_portably(model.evaluator.log_fails)
     else:
-        keys, terms = _listing(model, part_keys, option_keys)
+        keys, terms = _list_terms(model, part_keys, option_keys)
         log_fails = np.zeros(0)
     bits = max(len(keys).bit_length() + 1, 2)
     caps = [cap for s in model.listing.shapes for cap in s.caps or [s.most] * s.types]
@@ -170,8 +170,8 @@ def _build(model: Model) -> Landscape:
     return Landscape(
         types=np.array(model.types),
         first_part=model.first_part,
-        least_units=np.array([rule.k for rule in rules]),
-        most_units=np.array([rule.max_units for rule in rules]),
+        min_units=np.array([rule.k for rule in rules]),
+        max_units=np.array([rule.max_units for rule in rules]),
         optional=np.array([rule.optional for rule in rules]),
         first_option=np.array(first_genes),
         options=np.array([len(offered) for offered in options]),
@@ -193,7 +193,7 @@ def _build(model: Model) -> Landscape:
     )
 
 
-def _listing(
+def _list_terms(
     model: Model, part_keys: np.ndarray, option_keys: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the key and the terms of every configuration, both in order of key."""
@@ -208,7 +208,7 @@ def _listing(
     members = [
         np.isin(np.arange(len(keys)), entries) for entries in forbidden_entries(model, table)
     ]
-    value = portable(np.maximum(table.value, LOG_ZERO))
-    terms = np.column_stack([value, portable(table.spread), table.usage, *members])
+    value = round_portably(np.maximum(table.value, LOG_ZERO))
+    terms = np.column_stack([value, round_portably(table.spread), table.usage, *members])
     order = np.argsort(keys)
     return keys[order], terms[order]

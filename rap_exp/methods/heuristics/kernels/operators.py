@@ -7,8 +7,8 @@ import numpy as np
 
 from rap_exp.methods.heuristics.kernels.landscape import EMPTY, Landscape
 from rap_exp.methods.heuristics.kernels.population import Population
-from rap_exp.methods.heuristics.kernels.steps import BEST_FEASIBLE, look_up, mend
-from rap_exp.methods.heuristics.metaheuristic import Memory
+from rap_exp.methods.heuristics.kernels.steps import BEST_FEASIBLE, look_up_terms, repair
+from rap_exp.methods.heuristics.metaheuristic import KernelMemory
 from rap_exp.runtime.compiling import inlined
 from rap_exp.runtime.kernel_steps import random_index, toss_if, uniform
 
@@ -17,7 +17,7 @@ class Mutation(NamedTuple):
     """The settings of the mutation operator."""
 
     rate: float  # the probability that each slot mutates
-    units_only_cost: bool  # whether no part's usage of any resource is negative
+    usage_is_nonnegative: bool  # whether no part's usage of any resource is negative
 
     @classmethod
     def of(cls, rate: float, landscape: Landscape) -> "Mutation":
@@ -32,7 +32,7 @@ def cross(
     mother: int,
     father: int,
     child: int,
-    memory: Memory,
+    memory: KernelMemory,
 ) -> None:
     """Make `child` by uniform crossover: each gene comes from either parent equally often.
 
@@ -52,8 +52,8 @@ def cross(
             changed |= from_father
         memory.rng[0] = state
         if changed:
-            mend(landscape, i, child_genes, memory.rng)
-            look_up(landscape, i, child_genes, terms[child, i])
+            repair(landscape, i, child_genes, memory.rng)
+            look_up_terms(landscape, i, child_genes, terms[child, i])
         else:
             for column in range(terms.shape[2]):
                 terms[child, i, column] = terms[mother, i, column]
@@ -61,7 +61,11 @@ def cross(
 
 @inlined
 def mutate(
-    landscape: Landscape, population: Population, member: int, mutation: Mutation, memory: Memory
+    landscape: Landscape,
+    population: Population,
+    member: int,
+    mutation: Mutation,
+    memory: KernelMemory,
 ) -> None:
     """Mutate a member in place. A mutating slot becomes empty or a random part, equally often.
 
@@ -71,26 +75,26 @@ def mutate(
     """
     genes, rng = population.genes[member], memory.rng
     log_unchanged = math.log1p(-mutation.rate)
-    may_grow = memory.record[BEST_FEASIBLE] > -np.inf or not mutation.units_only_cost
-    slot = _gap(log_unchanged, rng)
+    may_grow = memory.record[BEST_FEASIBLE] > -np.inf or not mutation.usage_is_nonnegative
+    slot = _draw_gap(log_unchanged, rng)
     for i in range(len(landscape.types)):
-        slots = landscape.most_units[i] + (landscape.options[i] > 1)
+        slots = landscape.max_units[i] + (landscape.options[i] > 1)
         changed = slot < slots
         while slot < slots:
-            if slot == landscape.most_units[i]:
+            if slot == landscape.max_units[i]:
                 genes[i, -1] = landscape.first_option[i] + random_index(rng, landscape.options[i])
             elif may_grow or genes[i, slot] != EMPTY:
                 genes[i, slot] = (
                     EMPTY if uniform(rng) < 0.5 else random_index(rng, landscape.types[i])
                 )
-            slot += 1 + _gap(log_unchanged, rng)
+            slot += 1 + _draw_gap(log_unchanged, rng)
         slot -= slots
         if changed:
-            mend(landscape, i, genes[i], rng)
-            look_up(landscape, i, genes[i], population.terms[member, i])
+            repair(landscape, i, genes[i], rng)
+            look_up_terms(landscape, i, genes[i], population.terms[member, i])
 
 
 @inlined
-def _gap(log_unchanged: float, rng: np.ndarray) -> int:
+def _draw_gap(log_unchanged: float, rng: np.ndarray) -> int:
     """Draw how many slots to skip before the next mutation, given log(1 - mutation rate)."""
     return int(min(math.log1p(-uniform(rng)) / min(log_unchanged, -1e-300), 1e15))

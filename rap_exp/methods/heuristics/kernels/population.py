@@ -7,8 +7,8 @@ import numpy as np
 
 from rap_exp.errors import LimitError
 from rap_exp.methods.heuristics.kernels.landscape import USAGE, Landscape
-from rap_exp.methods.heuristics.kernels.steps import add_up, look_up, randomise, record_best
-from rap_exp.methods.heuristics.metaheuristic import Memory
+from rap_exp.methods.heuristics.kernels.steps import add_up, look_up_terms, randomise, record_best
+from rap_exp.methods.heuristics.metaheuristic import KernelMemory
 from rap_exp.runtime.compiling import inlined
 from rap_exp.runtime.kernel_steps import uniform
 
@@ -28,7 +28,7 @@ class Population(NamedTuple):
     order: np.ndarray  # the members' indices, in whatever order the method maintains
 
     @classmethod
-    def empty(cls, size: int, landscape: Landscape, memory: Memory) -> "Population":
+    def empty(cls, size: int, landscape: Landscape, memory: KernelMemory) -> "Population":
         """Allocate a population of `size` members, none of which has a design yet."""
         subsystems, width = len(landscape.types), USAGE + len(landscape.limits)
         check_size(size, memory.best.nbytes + 8 * subsystems * width)
@@ -53,7 +53,7 @@ def draw_rank(size: int, rng: np.ndarray) -> int:
 
 
 @inlined
-def move_up(order: np.ndarray, fitness: np.ndarray, place: int) -> None:
+def insert_by_fitness(order: np.ndarray, fitness: np.ndarray, place: int) -> None:
     """Move the member at `place` ahead of the less fit ones, as one step of an insertion sort."""
     member = order[place]
     while place > 0 and fitness[order[place - 1]] < fitness[member]:
@@ -63,16 +63,20 @@ def move_up(order: np.ndarray, fitness: np.ndarray, place: int) -> None:
 
 
 @inlined
-def initialise(landscape: Landscape, population: Population, member: int, memory: Memory) -> None:
+def initialise(
+    landscape: Landscape, population: Population, member: int, memory: KernelMemory
+) -> None:
     """Make a member a random design, and evaluate it."""
     for i in range(len(landscape.types)):
         randomise(landscape, i, population.genes[member, i], memory.rng)
-        look_up(landscape, i, population.genes[member, i], population.terms[member, i])
-    assess(landscape, population, member, memory)
+        look_up_terms(landscape, i, population.genes[member, i], population.terms[member, i])
+    evaluate_member(landscape, population, member, memory)
 
 
 @inlined
-def assess(landscape: Landscape, population: Population, member: int, memory: Memory) -> None:
+def evaluate_member(
+    landscape: Landscape, population: Population, member: int, memory: KernelMemory
+) -> None:
     """Evaluate a member: total its terms, and record it if it is the best design so far."""
     add_up(landscape, population.terms[member], population.totals[member])
     record_best(

@@ -8,21 +8,21 @@ from rap_exp.methods.heuristics.kernels.landscape import EMPTY, SPREAD, USAGE, V
 from rap_exp.parts.log_probability import LOG_ZERO
 from rap_exp.runtime.compiling import inlined, not_inlined
 from rap_exp.runtime.kernel_steps import copy, random_index
-from rap_exp.structure.circuit import FAILING, WORKING, follow
+from rap_exp.structure.circuit import FAILING, WORKING, evaluate_circuit
 
 # The positions in the record that each kernel keeps of the best merits that it has seen.
 BEST_FEASIBLE, BEST_SEEN = 0, 1
 
 
 @inlined
-def look_up(landscape: Landscape, i: int, genes: np.ndarray, terms: np.ndarray) -> int:
+def look_up_terms(landscape: Landscape, i: int, genes: np.ndarray, terms: np.ndarray) -> int:
     """Write the terms of subsystem i's configuration `genes` into `terms`, and return its key.
 
     The configuration must be valid, with its empty slots last.
     """
     first = landscape.first_part[i]
     key = landscape.option_keys[i, genes[-1]]
-    for slot in range(landscape.most_units[i]):
+    for slot in range(landscape.max_units[i]):
         if genes[slot] == EMPTY:  # and so are the rest; going on without a branch is slower
             break
         key += landscape.part_keys[np.uint64(first + genes[slot])]
@@ -35,7 +35,7 @@ def look_up(landscape: Landscape, i: int, genes: np.ndarray, terms: np.ndarray) 
     log_fails = 0.0
     for column in range(len(terms)):
         terms[column] = 0.0
-    for slot in range(landscape.most_units[i]):
+    for slot in range(landscape.max_units[i]):
         if genes[slot] != EMPTY:
             log_fails += landscape.log_fails[first + genes[slot]]
             for r in range(len(landscape.limits)):
@@ -62,7 +62,7 @@ def parallel_value(log_fails: float) -> float:
 
 
 @inlined
-def mend(landscape: Landscape, i: int, genes: np.ndarray, rng: np.ndarray) -> None:
+def repair(landscape: Landscape, i: int, genes: np.ndarray, rng: np.ndarray) -> None:
     """Repair subsystem i's genes in place so that they keep its rules, and sort them.
 
     Afterwards it has enough units or none, all of one part if it may not mix them.
@@ -70,14 +70,14 @@ def mend(landscape: Landscape, i: int, genes: np.ndarray, rng: np.ndarray) -> No
     units = 0
     for slot in range(len(genes) - 1):
         part, genes[slot] = genes[slot], EMPTY
-        kept = (part < landscape.types[i]) & (units < landscape.most_units[i])
+        kept = (part < landscape.types[i]) & (units < landscape.max_units[i])
         genes[np.uint64(units)] = part if kept else EMPTY  # a branch here would be mispredicted
         units += kept
-    if landscape.optional[i] and 2 * units < landscape.least_units[i]:
+    if landscape.optional[i] and 2 * units < landscape.min_units[i]:
         for slot in range(units):
             genes[slot] = EMPTY
         return
-    while units < landscape.least_units[i]:
+    while units < landscape.min_units[i]:
         genes[units] = random_index(rng, landscape.types[i])
         units += 1
     if not landscape.may_mix[i, genes[-1]]:
@@ -99,7 +99,7 @@ def _meet_caps(landscape: Landscape, i: int, genes: np.ndarray, units: int, rng:
     may_mix, part, kept = landscape.may_mix[i, genes[-1]], 0, 0
     for slot in range(units):
         if may_mix or slot == 0:
-            part, needed = genes[slot], 1 if may_mix else landscape.least_units[i]
+            part, needed = genes[slot], 1 if may_mix else landscape.min_units[i]
             if landscape.part_caps[first + part] - _count(genes, kept, part) < needed:
                 part = random_index(rng, types)
                 for _ in range(types):  # the next part with room
@@ -134,7 +134,7 @@ def _count(genes: np.ndarray, slots: int, part: int) -> int:
 @inlined
 def randomise(landscape: Landscape, i: int, genes: np.ndarray, rng: np.ndarray) -> None:
     """Give subsystem i between k and k + 3 units of random parts, as Coit and Smith start."""
-    units = landscape.least_units[i] + random_index(rng, 4)
+    units = landscape.min_units[i] + random_index(rng, 4)
     if landscape.optional[i] and random_index(rng, 4) == 0:
         units = 0
     fill(landscape, i, genes, units, rng)
@@ -146,7 +146,7 @@ def fill(landscape: Landscape, i: int, genes: np.ndarray, units: int, rng: np.nd
     for slot in range(len(genes) - 1):
         genes[slot] = random_index(rng, landscape.types[i]) if slot < units else EMPTY
     genes[-1] = landscape.first_option[i] + random_index(rng, landscape.options[i])
-    mend(landscape, i, genes, rng)
+    repair(landscape, i, genes, rng)
 
 
 @inlined
@@ -160,13 +160,13 @@ def add_up(landscape: Landscape, terms: np.ndarray, totals: np.ndarray) -> None:
     if len(landscape.steps) > 0:
         slots = landscape.slots
         for i in range(len(terms)):
-            slots[i, WORKING], slots[i, FAILING] = chances(terms[i, VALUE])
-        follow(landscape.steps, slots)
-        totals[VALUE] = logarithm(slots[-1, WORKING], slots[-1, FAILING])
+            slots[i, WORKING], slots[i, FAILING] = probabilities(terms[i, VALUE])
+        evaluate_circuit(landscape.steps, slots)
+        totals[VALUE] = log_reliability_of(slots[-1, WORKING], slots[-1, FAILING])
 
 
 @inlined
-def chances(value: float) -> tuple[float, float]:
+def probabilities(value: float) -> tuple[float, float]:
     """Return the probabilities of working and of failing, from a log-reliability."""
     if value < -0.7:
         return math.exp(value), 1 - math.exp(value)
@@ -174,7 +174,7 @@ def chances(value: float) -> tuple[float, float]:
 
 
 @inlined
-def logarithm(works: float, fails: float) -> float:
+def log_reliability_of(works: float, fails: float) -> float:
     """Return a log-reliability from the probabilities of working and of failing."""
     return math.log1p(-fails) if fails < 0.5 else max(math.log(max(works, 0.0)), LOG_ZERO)
 

@@ -9,45 +9,49 @@ from rap_exp.problem.problem import Problem
 from rap_exp.structure.blocks import Block, Member, leaves
 from rap_exp.structure.structure import Structure, build_structure
 from rap_exp.views.design.diagram import arrow_layout, link_layout, nested_layout
-from rap_exp.views.design.diagram.cards import card, tag
+from rap_exp.views.design.diagram.cards import draw_card, draw_tag
 from rap_exp.views.design.diagram.drawing import Drawing, as_svg
 
-MOST_ON_A_PAGE, MOST_IN_A_FILE = 60, 1000  # the most subsystems that a diagram shows
+MAX_ON_A_PAGE, MAX_IN_A_FILE = 60, 1000  # the most subsystems that a diagram shows
 
 
-def diagram(problem: Problem, design: NamedDesign, max_subsystems: int = MOST_ON_A_PAGE) -> str:
+def design_svg(problem: Problem, design: NamedDesign, max_subsystems: int = MAX_ON_A_PAGE) -> str:
     """Return the SVG of a design's block diagram, or of its network of links.
 
     Of a system with more than about `max_subsystems`, only the first blocks in series are drawn,
     and a note says how many subsystems are left out.
     """
-    if problem.terminals is not None and len(design) <= min(2 * max_subsystems, link_layout.MOST):
+    if problem.terminals is not None and len(design) <= min(
+        2 * max_subsystems, link_layout.MAX_LINKS
+    ):
         tags = [
-            tag(*entry, rules) for entry, rules in zip(design.items(), problem.rules, strict=True)
+            draw_tag(*entry, rules)
+            for entry, rules in zip(design.items(), problem.rules, strict=True)
         ]
         ends = [subsystem.ends for subsystem in problem.subsystems if subsystem.ends]
         return as_svg(*link_layout.draw(ends, tags, problem.terminals))
-    return _of_blocks(problem.system, design, problem.rules, max_subsystems)
+    return _structure_svg(problem.system, design, problem.rules, max_subsystems)
 
 
-def block_diagram(design: NamedDesign, options: str = "{}") -> str:
+def stored_design_svg(design: NamedDesign, options: str = "{}") -> str:
     """Return the SVG of a stored run's design, given its problem's options as JSON.
 
     A stored run lacks the parts table, so rules are not shown and links are not joined to sites.
     """
     parsed, no_rules = json.loads(options), [None] * len(design)
     if parsed.get("terminals"):
-        tags = [tag(*entry, None) for entry in design.items()][:MOST_ON_A_PAGE]
+        tags = [draw_tag(*entry, None) for entry in design.items()][:MAX_ON_A_PAGE]
         return as_svg(
-            nested_layout.rows(tags, wired=False), ["Links; their sites are in the parts table."]
+            nested_layout.wrapped_series(tags, wired=False),
+            ["Links; their sites are in the parts table."],
         )
     system = build_structure(
         [Subsystem(name, ()) for name in design], parsed.get("structure"), None
     )
-    return _of_blocks(system, design, no_rules, MOST_ON_A_PAGE)
+    return _structure_svg(system, design, no_rules, MAX_ON_A_PAGE)
 
 
-def _of_blocks(
+def _structure_svg(
     system: Structure,
     design: NamedDesign,
     rules: "list[None] | tuple[Rules, ...]",
@@ -59,7 +63,7 @@ def _of_blocks(
     fully_nested = _is_nested(root) and len(set(leaves(root))) == len(design)
     if system.arrows is not None and not fully_nested and len(design) <= max_subsystems:
         tags = [
-            tag(*entry, subsystem_rules)
+            draw_tag(*entry, subsystem_rules)
             for entry, subsystem_rules in zip(entries, rules, strict=True)
         ]
         return as_svg(arrow_layout.draw(system.arrows, tags), [])
@@ -74,13 +78,15 @@ def _of_blocks(
 
     def draw(subsystem: int) -> Drawing:
         """Draw the card of the subsystem with this index."""
-        return card(*entries[subsystem], rules[subsystem], subsystem in shared)
+        return draw_card(*entries[subsystem], rules[subsystem], subsystem in shared)
 
     if shared:
         notes.append("* One and the same subsystem, wherever it stands.")
     if missing := len(design) - len(set(drawn)):
         notes.append(f"{missing:,} of the {len(design):,} subsystems are not drawn.")
-    return as_svg(nested_layout.rows([nested_layout.draw(factor, draw) for factor in shown]), notes)
+    return as_svg(
+        nested_layout.wrapped_series([nested_layout.draw(factor, draw) for factor in shown]), notes
+    )
 
 
 def _is_nested(member: Member) -> bool:

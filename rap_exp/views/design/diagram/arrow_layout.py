@@ -6,14 +6,14 @@ from itertools import pairwise
 from statistics import mean
 
 from rap_exp.structure.arrow_syntax import IN, OUT, Arrows
-from rap_exp.views.design.diagram.drawing import Drawing, Point, arrow_head, dot, wire
+from rap_exp.views.design.diagram.drawing import Drawing, Point, arrow_head, junction, wire
 
-_ACROSS, _DOWN = 46, 14  # the gaps between layers, and between the blocks of one layer
+_LAYER_GAP, _BLOCK_GAP = 46, 14  # the gaps between layers, and between the blocks of one layer
 
 
 def draw(arrows: Arrows, tags: Sequence[Drawing]) -> Drawing:
     """Draw a structure of arrows, given the drawing of each subsystem in `tags`."""
-    layer = _layers(arrows)
+    layer = _assign_layers(arrows)
     routes: list[list[Hashable]] = []  # each arrow, with a waypoint in every layer it crosses
     layers: dict[int, list[Hashable]] = defaultdict(list)
     for block, layer_number in layer.items():
@@ -26,10 +26,13 @@ def draw(arrows: Arrows, tags: Sequence[Drawing]) -> Drawing:
         routes.append([a, *waypoints, b])
     pieces: dict[Hashable, Drawing] = defaultdict(lambda: Drawing(0, 0, ""), enumerate(tags))
     pieces |= {
-        end: Drawing(28, 20, dot(14, 10, name, True)) for end, name in ((IN, "in"), (OUT, "out"))
+        end: Drawing(28, 20, junction(14, 10, name, True))
+        for end, name in ((IN, "in"), (OUT, "out"))
     }
-    columns = _ordered([layers[n] for n in sorted(layers)], routes)
-    heights = [sum(pieces[node].height + _DOWN for node in column) - _DOWN for column in columns]
+    columns = _reduce_crossings([layers[n] for n in sorted(layers)], routes)
+    heights = [
+        sum(pieces[node].height + _BLOCK_GAP for node in column) - _BLOCK_GAP for column in columns
+    ]
     centres: dict[Hashable, Point] = {}
     half_width: dict[Hashable, float] = {}  # half the width of each node's layer
     x = 0.0
@@ -40,8 +43,8 @@ def draw(arrows: Arrows, tags: Sequence[Drawing]) -> Drawing:
                 (x + width / 2, y + pieces[node].height / 2),
                 width / 2,
             )
-            y += pieces[node].height + _DOWN
-        x += width + _ACROSS
+            y += pieces[node].height + _BLOCK_GAP
+        x += width + _LAYER_GAP
     body = []
     for route in routes:
         direction = 1 if centres[route[0]][0] < centres[route[-1]][0] else -1
@@ -57,11 +60,11 @@ def draw(arrows: Arrows, tags: Sequence[Drawing]) -> Drawing:
         start = centres[route[0]][0], points[0][1]
         tip = centres[route[-1]][0] - direction * pieces[route[-1]].width / 2, points[-1][1]
         body += [wire(start, *points[1:-1], tip), arrow_head(*tip, leftward=direction < 0)]
-    body += [pieces[block].around(*centres[block]) for block in layer]
-    return Drawing(x - _ACROSS, max(heights) + 5, "".join(body))
+    body += [pieces[block].centred_at(*centres[block]) for block in layer]
+    return Drawing(x - _LAYER_GAP, max(heights) + 5, "".join(body))
 
 
-def _layers(arrows: Arrows) -> dict[int, int]:
+def _assign_layers(arrows: Arrows) -> dict[int, int]:
     """Return each block's layer: its longest path from `in`, ignoring arrows that close a loop."""
     order: list[int] = []
     seen: set[int] = set()
@@ -82,7 +85,9 @@ def _layers(arrows: Arrows) -> dict[int, int]:
     return layer | {OUT: max(n for block, n in layer.items() if block != OUT) + 1}
 
 
-def _ordered(columns: list[list[Hashable]], routes: list[list[Hashable]]) -> list[list[Hashable]]:
+def _reduce_crossings(
+    columns: list[list[Hashable]], routes: list[list[Hashable]]
+) -> list[list[Hashable]]:
     """Sort each column by the mean height of its nodes' neighbours, to reduce crossings."""
     neighbours = defaultdict(list)
     for a, b in (pair for route in routes for pair in pairwise(route)):

@@ -2,74 +2,75 @@
 
 from rap_exp.laws.law import Rules
 from rap_exp.problem.design import NamedChoice
-from rap_exp.views.design.description import arrangement, part_name
+from rap_exp.views.design.description import describe_arrangement, format_part
 from rap_exp.views.design.diagram import nested_layout
 from rap_exp.views.design.diagram.drawing import (
-    LINE,
+    LINE_HEIGHT,
     Drawing,
     box,
-    safe,
-    shortened,
-    text,
-    width_of,
+    escape_xml,
+    shorten,
+    svg_text,
+    text_width,
     wire,
 )
 
-_MOST_BLOCKS = 6  # with more units than this, each part gets one block
-_BLOCK = 17.0
+_MAX_BLOCKS = 6  # with more units than this, each part gets one block
+_BLOCK_HEIGHT = 17.0
 
 
-def card(name: str, choice: NamedChoice, rules: Rules | None, shared: bool) -> Drawing:
+def draw_card(name: str, choice: NamedChoice, rules: Rules | None, shared: bool) -> Drawing:
     """Draw a subsystem in full: its name, its units in parallel, and notes on its arrangement.
 
     `shared` adds a star, for a subsystem that appears more than once in the diagram.
     """
-    notes, needed = arrangement(choice, rules), rules.k if rules else 1
-    units = [shortened(part_name(part)) for part, n in choice["units"].items() for _ in range(n)]
+    notes, needed = describe_arrangement(choice, rules), rules.k if rules else 1
+    units = [shorten(format_part(part)) for part, n in choice["units"].items() for _ in range(n)]
     standing_by = choice.get("redundancy", "active") != "active"
     blocks = [
         (unit, "spare" if standing_by and n >= needed else "block") for n, unit in enumerate(units)
     ]
-    if len(blocks) > _MOST_BLOCKS:
-        blocks = [(line, "block") for line in _counted(choice)]
+    if len(blocks) > _MAX_BLOCKS:
+        blocks = [(line, "block") for line in _count_lines(choice)]
     blocks = blocks or [("none", "absent")]
-    block_width = max(width_of(words) for words, _ in blocks) + 10
+    block_width = max(text_width(words) for words, _ in blocks) + 10
     pieces = [
         Drawing(
             block_width,
-            _BLOCK,
-            box(0, 0, block_width, _BLOCK, kind) + text(block_width / 2, _BLOCK / 2, words),
+            _BLOCK_HEIGHT,
+            box(0, 0, block_width, _BLOCK_HEIGHT, kind)
+            + svg_text(block_width / 2, _BLOCK_HEIGHT / 2, words),
         )
         for words, kind in blocks
     ]
     inner = nested_layout.parallel(
         pieces, f"{needed}/{len(units)}" if 1 < needed <= len(units) else "", 3
     )
-    title = shortened(name) + " *" * shared
-    width = max(inner.width, 1.08 * width_of(title), *map(width_of, notes)) + 12
-    above, below = LINE + 8, max(LINE * len(notes), LINE - 6) + 6
+    title = shorten(name) + " *" * shared
+    width = max(inner.width, 1.08 * text_width(title), *map(text_width, notes)) + 12
+    above, below = LINE_HEIGHT + 8, max(LINE_HEIGHT * len(notes), LINE_HEIGHT - 6) + 6
     # The wire must run through the middle, so invisible padding evens out the heading and the
     # notes.
     half, start = max(above, below) + inner.height / 2, (width - inner.width) / 2
     top = half - inner.height / 2
     body = [
-        f"<title>{safe(name)}</title>",
+        f"<title>{escape_xml(name)}</title>",
         box(0, top - above, width, above + inner.height + below, "frame"),
-        text(width / 2, top - above / 2, title, "label"),
+        svg_text(width / 2, top - above / 2, title, "label"),
         wire((0, half), (start, half)),
         wire((width - start, half), (width, half)),
         inner.at(start, top),
         *(
-            text(width / 2, top + inner.height + 3 + LINE * (n + 0.5), x, "note")
+            svg_text(width / 2, top + inner.height + 3 + LINE_HEIGHT * (n + 0.5), x, "note")
             for n, x in enumerate(notes)
         ),
     ]
     return Drawing(width, 2 * half, "".join(body))
 
 
-def tag(name: str, choice: NamedChoice, rules: Rules | None) -> Drawing:
+def draw_tag(name: str, choice: NamedChoice, rules: Rules | None) -> Drawing:
     """Draw a subsystem as one small box of text, for use in a network."""
-    units = _counted(choice)
+    units = _count_lines(choice)
     units = (
         []
         if choice["units"] == {name: 1}
@@ -78,16 +79,19 @@ def tag(name: str, choice: NamedChoice, rules: Rules | None) -> Drawing:
         else units or ["none"]
     )
     lines = [
-        (shortened(name), "label"),
+        (shorten(name), "label"),
         *((x, "") for x in units),
-        *((x, "note") for x in arrangement(choice, rules)),
+        *((x, "note") for x in describe_arrangement(choice, rules)),
     ]
-    width, height = 1.08 * max(width_of(words) for words, _ in lines) + 8, LINE * len(lines) + 6
-    body = (text(width / 2, 3 + LINE * (n + 0.5), *line) for n, line in enumerate(lines))
+    width, height = (
+        1.08 * max(text_width(words) for words, _ in lines) + 8,
+        LINE_HEIGHT * len(lines) + 6,
+    )
+    body = (svg_text(width / 2, 3 + LINE_HEIGHT * (n + 0.5), *line) for n, line in enumerate(lines))
     frame = box(0, 0, width, height, "block" if choice["units"] else "absent")
-    return Drawing(width, height, f"<title>{safe(name)}</title>{frame}{''.join(body)}")
+    return Drawing(width, height, f"<title>{escape_xml(name)}</title>{frame}{''.join(body)}")
 
 
-def _counted(choice: NamedChoice) -> list[str]:
+def _count_lines(choice: NamedChoice) -> list[str]:
     """Return a line such as "2 × A" for each part in a configuration."""
-    return [f"{n} × {shortened(part_name(part))}" for part, n in choice["units"].items()]
+    return [f"{n} × {shorten(format_part(part))}" for part, n in choice["units"].items()]

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import NamedTuple
 
-LINE = 14.0  # the height of a line of text
+LINE_HEIGHT = 14.0  # the height of a line of text
 _MARGIN = 12
-_WIRE = 'fill="none" stroke="#444" stroke-width="1.3"'
+_WIRE_STYLE = 'fill="none" stroke="#444" stroke-width="1.3"'
 Point = tuple[float, float]
 
 
@@ -23,12 +23,12 @@ class Drawing(NamedTuple):
         """Return the SVG of this drawing, placed with its top left corner at a point."""
         return f'<g transform="translate({x:.1f} {y:.1f})">{self.body}</g>'
 
-    def around(self, x: float, y: float) -> str:
+    def centred_at(self, x: float, y: float) -> str:
         """Return the SVG of this drawing, centred on a point."""
         return self.at(x - self.width / 2, y - self.height / 2)
 
 
-def width_of(words: str) -> float:
+def text_width(words: str) -> float:
     """Estimate the width of some text, generously, since the reader's font is not known."""
     wide = (c in "WM@%" or unicodedata.east_asian_width(c) in "WF" for c in words)
     return 6.3 * sum(
@@ -36,24 +36,24 @@ def width_of(words: str) -> float:
     )
 
 
-def shortened(words: str, longest: int = 28) -> str:
+def shorten(words: str, longest: int = 28) -> str:
     """Return text cut to at most `longest` characters, with an ellipsis in its middle."""
     return words if len(words) <= longest else f"{words[: longest - 9]}…{words[-8:]}"
 
 
-def safe(words: str) -> str:
+def escape_xml(words: str) -> str:
     """Escape text for XML, with spaces in place of line breaks and forbidden characters."""
     return escape(re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", words))
 
 
-def text(x: float, y: float, words: str, kind: str = "", anchor: str = "middle") -> str:
+def svg_text(x: float, y: float, words: str, kind: str = "", anchor: str = "middle") -> str:
     """Return an SVG text element, centred vertically on y.
 
     A `kind` of "label" is bold, and one of "note" is grey.
     """
     style = {"label": ' font-weight="600"', "note": ' fill="#555"'}.get(kind, "")
     place = f'x="{x:.1f}" y="{y + 3.8:.1f}" text-anchor="{anchor}"'
-    return f'<text class="{kind}" {place}{style}>{safe(words)}</text>'
+    return f'<text class="{kind}" {place}{style}>{escape_xml(words)}</text>'
 
 
 def box(x: float, y: float, width: float, height: float, kind: str = "block") -> str:
@@ -70,27 +70,30 @@ def box(x: float, y: float, width: float, height: float, kind: str = "block") ->
 
 def wire(*points: Point, absent: bool = False) -> str:
     """Return an SVG line through some points, which is faint and dashed if `absent`."""
-    style = _WIRE.replace("#444", "#bbb") + ' stroke-dasharray="2 3"' if absent else _WIRE
-    return f'<polyline points="{_listed(points)}" {style}/>'
+    style = (
+        _WIRE_STYLE.replace("#444", "#bbb") + ' stroke-dasharray="2 3"' if absent else _WIRE_STYLE
+    )
+    return f'<polyline points="{_format_points(points)}" {style}/>'
 
 
 def arrow_head(x: float, y: float, leftward: bool = False) -> str:
     """Return an SVG arrowhead with its tip at a point, facing right unless `leftward`."""
     back = x + (7 if leftward else -7)
-    return f'<polygon points="{_listed([(x, y), (back, y - 3.5), (back, y + 3.5)])}" fill="#444"/>'
+    corners = _format_points([(x, y), (back, y - 3.5), (back, y + 3.5)])
+    return f'<polygon points="{corners}" fill="#444"/>'
 
 
-def dot(x: float, y: float, words: str, strong: bool = False) -> str:
+def junction(x: float, y: float, words: str, strong: bool = False) -> str:
     """Return the SVG of a junction with a few characters in it, such as a vote or a site.
 
     `strong` shades it, to mark a terminal.
     """
-    half, fill = max(width_of(words) / 2 + 4, 10), "#ffe9b3" if strong else "white"
+    half, fill = max(text_width(words) / 2 + 4, 10), "#ffe9b3" if strong else "white"
     shape = f'x="{x - half:.1f}" y="{y - 10:.1f}" width="{2 * half:.1f}" height="20" rx="10"'
-    return f'<rect {shape} fill="{fill}" stroke="#444" stroke-width="1.3"/>{text(x, y, words)}'
+    return f'<rect {shape} fill="{fill}" stroke="#444" stroke-width="1.3"/>{svg_text(x, y, words)}'
 
 
-def _listed(points: Iterable[Point]) -> str:
+def _format_points(points: Iterable[Point]) -> str:
     """Format points for an SVG `points` attribute."""
     return " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
 
@@ -100,11 +103,11 @@ def as_svg(drawing: Drawing, notes: Sequence[str]) -> str:
 
     It can stand alone or in a page, and shrinks to that page's width.
     """
-    width = max([drawing.width, *map(width_of, notes)]) + 2 * _MARGIN
+    width = max([drawing.width, *map(text_width, notes)]) + 2 * _MARGIN
     below = drawing.height + 2 * _MARGIN
-    height = below + LINE * len(notes) + _MARGIN * bool(notes)
+    height = below + LINE_HEIGHT * len(notes) + _MARGIN * bool(notes)
     lines = (
-        text(_MARGIN, below + LINE * (n + 0.5), note, "note", "start")
+        svg_text(_MARGIN, below + LINE_HEIGHT * (n + 0.5), note, "note", "start")
         for n, note in enumerate(notes)
     )
     return (

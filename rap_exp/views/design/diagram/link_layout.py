@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rap_exp.parts.parts_table import loosely
-from rap_exp.views.design.diagram.drawing import Drawing, dot, shortened, width_of, wire
+from rap_exp.parts.parts_table import normalise_name
+from rap_exp.views.design.diagram.drawing import Drawing, junction, shorten, text_width, wire
 
-MOST = 400  # the most links that can be laid out
+MAX_LINKS = 400  # the most links that can be laid out
 
 
 def draw(
@@ -21,32 +21,34 @@ def draw(
         tags: The drawing of each link.
         terminals: The sites that must stay joined, or "all".
     """
-    names = {loosely(site): shortened(site, 16) for pair in reversed(ends) for site in pair}
+    names = {normalise_name(site): shorten(site, 16) for pair in reversed(ends) for site in pair}
     number = {site: n for n, site in enumerate(sorted(names))}
-    pairs = np.array([[number[loosely(site)] for site in pair] for pair in ends])
+    pairs = np.array([[number[normalise_name(site)] for site in pair] for pair in ends])
     terminal_sites = (
-        list(number.values()) if terminals == "all" else [number[loosely(t)] for t in terminals]
+        list(number.values())
+        if terminals == "all"
+        else [number[normalise_name(t)] for t in terminals]
     )
-    sites = _turned(_spread(pairs, len(number)), pairs, terminal_sites)
-    labels = [Drawing(width_of(names[site]) + 8, 20, "") for site in number]
+    sites = _rotate(_place_sites(pairs, len(number)), pairs, terminal_sites)
+    labels = [Drawing(text_width(names[site]) + 8, 20, "") for site in number]
     sizes = np.array([(piece.width, piece.height) for piece in (*labels, *tags)])
-    places = _apart(np.concatenate([sites, _middles(sites, pairs)]), sizes)
+    places = _scale_apart(np.concatenate([sites, _place_tags(sites, pairs)]), sizes)
     places -= (places - sizes / 2).min(axis=0)
     sites, middles = places[: len(sites)], places[len(sites) :]
     body = [
         wire(tuple(sites[a]), tuple(middle), tuple(sites[b]), absent='class="absent"' in tag.body)
         for (a, b), middle, tag in zip(pairs, middles, tags, strict=True)
     ]
-    body += [tag.around(*middle) for tag, middle in zip(tags, middles, strict=True)]
+    body += [tag.centred_at(*middle) for tag, middle in zip(tags, middles, strict=True)]
     body += [
-        dot(sites[n, 0], sites[n, 1], names[site], n in terminal_sites)
+        junction(sites[n, 0], sites[n, 1], names[site], n in terminal_sites)
         for site, n in number.items()
     ]
     width, height = (places + sizes / 2).max(axis=0)
     return Drawing(width, height, "".join(body)), ["The shaded sites must stay joined."]
 
 
-def _spread(pairs: np.ndarray, count: int) -> np.ndarray:
+def _place_sites(pairs: np.ndarray, count: int) -> np.ndarray:
     """Return a position for each of `count` sites, given the `pairs` of sites that are linked.
 
     Classical scaling of the distances in links gives a start, which stress majorisation refines.
@@ -69,7 +71,7 @@ def _spread(pairs: np.ndarray, count: int) -> np.ndarray:
     return np.asarray(sites)
 
 
-def _turned(sites: np.ndarray, pairs: np.ndarray, terminals: list[int]) -> np.ndarray:
+def _rotate(sites: np.ndarray, pairs: np.ndarray, terminals: list[int]) -> np.ndarray:
     """Rotate the sites so that the first terminal is left of the last, and a lattice is square."""
     points = sites @ [1, 1j]
     points *= np.exp(-1j * np.angle(points[terminals[-1]] - points[terminals[0]]))
@@ -79,7 +81,7 @@ def _turned(sites: np.ndarray, pairs: np.ndarray, terminals: list[int]) -> np.nd
     return np.column_stack([points.real, points.imag])
 
 
-def _middles(sites: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+def _place_tags(sites: np.ndarray, pairs: np.ndarray) -> np.ndarray:
     """Return where each link's tag goes: in its middle, unless another link or a site is there."""
     middles, taken = [], list(sites)
     seen: dict[frozenset[int], int] = defaultdict(int)
@@ -92,7 +94,7 @@ def _middles(sites: np.ndarray, pairs: np.ndarray) -> np.ndarray:
         tries += [(0.5, side * 0.25 * n) for n in range(1, 60) for side in (1, -1)]
         spots = [sites[a] + share * (sites[b] - sites[a]) + off * aside for share, off in tries]
         crossing = sites[pairs[~np.isin(pairs, (a, b)).any(axis=1)]]
-        spots[:3] = sorted(spots[:3], key=lambda spot: _is_on(spot, crossing))
+        spots[:3] = sorted(spots[:3], key=lambda spot: _is_on_wire(spot, crossing))
         free = (
             spot for spot in spots if np.linalg.norm(np.array(taken) - spot, axis=1).min() > 0.2
         )
@@ -101,7 +103,7 @@ def _middles(sites: np.ndarray, pairs: np.ndarray) -> np.ndarray:
     return np.array(middles)
 
 
-def _is_on(spot: np.ndarray, wires: np.ndarray) -> bool:
+def _is_on_wire(spot: np.ndarray, wires: np.ndarray) -> bool:
     """Return whether a point lies on or very near any of the line segments in `wires`."""
     start, along = wires[:, 0], wires[:, 1] - wires[:, 0]
     share = ((spot - start) * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-12)
@@ -109,7 +111,7 @@ def _is_on(spot: np.ndarray, wires: np.ndarray) -> bool:
     return bool((np.linalg.norm(nearest - spot, axis=1) < 0.12).any())
 
 
-def _apart(places: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+def _scale_apart(places: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """Scale positions up until pieces of these sizes do not overlap, and wire shows between them.
 
     The extra stretch is capped at six times.

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from rap_exp.structure.blocks import Block, Member
-from rap_exp.views.design.diagram.drawing import Drawing, dot, width_of, wire
+from rap_exp.views.design.diagram.drawing import Drawing, junction, text_width, wire
 
-PAGE = 760  # a series is wrapped at this width
+PAGE_WIDTH = 760  # a series is wrapped at this width
 _GAP = 12
 
 
@@ -47,19 +47,19 @@ def parallel(pieces: Sequence[Drawing], vote: str, spacing: float) -> Drawing:
         middles.append(middle)
         y += piece.height + spacing
     height = y - spacing
-    width, centre = right + rail + (width_of(vote) + 14) * bool(vote), height / 2
+    width, centre = right + rail + (text_width(vote) + 14) * bool(vote), height / 2
     ends = min(middles[0], centre), max(middles[-1], centre)
     body += [wire((x, ends[0]), (x, ends[1])) for x in (left, right)]
     body += [wire((0, centre), (left, centre)), wire((right, centre), (width, centre))]
-    body += [dot((right + width) / 2, centre, vote)] * bool(vote)
+    body += [junction((right + width) / 2, centre, vote)] * bool(vote)
     return Drawing(width, height, "".join(body))
 
 
-def rows(pieces: Sequence[Drawing], wired: bool = True) -> Drawing:
+def wrapped_series(pieces: Sequence[Drawing], wired: bool = True) -> Drawing:
     """Draw pieces in series, continuing in a new row whenever one reaches the page's width."""
     lines: list[list[Drawing]] = []
     for piece in pieces:
-        if not lines or sum(placed.width + _GAP for placed in lines[-1]) + piece.width > PAGE:
+        if not lines or sum(placed.width + _GAP for placed in lines[-1]) + piece.width > PAGE_WIDTH:
             lines.append([])
         lines[-1].append(piece)
     drawn, y, body = [series(line, wired) for line in lines], 0.0, []

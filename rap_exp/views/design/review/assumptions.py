@@ -4,7 +4,7 @@ from rap_exp.laws.law import Law
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime.phrases import listed
 
-_MEANINGS = {
+_ASSUMPTION_BY_LAW = {
     "active redundancy": "Every unit runs, and units fail independently",
     "cold standby": "Cold spares do not fail while they wait",
     "warm standby": "Warm spares fail at their standby rate while they wait",
@@ -17,36 +17,35 @@ _MEANINGS = {
 }
 
 
-def assumptions(problem: Problem) -> list[str]:
+def describe_assumptions(problem: Problem) -> list[str]:
     """Return a sentence for each assumption of a problem's structure, laws and caps."""
     lines = ["Subsystems fail independently of one another."]
     lines += ["Every subsystem is needed."] * problem.system.is_series
     subsystems_by_law: dict[str, dict[str, None]] = {}
     for law in problem.laws:
-        for name in _names(law):
+        for name in _law_names(law):
             subsystems_by_law.setdefault(name, {})[law.spec.name] = None
     for name, subsystems in subsystems_by_law.items():
         where = "" if len(subsystems) == len(problem.laws) else f" ({listed(subsystems)})"
-        lines.append(f"{_MEANINGS.get(name, f'The law is {name}')}{where}.")
+        lines.append(f"{_ASSUMPTION_BY_LAW.get(name, f'The law is {name}')}{where}.")
     if problem.long_run:
         lines.append("Availability is the long-run share of time, with repair going on while down.")
     caps = sorted({rules.max_units for rules in problem.rules})
     cap = f"from {caps[0]} to {caps[-1]}" if len(caps) > 1 else caps[0]
     mixed = "of any of its parts" if problem.mixing else "all of one part"
     lines.append(f"The cap on a subsystem's units is {cap}, {mixed}.")
-    if problem.held:
-        lines.append(
-            f"Held as they are: {listed(problem.subsystems[i].name for i in problem.held)}."
-        )
+    if problem.fixed_choices:
+        names = listed(problem.subsystems[i].name for i in problem.fixed_choices)
+        lines.append(f"Held as they are: {names}.")
     return lines
 
 
-def _names(law: Law) -> list[str]:
+def _law_names(law: Law) -> list[str]:
     """Return the names of a law and of the laws that it wraps, the innermost first.
 
     Active redundancy is left out where the outer law contradicts its assumption.
     """
-    inner = [name for wrapped in law.within for name in _names(wrapped)]
+    inner = [name for wrapped in law.within for name in _law_names(wrapped)]
     contradicted = law.name in ("a common cause", "cold standby", "warm standby", "load sharing")
     return [
         *(name for name in inner if not (contradicted and name == "active redundancy")),

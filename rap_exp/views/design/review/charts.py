@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from rap_exp.views.design.diagram.drawing import shortened
+from rap_exp.views.design.diagram.drawing import shorten
 from rap_exp.views.design.trade_off import TradeOff
 
 _STYLE: Any = {
@@ -27,14 +27,14 @@ _STYLE: Any = {
 }
 # The colour, marker, dash and marker size of the design under review, and of the one compared with
 # it.
-_LOOKS = (("#D55E00", "*", "-", 13), ("#222222", "o", "--", 6))
+_DESIGN_STYLES = (("#D55E00", "*", "-", 13), ("#222222", "o", "--", 6))
 
 
 def frontier_chart(curve: TradeOff) -> str:
     """Return an SVG chart of a frontier's proven optima, with up to two designs marked on it."""
     x_title, y_title, log, points, marked = curve
     with rc_context(_STYLE):
-        axes = _axes(x_title, y_title)
+        axes = _new_axes(x_title, y_title)
         axes.plot(
             *points.T,
             "o-",
@@ -43,9 +43,11 @@ def frontier_chart(curve: TradeOff) -> str:
             lw=1,
             label="proven optima",
         )
-        for (name, point), (colour, marker, _, size) in zip(marked.items(), _LOOKS, strict=False):
+        for (name, point), (colour, marker, _, size) in zip(
+            marked.items(), _DESIGN_STYLES, strict=False
+        ):
             axes.plot(*point, marker, color=colour, ms=size, label=name, clip_on=False)
-        return _finished(axes, log)
+        return _to_svg(axes, log)
 
 
 def survival_chart(
@@ -56,24 +58,26 @@ def survival_chart(
     A dotted line marks the `mission` time, if there is one.
     """
     with rc_context(_STYLE):
-        axes = _axes(x_title, "reliability")
-        for (name, values), (colour, _, dash, _) in zip(curves.items(), _LOOKS, strict=False):
+        axes = _new_axes(x_title, "reliability")
+        for (name, values), (colour, _, dash, _) in zip(
+            curves.items(), _DESIGN_STYLES, strict=False
+        ):
             axes.plot(times, values, dash, color=colour, label=name)
         if mission:
             axes.axvline(mission, color="#888888", ls=":", label="mission time")
         axes.set(xlim=(0, times[-1]), ylim=(0, 1.02))
-        return _finished(axes, log=False)
+        return _to_svg(axes, log=False)
 
 
-def _axes(x_title: str, y_title: str) -> Axes:
+def _new_axes(x_title: str, y_title: str) -> Axes:
     """Return the axes of a new chart with these titles."""
     axes = Figure(figsize=(7, 2.7), layout="constrained").subplots()
-    axes.set(xlabel=shortened(re.sub(r"[\x00-\x1f]", " ", x_title), 60), ylabel=y_title)
+    axes.set(xlabel=shorten(re.sub(r"[\x00-\x1f]", " ", x_title), 60), ylabel=y_title)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,.10g}"))
     return axes
 
 
-def _finished(axes: Axes, log: bool) -> str:
+def _to_svg(axes: Axes, log: bool) -> str:
     """Add the legend, make the y axis logarithmic if `log`, and return the chart as SVG."""
     if log:
         axes.set_yscale("log")

@@ -4,30 +4,32 @@ import math
 
 from rap_exp.api import advice
 from rap_exp.api.result import Result, Status
-from rap_exp.api.what_if import Asked, WhatIf
+from rap_exp.api.what_if import WhatIf, WhatIfResults
 from rap_exp.problem.problem import Problem
+from rap_exp.runtime.number_formats import decimal_difference, format_amount, format_ratio
 from rap_exp.runtime.phrases import count
-from rap_exp.views.design.description import achieved, make_up, part_name
-from rap_exp.views.number_formats import amount, less, times
+from rap_exp.views.design.description import describe_configuration, format_achieved, format_part
 from rap_exp.views.table import Table
 
-MOST_ROWS = 25
-_MOST_REGRETS = 12
+MAX_ROWS = 25
+_MAX_REGRETS = 12
 
 
-def objective(problem: Problem, result: Result) -> str:
+def format_objective(problem: Problem, result: Result) -> str:
     """Format a result's objective for a table's cell, or say why it has no design."""
     if result.design is None:
         return "no design fits" if result.status is Status.INFEASIBLE else "none found in time"
     shown = (
-        amount(result.objective or 0) if problem.minimize else achieved(problem, result, brief=True)
+        format_amount(result.objective or 0)
+        if problem.minimize
+        else format_achieved(problem, result, brief=True)
     )
     return (
         shown if result.status is Status.OPTIMAL or result.bound is None else f"{shown} (unproven)"
     )
 
 
-def _worse(problem: Problem, result: Result, baseline: Result) -> float:
+def _relative_loss(problem: Problem, result: Result, baseline: Result) -> float:
     """Return by what share a result is worse than a baseline, or 0 if it is no worse.
 
     The share is of the objective, or of the failures if the objective is a probability. It is
@@ -45,20 +47,20 @@ def _worse(problem: Problem, result: Result, baseline: Result) -> float:
     return abs(ours / theirs - 1) if theirs else math.inf
 
 
-def loss(problem: Problem, result: Result, baseline: Result) -> str:
+def describe_loss(problem: Problem, result: Result, baseline: Result) -> str:
     """Describe what a result loses against a baseline, or which budget or rule it breaks."""
     if result.design is None:
         return ""
     if result.faults:
         for name, budget in problem.budget.items():
-            if (over := less((result.usage or {})[name], budget)) > 0:
-                return f"{amount(over, up=True)} over the budget for {name}"
+            if (over := decimal_difference((result.usage or {})[name], budget)) > 0:
+                return f"{format_amount(over, up=True)} over the budget for {name}"
         return f"it then breaks a rule: {result.faults[0]}"
-    if (share := _worse(problem, result, baseline)) == 0:
+    if (share := _relative_loss(problem, result, baseline)) == 0:
         return "nothing"
     if problem.minimize:
         return (
-            f"{amount(less(result.objective or 0, baseline.objective or 0))} "
+            f"{format_amount(decimal_difference(result.objective or 0, baseline.objective or 0))} "
             f"more {problem.minimize}"
         )
     if problem.objective != result.measure:
@@ -67,11 +69,13 @@ def loss(problem: Problem, result: Result, baseline: Result) -> str:
     if share == math.inf:
         return f"{failures} where there were none"
     return (
-        f"{100 * share:.3g}% more {failures}" if share < 1 else f"{times(1 + share)} the {failures}"
+        f"{100 * share:.3g}% more {failures}"
+        if share < 1
+        else f"{format_ratio(1 + share)} the {failures}"
     )
 
 
-def _left_out(cases: Asked, listed: int, unlisted: str) -> str:
+def _describe_omitted(cases: WhatIfResults, listed: int, unlisted: str) -> str:
     """Return a note on the cases that a table omits, whether solved or skipped for lack of time.
 
     `listed` is how many solved cases are accounted for, and `unlisted` ends "3 more ..." for the
@@ -88,7 +92,9 @@ def _left_out(cases: Asked, listed: int, unlisted: str) -> str:
     return " ".join(sentences)
 
 
-def costs(problem: Problem, optimum: Result, cases: Asked, change_headers: list[str]) -> Table:
+def cost_table(
+    problem: Problem, optimum: Result, cases: WhatIfResults, change_headers: list[str]
+) -> Table:
     """Return a table of what each what-if case loses against the optimum, the largest first.
 
     `change_headers` are the headings of the columns that describe the change.
@@ -96,31 +102,33 @@ def costs(problem: Problem, optimum: Result, cases: Asked, change_headers: list[
 
     def row(case: WhatIf) -> list[str]:
         """Return the cells of one case."""
-        instead = make_up(case.best.design[case.subsystem]) if case.best.design else ""
-        changed = [part_name(case.part), instead] if case.part else [instead]
+        instead = (
+            describe_configuration(case.best.design[case.subsystem]) if case.best.design else ""
+        )
+        changed = [format_part(case.part), instead] if case.part else [instead]
         return [
             case.subsystem,
             *changed,
-            objective(problem, case.best),
-            loss(problem, case.best, optimum),
+            format_objective(problem, case.best),
+            describe_loss(problem, case.best, optimum),
         ]
 
-    costliest = sorted(cases.answers, key=lambda case: -_worse(problem, case.best, optimum))[
-        :MOST_ROWS
-    ]
+    costliest = sorted(
+        cases.answers, key=lambda case: -_relative_loss(problem, case.best, optimum)
+    )[:MAX_ROWS]
     header = ["Subsystem", *change_headers, f"Best {problem.objective}", "That costs"]
     text_columns = (*range(1 + len(change_headers)), len(header) - 1)
-    note = _left_out(cases, len(costliest), "cost less")
+    note = _describe_omitted(cases, len(costliest), "cost less")
     return Table(header, list(map(row, costliest)), text_columns, note)
 
 
-def regrets(problem: Problem, result: Result, optimum: Result, cases: Asked) -> Table:
+def regret_table(problem: Problem, result: Result, optimum: Result, cases: WhatIfResults) -> Table:
     """Return a table of the cases of changed failure data in which the design has most regret.
 
     The regret is how much worse the design under review is than the best design for that data.
     """
     scored = [
-        (_worse(problem, what_if.same, what_if.best), what_if, what_if.same)
+        (_relative_loss(problem, what_if.same, what_if.best), what_if, what_if.same)
         for what_if in cases.answers
         if what_if.same
     ]
@@ -128,20 +136,22 @@ def regrets(problem: Problem, result: Result, optimum: Result, cases: Asked) -> 
     rows = [
         [
             what_if.subsystem,
-            part_name(what_if.part or ""),
+            format_part(what_if.part or ""),
             "twice as often" if (what_if.factor or 0) > 1 else "half as often",
-            objective(problem, same),
-            objective(problem, what_if.best),
-            loss(problem, same, what_if.best),
+            format_objective(problem, same),
+            format_objective(problem, what_if.best),
+            describe_loss(problem, same, what_if.best),
         ]
-        for _, what_if, same in worst[:_MOST_REGRETS]
+        for _, what_if, same in worst[:_MAX_REGRETS]
     ]
     proven = sum(
         share == 0 and what_if.best.status is Status.OPTIMAL for share, what_if, _ in scored
     )
     note = f"It is the proven optimum in {proven:,} of {count(len(scored), 'case')} solved. "
-    if _worse(problem, result, optimum):
-        note += f"With the data as stated its regret is {loss(problem, result, optimum)}. "
-    note += _left_out(cases, len(scored) - len(worst[_MOST_REGRETS:]), "have a smaller regret")
+    if _relative_loss(problem, result, optimum):
+        note += f"With the data as stated its regret is {describe_loss(problem, result, optimum)}. "
+    note += _describe_omitted(
+        cases, len(scored) - len(worst[_MAX_REGRETS:]), "have a smaller regret"
+    )
     header = ["Subsystem", "Part", "If it fails", "This design", "Best design", "Regret"]
     return Table(header, rows, (0, 1, 2, 5), note)

@@ -1,21 +1,26 @@
-"""Formatting numbers for people to read. JSON output keeps every digit instead."""
+"""Every way in which numbers are formatted for people. JSON and CSV keep all digits instead."""
 
 import math
 from decimal import ROUND_CEILING, Decimal
 
 
-def figure(value: float | None) -> str:
+def _decimal_place(value: float) -> int:
+    """Return the decimal place of a positive number's first digit: 3 for 0.002, and 0 for 2."""
+    return -math.floor(math.log10(value))
+
+
+def format_number(value: float | None) -> str:
     """Format a number to ten digits, or as many as it takes to tell a reliability from 1.
 
     None gives an empty string.
     """
     if value is None:
         return ""
-    nines = -math.floor(math.log10(1 - value)) if 0 < 1 - value < 1e-7 else 0
+    nines = _decimal_place(1 - value) if 0 < 1 - value < 1e-7 else 0
     return f"{value:.{min(max(nines + 2, 10), 16)}g}"
 
 
-def chance(log_reliability: float, brief: bool = False) -> str:
+def format_probability(log_reliability: float, brief: bool = False) -> str:
     """Format a probability given as its logarithm, as "1 - x" if it is within 1e-7 of 1.
 
     With `brief`, only four significant digits follow the leading nines.
@@ -23,11 +28,39 @@ def chance(log_reliability: float, brief: bool = False) -> str:
     works, fails = math.exp(log_reliability), -math.expm1(log_reliability)
     if 0 < fails < 1e-7:
         return f"1 - {fails:.4g}"
-    nines = -math.floor(math.log10(fails)) - 1 if 0 < fails < 0.1 else 0
-    return f"{works:.{nines + 4}g}" if brief else figure(works)
+    nines = _decimal_place(fails) - 1 if 0 < fails < 0.1 else 0
+    return f"{works:.{nines + 4}g}" if brief else format_number(works)
 
 
-def sensible(value: float, up: bool = False) -> float:
+def format_statistic(value: float) -> str:
+    """Format a number to six digits, or to fifteen if a reliability would otherwise round to 1."""
+    return f"{value:.15g}" if 0 < 1 - value < 1e-4 else f"{value:.6g}"
+
+
+def row_format(best: float, is_probability: bool) -> str:
+    """Return one format spec for all the figures in a table's row, from the row's best figure.
+
+    It shows six significant digits, and at least four of a probability's distance from 1.
+    """
+    if not (math.isfinite(best) and 1e-4 <= abs(best) < 1e9):
+        return ".6g"
+    decimals = 5 + _decimal_place(abs(best))
+    if is_probability and best < 1:
+        decimals = max(decimals, 3 + _decimal_place(1 - best))
+    return f".{min(max(decimals, 0), 16)}f"
+
+
+def format_cell(value: float | None, format_spec: str = ".3g") -> str:
+    """Format a number for a table's cell, or return "" if it is None or NaN."""
+    return "" if value is None or math.isnan(value) else format(value, format_spec)
+
+
+def format_whole(value: float | None) -> str:
+    """Format a number as an integer with thousands separators, or return "" if it is missing."""
+    return format_cell(value, ",.0f")
+
+
+def round_amount(value: float, up: bool = False) -> float:
     """Round a computed amount to the hundredth, or to six digits if that is finer.
 
     An amount of at most nine digits was probably typed by a person, and is kept. `up` rounds
@@ -40,22 +73,22 @@ def sensible(value: float, up: bool = False) -> float:
     return float(exact.quantize(last_place, ROUND_CEILING if up else None))
 
 
-def amount(value: float, up: bool = False) -> str:
+def format_amount(value: float, up: bool = False) -> str:
     """Format an amount of a resource. Set `up` to round upward an amount that must be enough."""
-    return f"{sensible(value, up):,.12g}"
+    return f"{round_amount(value, up):,.12g}"
 
 
-def less(a: float, b: float) -> float:
+def decimal_difference(a: float, b: float) -> float:
     """Return a - b in decimal arithmetic, so that 0.3 - 0.1 is exactly 0.2."""
     return float(Decimal(repr(a)) - Decimal(repr(b)))
 
 
-def rounded(value: float, digits: int = 6) -> str:
+def format_rounded(value: float, digits: int = 6) -> str:
     """Format a number to so many significant digits, but never round its whole part."""
     return f"{value:,.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:,.{digits}g}"
 
 
-def duration(hours: float) -> str:
+def format_duration(hours: float) -> str:
     """Format a time given in hours as days, hours, minutes or seconds, whichever suits."""
     for unit, size in (("days", 24), ("hours", 1), ("minutes", 1 / 60)):
         if hours >= 2 * size:
@@ -63,7 +96,7 @@ def duration(hours: float) -> str:
     return f"{hours * 3600:.3g} seconds"
 
 
-def times(ratio: float) -> str:
+def format_ratio(ratio: float) -> str:
     """Format a ratio as a phrase such as "40 times" or "2.5 million times"."""
     for word, size in (("", 1), (" million", 1e6), (" billion", 1e9)):
         if (shown := float(f"{ratio / size:.3g}")) < (1000 if word else 1e6):
