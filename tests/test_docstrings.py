@@ -35,7 +35,7 @@ def test_the_example_runs_as_it_is_printed(public, folders):
 
 @each_public
 def test_every_argument_is_described(public):
-    members = vars(public).items() if inspect.isclass(public) else [("", public)]
+    members = [*vars(public).items()] if inspect.isclass(public) else [("", public)]
     for name, member in members:
         function = getattr(member, "__func__", member)
         if not inspect.isfunction(function) or name.startswith("_"):

@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from rap_exp import analysis
-from rap_exp.runtime.number_formats import format_amount
+from rap_exp.runtime.number_formats import format_amount, format_cell
 from rap_exp.views.plots.axes import PlotAxis, log_axis, log_axis_with_zero, percent_axis
 from rap_exp.views.plots.plot import Band, Line, Plot
 from rap_exp.views.plots.style import MarkStyle, variant_styles
 from rap_exp.views.sweep.figures import seed_box_plot
 from rap_exp.views.sweep.sweep_analysis import FigureSettings, SweepAnalysis
-from rap_exp.views.sweep.table_wording import format_cell
 
 MAX_ATTAINMENT_INSTANCES = 4  # the most instances that get an attainment plot
 _MAX_STEPS = 1500
