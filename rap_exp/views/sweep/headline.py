@@ -1,126 +1,150 @@
-"""A sweep's finding in words: which method is best, by how much, and how surely."""
+"""A sweep's finding, as a few short statements: about one method, its rivals and the reference."""
 
 import math
+
+import pandas as pd
 
 from rap_exp.analysis.comparison import SIGNIFICANCE_LEVEL
 from rap_exp.analysis.seeds import p_values_against_first, seed_samples
 from rap_exp.runtime.phrases import count, joined
 from rap_exp.views.sweep.cautions import describe_equal_effort, describe_unequal_effort
+from rap_exp.views.sweep.effect_views import describe_study
 from rap_exp.views.sweep.sweep_analysis import SweepAnalysis
 from rap_exp.views.sweep.table_wording import gap_name, reference_name
 
+_MAX_RIVALS = 5
+
 
 def describe_finding(sweep: SweepAnalysis) -> list[str]:
-    """Return a sweep's finding as sentences: the headline first, and then its evidence."""
+    """Return a sweep's finding as statements: the headline first, and then its evidence."""
     if sweep.scored.empty:
         return ["No runs have finished yet."]
-    cells, methods = sweep.cells, sweep.methods
-    reference, gap = reference_name(cells), gap_name(cells)
-    if cells.reference.isna().all():
+    if sweep.cells.reference.isna().all():
         return ["No run found a design.", *_describe_failures(sweep)]
-    if len(methods) == 1:
-        only = methods.iloc[0]
-        lines = [
-            f"{only.variant} reached the {reference} on {only.at_reference:,} of "
-            f"{count(only.instances, 'instance')}, with a mean {gap} of {only.mean_gap:.3g}.",
-            "It is the only method here, so there is nothing to compare it with.",
-        ]
-        if only.failed < only.runs:
-            lines.insert(1, f"It took {count(round(only.evaluations), 'evaluation')} a run.")
+    contestants = sweep.contestants
+    methods = {sweep.method_of[variant] for variant in contestants}
+    studies = [study for study in sweep.studies if {study.method} == methods]
+    if len(contestants) == 1:
+        lines = _describe_only(sweep, contestants[0])
+    elif studies and sweep.focus in (None, *methods):
+        lines = describe_study(sweep, studies[0])
     elif sweep.comparison.gaps.empty:
         lines = ["No instance was run by every method, or by any two, so they cannot be ranked."]
     else:
-        lines = [
-            *_describe_ranking(sweep, gap),
-            *describe_equal_effort(sweep),
-            *_describe_unranked(sweep),
-        ]
-    return [*lines, *_describe_unproven(sweep), *_describe_failures(sweep)]
+        lines = [*_describe_contest(sweep), *describe_equal_effort(sweep), *_unranked(sweep)]
+    return [*lines, *_describe_reference(sweep), *_describe_failures(sweep)]
 
 
-def _describe_ranking(sweep: SweepAnalysis, gap: str) -> list[str]:
-    """Return sentences on which variant is best, its lead, and the tests of significance.
-
-    `gap` is what the gap is called, such as "relative gap".
-    """
-    cells, comparison = sweep.cells, sweep.comparison
-    gaps = comparison.gaps
-    means = gaps.mean().sort_values(kind="stable")
-    best = str(means.index[0])
-    tied = [name for name in means.index if (gaps[name] == gaps[best]).all()]
-    behind = [name for name in means.index if name not in tied]
-    scope = f"on {count(len(gaps), 'instance')}"
-    shared = cells[cells.instance.isin(gaps.index) & cells.variant.isin(tied)]
-    seconds = shared.groupby("variant", observed=True).seconds.mean().dropna().sort_values()
-    how = (
-        f"every run at the {reference_name(shared)}"
-        if means[best] == 0
-        else f"a mean {gap} of {means[best]:.3g}"
-    )
-    if (
-        {*tied} & {*sweep.heuristics}
-        and describe_unequal_effort(sweep)
-        and not describe_equal_effort(sweep)
-    ):
-        how += ", at unequal effort"
-    significant, lead = _describe_lead(sweep, [best, *behind], gap) if behind else (False, "")
-    if len(tied) > 1:
-        lines = [f"{joined(tied)} tie for best {scope}, with {how}."]
-        if len(seconds) > 1:
-            lines.append(
-                f"Of these, {seconds.index[0]} has the shortest runs, at {seconds.iloc[0]:.3g} s "
-                f"against {seconds.iloc[1]:.3g} s."
-            )
-    elif significant:
-        lines = [f"{best} is best {scope}, with {how}."]
-    else:
-        lines = [f"{best} leads {scope}, with {how}, but not significantly."]
-    if lead:
-        lines.append(lead)
-    first, *others = [name for name in means.index if name in sweep.heuristics] or [best]
-    if others and first in behind and means[first] < means[others[0]]:
-        lines.append(
-            f"Of the heuristics, {first} leads. {_describe_lead(sweep, [first, *others], gap)[1]}"
-        )
-    if not math.isnan(comparison.p):
-        lines.append(f"Friedman's test over {len(means)} methods gives p = {comparison.p:.2g}.")
+def _describe_only(sweep: SweepAnalysis, variant: str) -> list[str]:
+    """Describe the only method that is not a reference."""
+    only = sweep.methods.set_index("variant").loc[variant]
+    lines = [
+        f"{variant} reached the {reference_name(sweep.cells)} on {only.at_reference:,} of "
+        f"{count(only.instances, 'instance')}, with a mean {gap_name(sweep.cells)} of "
+        f"{only.mean_gap:.3g}."
+    ]
+    if only.failed < only.runs:
+        lines.append(f"It took {count(round(only.evaluations), 'evaluation')} per run.")
+    if len(sweep.methods) == 1:
+        lines.append("It is the only method here, so there is nothing to compare it with.")
     return lines
 
 
-def _describe_lead(sweep: SweepAnalysis, order: list[str], gap: str) -> tuple[bool, str]:
-    """Return whether `order[0]` is significantly ahead of `order[1]`, and sentences that say so.
-
-    The test is over the instances, or over the seeds if there is only one instance.
-    """
-    comparison, (best, second) = sweep.comparison, order[:2]
-    ahead = comparison.gaps[second] - comparison.gaps[best]
-    lead = f"{second} is next, {ahead.mean():.3g} behind in mean {gap}"
-    if len(ahead) == 1:
-        samples = seed_samples(sweep.scored[sweep.scored.instance == ahead.index[0]])
-        ordered_samples = [samples[ahead.index[0], name] for name in order]
-        if max(len(sample.gaps) for sample in ordered_samples[:2]) == 1:
-            return False, f"{lead}. One run on one instance is too few for a test."
-        p = p_values_against_first(ordered_samples)[0]
-        return p < SIGNIFICANCE_LEVEL, (
-            f"{lead}. Over the seeds that is {'' if p < SIGNIFICANCE_LEVEL else 'not '}significant "
-            f"(Holm-corrected p = {p:.2g}), which says nothing of other instances."
+def _describe_contest(sweep: SweepAnalysis) -> list[str]:
+    """Describe where the focus stands, and how it did against each of its nearest rivals."""
+    gaps, gap = sweep.comparison.gaps, gap_name(sweep.cells)
+    means = gaps.mean().sort_values(kind="stable")
+    subject = sweep.focus_variant or str(means.index[0])
+    row = sweep.methods.set_index("variant").loc[subject]
+    kind = "heuristics" if subject in sweep.heuristics else "methods"
+    scope = f"on {count(len(gaps), 'instance')}"
+    if describe_unequal_effort(sweep) and not describe_equal_effort(sweep):
+        scope += ", at unequal effort"
+    if subject not in means:
+        headline = f"{subject} has a mean {gap} of {row.mean_gap:.3g}, on the instances it ran."
+    elif len(tied := [name for name in means.index if means[name] == means[subject]]) > 1:
+        place = "the lowest" if means[subject] == means.iloc[0] else "a"
+        tied.sort(key=lambda name: name != subject)
+        headline = f"{joined(tied)} tie with {place} mean {gap} of {means[subject]:.3g} {scope}."
+    else:
+        rank = 1 + int((means < means[subject]).sum())
+        headline = (
+            f"{subject} ranks {_ordinal(rank)} of {len(means)} {kind} {scope}, with a mean {gap} "
+            f"of {means[subject]:.3g}."
         )
-    pairs, significant = comparison.pairs, comparison.differs(best, second)
-    pair = pairs[pairs.better.isin([best, second]) & pairs.worse.isin([best, second])].iloc[0]
+    lines = [
+        headline,
+        f"{subject} reached the {reference_name(sweep.cells)} on {row.at_reference:,} of "
+        f"{count(row.instances, 'instance')}.",
+    ]
+    rivals = [name for name in sweep.contestants if name != subject]
+    if len(gaps) == 1 and subject in means:
+        rivals = [name for name in means.index if name != subject]
+        return [*lines, *_against_on_one_instance(sweep, subject, rivals)]
+    lines += [line for rival in rivals[:_MAX_RIVALS] for line in _against(sweep, subject, rival)]
+    if len(rivals) > _MAX_RIVALS:
+        lines.append(f"The table of pairs has the other {len(rivals) - _MAX_RIVALS}.")
     # Even a win on every instance has p = 2^(1 - n), and the correction multiplies that.
-    enough = math.floor(math.log2(2 * len(pairs) / SIGNIFICANCE_LEVEL)) + 1
-    few = f" With fewer than {enough} instances, even a win on each may not be."
-    return significant, (
-        f"{lead}: worse on {count((ahead > 0).sum(), 'instance')} and better on "
-        f"{(ahead < 0).sum():,}. That is {'' if significant else 'not '}significant (Wilcoxon, "
-        f"Holm-corrected p = {pair.p_holm:.2g}; effect size {abs(pair.effect):.2f})."
-        + few
-        * (not significant and len(ahead) < enough)
-    )
+    tests = max(len(sweep.tested_pairs), 1)
+    if len(gaps) < (enough := math.floor(math.log2(2 * tests / SIGNIFICANCE_LEVEL)) + 1):
+        lines.append(
+            f"With only {count(len(gaps), 'instance')}, no difference can reach significance. "
+            f"Use at least {enough}."
+        )
+    if not math.isnan(sweep.comparison.p):
+        lines.append(
+            f"Friedman's test over the {len(means)} {kind} gives p = {sweep.comparison.p:.2g}."
+        )
+    return lines
 
 
-def _describe_unranked(sweep: SweepAnalysis) -> list[str]:
-    """Return sentences on the variants and instances that the ranking leaves out."""
+def _against(sweep: SweepAnalysis, subject: str, rival: str) -> list[str]:
+    """Give one variant's wins, ties and losses against another, and the test's verdict."""
+    pairs, both = sweep.tested_pairs, [subject, rival]
+    for pair in pairs[pairs.better.isin(both) & pairs.worse.isin(both)].itertuples():
+        sign = 1 if pair.better == subject else -1
+        wins, losses = (pair.wins, pair.losses)[::sign]
+        # Among all pairs, a difference counts only if Friedman's test has found one too.
+        significant = pair.p_holm < SIGNIFICANCE_LEVEL and (
+            bool(sweep.focus_variant) or sweep.comparison.differs(subject, rival)
+        )
+        verdict = "the difference is not significant"
+        if significant:
+            verdict = f"it is significantly {'better' if sign * pair.effect > 0 else 'worse'}"
+        losses_text = f"{losses:,} {'loss' if losses == 1 else 'losses'}"
+        return [
+            f"Against {rival}, {subject} has {count(wins, 'win')}, {count(pair.ties, 'tie')} and "
+            f"{losses_text}: {verdict} (Wilcoxon, Holm-corrected p = {pair.p_holm:.2g})."
+        ]
+    return [f"{subject} and {rival} share no instance."]
+
+
+def _against_on_one_instance(sweep: SweepAnalysis, subject: str, rivals: list[str]) -> list[str]:
+    """Compare a variant with its rivals on a single instance, with the seeds as the sample."""
+    gaps = sweep.comparison.gaps
+    samples = seed_samples(sweep.scored[sweep.scored.instance == gaps.index[0]])
+    ordered = [samples[gaps.index[0], name] for name in (subject, *rivals)]
+    if max(len(sample.gaps) for sample in ordered) == 1:
+        return ["One run of each method on one instance is too few for a test."]
+    lines = []
+    for rival, p in list(zip(rivals, p_values_against_first(ordered), strict=True))[:_MAX_RIVALS]:
+        lead = gaps[rival].iloc[0] - gaps[subject].iloc[0]
+        how = f"{abs(lead):.3g} {'ahead' if lead > 0 else 'behind'}" if lead else "level"
+        lines.append(
+            f"Against {rival}, {subject} is {how} in mean {gap_name(sweep.cells)}. Over the seeds "
+            f"that is {'not ' * (p >= SIGNIFICANCE_LEVEL)}significant (Holm-corrected p = {p:.2g})."
+        )
+    return [*lines, "A test on one instance says nothing of other instances."]
+
+
+def _ordinal(number: int) -> str:
+    """Write a rank, such as 1st or 12th."""
+    endings = {} if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
+    return f"{number}{endings.get(number % 10, 'th')}"
+
+
+def _unranked(sweep: SweepAnalysis) -> list[str]:
+    """Name the variants and count the instances that the ranking leaves out."""
     comparison, cells, lines = sweep.comparison, sweep.cells, []
     ran = cells.variant[cells.instance.isin(comparison.gaps.index)].value_counts()
     if unranked := comparison.unranked:
@@ -137,52 +161,51 @@ def _describe_unranked(sweep: SweepAnalysis) -> list[str]:
     return lines
 
 
-def _describe_unproven(sweep: SweepAnalysis) -> list[str]:
-    """Return a sentence on the instances with no proven optimum, with advice on running dp."""
-    cells, runs = sweep.cells, sweep.unfiltered
+def _describe_reference(sweep: SweepAnalysis) -> list[str]:
+    """Say what the gaps are measured from, and how to get proofs where there are none."""
+    cells, lines = sweep.cells, []
+    methods = sweep.methods.set_index("variant")
+    if exact := [name for name in sweep.variants if name not in sweep.contestants]:
+        timed = joined(f"{name} took {methods.seconds[name]:.3g} s per run" for name in exact)
+        lines.append(f"An exact method is the reference, and is left out of the tests: {timed}.")
     unproven = set(cells.instance[~cells.proven & cells.reference.notna()])
-    if not unproven:
-        return []
-    unproven_runs = runs[runs.instance.isin(unproven)]
-    dp_runs = unproven_runs[
-        unproven_runs.method.isin([m for m in unproven_runs.method.unique() if _is_dp(m)])
-    ]
-    skipped = {
-        reason
-        for record in sweep.provenance
-        for problem, method, reason, _ in record.get("skipped", [])
-        if method == "dp" and (unproven_runs.problem == problem).any()
-    }
-    advice = []
-    if len(dp_runs):
-        advice.append(
-            f"dp ran on {dp_runs.instance.nunique():,} of them without a proof. If a limit of its "
-            "own stopped it, raise that."
+    if unproven:
+        runs = sweep.unfiltered[sweep.unfiltered.instance.isin(unproven)]
+        lines.append(
+            f"On {count(len(unproven), 'instance')} no optimum is proven, so gaps there are to the "
+            f"best known. {' '.join(_advice_on_proofs(sweep, runs))}"
         )
-    if skipped:
-        advice.append(f"dp was skipped: {'; '.join(sorted(skipped))}.")
-    elif dp_runs.instance.nunique() < len(unproven):
+    return lines
+
+
+def _advice_on_proofs(sweep: SweepAnalysis, runs: pd.DataFrame) -> list[str]:
+    """Say why the instances of these runs have no proof, and what would give one."""
+    is_dp = runs.method.isin([m for m in runs.method.unique() if m.partition(" in ")[0] == "dp"])
+    by_dp = set(runs.instance[is_dp])
+    by_reference = set(runs.instance[runs.reference_status.notna()]) - by_dp
+    advice = []
+    if (left_open := (runs.best_bound - runs.reference).abs()).notna().all():
+        advice.append(f"Proven bounds put each optimum within {left_open.max():.3g} of that.")
+    if by_dp:
+        advice.append(
+            f"dp ran on {len(by_dp):,} of them without a proof. If a limit of its own stopped it, "
+            "raise that."
+        )
+    if by_reference:
+        advice.append(
+            f"The reference solves of {len(by_reference):,} ended without a proof. If their time "
+            "ran out, raise reference.time_limit."
+        )
+    if len(by_dp | by_reference) < runs.instance.nunique():
         if (sweep.missing.method == "dp").any():
             advice.append("dp has runs still to come.")
-        elif any(map(_is_dp, runs.method.unique())):
-            advice.append(
-                f"Run dp on {'the others' if len(dp_runs) else 'those'} too for true gaps."
-            )
         else:
-            advice.append("Add dp to the sweep for true gaps.")
-    return [
-        f"On {count(len(unproven), 'instance')} no optimum is proven, so gaps there are to the "
-        f"best known. {' '.join(advice)}"
-    ]
-
-
-def _is_dp(method: str) -> bool:
-    """Return whether a method's label names dp, in any of the sweeps compared."""
-    return method.partition(" in ")[0] == "dp"
+            advice.append(f"For true gaps, run: rap-exp references {sweep.folders[0]}")
+    return advice
 
 
 def _describe_failures(sweep: SweepAnalysis) -> list[str]:
-    """Return a sentence on the runs that failed or found no design, if there are any."""
+    """Return a statement on the runs that failed or found no design, if there are any."""
     failed, empty = int(sweep.methods.failed.sum()), int(sweep.methods.no_design.sum())
     if not (failed or empty):
         return []
