@@ -20,6 +20,10 @@ effort:  # what every heuristic spends, whatever its own limits; exact methods a
   evaluations: null
   seconds: null
 
+reference:  # a sweep without an exact method also solves each instance with dp, for true gaps
+  enabled: true
+  time_limit: 10  # seconds for each instance; after that, only a bound is stored
+
 sweep:  # filled by experiment files; docs/sweeps.md explains it
   grid: {}
   cases: []

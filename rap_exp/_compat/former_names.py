@@ -810,6 +810,8 @@ NAMES: dict[str, dict[str, str]] = {
         "MOST_VARIANTS": "MAX_VARIANTS",
     },
     "rap_exp.views.sweep.table_wording": {
+        "short_labels": "rap_exp.results.labels.short_labels",
+        "shortest_labels": "rap_exp.results.labels.shortest_labels",
         "whole": "format_whole",
         "short": "format_cell",
     },

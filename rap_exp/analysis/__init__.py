@@ -4,8 +4,8 @@ Start with `score_runs(load_runs(folder))`; the other functions build on what it
 is a method with one set of parameters, and a cell is the runs of one variant on one instance.
 
 In the examples, `sweep_folder` holds the sweep `problem=bricker,coit_erlang method=dp,ga,tabu
-seed=0,1,2`, and `front_folder` holds `problem=bricker problem.front=weight method=dp,nsga2
-seed=0,1`.
+seed=0,1,2`, `front_folder` holds `problem=bricker problem.front=weight method=dp,nsga2 seed=0,1`,
+and `study_folder` holds `method=ga method.generations=2,40 method.population=20,40 seed=0,1,2`.
 """
 
 from rap_exp.analysis.comparison import Comparison, common_ground, compare
@@ -17,6 +17,7 @@ from rap_exp.analysis.convergence import (
     refuted_traces,
     time_to_target,
 )
+from rap_exp.analysis.effects import parameter_effects
 from rap_exp.analysis.fronts import attainment, front_indicators, reference_front
 from rap_exp.analysis.gaps import score_runs
 from rap_exp.analysis.paper_tables import paper_table
@@ -38,6 +39,7 @@ __all__ = [
     "mpi",
     "mpi_table",
     "paper_table",
+    "parameter_effects",
     "performance_profile",
     "reference_front",
     "refuted_traces",

@@ -158,13 +158,30 @@ def compare(cells: pd.DataFrame) -> Comparison:
         counts = len(lead), (lead > 0).sum(), (lead == 0).sum(), (lead < 0).sum()
         rows.append((better, worse, *counts, lead.mean(), effect, pair_p))
     pairs = pd.DataFrame(rows, columns=_PAIR_COLUMNS)
-    # A pair with one instance is not tested, so it does not count in Holm's correction.
+    left_out = len(all_gaps) - len(gaps)
+    return Comparison(
+        gaps, left_out, ranks, float(statistic), float(p), _corrected(pairs), unranked
+    )
+
+
+def pairs_with(comparison: Comparison, variant: str) -> pd.DataFrame:
+    """Return one variant's pairs, with Holm's correction for those tests alone.
+
+    The variant is always in the column `better`, so `difference` and `effect` may be negative.
+    """
+    pairs = comparison.pairs
+    swapped = {"better": "worse", "worse": "better", "wins": "losses", "losses": "wins"}
+    turned = pairs[pairs.worse == variant].rename(columns=swapped)
+    turned = turned.assign(difference=0 - turned.difference, effect=0 - turned.effect)
+    return _corrected(pd.concat([pairs[pairs.better == variant], turned]).sort_index())
+
+
+def _corrected(pairs: pd.DataFrame) -> pd.DataFrame:
+    """Return the pairs with `p_holm`. A pair with one instance is not tested, so does not count."""
     tested = (pairs.instances > 1).to_numpy()
     corrected = np.ones(len(pairs))
     corrected[tested] = holm(pairs.p[tested].tolist())
-    pairs["p_holm"] = corrected
-    left_out = len(all_gaps) - len(gaps)
-    return Comparison(gaps, left_out, ranks, float(statistic), float(p), pairs, unranked)
+    return pairs.assign(p_holm=corrected)
 
 
 def holm(p: list[float]) -> np.ndarray:

@@ -16,6 +16,7 @@ import pandas as pd
 
 from rap_exp.analysis.comparison import SIGNIFICANCE_LEVEL
 from rap_exp.analysis.gaps import gap_column
+from rap_exp.results.labels import flat_parameters
 
 MAX_SETTINGS = 1000  # of one method; the work grows with the cube of their number
 EFFECT_COLUMNS = [
@@ -109,13 +110,13 @@ def parameter_studies(scored: pd.DataFrame) -> Iterator[ParameterStudy]:
 def _swept_values(variants: pd.DataFrame) -> pd.DataFrame:
     """Tabulate by variant the parameters that vary, as ordered categories of text."""
     rows = [
-        json.loads(params) | {"revision": int(revision)}
+        flat_parameters(params) | {"revision": int(revision)}
         for params, revision in zip(variants.params, variants.revision, strict=True)
     ]
     columns = {}
     for name in sorted({name for row in rows for name in row}):
         values = {_as_text(row.get(name)): row.get(name) for row in rows}
-        order = sorted(values, key=lambda text: _sort_key(values[text], text))  # noqa: B023
+        order = sorted(values, key=lambda text: _sort_key(values[text], text))
         if len(order) > 1:
             columns[name] = pd.Categorical([_as_text(row.get(name)) for row in rows], order, True)
     return pd.DataFrame(columns, index=variants.variant.astype(str).to_numpy())

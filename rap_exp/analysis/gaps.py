@@ -1,13 +1,12 @@
 """Scoring runs by their gap: how far each fell short of the best objective on its instance."""
 
-import json
-import re
-
 import numpy as np
 import pandas as pd
 
+from rap_exp.results.labels import instance_labels, variant_labels
 from rap_exp.results.refutations import (
     PROBABILITY_OBJECTIVES,
+    best_merits,
     claimed_bounds,
     objective_signs,
     refuted_claims,
@@ -16,10 +15,10 @@ from rap_exp.results.refutations import (
 
 
 def score_runs(runs: pd.DataFrame) -> pd.DataFrame:
-    """Score each run against the best objective that any run found on its instance.
+    """Score each run against the best objective that is known for its instance.
 
-    This is the first step of any analysis. An instance on which no run found a design has no
-    reference, and its gaps are NaN.
+    This is the first step of any analysis. An instance on which neither a run nor a reference solve
+    found a design has no reference, and its gaps are NaN.
 
     Args:
         runs: The rows of `load_runs` or `load_results`. Only the first includes failed runs.
@@ -29,7 +28,8 @@ def score_runs(runs: pd.DataFrame) -> pd.DataFrame:
         these columns added.
 
         - `variant`: the method, with the parameters in which its runs differ.
-        - `reference`: the best objective that any run found on the instance.
+        - `reference`: the best objective that any run or reference solve found on the instance.
+        - `best_bound`: the tightest proven bound on the instance's optimum, if there is one.
         - `refuted`: the run's claim that a design disproves, if any: `proof`, `bound`,
           `infeasibility`, or `own claim` if the run's own design disproved it.
         - `proven`: whether the reference is proven optimal. A method that is refuted once proves
@@ -49,20 +49,31 @@ def score_runs(runs: pd.DataFrame) -> pd.DataFrame:
         ([0.0, 0.0], [True, True])
     """
     scored = runs.assign(
-        instance=_instance_labels(runs), variant=_variant_labels(runs), refuted=refuted_claims(runs)
+        instance=instance_labels(runs), variant=variant_labels(runs), refuted=refuted_claims(runs)
     )
     instance, sign = scored.instance.cat.codes.to_numpy(), objective_signs(scored)
+
+    def least_on_instance(values: np.ndarray) -> np.ndarray:
+        return np.asarray(pd.Series(values).groupby(instance).transform("min"))
+
     merit = pd.Series(scored.objective.to_numpy(float) * sign).replace(-np.inf, np.nan)
-    groups = merit.groupby(instance)
-    best, worst = groups.transform("max").to_numpy(), groups.transform("min").to_numpy()
-    discredited = scored.method.isin(scored.method[scored.refuted.notna()].unique())
-    proves = ((scored.status == "optimal") & ~discredited).to_numpy()
-    left_open = (
-        (claimed_bounds(scored) * sign - merit).where(proves).groupby(instance).transform("min")
-    )
-    tolerance = (
-        rounding_tolerance(scored, best * sign) + left_open.fillna(0).clip(lower=0).to_numpy()
-    )
+    best = best_merits(scored)
+    best = np.where(best == -np.inf, np.nan, best)
+    worst = np.fmin(least_on_instance(merit.to_numpy()), best)
+    rounding = rounding_tolerance(scored, best * sign)
+    trusted = ~scored.method.isin(scored.method[scored.refuted.notna()].unique()).to_numpy()
+    ceiling = np.where(trusted, claimed_bounds(scored) * sign, np.nan)
+    proves = (scored.status == "optimal").to_numpy() & trusted
+    with np.errstate(invalid="ignore"):  # an objective may be infinite
+        left_open = np.where(proves, ceiling - merit.to_numpy(), np.nan)
+        if "reference_status" in scored:  # a solve is trusted unless a run beats its bound
+            solved = scored.reference_bound.to_numpy(float) * sign
+            solved[best - solved > rounding] = np.nan
+            solve_proves = (scored.reference_status == "optimal").to_numpy() & ~np.isnan(solved)
+            solve_leaves = solved - scored.reference_objective.to_numpy(float) * sign
+            left_open = np.fmin(left_open, np.where(solve_proves, solve_leaves, np.nan))
+            ceiling, proves = np.fmin(ceiling, solved), proves | solve_proves
+    tolerance = rounding + np.nan_to_num(least_on_instance(left_open)).clip(min=0)
     scale = np.where(best == 0, 1.0, np.abs(best))
     worst_gap = np.where(sign > 0, scale, best - worst + scale)
     gap = np.where(merit.isna(), worst_gap, best - merit.to_numpy())
@@ -70,6 +81,7 @@ def score_runs(runs: pd.DataFrame) -> pd.DataFrame:
     gap = np.where(success, 0.0, gap)
     return scored.assign(
         reference=best * sign,
+        best_bound=least_on_instance(ceiling) * sign,
         proven=pd.Series(proves).groupby(instance).transform("any").to_numpy(),
         gap=gap,
         relative_gap=gap / scale,
@@ -85,63 +97,3 @@ def gap_column(scored: pd.DataFrame) -> str:
     Gaps in reliability can be averaged as they are, but lives and costs differ in scale.
     """
     return "gap" if scored.objective_name.isin(PROBABILITY_OBJECTIVES).all() else "relative_gap"
-
-
-def _group_runs(runs: pd.DataFrame, columns: list[str]) -> tuple[np.ndarray, pd.DataFrame]:
-    """Group the runs by these columns; return each run's group number and each group's first row.
-
-    The groups are numbered in order of appearance.
-    """
-    codes = np.zeros(len(runs), np.int64)
-    for column in columns:
-        column_codes, values = pd.factorize(runs[column])
-        codes = pd.factorize(codes * len(values) + column_codes)[0]
-    is_new = np.diff(np.maximum.accumulate(codes), prepend=-1) > 0
-    return codes, runs[[*dict.fromkeys([*columns, "instance"])]][is_new]
-
-
-def _categorical(codes: np.ndarray, labels: list[str]) -> pd.Categorical:
-    """Return the categorical of `labels[code]` for each code, with naturally sorted labels."""
-    named = pd.Categorical.from_codes(codes, categories=pd.Index(labels, dtype=str))
-    return named.reorder_categories(sorted(labels, key=_natural_sort_key))
-
-
-def _natural_sort_key(label: str) -> list[tuple[int, float, str]]:
-    """Return a sort key that compares numbers by value, so `weight=99` precedes `weight=100`."""
-    words = re.split(r"(\d+(?:\.\d+)?)", label)
-    return [(n % 2, float(word) if n % 2 else 0.0, word) for n, word in enumerate(words)]
-
-
-def _instance_labels(runs: pd.DataFrame) -> pd.Categorical:
-    """Return each run's instance label, with exactly one label for each distinct problem.
-
-    That holds even if a table was moved. Problems that share a label get a hash appended.
-    """
-    codes, firsts = _group_runs(runs, ["instance_id"])
-    labels = firsts.instance.astype(str)
-    suffix = " #" + firsts.instance_id.astype(str).str[:6]
-    return _categorical(
-        codes, labels.where(~labels.duplicated(keep=False), labels + suffix).tolist()
-    )
-
-
-def _variant_labels(runs: pd.DataFrame) -> pd.Categorical:
-    """Return each run's variant label, such as `ga(population=50)`.
-
-    It shows only the parameters, and the revision, in which the method's runs differ.
-    """
-    codes, firsts = _group_runs(runs, ["method", "params", "revision"])
-    rows = [
-        (str(row.method), json.loads(row.params) | {"revision": row.revision})
-        for row in firsts[["method", "params", "revision"]].itertuples()
-    ]
-    seen: dict[tuple[str, str], set[str]] = {}
-    keys = {(method, key) for method, params in rows for key in params}
-    for method, params in rows:
-        for key in (key for owner, key in keys if owner == method):
-            seen.setdefault((method, key), set()).add(repr(params.get(key, "unset")))
-    labels = []
-    for method, params in rows:
-        varied = [f"{k}={v}" for k, v in params.items() if len(seen[method, k]) > 1]
-        labels.append(f"{method}({', '.join(varied)})" if varied else method)
-    return _categorical(codes, labels)

@@ -39,6 +39,11 @@ def p_values_against_first(samples: list[SeedSample]) -> list[float]:
     return [float(p) if behind else 1.0 for p, (_, behind) in zip(corrected, tests, strict=True)]
 
 
+def two_sided_p_values(samples: list[SeedSample]) -> list[float]:
+    """Return, for each sample after the first, the Holm-corrected p-value that the two differ."""
+    return holm([_test_pair(samples[0], other)[0] for other in samples[1:]]).tolist()
+
+
 def _test_pair(best: SeedSample, other: SeedSample) -> tuple[float, bool]:
     """Return the two-sided p-value of a difference, and whether `other` tends to be worse.
 

@@ -1,30 +1,16 @@
 """Writing tables as LaTeX, Markdown or CSV, escaped so that a name is never read as markup."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from rap_exp.analysis.latex import LatexCell, tabulars
 from rap_exp.runtime.number_formats import format_statistic
 from rap_exp.runtime.output_files import csv_text
 
-_LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # at the start of a row, LaTeX would take it for an argument of \\
-    "*": "{*}",
-    '"': "''",
-    "±": r"$\pm$",
-    "†": r"$^\dagger$",
-}
-# The characters beyond ASCII that pdfLaTeX can typeset without any package.
-_LATIN = {chr(code) for code in range(0xC0, 0x17F)} - set("ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų") | set("°µ–—…")
+_FIGURE = re.compile(r"[-+]?[\d.,]*\d|none|never$|exact$|not run$|< \d|$")  # how a figure begins
 
 
 @dataclass(frozen=True)
@@ -51,48 +37,33 @@ def cell_text(value: Any) -> str:
     return format_statistic(value)
 
 
-def _text_rows(
-    frame: pd.DataFrame, escape: Callable[[str], str], bold: str
-) -> tuple[list[list[str]], list[bool]]:
-    """Return the header and the rows as escaped text, and whether each column is numeric.
+def _text_rows(frame: pd.DataFrame) -> tuple[list[list[LatexCell]], list[bool]]:
+    """Return the header and the rows as bold and plain text, and which columns hold figures."""
 
-    `bold` is a %-template that sets a figure in bold.
-    """
-
-    def as_text(value: Any) -> str:
+    def as_text(value: Any) -> LatexCell:
         if isinstance(value, TableCell) and value.bold:
-            return bold % escape(value.figure) + escape(value.rest)
-        return escape(cell_text(value))
+            return LatexCell(value.figure, value.rest)
+        return LatexCell("", cell_text(value))
 
     frame = frame.reset_index() if frame.index.name else frame
-    rows = [list(frame.columns), *frame.itertuples(index=False)]
-    numeric = [pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes]
-    return [[as_text(value) for value in row] for row in rows], numeric
+    rows = [list(map(as_text, row)) for row in (frame.columns, *frame.itertuples(index=False))]
+    is_figures = [
+        dtype.kind in "iuf"
+        or (n > 0 and all(len(t := "".join(row[n])) < 40 and _FIGURE.match(t) for row in rows[1:]))
+        for n, dtype in enumerate(frame.dtypes)
+    ]
+    return rows, is_figures
 
 
-def _escape_latex(text: str) -> str:
-    """Return the text escaped for LaTeX.
+def to_latex(frame: pd.DataFrame, label_columns: int = 1) -> str:
+    r"""Format a table as a LaTeX `tabular` for the booktabs package, to fit an A4 page.
 
-    pdfLaTeX stops at a letter that it has no font for. So that the table still compiles, it prints
-    such a letter's code, while XeLaTeX and LuaLaTeX print the letter.
-    """
-
-    def letter(char: str) -> str:
-        if char in _LATEX or " " <= char <= "~" or char in _LATIN:
-            return _LATEX.get(char, char)
-        code = f"[U+{ord(char):04X}]"
-        if not char.isprintable():
-            return f"{{{code}}}"
-        return rf"\ifdefined\Umathcode\symbol{{{ord(char)}}}\else{{{code}}}\fi{{}}"
-
-    return "".join(map(letter, text))
-
-
-def to_latex(frame: pd.DataFrame) -> str:
-    r"""Format a table as a LaTeX `tabular` for the booktabs package.
+    Long headings and labels are broken into lines. A table that is still too wide or too long is
+    written as several `tabular`s, one below the other.
 
     Args:
         frame: The table. Its index is included only if it has a name.
+        label_columns: How many of the first columns to repeat in each part of a wide table.
 
     Returns:
         The LaTeX source, with special characters escaped and numeric columns aligned right.
@@ -113,11 +84,7 @@ def to_latex(frame: pd.DataFrame) -> str:
         \bottomrule
         \end{tabular}
     """
-    rows, numeric = _text_rows(frame, _escape_latex, r"\textbf{%s}")
-    header, *body = (" & ".join(row) + r" \\" for row in rows)
-    begin = r"\begin{tabular}{" + "".join("r" if number else "l" for number in numeric) + "}"
-    lines = [begin, r"\toprule", header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
-    return "\n".join(lines) + "\n"
+    return tabulars(*_text_rows(frame), label_columns)
 
 
 def to_markdown(frame: pd.DataFrame) -> str:
@@ -141,8 +108,15 @@ def to_markdown(frame: pd.DataFrame) -> str:
         | ga | 6 |
         | tabu | 6 |
     """
-    (header, *body), numeric = _text_rows(frame, escape_markdown, "**%s**")
-    rule = ["---:" if number else "---" for number in numeric]
+    rows, is_figures = _text_rows(frame)
+    header, *body = (
+        [
+            f"**{escape_markdown(bold)}**" * bool(bold) + escape_markdown(plain)
+            for bold, plain in row
+        ]
+        for row in rows
+    )
+    rule = ["---:" if figures else "---" for figures in is_figures]
     return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))
 
 

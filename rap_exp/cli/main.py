@@ -43,6 +43,7 @@ app.command(**_HYDRA_COMMAND_SETTINGS)(research.run)
 app.command(**_HYDRA_COMMAND_SETTINGS)(research.tune)
 for command in (
     research.status,
+    research.references,
     research.sync,
     research.report,
     research.dashboard,

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -46,6 +47,19 @@ def instance_labels(runs: pd.DataFrame) -> pd.Categorical:
     )
 
 
+def flat_parameters(params: str) -> dict[str, Any]:
+    """Parse a run's `params`, and lift out the entries of any mapping among them.
+
+    An entry keeps its own name, such as `t0`, unless that is taken; then it is `parameters.t0`.
+    """
+    parsed = json.loads(params)
+    flat = {name: value for name, value in parsed.items() if not isinstance(value, dict)}
+    for name in (name for name, value in parsed.items() if isinstance(value, dict)):
+        for key, value in parsed[name].items():
+            flat[f"{name}.{key}" if key in flat or key == "revision" else key] = value
+    return flat
+
+
 def variant_labels(runs: pd.DataFrame) -> pd.Categorical:
     """Return each run's variant label, such as `ga(population=50)`.
 
@@ -53,7 +67,7 @@ def variant_labels(runs: pd.DataFrame) -> pd.Categorical:
     """
     codes, firsts = _group_runs(runs, ["method", "params", "revision"])
     rows = [
-        (str(row.method), json.loads(row.params) | {"revision": row.revision})
+        (str(row.method), flat_parameters(row.params) | {"revision": row.revision})
         for row in firsts[["method", "params", "revision"]].itertuples()
     ]
     seen: dict[tuple[str, str], set[str]] = {}

@@ -15,7 +15,7 @@ from rap_exp.errors import InputError
 from rap_exp.results.dataset import Dataset
 from rap_exp.results.disk import with_retries
 from rap_exp.results.records import read_records
-from rap_exp.results.refutations import WITHDRAWN_MARKER
+from rap_exp.results.refutations import WITHDRAWN_MARKER, claimed_bounds, objective_signs
 from rap_exp.results.schema import SCHEMAS
 
 Folder = str | os.PathLike[str]
@@ -77,7 +77,9 @@ def load_results(folder: Folder, run_ids: Sequence[str] | None = None) -> pd.Dat
     Returns:
         A row for each finished run, in no particular order. docs/results.md describes the columns,
         of which `budget`, `options`, `params`, `design`, `usage` and `details` hold JSON. Failed
-        runs are left out; `load_runs` includes them.
+        runs are left out; `load_runs` includes them. If the sweep has reference solves, the
+        columns `reference_status`, `reference_objective` and `reference_bound` give their outcome
+        on each run's instance.
 
     Raises:
         InputError: If the folder is missing, is a parent of sweep folders, or was written in a
@@ -92,7 +94,43 @@ def load_results(folder: Folder, run_ids: Sequence[str] | None = None) -> pd.Dat
         >>> results[results.method == "dp"].status.tolist()
         ['optimal', 'optimal']
     """
-    return _to_frame(Dataset(sweep_folder(folder), "results").read(where=_run_filter(run_ids)))
+    path = sweep_folder(folder)
+    results = _to_frame(Dataset(path, "results").read(where=_run_filter(run_ids)))
+    return _with_references(results, path)
+
+
+def load_references(folder: Folder) -> pd.DataFrame:
+    """Return a sweep's reference solves, with the columns of `load_results`."""
+    return _to_frame(Dataset(sweep_folder(folder), "references").read())
+
+
+def _with_references(runs: pd.DataFrame, folder: Path) -> pd.DataFrame:
+    """Add to each run the outcome of its instance's reference solves, if the sweep has any.
+
+    An instance that was solved with several time limits gets the best design and the best bound.
+    """
+    columns = ["instance_id", "minimised", "status", "objective", "bound"]
+    solves = Dataset(folder, "references").read(columns).to_pandas()
+    if solves.empty:
+        return runs
+    sign = objective_signs(solves)
+    solves = solves.assign(
+        proven=solves.status.isin(["optimal", "infeasible"]),
+        merit=solves.objective * sign,
+        ceiling=claimed_bounds(solves) * sign,
+        sign=sign,
+    )
+    by_instance = solves.sort_values(["proven", "merit"], na_position="first").groupby(
+        "instance_id"
+    )
+    best = by_instance.tail(1).set_index("instance_id")
+    best["bound"] = by_instance.ceiling.min() * best.sign
+    best["status"] = best.status.astype("category")
+    codes, instance_ids = pd.factorize(runs.instance_id)
+    best = best.reindex(list(instance_ids))
+    return runs.assign(
+        **{f"reference_{name}": best[name].array.take(codes) for name in columns[2:]}
+    )
 
 
 def load_failures(folder: Folder) -> pd.DataFrame:
@@ -124,7 +162,8 @@ def load_runs(folder: Folder) -> pd.DataFrame:
         A row for each run, with `problem`, `instance`, `instance_id`, `method`, `params`,
         `objective_name`, `status`, `run_id`, `revision`, `seed`, `minimised`, `objective`, `bound`,
         `evaluations` and `seconds` as in `load_results`. A failed run has the status `failed`. The
-        column `withdrawn` marks a run whose own design disproved a claim that its method made.
+        column `withdrawn` marks a run whose own design disproved a claim that its method made. The
+        `reference_...` columns are as in `load_results`.
 
     Raises:
         InputError: If the folder is missing, is a parent of sweep folders, or was written in a
@@ -151,7 +190,7 @@ def load_runs(folder: Folder) -> pd.DataFrame:
         failures = failures.append_column("withdrawn", pa.repeat(False, len(failures)))
         failures = failures.cast(pa.schema(map(table.schema.field, failures.schema.names)))
         table = pa.concat_tables([table, failures], promote_options="default")
-    return _to_frame(table)
+    return _with_references(_to_frame(table), path)
 
 
 def load_traces(folder: Folder, run_ids: Sequence[str] | None = None) -> pd.DataFrame:
@@ -194,7 +233,7 @@ def load_fronts(
 
     Args:
         folder: The sweep's folder, such as `runs/demo`.
-        run_ids: The runs to load; by default all.
+        run_ids: The runs to load; by default all. A reference solve is loaded only by its id.
         designs: Whether to include the column `design`, which holds each point's design as JSON.
 
     Returns:
@@ -218,7 +257,10 @@ def load_fronts(
     """
     path = sweep_folder(folder)
     point_columns = ["reliability", "log_reliability", *["design"] * designs]
-    finished = Dataset(path, "results").read(["run_id"], where=_run_filter(run_ids), repeats=True)
+    finished = pa.concat_tables(
+        Dataset(path, name).read(["run_id"], where=_run_filter(run_ids), repeats=True)
+        for name in (["results"] if run_ids is None else ["results", "references"])
+    )
     table = Dataset(path, "fronts").read(
         ["run_id", "front", "resources", "usage", "scaled", *point_columns],
         where=pc.field("run_id").isin(finished["run_id"].combine_chunks()),

@@ -1,11 +1,14 @@
 """What produced a sweep: its config, the package versions, the commit and the host."""
 
+import inspect
 import json
 import logging
 import platform
 import socket
 import subprocess
+import sys
 from collections import defaultdict
+from contextlib import suppress
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
@@ -26,6 +29,11 @@ _PACKAGES = (
     "pyarrow",
     "pandas",
     "mlflow",
+    "moocore",
+    "oxidd",
+    "pydoe",
+    "statsmodels",
+    "pymoo",  # optional
 )
 
 
@@ -39,10 +47,27 @@ def record_provenance(folder: Path, **facts: Any) -> None:
         "platform": platform.platform(),
         "commit": _commit(),
         "versions": {"rap-exp": build(), "python": platform.python_version()}
-        | {name: metadata.version(name) for name in _PACKAGES},
+        | _package_versions(facts.get("methods", [])),
         **facts,
     }
     add_record(folder / "provenance", record)
+
+
+def _package_versions(methods: list[dict[str, Any]]) -> dict[str, str]:
+    """Return the versions of our packages, and of those that the users' own methods import."""
+    versions = {}
+    for method in (method for method in methods if not method["target"].startswith("rap_exp.")):
+        module = sys.modules.get(method["target"].rpartition(".")[0])
+        for value in [module, *vars(module).values()] if module else ():
+            home = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", "")
+            package = str(home).partition(".")[0]
+            version = getattr(sys.modules.get(package), "__version__", None)
+            if version and package not in ("rap_exp", *sys.stdlib_module_names):
+                versions[package] = str(version)
+    for name in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+    return versions
 
 
 def edited_methods(records: list[dict[str, Any]]) -> list[str]:

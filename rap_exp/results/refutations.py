@@ -39,15 +39,23 @@ def claimed_bounds(runs: pd.DataFrame) -> np.ndarray:
     return np.where(np.isnan(bound), proved, bound)
 
 
+def best_merits(runs: pd.DataFrame) -> np.ndarray:
+    """Return, for each run, the best merit of any run or reference solve on its instance."""
+    sign = objective_signs(runs)
+    merit = runs.objective.to_numpy(float) * sign
+    if "reference_objective" in runs:
+        merit = np.fmax(merit, runs.reference_objective.to_numpy(float) * sign)
+    by_instance = pd.Series(merit).groupby(pd.factorize(runs.instance_id)[0])
+    return np.asarray(by_instance.transform("max"))
+
+
 def refuted_claims(runs: pd.DataFrame) -> pd.Categorical:
     """Return, for each run, which of its `CLAIMS` is disproved, or null if none is.
 
-    A claim is disproved by a design of any run on the same instance. "own claim" means that the
-    harness withdrew a claim which the run's own design disproved.
+    A claim is disproved by a design of any run or reference solve on the same instance. "own claim"
+    means that the harness withdrew a claim which the run's own design disproved.
     """
-    sign = objective_signs(runs)
-    merit = pd.Series(runs.objective.to_numpy(float) * sign)
-    best = merit.groupby(pd.factorize(runs.instance_id)[0]).transform("max").to_numpy()
+    sign, best = objective_signs(runs), best_merits(runs)
     with np.errstate(invalid="ignore"):  # an objective may be infinite
         beaten = best - claimed_bounds(runs) * sign > rounding_tolerance(runs, best * sign)
     optimal, infeasible = (

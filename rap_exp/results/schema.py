@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-FORMAT_VERSION = 2  # 2 added `fronts`, and changed no other dataset
+FORMAT_VERSION = 3  # 2 added `fronts` and 3 added `references`; neither changed another dataset
 VERSION_KEY = b"rap_exp.format_version"
 
 _RUN = [
@@ -63,6 +63,7 @@ _FIELDS = {
         *_WHERE_AND_WHEN,
     ],
 }
+_FIELDS["references"] = _FIELDS["results"]  # its `status` may also be "failed"
 SCHEMAS = {
     name: pa.schema(fields, metadata={VERSION_KEY: str(FORMAT_VERSION)})
     for name, fields in _FIELDS.items()

@@ -25,7 +25,7 @@ class Store:
         self.flush_seconds = flush_seconds
         # The datasets are written in this order. A result marks a run as done, so it must follow
         # the run's trace and front.
-        names = ("planned", "traces", "fronts", "results", "failures")
+        names = ("planned", "traces", "fronts", "results", "references", "failures")
         self.datasets = {name: Dataset(folder, name) for name in names}
         self._buffers: dict[str, list[dict[str, Any]]] = {name: [] for name in self.datasets}
         self._damaged = folder / "damaged"
@@ -34,7 +34,8 @@ class Store:
     def recover(self) -> tuple[set[str], set[str]]:
         """Repair what a crash, a merge or a bad disk left; return the planned and done run ids.
 
-        A run whose trace or front was lost in a damaged file does not count as done.
+        A run whose trace or front was lost in a damaged file does not count as done. The done ids
+        include those of the reference solves that did not fail.
         """
         ids = {name: dataset.tidy() for name, dataset in self.datasets.items()}
         done = ids["results"]
@@ -49,7 +50,9 @@ class Store:
                 ["run_id", "objective_name", "design"], where=has_front
             )
             lost = set(front_runs["run_id"].to_pylist()) - set(ids["fronts"].to_pylist())
-        return set(ids["planned"].to_pylist()), set(done.to_pylist()) - lost
+        solves = self.datasets["references"].read(["run_id", "status"]).to_pylist()
+        solved = {solve["run_id"] for solve in solves if solve["status"] != "failed"}
+        return set(ids["planned"].to_pylist()), set(done.to_pylist()) - lost | solved
 
     def plan(self, rows: Iterable[dict[str, Any]]) -> None:
         """Write rows to the dataset `planned`.

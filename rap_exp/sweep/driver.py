@@ -1,5 +1,6 @@
 """The driver: the one process that dispatches runs and stores their rows."""
 
+import json
 import signal
 import threading
 import time
@@ -35,6 +36,7 @@ class RunCounts:
         failed: The runs that have failed since the start.
         seconds_left: An estimate of the remaining time.
         tasks: The state of Slurm's tasks in words; empty under other engines.
+        references_left: The reference solves that have not ended. No other count includes them.
     """
 
     stored_before: int
@@ -43,6 +45,7 @@ class RunCounts:
     failed: int = 0
     seconds_left: float = 0.0
     tasks: str = ""
+    references_left: int = 0
 
 
 class Interrupted(Exception):
@@ -133,8 +136,12 @@ class Driver:
                 pending_methods = {run.variant.columns["method"] for run in pending}
                 methods = [method for method in methods if method["name"] in pending_methods]
                 facts = self._provenance | {"skipped": skipped, "methods": methods}
+                facts["problem_defaults"] = plan.problem_defaults
                 record_provenance(self.settings.folder, **facts)
         self._store.plan(run.row() for run in plan.runs.values() if run.run_id not in planned)
+        solves = [run for run in plan.references.values() if self.settings.owns(run.run_id)]
+        pending += [solve for solve in solves if solve.run_id not in done]
+        tally.references_left = len(pending) - tally.to_do
         del planned, done
         if pending and isinstance(self.settings.engine, SlurmSettings):
             self._run_on_slurm(self.settings.engine, pending, tally)
@@ -200,10 +207,16 @@ class Driver:
     def _record(self, run: Run, report: RunReport, attempts: int, tally: RunCounts) -> None:
         """Add a finished run's rows to the store, and count it as done or failed."""
         row: dict[str, Any] = run.row() | report.columns | {"finished": datetime.now(UTC)}
-        if report.kind == "result":
+        if front := row.pop("front", None):
+            self._store.add("fronts", {"run_id": run.run_id} | front)
+        if run.variant.is_reference:
+            if report.kind != "result":
+                row |= {"status": "failed", "details": json.dumps({"error": row["error"]})}
+                self.tell(f"The reference solve of {row['instance']} failed: {row['error']}")
+            self._store.add("references", row)
+            tally.references_left -= 1
+        elif report.kind == "result":
             self._store.add("traces", {"run_id": run.run_id} | row.pop("trace"))
-            if front := row.pop("front", None):
-                self._store.add("fronts", {"run_id": run.run_id} | front)
             self._store.add("results", row)
             tally.done += 1
         else:

@@ -90,6 +90,7 @@ class Variant:
         effort: The limits on each run; empty if they do not apply to the method.
         target: The import path of the method's class.
         option: The option of the config group `method` that the variant started from.
+        is_reference: Whether its runs are reference solves (see `references.py`).
     """
 
     method: Method
@@ -99,6 +100,7 @@ class Variant:
     effort: Effort
     target: str
     option: ConfigOption
+    is_reference: bool = False
 
     @classmethod
     def of(cls, config: Config, option: ConfigOption, effort: Effort | None = None) -> "Variant":
@@ -152,11 +154,23 @@ class Plan:
         runs: The runs by id, so that none is planned twice.
         skipped: How often a method refused an instance, by (problem, method, reason).
         read: Lines that tell the user how their parts tables were read.
+        references: The reference solves by id. They are not among `runs`.
+        problem_defaults: The numbers in each problem's file, which the instances' labels omit.
     """
 
     runs: dict[str, Run] = field(default_factory=dict)
     skipped: Counter[tuple[str, str, str]] = field(default_factory=Counter)
     read: list[str] = field(default_factory=list)
+    references: dict[str, Run] = field(default_factory=dict)
+    problem_defaults: dict[str, dict[str, float]] = field(default_factory=dict)
+
+    @classmethod
+    def of_runs(cls, runs: Iterable[Run]) -> "Plan":
+        """Return the plan of some runs, which may include reference solves."""
+        plan = cls()
+        for run in runs:
+            (plan.references if run.variant.is_reference else plan.runs)[run.run_id] = run
+        return plan
 
     def add(self, instance: Instance, variant: Variant, seeds: Iterable[int]) -> None:
         """Add a run for each seed, or count the pair as skipped if the method refuses it.
@@ -197,6 +211,10 @@ def make_plan(subgrids: Iterable[Subgrid], exclude: list[Config]) -> Plan:
     for subgrid in subgrids:
         seeds = [int(SEED.validate(seed, "seed")) for seed in subgrid.seeds]
         efforts = list(map(_parse_effort, subgrid.efforts))
+        in_file = subgrid.problem.config
+        plan.problem_defaults[str(in_file.get("name") or subgrid.problem.name)] = {
+            key: value for key, value in in_file.items() if type(value) in (int, float)
+        }
         variants = [
             (config, Variant.of(config, subgrid.method, effort))
             for config, effort in product(subgrid.methods, efforts)

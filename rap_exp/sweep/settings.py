@@ -115,6 +115,13 @@ class NoTracking(StrictModel):
     kind: Literal["none"]
 
 
+class ReferenceSettings(StrictModel):
+    """The settings of the reference solves. A user's own root config may lack them."""
+
+    enabled: bool = True
+    time_limit: float = Field(10, gt=0)
+
+
 class SweepSettings(StrictModel):
     """The settings of a whole sweep. conf/config.yaml has their defaults, and explains them."""
 
@@ -127,6 +134,7 @@ class SweepSettings(StrictModel):
     flush_seconds: float = Field(gt=0)
     engine: Annotated[RaySettings | InlineSettings | SlurmSettings, Field(discriminator="kind")]
     tracking: Annotated[MlflowSettings | NoTracking, Field(discriminator="kind")]
+    reference: ReferenceSettings = ReferenceSettings()
 
     @field_validator("name")
     @classmethod

@@ -12,7 +12,7 @@ def edge_advice(record: dict[str, Any]) -> list[str]:
 
     `record` is the content of `tuning.json`. Both the given range and the last round's count.
     """
-    fitted = [round_record for round_record in record["rounds"] if round_record["best"]]
+    fitted = [done for done in record["rounds"] if done["best"] and not done.get("screening")]
     advice = []
     for given, last in zip(*(fitted[n]["factors"] if fitted else [] for n in (0, -1)), strict=True):
         factor, value = Factor(**given), record["best"][given["name"]]

@@ -1,15 +1,15 @@
-"""The parameters being tuned, and the designs of experiments over them."""
+"""The parameters being tuned, and the classical designs of experiments over them."""
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from rap_exp.errors import InputError
 
-MAX_FACTORS = 8
-Point = dict[str, float]
+MAX_FACTORS = 8  # in one response surface
+Point = dict[str, Any]
 DesignName = Literal["ccd", "box_behnken"]
 
 
@@ -61,6 +61,29 @@ class Factor:
             low = min(max(value - 1, self.low), self.high - 2)
             high = low + 2
         return replace(self, low=low, high=high)
+
+
+@dataclass(frozen=True)
+class CategoricalFactor:
+    """A parameter to tune that takes one of some choices. Its coded level is the choice's index."""
+
+    name: str
+    choices: tuple[Any, ...]
+
+    def __post_init__(self) -> None:
+        if len(set(map(repr, self.choices))) < max(len(self.choices), 2):
+            raise InputError(f"The factor {self.name} needs two or more choices, none repeated.")
+
+    def coded(self, value: Any) -> float:
+        """Return the index of a choice."""
+        return list(map(repr, self.choices)).index(repr(value))
+
+    def value(self, coded: float) -> Any:
+        """Return the choice at an index."""
+        return self.choices[round(coded)]
+
+
+AnyFactor = Factor | CategoricalFactor
 
 
 def design_points(factors: list[Factor], design: DesignName) -> list[Point]:

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from rap_exp.tuning.factors import DesignName, Factor, Point, design_points
+from rap_exp.tuning.factors import AnyFactor, CategoricalFactor, DesignName, Point
+from rap_exp.tuning.schedule import Schedule
 from rap_exp.tuning.surface import Surface, fit_surface
 
 SIGNIFICANCE_LEVEL = 0.05
+_SCREENING_LEVEL = 0.1  # to drop a factor that matters costs more than to keep one that does not
 FIRST_FRESH_SEED = 1_000_000
 # A function that runs points on seeds, and returns the losses by point and seed.
 Measure = Callable[[list[Point], Sequence[int]], np.ndarray]
@@ -24,6 +26,7 @@ class TuningRound(NamedTuple):
     surface: Surface
     best: Point | None  # None if the surface explains nothing
     overruled: bool  # the surface fitted badly, and a design point beat its optimum
+    kept: list[str] | None = None  # of a screening round, the factors that go on to be tuned
 
 
 class Confirmation(NamedTuple):
@@ -58,7 +61,9 @@ class TuningResult:
     def verdict(self) -> str:
         """A sentence that says whether tuning improved on the defaults."""
         if self.confirmation is None:
-            p = self.rounds[0].surface.p("surface")
+            p = self.rounds[-1].surface.p("surface")
+            if self.rounds[-1].kept is not None:
+                return "Screening found no factor that matters, so the defaults stand."
             return f"The surface explains nothing (p = {p:.2g}), so the defaults stand."
         default, tuned, low, high = self.confirmation
         figures = (
@@ -71,7 +76,7 @@ class TuningResult:
 
 
 def tune(
-    factors: list[Factor],
+    factors: Sequence[AnyFactor],
     measure: Measure,
     measure_held_out: Measure,
     *,
@@ -80,6 +85,9 @@ def tune(
     rounds: int,
     confirmation_seeds: int,
     log_response: bool,
+    screen_above: int = 5,
+    budget: int | None = None,
+    seed: int = 0,
 ) -> TuningResult:
     """Find the point of least loss by response surfaces, and compare it with the defaults.
 
@@ -87,21 +95,47 @@ def tune(
         factors: The parameters to tune.
         measure: Gives the losses on the training instances.
         measure_held_out: Gives the losses for the confirmation. The point {} means the defaults.
-        design: The design of experiments of each round.
-        replicates: The seeds at each point, which are new in each round.
-        rounds: The most rounds. Each halves the ranges around the best point so far.
         confirmation_seeds: The number of fresh seeds for the confirmation.
         log_response: Whether to fit the logarithm of the loss.
+        design, replicates, rounds, screen_above, budget, seed: The fields of a `Schedule`.
     """
+    schedule = Schedule(design, replicates, rounds, screen_above, budget, seed)
     completed: list[TuningRound] = []
-    best, ranges = None, factors
-    for number in range(rounds):
-        seeds = range(number * replicates, (number + 1) * replicates)
-        completed.append(_run_round(ranges, design, measure, seeds, log_response))
+    best: Point | None = None
+    held: Point = {}  # the values of factors that are settled
+    next_seed = schedule.first_seed
+
+    def run(points: list[Point], replicates: int, ranges: Sequence[AnyFactor]) -> TuningRound:
+        nonlocal next_seed
+        seeds = range(next_seed, next_seed := next_seed + replicates)
+        screening = len(ranges) > screen_above
+
+        def measure_with_held(points: list[Point]) -> np.ndarray:
+            return measure([held | point for point in points], seeds)
+
+        return _run_round(ranges, points, measure_with_held, log_response, screening)
+
+    if len(factors) > screen_above:
+        screened = run(*schedule.screening_design(factors), factors)
+        factors, held = _screen(screened.surface, screen_above)
+        completed.append(screened._replace(kept=[factor.name for factor in factors]))
+        schedule = schedule.after_spending(screened.losses.size)
+    schedule, ranges = schedule.affordable(factors), list(factors)
+    for number in range(schedule.rounds):
+        if not ranges:
+            break
+        completed.append(run(*schedule.round_design(ranges), ranges))
         if (round_best := completed[-1].best) is None:
             break
-        best = round_best
-        ranges = [factor.around(round_best[factor.name], 0.5 ** (number + 1)) for factor in factors]
+        best, surface = held | round_best, completed[-1].surface
+        narrowed = [
+            factor.around(best[factor.name], 0.5 ** (number + 1))
+            if not isinstance(factor, CategoricalFactor)
+            else _better_half(surface, factor.name, round_best)
+            for factor in factors
+        ]
+        ranges = [factor for factor in narrowed if factor is not None]
+        held = {name: best[name] for name in best.keys() - {factor.name for factor in ranges}}
     if best is None:
         return TuningResult(completed, None, None)
     fresh = range(FIRST_FRESH_SEED, FIRST_FRESH_SEED + confirmation_seeds)
@@ -120,22 +154,48 @@ def confirm(default: np.ndarray, tuned: np.ndarray) -> Confirmation:
     )
 
 
+def _screen(surface: Surface, most: int) -> tuple[list[AnyFactor], Point]:
+    """Return the strongest factors of a screening, and the best values of others that matter.
+
+    A factor that does not matter is in neither, and so keeps its default.
+    """
+    p_values = surface.factor_p_values()
+    mattering = sorted((n for n, p in p_values.items() if p < _SCREENING_LEVEL), key=p_values.get)  # type: ignore[arg-type]
+    best = surface.best_point()
+    kept = [factor for factor in surface.factors if factor.name in mattering[:most]]
+    return kept, {name: best[name] for name in mattering[most:]}
+
+
+def _better_half(surface: Surface, name: str, best: Point) -> CategoricalFactor | None:
+    """Return a categorical factor with the better half of its choices, or None if one is left."""
+    factor = next((factor for factor in surface.factors if factor.name == name), None)
+    if not isinstance(factor, CategoricalFactor) or len(factor.choices) < 3:
+        return None
+    ranked = sorted(
+        factor.choices, key=lambda c: (c != best[name], surface.predict_at(best | {name: c}))
+    )
+    return CategoricalFactor(name, tuple(ranked[: (len(ranked) + 1) // 2]))
+
+
 def _run_round(
-    factors: list[Factor], design: DesignName, measure: Measure, seeds: range, log_response: bool
+    factors: Sequence[AnyFactor],
+    points: list[Point],
+    measure: Callable[[list[Point]], np.ndarray],
+    log_response: bool,
+    screening: bool,
 ) -> TuningRound:
     """Measure one design, fit a surface to it, and return the round with its best point."""
-    points = design_points(factors, design)
-    losses = measure(points, seeds)
+    losses = measure(points)
     responses = losses
     if log_response:  # gaps span orders of magnitude, and some are 0
         positive = losses[losses > 0]
         responses = np.log10(losses + (positive.min() / 2 if len(positive) else 1))
-    surface = fit_surface(factors, points, responses)
-    if surface.p("surface") >= SIGNIFICANCE_LEVEL:
+    surface = fit_surface(factors, points, responses, interactions=not screening)
+    if screening or surface.p("surface") >= SIGNIFICANCE_LEVEL:
         return TuningRound(points, losses, surface, None, False)
     best, means = surface.best_point(), losses.mean(axis=1)
     misfit = surface.p("lack of fit") < SIGNIFICANCE_LEVEL
-    overruled = misfit and bool(means.min() < measure([best], seeds).mean())
+    overruled = misfit and bool(means.min() < measure([best]).mean())
     return TuningRound(
         points, losses, surface, points[means.argmin()] if overruled else best, overruled
     )

@@ -10,9 +10,11 @@ import yaml
 
 from rap_exp.results.disk import write_atomically
 from rap_exp.results.schema import FORMAT_VERSION
-from rap_exp.runtime.phrases import count
+from rap_exp.runtime.phrases import count, joined
 from rap_exp.tuning.study import Study
 from rap_exp.tuning.tuner import TuningResult, TuningRound
+
+_MAX_RESIDUALS = 2000  # of one round, that are stored for its plots
 
 
 def record_tuning(folder: Path, study: Study, tuning: TuningResult) -> dict[str, Any]:
@@ -41,7 +43,7 @@ def record_tuning(folder: Path, study: Study, tuning: TuningResult) -> dict[str,
         "verdict": tuning.verdict,
         "scope": scope,
         "best": tuning.best,
-        "defaults": {f.name: getattr(study.base.method, f.name) for f in study.factors},
+        "defaults": {f.name: study.default(f.name) for f in study.factors},
         "confirmation": tuning.confirmation and tuning.confirmation._asdict(),
         "response": "log10 of the mean gap" if study.settings.log_response else "mean gap",
         "rounds": [_round_record(tuning_round) for tuning_round in tuning.rounds],
@@ -62,24 +64,38 @@ def record_tuning(folder: Path, study: Study, tuning: TuningResult) -> dict[str,
 
 def _round_record(tuning_round: TuningRound) -> dict[str, Any]:
     """Return one round's part of tuning.json, with a summary in words."""
-    surface = tuning_round.surface
-    nature, inside = surface.stationary_point()
+    surface, best = tuning_round.surface, tuning_round.best
+    quadratic = surface.at_choices(best or surface.best_point())
+    nature, inside = quadratic.stationary_point()
     summary = f"The surface explains {surface.r_squared:.0%} of the variation"
-    summary += f" (p = {surface.p('surface'):.2g}; lack of fit p = {surface.p('lack of fit'):.2g})."
-    if tuning_round.best is not None:
+    lack_of_fit = f"; lack of fit p = {surface.p('lack of fit'):.2g}"
+    summary += (
+        f" (p = {surface.p('surface'):.2g}{lack_of_fit * (tuning_round.losses.shape[1] > 1)})."
+    )
+    if tuning_round.kept is not None:
+        dropped = [f.name for f in surface.factors if f.name not in tuning_round.kept]
+        summary += f" {joined(tuning_round.kept) or 'No factor'} will be tuned"
+        summary += f", and {joined(dropped)} will not."
+    if best is not None and quadratic.factors:
         place = "" if nature == "ridge" else f", {'inside' if inside else 'outside'} the ranges"
         summary += f" Its stationary point is a {nature}{place}."
     if tuning_round.overruled:
         summary += " It fits badly and a design point beat its optimum, so that point was taken."
+    stride = len(surface.fitted) // _MAX_RESIDUALS + 1
     return {
         "summary": summary,
-        "factors": [dataclasses.asdict(factor) for factor in surface.factors],
+        "screening": tuning_round.kept is not None,
+        # The numeric factors, with the quadratic in them at the best choices of the others.
+        "factors": [dataclasses.asdict(factor) for factor in quadratic.factors],
         "points": tuning_round.points,
         "mean_losses": tuning_round.losses.mean(axis=1).tolist(),
-        "best": tuning_round.best,
-        "constant": surface.constant,
-        "slope": surface.slope.tolist(),
-        "curvature": surface.curvature.tolist(),
+        "best": best,
+        "constant": quadratic.constant,
+        "slope": quadratic.slope.tolist(),
+        "curvature": quadratic.curvature.tolist(),
         "stationary_point": nature,
+        "coefficients": surface.coefficients_by_name(),
+        "fitted": surface.fitted[::stride].tolist(),
+        "residuals": surface.residuals[::stride].tolist(),
         "anova": json.loads(surface.anova.to_json(orient="records", double_precision=15)),
     }

@@ -6,6 +6,14 @@ from typing import Annotated
 from typer import Argument, Context, Exit, Option
 
 Sweep = Annotated[Path, Argument(help="A sweep's folder, such as runs/demo.")]
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="A setting of the sweep, such as engine=inline or reference.time_limit=60.",
+    ),
+]
 
 
 def run(context: Context) -> None:
@@ -24,11 +32,21 @@ def tune(context: Context) -> None:
 
 def status(
     sweep: Annotated[Path, Argument(help="A sweep's folder, or a folder of them.")] = Path("runs"),
+    tracebacks: Annotated[
+        bool, Option("--tracebacks", help="Also print the traceback of each distinct failure.")
+    ] = False,
 ) -> None:
     """Show a sweep's done, failed and missing runs."""
     from rap_exp.cli.research.status import show_status
 
-    raise Exit(max(map(show_status, _sweep_folders(sweep))))
+    raise Exit(max(show_status(folder, tracebacks) for folder in _sweep_folders(sweep)))
+
+
+def references(sweep: Sweep, overrides: Settings = None) -> None:
+    """Solve a stored sweep's instances exactly, for true gaps."""
+    from rap_exp.cli.research.references import references_command
+
+    raise Exit(references_command(sweep, overrides or []))
 
 
 def sync(
@@ -52,9 +70,26 @@ def sync(
 
 
 def report(
-    sweep: Sweep,
+    sweeps: Annotated[
+        list[Path], Argument(help="A sweep's folder, such as runs/demo, or several to compare.")
+    ],
     output: Annotated[
-        Path | None, Option("--output", "-o", help="By default report.html in the sweep's folder.")
+        Path | None,
+        Option(
+            "--output", "-o", help="The file to write. [default: report.html in the first sweep]"
+        ),
+    ] = None,
+    focus: Annotated[
+        str | None,
+        Option(
+            metavar="METHOD",
+            help="The method that the headline and the tests are about. [default: your own "
+            "method, if there is exactly one]",
+        ),
+    ] = None,
+    label: Annotated[
+        list[str] | None,
+        Option(metavar="METHOD=NAME", help="A method's name in figures and tables, as in ga=GA."),
     ] = None,
     tables: Annotated[
         Path | None,
@@ -77,8 +112,9 @@ def report(
     from rap_exp.cli.research.reporting import report_command
     from rap_exp.views.sweep.sweep_analysis import FigureSettings
 
-    focus = FigureSettings.parse(target, at_evaluations, at_seconds)
-    report_command(sweep, output or sweep / "report.html", tables, figures, focus)
+    settings = FigureSettings.parse(target, at_evaluations, at_seconds)
+    output = output or sweeps[0] / "report.html"
+    report_command(sweeps, output, tables, figures, settings, focus, label or [])
 
 
 def dashboard(
@@ -99,14 +135,7 @@ def reproduce(
     full: Annotated[
         bool, Option("--full", help="Leave nothing out. This takes much longer.")
     ] = False,
-    overrides: Annotated[
-        list[str] | None,
-        Option(
-            "--set",
-            metavar="KEY=VALUE",
-            help="A setting of the sweep, such as runs_dir=DIR or engine=inline.",
-        ),
-    ] = None,
+    overrides: Settings = None,
 ) -> None:
     """Set the papers' results beside ours and the proven optima."""
     from rap_exp.cli.research.reproduction import reproduce_command

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from hydra._internal.utils import get_args_parser
 from omegaconf import OmegaConf
+from pydantic_core import to_jsonable_python
 from typer import Exit
 
 from rap_exp.errors import InputError
+from rap_exp.methods.harness.registry import method_class
 from rap_exp.runtime.installation import CONF
-from rap_exp.sweep.composer import Composer, hydra_errors
+from rap_exp.sweep.composer import Composer, Config, hydra_errors
 from rap_exp.sweep.sweeper import Sweeper
 
 
@@ -52,7 +54,9 @@ def parse_hydra_arguments(arguments: list[str]) -> HydraArguments:
 def _show_config(sweeper: Sweeper, package: str | None, resolve: bool) -> None:
     """Print the job's config as YAML, or only its node `package`, as `--cfg job` does."""
     with hydra_errors():
-        config = OmegaConf.create(sweeper.resolved_config() | {"hydra": sweeper.config["hydra"]})
+        job = sweeper.resolved_config()
+        job["method"] = _with_defaults(job["method"])
+        config = OmegaConf.create(job | {"hydra": sweeper.config["hydra"]})
         if resolve:
             OmegaConf.resolve(config)
         del config["hydra"]
@@ -60,6 +64,20 @@ def _show_config(sweeper: Sweeper, package: str | None, resolve: bool) -> None:
         if node is None:
             raise InputError(f"The config has no {package!r}.")
         print(OmegaConf.to_yaml(node) if OmegaConf.is_config(node) else node, end="")
+
+
+def _with_defaults(method: Config) -> Config:
+    """Add to a method's config the parameters that it leaves to the class, as a plug-in's does."""
+    if not method.get("_target_"):
+        return method
+    return method | {
+        name: to_jsonable_python(
+            "???" if field.is_required() else field.get_default(call_default_factory=True),
+            fallback=str,
+        )
+        for name, field in method_class(method["_target_"]).model_fields.items()
+        if name not in method
+    }
 
 
 def _never_run(config: object) -> None:

@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from rap_exp.cli.terminal import print_stderr
+from rap_exp.runtime.phrases import count
 from rap_exp.sweep.driver import RunCounts
 
 _SECONDS_BETWEEN_LINES = 30
@@ -39,7 +40,9 @@ def sweep_progress() -> Iterator[Callable[[RunCounts], None]]:
             is_terminal and ended in (0, tally.to_do)
         ):
             last_shown = time.monotonic()
-            text = _describe_progress(tally) if ended < tally.to_do else "storing"
+            solving = f"{count(tally.references_left, 'reference solve')} left"
+            last_step = solving if tally.references_left else "storing"
+            text = _describe_progress(tally) if ended < tally.to_do else last_step
             bar.update(task, completed=ended, total=tally.to_do, description=text, visible=True)
             if not is_terminal:
                 print_stderr(text)

@@ -1,13 +1,22 @@
 """The implementation of `rap-exp status`."""
 
+import re
+import shlex
 from contextlib import suppress
 from pathlib import Path
+from typing import Literal
 
 import pandas as pd
 
 from rap_exp.cli.terminal import print_line, print_table
 from rap_exp.errors import InputError, ServiceError
-from rap_exp.results.load import load_failures, load_missing, load_provenance, load_runs
+from rap_exp.results.load import (
+    load_failures,
+    load_missing,
+    load_provenance,
+    load_references,
+    load_runs,
+)
 from rap_exp.results.refutations import refuted_claims
 from rap_exp.runtime.phrases import count
 from rap_exp.sweep.slurm.slurm_commands import describe_tasks, squeue
@@ -15,10 +24,14 @@ from rap_exp.sweep.slurm.submission import Submission
 from rap_exp.views.table import Table
 
 _MAX_REASONS = 10
+_NOT_FOREIGN = re.compile(r"[/\\]rap_exp[/\\]|^<frozen|/python3[.\d]*/(?!(site|dist)-packages)")
 
 
-def show_status(folder: Path) -> int:
-    """Print a sweep's done, failed and missing runs. Return 1 if any failed, or else 0."""
+def show_status(folder: Path, tracebacks: bool = False) -> int:
+    """Print a sweep's done, failed and missing runs. Return 1 if any failed, or else 0.
+
+    With `tracebacks`, also print the traceback of each distinct failure.
+    """
     runs, failures, missing = load_runs(folder), load_failures(folder), load_missing(folder)
     states = {"Done": runs[runs.status != "failed"], "Failed": failures, "Missing": missing}
     print_line(
@@ -30,7 +43,13 @@ def show_status(folder: Path) -> int:
     print_line()
     print_table(Table(["Method", *states], list(by_method.itertuples())))
     if len(failures):
-        show_failures(failures)
+        show_failures(failures, folder, "all" if tracebacks else "none")
+    if len(solves := load_references(folder)):
+        proven = solves.instance_id[solves.status.isin(["optimal", "infeasible"])].nunique()
+        print_line(
+            f"Reference solves: {count(solves.instance_id.nunique(), 'instance')}, "
+            f"{proven:,} proven."
+        )
     for method, number in (
         runs.method[refuted_claims(runs).notna()].astype(str).value_counts().items()
     ):
@@ -64,12 +83,43 @@ def _slurm_queue(folder: Path) -> str | None:
     return None
 
 
-def show_failures(failures: pd.DataFrame) -> None:
-    """Print the commonest reasons why runs failed, each with a count and an example instance."""
+def show_failures(
+    failures: pd.DataFrame, folder: Path, tracebacks: Literal["none", "first", "all"]
+) -> None:
+    """Print the commonest reasons why runs failed, each with a count and an example instance.
+
+    `tracebacks` says which to print: none, the first that passes through code other than ours, or
+    that of each distinct failure.
+    """
     reasons = failures.groupby(["method", "kind", "error"]).instance.agg(["size", "first"])
     reasons = reasons.sort_values("size", ascending=False).reset_index()
     for method, kind, error, number, instance in reasons.head(_MAX_REASONS).itertuples(index=False):
         print_line(f"{number:,} of {method} failed ({kind}), as on {instance}: {error}")
     if len(reasons) > _MAX_REASONS:
         print_line(f"And {len(reasons) - _MAX_REASONS:,} more reasons.")
-    print_line("Tracebacks are in the failures dataset. Running the sweep again tries these again.")
+    traced = failures[failures.traceback.fillna("") != ""].sort_values("finished")
+    traced = traced.drop_duplicates(["method", "traceback"])
+    for run in traced.itertuples() if tracebacks != "none" else ():
+        from_user = _from_first_foreign_frame(run.traceback)
+        if from_user or tracebacks == "all":
+            seed = "" if pd.isna(run.seed) else f", seed {run.seed}"
+            print_line(f"\n{run.method} on {run.instance}{seed}:")
+            for line in (from_user or run.traceback).splitlines():
+                print_line(line)
+            print_line()
+            if tracebacks == "first":
+                break
+    if len(traced) and tracebacks != "all":
+        command = shlex.join(["rap-exp", "status", str(folder), "--tracebacks"])
+        print_line(f"For the traceback of each distinct failure, run: {command}")
+    print_line("Running the sweep again tries the failed runs again.")
+
+
+def _from_first_foreign_frame(traceback: str) -> str | None:
+    """Drop a traceback's leading frames of rap-exp, or return None if it has no foreign frame.
+
+    A frame is foreign if it is in neither rap-exp nor Python's own library.
+    """
+    frames = list(re.finditer(r'(?m)^  File "(.*)", line \d+', traceback))
+    first = next((frame for frame in frames if not _NOT_FOREIGN.search(frame[1])), None)
+    return first and traceback[: frames[0].start()] + traceback[first.start() :]

@@ -18,15 +18,17 @@ from rap_exp.cli.terminal import print_line, print_stderr, print_table
 from rap_exp.errors import InputError, ServiceError
 from rap_exp.results.load import load_failures, load_results, load_runs
 from rap_exp.results.tracking import without_password
+from rap_exp.runtime.phrases import count
 from rap_exp.sweep.driver import Driver, Interrupted, RunCounts, count_runs
 from rap_exp.sweep.hydra_node import warn_of_ignored
 from rap_exp.sweep.plan import Plan, make_plan
+from rap_exp.sweep.references import plan_references
 from rap_exp.sweep.sweeper import Sweeper
 from rap_exp.views.design.description import describe_configuration
 from rap_exp.views.sweep.cautions import quick_cautions, slower_cautions
 from rap_exp.views.sweep.run_description import describe_run
 from rap_exp.views.sweep.sweep_analysis import SweepAnalysis
-from rap_exp.views.sweep.table_wording import method_table
+from rap_exp.views.sweep.table_wording import method_table, with_headings
 from rap_exp.views.table import Table
 
 _MAX_ROWS = 30
@@ -42,8 +44,8 @@ def run_command(arguments: list[str]) -> int:
     multirun |= str(sweeper.hydra["mode"]).endswith("MULTIRUN")
     if not multirun and any(len(axis.settings) > 1 for axis in sweeper.given.values()):
         raise InputError("Several values of one key make a sweep. Add -m.")
-    if not multirun and not _chooses_engine(sweeper):
-        sweeper = Sweeper(composer, ["engine=inline", *overrides])
+    if not multirun:
+        sweeper = Sweeper(composer, [*_single_run_defaults(sweeper), *overrides])
     plan, tally = run_sweep(sweeper)
     if not sweeper.settings.dry_run:
         _show_outcome(sweeper.settings.folder, plan, tally)
@@ -54,15 +56,20 @@ def run_command(arguments: list[str]) -> int:
     )
 
 
-def _chooses_engine(sweeper: Sweeper) -> bool:
-    """Return whether the config asks for anything but the default engine, a private Ray."""
+def _single_run_defaults(sweeper: Sweeper) -> list[str]:
+    """Return the overrides that spare a run without -m the wait for Ray and for a reference solve.
+
+    They apply only where neither the command line nor an experiment file says otherwise.
+    """
+    named = {key.partition(".")[0] for key in sweeper.given}
+    if "experiment" in named:
+        return []
+    overrides = [] if "reference" in named else ["++reference.enabled=false"]
     engine = sweeper.settings.engine
-    named = any(key.partition(".")[0] in ("engine", "experiment") for key in sweeper.given)
-    return (
-        named
-        or engine.kind != "ray"
-        or bool(engine.address or engine.workers or engine.max_workers)
+    is_private_ray = engine.kind == "ray" and not (
+        engine.address or engine.workers or engine.max_workers
     )
+    return ["engine=inline", *overrides] if is_private_ray and "engine" not in named else overrides
 
 
 def run_sweep(sweeper: Sweeper) -> tuple[Plan, RunCounts]:
@@ -82,6 +89,8 @@ def run_sweep(sweeper: Sweeper) -> tuple[Plan, RunCounts]:
         raise InputError(f"The grid leaves nothing to run. {' '.join(skips)}".strip())
     for skip in skips:
         print_stderr(f"Skipping {skip}")
+    if sweeper.settings.reference.enabled:
+        plan_references(plan, sweeper.settings.folder, sweeper.settings.reference.time_limit)
     if sweeper.settings.dry_run:
         return plan, _dry_run(sweeper, plan)
     with sweep_driver(sweeper) as driver:
@@ -121,7 +130,7 @@ def sweep_driver(sweeper: Sweeper) -> Iterator[Driver]:
 def _command_with(overrides: list[str]) -> str:
     """Return this process's command line with more overrides, and with passwords removed."""
     program = ["python", sys.argv[0]] if sys.argv[0].endswith("run.py") else ["rap-exp"]
-    if sys.argv[1:2] == ["reproduce"]:
+    if sys.argv[1:2] in (["reproduce"], ["references"]):
         overrides = [f"--set={override}" for override in overrides]
     return without_password(shlex.join([*program, *sys.argv[1:], *overrides]))
 
@@ -134,6 +143,11 @@ def _dry_run(sweeper: Sweeper, plan: Plan) -> RunCounts:
     rows = [[*pair, f"{n:,}"] for pair, n in counts.items()]
     print_table(Table(["Problem", "Method", "Runs"], rows, text_columns=(0, 1)))
     tally = count_runs(sweeper.settings, plan)
+    if plan.references:
+        print_line(
+            f"For true gaps, dp also solves {count(len(plan.references), 'instance')}, for up to "
+            f"{sweeper.settings.reference.time_limit:g} s each. reference.enabled=false stops that."
+        )
     print_line(f"Dry run: {tally.to_do:,} runs to do, {tally.stored_before:,} already stored.")
     return tally
 
@@ -161,7 +175,7 @@ def _show_outcome(folder: Path, plan: Plan, tally: RunCounts) -> None:
         _show_methods(folder, plan)
     if tally.failed:
         failures = load_failures(folder)
-        show_failures(failures[failures.run_id.isin(plan.runs)])
+        show_failures(failures[failures.run_id.isin(plan.runs)], folder, tracebacks="first")
     print_line(
         f"Runs: {tally.done:,} done, {tally.failed:,} failed, "
         f"{tally.stored_before:,} already stored. They are in {folder}."
@@ -170,18 +184,20 @@ def _show_outcome(folder: Path, plan: Plan, tally: RunCounts) -> None:
 
 def _show_methods(folder: Path, plan: Plan) -> None:
     """Print the table of this plan's methods, scored against all the runs in the folder."""
-    stored = score_runs(load_runs(folder)).assign(sweep=0)
-    digest = SweepAnalysis(
+    stored = score_runs(load_runs(folder))
+    stored = stored.assign(sweep=0, stored_method=stored.method)
+    sweep = SweepAnalysis(
         stored[[run_id in plan.runs for run_id in stored.run_id.tolist()]], [folder]
     )
-    if len(digest.scored):
-        table = method_table(digest.methods, digest.cells, brief=True)
-        print_table(Table.of_frame(table.head(_MAX_ROWS), (0,)))
-        if len(table) > _MAX_ROWS:
-            print_line(f"These are the best {_MAX_ROWS} of {len(table):,}.")
-        if digest.methods["rank"].isna().any():
-            print_line(
-                "A method has no rank unless it ran all the instances that the ranked ones share."
-            )
-        for caution in (*quick_cautions(digest), *slower_cautions(digest)):
-            print_line(f"Caution: {caution}")
+    if sweep.scored.empty:
+        return
+    table = method_table(sweep.methods, sweep.cells, brief=True)
+    print_table(Table.of_frame(with_headings(table.head(_MAX_ROWS)), (0,)))
+    if len(table) > _MAX_ROWS:
+        print_line(f"These are the best {_MAX_ROWS} of {len(table):,}.")
+    if (sweep.methods["rank"].isna() & ~sweep.methods.is_reference).any():
+        print_line(
+            "A method has no rank unless it ran all the instances that the ranked ones share."
+        )
+    for caution in (*quick_cautions(sweep), *slower_cautions(sweep)):
+        print_line(f"Caution: {caution}")

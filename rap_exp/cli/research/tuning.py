@@ -3,9 +3,6 @@
 import shlex
 from dataclasses import asdict
 
-import pandas as pd
-
-from rap_exp.analysis.table_formats import cell_text
 from rap_exp.cli.research.hydra_arguments import parse_hydra_arguments
 from rap_exp.cli.research.sweeps import sweep_driver
 from rap_exp.cli.terminal import print_line, print_table
@@ -15,6 +12,7 @@ from rap_exp.sweep.sweeper import Sweeper
 from rap_exp.tuning.edges import edge_advice
 from rap_exp.tuning.study import Study
 from rap_exp.tuning.tuning_files import record_tuning
+from rap_exp.views.sweep.tuning_views import round_views
 from rap_exp.views.table import Table
 
 
@@ -22,25 +20,22 @@ def tune_command(arguments: list[str]) -> int:
     """Tune a method and print each round and the verdict. Return 1 if a run failed, or 0."""
     composer, overrides, _ = parse_hydra_arguments(arguments)
     names = (
-        slab.method.name
-        for slab in Sweeper(composer, _without_tuning_overrides(overrides)).subgrids()
+        subgrid.method.name
+        for subgrid in Sweeper(composer, _without_tuning_overrides(overrides)).subgrids()
     )
     factors = next((name for name in names if name in composer.options("tuning")), "default")
     sweeper = Sweeper(composer, [f"tuning={factors}", *overrides])
     warn_of_ignored(sweeper.hydra)
     study = Study(sweeper)
     if sweeper.settings.dry_run:
-        print_line(
-            f"Dry run: {study.runs_per_round:,} runs a round, for {study.settings.rounds} at most."
-        )
+        print_line(f"Dry run: at most {study.most_runs:,} runs, and then the confirmation.")
         return 0
     folder = sweeper.settings.folder
     with sweep_driver(sweeper) as driver:
         record = record_tuning(folder, study, study.run(driver))
-    for number, round_record in enumerate(record["rounds"], start=1):
-        print_line(f"\nRound {number}. {round_record['summary']}\n")
-        anova = pd.DataFrame(round_record["anova"])
-        print_table(Table.of_frame(anova.map(cell_text), (0,)))
+    for view in round_views(record):
+        print_line(f"\n{view.title}. {view.statements[0]}\n")
+        print_table(view.anova)
     if record["best"]:
         rows = [[key, record["defaults"][key], value] for key, value in record["best"].items()]
         print_table(Table(["Parameter", "Default", "Tuned"], rows))

@@ -51,7 +51,7 @@ class MirrorEntry(NamedTuple):
         """
         return cls(
             key,
-            name[:250],
+            name if len(name) <= 250 else f"{name[:150]}…{name[-99:]}",
             {k: str(v)[:500] for k, v in params.items()},
             {k: float(v) for k, v in metrics.items() if math.isfinite(v)},
             {k: str(v)[:5000] for k, v in tags.items() if v is not None}
@@ -79,7 +79,7 @@ def sweep_entry(name: str, runs: pd.DataFrame, tags: Mapping[str, Any]) -> Mirro
 
 
 def cell_entry(key: str, cell: pd.DataFrame, current_params: Mapping[str, str]) -> MirrorEntry:
-    """Return the entry of a cell, with statistics over its seeds.
+    """Return the entry of a cell, with statistics over its seeds. Its runs have a `variant`.
 
     A parts table that was renamed gives a cell several labels. The label in `current_params`, the
     parameters that MLflow holds, is kept if it is one of them.
@@ -99,14 +99,14 @@ def cell_entry(key: str, cell: pd.DataFrame, current_params: Mapping[str, str]) 
         "evaluations_mean": cell.evaluations.mean(),
     }
     params = _params(problem, instance, row)
-    return MirrorEntry.of("cell", key, f"{row.method} {instance}", params, metrics, {})
+    return MirrorEntry.of("cell", key, f"{row.variant} {instance}", params, metrics, {})
 
 
 def seed_entry(run: Any) -> MirrorEntry:
     """Return the entry of a single run, given as a row from `itertuples`."""
     metrics = {name: getattr(run, name) for name in _SEED_METRICS}
     params = _params(run.problem, run.instance, run) | {"seed": run.seed}
-    name = f"{run.method} {run.instance} seed={run.seed}"
+    name = f"{run.variant} {run.instance} seed={run.seed}"
     tags = {"status": run.status, "refuted": None if pd.isna(run.refuted) else run.refuted}
     return MirrorEntry.of("seed", run.run_id, name, params, metrics, tags)
 

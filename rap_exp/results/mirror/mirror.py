@@ -20,6 +20,7 @@ import pandas as pd
 
 from rap_exp.errors import InputError, ServiceError
 from rap_exp.results.disk import try_lock
+from rap_exp.results.labels import variant_labels
 from rap_exp.results.load import load_runs, load_traces
 from rap_exp.results.mirror import comparison_page
 from rap_exp.results.mirror.entries import MirrorEntry, cell_entry, cells, seed_entry, sweep_entry
@@ -107,7 +108,7 @@ class Mirror:
             self._client, name or folder.name, None if is_server else folder / "artifacts"
         )
         owner, runs = SweepOwner(folder, uri == embedded_uri(folder.parent)), load_runs(folder)
-        runs["refuted"] = refuted_claims(runs)
+        runs = runs.assign(refuted=refuted_claims(runs), variant=variant_labels(runs))
         keys = {key for key, _ in cells(runs)} | set(runs.run_id.tolist())
         refused: dict[str, Exception] = {}
         for _ in range(_MAX_PASSES):
@@ -202,6 +203,8 @@ class _SyncPass:
         existing: list[MlflowRun] = self._existing.pop(entry.key, [])
         kept = next((run for run in existing if self._experiment.fits(run, entry)), None)
         self._to_delete += [run for run in existing if run is not kept]
+        if kept is not None and _differs_in_variant_alone(kept.info.run_name, entry.name):
+            entry = entry._replace(tags=entry.tags | {"mlflow.runName": entry.name})
         with self._attempt(entry.name):
             run_id = self._experiment.put(entry, kept, trace)
             if kept is not None and LEGACY_KEY_TAG in kept.data.tags:
@@ -219,6 +222,15 @@ class _SyncPass:
             if is_unreachable(error):
                 raise
             self.refused[name] = error
+
+
+def _differs_in_variant_alone(stored_name: str, name: str) -> bool:
+    """Return whether two run names differ only in the method's parameters in brackets.
+
+    Those change as a sweep grows. A name that differs otherwise may be the user's, and is kept.
+    """
+    plain_names = {re.sub(r"\(.*?\) ", " ", text, count=1) for text in (stored_name, name)}
+    return stored_name != name and len(plain_names) == 1
 
 
 def _with_parent(entry: MirrorEntry, sweep: str, parent: str) -> MirrorEntry:

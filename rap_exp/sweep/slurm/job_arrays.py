@@ -21,7 +21,7 @@ from rap_exp.results.disk import read_file_bytes, try_lock
 from rap_exp.results.tracking import URI_VARIABLE, Destination, record_destination
 from rap_exp.runtime.phrases import count
 from rap_exp.sweep.engines.supervisor import module_command
-from rap_exp.sweep.plan import Run
+from rap_exp.sweep.plan import Plan, Run
 from rap_exp.sweep.settings import (
     InlineSettings,
     NoTracking,
@@ -91,11 +91,11 @@ class JobArrays:
             self._follow_living_tasks({run.run_id for run in pending})
             taken = {run_id for shard in self._shards for run_id in shard.run_ids}
             if taken:
-                have = count(len(taken), "run")
+                have = _describe_work([run for run in pending if run.run_id in taken])
                 self._tell(f"Slurm job {', '.join(self.jobs)} already has {have}.")
             if runs := [run for run in pending if run.run_id not in taken]:
                 self._submit(runs)
-        self._pending_ids = pa.array([run.run_id for run in pending], pa.string())
+        self._pending_ids = pa.array(list(Plan.of_runs(pending).runs), pa.string())
 
     def poll(self) -> SlurmProgress:
         """Return the progress of the runs and the tasks.
@@ -121,11 +121,14 @@ class JobArrays:
             self._living_tasks()
         done, failed = self._ended(refresh=False)
         ended = {*done.to_pylist(), *failed.to_pylist()}
-        early = [shard for shard in self._shards if not ended.issuperset(shard.run_ids)]
+        missing = set(self._pending_ids.to_pylist()) - ended
+        stored = ended.union(Dataset(self._folder, "references").read(["run_id"])[0].to_pylist())
+        early = [shard for shard in self._shards if not stored.issuperset(shard.run_ids)]
         if early:
+            what = f"{len(missing):,} runs" if missing else "Reference solves"
             names = ", ".join(f"{shard.job}_{shard.number}" for shard in early[:8])
             raise UnfinishedError(
-                f"{len(self._pending_ids) - len(ended):,} runs are missing, as {len(early):,} of "
+                f"{what} are missing, as {len(early):,} of "
                 f"Slurm's tasks ended early: {names}{', ...' * (len(early) > 8)}. "
                 + _describe_log(early[0])
             )
@@ -196,7 +199,7 @@ class JobArrays:
                 _Shard(submission, number, job, [r.run_id for r in shard_runs], since)
             )
         self._tell(
-            f"Submitted {count(len(runs), 'run')} as Slurm job {job}, in {count(tasks, 'task')}. "
+            f"Submitted {_describe_work(runs)} as Slurm job {job}, in {count(tasks, 'task')}. "
             f"The logs are in {submission.folder}."
         )
 
@@ -228,6 +231,12 @@ class JobArrays:
             pc.is_in(self._pending_ids, recent["run_id"].combine_chunks()), is_done
         )
         return self._pending_ids.filter(is_done), self._pending_ids.filter(has_failed)
+
+
+def _describe_work(runs: list[Run]) -> str:
+    """Count some runs in words, or the reference solves among them if there is nothing else."""
+    plan = Plan.of_runs(runs)
+    return count(len(plan.runs), "run") if plan.runs else count(len(runs), "reference solve")
 
 
 def _describe_log(shard: _Shard) -> str:

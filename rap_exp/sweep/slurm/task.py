@@ -18,7 +18,7 @@ def run_task(submission: Submission, shard: int) -> int:
     try:
         settings, runs = submission.load(shard)
         with Driver(settings, provenance=None) as driver:
-            tally = driver.run(Plan({run.run_id: run for run in runs}))
+            tally = driver.run(Plan.of_runs(runs))
     except Interrupted as stop:
         print("Stopped. Finished runs are stored.")
         return stop.status

@@ -18,6 +18,7 @@ from rap_exp.views.dashboard.widgets import (
     loading_plotly,
     reporting_errors,
     show_figure,
+    show_statements,
     show_svg,
     show_table,
     show_text,
@@ -27,20 +28,19 @@ from rap_exp.views.pages import MAX_ROWS, table_html
 from rap_exp.views.plots.plot import Plot
 from rap_exp.views.plots.screen import plotly_figure
 from rap_exp.views.sweep.cautions import quick_cautions, slower_cautions
-from rap_exp.views.sweep.contours import contour_plots
+from rap_exp.views.sweep.effect_views import describe_study
 from rap_exp.views.sweep.headline import describe_finding
-from rap_exp.views.sweep.panels import PANELS, TABLE_RECIPES, Panel
-from rap_exp.views.sweep.report import FORMATS
+from rap_exp.views.sweep.panels import PANELS, STUDY_PANELS, TABLE_FORMATS, TABLE_RECIPES, Panel
 from rap_exp.views.sweep.run_description import describe_run, repeat_command
-from rap_exp.views.sweep.sweep_analysis import FigureSettings, SweepAnalysis, load_scored_runs
+from rap_exp.views.sweep.scored_runs import load_scored_runs
+from rap_exp.views.sweep.sweep_analysis import FigureSettings, SweepAnalysis
+from rap_exp.views.sweep.tuning_views import round_views
 from rap_exp.views.table import Table
 
 _POLL_SECONDS = 2
 _MAX_OPTIONS = 2000
-_FORMAT_NAMES = {"csv": "CSV", "tex": "LaTeX", "md": "Markdown"}
-Fingerprint = tuple[
-    str, ...
-]  # a sweep's files never change, so their names show whether it has grown
+# A sweep's files never change, so their names show whether it has grown.
+Fingerprint = tuple[str, ...]
 
 
 def sweeps_page() -> None:
@@ -77,9 +77,8 @@ def _sweep_folders(runs_dir: Path) -> dict[str, Path]:
 
 def _fingerprint(folders: list[Path]) -> Fingerprint:
     """Return a fingerprint of some sweeps: their data files' names and their tunings' times."""
-    datasets = (
-        Dataset(folder, name) for folder in folders for name in ("results", "failures", "planned")
-    )
+    watched = ("results", "references", "failures", "planned")
+    datasets = (Dataset(folder, name) for folder in folders for name in watched)
     tunings = [path for folder in folders for path in folder.glob("tuning.json")]
     names = [path.name for dataset in datasets for path in dataset.files()]
     return (*names, *(str(path.stat().st_mtime_ns) for path in tunings))
@@ -107,6 +106,7 @@ def _cached_analysis(
     problems: list[str],
     methods: list[str],
     instance_text: str,
+    focus: str | None,
 ) -> SweepAnalysis:
     """Return the analysis of the runs that pass the filters. An empty filter passes every run.
 
@@ -123,7 +123,8 @@ def _cached_analysis(
                 [name for name in runs.instance.cat.categories if instance_text in name]
             )
         ]
-    return SweepAnalysis(runs, list(folders), unfiltered)
+    shown_focus = focus if focus and (runs.method == focus).any() else None
+    return SweepAnalysis(runs, list(folders), unfiltered, shown_focus)
 
 
 def _ask_filters(folders: tuple[Path, ...], files: Fingerprint) -> SweepAnalysis:
@@ -138,7 +139,15 @@ def _ask_filters(folders: tuple[Path, ...], files: Fingerprint) -> SweepAnalysis
     variants = list(runs.variant.cat.categories[:_MAX_OPTIONS])
     methods = st.sidebar.multiselect("Methods", variants, key="methods", placeholder="All")
     instance_text = st.sidebar.text_input("Instances that contain", placeholder="weight=17")
-    return _cached_analysis(folders, files, problems, methods, instance_text)
+    focus = st.sidebar.selectbox(
+        "Focus",
+        sorted(runs.method.unique()),
+        index=None,
+        key="focus",
+        placeholder="Your own method, if any",
+        help="The method that the headline and the tests are about.",
+    )
+    return _cached_analysis(folders, files, problems, methods, instance_text, focus)
 
 
 def _show_sweep(sweep: SweepAnalysis) -> None:
@@ -154,11 +163,15 @@ def _show_sweep(sweep: SweepAnalysis) -> None:
             "Runs": _show_runs,
             "Tables": _show_tables,
         }
+        if sweep.studies:  # the view comes first if the headline is about it
+            leads = any(headline == describe_study(sweep, study)[0] for study in sweep.studies)
+            studies = {"Parameters": _show_studies}
+            views = studies | views if leads else views | studies
         if sweep.tuning:
             headline, details = sweep.tuning["verdict"], [sweep.tuning["scope"]]
             views = {"Tuning": _show_tuning} | views
         show_text(headline, "h3")
-        show_text(" ".join(details))
+        show_statements(details)
         _show_cautions(quick_cautions(sweep))
         views[st.radio("View", views, horizontal=True, key="view", label_visibility="collapsed")](
             sweep
@@ -181,8 +194,18 @@ def _show_cautions(lines: list[str]) -> None:
 def _show_methods(sweep: SweepAnalysis) -> None:
     """Show the Methods view: the summary table, the gaps, and what one evaluation is."""
     show_table(TABLE_RECIPES["methods"].table(sweep, FigureSettings()))
-    _show_panels(sweep, FigureSettings(), PANELS[:1])
+    _show_panels(sweep, FigureSettings(), (*STUDY_PANELS[2:], PANELS[0]))
     show_table(TABLE_RECIPES["evaluations"].table(sweep, FigureSettings()))
+
+
+def _show_studies(sweep: SweepAnalysis) -> None:
+    """Show the Parameters view: what each swept parameter does, in words, a table and plots."""
+    finding, recipe = describe_finding(sweep), TABLE_RECIPES["effects"]
+    for study in sweep.studies:
+        show_statements([line for line in describe_study(sweep, study) if line not in finding])
+    st.caption(recipe.caption.replace(":", r"\:"))
+    show_table(recipe.table(sweep, FigureSettings()))
+    _show_panels(sweep, FigureSettings(), STUDY_PANELS[:2])
 
 
 def _show_figures(sweep: SweepAnalysis) -> None:
@@ -212,7 +235,7 @@ def _show_panels(sweep: SweepAnalysis, settings: FigureSettings, panels: tuple[P
         st.caption(panel.format_caption(sweep, settings))
         _show_plots(plots)
     if not drawn:
-        st.info("There is nothing to draw: no run found a design.")
+        st.info("These runs leave nothing to draw here.")
 
 
 def _show_plots(plots: list[Plot]) -> None:
@@ -251,34 +274,40 @@ def _show_runs(sweep: SweepAnalysis) -> None:
 
 def _show_tables(sweep: SweepAnalysis) -> None:
     """Show the Tables view: one chosen table, with buttons to download it."""
-    names = [name for name in TABLE_RECIPES if name != "fronts" or len(sweep.indicators)]
+    names = [
+        name
+        for name, recipe in TABLE_RECIPES.items()
+        if name not in ("effects", "anova", "equation", "fronts")
+        or len(recipe.make(sweep, FigureSettings(), 1))
+    ]
     name = st.selectbox("Table", names, format_func=lambda name: TABLE_RECIPES[name].title)
     recipe, settings = (
         TABLE_RECIPES[name],
         FigureSettings.parse(_ask_target(st) if name == "expected" else "0", None, None),
     )
     with st.container(horizontal=True):
-        for suffix, label in _FORMAT_NAMES.items():
+        for suffix, label in TABLE_FORMATS.items():
             st.download_button(
                 f"Download {label}",
-                lambda s=suffix: FORMATS[s](recipe.make(sweep, settings, None)),
+                lambda s=suffix: recipe.file_text(recipe.make(sweep, settings, None), s),
                 f"{name}.{suffix}",
                 on_click="ignore",
             )
     st.caption(recipe.caption)
-    rows = recipe.make(sweep, settings, MAX_ROWS + 1)
-    if name in ("means", "bests"):  # Streamlit's grid cannot show bold
-        st.html(table_html(Table.of_frame(rows, recipe.text_columns)))
+    table = recipe.table(sweep, settings, MAX_ROWS + 1)
+    if recipe.methods_as_headings:  # Streamlit's grid cannot show bold
+        st.html(table_html(table))
     else:
-        show_table(Table.of_frame(rows.head(10 * _MAX_OPTIONS), recipe.text_columns))
+        show_table(table._replace(rows=table.rows[: 10 * _MAX_OPTIONS]))
 
 
 def _show_tuning(sweep: SweepAnalysis) -> None:
     """Show the Tuning view: each round's summary, contour plots and analysis of variance."""
     assert sweep.tuning is not None
     _show_cautions(edge_advice(sweep.tuning))
-    for number, tuning_round in enumerate(sweep.tuning["rounds"], start=1):
-        st.subheader(f"Round {number}", anchor=False)
-        show_text(tuning_round["summary"])
-        _show_plots(contour_plots(tuning_round, sweep.tuning["response"], f"round_{number}"))
-        show_table(Table.of_frame(pd.DataFrame(tuning_round["anova"])))
+    for view in round_views(sweep.tuning):
+        st.subheader(view.title, anchor=False)
+        show_statements(view.statements)
+        _show_plots(view.plots)
+        show_table(view.anova)
+        show_text(view.equation)

@@ -24,6 +24,12 @@ def show_text(text: str, tag: str = "p") -> None:
     st.html(f'<{tag} style="margin: 0; overflow-wrap: anywhere">{escape(text)}</{tag}>')
 
 
+def show_statements(lines: list[str]) -> None:
+    """Show lines of text literally, as a list."""
+    if items := "".join(f"<li>{escape(line)}</li>" for line in lines):
+        st.html(f'<ul style="margin: 0; overflow-wrap: anywhere">{items}</ul>')
+
+
 def show_caution(text: str) -> None:
     """Show text literally, marked as a caution."""
     style = "margin: 0; border-left: 4px solid #E69F00; padding-left: .7em; overflow-wrap: anywhere"

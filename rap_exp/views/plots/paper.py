@@ -13,13 +13,14 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from rap_exp.views.plots.axes import PlotAxis
-from rap_exp.views.plots.plot import Band, Contours, Line, Mark, Plot, wrap_label
+from rap_exp.views.plots.plot import Band, Contours, HeatMap, Line, Mark, Plot, wrap_label
 
 WIDTH_INCHES = 3.5  # the width of a figure: 89 mm
 SUFFIXES = ("pdf", "svg")
 _LINE_INCHES, _MAX_HEIGHT_INCHES = 0.115, 9.0
 _MAX_LUMINANCE = 0.45
 _TITLE_CHARS, _LABEL_CHARS, _LEGEND_CHARS = 46, 24, 52  # the characters that fit on a line of each
+_FIGURE_CHARS = 51  # the digits that fit across a figure
 _STYLE: Any = {
     "font.size": 7.5,
     "axes.labelsize": 8,
@@ -85,9 +86,13 @@ def _build_figure(plot: Plot) -> Figure:
     figure = Figure((WIDTH_INCHES, height), layout="constrained")
     axes = figure.add_subplot(axisbelow=True)
     drawn = [(mark, _draw(axes, plot, mark)) for mark in plot.marks]
-    _set_axis(axes, "x", plot.x, _TITLE_CHARS - max(map(len, labels), default=0) // 2)
-    _set_axis(axes, "y", plot.y, max(round(1.9 * lines), _LABEL_CHARS))
-    axes.grid(color="0.9", linewidth=0.5)
+    x_ticks = {place: "\n".join(lines) for place, lines in plot.x_labels(_FIGURE_CHARS).items()}
+    y_ticks = dict(zip(plot.y.ticks or {}, labels, strict=True))
+    x_axis, y_axis = plot.x._replace(ticks=x_ticks), plot.y._replace(ticks=y_ticks)
+    _set_axis(axes, "x", x_axis, _TITLE_CHARS - max(map(len, labels), default=0) // 2)
+    _set_axis(axes, "y", y_axis, max(round(1.9 * lines), _LABEL_CHARS))
+    if not any(isinstance(mark, HeatMap) for mark in plot.marks):
+        axes.grid(color="0.9", linewidth=0.5)
     if names:
         handles = [line for mark, line in drawn if any(mark is entry for entry in plot.legend)]
         spacing: Any = {"handlelength": 3.2, "columnspacing": 1, "handletextpad": 0.4}
@@ -109,12 +114,10 @@ def _set_axis(axes: Axes, which: str, axis: PlotAxis, width: int) -> None:
         axes.set(**{f"{which}scale": "log"})
     target = getattr(axes, f"{which}axis")
     if axis.ticks:
-        target.set_ticks(
-            list(axis.ticks), [_wrap(label, _LABEL_CHARS) for label in axis.ticks.values()]
-        )
+        target.set_ticks(list(axis.ticks), list(axis.ticks.values()))
         target.set_ticks([], minor=True)
     else:
-        axes.locator_params(axis=which, nbins=5)  # type: ignore[arg-type]
+        axes.locator_params(axis=which, nbins=4)  # type: ignore[arg-type]
     if axis.ends:
         axes.set(**{f"{which}lim": axis.ends})
 
@@ -129,7 +132,11 @@ def _draw(axes: Axes, plot: Plot, mark: Mark) -> Any:
     """Draw one mark of a plot, and return its Matplotlib artist for the legend."""
     if isinstance(mark, Contours):
         filled = axes.contourf(mark.x, mark.y, mark.z, levels=8, cmap="cividis")
-        return axes.figure.colorbar(filled, label=mark.title)
+        return axes.figure.colorbar(filled, label=_wrap(mark.title, _LABEL_CHARS + 4))
+    if isinstance(mark, HeatMap):
+        edges = (np.arange(size + 1) - 0.5 for size in mark.z.shape[::-1])
+        cells = axes.pcolormesh(*edges, np.ma.masked_invalid(mark.z), cmap="cividis")
+        return axes.figure.colorbar(cells, label=_wrap(mark.title, _LABEL_CHARS + 4))
     look = mark.look
     if isinstance(mark, Band):
         return axes.fill(*mark.outline(), color=look.colour, alpha=0.15, linewidth=0)

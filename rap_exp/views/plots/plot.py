@@ -66,7 +66,14 @@ class Contours(NamedTuple):
     title: str
 
 
-Mark = Line | Band | Markers | Contours
+class HeatMap(NamedTuple):
+    """A grid of coloured cells with a titled colour bar. `z[row, column]` is NaN for a blank."""
+
+    z: np.ndarray
+    title: str
+
+
+Mark = Line | Band | Markers | Contours | HeatMap
 
 
 @dataclass
@@ -84,6 +91,30 @@ class Plot:
     def legend(self) -> list[Line | Markers]:
         """The marks that appear in the legend, which are the named lines and points."""
         return [mark for mark in self.marks if isinstance(mark, Line | Markers) and mark.name]
+
+    def x_labels(self, characters: int) -> dict[float, list[str]]:
+        """Return the lines of the x axis's labels by position, such that no two collide.
+
+        `characters` is how many fit across the whole figure. Words are broken into lines. Of
+        numbers that would still touch, the later is left out.
+        """
+        ticks = dict(sorted((self.x.ticks or {}).items()))
+        y_labels = (self.y.ticks or {0: "0.0000"}).values()
+        characters -= min(max(map(len, y_labels)), 24) + 5
+        characters -= 13 * any(isinstance(mark, Contours | HeatMap) for mark in self.marks)
+        if len(ticks) < 2:
+            return {place: [label] for place, label in ticks.items()}
+        places = np.array([*(self.x.ends or (min(ticks), max(ticks))), *ticks])
+        low, high, *scaled = np.log(places) if self.x.log else places
+        centres = characters * (np.array(scaled) - low) / abs(high - low)
+        room = max(int(np.diff(centres).min()) - 1, 4)
+        labels, last_end = {}, -np.inf
+        for centre, (place, label) in zip(centres, ticks.items(), strict=True):
+            lines = wrap_label(label, room) if re.search(r"[^\W\d]{2}", label) else [label]
+            half_width = max(map(len, lines)) / 2
+            if centre - half_width >= last_end + 0.5:
+                labels[place], last_end = lines, centre + half_width
+        return labels
 
     def marker_indices(self, line: Line) -> list[int]:
         """Return the indices of the points at which a line carries markers.

@@ -7,12 +7,13 @@ import numpy as np
 import plotly.graph_objects as go
 
 from rap_exp.views.plots.axes import PlotAxis
-from rap_exp.views.plots.plot import Band, Contours, Line, Mark, Plot, wrap_label
+from rap_exp.views.plots.plot import Band, Contours, HeatMap, Line, Mark, Plot, wrap_label
 from rap_exp.views.plots.style import empty_figure, escape_label
 
 _LINE_PIXELS = 16
 # Plotly does not wrap text. So many characters fit on a line when the screen is 390 px wide.
 _TITLE_CHARS, _LABEL_CHARS, _LEGEND_CHARS = 37, 18, 34
+_FIGURE_CHARS = 46
 _AT_THE_TOP = {"xref": "container", "yref": "container", "y": 1, "yanchor": "top"}
 
 
@@ -34,7 +35,7 @@ def plotly_figure(plot: Plot) -> go.Figure:
         showlegend=bool(plot.legend),
         legend=_AT_THE_TOP | {"traceorder": "normal", "itemwidth": 40},
         margin={"l": 10, "r": 16},
-        xaxis=_axis_layout(plot.x, title_width) | {"tickangle": 0},
+        xaxis=_axis_layout(plot.x, title_width) | _x_ticks(plot) | {"tickangle": 0},
         yaxis=_axis_layout(plot.y, max(round(2.2 * lines), _LABEL_CHARS)),
     )
     return figure.add_traces([trace for mark in plot.marks for trace in _traces(plot, mark)])
@@ -57,11 +58,23 @@ def _axis_layout(axis: PlotAxis, width: int) -> dict[str, Any]:
     return layout
 
 
-def _traces(plot: Plot, mark: Mark) -> Iterator[go.Scatter | go.Contour]:
+def _x_ticks(plot: Plot) -> dict[str, Any]:
+    """Return Plotly's layout for the x axis's labels, which do not collide even on a phone."""
+    labels = plot.x_labels(_FIGURE_CHARS)
+    texts = ["<br>".join(map(escape_label, lines)) for lines in labels.values()]
+    return {"tickvals": list(labels), "ticktext": texts} if labels else {}
+
+
+def _traces(plot: Plot, mark: Mark) -> Iterator[go.Scatter | go.Contour | go.Heatmap]:
     """Yield the Plotly traces that draw one mark of a plot."""
-    if isinstance(mark, Contours):
+    if isinstance(mark, Contours | HeatMap):
         bar = {"title": {"text": escape_label(mark.title), "side": "right"}, "thickness": 12}
-        yield go.Contour(x=mark.x, y=mark.y, z=mark.z, colorscale="Cividis", colorbar=bar)
+        shading = {"z": mark.z, "colorscale": "Cividis"}
+        shading["colorbar"] = bar | {"exponentformat": "power"}
+        if isinstance(mark, Contours):
+            yield go.Contour(x=mark.x, y=mark.y, **shading)
+        else:
+            yield go.Heatmap(hovertemplate="%{z:.3g}<extra></extra>", xgap=1, ygap=1, **shading)
         return
     look = mark.look
     common: dict[str, Any] = {

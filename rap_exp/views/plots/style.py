@@ -3,6 +3,7 @@
 import html
 import re
 import zlib
+from collections.abc import Mapping
 from itertools import cycle
 from typing import Any, NamedTuple
 
@@ -26,6 +27,10 @@ _METHOD_STYLES = {
     "pymoo": ("#225555", "diamond-tall"),
 }
 _SPARE_COLOURS = ("#AA4499", "#117733", "#661100", "#6699CC", "#44AA99", "#CC6677")
+_VARIANT_COLOURS = (  # the most distinct first
+    *("#0072B2", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#332288", "#999933", "#882255"),
+    *("#225555", "#DD3377", "#888888", "#E69F00", *_SPARE_COLOURS),
+)
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 _OPEN_SYMBOLS = [f"{symbol}-open" for _, symbol in _METHOD_STYLES.values()]
 MAIN_COLOUR = "#0072B2"
@@ -54,18 +59,28 @@ class MarkStyle(NamedTuple):
         return f"rgba({red},{green},{blue},{opacity})"
 
 
-def variant_styles(variants: list[str]) -> dict[str, MarkStyle]:
-    """Return a style for each variant, whose colour depends only on its method's name.
+def variant_styles(
+    variants: list[str], methods: Mapping[str, str] | None = None
+) -> dict[str, MarkStyle]:
+    """Return a style for each variant, each with a colour and a marker of its own.
 
-    For print in grey, variants get different markers, and neighbours in the list differ in dash.
+    A method keeps its colour from one figure to the next, and its further variants take colours
+    that are free. For print in grey, neighbours in the list also differ in dash. `methods` gives
+    the method of each variant whose name does not begin with it.
     """
-    styles: dict[str, MarkStyle] = {}
-    spare_symbols = cycle(_OPEN_SYMBOLS)
+    wanted = {}
     for variant in sorted(variants):
-        method = re.split(r"\(| in ", variant)[0].removesuffix("_tuned")
+        method = (methods or {}).get(variant) or re.split(r"\(| in ", variant)[0]
         spare = _SPARE_COLOURS[zlib.crc32(method.encode()) % len(_SPARE_COLOURS)], ""
-        colour, symbol = _METHOD_STYLES.get(method, spare)
-        if not symbol or any(look.symbol == symbol for look in styles.values()):
+        wanted[variant] = _METHOD_STYLES.get(method.removesuffix("_tuned"), spare)
+    reserved = {colour for colour, _ in wanted.values()}
+    free_colours = cycle([c for c in _VARIANT_COLOURS if c not in reserved] or _SPARE_COLOURS)
+    spare_symbols = cycle(_OPEN_SYMBOLS)
+    styles: dict[str, MarkStyle] = {}
+    for variant, (colour, symbol) in wanted.items():
+        if any(style.colour == colour for style in styles.values()):
+            colour = next(free_colours)
+        if not symbol or any(style.symbol == symbol for style in styles.values()):
             symbol = next(spare_symbols)
         styles[variant] = MarkStyle(colour, symbol, _DASHES[variants.index(variant) % len(_DASHES)])
     return {variant: styles[variant] for variant in variants}

@@ -66,7 +66,7 @@ def _false_claims(sweep: SweepAnalysis) -> list[str]:
             value = run.objective if claim == "proof" else run.bound
             at = "" if claim == "infeasibility" else f" at {format_number(value)}"
             better = format_number(run.reference)
-            why = f"It claimed {_CLAIMS[claim]}{at}, but a stored run found {better}."
+            why = f"It claimed {_CLAIMS[claim]}{at}, but a stored design reaches {better}."
         else:
             stored = sweep.run(run)
             why = "" if stored is None else " ".join(json.loads(stored.details)["refuted"])
@@ -82,8 +82,10 @@ def _false_claims(sweep: SweepAnalysis) -> list[str]:
 def _unchecked_proofs(sweep: SweepAnalysis) -> list[str]:
     """Return a caution if some optima are proven only by methods other than dp and ip."""
     proofs = sweep.unfiltered.query("status == 'optimal' and proven")
-    by_tested_prover = proofs.method.map(lambda name: name.partition(" in ")[0] in _TESTED_PROVERS)
-    unchecked = proofs[~proofs.instance.isin(proofs.instance[by_tested_prover.to_numpy(bool)])]
+    checked = proofs.stored_method.isin(_TESTED_PROVERS)
+    if "reference_status" in proofs:
+        checked |= proofs.reference_status == "optimal"
+    unchecked = proofs[~proofs.instance.isin(proofs.instance[checked])]
     if unchecked.empty:
         return []
     return [
@@ -110,7 +112,7 @@ def _overruns(sweep: SweepAnalysis) -> list[str]:
             if given and (spent := getattr(method, effort)) > ratio * given + allowance:
                 lines.append(
                     f"{method.variant} overran its effort: it took "
-                    f"{format_rounded(spent, 3)} {effort} a "
+                    f"{format_rounded(spent, 3)} {effort} per "
                     f"run, where it was given {format_rounded(given)}."
                 )
     return lines
@@ -135,7 +137,7 @@ def describe_equal_effort(sweep: SweepAnalysis) -> list[str]:
         return []
     per_run = spent[equal].max()
     amount = f"{per_run:.2g} s" if equal == "seconds" else count(round(per_run), "evaluation")
-    return [f"{joined(spent.index)} had equal effort, of {amount} a run."]
+    return [f"{joined(spent.index)} had equal effort, of {amount} per run."]
 
 
 def describe_unequal_effort(sweep: SweepAnalysis) -> list[str]:
@@ -149,6 +151,12 @@ def describe_unequal_effort(sweep: SweepAnalysis) -> list[str]:
         ends = joined(f"{name} after {count(round(n), 'evaluation')}" for name, n in others.items())
         return [f"Efforts differ for the methods that end by themselves: {ends}."]
     given = {sweep.params[name].get("effort.evaluations") for name in sweep.heuristics}
+    if len({sweep.method_of[name] for name in sweep.heuristics}) == 1 and given == {None}:
+        return [
+            f"The settings spend from {evaluations.min():,.0f} to {evaluations.max():,.0f} "
+            "evaluations per run, so an effect may come from effort alone. Give all the same with "
+            "effort.evaluations or effort.seconds."
+        ]
     if len(given) > 1 and None not in given:
         return ["Efforts differ, as the grid has several. Compare methods that have the same one."]
     means = joined(f"{n:,.0f} for {name}" for name, n in evaluations.items())

@@ -15,7 +15,7 @@ from rap_exp.results.labels import split_label
 from rap_exp.runtime.phrases import count, joined
 from rap_exp.views.plots.axes import PlotAxis, category_axis, log_axis, log_axis_with_zero
 from rap_exp.views.plots.plot import HeatMap, Line, Markers, Plot
-from rap_exp.views.plots.style import MAIN_COLOUR, MarkStyle, variant_styles
+from rap_exp.views.plots.style import MAIN_COLOUR, MarkStyle
 from rap_exp.views.sweep.sweep_analysis import FigureSettings, SweepAnalysis
 from rap_exp.views.sweep.table_wording import gap_name
 
@@ -26,7 +26,7 @@ _MAIN_STYLE = MarkStyle(MAIN_COLOUR, "circle")
 
 def describe_study(sweep: SweepAnalysis, study: ParameterStudy) -> list[str]:
     """Say which of a method's parameters matter, by how much, and which values are best."""
-    method, gap = sweep.display_name(study.method), gap_name(sweep.cells)
+    method, gap = study.method, gap_name(sweep.cells)
     effects = study.effects.sort_values("share_of_variance", ascending=False, kind="stable")
     mains = effects[effects.parameter.isin(study.settings.columns)]
     significant = effects[effects.p < SIGNIFICANCE_LEVEL]
@@ -81,7 +81,7 @@ def main_effects(sweep: SweepAnalysis, settings: FigureSettings) -> Iterator[Plo
         figures = pd.concat(study.levels.values())[["low", "mean", "high"]].to_numpy()
         low, high = np.nanmin(figures), np.nanmax(figures)
         margin = 0.06 * (high - low) or abs(high) or 1.0
-        title = f"mean {sweep.gap_label}, {sweep.display_name(study.method)}"
+        title = f"mean {sweep.gap_label}, {study.method}"
         gaps = PlotAxis(title, (low - margin, high + margin))  # the same for all its parameters
         for name, levels in study.levels.items():
             places = np.arange(len(levels))
@@ -90,17 +90,13 @@ def main_effects(sweep: SweepAnalysis, settings: FigureSettings) -> Iterator[Plo
             stem = _file_stem("effect", study.method, name)
             if is_numeric:
                 plot = Plot(stem, _value_axis(name, list(levels.value)), gaps, lines=13)
-                plot.marks += [
-                    Line([n, n], ends, _MAIN_STYLE) for n, ends in enumerate(intervals)
-                ]
+                plot.marks += [Line([n, n], ends, _MAIN_STYLE) for n, ends in enumerate(intervals)]
                 plot.marks.append(Line(places, levels["mean"], _MAIN_STYLE, weight=0.6))
                 plot.marks.append(Markers(places, levels["mean"], _MAIN_STYLE))
             else:  # words are read more easily down the side
                 axis = category_axis(list(levels.value), name)
                 plot = Plot(stem, gaps, axis, lines=2 * len(levels) + 3)
-                plot.marks += [
-                    Line(ends, [n, n], _MAIN_STYLE) for n, ends in enumerate(intervals)
-                ]
+                plot.marks += [Line(ends, [n, n], _MAIN_STYLE) for n, ends in enumerate(intervals)]
                 plot.marks.append(Markers(levels["mean"], places, _MAIN_STYLE))
             yield plot
 
@@ -114,9 +110,9 @@ def heat_maps(sweep: SweepAnalysis, settings: FigureSettings) -> Iterator[Plot]:
             for a, b in combinations(study.levels, 2)
         }
         for pair in sorted(pairs, key=pairs.__getitem__, reverse=True)[:_MAX_HEAT_MAPS]:
-            across, down = sorted(pair, key=lambda name: sum(map(len, study.levels[name].value)))  # noqa: B023
+            across, down = sorted(pair, key=lambda name: sum(map(len, study.levels[name].value)))
             means = study.pair_means(across, down)
-            title = f"mean {gap_name(sweep.cells)}, {sweep.display_name(study.method)}"
+            title = f"mean {gap_name(sweep.cells)}, {study.method}"
             yield Plot(
                 _file_stem("effect", study.method, *pair),
                 _value_axis(across, list(means.columns)),
@@ -156,7 +152,7 @@ def problem_trends(sweep: SweepAnalysis, settings: FigureSettings) -> Iterator[P
                 continue
             axis, zero = log_axis_with_zero(label, figures)
             plot = Plot(_file_stem(stem, *names), across, axis)
-            for variant, style in variant_styles(sweep.variants).items():
+            for variant, style in sweep.styles.items():
                 if variant in figures.index.get_level_values("variant"):
                     line = figures.loc[variant].clip(lower=zero)
                     plot.marks.append(Line(line.index.to_numpy(), line.to_numpy(), style, variant))

@@ -9,6 +9,7 @@ import pandas as pd
 from rap_exp import analysis
 from rap_exp.analysis.convergence import EFFORTS, MIN_EFFORT
 from rap_exp.analysis.gaps import gap_column
+from rap_exp.results.labels import short_labels, shortest_labels
 from rap_exp.runtime.phrases import count
 from rap_exp.views.plots.axes import (
     PlotAxis,
@@ -18,14 +19,9 @@ from rap_exp.views.plots.axes import (
     percent_axis,
 )
 from rap_exp.views.plots.plot import Band, Line, Markers, Plot
-from rap_exp.views.plots.style import MarkStyle, variant_styles
+from rap_exp.views.plots.style import MarkStyle
 from rap_exp.views.sweep.sweep_analysis import FigureSettings, SweepAnalysis
-from rap_exp.views.sweep.table_wording import (
-    gap_name,
-    reference_name,
-    short_labels,
-    shortest_labels,
-)
+from rap_exp.views.sweep.table_wording import gap_name, reference_name
 
 _MAX_LABELLED, _MAX_INSTANCES, _MAX_STEPS, _MAX_SEEDS = 40, 1000, 400, 100
 
@@ -57,7 +53,7 @@ def gap_by_instance(sweep: SweepAnalysis, settings: FigureSettings) -> Iterator[
         plot = Plot(
             "gap_by_instance", PlotAxis("instance, in the table's order"), gaps, width="full"
         )
-    for n, (variant, style) in enumerate(variant_styles(sweep.variants).items()):
+    for n, (variant, style) in enumerate(sweep.styles.items()):
         variant_cells = cells[cells.variant == variant]
         nudge = 0.7 * ((n + 0.5) / len(sweep.variants) - 0.5)  # so that equal gaps all show
         place = np.array([places[name] for name in variant_cells.instance]) + nudge
@@ -90,7 +86,7 @@ def _comparable_runs(
         yield (
             effort,
             runs,
-            {v: style for v, style in variant_styles(sweep.variants).items() if v in present},
+            {v: style for v, style in sweep.styles.items() if v in present},
         )
 
 
@@ -137,7 +133,7 @@ def seed_box_plot(
     `name` names the plot, and values of 0 are drawn at the position `zero` on `axis`.
     """
     present = set(values.index.get_level_values("variant"))
-    styles = {v: style for v, style in variant_styles(sweep.variants).items() if v in present}
+    styles = {v: style for v, style in sweep.styles.items() if v in present}
     plot = Plot(name, axis, category_axis(list(styles)), lines=2.2 * len(styles) + 2)
     for row, (variant, style) in enumerate(styles.items()):
         by_seed = values[variant]
@@ -234,7 +230,7 @@ def critical_difference(sweep: SweepAnalysis, settings: FigureSettings) -> Itera
     plot = Plot(
         "critical_difference", rank_axis, category_axis(labels), lines=1.7 * len(labels) + 1
     )
-    styles = variant_styles(sweep.variants)
+    styles = sweep.styles
     for row, (name, rank) in enumerate(zip(names, ranks, strict=True), start=len(spans)):
         plot.marks += [
             Line([rank, rank], [-0.6, row], MarkStyle(styles[name].colour), weight=0.5),

@@ -10,7 +10,7 @@ from rap_exp import analysis
 from rap_exp.runtime.number_formats import format_amount, format_cell
 from rap_exp.views.plots.axes import PlotAxis, log_axis, log_axis_with_zero, percent_axis
 from rap_exp.views.plots.plot import Band, Line, Plot
-from rap_exp.views.plots.style import MarkStyle, variant_styles
+from rap_exp.views.plots.style import MarkStyle
 from rap_exp.views.sweep.figures import seed_box_plot
 from rap_exp.views.sweep.sweep_analysis import FigureSettings, SweepAnalysis
 
@@ -117,7 +117,7 @@ def _add_surfaces(
         Line(x, heights(reference_corners), _REFERENCE_STYLE, _front_name(exact), True, weight=0.6)
     )
     for variant, levels in surfaces.items():
-        style, (best, median, worst) = variant_styles(sweep.variants)[variant], map(heights, levels)
+        style, (best, median, worst) = sweep.styles[variant], map(heights, levels)
         attained = ~np.isnan(best)
         worst = np.nan_to_num(worst, nan=high)
         plot.marks.insert(

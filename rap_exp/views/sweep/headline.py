@@ -1,11 +1,12 @@
 """A sweep's finding, as a few short statements: about one method, its rivals and the reference."""
 
 import math
+import shlex
 
 import pandas as pd
 
 from rap_exp.analysis.comparison import SIGNIFICANCE_LEVEL
-from rap_exp.analysis.seeds import p_values_against_first, seed_samples
+from rap_exp.analysis.seeds import seed_samples, two_sided_p_values
 from rap_exp.runtime.phrases import count, joined
 from rap_exp.views.sweep.cautions import describe_equal_effort, describe_unequal_effort
 from rap_exp.views.sweep.effect_views import describe_study
@@ -19,7 +20,7 @@ def describe_finding(sweep: SweepAnalysis) -> list[str]:
     """Return a sweep's finding as statements: the headline first, and then its evidence."""
     if sweep.scored.empty:
         return ["No runs have finished yet."]
-    if sweep.cells.reference.isna().all():
+    if sweep.scored.objective.isna().all():
         return ["No run found a design.", *_describe_failures(sweep)]
     contestants = sweep.contestants
     methods = {sweep.method_of[variant] for variant in contestants}
@@ -127,7 +128,7 @@ def _against_on_one_instance(sweep: SweepAnalysis, subject: str, rivals: list[st
     if max(len(sample.gaps) for sample in ordered) == 1:
         return ["One run of each method on one instance is too few for a test."]
     lines = []
-    for rival, p in list(zip(rivals, p_values_against_first(ordered), strict=True))[:_MAX_RIVALS]:
+    for rival, p in list(zip(rivals, two_sided_p_values(ordered), strict=True))[:_MAX_RIVALS]:
         lead = gaps[rival].iloc[0] - gaps[subject].iloc[0]
         how = f"{abs(lead):.3g} {'ahead' if lead > 0 else 'behind'}" if lead else "level"
         lines.append(
@@ -165,7 +166,7 @@ def _describe_reference(sweep: SweepAnalysis) -> list[str]:
     """Say what the gaps are measured from, and how to get proofs where there are none."""
     cells, lines = sweep.cells, []
     methods = sweep.methods.set_index("variant")
-    if exact := [name for name in sweep.variants if name not in sweep.contestants]:
+    if exact := list(methods.index[methods.is_reference]):
         timed = joined(f"{name} took {methods.seconds[name]:.3g} s per run" for name in exact)
         lines.append(f"An exact method is the reference, and is left out of the tests: {timed}.")
     unproven = set(cells.instance[~cells.proven & cells.reference.notna()])
@@ -180,9 +181,9 @@ def _describe_reference(sweep: SweepAnalysis) -> list[str]:
 
 def _advice_on_proofs(sweep: SweepAnalysis, runs: pd.DataFrame) -> list[str]:
     """Say why the instances of these runs have no proof, and what would give one."""
-    is_dp = runs.method.isin([m for m in runs.method.unique() if m.partition(" in ")[0] == "dp"])
-    by_dp = set(runs.instance[is_dp])
-    by_reference = set(runs.instance[runs.reference_status.notna()]) - by_dp
+    by_dp, by_reference = set(runs.instance[runs.stored_method == "dp"]), set()
+    if "reference_status" in runs:
+        by_reference = set(runs.instance[runs.reference_status.notna()]) - by_dp
     advice = []
     if (left_open := (runs.best_bound - runs.reference).abs()).notna().all():
         advice.append(f"Proven bounds put each optimum within {left_open.max():.3g} of that.")
@@ -200,7 +201,8 @@ def _advice_on_proofs(sweep: SweepAnalysis, runs: pd.DataFrame) -> list[str]:
         if (sweep.missing.method == "dp").any():
             advice.append("dp has runs still to come.")
         else:
-            advice.append(f"For true gaps, run: rap-exp references {sweep.folders[0]}")
+            folder = sweep.folders[runs.sweep[~runs.instance.isin(by_dp | by_reference)].iloc[0]]
+            advice.append(f"For true gaps, run: rap-exp references {shlex.quote(str(folder))}")
     return advice
 
 
@@ -211,5 +213,5 @@ def _describe_failures(sweep: SweepAnalysis) -> list[str]:
         return []
     return [
         f"{count(failed, 'run')} failed and {empty:,} found no design. They count against "
-        f"their methods wherever another run found one."
+        f"their methods wherever a design is known."
     ]

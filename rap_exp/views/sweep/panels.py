@@ -6,10 +6,18 @@ from typing import NamedTuple
 import pandas as pd
 
 from rap_exp import analysis
+from rap_exp.analysis.effects import EFFECT_COLUMNS
+from rap_exp.analysis.table_formats import to_csv, to_latex, to_markdown
+from rap_exp.results.labels import short_labels
 from rap_exp.views.plots.plot import Plot
-from rap_exp.views.sweep import figures, front_figures
+from rap_exp.views.sweep import effect_views, figures, front_figures, tuning_views
 from rap_exp.views.sweep.sweep_analysis import FigureSettings, SweepAnalysis
-from rap_exp.views.sweep.table_wording import instance_table, method_table, pair_table, short_labels
+from rap_exp.views.sweep.table_wording import (
+    instance_table,
+    method_table,
+    pair_table,
+    with_headings,
+)
 from rap_exp.views.table import Table
 
 
@@ -25,6 +33,24 @@ class Panel(NamedTuple):
         return self.caption.format(target=figures.describe_target(sweep, settings))
 
 
+STUDY_PANELS: tuple[Panel, ...] = (
+    Panel(
+        "Main effects",
+        "The mean gap at each value of a parameter, adjusted for the other parameters, the "
+        "instances and the seeds. A bar is the 95% interval on that value's effect. Lower is better.",
+        effect_views.main_effects,
+    ),
+    Panel(
+        "Pairs of parameters",
+        "The mean gap at each pair of values. Darker is better, and a blank was not run.",
+        effect_views.heat_maps,
+    ),
+    Panel(
+        "Gap and time by problem",
+        "Means over the seeds, and over the instances that have the same value.",
+        effect_views.problem_trends,
+    ),
+)
 PANELS: tuple[Panel, ...] = (
     Panel("Gap by instance", "The mean over the seeds. Less is better.", figures.gap_by_instance),
     Panel(
@@ -65,7 +91,7 @@ PANELS: tuple[Panel, ...] = (
     ),
     Panel(
         "Critical difference",
-        "A bar joins methods that the Holm-corrected tests cannot tell apart at 5%.",
+        "A bar joins methods that cannot be told apart at 5%, with Holm's correction for all pairs.",
         figures.critical_difference,
     ),
 )
@@ -78,14 +104,25 @@ class TableRecipe(NamedTuple):
     caption: str
     # Its last argument is the most instances to include, or None for all.
     make: Callable[[SweepAnalysis, FigureSettings, int | None], pd.DataFrame]
-    # Needed where numbers are already formatted as text.
-    text_columns: tuple[int, ...] | None = None
+    text_columns: tuple[int, ...] = (0,)
+    label_columns: int = 1  # the first columns, which each part of a split LaTeX table repeats
+    methods_as_headings: bool = False
 
     def table(
         self, sweep: SweepAnalysis, settings: FigureSettings, max_instances: int | None = None
     ) -> Table:
         """Make the table for showing on a page."""
-        return Table.of_frame(self.make(sweep, settings, max_instances), self.text_columns)
+        rows = with_headings(self.make(sweep, settings, max_instances), self.methods_as_headings)
+        return Table.of_frame(rows, self.text_columns)
+
+    def file_text(self, rows: pd.DataFrame, suffix: str) -> str:
+        """Write the table's rows as `tex` or `md` for readers, or as `csv` for programs."""
+        if suffix == "csv":
+            return to_csv(rows)
+        shown = with_headings(rows, self.methods_as_headings)
+        if suffix == "md":
+            return to_markdown(shown)
+        return f"% {self.title}. {self.caption}\n{to_latex(shown, self.label_columns)}"
 
 
 def _paper_table(sweep: SweepAnalysis, max_instances: int | None, statistic: str) -> pd.DataFrame:
@@ -113,10 +150,40 @@ def _running_time_table(sweep: SweepAnalysis, settings: FigureSettings) -> pd.Da
     return expected.rename(columns={"variant": "method"})
 
 
+def _effects_table(sweep: SweepAnalysis) -> pd.DataFrame:
+    """Return the effects of all the swept parameters, as `analysis.parameter_effects` does."""
+    tables = [study.effects for study in sweep.studies]
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=EFFECT_COLUMNS)
+
+
+TABLE_FORMATS = {"csv": "CSV", "tex": "LaTeX", "md": "Markdown"}
 _OPTIMA = "A method that proved every optimum is the first column. A star there marks a proof."
 TABLE_RECIPES = {
     "methods": TableRecipe(
         "Methods", "", lambda sweep, *_: method_table(sweep.methods, sweep.cells), (0,)
+    ),
+    "effects": TableRecipe(
+        "Effects of the parameters",
+        "An analysis of variance of the gap, with instances and seeds as blocks. A share is of the "
+        "variation within blocks, and a:b is the interaction of a and b.",
+        lambda sweep, *_: _effects_table(sweep),
+        (0, 1, 7, 8),
+        2,
+    ),
+    "anova": TableRecipe(
+        "Analysis of variance of the tuning",
+        "Each term is tested after all the others, with the seeds as blocks.",
+        lambda sweep, *_: tuning_views.anova_table(sweep.tuning),
+        (0, 1),
+        2,
+    ),
+    "equation": TableRecipe(
+        "Fitted equation of the tuning",
+        "Each number is coded from -1 to 1 over the round's range. A term in brackets is 1 for "
+        "that choice, and otherwise 0.",
+        lambda sweep, *_: tuning_views.equation_table(sweep.tuning),
+        (0, 1),
+        2,
     ),
     "fronts": TableRecipe(
         "Fronts",
@@ -124,16 +191,18 @@ TABLE_RECIPES = {
         "and scale that and each resource by figures that depend on the instance alone.",
         lambda sweep, *_: front_figures.front_table(sweep),
         (0, 1),
+        2,
     ),
     "pairs": TableRecipe(
         "Pairwise tests",
         "Wilcoxon's signed-rank test on the mean gaps of the instances that both ran. The effect "
         "size is the rank-biserial correlation.",
-        lambda sweep, *_: pair_table(sweep.comparison),
+        lambda sweep, *_: pair_table(sweep.tested_pairs),
         (0, 1),
+        2,
     ),
     "evaluations": TableRecipe(
-        "What one evaluation is", "", lambda sweep, *_: _evaluation_table(sweep)
+        "What one evaluation is", "", lambda sweep, *_: _evaluation_table(sweep), (0, 1)
     ),
     "means": TableRecipe(
         "Mean and deviation over the seeds",
@@ -141,18 +210,22 @@ TABLE_RECIPES = {
         "(rank-sum test, or sign test against a method without seeds; Holm-corrected, at 5%). "
         f"Brackets say how many runs found a design, if not all did. {_OPTIMA}",
         lambda sweep, _, limit: _paper_table(sweep, limit, "mean"),
+        methods_as_headings=True,
     ),
     "bests": TableRecipe(
         "Best of the seeds",
         f"The best of each row is bold. {_OPTIMA}",
         lambda sweep, _, limit: _paper_table(sweep, limit, "best"),
+        methods_as_headings=True,
     ),
     "expected": TableRecipe(
         "Expected running time",
         "All that the runs spent before they hit the target or ended, over the number of hits.",
         lambda sweep, settings, _: _running_time_table(sweep, settings),
+        (0, 1),
+        2,
     ),
     "instances": TableRecipe(
-        "Results by instance", "", lambda sweep, *_: instance_table(sweep.cells)
+        "Results by instance", "", lambda sweep, *_: instance_table(sweep.cells), (0, 1), 2
     ),
 }

@@ -4,11 +4,9 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from rap_exp.analysis.table_formats import to_csv, to_latex, to_markdown
 from rap_exp.runtime.phrases import count
 from rap_exp.tuning.edges import edge_advice
 from rap_exp.views.design.diagram import stored_design_svg
@@ -16,14 +14,12 @@ from rap_exp.views.pages import MAX_ROWS, render, table_html
 from rap_exp.views.plots.plot import Plot
 from rap_exp.views.plots.screen import plotly_figure
 from rap_exp.views.sweep.cautions import quick_cautions, slower_cautions
-from rap_exp.views.sweep.contours import contour_plots
+from rap_exp.views.sweep.effect_views import describe_study
 from rap_exp.views.sweep.headline import describe_finding
-from rap_exp.views.sweep.panels import PANELS, TABLE_RECIPES
+from rap_exp.views.sweep.panels import PANELS, STUDY_PANELS, TABLE_FORMATS, TABLE_RECIPES
 from rap_exp.views.sweep.run_description import describe_run
 from rap_exp.views.sweep.sweep_analysis import MAX_VARIANTS, FigureSettings, SweepAnalysis
-from rap_exp.views.table import Table
-
-FORMATS = {"tex": to_latex, "md": to_markdown, "csv": to_csv}
+from rap_exp.views.sweep.tuning_views import round_views
 
 
 class Report:
@@ -36,13 +32,10 @@ class Report:
         self.headline = sweep.tuning["verdict"] if sweep.tuning else self.finding[0]
         self.advice = edge_advice(sweep.tuning) if sweep.tuning else []
         self._recipes = {} if sweep.scored.empty else TABLE_RECIPES
-        drawn = ((p, list(p.draw(sweep, settings))) for p in PANELS if not sweep.scored.empty)
+        panels = () if sweep.scored.empty else (*STUDY_PANELS, *PANELS)
+        drawn = ((panel, list(panel.draw(sweep, settings))) for panel in panels)
         self._panels = [(panel, plots) for panel, plots in drawn if plots]
-        tuning = sweep.tuning or {"rounds": []}
-        self._rounds = [
-            (tuning_round, contour_plots(tuning_round, tuning["response"], f"round_{number}"))
-            for number, tuning_round in enumerate(tuning["rounds"], start=1)
-        ]
+        self._rounds = round_views(sweep.tuning)
 
     def page(self) -> str:
         """Return the report as HTML that needs no network."""
@@ -51,10 +44,11 @@ class Report:
             notes.append(f"The sweep is not finished: it lacks {count(missing, 'planned run')}.")
         if self._recipes and len(sweep.methods) > MAX_VARIANTS:
             notes.append(
-                f"Figures and tests take the best {MAX_VARIANTS} of {len(sweep.methods):,} methods."
+                f"Comparisons take the best {MAX_VARIANTS} of the {len(sweep.methods):,} settings."
             )
         tables = {n: (s, s.table(sweep, settings, MAX_ROWS + 1)) for n, s in self._recipes.items()}
         best = sweep.best_run()
+        studies = [describe_study(sweep, study) for study in sweep.studies if self._recipes]
         return render(
             "report.html",
             title=sweep.name,
@@ -64,20 +58,22 @@ class Report:
             runs=count(len(sweep.scored), "run"),
             tuning=sweep.tuning,
             rounds=[
-                (
-                    tuning_round,
-                    table_html(Table.of_frame(pd.DataFrame(tuning_round["anova"]))),
-                    list(map(_tile, plots)),
-                )
-                for tuning_round, plots in self._rounds
+                (view, table_html(view.anova), list(map(_tile, view.plots)))
+                for view in self._rounds
             ],
+            studies=[lines for lines in studies if lines[0] not in self.finding],
             tables={
                 n: (recipe, table_html(table))
                 for n, (recipe, table) in tables.items()
                 if table.rows
             },
             panels=[
-                (panel.title, panel.format_caption(sweep, settings), list(map(_tile, plots)))
+                (
+                    panel.title,
+                    panel.format_caption(sweep, settings),
+                    list(map(_tile, plots)),
+                    panel in STUDY_PANELS,
+                )
                 for panel, plots in self._panels
             ],
             best=None
@@ -90,15 +86,17 @@ class Report:
         """Yield the file name and text of each table, in LaTeX, Markdown and CSV."""
         for name, recipe in self._recipes.items():
             if len(rows := recipe.make(self.sweep, self.settings, None)):
-                for suffix, write in FORMATS.items():
-                    note = f"% {recipe.title}. {recipe.caption}\n" if suffix == "tex" else ""
-                    yield f"{name}.{suffix}", note + write(rows)
+                for suffix in TABLE_FORMATS:
+                    yield f"{name}.{suffix}", recipe.file_text(rows, suffix)
+        if equations := [f"{v.title}: {v.equation}\n" for v in self._rounds if v.equation]:
+            yield "equation.txt", "".join(equations)
 
     def figure_files(self) -> Iterator[tuple[str, bytes]]:
         """Yield the file name and contents of each figure, in PDF and SVG."""
         from rap_exp.views.plots.paper import render_for_print
 
-        for plot in (plot for _, plots in (*self._rounds, *self._panels) for plot in plots):
+        groups = [*(view.plots for view in self._rounds), *(plots for _, plots in self._panels)]
+        for plot in (plot for plots in groups for plot in plots):
             for suffix, content in render_for_print(plot).items():
                 yield f"{plot.name}.{suffix}", content
 

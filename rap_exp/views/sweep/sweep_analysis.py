@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,15 +11,19 @@ import numpy as np
 import pandas as pd
 
 from rap_exp import analysis
-from rap_exp.errors import InputError
+from rap_exp.analysis.comparison import pairs_with
+from rap_exp.analysis.effects import ParameterStudy, parameter_studies
+from rap_exp.errors import InputError, suggest
 from rap_exp.results.load import (
     load_fronts,
     load_missing,
     load_provenance,
+    load_references,
     load_results,
-    load_runs,
     load_traces,
 )
+from rap_exp.views.plots.style import MarkStyle, variant_styles
+from rap_exp.views.sweep.scored_runs import load_scored_runs, load_tuning
 from rap_exp.views.sweep.table_wording import gap_name, reference_name
 
 MAX_VARIANTS = 12  # the most variants in figures and pairwise tests
@@ -59,10 +63,18 @@ class FigureSettings(NamedTuple):
 
 
 class MethodFacts(NamedTuple):
-    """What a sweep records about a method: whether it is exact, and what one evaluation is."""
+    """What a sweep records about a method."""
 
     exact: bool = False
-    evaluation: str = "not recorded"
+    evaluation: str = "not recorded"  # what the method counts as one evaluation
+    is_users: bool = True  # whether it is the user's own, rather than a built-in method
+
+    @classmethod
+    def of(cls, described: dict[str, Any]) -> "MethodFacts":
+        """Return the facts in a method's description, as the provenance holds it."""
+        target = described["target"]
+        is_built_in = target.startswith("rap_exp.") and not target.endswith(".Command")
+        return cls(described["exact"], described["evaluation"], not is_built_in)
 
 
 class SweepAnalysis:
@@ -72,13 +84,22 @@ class SweepAnalysis:
         scored: The runs, as `load_scored_runs` returns them. They may have been filtered.
         folders: The sweeps' folders, which the runs' `sweep` column indexes.
         unfiltered: The runs before filtering, if they were filtered.
+        focus: The method or variant that the findings are about. By default it is the user's own
+            method, if there is exactly one.
+        labels: The display names that `scored` was loaded with, so that `focus` may be either name.
     """
 
     def __init__(
-        self, scored: pd.DataFrame, folders: list[Path], unfiltered: pd.DataFrame | None = None
+        self,
+        scored: pd.DataFrame,
+        folders: list[Path],
+        unfiltered: pd.DataFrame | None = None,
+        focus: str | None = None,
+        labels: Mapping[str, str] | None = None,
     ) -> None:
         self.scored, self.folders = scored, folders
         self.unfiltered = scored if unfiltered is None else unfiltered
+        self._asked_focus = focus and (labels or {}).get(focus, focus)
 
     @classmethod
     def of_folder(cls, folder: Path | str) -> "SweepAnalysis":
@@ -97,13 +118,73 @@ class SweepAnalysis:
 
     @cached_property
     def methods(self) -> pd.DataFrame:
-        """A summary row for each variant, the best first, from `analysis.by_method`."""
-        return analysis.by_method(self.cells)
+        """A summary row for each variant, from `analysis.by_method`, the best first.
+
+        Exact methods come first of all, with `is_reference` set and no rank. They compete only if
+        they are the focus, or if there is no other kind of method.
+        """
+        exact = [
+            variant
+            for variant, facts in self.method_facts.items()
+            if facts.exact and self.method_of[variant] != self.focus
+        ]
+        is_exact = self.cells.variant.isin(exact)
+        if is_exact.all() or not exact:
+            return analysis.by_method(self.cells).assign(is_reference=False)
+        references = analysis.by_method(self.cells[is_exact]).assign(is_reference=True)
+        references.loc[:, "rank"] = pd.NA
+        ranked = analysis.by_method(self.cells[~is_exact]).assign(is_reference=False)
+        return pd.concat([references, ranked], ignore_index=True)
+
+    @cached_property
+    def focus(self) -> str | None:
+        """The method that the findings are about, if any. Of several versions, the last sweep's."""
+        firsts, asked = self._first_runs.sort_values("sweep"), self._asked_focus
+        if asked is None:
+            own = firsts[[self.method_facts[variant].is_users for variant in firsts.variant]]
+            return str(own.method.iloc[-1]) if own.stored_method.nunique() == 1 else None
+        for names in (firsts.variant, firsts.method, firsts.stored_method):
+            if (names == asked).any():
+                return str(firsts.method[names == asked].iloc[-1])
+        known = sorted(map(str, firsts.method.unique()))
+        raise InputError(f"The focus {asked!r} is not a method here. {suggest(asked, known)}")
+
+    @cached_property
+    def focus_variant(self) -> str | None:
+        """The variant that the findings are about: the one asked for, or the focus's best."""
+        if self._asked_focus in self.method_of:
+            return self._asked_focus
+        return next((str(v) for v in self.methods.variant if self.method_of[v] == self.focus), None)
 
     @cached_property
     def variants(self) -> list[str]:
-        """The variants that figures show: the best `MAX_VARIANTS`, the best first."""
-        return [str(variant) for variant in self.methods.variant[:MAX_VARIANTS]]
+        """The variants that figures show, the best first: at most `MAX_VARIANTS`.
+
+        They include the focus, and as far as there is room the best variant of each method.
+        """
+        ordered = [str(variant) for variant in self.methods.variant]
+        best_of_method = {self.method_of[variant]: variant for variant in reversed(ordered)}
+        by_need = sorted(
+            ordered, key=lambda v: (v != self.focus_variant, best_of_method[self.method_of[v]] != v)
+        )
+        return sorted(by_need[:MAX_VARIANTS], key=ordered.index)
+
+    @cached_property
+    def contestants(self) -> list[str]:
+        """The shown variants that are ranked and tested, which leaves out the references."""
+        references = set(self.methods.variant[self.methods.is_reference])
+        return [variant for variant in self.variants if variant not in references]
+
+    @cached_property
+    def styles(self) -> dict[str, MarkStyle]:
+        """The colour, marker and dash of each variant that figures show."""
+        stored = dict(zip(self._first_runs.variant, self._first_runs.stored_method, strict=True))
+        return variant_styles(self.variants, stored)
+
+    @cached_property
+    def studies(self) -> list[ParameterStudy]:
+        """The study of each method whose parameters were swept."""
+        return list(parameter_studies(self.scored))
 
     @cached_property
     def shown_cells(self) -> pd.DataFrame:
@@ -112,8 +193,15 @@ class SweepAnalysis:
 
     @cached_property
     def comparison(self) -> analysis.Comparison:
-        """The ranks and significance tests of the variants that figures show."""
-        return analysis.compare(self.shown_cells)
+        """The ranks and significance tests of the contestants."""
+        return analysis.compare(self.cells[self.cells.variant.isin(self.contestants)])
+
+    @cached_property
+    def tested_pairs(self) -> pd.DataFrame:
+        """The pairwise tests that count: the focus against each rival, or else every pair."""
+        if self.focus_variant is None:
+            return self.comparison.pairs
+        return pairs_with(self.comparison, self.focus_variant)
 
     @cached_property
     def gap_label(self) -> str:
@@ -151,14 +239,16 @@ class SweepAnalysis:
     def method_facts(self) -> dict[str, MethodFacts]:
         """What is known about each variant's method, by variant."""
         recorded = {
-            _method_label(method["name"], folder, self.folders): MethodFacts(
-                method["exact"], method["evaluation"]
-            )
-            for folder in self.folders
+            (number, method["name"]): MethodFacts.of(method)
+            for number, folder in enumerate(self.folders)
             for record in load_provenance(folder)
             for method in record.get("methods", [])
         }
-        return {v: recorded.get(m) or _built_in_facts(m) for v, m in self.method_of.items()}
+        return {
+            run.variant: recorded.get((run.sweep, run.stored_method))
+            or _built_in_facts(run.stored_method)
+            for run in self._first_runs[["variant", "sweep", "stored_method"]].itertuples()
+        }
 
     @cached_property
     def heuristics(self) -> list[str]:
@@ -191,11 +281,19 @@ class SweepAnalysis:
     def with_fronts(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The sampled runs and the proven runs on their instances, and the fronts of all those.
 
-        The proven runs are included even if a filter hides them.
+        The proven runs are included even if a filter hides them. So are the reference solves, as
+        runs that have no variant.
         """
         sample, all_runs = self._sample, self.unfiltered
         proofs = all_runs[(all_runs.status == "optimal") & all_runs.instance.isin(sample.instance)]
-        runs = pd.concat([sample, proofs]).drop_duplicates(["run_id", "sweep"])
+        frames, firsts = [sample, proofs], sample.drop_duplicates("instance")
+        outcome = ["run_id", "status", "objective"]
+        for number, folder in enumerate(self.folders):
+            solves = load_references(folder)[["instance_id", *outcome]]
+            solves = firsts.drop(columns=outcome).merge(solves, on="instance_id")
+            solves.loc[:, ["variant", "refuted"]] = None
+            frames += [solves.assign(sweep=number)] if len(solves) else []
+        runs = pd.concat(frames).drop_duplicates(["run_id", "sweep"])
         return self._load_for_runs(runs, partial(load_fronts, designs=False))
 
     @cached_property
@@ -224,11 +322,11 @@ class SweepAnalysis:
 
     @cached_property
     def pooled(self) -> pd.DataFrame:
-        """The traced runs that figures may pool: the ranked variants' on the instances ranked.
+        """The traced runs that figures may pool: those on `analysis.common_ground`.
 
-        If nothing could be ranked, they are the runs of the best variant.
+        If the variants share no instance, they are the runs of the best variant.
         """
-        gaps, runs = self.comparison.gaps, self.traced[0]
+        gaps, runs = analysis.common_ground(self.shown_cells), self.traced[0]
         if gaps.empty:
             return runs[runs.variant == self.variants[0]]
         return runs[runs.variant.isin(gaps.columns) & runs.instance.isin(gaps.index)]
@@ -246,7 +344,7 @@ class SweepAnalysis:
     @cached_property
     def tuning(self) -> dict[str, Any] | None:
         """The record of the tuning, if this is a single sweep that tuned a method."""
-        return _load_tuning(self.folders[0]) if len(self.folders) == 1 else None
+        return load_tuning(self.folders[0]) if len(self.folders) == 1 else None
 
     def run(self, scored: pd.Series) -> pd.Series | None:
         """Load the full stored row of one scored run, or return None if the run failed."""
@@ -276,48 +374,9 @@ class SweepAnalysis:
         return self.run(tied.iloc[int((tied.status == "optimal").argmax())])
 
 
-def load_scored_runs(folders: list[Path]) -> pd.DataFrame:
-    """Load the runs of some sweeps, and score them together.
-
-    The column `sweep` holds the index of each run's folder. Of a tuning, only the runs that confirm
-    its result are returned.
-    """
-    frames, trials = [], []
-    for number, folder in enumerate(folders):
-        runs = load_runs(folder).assign(sweep=np.int16(number))
-        hidden = np.zeros(len(runs), bool)
-        if tuning := _load_tuning(folder):  # a tuning's trials are shown as contours instead
-            confirming = runs.instance_id[runs.method == tuning["method"]]
-            hidden |= runs.method == f"{tuning['method']}_trial"
-            hidden |= ~runs.instance_id.isin(confirming) & (len(confirming) > 0)
-        if len(folders) > 1:
-            runs["method"] = runs.method.map(lambda m, f=folder: _method_label(m, f, folders))
-        frames.append(runs)
-        trials.append(hidden)
-    scored = analysis.score_runs(pd.concat(frames, ignore_index=True))
-    if not (hidden := np.concatenate(trials)).any():
-        return scored
-    shown = scored[~hidden]
-    return shown.assign(variant=shown.variant.cat.remove_unused_categories())
-
-
-def _method_label(method: str, folder: Path, folders: list[Path]) -> str:
-    """Return a method's name, followed by "in" and its folder's if several sweeps are compared."""
-    return f"{method} in {folder.name}" if len(folders) > 1 else method
-
-
 def _built_in_facts(method: str) -> MethodFacts:
     """Look up the facts of a built-in method, for sweeps of release 0.1.0, which lack them."""
     from rap_exp.api.method_description import describe_built_in
 
-    facts = describe_built_in(method.partition(" in ")[0].removesuffix("_tuned"))
-    return MethodFacts(facts["exact"], facts["evaluation"]) if facts else MethodFacts()
-
-
-def _load_tuning(folder: Path) -> dict[str, Any] | None:
-    """Return the contents of a folder's tuning.json, or None if it is missing or unreadable."""
-    try:
-        record: dict[str, Any] = json.loads((folder / "tuning.json").read_text(encoding="utf-8"))
-    except (OSError, ValueError):
-        return None
-    return record
+    facts = describe_built_in(method.removesuffix("_tuned"))
+    return MethodFacts.of(facts) if facts else MethodFacts()

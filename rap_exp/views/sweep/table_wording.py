@@ -1,13 +1,55 @@
 """The tables of `analysis`, with headings and numbers formatted for reading."""
 
-import re
-from collections import defaultdict
-
+import numpy as np
 import pandas as pd
 
-from rap_exp.analysis import Comparison
+from rap_exp.analysis.table_formats import cell_text
 from rap_exp.results.refutations import PROBABILITY_OBJECTIVES
 from rap_exp.runtime.number_formats import format_cell, format_whole
+
+# The heading for readers of each column. CSV files keep the names on the left, which scripts use.
+_HEADINGS = {
+    "Evaluations a run": "Evaluations per run",
+    "Seconds a run": "Seconds per run",
+    "found": "With a design",
+    "std": "Standard deviation",
+    "df": "Degrees of freedom",
+    "p": "p",
+    "best_gap": "Gap, best seed",
+    "mean_gap": "Gap, mean",
+}
+
+
+def with_headings(table: pd.DataFrame, keep: bool = False) -> pd.DataFrame:
+    """Return a table for readers: with headings in words, yes and no, and no infinity.
+
+    An infinite figure is an expected effort to reach a target that was never reached. Set `keep`
+    if the headings are names of methods, which stay as they are.
+    """
+    shown = table.copy()
+    for n, (name, dtype) in enumerate(table.dtypes.items()):
+        column = table.iloc[:, n]
+        if dtype.kind == "b":
+            shown.isetitem(n, column.map({True: "yes", False: "no"}))
+        elif dtype.kind == "f" and name in ("p", "share_of_variance", "F", "sum_of_squares"):
+            shown.isetitem(n, column.map(lambda value, name=name: _statistic_text(name, value)))
+        elif dtype.kind == "f" and np.isinf(column).any():
+            shown.isetitem(n, column.map(lambda x: "never" if np.isinf(x) else cell_text(x)))
+    return shown if keep else shown.rename(columns=_heading)
+
+
+def _heading(name: str) -> str:
+    """Return a column's heading for readers."""
+    return _HEADINGS.get(name) or name[:1].upper() + name[1:].replace("_", " ")
+
+
+def _statistic_text(column: str, value: float) -> str:
+    """Write one figure of an analysis of variance with the digits that a paper would give."""
+    if column == "p":
+        return "< 0.001" if value < 0.001 else format_cell(value, ".3f")
+    if column == "F" and 1000 <= value < 1e9:
+        return format_whole(value)
+    return format_cell(value, ".1%" if column == "share_of_variance" else ".3g")
 
 
 def reference_name(cells: pd.DataFrame) -> str:
@@ -27,7 +69,7 @@ def gap_name(cells: pd.DataFrame) -> str:
 
 
 def method_table(methods: pd.DataFrame, cells: pd.DataFrame, brief: bool = False) -> pd.DataFrame:
-    """Return the summary table of the variants, from the rows of `by_method` and `by_instance`.
+    """Return the summary table of the variants, from a `SweepAnalysis`'s methods and cells.
 
     `brief` leaves out the column of success rates.
     """
@@ -37,7 +79,9 @@ def method_table(methods: pd.DataFrame, cells: pd.DataFrame, brief: bool = False
     solved = cells.groupby("variant", observed=True).reference.count()
     shown = {
         "Method": [str(m.variant) for m in rows],
-        "Rank": ["none" if pd.isna(m.rank) else str(m.rank) for m in rows],
+        "Rank": [
+            "exact" if m.is_reference else "none" if pd.isna(m.rank) else str(m.rank) for m in rows
+        ],
         "Runs": [f"{m.runs:,}" for m in rows],
         f"At {reference_name(cells)}": [f"{m.at_reference:,}/{solved[m.variant]:,}" for m in rows],
         f"{gap}, best seed": methods.best_gap.map(format_cell),
@@ -59,9 +103,8 @@ def method_table(methods: pd.DataFrame, cells: pd.DataFrame, brief: bool = False
     return pd.DataFrame(shown)
 
 
-def pair_table(comparison: Comparison) -> pd.DataFrame:
+def pair_table(pairs: pd.DataFrame) -> pd.DataFrame:
     """Return the table of pairwise tests, which is empty unless a pair shares two instances."""
-    pairs = comparison.pairs
     pairs = pairs if (pairs.instances > 1).any() else pairs.head(0)
     return pd.DataFrame(
         {
@@ -84,32 +127,3 @@ def instance_table(cells: pd.DataFrame) -> pd.DataFrame:
     return cells[[*columns, "proven", "best_gap", "mean_gap", "evaluations", "seconds"]].rename(
         columns={"variant": "method"}
     )
-
-
-def _split_label(label: str) -> list[str]:
-    """Split an instance's label into its problem and each of its `key=value` settings."""
-    return re.split(r" (?=[^\s=]+=)", label)
-
-
-def short_labels(instances: list[str]) -> tuple[list[str], str]:
-    """Return the labels without the settings that all of them share, and those settings."""
-    words = list(map(_split_label, instances))
-    shared = [w for w in words[0][1:] if all(w in label_words for label_words in words[1:])]
-    if len(instances) == 1:
-        shared = []
-    return [" ".join(w for w in label_words if w not in shared) for label_words in words], " ".join(
-        shared
-    )
-
-
-def shortest_labels(instances: list[str]) -> list[str]:
-    """Return each label with only the settings that tell it from the others of its problem."""
-    problems = defaultdict(list)
-    for label in instances:
-        problems[_split_label(label)[0]].append(label)
-    brief: dict[str, str] = {}
-    for problem, labels in problems.items():
-        brief |= dict(
-            zip(labels, short_labels(labels)[0] if labels[1:] else [problem], strict=True)
-        )
-    return [brief[label] for label in instances]
