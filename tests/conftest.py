@@ -2,7 +2,7 @@ import signal
 
 from hypothesis import HealthCheck, settings
 
-from tests.support.machine import quiet_libraries
+from tests.support import machine
 
 settings.register_profile(
     "seeded",
@@ -13,9 +13,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-quiet_libraries()
+machine.quiet_libraries()
 
 # Children inherit an ignored signal, as under nohup, but not a handler. The tests send them these.
 for number in (signal.SIGHUP, signal.SIGINT):
     if signal.getsignal(number) is signal.SIG_IGN:
         signal.signal(number, lambda *_: None)
+
+
+def pytest_runtest_setup(item):
+    machine.may_need_the_system = item.get_closest_marker("system") is not None

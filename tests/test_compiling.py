@@ -45,6 +45,7 @@ def run(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_editing_or_moving_a_step_or_a_constant_leaves_no_stale_kernel(run, tmp_path):
     assert [run(), run()] == [(21, 0), (21, 1)]
     (tmp_path / "inner.py").write_text(INNER.replace("2", "3"))

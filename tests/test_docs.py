@@ -33,6 +33,7 @@ def words(text):
     ],
     ids=lambda p: p.name,
 )
+@pytest.mark.slow
 def test_a_page_does_what_it_shows(page, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
     shutil.copytree(EXAMPLES, tmp_path / "examples")

@@ -42,6 +42,7 @@ def test_its_program_prints_what_it_did(folder):
     assert {key: found[key] for key in expected if not alike(found[key], expected[key])} == {}
 
 
+@pytest.mark.slow
 def test_its_sweep_resumes_and_extends(folder):
     stored = load_results(folder / "stored")
     assert "0 done, 0 failed, 10 already stored" in sweep(folder / "stored", *GRID, "seed=0,1")
@@ -77,6 +78,7 @@ def test_every_former_name_leads_somewhere():
     ) == (1.0, {}, False)
 
 
+@pytest.mark.slow
 def test_a_sweep_of_the_second_release_resumes_with_the_same_designs_and_no_caution(folder):
     shutil.copytree(ROOT / "tests" / "data" / "release_2", folder / "second")
     methods = "method=dp,ip,greedy,trellis,max_min,sampling,small_ga,tabu"

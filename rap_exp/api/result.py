@@ -143,6 +143,7 @@ class Result:
             **{name: _finite(value) for name, value in self.details.items()},
             "measure": self.measure,
             "cautions": list(self.cautions),
+            "assumptions": list(self.assumptions),
         }
 
 

@@ -121,7 +121,7 @@ def broken_rules(problem: Problem, subsystem: int, choice: Choice) -> Iterator[s
         yield f"{where} has {units} units, where it takes {rules.k} to {rules.max_units}"
     for part, count in zip(law.parts, choice.units, strict=True):
         if part.max_per_part is not None and count > part.max_per_part:
-            had = f"{count} unit{'s' * (count > 1)} of {part.name}"
+            had = f"{count} unit{'s' * bool(count > 1)} of {part.name}"
             yield f"{where} has {had}, above its cap of {part.max_per_part}"
     if rules.repairmen is not None and choice.repairmen > rules.repairmen:
         yield f"{where} has {choice.repairmen} repairmen, where the table gives {rules.repairmen}"

@@ -63,7 +63,10 @@ class Row:
     parent: "Row | None" = None  # its assembly, in an indented bill of materials
 
     def __getitem__(self, column: "Column") -> Cell:
-        return self.cells[column.position] if column.position < len(self.cells) else ""
+        try:
+            return self.cells[column.position]
+        except IndexError:
+            return ""
 
     def text_in(self, column: "Column") -> str:
         """Return the row's cell in a column, as text."""

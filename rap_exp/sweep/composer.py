@@ -31,6 +31,7 @@ from rap_exp.runtime.installation import CONF, config_names
 from rap_exp.sweep import hydra_node
 
 MAX_POINTS = 2_000_000
+_FROM_FILE = "file_"  # begins the name under which a YAML file is registered as an option
 _MENTIONS_PLUGIN = re.compile(r"hydra/(launcher|sweeper)|hydra\.launcher|BasicLauncherConf")
 # The errors that a bad config causes. OmegaConf raises the last two for a key whose parent is null.
 _HYDRA_ERRORS = (
@@ -112,11 +113,14 @@ class Composer:
         self._loader = ConfigLoaderImpl(search_path)
         self._parser = OverridesParser.create(config_loader=self._loader)
         self._name = config_name
+        self._options: dict[str, list[str]] = {}
         self._composed: dict[tuple[str, ...], tuple[Config, Config]] = {}
 
     def options(self, group: str) -> list[str]:
         """Return the names of the options in a config group, such as `method`."""
-        return self._loader.get_group_options(group)
+        if group not in self._options:  # listing them takes as long as composing a config
+            self._options[group] = self._loader.get_group_options(group)
+        return self._options[group]
 
     def compose(self, choices: Sequence[Assignment]) -> tuple[Config, Config]:
         """Compose the config for these choices of config groups.
@@ -131,6 +135,8 @@ class Composer:
             for choice in choices
         ]
         for key, prefix, value, _ in choices:
+            if str(value).startswith(_FROM_FILE) and value not in self.options(key):
+                del self._options[key]  # it has just been registered
             if key.startswith("hydra/"):
                 raise InputError(hydra_node.USE_AN_ENGINE)
             options = self.options(key)
@@ -188,7 +194,7 @@ def _register_file_option(choice: Assignment) -> Assignment:
         node = read_problem_file(path) if has_parts else yaml.safe_load(path.read_bytes())
         if not isinstance(node, dict):
             raise InputError(f"{path} holds no config.")
-        name, is_experiment = f"file_{content_hash(str(node))}", choice.key == "experiment"
+        name, is_experiment = f"{_FROM_FILE}{content_hash(str(node))}", choice.key == "experiment"
         node = OmegaConf.merge(
             {} if choice.key == "tuning" else {"name": path.stem},
             node if has_parts else OmegaConf.load(path),

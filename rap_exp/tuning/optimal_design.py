@@ -24,7 +24,7 @@ def count_distinct_points(factors: Sequence[AnyFactor]) -> int:
 def optimal_points(
     factors: Sequence[AnyFactor], terms: list[Term], size: int, seed: int
 ) -> list[Point]:
-    """Return `size` distinct points from which to fit the terms, or all points if there are fewer."""
+    """Return `size` distinct points from which to fit the terms, or all if there are fewer."""
     levels, rng = list(map(_coded_levels, factors)), np.random.RandomState(seed)
     if count_distinct_points(factors) <= size:
         rows = list(product(*levels))

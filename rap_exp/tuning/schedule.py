@@ -20,7 +20,7 @@ class Schedule:
     """The rounds of a tuning. A loss is the mean gap of one point with one seed.
 
     Attributes:
-        design: The classical design, which serves if all factors are numbers and there is no budget.
+        design: The classical design, used if all factors are numbers and there is no budget.
         replicates: The seeds at each point if there is no budget. They are new in each round.
         rounds: The most rounds after any screening. Each halves the ranges around the best point.
         screen_above: The most factors that are tuned together. Of more, the strongest are picked.
@@ -123,8 +123,6 @@ def _fewest(factors: Sequence[AnyFactor], interactions: bool) -> int:
     """Return the fewest losses from which a surface in these factors can be fitted and tested."""
     coefficients = count_coefficients(model_terms(factors, interactions))
     is_saturated = count_distinct_points(factors) < _FEWEST_POINTS * coefficients + 3
-    return (
-        2 * count_distinct_points(factors) + 2
-        if is_saturated
-        else int(_FEWEST_POINTS * coefficients) + 4
-    )
+    if is_saturated:  # then a second seed must give the residual
+        return 2 * count_distinct_points(factors) + 2
+    return int(_FEWEST_POINTS * coefficients) + 4

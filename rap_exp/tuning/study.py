@@ -96,8 +96,8 @@ class Study:
         ]
         if not self.factors:
             raise InputError(
-                f"No factors are set for {self.name}. Give each as "
-                "'tuning.factors.NAME={low: 1, high: 9}' or 'tuning.factors.NAME={choices: [a, b]}'."
+                f"No factors are set for {self.name}. Give each a range or some choices, as in "
+                "'tuning.factors.NAME={low: 1, high: 9}' or {choices: [a, b]}."
             )
         served = (run.instance for run in plan.runs.values() if run.variant.key == self.base.key)
         self.training, self.held_out = self._split(list(dict.fromkeys(served)))
@@ -235,7 +235,7 @@ class Study:
 
 def _flat_factors(factors: dict[str, Any]) -> dict[str, Any]:
     """Turn `parameters: {t0: {low: ...}}`, as Hydra nests a dotted name, into `parameters.t0`."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, node in factors.items():
         if isinstance(node, dict) and node and all(isinstance(v, dict) for v in node.values()):
             flat |= {f"{name}.{key}": values for key, values in node.items()}

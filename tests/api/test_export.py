@@ -79,6 +79,7 @@ def design_of(problem, values):
 @pytest.mark.parametrize("solver", [highs, cbc, glpk])
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 @pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.system
 def test_another_solver_finds_our_optimum(name, suffix, solver, tmp_path):
     problem, path = PROBLEMS[name](), tmp_path / f"program.{suffix}"
     export(problem, path)

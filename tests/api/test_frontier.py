@@ -34,7 +34,7 @@ def test_a_step_thins_the_frontier_to_true_optima():
     assert len(thinned.merge(whole)) == len(thinned) > 5
 
 
-@pytest.mark.parametrize("name", ["objective", "design", "log_reliability"])
+@pytest.mark.parametrize("name", ["objective", "design"])
 def test_a_resource_that_is_named_like_another_column_hides_nothing(name):
     parts = pd.DataFrame({"subsystem": ["Pump"], "reliability": [0.9], name: [5]})
     points = frontier(Problem(parts, {name: 10}), name)

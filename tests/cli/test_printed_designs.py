@@ -44,6 +44,7 @@ def test_a_rounded_rrap_design_that_beats_the_optimum_is_shown_to_overspend():
 @pytest.mark.parametrize(
     "name", sorted(set(config_names("problem")) - {"table", "network", "rrap_large"})
 )
+@pytest.mark.slow
 def test_the_bill_of_any_built_in_optimum_checks_as_optimal(name, tmp_path):
     budget = ["--budget", "cost=40"] * (name == "taboada")
     best = json.loads(cli("solve", name, *budget, "--json", "-o", tmp_path / "b.csv").out)

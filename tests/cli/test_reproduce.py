@@ -5,6 +5,8 @@ from rap_exp import load_results
 from rap_exp.papers import coit_konak, coit_smith, shahriari
 from tests.support.in_process import cli, sweep
 
+pytestmark = pytest.mark.slow
+
 
 def reproduce(paper, folder):
     settings = (f"runs_dir={folder}", "engine=inline", "engine.isolate=false", "tracking=none")

@@ -16,6 +16,7 @@ TOLERANCE = 1e-7  # of the oracle's matrix exponential
 
 
 @pytest.mark.parametrize("form", [series, *FORMS.values()])
+@pytest.mark.slow
 def test_dp_agrees_with_enumeration(form):
     cases = [mixed_problem(random.Random(seed), form) for seed in range(100)]
     seen = [check(case, solve(case.problem), TOLERANCE) for case in cases]
@@ -54,6 +55,7 @@ def test_frontiers_are_complete(law):
 
 @pytest.mark.parametrize("effort", [None, 1, 4])
 @pytest.mark.parametrize("law", LAWS)
+@pytest.mark.slow
 def test_advice_is_true_or_says_that_it_is_unproven(law, effort):
     for case in cases(law):
         problem, result = case.problem, solve(case.problem)

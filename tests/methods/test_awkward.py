@@ -48,9 +48,9 @@ def test_five_hundred_alike_are_proven():
 def test_highs_on_counts_agrees_with_our_own_solver(monkeypatch):
     problems = [repeated(random_problem(random.Random(n), subsystems=2), 7) for n in range(120)]
     problems += [p.replace(minimize="cost", target=0.2) for p in problems[:40]]
-    monkeypatch.setattr(strategy, "_MANY_ALIKE", math.inf)
+    monkeypatch.setattr(strategy, "_LARGE_GROUP", math.inf)
     ours = [solve(problem) for problem in problems]
-    for name, value in {"_MANY_ALIKE": 0, "_SMALL": 0, "_FIRST_TRIES": 0}.items():
+    for name, value in {"_LARGE_GROUP": 0, "_SMALL_KNAPSACK": 0, "_FIRST_TRIES": 0}.items():
         monkeypatch.setattr(strategy, name, value)
     for problem, expected in zip(problems, ours, strict=True):
         found = solve(problem)
@@ -66,7 +66,7 @@ def test_a_search_that_is_stopped_has_a_good_design(monkeypatch):
         islice((p for _, name, p in awkward_problems() if name == "200 alike, 5 budgets"), 1)
     )
     optimum = solve(problem)
-    monkeypatch.setattr(strategy, "_hand_over", lambda *arguments: None)
+    monkeypatch.setattr(strategy, "_run_highs", lambda *arguments: None)
     stopped = solve(problem, max_evaluations=100_000)
     assert (optimum.status, stopped.status) == ("optimal", "feasible")
     assert stopped.log_reliability > 1.05 * optimum.log_reliability

@@ -57,6 +57,7 @@ def test_dp_proves_all_174_optima():
         )
 
 
+@pytest.mark.slow
 def test_dp_agrees_with_enumeration_on_2000_awkward_problems():
     seen = [check_against_enumeration(random_problem(random.Random(n))) for n in range(2000)]
     assert min(seen.count("optimal"), seen.count("infeasible")) > 200
@@ -64,6 +65,7 @@ def test_dp_agrees_with_enumeration_on_2000_awkward_problems():
 
 @pytest.mark.parametrize("method", ["dp", "ip"])
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.slow
 def test_every_model_agrees_with_enumeration(model, method):
     size = {"types": 2} if model in ("percentile", "repairable") else {}
     problems = (random_problem(random.Random(n), model, **size) for n in range(40))
@@ -77,6 +79,7 @@ def test_least_cost_agrees_with_enumeration(seed, target):
     check_against_enumeration(problem.replace(budget=budget, minimize="cost", target=target))
 
 
+@pytest.mark.slow
 def test_dp_agrees_with_ip_beyond_the_reach_of_enumeration():
     for seed in range(150):
         problem = random_problem(random.Random(seed), subsystems=10, types=4, units=4)
@@ -89,12 +92,13 @@ def test_narrow_margins_and_splitting_lose_no_optimum(model, monkeypatch):
     problems = [random_problem(random.Random(n), model, 7, 4, 4) for n in range(250)]
     plain = [solve(problem) for problem in problems]
     monkeypatch.setattr(region, "_FIRST_SWAPS", 1)
-    monkeypatch.setattr(solver.MarginSolver, "_most_states", lambda self, region: 12)
+    monkeypatch.setattr(solver.MarginSolver, "_max_states", lambda self, region: 12)
     for problem, expected in zip(problems, plain, strict=True):
         check_same(problem, solve(problem), expected)
 
 
 @pytest.mark.parametrize("model", ["active", "risk", "standby"])
+@pytest.mark.slow
 def test_wide_catalogues_give_the_optimum_of_full_menus(model, monkeypatch):
     problems = [random_problem(random.Random(n), model, 4, 5, 4) for n in range(120)]
     problems += [Problem(_with_k_1(p.table), p.budget, **p.options()) for p in problems]

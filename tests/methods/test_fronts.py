@@ -48,7 +48,7 @@ def points_of(front):
 @pytest.mark.parametrize("merged", [True, False])
 def test_the_exact_front_is_that_of_every_design(form, merged, monkeypatch):
     if not merged:
-        monkeypatch.setattr(merging, "_MOST_LINKS", 0)
+        monkeypatch.setattr(merging, "_MAX_LINKS", 0)
     for seed in range(16 if merged else 3):
         case = mixed_problem(random.Random(seed), form, subsystems=(2, 3 + merged))
         names = [["cost"], ["cost", "weight"], ["weight"]][seed % 3]

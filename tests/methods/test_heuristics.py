@@ -28,6 +28,7 @@ def best_of_ten(problem, method, enough):
 
 
 @pytest.mark.parametrize(("method", "published_gap"), [("ga", 0.00027), ("tabu", 0.00010)])
+@pytest.mark.slow
 def test_fyffe_gap_is_no_worse_than_published(method, published_gap):
     optima = [(problem, solve(problem).objective) for problem, _ in cases("fyffe")]
     assert (
@@ -37,6 +38,7 @@ def test_fyffe_gap_is_no_worse_than_published(method, published_gap):
 
 
 @pytest.mark.parametrize("method", ["ga", "tabu", "greedy"])
+@pytest.mark.slow
 def test_a_feasible_design_is_found_in_every_case_of_coit_konak_3(method):
     assert all(best_of_ten(problem, method, 1e-9) > 0 for problem, _ in cases("coit_konak_3"))
 

@@ -67,6 +67,7 @@ def problems(seeds):
 
 
 @pytest.mark.parametrize("method", ["dp", "ip", "ga", "tabu"])
+@pytest.mark.slow
 def test_a_method_finds_the_enumerated_optimum_within_the_caps(method):
     parameters = {"iterations": 1500} if method == "tabu" else {}
     solved = hits = 0

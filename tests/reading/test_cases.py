@@ -27,6 +27,7 @@ def messages(status, printed):
 
 
 @every_case
+@pytest.mark.slow
 def test_each_option_on_offer_settles_what_it_is_offered_for(case):
     command = [*case.command, "--json"]
     before = messages(*case.run(command))
@@ -40,6 +41,7 @@ def test_each_option_on_offer_settles_what_it_is_offered_for(case):
 
 
 @every_case
+@pytest.mark.slow
 def test_the_suggested_command_leaves_no_question(case):
     status, printed = case.run(case.command)
     if suggested := re.search(r"(?m)^  rap-exp (.*)", printed.err):
@@ -48,6 +50,7 @@ def test_the_suggested_command_leaves_no_question(case):
 
 
 @every_case
+@pytest.mark.slow
 def test_inspect_accounts_for_each_row_once_even_with_a_question_open(case):
     options = re.sub(r"--(design|units|demand) \S+", "", case.arguments)
     status, printed = case.run(["inspect", case.file, *shlex.split(options)[1:], "--json"])
@@ -58,6 +61,7 @@ def test_inspect_accounts_for_each_row_once_even_with_a_question_open(case):
 
 
 @pytest.mark.parametrize("case", [c for c in EVERY if "solve" in c.arguments], ids=case_id)
+@pytest.mark.slow
 def test_a_problem_file_gives_the_tables_answer_with_nothing_left_to_settle(case, tmp_path):
     table = shutil.copy(TABLES / case.folder / case.file, tmp_path)
     options, file = case.command[2:], tmp_path / "elsewhere" / "plant.yaml"

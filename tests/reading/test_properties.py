@@ -69,6 +69,7 @@ def adds_up(header, rows, index):
 
 
 @pytest.mark.parametrize("first", range(0, 1200, 300))
+@pytest.mark.slow
 def test_every_row_is_read_as_it_stands_or_a_message_names_it(first, tmp_path):
     quiet = 0
     for seed in range(first, first + 300):
@@ -96,6 +97,7 @@ def test_every_row_is_read_as_it_stands_or_a_message_names_it(first, tmp_path):
 
 
 @pytest.mark.parametrize("first", range(0, 200, 100))
+@pytest.mark.slow
 def test_a_problem_file_gives_the_same_problem_with_no_questions(first, tmp_path):
     compared = 0
     for seed in range(first, first + 100):

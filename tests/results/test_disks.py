@@ -41,6 +41,7 @@ def stored(tmp_path):
     return next((tmp_path / "demo" / "results").iterdir())
 
 
+@pytest.mark.system
 def test_errors_that_pass_cost_nothing(stored, tmp_path):
     faults = (
         "openat:error=ESTALE:when=2..3",
@@ -52,6 +53,7 @@ def test_errors_that_pass_cost_nothing(stored, tmp_path):
     assert sorted(pd.read_parquet(stored.parent).seed) == list(range(8))
 
 
+@pytest.mark.system
 def test_a_file_that_stays_unreadable_is_named_and_left_alone(stored, tmp_path):
     prefix = failing(tmp_path, stored, "read,pread64:error=EIO")
     printed = extend(tmp_path / "demo", prefix, status=1)
@@ -59,6 +61,7 @@ def test_a_file_that_stays_unreadable_is_named_and_left_alone(stored, tmp_path):
     assert len(load_results(tmp_path / "demo")) == 5
 
 
+@pytest.mark.system
 def test_a_write_that_fails_once_is_made_again_and_never_among_the_results(stored, tmp_path):
     extend(
         tmp_path / "demo",
@@ -86,6 +89,7 @@ def test_a_file_that_another_host_merges_away_while_it_is_read(stored, monkeypat
     assert sorted(dataset.read(["seed"])["seed"].to_pylist()) == list(range(5))
 
 
+@pytest.mark.system
 def test_a_folder_that_cannot_be_listed_is_not_taken_for_an_empty_one(stored):
     stored.parent.rename(stored.parents[1] / "elsewhere")
     stored.parent.symlink_to(stored.parent)

@@ -26,6 +26,7 @@ def folder(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_each_stored_point_is_its_designs(folder):
     results, fronts = load_results(folder), load_fronts(folder)
     assert set(fronts.run_id) == set(results.run_id)
@@ -63,6 +64,7 @@ def test_indicators_agree_with_moocore_and_with_the_definitions(folder):
 
 
 @given(st.lists(st.lists(st.tuples(*[st.integers(1, 6)] * 2), min_size=1), min_size=1, max_size=7))
+@pytest.mark.slow
 def test_attainment_is_what_counting_gives(sets):
     rows = [(str(n), x, -y) for n, own in enumerate(sets) for x, y in own]
     points = pd.DataFrame(rows, columns=["run_id", "cost", "log_reliability"])
@@ -85,6 +87,7 @@ def test_a_front_that_is_said_to_be_exact_is_refuted_by_one_point():
     assert found.share_found.tolist() == [0.5, 0.5, 0]
 
 
+@pytest.mark.slow
 def test_the_report_has_the_fronts_figures(folder, tmp_path):
     cli("report", folder, "--figures", tmp_path, "--tables", tmp_path)
     drawn = {path.stem for path in tmp_path.glob("*.pdf")}
@@ -101,6 +104,7 @@ def test_a_damaged_front_is_run_again(folder, tmp_path):
     assert load_fronts(copy).run_id.nunique() == 4
 
 
+@pytest.mark.slow
 def test_format_1_merges_with_fronts_and_resumes(folder, tmp_path):
     old = Path(shutil.copytree(Path(__file__).parents[1] / "data" / "format_1", tmp_path / "old"))
     assert load_fronts(old).empty and "reliability" in load_fronts(old)
@@ -112,6 +116,7 @@ def test_format_1_merges_with_fronts_and_resumes(folder, tmp_path):
     assert "Report:" in cli("report", old)
 
 
+@pytest.mark.slow
 def test_the_experiment_tunes_nsga2_beside_the_exact_front(tmp_path):
     quick = "tuning.rounds=1", "tuning.confirmation_seeds=3", "effort.evaluations=1000"
     assert "The gain is" in sweep(tmp_path, "experiment=load_sharing", *quick, verb=["tune"])

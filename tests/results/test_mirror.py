@@ -61,6 +61,7 @@ def test_a_sweep_is_mirrored_and_sync_adds_no_duplicates(tmp_path):
     )
 
 
+@pytest.mark.system
 def test_a_server_that_is_down_and_then_up(tmp_path):
     """One server for all that needs one, since it is slow to start."""
     folder, port = tmp_path / "demo", machine.free_port()
@@ -84,6 +85,7 @@ def test_a_server_that_is_down_and_then_up(tmp_path):
         History(tmp_path, uri, seed=2).play(1)
 
 
+@pytest.mark.slow
 def test_any_history_of_sweeps_beside_their_database(tmp_path):
     History(tmp_path, None, seed=1).play(1)
 
@@ -115,6 +117,7 @@ def as_released(client, name):
 
 
 @pytest.mark.parametrize("runs_dir", [".", "shared"])
+@pytest.mark.slow
 def test_a_mirror_that_the_release_made_is_taken_over(runs_dir, store, tmp_path):
     client = client_of(store)
     ids = as_released(client, "old")
@@ -135,6 +138,7 @@ def assert_synced(folder, uri):
     return assert_mirrors(all_runs(client_of(uri)), parent, folder)
 
 
+@pytest.mark.slow
 def test_a_copy_is_a_sweep_of_its_own_only_under_another_name(store, tmp_path):
     sweep(first := tmp_path / "ann" / "demo", *GRID)
     ids = assert_synced(first, store)

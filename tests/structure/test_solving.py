@@ -31,11 +31,12 @@ def in_series(rng, n):
 
 
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.slow
 def test_dp_agrees_with_enumeration(form, monkeypatch):
     """Problems this small would all fold into menus, so every other one is kept from folding."""
     seen = []
     for seed in range(2000):
-        monkeypatch.setattr(module_reduction, "MOST_SUMS", 4000 * (seed % 2))
+        monkeypatch.setattr(module_reduction, "MAX_SUMS", 4000 * (seed % 2))
         case = plain(seed, FORMS[form], (2, 5))
         seen.append(check(case, solve(case.problem)))
     assert min(seen.count("optimal"), seen.count("infeasible")) > 100
@@ -44,21 +45,25 @@ def test_dp_agrees_with_enumeration(form, monkeypatch):
 @pytest.mark.parametrize("search", ["boxes", "descent", "prices", "rounds"])
 def test_each_search_finds_the_optimum_by_itself(search, monkeypatch):
     """With no good design to start from, so that a bound that cut off too much would show."""
-    monkeypatch.setattr(module_reduction, "MOST_SUMS", 0)
+    monkeypatch.setattr(module_reduction, "MAX_SUMS", 0)
     monkeypatch.setattr(portfolio.NetworkPortfolio, "_anneal", lambda self, sweeps: None)
     if search == "descent":
         monkeypatch.setattr(
             portfolio,
-            "Boxes",
+            "BoxSearch",
             lambda net: DepthFirstSearch(net, 1 / net.scales, len(net.works) % 2, 1e9),
         )
     if search == "prices":
-        monkeypatch.setattr(portfolio.NetworkPortfolio, "glance", lambda self, turns=0: None)
+        monkeypatch.setattr(
+            portfolio.NetworkPortfolio, "try_quick_proof", lambda self, turns=0: None
+        )
     if search == "rounds":
-        monkeypatch.setattr(portfolio, "_STEPS_A_TURN", 200)
-        monkeypatch.setattr(portfolio.NetworkPortfolio, "glance", lambda self, turns=0: None)
-        monkeypatch.setattr(solver, "_price", lambda *arguments: None)
-    monkeypatch.setattr(branch_and_bound, "SMALL", 3.0)
+        monkeypatch.setattr(portfolio, "_STEPS_PER_TURN", 200)
+        monkeypatch.setattr(
+            portfolio.NetworkPortfolio, "try_quick_proof", lambda self, turns=0: None
+        )
+        monkeypatch.setattr(solver, "_run_column_generation", lambda *arguments: None)
+    monkeypatch.setattr(branch_and_bound, "SMALL_BOX", 3.0)
     for seed in range(150):
         form = in_series if search == "prices" else [*FORMS.values()][seed % 3]
         case = plain(seed, form, (6, 7))
@@ -68,7 +73,7 @@ def test_each_search_finds_the_optimum_by_itself(search, monkeypatch):
 @pytest.mark.parametrize("form", FORMS)
 def test_least_cost_and_the_frontier_agree_with_enumeration(form, monkeypatch):
     for seed in range(60):
-        monkeypatch.setattr(module_reduction, "MOST_SUMS", 4000 * (seed % 2))
+        monkeypatch.setattr(module_reduction, "MAX_SUMS", 4000 * (seed % 2))
         case = plain(seed, FORMS[form], (3, 5))
         costs = sorted(set(case.usage["cost"][case.fitting()].tolist()))
         best = [case.optimum(case.problem.budget | {"cost": cost}) for cost in costs]

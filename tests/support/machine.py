@@ -20,6 +20,8 @@ RAP_EXP = [sys.executable, "-m", "rap_exp"]
 ENVIRONMENT = {"PYTHONPATH": str(ROOT)}
 LOOPBACK_ONLY = ["unshare", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
 
+may_need_the_system = True  # conftest.py sets this for each test
+
 
 def quiet_libraries():
     os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
@@ -29,6 +31,7 @@ def quiet_libraries():
 
 def need(available, what):
     """Skip without it, except in CI, where a test that cannot run is a failure."""
+    assert may_need_the_system, f"Mark this test `system`, since it needs {what}."
     if not available:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
 

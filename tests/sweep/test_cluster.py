@@ -3,6 +3,7 @@
 import shutil
 
 import pandas as pd
+import pytest
 
 from rap_exp import load_results
 from rap_exp.results.load import is_sweep
@@ -10,6 +11,8 @@ from tests.support import machine
 from tests.support.cluster import Network
 from tests.support.in_process import sweep
 from tests.support.methods import FAULTY
+
+pytestmark = pytest.mark.system
 
 
 def rows(folder):

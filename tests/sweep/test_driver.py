@@ -81,6 +81,7 @@ def test_a_run_that_raises_is_recorded_and_tried_again(tmp_path):
 @pytest.mark.parametrize(
     ("fault", "kind", "attempts"), [("crash", "crash", 3), ("hang", "timeout", 1)]
 )
+@pytest.mark.slow
 def test_a_run_that_dies_or_hangs_takes_no_other_with_it(fault, kind, attempts, tmp_path):
     folder, log = tmp_path / "sweep", tmp_path / "log"
     grid = (
@@ -96,6 +97,7 @@ def test_a_run_that_dies_or_hangs_takes_no_other_with_it(fault, kind, attempts, 
     assert len(log.read_text().split()) == 19 + attempts
 
 
+@pytest.mark.slow
 def test_four_shards_at_once_give_the_rows_of_the_whole_sweep(tmp_path):
     grid = (*QUICK_GA, "problem.budget.weight=range(7,13)", "seed=range(40)")
     sweep(tmp_path / "whole", *grid)
@@ -117,6 +119,7 @@ def test_status_counts_the_runs_of_shards_that_have_not_started(tmp_path):
     assert f"{done} done, 0 failed, {30 - done} missing" in cli("status", tmp_path)
 
 
+@pytest.mark.slow
 def test_folders_from_other_machines_merge(tmp_path):
     sweep(tmp_path / "here", *QUICK_GA, "seed=range(0,6)")
     sweep(tmp_path / "there", *QUICK_GA, "seed=range(4,10)")
@@ -130,6 +133,7 @@ def test_folders_from_other_machines_merge(tmp_path):
 @pytest.mark.parametrize(
     "damage", [lambda data: data[:-50], lambda data: data[:150] + b"??" + data[152:]]
 )
+@pytest.mark.slow
 def test_a_damaged_file_is_set_aside_and_its_runs_are_done_again(dataset, damage, tmp_path):
     sweep(tmp_path, *QUICK_GA, "seed=range(30)")
     before, (path,) = outcomes(tmp_path), (tmp_path / dataset).glob("*.parquet")
@@ -140,6 +144,7 @@ def test_a_damaged_file_is_set_aside_and_its_runs_are_done_again(dataset, damage
     pd.testing.assert_frame_equal(outcomes(tmp_path), before)
 
 
+@pytest.mark.system
 def test_a_full_disk_gets_a_message_and_costs_no_stored_run(tmp_path):
     machine.need(
         subprocess.run(["unshare", "--mount", "true"]).returncode == 0, "a mount namespace"
@@ -174,6 +179,7 @@ def test_a_full_disk_gets_a_message_and_costs_no_stored_run(tmp_path):
         ("ray", signal.SIGTERM),
     ],
 )
+@pytest.mark.slow
 def test_a_signal_flushes_says_how_to_resume_and_leaves_no_process(engine, number, tmp_path):
     log = tmp_path / "log"
     grid = ("problem=bricker", *FAULTY, "method.nap=0.2", f"method.log={log}", "seed=range(9999)")
@@ -189,6 +195,7 @@ def test_a_signal_flushes_says_how_to_resume_and_leaves_no_process(engine, numbe
     machine.wait_until(lambda: not machine.still_running(started), 10)
 
 
+@pytest.mark.slow
 def test_a_killed_driver_loses_and_repeats_nothing_that_was_flushed(tmp_path):
     moments = kill_and_resume(tmp_path, rounds=3)
     assert len(moments) == 3

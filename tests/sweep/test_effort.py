@@ -12,6 +12,7 @@ from rap_exp.views.sweep.run_description import repeat_command
 from tests.support.in_process import sweep
 
 
+@pytest.mark.slow
 def test_every_heuristic_that_searches_spends_the_effort_and_none_spends_more(tmp_path):
     every = f"method={','.join(config_names('method'))}"
     sweep(tmp_path, "problem=bricker", every, "effort.evaluations=234")
@@ -23,6 +24,7 @@ def test_every_heuristic_that_searches_spends_the_effort_and_none_spends_more(tm
     assert searches.evaluations.min() >= 0.98 * 234
 
 
+@pytest.mark.slow
 def test_it_goes_beyond_a_methods_own_end_and_leaves_exact_methods_alone(tmp_path):
     sweep(tmp_path, "method=dp,matrix_ga")
     printed = sweep(tmp_path, "method=dp,matrix_ga", "effort.evaluations=1,5e4")
@@ -35,6 +37,7 @@ def test_it_goes_beyond_a_methods_own_end_and_leaves_exact_methods_alone(tmp_pat
     assert load_results(tmp_path / "again").run_id.item() == runs.run_id.iloc[-1]
 
 
+@pytest.mark.slow
 def test_seconds_reach_a_worker(tmp_path):
     sweep(tmp_path, "method=ga", "method.generations=1", "effort.seconds=0.1", "engine=inline")
     run = load_results(tmp_path).iloc[0]

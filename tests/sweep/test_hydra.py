@@ -30,6 +30,7 @@ def dry(*overrides, status=0, flags=("-m",)):
     return cli("run", *flags, "--config-dir", ".", *overrides, "dry_run=true", status=status)
 
 
+@pytest.mark.slow
 def test_resolvers_give_one_time_to_the_whole_sweep_and_to_its_next_start(write, tmp_path):
     grid = ("problem=bricker", "method=ga,tabu", "method.max_evaluations=50", "seed=range(20)")
     label = "problem.name='${now:%Y %S.%f} ${hydra:runtime.choices.method} ${python_version:major}'"

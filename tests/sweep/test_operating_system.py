@@ -4,6 +4,8 @@ import os
 import re
 import urllib.request
 
+import pytest
+
 from rap_exp.results.load import load_failures
 from rap_exp.runtime.installation import PACKAGE
 from tests.support import machine
@@ -23,6 +25,7 @@ def test_one_module_holds_every_posix_call():
     assert found == ["operating_system.py"]
 
 
+@pytest.mark.slow
 def test_an_inline_sweep_isolates_its_runs_without_them(tmp_path):
     grid = ("problem=bricker", *FAULTY, "method.fault=hang,exit", "seed=range(5)")
     settings = (f"runs_dir={tmp_path}", "engine=inline", "tracking=none", "retries=0")

@@ -47,6 +47,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_they_reach_ray_workers_with_a_front_and_an_effort(folder):
     grid = *OWN, "problem.length=3", "problem.law.trust=0.8,0.9", "problem.front=cost"
     methods = "method=dp,nsga2", "effort.evaluations=700"

@@ -6,6 +6,7 @@ import shutil
 from ipaddress import ip_address
 
 import pandas as pd
+import pytest
 
 from rap_exp import load_results
 from rap_exp.results.load import load_failures
@@ -20,6 +21,7 @@ def designs(folder):
     return load_results(folder).set_index("run_id").sort_index()[["design", "evaluations"]]
 
 
+@pytest.mark.system
 def test_a_default_sweep_touches_only_loopback_and_gives_the_inline_designs(tmp_path):
     """In a namespace with no route out, so that a failure sends nothing either."""
     machine.need_namespaces()
@@ -53,6 +55,7 @@ def test_a_default_sweep_touches_only_loopback_and_gives_the_inline_designs(tmp_
     )
 
 
+@pytest.mark.slow
 def test_runs_that_hang_or_kill_a_ray_worker_are_isolated(tmp_path):
     grid = ("problem=bricker", *FAULTY, "method.fault=hang,kill_parent,crash", "seed=range(12)")
     settings = (f"runs_dir={tmp_path}", "tracking=none", "run_timeout=3", "retries=1")

@@ -15,6 +15,8 @@ from rap_exp.sweep.engines.ray_session import LOOPBACK_ONLY, private_home
 from tests.support import machine
 from tests.support.methods import FAULTY
 
+pytestmark = pytest.mark.system
+
 _HEAD_ID = "fffffffffffffffffffffffffffffffffffffffffffffffffff00000"  # as the provider expects
 _AUTOSCALING = {
     "cluster_name": "local",

@@ -14,6 +14,8 @@ from tests.support.methods import FAULTY
 from tests.support.mlflow_store import all_runs, assert_mirrors, client_of, linked_parent
 from tests.support.slurm import Slurm
 
+pytestmark = pytest.mark.system
+
 
 @pytest.fixture(scope="module")
 def slurm():

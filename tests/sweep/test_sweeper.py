@@ -79,6 +79,7 @@ def test_a_deterministic_method_runs_once_per_instance():
 
 
 @pytest.mark.parametrize("name", config_names("experiment"))
+@pytest.mark.slow
 def test_every_experiment_plans_with_no_pair_skipped(name):
     found = plan(f"experiment={name}")
     assert found.runs and not found.skipped
@@ -170,6 +171,7 @@ def test_a_rows_overrides_repeat_its_run(tmp_path):
         assert list(again.runs) == [run_id]
 
 
+@pytest.mark.slow
 def test_hydras_flags(tmp_path):
     assert "population: 50" in cli("run", "method=ga", "method.population=50", "--cfg", "job")
     assert "problem: bricker, coit_erlang" in cli("run", "--help")

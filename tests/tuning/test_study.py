@@ -21,6 +21,7 @@ def tune(folder, *overrides, status=0):
     return sweep(folder, *overrides, status=status, verb=["tune"])
 
 
+@pytest.mark.slow
 def test_tuning_is_a_resumable_sweep_whose_output_is_a_method(tmp_path):
     assert "1 held-out instance" in tune(tmp_path / "t", *SMALL)
     rows = load_results(tmp_path / "t")
@@ -61,6 +62,7 @@ def test_where_every_setting_is_optimal_the_defaults_stand(tmp_path):
         (["method=tabu", "+tuning.factors.penalty={low:1,high:9}"], "not a number"),
     ],
 )
+@pytest.mark.slow
 def test_bad_tuning_is_refused_before_any_run(overrides, message, tmp_path):
     assert message in tune(tmp_path / "t", *overrides, status=2)
     assert not (tmp_path / "t").exists()

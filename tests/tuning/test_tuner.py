@@ -6,7 +6,9 @@ import pytest
 from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
 
-from rap_exp.tuning.factors import Factor, design_points
+from rap_exp import InputError
+from rap_exp.tuning.factors import CategoricalFactor, Factor, design_points
+from rap_exp.tuning.schedule import Schedule
 from rap_exp.tuning.surface import fit_surface
 from rap_exp.tuning.tuner import FIRST_FRESH_SEED, tune
 
@@ -109,3 +111,64 @@ def test_the_anova_matches_one_from_a_formula():
     surface = fit_surface(factors, points, responses)
     assert surface.p("surface") == pytest.approx(anova_lm(*fits[:2])["Pr(>F)"][1])
     assert surface.p("lack of fit") == pytest.approx(anova_lm(*fits[1:])["Pr(>F)"][1])
+
+
+def test_each_terms_test_and_the_equation_match_a_formula_with_a_categorical_factor():
+    factors = [Factor("a", -1, 1), Factor("b", -1, 1), CategoricalFactor("c", ("x", "y", "z"))]
+    points, seeds = Schedule("ccd", 2, 1, 5, None, 0).round_design(factors)
+    responses = np.random.default_rng(1).normal(size=(len(points), seeds))
+    frame = pd.DataFrame(
+        [p | {"seed": s, "y": responses[n, s]} for n, p in enumerate(points) for s in range(seeds)]
+    )
+    fit = ols("y ~ C(seed, Sum) + (a + b + C(c, Sum)) ** 2 + I(a**2) + I(b**2)", frame).fit()
+    theirs = anova_lm(fit, typ=3)["PR(>F)"]
+    surface = fit_surface(factors, points, responses)
+    names = {"a": "a", "c": "C(c, Sum)", "a:b": "a:b", "b:c": "b:C(c, Sum)", "a^2": "I(a ** 2)"}
+    assert [surface.p(name) for name in names] == pytest.approx(theirs[[*names.values()]].tolist())
+    terms = surface.coefficients_by_name()
+    by_equation = sum(terms[name] for name in ("1", "a", "a^2", "[c=z]", "a:[c=z]"))
+    at = pd.DataFrame({"a": 1, "b": 0, "c": "z", "seed": range(seeds)})
+    assert by_equation == pytest.approx(fit.predict(at).mean())
+
+
+@pytest.mark.parametrize("rounds", [1, 3])
+def test_it_finds_the_best_choice_with_the_numbers_that_suit_it(rounds):
+    def loss(size, rate, share, kind):
+        return (share - {"a": 0.2, "b": 0.7, "c": 0.5}[kind]) ** 2 + 0.05 * (kind != "b")
+
+    measure = noisy(lambda kind="a", **point: loss(kind=kind, **point), 0.002)
+    factors = [FACTORS[2], CategoricalFactor("kind", ("a", "b", "c"))]
+    found = tune(factors, measure, measure, **OPTIONS | {"rounds": rounds})
+    assert found.best == {"share": pytest.approx(0.7, abs=0.02), "kind": "b"}
+
+
+def test_many_factors_are_screened_and_the_idle_ones_keep_their_defaults():
+    idle = [Factor(f"idle{n}", 0, 1) for n in range(9)]
+    measure = noisy(lambda size, rate, share, **others: bowl(size, rate, share), 0.05)
+    found = tune([*idle, *FACTORS], measure, measure, **OPTIONS)
+    assert {"size", "rate", "share"} <= set(found.rounds[0].kept) == set(found.best)
+    assert sum(len(done.points) for done in found.rounds) < 100  # a composite design has 4,121
+    assert found.best["share"] == pytest.approx(0.3, abs=0.03)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 7])
+def test_a_budget_is_kept_from_the_least_that_is_accepted(count):
+    factors = [CategoricalFactor("on", (True, False)), *FACTORS[::-1]]
+    factors = [*factors, *(Factor(f"x{n}", 0, 1) for n in range(3))][:count]
+    spent, tried = [], 0
+
+    def measure(points, seeds):
+        spent.append(len(points) * len(seeds))
+        loss = lambda size, rate, share, on=0, **others: bowl(size, rate, share) + on  # noqa: E731
+        return noisy(loss, 0.05)(points, seeds)
+
+    for budget in (5, 6, 8, 13, 15, 20, 23, 41, 70, 200, 1000):
+        try:
+            Schedule("ccd", 5, 2, 5, budget, 0).most_losses(factors, 1)
+        except InputError:
+            continue
+        spent.clear()
+        options = OPTIONS | {"rounds": 2, "budget": budget}
+        found, tried = tune(factors, measure, noisy(lambda **p: 0, 1), **options), tried + 1
+        assert sum(spent) <= budget and found.best["on"] is False
+    assert tried >= 3

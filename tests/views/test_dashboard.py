@@ -3,11 +3,14 @@
 from contextlib import contextmanager
 
 import psutil
+import pytest
 from playwright.sync_api import expect
 
 from tests.support import machine
 from tests.support.browser import watched_page
 from tests.support.in_process import sweep
+
+pytestmark = pytest.mark.system
 
 GRID = ("problem=bricker", "problem.budget.weight=10,12", "method.max_evaluations=60")
 

@@ -12,6 +12,8 @@ from tests.support.in_process import cli
 from tests.support.machine import EXAMPLES
 from tests.views.test_dashboard import dashboard
 
+pytestmark = pytest.mark.system
+
 
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):

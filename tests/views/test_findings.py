@@ -40,11 +40,13 @@ def liar(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("claim", ["proof", "bound", "trace"])
+@pytest.mark.slow
 def test_a_false_claim_is_flagged_and_sets_no_optimum(claim, liar, tmp_path):
     folder = tmp_path / "runs"
-    sweep(folder, "problem=bricker", "method=ga", "method.generations=20")
+    grid = "problem=bricker", "reference.enabled=false"
+    sweep(folder, *grid, "method=ga", "method.generations=20")
     assert "liar is refuted in 2 runs" in sweep(
-        folder, "problem=bricker", liar, f"method.claim={claim}", "seed=0,1"
+        folder, *grid, liar, f"method.claim={claim}", "seed=0,1"
     )
     page = report(folder)
     assert "liar is refuted in 2 runs" in page
@@ -53,14 +55,15 @@ def test_a_false_claim_is_flagged_and_sets_no_optimum(claim, liar, tmp_path):
 
 
 def test_a_proof_that_nothing_checks_is_said_to_be_so(liar, tmp_path):
-    sweep(tmp_path / "runs", "problem=bricker", liar, "seed=0")
+    sweep(tmp_path / "runs", "problem=bricker", liar, "seed=0", "reference.enabled=false")
     assert "rests on the word of liar alone" in report(tmp_path / "runs")
+    assert "liar is refuted in 1 run" in sweep(tmp_path / "runs", "problem=bricker", liar, "seed=0")
 
 
 def test_a_method_that_overruns_its_effort_is_named(liar, tmp_path):
     (tmp_path / "liar.py").write_text(LIAR.replace("+= 1", "+= 500"))
     sweep(tmp_path / "runs", "problem=bricker", liar, "method.claim=no", "effort.evaluations=100")
-    assert "it took 500 evaluations a run, where it was given 100" in report(tmp_path / "runs")
+    assert "it took 500 evaluations per run, where it was given 100" in report(tmp_path / "runs")
 
 
 def test_another_class_under_the_same_name_is_noticed(liar, tmp_path):
@@ -71,6 +74,7 @@ def test_another_class_under_the_same_name_is_noticed(liar, tmp_path):
     assert "edited or replaced" in report(tmp_path / "runs")
 
 
+@pytest.mark.slow
 def test_an_edited_method_is_noticed_and_an_edited_comment_is_not(liar, tmp_path, caplog):
     grid = tmp_path / "runs", "problem=bricker", liar
 
@@ -88,6 +92,7 @@ def test_an_edited_method_is_noticed_and_an_edited_comment_is_not(liar, tmp_path
     assert "The code of liar was edited or replaced between its runs" in report(tmp_path / "runs")
 
 
+@pytest.mark.slow
 def test_unequal_effort_is_told_and_equal_effort_too(tmp_path):
     grid = "problem.budget.weight=170,180", "method=dp,ga,tabu", "seed=0,1"
     limits = "sweep.methods.tabu.max_evaluations=20000", "sweep.methods.ga.max_evaluations=500"
@@ -95,13 +100,16 @@ def test_unequal_effort_is_told_and_equal_effort_too(tmp_path):
     page = report(tmp_path / "unequal")
     for text in (printed, page):
         assert "Efforts differ" in text and "20,000 for tabu and 500 for ga" in text
-        assert "Evaluations a run" in text
+        assert "Evaluations per run" in text
     assert "One evaluation is" in page
     assert "Efforts differ" not in sweep(tmp_path / "equal", *grid, "effort.evaluations=2000")
     page = report(tmp_path / "equal")
-    assert "had equal effort, of 2,000 evaluations a run" in page and "Of the heuristics, " in page
+    assert (
+        "had equal effort, of 2,000 evaluations per run" in page and "1st of 2 heuristics" in page
+    )
 
 
+@pytest.mark.slow
 def test_the_headline_sweep_keeps_the_published_settings_and_says_that_efforts_differ(tmp_path):
     sweep(tmp_path, "experiment=fyffe", "problem.budget.weight=191", "seed=0")
     page = report(tmp_path)
@@ -109,25 +117,28 @@ def test_the_headline_sweep_keeps_the_published_settings_and_says_that_efforts_d
 
 
 def test_on_one_instance_the_seeds_are_the_sample(tmp_path):
-    """Six runs all short of the optimum: the sign test gives 2 / 64."""
-    sweep(tmp_path, "method=dp,ga", "effort.evaluations=500", "seed=range(6)")
+    """Six runs all short of a method without seeds: the sign test gives 2 / 64."""
+    sweep(tmp_path, "method=mwo2,ga", "sweep.methods.ga.max_evaluations=500", "seed=range(6)")
     page = report(tmp_path)
-    assert "dp is best on 1 instance" in page and "significant (Holm-corrected p = 0.031)" in page
+    assert "mwo2 ranks 1st of 2 heuristics on 1 instance" in page
+    assert "that is significant (Holm-corrected p = 0.031)" in page
 
 
+@pytest.mark.slow
 def test_a_skipped_method_is_not_ranked(tmp_path):
-    grid = "problem=bricker,wu_retrofit,coit_erlang", "method=dp,ga,greedy"
+    grid = "problem=bricker,wu_retrofit,coit_erlang", "method=tabu,ga,greedy"
     sweep(tmp_path, *grid, "sweep.methods.ga.generations=5")
     page = report(tmp_path)
     assert "on 3 instances" in page and "greedy is not ranked: it ran 1 of the 3" in page
 
 
+@pytest.mark.slow
 def test_dp_is_not_asked_for_when_it_is_there(tmp_path):
-    sweep(tmp_path, "method=ga", "method.generations=5")
-    assert "Add dp to the sweep" in report(tmp_path)
+    sweep(tmp_path, "method=ga", "method.generations=5", "reference.enabled=false")
+    assert "For true gaps" in report(tmp_path)
     sweep(tmp_path, "method=dp", "method.max_evaluations=1")
     page = report(tmp_path)
-    assert "Add dp" not in page and "dp ran on 1 of them without a proof" in page
+    assert "For true gaps" not in page and "dp ran on 1 of them without a proof" in page
 
 
 @pytest.mark.parametrize(
@@ -145,6 +156,7 @@ def test_bad_arguments_write_nothing(arguments, message, tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_chosen_reliabilities_are_held_to_a_proof_with_a_tolerance(tmp_path):
     printed = sweep(tmp_path, "experiment=rrap", "problem=rrap_series,rrap_bridge", "seed=0,1")
     page = report(tmp_path, "--target", "0.01%")

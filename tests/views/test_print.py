@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import numpy as np
@@ -12,15 +13,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rap_exp import analysis
+from rap_exp.results.labels import short_labels, shortest_labels
+from rap_exp.tuning.factors import Factor
 from rap_exp.views.plots.axes import log_axis, log_axis_with_zero
-from rap_exp.views.sweep.table_wording import short_labels, shortest_labels
+from rap_exp.views.plots.paper import _build_figure
+from rap_exp.views.plots.plot import Contours, Plot
+from rap_exp.views.sweep.contours import _factor_axis
 from tests.support import machine
 from tests.support.in_process import cli, sweep
 
 
 def compiled(folder, body):
     machine.need(shutil.which("pdflatex"), "pdflatex on the PATH")
-    preamble = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
+    preamble = r"\documentclass[11pt]{article}\usepackage[a4paper,margin=25mm]{geometry}"
+    preamble += r"\usepackage{booktabs,graphicx}\begin{document}"
     (folder / "paper.tex").write_text(f"{preamble}\n{body}\n\\end{{document}}\n")
     command = [
         "pdflatex",
@@ -31,8 +37,10 @@ def compiled(folder, body):
     ]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout[-2000:]
+    assert not re.findall(r"Overfull.*", (folder / "paper.log").read_text(errors="replace"))
 
 
+@pytest.mark.system
 def test_every_table_and_figure_goes_into_a_paper(tmp_path):
     parts = tmp_path / "$a_50%^.csv"  # Matplotlib would read this as mathematics
     parts.write_text("subsystem,reliability,cost\nA,.9,3\nB,.8,2\nC,.7,1\n")
@@ -43,7 +51,8 @@ def test_every_table_and_figure_goes_into_a_paper(tmp_path):
     figures = sorted((tmp_path / "f").glob("*.pdf"))
     kinds = ("convergence_by", "time_to_target_by", "performance_profile_by", "fixed")
     expected = {f"{kind}_{effort}" for kind in kinds for effort in ("evaluations", "seconds")}
-    assert {each.stem for each in figures} == expected | {"gap_by_instance", "critical_difference"}
+    expected |= {"gap_by_instance", "critical_difference", "gap_by_cost", "seconds_by_cost"}
+    assert {each.stem for each in figures} == expected
     for figure in figures:
         assert ElementTree.parse(figure.with_suffix(".svg")).getroot().get("width") == "252pt"
         assert re.search(rb"/MediaBox \[ 0 0 252 ", figure.read_bytes())
@@ -55,6 +64,44 @@ def test_every_table_and_figure_goes_into_a_paper(tmp_path):
     compiled(tmp_path, "\n\n".join(lines))
 
 
+@pytest.mark.system
+@pytest.mark.parametrize(
+    "grid",
+    [
+        ["method=ga,tabu,tabu_published,matrix_ga,greedy,mwo1,pymoo,dp", "problem=fyffe,bricker"],
+        [
+            *("method=ga", "method.population=20,40", "method.mutation_rate=0.0125,0.05"),
+            *("method.threshold_decay=0.001,0.04", "problem.budget.weight=range(160,190,4)"),
+        ],
+    ],
+    ids=["eight methods", "eight variants"],
+)
+def test_every_table_fits_an_a4_page(grid, tmp_path):
+    sweep(tmp_path / "s", *grid, "effort.evaluations=200", "seed=0,1,2")
+    cli("report", tmp_path / "s", "--tables", tmp_path / "t")
+    tables = list((tmp_path / "t").glob("*.tex"))
+    assert len(tables) >= 7
+    compiled(tmp_path, "\n\n".join(rf"\input{{t/{table.name}}}" for table in tables))
+
+
+@pytest.mark.parametrize(
+    "factor",
+    [
+        Factor("x", 0.00123, 0.00567, log=True),
+        Factor("x", 1, 3, log=True, whole=True),
+        Factor("x", 1, 6, log=True, whole=True),
+        Factor("x", 12_345, 987_654),
+    ],
+)
+def test_the_labels_of_a_contour_plot_do_not_touch(factor):
+    axis, ends = _factor_axis(factor), [factor.low, factor.high]
+    figure = _build_figure(Plot("", axis, axis, [Contours(ends, ends, np.eye(2) * 1e-4, "gap")]))
+    figure.draw_without_rendering()
+    boxes = [label.get_window_extent() for label in figure.axes[0].get_xticklabels()]
+    assert len(boxes) >= 2 and all(a.x1 < b.x0 for a, b in pairwise(boxes))
+
+
+@pytest.mark.system
 def test_a_name_in_any_script_compiles(tmp_path):
     letters = "".join(map(chr, range(1, 0x250))) + "λ泵≤–—…😀"
     compiled(

@@ -31,6 +31,7 @@ def opened(page, folder):
     return page.locator("h1").inner_text()
 
 
+@pytest.mark.system
 def test_a_full_report_opens_with_the_finding_and_keeps_names_as_text(tmp_path):
     parts, folder = tmp_path / "<b>a_50%.csv", tmp_path / "<script>"
     parts.write_text(
@@ -79,6 +80,7 @@ def test_a_full_report_opens_with_the_finding_and_keeps_names_as_text(tmp_path):
         ),
     ],
 )
+@pytest.mark.system
 def test_thin_sweeps_give_a_sensible_page(grid, status, headline, tmp_path):
     if grid:
         sweep(tmp_path, "problem=bricker", *grid, status=status)
@@ -86,6 +88,7 @@ def test_thin_sweeps_give_a_sensible_page(grid, status, headline, tmp_path):
         assert opened(page, tmp_path).startswith(headline)
 
 
+@pytest.mark.system
 def test_a_tuning_report_has_its_verdict_and_contours(tmp_path):
     quick = ("tuning.evaluations=1000", "tuning.replicates=3", "tuning.rounds=1")
     sweep(tmp_path, "method=ga", *quick, verb=["tune"])
@@ -95,6 +98,7 @@ def test_a_tuning_report_has_its_verdict_and_contours(tmp_path):
         expect(page.locator(".tiles").first.locator(".contourlayer")).to_have_count(10)  # 5 factors
 
 
+@pytest.mark.system
 def test_a_frontier_is_plotted(tmp_path):
     parts = tmp_path / "parts.csv"
     parts.write_text("subsystem,reliability,<b>cost,weight\nA,.9,3,1\nB,.8,1,2\n")

@@ -44,6 +44,7 @@ def rows_under(page, heading):
     return [row.split("\t") for row in table.all_inner_texts()]
 
 
+@pytest.mark.system
 def test_a_review_has_each_section_in_order_and_can_be_repeated(page, tmp_path):
     text = opened(page, tmp_path / "r.html", "solve", *PUMPS, *PRESENT)
     assert page.inner_text("h1") == "Proven optimal: reliability 0.997611021."
@@ -61,6 +62,7 @@ def test_a_review_has_each_section_in_order_and_can_be_repeated(page, tmp_path):
     assert page.inner_text("body") == text
 
 
+@pytest.mark.system
 def test_importance_agrees_with_finite_differences(page, tmp_path):
     rows = pd.DataFrame({"subsystem": list("ABCDE"), "reliability": [0.9, 0.8, 0.7, 0.95, 0.6]})
     rows.to_csv(tmp_path / "parts.csv", index=False)
@@ -79,6 +81,7 @@ def test_importance_agrees_with_finite_differences(page, tmp_path):
         assert float(share[:-1]) == pytest.approx(100 * prevented, rel=5e-3)
 
 
+@pytest.mark.system
 def test_lives_get_a_curve_and_availability_gets_downtime(page, tmp_path):
     assert "the MTTF is" in opened(page, tmp_path / "r.html", "solve", *COMPRESSORS)
     assert "1 repairman" in page.text_content(".rbd")
@@ -88,6 +91,7 @@ def test_lives_get_a_curve_and_availability_gets_downtime(page, tmp_path):
     assert "One and the same subsystem" in page.text_content(".rbd")
 
 
+@pytest.mark.system
 def test_names_stay_text(page, tmp_path):
     names = ["<script>alert(1)</script>", "<img src=x onerror=alert(2)>", "a & $b$ ]]>"]
     rows = pd.DataFrame({"subsystem": names, "component": names, "mtbf": 9e4, "<b>$x$": 3})
@@ -102,6 +106,7 @@ def test_names_stay_text(page, tmp_path):
     assert not any(tag.tag.endswith(("script", "img")) for tag in tags)
 
 
+@pytest.mark.system
 def test_a_large_review_says_what_it_left_out(page, tmp_path):
     rng = random.Random(0)
     lines = (f"S{n},{rng.uniform(0.9, 0.99):.3f},{rng.randint(5, 30)}\n" for n in range(500))
@@ -116,6 +121,7 @@ def test_a_large_review_says_what_it_left_out(page, tmp_path):
 @pytest.mark.parametrize(
     "form", [systems.series, systems.expression, systems.arrows, systems.links]
 )
+@pytest.mark.system
 def test_a_diagram_has_every_subsystem_and_no_boxes_overlap(page, form):
     for seed in range(12):
         problem = mixed_problem(random.Random(seed), form, ["fixed"], (3, 7), 2).problem

@@ -87,6 +87,17 @@ def _replace_dittos(layout: Layout) -> None:
                 above = cell
 
 
+def _label_of_names(names: list[str]) -> LabelKind:
+    """Return what a row's names say that it is.
+
+    If they disagree, the row is a named total if any name says total, and otherwise a part.
+    """
+    kinds = set(map(kind_of_label, names))
+    if len(kinds) > 1:  # as in `Pump, Subtotal`
+        return LabelKind.NAMED_TOTAL if kinds & _TOTALS else LabelKind.PART
+    return kinds.pop()
+
+
 def _exclude_comments(rows: list[Row]) -> None:
     """Leave out the rows that start with a comment marker, unless every row does."""
     marked = [row for row in rows if _COMMENTED.match(as_text(row.filled[0]))]
@@ -134,7 +145,7 @@ class _RowClassifier:
         """
         if not self.required_columns:
             return len(row.filled) > 1
-        return any(is_number(row[column]) for column in self.required_columns)
+        return any(map(is_number, map(row.__getitem__, self.required_columns)))
 
     def looks_like_a_part(self, row: Row) -> bool:
         """Return whether the row has all the numbers of a part, and is not a labelled value."""
@@ -147,24 +158,17 @@ class _RowClassifier:
 
     def _names_of(self, row: Row) -> list[str]:
         """Return the row's filled cells in the columns that name things."""
-        cells = (row[column] for column in self.names)
+        cells = map(row.__getitem__, self.names)
         return [
             as_text(c) for c in cells if not (is_blank(c) or isinstance(c, UncalculatedFormula))
         ]
 
     def _label(self, row: Row) -> LabelKind:
-        """Return what the row's names say that it is.
-
-        If they disagree, the row is a named total if any name says total, and otherwise a part.
-        """
-        names = self._names_of(row)
-        if not names or not self.has_failure_data(row):
-            names = [as_text(cell) for cell in row.filled if not is_number(cell)]
-            return kind_of_label(" ".join(names)[:200])
-        kinds = {kind_of_label(name) for name in names}
-        if len(kinds) > 1:  # as in `Pump, Subtotal`
-            return LabelKind.NAMED_TOTAL if kinds & _TOTALS else LabelKind.PART
-        return kinds.pop()
+        """Return what the row's names say that it is, or else what all its text says."""
+        if (names := self._names_of(row)) and self.has_failure_data(row):
+            return _label_of_names(names)
+        names = [as_text(cell) for cell in row.filled if not is_number(cell)]
+        return kind_of_label(" ".join(names)[:200])
 
     def classify(self) -> None:
         """Give each row its role, from top to bottom, except where the user chose one."""
@@ -251,7 +255,8 @@ class _RowClassifier:
 
         `index` is the row's index, and `end` is the index after the last ordinary part.
         """
-        label, names, is_closing = self._label(row), self._names_of(row), index >= end
+        names, is_closing = self._names_of(row), index >= end
+        label = _label_of_names(names) if names else self._label(row)
         if len(set(names)) > 1 and label is LabelKind.PART and not is_closing:
             return
         filled_columns = [column for column in self.required_columns if is_number(row[column])][:1]

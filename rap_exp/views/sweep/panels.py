@@ -37,7 +37,7 @@ STUDY_PANELS: tuple[Panel, ...] = (
     Panel(
         "Main effects",
         "The mean gap at each value of a parameter, adjusted for the other parameters, the "
-        "instances and the seeds. A bar is the 95% interval on that value's effect. Lower is better.",
+        "instances and the seeds. A bar is the 95% interval on that value's effect.",
         effect_views.main_effects,
     ),
     Panel(
@@ -91,7 +91,7 @@ PANELS: tuple[Panel, ...] = (
     ),
     Panel(
         "Critical difference",
-        "A bar joins methods that cannot be told apart at 5%, with Holm's correction for all pairs.",
+        "A bar joins methods that cannot be told apart at 5%, after Holm's correction.",
         figures.critical_difference,
     ),
 )
