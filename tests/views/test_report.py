@@ -52,7 +52,7 @@ def test_a_full_report_opens_with_the_finding_and_keeps_names_as_text(tmp_path):
         "seed=range(3)",
     )
     with watched_page() as page:
-        assert opened(page, folder).startswith("dp is best on 10 instances")
+        assert opened(page, folder).startswith("tabu ranks 1st of 2 heuristics on 10 instances")
         assert page.locator(".js-plotly-plot").count() == 10
         expect(page.get_by_text("Sweep <script>")).to_be_visible()
         expect(page.locator(".rbd")).to_contain_text(HOSTILE)
@@ -69,8 +69,9 @@ def test_a_full_report_opens_with_the_finding_and_keeps_names_as_text(tmp_path):
     [
         (None, 0, "No runs have finished yet."),
         (["method=dp"], 0, "dp reached the optimum on 1 of 1 instance"),
-        (["method=ga", "seed=1,2"], 0, "ga reached the best known"),
-        (["method=dp,ga"], 0, "dp and ga tie"),
+        (["method=ga", "seed=1,2"], 0, "ga reached the optimum on 1 of 1 instance"),
+        (["method=ga", "seed=1,2", "reference.enabled=false"], 0, "ga reached the best known"),
+        (["method=dp,ga"], 0, "ga reached the optimum on 1 of 1 instance"),
         (["method=dp,ga", "problem.budget.weight=1"], 0, "No run found a design."),
         ([*FAULTY, "method.fault=raise", "seed=3"], 1, "No run found a design."),
         (
@@ -94,7 +95,7 @@ def test_a_tuning_report_has_its_verdict_and_contours(tmp_path):
     sweep(tmp_path, "method=ga", *quick, verb=["tune"])
     with watched_page() as page:
         assert opened(page, tmp_path).startswith("The gain is")
-        assert page.locator("h2").first.inner_text() == "Tuning, round 1"
+        assert page.locator("h2").first.inner_text() == "Round 1"
         expect(page.locator(".tiles").first.locator(".contourlayer")).to_have_count(10)  # 5 factors
 
 
@@ -117,12 +118,13 @@ def test_a_frontier_is_plotted(tmp_path):
         expect(page.locator(".xtitle")).to_have_text("<b>cost")
 
 
-def test_a_method_has_one_colour_whatever_is_beside_it():
+def test_each_method_and_each_of_its_variants_has_a_colour_of_its_own():
     every = variant_styles(config_names("method"))
     assert len({look.colour for look in every.values()}) == len(every)
-    assert {
-        look.colour for look in variant_styles(["ga(x=1)", "ga in demo", "ga_tuned"]).values()
-    } == {every["ga"].colour}
+    for variant in ("ga(x=1)", "ga in demo", "ga_tuned"):
+        assert variant_styles([variant, "tabu"])[variant].colour == every["ga"].colour
+    variants = variant_styles([f"ga(x={x})" for x in range(12)])
+    assert len({look.colour for look in variants.values()}) == 12
 
 
 def test_no_two_methods_share_a_marker():

@@ -23,7 +23,7 @@ class Sampler(Heuristic):
         if self.broken:
             raise ValueError(f"no way, {self.idle}")
         rows = search.rng.integers(0, 3, (self.draws, len(scorer.lower)))
-        scorer(scorer.repair(rows))
+        scorer(scorer.mend(rows))
 """
 WEIGHTS = "problem.budget.weight=range(160,190,3)"
 
