@@ -52,6 +52,20 @@ def _run(folder: Path) -> Tables:
     yield "two workers against one, three times", pairs
     grids = (*TINY, "seed=range(20000)"), _TENTHS
     yield "the driver's processor time", [_driver_cost(folder, *grid) for grid in grids]
+    yield "reference solves, on 33 instances and 10 seeds of ga", _reference_cost(folder)
+
+
+def _reference_cost(folder: Path) -> list[dict[str, object]]:
+    grid = "problem.budget.weight=range(159,192)", "method=ga", "seed=range(10)", "tracking=none"
+    rows: list[dict[str, object]] = []
+    for trial in range(3):
+        without, with_them = (
+            _sweep(folder, f"{enabled}{trial}", *grid, f"reference.enabled={enabled}").seconds
+            for enabled in ("false", "true")
+        )
+        seconds = {"seconds without": rounded(without), "seconds with": rounded(with_them)}
+        rows.append(seconds | {"ratio": rounded(with_them / without)})
+    return rows
 
 
 def _sweep(folder: Path, name: str, *grid: str) -> Cost:

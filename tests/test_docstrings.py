@@ -21,8 +21,8 @@ def folders(tmp_path_factory):
     sweep_folder, front_folder = runs_dir / "small", runs_dir / "front"
     sweep(sweep_folder, "problem=bricker,coit_erlang", "method=dp,ga,tabu", "seed=0,1,2")
     sweep(front_folder, "problem=bricker", "problem.front=weight", "method=dp,nsga2", "seed=0,1")
-    study_folder, grid = runs_dir / "study", ("method.generations=2,40", "method.population=20,40")
-    sweep(study_folder, "method=ga", *grid, "seed=0,1,2")
+    study_folder, grid = runs_dir / "study", ("method.generations=2,400", "method.population=20,40")
+    sweep(study_folder, "method=ga", *grid, "seed=range(8)")
     return {
         "sweep_folder": sweep_folder,
         "front_folder": front_folder,

@@ -90,7 +90,7 @@ def parameter_effects(scored: pd.DataFrame) -> pd.DataFrame:
         >>> effects.parameter.tolist()
         ['generations', 'population', 'generations:population']
         >>> effects.best[0], bool(effects.p[0] < 0.05)
-        ('40', True)
+        ('400', True)
     """
     tables = [study.effects for study in parameter_studies(scored)]
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=EFFECT_COLUMNS)

@@ -190,6 +190,8 @@ def _run_round(
     if log_response:  # gaps span orders of magnitude, and some are 0
         positive = losses[losses > 0]
         responses = np.log10(losses + (positive.min() / 2 if len(positive) else 1))
+    if screening:  # the interactions that it leaves out are error, which seeds do not average away
+        responses = responses.mean(axis=1, keepdims=True)
     surface = fit_surface(factors, points, responses, interactions=not screening)
     if screening or surface.p("surface") >= SIGNIFICANCE_LEVEL:
         return TuningRound(points, losses, surface, None, False)

@@ -133,14 +133,12 @@ def test_a_papers_table():
     }
     rows = [("x", m, end, "feasible" if end else "failed") for m in ends for end in ends[m]]
     scored = analysis.score_runs(runs(("x", "dp", 0.97, "optimal"), *rows))
-    header, row = analysis.to_latex(analysis.paper_table(scored)).splitlines()[2:5:2]
-    assert header == r"Instance & Optimum & a & b & c \\"
-    assert row.split(" & ") == [
-        "x",
-        "0.970000",
-        r"\textbf{0.930000} $\pm$ 0.015811",
-        r"0.925000 $\pm$ 0.024238",
-        r"0.835000 $\pm$ 0.012910 (4/5)$^\dagger$ \\",
+    lines = analysis.to_latex(analysis.paper_table(scored)).splitlines()
+    assert [line for line in lines if " & " in line] == [  # it is too wide for one part
+        r"Instance & Optimum & a & b \\",
+        r"x & 0.970000 & \textbf{0.930000} $\pm$ 0.015811 & 0.925000 $\pm$ 0.024238 \\",
+        r"Instance & c \\",
+        r"x & 0.835000 $\pm$ 0.012910 (4/5)$^\dagger$ \\",
     ]
     bests = analysis.to_markdown(analysis.paper_table(scored, "best"))
     assert "| 0.950000 | **0.960000** | 0.850000 (4/5) |" in bests

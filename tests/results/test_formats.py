@@ -35,8 +35,8 @@ def test_its_runs_keep_their_ids(stored):
 
 def test_a_newer_format_is_refused_and_left_alone(stored):
     path = next(stored.glob("results/*.parquet"))
-    pq.write_table(pq.read_table(path).replace_schema_metadata({VERSION_KEY: "3"}), path)
-    with pytest.raises(InputError, match="format version 3"):
+    pq.write_table(pq.read_table(path).replace_schema_metadata({VERSION_KEY: "99"}), path)
+    with pytest.raises(InputError, match="format version 99"):
         load_results(stored)
     assert "Upgrade rap-exp" in sweep(stored, "problem=bricker", status=2)
     assert path.exists()

@@ -57,7 +57,8 @@ def test_a_false_claim_is_flagged_and_sets_no_optimum(claim, liar, tmp_path):
 def test_a_proof_that_nothing_checks_is_said_to_be_so(liar, tmp_path):
     sweep(tmp_path / "runs", "problem=bricker", liar, "seed=0", "reference.enabled=false")
     assert "rests on the word of liar alone" in report(tmp_path / "runs")
-    assert "liar is refuted in 1 run" in sweep(tmp_path / "runs", "problem=bricker", liar, "seed=0")
+    assert "its proof is refuted" in sweep(tmp_path / "runs", "problem=bricker", liar, "seed=0")
+    assert "liar is refuted in 1 run" in report(tmp_path / "runs")
 
 
 def test_a_method_that_overruns_its_effort_is_named(liar, tmp_path):

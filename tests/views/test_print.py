@@ -6,6 +6,7 @@ import subprocess
 from itertools import pairwise
 from xml.etree import ElementTree
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,7 +17,7 @@ from rap_exp import analysis
 from rap_exp.results.labels import short_labels, shortest_labels
 from rap_exp.tuning.factors import Factor
 from rap_exp.views.plots.axes import log_axis, log_axis_with_zero
-from rap_exp.views.plots.paper import _build_figure
+from rap_exp.views.plots.paper import _STYLE, _build_figure
 from rap_exp.views.plots.plot import Contours, Plot
 from rap_exp.views.sweep.contours import _factor_axis
 from tests.support import machine
@@ -95,9 +96,11 @@ def test_every_table_fits_an_a4_page(grid, tmp_path):
 )
 def test_the_labels_of_a_contour_plot_do_not_touch(factor):
     axis, ends = _factor_axis(factor), [factor.low, factor.high]
-    figure = _build_figure(Plot("", axis, axis, [Contours(ends, ends, np.eye(2) * 1e-4, "gap")]))
-    figure.draw_without_rendering()
-    boxes = [label.get_window_extent() for label in figure.axes[0].get_xticklabels()]
+    plot = Plot("", axis, axis, [Contours(ends, ends, np.eye(2) * 1e-4, "gap")])
+    with matplotlib.rc_context(_STYLE):
+        figure = _build_figure(plot)
+        figure.draw_without_rendering()
+        boxes = [label.get_window_extent() for label in figure.axes[0].get_xticklabels()]
     assert len(boxes) >= 2 and all(a.x1 < b.x0 for a, b in pairwise(boxes))
 
 

@@ -22,8 +22,8 @@ class Sampler(Heuristic):
     def explore(self, scorer, search):
         if self.broken:
             raise ValueError(f"no way, {self.idle}")
-        rows = search.rng.integers(0, 3, (self.draws, len(scorer.lower)))
-        scorer(scorer.mend(rows))
+        rows = search.rng.integers(0, 2, (self.draws, len(scorer.lower)))
+        scorer(scorer.mend(rows * (search.rng.random(rows.shape) < 0.6)))
 """
 WEIGHTS = "problem.budget.weight=range(160,190,3)"
 
@@ -85,7 +85,10 @@ def test_a_plug_ins_error_is_traced_to_its_line(sampler, tmp_path):
 
 def test_a_plug_ins_parameters_are_shown_and_tuned_without_a_plus(sampler, tmp_path):
     assert "draws: 30" in cli("run", "--cfg", "job", f"method={sampler}")
-    factors = "tuning.factors.draws={low: 2, high: 200}", "tuning.factors.idle={choices: [a, b, c]}"
+    factors = (
+        "tuning.factors.draws={low: 2, high: 2000}",
+        "tuning.factors.idle={choices: [a, b, c]}",
+    )
     printed = sweep(tmp_path / "t", f"method={sampler}", *factors, verb=["tune"])
     assert "gain is confirmed" in printed
     cli("report", tmp_path / "t", "--tables", tmp_path / "tables")

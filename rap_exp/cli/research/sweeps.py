@@ -163,7 +163,11 @@ def _show_outcome(folder: Path, plan: Plan, tally: RunCounts) -> None:
     """Print a single run's design or a sweep's table of methods, then failures and counts."""
     print_line()
     if len(plan.runs) == 1:
-        for _, row in load_results(folder, list(plan.runs)).iterrows():
+        results = load_results(folder, list(plan.runs))
+        if results.bound.notna().any():  # another stored run may disprove its claim
+            refuted = score_runs(load_runs(folder)).set_index("run_id").refuted
+            results["refuted"] = refuted.loc[results.run_id].to_numpy()
+        for _, row in results.iterrows():
             print_line(describe_run(row) + "\n")
             if isinstance(row.design, str):
                 rows = [
