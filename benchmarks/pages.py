@@ -27,6 +27,7 @@ def _enlarge(source: Path, target: Path, runs: int) -> None:
         name: Dataset(source, name).read().sort_by("run_id")
         for name in ("results", "traces", "planned")
     }
+    shutil.copytree(source / "provenance", target / "provenance")
     rng = np.random.default_rng(0)
     for first in range(0, runs, 50_000):
         rows = rng.integers(len(tables["results"]), size=50_000)

@@ -124,7 +124,7 @@ def _swept_values(variants: pd.DataFrame) -> pd.DataFrame:
 
 def _as_text(value: Any) -> str:
     """Write a parameter's value as an override would."""
-    return value if isinstance(value, str) else json.dumps(value)
+    return value if isinstance(value, str) else json.dumps(value).removesuffix(".0")
 
 
 def _sort_key(value: Any, text: str) -> tuple[bool, float, str]:

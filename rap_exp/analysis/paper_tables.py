@@ -1,6 +1,7 @@
 """Results as papers print them: instances down, methods across, and the best of each row bold."""
 
 import math
+from itertools import groupby
 from typing import Literal
 
 import pandas as pd
@@ -46,25 +47,23 @@ def paper_table(scored: pd.DataFrame, statistic: Literal["mean", "best"] = "mean
     proofs = ((scored.status == "optimal") & scored.proven & scored.success) | scored.gap.isna()
     provers = proofs.groupby(scored.variant, observed=True).all()
     names = list(provers.index if provers.all() else provers.index[~provers])
-    samples = seed_samples(scored)
+    samples = seed_samples(scored) if statistic == "mean" else {}
     all_proven = bool(cells.proven.any() and cells.proven[cells.reference.notna()].all())
     rows = []
-    for instance, instance_cells in cells.groupby("instance", observed=True):
-        first, competing = (
-            instance_cells.iloc[0],
-            instance_cells[instance_cells.variant.isin(names)],
-        )
+    for instance, group in groupby(cells.itertuples(), lambda cell: cell.instance):
+        first, *others = group
+        competing = [cell for cell in (first, *others) if cell.variant in names]
         spec = row_format(first.reference, first.objective_name in PROBABILITY_OBJECTIVES)
-        best_gap = competing[f"{statistic}_gap"].min()
+        best_gap = min((getattr(cell, f"{statistic}_gap") for cell in competing), default=math.nan)
         worse: set[str] = set()
-        if statistic == "mean" and len(competing) and not math.isnan(best_gap):
-            order = competing.sort_values("mean_gap", kind="stable").variant
+        if statistic == "mean" and not math.isnan(best_gap):
+            order = [cell.variant for cell in sorted(competing, key=lambda cell: cell.mean_gap)]
             tests = p_values_against_first([samples[instance, name] for name in order])
             worse = {
                 name for name, p in zip(order[1:], tests, strict=True) if p < SIGNIFICANCE_LEVEL
             }
         entries = {}
-        for cell in competing.itertuples():
+        for cell in competing:
             figure = format(getattr(cell, statistic), spec) if cell.found else "none"
             spread = statistic == "mean" and cell.found > 1
             rest = f" ± {cell.std:{spec}}" if spread else ""

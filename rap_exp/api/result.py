@@ -6,14 +6,14 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
 from rap_exp.methods.harness.search import Improvement
-from rap_exp.models.scoring import Score
 from rap_exp.problem.design import Design, NamedDesign, name_design
 from rap_exp.problem.plausibility import result_cautions
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime.phrases import listed
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # the models import Numba, which a report on stored runs does not need
     from rap_exp.models.front import Front
+    from rap_exp.models.scoring import Score
 
 
 class Status(StrEnum):
@@ -92,7 +92,7 @@ class Result:
     assumptions: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, problem: Problem, status: Status, design: Design, score: Score) -> "Result":
+    def of(cls, problem: Problem, status: Status, design: Design, score: "Score") -> "Result":
         """Make the result of a scored design.
 
         Args:
@@ -147,7 +147,7 @@ class Result:
         }
 
 
-def _failure_cautions(problem: Problem, design: Design, score: Score) -> list[str]:
+def _failure_cautions(problem: Problem, design: Design, score: "Score") -> list[str]:
     """Return a caution if the design can never work, or is all but sure to fail."""
     if score.log_reliability == -math.inf and not problem.system.is_series:
         return ["This design can never work: no way through the structure has working units."]

@@ -1,8 +1,9 @@
 """A design in words and rows, the same for the terminal, a spreadsheet and the dashboard."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from rap_exp.api.answer import Answer
 from rap_exp.api.result import Result, Status
 from rap_exp.laws.law import Rules
 from rap_exp.objectives.ties import just_below
@@ -17,6 +18,9 @@ from rap_exp.runtime.number_formats import (
 )
 from rap_exp.runtime.phrases import listed
 from rap_exp.views.table import Table
+
+if TYPE_CHECKING:
+    from rap_exp.api.answer import Answer
 
 _SPECIALLY_WORDED_DETAILS = (
     "achieved",
@@ -90,7 +94,7 @@ def format_achieved(problem: Problem, result: Result, brief: bool = False) -> st
     )
 
 
-def describe_mttf(answer: Answer) -> list[str]:
+def describe_mttf(answer: "Answer") -> list[str]:
     """Return a sentence that gives the design's MTTF, in a list that is empty if none is needed."""
     if answer.cut_short:
         return ["Its MTTF could not be worked out within the limits."]

@@ -1,14 +1,21 @@
-"""Drawing a plot in Plotly, laid out so that it still fits a phone."""
+"""Drawing a plot in Plotly, laid out so that it still fits a phone.
 
+Figures are built as plain data, because Plotly's classes take longer than the rest of a report.
+"""
+
+import math
 from collections.abc import Iterator
-from typing import Any
+from importlib.resources import files
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from rap_exp.views.plots.axes import PlotAxis
 from rap_exp.views.plots.plot import Band, Contours, HeatMap, Line, Mark, Plot, wrap_label
-from rap_exp.views.plots.style import empty_figure, escape_label
+from rap_exp.views.plots.style import escape_label, plotly_layout
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 _LINE_PIXELS = 16
 # Plotly does not wrap text. So many characters fit on a line when the screen is 390 px wide.
@@ -17,8 +24,31 @@ _FIGURE_CHARS = 46
 _AT_THE_TOP = {"xref": "container", "yref": "container", "y": 1, "yanchor": "top"}
 
 
-def plotly_figure(plot: Plot) -> go.Figure:
-    """Return a plot as a Plotly figure, tall enough for its labels and legend."""
+def plotly_script() -> str:
+    """Return the text of plotly.js, for a page that works offline."""
+    return (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+
+
+def as_json_data(value: Any) -> Any:
+    """Convert arrays to lists, and numbers that are not finite to None, throughout a value."""
+    if isinstance(value, dict):
+        return {key: as_json_data(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return list(map(as_json_data, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def plotly_figure(plot: Plot) -> "Figure":
+    """Return a plot as a Plotly figure."""
+    from plotly.graph_objects import Figure
+
+    return Figure(plotly_spec(plot)).update_layout(template="none")
+
+
+def plotly_spec(plot: Plot) -> dict[str, Any]:
+    """Return a plot's `data` and `layout` for Plotly, tall enough for its labels and legend."""
     labels = [_wrap(label, _LABEL_CHARS) for label in (plot.y.ticks or {}).values()]
     tallest = max((label.count("<br>") + 1 for label in labels), default=1)
     lines = max(plot.lines, len(labels) * (tallest + 0.3))
@@ -30,15 +60,13 @@ def plotly_figure(plot: Plot) -> go.Figure:
         *(_wrap(m.name, _LEGEND_CHARS) for m in plot.legend),
     ]
     margins = 3.5 + 1.2 * sum(outer_text.count("<br>") + 1 for outer_text in outer_texts)
-    figure = empty_figure("", "", round(_LINE_PIXELS * (lines + margins)))
-    figure.update_layout(
-        showlegend=bool(plot.legend),
-        legend=_AT_THE_TOP | {"traceorder": "normal", "itemwidth": 40},
-        margin={"l": 10, "r": 16},
-        xaxis=_axis_layout(plot.x, title_width) | _x_ticks(plot) | {"tickangle": 0},
-        yaxis=_axis_layout(plot.y, max(round(2.2 * lines), _LABEL_CHARS)),
-    )
-    return figure.add_traces([trace for mark in plot.marks for trace in _traces(plot, mark)])
+    layout = plotly_layout("", "", round(_LINE_PIXELS * (lines + margins)))
+    layout["showlegend"] = bool(plot.legend)
+    layout["legend"] |= _AT_THE_TOP | {"traceorder": "normal", "itemwidth": 40, "maxheight": 0.7}
+    layout["margin"] |= {"l": 10, "r": 16}
+    layout["xaxis"] |= _axis_layout(plot.x, title_width) | _x_ticks(plot) | {"tickangle": 0}
+    layout["yaxis"] |= _axis_layout(plot.y, max(round(2.2 * lines), _LABEL_CHARS))
+    return {"data": [t for mark in plot.marks for t in _traces(plot, mark)], "layout": layout}
 
 
 def _wrap(label: str, width: int) -> str:
@@ -48,7 +76,7 @@ def _wrap(label: str, width: int) -> str:
 
 def _axis_layout(axis: PlotAxis, width: int) -> dict[str, Any]:
     """Return Plotly's layout for an axis, with its title wrapped at `width` characters."""
-    layout: dict[str, Any] = {"title": {"text": _wrap(axis.title, width)}}
+    layout: dict[str, Any] = {"title": {"text": _wrap(axis.title, width), "standoff": 10}}
     layout["type"] = "log" if axis.log else "linear"
     if axis.ends:
         layout["range"] = np.log10(axis.ends) if axis.log else axis.ends
@@ -65,26 +93,28 @@ def _x_ticks(plot: Plot) -> dict[str, Any]:
     return {"tickvals": list(labels), "ticktext": texts} if labels else {}
 
 
-def _traces(plot: Plot, mark: Mark) -> Iterator[go.Scatter | go.Contour | go.Heatmap]:
+def _traces(plot: Plot, mark: Mark) -> Iterator[dict[str, Any]]:
     """Yield the Plotly traces that draw one mark of a plot."""
     if isinstance(mark, Contours | HeatMap):
         bar = {"title": {"text": escape_label(mark.title), "side": "right"}, "thickness": 12}
-        shading = {"z": mark.z, "colorscale": "Cividis"}
+        shading: dict[str, Any] = {"z": mark.z, "colorscale": "Cividis"}
         shading["colorbar"] = bar | {"exponentformat": "power"}
         if isinstance(mark, Contours):
-            yield go.Contour(x=mark.x, y=mark.y, **shading)
+            yield dict(shading, type="contour", x=mark.x, y=mark.y)
         else:
-            yield go.Heatmap(hovertemplate="%{z:.3g}<extra></extra>", xgap=1, ygap=1, **shading)
+            yield dict(
+                shading, type="heatmap", hovertemplate="%{z:.3g}<extra></extra>", xgap=1, ygap=1
+            )
         return
     look = mark.look
     common: dict[str, Any] = {
         "name": _wrap(mark.name, _LEGEND_CHARS),
         "legendgroup": escape_label(mark.name),
     }
-    common |= {"showlegend": False, "hoverinfo": "skip"}
+    common |= {"type": "scatter", "showlegend": False, "hoverinfo": "skip"}
     if isinstance(mark, Band):
         x, y = mark.outline()
-        yield go.Scatter(common, x=x, y=y, mode="none", fill="toself", fillcolor=look.tint(0.15))
+        yield dict(common, x=x, y=y, mode="none", fill="toself", fillcolor=look.tint(0.15))
         return
     x, y = np.asarray(mark.x, float), np.asarray(mark.y, float)
     marker = {"color": look.fill, "symbol": look.shape or "circle", "size": 7}
@@ -93,7 +123,7 @@ def _traces(plot: Plot, mark: Mark) -> Iterator[go.Scatter | go.Contour | go.Hea
         line = {"color": look.colour, "dash": look.dash, "width": 2 * mark.weight}
         line["shape"] = "hv" if mark.stepped else "linear"
         hover = "x+y+name" if mark.name else "skip"
-        yield go.Scatter(common, x=x, y=y, mode="lines", line=line, hoverinfo=hover)
+        yield dict(common, x=x, y=y, mode="lines", line=line, hoverinfo=hover)
         if mark.name:  # a second trace, of unjoined markers, which the legend shows
             x, y = (
                 np.c_[values, values * np.nan][plot.marker_indices(mark)].ravel()
@@ -101,9 +131,9 @@ def _traces(plot: Plot, mark: Mark) -> Iterator[go.Scatter | go.Contour | go.Hea
             )
             mode = "lines+markers" if look.symbol else "lines"
             points = {"x": np.r_[x, np.nan], "y": np.r_[y, np.nan], "marker": marker}
-            yield go.Scatter(common | points, mode=mode, line=line, showlegend=True)
+            yield dict(common | points, mode=mode, line=line, showlegend=True)
         return
-    yield go.Scatter(
+    yield dict(
         common | {"x": x, "y": y, "showlegend": bool(mark.name)},
         mode="markers+text" if mark.label else "markers",
         marker=marker | {"size": 7 * mark.size},

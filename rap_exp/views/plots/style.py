@@ -5,9 +5,10 @@ import re
 import zlib
 from collections.abc import Mapping
 from itertools import cycle
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import plotly.graph_objects as go
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 # From Okabe and Ito's and Paul Tol's palettes for colour-blind readers. No palette has so many
 # colours that everyone can tell apart, so each method has a marker of its own too.
@@ -94,25 +95,29 @@ def escape_label(label: Any, longest: int = 70) -> str:
     return html.escape(label, quote=False).replace("%{", "&#37;{")
 
 
-def empty_figure(x: str, y: str, height: int = 380) -> go.Figure:
+def empty_figure(x: str, y: str, height: int = 380) -> "Figure":
     """Return an empty Plotly figure in the shared style, with `x` and `y` as its axis titles."""
+    from plotly.graph_objects import Figure
+
+    return Figure(layout=plotly_layout(x, y, height) | {"template": "none"})
+
+
+def plotly_layout(x: str, y: str, height: int) -> dict[str, Any]:
+    """Return Plotly's layout for the shared style, with `x` and `y` as the axis titles."""
     axis = {
         "automargin": True,
         "exponentformat": "power",
         "gridcolor": "#e8e8e8",
         "zeroline": False,
     }
-    return go.Figure(
-        layout={
-            "template": "none",
-            "height": height,
-            "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#222"},
-            "paper_bgcolor": "white",
-            "plot_bgcolor": "white",
-            "margin": {"l": 20, "r": 20, "t": 20, "b": 20},
-            "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.0, "x": 0},
-            "showlegend": True,
-            "xaxis": axis | {"title": {"text": escape_label(x), "standoff": 10}},
-            "yaxis": axis | {"title": {"text": escape_label(y), "standoff": 10}},
-        }
-    )
+    return {
+        "height": height,
+        "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#222"},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "margin": {"l": 20, "r": 20, "t": 20, "b": 20},
+        "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.0, "x": 0},
+        "showlegend": True,
+        "xaxis": axis | {"title": {"text": escape_label(x), "standoff": 10}},
+        "yaxis": axis | {"title": {"text": escape_label(y), "standoff": 10}},
+    }

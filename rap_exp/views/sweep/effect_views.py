@@ -81,7 +81,7 @@ def main_effects(sweep: SweepAnalysis, settings: FigureSettings) -> Iterator[Plo
         figures = pd.concat(study.levels.values())[["low", "mean", "high"]].to_numpy()
         low, high = np.nanmin(figures), np.nanmax(figures)
         margin = 0.06 * (high - low) or abs(high) or 1.0
-        title = f"mean {sweep.gap_label}, {study.method}"
+        title = f"mean {gap_name(sweep.cells)}, {study.method}"
         gaps = PlotAxis(title, (low - margin, high + margin))  # the same for all its parameters
         for name, levels in study.levels.items():
             places = np.arange(len(levels))

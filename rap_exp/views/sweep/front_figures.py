@@ -29,7 +29,7 @@ def indicator_plots(sweep: SweepAnalysis, settings: FigureSettings) -> Iterator[
     runs = sweep.indicators
     if runs.empty:
         return
-    runs = runs[runs.run_id.isin(sweep.pooled.run_id)]
+    runs = runs[runs.run_id.isin(sweep.pooled.run_id)]  # both tables begin with the same sample
     front = _front_name(runs.exact.all())
     by_seed = runs.groupby(["variant", "seed"], dropna=False)[["igd_plus", "share_found"]].mean()
     if len(by_seed):

@@ -73,10 +73,11 @@ def _describe_contest(sweep: SweepAnalysis) -> list[str]:
             f"{subject} ranks {_ordinal(rank)} of {len(means)} {kind} {scope}, with a mean {gap} "
             f"of {means[subject]:.3g}."
         )
+    in_which = ", in its best run" if row.runs > row.instances else ""
     lines = [
         headline,
         f"{subject} reached the {reference_name(sweep.cells)} on {row.at_reference:,} of "
-        f"{count(row.instances, 'instance')}.",
+        f"{count(row.instances, 'instance')}{in_which}.",
     ]
     rivals = [name for name in sweep.contestants if name != subject]
     if len(gaps) == 1 and subject in means:

@@ -4,21 +4,18 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-import plotly.graph_objects as go
-from plotly.offline import get_plotlyjs
-
 from rap_exp.runtime.phrases import count
 from rap_exp.tuning.edges import edge_advice
 from rap_exp.views.design.diagram import stored_design_svg
 from rap_exp.views.pages import MAX_ROWS, render, table_html
 from rap_exp.views.plots.plot import Plot
-from rap_exp.views.plots.screen import plotly_figure
+from rap_exp.views.plots.screen import as_json_data, plotly_script, plotly_spec
 from rap_exp.views.sweep.cautions import quick_cautions, slower_cautions
 from rap_exp.views.sweep.effect_views import describe_study
 from rap_exp.views.sweep.headline import describe_finding
 from rap_exp.views.sweep.panels import PANELS, STUDY_PANELS, TABLE_FORMATS, TABLE_RECIPES
 from rap_exp.views.sweep.run_description import describe_run
-from rap_exp.views.sweep.sweep_analysis import MAX_VARIANTS, FigureSettings, SweepAnalysis
+from rap_exp.views.sweep.sweep_analysis import FigureSettings, SweepAnalysis
 from rap_exp.views.sweep.tuning_views import round_views
 
 
@@ -42,9 +39,9 @@ class Report:
         sweep, settings, notes = self.sweep, self.settings, []
         if missing := len(sweep.missing):
             notes.append(f"The sweep is not finished: it lacks {count(missing, 'planned run')}.")
-        if self._recipes and len(sweep.methods) > MAX_VARIANTS:
+        if self._recipes and (shown := len(sweep.variants)) < len(sweep.methods):
             notes.append(
-                f"Comparisons take the best {MAX_VARIANTS} of the {len(sweep.methods):,} settings."
+                f"Comparisons take the best {shown} of the {len(sweep.methods):,} settings."
             )
         tables = {n: (s, s.table(sweep, settings, MAX_ROWS + 1)) for n, s in self._recipes.items()}
         best = sweep.best_run()
@@ -52,7 +49,7 @@ class Report:
         return render(
             "report.html",
             title=sweep.name,
-            plotly=get_plotlyjs(),
+            plotly=plotly_script(),
             report=self,
             notes=notes,
             runs=count(len(sweep.scored), "run"),
@@ -101,16 +98,12 @@ class Report:
                 yield f"{plot.name}.{suffix}", content
 
 
-def figure_page(title: str, figure: go.Figure) -> str:
+def figure_page(title: str, figure: Any) -> str:
     """Return an offline HTML page that shows one Plotly figure under a title."""
-    return render("figure.html", title=title, plotly=get_plotlyjs(), plot=_figure_data(figure))
+    plot = json.loads(figure.to_json())
+    return render("figure.html", title=title, plotly=plotly_script(), plot=plot)
 
 
 def _tile(plot: Plot) -> tuple[str, Any]:
     """Return a plot's width, "half" or "full", and its Plotly data, for the template."""
-    return plot.width, _figure_data(plotly_figure(plot))
-
-
-def _figure_data(figure: go.Figure) -> Any:
-    """Return a Plotly figure as plain data that can be written as JSON."""
-    return json.loads(figure.to_json())
+    return plot.width, as_json_data(plotly_spec(plot))

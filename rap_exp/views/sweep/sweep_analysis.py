@@ -27,6 +27,7 @@ from rap_exp.views.sweep.scored_runs import load_scored_runs, load_tuning
 from rap_exp.views.sweep.table_wording import gap_name, reference_name
 
 MAX_VARIANTS = 12  # the most variants in figures and pairwise tests
+MAX_SETTINGS = 6  # the most of those that one method has, since its study shows all its settings
 MAX_TRACES = 2000  # the most runs of each variant whose traces are read
 
 
@@ -163,10 +164,10 @@ class SweepAnalysis:
         They include the focus, and as far as there is room the best variant of each method.
         """
         ordered = [str(variant) for variant in self.methods.variant]
-        best_of_method = {self.method_of[variant]: variant for variant in reversed(ordered)}
-        by_need = sorted(
-            ordered, key=lambda v: (v != self.focus_variant, best_of_method[self.method_of[v]] != v)
-        )
+        methods = pd.Series([self.method_of[variant] for variant in ordered], ordered, object)
+        place = methods.groupby(methods).cumcount().to_dict()  # among its method's variants
+        eligible = [v for v in ordered if place[v] < MAX_SETTINGS or v == self.focus_variant]
+        by_need = sorted(eligible, key=lambda v: (v != self.focus_variant, place[v] > 0))
         return sorted(by_need[:MAX_VARIANTS], key=ordered.index)
 
     @cached_property
@@ -310,15 +311,16 @@ class SweepAnalysis:
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Return the runs, and the rows that `load` reads for them from each sweep's folder.
 
-        Two sweeps may hold the same run with different timings, so the sweep's number is added to
-        each run id in both tables.
+        In both tables, each run id is replaced by the run's position. Two sweeps may hold the same
+        run with different timings, and numbers are much quicker to match than text.
         """
         parts = []
         for number, folder in enumerate(self.folders):
-            loaded = load(folder, runs.run_id[runs.sweep == number].tolist())
-            parts.append(loaded.assign(run_id=loaded.run_id + f" in {number}"))
-        ids = runs.run_id + runs.sweep.map(" in {}".format).astype(str)
-        return runs.assign(run_id=ids), pd.concat(parts, ignore_index=True)
+            positions = np.flatnonzero(runs.sweep == number)
+            ids = pd.Index(runs.run_id.iloc[positions])
+            loaded = load(folder, ids.tolist())
+            parts.append(loaded.assign(run_id=positions[ids.get_indexer(loaded.run_id)]))
+        return runs.assign(run_id=np.arange(len(runs))), pd.concat(parts, ignore_index=True)
 
     @cached_property
     def pooled(self) -> pd.DataFrame:
