@@ -188,6 +188,7 @@ def _interpreting_light_work() -> Iterator[None]:
     nested = [0.0]  # for each call under way, the seconds spent in the functions that it called
 
     def timed(dispatcher: Dispatcher | None, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Call a function, and add its own processor time to what `dispatcher` has spent."""
         nested.append(0.0)
         started = time.process_time()
         try:
@@ -199,6 +200,7 @@ def _interpreting_light_work() -> Iterator[None]:
             nested[-1] += seconds
 
     def code_for(dispatcher: Dispatcher, *arguments: Any) -> Any:
+        """Return the function to call for these arguments: compiled, or interpreted and timed."""
         assert compile_for is not None
         if not dispatcher.py_func.__module__.startswith(_INTERPRETABLE):
             return compile_for(dispatcher, *arguments)

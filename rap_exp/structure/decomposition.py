@@ -46,7 +46,7 @@ def decompose(members: Sequence[Member], diagram: Diagram, depth: int = 0) -> Me
 
 
 def _series_or_parallel(members: list[Member], decisive: int) -> Member:
-    """Return the members in series if `decisive` is FAILED, and in parallel if it is WORKS.
+    """Decompose a diagram into members in series if `decisive` is FAILED, or else in parallel.
 
     `decisive` is the state of one member that decides the state of the whole block.
     """

@@ -55,7 +55,7 @@ def read_links(subsystems: Sequence[Subsystem], terminals: str | Sequence[str]) 
 
 
 def _best_order(links: Links, terminals: list[str]) -> list[int]:
-    """Return the links that the terminals can reach, ordered to keep the border small."""
+    """Return the links that the terminals can reach, in an order that gives a small diagram."""
     neighbours: dict[str, set[str]] = {site: set() for ends in links.values() for site in ends}
     for a, b in links.values():
         neighbours[a] |= {b} - {a}
@@ -164,7 +164,7 @@ def _connectivity_diagram(
 def _branch_on_link(
     group: np.ndarray, has_terminal: np.ndarray, a: int, b: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return `group` and `has_terminal` of every node with link a-b failed, then working."""
+    """Return how each node's sites are connected once link a-b has failed, and once it works."""
     first, other = np.minimum(group[a], group[b]), np.maximum(group[a], group[b])
     joined = group - (group == other) * (other - first)
     spread = has_terminal | ((joined == first) & (has_terminal[a] | has_terminal[b]))

@@ -106,6 +106,7 @@ def tune(
     next_seed = schedule.first_seed
 
     def run(points: list[Point], replicates: int, ranges: Sequence[AnyFactor]) -> TuningRound:
+        """Run one round on seeds that no earlier round has used."""
         nonlocal next_seed
         seeds = range(next_seed, next_seed := next_seed + replicates)
         screening = len(ranges) > screen_above

@@ -48,9 +48,11 @@ class Dp(Method):
     memory_limit: float = Field(default=1000.0, ge=1)  # MB
 
     def compile(self) -> None:
+        """Compile the series solver's kernels."""
         compile_kernels()
 
     def compile_for(self, problem: Problem) -> None:
+        """Compile the kernels of the solvers that this model needs."""
         self.compile()
         if problem.continuous:
             self.search(model_for(problem), Search(max_evaluations=1))
@@ -64,6 +66,7 @@ class Dp(Method):
             pairwise_sums.compile_kernels()
 
     def search(self, model: Model, search: Search) -> Outcome | FrontOutcome:
+        """Find the best design, with the exact solver that suits the kind of model."""
         if isinstance(model, ContinuousModel):
             from rap_exp.methods.exact.rrap.solver import solve_continuous
 
@@ -79,6 +82,7 @@ class Dp(Method):
         return reductions.optimise(model, menus, self._solver(model, menus), search)
 
     def least(self, model: Model, resource: int, search: Search) -> Least | None:
+        """Find the design that reaches `search.floor` with the least of one resource."""
         is_sum = model.structure.is_series and model.problem.objective_function.is_log_probability
         if not (is_sum or search.floor == -math.inf) or model.problem.table.forbidden:
             return None

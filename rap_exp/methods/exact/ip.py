@@ -30,6 +30,7 @@ class Ip(Method):
             model.menus()
 
     def search(self, model: Model, search: Search) -> Outcome:
+        """Find the best design by solving a binary program with HiGHS."""
         if suits_column_generation(model):
             return solve_catalogues(model, solve_binary_program, search)
         return reductions.optimise(model, model.menus(), solve_binary_program, search)

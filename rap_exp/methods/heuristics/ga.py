@@ -68,6 +68,7 @@ class Ga(Metaheuristic):
         self.search(model_for(problem).for_compiling(), Search(max_evaluations=1))
 
     def search(self, model: Model, search: Search) -> Outcome:
+        """Run the genetic algorithm, in the form that suits a discrete or a continuous model."""
         if not isinstance(model, ContinuousModel):
             return super().search(model, search)
         from rap_exp.methods.heuristics.rrap_ga import RrapGaSettings, evolve

@@ -35,6 +35,7 @@ class Greedy(Method):
         compile_kernels()
 
     def search(self, model: Model, search: Search) -> Outcome:
+        """Start from a small feasible design, and add units greedily until none fits."""
         start, proven = _feasible_start(model, search)
         if start is None:
             # Only unmixed designs were tried. That still proves infeasibility if no usage is
@@ -68,7 +69,7 @@ def _feasible_start(model: Model, search: Search) -> tuple[np.ndarray | None, bo
 
 
 def _add_units(model: Model, units: np.ndarray, balance: float, search: Search) -> UnitCounts:
-    """Add the unit with the highest `d ((1 - a) n + a min(n))` to `units` until none fits.
+    """Add one unit at a time to `units`, each the best by the greedy criterion, until none fits.
 
     d is the unit's gain in log-reliability, n is the number of such units that would still fit, and
     a is `balance`.

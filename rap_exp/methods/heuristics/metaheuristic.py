@@ -119,6 +119,7 @@ class Metaheuristic(CompiledMethod):
         """
 
     def search(self, model: Model, search: Search) -> Outcome:
+        """Run the compiled kernel until its limits are spent, and return the best design."""
         landscape = landscape_of(model)
         memory = KernelMemory.empty(landscape, search)
         for _ in run_kernel(self.begin(model, landscape, memory), self.steps, search):

@@ -68,6 +68,7 @@ class Nsga2(CompiledMethod):
         return super().unsupported(problem)
 
     def search(self, model: Model, search: Search) -> FrontOutcome:
+        """Run NSGA-II, and return the undominated designs that it found."""
         landscape, archive = landscape_of(model), FrontArchive(model, search)
         memory = KernelMemory.empty(landscape, search)
         population = Population.empty(2 * self.population, landscape, memory)

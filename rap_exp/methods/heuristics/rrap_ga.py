@@ -106,7 +106,7 @@ def _starts_afresh(state: _State, generation: int) -> bool:
 
 @inlined
 def _initialise(state: _State, member: int) -> None:
-    """Give each subsystem of a member one to four units and a random share, and evaluate it."""
+    """Give each subsystem of a member 1 to 4 units and a random share of the budget, and evaluate."""
     curves, circuit, population, _ = state
     for i in range(len(curves.exponent)):
         population.units[member, i] = 1 + random_index(population.rng, min(curves.most_units[i], 4))
@@ -116,7 +116,7 @@ def _initialise(state: _State, member: int) -> None:
 
 @inlined
 def _breed(state: _State, child: int) -> None:
-    """Cross two parents. Units come from either, and a share lies between theirs or just beyond."""
+    """Cross two parents: take units from either, and blend their shares of the cost budget."""
     curves, circuit, population, settings = state
     rng, order, costs = population.rng, population.order, population.costs
     mother = order[draw_rank(settings.population, rng)]

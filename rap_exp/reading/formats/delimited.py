@@ -25,6 +25,7 @@ def text_grid(
     """
 
     def rate_delimiter(delimiter: str) -> tuple[int, int]:
+        """Rate how well a delimiter splits the text into a table."""
         rows = _split_into_grid(text, source, delimiter, _SAMPLE_LINES).rows
         return score(rows), all(len(cells) > 1 for _, cells in rows)
 

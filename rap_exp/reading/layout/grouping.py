@@ -306,6 +306,7 @@ def sort_name_columns(columns: list[Column]) -> list[Column]:
     """Sort columns that could name parts: the most certain first, and words before codes."""
 
     def order(column: Column) -> tuple[int, bool, bool, bool, int]:
+        """Return the key that sorts a column of names from the coarsest grouping to the finest."""
         coded = column.has_word(
             ("number", "id", "tag", "ref", "code", "pn", "mpn", "sku", "refdes")
         )

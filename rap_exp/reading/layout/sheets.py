@@ -160,6 +160,7 @@ def _likeliest_sheets(
     """Return the sheet that looks most like the wanted table, or all that look equally so."""
 
     def evidence(header: Header) -> tuple[bool, ...]:
+        """Rate how much a sheet looks like a parts table."""
         parsed_headers = [interpreter(title) for title in header.titles]
         sure = {h.meaning for h in parsed_headers if h.certainty <= Certainty.LIKELY}
         if purpose.is_design:

@@ -126,7 +126,7 @@ class _Merger:
         return whole if member.is_series else _with_gain(whole, _log_complement(-whole.points.gain))
 
     def _usage_range(self, least: np.ndarray, most: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return two usages for a part of the system whose own ranges from `least` to `most`.
+        """Return the usage below which a partial design always fits, and above which it never does.
 
         The first fits whatever the rest of the system uses, so that using less gains nothing. It is
         -inf for a traded resource. The second fits only if the rest uses the least it can.

@@ -35,7 +35,7 @@ class EntrySource(ABC):
 
     @abstractmethod
     def entries_within(self, margin: float, search: Search) -> SingleMenu:
-        """Return the entries within `margin` of the best, at the prices last given to `best`.
+        """Return the entries whose reduced cost, at the latest dual prices, is within `margin`.
 
         An entry may be left out in favour of one that dominates it.
         """
@@ -127,7 +127,7 @@ def _widen_margin(
     upper_bound: float,
     best: ColumnGenerationResult,
 ) -> ColumnGenerationResult:
-    """Solve over the entries within a growing margin of `upper_bound`, until proven or stopped."""
+    """Re-solve with entries of ever higher reduced cost, until the optimum is proven or time ends."""
     reduced_costs = np.sort(relaxed.reduced_costs[relaxed.reduced_costs > 10 * relaxed.error])
     margin = (
         reduced_costs[min(len(sources), len(reduced_costs)) // 2]

@@ -28,7 +28,7 @@ class States:
         self._prune_at = 300
 
     def extend(self, swaps: np.ndarray, first: int, last: int, margin: float, cap: int) -> bool:
-        """Add one menu's swaps, `swaps[first:last]`, which are sorted by reduced cost.
+        """Do one stage of the dynamic program: let every state swap one menu's entry for another.
 
         Return False if that needs more than `cap` states.
         """
@@ -48,7 +48,7 @@ class States:
         return True
 
     def swaps_of(self, state: int) -> list[int]:
-        """Return the indices of the swaps that make up a state."""
+        """Return the indices of the changes to the base design that lead to a state."""
         swaps = []
         for links in reversed(self._history):
             state, swap = links[state].tolist()

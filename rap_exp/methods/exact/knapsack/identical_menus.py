@@ -41,7 +41,7 @@ class MenuGroups(NamedTuple):
 
     @property
     def sizes(self) -> np.ndarray:
-        """The size of the group of each entry of `distinct`."""
+        """For each entry of the distinct menus, how many identical menus offer that entry."""
         return np.repeat(list(map(len, self.members)), np.diff(self.distinct.start))
 
     def relaxed(self) -> Relaxation:
@@ -56,7 +56,7 @@ class MenuGroups(NamedTuple):
         return relaxation._replace(reduced_costs=relaxation.reduced_costs / sizes)
 
     def picks(self, counts: np.ndarray) -> np.ndarray:
-        """Return the whole knapsack's picks, given how many menus take each distinct entry."""
+        """Return the entry chosen from each menu, given how many menus take each distinct entry."""
         picks = np.empty(len(self.whole.start) - 1, np.int64)
         for menus, first, last in zip(
             self.members, self.distinct.start, self.distinct.start[1:], strict=False

@@ -19,7 +19,7 @@ def best_pair(
     to_beat: float,
     search: Search,
 ) -> tuple[tuple[int, int] | None, bool]:
-    """Find the pair of states that fits in `room` and drops least value, below `to_beat`.
+    """Join two half designs: find the pair that fits in `room` and loses least, below `to_beat`.
 
     Return its (left, right) indices, or None, and whether all pairs were considered in time.
     """

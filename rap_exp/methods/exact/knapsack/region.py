@@ -68,12 +68,12 @@ class Region:
         )
 
     def gap(self, incumbent: float) -> float:
-        """Return the margin that covers every design that could beat the incumbent."""
+        """Return the largest reduced cost that a design can have and still beat the incumbent."""
         lower_bound = self.relaxed.lower_bound
         return self.lp_bound - max(incumbent, lower_bound - 1e-9 * abs(lower_bound))
 
     def next_margin(self, incumbent: float) -> float:
-        """Return a margin that should take a few times as many states as the last round."""
+        """Return the next round's limit on reduced cost, chosen to take a few times as many states."""
         state_factor = 10 if self.states < _SMALL_ROUND else 3
         margin = self.searched_margin * min(state_factor ** (1 / self.growth), 3)
         if self.states < _FIRST_SWAPS:
@@ -91,11 +91,11 @@ class Region:
 
     @property
     def is_worth_splitting(self) -> bool:
-        """Whether rounds have become costly enough to justify trying the splits."""
+        """Whether the dynamic program has grown so large that branching may be cheaper."""
         return self.states > _SMALL_ROUND or self.overflow_margin < math.inf
 
     def is_stuck(self, max_states: int) -> bool:
-        """Return whether every margin that would make progress needs more states than allowed."""
+        """Return whether the dynamic program cannot raise its limit on reduced cost within memory."""
         no_further = (
             self.overflow_margin - self.searched_margin
             <= _MARGIN_TOLERANCE * self.overflow_margin

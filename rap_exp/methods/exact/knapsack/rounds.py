@@ -75,7 +75,7 @@ def search_margin(
 def _candidate_swaps(
     knapsack: Knapsack, relaxed: Relaxation, watched: np.ndarray, margin: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the entries within the margin that may replace the base design's.
+    """Return the entries of reduced cost within `margin`, as changes to the relaxation's design.
 
     The three arrays are the entries (sorted by menu, then by reduced cost), their menus, and each
     swap as a row with the columns of a state.

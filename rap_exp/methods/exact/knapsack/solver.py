@@ -102,7 +102,7 @@ class MarginSolver:
             self.search.improved(value)
 
     def _advance(self, region: Region) -> list[Region]:
-        """Search one round in a region or split it, and return the regions left to search."""
+        """Run the dynamic program once on a branch, or split it, and return the branches left."""
         margin = region.next_margin(self.incumbent)
         max_states = self._max_states(region)
         stuck = region.is_stuck(max_states)
@@ -124,7 +124,7 @@ class MarginSolver:
         return [region]
 
     def _max_states(self, region: Region) -> int:
-        """Return the most states per half that the memory and the remaining time allow.
+        """Return how many states each half of the dynamic program may hold, given memory and time.
 
         The memory must hold two halves, a third being built, a k-d tree, and the links of earlier
         stages.

@@ -25,7 +25,7 @@ _BATCH_PAIRS = 2_000_000  # pairs of a mix and a completion that are scored at o
 
 
 def suits_column_generation(model: Model) -> bool:
-    """Return whether the model has wide catalogues and is simple enough for this method."""
+    """Return whether a model has too many parts to list its menus, and is a plain series."""
     return (
         bool(model.listing.wide)
         and model.structure.is_series

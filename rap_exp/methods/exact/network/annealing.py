@@ -66,7 +66,7 @@ class Annealing:
 
     @property
     def dual_prices(self) -> np.ndarray:
-        """The smoothed dual price of a tick of each resource, in log-odds."""
+        """The smoothed Lagrange multiplier of each budget, in log-odds per smallest unit of usage."""
         return np.asarray(self.state.mean_prices / self.network.scales)
 
     def cool(self, sweeps: int, record: SearchRecord, search: Search) -> None:
@@ -82,7 +82,7 @@ class Annealing:
 def _sweep(
     network: Network, state: _AnnealingState, record: SearchRecord, temperatures: np.ndarray
 ) -> None:
-    """Make one sweep per temperature: redraw each level's entry, then update the dual prices."""
+    """At each temperature, redraw every subsystem's configuration and update the dual prices."""
     levels = len(state.picks)
     penalty = _PENALTY / levels
     for temperature in temperatures:
@@ -104,7 +104,7 @@ def _sweep(
 def _score_entries(
     network: Network, state: _AnnealingState, record: SearchRecord, level: int, penalty: float
 ) -> None:
-    """Fill in the energy of each of a level's entries, with the other levels held fixed.
+    """Compute the annealing energy of each configuration of one subsystem, with the others fixed.
 
     If one of these designs is feasible and the best so far, it is recorded.
     """

@@ -104,7 +104,7 @@ class SearchRecord(NamedTuple):
 
 @inlined
 def cutoff(record: SearchRecord) -> float:
-    """Return the cost at or above which a design is of no interest."""
+    """Return the value of -ln R at or above which the search discards a design."""
     best, margin = record.costs[BEST], record.costs[MARGIN]
     threshold = best + margin if margin > 0 or best == np.inf else best - PROOF * abs(best)
     return float(min(threshold, record.costs[CEILING]))
@@ -118,7 +118,7 @@ def negative_log_reliability(works: float, fails: float) -> float:
 
 @not_inlined
 def record_design(record: SearchRecord, picks: np.ndarray, cost: float) -> None:
-    """Record a feasible design: keep it if within the margin, and note it if it is the best."""
+    """Store a feasible design if it is near enough to the best, and note it if it is the best."""
     if record.costs[MARGIN] > 0 and cost < cutoff(record):
         row = int(record.costs[KEPT])
         for level in range(len(picks) if row < len(record.kept) else 0):

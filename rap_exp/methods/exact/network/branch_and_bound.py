@@ -79,7 +79,7 @@ class BoxSearch:
         self.scratch, self.path = Scratch.empty(network), SearchPath.empty(network, self.tables)
 
     def begin(self, dual_prices: np.ndarray, around: np.ndarray) -> None:
-        """Restart with one box of all entries, and the relaxed point at the design `around`."""
+        """Restart the branch and bound from its root, with the relaxation at the design `around`."""
         stack, entries = self.stack, len(self.network.works)
         stack.depth[0], stack.ends[0], stack.prices[0] = 1, self.network.start, dual_prices
         stack.alive[:entries], stack.weight[:entries], stack.bounds[0] = (
@@ -224,7 +224,7 @@ def _keep_within_margin(box: Box, reduced_costs: np.ndarray, margin: float) -> N
 
 @not_inlined
 def _split_box(network: Network, stack: BoxStack, scratch: Scratch) -> None:
-    """Split the top box in two, on the loosest level and at the relaxation's point.
+    """Branch: split the top node's entries for the subsystem whose relaxation is loosest.
 
     The half that has more of the point's weight goes on top of the stack.
     """

@@ -57,7 +57,7 @@ class Scratch(NamedTuple):
 
 @not_inlined
 def set_point_from_weights(network: Network, box: Box, scratch: Scratch) -> None:
-    """Normalise each level's weights to add up to 1, and set the point that they give."""
+    """Set the relaxation's point from the weights of each subsystem's entries, scaled to sum to 1."""
     point = scratch.point
     for r in range(len(scratch.used)):
         scratch.used[r] = 0.0
@@ -83,7 +83,7 @@ def set_point_from_weights(network: Network, box: Box, scratch: Scratch) -> None
 
 @inlined
 def _set_point(point: np.ndarray, level: int, log_fails: float, log_works: float) -> None:
-    """Set one level of the point, from the logarithms of its two probabilities."""
+    """Set one subsystem's probabilities of failing and working in the relaxation, from their logs."""
     point[level, LOG_FAILS], point[level, LOG_WORKS] = log_fails, log_works
     point[level, FAILS], point[level, WORKS] = math.exp(log_fails), math.exp(log_works)
 
@@ -101,7 +101,7 @@ def _backward_pass(network: Network, scratch: Scratch) -> None:
 
 @inlined
 def _failure_shares(network: Network, scratch: Scratch, level: int) -> tuple[float, float, float]:
-    """Return U, and its shares on paths that find this level's member failed, and working."""
+    """Return the unreliability, and its shares with one subsystem failed and with it working."""
     failed = works = skipped = 0.0
     for node in range(np.uint64(network.first[level]), np.uint64(network.first[level + 1])):
         low, high = network.moves[node, 0], network.moves[node, 1]
@@ -117,7 +117,7 @@ def _failure_shares(network: Network, scratch: Scratch, level: int) -> tuple[flo
 
 @inlined
 def _cost_slope(box: Box, unreliability: float) -> float:
-    """Return the derivative of the cost with respect to ln U."""
+    """Return the derivative of -ln R with respect to the logarithm of the unreliability."""
     return unreliability / max(1 - unreliability, 1e-3) if box.priced else 1.0
 
 

@@ -200,7 +200,7 @@ def descend(
 
 @inlined
 def _cutoff_outcome(tables: BoundTables, record: SearchRecord) -> float:
-    """Return the record's cutoff as an outcome, at or above which a branch is pruned."""
+    """Return the value at which a branch is pruned, on the scale of the bound tables."""
     if len(tables.slack) == 0:
         return np.inf
     worst = -math.expm1(-cutoff(record)) if tables.by_failure else -math.exp(-cutoff(record))
@@ -211,7 +211,7 @@ def _cutoff_outcome(tables: BoundTables, record: SearchRecord) -> float:
 def _outcome_bound(
     network: Network, tables: BoundTables, path: SearchPath, level: int, entry: int
 ) -> float:
-    """Return the tables' strongest lower bound on the outcome if this level takes `entry`."""
+    """Return the strongest lower bound in the tables, if the subsystem at `level` takes `entry`."""
     bound = -np.inf
     for table in range(len(tables.slack)):
         path.cells[level + 1, table] = path.cells[level, table] - tables.cells[entry, table]

@@ -118,7 +118,7 @@ def _fit_units(curves: Curves, box: np.ndarray) -> bool:
 
 @inlined
 def _fit_cost_budget(curves: Curves, work: BoxWorkspace, box: np.ndarray) -> bool:
-    """Narrow the box's ranges of y to what the cost budget allows. Return False if empty.
+    """Narrow each subsystem's range of reliability to the cost budget. Return False if it empties.
 
     No subsystem can be more reliable than it is while all the others are at their cheapest.
     """
@@ -163,7 +163,7 @@ def _corner_bound(work: BoxWorkspace, box: np.ndarray, best: float) -> float:
 def _relax(
     curves: Curves, work: BoxWorkspace, box: np.ndarray, figures: np.ndarray, cutoff: float
 ) -> None:
-    """Raise the box's bound in `figures` by Lagrangian relaxation, stopping at `cutoff`.
+    """Raise a branch-and-bound node's lower bound by Lagrangian relaxation, up to `cutoff`.
 
     Any tangent and dual price give a bound. Both are moved towards those that give the best.
     """
@@ -215,7 +215,7 @@ def _relax(
 
 @inlined
 def _tangent(work: BoxWorkspace, box: np.ndarray) -> float:
-    """Return the relaxed ln U at the box's tangent point, and set `work.slopes` in each y.
+    """Linearise the log-unreliability at a point of the box: return its value and set its slopes.
 
     `work.weights` gets the slopes with respect to the logarithm of each subsystem's two
     probabilities.

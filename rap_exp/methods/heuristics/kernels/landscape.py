@@ -68,7 +68,7 @@ class Landscape(NamedTuple):
 
 
 def landscape_refusal(problem: Problem) -> str | None:
-    """Return why no landscape can be built for a problem, or None if one can.
+    """Return why a problem cannot be put into the arrays that compiled heuristics use, or None.
 
     A landscape needs either a list of all configurations or the formula of plain active redundancy.
     """
@@ -146,7 +146,7 @@ def _uses_formula(model: Model) -> bool:
 
 
 def _build(model: Model) -> Landscape:
-    """Build the cached part of a model's landscape, which `landscape_of` completes."""
+    """Build the arrays for compiled heuristics that do not depend on a model's limits."""
     rules = model.problem.rules
     options = [shape.options for shape in model.listing.shapes]
     first_genes = list(map(_first_gene, options))
@@ -196,7 +196,7 @@ def _build(model: Model) -> Landscape:
 def _list_terms(
     model: Model, part_keys: np.ndarray, option_keys: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return the key and the terms of every configuration, both in order of key."""
+    """Return each configuration's hash key, and its log-reliability and usage, sorted by key."""
     table = model.table()
     keys = np.concatenate(
         [

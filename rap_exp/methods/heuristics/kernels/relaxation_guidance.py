@@ -28,7 +28,7 @@ class Guidance(NamedTuple):
 
     @classmethod
     def none(cls, landscape: Landscape, length: int = 0) -> "Guidance":
-        """Return guidance with dual prices of 0, and shortlists of `length` empty rows."""
+        """Return empty guidance for a search that ignores the linear relaxation."""
         shape = (len(landscape.types), length, landscape.max_units.max() + 1)
         return cls(np.zeros(len(landscape.limits)), np.full(shape, EMPTY, np.int16))
 

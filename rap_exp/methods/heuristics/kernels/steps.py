@@ -16,7 +16,7 @@ BEST_FEASIBLE, BEST_SEEN = 0, 1
 
 @inlined
 def look_up_terms(landscape: Landscape, i: int, genes: np.ndarray, terms: np.ndarray) -> int:
-    """Write the terms of subsystem i's configuration `genes` into `terms`, and return its key.
+    """Write a configuration's log-reliability and usage into `terms`, and return its hash key.
 
     The configuration must be valid, with its empty slots last.
     """
@@ -181,7 +181,7 @@ def log_reliability_of(works: float, fails: float) -> float:
 
 @inlined
 def merit(landscape: Landscape, totals: np.ndarray) -> float:
-    """Return a design's merit from its totals."""
+    """Return the figure to maximise, from a design's summed log-reliability and variance."""
     return float(totals[VALUE] - landscape.z * math.sqrt(max(totals[SPREAD], 0.0)))
 
 
