@@ -106,7 +106,7 @@ def _starts_afresh(state: _State, generation: int) -> bool:
 
 @inlined
 def _initialise(state: _State, member: int) -> None:
-    """Give each subsystem of a member 1 to 4 units and a random share of the budget, and evaluate."""
+    """Give a member's subsystems 1 to 4 units and random shares of the budget, and evaluate it."""
     curves, circuit, population, _ = state
     for i in range(len(curves.exponent)):
         population.units[member, i] = 1 + random_index(population.rng, min(curves.most_units[i], 4))

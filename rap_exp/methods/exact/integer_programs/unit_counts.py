@@ -39,7 +39,7 @@ class UnitCounts(NamedTuple):
 
     @classmethod
     def of(cls, model: Model, units: np.ndarray) -> "UnitCounts":
-        """Compute each subsystem's -ln(1 - R), and the system's ln R, for these numbers of units."""
+        """Compute each subsystem's -ln(1 - R), and the system's ln R, from numbers of units."""
         strengths = np.add.reduceat(units * part_strengths(model), model.first_part[:-1])
         return cls(units, strengths, math.fsum(log_parallel(-strengths)))
 
@@ -87,7 +87,7 @@ class UnitProgram(IntegerProgram):
         ] = []  # warm starts, with all columns' values
 
     def set_floor(self, subsystem: int, strength: float) -> None:
-        """Require a subsystem's -ln(1 - R) to be at least `strength`, and drop warm starts below it."""
+        """Require a subsystem's -ln(1 - R) to reach `strength`, and drop warm starts below it."""
         self.highs.changeRowBounds(self.floor_rows[subsystem], strength, math.inf)
         self._warm_starts = [
             met for met in self._warm_starts if met[1].strengths[subsystem] >= strength

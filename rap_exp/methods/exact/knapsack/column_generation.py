@@ -127,7 +127,7 @@ def _widen_margin(
     upper_bound: float,
     best: ColumnGenerationResult,
 ) -> ColumnGenerationResult:
-    """Re-solve with entries of ever higher reduced cost, until the optimum is proven or time ends."""
+    """Re-solve with entries of ever higher reduced cost, until proven or stopped."""
     reduced_costs = np.sort(relaxed.reduced_costs[relaxed.reduced_costs > 10 * relaxed.error])
     margin = (
         reduced_costs[min(len(sources), len(reduced_costs)) // 2]

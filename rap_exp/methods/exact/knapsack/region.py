@@ -73,7 +73,7 @@ class Region:
         return self.lp_bound - max(incumbent, lower_bound - 1e-9 * abs(lower_bound))
 
     def next_margin(self, incumbent: float) -> float:
-        """Return the next round's limit on reduced cost, chosen to take a few times as many states."""
+        """Return the next round's limit on reduced cost, to take a few times as many states."""
         state_factor = 10 if self.states < _SMALL_ROUND else 3
         margin = self.searched_margin * min(state_factor ** (1 / self.growth), 3)
         if self.states < _FIRST_SWAPS:
@@ -95,7 +95,7 @@ class Region:
         return self.states > _SMALL_ROUND or self.overflow_margin < math.inf
 
     def is_stuck(self, max_states: int) -> bool:
-        """Return whether the dynamic program cannot raise its limit on reduced cost within memory."""
+        """Return whether any higher limit on reduced cost would need more than `max_states`."""
         no_further = (
             self.overflow_margin - self.searched_margin
             <= _MARGIN_TOLERANCE * self.overflow_margin

@@ -66,7 +66,7 @@ class Annealing:
 
     @property
     def dual_prices(self) -> np.ndarray:
-        """The smoothed Lagrange multiplier of each budget, in log-odds per smallest unit of usage."""
+        """The smoothed Lagrange multiplier of each budget, in log-odds per step of usage."""
         return np.asarray(self.state.mean_prices / self.network.scales)
 
     def cool(self, sweeps: int, record: SearchRecord, search: Search) -> None:

@@ -79,7 +79,7 @@ class BoxSearch:
         self.scratch, self.path = Scratch.empty(network), SearchPath.empty(network, self.tables)
 
     def begin(self, dual_prices: np.ndarray, around: np.ndarray) -> None:
-        """Restart the branch and bound from its root, with the relaxation at the design `around`."""
+        """Restart the branch and bound at its root, with the relaxation at the design `around`."""
         stack, entries = self.stack, len(self.network.works)
         stack.depth[0], stack.ends[0], stack.prices[0] = 1, self.network.start, dual_prices
         stack.alive[:entries], stack.weight[:entries], stack.bounds[0] = (

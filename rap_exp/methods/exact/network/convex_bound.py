@@ -57,7 +57,7 @@ class Scratch(NamedTuple):
 
 @not_inlined
 def set_point_from_weights(network: Network, box: Box, scratch: Scratch) -> None:
-    """Set the relaxation's point from the weights of each subsystem's entries, scaled to sum to 1."""
+    """Set the relaxation's point from the weights of each subsystem's entries, summed to 1."""
     point = scratch.point
     for r in range(len(scratch.used)):
         scratch.used[r] = 0.0
@@ -83,7 +83,7 @@ def set_point_from_weights(network: Network, box: Box, scratch: Scratch) -> None
 
 @inlined
 def _set_point(point: np.ndarray, level: int, log_fails: float, log_works: float) -> None:
-    """Set one subsystem's probabilities of failing and working in the relaxation, from their logs."""
+    """Set a subsystem's probabilities of failing and working in the relaxation, from their logs."""
     point[level, LOG_FAILS], point[level, LOG_WORKS] = log_fails, log_works
     point[level, FAILS], point[level, WORKS] = math.exp(log_fails), math.exp(log_works)
 

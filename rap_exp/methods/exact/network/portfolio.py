@@ -66,7 +66,7 @@ class NetworkPortfolio:
         self._search_below(math.inf, turns)
 
     def search_with_rising_ceiling(self) -> None:
-        """Search below ever higher limits on -ln R, annealing in between, until proven or stopped."""
+        """Search below ever higher limits on -ln R, annealing between, until proven or stopped."""
         self._anneal(
             _QUICK_PROOF_TURNS * _STEPS_PER_TURN // 4 // self.annealing.steps_per_sweep + 1
         )
