@@ -56,7 +56,7 @@ def _time_sharing_solver(
                 with clock.limited(allowed):
                     return run_method(
                         problem,
-                        Dp(time_limit=allowed, max_evaluations=effort),
+                        Dp(time_limit=None, max_evaluations=effort),
                         0,
                         floor,
                         infeasible_amount,

@@ -1,14 +1,19 @@
-"""What-if analyses for a review: without a part, with a subsystem fixed, or with other data."""
+"""What-if analyses for a review: without a part, with a subsystem fixed, or with other data.
+
+Each case changes one subsystem, so the cases share the other subsystems' figures. They also start
+from what the optimum of the unchanged problem proves about them.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from rap_exp.api.counted_solver import CountedSolver
 from rap_exp.api.result import Result, Status
-from rap_exp.api.solve import evaluate, solve
-from rap_exp.errors import InputError, LimitError
-from rap_exp.methods.exact.dp import Dp
+from rap_exp.api.solve import evaluate
+from rap_exp.errors import InputError
+from rap_exp.models.evaluator import sharing_figures
 from rap_exp.parts.parts_table import Part, Parts
 from rap_exp.problem.design import NamedDesign
 from rap_exp.problem.problem import Problem
@@ -29,21 +34,37 @@ class WhatIf(NamedTuple):
 
 
 class WhatIfResults(NamedTuple):
-    """The what-if cases that there was time to solve, and how many cases there were in all."""
+    """The what-if cases that were solved, and how many cases there were in all."""
 
     answers: list[WhatIf]
     questions: int
 
 
 def doing_without(
-    problem: Problem, design: NamedDesign, order: Iterable[int], seconds: float
+    problem: Problem,
+    design: NamedDesign,
+    order: Iterable[int],
+    seconds: float = math.inf,
+    *,
+    optimum: Result | None = None,
+    unlimited: bool = False,
 ) -> WhatIfResults:
-    """Solve the problem again without each part of the design, in this order of subsystems."""
+    """Solve the problem again without each part of the design.
 
-    def ask(place: Place, solver: Dp) -> WhatIf:
-        return WhatIf(
-            *_names(problem, place), _solve_changed(lambda: without_part(problem, place), solver)
-        )
+    Args:
+        problem: The unchanged problem.
+        design: The design under review.
+        order: The indices of the subsystems, in the order in which to try them.
+        seconds: The time after which no further case is started.
+        optimum: The proven optimum of the unchanged problem, which saves work.
+        unlimited: Whether to solve every case, and not only those within a count of work.
+    """
+
+    def ask(place: Place, solver: CountedSolver) -> WhatIf:
+        if optimum and place[1] not in _chosen(problem, optimum.design or {}, place[0]):
+            return WhatIf(*_names(problem, place), optimum)
+        best = _solve_changed(lambda: without_part(problem, place), solver, _too_little(optimum))
+        return WhatIf(*_names(problem, place), best)
 
     places = [
         (i, j)
@@ -52,34 +73,54 @@ def doing_without(
         and (len(problem.subsystems[i].parts) > 1 or problem.rules[i].optional)
         for j in _chosen(problem, design, i)
     ]
-    return _solve_cases(seconds, ask, places)
+    return _solve_cases(ask, places, seconds, unlimited)
 
 
 def holding(
-    problem: Problem, present: NamedDesign, names: Iterable[str], seconds: float
+    problem: Problem,
+    present: NamedDesign,
+    names: Iterable[str],
+    seconds: float = math.inf,
+    *,
+    unlimited: bool = False,
 ) -> WhatIfResults:
     """Solve the problem again with each named subsystem, in turn, fixed at its present design."""
 
-    def ask(name: str, solver: Dp) -> WhatIf:
+    def ask(name: str, solver: CountedSolver) -> WhatIf:
         fix = {**(problem.fix or {}), name: present[name]}
         return WhatIf(name, None, _solve_changed(lambda: problem.replace(fix=fix), solver))
 
-    return _solve_cases(seconds, ask, list(names))
+    return _solve_cases(ask, list(names), seconds, unlimited)
 
 
 def regrets(
-    problem: Problem, design: NamedDesign, order: Iterable[int], seconds: float
+    problem: Problem,
+    design: NamedDesign,
+    order: Iterable[int],
+    seconds: float = math.inf,
+    *,
+    optimum: Result | None = None,
+    unlimited: bool = False,
 ) -> WhatIfResults:
     """Solve again with each part's failure rate changed, and score the design under each change.
 
     A part fails twice as often if the design uses it, and half as often whether or not it does.
+    The arguments are those of `doing_without`.
     """
+    # More failures never make a design better or cheaper, unless repair work is paid for.
+    is_monotone = not (problem.law or any(law.charges for law in problem.laws))
+    is_monotone &= not problem.objective_function.has_spread
 
-    def ask(case: tuple[Place, float], solver: Dp) -> WhatIf:
-        other = with_hazard_scaled(problem, *case)
-        return WhatIf(
-            *_names(problem, case[0]), solve(other, solver), case[1], evaluate(other, design)
-        )
+    def ask(case: tuple[Place, float], solver: CountedSolver) -> WhatIf:
+        place, factor = case
+        changed = with_hazard_scaled(problem, place, factor)
+        same, too_little = evaluate(changed, design), None
+        if problem.minimize and not same.faults:  # nothing dearer than this design can be best
+            changed = changed.with_budget({problem.minimize: same.objective or 0})
+        if factor > 1 and is_monotone:
+            too_little = _too_little(optimum)
+        best = _solve_changed(lambda: changed, solver, too_little)
+        return WhatIf(*_names(problem, place), best, factor, same)
 
     cases = [
         ((i, j), factor)
@@ -88,7 +129,7 @@ def regrets(
         for j, part in enumerate(problem.subsystems[i].parts)
         if part.chain is None and (factor < 1 or j in _chosen(problem, design, i))
     ]
-    return _solve_cases(seconds, ask, cases)
+    return _solve_cases(ask, cases, seconds, unlimited)
 
 
 def without_part(problem: Problem, place: Place) -> Problem:
@@ -99,7 +140,9 @@ def without_part(problem: Problem, place: Place) -> Problem:
         return _with_table(problem, replace(table, forbidden=(*table.forbidden, (place,))))
     if len(subsystem.parts) == 1:
         return problem.replace(fix={**(problem.fix or {}), subsystem.name: {"units": {}}})
-    return _with_parts(problem, i, (*subsystem.parts[:j], *subsystem.parts[j + 1 :]))
+    parts = list(subsystem.parts)
+    parts[j] = replace(parts[j], max_per_part=0)
+    return _with_parts(problem, i, tuple(parts))
 
 
 def with_hazard_scaled(problem: Problem, place: Place, factor: float) -> Problem:
@@ -159,27 +202,34 @@ def _names(problem: Problem, place: Place) -> tuple[str, str]:
     return subsystem.name, subsystem.parts[place[1]].name
 
 
-def _solve_changed(other: Callable[[], Problem], solver: Dp) -> Result:
-    """Make a changed problem and solve it. A problem that cannot be made counts as infeasible."""
+def _too_little(optimum: Result | None) -> float | None:
+    """Return an amount of the minimised resource that an optimum proves to be too little."""
+    if optimum is None or "achieved" not in optimum.details or optimum.objective is None:
+        return None
+    return optimum.objective - 1e-6 * (abs(optimum.objective) or 1)
+
+
+def _solve_changed(
+    make: Callable[[], Problem], solver: CountedSolver, too_little: float | None = None
+) -> Result:
+    """Make a changed problem and solve it.
+
+    A problem that is refused proves nothing. Its result has no design, and the reason as a caution.
+    """
     try:
-        problem = other()
-    except LimitError:
-        raise
-    except InputError:  # the parts that are left cannot meet a demand
-        return Result(Status.INFEASIBLE)
-    return solve(problem, solver)
+        return solver.solve(make(), too_little)
+    except InputError as error:
+        return Result(Status.NO_SOLUTION, cautions=(str(error),))
 
 
 def _solve_cases(
-    seconds: float, ask: Callable[[Any, Dp], WhatIf], cases: list[Any]
+    ask: Callable[[Any, CountedSolver], WhatIf], cases: list[Any], seconds: float, unlimited: bool
 ) -> WhatIfResults:
-    """Solve the cases in order until so many seconds have passed."""
-    answers, deadline = [], clock.now() + seconds
-    for case in cases:
-        if (left := deadline - clock.now()) <= 0:
-            break
-        try:
-            answers.append(ask(case, Dp(time_limit=min(max(left, seconds / 2), 1e9))))
-        except LimitError:
-            break
+    """Solve the cases in order, until the count of work or the seconds are spent."""
+    answers, solver, deadline = [], CountedSolver(unlimited), clock.now() + seconds
+    with sharing_figures():
+        for case in cases:
+            if solver.is_spent or clock.now() >= deadline:
+                break
+            answers.append(ask(case, solver))
     return WhatIfResults(answers, len(cases))

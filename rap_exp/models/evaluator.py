@@ -1,5 +1,9 @@
 """Computing the log-reliability, spread and usage of subsystems' configurations at one time."""
 
+import hashlib
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +16,18 @@ from rap_exp.models.resource_usage import ResourceUsage
 from rap_exp.parts.lifetime import survival, unit_availability
 from rap_exp.parts.log_probability import log_parallel
 from rap_exp.problem.choice import law_of
+
+_shared_figures: ContextVar[dict[Hashable, Figures] | None] = ContextVar("figures", default=None)
+
+
+@contextmanager
+def sharing_figures() -> Iterator[None]:
+    """Let the problems solved in the block share the figures of subsystems that they all have."""
+    token = _shared_figures.set({})
+    try:
+        yield
+    finally:
+        _shared_figures.reset(token)
 
 
 class Evaluator:
@@ -44,7 +60,17 @@ class Evaluator:
         if self.laws[subsystem].spec.long_run and subsystem not in self.problem.fixed_choices:
             rows = rows.copy()
             rows[REPAIRMEN] = np.minimum(rows[REPAIRMEN], rows[MIX].sum(axis=1))
-        return self.terms_of(subsystem, rows, self.laws[subsystem].figures(rows, self.time))
+        return self.terms_of(subsystem, rows, self._figures(subsystem, rows))
+
+    def _figures(self, subsystem: int, rows: np.ndarray) -> Figures:
+        """Return the law's figures for some configurations, from `sharing_figures` if it can."""
+        law, shared = self.laws[subsystem], _shared_figures.get()
+        if shared is None:
+            return law.figures(rows, self.time)
+        key = type(law), repr(law.spec), self.time, hashlib.sha256(rows.tobytes()).digest()
+        if key not in shared:
+            shared[key] = law.figures(rows, self.time)
+        return shared[key]
 
     def menu_terms(self, subsystem: int, rows: np.ndarray) -> Terms:
         """Return the terms of configurations for a menu, simulated if the problem asks."""

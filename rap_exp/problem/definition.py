@@ -72,6 +72,7 @@ class ProblemRequest(NamedTuple):
     budget: dict[str, Any]
     overrides: dict[str, Any]
     is_built_in: bool = False
+    upload: tuple[InputFile, ReadOptions] | None = None  # a table in memory, and how to read it
 
     @classmethod
     def of(cls, path: Path, budget: dict[str, Any], overrides: dict[str, Any]) -> "ProblemRequest":
@@ -109,7 +110,8 @@ class ProblemRequest(NamedTuple):
     @property
     def reading(self) -> ReadOptions:
         """The options for reading the table, with the overrides applied."""
-        return ReadOptions.of(self.config).overridden_by(ReadOptions.of(self.overrides))
+        stated = self.upload[1] if self.upload else ReadOptions.of(self.config)
+        return stated.overridden_by(ReadOptions.of(self.overrides))
 
     def purpose(self, resources: Iterable[str] = (), chooses_parts: bool = True) -> ReadPurpose:
         """Return what the table is read for, given any resources beside the budgeted ones."""
@@ -119,6 +121,8 @@ class ProblemRequest(NamedTuple):
 
     def parts_file(self) -> InputFile:
         """Open the file of parts. A network instance file raises a question about its structure."""
+        if self.upload:
+            return self.upload[0]
         file = InputFile.at(parts_path(self.config))
         if is_instance(file.content) and self.reading.header_row is None:
             numbers = fitting_systems(read_instance(Path(file.name))[0])

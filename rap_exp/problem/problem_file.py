@@ -46,9 +46,13 @@ _YES_OR_NO = {"yes": True, "on": True, "no": False, "off": False}
 
 def is_problem_file(path: Path) -> bool:
     """Return whether a file is YAML with the key `parts`. Any other YAML describes a retrofit."""
-    if path.suffix.lower() not in (".yaml", ".yml") or not path.is_file():
-        return False
-    text = decode(read_bytes(path), str(path), None)[0]
+    is_yaml = path.suffix.lower() in (".yaml", ".yml")
+    return is_yaml and path.is_file() and has_parts_key(read_bytes(path), str(path))
+
+
+def has_parts_key(data: bytes, name: str) -> bool:
+    """Return whether the contents of a YAML file have the top-level key `parts`."""
+    text = decode(data, name, None)[0]
     return (
         re.search(r"""(?m)^(\{.*?)?["']?parts["']? *:|\A\s*\{(?s:.*)"parts" *:""", text) is not None
     )
@@ -56,7 +60,16 @@ def is_problem_file(path: Path) -> bool:
 
 def read_problem_file(path: Path) -> dict[str, Any]:
     """Read a problem file's config, and make its paths relative to the working folder."""
-    if len(data := read_bytes(path)) > _MAX_BYTES:
+    config = parse_problem_file(read_bytes(path), path)
+    for key in ("parts", "structure"):
+        if isinstance(name := config.get(key), str) and not name.startswith(BUILT_IN):
+            config[key] = _beside(path, name, must_be_a_file=key == "parts")
+    return config
+
+
+def parse_problem_file(data: bytes, path: Path | str) -> dict[str, Any]:
+    """Return the config in a problem file's contents. `path` names the file in messages."""
+    if len(data) > _MAX_BYTES:
         raise LimitError(f"{path} is past the size limit of {_MAX_BYTES // 10**6} MB for YAML.")
     try:
         config = yaml.load(decode(data, str(path), None)[0], _Loader)
@@ -67,9 +80,6 @@ def read_problem_file(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is no problem file: it has no key 'parts'.")
     for key in config.keys() & {"mixing", "optional"}:
         config[key] = _YES_OR_NO.get(str(config[key]).lower(), config[key])
-    for key in ("parts", "structure"):
-        if isinstance(name := config.get(key), str) and not name.startswith(BUILT_IN):
-            config[key] = _beside(path, name, must_be_a_file=key == "parts")
     return config
 
 

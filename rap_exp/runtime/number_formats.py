@@ -88,6 +88,32 @@ def format_rounded(value: float, digits: int = 6) -> str:
     return f"{value:,.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:,.{digits}g}"
 
 
+def format_estimate(value: float) -> str:
+    """Format a figure that rests on failure data, to the two digits that such data supports."""
+    rounded = float(f"{value:.2g}")
+    if not 1e-6 <= abs(rounded) < 1e12:
+        return f"{rounded:.2g}"
+    return f"{rounded:,.{max(_decimal_place(abs(rounded)) + 1, 0)}f}"
+
+
+def format_percent(log_probability: float) -> str:
+    """Format a probability, given as its logarithm, with two digits of its distance from 0 or 1."""
+    works, fails = math.exp(log_probability), -math.expm1(log_probability)
+    if fails < 1e-9:
+        return f"1 - {fails:.2g}" if fails else "100%"
+    if works < fails:
+        return f"{format_estimate(100 * works)}%"
+    return f"{100 * works:.{max(_decimal_place(100 * fails) + 1, 0)}f}%"
+
+
+def format_time_estimate(hours: float) -> str:
+    """Format a time given in hours to two digits, in the unit from seconds to years that suits."""
+    for unit, size in (("years", 8760), ("days", 24), ("hours", 1), ("minutes", 1 / 60)):
+        if hours >= 2 * size:
+            return f"{format_estimate(hours / size)} {unit}" if hours < math.inf else "for ever"
+    return f"{format_estimate(hours * 3600)} seconds"
+
+
 def format_duration(hours: float) -> str:
     """Format a time given in hours as days, hours, minutes or seconds, whichever suits."""
     for unit, size in (("days", 24), ("hours", 1), ("minutes", 1 / 60)):

@@ -5,7 +5,6 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from rap_exp.analysis.table_formats import TableCell, cell_text
 from rap_exp.views.table import Table
 
 MAX_ROWS = 300
@@ -30,6 +29,8 @@ def render(template: str, **values: Any) -> str:
 
 def table_html(table: Table) -> str:
     """Render the first `MAX_ROWS` rows of a table as HTML."""
+    from rap_exp.analysis.table_formats import TableCell, cell_text  # a review needs no pandas
+
     rows = [
         [cell if isinstance(cell, TableCell) else TableCell(cell_text(cell)) for cell in row]
         for row in table.rows[:MAX_ROWS]
@@ -38,4 +39,4 @@ def table_html(table: Table) -> str:
     if any(isinstance(cell, TableCell) for row in table.rows[:1] for cell in row):
         alignments = ["left whole"] * len(alignments)
     more = len(table.rows) - len(rows)
-    return render("table.html", header=table.header, rows=rows, sides=alignments, more=more)
+    return render("table.html", table=table, rows=rows, sides=alignments, more=more)

@@ -15,6 +15,14 @@ class Table(NamedTuple):
     text_columns: Collection[int] = (0,)  # aligned left; the others hold numbers, aligned right
     note: str = ""  # a sentence below the table, such as what was left out of it
 
+    @property
+    def narrowest(self) -> int:
+        """The fewest characters across that the table takes, if its cells break at every space."""
+        words = (
+            " ".join(map(str, cells)).split() for cells in zip(self.header, *self.rows, strict=True)
+        )
+        return sum(max(map(len, column), default=0) + 1 for column in words)
+
     @classmethod
     def of_frame(cls, frame: "DataFrame", text_columns: Collection[int] | None = None) -> "Table":
         """Make a table of a data frame. By default, the columns that hold no numbers are text."""

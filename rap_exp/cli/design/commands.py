@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 from rap_exp.cli.design import outputs
-from rap_exp.cli.design.outputs import AsJson, Outputs, check_output
+from rap_exp.cli.design.outputs import AllWhatIfs, AsJson, Outputs, check_output
 from rap_exp.cli.design.present_options import (
     DesignColumns,
     DesignFile,
@@ -60,6 +60,7 @@ def solve(
     ] = "dp",
     seed: Annotated[int, Option(help="For a stochastic method.")] = 0,
     time_limit: Annotated[float | None, Option(help="Seconds to search.  [dp: 60]")] = None,
+    all_what_ifs: AllWhatIfs = False,
 ) -> None:
     """Find the best design for a parts table."""
     from rap_exp.api import advice
@@ -110,7 +111,9 @@ def solve(
     if result.design is None:
         raise Exit(1)
     for path in output or ():
-        outputs.write_output(path, answer, result, present, sources, summary_lines(summary))
+        outputs.write_output(
+            path, answer, result, present, sources, summary_lines(summary), all_what_ifs
+        )
 
 
 @takes_problem
@@ -123,6 +126,7 @@ def evaluate(
     fix: Fix = None,
     as_json: AsJson = False,
     output: Outputs = None,
+    all_what_ifs: AllWhatIfs = False,
 ) -> None:
     """Score your present design against the optimum.
 
@@ -180,7 +184,9 @@ def evaluate(
         printing.show_reading(summary)
         printing.show_comparison(answer, optimum)
     for path in output or ():
-        outputs.write_output(path, answer, optimum, result, sources, summary_lines(summary))
+        outputs.write_output(
+            path, answer, optimum, result, sources, summary_lines(summary), all_what_ifs
+        )
 
 
 @takes_problem

@@ -9,25 +9,10 @@ from typer import Option
 from rap_exp.cli.design.outputs import AsJson, check_output
 from rap_exp.cli.design.problem_options import takes_problem
 from rap_exp.cli.terminal import print_line, print_stderr, print_table
-from rap_exp.errors import InputError, NoTimeError
+from rap_exp.errors import InputError
 
 if TYPE_CHECKING:
-    from rap_exp.problem.definition import ProblemDefinition, ProblemRequest
-    from rap_exp.problem.problem import Problem
-
-
-def _provisional_problem(definition: "ProblemDefinition") -> "Problem":
-    """Build the problem even if its mission time or its cap on units is still to be given.
-
-    A missing mission time is taken as one hour.
-    """
-    from rap_exp.problem.present_design import with_caps_raised_for
-
-    relaxed = with_caps_raised_for(definition, {})
-    try:
-        return relaxed.problem()
-    except NoTimeError:
-        return relaxed.problem(mission_time="1h")
+    from rap_exp.problem.definition import ProblemRequest
 
 
 @takes_problem
@@ -38,25 +23,11 @@ def inspect(request: "ProblemRequest", as_json: AsJson = False) -> None:
     out with the reason, and whatever is unclear.
     """
     from rap_exp.cli.design.suggestions import command_with_answers
-    from rap_exp.parts.ambiguity import OpenQuestions
-    from rap_exp.reading import is_yaml
-    from rap_exp.reading.layout.infer import infer_layout
     from rap_exp.views.design.inspection import Inspection
 
-    layout = None
-    if request.has_own_table and not is_yaml(file := request.parts_file()):
-        layout = infer_layout(file, request.reading, request.purpose())
-    inspection = Inspection(layout)
-    try:
-        definition = request.define()
-        inspection.add_table(definition.table)
-        inspection.add_problem(_provisional_problem(definition))
-    except InputError as error:
-        if layout is None:
-            raise
-        inspection.add_error(error)
-        if isinstance(error, OpenQuestions):
-            inspection.command = command_with_answers(error.ambiguities)
+    inspection = Inspection.of(request)
+    if inspection.is_stopped_by_questions:
+        inspection.command = command_with_answers(inspection.ambiguities)
     if as_json:
         print(json.dumps(inspection.as_dict()))
         return
@@ -83,13 +54,14 @@ def init(
     from rap_exp.cli.design import printing
     from rap_exp.problem.problem_file_text import problem_file_text
     from rap_exp.runtime.output_files import save
+    from rap_exp.views.design.inspection import provisional_problem
 
     output = output or request.path.with_suffix(".yaml")
     check_output(output, request.files[:1], ".yaml", ".yml")
     if output.exists() and not force:
         raise InputError(f"{output} exists, and was left as it is. Name another, or add --force")
     definition = request.define()
-    problem = _provisional_problem(definition)
+    problem = provisional_problem(definition)
     design_ambiguities = [a for a in definition.table.account.ambiguities if a.topic == "design"]
     ambiguities = [*problem.ambiguities, *design_ambiguities]
     save(output, problem_file_text(request, definition, ambiguities, output))

@@ -3,17 +3,33 @@
 from collections.abc import Iterator
 from typing import Any
 
-from rap_exp.errors import InputError
+from rap_exp.errors import InputError, NoTimeError
 from rap_exp.parts.ambiguity import Ambiguity, OpenQuestions
 from rap_exp.parts.parts_table import Parts
+from rap_exp.problem.definition import ProblemDefinition, ProblemRequest
+from rap_exp.problem.present_design import with_caps_raised_for
 from rap_exp.problem.problem import Problem
+from rap_exp.reading import is_yaml
 from rap_exp.reading.formats.delimited import DELIMITERS
+from rap_exp.reading.layout.infer import infer_layout
 from rap_exp.reading.table_layout import Column, Layout
 from rap_exp.reading.vocabulary import FAILURE_MEANINGS, NOTE, RESOURCE, UNIT
 from rap_exp.runtime.phrases import count, listed
 from rap_exp.views.table import Table
 
 _MAX_ROWS = 200  # rows shown in a terminal; the JSON has them all
+
+
+def provisional_problem(definition: ProblemDefinition) -> Problem:
+    """Build the problem even if its mission time or its cap on units is still to be given.
+
+    A missing mission time is taken as one hour.
+    """
+    relaxed = with_caps_raised_for(definition, {})
+    try:
+        return relaxed.problem()
+    except NoTimeError:
+        return relaxed.problem(mission_time="1h")
 
 
 class Inspection:
@@ -30,10 +46,24 @@ class Inspection:
         self.budgeted: tuple[str, ...] = ()
         self.error: str | None = None
         self.command: str | None = None  # a command line that would settle the questions
+        self.is_stopped_by_questions = False
 
-    def add_table(self, table: Parts) -> None:
-        """Record the parts table, once it has loaded."""
-        self.table = table
+    @classmethod
+    def of(cls, request: ProblemRequest) -> "Inspection":
+        """Read a table as far as it can be read. Raise InputError if it has no layout at all."""
+        layout = None
+        if request.has_own_table and not is_yaml(file := request.parts_file()):
+            layout = infer_layout(file, request.reading, request.purpose())
+        inspection = cls(layout)
+        try:
+            definition = request.define()
+            inspection.table = definition.table
+            inspection.add_problem(provisional_problem(definition))
+        except InputError as error:
+            if layout is None:
+                raise
+            inspection.add_error(error)
+        return inspection
 
     def add_problem(self, problem: Problem) -> None:
         """Take the ambiguities, cautions and budgeted columns from the problem that was made."""
@@ -50,6 +80,7 @@ class Inspection:
                 if not ambiguity.is_question and not ambiguity.topic
             ]
             self.ambiguities = list(dict.fromkeys([*error.ambiguities, *cautions]))
+            self.is_stopped_by_questions = True
         else:
             self.error = str(error)
 
@@ -65,7 +96,7 @@ class Inspection:
             "decimal": layout.decimal,
             "header_row": layout.header_row,
             "arrangement": layout.arrangement,
-            "columns": [self._column(c) for c in layout.columns if c.header or c.sample],
+            "columns": [self.describe_column(c) for c in layout.columns if c.header or c.sample],
             "parts": self._parts(),
             "skipped": [
                 {"row": row.number, "sheet": row.sheet, "reason": row.reason, "text": row.text}
@@ -91,7 +122,7 @@ class Inspection:
             for row in self.layout.parts
         ]
 
-    def _column(self, column: Column) -> dict[str, Any]:
+    def describe_column(self, column: Column) -> dict[str, Any]:
         """Return a column's position, header, meaning and unit, and the reason for that meaning."""
         meaning, reason = column.meaning, column.reason
         if meaning == UNIT:

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rap_exp.api.frontier import frontier
+from rap_exp.api.counted_solver import CountedSolver
 from rap_exp.api.result import Result, Status
-from rap_exp.api.solve import solve
-from rap_exp.models.front import usage_column
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime import clock
+from rap_exp.views.design.resource_names import resource_name
 
 _EXTRA_RANGE = 0.4  # the frontier extends this share beyond the largest usage of a marked design
 
@@ -35,7 +34,12 @@ def main_resource(problem: Problem) -> str:
 
 
 def compute_trade_off(
-    problem: Problem, designs: dict[str, Result], resource: str, points: int, seconds: float
+    problem: Problem,
+    designs: dict[str, Result],
+    resource: str,
+    points: int,
+    seconds: float = math.inf,
+    unlimited: bool = False,
 ) -> TradeOff:
     """Trace the frontier of one resource, to somewhat beyond what the given designs use.
 
@@ -45,9 +49,10 @@ def compute_trade_off(
         resource: The resource on the x axis.
         points: Roughly how many points to find.
         seconds: The time allowed.
+        unlimited: Whether to find all those points, and not only those within a count of work.
 
     Raises:
-        LimitError: If the frontier takes longer than `seconds`.
+        LimitError: If a subsystem has too many configurations to list in the time allowed.
     """
     log = problem.objective_function.name == problem.objective_function.measure
 
@@ -61,26 +66,32 @@ def compute_trade_off(
     max_used = max(used for used, _ in marked.values())
     max_budget = max_used + (_EXTRA_RANGE * abs(max_used) or 1)
     plain = problem.replace(minimize=None, target=None)
+    solver, step = CountedSolver(unlimited), abs(max_budget) / points
+    # The largest budget comes first, since its menus serve all the others. Then come the marked
+    # designs' amounts, without which such a design could seem to beat the frontier.
+    budgets = [max_budget, *(used for used, _ in marked.values())]
+    budgets += [max_budget - n * step for n in _coarse_to_fine(points)]
+    proven: dict[float, float] = {}
+    settled: list[tuple[float, float]] = []  # ranges of budgets that all have the same optimum
     with clock.limited(seconds):
-        rows = frontier(
-            plain.with_budget({resource: max_budget}),
-            resource,
-            {resource: abs(max_budget) / points},
-        )
-        # The frontier's steps may skip the optimum at a marked design's usage, and that design
-        # would then seem to beat the frontier. So solve at those amounts too.
-        at_marked = [solve(plain.with_budget({resource: used})) for used, _ in marked.values()]
-    proven = {
-        coordinates(optimum)[0]: coordinates(optimum)[1]
-        for optimum in at_marked
-        if optimum.status is Status.OPTIMAL
-    }
-    heights = 1 - rows.objective if log else rows.objective
-    optima = np.array(
-        sorted((dict(zip(rows[usage_column(resource)], heights, strict=True)) | proven).items())
-    )
-    optima = optima.reshape(-1, 2)
+        for budget in budgets:
+            if solver.is_spent or clock.seconds_left() <= 0:
+                break
+            if any(low <= budget <= high for low, high in settled):
+                continue
+            optimum = solver.solve(plain.with_budget({resource: budget}))
+            if optimum.status is Status.INFEASIBLE:
+                settled.append((-math.inf, budget))
+            elif optimum.status is Status.OPTIMAL:
+                used, proven[used] = coordinates(optimum)
+                settled.append((used, budget))
+    optima = np.array(sorted(proven.items())).reshape(-1, 2)
     if log:  # the axis cannot show 0, and a design that never works is of no interest
         optima = optima[(optima[:, 1] > 0) & (optima[:, 1] < 1)]
     y_title = f"un{problem.objective_function.measure}" if log else problem.objective_function.name
-    return TradeOff(resource, y_title, log, optima, marked)
+    return TradeOff(resource_name(problem, resource).total, y_title, log, optima, marked)
+
+
+def _coarse_to_fine(points: int) -> list[int]:
+    """Return the numbers from 1 to `points` in an order whose every beginning is well spread."""
+    return sorted(range(1, points + 1), key=lambda n: -(n & -n))

@@ -15,6 +15,7 @@ from rap_exp.views.design.trade_off import TradeOff
 
 _STYLE: Any = {
     "svg.fonttype": "none",
+    "svg.hashsalt": "rap-exp",  # or the ids in a chart would be random
     "font.family": "sans-serif",
     "font.sans-serif": ["Helvetica", "Arial", "DejaVu Sans"],
     "font.size": 9,

@@ -1,9 +1,9 @@
-"""Building the review page. Each slow section has a time limit, and says what it left out."""
+"""Building the review page. No part of it depends on a clock, so one input gives one document."""
 
 import hashlib
 import math
+from collections.abc import Iterator
 from contextlib import suppress
-from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -11,34 +11,24 @@ import numpy as np
 from rap_exp import __version__
 from rap_exp.api import advice, what_if
 from rap_exp.api.answer import Answer
+from rap_exp.api.counted_solver import EVALUATIONS_PER_SOLVE
 from rap_exp.api.result import Result, Status
 from rap_exp.errors import LimitError
 from rap_exp.problem.problem import Problem
-from rap_exp.runtime import clock
-from rap_exp.runtime.number_formats import (
-    format_amount,
-    format_duration,
-    format_probability,
-    format_rounded,
-)
 from rap_exp.runtime.phrases import count, joined
-from rap_exp.views.design import description as words
-from rap_exp.views.design.advice_text import budget_table, describe_gain, describe_own_design
-from rap_exp.views.design.bill import bill_of_materials
+from rap_exp.views.design import description, key_figures
+from rap_exp.views.design.bill import bill_table
 from rap_exp.views.design.diagram import design_svg
-from rap_exp.views.design.review import what_if_tables
+from rap_exp.views.design.review import design_tables, what_if_tables
 from rap_exp.views.design.review.assumptions import describe_assumptions
 from rap_exp.views.design.review.charts import frontier_chart, survival_chart
-from rap_exp.views.design.review.what_if_tables import MAX_ROWS
+from rap_exp.views.design.review.failure_data import failure_data_table
+from rap_exp.views.design.review.option_names import without_option_names
 from rap_exp.views.design.trade_off import compute_trade_off, main_resource
 from rap_exp.views.pages import render
 from rap_exp.views.table import Table
 
-_MAX_BILL_LINES = 120
 _FRONTIER_POINTS = 40
-_SECONDS = 2.0  # the time for each slow section; it is raised if one solve takes long
-_UNPROVEN = "compare proven optima, and this problem's was not proven in the time allowed"
-_NO_PARTS = "are for a choice among parts, not for reliabilities that are chosen"
 
 
 class ReviewOrigin(NamedTuple):
@@ -49,16 +39,32 @@ class ReviewOrigin(NamedTuple):
         files: The contents of each input file by name, whose hashes the review lists.
         command: The command line that repeats the review.
         read: Sentences that say how the input was read.
+        problem_file: The text of the problem file that `command` reads, if the user may lack it.
     """
 
     name: str
     files: dict[str, bytes]
     command: str
     read: list[str]
+    problem_file: str = ""
+
+
+class _Section(NamedTuple):
+    """One section of a review: its title, a sentence that explains it, and a table or a chart."""
+
+    title: str
+    explanation: str
+    table: Table | None = None
+    chart: str = ""  # as SVG
+    has_total: bool = False  # whether the table's last row is a total
 
 
 def review_html(
-    answer: Answer, optimum: Result | None, present: Result | None, origin: ReviewOrigin
+    answer: Answer,
+    optimum: Result | None,
+    present: Result | None,
+    origin: ReviewOrigin,
+    unlimited: bool = False,
 ) -> str:
     """Return the HTML of a design review.
 
@@ -67,218 +73,180 @@ def review_html(
         optimum: The result of solving the problem, if it was solved.
         present: The score of the user's present design, if there is one.
         origin: Where the answer came from.
+        unlimited: Whether to solve every what-if case, and not only those within a count of work.
     """
     problem, result = answer.problem, answer.result
     assert result.design is not None
     optimum = optimum if optimum and optimum.design else None
-    proven = optimum if optimum and optimum.status is Status.OPTIMAL else None
-    other, other_name = (present, "present design")
-    if result is present:
-        other, other_name = optimum, "optimum" if proven else "best design found"
-    solve_seconds = optimum.seconds + optimum.setup_seconds if optimum else 0
-    seconds = min(max(_SECONDS, 8 * solve_seconds), 5 * _SECONDS)
-    values = np.array(list(result.subsystems.values()))
-    shares = problem.system.criticality(values)
+    is_users = result is present
+    other, other_name = present, "present design"
+    if is_users:
+        is_proven = optimum and optimum.status is Status.OPTIMAL
+        other, other_name = optimum, "optimum" if is_proven else "best design found"
+    answers = {"This design": Answer.of(problem, result) if answer.cut_short else answer}
+    answers |= {other_name.capitalize(): Answer.of(problem, other)} if other else {}
+    shares = problem.system.criticality(np.array(list(result.subsystems.values())))
     order = np.argsort(-shares, kind="stable").tolist()
-    margins = advice.margins(problem, result, seconds) if result.status is Status.OPTIMAL else {}
-    compared = None if problem.continuous else proven
-    designs = {"this design": result} | ({other_name: other} if other else {})
+    notes = [] if is_users else description.design_notes(problem, result)
+    notes += _describe_weakest(problem, result)
+    sections = [
+        *_design_sections(problem, result, shares, order, unlimited),
+        *_survival_section(answers),
+        *_analysis_sections(answers, optimum, present, order, unlimited),
+    ]
     return render(
         "review.html",
         title=origin.name,
-        finding=_describe_finding(answer, optimum, present),
-        cautions=answer.cautions,
-        notes=words.design_notes(problem, result) if result is optimum else [],
-        diagram=design_svg(problem, result.design),
-        bill=_bill_table(problem, result),
-        budgets=budget_table(problem, result, margins),
-        beside=other and _comparison_table(problem, result, other, other_name),
+        headline=key_figures.headline(problem, result, is_users),
+        bound=[] if is_users else key_figures.describe_bound(problem, result),
+        figures=key_figures.key_figures(answers),
+        cautions=[without_option_names(caution) for caution in answer.cautions],
+        notes=[*design_tables.describe_faults(answers), *map(without_option_names, notes)],
         other=other_name,
-        importance=_importance_table(problem, result, shares, order),
-        over_time=_reliability_chart(answer, designs),
-        frontier=compared and problem.resources and _frontier_section(problem, designs, seconds),
-        what_if=compared and _what_if_sections(problem, result, compared, present, order, seconds),
-        left_out=optimum and not compared and (_NO_PARTS if proven else _UNPROVEN),
-        read=origin.read,
+        is_users=is_users,
+        difference=other
+        and key_figures.describe_difference(problem, result, other, f"the {other_name}"),
+        changes=other and design_tables.changes_table(problem, result, other, other_name),
+        diagram=design_svg(problem, result.design),
+        sections=sections,
         assumptions=describe_assumptions(problem),
-        hashes={
-            name: hashlib.sha256(content).hexdigest() for name, content in origin.files.items()
-        },
+        read=origin.read,
+        full_cautions=[text for text in answer.cautions if without_option_names(text) != text],
+        is_abridged=any(s.table and what_if_tables.UNSOLVED in s.table.note for s in sections),
+        hashes={name: hashlib.sha256(data).hexdigest() for name, data in origin.files.items()},
         command=origin.command,
-        made=f"rap-exp {__version__}, {date.today()}",
+        problem_file=origin.problem_file,
+        version=__version__,
     )
 
 
-def _describe_finding(answer: Answer, optimum: Result | None, present: Result | None) -> list[str]:
-    """Return the review's opening sentences, of which the first is its headline."""
-    problem, result = answer.problem, answer.result
-    context = words.describe_mttf(answer)
-    context += [f"The target is {problem.target:.16g}."] if problem.target else []
-    if result is present:
-        lines = [
-            f"Your design: {words.describe_figures(problem, result)}.",
-            *context,
-            *describe_own_design(problem, result, optimum),
-        ]
-    else:
-        lines = [words.describe_result(problem, result), *context]
-        if result.status is Status.OPTIMAL:
-            better = f"reaches it with less {problem.minimize}" if problem.target else "is better"
-            lines.append(f"No design within the budgets and the caps on units {better}.")
-        if present:
-            better = describe_gain(problem, result, present)
-            lines.append(
-                f"The present design has {words.describe_figures(problem, present, brief=True)}."
-            )
-            lines += [f"Against that, this is {better}."] * bool(better)
-            lines += [f"In the present design, {fault}." for fault in present.faults[:3]]
-    if (weakest := words.weakest_subsystems(problem, result)) and len(weakest) < 4:
-        lines.append(f"{joined(weakest)} contribute{'s' * (len(weakest) == 1)} most to failure.")
-    return lines
+def _describe_weakest(problem: Problem, result: Result) -> list[str]:
+    """Return a sentence on which subsystems contribute most to failure, if only a few do."""
+    weakest = description.weakest_subsystems(problem, result)
+    loss = "the downtime" if problem.long_run else "failure"
+    verb = "contributes" if len(weakest) == 1 else "contribute"
+    return [f"{joined(weakest)} {verb} most to {loss}."] if 0 < len(weakest) < 4 else []
 
 
-def _bill_table(problem: Problem, result: Result) -> Table:
-    """Return the bill of materials as a table for the page, cut to a readable length."""
-    header, *lines, total = bill_of_materials(problem, result)
-    columns = (
-        len(header) - problem.objective_function.searchable
-    )  # the reliabilities have a table of their own
-    rows = [
-        [format_amount(x) if isinstance(x, int | float) else x or "" for x in line[:columns]]
-        for line in (*lines[:_MAX_BILL_LINES], total)
-    ]
-    header = [words.format_resource(problem, t) if t in problem.resources else t for t in header]
-    more = len(lines) - _MAX_BILL_LINES
-    note = f"The total counts {more:,} more lines. -o bill.xlsx writes them all." * (more > 0)
-    return Table(
-        [t if t == "k" else t[:1].upper() + t[1:] for t in header[:columns]], rows, (0, 1), note
+def _design_sections(
+    problem: Problem, result: Result, shares: np.ndarray, order: list[int], unlimited: bool
+) -> Iterator[_Section]:
+    """Yield the sections that describe the design itself."""
+    yield _Section(
+        "Bill of materials",
+        "This table lists what the design is built of.",
+        bill_table(problem, result),
+        has_total=bool(problem.resources),
+    )
+    if problem.budget:
+        effort = None if unlimited else EVALUATIONS_PER_SOLVE
+        is_proven = result.status is Status.OPTIMAL
+        margins = advice.margins(problem, result, math.inf, effort) if is_proven else {}
+        more = ", and what a larger budget would buy" * bool(margins)
+        yield _Section(
+            "Budgets",
+            f"This table shows how much of each budget the design uses{more}.",
+            design_tables.budgets_table(problem, result, margins),
+        )
+    yield _Section(
+        "Failure and repair data",
+        "Every figure in this review rests on this data, which includes the parts that were not "
+        "chosen.",
+        failure_data_table(problem, result),
+    )
+    loss = "downtime" if problem.long_run else "failures"
+    yield _Section(
+        "Where failure comes from",
+        f"This table ranks the subsystems by the share of the system's {loss} that would go if the "
+        "subsystem never failed.",
+        design_tables.importance_table(problem, result, shares, order),
     )
 
 
-def _comparison_table(problem: Problem, result: Result, other: Result, name: str) -> Table:
-    """Return a table that compares the design with another, which is called `name`."""
-    changed = words.difference_rows(problem, result, other)
-    rows = [
-        [
-            words.format_resource(problem, r),
-            *(format_amount((design.usage or {})[r]) for design in (result, other)),
-        ]
-        for r in problem.resources
-    ]
-    rows.append(
-        [
-            problem.objective_function.name,
-            *(words.format_achieved(problem, design, brief=True) for design in (result, other)),
-        ]
-    )
-    more = len(changed) - 2 * MAX_ROWS
-    note = (
-        f"{more:,} more subsystems differ."
-        if more > 0
-        else "Subsystems that are alike in both are not listed."
-    )
-    header = ["", "This design", f"The {name}"]
-    return Table(header, [*changed[: 2 * MAX_ROWS], *rows], range(3), note)
-
-
-def _importance_table(
-    problem: Problem, result: Result, shares: np.ndarray, order: list[int]
-) -> Table:
-    """Return a table of the subsystems' shares of failure and Birnbaum importances, in `order`."""
-    names, values = list(result.subsystems), np.array(list(result.subsystems.values()))
-    birnbaum, fails = problem.system.importance(values), -math.expm1(result.log_reliability or 0)
-    down = ["Downtime a year"] * (result.measure == "availability")
-    rows = [
-        [
-            names[i],
-            format_probability(values[i], brief=True),
-            f"{100 * shares[i]:.3g}%",
-            f"{birnbaum[i]:.4g}",
-        ]
-        + [format_duration(8760 * fails * shares[i])] * len(down)
-        for i in order[: 2 * MAX_ROWS]
-    ]
-    more = len(order) - len(rows)
-    header = [
-        "Subsystem",
-        words.measure_title(problem),
-        "Share of failure",
-        "Birnbaum importance",
-        *down,
-    ]
-    return Table(
-        header, rows, (0,), f"{more:,} subsystems with smaller shares are not listed." * (more > 0)
-    )
-
-
-def _reliability_chart(answer: Answer, designs: dict[str, Result]) -> str | None:
-    """Return an SVG chart of the designs' reliability over time.
-
-    Return None if there is no finite MTTF, if the measure is long-run availability, or if the
-    curves take too long.
-    """
+def _survival_section(answers: dict[str, Answer]) -> Iterator[_Section]:
+    """Yield the chart of the designs' reliability over time, if they have a finite MTTF."""
+    answer = next(iter(answers.values()))
     problem = answer.problem
     if not answer.mttf or answer.mttf == math.inf or problem.long_run:
-        return None
+        return
     times = np.linspace(0, max(2.5 * answer.mttf, 1.2 * (problem.mission_time or 0)), 81)
-    with suppress(LimitError), clock.limited(2 * _SECONDS):
-        curves = {
-            name: answer._replace(result=result).survival(times) for name, result in designs.items()
-        }
-        unit = "hours" if problem.in_hours else "time"
-        return survival_chart(
-            times,
-            curves,
-            problem.mission_time,
-            f"{unit} (the MTTF is {format_rounded(answer.mttf)})",
+    with suppress(LimitError):
+        curves = {n.lower(): a.survival(times) for n, a in answers.items() if a.mttf is not None}
+        yield _Section(
+            "Reliability over time",
+            "This chart shows the probability that the system has not yet failed.",
+            chart=survival_chart(
+                times, curves, problem.mission_time, "hours" if problem.in_hours else "time"
+            ),
         )
-    return None
 
 
-def _frontier_section(
-    problem: Problem, designs: dict[str, Result], seconds: float
-) -> dict[str, str]:
-    """Return the frontier section's "remark", and its "chart" if that took under `seconds`."""
-    try:
-        curve = compute_trade_off(
-            problem, designs, main_resource(problem), _FRONTIER_POINTS, seconds
-        )
-    except LimitError:
-        return {"remark": f"Left out, as it takes over {seconds:.0f} s. rap-exp frontier gives it."}
-    others = " The other budgets stay as they are." * (len(problem.resources) > 1)
-    return {
-        "chart": frontier_chart(curve),
-        "remark": f"{count(len(curve.points), 'design')}, each proven the best for what it uses. "
-        "There may be more between them." + others,
-    }
-
-
-def _what_if_sections(
-    problem: Problem,
-    result: Result,
-    optimum: Result,
+def _analysis_sections(
+    answers: dict[str, Answer],
+    optimum: Result | None,
     present: Result | None,
     order: list[int],
-    seconds: float,
-) -> dict[str, Table]:
-    """Return the what-if tables that apply, under the keys "without", "holding" and "regrets".
+    unlimited: bool,
+) -> Iterator[_Section]:
+    """Yield the trade-off and the what-if analyses, or one section on why there are none.
 
-    `order` lists the subsystems in the order in which to try them, and each table may take
-    `seconds`.
+    `order` lists the subsystems in the order in which to try them.
     """
+    problem, result, *_ = next(iter(answers.values()))
+    if optimum is None:
+        return
+    if problem.continuous or optimum.status is not Status.OPTIMAL:
+        why = "compare proven optima, and the optimum of this problem was not proven"
+        why = "need a choice among listed parts" if problem.continuous else why
+        yield _Section("Left out", f"There is no trade-off and no what-if, since they {why}.")
+        return
     assert result.design and optimum.design
-    tables = {}
-    if (cases := what_if.doing_without(problem, result.design, order, seconds)).questions:
-        tables["without"] = what_if_tables.cost_table(
-            problem, optimum, cases, ["Without", "Instead"]
+    if problem.resources:
+        yield _frontier_section(
+            problem, {n.lower(): a.result for n, a in answers.items()}, unlimited
+        )
+    cases = what_if.doing_without(
+        problem, result.design, order, optimum=optimum, unlimited=unlimited
+    )
+    if cases.questions:
+        yield _Section(
+            "Doing without a part",
+            "Each row gives the best design of the whole system if one chosen part cannot be had.",
+            what_if_tables.cost_table(problem, optimum, cases, ["Without", "It then has"]),
         )
     if present and present.design:
         names = [problem.subsystems[i].name for i in order if i not in problem.fixed_choices]
         differing = [name for name in names if present.design[name] != optimum.design[name]]
-        if (cases := what_if.holding(problem, present.design, differing, seconds)).questions:
-            tables["holding"] = what_if_tables.cost_table(problem, optimum, cases, ["Held at"])
-    if not result.faults:
-        cases = what_if.regrets(problem, result.design, order, seconds)
+        cases = what_if.holding(problem, present.design, differing, unlimited=unlimited)
         if cases.questions:
-            tables["regrets"] = what_if_tables.regret_table(problem, result, optimum, cases)
-    return tables
+            yield _Section(
+                "Holding a subsystem as it is",
+                "Each row gives the best design of the whole system if one subsystem stays as it "
+                "is at present.",
+                what_if_tables.cost_table(problem, optimum, cases, ["Held at"], present.design),
+            )
+    if not result.faults:
+        cases = what_if.regrets(problem, result.design, order, optimum=optimum, unlimited=unlimited)
+        if cases.questions:
+            yield _Section(
+                "How much rests on the data",
+                "This table lists the cases in which another design would be better if one chosen "
+                "part failed twice as often as stated, or any one part half as often.",
+                what_if_tables.regret_table(problem, result, optimum, cases),
+            )
+
+
+def _frontier_section(problem: Problem, designs: dict[str, Result], unlimited: bool) -> _Section:
+    """Return the chart of the best that can be had for each amount of the main resource."""
+    title, resource = "Trade-off", main_resource(problem)
+    try:
+        curve = compute_trade_off(problem, designs, resource, _FRONTIER_POINTS, unlimited=unlimited)
+    except LimitError:
+        return _Section(title, "It is left out, since larger budgets allow too many designs.")
+    others = ", with the other budgets as they are" * (len(problem.resources) > 1)
+    return _Section(
+        title,
+        f"This chart shows {count(len(curve.points), 'design')}, each proven the best for what it "
+        f"uses{others}. There may be more between them.",
+        chart=frontier_chart(curve),
+    )

@@ -5,28 +5,37 @@ import math
 from rap_exp.api import advice
 from rap_exp.api.result import Result, Status
 from rap_exp.api.what_if import WhatIf, WhatIfResults
+from rap_exp.problem.design import NamedDesign
 from rap_exp.problem.problem import Problem
-from rap_exp.runtime.number_formats import decimal_difference, format_amount, format_ratio
+from rap_exp.runtime.number_formats import decimal_difference, format_amount, format_estimate
 from rap_exp.runtime.phrases import count
-from rap_exp.views.design.description import describe_configuration, format_achieved, format_part
+from rap_exp.views.design.description import describe_configuration, format_part
+from rap_exp.views.design.key_figures import format_achievement, meets_target, objective_label
+from rap_exp.views.design.resource_names import resource_name
 from rap_exp.views.table import Table
 
-MAX_ROWS = 25
-_MAX_REGRETS = 12
+MAX_ROWS = 40
+UNSOLVED = "were not solved, to limit the work"
 
 
 def format_objective(problem: Problem, result: Result) -> str:
     """Format a result's objective for a table's cell, or say why it has no design."""
     if result.design is None:
-        return "no design fits" if result.status is Status.INFEASIBLE else "none found in time"
-    shown = (
-        format_amount(result.objective or 0)
-        if problem.minimize
-        else format_achieved(problem, result, brief=True)
-    )
-    return (
-        shown if result.status is Status.OPTIMAL or result.bound is None else f"{shown} (unproven)"
-    )
+        if result.status is Status.INFEASIBLE:
+            return "no design meets the target" if problem.target else "no design fits"
+        return "not known"
+    if result.log_reliability == -math.inf:
+        return "no design works"
+    shown = format_achievement(problem, result)
+    shown = format_amount(result.objective or 0) if problem.minimize else shown
+    return shown if result.status is Status.OPTIMAL else f"{shown} (not proven)"
+
+
+def _objective_heading(problem: Problem) -> str:
+    """Return the heading of a column of best objectives."""
+    if problem.minimize:
+        return resource_name(problem, problem.minimize).total
+    return f"Best {objective_label(problem)}"
 
 
 def _relative_loss(problem: Problem, result: Result, baseline: Result) -> float:
@@ -50,33 +59,31 @@ def _relative_loss(problem: Problem, result: Result, baseline: Result) -> float:
 def describe_loss(problem: Problem, result: Result, baseline: Result) -> str:
     """Describe what a result loses against a baseline, or which budget or rule it breaks."""
     if result.design is None:
-        return ""
+        return "This case cannot be solved." * bool(result.cautions)
     if result.faults:
-        for name, budget in problem.budget.items():
-            if (over := decimal_difference((result.usage or {})[name], budget)) > 0:
-                return f"{format_amount(over, up=True)} over the budget for {name}"
-        return f"it then breaks a rule: {result.faults[0]}"
+        for resource, budget in problem.budget.items():
+            if (over := decimal_difference((result.usage or {})[resource], budget)) > 0:
+                name = resource_name(problem, resource)
+                return f"{name.amount(over, up=True)} over the budget for {name.noun}"
+        is_rule = meets_target(problem, result)
+        return f"it breaks a rule: {result.faults[0]}" if is_rule else "it misses the target"
     if (share := _relative_loss(problem, result, baseline)) == 0:
         return "nothing"
     if problem.minimize:
-        return (
-            f"{format_amount(decimal_difference(result.objective or 0, baseline.objective or 0))} "
-            f"more {problem.minimize}"
-        )
+        more = decimal_difference(result.objective or 0, baseline.objective or 0)
+        return f"{resource_name(problem, problem.minimize).amount(more)} more"
     if problem.objective != result.measure:
-        return f"{100 * share:.3g}% of the {problem.objective}"
+        return f"{format_estimate(100 * share)}% of the {objective_label(problem)}"
     failures = "failures" if result.measure == "reliability" else "downtime"
     if share == math.inf:
         return f"{failures} where there were none"
-    return (
-        f"{100 * share:.3g}% more {failures}"
-        if share < 1
-        else f"{format_ratio(1 + share)} the {failures}"
-    )
+    if share < 1:
+        return f"{format_estimate(100 * share)}% more {failures}"
+    return f"{format_estimate(1 + share)} times the {failures}"
 
 
 def _describe_omitted(cases: WhatIfResults, listed: int, unlisted: str) -> str:
-    """Return a note on the cases that a table omits, whether solved or skipped for lack of time.
+    """Return a note on the cases that a table omits, whether they were solved or not.
 
     `listed` is how many solved cases are accounted for, and `unlisted` ends "3 more ..." for the
     rest.
@@ -86,25 +93,31 @@ def _describe_omitted(cases: WhatIfResults, listed: int, unlisted: str) -> str:
         sentences.append(f"{more:,} more {unlisted}.")
     if (unsolved := cases.questions - len(cases.answers)) > 0:
         sentences.append(
-            f"{unsolved:,} of the {cases.questions:,} cases were left out for want of time; those "
-            "of the subsystems that contribute most to failure came first."
+            f"{unsolved:,} of the {cases.questions:,} cases {UNSOLVED}. Those of the subsystems "
+            "that contribute most to failure came first."
         )
     return " ".join(sentences)
 
 
 def cost_table(
-    problem: Problem, optimum: Result, cases: WhatIfResults, change_headers: list[str]
+    problem: Problem,
+    optimum: Result,
+    cases: WhatIfResults,
+    change_headers: list[str],
+    held: NamedDesign | None = None,
 ) -> Table:
     """Return a table of what each what-if case loses against the optimum, the largest first.
 
-    `change_headers` are the headings of the columns that describe the change.
+    `change_headers` are the headings of the columns that describe the change. `held` is the design
+    at which the cases hold their subsystems, if they do.
     """
+
+    specs = {spec.name: spec for spec in problem.specs}
 
     def row(case: WhatIf) -> list[str]:
         """Return the cells of one case."""
-        instead = (
-            describe_configuration(case.best.design[case.subsystem]) if case.best.design else ""
-        )
+        design, spec = held or case.best.design, specs[case.subsystem]
+        instead = describe_configuration(design[spec.name], spec.rules) if design else ""
         changed = [format_part(case.part), instead] if case.part else [instead]
         return [
             case.subsystem,
@@ -116,9 +129,9 @@ def cost_table(
     costliest = sorted(
         cases.answers, key=lambda case: -_relative_loss(problem, case.best, optimum)
     )[:MAX_ROWS]
-    header = ["Subsystem", *change_headers, f"Best {problem.objective}", "That costs"]
+    header = ["Subsystem", *change_headers, _objective_heading(problem), "Loss"]
     text_columns = (*range(1 + len(change_headers)), len(header) - 1)
-    note = _describe_omitted(cases, len(costliest), "cost less")
+    note = _describe_omitted(cases, len(costliest), "cases lose less")
     return Table(header, list(map(row, costliest)), text_columns, note)
 
 
@@ -138,20 +151,21 @@ def regret_table(problem: Problem, result: Result, optimum: Result, cases: WhatI
             what_if.subsystem,
             format_part(what_if.part or ""),
             "twice as often" if (what_if.factor or 0) > 1 else "half as often",
-            format_objective(problem, same),
+            format_achievement(problem, same),
             format_objective(problem, what_if.best),
             describe_loss(problem, same, what_if.best),
         ]
-        for _, what_if, same in worst[:_MAX_REGRETS]
+        for _, what_if, same in worst[:MAX_ROWS]
     ]
     proven = sum(
         share == 0 and what_if.best.status is Status.OPTIMAL for share, what_if, _ in scored
     )
-    note = f"It is the proven optimum in {proven:,} of {count(len(scored), 'case')} solved. "
+    note = f"This design stays the proven optimum in {proven:,} of {count(len(scored), 'case')}. "
     if _relative_loss(problem, result, optimum):
-        note += f"With the data as stated its regret is {describe_loss(problem, result, optimum)}. "
-    note += _describe_omitted(
-        cases, len(scored) - len(worst[_MAX_REGRETS:]), "have a smaller regret"
+        note += f"With the data as stated, its loss is {describe_loss(problem, result, optimum)}. "
+    note += _describe_omitted(cases, len(scored) - len(worst[MAX_ROWS:]), "cases lose less")
+    header = ["Subsystem", "Part", "If it fails", f"This design's {objective_label(problem)}"]
+    best = (
+        f"{_objective_heading(problem)} of the best design" if problem.minimize else "Best design"
     )
-    header = ["Subsystem", "Part", "If it fails", "This design", "Best design", "Regret"]
-    return Table(header, rows, (0, 1, 2, 5), note)
+    return Table([*header, best, "Loss with this design"], rows, (0, 1, 2, 5), note.strip())
