@@ -643,10 +643,8 @@ NAMES: dict[str, dict[str, str]] = {
         "LEVEL": "SIGNIFICANCE_LEVEL",
     },
     "rap_exp.views.dashboard.design_form": {
-        "command": "equivalent_command",
         "held": "ask_fixed_subsystems",
-        "present_design": "ask_present_design",
-        "ask": "ask_problem",
+        "ask": "ask_question",
     },
     "rap_exp.views.dashboard.server": {
         "RUNS_DIR": "RUNS_DIR_VARIABLE",
@@ -655,9 +653,7 @@ NAMES: dict[str, dict[str, str]] = {
         "Files": "Fingerprint",
     },
     "rap_exp.views.dashboard.upload": {
-        "how_to_read": "ask_read_options",
-        "parts_file": "ask_parts_file",
-        "uploaded": "ask_file",
+        "parts_file": "ask_files",
     },
     "rap_exp.views.dashboard.widgets": {
         "table": "show_table",

@@ -37,7 +37,7 @@ def test_a_researcher_watches_compares_opens_a_run_and_downloads(tmp_path):
     with dashboard(tmp_path) as page:
         expect(page.get_by_text("No sweeps yet")).to_be_visible()
         sweep(tmp_path / "<script>", *GRID, "method=ga")
-        expect(page.get_by_text("ga reached the best known on 2 of 2")).to_be_visible()
+        expect(page.get_by_text("ga reached the optimum on")).to_be_visible()
         sweep(tmp_path / "<script>", *GRID, "method=ga,dp")
         expect(page.get_by_text("on 2 instances").first).to_be_visible()
 

@@ -1,208 +1,202 @@
-"""The engineer's form, which asks for the budgets, structure, objective and present design."""
+"""The design page's third step: what the user wants, and the settings that apply to the table."""
 
-import math
-import shlex
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from rap_exp.errors import InputError
-from rap_exp.parts.ambiguity import OptionSetting
-from rap_exp.parts.parts_table import MAX_UNITS, UNITS, USUAL_RESOURCES, Parts, strip_unit
-from rap_exp.problem.definition import ProblemDefinition
-from rap_exp.problem.present_design import (
-    PresentDesign,
-    design_in_file,
-    design_in_table,
-    with_table_repairmen,
-)
-from rap_exp.problem.problem import OPTION_DEFAULTS, Problem
+from rap_exp.parts.parts_table import UNITS, USUAL_RESOURCES, Parts
+from rap_exp.problem.problem import OPTION_DEFAULTS
+from rap_exp.reading.formats.decoding import InputFile
 from rap_exp.runtime.phrases import joined
-from rap_exp.views.dashboard.upload import SUFFIXES, Upload, ask_file
-from rap_exp.views.dashboard.widgets import escape_markdown, show_caution
+from rap_exp.views.dashboard.design_options import GROUPS, Setting, Situation
+from rap_exp.views.dashboard.design_work import DesignWork
+from rap_exp.views.dashboard.upload import SUFFIXES
+from rap_exp.views.dashboard.widgets import escape_markdown, show_hint, show_text
+from rap_exp.views.design.resource_names import ResourceName, column_name
 
-_BEST, _LEAST = "The best design", "The least for a target"
-_FURTHER_OPTION_LABELS = {
-    "k": "Units that must work",
-    "redundancy": "Redundancy: active, cold, warm or choose",
-    "switch_reliability": "Switch reliability",
-    "standby_failure_rate": "Failure rate of a warm spare",
-    "load_exponent": "Load exponent",
-    "common_cause": "Share of common causes",
-    "capacity": "Capacity of a unit",
-    "demand": "Demand",
-    "duty": "Duty",
-    "interconnection": "Interconnection",
-    "availability": "Availability of a unit",
-    "min_reliability": "Least reliability, where it is chosen",
-    "max_reliability": "Most reliability, where it is chosen",
-    "repair_rate": "Repair rate",
-    "hire_cost": "Cost of a repairman",
-    "hourly_cost": "Cost of an hour of repair",
-    "money": "The resource that pays for those",
-    "alpha": "Alpha, for a risk bound or a life percentile",
-}
+_GOALS = {True: "The cheapest design that meets a target", False: "The best design within a budget"}
+_MEASURES = {"": "Reliability over a mission", "availability": "Availability in the long run"}
+_ASKED = {"measure", "mission_time", "minimize", "target", "fix"}
 
 
-def ask_problem(parts: Parts, file: Upload) -> tuple[dict[str, str], dict[str, Any]]:
-    """Show the form, and return the budgets and the options that differ from their defaults.
+class Question(NamedTuple):
+    """The budgets and options that the form holds, and what it still lacks."""
 
-    Typed values stay as text, for the problem to parse. `k` alone becomes an integer.
-    """
-    left, middle, right = st.columns(3)
+    budget: dict[str, Any]
+    options: dict[str, Any]
+    missing: list[str]  # such as "a target"; the question is complete if there is nothing
+
+
+def ask_question(work: DesignWork, table: Parts) -> Question:
+    """Show the form, and return its question. Typed values stay text, for the problem to parse."""
+    chosen = None if work.is_least is None else [*_GOALS].index(work.is_least)
+    work.is_least = st.radio("I want", [*_GOALS], chosen, _GOALS.__getitem__, work.key("goal"))
+    if work.is_least is None:
+        return Question({}, {}, ["a choice of what you want"])
+    situation, columns = Situation(table, work.options), _resource_columns(work, table)
+    left, right = st.columns(2)
     with left:
-        budget = _ask_budgets(parts, file.identity)
-    with middle:
-        options = _ask_objective(parts, file.identity)
+        options = _ask_measure(work, situation)
+        options |= _ask_target(work, columns, options) if work.is_least else {}
     with right:
-        options |= _ask_structure(parts, file.identity)
-    with st.expander("Further options, for what the table leaves empty"):
-        columns = st.columns(3)
-        default_cap = OPTION_DEFAULTS["max_units"]
-        options["max_units"] = columns[0].number_input(
-            "Most units in a subsystem", 1, MAX_UNITS, default_cap
-        )
-        options["mixing"] = columns[1].checkbox("A subsystem may mix parts", True)
-        options["optional"] = columns[1].checkbox("A subsystem may have no units")
-        for n, (name, label) in enumerate(_FURTHER_OPTION_LABELS.items()):
-            typed = columns[(n + 2) % 3].text_input(label, key=f"{name} {file.identity}").strip()
-            options[name] = int(typed) if name == "k" and typed.isdecimal() else typed
-    if options.get("minimize") in budget:
-        del budget[options["minimize"]]
-    given = {name: x for name, x in options.items() if x not in ("", OPTION_DEFAULTS[name])}
-    return budget, given
+        budget = _ask_budgets(work, columns, options.get("minimize"))
+    needed = {"mission_time": "a mission time", "target": "a target"}
+    missing = [words for key, words in needed.items() if options.get(key) == ""]
+    missing += ["a budget"] * (not work.is_least and not budget)
+    _ask_settings(work, situation)
+    _ask_present_design(work)
+    options |= {key: value for key, value in work.options.items() if key not in _ASKED - {"fix"}}
+    given = {key: x for key, x in options.items() if x not in ("", {}, OPTION_DEFAULTS[key])}
+    return Question(budget, given, missing)
 
 
-def _ask_budgets(parts: Parts, upload_id: str) -> dict[str, str]:
-    """Show the inputs for the budgets, and return the text typed for each resource."""
-    # A budget on a column would settle what the column means, so an ambiguous column is never
-    # preselected.
-    not_preselected = {c.key for c in parts.account.columns if c.meaning}
-    not_preselected |= {ambiguity.column for ambiguity in parts.account.ambiguities}
-    usual = [
-        column
-        for column in parts.columns
-        if column not in not_preselected and strip_unit(column) in USUAL_RESOURCES
-    ][:2]
-    offered = list(dict.fromkeys([*parts.columns, *parts.faults, UNITS]))
-    typed = {
-        name: st.text_input(
-            escape_markdown(f"Budget for {name.replace('_(', ' (')}"),
-            _suggest_budget(parts, name),
-            key=f"budget {name} {upload_id}",
-        )
-        for name in st.multiselect("Budgets", offered, usual, key=f"resources {upload_id}")
-    }
-    if guessed := [name for name, text in typed.items() if text == _suggest_budget(parts, name)]:
-        show_caution(f"The budget for {joined(guessed)} is a guess to start from. Type your own.")
-    return {name: text.strip() for name, text in typed.items() if text.strip()}
+def _resource_columns(work: DesignWork, table: Parts) -> dict[str, ResourceName]:
+    """Return the name of each column that could have a budget, costs first."""
+    work.budget = {_key(table, name): x for name, x in work.budget.items() if x not in ("", None)}
+    if work.options.get("minimize"):
+        work.options["minimize"] = _key(table, str(work.options["minimize"]))
+    in_model = {column.key for column in table.account.columns if column.meaning}
+    keys = [key for key in table.columns if key not in in_model]
+    keys += [UNITS, *work.budget, *filter(None, [work.options.get("minimize")])]
+    names = {key: column_name(table, key) for key in keys}
+    return dict(sorted(names.items(), key=lambda item: not item[1].is_cost))
 
 
-def _suggest_budget(parts: Parts, resource: str) -> str:
-    """Return a budget to start from, as text: about 2.5 times what the smallest design uses."""
-    column, total = parts.column(resource), 0.0
-    for subsystem in parts.subsystems:
-        amounts = (
-            abs(p.chain.acquisition_cost if p.chain else p.uses(column)) for p in subsystem.parts
-        )
-        total += (subsystem.k or 1) * min(filter(None, amounts), default=0.0)
-    return f"{float(f'{2.5 * total:.2g}'):.12g}" if 0.4 < total < math.inf else f"{2.5 * total:.1e}"
+def _key(table: Parts, resource: str) -> str:
+    """Return a resource's column, or else its name, so that its box can still be cleared."""
+    try:
+        return table.column(resource)
+    except InputError:
+        return resource
 
 
-def _ask_objective(parts: Parts, upload_id: str) -> dict[str, Any]:
-    """Show the inputs for the measure, mission time and target, and return them as options."""
-    all_parts = [part for subsystem in parts.subsystems for part in subsystem.parts]
-    only_availability = all(
-        p.availability is not None and p.failure_rate is None for p in all_parts
-    )
-    measures = ["reliability", "availability"]
-    options: dict[str, Any] = {
-        "measure": st.radio(
-            "Measure", measures, int(only_availability), horizontal=True, key=f"measure {upload_id}"
-        )
-    }
-    if any(part.reliability is None for part in all_parts):
-        options["mission_time"] = st.text_input(
-            "Mission time", placeholder="Such as 8760h or 5y"
-        ).strip()
-    if st.radio("Find", [_BEST, _LEAST], key=f"find {upload_id}") == _LEAST:
-        resource = st.selectbox("The least of", list(dict.fromkeys([*parts.columns, UNITS])))
-        if target := st.text_input("Target", placeholder="Such as 0.999 or 99.9%").strip():
-            options |= {"minimize": resource, "target": target}
+def _ask_text(work: DesignWork, values: dict[str, Any], name: str, label: str, hint: str) -> str:
+    """Show a box for text with a line of help, and keep what is typed in `values`."""
+    value = values.get(name, "")
+    text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+    box = st.text_area if name == "structure" else st.text_input
+    key = work.key(f"{'budget' if values is work.budget else 'option'} {name}")
+    if (typed := (box(escape_markdown(label), text, key=key) or "").strip()) != text.strip():
+        values[name] = typed
+    if hint:
+        show_hint(hint)
+    return typed and values[name]
+
+
+def _ask_measure(work: DesignWork, situation: Situation) -> dict[str, Any]:
+    """Ask for the measure and the mission time, where the table leaves a choice."""
+    is_repaired = situation.has("repair_rate", "availability")
+    measure = work.options.setdefault("measure", "availability" * is_repaired)
+    measure = "" if measure == OPTION_DEFAULTS["measure"] else measure
+    if is_repaired or measure:
+        labels = _MEASURES | {measure: _MEASURES.get(measure, str(measure).upper())}
+        index = [*labels].index(measure)
+        measure = st.radio("Judge it by", [*labels], index, labels.__getitem__, work.key("measure"))
+        work.options["measure"] = measure
+    parts = (part for subsystem in situation.table.subsystems for part in subsystem.parts)
+    options = {"measure": measure}
+    if not measure and (situation.has("mission_time") or any(p.reliability is None for p in parts)):
+        hint = "The time that the system must survive, as in 8760 h or 5 years."
+        time = _ask_text(work, work.options, "mission_time", "Mission time", hint)
+        options |= {"mission_time": time} if time or not situation.has("alpha") else {}
     return options
 
 
-def _ask_structure(parts: Parts, upload_id: str) -> dict[str, Any]:
-    """Show the inputs for the structure or a network's terminals, and return them as options."""
-    if any(subsystem.ends for subsystem in parts.subsystems):
-        sites = st.text_input(
-            "Sites that must stay joined", placeholder="in,out or all", key=f"sites {upload_id}"
+def _ask_target(
+    work: DesignWork, columns: dict[str, ResourceName], options: dict[str, Any]
+) -> dict[str, Any]:
+    """Ask for the target, and for the resource to minimise."""
+    hint = "The least reliability, as in 99.9% or 0.999."
+    if options["measure"] == "availability":
+        hint = "An availability or a downtime, as in 99.99%, 4 nines or 53 min/yr."
+    target = _ask_text(work, work.options, "target", "Target", hint)
+    index = [*columns].index(work.options.get("minimize") or next(iter(columns)))
+    work.options["minimize"] = st.selectbox(
+        "Minimise", [*columns], index, lambda key: columns[key].total, work.key("minimize")
+    )
+    return {"minimize": work.options["minimize"], "target": target}
+
+
+def _ask_budgets(
+    work: DesignWork, columns: dict[str, ResourceName], minimised: str | None
+) -> dict[str, Any]:
+    """Show a box for the budget of each resource, and return the budgets that are filled in."""
+    offered = {
+        key: name for key, name in columns.items() if key != minimised or work.budget.get(key)
+    }
+    usual = [key for key, name in offered.items() if name.noun in USUAL_RESOURCES]
+    usual = usual or [*offered][: not minimised]
+
+    def ask(key: str) -> Any:
+        name = columns[key]
+        label = f"Budget for {name.noun}" + f" ({name.unit})" * bool(name.unit)
+        return _ask_text(work, work.budget, key, label, "")
+
+    typed = {key: ask(key) for key in usual}
+    if usual:
+        show_hint("The most that the whole design may use. Leave a box blank for no limit.")
+    if others := [key for key in offered if key not in usual]:
+        with st.expander("Other budgets", any(map(work.budget.get, others))):
+            typed |= {key: ask(key) for key in others}
+    return {key: amount for key, amount in typed.items() if amount != ""}
+
+
+def _ask_settings(work: DesignWork, situation: Situation) -> None:
+    """Show each group that has a setting which applies to the table, or which has a value."""
+    for title, settings in GROUPS.items():
+        if any(_is_shown(name, setting, situation) for name, setting in settings.items()):
+            with st.expander(
+                title, key=work.key(title), expanded=any(map(work.options.get, settings))
+            ):
+                for name, setting in settings.items():
+                    if _is_shown(name, setting, situation):
+                        _ask_setting(work, name, setting)
+    known = _ASKED.union(*GROUPS.values())
+    if others := [f"{key}: {x}" for key, x in work.options.items() if key not in known]:
+        show_text(f"The problem file also sets {joined(others)}.")
+
+
+def _is_shown(name: str, setting: Setting, situation: Situation) -> bool:
+    value = situation.options.get(name, "")
+    return value not in ("", OPTION_DEFAULTS[name]) or setting.applies(situation)
+
+
+def _ask_setting(work: DesignWork, name: str, setting: Setting) -> None:
+    """Show the control of one setting, with its line of help."""
+    default, key = OPTION_DEFAULTS[name], work.key(name)
+    if isinstance(default, bool):
+        work.options[name] = st.checkbox(setting.label, bool(work.options.get(name, default)), key)
+    elif choices := setting.choices:
+        now = str(work.options.get(name))
+        index = [*choices].index(now) if now in choices else 0
+        work.options[name] = st.selectbox(
+            setting.label, [*choices], index, choices.__getitem__, key
         )
-        if sites.strip():
-            return {"terminals": sites.strip()}
-    hint = "With none, a series. Or:\nA & (B | C) & 2 of (D, E, F)\nin -> A -> B -> out"
-    text = st.text_area("Structure", placeholder=hint, key=f"structure {upload_id}").strip()
-    # The line break marks the structure as text, because what is typed here must never be taken as
-    # the name of a file on the server.
-    return {"structure": text and f"{text}\n"}
+    else:
+        _ask_text(work, work.options, name, setting.label, "")
+    show_hint(setting.help)
 
 
-def ask_present_design(
-    file: Upload, definition: ProblemDefinition
-) -> tuple[PresentDesign | None, Upload | None]:
-    """Offer an uploader for the present design, and return the design and the file uploaded.
-
-    Without such a file, the design is the one in the parts table, if that holds any.
-    """
-    with st.expander("Your present design"):
-        label = "A table of subsystem, component and units; a bill; or JSON"
-        design_file = ask_file(label, [*SUFFIXES, "json"], f"present {file.identity}")
-    if design_file:
-        return with_table_repairmen(
-            definition, design_in_file(definition, design_file.file)
-        ), design_file
-    try:
-        return design_in_table(definition), None
-    except InputError:  # the parts are still usable if the units column is no valid design
-        return None, None
+def _ask_present_design(work: DesignWork) -> None:
+    """Offer an uploader for the present design, and keep its file."""
+    with st.expander("Your present design", expanded=work.present is not None):
+        label = "To compare with it, upload a table of subsystem, part and units, or a bill"
+        if upload := st.file_uploader(label, [*SUFFIXES, "json"], key=work.key("present")):
+            work.present, work.version = InputFile(upload.name, upload.getvalue()), work.version + 1
+            st.rerun()
+        if work.present:
+            show_text(f"The present design is in {work.present.name}.")
+            st.button("Remove it", on_click=setattr, args=(work, "present", None))
 
 
-def ask_fixed_subsystems(problem: Problem, present: dict[str, Any]) -> Problem:
-    """Ask which subsystems to keep as they are, and return the problem with those fixed."""
-    names = st.multiselect("Hold at the present design", list(present))
-    return problem.replace(fix={name: present[name] for name in names}) if names else problem
-
-
-def equivalent_command(
-    file: Upload,
-    read_settings: list[OptionSetting],
-    budget: dict[str, str],
-    options: dict[str, Any],
-    design: Upload | None,
-    fix: list[str],
-) -> str:
-    """Return the `rap-exp solve` command line that asks the same question as the form.
-
-    Args:
-        file: The parts table.
-        read_settings: The options for reading the table.
-        budget: The budgets, as typed.
-        options: The problem's options.
-        design: The file of the present design, if one was uploaded.
-        fix: The subsystems held at the present design.
-    """
-    words = [
-        "rap-exp",
-        "solve",
-        file.file.name,
-        *(w for item in read_settings for w in item.arguments),
-    ]
-    repeated = {"budget": [f"{name}={x}" for name, x in budget.items()], "fix": fix}
-    for name, value in (repeated | options | {"design": design and design.file.name}).items():
-        flag = "--" + name.replace("_", "-")
-        if isinstance(value, bool):
-            words.append(flag if value else flag.replace("--", "--no-"))
-        elif value is not None:
-            values = value if isinstance(value, list | tuple) else [value]
-            words += [word for item in values for word in (flag, str(item).strip())]
-    return shlex.join([*words, "-o", "review.html"])
+def ask_fixed_subsystems(work: DesignWork, present: dict[str, Any]) -> None:
+    """Ask which subsystems must stay as they are, and draw the page again if that changes."""
+    held = work.options.get("fix") or {}
+    designs = present | held
+    names = st.multiselect(
+        "Subsystems that must stay as they are", [*designs], [*held], key=work.key("fix")
+    )
+    if names != [*held]:
+        work.options["fix"] = {name: designs[name] for name in names}
+        st.rerun()

@@ -24,17 +24,23 @@ def show_text(text: str, tag: str = "p") -> None:
     st.html(f'<{tag} style="margin: 0; overflow-wrap: anywhere">{escape(text)}</{tag}>')
 
 
+def show_hint(text: str) -> None:
+    """Show a line of help literally, in small grey type."""
+    style = "margin: 0; font-size: .85em; color: #595959; overflow-wrap: anywhere"
+    st.html(f'<p style="{style}">{escape(text)}</p>')
+
+
 def show_statements(lines: list[str]) -> None:
     """Show lines of text literally, as a list."""
     if items := "".join(f"<li>{escape(line)}</li>" for line in lines):
         st.html(f'<ul style="margin: 0; overflow-wrap: anywhere">{items}</ul>')
 
 
-def show_caution(text: str) -> None:
-    """Show text literally, marked as a caution."""
+def show_caution(text: str, title: str = "Caution") -> None:
+    """Show text literally, marked as a caution or under another title."""
     style = "margin: 0; border-left: 4px solid #E69F00; padding-left: .7em; overflow-wrap: anywhere"
     style += "; white-space: pre-wrap"
-    st.html(f'<p style="{style}"><b>Caution:</b> {escape(text)}</p>')
+    st.html(f'<p style="{style}"><b>{title}:</b> {escape(text)}</p>')
 
 
 def escape_markdown(text: str) -> str:
@@ -47,7 +53,9 @@ def show_svg(svg: str) -> None:
 
     `st.html` strips SVG, whereas Markdown leaves alone a line that opens with a div.
     """
-    st.markdown(f"<div>{svg}</div>", unsafe_allow_html=True)
+    # On a narrow screen, the drawing scrolls sideways rather than shrinking past reading.
+    scrolling = f'<div style="overflow-x: auto"><div style="min-width: 560px">{svg}</div></div>'
+    st.markdown(scrolling, unsafe_allow_html=True)
 
 
 def show_figure(figure: go.Figure) -> None:
@@ -59,7 +67,7 @@ def show_table(table: Table) -> None:
     """Show a short table as HTML, which appears at once, and a long one as a sortable grid."""
     if len(table.rows) > _MAX_PLAIN_ROWS:
         st.dataframe(pd.DataFrame(table.rows, columns=table.header), hide_index=True)
-    else:
+    elif table.rows:
         st.html(table_html(table))
 
 
@@ -84,6 +92,11 @@ def reporting_errors() -> Iterator[None]:
     try:
         yield
     except (InputError, ServiceError) as error:
-        style = "background: #fdecea; color: #7a1c12; padding: .8rem; border-radius: .5rem"
-        style += "; white-space: pre-wrap; overflow-wrap: anywhere"
-        st.html(f'<p role="alert" style="{style}">{escape(str(error))}</p>')
+        show_error(str(error))
+
+
+def show_error(message: str) -> None:
+    """Show a message literally, marked as an error."""
+    style = "background: #fdecea; color: #7a1c12; padding: .8rem; border-radius: .5rem"
+    style += "; white-space: pre-wrap; overflow-wrap: anywhere"
+    st.html(f'<p role="alert" style="{style}">{escape(message)}</p>')
