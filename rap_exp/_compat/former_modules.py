@@ -21,7 +21,7 @@ MOVED: dict[str, str | None] = {
     "rap_exp.cli.interpreting": "rap_exp.runtime.compiling",
     "rap_exp.cli.outputs": "rap_exp.cli.design.outputs",
     "rap_exp.cli.present": "rap_exp.cli.design.present_options",
-    "rap_exp.cli.printed": "rap_exp.cli.design.paper_notation",
+    "rap_exp.cli.printed": "rap_exp.problem.paper_notation",
     "rap_exp.cli.problem_options": "rap_exp.cli.design.problem_options",
     "rap_exp.cli.progress": "rap_exp.cli.research.progress_bar",
     "rap_exp.cli.reporting": "rap_exp.cli.research.reporting",

@@ -55,7 +55,7 @@ NAMES: dict[str, dict[str, str]] = {
     "rap_exp.cli.design.outputs": {
         "write": "write_output",
     },
-    "rap_exp.cli.design.paper_notation": {
+    "rap_exp.problem.paper_notation": {
         "printed_design": "parse_printed_design",
     },
     "rap_exp.cli.design.present_options": {
@@ -612,7 +612,7 @@ NAMES: dict[str, dict[str, str]] = {
         "shown": "resolvable_part",
         "ENGINES": "USE_AN_ENGINE",
     },
-    "rap_exp.sweep.operating_system": {
+    "rap_exp.runtime.operating_system": {
         "ending_with_us": "end_with_parent_options",
         "apart": "new_group_options",
         "user": "user_id",

@@ -16,9 +16,9 @@ from rap_exp.results.dataset import Dataset
 from rap_exp.results.provenance import record_provenance, warn_of_edits
 from rap_exp.results.store import Store
 from rap_exp.results.tracking import Destination, tracking_uri
+from rap_exp.runtime.operating_system import stop_signals
 from rap_exp.sweep.engines import Engine, start_engine
 from rap_exp.sweep.engines.messages import RunReport
-from rap_exp.sweep.operating_system import stop_signals
 from rap_exp.sweep.plan import Plan, Run
 from rap_exp.sweep.scheduler import Scheduler
 from rap_exp.sweep.settings import MlflowSettings, SlurmSettings, SweepSettings

@@ -132,8 +132,8 @@ def evaluate(
     from rap_exp.api import solve as asking
     from rap_exp.api.answer import Answer
     from rap_exp.cli.design import printing
-    from rap_exp.cli.design.paper_notation import with_reliabilities
     from rap_exp.parts.parts_table import USUAL_RESOURCES, strip_unit
+    from rap_exp.problem.paper_notation import with_reliabilities
     from rap_exp.problem.present_design import with_caps_raised_for
     from rap_exp.reading.summary import summary_lines
 

@@ -52,7 +52,7 @@ def present_design(
 
     `column` holds the values of `--design-column`. The result is None if there is no design.
     """
-    from rap_exp.cli.design.paper_notation import parse_printed_design
+    from rap_exp.problem.paper_notation import parse_printed_design
     from rap_exp.problem.present_design import (
         PresentDesign,
         design_in_file,

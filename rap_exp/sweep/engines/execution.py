@@ -16,7 +16,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rap_exp.sweep import operating_system
+from rap_exp.runtime import operating_system
 from rap_exp.sweep.engines.messages import BATCH_OVER, PREPARING, READY, RunReport
 
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ def execute(packed: bytes) -> Iterator[RunReport | str]:
                 _compiled.add(compile_key)
                 yield READY
                 started = time.perf_counter()
-            columns = _result_columns(solve(problem, method, seed, effort=effort))
+            columns = result_columns(solve(problem, method, seed, effort=effort))
             report = RunReport("result", time.perf_counter() - started, columns)
         except (Exception, SystemExit) as error:
             report = _error_report(error, time.perf_counter() - started)
@@ -92,7 +92,7 @@ def _compile(method: "Method", problem: "Problem") -> None:
             step(problem)
 
 
-def _result_columns(result: "Result") -> dict[str, Any]:
+def result_columns(result: "Result") -> dict[str, Any]:
     """Return a result's columns of the `results` dataset, with its `trace` and `front`."""
     as_dict = result.to_dict()
     details = result.details | ({"refuted": result.refuted} if result.refuted else {})

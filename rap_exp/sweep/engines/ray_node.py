@@ -16,7 +16,7 @@ from pathlib import Path
 
 from rap_exp.errors import InputError
 from rap_exp.results.disk import write_atomically
-from rap_exp.sweep import operating_system
+from rap_exp.runtime import operating_system
 from rap_exp.sweep.engines.ray_session import (
     LOOPBACK,
     LOOPBACK_ONLY,

@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from rap_exp.errors import InputError, ServiceError
-from rap_exp.sweep import operating_system
+from rap_exp.runtime import operating_system
 from rap_exp.sweep.engines.supervisor import HOME_VARIABLES, REAL_HOME_VARIABLE
 from rap_exp.sweep.settings import RaySettings
 

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
+from rap_exp.runtime import operating_system
 from rap_exp.runtime.installation import PACKAGE
-from rap_exp.sweep import operating_system
 from rap_exp.sweep.engines.messages import BATCH_OVER, PREPARING, READY, RunReport
 
 REAL_HOME_VARIABLE = "RAP_EXP_REAL_HOME"  # set where Ray's processes were given a private HOME

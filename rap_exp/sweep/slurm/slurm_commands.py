@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rap_exp.errors import InputError, ServiceError
-from rap_exp.sweep import operating_system
+from rap_exp.runtime import operating_system
 from rap_exp.sweep.settings import SlurmSettings
 
 _SECONDS_TO_ANSWER = 120
