@@ -15,6 +15,7 @@ SUITES = (
     "structures",
     "heuristics",
     "scorer",
+    "languages",
     "fronts",
     "continuous",
     "reading",

@@ -214,6 +214,7 @@ MOVED: dict[str, str | None] = {
     "rap_exp.structure.expressions": "rap_exp.structure.expression_syntax",
     "rap_exp.structure.links": "rap_exp.structure.link_syntax",
     "rap_exp.structure.modules": "rap_exp.structure.decomposition",
+    "rap_exp.sweep.operating_system": "rap_exp.runtime.operating_system",
     "rap_exp.sweep.slurm.arrays": "rap_exp.sweep.slurm.job_arrays",
     "rap_exp.sweep.slurm.commands": "rap_exp.sweep.slurm.slurm_commands",
     "rap_exp.targets": "rap_exp.runtime.plugins",

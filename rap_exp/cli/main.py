@@ -51,6 +51,8 @@ for command in (
     research.node,
 ):
     app.command(cls=StrictCommand)(command)
+app.command(cls=StrictCommand)(research.problems)
+app.command("import", cls=StrictCommand)(research.import_runs)
 
 
 def _show_version(asked: bool) -> None:

@@ -76,10 +76,9 @@ def edited_methods(records: list[dict[str, Any]]) -> list[str]:
     `records` are a sweep's provenance records. Only starts in the same folder are compared.
     """
     codes = defaultdict(set)
-    for record in records:
-        for method in record.get("methods", []):
-            name, target, revision = _method_identity(method)
-            codes[record.get("folder"), name, revision].add((target, method["code"]))
+    for folder, method in _recorded_methods(records):
+        name, target, revision = _method_identity(method)
+        codes[folder, name, revision, method.get("program")].add((target, method["code"]))
     return sorted({name for (_, name, *_), seen in codes.items() if len(seen) > 1})
 
 
@@ -90,25 +89,60 @@ def warn_of_edits(folder: Path, methods: list[dict[str, Any]]) -> None:
     """
     if not any(method["code"] for method in methods):
         return
-    stored = Dataset(folder, "results").read(["method", "revision"], repeats=True)
-    ran = {
-        tuple(row.values())
-        for row in stored.group_by(stored.schema.names).aggregate([]).to_pylist()
-    }
-    earlier = [m for r in read_records(folder / "provenance") for m in r.get("methods", [])]
+    ran = _stored_methods(folder)
+    earlier = [method for _, method in _recorded_methods(read_records(folder / "provenance"))]
     for method in methods:
         name, target, revision = _method_identity(method)
         fingerprints = {
             recorded["code"]
             for recorded in earlier
             if _method_identity(recorded) == _method_identity(method)
+            if recorded.get("program") == method.get("program")
         }
         if (name, revision) in ran and fingerprints - {method["code"]}:
+            remedy = (
+                "give the method another name with method.name="
+                if "program" in method
+                else f"set revision = {revision + 1} in the class"
+            )
             logging.getLogger(__name__).warning(
                 "%s has been edited since runs of %s were stored, and those are not run again. If "
-                "its results have changed, set revision = %d in the class, or use another name=.",
-                *(target, name, revision + 1),
+                "its results have changed, %s, or use another name=.",
+                *(method.get("program", target), name, remedy),
             )
+
+
+def marking_first_runs(folder: Path, methods: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Return the methods' descriptions, with `first` set on a user's that has no stored run yet.
+
+    Earlier code of such a method has only failed, so mending it is no edit to warn of.
+    """
+    ran = _stored_methods(folder) if any(method["code"] for method in methods) else set()
+    return [
+        m | {"first": True} if m["code"] and (m["name"], m["revision"]) not in ran else m
+        for m in methods
+    ]
+
+
+def _stored_methods(folder: Path) -> set[tuple[str, int]]:
+    """Return the name and revision of each method that has a stored result."""
+    stored = Dataset(folder, "results").read(["method", "revision"], repeats=True)
+    distinct = stored.group_by(stored.schema.names).aggregate([]).to_pylist()
+    return {(row["method"], row["revision"]) for row in distinct}
+
+
+def _recorded_methods(records: list[dict[str, Any]]) -> list[tuple[str | None, dict[str, Any]]]:
+    """Return each recorded method with its start's folder, less those that never stored a run."""
+    kept: dict[tuple[str | None, str, int], list[dict[str, Any]]] = {}
+    for record in records:
+        methods = [
+            ((record.get("folder"), method["name"], method["revision"]), method)
+            for method in record.get("methods", [])
+        ]
+        kept |= {key: [] for key, method in methods if method.get("first")}
+        for key, method in methods:
+            kept.setdefault(key, []).append(method)
+    return [(key[0], method) for key, described in kept.items() for method in described]
 
 
 def _method_identity(method: dict[str, Any]) -> tuple[str, str, int]:

@@ -4,12 +4,15 @@ import ctypes
 import getpass
 import os
 import secrets
+import select
 import signal
 import socket
 import subprocess
 import sys
 import tempfile
-from contextlib import suppress
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -18,6 +21,8 @@ Process = subprocess.Popen[bytes]
 _PR_SET_PDEATHSIG = 1
 _CHANNEL_VARIABLE = "RAP_EXP_CHANNEL"
 _LOOPBACK = "127.0.0.1"
+# Waits for the end of its input, deletes the file named by $1, and kills its own process group.
+_GUARD_SCRIPT = 'trap "" INT TERM HUP; read -r line; rm -f -- "$1"; kill -s KILL 0'
 
 
 def _is_posix() -> bool:
@@ -76,6 +81,41 @@ def kill_with_descendants(process: Process) -> None:
             subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
     process.kill()
     process.wait()
+
+
+@contextmanager
+def guarded_process(command: list[str], scratch_file: str, **options: Any) -> Iterator[Process]:
+    """Start a program, and kill it and all that it started when the block ends.
+
+    On POSIX that also happens if this process is killed outright. The program joins the process
+    group of a guard, which waits for our end of a pipe to close, deletes `scratch_file`, and kills
+    the group. The guard never sees the program's arguments. `options` are those of Popen.
+    """
+    with ExitStack() as cleanup:
+        group = new_group_options()
+        if _is_posix():
+            script = ["/bin/sh", "-c", _GUARD_SCRIPT, "rap-exp-guard", scratch_file]
+            guard = cleanup.enter_context(subprocess.Popen(script, stdin=subprocess.PIPE, **group))
+            cleanup.callback(kill_with_descendants, guard)
+            group = {"process_group": guard.pid}
+        process = cleanup.enter_context(subprocess.Popen(command, **group, **options))
+        cleanup.callback(kill_with_descendants, process)  # it may have made a group of its own
+        yield process
+
+
+def wait_for_pipes(reading: list[int], writing: list[int], seconds: float) -> list[int]:
+    """Wait up to `seconds` until a pipe can be read or written, and return those that may be ready.
+
+    Windows cannot wait for pipes, so there this sleeps briefly and returns them all.
+    """
+    if not hasattr(select, "poll"):
+        time.sleep(min(seconds, 0.001))
+        return reading + writing
+    poller = select.poll()
+    for pipes, event in ((reading, select.POLLIN), (writing, select.POLLOUT)):
+        for pipe in pipes:
+            poller.register(pipe, event)
+    return [pipe for pipe, _ in poller.poll(1000 * seconds)]
 
 
 def end_with_parent(gently: bool = False) -> None:

@@ -13,7 +13,7 @@ from typing import Any, Self
 
 from rap_exp.errors import InputError
 from rap_exp.results.dataset import Dataset
-from rap_exp.results.provenance import record_provenance, warn_of_edits
+from rap_exp.results.provenance import marking_first_runs, record_provenance, warn_of_edits
 from rap_exp.results.store import Store
 from rap_exp.results.tracking import Destination, tracking_uri
 from rap_exp.runtime.operating_system import stop_signals
@@ -135,6 +135,7 @@ class Driver:
                 skipped = [[*pair, count] for pair, count in plan.skipped.items()]
                 pending_methods = {run.variant.columns["method"] for run in pending}
                 methods = [method for method in methods if method["name"] in pending_methods]
+                methods = marking_first_runs(self.settings.folder, methods)
                 facts = self._provenance | {"skipped": skipped, "methods": methods}
                 facts["problem_defaults"] = plan.problem_defaults
                 record_provenance(self.settings.folder, **facts)

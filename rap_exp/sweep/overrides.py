@@ -32,7 +32,7 @@ def apply(config: Config, setting: Assignment) -> Config:
     # New keys are accepted for a table's resources, for the parameters of a method or of a user's
     # problem or law, and for factors to tune. The code that knows those names checks them later.
     may_add = "+" in setting.prefix or path in (["problem", "budget"], ["method"])
-    may_add |= path[:2] == ["tuning", "factors"]
+    may_add |= path[:2] in (["tuning", "factors"], ["method", "parameters"])
     if path[:1] == ["problem"] and isinstance(problem := config.get("problem"), dict):
         may_add |= not OPTION_DEFAULTS.keys() <= problem.keys()  # its file lists no defaults
         may_add |= "_target_" in problem or path[1:] == ["law"]

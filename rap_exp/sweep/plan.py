@@ -125,6 +125,12 @@ class Variant:
         return cls(method, " ".join(overrides), key, columns, effort, target, option)
 
 
+def run_id_of(instance: Instance, variant_key: str, seed: int | None) -> str:
+    """Return the id of a run, which is a hash of its instance, its variant's key and its seed."""
+    text = f"{instance.columns['instance_id']} {variant_key} {seed}"
+    return hashlib.sha256(text.encode()).hexdigest()[:24]
+
+
 class Run(NamedTuple):
     """One variant on one instance with one seed. A deterministic method has the seed None."""
 
@@ -136,8 +142,7 @@ class Run(NamedTuple):
     @classmethod
     def of(cls, instance: Instance, variant: Variant, seed: int | None) -> "Run":
         """Build a run, whose id is a hash of the instance, the variant and the seed."""
-        text = f"{instance.columns['instance_id']} {variant.key} {seed}"
-        return cls(hashlib.sha256(text.encode()).hexdigest()[:24], instance, variant, seed)
+        return cls(run_id_of(instance, variant.key, seed), instance, variant, seed)
 
     def row(self) -> dict[str, Any]:
         """Return the columns that describe the run, as stored in the dataset `planned`."""
@@ -190,10 +195,14 @@ class Plan:
         A report needs these facts, and the stored rows do not hold them.
         """
         variants = {run.variant for run in self.runs.values()}
-        method_types = {(variant.columns["method"], type(variant.method)) for variant in variants}
+        distinct = {
+            (v.columns["method"], type(v.method), tuple(v.method.describe_program().items()))
+            for v in variants
+        }
         return [
             {"name": name, **describe_method(method_type), "code": fingerprint(method_type)}
-            for name, method_type in sorted(method_types, key=str)
+            | dict(program)
+            for name, method_type, program in sorted(distinct, key=str)
         ]
 
 

@@ -11,7 +11,8 @@ from rap_exp.runtime.installation import config_names
 from tests.support.methods import Faulty
 from tests.support.random_problems import MODELS, random_problem
 
-METHODS = [name for name in config_names("method") if name != "nsga2"]  # see test_fronts.py
+# The other two are in test_fronts.py and test_command.py.
+METHODS = [name for name in config_names("method") if name not in ("nsga2", "command")]
 
 
 @pytest.mark.parametrize("name", METHODS)

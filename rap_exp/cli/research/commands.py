@@ -49,6 +49,59 @@ def references(sweep: Sweep, overrides: Settings = None) -> None:
     raise Exit(references_command(sweep, overrides or []))
 
 
+def problems(
+    name: Annotated[
+        str | None, Argument(help="A problem or an experiment. By default all are listed.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="DIR", help="Write it here, as tables and problem files."),
+    ] = None,
+    experiment: Annotated[
+        bool,
+        Option("--experiment", help="Take the experiment, where a problem has the same name."),
+    ] = False,
+    overrides: Annotated[
+        list[str] | None,
+        Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="A key of the problem, as in a sweep: problem.budget.weight=170,180.",
+        ),
+    ] = None,
+    force: Annotated[bool, Option("--force", help="Replace files that differ.")] = False,
+) -> None:
+    """List the built-in problems and experiments, or write one out."""
+    from rap_exp.cli.research.problems import problems_command
+
+    problems_command(name, output, experiment, overrides or [], force)
+
+
+def import_runs(
+    table: Annotated[
+        Path,
+        Argument(
+            help="A table with the columns problem, method, seed and design. It may also have "
+            "problem.* keys, method.* parameters, objective, evaluations and seconds."
+        ),
+    ],
+    into: Annotated[
+        Path, Option(metavar="FOLDER", help="The sweep to make or add to, such as runs/theirs.")
+    ],
+    config_dir: Annotated[
+        str | None, Option(metavar="DIR", help="A folder with problem configs of your own.")
+    ] = None,
+    solve: Annotated[
+        bool,
+        Option("--references/--no-references", help="Solve the instances exactly, for true gaps."),
+    ] = True,
+) -> None:
+    """Store runs that were made elsewhere, scoring each design again."""
+    from rap_exp.cli.research.importing import import_command
+
+    import_command(table, into, config_dir, solve)
+
+
 def sync(
     sweep: Annotated[Path, Argument(help="A sweep's folder, or a folder of them.")] = Path("runs"),
     uri: Annotated[

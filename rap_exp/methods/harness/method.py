@@ -125,6 +125,14 @@ class Method(BaseModel):
             return "it cannot keep to a cap on one part's units (max_per_part)"
         return self.unsupported(problem)
 
+    def describe_program(self) -> dict[str, str]:
+        """Describe the program outside Python that the method runs, for a sweep's provenance.
+
+        Returns:
+            The `program` as text and a fingerprint of its `code`, or nothing if there is none.
+        """
+        return {}
+
     def prepare(self, model: Model) -> None:
         """Build the menus that `search` will ask for. This is timed as set-up.
 

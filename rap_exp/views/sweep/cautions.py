@@ -25,6 +25,7 @@ def quick_cautions(sweep: SweepAnalysis) -> list[str]:
         *_false_claims(sweep),
         *_unchecked_proofs(sweep),
         *_code_edits(sweep),
+        *_imported_runs(sweep),
         *_overruns(sweep),
         *describe_unequal_effort(sweep),
     ]
@@ -100,6 +101,17 @@ def _code_edits(sweep: SweepAnalysis) -> list[str]:
         f"The code of {name} was edited or replaced between its runs, under one revision. They "
         "are pooled here, but may not be of one method."
         for name in edited_methods(sweep.provenance)
+    ]
+
+
+def _imported_runs(sweep: SweepAnalysis) -> list[str]:
+    """Return a caution if some runs were imported, and so their effort was not counted here."""
+    imported = {sweep.method_of[v] for v, params in sweep.params.items() if params.get("imported")}
+    if not imported:
+        return []
+    return [
+        f"The runs of {joined(sorted(imported))} were imported. Their designs were scored here, "
+        "but their evaluations and seconds are their author's word."
     ]
 
 

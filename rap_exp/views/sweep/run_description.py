@@ -22,6 +22,8 @@ def describe_run(run: pd.Series) -> str:
             summary += f" from {count(int(json.loads(run.details)['points']), 'point')}"
             summary += f". The most reliable reaches {format_number(run.reliability)}"
         summary += f", using {' and '.join(used)}" if used else ""
+    if pd.isna(run.seconds) or pd.isna(run.evaluations):  # an imported run need not state them
+        return f"{summary}."
     return f"{summary}. It took {run.seconds:.3g} s and {count(run.evaluations, 'evaluation')}."
 
 
@@ -30,6 +32,8 @@ def repeat_command(run: pd.Series) -> str:
 
     It uses another sweep name, since the same sweep would find the run already done.
     """
+    if json.loads(run.params).get("imported"):
+        return "# This run was imported, so rap-exp cannot repeat it."
     seed = [] if pd.isna(run.seed) else [f"seed={run.seed}"]
     return shlex.join(
         ["rap-exp", "run", "name=repeat", *dict.fromkeys(shlex.split(run.overrides)), *seed]
