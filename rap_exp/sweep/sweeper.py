@@ -135,6 +135,16 @@ class Sweeper:
             for sides in _products(base, axes):
                 yield Subgrid(chosen[0], chosen[1], *sides)
 
+    def problem_settings(self) -> Iterator[Config]:
+        """Yield the values that the grid gives to `problem` and its keys, for each instance.
+
+        This composes no config, and so is much quicker than `subgrids`.
+        """
+        for case in self._cases():
+            axes = {key: axis for key, axis in case.items() if _root(key) == "problem"}
+            for values in product(*map(_values, axes.values())):
+                yield dict(zip(axes, values, strict=True))
+
     def _take_params(self) -> Config:
         """Remove the overrides of `hydra.sweeper.params` from `given`; return them as a grid.
 

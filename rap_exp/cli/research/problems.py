@@ -69,9 +69,11 @@ def _problem_row(name: str) -> list[object]:
 
 def _experiment_row(composer: Composer, name: str) -> list[object]:
     """Return an experiment's name, its number of instances, its problems and its source."""
-    configs = _distinct_problems(Sweeper(composer, [f"experiment={name}"]))
-    problems = dict.fromkeys(option.name for _, option in configs)
-    return [name, len(configs), listed(problems, 4), _source("experiment", name)]
+    sweeper = Sweeper(composer, [f"experiment={name}"])
+    instances = {repr(sorted(each.items())): each for each in sweeper.problem_settings()}
+    default = sweeper.config["problem"]["name"]
+    problems = dict.fromkeys(each.get("problem", default) for each in instances.values())
+    return [name, len(instances), listed(problems, 4), _source("experiment", name)]
 
 
 def _source(group: str, name: str) -> str:

@@ -2,7 +2,6 @@
 
 import json
 from collections import defaultdict
-from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
@@ -116,7 +115,8 @@ def _imported_run(instance: Instance, scored: list[tuple[RunRow, Result]]) -> Im
                 ours = f"its design scores {own.objective:.12g}"
             findings.append(f"Row {row.number} claims {row.objective}, but {ours}.")
             notes.setdefault("wrong_claims", []).append(str(row.objective))
-    columns = result_columns(replace(result, details=result.details | notes))
+    columns = result_columns(result)
+    columns["details"] = json.dumps(result.details | notes, ensure_ascii=False)
     for effort in ("evaluations", "seconds"):
         stated = [getattr(row, effort) for row in rows if getattr(row, effort) is not None]
         columns[effort] = max(stated, default=None)
