@@ -137,7 +137,7 @@ def expected_running_time(
     """
     scored = scored[scored.reference.notna()].reset_index(drop=True)
     times, cell = time_to_target(scored, traces, relative_gap), [scored.instance, scored.variant]
-    hit = np.isfinite(times.seconds)
+    hit = np.isfinite(times.seconds) | np.isfinite(times.evaluations)
     spent = pd.DataFrame({"runs": 1, "hits": hit.astype(int)})
     for effort in EFFORTS:
         total = scored[effort].astype(float)

@@ -100,14 +100,18 @@ def test_the_rows_of_one_run_make_its_front(tmp_path):
 
 @pytest.mark.slow
 def test_imported_runs_are_reported_alone_and_beside_ours(tmp_path):
-    rows = [f"bricker,{w},theirs,{seed},1 1 1 {seed}" for w in (11, 12) for seed in (1, 2, 3)]
+    cases = [(weight, seed) for weight in (11, 12) for seed in (1, 2, 3)]
+    rows = [f"bricker,{weight},theirs,{seed},1 1 1 {seed}" for weight, seed in cases]
     assert "2 are proven" in imported(tmp_path, *rows, flags=())
     assert "6 done, 0 failed, 0 missing" in cli("status", tmp_path / "s")
     ours = ("problem=bricker", "problem.budget.weight=11,12", "method=ga", "seed=1,2")
     sweep(tmp_path / "ours", *ours, "effort.evaluations=200")
-    for folders in ([tmp_path / "s"], [tmp_path / "ours", tmp_path / "s"]):
-        cli("report", *folders, "-o", tmp_path / "report.html")
-        assert "The runs of theirs were imported" in (tmp_path / "report.html").read_text()
+    cli("report", tmp_path / "s")
+    assert "The runs of theirs were imported" in (tmp_path / "s" / "report.html").read_text()
+    imported(tmp_path, *(f"bricker,{w},counted,{seed},2 1 2 {seed},,50" for w, seed in cases))
+    cli("report", tmp_path / "ours", tmp_path / "s")
+    page = (tmp_path / "ours" / "report.html").read_text()
+    assert "The runs of counted and theirs were imported" in page and "50 for counted" in page
     clash = ("import", tmp_path / "runs.csv", "--into", tmp_path / "ours")
     (tmp_path / "runs.csv").write_text(f"{HEADER}\n{GOOD.replace('theirs', 'ga')}")
     assert "another name" in cli(*clash, status=2)

@@ -111,7 +111,8 @@ def _imported_runs(sweep: SweepAnalysis) -> list[str]:
         return []
     return [
         f"The runs of {joined(sorted(imported))} were imported. Their designs were scored here, "
-        "but their evaluations and seconds are their author's word."
+        "but their evaluations and seconds are their author's word. They have no traces, so a "
+        "figure against effort counts each run as without a design until its end."
     ]
 
 
@@ -136,7 +137,8 @@ def _mean_efforts(sweep: SweepAnalysis, variants: list[str]) -> tuple[pd.DataFra
     Equal seconds count only if every variant was given a time, since they may be a coincidence.
     """
     cells = sweep.cells[sweep.cells.variant.isin(variants)]
-    spent = cells.groupby("variant", observed=True)[["evaluations", "seconds"]].mean().dropna()
+    spent = cells.groupby("variant", observed=True)[["evaluations", "seconds"]].mean()
+    spent = spent.dropna(subset="evaluations")
     equal = analysis.equal_effort(cells)
     by_chance = equal == "seconds" and not sweep.timed.issuperset(variants)
     return spent, None if by_chance else equal

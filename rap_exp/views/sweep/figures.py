@@ -77,6 +77,9 @@ def _comparable_runs(
     """
     for effort in EFFORTS:
         runs = sweep.pooled
+        runs = runs[runs[effort].notna() | (runs.status == "failed")]  # an import may not state it
+        if runs.empty:
+            continue
         if effort == "evaluations":
             for comparable in (sweep.stochastic_heuristics, sweep.heuristics):
                 if runs.variant.isin(comparable).any():

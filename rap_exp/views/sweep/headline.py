@@ -44,7 +44,7 @@ def _describe_only(sweep: SweepAnalysis, variant: str) -> list[str]:
         f"{count(only.instances, 'instance')}, with a mean {gap_name(sweep.cells)} of "
         f"{only.mean_gap:.3g}."
     ]
-    if only.failed < only.runs:
+    if only.evaluations >= 0:  # NaN if every run failed, or was imported without its effort
         lines.append(f"It took {count(round(only.evaluations), 'evaluation')} per run.")
     if len(sweep.methods) == 1:
         lines.append("It is the only method here, so there is nothing to compare it with.")
