@@ -1,4 +1,5 @@
 # A pharmaceutical plant of ten stages, whose unit reliabilities are chosen too; see docs/continuous.md.
+# One of the literature's standard set, read second-hand.
 defaults: [/parameters/problem@_here_, _self_]
 name: rrap_pharma
 parts: builtin:rrap_pharma.csv

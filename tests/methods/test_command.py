@@ -2,6 +2,7 @@
 
 import json
 import math
+import pickle
 import shutil
 import signal
 import subprocess
@@ -122,6 +123,7 @@ def test_what_a_program_is_told_and_that_no_shell_reads_it(tmp_path, monkeypatch
     parameters = {"t0": 0.1, "on": True, "off": None, "text": hostile}
     method = Command(command=[*PYTHON, "recorder.py", hostile, 3], parameters=parameters)
     monkeypatch.chdir(tmp_path.parent)  # as a worker may be elsewhere
+    method = pickle.loads(pickle.dumps(method))
     problem = benchmark("bricker")
     assert solve(problem, method, 7, effort=Effort(evaluations=4)).evaluations == 4
     first, restart = map(json.loads, (tmp_path / "seen").read_text().splitlines())

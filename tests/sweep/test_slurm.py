@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+import sys
 
 import pandas as pd
 import pytest
@@ -65,6 +66,17 @@ def test_tasks_keep_to_the_effort_and_store_fronts(slurm, tmp_path):
     machine.finish(slurm.start("run", "-m", *grid, *where))
     assert load_results(tmp_path / "default").evaluations.tolist() == [777, 777]
     assert load_fronts(tmp_path / "default").run_id.nunique() == 2
+
+
+def test_tasks_run_a_program_that_is_named_by_a_relative_path(slurm, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    script = tmp_path / "anneal"
+    script.write_text(f"#!{sys.executable}\n{(machine.EXAMPLES / 'anneal.py').read_text()}")
+    script.chmod(0o755)
+    grid = ("method=command", "method.command=[./anneal]", "effort.evaluations=77", "seed=0,1")
+    where = ("engine=slurm", "engine.shards=1", "tracking=none", "reference.enabled=false")
+    machine.finish(slurm.start("run", "-m", "problem=bricker", *grid, *where))
+    assert load_results(tmp_path / "runs" / "default").evaluations.tolist() == [77, 77]
 
 
 def test_what_slurm_refuses_is_passed_on(slurm, tmp_path):

@@ -57,13 +57,14 @@ def _list(problems: list[str], experiments: list[str]) -> None:
 
 def _problem_row(name: str) -> list[object]:
     """Return a problem's name, sizes, budgets, model and source."""
-    config, source = built_in_config(name), _source("problem", name)
+    config, source = built_in_config(name), " ".join(_opening_comment("problem", name))
     if "parts" in config and config["parts"] is None:
         return [name, "", "", "", "from your file", source]
     problem = from_config(config)
     parts = sum(len(subsystem.parts) for subsystem in problem.subsystems)
     budgets = ", ".join(f"{resource} {amount:g}" for resource, amount in problem.budget.items())
     model = problem.model + ", front" * bool(problem.front)
+    model += f", least {problem.minimize}" * bool(problem.minimize)
     return [name, len(problem.subsystems), parts, budgets, model, source]
 
 
@@ -73,15 +74,19 @@ def _experiment_row(composer: Composer, name: str) -> list[object]:
     instances = {repr(sorted(each.items())): each for each in sweeper.problem_settings()}
     default = sweeper.config["problem"]["name"]
     problems = dict.fromkeys(each.get("problem", default) for each in instances.values())
-    return [name, len(instances), listed(problems, 4), _source("experiment", name)]
+    return [
+        name,
+        len(instances),
+        listed(problems, 4),
+        " ".join(_opening_comment("experiment", name)[:1]),
+    ]
 
 
-def _source(group: str, name: str) -> str:
-    """Return the first comment of a config file, up to the first line that ends a sentence."""
+def _opening_comment(group: str, name: str) -> list[str]:
+    """Return the lines of the comment that opens a config file, which say where it comes from."""
     lines = (CONF / group / f"{name}.yaml").read_text(encoding="utf-8").splitlines()
     comments = takewhile(lambda line: line.startswith("#"), lines)
-    text = "\n".join(line[1:].strip() for line in comments if "@package" not in line)
-    return " ".join(re.split(r"(?<=\.)\n|\n(?=`)", text)[0].split())
+    return [line[1:].strip() for line in comments if "@package" not in line]
 
 
 def _distinct_problems(sweeper: Sweeper) -> list[tuple[Config, ConfigOption]]:
