@@ -32,10 +32,11 @@ def apply(config: Config, setting: Assignment) -> Config:
     # New keys are accepted for a table's resources, for the parameters of a method or of a user's
     # problem or law, and for factors to tune. The code that knows those names checks them later.
     may_add = "+" in setting.prefix or path in (["problem", "budget"], ["method"])
-    may_add |= path[:2] in (["tuning", "factors"], ["method", "parameters"])
+    may_add |= path[:2] == ["tuning", "factors"]
     if path[:1] == ["problem"] and isinstance(problem := config.get("problem"), dict):
         may_add |= not OPTION_DEFAULTS.keys() <= problem.keys()  # its file lists no defaults
         may_add |= "_target_" in problem or path[1:] == ["law"]
+    may_add |= path == ["method", "parameters"]  # those of a program, which it alone knows
     copy = node = dict(config)
     for depth, step in enumerate([*path, last]):
         if step not in node and not (may_add and setting.prefix != "~"):
