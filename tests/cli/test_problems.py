@@ -42,6 +42,7 @@ def test_generated_parts_are_written_with_their_structure(structure, tmp_path):
     assert len(list(csv.DictReader((tmp_path / "generated.csv").read_text().splitlines()))) == 24
 
 
+@pytest.mark.slow
 def test_an_experiment_is_a_file_for_each_instance_and_one_table(tmp_path):
     cli("problems", "bricker", "--experiment", "-o", tmp_path)
     assert [path.name for path in tmp_path.glob("*.csv")] == ["bricker.csv"]
@@ -49,6 +50,7 @@ def test_an_experiment_is_a_file_for_each_instance_and_one_table(tmp_path):
     assert sorted(budgets) == [7, 8, 9, 10, 11, 12]
 
 
+@pytest.mark.slow
 def test_a_users_file_is_replaced_only_by_force(tmp_path):
     (tmp_path / "bricker.yaml").write_text("mine")
     assert "nothing was written" in cli("problems", "bricker", "-o", tmp_path, status=2)

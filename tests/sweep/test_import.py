@@ -7,7 +7,9 @@ import math
 import pandas as pd
 import pytest
 
-from rap_exp import benchmark, load_fronts, load_results, solve
+from rap_exp import InputError, benchmark, load_fronts, load_results, solve
+from rap_exp.sweep.composer import Composer
+from rap_exp.sweep.importing.rescoring import score_table
 from tests.support.in_process import cli, sweep
 from tests.support.machine import DATA
 
@@ -18,6 +20,11 @@ GOOD = "bricker,12,theirs,1,1 1 1 1,0.37,500,0.8"
 def imported(folder, *rows, header=HEADER, status=0, flags=("--no-references",)):
     (table := folder / "runs.csv").write_text("\n".join([header, *rows]))
     return cli("import", table, "--into", folder / "s", *flags, status=status)
+
+
+@pytest.fixture(scope="module")
+def composer():
+    return Composer()
 
 
 def contents(folder):
@@ -45,10 +52,12 @@ def test_designs_are_scored_again_and_claims_are_only_reported(tmp_path):
     assert "weight" in json.loads(runs.details.iloc[2])["rejected"][0]["faults"][0]
 
 
+@pytest.mark.slow
 def test_importing_twice_changes_nothing_and_a_stored_run_is_never_replaced(tmp_path):
-    imported(tmp_path, GOOD)
+    imported(tmp_path, GOOD, over := "bricker,12,theirs,9,3 3 3 3")
     before = contents(tmp_path / "s")
-    assert "0 imported, 1 already stored" in imported(tmp_path, GOOD, flags=())
+    assert "0 imported, 2 already stored" in imported(tmp_path, GOOD, over, flags=())
+    assert "'design'" in imported(tmp_path, over.replace("3 3 3 3", "3 3 3 2"), status=2)
     other = GOOD.replace("1 1 1 1", "2 1 1 1")
     assert "row 3" in imported(tmp_path, GOOD.replace(",1,", ",2,"), other, status=2)
     assert contents(tmp_path / "s") == before
@@ -71,12 +80,18 @@ def test_importing_twice_changes_nothing_and_a_stored_run_is_never_replaced(tmp_
         ("rrap_series,,theirs,2,3 2 2 3 3", "'reliabilities'"),
     ],
 )
-def test_a_bad_row_is_named_and_nothing_is_stored(row, cause, tmp_path):
-    printed = imported(tmp_path, GOOD, row, status=2)
-    assert "runs.csv, row 3: " in printed and cause in printed
+def test_a_bad_row_is_named(row, cause, composer, tmp_path):
+    (table := tmp_path / "runs.csv").write_text("\n".join([HEADER, GOOD, row]))
+    with pytest.raises(InputError, match=f"runs.csv, row 3: .*{cause}"):
+        score_table(table, composer)
+
+
+def test_one_bad_row_stores_nothing(tmp_path):
+    assert "row 3" in imported(tmp_path, GOOD, "bricker,12,theirs,2,1 1", status=2)
     assert not (tmp_path / "s").exists()
 
 
+@pytest.mark.slow
 def test_a_workbook_with_chosen_reliabilities_and_parameters(tmp_path):
     # The best published design of the series system, whose reliability is 0.93168.
     run = {"problem": "rrap_series", "method": "pso", "method.swarm": 30, "seed": None}

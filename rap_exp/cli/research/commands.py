@@ -91,6 +91,9 @@ def import_runs(
     config_dir: Annotated[
         str | None, Option(metavar="DIR", help="A folder with problem configs of your own.")
     ] = None,
+    encoding: Annotated[
+        str | None, Option(help="The encoding of a text table. By default it is detected.")
+    ] = None,
     solve: Annotated[
         bool,
         Option("--references/--no-references", help="Solve the instances exactly, for true gaps."),
@@ -99,7 +102,7 @@ def import_runs(
     """Store runs that were made elsewhere, scoring each design again."""
     from rap_exp.cli.research.importing import import_command
 
-    import_command(table, into, config_dir, solve)
+    import_command(table, into, config_dir, encoding, solve)
 
 
 def sync(

@@ -15,13 +15,15 @@ from rap_exp.sweep.importing.storing import store_runs
 _MAX_FINDINGS = 20
 
 
-def import_command(table: Path, folder: Path, config_dir: str | None, solve: bool) -> None:
+def import_command(
+    table: Path, folder: Path, config_dir: str | None, encoding: str | None, solve: bool
+) -> None:
     """Import a table's runs into a sweep, and with `solve` add reference solves for new ones."""
     if folder.is_dir():
         sweep_folder(folder)  # refuses a folder of sweeps
     # A user's own problem or law may be a file in the working folder, or beside its config.
     sys.path += [str(Path(place).resolve()) for place in (".", config_dir) if place]
-    runs = score_table(table, Composer(config_dir))
+    runs = score_table(table, Composer(config_dir), encoding)
     added = store_runs(runs, table, folder, shlex.join(["rap-exp", *invocation.arguments.get()]))
     findings = [finding for run in runs for finding in run.findings]
     for finding in findings[:_MAX_FINDINGS]:

@@ -40,7 +40,7 @@ class ImportedRun(NamedTuple):
     findings: list[str]
 
 
-def score_table(path: Path, composer: Composer) -> list[ImportedRun]:
+def score_table(path: Path, composer: Composer, encoding: str | None = None) -> list[ImportedRun]:
     """Read a table of runs and score every design, or raise InputError at the first bad row.
 
     Where the problem asks for a front, the rows of one method and seed are the points of one run.
@@ -52,7 +52,7 @@ def score_table(path: Path, composer: Composer) -> list[ImportedRun]:
         return Instance.of(subgrid.problems[0], subgrid.problem)
 
     scored: dict[str, list[tuple[RunRow, Result]]] = defaultdict(list)
-    for row in read_run_table(path):
+    for row in read_run_table(path, encoding):
         with naming_row(path, row.number):
             instance = instance_of(row.problem)
             earlier = scored[_identity(row, instance)["run_id"]]

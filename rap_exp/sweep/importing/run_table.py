@@ -60,13 +60,13 @@ def naming_row(path: Path, number: int) -> Iterator[None]:
         raise InputError(f"{path}, row {number}: {error} Nothing was imported.") from None
 
 
-def read_run_table(path: Path) -> list[RunRow]:
+def read_run_table(path: Path, encoding: str | None) -> list[RunRow]:
     """Read the runs in a text table, or on a workbook's first visible sheet."""
 
     def first_sheet(visible: dict[str, bool]) -> list[str]:
         return sorted(visible, key=lambda name: not visible[name])[:1]
 
-    grids, _ = read_grids(InputFile.at(path), first_sheet, None, None, _known_headers)
+    grids, _ = read_grids(InputFile.at(path), first_sheet, encoding, None, _known_headers)
     if grids and grids[0].limit_error:
         raise grids[0].limit_error
     if not grids or len(grids[0].rows) < 2:

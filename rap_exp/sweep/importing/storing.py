@@ -1,5 +1,6 @@
 """Adding imported runs to a sweep's folder, all of them or none."""
 
+import json
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -55,7 +56,7 @@ def store_runs(runs: list[ImportedRun], source: Path, folder: Path, command: str
 
 def _new_runs(runs: list[ImportedRun], source: Path, folder: Path) -> list[dict[str, Any]]:
     """Return the columns of the runs not yet stored. Refuse any that contradict the sweep."""
-    results = Dataset(folder, "results").read(["run_id", *_CONTENT])
+    results = Dataset(folder, "results").read(["run_id", "details", *_CONTENT])
     stored = {row["run_id"]: row for row in results.to_pylist()}
     variants = Dataset(folder, "planned").read(["method", "params"]).to_pandas()
     run_here = set(variants.method[~variants.params.str.contains('"imported": true')])
@@ -66,13 +67,19 @@ def _new_runs(runs: list[ImportedRun], source: Path, folder: Path) -> list[dict[
                     f"{folder} has runs of {columns['method']} that were not imported. Give the "
                     "imported method another name."
                 )
-            before = stored.get(columns["run_id"], columns)
-            if changed := [name for name in _CONTENT if before[name] != columns[name]]:
+            before, now = _content(stored.get(columns["run_id"], columns)), _content(columns)
+            if changed := [name for name in _CONTENT if before[name] != now[name]]:
                 raise InputError(
                     f"{folder} has this problem, method and seed already, with another value of "
                     f"{changed[0]!r}. Import into another folder, or give the method another name."
                 )
     return [run.columns for run in runs if run.columns["run_id"] not in stored]
+
+
+def _content(run: dict[str, Any]) -> dict[str, Any]:
+    """Return what must be equal in two imports of one run, its infeasible designs included."""
+    rejected = json.loads(run["details"]).get("rejected")
+    return {name: run[name] for name in _CONTENT} | {"design": (run["design"], rejected)}
 
 
 def _append(folder: Path, name: str, rows: list[dict[str, Any]]) -> None:
