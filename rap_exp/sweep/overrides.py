@@ -36,6 +36,7 @@ def apply(config: Config, setting: Assignment) -> Config:
     if path[:1] == ["problem"] and isinstance(problem := config.get("problem"), dict):
         may_add |= not OPTION_DEFAULTS.keys() <= problem.keys()  # its file lists no defaults
         may_add |= "_target_" in problem or path[1:] == ["law"]
+    may_add |= path == ["method", "parameters"]  # those of a program, which it alone knows
     copy = node = dict(config)
     for depth, step in enumerate([*path, last]):
         if step not in node and not (may_add and setting.prefix != "~"):

@@ -25,6 +25,7 @@ def quick_cautions(sweep: SweepAnalysis) -> list[str]:
         *_false_claims(sweep),
         *_unchecked_proofs(sweep),
         *_code_edits(sweep),
+        *_imported_runs(sweep),
         *_overruns(sweep),
         *describe_unequal_effort(sweep),
     ]
@@ -103,6 +104,18 @@ def _code_edits(sweep: SweepAnalysis) -> list[str]:
     ]
 
 
+def _imported_runs(sweep: SweepAnalysis) -> list[str]:
+    """Return a caution if some runs were imported, and so their effort was not counted here."""
+    imported = {sweep.method_of[v] for v, params in sweep.params.items() if params.get("imported")}
+    if not imported:
+        return []
+    return [
+        f"The runs of {joined(sorted(imported))} were imported. Their designs were scored here, "
+        "but their evaluations and seconds are their author's word. They have no traces, so a "
+        "figure against effort counts each run as without a design until its end."
+    ]
+
+
 def _overruns(sweep: SweepAnalysis) -> list[str]:
     """Return a caution for each variant that spent clearly more than the effort it was given."""
     lines = []
@@ -124,7 +137,8 @@ def _mean_efforts(sweep: SweepAnalysis, variants: list[str]) -> tuple[pd.DataFra
     Equal seconds count only if every variant was given a time, since they may be a coincidence.
     """
     cells = sweep.cells[sweep.cells.variant.isin(variants)]
-    spent = cells.groupby("variant", observed=True)[["evaluations", "seconds"]].mean().dropna()
+    spent = cells.groupby("variant", observed=True)[["evaluations", "seconds"]].mean()
+    spent = spent.dropna(subset="evaluations")
     equal = analysis.equal_effort(cells)
     by_chance = equal == "seconds" and not sweep.timed.issuperset(variants)
     return spent, None if by_chance else equal
