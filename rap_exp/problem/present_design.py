@@ -75,11 +75,13 @@ def design_in_table(definition: ProblemDefinition) -> PresentDesign | None:
 def design_in_file(
     definition: ProblemDefinition, file: InputFile, column: Pairs = ()
 ) -> PresentDesign:
-    """Read a design from its own file. Meanings given for the parts table's headers apply too."""
+    """Read a design from its own file. Its headers mean what they do in the parts table."""
     table, reading = definition.table, definition.reading
+    parts = definition.layout.columns_of("component") if definition.layout else []
+    names = [(column.selector, column.meaning) for column in parts if column.is_guess]
     shared = (
         (header, meaning)
-        for header, meaning in reading.column
+        for header, meaning in dict([*names, *reading.column]).items()
         if meaning not in (NOTE, RESOURCE) and not header.startswith("#")
         if not meaning.startswith("unit of ")
     )

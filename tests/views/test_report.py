@@ -53,13 +53,13 @@ def test_a_full_report_opens_with_the_finding_and_keeps_names_as_text(tmp_path):
     )
     with watched_page() as page:
         assert opened(page, folder).startswith("tabu ranks 1st of 2 heuristics on 10 instances")
-        assert page.locator(".js-plotly-plot").count() == 10
+        assert page.locator(".js-plotly-plot").count() == 12
         expect(page.get_by_text("Sweep <script>")).to_be_visible()
         expect(page.locator(".rbd")).to_contain_text(HOSTILE)
         expect(page.locator(".ytick").first).to_contain_text("<b>a_50%")
         page.set_viewport_size({"width": 390, "height": 800})
         page.reload()
-        expect(page.locator(".xtitle")).to_have_count(10)
+        expect(page.locator(".xtitle")).to_have_count(12)
         assert page.evaluate(FAULTS) == []
     assert r"\textless{}b\textgreater{}a\_50\%" in (folder / "tables" / "instances.tex").read_text()
 

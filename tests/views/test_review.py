@@ -190,7 +190,7 @@ def test_names_stay_text(page, tmp_path):
     arguments = ("solve", tmp_path / "<i>.csv", "--budget", "<b>$x$=20", "--mission-time", 1000)
     text = opened(page, tmp_path / "r.html", *arguments, "-o", tmp_path / "d.svg")
     assert all(name in text for name in (*names, "<i>.csv"))
-    assert "Total <b>$x$" in page.locator("svg text").all_text_contents()
+    assert "Total <b>$x$" in page.locator(".chart").last.text_content()
     assert page.locator("script, img, i").count() == 0
     tags = list(ElementTree.parse(tmp_path / "d.svg").iter())
     assert {tag.text for tag in tags if tag.tag.endswith("title")} >= set(names)

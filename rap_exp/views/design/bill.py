@@ -17,7 +17,7 @@ from rap_exp.views.table import Table
 _MAX_LINES_ON_A_PAGE = 120
 
 
-class _Line(NamedTuple):
+class _BillLine(NamedTuple):
     """One line of a bill: a part in use, another charge such as repair work, or the total."""
 
     subsystem: str
@@ -87,7 +87,7 @@ def _resources(problem: Problem) -> list[str]:
     return [resource for resource, column in pairs if column != UNITS]
 
 
-def _lines(problem: Problem, result: Result) -> list[_Line]:
+def _lines(problem: Problem, result: Result) -> list[_BillLine]:
     """Return the lines of a design's bill, of which the last is the total."""
     resources, lines = _resources(problem), []
     totals = dict.fromkeys(resources, Decimal(0))
@@ -101,13 +101,13 @@ def _lines(problem: Problem, result: Result) -> list[_Line]:
             stated = parts[charge.subsystem, charge.item].usage
             averages = ((r, round_amount(x / charge.units)) for r, x in usage.items())
             each = {r: stated.get(problem.table.column(r), x) for r, x in averages}
-        lines.append(_Line(*charge[:3], plain_amounts(each), plain_amounts(usage)))
+        lines.append(_BillLine(*charge[:3], plain_amounts(each), plain_amounts(usage)))
     sums = plain_amounts({resource: float(total) for resource, total in totals.items()})
-    return [*lines, _Line("Total", None, None, {}, sums)]
+    return [*lines, _BillLine("Total", None, None, {}, sums)]
 
 
 def _design_columns(
-    problem: Problem, result: Result, lines: list[_Line]
+    problem: Problem, result: Result, lines: list[_BillLine]
 ) -> tuple[list[list[Any]], list[list[Any]]]:
     """Return the columns before the amounts and those after them, each as a header and rows."""
     design, needed = result.design or {}, {spec.name: spec.rules.k for spec in problem.specs}
