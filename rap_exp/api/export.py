@@ -55,6 +55,11 @@ def export(problem: Problem, path: str | os.PathLike[str]) -> None:
     if not problem.objective_function.is_log_probability:
         name = problem.objective_function.name
         raise InputError(f"The {name} is not linear, so no one integer program has it.")
+    if problem.shares_demand:
+        raise InputError(
+            "Under a demand curve, ln R is no sum over the subsystems, so no linear program has "
+            "this problem. rap-exp solve proves its optimum."
+        )
     if not problem.system.is_series:
         raise InputError(
             "Only in a series is ln R a sum over the subsystems, so no linear program has this "
@@ -133,7 +138,8 @@ def _variable_name(subsystem: int, row: np.ndarray) -> str:
     """Name the binary variable of one configuration, as in `s2_p1x3`."""
     units = "".join(f"_p{j + 1}x{row[j]}" for j in np.flatnonzero(row[MIX]))
     crew = f"_r{row[REPAIRMEN]}" if row[REPAIRMEN] else ""
-    return f"s{subsystem + 1}{units}{crew}{'_standby' if row[STANDBY] else ''}"
+    standby = f"_standby{row[STANDBY]}" if row[STANDBY] > 1 else "_standby" * row[STANDBY]
+    return f"s{subsystem + 1}{units}{crew}{standby}"
 
 
 def _quoted(name: str) -> str:
@@ -147,6 +153,8 @@ def _legend(problem: Problem) -> list[str]:
         "Minimise, with the solver's gap set to 0.",
         "The binary s2_p1x3_p4x1 gives subsystem 2 three units of part 1 and one of part 4.",
         "After that, _rN is N repairmen, and _standby has the spares stand by.",
+        *["Under the mixed strategy, _standby is one cold spare, and _standbyN is N."]
+        * any(rules.redundancy == "mixed" for rules in problem.rules),
         *(f"budget_{n} = {_quoted(name)}" for n, name in enumerate(problem.budget, start=1)),
     ]
     for i, subsystem in enumerate(problem.subsystems, start=1):

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
+from rap_exp.errors import LimitError
 from rap_exp.methods.harness.search import Improvement
-from rap_exp.models.scoring import Score
+from rap_exp.models.demand_levels import DemandLevels
+from rap_exp.models.scoring import Score, row_of
 from rap_exp.problem.design import Design, NamedDesign, name_design
 from rap_exp.problem.plausibility import result_cautions
 from rap_exp.problem.problem import Problem
@@ -102,7 +104,8 @@ class Result:
             score: The model's score of the design.
         """
         named = name_design(problem, design)
-        details = dict(score.details)
+        load_figures, load_cautions = _loss_of_load(problem, design, score)
+        details = score.details | load_figures
         if problem.minimize:
             details["achieved"] = score.objective
         return cls(
@@ -115,10 +118,24 @@ class Result:
             subsystems=dict(zip(named, score.subsystems, strict=True)),
             details=details,
             faults=score.faults,
-            cautions=(*problem.cautions, *_failure_cautions(problem, design, score)),
+            cautions=(
+                *problem.cautions,
+                *_failure_cautions(problem, design, score),
+                *load_cautions,
+            ),
             merit=score.merit,
             measure=problem.objective_function.measure,
         )
+
+    @property
+    def loss_of_load_probability(self) -> float | None:
+        """Under a demand curve, the share of the time that the demand is not met in full."""
+        return self.details.get("loss_of_load_probability")
+
+    @property
+    def expected_unserved_demand(self) -> float | None:
+        """Under a demand curve, the mean shortfall of capacity, in the unit of the demand."""
+        return self.details.get("expected_unserved_demand")
 
     def with_front(self, front: "Front") -> "Result":
         """Return the result with a front, whose hypervolume becomes the objective.
@@ -145,6 +162,21 @@ class Result:
             "cautions": list(self.cautions),
             "assumptions": list(self.assumptions),
         }
+
+
+def _loss_of_load(
+    problem: Problem, design: Design, score: Score
+) -> tuple[dict[str, float], list[str]]:
+    """Return a design's figures under a demand curve, and a caution if one is out of reach."""
+    if problem.demand_curve is None:
+        return {}, []
+    figures = {"loss_of_load_probability": abs(math.expm1(score.log_reliability))}
+    try:
+        levels = DemandLevels(problem, problem.mission_time)
+        unserved = levels.unserved_demand([row_of(choice) for choice in design])
+    except LimitError:
+        return figures, ["The expected unserved demand could not be worked out within the limits."]
+    return figures | {"expected_unserved_demand": unserved}, []
 
 
 def _failure_cautions(problem: Problem, design: Design, score: Score) -> list[str]:

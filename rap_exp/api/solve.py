@@ -220,7 +220,7 @@ def mttf(problem: Problem, design: Mapping[str, Any] | None = None) -> float | N
 
     Returns:
         The time, in the unit of the parts' lives, or None if a part in use has no life
-        distribution.
+        distribution or the demand varies.
 
     Raises:
         InputError: If the design names an unknown subsystem or part, or leaves a subsystem out.
@@ -231,7 +231,7 @@ def mttf(problem: Problem, design: Mapping[str, Any] | None = None) -> float | N
         >>> round(mttf(Problem(parts, mission_time=100), {"Pump": {"units": {"Pump": 2}}}))
         1500
     """
-    if problem.continuous:
+    if problem.continuous or problem.demand_curve:
         return None
     design = minimal_design(problem) if design is None else design
     try:

@@ -6,13 +6,14 @@ After Tillman, Hwang and Kuo (1977), n units of reliability r over a mission T t
     volume  volume n^2
     weight  weight n exp(n / 4)
 
-and n times their amount of any other resource.
+and n times their amount of any other resource. The option `growth` replaces any form but the cost's.
 """
 
 import numpy as np
 
 from rap_exp.laws.active import is_plain_parallel
 from rap_exp.laws.law import Figures, Law, Spec, law_for
+from rap_exp.parts.growth import Growth
 from rap_exp.parts.parts_table import strip_unit
 
 MIN_RELIABILITY, MAX_RELIABILITY = 0.5, 0.999999  # the literature's range of a unit's reliability
@@ -54,10 +55,14 @@ class Continuous(Law):
     def figures(self, rows: np.ndarray, time: float | None) -> Figures:
         self.spec.refuse("its reliability is a real number to be chosen, so it has no menu.")
 
-    def usage(self, column: str, units: np.ndarray) -> np.ndarray:
+    def usage(self, column: str, units: np.ndarray, stated: Growth | None = None) -> np.ndarray:
         """Return how much of a resource other than cost each number of `units` uses."""
         if (amount := self.part.uses(column)) < 0:
             self.spec.refuse(f"{self.name} takes no negative {column}.")
+        if stated is not None:
+            if (np.diff(factors := stated.factors(units)) < 0).any():
+                self.spec.refuse(f"with {self.name}, more units must not use less {column}.")
+            return amount * factors
         growth = {"volume": units, "weight": np.exp(units / 4)}.get(strip_unit(column), 1)
         return np.asarray(amount * units * growth)
 

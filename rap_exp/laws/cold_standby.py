@@ -73,11 +73,7 @@ def _failure_counts(part: Part, time: float, counts: int) -> tuple[np.ndarray, n
     They are for one running position, in which each failed unit is replaced, and for j < `counts`.
     """
     if part.failure_rate is None:
-        coarse, fine = (
-            _weibull_failure_counts(part, time, counts, n)
-            for n in (_LATTICE_STEPS // 2, _LATTICE_STEPS)
-        )
-        exactly, more = np.clip((4 * fine - coarse) / 3, 0, 1)  # Richardson's extrapolation
+        exactly, more = lattice_failure_counts(part, time, counts)
         exactly[0], more[0] = survival(part, time)
         return exactly, more
     from scipy.special import gammainc, gammaincc  # slow to import
@@ -89,12 +85,24 @@ def _failure_counts(part: Part, time: float, counts: int) -> tuple[np.ndarray, n
     return np.maximum(exactly, 0), more
 
 
-def _weibull_failure_counts(part: Part, time: float, counts: int, steps: int) -> np.ndarray:
+def lattice_failure_counts(part: Part, time: float, counts: int, running: int = 1) -> np.ndarray:
+    """Return `_weibull_failure_counts`, improved by Richardson's extrapolation."""
+    coarse, fine = (
+        _weibull_failure_counts(part, time, counts, steps, running)
+        for steps in (_LATTICE_STEPS // 2, _LATTICE_STEPS)
+    )
+    return np.clip((4 * fine - coarse) / 3, 0, 1)
+
+
+def _weibull_failure_counts(
+    part: Part, time: float, counts: int, steps: int, running: int
+) -> np.ndarray:
     """Return the probabilities of exactly j, and of more than j, failures of a Weibull life.
 
     There is no closed form, so lives are convolved on a lattice of `steps` intervals up to `time`.
     Each life is moved to one of the two lattice points beside it in the way that keeps its mean.
-    The error is then of second order even where the density is infinite at 0.
+    The error is then of second order even where the density is infinite at 0. The first life is
+    the longest of those of `running` units.
     """
     assert part.weibull_shape is not None and part.weibull_scale is not None
     nodes, weights = np.polynomial.legendre.leggauss(20)
@@ -103,13 +111,22 @@ def _weibull_failure_counts(part: Part, time: float, counts: int, steps: int) ->
     ages = (np.arange(steps + 1)[:, None] + nodes) * (time / steps / part.weibull_scale)
     with np.errstate(over="ignore"):
         hazard = ages**part.weibull_shape
-    alive, ended = ((f * weights).sum(axis=1) for f in (np.exp(-hazard), -np.expm1(-hazard)))
-    one_life = np.where(ended < 0.5, np.diff(ended, prepend=0), -np.diff(alive, prepend=1))
-    # Half of the mass at the lattice point `time` counts as falling before `time`.
-    outlasts = np.stack([(x + np.append(0, x[:-1]))[::-1] / 2 for x in (alive, ended)])
+
+    def on_lattice(survives: np.ndarray, fails: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return a life's masses, and by starting point its chances to outlast `time` or not."""
+        alive, ended = ((f * weights).sum(axis=1) for f in (survives, fails))
+        masses = np.where(ended < 0.5, np.diff(ended, prepend=0), -np.diff(alive, prepend=1))
+        # Half of the mass at the lattice point `time` counts as falling before `time`.
+        return masses, np.stack([(x + np.append(0, x[:-1]))[::-1] / 2 for x in (alive, ended)])
+
+    survives, fails = np.exp(-hazard), -np.expm1(-hazard)
+    first = later = on_lattice(survives, fails)
+    if running > 1:
+        first = on_lattice(-np.expm1(running * log_reliability(fails, survives)), fails**running)
     start_times, probabilities = np.eye(1, steps + 1)[0], np.empty((2, counts))
     for failures in range(counts):
         checkpoint()
+        life, outlasts = later if failures else first
         probabilities[:, failures] = outlasts @ start_times
-        start_times = np.convolve(start_times, one_life)[: steps + 1]
+        start_times = np.convolve(start_times, life)[: steps + 1]
     return probabilities

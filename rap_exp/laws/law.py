@@ -1,8 +1,9 @@
 """The `Law` base class, the records it exchanges, and the selection of a subsystem's law.
 
 A configuration is a row of integers: the number of units of each part (the mix), then the number of
-repairmen, then 1 if the spares are on standby and 0 if they are active. `MIX`, `REPAIRMEN` and
-`STANDBY` index those columns, in one row or in an array of rows.
+repairmen, then 1 if the spares are on standby and 0 if they are active. Under the mixed strategy,
+that last number is how many units wait. `MIX`, `REPAIRMEN` and `STANDBY` index those columns, in
+one row or in an array of rows.
 """
 
 import dataclasses
@@ -16,6 +17,7 @@ from typing import Any, ClassVar, NamedTuple, NoReturn, Protocol
 import numpy as np
 
 from rap_exp.errors import InputError
+from rap_exp.parts.demand_curve import DemandCurve
 from rap_exp.parts.parts_table import Part
 
 MIX, REPAIRMEN, STANDBY = np.s_[..., :-2], np.s_[..., -2], np.s_[..., -1]
@@ -34,6 +36,8 @@ class Rules(NamedTuple):
     load_exponent: float | None = None
     optional: bool = False
     repairmen: int | None = None  # a fixed crew size; None if the design chooses it
+    switch: str = "each"  # whether the switch can fail at each switch-over, or once
+    demand_curve: DemandCurve | None = None  # if the demand varies; `demand` is then its peak
 
 
 class LawFactory(Protocol):
@@ -143,7 +147,7 @@ class Option(NamedTuple):
     """A choice that a design makes for a subsystem besides its units: crew size and standby."""
 
     repairmen: int = 0
-    standby: bool = False
+    standby: int = False  # whether spares stand by; under the mixed strategy, how many do
     mixes: bool = True  # whether different parts may be mixed under this option
 
 

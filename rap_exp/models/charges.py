@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
+import numpy as np
+
 from rap_exp.models.scoring import row_of
 from rap_exp.problem.choice import law_of
 from rap_exp.problem.design import Design
@@ -33,7 +35,11 @@ def itemised_usage(problem: Problem, design: Design) -> Iterator[Charge]:
                 usage = {
                     r: float(units * Decimal(str(by_part[j]))) for r, by_part in amounts.items()
                 }
-                yield Charge(name, part.name, units, usage, part.chain is not None)
+                for index, growth in problem.growths.items():
+                    r = problem.resources[index]
+                    usage[r] = float(f"{amounts[r][j] * growth.factors(np.array([units]))[0]:.15g}")
+                is_computed = part.chain is not None or not problem.has_linear_usage
+                yield Charge(name, part.name, units, usage, is_computed)
         if not (paying and law.charges):
             continue
         figures = law_of(law, choice).figures(row_of(choice)[None], time)

@@ -59,7 +59,7 @@ class ContinuousModel(Model):
         usage = np.zeros((self.size, len(units), len(columns)))
         limits = np.array([problem.budget[name] for name in problem.resources], float)
         for r in (r for r, column in enumerate(columns) if column != COST):
-            usage[..., r] = [law.usage(columns[r], units) for law in laws]
+            usage[..., r] = [law.usage(columns[r], units, problem.growths.get(r)) for law in laws]
             limits[r] += min(_RELATIVE_TOLERANCE * abs(limits[r]), _MAX_TOLERANCE)
         cost = columns.index(COST) if COST in columns else -1
         self.curves = Curves(

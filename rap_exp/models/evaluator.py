@@ -7,6 +7,7 @@ import numpy as np
 from rap_exp.laws.active import Active, is_plain_parallel, log_failure_probability
 from rap_exp.laws.law import MIX, REPAIRMEN, Figures
 from rap_exp.laws.user_defined import check_figures
+from rap_exp.models.demand_levels import DemandLevels
 from rap_exp.models.menus import Terms
 from rap_exp.models.resource_usage import ResourceUsage
 from rap_exp.parts.lifetime import survival, unit_availability
@@ -26,8 +27,17 @@ class Evaluator:
 
     @cached_property
     def is_plain(self) -> bool:
-        """Whether every value is `log(1 - prod(q))`, so that subsystems can be done together."""
-        return not self.aim.has_spread and all(map(is_plain_parallel, self.laws))
+        """Whether every value is `log(1 - prod(q))`, and all usage is linear.
+
+        The subsystems can then be computed together.
+        """
+        is_linear = not self.aim.has_spread and self.problem.has_linear_usage
+        return is_linear and all(map(is_plain_parallel, self.laws))
+
+    @cached_property
+    def levels(self) -> DemandLevels | None:
+        """The levels of a demand that several subsystems share, or None if values simply add up."""
+        return DemandLevels(self.problem, self.time) if self.problem.shares_demand else None
 
     @cached_property
     def log_fails(self) -> np.ndarray:
@@ -77,7 +87,7 @@ class Evaluator:
     def growable_law(self, subsystem: int) -> Active | None:
         """Return a subsystem's law if its mixes can be grown unit by unit, or else None."""
         law = self.laws[subsystem].mixing
-        return law if type(law) is Active else None
+        return law if type(law) is Active and self.problem.has_linear_usage else None
 
     def dominance_keys(self, subsystem: int, mixes: np.ndarray) -> np.ndarray:
         """Return a row of keys for each mix, by which dominance is judged. Lower is better.

@@ -124,6 +124,11 @@ def score_front(
         spread += terms.spread[subsystem_picks]
         ticks += terms.usage[subsystem_picks]
     log_reliability = model.structure.totals(values)
+    if (levels := model.evaluator.levels) and feasible.all() and len(picks):
+        by_level = np.zeros((len(picks), len(levels.shares)))
+        for i, rows in enumerate(designs.rows):
+            by_level += levels.values(i, rows)[picks[:, i]]
+        log_reliability = levels.merit(by_level)
     merit = log_reliability - spread / 2 - model.z * np.sqrt(spread)
     for point in range(len(picks)) if problem.objective_function.is_life else ():
         score = model.score(design(point))

@@ -13,6 +13,7 @@ from rap_exp.models.evaluator import Evaluator
 from rap_exp.models.menus import Menus, Terms, cached, cached_or_none
 from rap_exp.models.mixes import Shape, grow_capped_mixes, grow_mixes, mixes_within
 from rap_exp.models.pareto import undominated
+from rap_exp.parts.parts_table import MAX_UNITS
 from rap_exp.runtime.clock import checkpoint, report
 
 MAX_ENTRIES = 12_000_000
@@ -54,6 +55,11 @@ class MenuBuilder:
         """For each subsystem, the rules that decide which configurations it has."""
         shapes = []
         for law in self.problem.laws:
+            if law.rules.max_units > MAX_UNITS:
+                fault = (
+                    f"a design of over {MAX_UNITS} units can be evaluated, but not searched for."
+                )
+                law.spec.refuse(fault, kind=LimitError)
             options = law.options
             if not self.problem.mixing:
                 options = tuple(option._replace(mixes=False) for option in options)
@@ -136,7 +142,10 @@ class MenuBuilder:
         rows, kept = [], []
         for i, offered in enumerate(menus.rows):
             terms = menus.terms(i)
-            negated_value = np.minimum(-terms.value, 1e300)
+            levels = self.evaluator.levels
+            negated_value = np.minimum(
+                -(levels.values(i, offered) if levels else terms.value), 1e300
+            )
             keep = undominated(np.column_stack([negated_value, terms.spread, terms.usage]))
             rows.append(offered[keep])
             kept.append(Terms(*(column[keep] for column in terms)))
@@ -198,7 +207,7 @@ class MenuBuilder:
         """List the configurations of one subsystem whose parts use no more than `room`."""
         shape, ticks = (
             self.shapes[subsystem],
-            self.ledger.part_ticks[self.ledger.part_slice(subsystem)],
+            self.ledger.least_ticks[self.ledger.part_slice(subsystem)],
         )
         most = self._max_listed if subsystem in self.wide else MAX_ENTRIES // len(shape.options)
         mixes = None

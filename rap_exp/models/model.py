@@ -24,7 +24,8 @@ class Model:
 
     Each subsystem has a menu of configurations, and a design takes one entry of each menu. In a
     series, a design's merit is the sum of its entries' values. In general it is
-    `structure.total(value) - z * sqrt(sum(spread))`.
+    `structure.total(value) - z * sqrt(sum(spread))`. The exception is a demand curve that
+    several subsystems share, for which `evaluator.levels` has the values and the merit.
 
     Args:
         problem: The problem to model.
@@ -169,7 +170,8 @@ class Model:
         units, repairmen = row[MIX].tolist(), int(row[REPAIRMEN])
         if self.problem.long_run:
             repairmen = min(repairmen, sum(units))
-        return Choice(tuple(units), repairmen, bool(row[STANDBY]))
+        standby = int(row[STANDBY])
+        return Choice(tuple(units), repairmen, standby if standby > 1 else bool(standby))
 
     def design(self, menus: Menus, picks: np.ndarray) -> Design:
         """Return the design that takes one entry of each menu.

@@ -64,6 +64,8 @@ def score_design(evaluator: Evaluator, budgets: BudgetCheck, design: Design) -> 
     (value, spread, usage), hours = _terms(evaluator, design)
     spread_in_all, subsystems = math.fsum(spread), value + spread / 2
     total = problem.system.total(subsystems)
+    if levels := evaluator.levels:
+        total = float(levels.merit(levels.of_menus([row_of(c)[None] for c in design]).sum(axis=0)))
     merit = math.fsum(value) - aim.z * math.sqrt(spread_in_all) if aim.has_spread else total
     merit = life if aim.is_life else merit
     ticks = usage.sum(axis=0)
@@ -128,7 +130,9 @@ def broken_rules(problem: Problem, subsystem: int, choice: Choice) -> Iterator[s
     options = [option for option in law.options if option.standby == choice.cold]
     if max(choice.units) < units and not (problem.mixing and (options or law.options)[0].mixes):
         yield f"{where} mixes parts"
-    if not options or (choice.repairmen and not problem.has_repair):
+    if not (options or rules.redundancy == "mixed") or (
+        choice.repairmen and not problem.has_repair
+    ):
         yield f"{where} has repairmen or a redundancy not on offer"
 
 

@@ -10,8 +10,9 @@ from rap_exp.errors import InputError, suggest
 from rap_exp.parts.reading_report import ReadingReport
 from rap_exp.runtime.hashing import content_hash, set_fields
 
-REDUNDANCIES = ("active", "cold", "warm", "choose")
+REDUNDANCIES = ("active", "cold", "warm", "choose", "mixed")
 MAX_UNITS = 100
+MAX_FLEET = 1000  # the most units against a demand in a design that is evaluated, not searched for
 DEFAULT_MAX_UNITS = 8
 USUAL_RESOURCES = ("cost", "price", "weight", "mass", "volume", "power")
 UNITS = "units"  # the resource that every table has: each unit uses 1

@@ -5,7 +5,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from rap_exp.errors import InputError
-from rap_exp.parts.parts_table import MAX_UNITS
+from rap_exp.parts.parts_table import MAX_FLEET, MAX_UNITS
 
 MAX_AMOUNT = 1e100
 
@@ -37,6 +37,9 @@ NOT_NEGATIVE = NumberRange("a number that is not negative", lambda x: x >= 0)
 POSITIVE = NumberRange("a number above 0", lambda x: x > 0)
 COUNT = NumberRange(
     f"a whole number from 1 to {MAX_UNITS}", lambda x: 1 <= x <= MAX_UNITS, whole=True
+)
+FLEET = NumberRange(
+    f"a whole number from 1 to {MAX_FLEET}", lambda x: 1 <= x <= MAX_FLEET, whole=True
 )
 SEED = NumberRange("a whole number from 0 to 2^63 - 1", lambda x: 0 <= x < 2**63, whole=True)
 SHARE = NumberRange("a share between 0 and 1", PROBABILITY.holds)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from rap_exp.errors import InputError, suggest
 from rap_exp.laws.chosen_reliability import Continuous
 from rap_exp.laws.law import Law, Spec, law_for
-from rap_exp.parts.parts_table import MAX_UNITS
+from rap_exp.parts.parts_table import MAX_FLEET, MAX_UNITS
 from rap_exp.parts.ranges import OPEN_PROBABILITY
 
 
@@ -17,6 +17,7 @@ class Choice(NamedTuple):
         units: The number of units of each part, in the table's order.
         repairmen: The number of repairmen.
         cold: Whether the spares stand by. They are warm if that is the subsystem's redundancy.
+            Under the mixed strategy it is the number of spares; one unit always runs.
 
     Example:
         >>> Choice((2, 0, 1))
@@ -25,7 +26,7 @@ class Choice(NamedTuple):
 
     units: tuple[int, ...]
     repairmen: int = 0
-    cold: bool = False
+    cold: int = False
 
 
 class GradedChoice(Choice):
@@ -96,15 +97,20 @@ def _parse_choice(subsystem: Spec, law: Law, entry: Any) -> Choice:
         if name not in parts:
             raise InputError(f"{where} names no part {name!r}. {suggest(name, parts)}")
     repairmen = entry.get("repairmen", 0)
-    for count in (*units.values(), repairmen):
-        if count not in range(MAX_UNITS + 1):
-            raise InputError(f"{where} has {count!r}: use a whole number from 0 to {MAX_UNITS}.")
+    limits = [(count, MAX_UNITS) for count in units.values()]
+    for count, most in (*limits, (repairmen, max(subsystem.rules.max_units, MAX_UNITS))):
+        if count not in range(most + 1):
+            raise InputError(f"{where} has {count!r}: use a whole number from 0 to {most}.")
+    counts = tuple(int(units.get(name, 0)) for name in parts)
+    if rule == "mixed":
+        return Choice(counts, int(repairmen), _parse_spares(where, entry, sum(counts)))
+    if "active" in entry:
+        raise InputError(f"{where} says how many units are active, which needs --redundancy mixed.")
     redundancy = entry.get("redundancy", "active" if rule == "choose" else rule)
     if redundancy not in ("active", standby_kind(rule)):
         raise InputError(
             f"{where} has redundancy {redundancy!r}: use active or {standby_kind(rule)}."
         )
-    counts = tuple(int(units.get(name, 0)) for name in parts)
     if is_continuous:
         if "reliability" not in entry:
             raise InputError(f"{where} gives no reliability for its units.")
@@ -113,10 +119,36 @@ def _parse_choice(subsystem: Spec, law: Law, entry: Any) -> Choice:
         )
         return GradedChoice.of(counts[0], reliability)
     if "repairmen" not in entry and is_repaired(subsystem, law):
-        repairmen = min(sum(counts), MAX_UNITS)
+        repairmen = min(sum(counts), MAX_FLEET if subsystem.rules.demand else MAX_UNITS)
         if subsystem.rules.repairmen is not None:
             repairmen = min(repairmen, subsystem.rules.repairmen)
     return Choice(counts, int(repairmen), redundancy != "active")
+
+
+def running_units(choice: Choice) -> int:
+    """Return how many of a choice's units run from the start, under the mixed strategy."""
+    return max(sum(choice.units) - choice.cold, min(sum(choice.units), 1))
+
+
+def mixed_kind(units: int, active: int) -> str:
+    """Return the word for so many active units under the mixed strategy: active, cold or mixed."""
+    return "active" if active == units else "cold" if active == 1 else "mixed"
+
+
+def _parse_spares(where: str, entry: Mapping[str, Any], units: int) -> int:
+    """Return the number of cold spares in an entry for the mixed strategy. By default it is 0."""
+    redundancy, least = entry.get("redundancy"), min(units, 1)
+    if redundancy not in (None, "active", "cold", "mixed"):
+        raise InputError(f"{where} has redundancy {redundancy!r}: use active, cold or mixed.")
+    implied = {None: units, "active": units, "cold": least}.get(redundancy)
+    active = entry.get("active", implied)
+    if active not in range(least, units + 1):
+        raise InputError(f"{where} needs 'active', the units that run: from {least} to {units}.")
+    if redundancy in ("active", "cold") and active != implied:
+        raise InputError(
+            f"{where} has {active} active units, so its redundancy is not {redundancy}."
+        )
+    return units - int(active)
 
 
 def is_repaired(spec: Spec, law: Law) -> bool:
@@ -129,7 +161,7 @@ def law_of(law: Law, choice: Choice) -> Law:
 
     Such a choice is scored with the redundancy that it states, if its parts allow that.
     """
-    if any(option.standby == choice.cold for option in law.options):
+    if law.rules.redundancy == "mixed" or any(o.standby == choice.cold for o in law.options):
         return law
     try:
         other = law_for(law.spec.with_rules(redundancy="cold" if choice.cold else "active"))

@@ -10,7 +10,7 @@ from rap_exp.errors import InputError
 from rap_exp.parts.ambiguity import OptionSetting, Reading, ambiguity_error
 from rap_exp.parts.parts_table import MAX_UNITS, Parts
 from rap_exp.problem.from_config import built_in_config, check_keys, from_config, parts_path
-from rap_exp.problem.options import parse_text_options, purpose_of, read_amount
+from rap_exp.problem.options import growth_formulas, parse_text_options, purpose_of, read_amount
 from rap_exp.problem.problem import OPTION_DEFAULTS, Problem
 from rap_exp.problem.problem_file import is_problem_file, read_problem_file
 from rap_exp.problem.published_networks import fitting_systems
@@ -92,18 +92,26 @@ class ProblemRequest(NamedTuple):
         """The config with the overrides applied, except for its budgets and its reading options."""
         replaces_structure = self.overrides.keys() & {"structure", "terminals"}
         dropped = ("structure", "terminals") if replaces_structure else ()
-        return {k: v for k, v in self.config.items() if k not in dropped} | self.overrides
+        settings = {k: v for k, v in self.config.items() if k not in dropped} | self.overrides
+        if self.overrides.get("growth"):  # like a budget, it replaces only the resources it names
+            own = growth_formulas(self.config.get("growth"))
+            settings["growth"] = own | growth_formulas(self.overrides["growth"])
+        return settings
 
     @property
     def has_own_table(self) -> bool:
         """Whether the parts are in a table or retrofit that the user names."""
-        return not (self.is_built_in or self.settings.keys() & {"system", "_target_"})
+        return not (self.is_built_in or self.settings.keys() & {"system", "sizes", "_target_"})
 
     @property
     def files(self) -> list[Path]:
         """The files that define the problem, beginning with its parts."""
-        names = (self.settings.get("parts"), self.path, self.settings.get("structure"))
-        found = (Path(name) for name in names if name and os.path.isfile(name))
+        names = (
+            self.settings.get("parts"),
+            self.path,
+            *map(self.settings.get, ("structure", "demand")),
+        )
+        found = (Path(x) for x in names if isinstance(x, str | Path) and os.path.isfile(x))
         return list(dict.fromkeys(found)) or [self.path]
 
     @property

@@ -6,7 +6,15 @@ from typing import Any, NotRequired, TypedDict
 from rap_exp.errors import InputError, suggest
 from rap_exp.parts.ambiguity import OptionSetting, Reading, ambiguity_error
 from rap_exp.parts.parts_table import Parts
-from rap_exp.problem.choice import Choice, GradedChoice, is_repaired, parse_choices, standby_kind
+from rap_exp.problem.choice import (
+    Choice,
+    GradedChoice,
+    is_repaired,
+    mixed_kind,
+    parse_choices,
+    running_units,
+    standby_kind,
+)
 from rap_exp.problem.problem import Problem
 
 Design = tuple[Choice, ...]
@@ -18,6 +26,7 @@ class NamedChoice(TypedDict):
     units: dict[str, int]
     repairmen: NotRequired[int]
     redundancy: NotRequired[str]
+    active: NotRequired[int]  # the units that run from the start, under the mixed strategy
     reliability: NotRequired[float]  # of a unit, where that is chosen
 
 
@@ -36,7 +45,10 @@ def name_choice(problem: Problem, subsystem: int, choice: Choice) -> NamedChoice
     entry: NamedChoice = {"units": {part.name: int(n) for part, n in units if n}}
     if problem.has_repair:
         entry["repairmen"] = int(choice.repairmen)
-    if (rule := problem.rules[subsystem].redundancy) != "active":
+    if (rule := problem.rules[subsystem].redundancy) == "mixed":
+        active = int(running_units(choice))
+        entry["redundancy"], entry["active"] = mixed_kind(sum(choice.units), active), active
+    elif rule != "active":
         entry["redundancy"] = standby_kind(rule) if choice.cold else "active"
     if isinstance(choice, GradedChoice):
         entry["reliability"] = choice.reliability

@@ -1,6 +1,7 @@
 """Problems described by a config: the built-in benchmarks, generated ones and users' tables."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -71,6 +72,7 @@ def check_keys(config: Mapping[str, Any], file: Path | None = None) -> None:
         known += Recipe.model_fields
     else:
         known += ["parts", *(["system"] if "system" in config else READ_OPTIONS)]
+    known += ["sizes", "subsystems"] * ("sizes" in config)
     for key in config if "_target_" not in config else ():
         if key not in known:
             raise InputError(f"{where}{key} is not a known key. {suggest(key, known)}")
@@ -94,6 +96,8 @@ def from_config(config: Mapping[str, Any], warn: bool = False) -> Problem:
         parts, its_budget = read_instance(parts_path(config))
         budget = {**its_budget, **budget}
         options["structure"] = options.get("structure") or system_for(parts, config["system"])
+    elif "sizes" in config:
+        parts, budget = _first_subsystems(config)
     else:
         parts = _table(config, [name for name, amount in budget.items() if amount is not None])
     limits = {name: amount for name, amount in budget.items() if amount is not None}
@@ -103,6 +107,24 @@ def from_config(config: Mapping[str, Any], warn: bool = False) -> Problem:
             with_budget_caps(parts, problem.budget, problem.max_units), limits, **options
         )
     return problem
+
+
+def _first_subsystems(config: Mapping[str, Any]) -> tuple[Parts, dict[str, Any]]:
+    """Return the first `subsystems` of a table, and the budgets that `sizes` lists for so many."""
+    sizes = {size["subsystems"]: size["budget"] for size in config["sizes"]}
+    resources, count = list(sizes[max(sizes)]), config.get("subsystems", max(sizes))
+    table = _table(config, resources)
+    if isinstance(count, bool) or count not in range(1, len(table.subsystems) + 1):
+        raise InputError(
+            f"problem.subsystems is {count!r}, but it must be from 1 to {len(table.subsystems)}."
+        )
+    budget = {**sizes.get(count, {}), **(config.get("budget") or {})}
+    if missing := [name for name in resources if name not in budget]:
+        raise InputError(
+            f"There are budgets for {', '.join(map(str, sizes))} subsystems. For {count}, give "
+            f"your own for {', '.join(missing)}, or null for none."
+        )
+    return replace(table, subsystems=table.subsystems[: int(count)]), budget
 
 
 def _recipe(config: Mapping[str, Any]) -> Recipe:

@@ -15,6 +15,7 @@ from rap_exp.objectives.objective import Objective
 from rap_exp.objectives.percentile import Percentile
 from rap_exp.objectives.reliability_allocation import ReliabilityAllocation
 from rap_exp.objectives.risk import Risk
+from rap_exp.parts.demand_curve import DemandCurve
 from rap_exp.parts.parts_table import UNITS, Part, Parts, strip_unit
 
 Options = Mapping[str, Any]
@@ -22,11 +23,25 @@ _BY_PART = (
     *("repair_rate", "availability", "standby_failure_rate", "capacity"),
     *("common_cause", "duty", "interconnection", "min_reliability", "max_reliability"),
 )
-_NOT_IN_A_RETROFIT = (*_BY_PART, "alpha", "k", "redundancy", "measure", "demand", "load_exponent")
+_NOT_IN_A_RETROFIT = (
+    *_BY_PART,
+    "alpha",
+    "k",
+    "redundancy",
+    "measure",
+    "demand",
+    "load_exponent",
+    "growth",
+)
 _NOT_IF_CONTINUOUS = ("alpha", "measure", "minimize", "front", "fix", "law", "duty")
 _MONEY = re.compile(r"cost|price|capex|spend|money|budget|[$€£¥₹]|(?<![a-z])(usd|eur|gbp)(?![a-z])")
 # Users' methods tell which problems they serve by these words, so they must not change.
-_LABELS = {"active redundancy": "active", "cold standby": "standby", "repair": "repairable"}
+_LABELS = {
+    "active redundancy": "active",
+    "cold standby": "standby",
+    "repair": "repairable",
+    "a mix of active units and cold spares": "mixed standby",
+}
 
 
 def subsystem_specs(table: Parts, options: Options) -> tuple[Spec, ...]:
@@ -42,7 +57,11 @@ def subsystem_specs(table: Parts, options: Options) -> tuple[Spec, ...]:
 
     specs = []
     for s in table.subsystems:
-        rules = Rules(*(x if (own := getattr(s, name)) is None else own for name, x in shared))
+        rules = Rules(
+            *(x if (own := getattr(s, name, None)) is None else own for name, x in shared)
+        )
+        if isinstance(rules.demand, DemandCurve):
+            rules = rules._replace(demand=rules.demand.peak, demand_curve=rules.demand)
         parts = tuple(map(filled, s.parts)) if defaults else s.parts
         long_run = options["measure"] == "availability"
         caps = [part.max_per_part for part in parts]
@@ -59,6 +78,11 @@ def subsystem_specs(table: Parts, options: Options) -> tuple[Spec, ...]:
             )
     if (own := options["law"]) and not any(map(own.kind.asked, specs)):
         raise InputError(f"The law {own['_target_']} asks for no subsystem of {table.source}.")
+    if isinstance(options["demand"], DemandCurve) and not any(s.rules.demand_curve for s in specs):
+        raise InputError(
+            f"The demand curve applies to no subsystem, since {table.source} gives each a demand "
+            "of its own. Empty that column, or mark it as a note (--column demand=note)."
+        )
     return tuple(specs)
 
 
@@ -78,6 +102,11 @@ def choose_objective(specs: Sequence[Spec], options: Options, changed: Options) 
         return ReliabilityAllocation(time)
     if ranged := [name for name in ("min_reliability", "max_reliability") if changed.get(name)]:
         raise InputError(f"{ranged[0]} is for a table with cost_factor and cost_exponent.")
+    if isinstance(options["demand"], DemandCurve) and (alpha is not None or measure == "mttf"):
+        raise InputError(
+            "A demand curve gives the share of the time at each level, but not their order, so it "
+            "defines no life and no risk bound. Ask for availability, or give a mission time."
+        )
     if alpha is None:
         return {"reliability": Objective, "availability": Availability, "mttf": Mttf}[measure](time)
     if measure != "reliability":
@@ -92,6 +121,8 @@ def choose_objective(specs: Sequence[Spec], options: Options, changed: Options) 
 def label_of(laws: Sequence[Law]) -> str:
     """Return one word for the kind of laws that a problem has, such as `active` or `mixed`."""
     names = {name for law in laws for name in _names(law)} - {"active redundancy"}
+    if "a demand curve" in names:
+        return "multi-state"
     if len(names) > 1:
         return "mixed"
     name = names.pop() if names else "active redundancy"

@@ -1,14 +1,18 @@
 """A problem's options, each checked by itself and put in a canonical type."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from rap_exp.errors import InputError, LimitError
 from rap_exp.laws.user_defined import UserLaw
 from rap_exp.parts import ranges
+from rap_exp.parts.demand_curve import DemandCurve
+from rap_exp.parts.growth import Growth
 from rap_exp.parts.parts_table import REDUNDANCIES, Parts, strip_unit
 from rap_exp.parts.ranges import NumberRange
 from rap_exp.reading.cells import option_values as typed
+from rap_exp.reading.demand_curves import is_curve, read_curve
 from rap_exp.reading.reader_options import ReadPurpose
 
 MAX_RESOURCES = 20
@@ -50,6 +54,7 @@ _WORDS: dict[str, tuple[Any, ...]] = {
     "mixing": (True, False),
     "optional": (True, False),
     "redundancy": REDUNDANCIES,
+    "switch": ("each", "once"),
     "evaluator": ("exact", "simulation"),
     "measure": ("reliability", "availability", "mttf"),
 }
@@ -60,6 +65,7 @@ def purpose_of(budgeted: Iterable[Any], options: Mapping[str, Any]) -> ReadPurpo
     front = options.get("front")
     traded = front if isinstance(front, list | tuple) else [front]
     names = (*budgeted, *traded, options.get("minimize"), options.get("money"))
+    names += tuple(growth_formulas(options.get("growth")))
     resources = tuple(dict.fromkeys(str(name) for name in names if name is not None))
     given = options.get("availability") is not None and options.get("measure") == "availability"
     return ReadPurpose(resources, needs_reliability=not given)
@@ -74,21 +80,53 @@ def parse_text_options(
     """
     account, found = table.account, {}
     for name, text in given.items():
-        if not isinstance(text, str) or name not in _NUMBERS:
+        if name == "demand" and is_curve(text):
+            read_level = partial(_read_capacity, where=spelt(name), given=given, table=table)
+            found[name] = read_curve(text, spelt(name), read_level, account)
+        elif not isinstance(text, str) or name not in _NUMBERS:
             continue
-        if name in ("capacity", "demand"):
-            own = (column for column in account.columns if column.meaning in ("capacity", "demand"))
-            option = given.get("capacity") if isinstance(given.get("capacity"), str) else text
-            column = min(
-                own, key=lambda c: c.meaning, default=typed.stand_in_column(str(option), "capacity")
-            )
-            found[name] = typed.parse_amount_option(text, spelt(name), account, column)
+        elif name in ("capacity", "demand"):
+            found[name] = _read_capacity(text, spelt(name), given, table)
         elif name in ("hire_cost", "hourly_cost"):
             costs = (column for column in account.columns if strip_unit(column.key) == "cost")
             found[name] = typed.parse_amount_option(text, spelt(name), account, next(costs, None))
         else:
             found[name] = _READERS.get(name, typed.parse_number_option)(text, spelt(name), account)
     return found
+
+
+def _read_capacity(text: str, where: str, given: Mapping[str, Any], table: Parts) -> float:
+    """Convert the text of a capacity or a demand to the unit of the table's capacities."""
+    own = (column for column in table.account.columns if column.meaning in ("capacity", "demand"))
+    option = given.get("capacity") if isinstance(given.get("capacity"), str) else text
+    column = min(
+        own, key=lambda c: c.meaning, default=typed.stand_in_column(str(option), "capacity")
+    )
+    return typed.parse_amount_option(text, where, table.account, column)
+
+
+def growth_formulas(given: Any) -> dict[str, str | None]:
+    """Return the option `growth` by resource, from a mapping or from texts like `volume=n^2`."""
+    if given is None or isinstance(given, Mapping):
+        return {str(name): x if x is None else str(x) for name, x in (given or {}).items()}
+    formulas: dict[str, str | None] = {}
+    for text in given if isinstance(given, list | tuple) else [given]:
+        name, _, formula = (piece.strip() for piece in str(text).rpartition("="))
+        if not name or name in formulas:
+            raise InputError(
+                f"growth is {text!r}, but it must give each resource one formula: 'volume=n^2'."
+            )
+        formulas[name] = formula
+    return formulas
+
+
+def _clean_growth(given: Any, table: Parts) -> dict[str, str] | None:
+    """Check the growth formulas, and return them by column. Of two for a column, the later holds."""
+    by_column = {table.column(name): formula for name, formula in growth_formulas(given).items()}
+    formulas = {column: x for column, x in sorted(by_column.items()) if x is not None}
+    for column, formula in formulas.items():
+        Growth(column, formula)
+    return {column: "".join(x.lower().split()) for column, x in formulas.items()} or None
 
 
 def read_amount(text: str, resource: str, table: Parts, where: str) -> float:
@@ -123,7 +161,13 @@ def clean_budget(budget: Any) -> dict[str, float]:
 def clean_options(given: Mapping[str, Any], table: Parts) -> dict[str, Any]:
     """Check the budget and the options, and give them canonical types, so that they hash alike."""
     clean: dict[str, Any] = {"budget": clean_budget(given["budget"])}
-    for name, allowed in (_REQUIRED | _OPTIONAL).items():
+    numbers = _REQUIRED | _OPTIONAL
+    if given["demand"] is not None or all(subsystem.demand for subsystem in table.subsystems):
+        numbers["max_units"] = ranges.FLEET
+    if isinstance(given["demand"], DemandCurve):
+        del numbers["demand"]
+    clean["growth"] = _clean_growth(given["growth"], table)
+    for name, allowed in numbers.items():
         if given[name] is not None or name in _REQUIRED:
             clean[name] = allowed.validate(given[name], name)
     for name, words in _WORDS.items():

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from rap_exp.errors import InputError
 from rap_exp.parts.ambiguity import Ambiguity
-from rap_exp.parts.parts_table import DEFAULT_MAX_UNITS, MAX_UNITS, Parts
+from rap_exp.parts.parts_table import DEFAULT_MAX_UNITS, MAX_FLEET, MAX_UNITS, Parts, Subsystem
 from rap_exp.problem.definition import ProblemDefinition
 from rap_exp.problem.problem import Problem
 from rap_exp.reading.design_file import for_design_file, read_design_file
@@ -19,7 +19,9 @@ from rap_exp.reading.table_layout import Column, Layout
 from rap_exp.reading.vocabulary import NOTE, RESOURCE
 from rap_exp.runtime.phrases import listed
 
-_OF_A_DESIGN = ("subsystem", "component", "system", "units", "spares", "repairmen", "redundancy")
+_OF_A_DESIGN = (
+    *("subsystem", "component", "system", "units", "spares", "active", "repairmen", "redundancy"),
+)
 
 
 class PresentDesign(NamedTuple):
@@ -116,14 +118,16 @@ def with_caps_raised_for(
     if "max_units" in definition.options or definition.layout is None:
         return definition
 
-    def needed(name: str, k: int | None) -> int:
+    def needed(subsystem: Subsystem) -> int:
+        name, k = subsystem.name, subsystem.k
+        most = MAX_FLEET if subsystem.demand or definition.options.get("demand") else MAX_UNITS
         units = design[name].get("units") if isinstance(design.get(name), dict) else None
         counts = units.values() if isinstance(units, dict) else ()
         stated = sum(n for n in counts if isinstance(n, int | float) and 0 < n <= MAX_UNITS)
-        return min(int(max(stated, k or definition.options.get("k", 1))), MAX_UNITS)
+        return min(int(max(stated, k or definition.options.get("k", 1))), most)
 
     table = definition.table
-    caps = {s.name: needed(s.name, s.k) for s in table.subsystems if s.max_units is None}
+    caps = {s.name: needed(s) for s in table.subsystems if s.max_units is None}
     raised = {name: cap for name, cap in caps.items() if cap > DEFAULT_MAX_UNITS}
     if not raised:
         return definition

@@ -7,12 +7,16 @@ from dataclasses import KW_ONLY, InitVar, dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from rap_exp.errors import InputError
 from rap_exp.laws.law import Law, Rules, Spec, law_for
 from rap_exp.objectives.objective import Objective
 from rap_exp.objectives.reliability_allocation import ReliabilityAllocation
 from rap_exp.parts.ambiguity import Ambiguity, OpenQuestions
-from rap_exp.parts.parts_table import DEFAULT_MAX_UNITS, Parts, Subsystem, strip_unit
+from rap_exp.parts.demand_curve import DemandCurve
+from rap_exp.parts.growth import Growth
+from rap_exp.parts.parts_table import COST, DEFAULT_MAX_UNITS, Parts, Subsystem, strip_unit
 from rap_exp.problem import law_selection, plausibility
 from rap_exp.problem.choice import Choice, parse_choices
 from rap_exp.problem.options import (
@@ -55,8 +59,10 @@ class Problem:
         mission_time: The time that the system must survive.
         alpha: The risk level of a reliability bound, or the probability of a life percentile.
         variance_fraction: Gives each part's reliability r the variance f r (1 - r), for a bound.
-        redundancy: `"active"`, `"cold"`, `"warm"`, or `"choose"` between active and cold.
+        redundancy: `"active"`, `"cold"`, `"warm"`, `"choose"` between active and cold, or
+            `"mixed"` for a choice of how many units run and how many wait as cold spares.
         switch_reliability: The probability that switching to a spare succeeds.
+        switch: Whether that probability counts at `"each"` switch-over, or `"once"` for the mission.
         repair_rate: The rate at which one repairman repairs a unit.
         hire_cost: The cost of one repairman.
         hourly_cost: The cost of one hour of repair work.
@@ -74,9 +80,12 @@ class Problem:
         load_exponent: How steeply a unit's failure rate rises with its share of the load.
         common_cause: The share of a part's failures that strike all of its units (the beta factor).
         capacity: The capacity of one unit.
-        demand: The capacity that each subsystem's working units must supply.
+        demand: The capacity that each subsystem's working units must supply. A demand curve is
+            text such as `"100:20,80:30"`, pairs of a level and a duration, or a table of them.
         duty: The share of the time during which a part ages.
         interconnection: The theta by which n units cost their price times n + exp(theta n).
+        growth: By resource, a formula g(n) such as `"n^2"`: n units of a part use its amount times
+            g(n).
         min_reliability: The lowest unit reliability that may be chosen, in a continuous problem.
         max_reliability: The highest unit reliability that may be chosen, in a continuous problem.
         money: The resource that repair and interconnection are charged to, if its name does not
@@ -123,6 +132,7 @@ class Problem:
     variance_fraction: float | None = None
     redundancy: str = "active"
     switch_reliability: float = 1.0
+    switch: str = "each"
     repair_rate: float | None = None
     hire_cost: float = 0.0
     hourly_cost: float = 0.0
@@ -140,9 +150,10 @@ class Problem:
     load_exponent: float | None = None
     common_cause: float | None = None
     capacity: float | None = None
-    demand: float | None = None
+    demand: Any = None
     duty: float | None = None
     interconnection: float | None = None
+    growth: Mapping[str, str] | None = None
     min_reliability: float | None = None
     max_reliability: float | None = None
     money: str | None = None
@@ -180,11 +191,21 @@ class Problem:
         aim = self.objective_function
         aim.check(self.laws, self.system.is_series)
         aim.check_target(self.target or 0)
+        if self.demand_curve and not self.system.is_series:
+            raise InputError(
+                "A demand curve is defined for subsystems in series, each of which carries the "
+                "whole demand. In another structure, it is not said how branches share it. Put "
+                "units that share the load in one subsystem."
+            )
+        if self.continuous and COST in (self.growth or {}):
+            raise InputError("The cost of a chosen reliability has its own form, and no growth.")
         if self.front and (aim.is_life or aim.has_spread):
             raise InputError(
                 f"A run's front is of reliability or availability, not of the {aim.label}. "
                 "rap-exp frontier gives the exact trade-off for that."
             )
+        for growth in self.growths.values():
+            growth.factors(np.arange(max(rules.max_units for rules in self.rules) + 1))
         _ = (
             self.fixed_choices,
             self.paying_columns,
@@ -299,6 +320,28 @@ class Problem:
         """Whether the problem is about steady-state availability, and not about a mission."""
         return self.specs[0].long_run
 
+    @property
+    def demand_curve(self) -> DemandCurve | None:
+        """The levels and durations of the demand, or None if the demand does not vary."""
+        return self.demand if isinstance(self.demand, DemandCurve) else None
+
+    @cached_property
+    def shares_demand(self) -> bool:
+        """Whether several subsystems face one varying demand, so that they fail together."""
+        facing = sum(rules.demand_curve is not None for rules in self.rules)
+        return facing > 1 and len(self.demand) > 1
+
+    @cached_property
+    def growths(self) -> dict[int, Growth]:
+        """The growth formula of each resource that has one, by the resource's index."""
+        formulas = self.growth or {}
+        return {r: Growth(c, formulas[c]) for r, c in enumerate(self.columns) if c in formulas}
+
+    @cached_property
+    def has_linear_usage(self) -> bool:
+        """Whether n units of a part use n times its amount of every resource."""
+        return all(growth.is_linear for growth in self.growths.values())
+
     @cached_property
     def paying_columns(self) -> tuple[str, ...]:
         """The columns that repairmen, repair work and interconnection are charged to."""
@@ -334,6 +377,7 @@ class Problem:
             *(plausibility.unjoined_links(self.subsystems) if in_series else ()),
             *plausibility.structure_cautions(self.specs, self.system),
             *plausibility.law_cautions(self.specs, self.columns),
+            *(plausibility.linear_rrap_usage(self.columns, self.growth) if self.continuous else ()),
             *plausibility.fixed_above_caps(self.specs, self.fixed_choices),
         )
 
@@ -375,7 +419,7 @@ class Problem:
         """
         idle = {*law_selection.idle_fields(self.specs, self._settings())}
         idle |= {"from", "to"} if "ends" in idle else set()
-        idle |= set() if with_design else {"units", "spares"}
+        idle |= set() if with_design else {"units", "spares", "active"}
         if with_design:
             idle.discard("repairmen")
         idle |= {"mission_time", "reliability", "failure_probability"} if self.long_run else set()

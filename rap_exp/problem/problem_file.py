@@ -67,7 +67,7 @@ def read_problem_file(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is no problem file: it has no key 'parts'.")
     for key in config.keys() & {"mixing", "optional"}:
         config[key] = _YES_OR_NO.get(str(config[key]).lower(), config[key])
-    for key in ("parts", "structure"):
+    for key in ("parts", "structure", "demand"):
         if isinstance(name := config.get(key), str) and not name.startswith(BUILT_IN):
             config[key] = _beside(path, name, must_be_a_file=key == "parts")
     return config

@@ -10,6 +10,7 @@ from typing import Any
 
 from rap_exp.errors import InputError
 from rap_exp.parts.ambiguity import Ambiguity
+from rap_exp.parts.demand_curve import DemandCurve
 from rap_exp.parts.units_of_measure import TIME
 from rap_exp.problem.definition import ProblemDefinition, ProblemRequest
 from rap_exp.problem.problem_file import BUILT_IN
@@ -59,6 +60,8 @@ def problem_file_text(
         options |= {k: request.settings.get(k) for k in ("system", "structure", "max_units")}
     elif "structure" in options:
         options["structure"] = _relative(options["structure"], path)
+    if "demand" in options:
+        options["demand"] = _relative(options["demand"], path)
     confirmed = (setting for each in ambiguities for setting in each.default_settings)
     options |= {key: value for key, value in confirmed if key not in READ_OPTIONS}
     lines = [f"# A problem file for rap-exp. Use it as in: rap-exp solve {_printable(path.name)}"]
@@ -159,6 +162,8 @@ def _relative(name: Any, problem_file: Path) -> Any:
 
 def _as_written(value: Any) -> Any:
     """Return an option's value for YAML. A number with a unit, such as `5y`, keeps its text."""
+    if isinstance(value, DemandCurve):
+        return value.text or [[_as_written(number) for number in pair] for pair in value]
     text = getattr(value, "text", "")
     if re.search(r"[^\d\s.,eE+-]", text) and not re.search(r"\d[.,]\d{3}(?!\d)", text):
         return text

@@ -162,6 +162,7 @@ MEANINGS = {
         "| units per system | units fitted | instances | replicas | n?",
     ),
     "spares": Meaning("count", _WHOLE_NUMBER, "standby units | standby number | redundant units"),
+    "active": Meaning("count", _WHOLE_NUMBER, ""),  # of a design's units, those that run
     "in_series": Meaning("count", ranges.POSITIVE, ""),
     "repairmen": Meaning(
         "count", _WHOLE_NUMBER, "repairmen | number repairmen | repair crew | repair team | crew?"

@@ -31,7 +31,11 @@ def apply(config: Config, setting: Assignment) -> Config:
     *path, last = setting.key.split(".")
     # New keys are accepted for a table's resources, for the parameters of a method or of a user's
     # problem or law, and for factors to tune. The code that knows those names checks them later.
-    may_add = "+" in setting.prefix or path in (["problem", "budget"], ["method"])
+    may_add = "+" in setting.prefix or path in (
+        ["problem", "budget"],
+        ["problem", "growth"],
+        ["method"],
+    )
     may_add |= path[:2] == ["tuning", "factors"]
     if path[:1] == ["problem"] and isinstance(problem := config.get("problem"), dict):
         may_add |= not OPTION_DEFAULTS.keys() <= problem.keys()  # its file lists no defaults

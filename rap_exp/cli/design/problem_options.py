@@ -82,8 +82,15 @@ def _build_request(
             "With lives, maximise the time by which this share has failed."
         ),
     ] = None,
-    redundancy: Annotated[str | None, Option(help="active, cold, warm or choose.")] = None,
+    redundancy: Annotated[
+        str | None,
+        Option(help="active, cold, warm, choose, or mixed: active units with cold spares."),
+    ] = None,
     switch_reliability: Annotated[str | None, _numeric_option("Of each switch to a spare.")] = None,
+    switch: Annotated[
+        str | None,
+        Option(help="Count that reliability at each switch-over, or once.  [default: each]"),
+    ] = None,
     standby_failure_rate: Annotated[str | None, _numeric_option("Of a warm spare.", "RATE")] = None,
     load_exponent: Annotated[
         str | None, _numeric_option("With j working, a unit fails (k/j)^this times as often.")
@@ -92,10 +99,24 @@ def _build_request(
         str | None, _numeric_option("The share of a part's failures that take all its units.")
     ] = None,
     capacity: Annotated[str | None, _numeric_option("Of a unit, against --demand.")] = None,
-    demand: Annotated[str | None, _numeric_option("What working units must add up to.")] = None,
+    demand: Annotated[
+        str | None,
+        _numeric_option(
+            "What working units must add up to. A demand curve is level:duration pairs, as in "
+            "'100:20,80:30,40:50', or a table with those two columns.",
+            "NUMBER_OR_CURVE",
+        ),
+    ] = None,
     duty: Annotated[str | None, _numeric_option("The share of the time that parts age.")] = None,
     interconnection: Annotated[
         str | None, _numeric_option("n units cost their price times n + exp(this x n).")
+    ] = None,
+    growth: Annotated[
+        list[str] | None,
+        Option(
+            metavar="RESOURCE=FORMULA",
+            help="n units of a part use its amount times this, as in 'volume=n^2'. Repeat for more.",
+        ),
     ] = None,
     availability: Annotated[str | None, _numeric_option("Of a unit, in place of its MTTR.")] = None,
     min_reliability: Annotated[

@@ -43,6 +43,7 @@ class Dp(Method):
     keeps_part_caps: ClassVar[bool] = True
     serves_fronts: ClassVar[bool] = True
     serves_continuous: ClassVar[bool] = True
+    serves_demand_curves: ClassVar[bool] = True
 
     time_limit: float | None = Field(default=60.0, gt=0)
     memory_limit: float = Field(default=1000.0, ge=1)  # MB
@@ -76,10 +77,15 @@ class Dp(Method):
             return solve_catalogues(model, self._solver(model, None), search)
         if (menus := self._menus(model, search)) is None:
             return search_nearby(model, self._solver(model, None), search)
+        if model.evaluator.levels:
+            from rap_exp.methods.exact.multi_state.solver import solve_multi_state
+
+            return solve_multi_state(model, menus, self._solver(model, menus), search)
         return reductions.optimise(model, menus, self._solver(model, menus), search)
 
     def least(self, model: Model, resource: int, search: Search) -> Least | None:
         is_sum = model.structure.is_series and model.problem.objective_function.is_log_probability
+        is_sum &= not model.problem.shares_demand
         if not (is_sum or search.floor == -math.inf) or model.problem.table.forbidden:
             return None
         if model.listing.wide or (menus := self._menus(model, search)) is None:

@@ -60,7 +60,7 @@ class DiscreteEncoding(Encoding):
         option_at = np.full(model.size, -1)
         option_at[with_choice] = len(model.parts) + np.arange(len(with_choice))
         ticks = np.array([10.0**tick.decimals for tick in model.ticks], float)
-        width = USAGE + len(self.landscape.limits)
+        width = self.landscape.terms.shape[1]
         self.frame = _ScoringArrays(
             option_at, ticks, model.budgets, np.zeros((model.size, width)), np.zeros(width)
         )
@@ -185,6 +185,8 @@ def _write_terms(landscape: Landscape, frame: _ScoringArrays, row: np.ndarray, i
         for r in range(len(frame.ticks)):
             frame.terms[i, USAGE + r] += count * landscape.part_usage[part, r]
     frame.terms[i, VALUE] = parallel_value(log_fails) if rule_excess == 0 else LOG_ZERO
+    for level in range(len(landscape.shares)):
+        frame.terms[i, USAGE + len(landscape.limits) + level] = LOG_ZERO
     return float(rule_excess)
 
 

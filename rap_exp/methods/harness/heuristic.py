@@ -36,6 +36,7 @@ class Heuristic(Method):
 
     any_structure: ClassVar[bool] = True
     serves_continuous: ClassVar[bool] = True
+    serves_demand_curves: ClassVar[bool] = True
     keeps_part_caps: ClassVar[bool] = True
     one_evaluation: ClassVar[str] = "one design scored"
 

@@ -10,6 +10,7 @@ from rap_exp.laws.active import Active
 from rap_exp.methods.harness.search import Search
 from rap_exp.models.design_batch import DesignBatch
 from rap_exp.models.model import Model
+from rap_exp.parts.parts_table import MAX_UNITS
 from rap_exp.problem.design import Design
 from rap_exp.problem.problem import Problem
 
@@ -91,6 +92,7 @@ class Method(BaseModel):
     keeps_part_caps: ClassVar[bool] = False  # whether it respects the table's max_per_part
     serves_fronts: ClassVar[bool] = False  # whether it returns a FrontOutcome for `problem.front`
     serves_continuous: ClassVar[bool] = False  # whether it can choose unit reliabilities
+    serves_demand_curves: ClassVar[bool] = False  # true of any that ranks designs by the scorer
 
     time_limit: float | None = Field(default=None, gt=0)  # seconds
     max_evaluations: int | None = Field(default=None, ge=1)
@@ -115,6 +117,10 @@ class Method(BaseModel):
             )
         if problem.continuous and not self.serves_continuous:
             return "it cannot choose the units' reliabilities"
+        if problem.shares_demand and not self.serves_demand_curves:
+            return "it adds up the subsystems' values, which does not hold under a demand curve"
+        if any(rules.max_units > MAX_UNITS for rules in problem.rules):
+            return f"a subsystem of over {MAX_UNITS} units can be evaluated, but not searched for"
         if problem.front and not self.serves_fronts:
             return "it looks for one design, not for a front. Set front to null"
         if not (self.any_structure or problem.system.is_series):
@@ -175,6 +181,8 @@ def needs_plain_redundancy(problem: Problem) -> str | None:
         type(law) is not Active for law in problem.laws
     ):
         return f"it is defined for active redundancy, not for the {problem.model} model"
+    if not problem.has_linear_usage:
+        return "it is defined for usage that is linear in the number of units"
     if any(rules.k > 1 or rules.optional for rules in problem.rules):
         return "it is defined for k = 1, with no subsystem optional"
     return None

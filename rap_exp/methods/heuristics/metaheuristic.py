@@ -81,6 +81,7 @@ class CompiledMethod(Method):
     """The base class of methods whose compiled kernel searches a `Landscape`."""
 
     any_structure: ClassVar[bool] = True
+    serves_demand_curves: ClassVar[bool] = True
     one_evaluation: ClassVar[str] = "one design scored"
 
     @property

@@ -29,7 +29,8 @@ from rap_exp.runtime.kernel_steps import copy, random_index, uniform
 from rap_exp.structure.circuit import FAILING, WORKING, propagate_importance
 
 _TABU_LIST_SIZE = 2**14  # configurations in the tabu list, by the low bits of their keys
-# Beyond a series, designs that rely on different paths lie far apart, so the search restarts.
+# Designs that rely on different paths of a structure, or that give up different levels of a demand
+# curve, lie far apart. So for such problems the search restarts.
 _RESTART = 100  # steps
 _TENURE, _THRESHOLD, _FEASIBLE_SHARE = range(3)
 
@@ -67,7 +68,7 @@ class Tabu(Metaheuristic):
         return self.iterations
 
     def begin(self, model: Model, landscape: Landscape, memory: KernelMemory) -> Advance:
-        subsystems, width = len(landscape.types), USAGE + len(landscape.limits)
+        subsystems, width = len(landscape.types), landscape.terms.shape[1]
         distinct = np.minimum(landscape.types, landscape.max_units)
         guided = self.penalty == "priced" or self.jumps > 0
         guide = (
@@ -166,7 +167,7 @@ def _search(
     for price in settings.prices:
         priced += price
     while step < until and spent < allowed and memory.record[BEST_FEASIBLE] == best:
-        if step == 0 or (len(landscape.steps) > 0 and step % _RESTART == 0):
+        if step == 0 or (len(landscape.steps) + len(landscape.shares) > 0 and step % _RESTART == 0):
             for i in range(len(landscape.types)):
                 randomise(landscape, i, walk.genes[i], memory.rng)
                 _list_moves(landscape, walk, moves, settings, i)
@@ -217,6 +218,8 @@ def _score_moves(
     value, spread = walk.totals[VALUE], walk.totals[SPREAD]
     if len(landscape.steps) > 0:
         _value_moves(landscape, walk, moves)
+    elif len(landscape.shares) > 0:
+        _value_moves_by_level(landscape, walk, moves)
     else:
         for move in range(len(score)):
             score[move] = value + change[VALUE, move]
@@ -247,6 +250,20 @@ def _value_moves(landscape: Landscape, walk: _TabuState, moves: _Moves) -> None:
         for move in range(moves.first[i], moves.first[i] + moves.listed[i]):
             gain = walk.importance[i] * moves.gain[move]
             moves.score[move] = log_reliability_of(works + gain, max(fails - gain, 0.0))
+
+
+@inlined
+def _value_moves_by_level(landscape: Landscape, walk: _TabuState, moves: _Moves) -> None:
+    """Compute the log-probability of meeting a demand curve after each move."""
+    for i in range(len(moves.listed)):
+        for move in range(moves.first[i], moves.first[i] + moves.listed[i]):
+            works = fails = 0.0
+            for level, share in enumerate(landscape.shares):
+                column = USAGE + len(landscape.limits) + level
+                total = min(walk.totals[column] + moves.change[column, move], 0.0)
+                met, missed = probabilities(total)
+                works, fails = works + share * met, fails + share * missed
+            moves.score[move] = log_reliability_of(works, fails)
 
 
 @inlined

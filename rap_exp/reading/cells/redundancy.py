@@ -24,6 +24,7 @@ _KIND_BY_WORD = {
     **dict.fromkeys(("cold", "passive"), "cold"),
     **dict.fromkeys(("choose", "either", "any"), "choose"),
     "warm": "warm",
+    "mixed": "mixed",
 }
 _FILLER_WORDS = {"standby", "stand", "by", "spare", "spares", "redundancy", "redundant", "voting"}
 _NO_REDUNDANCY_WORDS = {"none", "no", "single", "simplex", "series"}

@@ -25,6 +25,7 @@ def load_design(layout: Layout, is_own_file: bool, continuous: bool) -> dict[str
     if (counts := _unit_counts(layout, rows)) is None:
         return None
     crews = _whole_numbers(layout, "repairmen", rows) or [None] * len(rows)
+    running = _whole_numbers(layout, "active", rows)
     reliabilities = [
         checked_numbers(column, rows) for column in layout.columns_of("reliability") if continuous
     ]
@@ -39,8 +40,14 @@ def load_design(layout: Layout, is_own_file: bool, continuous: bool) -> dict[str
         if (crew := crews[index]) is not None:
             entry["repairmen"] = crew or entry.get("repairmen", 0)
         for column in layout.columns_of("redundancy"):
-            if (spec := redundancy_in(column, row)) and spec.redundancy not in (None, "choose"):
+            if (spec := redundancy_in(column, row)) and spec.redundancy not in (
+                None,
+                "choose",
+                "mixed",
+            ):
                 entry["redundancy"] = spec.redundancy
+        if running and (active := running[index]) is not None:
+            entry["active"] = entry.get("active", 0) + active
     return design
 
 

@@ -24,13 +24,15 @@ from rap_exp.views.dashboard.widgets import escape_markdown, show_caution
 _BEST, _LEAST = "The best design", "The least for a target"
 _FURTHER_OPTION_LABELS = {
     "k": "Units that must work",
-    "redundancy": "Redundancy: active, cold, warm or choose",
+    "redundancy": "Redundancy: active, cold, warm, choose or mixed",
     "switch_reliability": "Switch reliability",
+    "switch": "The switch counts: each or once",
     "standby_failure_rate": "Failure rate of a warm spare",
     "load_exponent": "Load exponent",
     "common_cause": "Share of common causes",
     "capacity": "Capacity of a unit",
     "demand": "Demand",
+    "growth": "Growth, as in volume=n^2",
     "duty": "Duty",
     "interconnection": "Interconnection",
     "availability": "Availability of a unit",

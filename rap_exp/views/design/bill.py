@@ -22,7 +22,7 @@ def bill_of_materials(problem: Problem, result: Result) -> list[list[Any]]:
     k_column = ["k"] * (max(needed.values()) > 1)
     extras = [
         key
-        for key in ("redundancy", "repairmen", "reliability")
+        for key in ("redundancy", "active", "repairmen", "reliability")
         if any(key in c for c in design.values())
     ]
     resources = [
@@ -38,6 +38,9 @@ def bill_of_materials(problem: Problem, result: Result) -> list[list[Any]]:
         usage = {r: round_amount(x) if computed else x for r, x in usage.items() if r in totals}
         totals |= {r: totals[r] + Decimal(repr(x)) for r, x in usage.items()}
         rules = [*[needed[subsystem]] * len(k_column), *map(design[subsystem].get, extras)]
+        if "active" in design[subsystem]:  # of this line's part; spares are all of one part
+            spares = sum(design[subsystem]["units"].values()) - design[subsystem]["active"]
+            rules[len(k_column) + extras.index("active")] = (units or 0) - spares
         probability: list[Any] = [math.exp(result.subsystems[subsystem])] * len(measure_column)
         if units is None:
             rules, probability = [None] * len(rules), [None] * len(measure_column)

@@ -15,7 +15,7 @@ from rap_exp.runtime.number_formats import (
     format_probability,
     format_rounded,
 )
-from rap_exp.runtime.phrases import listed
+from rap_exp.runtime.phrases import count, listed
 from rap_exp.views.table import Table
 
 _SPECIALLY_WORDED_DETAILS = (
@@ -46,8 +46,12 @@ def describe_arrangement(choice: NamedChoice, rules: Rules | None) -> list[str]:
     if rules and rules.k > 1 and units:
         phrases.append(f"{rules.k} of {units} needed")
     if rules and rules.demand and units:
-        phrases.append(f"demand {format_amount(rules.demand)}")
-    if choice.get("redundancy", "active") != "active" and units > (rules.k if rules else 1):
+        peak = "peak " if rules.demand_curve else ""
+        phrases.append(f"{peak}demand {format_amount(rules.demand)}")
+    if "active" in choice:
+        if spares := units - choice["active"]:
+            phrases.append(f"{choice['active']} active + {count(spares, 'cold spare')}")
+    elif choice.get("redundancy", "active") != "active" and units > (rules.k if rules else 1):
         phrases.append(f"{choice['redundancy']} standby")
     if "reliability" in choice:
         phrases.append(f"each {choice['reliability']:.7g}")
@@ -126,6 +130,7 @@ def describe_figures(problem: Problem, result: Result, brief: bool = False) -> s
         words[-1] += f" ({details['nines']:.2f} nines)"
         words.append(f"down {format_duration(details['downtime_hours_a_year'])} a year")
     others = ((key, x) for key, x in details.items() if key not in _SPECIALLY_WORDED_DETAILS)
+    others = ((key.replace("loss_of_load", "loss-of-load"), x) for key, x in others)
     if not problem.in_hours:
         others = ((key.replace("repair_hours", "time in repair"), x) for key, x in others)
     return ", ".join([*words, *(f"{key.replace('_', ' ')} {x:.6g}" for key, x in others)])

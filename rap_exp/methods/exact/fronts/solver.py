@@ -51,7 +51,12 @@ def _mergeable_menus(model: Model, search: Search) -> Menus | None:
     listed.
     """
     aim = model.problem.objective_function
-    if aim.is_life or aim.has_spread or model.problem.table.forbidden:
+    if (
+        aim.is_life
+        or aim.has_spread
+        or model.problem.shares_demand
+        or model.problem.table.forbidden
+    ):
         return None
     with suppress(LimitError), search.setting_up(0.5):
         return model.affordable()

@@ -2,7 +2,8 @@
 
 A subsystem's configuration is a row of genes: `max_units` slots, each a part or `EMPTY`, and then
 the option (the choice of repairmen or standby). Its terms are its log-reliability, its spread (the
-variance term of a risk bound) and its usage of each resource.
+variance term of a risk bound) and its usage of each resource. Under a demand curve they end with its
+log-reliability at each level.
 
 The terms are looked up by a key that is the sum of a random key for each gene, so the order of the
 slots does not matter. For plain active redundancy with too many configurations to list, the terms
@@ -62,6 +63,7 @@ class Landscape(NamedTuple):
     scales: np.ndarray  # the ticks that a typical unit uses
     limits: np.ndarray
     z: float
+    shares: np.ndarray  # by level of a shared demand curve, its share of the time; or else empty
     # The structure's circuit, and scratch space in which to evaluate it. A series has no steps.
     steps: np.ndarray
     slots: np.ndarray
@@ -188,6 +190,7 @@ def _build(model: Model) -> Landscape:
         scales=np.concatenate([np.maximum(scales, 1), np.ones(len(model.problem.table.forbidden))]),
         limits=model.limits,
         z=0.0,
+        shares=model.evaluator.levels.shares if model.evaluator.levels else np.zeros(0),
         steps=steps,
         slots=np.empty((model.size + 2 + len(steps), 2)),
     )
@@ -210,5 +213,8 @@ def _list_terms(
     ]
     value = round_portably(np.maximum(table.value, LOG_ZERO))
     terms = np.column_stack([value, round_portably(table.spread), table.usage, *members])
+    if levels := model.evaluator.levels:
+        by_level = np.maximum(levels.of_menus(table.rows), LOG_ZERO)
+        terms = np.column_stack([terms, round_portably(by_level)])
     order = np.argsort(keys)
     return keys[order], terms[order]

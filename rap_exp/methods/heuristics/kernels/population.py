@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rap_exp.errors import LimitError
-from rap_exp.methods.heuristics.kernels.landscape import USAGE, Landscape
+from rap_exp.methods.heuristics.kernels.landscape import Landscape
 from rap_exp.methods.heuristics.kernels.steps import add_up, look_up_terms, randomise, record_best
 from rap_exp.methods.heuristics.metaheuristic import KernelMemory
 from rap_exp.runtime.compiling import inlined
@@ -30,7 +30,7 @@ class Population(NamedTuple):
     @classmethod
     def empty(cls, size: int, landscape: Landscape, memory: KernelMemory) -> "Population":
         """Allocate a population of `size` members, none of which has a design yet."""
-        subsystems, width = len(landscape.types), USAGE + len(landscape.limits)
+        subsystems, width = len(landscape.types), landscape.terms.shape[1]
         check_size(size, memory.best.nbytes + 8 * subsystems * width)
         genes = np.zeros((size, *memory.best.shape), np.int16)
         terms, totals = np.zeros((size, subsystems, width)), np.zeros((size, width))

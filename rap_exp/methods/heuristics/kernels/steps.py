@@ -151,7 +151,7 @@ def fill(landscape: Landscape, i: int, genes: np.ndarray, units: int, rng: np.nd
 
 @inlined
 def add_up(landscape: Landscape, terms: np.ndarray, totals: np.ndarray) -> None:
-    """Add the subsystems' terms into `totals`. Beyond a series, the structure gives the value."""
+    """Add the subsystems' terms into `totals`. The value is a sum only in a plain series."""
     for column in range(len(totals)):
         total = 0.0
         for i in range(len(terms)):
@@ -163,6 +163,12 @@ def add_up(landscape: Landscape, terms: np.ndarray, totals: np.ndarray) -> None:
             slots[i, WORKING], slots[i, FAILING] = probabilities(terms[i, VALUE])
         evaluate_circuit(landscape.steps, slots)
         totals[VALUE] = log_reliability_of(slots[-1, WORKING], slots[-1, FAILING])
+    if len(landscape.shares) > 0:
+        works = fails = 0.0
+        for level, share in enumerate(landscape.shares):
+            met, missed = probabilities(totals[USAGE + len(landscape.limits) + level])
+            works, fails = works + share * met, fails + share * missed
+        totals[VALUE] = log_reliability_of(works, fails)
 
 
 @inlined

@@ -27,10 +27,12 @@ def draw_card(name: str, choice: NamedChoice, rules: Rules | None, shared: bool)
     notes, needed = describe_arrangement(choice, rules), rules.k if rules else 1
     units = [shorten(format_part(part)) for part, n in choice["units"].items() for _ in range(n)]
     standing_by = choice.get("redundancy", "active") != "active"
-    blocks = [
-        (unit, "spare" if standing_by and n >= needed else "block") for n, unit in enumerate(units)
-    ]
-    if len(blocks) > _MAX_BLOCKS:
+    running = choice.get("active", needed if standing_by else len(units))
+    blocks = [(unit, "spare" if n >= running else "block") for n, unit in enumerate(units)]
+    if len(blocks) > _MAX_BLOCKS and "active" in choice and standing_by:
+        spares = len(units) - running
+        blocks = [(f"{running} × {units[0]}", "block"), (f"{spares} × {units[0]}", "spare")]
+    elif len(blocks) > _MAX_BLOCKS:
         blocks = [(line, "block") for line in _count_lines(choice)]
     blocks = blocks or [("none", "absent")]
     block_width = max(text_width(words) for words, _ in blocks) + 10

@@ -10,6 +10,10 @@ _ASSUMPTION_BY_LAW = {
     "warm standby": "Warm spares fail at their standby rate while they wait",
     "load sharing": "Working units share the load, and fail sooner as others do",
     "capacity against a demand": "The working units' capacities must add up to the demand",
+    "a demand curve": "The demand takes each level for its share of the time, whatever has failed",
+    "a mix of active units and cold spares": (
+        "Cold spares do not fail while they wait, and start one by one after the last active unit"
+    ),
     "a common cause": "One shock can fail all units of a part; unlike parts share no shock",
     "repair": "Repair times are exponential, and a subsystem's repairmen serve it in order",
     "an interconnection cost": "Joining more units costs more than their price",
@@ -30,6 +34,10 @@ def describe_assumptions(problem: Problem) -> list[str]:
         lines.append(f"{_ASSUMPTION_BY_LAW.get(name, f'The law is {name}')}{where}.")
     if problem.long_run:
         lines.append("Availability is the long-run share of time, with repair going on while down.")
+    if problem.switch == "once":
+        lines.append("A switch works for the whole mission, or not at all.")
+    for column, formula in (problem.growth or {}).items():
+        lines.append(f"n units of a part use its {column} times {formula}.")
     caps = sorted({rules.max_units for rules in problem.rules})
     cap = f"from {caps[0]} to {caps[-1]}" if len(caps) > 1 else caps[0]
     mixed = "of any of its parts" if problem.mixing else "all of one part"
