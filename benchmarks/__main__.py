@@ -17,6 +17,7 @@ SUITES = (
     "scorer",
     "fronts",
     "continuous",
+    "families",
     "reading",
     "commands",
     "sweeps",

@@ -77,7 +77,7 @@ class CapacitySums:
         return result
 
     def totals(self, mix: np.ndarray) -> np.ndarray:
-        """Return the totals, in steps and in ascending order, that a mix's working units can have."""
+        """Return the totals in steps, in ascending order, that a mix's working units can have."""
         totals = np.zeros(1, np.int64)
         for weight in self.weights.repeat(mix):
             checkpoint()

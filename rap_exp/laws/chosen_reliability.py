@@ -6,7 +6,7 @@ After Tillman, Hwang and Kuo (1977), n units of reliability r over a mission T t
     volume  volume n^2
     weight  weight n exp(n / 4)
 
-and n times their amount of any other resource. The option `growth` replaces any form but the cost's.
+and n times their amount of any other resource. The option `growth` replaces all but the cost.
 """
 
 import numpy as np

@@ -67,7 +67,7 @@ class MixedStandby(Law):
     def _log_reliabilities(
         self, part: Part, running: np.ndarray, spares: int, time: float
     ) -> np.ndarray:
-        """Return the log-reliability for each number of running units, with 0 to `spares` spares."""
+        """Return the log-reliability by number of running units, with 0 to `spares` spares."""
         if part.failure_rate is None:
             counts = [lattice_failure_counts(part, time, spares + 1, n) for n in running.tolist()]
             exactly, more = np.array(counts).swapaxes(0, 1)

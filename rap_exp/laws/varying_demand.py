@@ -79,7 +79,7 @@ class VaryingDemand(Law):
         return self.inner.figures(rows, time)._replace(value=value)  # costs ignore the demand
 
     def level_values(self, rows: np.ndarray, time: float | None, needed: np.ndarray) -> np.ndarray:
-        """Return, by configuration, the log-probability of having each of some steps of capacity."""
+        """Return, by configuration, the log-probability of reaching each total in `needed`."""
         values = np.empty((len(rows), len(needed)))
         for batch, chances in self._chances(rows, time, needed):
             values[batch] = log_reliability(*chances)
@@ -104,8 +104,8 @@ class VaryingDemand(Law):
         """Return the log-probability of each total, from the law for that constant demand."""
         if len(needed) > MAX_SEPARATE_LEVELS:
             raise LimitError(
-                f"Subsystem {self.spec.name!r}: with a common cause or too few repairmen, the limit "
-                f"is {MAX_SEPARATE_LEVELS} levels of demand. Round the levels."
+                f"Subsystem {self.spec.name!r}: with a common cause or too few repairmen, the "
+                f"limit is {MAX_SEPARATE_LEVELS} levels of demand. Round the levels."
             )
         values = np.tile(np.where(needed > 0, -np.inf, 0.0), (len(rows), 1))
         most = max(int(rows[MIX].sum(axis=1).max()), self.rules.max_units)

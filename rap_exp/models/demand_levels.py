@@ -1,7 +1,7 @@
 """A series of subsystems that all face the same demand curve.
 
 The system meets the demand for the share `sum_j s_j prod_i P(capacity of i >= level j)` of the
-time. That is no sum over the subsystems, so a configuration has a value for each level. Those values
+time. That is no sum over the subsystems, so a configuration has a value for each level. The values
 add up level by level, and only then are the levels averaged.
 """
 

@@ -121,7 +121,7 @@ def growth_formulas(given: Any) -> dict[str, str | None]:
 
 
 def _clean_growth(given: Any, table: Parts) -> dict[str, str] | None:
-    """Check the growth formulas, and return them by column. Of two for a column, the later holds."""
+    """Check the growth formulas, and return them by column. Of two for one, the later holds."""
     by_column = {table.column(name): formula for name, formula in growth_formulas(given).items()}
     formulas = {column: x for column, x in sorted(by_column.items()) if x is not None}
     for column, formula in formulas.items():

@@ -7,9 +7,7 @@ from rap_exp.errors import InputError
 from rap_exp.laws.law import Spec
 from rap_exp.parts.ambiguity import Ambiguity, OptionSetting, Reading, ambiguity_error
 from rap_exp.parts.parts_table import (
-    COST,
     DEFAULT_MAX_UNITS,
-    UNITS,
     Parts,
     Subsystem,
     normalise_name,
@@ -106,22 +104,6 @@ def law_cautions(specs: Sequence[Spec], columns: Sequence[str]) -> Iterator[str]
         partly = (s for s in specs if len({getattr(p, field) is None for p in s.parts}) > 1)
         if names := [spec.name for spec in partly]:
             yield f"In {listed(names)}, {field} was applied only to the parts whose row gives it."
-
-
-def linear_rrap_usage(columns: Sequence[str], growth: Mapping[str, str] | None) -> Iterator[str]:
-    """Yield a caution for each budgeted column that may be an RRAP's volume or weight, renamed."""
-    forms = {"volume": "n^2", "weight": "n*exp(n/4)"}
-    missing = [name for name in forms if name not in map(strip_unit, columns)]
-    for column in columns if missing else ():
-        if strip_unit(column) not in (*forms, COST, UNITS) and column not in (growth or {}):
-            likeliest_first = sorted(missing, key=lambda name: name[0] != column[0])
-            meanings = {f"If it is the literature's {x}": forms[x] for x in likeliest_first}
-            readings = tuple(
-                Reading.of(condition, OptionSetting("growth", f"{column}={formula}"))
-                for condition, formula in (meanings | {"If that is right": "n"}).items()
-            )
-            summary = f"{column!r} was charged in proportion to the number of units, n."
-            yield Ambiguity(summary, readings).text
 
 
 def fixed_above_caps(specs: Sequence[Spec], fixed: Mapping[int, Choice]) -> Iterator[str]:

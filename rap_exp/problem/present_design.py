@@ -85,7 +85,9 @@ def design_in_file(
         if meaning not in (NOTE, RESOURCE) and not header.startswith("#")
         if not meaning.startswith("unit of ")
     )
-    options = ReadOptions(encoding=reading.encoding, column=tuple(shared))
+    kinds = (s.redundancy or definition.options.get("redundancy") for s in table.subsystems)
+    active = [("active", "active")] * ("mixed" in kinds)
+    options = ReadOptions(encoding=reading.encoding, column=(*active, *shared))
     resources = (*definition.budget, *filter(None, [definition.options.get("minimize")]))
     design, layout = read_design_file(file, options, column, resources, is_continuous(table))
     for subsystem in table.subsystems if layout else ():  # a lone part goes by its subsystem's name

@@ -62,7 +62,7 @@ class Problem:
         redundancy: `"active"`, `"cold"`, `"warm"`, `"choose"` between active and cold, or
             `"mixed"` for a choice of how many units run and how many wait as cold spares.
         switch_reliability: The probability that switching to a spare succeeds.
-        switch: Whether that probability counts at `"each"` switch-over, or `"once"` for the mission.
+        switch: Whether that probability counts at `"each"` switch-over, or only `"once"`.
         repair_rate: The rate at which one repairman repairs a unit.
         hire_cost: The cost of one repairman.
         hourly_cost: The cost of one hour of repair work.
@@ -377,7 +377,6 @@ class Problem:
             *(plausibility.unjoined_links(self.subsystems) if in_series else ()),
             *plausibility.structure_cautions(self.specs, self.system),
             *plausibility.law_cautions(self.specs, self.columns),
-            *(plausibility.linear_rrap_usage(self.columns, self.growth) if self.continuous else ()),
             *plausibility.fixed_above_caps(self.specs, self.fixed_choices),
         )
 
@@ -391,6 +390,7 @@ class Problem:
                 *law_selection.idle_fields(self.specs, settings),
                 "design",
                 *["quantity"] * ruled,
+                *(f"growth of {column}" for column in self.growth or ()),
             )
             of_table = tuple(each for each in of_table if each.topic not in idle)
         return (

@@ -23,7 +23,7 @@ from rap_exp.cli.design.present_options import (
 )
 from rap_exp.cli.design.problem_options import parse_named_values, takes_problem
 from rap_exp.cli.terminal import print_stderr
-from rap_exp.errors import InputError, NoTimeError
+from rap_exp.errors import InputError, LimitError, NoTimeError
 
 if TYPE_CHECKING:
     from rap_exp.problem.definition import ProblemDefinition, ProblemRequest
@@ -168,12 +168,16 @@ def evaluate(
         *(user_design.account(problem) if user_design else ()),
         *result.assumptions,
     ]
+    optimum = None
+    if problem.resources and problem.objective_function.searchable:
+        try:
+            optimum = asking.solve(problem)
+        except LimitError as error:  # a fleet can be far too large to search, and still be scored
+            if not any(rules.demand for rules in problem.rules):
+                raise
+            caution = f"No optimum was found to compare this design with. {error}"
+            result = replace(result, cautions=(*result.cautions, caution))
     answer = Answer.of(problem, result)
-    optimum = (
-        asking.solve(problem)
-        if problem.resources and problem.objective_function.searchable
-        else None
-    )
     if as_json:
         print(json.dumps({"read": summary} | printing.comparison_as_dict(answer, optimum)))
     else:

@@ -53,7 +53,8 @@ def _parse_entry(subsystem: Subsystem, entry: str) -> dict[str, Any]:
     """Parse one subsystem's entry into its units, and any redundancy or repairmen.
 
     `3` is three units of the only part. `113` and `2x1+1x3` are both two of part 1 and one of part
-    3. A suffix `:cold` gives the redundancy, and `:2` the repairmen.
+    3. A suffix `:cold` gives the redundancy, `:2` the repairmen, and `:2+1` the active
+    units and the spares of the mixed strategy.
     """
     mix, *suffixes = entry.split(":")
     names, units = [part.name for part in subsystem.parts], Counter[str]()
@@ -72,5 +73,13 @@ def _parse_entry(subsystem: Subsystem, entry: str) -> dict[str, Any]:
         )
     choice: dict[str, Any] = {"units": dict(units)}
     for word in suffixes:
+        if split := re.fullmatch(r"(\d{1,9})\+(\d{1,9})", word):
+            if int(split[1]) + int(split[2]) != units.total():
+                raise InputError(
+                    f"--units: in {entry!r}, the active units and the spares must add up to "
+                    f"{units.total()}."
+                )
+            choice["active"] = int(split[1])
+            continue
         choice |= {"repairmen": int(word)} if word.isdecimal() else {"redundancy": word}
     return choice

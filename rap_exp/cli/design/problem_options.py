@@ -115,7 +115,7 @@ def _build_request(
         list[str] | None,
         Option(
             metavar="RESOURCE=FORMULA",
-            help="n units of a part use its amount times this, as in 'volume=n^2'. Repeat for more.",
+            help="n units of a part use its amount times this, as in 'volume=n^2'. Repeatable.",
         ),
     ] = None,
     availability: Annotated[str | None, _numeric_option("Of a unit, in place of its MTTR.")] = None,

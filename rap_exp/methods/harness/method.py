@@ -10,7 +10,6 @@ from rap_exp.laws.active import Active
 from rap_exp.methods.harness.search import Search
 from rap_exp.models.design_batch import DesignBatch
 from rap_exp.models.model import Model
-from rap_exp.parts.parts_table import MAX_UNITS
 from rap_exp.problem.design import Design
 from rap_exp.problem.problem import Problem
 
@@ -119,8 +118,6 @@ class Method(BaseModel):
             return "it cannot choose the units' reliabilities"
         if problem.shares_demand and not self.serves_demand_curves:
             return "it adds up the subsystems' values, which does not hold under a demand curve"
-        if any(rules.max_units > MAX_UNITS for rules in problem.rules):
-            return f"a subsystem of over {MAX_UNITS} units can be evaluated, but not searched for"
         if problem.front and not self.serves_fronts:
             return "it looks for one design, not for a front. Set front to null"
         if not (self.any_structure or problem.system.is_series):

@@ -29,6 +29,9 @@ _MAIN_FAILURE_MEANINGS = FAILURE_MEANINGS[
     :-2
 ]  # without availability and unavailability, which may accompany these
 
+# The literature's symbols for an RRAP's volume and weight, without the subscript i.
+_RRAP_SYMBOLS = {"v": "volume", "wv": "volume", "wv2": "volume", "w": "weight"}
+
 
 def infer_meanings(layout: Layout, purpose: ReadPurpose) -> None:
     """Settle each column's meaning, and mark the columns that a budget may limit."""
@@ -48,6 +51,7 @@ def infer_meanings(layout: Layout, purpose: ReadPurpose) -> None:
     _settle_weibull(layout)
     _find_failure_modes(layout)
     infer_counts(layout)
+    _find_active_units(layout)
     for column in layout.columns:
         if column.is_guess and column.meaning != UNIT:
             _weigh_against_cells(column)
@@ -186,7 +190,7 @@ def _settle_cost_curve(layout: Layout) -> None:
                 column.as_note,
                 factor_column.reading("If the reliabilities are not to be chosen", NOTE),
             )
-        standard = {"v": "volume", "wv": "volume", "wv2": "volume", "w": "weight"}.get(column.key)
+        standard = _RRAP_SYMBOLS.get(re.sub(r"[\W_i]", "", strip_unit(column.key)))
         if standard and not column.stated:
             layout.warn(
                 f"The column {column.title!r} was charged n times for n units. The literature's "
@@ -194,7 +198,18 @@ def _settle_cost_curve(layout: Layout) -> None:
                 column.reading(f"If it is that {standard}", standard),
                 column.reading("If it grows in proportion", RESOURCE),
                 taken=1,
+                topic=f"growth of {column.key}",
             )
+
+
+def _find_active_units(layout: Layout) -> None:
+    """Take a column headed `active` for the units that run, if some row's redundancy is mixed."""
+    kinds = (as_text(cell) for c in layout.columns_of("redundancy") for cell in c.sample)
+    if layout.columns_of("units") and "mixed" in map(str.casefold, kinds):
+        for column in layout.columns:
+            if column.key == "active" and not column.is_given:
+                column.assign("active", "the redundancy is mixed")
+                column.certainty, column.unknown_words = Certainty.EXACT, ()
 
 
 def _meanings(layout: Layout) -> list[str]:

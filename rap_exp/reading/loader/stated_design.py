@@ -30,6 +30,7 @@ def load_design(layout: Layout, is_own_file: bool, continuous: bool) -> dict[str
         checked_numbers(column, rows) for column in layout.columns_of("reliability") if continuous
     ]
     name = unquoted if is_own_file and layout.delimiter else str  # our CSV files quote names
+    no_choice = (None, "choose") if is_own_file or running else (None, "choose", "mixed")
     design: dict[str, Any] = {}
     for index, row in enumerate(rows):
         entry = design.setdefault(name(row.subsystem), {"units": {}})
@@ -40,11 +41,7 @@ def load_design(layout: Layout, is_own_file: bool, continuous: bool) -> dict[str
         if (crew := crews[index]) is not None:
             entry["repairmen"] = crew or entry.get("repairmen", 0)
         for column in layout.columns_of("redundancy"):
-            if (spec := redundancy_in(column, row)) and spec.redundancy not in (
-                None,
-                "choose",
-                "mixed",
-            ):
+            if (spec := redundancy_in(column, row)) and spec.redundancy not in no_choice:
                 entry["redundancy"] = spec.redundancy
         if running and (active := running[index]) is not None:
             entry["active"] = entry.get("active", 0) + active

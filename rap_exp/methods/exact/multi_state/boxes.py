@@ -16,7 +16,7 @@ _SLACK = 1e-13  # relative; a limit that is computed gives way by this, against 
 
 
 def surplus(totals: np.ndarray, shares: np.ndarray, merit: float) -> np.ndarray:
-    """Return by how much the objective at some totals exceeds `exp(merit)`, without cancellation."""
+    """Return how far the objective at some totals exceeds `exp(merit)`, without cancellation."""
     if merit > -0.7:
         return np.asarray(np.expm1(totals) @ shares - math.expm1(merit))
     return np.asarray(np.exp(totals) @ shares - math.exp(merit))

@@ -2,8 +2,8 @@
 
 A subsystem's configuration is a row of genes: `max_units` slots, each a part or `EMPTY`, and then
 the option (the choice of repairmen or standby). Its terms are its log-reliability, its spread (the
-variance term of a risk bound) and its usage of each resource. Under a demand curve they end with its
-log-reliability at each level.
+variance term of a risk bound) and its usage of each resource. Under a demand curve they
+end with its log-reliability at each level.
 
 The terms are looked up by a key that is the sum of a random key for each gene, so the order of the
 slots does not matter. For plain active redundancy with too many configurations to list, the terms
@@ -22,6 +22,7 @@ from rap_exp.models.menus import cached
 from rap_exp.models.mixes import count_mixes, with_option, with_options
 from rap_exp.models.model import Model
 from rap_exp.parts.log_probability import LOG_ZERO
+from rap_exp.parts.parts_table import MAX_UNITS
 from rap_exp.problem.design import Design
 from rap_exp.problem.problem import Problem
 
@@ -77,6 +78,8 @@ def landscape_refusal(problem: Problem) -> str | None:
     shapes = {
         (len(s.parts), r.max_units) for s, r in zip(problem.subsystems, problem.rules, strict=True)
     }
+    if max(units for _, units in shapes) > MAX_UNITS:
+        return f"a subsystem of over {MAX_UNITS} units can be evaluated, but not searched for"
     if any(count_mixes(n, 1, u, problem.mixing) > 1000 for n, u in shapes):
         model = model_for(problem)
         if not _uses_formula(model) and model.listing.wide:

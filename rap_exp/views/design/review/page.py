@@ -11,6 +11,7 @@ import numpy as np
 from rap_exp import __version__
 from rap_exp.api import advice, what_if
 from rap_exp.api.answer import Answer
+from rap_exp.api.importance import subsystem_importance
 from rap_exp.api.result import Result, Status
 from rap_exp.errors import LimitError
 from rap_exp.problem.problem import Problem
@@ -77,8 +78,7 @@ def review_html(
         other, other_name = optimum, "optimum" if proven else "best design found"
     solve_seconds = optimum.seconds + optimum.setup_seconds if optimum else 0
     seconds = min(max(_SECONDS, 8 * solve_seconds), 5 * _SECONDS)
-    values = np.array(list(result.subsystems.values()))
-    shares = problem.system.criticality(values)
+    shares = subsystem_importance(problem, result).criticality
     order = np.argsort(-shares, kind="stable").tolist()
     margins = advice.margins(problem, result, seconds) if result.status is Status.OPTIMAL else {}
     compared = None if problem.continuous else proven
@@ -186,7 +186,8 @@ def _importance_table(
 ) -> Table:
     """Return a table of the subsystems' shares of failure and Birnbaum importances, in `order`."""
     names, values = list(result.subsystems), np.array(list(result.subsystems.values()))
-    birnbaum, fails = problem.system.importance(values), -math.expm1(result.log_reliability or 0)
+    birnbaum = subsystem_importance(problem, result).birnbaum
+    fails = -math.expm1(result.log_reliability or 0)
     down = ["Downtime a year"] * (result.measure == "availability")
     rows = [
         [
