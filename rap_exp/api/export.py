@@ -138,7 +138,8 @@ def _variable_name(subsystem: int, row: np.ndarray) -> str:
     """Name the binary variable of one configuration, as in `s2_p1x3`."""
     units = "".join(f"_p{j + 1}x{row[j]}" for j in np.flatnonzero(row[MIX]))
     crew = f"_r{row[REPAIRMEN]}" if row[REPAIRMEN] else ""
-    standby = f"_standby{row[STANDBY]}" if row[STANDBY] > 1 else "_standby" * row[STANDBY]
+    spares = int(row[STANDBY])
+    standby = f"_standby{spares}" if spares > 1 else "_standby" * spares
     return f"s{subsystem + 1}{units}{crew}{standby}"
 
 

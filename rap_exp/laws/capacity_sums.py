@@ -77,7 +77,12 @@ class CapacitySums:
         return result
 
     def totals(self, mix: np.ndarray) -> np.ndarray:
-        """Return the totals in steps, in ascending order, that a mix's working units can have."""
+        """Return the totals in steps, in ascending order, that a mix's working units can have.
+
+        For a large fleet, which has nearly all of them, it returns every step up to the ceiling.
+        """
+        if 10_000 < self.ceiling < min(math.prod(n + 1 for n in mix.tolist()), MAX_TOTALS):
+            return np.arange(self.ceiling + 1)
         totals = np.zeros(1, np.int64)
         for weight in self.weights.repeat(mix):
             checkpoint()

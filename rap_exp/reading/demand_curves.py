@@ -120,4 +120,13 @@ def _pairs_in_table(rows: list[list[Any]], where: str) -> list[Any]:
                 f"{where}: row {number} below the header needs a level and a duration."
             )
         pairs.append([f"{level} {unit[1]}" if unit else level, duration])
+    counted = [str(duration).removesuffix(".0") for _, duration in pairs]
+    is_timetable = len(pairs) > 5 and any(
+        counted == [str(n + first) for n in range(len(pairs))] for first in (0, 1)
+    )
+    if is_timetable or re.search(r"(?i)cumul|exceed|above", header[durations[0]]):
+        raise InputError(
+            f"{where}: the column {header[durations[0]]!r} seems to be a running total or a clock. "
+            "A demand curve needs how long each level lasts by itself, such as 1 for each hour."
+        )
     return pairs

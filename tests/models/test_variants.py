@@ -5,7 +5,9 @@ The literature's optima here are recalled, and were confirmed by an independent 
 
 import json
 import math
+import re
 
+import highspy
 import numpy as np
 import pandas as pd
 import pytest
@@ -88,6 +90,23 @@ def test_every_form_of_a_curve_is_the_same_problem(tmp_path):
 def test_bad_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         plant(**options)
+
+
+@pytest.mark.parametrize("header", ["hours", "share exceeded", "hour of day"])
+def test_a_timetable_or_a_cumulative_curve_is_not_taken_for_durations(header):
+    with pytest.raises(InputError, match="how long each level lasts"):
+        plant(pd.DataFrame({header: range(1, 25), "load": range(150, 30, -5)}))
+
+
+@slow
+def test_an_exported_mixed_strategy_has_the_same_optimum(tmp_path):
+    rap_exp.export(benchmark("coit_mixed"), path := tmp_path / "mixed.lp")
+    highs = highspy.Highs()
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.readModel(str(path))
+    highs.run()
+    scale = float(re.search(r"objective / ([^)]+)", path.read_text())[1])
+    assert math.exp(-highs.getObjectiveValue() / scale) == pytest.approx(0.99233788, abs=1e-8)
 
 
 def test_what_cannot_serve_a_variant_says_why(tmp_path):

@@ -67,6 +67,11 @@ class Tabu(Metaheuristic):
     def steps(self) -> int | None:
         return self.iterations
 
+    def prepare(self, model: Model) -> None:
+        super().prepare(model)
+        if model.evaluator.levels and (self.penalty == "priced" or self.jumps > 0):
+            model.menus()  # for the guidance
+
     def begin(self, model: Model, landscape: Landscape, memory: KernelMemory) -> Advance:
         subsystems, width = len(landscape.types), landscape.terms.shape[1]
         distinct = np.minimum(landscape.types, landscape.max_units)

@@ -4,7 +4,7 @@ import numpy as np
 
 from rap_exp.api.answer import Answer
 from rap_exp.api.result import Result, Status
-from rap_exp.laws.law import Rules
+from rap_exp.laws.law import Rules, Spec
 from rap_exp.objectives.ties import just_below
 from rap_exp.problem.design import NamedChoice
 from rap_exp.problem.problem import Problem
@@ -180,6 +180,15 @@ def design_table(problem: Problem, result: Result) -> Table:
     return Table(["Subsystem", "Parts", measure_title(problem), ""], rows, (0, 1, 3))
 
 
+def _is_below_peak(spec: Spec, result: Result) -> bool:
+    """Return whether a subsystem's installed capacity is below the peak of its demand curve."""
+    if spec.rules.demand_curve is None or result.design is None:
+        return False
+    units = result.design[spec.name]["units"]
+    installed = sum((part.capacity or 0) * units.get(part.name, 0) for part in spec.parts)
+    return installed < just_below(spec.rules.demand_curve.peak)
+
+
 def design_notes(problem: Problem, result: Result) -> list[str]:
     """Return sentences on what limits or qualifies a design, such as a cap that it has reached."""
     sentences = []
@@ -209,6 +218,10 @@ def design_notes(problem: Problem, result: Result) -> list[str]:
         sentences.append(
             f"In {listed(with_common_cause)}, more units of a part do nothing against its "
             "common cause."
+        )
+    if below_peak := [s.name for s in problem.specs if _is_below_peak(s, result)]:
+        sentences.append(
+            f"In {listed(below_peak)}, the peak demand is not met even with all units working."
         )
     if not problem.resources:
         sentences.append(

@@ -40,9 +40,10 @@ def solve_multi_state(model: Model, menus: Menus, solver: Solver, search: Search
             key = "by level", model.key, model.widest_limits.tobytes()
             menus, values = cached(key, undominated_entries)
     except clock.OutOfRoom:  # there is time only for a design that is good on average
-        picks = solve_with_failing_entries(
-            solver, Knapsack.of(menus, model.limits), Search(0, 0.1)
-        )[0]
+        with search.part() as inner:
+            picks = solve_with_failing_entries(
+                solver, Knapsack.of(menus, model.limits), inner
+            ).picks
         return Outcome(None if picks is None else model.design(menus, picks), False, 0.0)
     tree = _BoxSearch(Knapsack.of(menus, model.limits), values, levels.shares, solver, search)
     proven, bound = tree.run()

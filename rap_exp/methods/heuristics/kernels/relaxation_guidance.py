@@ -39,6 +39,8 @@ def compute_guidance(model: Model, landscape: Landscape, length: int) -> Guidanc
     The dual prices stay 0 if the relaxation is infeasible.
     """
     menus = model.table() if len(landscape.keys) else model.listing.unmixed()
+    if model.evaluator.levels:  # most mixes of unlike capacities are dominated
+        menus = model.menus()
     relaxed = _relaxation(model, menus)
     dual_prices, shortlist = Guidance.none(landscape, length)
     if relaxed.upper_bound >= relaxed.lower_bound:
