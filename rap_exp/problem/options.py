@@ -78,7 +78,8 @@ def parse_text_options(
 
     `spelt` gives an option's name as messages should show it.
     """
-    account, found = table.account, {}
+    account = table.account
+    found: dict[str, Any] = {}
     for name, text in given.items():
         if name == "demand" and is_curve(text):
             read_level = partial(_read_capacity, where=spelt(name), given=given, table=table)

@@ -32,6 +32,8 @@ _TABU_LIST_SIZE = 2**14  # configurations in the tabu list, by the low bits of t
 # Designs that rely on different paths of a structure, or that give up different levels of a demand
 # curve, lie far apart. So for such problems the search restarts.
 _RESTART = 100  # steps
+# Under a demand curve, good designs differ by a small share of a typical unit's usage.
+_CURVE_THRESHOLD_FACTOR = 0.1
 _TENURE, _THRESHOLD, _FEASIBLE_SHARE = range(3)
 
 
@@ -50,7 +52,8 @@ class Tabu(Metaheuristic):
             problem.
         most_tenure: The most such steps.
         threshold: The tolerated excess over a budget, in typical units. An adaptive penalty starts
-            here, and a priced one draws a new threshold around it every 200 steps.
+            here, and a priced one draws a new threshold around it every 200 steps, or around a
+            tenth of it under a demand curve.
     """
 
     one_evaluation: ClassVar[str] = "one move scored, from the change in one subsystem"
@@ -108,7 +111,9 @@ class Tabu(Metaheuristic):
             np.zeros(len(landscape.slots)),
         )
         least, most = sorted(round(x * subsystems) for x in (self.least_tenure, self.most_tenure))
-        settings = _TabuSettings(least, most, self.threshold, prices, guide.shortlist)
+        restart = _RESTART if len(landscape.steps) or len(landscape.shares) else 0
+        threshold = self.threshold * (_CURVE_THRESHOLD_FACTOR if len(landscape.shares) else 1)
+        settings = _TabuSettings(least, most, restart, threshold, prices, guide.shortlist)
         return partial(_search, landscape, walk, moves, settings, memory)
 
 
@@ -117,6 +122,7 @@ class _TabuSettings(NamedTuple):
 
     least_tenure: int
     most_tenure: int
+    restart: int  # the steps between restarts, or 0 for none
     threshold: float
     prices: np.ndarray  # dual prices per typical unit; all 0 for the adaptive penalty
     shortlist: np.ndarray
@@ -172,7 +178,7 @@ def _search(
     for price in settings.prices:
         priced += price
     while step < until and spent < allowed and memory.record[BEST_FEASIBLE] == best:
-        if step == 0 or (len(landscape.steps) + len(landscape.shares) > 0 and step % _RESTART == 0):
+        if step == 0 or (settings.restart > 0 and step % settings.restart == 0):
             for i in range(len(landscape.types)):
                 randomise(landscape, i, walk.genes[i], memory.rng)
                 _list_moves(landscape, walk, moves, settings, i)
