@@ -18,6 +18,7 @@ SUITES = (
     "languages",
     "fronts",
     "continuous",
+    "families",
     "reading",
     "commands",
     "sweeps",

@@ -176,8 +176,9 @@ def performance_profile(cells: pd.DataFrame, effort: str = "seconds") -> pd.Data
     """
     if (expected := cells.get(f"expected_{effort}")) is None:
         warnings.warn(
-            "The rows of by_instance do not say when a run hit the target, so each is charged its "
-            "whole length. Give performance_profile those of expected_running_time.",
+            "The rows of by_instance do not say when a run hit the target, so each is charged "
+            "its whole length. Pass the result of expected_running_time to performance_profile "
+            "instead.",
             stacklevel=2,
         )
         expected = (cells[effort] * cells.runs / cells.successes).fillna(np.inf)

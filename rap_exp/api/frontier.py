@@ -65,7 +65,9 @@ def frontier(
         raise InputError(f"There is no frontier of this problem: {reason}.")
     model = model_for(problem)
     if model.estimated:
-        raise InputError("Simulated menus prove no frontier. Set evaluator to exact.")
+        raise InputError(
+            "A frontier cannot be proven from simulated reliabilities. Set evaluator to exact."
+        )
     axes = [problem.resources.index(name) for name in names]
     strides = [
         max(model.ticks[r].limit(POSITIVE.validate(steps[name], "A step")), 1)

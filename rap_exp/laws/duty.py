@@ -32,7 +32,10 @@ def _apply_duty(spec: Spec, part: Part) -> Part:
     if part.duty is None or part.duty == 1:
         return part
     if not has_life(part) or (spec.long_run and part.availability is not None):
-        fault = "a duty needs a failure rate or a life. A fixed figure already counts it."
+        fault = (
+            "a duty needs a failure rate or a life. A fixed reliability already allows for "
+            "the duty cycle."
+        )
         spec.refuse(fault, part)
     duty, standby_rate = part.duty, part.standby_failure_rate
     part = replace(part, duty=None, standby_failure_rate=standby_rate and standby_rate * duty)

@@ -135,7 +135,7 @@ class Repair(Law):
         from rap_exp.laws.markov.simulation import simulate
 
         if type(self.inner) is not Active:
-            self.spec.refuse(f"evaluator=simulation does not serve {self.inner.name}.")
+            self.spec.refuse(f"evaluator=simulation does not support {self.inner.name}.")
         rates = self.need_constant_rates(self.name), self.repair_rates
         simulated = simulate(rows[:, :-1], *rates, self.rules.k, time, trials, seed)
         value = log_reliability(simulated.reliability, 1 - simulated.reliability)

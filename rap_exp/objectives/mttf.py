@@ -28,7 +28,10 @@ class Mttf(LifeObjective):
                 if part.chain is not None:
                     law.spec.refuse("a retrofit's costs depend on time. Give a mission time.")
                 if not has_life(part):
-                    fault = "it has no life, so there is no MTTF. Give a mission time for the rest."
+                    fault = (
+                        "it has no life, so there is no MTTF. Give a mission time to get the "
+                        "reliability instead."
+                    )
                     law.spec.refuse(fault, part)
 
     def life_of(self, curve: Curve, guess: float) -> float:

@@ -37,8 +37,9 @@ class Risk(Objective):
     def check(self, laws: Sequence[Law], series: bool) -> None:
         if not series:
             raise InputError(
-                "The risk bound is defined for subsystems in series: its lognormal comes from "
-                "their product. Drop alpha for the mean reliability of this structure."
+                "The risk bound is defined for subsystems in series: its lognormal approximation "
+                "rests on the product of their reliabilities. Drop alpha for the mean "
+                "reliability of this structure."
             )
         super().check(laws, series)
         for law in laws:

@@ -36,11 +36,13 @@ def tables(results: pd.DataFrame) -> Iterator[PaperTable]:
     )
     problem = benchmark("bricker")
     note = (
-        "Each cell is the best reliability of the first stages, and the units of the last of them."
+        "Each cell gives the best reliability of the stages so far, and the number of units in "
+        "the last of those stages."
     )
     yield PaperTable("stages", "The stage tables", _stage_table(problem), note)
     note = (
-        "One binary for each cell and one cell of each row, within the weight. * marks the optimum."
+        "Each cell is a binary variable. The program picks one cell in each row, within the "
+        "weight limit. * marks the optimum."
     )
     yield PaperTable(
         "program", "The integer program: ln R (weight)", _program_table(problem, chosen[12]), note

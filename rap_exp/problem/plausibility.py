@@ -148,7 +148,10 @@ def free_parts(
     ]
     if free:
         single = Reading.of("If each row is a whole option", OptionSetting("max_units", "1"))
-        summary = f"A design may take any number of these for nothing: {listed(free)}."
+        summary = (
+            "These parts use none of any budget, so a design may take any number of them: "
+            f"{listed(free)}."
+        )
         yield Ambiguity(summary, (single,)).text
 
 

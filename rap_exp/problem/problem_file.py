@@ -61,7 +61,7 @@ def has_parts_key(data: bytes, name: str) -> bool:
 def read_problem_file(path: Path) -> dict[str, Any]:
     """Read a problem file's config, and make its paths relative to the working folder."""
     config = parse_problem_file(read_bytes(path), path)
-    for key in ("parts", "structure"):
+    for key in ("parts", "structure", "demand"):
         if isinstance(name := config.get(key), str) and not name.startswith(BUILT_IN):
             config[key] = _beside(path, name, must_be_a_file=key == "parts")
     return config
@@ -77,7 +77,7 @@ def parse_problem_file(data: bytes, path: Path | str) -> dict[str, Any]:
         fault = " ".join(str(error).replace('in "<unicode string>", ', "at ").split())
         raise InputError(f"{path} is not valid YAML: {fault}") from None
     if not isinstance(config, dict) or "parts" not in config:
-        raise InputError(f"{path} is no problem file: it has no key 'parts'.")
+        raise InputError(f"{path} is not a problem file: it has no key 'parts'.")
     for key in config.keys() & {"mixing", "optional"}:
         config[key] = _YES_OR_NO.get(str(config[key]).lower(), config[key])
     return config

@@ -32,7 +32,11 @@ def system_for(table: Parts, number: object) -> str:
         return systems()[fitting[0] if number is None else str(number)][1]
     raise InputError(
         f"system is {number}, but {table.source} has {len(table.subsystems)} subsystems. "
-        + (f"Give {' or '.join(fitting)}." if fitting else "No system has: give a structure.")
+        + (
+            f"Give {' or '.join(fitting)}."
+            if fitting
+            else "No published system has that many, so give a structure."
+        )
     )
 
 

@@ -176,8 +176,8 @@ def _read_retrofit(file: InputFile, options: ReadOptions) -> Parts:
 
     if re.search(rb"(?m)^parts *:", file.content):
         raise InputError(
-            f"{file.name} is a problem file, and no parts table. Load it with load_problem(path), "
-            f"or in a sweep with problem={file.name}"
+            f"{file.name} is a problem file, and not a parts table. Load it with "
+            f"load_problem(path), or in a sweep with problem={file.name}"
         )
     for name, value in vars(replace(options, sheet=None, encoding=None, decimal=None)).items():
         if value not in (None, ()):

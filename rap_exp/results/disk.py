@@ -64,7 +64,10 @@ def read_file_bytes(path: Path) -> bytes:
     except OSError as error:
         if error.errno == errno.ESTALE and path not in visible_files(path.parent, path.suffix):
             raise FileNotFoundError(path) from None
-        lost = " If the disk has lost it, move it away: its runs are then done again."
+        lost = (
+            " If the file cannot be recovered, move it out of the sweep, and its runs will "
+            "be done again."
+        )
         advice = lost if error.errno == errno.EIO else ""
         raise ServiceError(f"Cannot read {path}: {error.strerror}.{advice}") from None
 

@@ -160,7 +160,7 @@ def compiling_as_needed(announce: Callable[[str], None]) -> Iterator[None]:
             module = started.data["dispatcher"].py_func.__module__
             if not self.announced and module.startswith("rap_exp"):
                 self.announced = True
-                announce("Compiling the solver as far as this problem needs it. That is kept.")
+                announce("Compiling the solver for this kind of problem. This is needed only once.")
 
         def on_end(self, ended: Any) -> None:
             pass

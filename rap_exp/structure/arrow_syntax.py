@@ -60,7 +60,7 @@ def _parse_arrows(text: StructureText) -> tuple[Arrows, dict[int, int]]:
             arrows.setdefault(block, [])
             if last is not None:
                 if block == IN or last == OUT or (last, block) == (IN, OUT):
-                    fault = "arrows lead from in, through a block or more, to out."
+                    fault = "arrows must lead from in, through at least one subsystem, to out."
                     raise text.error(token.at, fault)
                 arrows[last].append(block)
             last, after_arrow, offsets[block] = block, False, token.at

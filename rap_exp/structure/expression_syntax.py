@@ -37,7 +37,7 @@ class _ExpressionParser:
         """Parse the whole text, and return its outermost block."""
         block = self.parse_expression(0)
         if (token := self.remaining.pop()).kind == ")":
-            raise self.text.error(token.at, "this bracket closes none.")
+            raise self.text.error(token.at, "this bracket has no opening bracket.")
         if token.kind != END:
             raise self.unexpected_token_error(token)
         return block
@@ -67,7 +67,10 @@ class _ExpressionParser:
             return self.text.subsystem(token)
         needed, members = int(vote[1]), self.parse_brackets(opening, depth, several=True)
         if not 1 <= needed <= len(members):
-            fault = f"{needed} of {len(members)} blocks cannot be. Put commas between the blocks."
+            fault = (
+                f"a vote of {needed} out of {len(members)} blocks is impossible. Put commas "
+                "between the blocks."
+            )
             raise self.text.error(token.at, fault)
         if needed * (len(members) - needed + 1) > MAX_NODES:
             fault = f"this vote's decision diagram is past the limit of {MAX_NODES:,} nodes."

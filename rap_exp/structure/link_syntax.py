@@ -38,7 +38,8 @@ def read_links(subsystems: Sequence[Subsystem], terminals: str | Sequence[str]) 
     for site in () if terminals == "all" else terminals:
         if normalise_name(site) not in spellings:
             raise InputError(
-                f"The terminal {site!r} is no site. {suggest(site, spellings.values())}"
+                f"The terminal {site!r} is not a site in the table. "
+                f"{suggest(site, spellings.values())}"
             )
     named = (
         spellings.values()

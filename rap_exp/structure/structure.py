@@ -109,7 +109,9 @@ def build_structure(
     `source` names the text in error messages.
     """
     if text is not None and terminals is not None:
-        raise InputError("Give a structure or terminals, not both: each says it all.")
+        raise InputError(
+            "Give a structure or terminals, but not both. Each of them describes the whole system."
+        )
     if text is not None:
         return _from_text(text, source, tuple(subsystem.name for subsystem in subsystems))
     if terminals is not None:

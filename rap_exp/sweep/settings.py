@@ -94,7 +94,9 @@ class SlurmSettings(StrictModel):
         """Check that each is an sbatch option, and not one that rap-exp must control."""
         for option in options:
             if not option.startswith("-"):
-                raise ValueError(f"{option!r} is no option of sbatch. Write each as --name=value")
+                raise ValueError(
+                    f"{option!r} is not an option of sbatch. Write each as --name=value"
+                )
             if re.match(_RESERVED_SBATCH_OPTIONS, option):
                 raise ValueError(f"{option} would keep rap-exp from following the array")
         return options

@@ -23,8 +23,10 @@ def edge_advice(record: dict[str, Any]) -> list[str]:
             advice.append(
                 f"{where}, which can go no further."
                 if beyond == getattr(factor, end)
-                else f"{where}, and a better may lie beyond. If the method allows, tune again "
-                f"with tuning.factors.{name}.{end}={beyond:g}."
+                else (
+                    f"{where}, and a better value may lie beyond it. If the method allows, "
+                    f"tune again with tuning.factors.{name}.{end}={beyond:g}."
+                )
             )
         elif abs(Factor(**last).coded(value)) >= _EDGE_LEVEL:
             advice.append(

@@ -31,7 +31,9 @@ class Factor:
         if self.low >= self.high or (self.log and self.low <= 0):
             raise InputError(f"{where}: low must be below high, and above 0 on a log scale.")
         if self.whole and (self.high - self.low < 2 or self.low % 1 or self.high % 1):
-            raise InputError(f"{where}: a whole-numbered one needs whole ends, at least 2 apart.")
+            raise InputError(
+                f"{where}: an integer factor needs integer ends that are at least 2 apart."
+            )
 
     def coded(self, value: float) -> float:
         """Return the coded level of a parameter value: -1 at `low` and 1 at `high`."""

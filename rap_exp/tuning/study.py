@@ -77,7 +77,9 @@ class Study:
             config = config | {"factors": _flat_factors(config["factors"])}
         self.settings = validated(TuningSettings, config, "tuning")
         if sweeper.settings.shard:
-            raise InputError("Tuning cannot be sharded: each round needs all runs of the last.")
+            raise InputError(
+                "Tuning cannot be sharded: each round needs all the runs of the round before."
+            )
         subgrids = list(sweeper.subgrids())
         plan = make_plan(subgrids, sweeper.layout.exclude)
         variants = {run.variant.key: run.variant for run in plan.runs.values()}

@@ -25,7 +25,7 @@ def record_tuning(folder: Path, study: Study, tuning: TuningResult) -> dict[str,
         where = (
             count(held_out_count, "held-out instance")
             if held_out_count
-            else "the same, with none to hold out"
+            else "the same instances, since there were too few to hold any out"
         )
         scope += f"; checked with {study.settings.confirmation_seeds} fresh seeds on {where}"
     effort = study.base.effort

@@ -109,7 +109,7 @@ def test_the_readable_answer(table):
     assert next(line for line in printed.splitlines() if "weakest" in line).startswith("C ")
     assert "nothing; 10 more gives 0.6696" in printed  # a third B: .9 x .992 x .75
     assert "+0.0216 in reliability" in cli("solve", table(THREE), "--budget", "cost=114")
-    assert "At the cap on units: A, B, C" in cli("solve", table(THREE), "--budget", "cost=9999")
+    assert "at the cap on units in A, B, C" in cli("solve", table(THREE), "--budget", "cost=9999")
 
 
 def test_when_nothing_fits(table):

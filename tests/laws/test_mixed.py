@@ -72,7 +72,7 @@ def test_advice_is_true_or_says_that_it_is_unproven(law, effort):
             assert effort or "not" not in words.split()
             if words.startswith("nothing"):
                 assert needed > problem.budget[name] + 1
-            if "no amount" in words:
+            if "no larger amount" in words:
                 assert needed == np.inf
             if "more gives" in words:
                 assert margin.next_gain.objective >= at_least - 1e-6

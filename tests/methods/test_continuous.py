@@ -156,7 +156,7 @@ def test_a_weibull_life_is_not_taken_for_a_cost_curve():
         (lambda p: benchmark("fyffe", min_reliability=0.6), "is for a table with cost_factor"),
         (lambda p: solve(p, "tabu"), "cannot choose"),
         (lambda p: frontier(p, "cost"), "a curve"),
-        (lambda p: export(p, "no.lp"), "no linear cost"),
+        (lambda p: export(p, "no.lp"), "the cost is not linear"),
         (lambda p: evaluate(p, {n: {"units": 2} for n in "12345"}), "gives no reliability"),
         (lambda p: evaluate(p, {n: {"units": 2, "reliability": 1} for n in "12345"}), "below 1"),
     ],

@@ -147,7 +147,7 @@ def test_a_front_keeps_what_is_fixed_and_simulation_proves_none():
     assert {str(design["2"]) for design in designs} == {"{'units': {'1': 2}}"}
     simulated = benchmark("shahriari", max_units=1, evaluator="simulation", replications=20)
     assert solve(simulated.replace(front="cost")).status == "feasible"
-    with pytest.raises(InputError, match="prove no frontier"):
+    with pytest.raises(InputError, match="cannot be proven from simulated"):
         frontier(simulated, "cost")
 
 

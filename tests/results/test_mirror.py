@@ -145,7 +145,7 @@ def test_a_copy_is_a_sweep_of_its_own_only_under_another_name(store, tmp_path):
     assert not ids & assert_synced(shutil.copytree(first, first.with_name("fork")), store)
     sweep(further := shutil.copytree(first, tmp_path / "laptop" / "demo"), *GRID, "seed=1")
     assert assert_synced(further, store) == ids
-    assert "has gone further" in cli("sync", first)
+    assert "has more runs" in cli("sync", first)
     assert len(all_runs(client_of(store))) == 10
     assert_mirrors(all_runs(client_of(store)), linked_parent(cli("sync", first).out), further)
 
@@ -158,7 +158,7 @@ def test_a_cell_that_is_refused_holds_up_no_other(store, tmp_path):
             "BEGIN SELECT RAISE(ABORT, 'not this one'); END"
         )
     printed = cli("sync", tmp_path / "demo", status=1)
-    assert "refused 1 of its runs" in printed and "dp bricker weight=11" in printed
+    assert "refused 1 of the runs" in printed and "dp bricker weight=11" in printed
     assert len(all_runs(client_of(store))) == 4
 
 

@@ -179,7 +179,7 @@ def test_lives_get_a_curve_and_availability_gets_downtime(page, tmp_path):
     assert "19,341.26 over the budget for cost" in page.inner_text("body")
     text = opened(page, tmp_path / "r.html", "solve", *POWER)
     assert "Downtime per year" in text and "Mean time between outages" in text
-    assert "One and the same subsystem" in page.text_content(".rbd")
+    assert "the same subsystem wherever" in page.text_content(".rbd")
 
 
 @pytest.mark.system

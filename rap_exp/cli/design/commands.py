@@ -23,7 +23,7 @@ from rap_exp.cli.design.present_options import (
 )
 from rap_exp.cli.design.problem_options import parse_named_values, takes_problem
 from rap_exp.cli.terminal import print_stderr
-from rap_exp.errors import InputError, NoTimeError
+from rap_exp.errors import InputError, LimitError, NoTimeError
 
 if TYPE_CHECKING:
     from rap_exp.problem.definition import ProblemDefinition, ProblemRequest
@@ -56,10 +56,16 @@ def solve(
     design: DesignFile = None,
     design_column: DesignColumns = None,
     method: Annotated[
-        str, Option(help="dp proves the optimum; docs/methods.md has the rest.")
+        str,
+        Option(help=("The search method, such as dp, tabu or ga. Only dp and ip give proofs.")),
     ] = "dp",
-    seed: Annotated[int, Option(help="For a stochastic method.")] = 0,
-    time_limit: Annotated[float | None, Option(help="Seconds to search.  [dp: 60]")] = None,
+    seed: Annotated[
+        int, Option(help="The random seed of a stochastic method, such as tabu or ga.")
+    ] = 0,
+    time_limit: Annotated[
+        float | None,
+        Option(help=("The most seconds to search for.  [default: 60 for dp]")),
+    ] = None,
     all_what_ifs: AllWhatIfs = False,
 ) -> None:
     """Find the best design for a parts table."""
@@ -172,12 +178,16 @@ def evaluate(
         *(user_design.account(problem) if user_design else ()),
         *result.assumptions,
     ]
+    optimum = None
+    if problem.resources and problem.objective_function.searchable:
+        try:
+            optimum = asking.solve(problem)
+        except LimitError as error:  # a fleet can be far too large to search, and still be scored
+            if not any(rules.demand for rules in problem.rules):
+                raise
+            caution = f"No optimum was found to compare this design with. {error}"
+            result = replace(result, cautions=(*result.cautions, caution))
     answer = Answer.of(problem, result)
-    optimum = (
-        asking.solve(problem)
-        if problem.resources and problem.objective_function.searchable
-        else None
-    )
     if as_json:
         print(json.dumps({"read": summary} | printing.comparison_as_dict(answer, optimum)))
     else:
@@ -192,13 +202,23 @@ def evaluate(
 @takes_problem
 def frontier(
     request: "ProblemRequest",
-    resource: Annotated[list[str], Option(help="What to trade against. Give one or two.")],
+    resource: Annotated[
+        list[str],
+        Option(
+            help="The resource to trade against, such as cost. Repeat it for a second resource."
+        ),
+    ],
     step: Annotated[
         list[str] | None,
-        Option(metavar="RESOURCE=AMOUNT", help="Thin the points to at least this far apart."),
+        Option(
+            metavar="RESOURCE=AMOUNT",
+            help="Keep the points at least this far apart, as in cost=500.",
+        ),
     ] = None,
-    csv: Annotated[Path | None, Option(help="Write every point, with its design.")] = None,
-    plot: Annotated[Path | None, Option(help="Write the plot, as an HTML page.")] = None,
+    csv: Annotated[
+        Path | None, Option(help="Write every point with its design to this CSV file.")
+    ] = None,
+    plot: Annotated[Path | None, Option(help="Write the plot to this HTML file.")] = None,
 ) -> None:
     """Give the exact trade-off against one or two resources."""
     from rap_exp.analysis.table_formats import to_csv

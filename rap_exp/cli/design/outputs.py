@@ -18,12 +18,17 @@ if TYPE_CHECKING:
 
 SUFFIXES = (".csv", ".xlsx", ".html", ".svg")
 _OUTPUT_FLAGS = ("--output", "-o", "--bom", "--csv", "--xlsx")
-AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+AsJson = Annotated[
+    bool, Option("--json", help="Print the answer as one JSON object, and nothing else.")
+]
 Outputs = Annotated[
     list[Path] | None,
     Option(
         *_OUTPUT_FLAGS,
-        help="Write a bill (.csv, .xlsx), review (.html) or diagram (.svg). Repeat for more.",
+        help=(
+            "Write a bill of materials (.csv or .xlsx), a review (.html) or a block diagram "
+            "(.svg). Repeat it for each file."
+        ),
     ),
 ]
 

@@ -16,28 +16,46 @@ if TYPE_CHECKING:
 
 DesignFile = Annotated[
     Path | None,
-    Option(help="Your design: JSON, or a table with a units column, as the parts table may be."),
+    Option(
+        help=(
+            "A file with your design: a table with a units column, a bill of materials, or the "
+            "JSON that solve prints."
+        )
+    ),
 ]
 DesignColumns = Annotated[
     list[str] | None,
-    Option(metavar="HEADER=MEANING", help="As --column, for the table of --design."),
+    Option(
+        metavar="HEADER=MEANING",
+        help="Say what a column of the --design table holds, as in 'Qty=units'.",
+    ),
 ]
 Units = Annotated[
     list[str] | None,
     Option(
         metavar="SUBSYSTEM[/PART]=N",
-        help="Your design: part by part; or whole, as papers print it, such as 3,2,2 or "
-        "'113 22 4'; or 'each', for one unit of every row.",
+        help=(
+            "Give your design here. Repeat the option for each part, or write the whole "
+            "design as papers do, as in 3,2,2 or '113 22 4'. The word each means one unit of "
+            "every row."
+        ),
     ),
 ]
 Reliabilities = Annotated[
     str | None,
-    Option(metavar="R1,R2,...", help="Of each subsystem's units, where those are chosen too."),
+    Option(
+        metavar="R1,R2,...",
+        help="The unit reliability of each subsystem in your design, for a table with cost curves.",
+    ),
 ]
 Fix = Annotated[
     list[str] | None,
     Option(
-        metavar="SUBSYSTEM", help="Hold it at your design. Or give its units: SUBSYSTEM[/PART]=N."
+        metavar="SUBSYSTEM",
+        help=(
+            "Keep a subsystem as your present design has it, or at the units given as "
+            "SUBSYSTEM/PART=N."
+        ),
     ),
 ]
 

@@ -42,106 +42,255 @@ def _numeric_option(help_text: str, metavar: str = "NUMBER") -> Any:
 def _build_request(
     parts: Annotated[
         Path,
-        Argument(help="A parts table, a problem file, a retrofit or a built-in problem."),
+        Argument(
+            help="A parts table, a problem file, a retrofit in YAML, or a built-in problem's name."
+        ),
     ],
     budget: Annotated[
         list[str] | None,
         Option(
-            metavar="RESOURCE=AMOUNT", help="A limit on the total of a column. Repeat for more."
+            metavar="RESOURCE=AMOUNT",
+            help=(
+                "The most that a design may use of a column, as in cost=25k. Repeat it for "
+                "each budget."
+            ),
         ),
     ] = None,
     structure: Annotated[
         str | None,
         Option(
             metavar="TEXT_OR_FILE",
-            help="'A & (B | C) & 2 of (D, E, F)', or arrows: in -> A -> out.  [default: a series]",
+            help=(
+                "The block diagram, as 'A & (B | C) & 2 of (D, E, F)', as paths such as 'in "
+                "-> A -> out', or as a file of either.  [default: every subsystem is needed]"
+            ),
         ),
     ] = None,
     terminals: Annotated[
         str | None,
-        Option(metavar="SITES", help="For links (columns from and to): in,out or all stay joined."),
+        Option(
+            metavar="SITES",
+            help=(
+                "For a table of links, which has the columns from and to: the sites that must "
+                "stay connected, as in A,B or all."
+            ),
+        ),
     ] = None,
     optional: Annotated[
-        bool | None, Option("--optional", help="Let a subsystem have no units, and so never work.")
+        bool | None,
+        Option("--optional", help="Allow a design to leave a subsystem out altogether."),
     ] = None,
-    measure: Annotated[str | None, Option(help="reliability or availability.")] = None,
+    measure: Annotated[
+        str | None,
+        Option(
+            help=(
+                "What designs are judged by: reliability over a mission, or long-run availability.  "
+                "[default: reliability]"
+            )
+        ),
+    ] = None,
     max_units: Annotated[
-        int | None, Option(help="The most units in a subsystem.  [default: 8]")
+        int | None, Option(help="The most units that one subsystem may have.  [default: 8]")
     ] = None,
     mixing: Annotated[
-        bool | None, Option(help="Whether a subsystem may mix parts.  [default: mixing]")
+        bool | None,
+        Option(help="Whether a subsystem may mix different parts.  [default: mixing]"),
     ] = None,
-    k: Annotated[int | None, Option("--k", help="The units that must work.  [default: 1]")] = None,
+    k: Annotated[
+        int | None,
+        Option("--k", help="The number of units that must work in each subsystem.  [default: 1]"),
+    ] = None,
     mission_time: Annotated[
-        str | None, _numeric_option("For parts with lives or rates: 8760, 5y or 18months.", "TIME")
+        str | None,
+        _numeric_option(
+            (
+                "The time that the system must survive, as in 8760h or 5y. Parts with an MTBF, a "
+                "failure rate or a life distribution need it."
+            ),
+            "TIME",
+        ),
     ] = None,
     alpha: Annotated[
         str | None,
         _numeric_option(
-            "With variances, the risk of the lower bound. "
-            "With lives, maximise the time by which this share has failed."
+            "If the table has variances, maximise the lower confidence bound on reliability at "
+            "this risk level. If it has lives, maximise the time at which the probability of "
+            "failure reaches this value."
         ),
     ] = None,
-    redundancy: Annotated[str | None, Option(help="active, cold, warm or choose.")] = None,
-    switch_reliability: Annotated[str | None, _numeric_option("Of each switch to a spare.")] = None,
-    standby_failure_rate: Annotated[str | None, _numeric_option("Of a warm spare.", "RATE")] = None,
+    redundancy: Annotated[
+        str | None,
+        Option(
+            help=(
+                "How spare units wait: active, cold or warm. With choose, each subsystem gets "
+                "the better of active and cold. With mixed, it may have both.  [default: active]"
+            )
+        ),
+    ] = None,
+    switch_reliability: Annotated[
+        str | None,
+        _numeric_option("The probability that switching to a spare succeeds.  [default: 1]"),
+    ] = None,
+    switch: Annotated[
+        str | None,
+        Option(
+            help=(
+                "Whether the switch can fail at each switch-over, or once for the whole mission. "
+                " [default: each]"
+            )
+        ),
+    ] = None,
+    standby_failure_rate: Annotated[
+        str | None,
+        _numeric_option("The failure rate of a warm spare while it waits, as in 0.01/yr.", "RATE"),
+    ] = None,
     load_exponent: Annotated[
-        str | None, _numeric_option("With j working, a unit fails (k/j)^this times as often.")
+        str | None,
+        _numeric_option(
+            "Make the units share a load. With j units working, each one's failure rate is "
+            "multiplied by k/j to this power."
+        ),
     ] = None,
     common_cause: Annotated[
-        str | None, _numeric_option("The share of a part's failures that take all its units.")
+        str | None,
+        _numeric_option(
+            "The share of a part's failures that strike all its units at once, which is the "
+            "beta factor."
+        ),
     ] = None,
-    capacity: Annotated[str | None, _numeric_option("Of a unit, against --demand.")] = None,
-    demand: Annotated[str | None, _numeric_option("What working units must add up to.")] = None,
-    duty: Annotated[str | None, _numeric_option("The share of the time that parts age.")] = None,
+    capacity: Annotated[
+        str | None, _numeric_option("The capacity of one unit, where the table gives none.")
+    ] = None,
+    demand: Annotated[
+        str | None,
+        _numeric_option(
+            "The capacity that each subsystem's working units must supply. A demand curve is "
+            "level:duration pairs, as in '100:20,80:30,40:50', or a file with those two columns.",
+            "NUMBER_OR_CURVE",
+        ),
+    ] = None,
+    duty: Annotated[
+        str | None,
+        _numeric_option(
+            "The duty cycle: the share of the time during which the parts run and age."
+        ),
+    ] = None,
     interconnection: Annotated[
-        str | None, _numeric_option("n units cost their price times n + exp(this x n).")
+        str | None,
+        _numeric_option(
+            "The coefficient t of the cost of joining units: n units cost their price times "
+            "n + exp(t n)."
+        ),
     ] = None,
-    availability: Annotated[str | None, _numeric_option("Of a unit, in place of its MTTR.")] = None,
+    growth: Annotated[
+        list[str] | None,
+        Option(
+            metavar="RESOURCE=FORMULA",
+            help=(
+                "How a resource grows with the number n of a part's units, as in "
+                "'volume=n^2'. Repeat it for each resource.  [default: n]"
+            ),
+        ),
+    ] = None,
+    availability: Annotated[
+        str | None,
+        _numeric_option("The availability of one unit, where the table gives no repair data."),
+    ] = None,
     min_reliability: Annotated[
-        str | None, _numeric_option("Of a unit whose reliability is chosen.  [default: 0.5]")
+        str | None,
+        _numeric_option(
+            "The lowest unit reliability that may be chosen, for a table with cost curves.  "
+            "[default: 0.5]"
+        ),
     ] = None,
     max_reliability: Annotated[
-        str | None, _numeric_option("Likewise.  [default: 0.999999]")
+        str | None,
+        _numeric_option(
+            "The highest unit reliability that may be chosen, for a table with cost curves.  "
+            "[default: 0.999999]"
+        ),
     ] = None,
     repair_rate: Annotated[
-        str | None, _numeric_option("Makes the parts repairable: 0.1 or 2/day.", "RATE")
+        str | None,
+        _numeric_option(
+            (
+                "The rate at which one repairman repairs units, as in 2/day. It makes the parts "
+                "repairable."
+            ),
+            "RATE",
+        ),
     ] = None,
-    hire_cost: Annotated[str | None, _numeric_option("Of each repairman.")] = None,
-    hourly_cost: Annotated[str | None, _numeric_option("Of repair work.")] = None,
+    hire_cost: Annotated[
+        str | None, _numeric_option("The cost of hiring one repairman.  [default: 0]")
+    ] = None,
+    hourly_cost: Annotated[
+        str | None, _numeric_option("The cost of one hour of repair work.  [default: 0]")
+    ] = None,
     money: Annotated[
-        str | None, Option(metavar="RESOURCE", help="What pays for those, if it is not plain.")
+        str | None,
+        Option(
+            metavar="RESOURCE",
+            help=(
+                "The budget that repair and interconnection costs are charged to.  [default: cost]"
+            ),
+        ),
     ] = None,
     minimize: Annotated[
-        str | None, Option(metavar="RESOURCE", help="Use least of this, for --target.")
+        str | None,
+        Option(
+            metavar="RESOURCE",
+            help=(
+                "Find the design that meets --target with the least of this resource, such as cost."
+            ),
+        ),
     ] = None,
     target: Annotated[
         str | None,
-        Option(metavar="NUMBER", help="The reliability or availability to reach: 0.98 or 98%."),
+        Option(
+            metavar="NUMBER",
+            help=(
+                "The reliability or availability that the design must reach, as in 0.98, 98% or "
+                "'4 nines', or the most downtime, as in '53 min/yr'."
+            ),
+        ),
     ] = None,
     column: Annotated[
         list[str] | None,
         Option(
             metavar="HEADER=MEANING",
-            help="What a column holds: 'Ausfallrate=failure_rate (FIT)', or HEADER=note.",
+            help=(
+                "Say what a column holds, as in 'Ausfallrate=failure_rate (FIT)'. "
+                "HEADER=note leaves the column out. Repeat it for each column."
+            ),
         ),
     ] = None,
     sheet: Annotated[
-        str | None, Option(help="Of a workbook with several tables. A,B joins two.")
+        str | None, Option(help="The sheet of a workbook to read. Write A,B to join two sheets.")
     ] = None,
-    encoding: Annotated[str | None, Option(help="Of a text file, if it is misread.")] = None,
+    encoding: Annotated[
+        str | None, Option(help="The encoding of a text file, such as cp1252.  [default: detected]")
+    ] = None,
     decimal: Annotated[
-        str | None, Option(metavar="MARK", help="'.' or ',', in the table and in these options.")
+        str | None,
+        Option(
+            metavar="MARK",
+            help=(
+                "The decimal mark of the table and of these options: '.' or ','.  [default: "
+                "detected]"
+            ),
+        ),
     ] = None,
     header_row: Annotated[
         int | None, Option(metavar="ROW", help="The header's row, counted from 1, or 0 for none.")
     ] = None,
     skip_rows: Annotated[
-        list[str] | None, Option(metavar="ROWS", help="Rows that are not parts, such as 5,9-11.")
+        list[str] | None, Option(metavar="ROWS", help="Leave these rows out, as in 5,9-11.")
     ] = None,
     keep_rows: Annotated[
         list[str] | None,
-        Option(metavar="ROWS", help="Rows that are parts, whatever they look like."),
+        Option(
+            metavar="ROWS", help="Read these rows as parts, even if they look like totals or notes."
+        ),
     ] = None,
     subsystem: Annotated[
         str | None,
@@ -149,7 +298,7 @@ def _build_request(
     ] = None,
     headings: Annotated[
         str | None,
-        Option(metavar="KIND", help="Whether section headings are subsystems or mere titles."),
+        Option(metavar="KIND", help="What the table's section headings are: subsystems or titles."),
     ] = None,
     rename: Annotated[
         list[str] | None,
@@ -159,7 +308,10 @@ def _build_request(
         str | None,
         Option(
             metavar="KIND",
-            help="Whether the parts stand in rows, in columns, or in repeated groups of columns.",
+            help=(
+                "How the parts are laid out: rows, columns, or repeated (in groups of "
+                "columns side by side)."
+            ),
         ),
     ] = None,
     delimiter: Annotated[
@@ -171,7 +323,10 @@ def _build_request(
     ] = None,
     system: Annotated[
         int | None,
-        Option(metavar="N", help="For a network instance file, the published system's number."),
+        Option(
+            metavar="N",
+            help="The number of the published structure to use with a network instance file.",
+        ),
     ] = None,
 ) -> "ProblemRequest":
     """Collect the shared command-line arguments into a `ProblemRequest`.

@@ -47,7 +47,7 @@ def init(
     ] = None,
     force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
-    """Write a problem file: your options, and every decision about the table.
+    """Save your options, and how the table is read, as a problem file.
 
     Give the problem file to any other command, in place of the table and its options.
     """

@@ -17,21 +17,23 @@ Settings = Annotated[
 
 
 def run(context: Context) -> None:
-    """Run a sweep, with Hydra's arguments: run -m method=dp,ga."""
+    """Run a sweep of problems, methods and seeds, as Hydra does."""
     from rap_exp.cli.research.sweeps import run_command
 
     raise Exit(run_command(context.args))
 
 
 def tune(context: Context) -> None:
-    """Tune a method: tune name=t problem=fyffe method=ga."""
+    """Tune a method's parameters by response surfaces."""
     from rap_exp.cli.research.tuning import tune_command
 
     raise Exit(tune_command(context.args))
 
 
 def status(
-    sweep: Annotated[Path, Argument(help="A sweep's folder, or a folder of them.")] = Path("runs"),
+    sweep: Annotated[
+        Path, Argument(help="A sweep's folder, or a folder that holds several sweeps.")
+    ] = Path("runs"),
     tracebacks: Annotated[
         bool, Option("--tracebacks", help="Also print the traceback of each distinct failure.")
     ] = False,
@@ -55,7 +57,12 @@ def problems(
     ] = None,
     output: Annotated[
         Path | None,
-        Option("--output", "-o", metavar="DIR", help="Write it here, as tables and problem files."),
+        Option(
+            "--output",
+            "-o",
+            metavar="DIR",
+            help="The folder in which to write the problem, as tables and problem files.",
+        ),
     ] = None,
     experiment: Annotated[
         bool,
@@ -99,24 +106,39 @@ def import_runs(
         Option("--references/--no-references", help="Solve the instances exactly, for true gaps."),
     ] = True,
 ) -> None:
-    """Store runs that were made elsewhere, scoring each design again."""
+    """Store runs that were made elsewhere, and score them again."""
     from rap_exp.cli.research.importing import import_command
 
     import_command(table, into, config_dir, encoding, solve)
 
 
 def sync(
-    sweep: Annotated[Path, Argument(help="A sweep's folder, or a folder of them.")] = Path("runs"),
+    sweep: Annotated[
+        Path, Argument(help="A sweep's folder, or a folder that holds several sweeps.")
+    ] = Path("runs"),
     uri: Annotated[
         str | None,
-        Option(help="By default MLFLOW_TRACKING_URI, or else where the sweep was last tracked."),
+        Option(
+            help=(
+                "MLflow's tracking URI. [default: MLFLOW_TRACKING_URI, or else where the sweep "
+                "was last tracked]"
+            )
+        ),
     ] = None,
     per_seed: Annotated[
-        bool, Option("--per-seed", help="Also a run for each seed, with its trace.")
+        bool,
+        Option(
+            "--per-seed", help="Also write an MLflow run for each seed, with its convergence trace."
+        ),
     ] = False,
     experiment: Annotated[
         str | None,
-        Option(help="MLflow's experiment. By default the last used, or the sweep's name."),
+        Option(
+            help=(
+                "The name of the MLflow experiment. [default: the one last used, or else the "
+                "sweep's name]"
+            )
+        ),
     ] = None,
 ) -> None:
     """Bring MLflow up to date from a sweep's Parquet files."""
@@ -160,9 +182,23 @@ def report(
         Option(metavar="GAP", help="The relative gap that counts as a hit: 0.001, or 0.1%."),
     ] = "0",
     at_evaluations: Annotated[
-        float | None, Option(help="The fixed effort. By default the least that a search had.")
+        float | None,
+        Option(
+            help=(
+                "The number of evaluations at which methods are compared. [default: the least "
+                "that any heuristic spent]"
+            )
+        ),
     ] = None,
-    at_seconds: Annotated[float | None, Option(help="The same, in seconds.")] = None,
+    at_seconds: Annotated[
+        float | None,
+        Option(
+            help=(
+                "The number of seconds at which methods are compared. [default: the least that any "
+                "heuristic spent]"
+            )
+        ),
+    ] = None,
 ) -> None:
     """Write a sweep's findings as one HTML file that works offline."""
     from rap_exp.cli.research.reporting import report_command
@@ -174,8 +210,10 @@ def report(
 
 
 def dashboard(
-    runs_dir: Annotated[Path, Argument(help="The folder of sweeps.")] = Path("runs"),
-    port: Annotated[int, Option(min=1, max=65535, help="On 127.0.0.1.")] = 8501,
+    runs_dir: Annotated[Path, Argument(help="The folder that holds the sweeps.")] = Path("runs"),
+    port: Annotated[
+        int, Option(min=1, max=65535, help="The port of 127.0.0.1 on which to listen.")
+    ] = 8501,
 ) -> None:
     """Serve the dashboard on this machine."""
     from rap_exp.views.dashboard.server import serve
@@ -186,14 +224,16 @@ def dashboard(
 def reproduce(
     paper: Annotated[
         str | None,
-        Argument(help="coit_konak, coit_smith, shahriari, wu or bricker. By default all."),
+        Argument(
+            help="The paper: coit_konak, coit_smith, shahriari, wu or bricker. [default: all five]"
+        ),
     ] = None,
     full: Annotated[
-        bool, Option("--full", help="Leave nothing out. This takes much longer.")
+        bool, Option("--full", help="Also run the slowest cases, which takes several minutes more.")
     ] = False,
     overrides: Settings = None,
 ) -> None:
-    """Set the papers' results beside ours and the proven optima."""
+    """Repeat the source papers' experiments, and compare results."""
     from rap_exp.cli.research.reproduction import reproduce_command
 
     raise Exit(reproduce_command(paper, full, overrides or []))
@@ -202,20 +242,33 @@ def reproduce(
 def node(
     ip: Annotated[str, Option(help="This machine's address in the cluster.")] = "127.0.0.1",
     join: Annotated[
-        str | None, Option(metavar="HOST:PORT", help="The head's address. Without it, be the head.")
+        str | None,
+        Option(
+            metavar="HOST:PORT",
+            help="The address of the head node to join. Without it, this node is the head.",
+        ),
     ] = None,
-    cpus: Annotated[int | None, Option(min=0, help="By default, all.")] = None,
+    cpus: Annotated[
+        int | None, Option(min=0, help="The number of cores to offer. [default: all]")
+    ] = None,
     port: Annotated[
-        int, Option(min=0, max=65535, help="A head's port. By default a free one.")
+        int,
+        Option(
+            min=0,
+            max=65535,
+            help="The port on which the head node listens. With 0, it takes a free port.",
+        ),
     ] = 0,
     jobs_port: Annotated[
-        int | None, Option(min=1, max=65535, help="Take Ray Jobs on this port of 127.0.0.1.")
+        int | None,
+        Option(min=1, max=65535, help="Accept Ray Jobs submissions on this port of 127.0.0.1."),
     ] = None,
     address_file: Annotated[
-        Path | None, Option(help="Where a head writes its address once it is up.")
+        Path | None,
+        Option(help="A file in which the head node writes its address once it is ready."),
     ] = None,
 ) -> None:
-    """Be a node of a Ray cluster, until stopped."""
+    """Run a node of a Ray cluster, until it is stopped."""
     from rap_exp.sweep.engines.ray_node import run_node
 
     raise Exit(run_node(ip, join, cpus, port, jobs_port, address_file))

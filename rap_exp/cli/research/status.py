@@ -66,7 +66,8 @@ def show_status(folder: Path, tracebacks: bool = False) -> int:
         print_line(queue)
     elif len(missing):
         print_line(
-            "Missing runs have not ended: the sweep is running, was stopped, or has shards to go."
+            "The missing runs have not finished. The sweep is still running, was stopped, or has "
+            "shards that have not run yet."
         )
     if records and (len(missing) or len(failures)):
         print_line(f"It was last started as: {records[-1]['command']}")

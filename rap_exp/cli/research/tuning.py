@@ -44,7 +44,8 @@ def tune_command(arguments: list[str]) -> int:
         print_line(advice)
     if study.failed:
         print_line(
-            f"{count(study.failed, 'run')} failed, and so found nothing. See rap-exp status."
+            f"{count(study.failed, 'run')} failed, and counted as finding no design. rap-exp "
+            "status gives the reasons."
         )
     effort = [f"effort.{key}={x}" for key, x in asdict(study.base.effort).items() if x]
     print_line(f"Use it: rap-exp run {shlex.join([f'method={folder}/tuned.yaml', *effort])}")

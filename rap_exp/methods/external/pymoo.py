@@ -61,7 +61,7 @@ class Pymoo(Heuristic):
         )
         if known := next((key for key in ALGORITHMS if key.replace("_", "") == normalised), None):
             return known
-        raise ValueError(f"that is no algorithm on offer. {suggest(name, ALGORITHMS).rstrip('.')}")
+        raise ValueError(f"there is no such algorithm. {suggest(name, ALGORITHMS).rstrip('.')}")
 
     def model_post_init(self, context: object) -> None:
         """Raise ValueError if pymoo is missing, or the algorithm does not take the options."""

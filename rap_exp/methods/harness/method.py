@@ -91,6 +91,7 @@ class Method(BaseModel):
     keeps_part_caps: ClassVar[bool] = False  # whether it respects the table's max_per_part
     serves_fronts: ClassVar[bool] = False  # whether it returns a FrontOutcome for `problem.front`
     serves_continuous: ClassVar[bool] = False  # whether it can choose unit reliabilities
+    serves_demand_curves: ClassVar[bool] = False  # true of any that ranks designs by the scorer
 
     time_limit: float | None = Field(default=None, gt=0)  # seconds
     max_evaluations: int | None = Field(default=None, ge=1)
@@ -111,10 +112,13 @@ class Method(BaseModel):
         """
         if not problem.objective_function.searchable:
             return (
-                f"the {problem.objective_function.name} is given for a design, but not searched for"
+                f"the {problem.objective_function.name} can be computed for a given design, but "
+                "cannot be optimised"
             )
         if problem.continuous and not self.serves_continuous:
             return "it cannot choose the units' reliabilities"
+        if problem.shares_demand and not self.serves_demand_curves:
+            return "it adds up the subsystems' values, which does not hold under a demand curve"
         if problem.front and not self.serves_fronts:
             return "it looks for one design, not for a front. Set front to null"
         if not (self.any_structure or problem.system.is_series):
@@ -183,6 +187,8 @@ def needs_plain_redundancy(problem: Problem) -> str | None:
         type(law) is not Active for law in problem.laws
     ):
         return f"it is defined for active redundancy, not for the {problem.model} model"
+    if not problem.has_linear_usage:
+        return "it is defined for usage that is linear in the number of units"
     if any(rules.k > 1 or rules.optional for rules in problem.rules):
         return "it is defined for k = 1, with no subsystem optional"
     return None

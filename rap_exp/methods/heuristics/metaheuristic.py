@@ -81,6 +81,7 @@ class CompiledMethod(Method):
     """The base class of methods whose compiled kernel searches a `Landscape`."""
 
     any_structure: ClassVar[bool] = True
+    serves_demand_curves: ClassVar[bool] = True
     one_evaluation: ClassVar[str] = "one design scored"
 
     @property
@@ -92,8 +93,8 @@ class CompiledMethod(Method):
         """Raise ValueError if neither the steps, the time nor the evaluations are limited."""
         if self.steps is None and self.time_limit is None and self.max_evaluations is None:
             raise ValueError(
-                "it would never stop: give it a time_limit or max_evaluations. An effort needs "
-                "no such null, as it lifts the method's own limits"
+                "it would never stop: give it a time_limit or max_evaluations. Under an effort "
+                "there is no need to set its limits to null, because the effort replaces them"
             )
 
     def unsupported(self, problem: Problem) -> str | None:

@@ -29,8 +29,11 @@ from rap_exp.runtime.kernel_steps import copy, random_index, uniform
 from rap_exp.structure.circuit import FAILING, WORKING, propagate_importance
 
 _TABU_LIST_SIZE = 2**14  # configurations in the tabu list, by the low bits of their keys
-# Beyond a series, designs that rely on different paths lie far apart, so the search restarts.
+# Designs that rely on different paths of a structure, or that give up different levels of a demand
+# curve, lie far apart. So for such problems the search restarts.
 _RESTART = 100  # steps
+# Under a demand curve, good designs differ by a small share of a typical unit's usage.
+_CURVE_THRESHOLD_FACTOR = 0.1
 _TENURE, _THRESHOLD, _FEASIBLE_SHARE = range(3)
 
 
@@ -49,7 +52,8 @@ class Tabu(Metaheuristic):
             problem.
         most_tenure: The most such steps.
         threshold: The tolerated excess over a budget, in typical units. An adaptive penalty starts
-            here, and a priced one draws a new threshold around it every 200 steps.
+            here, and a priced one draws a new threshold around it every 200 steps, or around a
+            tenth of it under a demand curve.
     """
 
     one_evaluation: ClassVar[str] = "one move scored, from the change in one subsystem"
@@ -66,8 +70,13 @@ class Tabu(Metaheuristic):
     def steps(self) -> int | None:
         return self.iterations
 
+    def prepare(self, model: Model) -> None:
+        super().prepare(model)
+        if model.evaluator.levels and (self.penalty == "priced" or self.jumps > 0):
+            model.menus()  # for the guidance
+
     def begin(self, model: Model, landscape: Landscape, memory: KernelMemory) -> Advance:
-        subsystems, width = len(landscape.types), USAGE + len(landscape.limits)
+        subsystems, width = len(landscape.types), landscape.terms.shape[1]
         distinct = np.minimum(landscape.types, landscape.max_units)
         guided = self.penalty == "priced" or self.jumps > 0
         guide = (
@@ -102,7 +111,9 @@ class Tabu(Metaheuristic):
             np.zeros(len(landscape.slots)),
         )
         least, most = sorted(round(x * subsystems) for x in (self.least_tenure, self.most_tenure))
-        settings = _TabuSettings(least, most, self.threshold, prices, guide.shortlist)
+        restart = _RESTART if len(landscape.steps) or len(landscape.shares) else 0
+        threshold = self.threshold * (_CURVE_THRESHOLD_FACTOR if len(landscape.shares) else 1)
+        settings = _TabuSettings(least, most, restart, threshold, prices, guide.shortlist)
         return partial(_search, landscape, walk, moves, settings, memory)
 
 
@@ -111,6 +122,7 @@ class _TabuSettings(NamedTuple):
 
     least_tenure: int
     most_tenure: int
+    restart: int  # the steps between restarts, or 0 for none
     threshold: float
     prices: np.ndarray  # dual prices per typical unit; all 0 for the adaptive penalty
     shortlist: np.ndarray
@@ -166,7 +178,7 @@ def _search(
     for price in settings.prices:
         priced += price
     while step < until and spent < allowed and memory.record[BEST_FEASIBLE] == best:
-        if step == 0 or (len(landscape.steps) > 0 and step % _RESTART == 0):
+        if step == 0 or (settings.restart > 0 and step % settings.restart == 0):
             for i in range(len(landscape.types)):
                 randomise(landscape, i, walk.genes[i], memory.rng)
                 _list_moves(landscape, walk, moves, settings, i)
@@ -217,6 +229,8 @@ def _score_moves(
     value, spread = walk.totals[VALUE], walk.totals[SPREAD]
     if len(landscape.steps) > 0:
         _value_moves(landscape, walk, moves)
+    elif len(landscape.shares) > 0:
+        _value_moves_by_level(landscape, walk, moves)
     else:
         for move in range(len(score)):
             score[move] = value + change[VALUE, move]
@@ -247,6 +261,20 @@ def _value_moves(landscape: Landscape, walk: _TabuState, moves: _Moves) -> None:
         for move in range(moves.first[i], moves.first[i] + moves.listed[i]):
             gain = walk.importance[i] * moves.gain[move]
             moves.score[move] = log_reliability_of(works + gain, max(fails - gain, 0.0))
+
+
+@inlined
+def _value_moves_by_level(landscape: Landscape, walk: _TabuState, moves: _Moves) -> None:
+    """Compute the log-probability of meeting a demand curve after each move."""
+    for i in range(len(moves.listed)):
+        for move in range(moves.first[i], moves.first[i] + moves.listed[i]):
+            works = fails = 0.0
+            for level, share in enumerate(landscape.shares):
+                column = USAGE + len(landscape.limits) + level
+                total = min(walk.totals[column] + moves.change[column, move], 0.0)
+                met, missed = probabilities(total)
+                works, fails = works + share * met, fails + share * missed
+            moves.score[move] = log_reliability_of(works, fails)
 
 
 @inlined

@@ -21,12 +21,16 @@ def read_instance(path: Path) -> tuple[Parts, dict[str, float]]:
 
     def number(index: int, allowed: ranges.NumberRange) -> Decimal:
         if index >= len(words):
-            raise InputError(f"{path} is no instance file: it ends after {len(words)} numbers.")
+            raise InputError(
+                f"{path} is not a network instance file: it ends after {len(words)} numbers."
+            )
         word, where = words[index][0], f"{path}, line {words[index][1]}"
         try:
             allowed.validate(float(value := Decimal(word)), f"{where}: a number")
         except (InvalidOperation, ValueError) as error:
-            fault = f"{where}: {word[:40]!r} is not a number, as all in an instance file are."
+            fault = (
+                f"{where}: {word[:40]!r} is not a number, but an instance file holds only numbers."
+            )
             raise (error if isinstance(error, InputError) else InputError(fault)) from None
         return value
 

@@ -115,7 +115,8 @@ class Mirror:
             existing, created = owner.existing_runs(experiment, keys), experiment.created
             if existing.later_copy is not None and not existing.by_key:
                 log.warning(
-                    "MLflow mirrors a copy of %s that has gone further, at %s, and is left so.",
+                    "MLflow already mirrors a copy of %s that has more runs, at %s, so it was "
+                    "not changed.",
                     *(self.folder, existing.later_copy.data.tags.get(LOCATION_TAG)),
                 )
                 self._page = comparison_page.page_fragment(
@@ -133,7 +134,7 @@ class Mirror:
         if refused:
             name, error = next(iter(refused.items()))
             raise ServiceError(
-                f"it refused {len(refused):,} of its runs, and has the rest. {name}: {error}"
+                f"it refused {len(refused):,} of the runs, and stored the rest. {name}: {error}"
             )
         self.removed = len(experiment.removed)
         return len(experiment.written - experiment.removed)

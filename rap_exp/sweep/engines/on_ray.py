@@ -162,7 +162,7 @@ def _cluster_errors() -> Iterator[None]:
     except (InputError, ServiceError):
         raise
     except Exception as error:
-        raise ServiceError(f"The Ray cluster failed us: {error_summary(error)}") from None
+        raise ServiceError(f"The Ray cluster failed: {error_summary(error)}") from None
 
 
 @contextmanager

@@ -147,8 +147,8 @@ def _join_cluster(address: str) -> None:
     except Exception as error:
         if isinstance(error, AuthenticationError) or "authenticat" in str(error).lower():
             raise InputError(
-                f"The Ray cluster at {address} refused us: the token is missing or wrong. "
-                "Point RAY_AUTH_TOKEN_PATH at the cluster's token file."
+                f"The Ray cluster at {address} refused the connection: the token is missing or "
+                "wrong. Point RAY_AUTH_TOKEN_PATH at the cluster's token file."
             ) from None
         raise ServiceError(f"Cannot join Ray at {address}: {error_summary(error)}") from None
 

@@ -105,6 +105,12 @@ GROUPS: dict[str, dict[str, Setting]] = {
             "The probability that switching to a spare succeeds. If this is blank, it always does.",
             lambda case: case.stands_by("cold", "warm", "choose", "mixed"),
         ),
+        "switch": Setting(
+            "The switch can fail",
+            "The literature usually counts the switch once for the whole mission.",
+            lambda case: case.has("switch_reliability"),
+            {"": "At each switch-over", "once": "Once for the mission"},
+        ),
         "standby_failure_rate": Setting(
             "Failure rate of a waiting spare",
             "Give it with its unit, as in 0.01/yr.",

@@ -16,6 +16,7 @@ from rap_exp.parts.ambiguity import OptionSetting
 from rap_exp.problem.definition import ProblemRequest
 from rap_exp.problem.problem import OPTION_DEFAULTS
 from rap_exp.problem.problem_file import parse_problem_file
+from rap_exp.reading.demand_curves import curve_text, names_a_table
 from rap_exp.reading.formats.decoding import InputFile, decode
 from rap_exp.reading.reader_options import READ_OPTIONS, ReadOptions
 from rap_exp.runtime.phrases import listed
@@ -70,6 +71,9 @@ class DesignWork:
         if self.awaited.get("structure") == file.name:
             del self.awaited["structure"]
             self.options["structure"] = decode(file.content, file.name, None)[0]
+        elif self.awaited.get("demand") == file.name:
+            self.options["demand"] = curve_text(file)
+            del self.awaited["demand"]
         elif self.awaited.pop("parts", None):
             self.table = file
         else:
@@ -94,9 +98,9 @@ class DesignWork:
         self.options.setdefault("measure", "")  # or the form would guess it
         self.is_least = True if "target" in self.options else False if budget else None
         self.awaited = {} if self.table else {"parts": table_name}
-        if re.fullmatch(r"[^&|>\n]+\.\w{2,4}", structure := str(self.options.get("structure"))):
-            self.awaited["structure"] = PurePosixPath(structure).name
-            del self.options["structure"]
+        for key in ("structure", "demand"):
+            if re.fullmatch(r"[^&|>\n]+\.[A-Za-z]{2,4}", str(self.options.get(key))):
+                self.awaited[key] = PurePosixPath(self.options.pop(key)).name
 
     def decide(self, settings: Iterable[OptionSetting]) -> None:
         """Apply options that settle how the table or a typed value is read."""
@@ -112,6 +116,8 @@ class DesignWork:
         """Return the request for the table with these budgets and options."""
         assert self.table is not None
         config = {"parts": self.table.name, "budget": budget, **options}
+        if isinstance(demand := options.get("demand"), str) and names_a_table(demand):
+            raise InputError("Type the demand as a number, or as pairs such as 100:20,80:30.")
         if "structure" in options:  # the line break keeps typed text from naming a server's file
             config["structure"] = f"{str(options['structure']).strip()}\n"
         return ProblemRequest(

@@ -58,7 +58,7 @@ def sweeps_page() -> None:
         show_text(f"They will appear here once they are in {runs_dir}. Start one with:")
         st.code("rap-exp run -m experiment=fyffe", language=None)
     elif not chosen:
-        st.info("Pick a sweep on the left, or several to compare them.")
+        st.info("Choose a sweep in the sidebar, or choose several to compare them.")
     else:
         with reporting_errors():
             with loading_plotly():
@@ -211,7 +211,7 @@ def _show_studies(sweep: SweepAnalysis) -> None:
 def _show_figures(sweep: SweepAnalysis) -> None:
     """Show the Figures view: inputs for the target and fixed efforts, and the plots."""
     left, middle, right = st.columns(3)
-    optional = {"value": None, "placeholder": "The least that a search had"}
+    optional = {"value": None, "placeholder": "The least that any heuristic spent"}
     settings = FigureSettings.parse(
         _ask_target(left),
         middle.number_input("Fixed effort, in evaluations", min_value=1, step=1000, **optional),

@@ -65,9 +65,9 @@ def describe_margin(problem: Problem, result: Result, resource: str, margin: adv
         return improvement if proven else f"at least {improvement}"
     first = "nothing" if proven else "not known in the time allowed"
     if next_gain is None or next_gain.status is Status.INFEASIBLE:
-        return first if next_gain is None else "nothing; no amount more does"
+        return first if next_gain is None else "nothing, and no larger amount helps"
     if next_gain.design is None:
-        return f"{first}; what more would is not known" if proven else first
+        return f"{first}; whether more would help is not known" if proven else first
     more = format_amount(
         decimal_difference(next_gain.objective or 0, problem.budget[resource]), up=True
     )
@@ -156,7 +156,8 @@ def describe_shortfalls(problem: Problem, shortfalls: list[advice.Shortfall]) ->
     for resource, needed, alone, proven in shortfalls:
         if needed is None:
             lines.append(
-                f"Whether more {resource} alone would do is not known in the time allowed."
+                f"The time ran out before it was known whether more {resource} alone would be "
+                "enough."
             )
             continue
         budget, at_most = problem.budget[resource], "" if proven else "at most "

@@ -112,7 +112,7 @@ def _design_columns(
     """Return the columns before the amounts and those after them, each as a header and rows."""
     design, needed = result.design or {}, {spec.name: spec.rules.k for spec in problem.specs}
     has_k, has_measure = max(needed.values()) > 1, problem.objective_function.searchable
-    keys = ("redundancy", "repairmen", "reliability")
+    keys = ("redundancy", "active", "repairmen", "reliability")
     extras = [key for key in keys if any(key in choice for choice in design.values())]
     before: list[list[Any]] = [["subsystem", "component", "units", *["k"] * has_k, *extras]]
     after: list[list[Any]] = [[f"subsystem_{result.measure}"] * has_measure]
@@ -120,7 +120,10 @@ def _design_columns(
         rules: list[Any] = [None] * (has_k + len(extras))
         probability = result.reliability if line is lines[-1] else None
         if line.units is not None:
-            rules = [*[needed[line.subsystem]] * has_k, *map(design[line.subsystem].get, extras)]
+            choice: dict[str, Any] = dict(design[line.subsystem])
+            if "active" in choice:  # count this line's part alone; spares are all of one part
+                choice["active"] += line.units - sum(choice["units"].values())
+            rules = [*[needed[line.subsystem]] * has_k, *map(choice.get, extras)]
             probability = math.exp(result.subsystems[line.subsystem])
         before.append([line.subsystem, line.item, line.units, *rules])
         after.append([probability] * has_measure)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rap_exp.api.result import Result, Status
-from rap_exp.laws.law import Rules
+from rap_exp.laws.law import Rules, Spec
 from rap_exp.objectives.ties import just_below
 from rap_exp.problem.design import NamedChoice
 from rap_exp.problem.problem import Problem
@@ -16,7 +16,7 @@ from rap_exp.runtime.number_formats import (
     format_probability,
     format_rounded,
 )
-from rap_exp.runtime.phrases import listed
+from rap_exp.runtime.phrases import count, listed
 from rap_exp.views.table import Table
 
 if TYPE_CHECKING:
@@ -50,8 +50,12 @@ def describe_arrangement(choice: NamedChoice, rules: Rules | None) -> list[str]:
     if rules and rules.k > 1 and units:
         phrases.append(f"{rules.k} of {units} needed")
     if rules and rules.demand and units:
-        phrases.append(f"demand {format_amount(rules.demand)}")
-    if choice.get("redundancy", "active") != "active" and units > (rules.k if rules else 1):
+        peak = "peak " if rules.demand_curve else ""
+        phrases.append(f"{peak}demand {format_amount(rules.demand)}")
+    if "active" in choice:
+        if spares := units - choice["active"]:
+            phrases.append(f"{choice['active']} active + {count(spares, 'cold spare')}")
+    elif choice.get("redundancy", "active") != "active" and units > (rules.k if rules else 1):
         phrases.append(f"{choice['redundancy']} standby")
     if "reliability" in choice:
         phrases.append(f"each {choice['reliability']:.7g}")
@@ -130,6 +134,7 @@ def describe_figures(problem: Problem, result: Result, brief: bool = False) -> s
         words[-1] += f" ({details['nines']:.2f} nines)"
         words.append(f"down {format_duration(details['downtime_hours_a_year'])} a year")
     others = ((key, x) for key, x in details.items() if key not in _SPECIALLY_WORDED_DETAILS)
+    others = ((key.replace("loss_of_load", "loss-of-load"), x) for key, x in others)
     if not problem.in_hours:
         others = ((key.replace("repair_hours", "time in repair"), x) for key, x in others)
     return ", ".join([*words, *(f"{key.replace('_', ' ')} {x:.6g}" for key, x in others)])
@@ -179,6 +184,15 @@ def design_table(problem: Problem, result: Result) -> Table:
     return Table(["Subsystem", "Parts", measure_title(problem), ""], rows, (0, 1, 3))
 
 
+def _is_below_peak(spec: Spec, result: Result) -> bool:
+    """Return whether a subsystem's installed capacity is below the peak of its demand curve."""
+    if spec.rules.demand_curve is None or result.design is None:
+        return False
+    units = result.design[spec.name]["units"]
+    installed = sum((part.capacity or 0) * units.get(part.name, 0) for part in spec.parts)
+    return installed < just_below(spec.rules.demand_curve.peak)
+
+
 def design_notes(problem: Problem, result: Result) -> list[str]:
     """Return sentences on what limits or qualifies a design, such as a cap that it has reached."""
     sentences = []
@@ -200,7 +214,8 @@ def design_notes(problem: Problem, result: Result) -> list[str]:
             by_cap.setdefault(setting, []).append(subsystem.name)
     for setting, names in sorted(by_cap.items()):
         sentences.append(
-            f"At the cap on units: {listed(names)}. A higher cap ({setting}) may do better."
+            f"The design is at the cap on units in {listed(names)}. A higher cap ({setting}) may "
+            "do better."
         )
     if with_common_cause := [
         s.name for s in problem.specs if s.has("common_cause") and s.name in at_cap
@@ -209,9 +224,13 @@ def design_notes(problem: Problem, result: Result) -> list[str]:
             f"In {listed(with_common_cause)}, more units of a part do nothing against its "
             "common cause."
         )
+    if below_peak := [s.name for s in problem.specs if _is_below_peak(s, result)]:
+        sentences.append(
+            f"In {listed(below_peak)}, the peak demand is not met even with all units working."
+        )
     if not problem.resources:
         sentences.append(
-            "No budget was given (--budget cost=100), so only that cap limits the design."
+            "No budget was given (--budget cost=100), so only the cap on units limits the design."
         )
     repaired = any(choice.get("repairmen") for choice in (result.design or {}).values())
     if repaired and not any(rules.hire_cost or rules.hourly_cost for rules in problem.rules):
@@ -220,12 +239,16 @@ def design_notes(problem: Problem, result: Result) -> list[str]:
         problem.columns
     ):
         sentences.append(
-            "Repairmen and interconnection are paid for in money, which has no budget."
+            "Repairmen and interconnection cost money, but there is no budget for cost, so they "
+            "do not limit the design."
         )
     if problem.continuous and result.status is Status.OPTIMAL:
         sentences.append(
-            "The proof is to 1e-7 of the unreliability. The bill and --json have every digit."
+            "No design has an unreliability that is lower by more than one part in ten million. "
+            "The bill and --json have every digit."
         )
     if problem.objective_function.has_spread and len(problem.subsystems) <= 8:
-        sentences.append("The bound is a lognormal approximation, rough for so few subsystems.")
+        sentences.append(
+            "The bound is a lognormal approximation, which is rough for so few subsystems."
+        )
     return sentences

@@ -27,6 +27,8 @@ _DETAILS: dict[str, tuple[str, Callable[[float], str]]] = {
     "outages_per_year": ("Outages per year", format_estimate),
     "mean_outage_hours": ("Mean length of an outage", format_time_estimate),
     "mean_up_hours": ("Mean time between outages", format_time_estimate),
+    "loss_of_load_probability": ("Loss-of-load probability", format_estimate),
+    "expected_unserved_demand": ("Expected unserved demand", format_estimate),
 }
 
 
@@ -127,9 +129,12 @@ def _figures(answer: Answer) -> Iterator[tuple[str, str]]:
     yield _achievement_label(problem), format_achievement(problem, result)
     if problem.target:
         yield "Meets the target", "yes" if meets_target(problem, result) else "no"
+    capacity = "".join(
+        f" ({c.unit})" for c in problem.table.account.columns if c.meaning == "capacity" and c.unit
+    )
     for key, (label, write) in _DETAILS.items():
         if key in result.details:
-            yield label, write(result.details[key])
+            yield label + capacity * key.endswith("demand"), write(result.details[key])
     if answer.mttf is not None and problem.objective_function.searchable and not problem.long_run:
         yield "Mean time to failure (MTTF)", format_time(problem, answer.mttf)
     for resource in problem.resources:

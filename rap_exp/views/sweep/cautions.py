@@ -52,7 +52,8 @@ def _false_traces(sweep: SweepAnalysis) -> list[str]:
     refuted = runs.variant[analysis.refuted_traces(runs, traces)].astype(str).value_counts()
     return [
         f"The trace of {variant} is refuted in {count(number, 'run')}: it shows a better design "
-        "than the run returned, or an effort that it did not spend. Only such a run's end is used."
+        "than the run returned, or an effort that it did not spend. For such a run, only the "
+        "final result is used."
         for variant, number in refuted.head(_MAX_FLAGGED).items()
     ]
 
@@ -98,8 +99,8 @@ def _unchecked_proofs(sweep: SweepAnalysis) -> list[str]:
 def _code_edits(sweep: SweepAnalysis) -> list[str]:
     """Return a caution for each method whose code changed between runs of one revision."""
     return [
-        f"The code of {name} was edited or replaced between its runs, under one revision. They "
-        "are pooled here, but may not be of one method."
+        f"The code of {name} was edited or replaced between its runs, under one revision. Its "
+        "runs are pooled here, although they may come from different algorithms."
         for name in edited_methods(sweep.provenance)
     ]
 
@@ -168,14 +169,20 @@ def describe_unequal_effort(sweep: SweepAnalysis) -> list[str]:
     if len({sweep.method_of[name] for name in sweep.heuristics}) == 1 and given == {None}:
         return [
             f"The settings spend from {evaluations.min():,.0f} to {evaluations.max():,.0f} "
-            "evaluations per run, so an effect may come from effort alone. Give all the same with "
-            "effort.evaluations or effort.seconds."
+            "evaluations per run, so an effect may come from effort alone. Give every setting "
+            "the same effort with effort.evaluations or effort.seconds."
         ]
     if len(given) > 1 and None not in given:
-        return ["Efforts differ, as the grid has several. Compare methods that have the same one."]
+        return [
+            (
+                "Efforts differ, because the grid has several efforts. Compare only methods that "
+                "had the same effort."
+            )
+        ]
     means = joined(f"{n:,.0f} for {name}" for name, n in evaluations.items())
     return [
-        f"Efforts differ, so a lead may come from effort and not from the method. The mean "
-        f"evaluations of a run are {means}. Compare them at a fixed effort, or give all the same "
-        "with effort.evaluations or effort.seconds; a run that claims a proof ends before that."
+        "Efforts differ, so a lead may come from effort and not from the method. The mean "
+        f"evaluations of a run are {means}. Read the figures for a fixed effort, or give every "
+        "method the same effort with effort.evaluations or effort.seconds. A run that claims a "
+        "proof may still end early."
     ]

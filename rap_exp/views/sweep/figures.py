@@ -191,7 +191,9 @@ def performance_profile(sweep: SweepAnalysis, settings: FigureSettings) -> Itera
         if len(styles) < 2 or expected.empty:
             continue
         profile = analysis.performance_profile(expected, effort)
-        axis = log_axis(f"expected {effort}, over the best method's", [1, *profile.ratio, 6])
+        axis = log_axis(
+            f"expected {effort}, as a multiple of the best method's", [1, *profile.ratio, 6]
+        )
         plot = Plot(f"performance_profile_by_{effort}", axis, percent_axis("instances"))
         for variant, style in styles.items():
             ratios = profile.ratio[profile.variant == variant]

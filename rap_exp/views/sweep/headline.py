@@ -187,11 +187,13 @@ def _advice_on_proofs(sweep: SweepAnalysis, runs: pd.DataFrame) -> list[str]:
         by_reference = set(runs.instance[runs.reference_status.notna()]) - by_dp
     advice = []
     if (left_open := (runs.best_bound - runs.reference).abs()).notna().all():
-        advice.append(f"Proven bounds put each optimum within {left_open.max():.3g} of that.")
+        advice.append(
+            f"Proven bounds put each optimum within {left_open.max():.3g} of the best known."
+        )
     if by_dp:
         advice.append(
-            f"dp ran on {len(by_dp):,} of them without a proof. If a limit of its own stopped it, "
-            "raise that."
+            f"dp ran on {len(by_dp):,} of them without a proof. If it was stopped by its "
+            "time_limit or memory_limit, raise that limit."
         )
     if by_reference:
         advice.append(
@@ -213,6 +215,6 @@ def _describe_failures(sweep: SweepAnalysis) -> list[str]:
     if not (failed or empty):
         return []
     return [
-        f"{count(failed, 'run')} failed and {empty:,} found no design. They count against "
-        f"their methods wherever a design is known."
+        f"{count(failed, 'run')} failed and {empty:,} found no design. Where another run found a "
+        "design, such a run counts as the worst result."
     ]

@@ -42,22 +42,27 @@ STUDY_PANELS: tuple[Panel, ...] = (
     ),
     Panel(
         "Pairs of parameters",
-        "The mean gap at each pair of values. Darker is better, and a blank was not run.",
+        "Each cell is the mean gap at one pair of values. Darker is better, and a blank cell was "
+        "not run.",
         effect_views.heat_maps,
     ),
     Panel(
         "Gap and time by problem",
-        "Means over the seeds, and over the instances that have the same value.",
+        "Each point is a mean over the seeds, and over the instances that have that value.",
         effect_views.problem_trends,
     ),
 )
 PANELS: tuple[Panel, ...] = (
-    Panel("Gap by instance", "The mean over the seeds. Less is better.", figures.gap_by_instance),
+    Panel(
+        "Gap by instance",
+        "Each point is a method's mean gap over its seeds. Lower is better.",
+        figures.gap_by_instance,
+    ),
     Panel(
         "Attainment",
-        "The line is what half of a method's runs attain, and the band lies between what one and "
-        "what all do. Lower is better. "
-        f"Up to {front_figures.MAX_ATTAINMENT_INSTANCES} instances are shown.",
+        "The line is the median attainment surface, which half of a method's runs reach. The "
+        "band spans the best and the worst surface. Lower is better. Up to "
+        f"{front_figures.MAX_ATTAINMENT_INSTANCES} instances are shown.",
         front_figures.attainment_plots,
     ),
     Panel(
@@ -68,25 +73,27 @@ PANELS: tuple[Panel, ...] = (
     ),
     Panel(
         "Convergence",
-        "The median gap and its quartiles, over up to 2,000 runs of each ranked method. Figures by "
-        "evaluations take the methods that search at random, since the others count other things.",
+        "The median gap and its quartiles, over up to 2,000 runs of each ranked method. The "
+        "figures by evaluations show only the stochastic methods, because an evaluation means "
+        "something else in the others.",
         figures.convergence,
     ),
     Panel(
         "Fixed effort",
-        "Every method stopped at the same effort. A point is one seed's mean over the instances, "
-        "and a box has the quartiles. A run with no design by then counts as one that finds none.",
+        "These are the gaps that the methods had reached at the same effort. A point is one "
+        "seed's mean over the instances, and a box has the quartiles. A run that had no design "
+        "by then counts as the worst result.",
         figures.fixed_effort,
     ),
     Panel(
         "Time to target",
-        "How soon runs reached the target: {target}. Runs that never did count too.",
+        "Each line shows the share of all runs that had reached the target, which is {target}.",
         figures.time_to_target,
     ),
     Panel(
         "Performance profile",
-        "On what share of the instances a method is within a factor of the fastest, if it is "
-        "restarted until it hits the target and stopped there.",
+        "Each line shows the share of instances on which a method's expected running time to the "
+        "target is within a given factor of the fastest method's.",
         figures.performance_profile,
     ),
     Panel(
@@ -157,15 +164,17 @@ def _effects_table(sweep: SweepAnalysis) -> pd.DataFrame:
 
 
 TABLE_FORMATS = {"csv": "CSV", "tex": "LaTeX", "md": "Markdown"}
-_OPTIMA = "A method that proved every optimum is the first column. A star there marks a proof."
+_OPTIMA = (
+    "The first column has the optimum, or else the best known value with a star where it is proven."
+)
 TABLE_RECIPES = {
     "methods": TableRecipe(
         "Methods", "", lambda sweep, *_: method_table(sweep.methods, sweep.cells), (0,)
     ),
     "effects": TableRecipe(
         "Effects of the parameters",
-        "An analysis of variance of the gap, with instances and seeds as blocks. A share is of the "
-        "variation within blocks, and a:b is the interaction of a and b.",
+        "An analysis of variance of the gap, with instances and seeds as blocks. The shares "
+        "refer to the variation within blocks. A row named a:b is the interaction of a and b.",
         lambda sweep, *_: _effects_table(sweep),
         (0, 1, 7, 8),
         2,
@@ -220,7 +229,8 @@ TABLE_RECIPES = {
     ),
     "expected": TableRecipe(
         "Expected running time",
-        "All that the runs spent before they hit the target or ended, over the number of hits.",
+        "The expected running time is the effort that all runs spent before they hit the target "
+        "or ended, divided by the number of hits.",
         lambda sweep, settings, _: _running_time_table(sweep, settings),
         (0, 1),
         2,

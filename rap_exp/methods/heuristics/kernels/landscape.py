@@ -2,7 +2,8 @@
 
 A subsystem's configuration is a row of genes: `max_units` slots, each a part or `EMPTY`, and then
 the option (the choice of repairmen or standby). Its terms are its log-reliability, its spread (the
-variance term of a risk bound) and its usage of each resource.
+variance term of a risk bound) and its usage of each resource. Under a demand curve they
+end with its log-reliability at each level.
 
 The terms are looked up by a key that is the sum of a random key for each gene, so the order of the
 slots does not matter. For plain active redundancy with too many configurations to list, the terms
@@ -21,6 +22,7 @@ from rap_exp.models.menus import cached
 from rap_exp.models.mixes import count_mixes, with_option, with_options
 from rap_exp.models.model import Model
 from rap_exp.parts.log_probability import LOG_ZERO
+from rap_exp.parts.parts_table import MAX_UNITS
 from rap_exp.problem.design import Design
 from rap_exp.problem.problem import Problem
 
@@ -62,6 +64,7 @@ class Landscape(NamedTuple):
     scales: np.ndarray  # the ticks that a typical unit uses
     limits: np.ndarray
     z: float
+    shares: np.ndarray  # by level of a shared demand curve, its share of the time; or else empty
     # The structure's circuit, and scratch space in which to evaluate it. A series has no steps.
     steps: np.ndarray
     slots: np.ndarray
@@ -75,10 +78,15 @@ def landscape_refusal(problem: Problem) -> str | None:
     shapes = {
         (len(s.parts), r.max_units) for s, r in zip(problem.subsystems, problem.rules, strict=True)
     }
+    if max(units for _, units in shapes) > MAX_UNITS:
+        return f"a subsystem of over {MAX_UNITS} units can be evaluated, but not searched for"
     if any(count_mixes(n, 1, u, problem.mixing) > 1000 for n, u in shapes):
         model = model_for(problem)
         if not _uses_formula(model) and model.listing.wide:
-            return "a catalogue this wide is searched only under active redundancy with k = 1"
+            return (
+                "a subsystem with so many parts can be searched only under active redundancy "
+                "with k = 1"
+            )
     return None
 
 
@@ -188,6 +196,7 @@ def _build(model: Model) -> Landscape:
         scales=np.concatenate([np.maximum(scales, 1), np.ones(len(model.problem.table.forbidden))]),
         limits=model.limits,
         z=0.0,
+        shares=model.evaluator.levels.shares if model.evaluator.levels else np.zeros(0),
         steps=steps,
         slots=np.empty((model.size + 2 + len(steps), 2)),
     )
@@ -210,5 +219,8 @@ def _list_terms(
     ]
     value = round_portably(np.maximum(table.value, LOG_ZERO))
     terms = np.column_stack([value, round_portably(table.spread), table.usage, *members])
+    if levels := model.evaluator.levels:
+        by_level = np.maximum(levels.of_menus(table.rows), LOG_ZERO)
+        terms = np.column_stack([terms, round_portably(by_level)])
     order = np.argsort(keys)
     return keys[order], terms[order]

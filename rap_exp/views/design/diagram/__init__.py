@@ -43,7 +43,7 @@ def stored_design_svg(design: NamedDesign, options: str = "{}") -> str:
         tags = [draw_tag(*entry, None) for entry in design.items()][:MAX_ON_A_PAGE]
         return as_svg(
             nested_layout.wrapped_series(tags, wired=False),
-            ["Links; their sites are in the parts table."],
+            ["These are the links. The parts table gives their sites."],
         )
     system = build_structure(
         [Subsystem(name, ()) for name in design], parsed.get("structure"), None
@@ -81,7 +81,7 @@ def _structure_svg(
         return draw_card(*entries[subsystem], rules[subsystem], subsystem in shared)
 
     if shared:
-        notes.append("* One and the same subsystem, wherever it stands.")
+        notes.append("* This is the same subsystem wherever it appears.")
     if missing := len(design) - len(set(drawn)):
         notes.append(f"{missing:,} of the {len(design):,} subsystems are not drawn.")
     return as_svg(

@@ -10,7 +10,13 @@ _ASSUMPTION_BY_LAW = {
     "warm standby": "Warm spares fail at their standby rate while they wait",
     "load sharing": "Working units share the load, and fail sooner as others do",
     "capacity against a demand": "The working units' capacities must add up to the demand",
-    "a common cause": "One shock can fail all units of a part; unlike parts share no shock",
+    "a demand curve": "The demand takes each level for its share of the time, whatever has failed",
+    "a mix of active units and cold spares": (
+        "Cold spares do not fail while they wait, and start one by one after the last active unit"
+    ),
+    "a common cause": (
+        "One common cause can fail all units of a part, but different parts have no cause in common"
+    ),
     "repair": "Repair times are exponential, and a subsystem's repairmen serve it in order",
     "an interconnection cost": "Joining more units costs more than their price",
     "a retrofit": "Each configuration is a Markov chain, and costs count from the one in service",
@@ -29,14 +35,21 @@ def describe_assumptions(problem: Problem) -> list[str]:
         where = "" if len(subsystems) == len(problem.laws) else f" ({listed(subsystems)})"
         lines.append(f"{_ASSUMPTION_BY_LAW.get(name, f'The law is {name}')}{where}.")
     if problem.long_run:
-        lines.append("Availability is the long-run share of time, with repair going on while down.")
+        lines.append(
+            "Availability is the long-run share of time that the system works. Repair goes "
+            "on while it is down."
+        )
+    if problem.switch == "once":
+        lines.append("A switch works for the whole mission, or not at all.")
+    for column, formula in (problem.growth or {}).items():
+        lines.append(f"n units of a part use its {column} times {formula}.")
     caps = sorted({rules.max_units for rules in problem.rules})
     cap = f"from {caps[0]} to {caps[-1]}" if len(caps) > 1 else caps[0]
-    mixed = "of any of its parts" if problem.mixing else "all of one part"
-    lines.append(f"The cap on a subsystem's units is {cap}, {mixed}.")
+    mixed = "in any mix of its parts" if problem.mixing else "all of one part"
+    lines.append(f"The most units that a subsystem may have is {cap}, {mixed}.")
     if problem.fixed_choices:
         names = listed(problem.subsystems[i].name for i in problem.fixed_choices)
-        lines.append(f"Held as they are: {names}.")
+        lines.append(f"These subsystems are held as they are: {names}.")
     return lines
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from rap_exp.api.advice import Margin, improves
 from rap_exp.api.answer import Answer
+from rap_exp.api.importance import subsystem_importance
 from rap_exp.api.result import Result, Status
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime.number_formats import (
@@ -90,7 +91,8 @@ def importance_table(
     if problem.long_run:
         downtime = -8760 * math.expm1(result.log_reliability or 0)
         columns["Downtime per year"] = [format_time_estimate(downtime * x) for x in shares]
-    columns["Birnbaum importance"] = list(map(format_estimate, problem.system.importance(values)))
+    birnbaum = subsystem_importance(problem, result).birnbaum
+    columns["Birnbaum importance"] = list(map(format_estimate, birnbaum))
     rows = [[names[i], *(cells[i] for cells in columns.values())] for i in order[:_MAX_ROWS]]
     note = "Shares overlap where subsystems back one another up, so they need not add up to 100%. "
     note *= not problem.system.is_series

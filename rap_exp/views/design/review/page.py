@@ -12,6 +12,7 @@ from rap_exp import __version__
 from rap_exp.api import advice, what_if
 from rap_exp.api.answer import Answer
 from rap_exp.api.counted_solver import EVALUATIONS_PER_SOLVE
+from rap_exp.api.importance import subsystem_importance
 from rap_exp.api.result import Result, Status
 from rap_exp.errors import LimitError
 from rap_exp.problem.problem import Problem
@@ -85,7 +86,7 @@ def review_html(
         other, other_name = optimum, "optimum" if is_proven else "best design found"
     answers = {"This design": Answer.of(problem, result) if answer.cut_short else answer}
     answers |= {other_name.capitalize(): Answer.of(problem, other)} if other else {}
-    shares = problem.system.criticality(np.array(list(result.subsystems.values())))
+    shares = subsystem_importance(problem, result).criticality
     order = np.argsort(-shares, kind="stable").tolist()
     notes = [] if is_users else description.design_notes(problem, result)
     notes += _describe_weakest(problem, result)
