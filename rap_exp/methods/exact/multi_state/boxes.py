@@ -22,13 +22,13 @@ def surplus(totals: np.ndarray, shares: np.ndarray, merit: float) -> np.ndarray:
     return np.asarray(np.exp(totals) @ shares - math.exp(merit))
 
 
-class Box(NamedTuple):
+class LevelBox(NamedTuple):
     """The designs whose total at each level is between `low` and `high`. Either may be -inf."""
 
     low: np.ndarray
     high: np.ndarray
 
-    def tightened(self, shares: np.ndarray, merit: float) -> "Box | None":
+    def tightened(self, shares: np.ndarray, merit: float) -> "LevelBox | None":
         """Return the part of the box where a design could beat `merit`, or None if there is none.
 
         A higher level is never easier to meet, so the totals fall from each level to the next.
@@ -40,7 +40,7 @@ class Box(NamedTuple):
         works, fails = to_probabilities(high)
         least = log_reliability(np.maximum(works - spare / shares, 0), fails + spare / shares)
         low = np.maximum.accumulate(np.maximum(self.low, least * (1 + _SLACK))[::-1])[::-1]
-        return Box(low, high) if (low <= high).all() else None
+        return LevelBox(low, high) if (low <= high).all() else None
 
     def slopes(self, shares: np.ndarray) -> np.ndarray:
         """Return the slope of each level's chord, times its share. It is 0 if `low` is -inf."""
@@ -57,8 +57,8 @@ class Box(NamedTuple):
         errors[inside] = np.maximum(chord - shares[inside] * np.exp(high) * np.expm1(drop), 1e-320)
         return errors
 
-    def split(self, level: int, below: float, above: float) -> tuple["Box", "Box"]:
+    def split(self, level: int, below: float, above: float) -> tuple["LevelBox", "LevelBox"]:
         """Return the boxes in which one level's total is at most `below`, and at least `above`."""
         low, high = self.low.copy(), self.high.copy()
         low[level], high[level] = above, below
-        return Box(self.low, high), Box(low, self.high)
+        return LevelBox(self.low, high), LevelBox(low, self.high)

@@ -13,7 +13,7 @@ import numpy as np
 
 from rap_exp.methods.exact.knapsack.knapsack import Knapsack, Solver, solve_with_failing_entries
 from rap_exp.methods.exact.knapsack.lp_relaxation import fitting_entries, relax
-from rap_exp.methods.exact.multi_state.boxes import Box, surplus
+from rap_exp.methods.exact.multi_state.boxes import LevelBox, surplus
 from rap_exp.methods.exact.multi_state.dynamic_program import promising_designs
 from rap_exp.methods.harness.method import Outcome
 from rap_exp.methods.harness.search import Search
@@ -45,12 +45,12 @@ def solve_multi_state(model: Model, menus: Menus, solver: Solver, search: Search
                 solver, Knapsack.of(menus, model.limits), inner
             ).picks
         return Outcome(None if picks is None else model.design(menus, picks), False, 0.0)
-    tree = _BoxSearch(Knapsack.of(menus, model.limits), values, levels.shares, solver, search)
+    tree = _LevelSearch(Knapsack.of(menus, model.limits), values, levels.shares, solver, search)
     proven, bound = tree.run()
     return Outcome(None if tree.best is None else model.design(menus, tree.best), proven, bound)
 
 
-class _BoxSearch:
+class _LevelSearch:
     """The state of the branch and bound: the best design so far, and the boxes still open."""
 
     def __init__(
@@ -65,7 +65,9 @@ class _BoxSearch:
         self.solver, self.search = solver, search
         self.best: np.ndarray | None = None
         self.merit = -math.inf
-        self.open: list[tuple[float, int, Box, np.ndarray]] = []  # a heap, the best bound first
+        self.open: list[
+            tuple[float, int, LevelBox, np.ndarray]
+        ] = []  # a heap, the best bound first
         self.order = count()
 
     @property
@@ -83,7 +85,7 @@ class _BoxSearch:
         if first.bound == -math.inf:  # in every design that fits, some subsystem never works
             return True, -math.inf
         start, _, usage, limits, _ = self.knapsack
-        everything = Box(np.full(len(self.shares), -np.inf), np.zeros(len(self.shares)))
+        everything = LevelBox(np.full(len(self.shares), -np.inf), np.zeros(len(self.shares)))
         self._add(0.0, everything, np.flatnonzero(fitting_entries(start, usage, limits)))
         while self.open and -self.open[0][0] > self.to_beat:
             negated_bound, _, box, entries = heapq.heappop(self.open)
@@ -91,7 +93,7 @@ class _BoxSearch:
                 return False, -negated_bound
         return True, max(self.merit, self.search.floor)
 
-    def _add(self, bound: float, box: Box, entries: np.ndarray) -> None:
+    def _add(self, bound: float, box: LevelBox, entries: np.ndarray) -> None:
         heapq.heappush(self.open, (-bound, next(self.order), box, entries))
 
     def _offer(self, designs: np.ndarray) -> None:
@@ -101,7 +103,7 @@ class _BoxSearch:
             self.best, self.merit = designs[merits.argmax()], float(merits.max())
             self.search.improved(self.merit)
 
-    def _narrowed(self, box: Box, entries: np.ndarray) -> tuple[Box, np.ndarray] | None:
+    def _narrowed(self, box: LevelBox, entries: np.ndarray) -> tuple[LevelBox, np.ndarray] | None:
         """Shrink a box and its entries to fit each other. None means that nothing is left."""
         for _ in range(2):
             start, values = np.searchsorted(entries, self.knapsack.start), self.values[entries]
@@ -110,7 +112,7 @@ class _BoxSearch:
             best = np.maximum.reduceat(values, start[:-1])
             low = np.minimum.reduceat(values, start[:-1]).sum(axis=0) * (1 + _ROUNDING)
             high = best.sum(axis=0) * (1 - _ROUNDING)
-            tighter = Box(np.maximum(box.low, low), np.minimum(box.high, high))
+            tighter = LevelBox(np.maximum(box.low, low), np.minimum(box.high, high))
             if (tight := tighter.tightened(self.shares, self.to_beat)) is None:
                 return None
             box, bounded = tight, np.isfinite(tight.low)
@@ -120,7 +122,7 @@ class _BoxSearch:
             ]
         return box, entries
 
-    def _explore(self, box: Box, entries: np.ndarray) -> bool:
+    def _explore(self, box: LevelBox, entries: np.ndarray) -> bool:
         """Close a box or split it. Return False if the search's limits cut that short."""
         narrowed = self._narrowed(box, entries)
         if narrowed is None or (knapsack := self.knapsack.restricted_to(narrowed[1])) is None:
@@ -157,7 +159,7 @@ class _BoxSearch:
         self._split(box, kept, values[solution.picks].sum(axis=0), gain)
         return True
 
-    def _split(self, box: Box, entries: np.ndarray, totals: np.ndarray, gain: float) -> None:
+    def _split(self, box: LevelBox, entries: np.ndarray, totals: np.ndarray, gain: float) -> None:
         """Split a box on the level where the bound is loosest at a design with these totals.
 
         No design in the box is more than `gain` above the probability to beat.
