@@ -10,6 +10,7 @@ from rap_exp.api.solve import mttf
 from rap_exp.errors import LimitError
 from rap_exp.models.scoring import reliability_curve
 from rap_exp.problem.design import parse_design
+from rap_exp.problem.plausibility import restorable
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime import clock
 
@@ -27,6 +28,8 @@ class Answer(NamedTuple):
     def of(cls, problem: Problem, result: Result, seconds: float = math.inf) -> "Answer":
         """Compute the MTTF of a result's design, and give up after so many seconds."""
         began, life, cut_short = clock.now(), None, False
+        if problem.long_run and restorable(problem.specs, problem.system):
+            return cls(problem, result, None, False, 0.0)  # it would be only a lower bound
         try:
             with clock.limited(seconds):
                 life = mttf(problem, result.design) if result.design else None
@@ -36,15 +39,8 @@ class Answer(NamedTuple):
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        """The result's cautions, and one about the MTTF where it understates the true figure."""
-        problem = self.problem
-        if self.mttf is None or problem.system.is_series or not problem.long_run:
-            return self.result.cautions
-        return (
-            *self.result.cautions,
-            "The MTTF, unlike the availability, takes a subsystem that has failed to stay failed, "
-            "even while others keep the system going. The true one is longer.",
-        )
+        """The result's cautions."""
+        return self.result.cautions
 
     def survival(self, times: np.ndarray) -> np.ndarray:
         """Return the design's reliability at each time."""

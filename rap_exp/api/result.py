@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
+from rap_exp.api.outages import outages_of
 from rap_exp.errors import LimitError
 from rap_exp.methods.harness.search import Improvement
 from rap_exp.problem.design import Design, NamedDesign, name_design
@@ -15,6 +16,9 @@ from rap_exp.runtime.phrases import listed
 if TYPE_CHECKING:  # the models import Numba, which a report on stored runs does not need
     from rap_exp.models.front import Front
     from rap_exp.models.scoring import Score
+
+
+_TAKEN_AS_HOURS = "The table's times have no unit, so the outage figures take them to be hours."
 
 
 class Status(StrEnum):
@@ -62,7 +66,9 @@ class Result:
         measure: `"reliability"` or `"availability"`.
         refuted: The method's claims that its own run disproved. They are among the cautions too.
         front: The Pareto front, if the problem asks for one.
-        assumptions: What was assumed where the design did not say.
+        assumptions: What was assumed where the design or the table did not say.
+        outage_shares: For availability, the share of the system's outages that each subsystem
+            causes. It is empty unless `details` has the outages.
 
     Example:
         >>> from rap_exp import benchmark, solve
@@ -91,6 +97,7 @@ class Result:
     refuted: tuple[str, ...] = ()
     front: "Front | None" = None
     assumptions: tuple[str, ...] = ()
+    outage_shares: dict[str, float] = field(default_factory=dict)
 
     @classmethod
     def of(cls, problem: Problem, status: Status, design: Design, score: "Score") -> "Result":
@@ -104,7 +111,8 @@ class Result:
         """
         named = name_design(problem, design)
         load_figures, load_cautions = _loss_of_load(problem, design, score)
-        details = score.details | load_figures
+        outages = outages_of(problem, design, score.subsystems)
+        details = score.details | load_figures | outages.figures
         if problem.minimize:
             details["achieved"] = score.objective
         return cls(
@@ -124,6 +132,8 @@ class Result:
             ),
             merit=score.merit,
             measure=problem.objective_function.measure,
+            assumptions=(_TAKEN_AS_HOURS,) if outages.shares and not problem.in_hours else (),
+            outage_shares=outages.shares,
         )
 
     @property
@@ -160,6 +170,7 @@ class Result:
             "measure": self.measure,
             "cautions": list(self.cautions),
             "assumptions": list(self.assumptions),
+            **({"outage_shares": self.outage_shares} if self.outage_shares else {}),
         }
 
 

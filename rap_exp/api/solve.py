@@ -205,7 +205,7 @@ def evaluate(problem: Problem, design: Mapping[str, Any] | None = None) -> Resul
             f"In {listed(assumed)}, repair starts at once, since the design does not limit the "
             "repairmen. To limit them, give a column 'repairmen', with 0 for no repair."
         )
-        return replace(result, assumptions=(assumption,))
+        return replace(result, assumptions=(*result.assumptions, assumption))
     return result
 
 

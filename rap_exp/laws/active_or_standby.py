@@ -45,6 +45,9 @@ class ActiveOrCold(Law):
     def curve(self, row: np.ndarray, times: np.ndarray) -> np.ndarray:
         return self.alternatives[row[STANDBY]].curve(row, times)
 
+    def outage_frequency(self, row: np.ndarray) -> float | None:
+        return self.alternatives[row[STANDBY]].outage_frequency(row)
+
     def _dispatch(
         self, rows: np.ndarray, evaluate: Callable[[Law, np.ndarray], Figures]
     ) -> Figures:

@@ -2,13 +2,14 @@
 
 The share beta of a part's hazard is one shock that fails all its units in the subsystem. It spares
 them with probability r^beta, and each then survives with r^(1 - beta). Unlike parts share no
-shock, so mixing buys diversity.
+shock, so mixing buys diversity. Under repair, the shocks come at beta times the failure rate, and
+the units that they fail are repaired one by one.
 """
 
 import numpy as np
 
 from rap_exp.laws.independent import Independent
-from rap_exp.laws.law import Law, Spec, law_for
+from rap_exp.laws.law import Dynamics, Law, Spec, law_for
 from rap_exp.parts.log_probability import log_reliability, to_probabilities
 from rap_exp.runtime.clock import checkpoint
 
@@ -20,8 +21,8 @@ class CommonCause(Independent):
     rank = 10
 
     def __init__(self, spec: Spec) -> None:
-        if spec.long_run:
-            spec.refuse("a common cause is defined for reliability, not for availability.")
+        if spec.long_run and spec.has_any("availability"):
+            spec.refuse("a common cause needs an mtbf and an mttr in place of an availability.")
         super().__init__(spec)
         inner = law_for(spec.with_parts(common_cause=None))
         if not isinstance(inner, Independent):
@@ -36,6 +37,11 @@ class CommonCause(Independent):
     @property
     def within(self) -> tuple[Law, ...]:
         return (self.inner,)
+
+    def dynamics(self, units: int) -> Dynamics:
+        shocks = self.beta_factors * self.need_constant_rates("a common cause with repair")
+        alone = self.inner.dynamics(units)
+        return alone._replace(wear=alone.wear * (1 - self.beta_factors[:, None]), shocks=shocks)
 
     def evaluate_mixes(self, mixes: np.ndarray, works: np.ndarray, fails: np.ndarray) -> np.ndarray:
         """Return each mix's log-reliability, averaged over the sets of shocks that can occur.

@@ -5,7 +5,8 @@ from abc import abstractmethod
 import numpy as np
 
 from rap_exp.laws.law import MIX, Dynamics, Figures, Law
-from rap_exp.parts.lifetime import survival, unit_availability
+from rap_exp.parts.lifetime import mean_failure_rate, survival, unit_availability
+from rap_exp.parts.log_probability import to_probabilities
 
 
 class Independent(Law):
@@ -35,6 +36,21 @@ class Independent(Law):
         for j in np.flatnonzero(row[MIX]):
             probabilities[j] = [survival(self.parts[j], time) for time in times.tolist()]
         return self.evaluate_mixes(np.tile(row[MIX], (len(times), 1)), *probabilities.T)
+
+    def outage_frequency(self, row: np.ndarray) -> float | None:
+        """Compute the outages per hour, if no unit ever waits for a repairman.
+
+        A unit causes an outage if it fails while the subsystem depends on it. The probability of
+        that state is the availability that the subsystem would lose without the unit.
+        """
+        used = np.flatnonzero(mix := row[MIX])
+        rates = [mean_failure_rate(self.parts[j]) for j in used]
+        if None in rates:
+            return None
+        mixes = np.vstack([mix, mix - np.eye(len(mix), dtype=mix.dtype)[used]])
+        works, fails = to_probabilities(self.evaluate_mixes(mixes, *self.unit_probabilities(None)))
+        lost = fails[1:] - fails[0] if fails[0] < 0.5 else works[0] - works[1:]
+        return float(np.maximum(lost, 0) @ (mix[used] * rates))
 
     def constant_dynamics(self, units: int, weights: np.ndarray, needed: float) -> Dynamics:
         """Return dynamics in which a unit's failure rate does not depend on how many units work."""

@@ -38,6 +38,15 @@ class Rules(NamedTuple):
     repairmen: int | None = None  # a fixed crew size; None if the design chooses it
     switch: str = "each"  # whether the switch can fail at each switch-over, or once
     demand_curve: DemandCurve | None = None  # if the demand varies; `demand` is then its peak
+    measure: str = "reliability"
+
+    def repairs_at_once(self, units: int, repairmen: int) -> bool:
+        """Return whether repairmen are free, and so many that no repair that matters has to wait.
+
+        Over a mission, only the spare units can be in repair while the subsystem works.
+        """
+        is_limited = self.hire_cost or self.hourly_cost or self.repairmen is not None
+        return not is_limited and repairmen >= units - self.k * (self.measure != "availability")
 
 
 class LawFactory(Protocol):
@@ -187,6 +196,8 @@ class Dynamics(NamedTuple):
     fatal: np.ndarray  # the same, for failures that bring the whole subsystem down at once
     weights: np.ndarray
     needed: float
+    # By part, the rate of a common cause, which fails all the working units of that part.
+    shocks: np.ndarray | None = None
 
 
 class Work(NamedTuple):
@@ -311,6 +322,22 @@ class Law(ABC):
             The log-reliability at each time.
         """
         return np.array([self.figures(row[None], time).value[0] for time in times.tolist()])
+
+    def outage_frequency(self, row: np.ndarray) -> float | None:
+        """Compute how often a subsystem goes from working to failed, in the long run.
+
+        Args:
+            row: The configuration.
+
+        Returns:
+            The outages per hour, or None if the law or the parts' data does not give them.
+        """
+        return self.within[0].outage_frequency(row) if len(self.within) == 1 else None
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Warnings that the law leaves some designs out. In each, {} stands for the subsystems."""
+        return tuple(caution for law in self.within for caution in law.cautions)
 
     @property
     def options(self) -> tuple[Option, ...]:

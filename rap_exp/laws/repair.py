@@ -12,7 +12,7 @@ import numpy as np
 from rap_exp.laws.active import Active
 from rap_exp.laws.independent import Independent
 from rap_exp.laws.law import MIX, REPAIRMEN, Figures, Law, Option, Spec, Work, law_for
-from rap_exp.laws.markov.solver import max_chain_states, solve_chains
+from rap_exp.laws.markov.solver import chain_outage_frequency, max_chain_states, solve_chains
 from rap_exp.laws.standby import Standby
 from rap_exp.parts.lifetime import has_life
 from rap_exp.parts.log_probability import log_reliability
@@ -33,9 +33,9 @@ class Repair(Law):
         self.repair_rates = np.array([part.repair_rate or 0.0 for part in self.parts])
         # A unit that never waits for a repairman has a closed-form availability, so the inner law
         # can evaluate such configurations without a Markov chain.
-        self.closed_form_law = (
-            self.inner if spec.long_run and isinstance(self.inner, Independent) else None
-        )
+        self.closed_form_law = None
+        if spec.long_run and isinstance(self.inner, Independent) and not spec.has("common_cause"):
+            self.closed_form_law = self.inner
         constant = not (spec.has("weibull_scale") or spec.has("erlang_shape"))
         self.can_queue = not self.closed_form_law or (constant and not spec.has_any("availability"))
         if self.can_queue:
@@ -95,6 +95,21 @@ class Repair(Law):
             crews = range(min(self.rules.repairmen, max_units), max_units + 1)[:1]
         return tuple(self.inner.options[0]._replace(repairmen=crew) for crew in crews)
 
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        if self.can_queue or not self.charges or self.rules.repairmen is not None:
+            return ()
+        return (
+            "In {}, only designs with a repairman for each unit were considered, and the proof "
+            "covers only those. A smaller crew may allow a better design, but it can be evaluated "
+            "only if every part has a constant failure rate and a repair time.",
+        )
+
+    def outage_frequency(self, row: np.ndarray) -> float | None:
+        if self.closed_form_law and row[REPAIRMEN] >= row[MIX].sum():
+            return self.closed_form_law.outage_frequency(row)
+        return chain_outage_frequency(self.inner, row, self.repair_rates)
+
     def computed(self, column: str, money: bool, time: float | None) -> float:
         if money and self.rules.hourly_cost and time is None:
             self.spec.refuse("repair work is charged over the mission time. Give one.")
@@ -147,7 +162,8 @@ class Repair(Law):
         if self.closed_form_law and self.options[0].repairmen == self.rules.max_units:
             return []
         units, types = int(rows[MIX].sum(axis=1).max()), int((rows[MIX] > 0).sum(axis=1).max())
-        states = max_chain_states(self.inner, units, types, queue=True, long_run=self.spec.long_run)
+        queue = not self.spec.long_run or self.options[0].repairmen < self.rules.max_units
+        states = max_chain_states(self.inner, units, types, queue, self.spec.long_run)
         if trials:
             failures = units * self.need_constant_rates(self.name).mean() * time
             events = len(rows) * trials * (1 + failures)

@@ -44,6 +44,8 @@ class Objective:
                     law.spec.refuse(fault, part)
                 if part.reliability is None and self.time is None:
                     fault = "its reliability depends on time. Give a mission time."
+                    if part.repair_rate:
+                        fault += " Or, since it is repaired, ask for --measure availability."
                     law.spec.refuse(fault, part, NoTimeError)
                 if (part.repair_rate or 0) * (self.time or 0) > MAX_EVENTS:
                     law.spec.refuse(
@@ -55,7 +57,8 @@ class Objective:
     def check_target(self, target: float) -> None:
         """Raise InputError if the objective can never take the target's value."""
         if target > 1:
-            raise InputError(f"target is {target:g}, but {self.measure} is at most 1.")
+            hint = f" For a percentage, write {target:.12g}%." * (target < 100)
+            raise InputError(f"target is {target:.12g}, but {self.measure} is at most 1.{hint}")
 
     def initial_time(self, laws: Sequence[Law]) -> float | None:
         """Return the time at which the menus are first built."""

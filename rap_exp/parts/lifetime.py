@@ -38,6 +38,16 @@ def has_life(part: Part) -> bool:
     return part.failure_rate is not None or part.weibull_scale is not None
 
 
+def mean_failure_rate(part: Part) -> float | None:
+    """Return a unit's failures per hour of working in the long run, or None if it is not known."""
+    if has_life(part):
+        return 1 / mean_life(part)
+    if part.availability is None or not part.repair_rate:
+        return None
+    up, down = unit_availability(part)
+    return down * part.repair_rate / up if up else 0.0
+
+
 def unit_availability(part: Part) -> tuple[float, float]:
     """Return a unit's availability and unavailability, if it never waits for a repairman."""
     if part.availability is not None:

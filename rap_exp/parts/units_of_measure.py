@@ -156,6 +156,15 @@ def parse_unit(text: str) -> Unit | None:
     return unit if factors and not needs_divisor else None
 
 
+@lru_cache(maxsize=4096)
+def cancelled_dimensions(text: str) -> frozenset[Dimension]:
+    """Return the dimensions that cancel in a pure ratio, such as time in `min/yr`."""
+    if (unit := parse_unit(text)) is None or unit.dimension:
+        return frozenset()
+    factors = map(_parse_factor, _TOKEN.findall(plain_text(text)))
+    return frozenset(factor.dimension for factor in factors if factor and factor.dimension)
+
+
 def _parse_factor(token: str) -> Unit | None:
     """Return the unit that one token names (a named unit, a currency or a number), or None."""
     word = token.casefold()

@@ -164,6 +164,11 @@ class ProblemRequest(NamedTuple):
         options |= parse_text_options(
             options, table, lambda k: _flag(k) if k in self.overrides else k
         )
+        if self.overrides.get("measure", options.get("measure")) != options.get("measure"):
+            raise InputError(
+                f"The target is a downtime, so it does not go with --measure "
+                f"{self.overrides['measure']}. Leave that option out."
+            )
         least = [self.overrides["minimize"]] if self.overrides.get("minimize") else []
         replaced = {table.column(name) for name in (*self.budget, *least)}
         kept = {name: x for name, x in limits.items() if table.column(name) not in replaced}

@@ -12,6 +12,7 @@ from rap_exp.parts.growth import Growth
 from rap_exp.parts.parts_table import REDUNDANCIES, Parts, strip_unit
 from rap_exp.parts.ranges import NumberRange
 from rap_exp.reading.cells import option_values as typed
+from rap_exp.reading.cells.targets import parse_target_option
 from rap_exp.reading.demand_curves import is_curve, read_curve
 from rap_exp.reading.reader_options import ReadPurpose
 
@@ -46,6 +47,9 @@ _OPTIONAL = {
 }
 _NUMBERS = {*_REQUIRED, *_OPTIONAL} - {"simulation_seed"}
 _READERS = {
+    "target": parse_target_option,
+    "availability": parse_target_option,
+    "duty": typed.parse_share_of_time,
     "mission_time": typed.parse_time_option,
     "repair_rate": typed.parse_rate_option,
     "standby_failure_rate": typed.parse_rate_option,
@@ -93,6 +97,8 @@ def parse_text_options(
             found[name] = typed.parse_amount_option(text, spelt(name), account, next(costs, None))
         else:
             found[name] = _READERS.get(name, typed.parse_number_option)(text, spelt(name), account)
+    if getattr(found.get("target", given.get("target")), "form", "") == "downtime":
+        found["measure"] = "availability"
     return found
 
 

@@ -1,10 +1,11 @@
 """Cautions about a problem that is valid, but may not be the one that the user meant."""
 
 import re
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from typing import Any
 
 from rap_exp.errors import InputError
-from rap_exp.laws.law import Spec
+from rap_exp.laws.law import Law, Spec
 from rap_exp.parts.ambiguity import Ambiguity, OptionSetting, Reading, ambiguity_error
 from rap_exp.parts.parts_table import (
     DEFAULT_MAX_UNITS,
@@ -13,13 +14,18 @@ from rap_exp.parts.parts_table import (
     normalise_name,
     strip_unit,
 )
-from rap_exp.problem.choice import Choice
+from rap_exp.problem.choice import Choice, is_repaired
 from rap_exp.reading.time_units import has_time_unit, timed_columns
 from rap_exp.runtime.phrases import count, listed
 from rap_exp.structure.blocks import Block, Member
 from rap_exp.structure.structure import Structure
 
 _ABSURD = 1e-6  # a reliability below this suggests a mistake
+_REPEATED_BRANCH = (
+    "The structure has the same branch twice. A name stands for the same subsystem wherever it "
+    "occurs, so the repeat is not a second copy, and changes nothing. For a second copy, give it "
+    "rows and names of its own."
+)
 
 
 class CautionWarning(UserWarning):
@@ -61,19 +67,50 @@ def structure_cautions(specs: Sequence[Spec], structure: Structure) -> Iterator[
         names = listed(specs[i].name for i in structure.idle)
         yield f"In this structure, {names} cannot affect whether the system works."
     if structure.written is not None and _has_repeated_branch(structure.written):
-        yield (
-            "The structure has the same branch twice. A name stands for the same subsystem "
-            "wherever it occurs, so the repeat is no second copy. Give each copy a row of its own."
-        )
-    root = structure.root
-    needed = set(root.members) if isinstance(root, Block) and root.is_series else {root}
-    spared = (spec for i, spec in enumerate(specs) if i not in needed)
-    if repaired := [spec.name for spec in spared if spec.has("repair_rate") and not spec.long_run]:
+        yield _REPEATED_BRANCH
+    if not specs[0].long_run and (repaired := restorable(specs, structure)):
         yield (
             f"Over a mission, a repairable subsystem ({listed(repaired)}) that has failed is taken "
             "to stay failed, even while others keep the system going. If it would be restored, the "
             "system is more reliable than this. --measure availability counts on that."
         )
+
+
+def restorable(specs: Sequence[Spec], structure: Structure) -> list[str]:
+    """Name the repairable subsystems that could be restored while others keep the system going."""
+    root = structure.root
+    needed = set(root.members) if isinstance(root, Block) and root.is_series else {root}
+    return [s.name for i, s in enumerate(specs) if i not in needed and s.has("repair_rate")]
+
+
+def repeated_paths(structure: object) -> Iterator[str]:
+    """Yield a caution if a structure of arrows has the same path on two lines."""
+    lines = re.split(r"[;\n]", re.sub(r"#( .*|$)", "", str(structure), flags=re.MULTILINE))
+    paths = [tuple(map(normalise_name, line.split("->"))) for line in lines if "->" in line]
+    if len(set(paths)) < len(paths):
+        yield _REPEATED_BRANCH
+
+
+def restrictions(laws: Sequence[Law], fixed: Collection[int]) -> Iterator[str]:
+    """Yield each caution of the laws that they leave designs out, with the subsystems concerned."""
+    concerned: dict[str, dict[str, None]] = {}
+    for law in (law for i, law in enumerate(laws) if i not in fixed):
+        for caution in law.cautions:
+            concerned.setdefault(caution, {})[law.spec.name] = None
+    yield from (caution.format(listed(names)) for caution, names in concerned.items())
+
+
+def unused_options(laws: Sequence[Law], options: Mapping[str, Any]) -> Iterator[str]:
+    """Yield a caution for each option that was given, but that no subsystem's law uses."""
+    kinds = {law.rules.redundancy for law in laws}
+    if options["switch_reliability"] < 1 and kinds == {"active"}:
+        yield "switch_reliability was not used, since no spares are on standby."
+    if options["load_exponent"] and kinds <= {"cold", "warm"}:
+        yield "load_exponent was not used, since spares on standby share no load."
+    has_crews = any(is_repaired(law.spec, law) for law in laws)
+    for name in ("hire_cost", "hourly_cost"):
+        if options[name] and not has_crews:
+            yield f"{name} was not used, since no subsystem has repairmen to choose."
 
 
 def result_cautions(table: Parts, reliability: float) -> list[str]:
@@ -171,6 +208,17 @@ def with_naming_hint(error: InputError, table: Parts, structure: str | None) -> 
     return error
 
 
+def _flattened(block: Block) -> Iterator[Member]:
+    """Yield a block's members, with those of any series in a series or parallel in a parallel."""
+    for member in block.members:
+        if isinstance(member, Block) and (
+            (member.is_series and block.is_series) or (member.is_parallel and block.is_parallel)
+        ):
+            yield from _flattened(member)
+        else:
+            yield member
+
+
 def _has_repeated_branch(member: Member) -> bool:
     """Return whether a block has the same member twice, as in `A & B | A & B`."""
     found = False
@@ -179,9 +227,10 @@ def _has_repeated_branch(member: Member) -> bool:
         nonlocal found
         if not isinstance(member, Block):
             return member
-        shapes = frozenset(map(shape, member.members))
-        found |= len(shapes) < len(member.members)
-        return member.needed, shapes
+        members = list(_flattened(member))
+        shapes = frozenset(map(shape, members))
+        found |= len(shapes) < len(members)
+        return "all" if member.is_series else member.needed, shapes
 
     shape(member)
     return found

@@ -70,7 +70,8 @@ class Problem:
         replications: The number of simulated missions for each configuration.
         simulation_seed: The seed of those simulations.
         minimize: A resource to use the least of, while the objective reaches `target`.
-        target: The value that the objective must reach when a resource is minimised.
+        target: The value that the objective must reach when a resource is minimised. As text, it
+            may be `"4 nines"`, or a downtime such as `"53 min/yr"`, which implies availability.
         structure: How the subsystems make the system, as text or a file's path. None is a series.
         terminals: For a table of links, the sites that must stay joined, or `"all"`.
         optional: Whether a subsystem may have no units.
@@ -191,6 +192,8 @@ class Problem:
         aim = self.objective_function
         aim.check(self.laws, self.system.is_series)
         aim.check_target(self.target or 0)
+        if aim.is_life and (form := getattr(self.written.get("target"), "form", "")):
+            raise InputError(f"The target is a life, in hours, but it was given as {form}.")
         if self.demand_curve and not self.system.is_series:
             raise InputError(
                 "A demand curve is defined for subsystems in series, each of which carries the "
@@ -378,7 +381,10 @@ class Problem:
             *plausibility.free_parts(self.table, self.specs, self.columns, self.max_units),
             *(plausibility.unjoined_links(self.subsystems) if in_series else ()),
             *plausibility.structure_cautions(self.specs, self.system),
+            *plausibility.repeated_paths(self.structure),
             *plausibility.law_cautions(self.specs, self.columns),
+            *plausibility.restrictions(self.laws, self.fixed_choices),
+            *plausibility.unused_options(self.laws, self._settings()),
             *plausibility.fixed_above_caps(self.specs, self.fixed_choices),
         )
 

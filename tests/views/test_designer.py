@@ -83,7 +83,7 @@ def test_an_unclear_table_is_settled_and_its_problem_file_gives_the_same_answer(
     page.get_by_text("The cheapest design that meets a target").click()
     expect(page.get_by_text("The answer needs a target.")).to_be_visible()
     expect(page.get_by_text("Proven optimal")).to_have_count(0)
-    enter(page, "Target", "99.966%")  # one B is down 2.5 hours a year, and one C 5 hours
+    enter(page, "Target", "3 h/yr")  # one B is down 2.5 hours a year, and one C 5 hours
     expect(figure(page, "Total cost (EUR)")).to_contain_text("700")
     expect(figure(page, "Downtime per year")).to_contain_text("2.5 hours")
     expect(page.locator(".rbd title").nth(1)).to_have_text(HOSTILE)
@@ -91,7 +91,7 @@ def test_an_unclear_table_is_settled_and_its_problem_file_gives_the_same_answer(
     page.get_by_role("link", name="Sweeps").click()
     expect(page.get_by_text("No sweeps yet")).to_be_visible()
     page.get_by_role("link", name="Design a system").click()
-    expect(page.get_by_label("Target", exact=True)).to_have_value("99.966%")
+    expect(page.get_by_label("Target", exact=True)).to_have_value("3 h/yr")
     expect(figure(page, "Total cost (EUR)")).to_contain_text("700")
 
     settle(page)

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -27,6 +27,7 @@ from rap_exp.errors import InputError, LimitError, NoTimeError
 
 if TYPE_CHECKING:
     from rap_exp.problem.definition import ProblemDefinition, ProblemRequest
+    from rap_exp.problem.problem import Problem
 
 
 @contextmanager
@@ -45,6 +46,17 @@ def _with_cautions(definition: "ProblemDefinition") -> Iterator[None]:
             cautions = (a.text for a in definition.table.account.ambiguities if not a.is_question)
             error.args = ("\nCaution: ".join([str(error), *cautions]),)
         raise
+
+
+def _without_a_mission(definition: "ProblemDefinition") -> "Problem":
+    """Return the problem of a design's MTTF, or of its availability if the MTTF is a bound."""
+    from rap_exp.problem.plausibility import restorable
+
+    problem = definition.problem(measure="mttf")
+    if restorable(problem.specs, problem.system):
+        with suppress(InputError):  # availability needs repair data for every part
+            return definition.problem(measure="availability")
+    return problem
 
 
 @takes_problem
@@ -157,7 +169,7 @@ def evaluate(
         try:
             problem = definition.problem()
         except NoTimeError:
-            problem = definition.problem(measure="mttf")
+            problem = _without_a_mission(definition)
     problem, present = (
         with_fixed_subsystems(problem, fix, user_design),
         user_design.design if user_design else None,

@@ -31,6 +31,8 @@ def answer_as_dict(answer: Answer) -> dict[str, Any]:
     problem, result = answer.problem, answer.result
     data = result.to_dict() | {"weakest": words.weakest_subsystems(problem, result)}
     data["cautions"] = list(answer.cautions)
+    if problem.target:
+        data["target"] = problem.target
     if answer.mttf is not None:
         data["mttf"] = answer.mttf if math.isfinite(answer.mttf) else None
     elif answer.cut_short:
@@ -67,6 +69,7 @@ def show_solution(answer: Answer, seconds: float) -> None:
     Working out the advice may take up to `seconds`.
     """
     problem, result = answer.problem, answer.result
+    _show_target(problem)
     if result.design is None:
         print_line("\n".join(explain_no_design(problem, result, seconds)))
         show_cautions(result.cautions)
@@ -77,14 +80,20 @@ def show_solution(answer: Answer, seconds: float) -> None:
         proven = result.status is Status.OPTIMAL
         margins = advice.margins(problem, result, seconds) if proven else {}
         print_table(budget_table(problem, result, margins))
-    for note in words.design_notes(problem, result):
+    for note in (*words.design_notes(problem, result), *result.assumptions):
         print_line(note)
 
 
+def _show_target(problem: Problem) -> None:
+    """Print the target as it was understood, if there is one."""
+    if problem.target:
+        print_line(f"The target is {words.describe_target(problem)}.")
+
+
 def _show_design(answer: Answer) -> None:
-    """Print a design's MTTF, its cautions and its table of subsystems."""
+    """Print a design's outages or its MTTF, its cautions and its table of subsystems."""
     problem, result = answer.problem, answer.result
-    for line in words.describe_mttf(answer):
+    for line in words.describe_outages(result) or words.describe_mttf(answer):
         print_line(line)
     show_cautions(answer.cautions)
     print_line()
@@ -105,6 +114,7 @@ def show_cautions(cautions: Iterable[str]) -> None:
 def show_comparison(answer: Answer, optimum: Result | None) -> None:
     """Print the user's design, the verdict on it, and where the optimum differs."""
     problem, yours = answer.problem, answer.result
+    _show_target(problem)
     print_line(f"Your design: {words.describe_figures(problem, yours)}.")
     _show_design(answer)
     if problem.budget:

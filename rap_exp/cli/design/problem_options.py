@@ -84,7 +84,7 @@ def _build_request(
         str | None,
         Option(
             help=(
-                "What designs are judged by: reliability over a mission, or long-run availability.  "
+                "What designs are judged by: reliability over a mission, or availability.  "
                 "[default: reliability]"
             )
         ),

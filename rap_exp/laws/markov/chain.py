@@ -5,7 +5,7 @@ order does not matter, and then the queue in order of arrival.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,11 +29,12 @@ class Workspace(NamedTuple):
     rate: np.ndarray
     fatal: np.ndarray  # by state: the rate at which the subsystem fails
     works: np.ndarray  # by state: whether the subsystem works
+    share: np.ndarray  # by state: its long-run share of the time, up to a common factor
 
     @classmethod
     def empty(cls, states: int, units: int, types: int) -> "Workspace":
         """Allocate a workspace for chains of up to so many states, units and types of part."""
-        moves = states * (types + units)
+        moves = states * (2 * types + units)
         return cls(
             np.zeros((states + 1, units + 2), np.int16),
             np.empty(2 ** (2 * states).bit_length(), np.int32),
@@ -42,6 +43,7 @@ class Workspace(NamedTuple):
             np.empty(moves),
             np.empty(states),
             np.empty(states, np.bool_),
+            np.ones(states),
         )
 
 
@@ -68,10 +70,10 @@ def solve(
             surplus += rows[n, part] * dynamics.weights[part]
         works, fails, hours = 0.0, 1.0, 0.0
         if time == np.inf and repairmen > 0:
-            states = _enumerate_states(rows[n], surplus, True, dynamics, repair_rates, space)
-            works, fails, hours = _solve_steady_state(space, states, repairmen)
+            states = enumerate_states(rows[n], surplus, True, dynamics, repair_rates, space)
+            works, fails, hours = solve_steady_state(space, states, repairmen)
         elif time < np.inf and surplus >= 0:
-            states = _enumerate_states(rows[n], surplus, False, dynamics, repair_rates, space)
+            states = enumerate_states(rows[n], surplus, False, dynamics, repair_rates, space)
             works, fails, hours = _uniformise(space, states, repairmen, time)
         if works < 0:
             return n, states
@@ -80,7 +82,7 @@ def solve(
 
 
 @compiled
-def _enumerate_states(
+def enumerate_states(
     row: np.ndarray,
     surplus: float,
     long_run: bool,
@@ -93,7 +95,8 @@ def _enumerate_states(
     `surplus` is the weight by which the units exceed what the subsystem needs when all of them
     work.
     """
-    down, slots, first, target, rate, fatal, works = space
+    down, slots, first, target, rate, fatal, works, _ = space
+    shocks: Any = dynamics.shocks
     types, repairmen, units = len(repair_rates), row[-1], 0
     for part in range(types):
         units += row[part]
@@ -107,19 +110,29 @@ def _enumerate_states(
         for place in range(1, length + 1):
             surplus_left -= dynamics.weights[down[state, place]]
         works[state] = surplus_left >= 0
-        for event in range(types + min(length, repairmen)):
+        first_shock = types + min(length, repairmen)
+        for event in range(first_shock + types):
+            if event >= first_shock and shocks[event - first_shock] == 0:
+                continue
             for place in range(length + 1):  # the next state is drafted in the first free row
                 down[states, place] = down[state, place]
             if event < types:  # a unit of this type fails
-                working = row[event]
-                for place in range(1, length + 1):
-                    working -= down[state, place] == event
+                working = row[event] - _units_down(down[state], event)
                 event_rate = working * dynamics.wear[event, units - length]
                 fatal[state] += working * dynamics.fatal[event, units - length]
                 if surplus_left < dynamics.weights[event] and not long_run:
                     fatal[state] += event_rate
                     continue
                 down[states, 0], down[states, length + 1] = length + 1, event
+            elif event >= first_shock:  # a common cause fails all working units of this type
+                part = event - first_shock
+                working = row[part] - _units_down(down[state], part)
+                event_rate = shocks[part] * (working > 0)
+                if surplus_left < working * dynamics.weights[part] and not long_run:
+                    fatal[state] += event_rate
+                    continue
+                down[states, 0] = length + working
+                down[states, length + 1 : length + 1 + working] = part
             else:  # this repair ends, and the queue moves up
                 event_rate = repair_rates[down[state, 1 + event - types]]
                 down[states, 0] = length - 1
@@ -136,6 +149,15 @@ def _enumerate_states(
 
 
 @compiled
+def _units_down(state: np.ndarray, part: int) -> int:
+    """Count the failed units of one type in a state."""
+    count = 0
+    for place in range(1, state[0] + 1):
+        count += state[place] == part
+    return count
+
+
+@compiled
 def _iteration_limit(states: int) -> int:
     """Return how many iterations to try before declaring a chain too stiff.
 
@@ -146,15 +168,13 @@ def _iteration_limit(states: int) -> int:
 
 
 @compiled
-def _solve_steady_state(
-    space: Workspace, states: int, repairmen: int
-) -> tuple[float, float, float]:
+def solve_steady_state(space: Workspace, states: int, repairmen: int) -> tuple[float, float, float]:
     """Return the long-run availability, unavailability and mean number of busy repairmen.
 
     The method is Gauss-Seidel on the flow through each state, which adds positive terms only. The
     result is `_TOO_STIFF` if it does not converge.
     """
-    down, _, first, target, rate, _, up = space
+    down, _, first, target, rate, _, up, shares = space
     if states == 1:
         return 1.0 * up[0], 1.0 - up[0], 0.0
     exit_rate, flow, inflow = np.zeros(states), np.zeros(states), np.zeros(states)
@@ -167,7 +187,7 @@ def _solve_steady_state(
         for state in range(states):
             converged &= abs(inflow[state] - flow[state]) <= 1e-14 * flow[state] + 1e-300
             flow[state], inflow[state] = inflow[state], 0.0
-            share = flow[state] / exit_rate[state]
+            share = shares[state] = flow[state] / exit_rate[state]
             for move in range(first[state], first[state + 1]):
                 inflow[target[move]] += share * rate[move]
             works, fails = works + share * up[state], fails + share * (not up[state])
@@ -213,7 +233,7 @@ def _uniformise(
     keeps its digits. Once the surviving mass has settled into a fixed shape, it only decays, and
     the rest is a closed form. That keeps long missions with quick repairs cheap.
     """
-    down, _, first, target, rate, fatal, _ = space
+    down, _, first, target, rate, fatal, _, _ = space
     exit_rate, now, after = np.empty(states), np.zeros(states), np.empty(states)
     uniform_rate, slowest = 1e-300, np.inf
     for state in range(states):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rap_exp.errors import LimitError
-from rap_exp.laws.law import MIX, REPAIRMEN, Figures, Law
+from rap_exp.laws.law import MIX, REPAIRMEN, Dynamics, Figures, Law
 from rap_exp.laws.markov import dense_solver
 from rap_exp.parts.log_probability import log_reliability
 from rap_exp.runtime.clock import checkpoint
@@ -40,10 +40,10 @@ def solve_chains(
     staffed[:, -1] = np.minimum(rows[REPAIRMEN], useful_crew) * repair_rates.all()
     distinct, position = np.unique(staffed, axis=0, return_inverse=True)
     max_units, types = int(units.max()), int((rows[MIX] > 0).sum(axis=1).max())
-    states = max_chain_states(law, max_units, types, bool(distinct[:, -1].any()), time is None)
+    queues = (staffed[:, -1] > 0) & (staffed[:, -1] < units)
+    states = max_chain_states(law, max_units, types, bool(queues.any()), time is None)
     space = chain.Workspace.empty(states, max_units, len(law.parts))
-    dynamics = law.dynamics(max_units)
-    dynamics = dynamics._replace(needed=float(dynamics.needed))
+    dynamics = _typed_dynamics(law, max_units)
     results, done = np.empty((len(distinct), 3)), 0
     while done < len(distinct):
         checkpoint()
@@ -55,6 +55,38 @@ def solve_chains(
             results[done] = _solve_stiff(law, space, stiff_states, distinct[done, -1], time)
             done += 1
     return np.asarray(results[position].T)
+
+
+def chain_outage_frequency(law: Law, row: np.ndarray, repair_rates: np.ndarray) -> float:
+    """Return one configuration's long-run flow from its working states to its failed ones."""
+    from rap_exp.laws.markov import chain
+
+    units, types = int(row[MIX].sum()), int(np.count_nonzero(row[MIX]))
+    if (crew := min(int(row[REPAIRMEN]), units)) == 0:  # it fails once, and stays failed
+        return 0.0
+    most_states = max_chain_states(law, units, types, crew < units, long_run=True)
+    space = chain.Workspace.empty(most_states, units, len(law.parts))
+    dynamics, staffed = _typed_dynamics(law, units), np.append(row[MIX], crew).astype(np.int64)
+    surplus = float(row[MIX] @ dynamics.weights - dynamics.needed)
+    states = chain.enumerate_states(staffed, surplus, True, dynamics, repair_rates, space)
+    if chain.solve_steady_state(space, states, crew)[0] < 0:
+        _solve_stiff(law, space, states, crew, None)
+    sources, moves = _sources(space, states), slice(space.first[states])
+    begins_outage = space.works[sources] & ~space.works[space.target[moves]]
+    flows = space.share[sources] * space.rate[moves]
+    return float(flows[begins_outage].sum() / space.share[:states].sum())
+
+
+def _typed_dynamics(law: Law, units: int) -> Dynamics:
+    """Return a law's dynamics in the one form that the kernels are compiled for."""
+    dynamics = law.dynamics(units)
+    shocks = np.zeros(len(law.parts)) if dynamics.shocks is None else dynamics.shocks
+    return dynamics._replace(needed=float(dynamics.needed), shocks=shocks)
+
+
+def _sources(space: "Workspace", states: int) -> np.ndarray:
+    """Return the state that each transition of the chain in `space` leaves."""
+    return np.arange(states).repeat(np.diff(space.first[: states + 1]))
 
 
 def _solve_stiff(
@@ -69,12 +101,12 @@ def _solve_stiff(
             f"is past the limit of {MAX_DENSE_STATES:,}. Lower max_units, or turn mixing off."
         )
     rates, moves = np.zeros((states + 1, states + 1)), slice(space.first[states])
-    sources = np.arange(states).repeat(np.diff(space.first[: states + 1]))
-    np.add.at(rates, (sources, space.target[moves]), space.rate[moves])
+    np.add.at(rates, (_sources(space, states), space.target[moves]), space.rate[moves])
     rates[:-1, -1] = space.fatal[:states]
     busy = np.minimum(space.down[:states, 0], repairmen).astype(float)
     if time is None:
         shares, up = dense_solver.stationary(rates[:-1, :-1]), space.works[:states]
+        space.share[:states] = shares
         return shares[up].sum(), shares[~up].sum(), shares @ busy
     with _thread_controller().limit(
         limits=1

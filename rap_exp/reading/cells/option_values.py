@@ -10,7 +10,16 @@ from rap_exp.errors import InputError
 from rap_exp.parts.ambiguity import Ambiguity, OptionSetting, Reading
 from rap_exp.parts.currencies import same_currency
 from rap_exp.parts.reading_report import ColumnSummary, ReadingReport
-from rap_exp.parts.units_of_measure import ONE, RATE, TIME, Dimension, Unit, scaled
+from rap_exp.parts.units_of_measure import (
+    MONEY,
+    ONE,
+    RATE,
+    TIME,
+    Dimension,
+    Unit,
+    cancelled_dimensions,
+    scaled,
+)
 from rap_exp.reading.cells.numbers import (
     ParsedNumber,
     dimensionless_value,
@@ -29,11 +38,25 @@ class OptionNumber(float):
     text: str = ""
     unit: Unit | None = None  # set only for a time or a rate that was typed with a unit
     ambiguity: Ambiguity | None = None
+    form: str = ""  # for a target: "percentage", "nines" or "downtime", unless it was a bare number
 
 
 def parse_number_option(text: str, where: str, account: ReadingReport) -> OptionNumber:
     """Parse an option that is a plain number, such as `99.9%` or `25k`."""
     written, mark = _parse_with_mark(text, where, account)
+    if written.currency or cancelled_dimensions(written.unit_text):
+        unit = written.currency or written.unit_text
+        raise InputError(f"{where}: {text!r} has the unit {unit!r}, where none belongs.")
+    return _option_number(
+        dimensionless_value(written, mark, f"{where}: {text!r}"), text, where, written, account
+    )
+
+
+def parse_share_of_time(text: str, where: str, account: ReadingReport) -> OptionNumber:
+    """Parse an option that is a share of the time, such as `40%` or `8 h/day`."""
+    written, mark = _parse_with_mark(text, where, account)
+    if cancelled_dimensions(written.unit_text) != {TIME}:
+        return parse_number_option(text, where, account)
     return _option_number(
         dimensionless_value(written, mark, f"{where}: {text!r}"), text, where, written, account
     )
@@ -52,7 +75,10 @@ def parse_rate_option(text: str, where: str, account: ReadingReport) -> OptionNu
 def parse_amount_option(
     text: str, where: str, account: ReadingReport, column: ColumnSummary | None
 ) -> OptionNumber:
-    """Parse an amount and convert it to a column's unit: `$8,000` of `Cost (k$)` is 8."""
+    """Parse an amount and convert it to a column's unit: `$8,000` of `Cost (k$)` is 8.
+
+    Only a capacity, or a column that is itself a share or a ratio, takes a share or a ratio.
+    """
     written, mark = _parse_with_mark(text, where, account)
     value = resolve_value(written, mark, f"{where}: {text!r}")
     typed_unit, unit = written.unit or ONE, (column and column.measure) or ONE
@@ -60,10 +86,19 @@ def parse_amount_option(
     if written.currency and unit.currency and not same_currency(written.currency, unit.currency):
         raise InputError(f"{where} is in {written.currency}, but {title} is in {unit.currency}.")
     size = unit_ratio(typed_unit, unit) if written.unit or written.currency else ONE.size
+    column_ratio = cancelled_dimensions(column.unit) if column else frozenset()
+    if cancelled_dimensions(written.unit_text) - column_ratio:
+        size = None
+    cells = "".join(column.first_cells) + column.unit if column else ""
+    takes_shares = column and (column.meaning in ("capacity", "demand") or "%" in cells)
+    if written.percent and not takes_shares:
+        size = None
+    if written.currency and unit.dimension not in ((), MONEY):
+        size = None
     if size is None:
         has = f"is in {column.unit!r}" if column and column.unit else "has no unit"
         raise InputError(
-            f"{where} is in {written.unit_text!r}, but {title} {has}. "
+            f"{where} is in {written.unit_text or written.currency or '%'!r}, but {title} {has}. "
             "Give a bare number, in the column's own unit."
         )
     return _option_number(scaled(value, size), text, where, written, account)
@@ -76,8 +111,8 @@ def stand_in_column(text: str, header: str) -> ColumnSummary:
     """
     written = parse_number(text)
     if written is None or written.unit is None or not written.unit.dimension:
-        return ColumnSummary(header, "", "")
-    return ColumnSummary(header, "", "", written.unit_text, written.unit)
+        return ColumnSummary(header, "", header)
+    return ColumnSummary(header, "", header, written.unit_text, written.unit)
 
 
 def _parse_with_dimension(
@@ -89,7 +124,9 @@ def _parse_with_dimension(
     """
     written, mark = _parse_with_mark(text, where, account, wanted)
     unit = written.unit or ONE
-    if unit.dimension not in ((), dimension) or written.currency:
+    is_share = dimension == TIME and (written.percent or unit.share != 1)
+    is_ratio = cancelled_dimensions(written.unit_text)
+    if unit.dimension not in ((), dimension) or written.currency or is_share or is_ratio:
         raise InputError(f"{where}: {text!r} is not {wanted}.")
     value = scaled(resolve_value(written, mark, f"{where}: {text!r}"), unit.size)
     typed = _option_number(value, text, where, written, account)

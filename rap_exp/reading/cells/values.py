@@ -11,7 +11,16 @@ from fractions import Fraction
 from rap_exp.errors import InputError
 from rap_exp.parts.ambiguity import ambiguity_error
 from rap_exp.parts.currencies import same_currency
-from rap_exp.parts.units_of_measure import MONEY, ONE, RATE, TIME, Unit, parse_unit, scaled
+from rap_exp.parts.units_of_measure import (
+    MONEY,
+    ONE,
+    RATE,
+    TIME,
+    Unit,
+    cancelled_dimensions,
+    parse_unit,
+    scaled,
+)
 from rap_exp.reading.cells.numbers import (
     HOURS_AND_MINUTES,
     PLAIN_NUMBER,
@@ -186,6 +195,9 @@ def conversion_factor(written: ParsedNumber, column: Column) -> Fraction | None:
         return Fraction(1) if written.unit is None else unit_ratio(written.unit, column.unit or ONE)
     cell_unit, header_unit = written.unit or ONE, column.header_unit or ONE
     if written.currency:
+        return None
+    ratios = cancelled_dimensions(written.unit_text) | cancelled_dimensions(column.header_unit_text)
+    if ratios and column.meaning not in ("unavailability", "duty"):  # min/yr is a share of the time
         return None
     if (
         written.percent or cell_unit.share != 1

@@ -89,6 +89,7 @@ def describe_own_design(problem: Problem, yours: Result, optimum: Result | None)
     lines = [f"It breaks a rule: {fault}." for fault in yours.faults]
     if optimum is None:
         needed = "--budget" if problem.objective_function.searchable else "--mission-time"
+        needed += ", or --measure availability," * (problem.has_repair and needed != "--budget")
         return [*lines, f"Give a {needed} to compare it with the optimum."]
     if optimum.design is None:
         return [*lines, *explain_no_design(problem, optimum)]
@@ -118,7 +119,7 @@ def explain_no_design(
     )
     if best.status is Status.INFEASIBLE:
         return explain_infeasibility(plain, seconds / 2)
-    lines = [f"No design reaches the target of {problem.target:.16g}."]
+    lines = [f"No design reaches the target of {problem.target:.12g}."]
     if best.design:
         which = (
             "best within reach"

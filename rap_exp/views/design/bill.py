@@ -1,6 +1,7 @@
 """A design as a bill of materials: for programs as CSV, and for people as a workbook or a page."""
 
 import math
+from collections.abc import Collection
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ from rap_exp.parts.parts_table import UNITS
 from rap_exp.problem.design import parse_design
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime.number_formats import format_amount, round_amount
-from rap_exp.views.design.description import describe_arrangement, format_part
+from rap_exp.views.design.description import describe_arrangement, format_part, is_repair_unlimited
 from rap_exp.views.design.resource_names import resource_name
 from rap_exp.views.table import Table
 
@@ -48,7 +49,8 @@ def bill_of_materials(problem: Problem, result: Result) -> list[list[Any]]:
 def bill_for_a_workbook(problem: Problem, result: Result) -> list[list[Any]]:
     """Return a design's bill as rows, with each resource's unit amount beside its line total."""
     resources, lines = _resources(problem), _lines(problem, result)
-    (header, *leading), (measure, *trailing) = _design_columns(problem, result, lines)
+    hidden = ["repairmen"] * is_repair_unlimited(problem, result)
+    (header, *leading), (measure, *trailing) = _design_columns(problem, result, lines, hidden)
     for resource in resources:
         name = resource_name(problem, resource)
         header += [name.each, name.line if name.says_per_unit else resource]
@@ -107,12 +109,14 @@ def _lines(problem: Problem, result: Result) -> list[_BillLine]:
 
 
 def _design_columns(
-    problem: Problem, result: Result, lines: list[_BillLine]
+    problem: Problem, result: Result, lines: list[_BillLine], hidden: Collection[str] = ()
 ) -> tuple[list[list[Any]], list[list[Any]]]:
     """Return the columns before the amounts and those after them, each as a header and rows."""
     design, needed = result.design or {}, {spec.name: spec.rules.k for spec in problem.specs}
     has_k, has_measure = max(needed.values()) > 1, problem.objective_function.searchable
-    keys = ("redundancy", "active", "repairmen", "reliability")
+    keys = (
+        key for key in ("redundancy", "active", "repairmen", "reliability") if key not in hidden
+    )
     extras = [key for key in keys if any(key in choice for choice in design.values())]
     before: list[list[Any]] = [["subsystem", "component", "units", *["k"] * has_k, *extras]]
     after: list[list[Any]] = [[f"subsystem_{result.measure}"] * has_measure]

@@ -6,8 +6,10 @@ import numpy as np
 
 from rap_exp.api.result import Result, Status
 from rap_exp.laws.law import Rules, Spec
+from rap_exp.objectives.availability import HOURS_A_YEAR
 from rap_exp.objectives.ties import just_below
 from rap_exp.problem.design import NamedChoice
+from rap_exp.problem.plausibility import restorable
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime.number_formats import (
     format_amount,
@@ -29,6 +31,9 @@ _SPECIALLY_WORDED_DETAILS = (
     "unavailability",
     "nines",
     "downtime_hours_a_year",
+    "outages_per_year",
+    "mean_outage_hours",
+    "mean_up_hours",
 )
 
 
@@ -59,6 +64,8 @@ def describe_arrangement(choice: NamedChoice, rules: Rules | None) -> list[str]:
         phrases.append(f"{choice['redundancy']} standby")
     if "reliability" in choice:
         phrases.append(f"each {choice['reliability']:.7g}")
+    if rules and rules.repairs_at_once(units, choice.get("repairmen", 0)):
+        return phrases
     if repairmen := choice.get("repairmen"):
         phrases.append("1 repairman" if repairmen == 1 else f"{repairmen} repairmen")
     elif repairmen == 0 and units and rules and (rules.hire_cost or rules.hourly_cost):
@@ -107,7 +114,40 @@ def describe_mttf(answer: "Answer") -> list[str]:
     unit = (
         " hours" if answer.problem.in_hours else ", in the unit of the mission time and the rates"
     )
-    return [f"Its MTTF is {format_rounded(answer.mttf)}{unit}."]
+    at_least = "at least " * bool(restorable(answer.problem.specs, answer.problem.system))
+    return [f"Its MTTF is {at_least}{format_rounded(answer.mttf)}{unit}."]
+
+
+def describe_outages(result: Result) -> list[str]:
+    """Return a sentence on a design's outages, in a list that is empty if they are not known."""
+    if "mean_up_hours" not in (details := result.details):
+        return []
+    return [
+        f"It has {format_rounded(details['outages_per_year'])} outages per year. They last "
+        f"{format_rounded(details['mean_outage_hours'])} hours on average, with "
+        f"{format_rounded(details['mean_up_hours'])} hours between them."
+    ]
+
+
+def describe_target(problem: Problem) -> str:
+    """Restate a problem's target, as in "a reliability of at least 0.99"."""
+    aim, target = problem.objective_function, problem.target or 0
+    if aim.is_life:
+        return f"a {aim.name} of at least {format_rounded(target)}{' hours' * problem.in_hours}"
+    if problem.long_run:
+        return (
+            f"an availability of at least {format_number(target)}, which allows "
+            f"{format_duration(HOURS_A_YEAR * (1 - target))} of downtime a year"
+        )
+    return f"a {aim.name if aim.has_spread else aim.measure} of at least {format_number(target)}"
+
+
+def is_repair_unlimited(problem: Problem, result: Result) -> bool:
+    """Return whether a design has repair, and no repair in it waits for a repairman."""
+    pairs = zip(problem.rules, (result.design or {}).values(), strict=True)
+    crews = [(r, sum(c["units"].values()), c["repairmen"]) for r, c in pairs if "repairmen" in c]
+    is_unlimited = all(rules.repairs_at_once(units, crew) for rules, units, crew in crews)
+    return is_unlimited and any(crew for _, _, crew in crews)
 
 
 def measure_title(problem: Problem) -> str:
@@ -172,16 +212,25 @@ def weakest_subsystems(problem: Problem, result: Result) -> list[str]:
 def design_table(problem: Problem, result: Result) -> Table:
     """Return a table of each subsystem's parts and reliability, with the weakest marked."""
     marked, design = set(weakest_subsystems(problem, result)), result.design or {}
+    shares = result.outage_shares if len(design) > 1 else {}
     rows = [
         [
             name,
             describe_configuration(design[name], rules),
             format_probability(value, brief=True),
+            *([f"{100 * shares[name]:.3g}%"] if shares else []),
             "weakest" * (name in marked),
         ]
         for (name, value), rules in zip(result.subsystems.items(), problem.rules, strict=True)
     ]
-    return Table(["Subsystem", "Parts", measure_title(problem), ""], rows, (0, 1, 3))
+    header = [
+        "Subsystem",
+        "Parts",
+        measure_title(problem),
+        *["Share of outages"] * bool(shares),
+        "",
+    ]
+    return Table(header, rows, (0, 1, len(header) - 1))
 
 
 def _is_below_peak(spec: Spec, result: Result) -> bool:
@@ -191,6 +240,12 @@ def _is_below_peak(spec: Spec, result: Result) -> bool:
     units = result.design[spec.name]["units"]
     installed = sum((part.capacity or 0) * units.get(part.name, 0) for part in spec.parts)
     return installed < just_below(spec.rules.demand_curve.peak)
+
+
+def _is_kept_unmixed(problem: Problem, spec: Spec) -> bool:
+    """Return whether standby rules out mixes of a subsystem's parts that are otherwise allowed."""
+    is_free = problem.mixing and len(spec.parts) > 1 and spec.name not in (problem.fix or {})
+    return is_free and spec.rules.redundancy != "active"
 
 
 def design_notes(problem: Problem, result: Result) -> list[str]:
@@ -232,9 +287,16 @@ def design_notes(problem: Problem, result: Result) -> list[str]:
         sentences.append(
             "No budget was given (--budget cost=100), so only the cap on units limits the design."
         )
-    repaired = any(choice.get("repairmen") for choice in (result.design or {}).values())
-    if repaired and not any(rules.hire_cost or rules.hourly_cost for rules in problem.rules):
-        sentences.append("Repairmen are free here. Price them with hire_cost and hourly_cost.")
+    if unmixed := [s.name for s in problem.specs if _is_kept_unmixed(problem, s)]:
+        sentences.append(
+            f"In {listed(unmixed)}, designs with spares on standby were considered only with all "
+            "units of one part."
+        )
+    if result.design and is_repair_unlimited(problem, result):
+        sentences.append(
+            "Repair starts at once, since the repairmen are not limited. To limit them, give a "
+            "column 'repairmen', or a price with --hire-cost."
+        )
     elif any(law.charges for law in problem.laws) and not set(problem.paying_columns) & set(
         problem.columns
     ):

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator, Mapping
 
 from rap_exp.api.answer import Answer
 from rap_exp.api.result import Result, Status
+from rap_exp.objectives.availability import HOURS_A_YEAR
+from rap_exp.problem.plausibility import restorable
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime.number_formats import (
     decimal_difference,
@@ -20,7 +22,6 @@ from rap_exp.runtime.number_formats import (
 from rap_exp.views.design.resource_names import resource_name
 from rap_exp.views.table import Table
 
-_HOURS_PER_YEAR = 8760
 # The keys of a result's `details` that are shown, each with its label and its format.
 _DETAILS: dict[str, tuple[str, Callable[[float], str]]] = {
     "downtime_hours_a_year": ("Downtime per year", format_time_estimate),
@@ -117,7 +118,7 @@ def _limits(problem: Problem) -> Iterator[tuple[str, str]]:
         digits = max(3 - math.floor(math.log10(max(100 - 100 * target, 1e-12))), 0)
         percent = f"{100 * target:.{digits}f}".rstrip("0").rstrip(".")
         yield _achievement_label(problem), f"at least {percent}%"
-        allowed = format_time_estimate(_HOURS_PER_YEAR * (1 - target))
+        allowed = format_time_estimate(HOURS_A_YEAR * (1 - target))
         yield from [("Downtime per year", f"at most {allowed}")] * problem.long_run
     for resource, budget in problem.budget.items():
         yield resource_name(problem, resource).total, f"at most {format_amount(budget)}"
@@ -136,7 +137,8 @@ def _figures(answer: Answer) -> Iterator[tuple[str, str]]:
         if key in result.details:
             yield label + capacity * key.endswith("demand"), write(result.details[key])
     if answer.mttf is not None and problem.objective_function.searchable and not problem.long_run:
-        yield "Mean time to failure (MTTF)", format_time(problem, answer.mttf)
+        at_least = "at least " * bool(restorable(problem.specs, problem.system))
+        yield "Mean time to failure (MTTF)", at_least + format_time(problem, answer.mttf)
     for resource in problem.resources:
         yield resource_name(problem, resource).total, format_amount((result.usage or {})[resource])
 
@@ -160,7 +162,7 @@ def describe_difference(problem: Problem, result: Result, other: Result, name: s
     ours, theirs = (format_achievement(problem, each) for each in (result, other))
     if problem.long_run:
         ours, theirs = (
-            format_time_estimate(-_HOURS_PER_YEAR * math.expm1(each.log_reliability or 0))
+            format_time_estimate(-HOURS_A_YEAR * math.expm1(each.log_reliability or 0))
             for each in (result, other)
         )
         return [*lines, f"It is down {ours} a year, where {name} is down {theirs}."]

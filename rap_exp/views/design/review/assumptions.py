@@ -23,7 +23,7 @@ _ASSUMPTION_BY_LAW = {
 }
 
 
-def describe_assumptions(problem: Problem) -> list[str]:
+def describe_assumptions(problem: Problem, repairs_at_once: bool = False) -> list[str]:
     """Return a sentence for each assumption of a problem's structure, laws and caps."""
     lines = ["Subsystems fail independently of one another."]
     lines += ["Every subsystem is needed."] * problem.system.is_series
@@ -33,7 +33,10 @@ def describe_assumptions(problem: Problem) -> list[str]:
             subsystems_by_law.setdefault(name, {})[law.spec.name] = None
     for name, subsystems in subsystems_by_law.items():
         where = "" if len(subsystems) == len(problem.laws) else f" ({listed(subsystems)})"
-        lines.append(f"{_ASSUMPTION_BY_LAW.get(name, f'The law is {name}')}{where}.")
+        assumption = _ASSUMPTION_BY_LAW.get(name, f"The law is {name}")
+        if name == "repair" and repairs_at_once:
+            assumption = "Repair of a failed unit starts at once, with no wait for people or spares"
+        lines.append(f"{assumption}{where}.")
     if problem.long_run:
         lines.append(
             "Availability is the long-run share of time that the system works. Repair goes "

@@ -89,12 +89,14 @@ def importance_table(
     share_title = "Share of downtime" if problem.long_run else "Share of failures"
     columns[share_title] = list(map(_format_share, shares))
     if problem.long_run:
-        downtime = -8760 * math.expm1(result.log_reliability or 0)
+        downtime = result.details["downtime_hours_a_year"]
         columns["Downtime per year"] = [format_time_estimate(downtime * x) for x in shares]
+    if result.outage_shares:
+        columns["Share of outages"] = list(map(_format_share, result.outage_shares.values()))
     birnbaum = subsystem_importance(problem, result).birnbaum
     columns["Birnbaum importance"] = list(map(format_estimate, birnbaum))
     rows = [[names[i], *(cells[i] for cells in columns.values())] for i in order[:_MAX_ROWS]]
-    note = "Shares overlap where subsystems back one another up, so they need not add up to 100%. "
+    note = f"The {share_title.lower()} can add up to over 100%, as subsystems back one another up. "
     note *= not problem.system.is_series
     note += "The Birnbaum importance is the probability that the system depends on the subsystem."
     more = len(order) - len(rows)

@@ -110,7 +110,10 @@ def review_html(
         changes=other and design_tables.changes_table(problem, result, other, other_name),
         diagram=design_svg(problem, result.design),
         sections=sections,
-        assumptions=describe_assumptions(problem),
+        assumptions=[
+            *describe_assumptions(problem, description.is_repair_unlimited(problem, result)),
+            *map(without_option_names, result.assumptions),
+        ],
         read=origin.read,
         full_cautions=[text for text in answer.cautions if without_option_names(text) != text],
         is_abridged=any(s.table and what_if_tables.UNSOLVED in s.table.note for s in sections),
