@@ -201,8 +201,9 @@ def evaluate(problem: Problem, design: Mapping[str, Any] | None = None) -> Resul
         problem, Status.INFEASIBLE if score.faults else Status.FEASIBLE, parsed, score
     )
     if assumed := assumed_repairmen(problem, design):
+        where = "Everywhere" if len(assumed) == len(parsed) > 1 else f"In {listed(assumed)}"
         assumption = (
-            f"In {listed(assumed)}, repair starts at once, since the design does not limit the "
+            f"{where}, repair starts at once, since the design does not limit the "
             "repairmen. To limit them, give a column 'repairmen', with 0 for no repair."
         )
         return replace(result, assumptions=(*result.assumptions, assumption))

@@ -77,5 +77,5 @@ def test_a_design_that_cannot_be_read_is_refused(arguments, message):
 def test_chosen_reliabilities_get_advice_a_shortfall_and_a_review(tmp_path):
     printed = cli("solve", "rrap_bridge", "-o", tmp_path / "r.html")
     assert "each 0.828" in printed and "fewer failures" in printed
-    assert "not for reliabilities that are chosen" in (tmp_path / "r.html").read_text()
+    assert "need a choice among listed parts" in (tmp_path / "r.html").read_text()
     assert "volume is short by 7" in cli("solve", "rrap_series", "--budget", "volume=5", status=1)

@@ -150,7 +150,7 @@ def test_the_dense_methods_agree_with_stepping(monkeypatch):
     def giving_up(rows, dynamics, repair_rates, time, space, found):
         stepping(rows[:1], dynamics, repair_rates, time, space, found)
         surplus = rows[0, :-1] @ dynamics.weights - dynamics.needed
-        return 0, chain._enumerate_states(
+        return 0, chain.enumerate_states(
             rows[0], surplus, time == math.inf, dynamics, repair_rates, space
         )
 
@@ -276,8 +276,8 @@ def test_a_subclass_of_active_is_not_bypassed():
         ({"reliability": 0.9, "demand": 100}, "no capacity"),
         ({"mtbf": 100, **UP}, "availability needs repair data"),
         ({"availability": 0.9}, "--measure availability"),
-        ({"common_cause": 0.1, **MENDED}, "not for availability"),
-        ({"common_cause": 0.1, "mttr": 5, **LOADED}, "common cause does not combine with repair"),
+        ({"common_cause": 0.1, "availability": 0.9, **UP}, "in place of an availability"),
+        ({"common_cause": 0.1, "erlang_shape": 2, **MENDED}, "needs a constant failure_rate"),
         ({"common_cause": 0.1, "redundancy": "cold", **LOADED}, "not combine with cold standby"),
         ({"capacity": 9, "demand": 9, "load_exponent": 1, **LOADED}, "does not combine with load"),
         ({**LOADED, **WARM}, "needs a standby_failure_rate"),

@@ -138,11 +138,14 @@ def test_the_api_warns_once_and_clean_tables_never(path):
     with warnings.catch_warnings(action="error"):
         for name in set(config_names("problem")) - {"table", "network"}:
             assert benchmark(name).cautions == ()
-    for example in set(EXAMPLES.glob("*.csv")) - {
-        EXAMPLES / "present_design.csv",
-        EXAMPLES / "quote.csv",
-    }:
+    others = {"present_design", "cooling_plant_present", "their_runs", "quote", "cooling_offers"}
+    for example in (path for path in EXAMPLES.glob("*.csv") if path.stem not in others):
         assert read_parts(example).account.ambiguities == ()
+
+
+def test_a_total_that_counts_a_skipped_part_needs_no_caution():
+    offers = EXAMPLES / "cooling_offers.csv"
+    assert read_parts(offers, column={"Outage": "mttr"}, skip_rows=17).account.ambiguities == ()
 
 
 def test_an_answer_opens_with_what_was_read(tmp_path):

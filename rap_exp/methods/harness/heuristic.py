@@ -52,7 +52,6 @@ class Heuristic(Method):
         """
 
     def search(self, model: Model, search: Search) -> Outcome | FrontOutcome:
-        """Run `explore` with a scorer until it returns or its effort is spent."""
         if min(search.time_limit, search.max_evaluations) == float("inf"):
             raise InputError(
                 f"{type(self).__name__} would never stop: give it a limit or an effort."

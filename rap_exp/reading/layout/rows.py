@@ -132,6 +132,7 @@ class _RowClassifier:
         texts = [column for column in columns if not column.is_numeric and column.sample]
         self.names = layout.columns_of("subsystem", "group", "component", "from", "to") or texts[:1]
         self.subsystem, self.count = layout.column_of("subsystem"), layout.column_of("units")
+        self.all_rows = layout.rows
         self.rows = [row for row in layout.rows if row.role is RowRole.PART]
         # `starts` has the index in `totals.rows` at which each run that may be totalled began.
         self.totals, self.starts = RunningTotals(), {"table": 0}
@@ -317,6 +318,10 @@ class _RowClassifier:
             return  # a part that the design does not use
         if label not in _ORDINARY and (has_numbers or index >= end):
             adds_up = label in _TOTALS and any(self._rows_totalled(row, [c]) for c in figures)
+            if label in _TOTALS and not adds_up and index >= end:  # it may count skipped parts
+                above = (r for r in self.all_rows if r.number < row.number)
+                counted = RunningTotals(r for r in above if r.role is RowRole.PART or r.is_given)
+                adds_up = any(self._rows_totalled(row, [c], counted) for c in figures)
             if adds_up:  # the total accounts for the taxes and charges that it includes
                 self.unsure -= {r for r in self.totals.rows if r.role is RowRole.NOTE}
             self._leave_out(

@@ -218,7 +218,7 @@ def design_table(problem: Problem, result: Result) -> Table:
             name,
             describe_configuration(design[name], rules),
             format_probability(value, brief=True),
-            *([f"{100 * shares[name]:.3g}%"] if shares else []),
+            *([f"{shares[name]:.1%}"] if shares else []),
             "weakest" * (name in marked),
         ]
         for (name, value), rules in zip(result.subsystems.items(), problem.rules, strict=True)

@@ -32,9 +32,14 @@ def describe_study(sweep: SweepAnalysis, study: ParameterStudy) -> list[str]:
     significant = effects[effects.p < SIGNIFICANCE_LEVEL]
     interactions = significant[~significant.parameter.isin(mains.parameter)]
     interacting = {name for term in interactions.parameter for name in term.split(":")}
-    matter = [n for n in mains.parameter if n in {*significant.parameter, *interacting}]
-    idle = [name for name in mains.parameter[mains.p.notna()] if name not in matter]
-    clauses = [f"{joined(matter)} matter{'s' * (len(matter) == 1)}"] * bool(matter)
+    matter = [name for name in mains.parameter if name in {*significant.parameter}]
+    indirect = [name for name in mains.parameter if name in interacting - {*matter}]
+    idle = [name for name in mains.parameter[mains.p.notna()] if name not in matter + indirect]
+    clauses = [
+        f"{joined(names)} matter{'s' * (len(names) == 1)}{how}"
+        for names, how in ((matter, ""), (indirect, " only through an interaction"))
+        if names
+    ]
     if idle:
         clauses.append(f"{joined(idle)} {'has' if len(idle) == 1 else 'have'} no detectable effect")
     lines = [f"For {method}, {'; '.join(clauses) or 'no effect of a parameter can be tested'}."]
