@@ -12,7 +12,7 @@ runs_dir: runs
 seed: 0
 dry_run: false  # check the grid and count its runs, but do none
 shard: null  # I/N: do one of N parts of the grid
-run_timeout: null  # seconds after which a run is killed and recorded as failed
+run_timeout: null  # seconds after which a run is killed; by default, only one far past its time limit is
 retries: 2  # of a run whose worker died
 flush_seconds: 3
 

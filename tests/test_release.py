@@ -2,10 +2,14 @@
 
 import importlib
 import json
+import pickle
+import re
+import runpy
 import shutil
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 
 import rap_exp
@@ -14,7 +18,9 @@ from rap_exp._compat.former_names import NAMES
 from rap_exp.parts import parts_table
 from tests.support.in_process import cli, sweep
 from tests.support.machine import ROOT
+from tests.support.public_surface import surface
 
+RELEASED = ROOT / "tests" / "data" / "released"
 GRID = ("--config-dir", "mine", "problem=bricker,coit_erlang", "method=dp,sampling,small_ga")
 
 
@@ -91,3 +97,60 @@ def test_a_sweep_of_the_second_release_resumes_with_the_same_designs_and_no_caut
     record.write_text(record.read_text().replace("/runs/stored", str(folder / "second")))
     sweep(folder / "second", *grid[:-1], "seed=0,1,2")
     assert "edited or replaced" not in cli("report", folder / "second")
+
+
+@pytest.mark.slow
+def test_a_program_of_the_second_release_prints_what_it_did(capsys):
+    runpy.run_path(str(RELEASED / "second" / "program.py"))
+    expected = json.loads((RELEASED / "second" / "printed.json").read_text())
+    assert alike(json.loads(capsys.readouterr().out), expected)
+
+
+@pytest.mark.slow
+def test_no_public_name_argument_flag_or_config_key_has_gone():
+    present, gone = surface(), []
+    for release in ("first", "second"):
+        for owner, names in json.loads((RELEASED / release / "surface.json").read_text()).items():
+            if owner not in present:
+                gone.append(owner)
+            gone += [
+                f"{owner} {name}" for name in names.split() if name not in present.get(owner, ())
+            ]
+    assert gone == []
+
+
+@pytest.mark.parametrize("release", ["first", "second"])
+def test_a_pickled_problem_loads_and_solves_alike(release):
+    pickled = pickle.loads((RELEASED / release / "problems.pickle").read_bytes())
+    fresh = runpy.run_path(str(RELEASED / "problems.py"))["problems"]()
+    assert pickled.keys() == fresh.keys()
+    for name, (unused, solved, _, objective) in pickled.items():
+        for problem in map(pickle.loads, (unused, solved)):
+            assert problem.key == pickle.loads(pickle.dumps(problem)).key == fresh[name].key
+            assert rap_exp.solve(problem).objective == pytest.approx(objective, rel=1e-11)
+            assert problem.with_budget({"cost": 8}).replace(k=1).budget == {"cost": 8}
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_an_unscaled_export_is_the_file_that_the_first_release_wrote(suffix, tmp_path):
+    for name, problem in runpy.run_path(str(RELEASED / "problems.py"))["problems"]().items():
+        rap_exp.export(problem, path := tmp_path / f"{name}.{suffix}", unscaled=True)
+        assert path.read_text().split() == (RELEASED / "first" / path.name).read_text().split()
+
+
+def test_the_command_exports_unscaled(folder):
+    problem = ("pumps.csv", "--budget", "cost=30", "--mission-time", "100", "--max-units", "2")
+    cli("export", *problem, "--unscaled", "-o", "old.lp")
+    assert "\nmax\n" in (folder / "old.lp").read_text()
+
+
+def test_a_column_that_the_upgrade_notes_list_can_be_a_note_again():
+    page = (ROOT / "docs" / "upgrading.md").read_text()
+    rows = re.findall(r"(?m)^\| (`.*`) \|", page.split("## Columns")[1].split("\n## ")[0])
+    headers = re.findall("`(.*?)`", " ".join(rows))
+    assert {"required", "Max qty", "CCF", "capacity", "demand"} <= set(headers)
+    parts = pd.DataFrame({"subsystem": ["A", "B"], "reliability": [0.9, 0.8], "cost": [2, 3]})
+    plain = rap_exp.Problem(parts, {"cost": 20})
+    for header in headers:
+        noted = parts.assign(**{header: [2, 3]})
+        assert rap_exp.Problem(noted, {"cost": 20}, column={header: "note"}).key == plain.key

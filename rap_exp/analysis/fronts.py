@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from rap_exp.runtime.finite_points import finite_points
+
 POINT_TOLERANCE = 1e-9  # points this close on the hypervolume's scale count as the same point
 
 
@@ -21,7 +23,8 @@ def scaled_points(points: pd.DataFrame) -> np.ndarray:
 
     On every axis less is better, and 1 is the worst.
     """
-    return points.filter(regex="^scaled_").dropna(axis="columns", how="all").to_numpy(float)
+    scaled = points.filter(regex="^scaled_").dropna(axis="columns", how="all")
+    return finite_points(scaled.to_numpy(float))
 
 
 def reference_front(runs: pd.DataFrame, fronts: pd.DataFrame) -> ReferenceFront:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from rap_exp.api.export_unscaled import unscaled_text
 from rap_exp.api.solve import solve
 from rap_exp.errors import InputError
 from rap_exp.laws.law import MIX, REPAIRMEN, STANDBY
@@ -25,7 +26,7 @@ _SIZE = 1e4  # about what a good design's objective, or a target, is scaled to
 _CUT_OFF = 100  # times _SIZE; a larger coefficient would swamp those that matter
 
 
-def export(problem: Problem, path: str | os.PathLike[str]) -> None:
+def export(problem: Problem, path: str | os.PathLike[str], *, unscaled: bool = False) -> None:
     """Write a problem's integer program to a file, for another solver.
 
     The file's first lines say how to get the answer from its objective.
@@ -33,6 +34,8 @@ def export(problem: Problem, path: str | os.PathLike[str]) -> None:
     Args:
         problem: A series problem whose objective is reliability, availability or a resource.
         path: The file to write. Its suffix, `.lp` or `.mps`, gives the format.
+        unscaled: Whether to write the first release's form, which maximises ln R and has that
+            release's names of variables. A solver's tolerances may then hide the best design.
 
     Raises:
         InputError: If no one linear program describes the problem, or the file cannot be written.
@@ -60,7 +63,8 @@ def export(problem: Problem, path: str | os.PathLike[str]) -> None:
             "Only in a series is ln R a sum over the subsystems, so no linear program has this "
             "structure. rap-exp solve proves its optimum."
         )
-    save(target, write(_program(problem)))
+    text = unscaled_text(problem, target.suffix.lower()) if unscaled else write(_program(problem))
+    save(target, text)
 
 
 def _program(problem: Problem) -> BinaryProgram:

@@ -9,6 +9,7 @@ import numpy as np
 from rap_exp.models.menus import cached
 from rap_exp.models.model import Model
 from rap_exp.parts.log_probability import log_parallel
+from rap_exp.runtime.finite_points import finite_points
 
 MOST_NINES = 100.0  # the nines of a design that cannot fail
 MARGIN = 1.1  # so that a point which uses a whole budget still has a volume
@@ -47,7 +48,7 @@ class FrontScale(NamedTuple):
 
         points = self.map(log_reliability, usage)
         points[:, 0] = -nines(log_reliability) / self.nines  # 1 - x would lose a tiny reliability
-        return float(hypervolume(points, ref=[0.0, *[1.0] * len(self.spans)]))
+        return float(hypervolume(finite_points(points), ref=[0.0, *[1.0] * len(self.spans)]))
 
     def figures(self) -> dict[str, float]:
         """Return the scale's numbers by name, as a result's details store them."""

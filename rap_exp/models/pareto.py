@@ -6,6 +6,7 @@ import numpy as np
 
 from rap_exp.runtime.clock import checkpoint
 from rap_exp.runtime.compiling import compiled, compiled_inline
+from rap_exp.runtime.finite_points import finite_points
 
 LEAF = 16
 
@@ -57,7 +58,7 @@ def best_points(points: np.ndarray) -> np.ndarray:
     from moocore import is_nondominated
 
     checkpoint()
-    return np.flatnonzero(is_nondominated(np.minimum(points, 1e300)))
+    return np.flatnonzero(is_nondominated(finite_points(points)))
 
 
 @compiled

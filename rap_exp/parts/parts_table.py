@@ -108,6 +108,10 @@ class Parts:
         """Return the state to pickle. A worker needs the parts, but not the file they came from."""
         return vars(self) | {"_read_again": None, "_variants": {}}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Restore pickled parts. Those that the first release pickled have no `_variants`."""
+        vars(self).update({"_variants": {}} | state)
+
     def set_rereader(self, read: "Callable[[tuple[str, ...]], Parts] | None") -> None:
         """Set how `with_resources` reads the table again, knowing which columns have budgets."""
         object.__setattr__(self, "_read_again", read)

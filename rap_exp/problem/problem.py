@@ -7,6 +7,7 @@ from dataclasses import KW_ONLY, InitVar, dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from rap_exp._compat.pickles import arguments_of_pickled
 from rap_exp.errors import InputError
 from rap_exp.laws.law import Law, Rules, Spec, law_for
 from rap_exp.objectives.objective import Objective
@@ -34,6 +35,8 @@ if TYPE_CHECKING:
     from os import PathLike
 
     from pandas import DataFrame
+
+_PICKLE_FORMAT = 1  # raise it when a release changes what a Problem caches
 
 
 @dataclass(frozen=True, eq=False)
@@ -225,7 +228,14 @@ class Problem:
 
     def __getstate__(self) -> dict[str, Any]:
         """Return the state to pickle, without what is quicker to build again than to send."""
-        return {k: v for k, v in vars(self).items() if k not in ("system", "laws", "specs")}
+        state = {k: v for k, v in vars(self).items() if k not in ("system", "laws", "specs")}
+        return state | {"_pickle_format": _PICKLE_FORMAT}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Restore a pickled problem. One of an earlier release is built again from its options."""
+        if state.get("_pickle_format") != _PICKLE_FORMAT:
+            state = vars(Problem(**arguments_of_pickled(Problem, state)))
+        vars(self).update(state)
 
     @property
     def table(self) -> Parts:

@@ -27,6 +27,7 @@ class _ClockState(threading.local):
 
 
 _state = _ClockState()
+_untimed_work: list[None] = []  # an item for each piece under way, in any thread
 
 
 def now() -> float:
@@ -36,6 +37,7 @@ def now() -> float:
 
 def pause() -> None:
     """Stop this thread's clock until the matching `resume`. Pauses may be nested."""
+    _untimed_work.append(None)
     _state.depth += 1
     _state.compiling -= time.perf_counter() * (_state.depth == 1)
 
@@ -44,6 +46,22 @@ def resume() -> None:
     """End the latest `pause`."""
     _state.compiling += time.perf_counter() * (_state.depth == 1)
     _state.depth -= 1
+    _untimed_work.pop()
+
+
+@contextmanager
+def untimed() -> Iterator[None]:
+    """Mark the block as work that no time limit counts, although the clock runs on."""
+    _untimed_work.append(None)
+    try:
+        yield
+    finally:
+        _untimed_work.pop()
+
+
+def is_untimed() -> bool:
+    """Return whether any thread has paused its clock, or is in an `untimed` block."""
+    return bool(_untimed_work)
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """All Numba set-up: how functions are compiled and cached, and when compiling is put off.
 
-No other module imports Numba. There are four things to know.
+No other module imports Numba. There are five things to know.
 
 1. Numba's cache notices edits to a compiled function's own file only. So each function is cached
    under a name that includes a digest of everything that it can draw on (see `_digest`).
@@ -10,9 +10,12 @@ No other module imports Numba. There are four things to know.
    work (see `compiling_as_needed`). That replaces a private method of Numba's `Dispatcher`, which
    is why pyproject.toml bounds Numba's version above.
 4. Numba imports all of `scipy.linalg` as it starts (see `load_numba_without_blas`).
+5. Numba raises an error if it finds no folder to cache in (see `_fallback_cache`).
 """
 
 import hashlib
+import logging
+import os
 import sys
 import time
 from collections import defaultdict
@@ -22,21 +25,23 @@ from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import njit, typeof
-from numba.core import event
+from numba.core import config, event
 from numba.core.dispatcher import Dispatcher
 from numba.extending import register_jitable
 
 from rap_exp.runtime import clock
+from rap_exp.runtime.operating_system import private_temp_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Without Numba's runtime, a function cannot allocate, and its arrays are not reference-counted on
 # each call. Counting them would take longer than most steps of a search.
 _NO_RUNTIME = {"error_model": "numpy", "_nrt": False}
+_WARNED_VARIABLE = "RAP_EXP_CACHE_WARNED"  # set for child processes, so that they do not warn again
 _steps: set[Callable[..., Any]] = set()  # every function that compiled code may call
 
 
@@ -44,8 +49,42 @@ def compiled(function: F, **options: Any) -> F:
     """Compile and cache a function that may allocate arrays. The options are those of `njit`."""
     function.__qualname__ += f"_{_digest(function.__module__)}"
     _steps.add(function)
-    dispatcher: F = njit(cache=True, nogil=True, **options)(function)
-    return dispatcher
+    dispatcher: Any = njit(nogil=True, **options)(function)
+    if not isinstance(dispatcher, Dispatcher):  # NUMBA_DISABLE_JIT is set
+        return function
+    if not _enable_caching(dispatcher, config.CACHE_DIR) and (folder := _fallback_cache()):
+        _enable_caching(dispatcher, str(folder))
+    return cast(F, dispatcher)
+
+
+def _enable_caching(dispatcher: Dispatcher, folder: str) -> bool:
+    """Cache a function in `folder`, or else where Numba usually does; return whether it can be."""
+    usual, config.CACHE_DIR = config.CACHE_DIR, folder
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:
+        return False
+    finally:
+        config.CACHE_DIR = usual
+    return True
+
+
+@cache
+def _fallback_cache() -> Path | None:
+    """Return a private folder to cache in, or None if there is none, and warn once.
+
+    This is for a read-only installation without a writable home. The folder must be private because
+    Numba runs what it finds there. Each process checks that for itself, on its own node.
+    """
+    folder = private_temp_folder("rap-exp-numba")
+    if not os.environ.get(_WARNED_VARIABLE):
+        os.environ[_WARNED_VARIABLE] = "1"
+        logging.getLogger(__name__).warning(
+            "Neither the installation nor the home folder is writable, so compiled code is %s. "
+            "Set NUMBA_CACHE_DIR to choose a folder for it.",
+            f"kept in {folder}" if folder else "not kept",
+        )
+    return folder
 
 
 def compiled_inline(function: F) -> F:

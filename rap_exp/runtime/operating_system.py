@@ -7,6 +7,7 @@ import secrets
 import select
 import signal
 import socket
+import stat
 import subprocess
 import sys
 import tempfile
@@ -14,6 +15,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any
 
 Process = subprocess.Popen[bytes]
@@ -55,6 +57,22 @@ def short_temp_folder(characters: int) -> str:
     """
     usual = tempfile.gettempdir()
     return "/tmp" if len(usual) > characters and _is_posix() else usual
+
+
+def private_temp_folder(name: str) -> Path | None:
+    """Return a lasting temp folder that only this user can write, creating it if need be.
+
+    Returns None if it cannot be made, or if its name is taken by a link or by a folder that someone
+    else could write. On Windows the temp folder is the user's own already.
+    """
+    try:
+        folder = Path(tempfile.gettempdir()) / f"{name}-{user_id()}"
+        folder.mkdir(mode=0o700, exist_ok=True)
+        found = folder.lstat()
+    except OSError:
+        return None
+    is_shared = _is_posix() and (str(found.st_uid) != user_id() or found.st_mode & 0o022)
+    return folder if stat.S_ISDIR(found.st_mode) and not is_shared else None
 
 
 def stop_signals() -> list[int]:

@@ -1,5 +1,6 @@
 """Compiling a Boolean formula into a decision diagram with the OxiDD library."""
 
+import os
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -13,6 +14,9 @@ from rap_exp.structure.decomposition import decompose
 MAX_NODES = 300_000
 MAX_MEMBERS = 5_000
 _WORKING_NODES = 700_000  # OxiDD's capacity, which includes the nodes of intermediate formulas
+# OxiDD's default stack of 1 GiB for each manager aborts the process under `ulimit -v`. Its
+# recursion is only as deep as there are members.
+_STACK_BYTES = 16 * 2**20
 
 # A formula is called with each member's variable, and the constants false and true.
 Formula = Callable[[dict[Member, Any], Any, Any], Any]
@@ -28,6 +32,7 @@ def compile_formula(formula: Formula, orders: Sequence[Sequence[Member]], what: 
 
     if len(orders[0]) > MAX_MEMBERS:
         raise too_large_error(what, MAX_NODES)
+    os.environ.setdefault("OXIDD_STACK_SIZE", str(_STACK_BYTES))
     built = []
     for order in dict.fromkeys(map(tuple, orders)):
         manager = BDDManager(_WORKING_NODES, 2**16, 1)

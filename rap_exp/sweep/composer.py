@@ -15,7 +15,7 @@ from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override, QuotedString, RangeSweep
+from hydra.core.override_parser.types import Glob, Override, QuotedString, RangeSweep
 from hydra.errors import HydraException
 from hydra.types import RunMode
 from omegaconf import OmegaConf
@@ -29,10 +29,13 @@ from rap_exp.problem.problem_file import is_problem_file, read_problem_file
 from rap_exp.runtime.hashing import content_hash
 from rap_exp.runtime.installation import CONF, config_names
 from rap_exp.sweep import hydra_node
+from rap_exp.sweep.yaml_times import times_as_text
 
 MAX_POINTS = 2_000_000
 _FROM_FILE = "file_"  # begins the name under which a YAML file is registered as an option
 _MENTIONS_PLUGIN = re.compile(r"hydra/(launcher|sweeper)|hydra\.launcher|BasicLauncherConf")
+# Quoted text, an interpolation and an escaped sign are matched whole, so that they are not changed.
+_QUOTED_OR_EQUALS = re.compile(r"""'(?:\\.|[^'])*'|"(?:\\.|[^"])*"|\$\{[^}]*\}|\\.|=""")
 # The errors that a bad config causes. OmegaConf raises the last two for a key whose parent is null.
 _HYDRA_ERRORS = (
     *(HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError),
@@ -48,6 +51,7 @@ class Assignment(NamedTuple):
     prefix: str  # Hydra's override prefix: "", "+", "++" or "~"
     value: Any
     text: str  # the whole override, such as "method.population=50"
+    from_glob: bool = False  # whether glob() picked the value, so that the user did not name it
 
 
 class GridAxis(NamedTuple):
@@ -134,7 +138,7 @@ class Composer:
             else choice
             for choice in choices
         ]
-        for key, prefix, value, _ in choices:
+        for key, prefix, value, *_ in choices:
             if str(value).startswith(_FROM_FILE) and value not in self.options(key):
                 del self._options[key]  # it has just been registered
             if key.startswith("hydra/"):
@@ -148,7 +152,7 @@ class Composer:
             for choice in choices
         )
         if texts not in self._composed:
-            with hydra_errors():
+            with hydra_errors(), times_as_text():
                 composed = self._loader.load_configuration(self._name, list(texts), RunMode.RUN)
             config: Any = OmegaConf.to_container(composed, resolve=False)
             hydra_node.check_plugins(hydra := config["hydra"])
@@ -165,7 +169,7 @@ class Composer:
         for text in overrides:
             try:
                 with hydra_errors():
-                    override = self._parser.parse_overrides([text])[0]
+                    override = self._parser.parse_overrides([_escape_list_items(text)])[0]
             except InputError as error:
                 raise InputError(
                     f"Cannot read the override {text!r}: {error}. Write key=value, with quotes "
@@ -180,6 +184,15 @@ class Composer:
         return axes
 
 
+def _escape_list_items(override: str) -> str:
+    """Escape each bare `=` in a list such as `[--qos=long]`, which Hydra's grammar would refuse."""
+    key, equals, value = override.partition("=")
+    if not value.startswith("["):
+        return override
+    escaped = _QUOTED_OR_EQUALS.sub(lambda found: r"\=" if found[0] == "=" else found[0], value)
+    return f"{key}{equals}{escaped}"
+
+
 def _register_file_option(choice: Assignment) -> Assignment:
     """Register a YAML file as an option of its group, and return the choice of that option.
 
@@ -189,7 +202,7 @@ def _register_file_option(choice: Assignment) -> Assignment:
     path = Path(choice.value).expanduser()
     if not path.is_file():
         return choice._replace(value=choice.value.removesuffix(".yaml"))
-    with hydra_errors():
+    with hydra_errors(), times_as_text():
         has_parts = choice.key == "problem" and is_problem_file(path)
         node = read_problem_file(path) if has_parts else yaml.safe_load(path.read_bytes())
         if not isinstance(node, dict):
@@ -219,7 +232,8 @@ def _assignments(override: Override) -> list[Assignment]:
     settings = []
     for value in override.sweep_iterator():  # iterate once: a shuffled sweep differs each time
         text = str(value) if type(value) is int else Override._get_value_element_as_str(value)
-        settings.append(Assignment(key, prefix, _unquote(value), f"{element}={text}"))
+        from_glob = isinstance(sweep, Glob)
+        settings.append(Assignment(key, prefix, _unquote(value), f"{element}={text}", from_glob))
     if not settings:
         raise InputError(f"{line} has no values.")
     return settings

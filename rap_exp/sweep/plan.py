@@ -6,7 +6,8 @@ import logging
 import os
 import shlex
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from itertools import islice, product
 from pathlib import Path
@@ -157,7 +158,8 @@ class Plan:
 
     Attributes:
         runs: The runs by id, so that none is planned twice.
-        skipped: How often a method refused an instance, by (problem, method, reason).
+        skipped: How often a method refused an instance, or an option that `glob()` picked could not
+            be built, by (problem, method, reason).
         read: Lines that tell the user how their parts tables were read.
         references: The reference solves by id. They are not among `runs`.
         problem_defaults: The numbers in each problem's file, which the instances' labels omit.
@@ -189,6 +191,23 @@ class Plan:
             run = Run.of(instance, variant, seed)
             self.runs.setdefault(run.run_id, run)
 
+    @contextmanager
+    def skipping_if_globbed(self, subgrid: Subgrid, group: str) -> Iterator[None]:
+        """Count an InputError in the block as a skip, if `glob()` picked the option at fault.
+
+        `group` is `problem` or `method`, and says which of the subgrid's options the block builds.
+        A glob also matches what later releases add, which may need a package or further keys.
+        """
+        option: ConfigOption = getattr(subgrid, group)
+        try:
+            yield
+        except InputError as error:
+            if not option.from_glob:
+                raise
+            names = {"problem": "every problem", "method": "every method", group: option.name}
+            reason = str(error).removeprefix(f"{group}: ").rstrip(".")
+            self.skipped[names["problem"], names["method"], reason] += 1
+
     def methods(self) -> list[dict[str, Any]]:
         """Return each planned method's description and code fingerprint, for the provenance.
 
@@ -211,11 +230,11 @@ def make_plan(subgrids: Iterable[Subgrid], exclude: list[Config]) -> Plan:
 
     Logs the problems' cautions, and a warning if the effort replaces a method's own limits.
     """
-    subgrids = list(subgrids)
-    _check_parameters(subgrids)
+    plan, subgrids = Plan(), list(subgrids)
     _check_exclusions(subgrids, exclude)
-    plan = Plan()
-    instances: dict[str, Instance] = {}
+    subgrids = _with_importable_methods(subgrids, plan)
+    _check_parameters(subgrids)
+    instances: dict[str, Instance | None] = {}  # None for one that was skipped
     replaced: set[str] = set()
     for subgrid in subgrids:
         seeds = [int(SEED.validate(seed, "seed")) for seed in subgrid.seeds]
@@ -224,10 +243,10 @@ def make_plan(subgrids: Iterable[Subgrid], exclude: list[Config]) -> Plan:
         plan.problem_defaults[str(in_file.get("name") or subgrid.problem.name)] = {
             key: value for key, value in in_file.items() if type(value) in (int, float)
         }
-        variants = [
-            (config, Variant.of(config, subgrid.method, effort))
-            for config, effort in product(subgrid.methods, efforts)
-        ]
+        variants = []
+        for config, effort in product(subgrid.methods, efforts):
+            with plan.skipping_if_globbed(subgrid, "method"):
+                variants.append((config, Variant.of(config, subgrid.method, effort)))
         replaced |= {
             f"{subgrid.method.name}'s {key}"
             for config, variant in variants
@@ -238,11 +257,14 @@ def make_plan(subgrids: Iterable[Subgrid], exclude: list[Config]) -> Plan:
             for method, variant in variants:
                 if kept := _kept_seeds(subgrid, problem, method, seeds, exclude):
                     if (key := repr(problem)) not in instances:
-                        instances[key] = Instance.of(problem, subgrid.problem)
-                    plan.add(instances[key], variant, kept)
+                        instances[key] = None
+                        with plan.skipping_if_globbed(subgrid, "problem"):
+                            instances[key] = Instance.of(problem, subgrid.problem)
+                    if instance := instances[key]:
+                        plan.add(instance, variant, kept)
     if replaced:
         logging.getLogger(__name__).warning("The effort replaces %s.", ", ".join(sorted(replaced)))
-    problems = [instance.problem for instance in instances.values()]
+    problems = [instance.problem for instance in instances.values() if instance]
     cautions = dict.fromkeys(caution for problem in problems for caution in problem.cautions)
     for caution in islice(cautions, _MAX_MESSAGES):
         logging.getLogger(__name__).warning(caution)
@@ -255,6 +277,17 @@ def make_plan(subgrids: Iterable[Subgrid], exclude: list[Config]) -> Plan:
     )
     plan.read = list(dict.fromkeys(lines))
     return plan
+
+
+def _with_importable_methods(subgrids: list[Subgrid], plan: Plan) -> list[Subgrid]:
+    """Return the subgrids, less those of a method from `glob()` whose class cannot be imported."""
+    kept = []
+    for subgrid in subgrids:
+        with plan.skipping_if_globbed(subgrid, "method"):
+            if subgrid.method.from_glob:
+                method_class(_target(subgrid.methods[0]))
+            kept.append(subgrid)
+    return kept
 
 
 def _parse_effort(config: Any) -> Effort:

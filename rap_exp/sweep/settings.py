@@ -1,6 +1,5 @@
 """The config keys that apply to a whole sweep, as validated models."""
 
-import logging
 import re
 from datetime import datetime
 from pathlib import Path
@@ -10,11 +9,10 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from rap_exp.errors import InputError, describe_invalid
 
-log = logging.getLogger(__name__)
-
 # The sbatch options that users may not set, because we could then not find the array or its logs.
 _RESERVED_SBATCH_OPTIONS = (
-    r"(--(array|job-name|output|clusters?|wait|wrap|test-only)([= ]|$)|-[aJoMW])"
+    *("--array", "--job-name", "--output", "--wait", "--wrap", "--test-only", "--quiet", "--help"),
+    *("--usage", "--version", "-a", "-J", "-o", "-W", "-Q", "-h", "-V"),
 )
 
 
@@ -77,15 +75,9 @@ class SlurmSettings(StrictModel):
     @field_validator("time", mode="before")
     @classmethod
     def _check_time(cls, time: object) -> object:
-        """Check the format of a Slurm time limit.
-
-        Warns of a number that may be an unquoted `2:00:00`, which YAML reads in base 60.
-        """
+        """Check the format of a Slurm time limit."""
         if time is not None and not re.fullmatch(r"(\d+-)?\d+(:\d+){0,2}|UNLIMITED", str(time)):
-            raise ValueError("it must be minutes, HOURS:MM:SS or DAYS-HH:MM:SS")
-        if isinstance(time, int) and time >= 3600 and time % 60 == 0:
-            clock = f"{time // 3600}:{time // 60 % 60:02}:00"
-            log.warning("engine.time is %d minutes. If a YAML file says %s, quote it.", time, clock)
+            raise ValueError("it must be minutes, MM:SS, HOURS:MM:SS or DAYS-HH:MM:SS")
         return time
 
     @field_validator("options")
@@ -95,7 +87,9 @@ class SlurmSettings(StrictModel):
         for option in options:
             if not option.startswith("-"):
                 raise ValueError(f"{option!r} is no option of sbatch. Write each as --name=value")
-            if re.match(_RESERVED_SBATCH_OPTIONS, option):
+            name = re.split("[= ]", option)[0] if option.startswith("--") else option[:2]
+            # sbatch takes any unambiguous beginning of a long option.
+            if any(reserved.startswith(name) for reserved in _RESERVED_SBATCH_OPTIONS):
                 raise ValueError(f"{option} would keep rap-exp from following the array")
         return options
 

@@ -30,6 +30,7 @@ class ConfigOption(NamedTuple):
     name: str
     config: Config  # as in the option's own file, before any override
     arguments: tuple[str, ...]  # the command-line arguments that choose it
+    from_glob: bool = False  # whether glob() picked it; if so, it is skipped if it cannot run
 
 
 class Subgrid(NamedTuple):
@@ -175,7 +176,9 @@ class Sweeper:
         by_default = Assignment(root, "", name, f"{root}={name}")
         setting = next((group for group in groups if group.key == root), by_default)
         config = self.composer.compose([setting])[0].get(root) or {}
-        return ConfigOption(name, config, (*self.composer.arguments, setting.text))
+        return ConfigOption(
+            name, config, (*self.composer.arguments, setting.text), setting.from_glob
+        )
 
     def _axes(self, grid: Config) -> dict[str, GridAxis]:
         """Parse a grid written in YAML into axes by key, refusing keys of the whole sweep."""

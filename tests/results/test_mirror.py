@@ -169,3 +169,27 @@ def test_the_database_lies_beside_the_sweep_whatever_its_path_holds(tmp_path):
     assert list(tmp_path.iterdir()) == [runs_dir]
     uri = shlex.split(re.search("--backend-store-uri (.*)", printed.out)[1])[0]
     assert len(all_runs(client_of(uri))) == 2
+
+
+@pytest.mark.slow
+def test_a_sync_undoes_no_deletion_in_silence(tmp_path, store):
+    folder, client = tmp_path / "demo", client_of(store)
+    sweep(folder, *GRID)
+    cli("sync", folder)
+    deleted = mirrored(store)[1]["ga bricker weight=12"].info
+    client.delete_run(deleted.run_id)
+    assert "Someone had deleted 1 run of" in cli("sync", folder)
+    assert client.get_run(deleted.run_id).info.lifecycle_stage == "deleted"
+    assert "Someone" not in cli("sync", folder)
+    for name in ("other", "demo"):  # each move deletes runs, but the sync itself does that
+        assert "Someone" not in cli("sync", folder, "--experiment", name)
+
+    theirs = client.create_run(deleted.experiment_id).info.run_id
+    client.delete_run(theirs)
+    client.delete_experiment(deleted.experiment_id)
+    assert "experiment 'demo' has been deleted" in cli("sync", folder, status=2)
+    printed = sweep(folder, *GRID, "seed=1", "tracking=mlflow")
+    assert "2 done" in printed and "experiment 'demo' has been deleted" in printed
+    assert client.get_experiment(deleted.experiment_id).lifecycle_stage == "deleted"
+    assert client.get_run(theirs).info.lifecycle_stage == "deleted"
+    assert "wrote 5 MLflow runs" in cli("sync", folder, "--experiment", "again")

@@ -39,6 +39,9 @@ class Faulty(Method):
                 time.sleep(30)
             if self.fault == "hang":
                 ctypes.PyDLL(None).sleep(600)  # in C, holding the interpreter's lock
+            if self.fault == "long_setup":
+                with search.setting_up():
+                    time.sleep(3)
             if self.fault == "cheat":
                 units = [3] * model.size
         pairs = zip(units, model.types, strict=True)

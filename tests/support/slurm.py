@@ -19,6 +19,8 @@ StateSaveLocation={home}
 SlurmdSpoolDir={home}
 SlurmctldPidFile={home}/slurmctld.pid
 SlurmdPidFile={home}/slurmd.pid
+PrivateData=jobs
+MaxArraySize=10
 MailProg=/bin/true
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
@@ -40,6 +42,7 @@ class Slurm(ExitStack):
         found = all(shutil.which(each, path=path) for each in ("munged", "slurmctld", "slurmd"))
         machine.need(found and os.getuid() == 0, "Slurm, munge and root")
         home = Path(self.enter_context(tempfile.TemporaryDirectory(dir="/tmp")))
+        home.chmod(0o755)  # other users must reach the configuration and munge's socket
         host = socket.gethostname().partition(".")[0]
         (home / "slurm.conf").write_text(_CONFIG.format(host=host, home=home))
         (home / "key").write_bytes(os.urandom(64))
@@ -75,11 +78,21 @@ class Slurm(ExitStack):
             check=check,
         ).stdout
 
-    def start(self, *arguments, **options):
+    def start(self, *arguments, env=None, **options):
         """rap-exp, on the login node."""
-        process = machine.start(*arguments, prefix=self.prefix, env=self.env, **options)
+        process = machine.start(
+            *arguments, prefix=self.prefix, env=self.env | (env or {}), **options
+        )
         self.callback(machine.kill_tree, process)
         return process
+
+    def wrapping(self, folder, **scripts):
+        """An environment in which some commands are shell scripts. "$real" is the real one."""
+        folder.mkdir()
+        for name, script in scripts.items():
+            (folder / name).write_text(f"#!/bin/bash\nreal={shutil.which(name)}\n{script}\n")
+            (folder / name).chmod(0o755)
+        return {"PATH": f"{folder}:{self.env['PATH']}"}
 
     def queue(self):
         return self.run("squeue", "--noheader", "--array", "--format=%i").split()

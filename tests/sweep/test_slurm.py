@@ -104,3 +104,94 @@ def test_a_config_that_asks_for_slurm_is_not_run_here_for_want_of_the_flag(tmp_p
         "defaults: [config, _self_, {override engine: slurm}]\nruns_dir: " + str(tmp_path)
     )
     assert "needs sbatch" in cli("run", "-cd", tmp_path, "-cn", "mine", status=2)
+
+
+def one_task(tmp_path, *overrides):
+    grid = ("problem=bricker", *FAULTY, "seed=0,1", "reference.enabled=false", "tracking=none")
+    return "run", "-m", *grid, "engine=slurm", "engine.shards=1", f"runs_dir={tmp_path}", *overrides
+
+
+def submitted(printed):
+    return re.search(r"Submitted .* as Slurm job (\d+)", printed)[1]
+
+
+def test_a_user_who_cannot_see_a_queued_array_leaves_it_whole(slurm, tmp_path):
+    """The second user's Slurm commands run as nobody, who may be unable to read this Python."""
+    run = one_task(tmp_path, "engine.options=[--hold]", "engine.wait=false")
+    job = submitted(machine.finish(slurm.start(*run)))
+    (theirs,) = tmp_path.glob("default/slurm/*")
+    files = sorted(theirs.rglob("*"))
+    as_nobody = 'exec setpriv --reuid=65534 --regid=65534 --clear-groups "$real" "$@"'
+    nobody = slurm.wrapping(tmp_path / "bin", sbatch=as_nobody, squeue=as_nobody)
+    printed = machine.finish(slurm.start(*run, env=nobody))
+    assert f"Slurm does not show job {job}" in printed and sorted(theirs.rglob("*")) == files
+    assert slurm.run("squeue", "-h", "-j", submitted(printed), "-o", "%u").split() == ["nobody"]
+
+    slurm.run("scancel", submitted(printed))
+    slurm.run("scontrol", "release", job)
+    machine.wait_until(lambda: not slurm.queue())
+    assert len(load_results(tmp_path / "default")) == 2
+    # The task's own record that it finished is proof, even to a user who cannot see the job.
+    printed = machine.finish(slurm.start(*run, "seed=2", env=nobody))
+    slurm.run("scancel", submitted(printed))
+    assert [path.name for path in theirs.iterdir()] == ["0.log"] and "Warning" not in printed
+
+
+def test_a_job_is_looked_for_on_the_cluster_that_took_it(slurm, tmp_path):
+    """Several clusters need slurmdbd, so here the one real cluster answers only to its name."""
+    far = slurm.wrapping(
+        tmp_path / "bin",
+        sbatch='echo "$("$real" "$@");far"; echo "Thank you for using 1 cluster"',
+        squeue='[ "${!#}" = --clusters=far ] || exit 0; echo CLUSTER: far; "$real" "${@:1:$#-1}"',
+    )
+    run = one_task(tmp_path, "engine.options=[--hold]", "engine.wait=false")
+    job = submitted(machine.finish(slurm.start(*run, env=far)))
+    printed = machine.finish(slurm.start(*run, env=far))
+    slurm.run("scancel", job)
+    assert f"job {job} already has" in printed and f"scancel --clusters=far {job} ends" in printed
+
+
+def test_settings_reach_slurm_and_a_failing_setup_line_fails_the_sweep(slurm, tmp_path):
+    (tmp_path / "site.yaml").write_text(
+        "engine:\n  time: 20:00\n  setup: ['#SBATCH --nice=7', 'cd /nowhere && echo there']\n"
+    )
+    run = one_task(tmp_path, f"experiment={tmp_path}/site.yaml", "engine.options=[--comment=a=b]")
+    printed = machine.finish(slurm.start(*run), 1)
+    assert "this line of engine.setup failed: cd /nowhere" in printed
+    shown = slurm.run("scontrol", "show", "job", submitted(printed))
+    assert {"TimeLimit=00:20:00", "Comment=a=b", "Nice=7"} <= set(shown.split())
+    assert not list(tmp_path.glob("default/results/*"))
+
+
+def test_an_array_past_the_limit_names_the_key_to_lower(slurm, tmp_path):
+    run = one_task(tmp_path, "seed=range(11)", "engine.shards=11")
+    assert "Lower engine.shards" in machine.finish(slurm.start(*run), 2)
+    assert not list(tmp_path.glob("default/slurm/*"))
+
+
+def test_a_requeued_task_is_followed_and_a_completing_one_is_replaced(slurm, tmp_path):
+    # The task ignores SIGTERM until the file `go` exists, and so stays in COMPLETING.
+    began, go = tmp_path / "began", tmp_path / "go"
+    stall = f"trap '' TERM; touch {began}; until [ -e {go} ]; do sleep 0.1; done; exit"
+    stalling = (f'engine.setup=["{stall}"]', "engine.wait=false")
+    first = slurm.start(*one_task(tmp_path, *stalling), env={"SBATCH_WAIT": "1"})
+    job = submitted(machine.finish(first))
+
+    def start_while_completing(*command):
+        machine.wait_until(began.exists)
+        slurm.run(*command)
+        later = slurm.start(*one_task(tmp_path))
+        assert later.stderr.readline().startswith("Waiting for Slurm to complete 1 task")
+        go.touch()
+        return later
+
+    follower = start_while_completing("scontrol", "requeuehold", f"{job}_0")
+    assert follower.stderr.readline().startswith(f"Slurm job {job} already has 2 runs")
+    follower.send_signal(signal.SIGINT)
+    machine.finish(follower, 130)
+    began.unlink()
+    go.unlink()
+    slurm.run("scontrol", "update", f"JobId={job}_0", "StartTime=now")
+    slurm.run("scontrol", "release", f"{job}_0")
+    printed = machine.finish(start_while_completing("scancel", job))
+    assert submitted(printed) != job and "2 done, 0 failed" in printed

@@ -245,13 +245,21 @@ def frontier(
 def export(
     request: "ProblemRequest",
     output: Annotated[Path, Option("--output", "-o", help="The file to write: .lp or .mps.")],
+    unscaled: Annotated[
+        bool,
+        Option(
+            "--unscaled",
+            help="Maximise ln R, with the variable names of the first release. A solver's "
+            "tolerances may then hide the best design.",
+        ),
+    ] = False,
 ) -> None:
     """Write the integer program for another solver."""
     from rap_exp.api.export import export as write_program
     from rap_exp.cli.design import printing
 
     check_output(output, request.files)
-    write_program(problem := request.define().problem(), output)
+    write_program(problem := request.define().problem(), output, unscaled=unscaled)
     printing.show_reading(problem.read)
     printing.show_cautions(problem.cautions)
     print_stderr(f"Wrote {output}.")

@@ -19,8 +19,8 @@ from rap_exp.results.load import (
 )
 from rap_exp.results.refutations import refuted_claims
 from rap_exp.runtime.phrases import count
-from rap_exp.sweep.slurm.slurm_commands import describe_tasks, squeue
-from rap_exp.sweep.slurm.submission import Submission
+from rap_exp.sweep.slurm.slurm_commands import describe_tasks
+from rap_exp.sweep.slurm.submission import Submission, tasks_of
 from rap_exp.views.table import Table
 
 _MAX_REASONS = 10
@@ -76,10 +76,9 @@ def show_status(folder: Path, tracebacks: bool = False) -> int:
 def _slurm_queue(folder: Path) -> str | None:
     """Return a line about the sweep's tasks in Slurm's queue, or None if none can be found."""
     with suppress(InputError, ServiceError):  # the folder may be a copy, far from its cluster
-        if tasks := squeue(submission.job_name for submission in Submission.open_in(folder)):
-            return (
-                f"Slurm job {', '.join(sorted({t.job for t in tasks}))}, {describe_tasks(tasks)}."
-            )
+        if tasks := [task for task in tasks_of(Submission.open_in(folder)) if not task.has_ended]:
+            jobs = ", ".join(sorted({task.job.id for task in tasks}))
+            return f"Slurm job {jobs}, {describe_tasks(tasks)}."
     return None
 
 

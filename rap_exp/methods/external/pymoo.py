@@ -31,6 +31,7 @@ MULTI_OBJECTIVE = {
     "gde3": "moo.gde3.GDE3",
 }
 ALGORITHMS = SINGLE_OBJECTIVE | MULTI_OBJECTIVE
+_MAX_IDLE_GENERATIONS = 3
 
 
 class Pymoo(Heuristic):
@@ -92,5 +93,8 @@ class Pymoo(Heuristic):
 
             path = ALGORITHMS[self.algorithm or ("nsga2" if scorer.model.traded else "ga")]
             algorithm = build_algorithm(path, scorer, self.population, self.options)
-        while algorithm.has_next() and not search.over:
+        idle = 0  # the latest generations that bred no new design, as when all have been seen
+        while algorithm.has_next() and not search.over and idle < _MAX_IDLE_GENERATIONS:
+            before = search.evaluations
             algorithm.next()
+            idle = idle + 1 if search.evaluations == before else 0

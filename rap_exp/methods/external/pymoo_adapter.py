@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any
 
 import numpy as np
+from pymoo.algorithms.moo.ctaea import CTAEA, CADASurvival
 from pymoo.algorithms.soo.nonconvex.de import DE, Variant
 from pymoo.algorithms.soo.nonconvex.es import ES
 from pymoo.config import Config
@@ -78,6 +79,22 @@ class _ScorerRepair(Repair):
         return problem.scorer.mend(x)
 
 
+class _FiniteSurvival(CADASurvival):
+    """C-TAEA's survival, which also ends when there are too few designs to fill its archive."""
+
+    def _updateDA(self, pop: Any, candidates: Any, n_survive: int) -> Any:
+        """Return the new diversity archive: pymoo's choice, or else all of the candidates.
+
+        pymoo loops until it has taken `n_survive` candidates from the first `n_survive` niches.
+        """
+        available = len(candidates)
+        if n_survive < len(self.ref_dirs):
+            available = np.count_nonzero(self._associate(candidates)[0] < n_survive)
+        if available < n_survive:
+            return candidates
+        return super()._updateDA(pop, candidates, n_survive)
+
+
 def algorithm_class(path: str) -> type:
     """Import and return the algorithm class at a dotted path below `pymoo.algorithms`."""
     module, _, name = f"pymoo.algorithms.{path}".rpartition(".")
@@ -116,6 +133,8 @@ def build_algorithm(
     )
     if "ref_dirs" in parameters:
         settings["ref_dirs"] = _reference_directions(settings.pop("pop_size", 100), problem.n_obj)
+    if cls is CTAEA:
+        settings["survival"] = _FiniteSurvival(settings["ref_dirs"])
     if "mutation" in parameters:
         settings["repair"] = _ScorerRepair()  # pymoo's test for duplicates needs the counts rounded
         if scorer.whole.all():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cached_property
 from typing import NamedTuple
 
@@ -141,7 +141,10 @@ class Search:
         """
         started = clock.now()
         try:
-            with clock.limited(max(self.seconds_left, 0) * share + self._free_left):
+            with (
+                clock.limited(max(self.seconds_left, 0) * share + self._free_left),
+                clock.untimed() if self.spending else nullcontext(),
+            ):
                 yield
         finally:
             self.setup_seconds += clock.now() - started

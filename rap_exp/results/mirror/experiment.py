@@ -14,12 +14,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from rap_exp.errors import InputError
 from rap_exp.results.mirror.entries import LEVEL_TAG, MIRRORED_METRICS, MirrorEntry
 
 MlflowRun = Any  # mlflow.entities.Run, which is slow to import
 Trace = Iterable[tuple[int, float]]
 
 _TRACE_METRIC = "best_objective"
+_REMOVED_TAG = "rap_exp.removed"  # tells a run that a sync deleted from one that a person deleted
 _NO_TELEMETRY = {"MLFLOW_DISABLE_TELEMETRY": "true", "DO_NOT_TRACK": "true"}
 _DEFAULTS = {
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "1",  # or it tries an unreachable server for minutes
@@ -50,6 +52,11 @@ def is_active(run: MlflowRun) -> bool:
     return bool(run.info.lifecycle_stage == "active")
 
 
+def was_deleted_by_hand(run: MlflowRun) -> bool:
+    """Return whether an MLflow run has been deleted, and not by a sync."""
+    return not is_active(run) and _REMOVED_TAG not in run.data.tags
+
+
 def oldest_first(runs: Iterable[MlflowRun]) -> list[MlflowRun]:
     """Return MLflow runs sorted by start time, and then by id.
 
@@ -59,7 +66,9 @@ def oldest_first(runs: Iterable[MlflowRun]) -> list[MlflowRun]:
 
 
 class Experiment:
-    """An MLflow experiment, which is created or restored if need be.
+    """An MLflow experiment, which is created if need be.
+
+    Raises InputError if it has been deleted. Restoring it would bring back everyone's runs in it.
 
     Attributes:
         id: MLflow's id of the experiment.
@@ -77,7 +86,12 @@ class Experiment:
         self.id: str = experiment.experiment_id
         self._tags = experiment.tags
         if experiment.lifecycle_stage == "deleted":
-            client.restore_experiment(self.id)
+            raise InputError(
+                f"MLflow was not updated, because its experiment {name!r} has been deleted. Every "
+                "run is safe in Parquet. Choose another name with tracking.experiment=NAME or "
+                "rap-exp sync --experiment NAME. Or bring the experiment back, with everyone's "
+                f"runs in it: mlflow experiments restore --experiment-id {self.id}"
+            )
 
     def _create(self, artifacts: Path | None) -> Any:
         """Create the experiment and return it, even if another writer has just created it."""
@@ -172,6 +186,8 @@ class Experiment:
 
     def remove(self, run: MlflowRun) -> None:
         """Move a run to MLflow's bin, from which it can be restored."""
+        with suppress(Exception):  # another writer may have just deleted it
+            self.client.set_tag(run.info.run_id, _REMOVED_TAG, "true")
         self.client.delete_run(run.info.run_id)
         self.removed.add(run.info.run_id)
 

@@ -41,6 +41,7 @@ from rap_exp.results.tracking import (
     record_destination,
     without_password,
 )
+from rap_exp.runtime.phrases import count
 
 log = logging.getLogger(__name__)
 
@@ -125,6 +126,12 @@ class Mirror:
             sync_pass = _SyncPass(experiment, existing, self.cancelled)
             if parent := sync_pass.write(folder, runs, owner.parent_tags(), per_seed):
                 self._page = comparison_page.page_fragment(experiment.id, parent)
+            if rewritten := existing.deleted_keys & sync_pass.written_keys:
+                log.warning(
+                    "Someone had deleted %s of %s in MLflow. What was deleted stays in MLflow's "
+                    "bin, and the sync wrote it anew, because the sweep's folder still holds it.",
+                    *(count(len(rewritten), "run"), self.folder),
+                )
             # A write also fails when another writer has just deleted its run, so it is tried twice.
             settled = sync_pass.refused.keys() <= refused.keys() and experiment.created == created
             refused = sync_pass.refused
@@ -149,6 +156,7 @@ class _SyncPass:
         self, experiment: Experiment, existing: ExistingRuns, cancelled: threading.Event
     ) -> None:
         self.refused: dict[str, Exception] = {}
+        self.written_keys: set[str] = set()
         self._experiment, self._cancelled = experiment, cancelled
         self._existing, self._to_delete = dict(existing.by_key), list(existing.superseded)
 
@@ -207,6 +215,7 @@ class _SyncPass:
             entry = entry._replace(tags=entry.tags | {"mlflow.runName": entry.name})
         with self._attempt(entry.name):
             run_id = self._experiment.put(entry, kept, trace)
+            self.written_keys.add(entry.key)
             if kept is not None and LEGACY_KEY_TAG in kept.data.tags:
                 # So that release 0.1.0 no longer writes to this run.
                 self._experiment.client.delete_tag(run_id, LEGACY_KEY_TAG)

@@ -14,7 +14,13 @@ from rap_exp.errors import ServiceError
 from rap_exp.results.identity import folder_at, folder_location, start_ids
 from rap_exp.results.load import load_provenance
 from rap_exp.results.mirror.entries import KEY_TAG, LEVEL_TAG
-from rap_exp.results.mirror.experiment import Experiment, MlflowRun, is_active, oldest_first
+from rap_exp.results.mirror.experiment import (
+    Experiment,
+    MlflowRun,
+    is_active,
+    oldest_first,
+    was_deleted_by_hand,
+)
 from rap_exp.results.tracking import former_experiments
 
 SWEEP_TAG, LOCATION_TAG = "rap_exp.sweep", "rap_exp.place"
@@ -32,11 +38,13 @@ class ExistingRuns(NamedTuple):
         by_key: The folder's own runs by entry key, the oldest first.
         superseded: The runs of a deleted sweep that was at the same location, children first.
         later_copy: The parent run of a copy of the folder that has been extended further, if any.
+        deleted_keys: The keys of the folder's entries whose only runs someone has deleted.
     """
 
     by_key: dict[str, list[MlflowRun]]
     superseded: list[MlflowRun]
     later_copy: MlflowRun | None
+    deleted_keys: set[str]
 
 
 class SweepOwner:
@@ -68,12 +76,17 @@ class SweepOwner:
         own_name = {self._folder.name} if self._is_legacy else set()
         names = experiment.names_with(former_experiments(self._folder) | own_name)
         by_relation: dict[str, list[MlflowRun]] = defaultdict(list)
+        deleted: set[str] = set()
         # A writer may have gone on adding children to a parent that another had just deleted.
         for parent in experiment.search(names, f"tags.`{LEVEL_TAG}` = 'sweep'", deleted_too=True):
             relation = self._relation(parent.data.tags)
             if relation in ("ours", "superseded"):
                 where = f"tags.`{SWEEP_TAG}` = '{parent.info.run_id}'"
-                by_relation[relation] += experiment.search([parent.info.experiment_id], where)
+                below = experiment.search([parent.info.experiment_id], where, deleted_too=True)
+                by_relation[relation] += filter(is_active, below)
+                if relation == "ours":
+                    gone = filter(was_deleted_by_hand, [parent, *below])
+                    deleted |= {run.data.tags.get(KEY_TAG) for run in gone}
             if is_active(parent):
                 by_relation[relation].append(parent)
         if self._is_legacy or self._embedded:
@@ -84,7 +97,9 @@ class SweepOwner:
         for run in oldest_first({run.info.run_id: run for run in by_relation["ours"]}.values()):
             by_key[run.data.tags.get(KEY_TAG) or run.data.tags[LEGACY_KEY_TAG]].append(run)
         later = [run for run in by_relation["later"] if run.info.experiment_id == experiment.id]
-        return ExistingRuns(by_key, by_relation["superseded"], later[0] if later else None)
+        return ExistingRuns(
+            by_key, by_relation["superseded"], later[0] if later else None, deleted - by_key.keys()
+        )
 
     def _relation(self, tags: dict[str, str]) -> _Relation:
         """Return how the parent run with these tags relates to the folder.

@@ -8,16 +8,25 @@ import signal
 import socket
 import sys
 import tempfile
+import threading
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rap_exp.runtime import operating_system
-from rap_exp.sweep.engines.messages import BATCH_OVER, PREPARING, READY, RunReport
+from rap_exp.runtime import clock, operating_system
+from rap_exp.sweep.engines.messages import (
+    BATCH_OVER,
+    PREPARING,
+    READY,
+    UNTIMED,
+    UNTIMED_SECONDS,
+    RunReport,
+    TimeLimit,
+)
 
 if TYPE_CHECKING:
     from rap_exp.api.result import Result
@@ -30,11 +39,12 @@ _BATCH_SECONDS = 1.5
 _compiled: set[tuple[type, str, bool]] = set()
 
 
-def execute(packed: bytes) -> Iterator[RunReport | str]:
+def execute(packed: bytes) -> Iterator[RunReport | TimeLimit | str]:
     """Execute a pickled batch, and yield each run's report in order.
 
     PREPARING and READY are yielded around loading and compiling, so that no time limit counts them.
-    A slow batch stops early, and its remaining runs get no report.
+    A TimeLimit comes before each run whose limit differs from the last. A slow batch stops early,
+    and its remaining runs get no report.
     """
     yield PREPARING
     try:
@@ -45,8 +55,10 @@ def execute(packed: bytes) -> Iterator[RunReport | str]:
         yield _error_report(error, 0.0)
         return
     yield READY
-    spent = 0.0
+    spent, announced = 0.0, None
     for problem, method, seed, effort in tasks:
+        if (limit := effort.seconds if effort else method.time_limit) != announced:
+            yield TimeLimit(announced := limit)
         started = time.perf_counter()
         try:
             if (
@@ -145,13 +157,29 @@ def serve(connection: Connection) -> None:
     operating_system.end_with_parent()
     faulthandler.enable()
     gc.set_threshold(50_000)  # or the collector would keep scanning the libraries as they load
+    sending = threading.Lock()
+
+    def send(message: object) -> None:
+        with sending:
+            connection.send(message)
+
+    threading.Thread(target=_report_untimed_work, args=[send], daemon=True).start()
     with suppress(EOFError, ConnectionError):
         while True:
             paths, packed = connection.recv()
             sys.path += [path for path in paths if path not in sys.path]
             for message in execute(packed):
-                connection.send(message)
-            connection.send(BATCH_OVER)
+                send(message)
+            send(BATCH_OVER)
+
+
+def _report_untimed_work(send: Callable[[str], None]) -> None:
+    """Tell the supervisor of long compiling or set-up, so that it is not taken for an overrun."""
+    with suppress(OSError):
+        while True:
+            time.sleep(UNTIMED_SECONDS)
+            if clock.is_untimed():
+                send(UNTIMED)
 
 
 if __name__ == "__main__":

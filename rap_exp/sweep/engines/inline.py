@@ -22,7 +22,7 @@ class InlineEngine:
     def __init__(self, supervisor: Supervisor | None, timeout: float | None) -> None:
         self._supervisor, self._timeout = supervisor, timeout
         self._batch: deque[Run] = deque()
-        self._reports: Iterator[RunReport | str | None] | None = None
+        self._reports: Iterator[object] | None = None
 
     def has_room(self, useful_workers: int) -> bool:
         return self._reports is None

@@ -7,8 +7,16 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 if TYPE_CHECKING:
     from rap_exp.sweep.plan import Run
 
-# A child process sends one of these status messages, or a RunReport.
+# A child process sends one of these status messages, a TimeLimit or a RunReport.
 PREPARING, READY, BATCH_OVER = "preparing", "ready", "batch over"
+UNTIMED = "untimed"  # the run has spent another UNTIMED_SECONDS on work that its limit leaves out
+UNTIMED_SECONDS = 0.5
+
+
+class TimeLimit(NamedTuple):
+    """The seconds for which each of the batch's next runs may search, or None for no limit."""
+
+    seconds: float | None
 
 
 class RunReport(NamedTuple):

@@ -14,11 +14,22 @@ from multiprocessing.connection import Connection
 
 from rap_exp.runtime import operating_system
 from rap_exp.runtime.installation import PACKAGE
-from rap_exp.sweep.engines.messages import BATCH_OVER, PREPARING, READY, RunReport
+from rap_exp.sweep.engines.messages import (
+    BATCH_OVER,
+    PREPARING,
+    READY,
+    UNTIMED,
+    UNTIMED_SECONDS,
+    RunReport,
+    TimeLimit,
+)
 
 REAL_HOME_VARIABLE = "RAP_EXP_REAL_HOME"  # set where Ray's processes were given a private HOME
 HOME_VARIABLES = ("HOME", "USERPROFILE")  # Python reads the second on Windows
 _PREPARING_SECONDS = 900
+_POLL_SECONDS = 0.1
+# Without a timeout, a run is killed after this many times its own time limit, plus the grace.
+_OVERRUN_FACTOR, _GRACE_SECONDS = 3, 30
 _ONE_CORE = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _PROGRAM = (
     "import runpy, sys; sys.path.insert(0, sys.argv.pop(1)); import rap_exp; del sys.path[0]; "
@@ -47,31 +58,51 @@ class Supervisor:
 
         None is yielded for each tenth of a second without news. After a crash, a timeout or a slow
         batch, the remaining runs get no report. `paths` are added to the child's `sys.path`, and
-        `timeout` is the seconds that each run may take.
+        `timeout` is the seconds that each run may take. If it is None, a run is killed only when it
+        is far past its own time limit.
         """
         if self._child is not None and self._child[0].poll() is not None:
             self.stop()
         child, connection = self._child = self._child or _spawn()
-        since, running = time.monotonic(), False
+        since, running, limit = time.monotonic(), False, None
+        # Counted in polls and not by the clock, which runs on while Slurm suspends a job.
+        searched = 0.0
         try:
             connection.send((paths, packed))
             while True:
                 allowed = timeout if running else _PREPARING_SECONDS
-                if connection.poll(0.1):
+                if connection.poll(_POLL_SECONDS):
                     message = connection.recv()
                     if message == BATCH_OVER:
                         return
-                    if message not in (PREPARING, READY):
+                    if message == UNTIMED:
+                        searched -= UNTIMED_SECONDS
+                        continue
+                    if isinstance(message, TimeLimit):
+                        limit = message.seconds
+                    elif message not in (PREPARING, READY):
                         yield message
-                    since, running = time.monotonic(), message != PREPARING
+                    since, running, searched = time.monotonic(), message != PREPARING, 0.0
                 elif allowed is not None and time.monotonic() - since > allowed:
                     self.stop()
                     yield RunReport.failure("timeout", allowed, f"Killed after {allowed:g} s.")
+                    return
+                elif (
+                    allowed is None
+                    and limit
+                    and searched > _OVERRUN_FACTOR * limit + _GRACE_SECONDS
+                ):
+                    self.stop()
+                    seconds = time.monotonic() - since
+                    reason = f"Killed far past its limit of {limit:g} s. "
+                    reason += "To allow it longer, set run_timeout."
+                    yield RunReport.failure("timeout", seconds, reason)
                     return
                 # Dead, but a process that it started holds the pipe open.
                 elif child.poll() is not None:
                     raise EOFError
                 else:
+                    searched += _POLL_SECONDS
                     yield None
         except (EOFError, OSError):
             with suppress(subprocess.TimeoutExpired):

@@ -6,6 +6,7 @@ other state, so whoever starts the sweep again takes up where the last one left 
 
 import logging
 import os
+import re
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -30,17 +31,21 @@ from rap_exp.sweep.settings import (
     SweepSettings,
 )
 from rap_exp.sweep.slurm.slurm_commands import (
+    SlurmJob,
     SlurmTask,
     describe_tasks,
     output_option,
     sbatch,
     squeue,
 )
-from rap_exp.sweep.slurm.submission import Submission
+from rap_exp.sweep.slurm.submission import Submission, tasks_of
 
 log = logging.getLogger(__name__)
 
 _SECONDS_WITHOUT_SQUEUE = 600
+_SECONDS_TO_COMPLETE = 60  # twice Slurm's default KillWait
+# How sbatch refuses an array that passes MaxArraySize, MaxSubmitJobs or MaxJobCount.
+_TOO_MANY_TASKS = re.compile(r"job array specification|Submit\w*Limit|temporarily un|queue full")
 
 
 class UnfinishedError(ServiceError):
@@ -60,7 +65,7 @@ class _Shard(NamedTuple):
 
     submission: Submission
     number: int
-    job: str
+    job: SlurmJob
     run_ids: list[str]
     since: float  # when it was submitted; earlier failures belong to earlier attempts
 
@@ -78,12 +83,12 @@ class JobArrays:
         self._folder = settings.folder.resolve()
         self._shards: list[_Shard] = []
         self._pending_ids = pa.array([], pa.string())
-        self._last_answer = time.monotonic()
+        self._last_answer = self._last_active = time.monotonic()
 
     @property
     def jobs(self) -> list[str]:
         """The Slurm ids of the jobs that are being followed."""
-        return sorted({shard.job for shard in self._shards})
+        return sorted({shard.job.id for shard in self._shards})
 
     def submit(self, pending: list[Run]) -> None:
         """Submit the pending runs, except those that a queued or running task already has."""
@@ -95,6 +100,7 @@ class JobArrays:
                 self._tell(f"Slurm job {', '.join(self.jobs)} already has {have}.")
             if runs := [run for run in pending if run.run_id not in taken]:
                 self._submit(runs)
+        self._last_answer = self._last_active = time.monotonic()
         self._pending_ids = pa.array(list(Plan.of_runs(pending).runs), pa.string())
 
     def poll(self) -> SlurmProgress:
@@ -105,8 +111,12 @@ class JobArrays:
         """
         try:
             followed = {(shard.submission.job_name, shard.number) for shard in self._shards}
-            tasks = squeue({name for name, _ in followed})
-            alive = [task for task in tasks if (task.name, task.shard) in followed]
+            tasks = squeue({shard.submission.job_name: shard.job.cluster for shard in self._shards})
+            alive = [t for t in tasks if (t.name, t.shard) in followed and not t.has_ended]
+            if not all(task.is_completing for task in alive):
+                self._last_active = time.monotonic()
+            elif time.monotonic() - self._last_active > _SECONDS_TO_COMPLETE:
+                alive = []  # a faulty node can keep a task in COMPLETING for days
             self._last_answer, task_states = time.monotonic(), describe_tasks(alive)
         except ServiceError as error:
             if time.monotonic() - self._last_answer > _SECONDS_WITHOUT_SQUEUE:
@@ -118,7 +128,7 @@ class JobArrays:
     def finish(self) -> None:
         """Clean up after all tasks have ended, and raise UnfinishedError if runs are missing."""
         with suppress(ServiceError), try_lock(self._folder / ".slurm.lock", seconds=300):
-            self._living_tasks()
+            self._close_ended()
         done, failed = self._ended(refresh=False)
         ended = {*done.to_pylist(), *failed.to_pylist()}
         missing = set(self._pending_ids.to_pylist()) - ended
@@ -126,7 +136,7 @@ class JobArrays:
         early = [shard for shard in self._shards if not stored.issuperset(shard.run_ids)]
         if early:
             what = f"{len(missing):,} runs" if missing else "Reference solves"
-            names = ", ".join(f"{shard.job}_{shard.number}" for shard in early[:8])
+            names = ", ".join(f"{shard.job.id}_{shard.number}" for shard in early[:8])
             raise UnfinishedError(
                 f"{what} are missing, as {len(early):,} of "
                 f"Slurm's tasks ended early: {names}{', ...' * (len(early) > 8)}. "
@@ -138,40 +148,72 @@ class JobArrays:
 
         With `tracking`, also submit a job that updates MLflow once they have ended.
         """
-        jobs = self.jobs
+        jobs = {shard.job for shard in self._shards}
+        latest = self._shards[-1].job
         if tracking is not None:
             record_destination(self._folder, tracking)
-            options = [f"--dependency=afterany:{':'.join(jobs)}", "--job-name=rap-exp-sync"]
+            # A job can wait only for those of its own cluster.
+            awaited = ":".join(sorted(job.id for job in jobs if job.cluster == latest.cluster))
+            options = [f"--dependency=afterany:{awaited}", "--job-name=rap-exp-sync"]
+            options += latest.cluster_options
             options += ["--cpus-per-task=1", output_option(self._folder / "slurm", "sync-%j.log")]
             command = [*module_command("rap_exp"), "sync", str(self._folder)]
             try:  # pass the address in the environment: it may hold a password
                 job = sbatch(self._slurm, options, command, {URI_VARIABLE: tracking.uri})
-                self._tell(f"Slurm job {job} will bring MLflow up to date at the end.")
+                self._tell(f"Slurm job {job.id} will bring MLflow up to date at the end.")
             except (InputError, ServiceError) as error:
                 log.warning("%s At the end, run: rap-exp sync %s", error, self._settings.folder)
-        return f"Slurm job {', '.join(jobs)} goes on; scancel {' '.join(jobs)} ends it."
+        cancels = (
+            " ".join(["scancel", *SlurmJob("", cluster).cluster_options])
+            + "".join(f" {job.id}" for job in sorted(jobs) if job.cluster == cluster)
+            for cluster in sorted({job.cluster for job in jobs})
+        )
+        return f"Slurm job {', '.join(self.jobs)} goes on; {' and '.join(cancels)} ends it."
 
-    def _living_tasks(self) -> list[tuple[Submission, SlurmTask]]:
-        """Return the queued and running tasks of every submission in the sweep's folder.
+    def _close_ended(self) -> dict[Submission, list[SlurmTask]]:
+        """Close the folder's submissions that are proven to have ended, and return the others.
 
-        Submissions that have no task left are closed.
+        Each comes with the tasks that Slurm shows of it, which are none if its job is hidden.
         """
-        submissions = {
-            submission.job_name: submission for submission in Submission.open_in(self._folder)
-        }
-        tasks = squeue(submissions)
-        for name in submissions.keys() - {task.name for task in tasks}:
-            submissions[name].close()
-        return [(submissions[task.name], task) for task in tasks]
+        submissions = Submission.open_in(self._folder)
+        tasks, still_open = tasks_of(submissions), {}
+        for submission in submissions:
+            if submission.has_ended(tasks):
+                submission.close()
+            else:
+                name = submission.job_name
+                still_open[submission] = [task for task in tasks if task.name == name]
+        return still_open
+
+    def _settled_submissions(self) -> dict[Submission, list[SlurmTask]]:
+        """Return the open submissions with their tasks, after waiting for tasks in COMPLETING.
+
+        Only afterwards can we tell whether such a task has ended or was requeued.
+        """
+        deadline, pause = time.monotonic() + _SECONDS_TO_COMPLETE, 0.5
+        submissions, awaited = self._close_ended(), None
+        while time.monotonic() < deadline:
+            tasks = (task for tasks in submissions.values() for task in tasks)
+            completing = {(task.name, task.shard) for task in tasks if task.is_completing}
+            if awaited is None and completing:
+                self._tell(f"Waiting for Slurm to complete {count(len(completing), 'task')}.")
+            if not (awaited := completing if awaited is None else awaited & completing):
+                break
+            time.sleep(pause := min(2 * pause, 8))
+            submissions = self._close_ended()
+        return submissions
 
     def _follow_living_tasks(self, pending: set[str]) -> None:
         """Follow the queued or running tasks that already have any of the pending run ids."""
-        for submission, task in self._living_tasks():
-            if run_ids := [
-                run_id for run_id in submission.run_ids(task.shard) if run_id in pending
-            ]:
-                since = submission.header()["time"]
-                self._shards.append(_Shard(submission, task.shard, task.job, run_ids, since))
+        for submission, tasks in self._settled_submissions().items():
+            if not tasks:
+                _warn_of_unseen(submission, pending)
+            for task in tasks:
+                if task.has_ended or task.is_completing:
+                    continue
+                if run_ids := [each for each in submission.run_ids(task.shard) if each in pending]:
+                    since = submission.header()["time"]
+                    self._shards.append(_Shard(submission, task.shard, task.job, run_ids, since))
 
     def _submit(self, runs: list[Run]) -> None:
         """Split the runs into shards, and submit them as one new job array."""
@@ -191,15 +233,22 @@ class JobArrays:
         command = [*module_command("rap_exp.sweep.slurm.task"), str(submission.folder)]
         try:
             job = sbatch(slurm, options, command)
-        except InputError:
-            submission.close()
+        except (InputError, ServiceError) as error:
+            if isinstance(error, InputError):  # sbatch refused, so no job needs the runs
+                submission.close()
+            if _TOO_MANY_TASKS.search(str(error)):
+                raise type(error)(
+                    f"{error} The array has {count(tasks, 'task')}, which may pass the cluster's "
+                    "MaxArraySize, MaxSubmitJobs or MaxJobCount. Lower engine.shards."
+                ) from None
             raise
+        submission.record_job(job)
         for number, shard_runs in enumerate(shards):
             self._shards.append(
                 _Shard(submission, number, job, [r.run_id for r in shard_runs], since)
             )
         self._tell(
-            f"Submitted {_describe_work(runs)} as Slurm job {job}, in {count(tasks, 'task')}. "
+            f"Submitted {_describe_work(runs)} as Slurm job {job.id}, in {count(tasks, 'task')}. "
             f"The logs are in {submission.folder}."
         )
 
@@ -231,6 +280,18 @@ class JobArrays:
             pc.is_in(self._pending_ids, recent["run_id"].combine_chunks()), is_done
         )
         return self._pending_ids.filter(is_done), self._pending_ids.filter(has_failed)
+
+
+def _warn_of_unseen(submission: Submission, pending: set[str]) -> None:
+    """Warn if a submission whose job Slurm does not show has any of the pending run ids."""
+    if any(pending.intersection(submission.run_ids(n)) for n in submission.unfinished_shards()):
+        job = submission.job()
+        log.warning(
+            "Slurm does not show job %s, which was given some of the missing runs. It may have "
+            "ended long ago, or belong to another user or cluster. Its files in %s are kept. A run "
+            "that both jobs do counts once.",
+            *(job.id if job else submission.job_name, submission.folder),
+        )
 
 
 def _describe_work(runs: list[Run]) -> str:

@@ -1,25 +1,28 @@
 """One job array's folder: the runs of each shard, until the array has ended, and its logs.
 
 The runs are stored whole, so a task does what was submitted even if a table or a config is edited
-while it is queued.
+while it is queued. They are deleted only on proof that the array has ended.
 """
 
 import json
+import os
 import pickle
 import re
 import shutil
 import sys
 import time
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rap_exp.errors import InputError
+from rap_exp.errors import InputError, ServiceError
 from rap_exp.results.disk import read_file_bytes, visible_files, write_atomically
 from rap_exp.results.records import new_name
 from rap_exp.runtime.hashing import content_hash
 from rap_exp.runtime.installation import build
+from rap_exp.sweep.slurm.slurm_commands import SlurmJob, SlurmTask, squeue
 
 if TYPE_CHECKING:
     from rap_exp.sweep.plan import Run
@@ -49,12 +52,12 @@ class Submission:
 
     @classmethod
     def open_in(cls, sweep: Path) -> "list[Submission]":
-        """Return the submissions in a sweep folder that have not been closed."""
+        """Return the submissions in a sweep folder that are not closed, and that we may read."""
         submissions = [cls(path) for path in visible_files(sweep.resolve() / "slurm", "")]
         return [
             submission
             for submission in submissions
-            if (submission._runs_folder / "array.json").exists()
+            if os.access(submission._runs_folder / "array.json", os.R_OK)
         ]
 
     @property
@@ -69,6 +72,40 @@ class Submission:
     def header(self) -> dict[str, Any]:
         """Return the submitter's `build` and `sys.path` (`paths`), and the submission `time`."""
         return dict(json.loads(read_file_bytes(self._runs_folder / "array.json")))
+
+    def record_job(self, job: SlurmJob) -> None:
+        """Store the job that sbatch made of this submission, so that others can look it up."""
+        write_atomically(self._runs_folder / "job.json", json.dumps(job).encode())
+
+    def job(self) -> SlurmJob | None:
+        """Return the submission's job, or None if none is recorded."""
+        try:
+            return SlurmJob(*json.loads(read_file_bytes(self._runs_folder / "job.json")))
+        except FileNotFoundError:
+            return None
+
+    def mark_finished(self, shard: int) -> None:
+        """Record that a shard's task has been through all of its runs."""
+        with suppress(ServiceError):  # without the mark, the submission is only kept for longer
+            write_atomically(self._runs_folder / f"{shard}.finished", b"")
+
+    def unfinished_shards(self) -> list[int]:
+        """Return the shards whose tasks have not recorded that they finished."""
+        every, finished = (
+            {int(path.stem) for path in visible_files(self._runs_folder, suffix)}
+            for suffix in (".ids", ".finished")
+        )
+        return sorted(every - finished)
+
+    def has_ended(self, tasks: Sequence[SlurmTask]) -> bool:
+        """Return whether there is proof that the array has ended, given the tasks that Slurm shows.
+
+        Either Slurm shows the job with no task alive, or every task has recorded that it finished.
+        That Slurm does not show the job proves nothing: it may be another user's or cluster's.
+        """
+        if own := [task for task in tasks if task.name == self.job_name]:
+            return all(task.has_ended for task in own)
+        return not self.unfinished_shards()
 
     def run_ids(self, shard: int) -> list[str]:
         """Return the ids of a shard's runs, without unpickling the runs."""
@@ -106,3 +143,8 @@ class Submission:
     def _runs_folder(self) -> Path:
         """The subfolder that holds the runs until the submission is closed."""
         return self.folder / "runs"
+
+
+def tasks_of(submissions: Iterable[Submission]) -> list[SlurmTask]:
+    """Return the tasks that Slurm shows of these submissions, asking the cluster of each."""
+    return squeue({each.job_name: (each.job() or SlurmJob("")).cluster for each in submissions})

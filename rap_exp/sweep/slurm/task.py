@@ -25,6 +25,7 @@ def run_task(submission: Submission, shard: int) -> int:
     except (InputError, ServiceError, OSError) as error:
         print(f"Error: {error}")
         return 1
+    submission.mark_finished(shard)
     print(f"Runs: {tally.done:,} done, {tally.failed:,} failed.")
     return 1 if tally.failed else 0
 
