@@ -76,6 +76,7 @@ __all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    """Return a public name, importing the module that defines it on first use."""
     if name not in _HOMES:
         raise AttributeError(f"module 'rap_exp' has no attribute {name!r}")
     return getattr(import_module(f"rap_exp.{_HOMES[name]}"), name)

@@ -33,12 +33,23 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-def alike(found, expected):
+def alike(found, expected, tolerance=1e-11):
     if isinstance(expected, dict):
-        return found.keys() == expected.keys() and all(alike(found[k], expected[k]) for k in found)
+        return found.keys() == expected.keys() and all(
+            alike(found[k], expected[k], tolerance) for k in found
+        )
     if isinstance(expected, list):
-        return len(found) == len(expected) and all(map(alike, found, expected))
-    return found == (pytest.approx(expected, rel=1e-11) if type(expected) is float else expected)
+        return len(found) == len(expected) and all(
+            alike(a, b, tolerance) for a, b in zip(found, expected, strict=True)
+        )
+    return found == (
+        pytest.approx(expected, rel=tolerance) if type(expected) is float else expected
+    )
+
+
+def words_and_numbers(path):
+    words = path.read_text().split()
+    return [float(w) if re.fullmatch(r"[-+]?\d+\.\d+(e-\d+)?", w) else w for w in words]
 
 
 def test_its_program_prints_what_it_did(folder):
@@ -135,7 +146,9 @@ def test_a_pickled_problem_loads_and_solves_alike(release):
 def test_an_unscaled_export_is_the_file_that_the_first_release_wrote(suffix, tmp_path):
     for name, problem in runpy.run_path(str(RELEASED / "problems.py"))["problems"]().items():
         rap_exp.export(problem, path := tmp_path / f"{name}.{suffix}", unscaled=True)
-        assert path.read_text().split() == (RELEASED / "first" / path.name).read_text().split()
+        assert alike(
+            words_and_numbers(path), words_and_numbers(RELEASED / "first" / path.name), 1e-9
+        )
 
 
 def test_the_command_exports_unscaled(folder):

@@ -365,7 +365,8 @@ NAMES: dict[str, dict[str, str]] = {
     },
     "rap_exp.parts.reading_report": {
         "Account": "ReadingReport",
-        "Column": "rap_exp.reading.table_layout.Column",
+        "Column": "rap_exp._compat.pickles.FormerColumn",
+        "Doubt": "rap_exp._compat.pickles.FormerDoubt",
     },
     "rap_exp.parts.units_of_measure": {
         "same_currency": "rap_exp.parts.currencies.same_currency",

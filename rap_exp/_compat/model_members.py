@@ -37,7 +37,7 @@ class FormerMembers(Model):
 
     @property
     def is_plain(self) -> bool:
-        """Whether each subsystem's value is `log(1 - prod(q))` and no more."""
+        """Whether every subsystem is simply parallel: it fails only when all its units do."""
         return self.evaluator.is_plain
 
     def terms(self, subsystem: int, rows: np.ndarray) -> Terms:

@@ -1,7 +1,7 @@
 """The report of what was read from a table and what was not. Every answer shows it."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rap_exp.parts.ambiguity import Ambiguity, OptionSetting, column_setting
 from rap_exp.parts.units_of_measure import Unit
@@ -38,3 +38,7 @@ class ReadingReport:
     ambiguities: tuple[Ambiguity, ...] = ()
     decimal: str | None = None  # the decimal mark that was given, or that the table shows
     decimal_given: bool = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Restore a pickled report. The second release called its ambiguities `doubts`."""
+        vars(self).update({"ambiguities": state.pop("doubts", ())} | state)

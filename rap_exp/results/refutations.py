@@ -50,7 +50,9 @@ def best_merits(runs: pd.DataFrame) -> np.ndarray:
 
 
 def refuted_claims(runs: pd.DataFrame) -> pd.Categorical:
-    """Return, for each run, which of its `CLAIMS` is disproved, or null if none is.
+    """Return, for each run, the kind of claim that it made falsely, or null if it made none.
+
+    The kinds are "proof" (of optimality), "bound", "infeasibility" and "own claim".
 
     A claim is disproved by a design of any run or reference solve on the same instance. "own claim"
     means that the harness withdrew a claim which the run's own design disproved.

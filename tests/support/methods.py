@@ -42,6 +42,7 @@ class Faulty(Method):
             if self.fault == "long_setup":
                 with search.setting_up():
                     time.sleep(3)
+                time.sleep(search.seconds_left)  # or it would be started again
             if self.fault == "cheat":
                 units = [3] * model.size
         pairs = zip(units, model.types, strict=True)

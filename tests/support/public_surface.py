@@ -12,6 +12,7 @@ import typer.main
 import rap_exp
 import rap_exp.analysis
 from rap_exp.cli.main import app
+from rap_exp.models import model_for
 from rap_exp.sweep.composer import Composer
 
 GROUPS = ("problem", "method", "engine", "tracking", "tuning", "experiment")
@@ -29,6 +30,8 @@ def members(value):
     names = {name for base in ours for name in vars(base)} | {*getattr(value, "model_fields", ())}
     if dataclasses.is_dataclass(value):
         names |= {field.name for field in dataclasses.fields(value)}
+    if value is rap_exp.Model:  # plug-ins are handed one, and most of its members are attributes
+        names |= set(vars(model_for(rap_exp.benchmark("bricker"))))
     found = [name for name in names if not name.startswith("_")]
     return found + (arguments(value.__init__) if inspect.isfunction(value.__init__) else [])
 

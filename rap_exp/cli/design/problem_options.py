@@ -197,6 +197,7 @@ def takes_problem(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def wrapper(**arguments: Any) -> None:
+        """Gather the problem's arguments into one request, and call the command with it."""
         request = _build_request(**{name: arguments.pop(name) for name in shared})
         from rap_exp.runtime.compiling import compiling_as_needed, load_numba_without_blas
 

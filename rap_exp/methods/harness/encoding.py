@@ -31,7 +31,10 @@ class Encoding(ABC):
 
     @abstractmethod
     def score(self, rows: np.ndarray, scores: np.ndarray, best_merit: float) -> int:
-        """Fill `scores` with one row of scores for each of `rows`.
+        """Evaluate the designs in `rows`, one to a row, and write their scores into `scores`.
+
+        A row of `scores` gets the design's merit, its total violation, its usage of each resource,
+        its excess over each budget, and how far it breaks the subsystems' rules.
 
         Returns:
             The index of the best feasible row if its merit exceeds `best_merit`, and otherwise -1.

@@ -80,10 +80,11 @@ def _evolve(
     until: int,
     allowed: int,
 ) -> tuple[int, int]:
-    """Run generations, and return the next generation and the evaluations spent.
+    """Run the genetic algorithm; return the next generation's number and the evaluations spent.
 
-    Generations take turns in the two halves of `population`. The fittest member always carries
-    over.
+    It starts at generation `iteration`, and stops at generation `until`, after `allowed`
+    evaluations, or on finding a better feasible design. One half of `population` holds the parents
+    and the other their children, in turn. The fittest parent always survives.
     """
     size, subsystems, rng = len(population.order) // 2, len(landscape.types), memory.rng
     spent, best = 0, memory.record[BEST_FEASIBLE]

@@ -29,6 +29,10 @@ class MaxMin(Method):
         return needs_plain_redundancy(problem)
 
     def search(self, model: Model, search: Search) -> Outcome:
+        """Maximise the weakest free subsystem's reliability, fix its units, and repeat.
+
+        Returns the most reliable design that any round found.
+        """
         program = UnitProgram(model, np.zeros(model.size))
         highs, rows = program.highs, np.array(program.floor_rows, np.int32)
         # The variable to maximise: a strength that every free subsystem must reach.

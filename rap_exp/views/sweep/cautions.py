@@ -32,7 +32,7 @@ def quick_cautions(sweep: SweepAnalysis) -> list[str]:
 
 
 def slower_cautions(sweep: SweepAnalysis) -> list[str]:
-    """Return the cautions for which traces and fronts have to be read."""
+    """Return warnings of false traces and falsely exact fronts, which are slow to load."""
     return [] if sweep.scored.empty else [*_false_traces(sweep), *_false_fronts(sweep)]
 
 

@@ -53,9 +53,10 @@ def improve(
 
 
 def _round_relaxation(groups: MenuGroups, relaxed: Relaxation) -> np.ndarray:
-    """Return the picks that round the relaxation, which may exceed the limits.
+    """Round the LP relaxation to a design, and return the entry that each subsystem takes.
 
-    In each group, the number of menus that take an entry is the LP's, rounded to an integer.
+    Subsystems with identical menus form a group. The number of them that take an entry is the LP's
+    fractional number, rounded. The design may exceed the budgets.
     """
     counts = np.zeros(len(groups.distinct.value), np.int64)
     sizes = np.array(list(map(len, groups.members)))

@@ -42,6 +42,9 @@ def knapsack_of(menus: Sequence[SingleMenu], limits: np.ndarray) -> Knapsack:
 
 
 def picked_entries(menus: Sequence[SingleMenu], picks: np.ndarray) -> list[SingleMenu]:
-    """Return each menu cut down to its one entry in `picks`, which index their knapsack."""
+    """Return, for each menu, a menu of only the entry that a solution chose from it.
+
+    `picks` has one index for each menu, counted through all the menus' entries laid end to end.
+    """
     start = np.cumsum([0, *(len(menu.value) for menu in menus[:-1])])
     return [menu.take([pick]) for menu, pick in zip(menus, picks - start, strict=True)]

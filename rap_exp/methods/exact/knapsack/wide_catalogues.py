@@ -64,7 +64,10 @@ class _CatalogueSource(EntrySource):
         self.seed = self._menu_of(unmixed)
 
     def _menu_of(self, mixes: np.ndarray) -> SingleMenu:
-        """Return the menu whose entries are these mixes."""
+        """Return the log-reliability, usage and size of some configurations, as a menu.
+
+        Each row of `mixes` is one configuration: how many units of each part it has.
+        """
         value = log_parallel(mixes @ self.log_fails)
         return SingleMenu(value, mixes @ self.ticks, mixes.sum(axis=1), mixes)
 

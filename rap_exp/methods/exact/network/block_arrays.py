@@ -132,7 +132,11 @@ def record_design(record: SearchRecord, picks: np.ndarray, cost: float) -> None:
 
 @not_inlined
 def backward_pass(network: Network, picks: np.ndarray, ahead: np.ndarray) -> None:
-    """Fill `ahead` with the probabilities, from each node, that the system works and fails."""
+    """Evaluate one design on the structure's decision diagram, from the terminals to the root.
+
+    `picks` has the menu entry that each level of the diagram takes. `ahead[node]` gets the
+    probabilities that the system works and that it fails, given that this node is reached.
+    """
     ahead[-2, 0], ahead[-2, 1], ahead[-1, 0], ahead[-1, 1] = 0.0, 1.0, 1.0, 0.0
     for level in range(len(picks) - 1, -1, -1):
         works, fails = network.works[picks[level]], network.fails[picks[level]]
