@@ -89,7 +89,7 @@ class _FiniteSurvival(CADASurvival):
         """
         available = len(candidates)
         if n_survive < len(self.ref_dirs):
-            available = np.count_nonzero(self._associate(candidates)[0] < n_survive)
+            available = int(np.count_nonzero(self._associate(candidates)[0] < n_survive))
         if available < n_survive:
             return candidates
         return super()._updateDA(pop, candidates, n_survive)
