@@ -5,11 +5,11 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest -n 2 --dist worksteal
 
-.PHONY: run test test-slow test-all quick-tests bench install lint system-packages
+.PHONY: run test test-slow test-all quick-tests bench docs install lint system-packages
 
 run: install
-	$(BIN)/python run.py -m experiment=fyffe
-	$(BIN)/rap-exp report runs/fyffe
+	$(BIN)/python run.py -m experiment=quickstart
+	$(BIN)/rap-exp report runs/quickstart
 
 test:
 	@$(MAKE) --no-print-directory -j2 lint quick-tests
@@ -30,6 +30,10 @@ lint: .venv/installed-test
 
 bench: .venv/installed-bench system-packages
 	$(BIN)/python -m benchmarks $(SUITES)
+
+docs: .venv/installed-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env -c docs/site -d build/doctrees . build/site
+	@echo "The manual is in build/site/index.html."
 
 install: .venv/installed-run
 

@@ -1,4 +1,4 @@
-"""`python -m benchmarks [SUITE ...]` prints each suite's tables; see docs/benchmarks.md."""
+"""`python -m benchmarks [SUITE ...]` prints the figures of docs/explanation/benchmarks.md."""
 
 import subprocess
 import sys

@@ -37,7 +37,7 @@ def _speeds(name: str) -> dict[str, object]:
 
 
 def _manuals_method() -> Method:
-    page, names = (ROOT / "docs" / "plugins.md").read_text(), {}
+    page, names = (ROOT / "docs" / "how-to" / "plugins.md").read_text(), {}
     exec(re.search(r"# evolution.py\n(.*?)```", page, re.DOTALL)[1], names)
     return names["Evolution"]()
 

@@ -24,7 +24,7 @@ reference:  # a sweep without an exact method also solves each instance with dp,
   enabled: true
   time_limit: 10  # seconds for each instance; after that, only a bound is stored
 
-sweep:  # filled by experiment files; docs/sweeps.md explains it
+sweep:  # filled by experiment files; docs/how-to/sweeps.md explains it
   grid: {}
   cases: []
   methods: {}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from rap_exp._compat.imports import FormerPaths
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 sys.meta_path.insert(0, FormerPaths())  # first, or a folder that an update left behind would win
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""The package has the shape that docs/architecture.md draws."""
+"""The package has the shape that docs/explanation/architecture.md draws."""
 
 import ast
 import re

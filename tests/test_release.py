@@ -158,7 +158,7 @@ def test_the_command_exports_unscaled(folder):
 
 
 def test_a_column_that_the_upgrade_notes_list_can_be_a_note_again():
-    page = (ROOT / "docs" / "upgrading.md").read_text()
+    page = (ROOT / "docs" / "how-to" / "upgrading.md").read_text()
     rows = re.findall(r"(?m)^\| (`.*`) \|", page.split("## Columns")[1].split("\n## ")[0])
     headers = re.findall("`(.*?)`", " ".join(rows))
     assert {"required", "Max qty", "CCF", "capacity", "demand"} <= set(headers)

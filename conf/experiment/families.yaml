@@ -1,6 +1,6 @@
 # @package _global_
 # The multi-state, nonlinear, mixed-strategy and k-out-of-n benchmarks: 19 cases at equal effort.
-# Their tables are recalled or derived, not copied from the papers; see docs/models.md.
+# Their tables are recalled or derived, not copied from the papers; see docs/reference/problems.md.
 # With the pymoo extra, add its baselines: method=dp,ga,tabu,matrix_ga,pymoo
 name: families
 effort: {evaluations: 500000}

@@ -1,5 +1,5 @@
 # @package _global_
-# The headline sweep, `make run`: Fyffe's 33 cases.
+# Fyffe's 33 cases. Each method has its published limits, so their efforts differ.
 name: fyffe
 sweep:
   grid:

@@ -1,4 +1,4 @@
-# An instance file of Feng, Chen, Che and Chu (2025) in one of their systems; see docs/structures.md.
+# An instance file of Feng, Chen, Che and Chu (2025) in one of their systems; see docs/reference/problems.md.
 defaults: [/parameters/problem@_here_, _self_]
 name: network
 parts: null

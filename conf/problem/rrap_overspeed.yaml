@@ -1,4 +1,4 @@
-# A gas turbine's overspeed protection, whose unit reliabilities are chosen too; see docs/continuous.md.
+# A gas turbine's overspeed protection, whose unit reliabilities are chosen too; see docs/reference/continuous.md.
 # One of the literature's standard set, read second-hand.
 defaults: [/parameters/problem@_here_, _self_]
 name: rrap_overspeed

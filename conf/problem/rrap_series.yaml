@@ -1,4 +1,4 @@
-# A series of five, whose unit reliabilities are chosen too; see docs/continuous.md.
+# A series of five, whose unit reliabilities are chosen too; see docs/reference/continuous.md.
 # One of the literature's standard set, read second-hand.
 defaults: [/parameters/problem@_here_, _self_]
 name: rrap_series

@@ -31,7 +31,7 @@ def benchmark(name: str, budget: Mapping[str, float] | None = None, **options: A
     """Return a built-in problem.
 
     Args:
-        name: The problem's name, such as `"fyffe"`. docs/models.md lists them.
+        name: The problem's name, such as `"fyffe"`. docs/reference/problems.md lists them.
         budget: Budgets that replace the problem's own for the same resources.
         **options: Keywords of `Problem`, or of a generated problem, which replace the problem's
             own.

@@ -48,8 +48,8 @@ class Problem:
     """A redundancy allocation problem: subsystems, each to be given units of its parts.
 
     Each subsystem's law, the system's structure and the objective follow from the table's columns
-    and these options, as docs/models.md describes. An option that is also a column applies wherever
-    the table leaves that column empty. A number may be text with its unit, as in
+    and these options, as docs/reference/models.md describes. An option that is also a column
+    applies wherever the table leaves that column empty. A number may be text with its unit, as in
     `mission_time="5y"`.
 
     Args:

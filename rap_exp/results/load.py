@@ -75,7 +75,7 @@ def load_results(folder: Folder, run_ids: Sequence[str] | None = None) -> pd.Dat
         run_ids: The runs to load; by default all.
 
     Returns:
-        A row for each finished run, in no particular order. docs/results.md describes the columns,
+        A row for each finished run, in no particular order. The manual describes the columns,
         of which `budget`, `options`, `params`, `design`, `usage` and `details` hold JSON. Failed
         runs are left out; `load_runs` includes them. If the sweep has reference solves, the
         columns `reference_status`, `reference_objective` and `reference_bound` give their outcome

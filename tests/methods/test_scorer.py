@@ -123,7 +123,8 @@ def test_a_method_that_never_looks_up_is_stopped_at_the_effort(name, options):
 
 def test_the_manuals_method_does_well_on_fyffe():
     manual = {}
-    source = re.search(r"# evolution.py\n(.*?)```", (ROOT / "docs/plugins.md").read_text(), re.S)[1]
+    page = (ROOT / "docs" / "how-to" / "plugins.md").read_text()
+    source = re.search(r"# evolution.py\n(.*?)```", page, re.S)[1]
     exec(source, manual)
     problem = benchmark("fyffe")
     found = [solve(problem, manual["Evolution"](), seed).objective for seed in range(5)]

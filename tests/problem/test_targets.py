@@ -21,7 +21,7 @@ TABLE = pd.DataFrame({"subsystem": [*"ABC"], "reliability": [0.9, 0.7, 0.8], "co
 @pytest.fixture
 def manual(tmp_path, monkeypatch):
     """The manual's files, importable."""
-    text = (ROOT / "docs" / "plugins.md").read_text()
+    text = (ROOT / "docs" / "how-to" / "plugins.md").read_text()
     for name in ("ladders", "voters"):
         (tmp_path / f"{name}.py").write_text(re.search(rf"# {name}.py\n(.*?)```", text, re.S)[1])
         monkeypatch.delitem(sys.modules, name, raising=False)

@@ -1,4 +1,4 @@
-"""A method that is a program in any language. docs/other-languages.md describes the protocol."""
+"""A method that is a program in any language, as docs/reference/command-protocol.md describes."""
 
 import math
 import shlex

@@ -64,7 +64,8 @@ class Least(NamedTuple):
 class Method(BaseModel):
     """The base class of methods. Its fields are the parameters, and `search` is the algorithm.
 
-    The class attributes declare what the method can do. docs/plugins.md lists them.
+    The class attributes declare what the method can do. docs/reference/plugin-interface.md lists
+    them.
 
     Attributes:
         time_limit: The most seconds that one run may search.

@@ -61,7 +61,7 @@ class Scorer:
     """Scores designs for a heuristic. It counts them, keeps the best and writes the trace.
 
     A design is a row of numbers: the units of each part, and then an option for each subsystem that
-    has a choice of repairmen or standby. docs/plugins.md has the details.
+    has a choice of repairmen or standby. docs/reference/plugin-interface.md has the details.
 
     Args:
         model: The model of the problem.
