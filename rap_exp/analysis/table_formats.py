@@ -59,7 +59,7 @@ def to_latex(frame: pd.DataFrame, label_columns: int = 1) -> str:
     r"""Format a table as a LaTeX `tabular` for the booktabs package, to fit an A4 page.
 
     Long headings and labels are broken into lines. A table that is still too wide or too long is
-    written as several `tabular`s, one below the other.
+    written as several such environments, one below the other.
 
     Args:
         frame: The table. Its index is included only if it has a name.
