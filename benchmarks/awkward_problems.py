@@ -8,8 +8,6 @@ import numpy as np
 from rap_exp import Problem
 from rap_exp.parts.parts_table import Part, Parts, Subsystem
 
-SHAPES = ("repeated", "few kinds", "correlated", "many budgets", "high k", "wide")
-
 
 def _problem(
     seed: int,

@@ -19,6 +19,11 @@ from rap_exp.problem.from_config import DATA
 from rap_exp.runtime.installation import EXAMPLES
 
 _FYFFE = (DATA / "fyffe.csv", "--budget", "cost=130", "--budget", "weight=191")
+_COOLING = (
+    *(EXAMPLES / "cooling_plant.csv", "--structure", EXAMPLES / "cooling_plant.txt"),
+    *("--minimize", "cost", "--target", "53 min/yr"),
+    *("--design", EXAMPLES / "cooling_plant_present.csv"),
+)
 _FIRST = {
     "pump_station": (EXAMPLES / "pump_station.csv", "--budget", "cost=25000"),
     "fyffe": _FYFFE,
@@ -62,8 +67,9 @@ def _once_compiled(folder: Path) -> Tables:
         "rap-exp --help": (*RAP_EXP, "--help"),
         "rap-exp solve, on Fyffe": (*RAP_EXP, "solve", *_FYFFE),
         "the same, with its review": (*RAP_EXP, "solve", *_FYFFE, "-o", folder / "review.html"),
+        "the cooling plant's review": (*RAP_EXP, "solve", *_COOLING, "-o", folder / "review.html"),
     }
-    rounds = [[process_cost(*command).seconds for command in commands.values()] for _ in range(10)]
+    rounds = [[process_cost(*command).seconds for command in commands.values()] for _ in range(6)]
     times = np.median(rounds[1:], axis=0)  # the first round may compile
     yield (
         "whole processes",

@@ -124,6 +124,21 @@ def test_a_count_limits_the_what_ifs_and_an_option_lifts_it(tmp_path, monkeypatc
     assert "not solved" not in (tmp_path / "r.html").read_text()
 
 
+@pytest.mark.slow
+def test_a_review_lists_the_demand_curve_and_ranks_only_what_is_built(tmp_path):
+    parts, review = tmp_path / "fleet.csv", tmp_path / "review.html"
+    parts.write_text("subsystem,capacity (MW),reliability,cost\nEngine,20,0.9,3\n")
+    cli("solve", parts, "--demand", "40:1,20:3", "--budget", "cost=9", "-o", review)
+    text = " ".join(re.sub("<.*?>", " ", review.read_text()).split())
+    assert "Demand (MW) Share of the time 40 25% 20 75%" in text
+
+    ring = (EXAMPLES / "ring_main.csv", "--terminals", "all", "--optional", "--max-units", "2")
+    cli("solve", *ring, "--budget", "cost=130", "-o", review)
+    ranking = review.read_text().split("Where failure comes from")[1].split("</table>")[0]
+    assert "South" in ranking
+    assert "Tunnel" not in ranking
+
+
 def test_a_subsystem_that_cannot_meet_its_demand_without_a_part_is_left_out():
     rows = [("Gensets", "Large", 0.99, 100, 100, 5), ("Gensets", "Small", 0.99, 5, 100, 1)]
     rows += [("Grid", "Feeder", 0.9, 1, 1, 10)]

@@ -27,6 +27,7 @@ def describe_assumptions(problem: Problem, repairs_at_once: bool = False) -> lis
     """Return a sentence for each assumption of a problem's structure, laws and caps."""
     lines = ["Subsystems fail independently of one another."]
     lines += ["Every subsystem is needed."] * problem.system.is_series
+    lines += ["Links work in both directions, and sites do not fail."] * bool(problem.terminals)
     subsystems_by_law: dict[str, dict[str, None]] = {}
     for law in problem.laws:
         for name in _law_names(law):

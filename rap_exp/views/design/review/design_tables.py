@@ -95,6 +95,7 @@ def importance_table(
         columns["Share of outages"] = list(map(_format_share, result.outage_shares.values()))
     birnbaum = subsystem_importance(problem, result).birnbaum
     columns["Birnbaum importance"] = list(map(format_estimate, birnbaum))
+    order = [i for i in order if (result.design or {})[names[i]]["units"]]  # those that are built
     rows = [[names[i], *(cells[i] for cells in columns.values())] for i in order[:_MAX_ROWS]]
     note = f"The {share_title.lower()} can add up to over 100%, as subsystems back one another up. "
     note *= not problem.system.is_series

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from rap_exp.api.result import Result
+from rap_exp.parts.demand_curve import DemandCurve
 from rap_exp.parts.parts_table import UNITS, Part
 from rap_exp.parts.units_of_measure import RATE, TIME, Dimension
 from rap_exp.problem.problem import Problem
@@ -11,13 +12,12 @@ from rap_exp.views.design.description import format_part
 from rap_exp.views.design.resource_names import column_name
 from rap_exp.views.table import Table
 
-_MAX_ROWS = 150
+_MAX_ROWS, _MAX_LEVELS = 150, 30
 _Column = tuple[str, Callable[[Part], float | None]]  # a heading, and how to get a part's figure
 _PLAIN_FIELDS = {
     "erlang_shape": "Erlang shape",
     "weibull_shape": "Weibull shape",
     "variance": "Variance of the reliability",
-    "capacity": "Capacity",
     "common_cause": "Share of common causes",
     "duty": "Duty cycle",
     "cost_factor": "Cost factor",
@@ -47,6 +47,21 @@ def failure_data_table(problem: Problem, result: Result) -> Table:
     )
 
 
+def demand_table(problem: Problem, curve: DemandCurve) -> Table:
+    """Return a table of a demand curve's levels and their shares of the time, the highest first."""
+    levels = list(zip(curve.levels, curve.shares, strict=True))[::-1]
+    rows = [[_format_datum(x), f"{100 * share:.3g}%"] for x, share in levels[:_MAX_LEVELS]]
+    more = len(levels) - len(rows)
+    note = f"The {more:,} lower levels are not listed." * (more > 0)
+    return Table([f"Demand{_capacity_unit(problem)}", "Share of the time"], rows, (), note)
+
+
+def _capacity_unit(problem: Problem) -> str:
+    """Return the unit of the capacities in brackets, or nothing if they have none."""
+    units = (c.unit for c in problem.table.account.columns if c.meaning == "capacity" and c.unit)
+    return next((f" ({unit})" for unit in units), "")
+
+
 def _format_datum(value: float) -> str:
     """Format a figure of the table, without the digits that a change of unit has added."""
     if abs(value) >= 1000:
@@ -65,6 +80,7 @@ def _columns(problem: Problem) -> Iterator[_Column]:
     yield f"Weibull scale{unit}", lambda part: part.weibull_scale and part.weibull_scale / hours
     yield _rate_column(problem, "repair_rate", ("Repair rate", "MTTR"))
     yield _rate_column(problem, "standby_failure_rate", ("Failure rate on standby", ""))
+    yield f"Capacity{_capacity_unit(problem)}", _field("capacity")
     for field, title in _PLAIN_FIELDS.items():
         yield title, _field(field)
     yield "States of its Markov chain", lambda part: part.chain.states if part.chain else None

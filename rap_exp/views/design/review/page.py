@@ -23,7 +23,7 @@ from rap_exp.views.design.diagram import design_svg
 from rap_exp.views.design.review import design_tables, what_if_tables
 from rap_exp.views.design.review.assumptions import describe_assumptions
 from rap_exp.views.design.review.charts import frontier_chart, survival_chart
-from rap_exp.views.design.review.failure_data import failure_data_table
+from rap_exp.views.design.review.failure_data import demand_table, failure_data_table
 from rap_exp.views.design.review.option_names import without_option_names
 from rap_exp.views.design.trade_off import compute_trade_off, main_resource
 from rap_exp.views.pages import render
@@ -158,6 +158,12 @@ def _design_sections(
         "chosen.",
         failure_data_table(problem, result),
     )
+    for curve in {rules.demand_curve: None for rules in problem.rules if rules.demand_curve}:
+        yield _Section(
+            "Demand",
+            "This table gives each level of the demand, and how much of the time it lasts.",
+            demand_table(problem, curve),
+        )
     loss = "downtime" if problem.long_run else "failures"
     yield _Section(
         "Where failure comes from",
