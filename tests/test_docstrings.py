@@ -31,6 +31,7 @@ def folders(tmp_path_factory):
 
 
 @each_public
+@pytest.mark.slow
 def test_the_example_runs_as_it_is_printed(public, folders):
     names = vars(inspect.getmodule(public)) | folders
     test = doctest.DocTestParser().get_doctest(public.__doc__, names, public.__name__, None, 0)

@@ -209,6 +209,7 @@ def test_the_parts_table_is_never_written_over(table):
     assert parts.read_text() == THREE
 
 
+@pytest.mark.slow
 def test_a_small_table_is_not_compiled_for_and_gets_the_compiled_answer(tmp_path):
     arguments = ("solve", EXAMPLES / "pump_station.csv", "--budget", "cost=12000", "--max-units", 2)
     first = command(*arguments, env={"NUMBA_CACHE_DIR": str(tmp_path)})
@@ -217,6 +218,7 @@ def test_a_small_table_is_not_compiled_for_and_gets_the_compiled_answer(tmp_path
     assert first == cli(*arguments).out
 
 
+@pytest.mark.slow
 def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
     program = "from rap_exp.runtime.compiling import compiling_as_needed as a\n"
     program += "from rap_exp.models.pareto import np, undominated\n"

@@ -236,6 +236,7 @@ def test_the_fewest_units_for_a_target():
     assert solve(Problem(table, minimize="units", target=0.999)).objective == 4 + 2
 
 
+@pytest.mark.slow
 def test_availability_in_least_cost_frontiers_and_sweeps(tmp_path):
     path = EXAMPLES / "compressors.csv"
     problem = Problem(path, {"cost": 90_000}, mission_time=8760, **UP)

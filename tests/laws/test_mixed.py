@@ -44,6 +44,7 @@ def cases(law):
 
 
 @pytest.mark.parametrize("law", LAWS)
+@pytest.mark.slow
 def test_frontiers_are_complete(law):
     for case in cases(law):
         points = frontier(case.problem, "weight")

@@ -17,7 +17,7 @@ from rap_exp.reading.formats.decoding import InputFile
 from rap_exp.reading.reader_options import ReadOptions
 from tests.support import systems
 
-pytestmark = pytest.mark.filterwarnings("ignore::rap_exp.CautionWarning")
+pytestmark = pytest.mark.slow  # most of the time goes into compiling
 OPTIMA = {
     "series": 0.931682387907,
     "series_parallel": 0.999976649066,

@@ -87,6 +87,7 @@ def test_dp_agrees_with_ip_beyond_the_reach_of_enumeration():
 
 
 @pytest.mark.parametrize("model", ["active", "risk"])
+@pytest.mark.slow
 def test_narrow_margins_and_splitting_lose_no_optimum(model, monkeypatch):
     """Small problems are done in one round; this drives them down the paths of large ones."""
     problems = [random_problem(random.Random(n), model, 7, 4, 4) for n in range(250)]

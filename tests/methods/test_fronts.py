@@ -28,7 +28,7 @@ from tests.support import systems
 from tests.support.mixed_problems import mixed_problem
 from tests.support.random_problems import random_problem
 
-pytestmark = pytest.mark.filterwarnings("ignore::rap_exp.CautionWarning")
+pytestmark = pytest.mark.slow  # most of the time goes into compiling
 FORMS = [systems.series, systems.expression, systems.arrows, systems.links]
 
 

@@ -43,6 +43,7 @@ def test_a_feasible_design_is_found_in_every_case_of_coit_konak_3(method):
     assert all(best_of_ten(problem, method, 1e-9) > 0 for problem, _ in cases("coit_konak_3"))
 
 
+@pytest.mark.slow
 def test_mwo2_gives_the_published_digits():
     """Every fifth case; `rap-exp reproduce` runs all 33."""
     for problem, row in cases("fyffe")[::5]:

@@ -12,7 +12,6 @@ from rap_exp import Choice, InputError, Problem, Scorer, Search, evaluate, front
 from rap_exp.models import model_for
 from tests.support.oracle import at_least
 
-pytestmark = pytest.mark.filterwarnings("ignore::rap_exp.CautionWarning")
 COLUMNS = ["subsystem", "component", "reliability", "cost", "max_per_part", "k"]
 
 

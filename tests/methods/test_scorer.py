@@ -26,8 +26,6 @@ from tests.support.machine import EXAMPLES, ROOT
 from tests.support.mixed_problems import mixed_problem
 from tests.support.random_problems import random_problem
 
-pytestmark = pytest.mark.filterwarnings("ignore::rap_exp.CautionWarning")
-
 
 def scorer_for(problem, **limits):
     return Scorer(model_for(problem), Search(**limits))

@@ -260,7 +260,6 @@ def test_a_curve_with_too_few_repairmen_averages_the_constant_demands():
 
 
 @slow
-@pytest.mark.filterwarnings("ignore::rap_exp.CautionWarning")
 def test_the_scorer_scores_a_curve_as_the_model_does():
     problem = plant(budget={"cost": 20}, growth={"cost": "n^1.1"}, max_units=4)
 

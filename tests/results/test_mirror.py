@@ -38,6 +38,7 @@ def mirrored(uri):
     return client, {run.info.run_name: run for run in runs}
 
 
+@pytest.mark.slow
 def test_a_sweep_is_mirrored_and_sync_adds_no_duplicates(tmp_path):
     folder, uri = tmp_path / "demo", f"sqlite:///{tmp_path}/mlflow.db"
     assert f"--backend-store-uri {uri}" in sweep(folder, *GRID, "seed=range(2)", "tracking=mlflow")

@@ -139,7 +139,7 @@ def test_modules_are_found_in_a_list_of_paths():
         ("Pump &\n& Valve | Filter", "line 2, column 1: a subsystem's name"),
         ("Pump\nValve | Filter", r"line 2, column 1: & or \| is missing"),
         ("Pump and Valve or Filter", "Write & where all are needed"),
-        ("4 of (Pump, Valve, Filter)", "4 of 3 blocks"),
+        ("4 of (Pump, Valve, Filter)", "4 out of 3 blocks"),
         ('Pump & "Valve | Filter', "quote is never closed"),
         ("(" * 101 + "Pump & Valve & Filter" + ")" * 101, "column 101: .* limit of 100"),
         ("in -> Pump -> Valve\nFilter -> out", "line 1, column 15: there is no way from in to out"),
@@ -198,6 +198,7 @@ def test_the_weakest_is_what_contributes_most_to_failure(tmp_path):
     assert len(keys) == 1
 
 
+@pytest.mark.slow
 def test_an_instance_file_in_a_published_system(tmp_path):
     """The bridge above, as their system 1, with no cap on units."""
     path = tmp_path / "instance.txt"

@@ -35,6 +35,7 @@ def test_an_inline_sweep_isolates_its_runs_without_them(tmp_path):
     assert errors == ["Killed after 1 s.", "The worker exited with status 7."]
 
 
+@pytest.mark.slow
 def test_solve_and_the_dashboard_need_none(tmp_path):
     table = (machine.DATA / "bricker.csv", "--budget", "weight=12")
     assert "optimal" in machine.command("solve", *table, "--json", env=WITHOUT_POSIX)

@@ -69,6 +69,7 @@ def test_runs_that_hang_or_kill_a_ray_worker_are_isolated(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_an_address_where_nothing_listens(tmp_path):
     address = f"engine.address=127.0.0.1:{machine.free_port()}"
     printed = machine.command("run", address, f"runs_dir={tmp_path}", "tracking=none", status=1)

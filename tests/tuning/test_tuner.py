@@ -152,6 +152,7 @@ def test_many_factors_are_screened_and_the_idle_ones_keep_their_defaults():
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 7])
+@pytest.mark.slow
 def test_a_budget_is_kept_from_the_least_that_is_accepted(count):
     factors = [CategoricalFactor("on", (True, False)), *FACTORS[::-1]]
     factors = [*factors, *(Factor(f"x{n}", 0, 1) for n in range(3))][:count]

@@ -54,6 +54,7 @@ def test_a_false_claim_is_flagged_and_sets_no_optimum(claim, liar, tmp_path):
     assert "A claim of liar is refuted" in cli("status", folder)
 
 
+@pytest.mark.slow
 def test_a_proof_that_nothing_checks_is_said_to_be_so(liar, tmp_path):
     sweep(tmp_path / "runs", "problem=bricker", liar, "seed=0", "reference.enabled=false")
     assert "rests on the word of liar alone" in report(tmp_path / "runs")
@@ -67,6 +68,7 @@ def test_a_method_that_overruns_its_effort_is_named(liar, tmp_path):
     assert "it took 500 evaluations per run, where it was given 100" in report(tmp_path / "runs")
 
 
+@pytest.mark.slow
 def test_another_class_under_the_same_name_is_noticed(liar, tmp_path):
     (tmp_path / "liar.py").write_text(f"{LIAR}\nclass Other(Liar): pass\n")
     for target in ("Liar", "Other"):
@@ -117,6 +119,7 @@ def test_the_headline_sweep_keeps_the_published_settings_and_says_that_efforts_d
     assert "Efforts differ" in page and "60,040 for ga" in page and "1 instances" not in page
 
 
+@pytest.mark.slow
 def test_on_one_instance_the_seeds_are_the_sample(tmp_path):
     """Six runs all short of a method without seeds: the sign test gives 2 / 64."""
     sweep(tmp_path, "method=mwo2,ga", "sweep.methods.ga.max_evaluations=500", "seed=range(6)")

@@ -51,6 +51,7 @@ def test_a_study_says_which_parameter_matters(sampler, tmp_path):
     assert "pymoo" in load_provenance(tmp_path / "s")[0]["versions"]
 
 
+@pytest.mark.slow
 def test_the_headline_is_about_the_users_method_and_dp_is_not_tested(sampler, tmp_path):
     methods = f"method=dp,tabu,{sampler}"
     sweep(tmp_path / "s", methods, WEIGHTS, "sweep.methods.tabu.max_evaluations=20000")
@@ -66,6 +67,7 @@ def test_the_headline_is_about_the_users_method_and_dp_is_not_tested(sampler, tm
     assert "Two methods" in cli("report", tmp_path / "s", "--label", "tabu=dp", status=2)
 
 
+@pytest.mark.slow
 def test_two_versions_are_compared_from_their_own_sweeps(sampler, tmp_path):
     for version, draws in (("old", 2), ("new", 300)):
         sweep(tmp_path / version, f"method={sampler}", WEIGHTS, f"method.draws={draws}")
@@ -83,6 +85,7 @@ def test_a_plug_ins_error_is_traced_to_its_line(sampler, tmp_path):
     assert "No run found a design" in cli("report", tmp_path / "s")
 
 
+@pytest.mark.slow
 def test_a_plug_ins_parameters_are_shown_and_tuned_without_a_plus(sampler, tmp_path):
     assert "draws: 30" in cli("run", "--cfg", "job", f"method={sampler}")
     factors = (
