@@ -16,7 +16,7 @@ _GROUPS = {
     "Reading the table": "column sheet header_row skip_rows keep_rows subsystem headings rename "
     "arrangement decimal delimiter encoding",
     "The search": "method seed time_limit",
-    "Output": "output as_json all_what_ifs csv plot force",
+    "Output": "output unscaled as_json all_what_ifs csv plot force",
 }
 _FEWEST_TO_GROUP = 15
 EXAMPLES = {

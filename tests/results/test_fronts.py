@@ -43,6 +43,7 @@ def test_each_stored_point_is_its_designs(folder):
             )
 
 
+@pytest.mark.slow
 def test_indicators_agree_with_moocore_and_with_the_definitions(folder):
     fronts, scored = load_fronts(folder), analysis.score_runs(load_runs(folder))
     found = analysis.front_indicators(scored, fronts).set_index("run_id")
@@ -96,6 +97,7 @@ def test_the_report_has_the_fronts_figures(folder, tmp_path):
     assert set(table.loc["dp", "Share of the exact front"]) == {"100.0%"}
 
 
+@pytest.mark.slow
 def test_a_damaged_front_is_run_again(folder, tmp_path):
     copy = Path(shutil.copytree(folder, tmp_path / "copy"))
     for path in copy.glob("fronts/*"):
