@@ -83,4 +83,5 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
+    """List the public names, although they have not been imported yet."""
     return [*__all__, "__version__"]

@@ -34,9 +34,11 @@ class _Forwarder:
     """Loads a former path: as the very module that replaced it, or else as a stand-in."""
 
     def create_module(self, spec: ModuleSpec) -> None:
-        return None
+        """Let Python create an empty module for the former path."""
+        return
 
     def exec_module(self, module: ModuleType) -> None:
+        """Make a former import path give the module, or the names, that replaced it."""
         successor = MOVED[module.__name__]
         if successor and module.__name__ not in _FORMER_PACKAGES:
             sys.modules[module.__name__] = import_module(successor)
@@ -64,16 +66,20 @@ class _Alias:
         self.name = name
 
     def __get__(self, instance: object, owner: type) -> Any:
+        """Read the attribute under its present name."""
         return getattr(owner if instance is None else instance, self.name)
 
     def __set__(self, instance: object, value: object) -> None:
+        """Set the attribute under its present name."""
         setattr(instance, self.name, value)
 
 
 def _serve_former_names(module: ModuleType, successor: str | None = None) -> None:
+    """Make a module answer to the names that it had in a release, wherever they are now."""
     own_lookup = vars(module).get("__getattr__")
 
     def lookup(name: str) -> Any:
+        """Return the present object for a former name of the module."""
         if home := NAMES.get(module.__name__, {}).get(name):
             home_module, _, present = home.rpartition(".")
             return getattr(import_module(home_module or module.__name__), present)

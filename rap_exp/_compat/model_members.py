@@ -102,6 +102,7 @@ class FormerMembers(Model):
 
 @lru_cache(maxsize=1)  # a plug-in may read them in its inner loop
 def _chances(evaluator: Evaluator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return each part's probabilities of working and of failing, and the latter's logarithm."""
     parts = [part for subsystem in evaluator.problem.subsystems for part in subsystem.parts]
     works, fails = np.array([survival(part, evaluator.time) for part in parts]).T
     return works, fails, log_failure_probability(works, fails)

@@ -11,6 +11,7 @@ class FormerColumn:
     """The second release's `Column`. Making one from its fields gives a ColumnSummary."""
 
     def __new__(cls, *values: Any) -> Any:
+        """Turn a column that the second release pickled into a `ColumnSummary`."""
         header, key, meaning, unit, measure, _, reason = values
         return ColumnSummary(header, key, meaning, unit, measure, reason, selector=header)
 
@@ -19,6 +20,7 @@ class FormerDoubt:
     """The second release's `Doubt`. Making one from its fields gives an Ambiguity."""
 
     def __new__(cls, text: str, column: str = "", question: bool = False, field: str = "") -> Any:
+        """Turn a doubt that the second release pickled into an `Ambiguity`."""
         return Ambiguity(text, (), None if question else 0, column, field)
 
 

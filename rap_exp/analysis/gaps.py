@@ -54,6 +54,7 @@ def score_runs(runs: pd.DataFrame) -> pd.DataFrame:
     instance, sign = scored.instance.cat.codes.to_numpy(), objective_signs(scored)
 
     def least_on_instance(values: np.ndarray) -> np.ndarray:
+        """Return, for each run, the least of the values among the runs of its instance."""
         return np.asarray(pd.Series(values).groupby(instance).transform("min"))
 
     merit = pd.Series(scored.objective.to_numpy(float) * sign).replace(-np.inf, np.nan)

@@ -167,6 +167,7 @@ def _escaped(text: str) -> str:
     """
 
     def letter(char: str) -> str:
+        """Return the LaTeX that prints one character, or its code if it cannot be printed."""
         if _is_printable(char):
             return _ESCAPES.get(char, char)
         code = f"[U+{ord(char):04X}]"

@@ -22,6 +22,7 @@ class TableCell:
     rest: str = ""
 
     def __str__(self) -> str:
+        """Return the cell as plain text, without its bold type."""
         return self.figure + self.rest
 
 
@@ -41,6 +42,7 @@ def _text_rows(frame: pd.DataFrame) -> tuple[list[list[LatexCell]], list[bool]]:
     """Return the header and the rows as bold and plain text, and which columns hold figures."""
 
     def as_text(value: Any) -> LatexCell:
+        """Split a cell's text into the part that is bold and the part that is not."""
         if isinstance(value, TableCell) and value.bold:
             return LatexCell(value.figure, value.rest)
         return LatexCell("", cell_text(value))

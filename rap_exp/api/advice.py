@@ -49,6 +49,7 @@ def _time_sharing_solver(
     def ask(
         problem: Problem, floor: float | None = None, infeasible_amount: float | None = None
     ) -> Result:
+        """Solve a problem in its share of the time left, or return no solution."""
         nonlocal searches
         allowed, searches = (deadline - clock.now()) * min(2 / max(searches, 1), 1), searches - 1
         if allowed > 0:

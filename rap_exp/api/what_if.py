@@ -61,6 +61,7 @@ def doing_without(
     """
 
     def ask(place: Place, solver: CountedSolver) -> WhatIf:
+        """Find the best design without the part at one (subsystem, part) position."""
         if optimum and place[1] not in _chosen(problem, optimum.design or {}, place[0]):
             return WhatIf(*_names(problem, place), optimum)
         best = _solve_changed(lambda: without_part(problem, place), solver, _too_little(optimum))
@@ -87,6 +88,7 @@ def holding(
     """Solve the problem again with each named subsystem, in turn, fixed at its present design."""
 
     def ask(name: str, solver: CountedSolver) -> WhatIf:
+        """Find the best design in which the named subsystem stays as it is at present."""
         fix = {**(problem.fix or {}), name: present[name]}
         return WhatIf(name, None, _solve_changed(lambda: problem.replace(fix=fix), solver))
 
@@ -112,6 +114,7 @@ def regrets(
     is_monotone &= not problem.objective_function.has_spread
 
     def ask(case: tuple[Place, float], solver: CountedSolver) -> WhatIf:
+        """Score the design, and find the best one, with one part's failure rate scaled."""
         place, factor = case
         changed = with_hazard_scaled(problem, place, factor)
         same, too_little = evaluate(changed, design), None

@@ -56,6 +56,7 @@ app.command("import", cls=StrictCommand)(research.import_runs)
 
 
 def _show_version(asked: bool) -> None:
+    """Print the version and exit, if --version was given."""
     if asked:
         print(f"rap-exp {__version__}")
         raise typer.Exit

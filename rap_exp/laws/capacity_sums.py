@@ -43,6 +43,7 @@ class CapacitySums:
         self.weights = np.array([w // self._stride if w < top else self.ceiling for w in fine])
 
     def _scaled(self, amount: float) -> Decimal:
+        """Convert a capacity to the decimal steps in which totals are counted exactly."""
         return Decimal(f"{amount:.15g}").scaleb(self._decimals)
 
     def steps_for(self, demand: float) -> int:
@@ -93,6 +94,7 @@ class CapacitySums:
         return totals
 
     def _check_size(self, totals: int) -> None:
+        """Raise LimitError if the capacities have too many distinct totals."""
         if totals > MAX_TOTALS:
             raise LimitError(
                 f"Subsystem {self.subsystem!r}: its capacities add up in more ways than the "

@@ -52,6 +52,7 @@ class Front:
     scale: FrontScale | None  # None unless the problem itself asks for a front
 
     def __len__(self) -> int:
+        """Return the number of points."""
         return len(self.merit)
 
     def __repr__(self) -> str:
@@ -113,6 +114,7 @@ def score_front(
         choices[i] = [choice if each == own else each for each in choices[i]]
 
     def design(point: int) -> Design:
+        """Return the design of the point with this index."""
         return tuple(own[n] for own, n in zip(choices, picks[point], strict=True))
 
     feasible = _within_rules(problem, designs, choices)

@@ -79,6 +79,7 @@ class MenuBuilder:
         firsts: dict[Hashable, int] = {}
 
         def content(spec: Spec) -> Hashable:
+            """Return a key that is equal for subsystems that differ only in names and usage."""
             unnamed = ({**vars(part), "name": 0, "usage": 0}.values() for part in spec.parts)
             name = spec.name if spec.own else None  # a user's law may read anything
             return spec.rules, name, *map(tuple, unnamed)
@@ -227,6 +228,7 @@ class MenuBuilder:
         shape, savings = self.shapes[subsystem], np.minimum(ticks.min(axis=0), 0)
 
         def fits(mixes: np.ndarray, units: int) -> np.ndarray:
+            """Return which mixes of this many units can still grow into one within the budgets."""
             return np.asarray((mixes @ ticks + (shape.most - units) * savings <= room).all(axis=1))
 
         merits = partial(self.evaluator.dominance_keys, subsystem)

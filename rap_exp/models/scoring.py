@@ -85,6 +85,7 @@ def reliability_curve(problem: Problem, design: Design) -> Curve:
     rows = list(map(row_of, design))
 
     def curve(times: np.ndarray) -> np.ndarray:
+        """Return the logarithm of the system's reliability at each time."""
         values = np.empty((len(times), len(laws)))
         for i, (law, row) in enumerate(zip(laws, rows, strict=True)):
             checkpoint()

@@ -61,6 +61,7 @@ class Percentile(LifeObjective):
         from scipy.optimize import brentq
 
         def surplus(log_time: float) -> float:
+            """Return how far the log-reliability at a log-time is above the percentile's."""
             return float(max(curve(np.exp([log_time]))[0], -1e3) - self.log_survival)
 
         low = high = math.log(guess)

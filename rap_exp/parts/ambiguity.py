@@ -19,6 +19,7 @@ class OptionSetting(NamedTuple):
         return [f"--{self.key.replace('_', '-')}", self.value]
 
     def __str__(self) -> str:
+        """Return the option as it is typed in a shell."""
         return shlex.join(self.arguments)
 
 
@@ -42,6 +43,7 @@ class Reading(NamedTuple):
         return cls(condition, settings)
 
     def __str__(self) -> str:
+        """Return the reading's condition, followed by the options that select it."""
         options = " ".join(map(str, self.settings))
         return f"{self.condition}: {options}" if options else f"{self.condition}."
 
@@ -83,6 +85,7 @@ class OpenQuestions(InputError):
         super().__init__("\n".join(texts))
 
     def __reduce__(self) -> tuple[type, tuple[list[Ambiguity]]]:
+        """Pickle the error by its questions, so that it can pass between processes."""
         return type(self), (self.ambiguities,)
 
 

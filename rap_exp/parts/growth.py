@@ -78,6 +78,7 @@ class _Parser:
         self.units = np.arange(1.0, MAX_FLEET + 1)
 
     def whole(self) -> np.ndarray:
+        """Parse the whole formula, and return its value for each number of units."""
         value = self._sum()
         if self.tokens:
             self._fail("an operator, such as *")
@@ -88,6 +89,7 @@ class _Parser:
         return str(self.tokens.pop()) if self.tokens and self.tokens[-1] in wanted else None
 
     def _fail(self, expected: str) -> NoReturn:
+        """Raise InputError, saying what the formula should have had at this point."""
         found = f"has {self.tokens[-1]!r}" if self.tokens else "ends"
         raise InputError(
             f"{self.where} {found} where it needs {expected}. A formula may use n, numbers, "
@@ -95,23 +97,27 @@ class _Parser:
         )
 
     def _sum(self) -> np.ndarray:
+        """Parse and evaluate terms that are joined by + or -."""
         value = self._product()
         while sign := self._take("+", "-"):
             value = value + self._product() if sign == "+" else value - self._product()
         return value
 
     def _product(self) -> np.ndarray:
+        """Parse and evaluate factors that are joined by * or /."""
         value = self._signed()
         while sign := self._take("*", "/"):
             value = value * self._signed() if sign == "*" else value / self._signed()
         return value
 
     def _signed(self) -> np.ndarray:
+        """Parse and evaluate one factor, with its sign and its exponent if it has them."""
         sign = -1 if self._take("+", "-") == "-" else 1
         value = self._atom()
         return sign * (value ** self._signed() if self._take("^", "**") else value)
 
     def _atom(self) -> np.ndarray:
+        """Parse and evaluate n, e, a number, a function call or a bracket."""
         if self._take("n"):
             return self.units
         if self._take("e"):

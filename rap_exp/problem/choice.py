@@ -43,14 +43,17 @@ class GradedChoice(Choice):
 
     # The reliability is no field of the tuple, so that every choice unpacks in the same way.
     def __eq__(self, other: object) -> bool:
+        """Compare the unit reliability too, which is not an item of the tuple."""
         return super().__eq__(other) is True and self.reliability == getattr(
             other, "reliability", None
         )
 
     def __ne__(self, other: object) -> bool:
+        """Negate `__eq__`, since the tuple's own comparison ignores the reliability."""
         return not self == other
 
     def __hash__(self) -> int:
+        """Hash the unit reliability too, to agree with `__eq__`."""
         return hash((*self, self.reliability))
 
     def __repr__(self) -> str:

@@ -50,6 +50,7 @@ def subsystem_specs(table: Parts, options: Options) -> tuple[Spec, ...]:
     defaults = {name: options[name] for name in _BY_PART if options[name] is not None}
 
     def filled(part: Part) -> Part:
+        """Return the part with the problem's options in the fields that it left empty."""
         gaps = {name: value for name, value in defaults.items() if getattr(part, name) is None}
         if "availability" in gaps:
             gaps["unavailability"] = float(1 - Decimal(repr(gaps["availability"])))

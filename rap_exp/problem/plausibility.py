@@ -224,6 +224,7 @@ def _has_repeated_branch(member: Member) -> bool:
     found = False
 
     def shape(member: Member) -> Hashable:
+        """Return a key that is equal for equal blocks, and note any that has a member twice."""
         nonlocal found
         if not isinstance(member, Block):
             return member

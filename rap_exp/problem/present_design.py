@@ -123,6 +123,7 @@ def with_caps_raised_for(
         return definition
 
     def needed(subsystem: Subsystem) -> int:
+        """Return the cap on units that a subsystem needs to hold the present design."""
         name, k = subsystem.name, subsystem.k
         most = MAX_FLEET if subsystem.demand or definition.options.get("demand") else MAX_UNITS
         units = design[name].get("units") if isinstance(design.get(name), dict) else None

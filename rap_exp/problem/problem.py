@@ -184,6 +184,7 @@ class Problem:
     structure_source: str = field(init=False, repr=False, default=IN_PLACE)  # for messages
 
     def __post_init__(self, *init_only: Any) -> None:
+        """Read the parts, check every option, and raise any question that is open."""
         *how_to_read, warn = init_only
         self._read_parts(ReadOptions.of(dict(zip(READ_OPTIONS, how_to_read, strict=True))))
         self._normalise_options()

@@ -91,11 +91,13 @@ def _rows_of(file: InputFile) -> list[list[Any]]:
     """Return the cells of a text file, or of a workbook's only visible sheet."""
 
     def only_sheet(visible: dict[str, bool]) -> list[str]:
+        """Choose the workbook's one visible sheet, or raise InputError if it has more."""
         if len(names := [name for name, shown in visible.items() if shown]) != 1:
             raise InputError(f"{file.name} has {len(names)} sheets, but a demand curve needs one.")
         return names
 
     def pairs_of_numbers(records: list[Any]) -> int:
+        """Count the rows with exactly two numbers, by which delimiters are compared."""
         return sum(sum(map(is_number, cells)) == 2 for _, cells in records)
 
     (grid,), _ = read_grids(file, only_sheet, None, None, pairs_of_numbers)

@@ -77,6 +77,7 @@ def for_design_file(ambiguity: Ambiguity) -> Ambiguity:
     """
 
     def translated(readings: Iterable[Reading]) -> Iterable[Reading]:
+        """Yield the readings that --column settles, with --design-column in its place."""
         for condition, settings in readings:
             if all(setting.key == "column" for setting in settings):
                 yield Reading(

@@ -63,6 +63,7 @@ class Row:
     parent: "Row | None" = None  # its assembly, in an indented bill of materials
 
     def __getitem__(self, column: "Column") -> Cell:
+        """Return the row's cell in a column, which is empty if the row is too short."""
         try:
             return self.cells[column.position]
         except IndexError:

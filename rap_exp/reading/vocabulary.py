@@ -218,6 +218,7 @@ FIRST_RELEASE_SPELLINGS = {
 
 
 def _word_set(words: str) -> frozenset[str]:
+    """Return the set of the words in a text that separates them by spaces."""
     return frozenset(words.split())
 
 

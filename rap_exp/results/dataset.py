@@ -85,6 +85,7 @@ class Dataset:
         needed = list({*names, "run_id", *({"finished"} & set(self.schema.names))})
 
         def load(path: Path) -> pa.Table:
+            """Read the wanted columns of one Parquet file, and keep the rows that match."""
             table = self._load(path, needed, categories)
             return table if where is None else table.filter(where)
 

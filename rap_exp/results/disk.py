@@ -79,6 +79,7 @@ def write_atomically(path: Path, content: bytes | memoryview, drafts: Path | Non
     """
 
     def write(folder: Path) -> None:
+        """Write the content to a draft in `folder`, and then rename the draft to `path`."""
         draft = folder / f".{uuid.uuid4().hex}.tmp"
         try:
             for needed in (path.parent, folder):

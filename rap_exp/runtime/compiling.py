@@ -155,6 +155,7 @@ def _home_of(value: Any) -> str | None:
 
 
 def _is_constant(value: Any) -> bool:
+    """Return whether a global is a number, an array or a tuple of those, which Numba freezes."""
     if isinstance(value, tuple):
         return all(map(_is_constant, value))
     return isinstance(value, int | float | np.number | np.ndarray)
@@ -265,6 +266,7 @@ def _interpreting_light_work() -> Iterator[None]:
 
 @cache
 def _is_cached(dispatcher: Dispatcher) -> bool:
+    """Return whether Numba's cache on disk has an index file for a kernel."""
     function = dispatcher.py_func
     name = f"{function.__module__.rpartition('.')[2]}.{function.__qualname__}"
     return any(Path(dispatcher.stats.cache_path or "").glob(f"{name}-*.nbi"))

@@ -28,6 +28,7 @@ def toss_if(wanted: bool, state: Any) -> tuple[bool, Any]:
 
 @inlined
 def _scrambled(state: Any) -> Any:
+    """Return 64 random bits from a generator's state, by SplitMix64's mixing function."""
     bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))

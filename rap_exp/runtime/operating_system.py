@@ -28,6 +28,7 @@ _GUARD_SCRIPT = 'trap "" INT TERM HUP; read -r line; rm -f -- "$1"; kill -s KILL
 
 
 def _is_posix() -> bool:
+    """Return whether the system has POSIX process groups, which Windows lacks."""
     return hasattr(os, "killpg")
 
 
@@ -165,6 +166,7 @@ def start_connected(command: list[str], environment: dict[str, str]) -> tuple[Pr
     """
 
     def start(channel: str, **options: Any) -> Process:
+        """Start the child in a process group of its own, telling it where to connect."""
         env = environment | {_CHANNEL_VARIABLE: channel}
         return subprocess.Popen(
             command, stdin=subprocess.DEVNULL, env=env, **new_group_options(), **options

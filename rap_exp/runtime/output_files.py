@@ -69,6 +69,7 @@ def _fingerprint(book: Any) -> str:
     """Return a hash of a workbook's sheet names and cell values, which an edit changes."""
 
     def as_text(value: Any) -> str:
+        """Return a cell's value as text that survives saving and loading the workbook."""
         return f"{value:.12g}" if isinstance(value, int | float) else str(value)
 
     return content_hash(

@@ -228,6 +228,7 @@ class Driver:
         """Make stop signals request a clean stop. A second Ctrl-C stops at once."""
 
         def interrupt(number: int, frame: object) -> None:
+            """Ask the sweep to stop cleanly. A second Ctrl-C stops it at once."""
             if self._interrupted.is_set() and number == signal.SIGINT:
                 raise KeyboardInterrupt
             self._signal = number
@@ -253,6 +254,7 @@ class Driver:
         live, self._mirrored = LiveMirror(Mirror(self.settings.folder, *destination)), True
 
         def finish() -> None:
+            """Wait for the last sync to MLflow, and note how to open the result."""
             live.finish(self._interrupted)
             self.how_to_open_mlflow = None if live.error else live.mirror.how_to_open()
 

@@ -230,9 +230,11 @@ def _products(
     """
 
     def under(root: str) -> list[list[Assignment]]:
+        """Return the swept values of each key that lies under a top-level config key."""
         return [axis.settings for axis in axes if _root(axis.key) == root]
 
     def nodes(root: str) -> list[Config]:
+        """Return a top-level key's config for every combination of its swept values."""
         return [_applied(base, settings).get(root) or {} for settings in product(*under(root))]
 
     texts = [

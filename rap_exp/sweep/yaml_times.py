@@ -17,6 +17,7 @@ def times_as_text() -> Iterator[None]:
     usual_loader = _utils.get_yaml_loader
 
     def loader(*arguments: Any, **options: Any) -> Any:
+        """Return OmegaConf's YAML loader, changed so that a time like 20:00 stays text."""
         loader_class = usual_loader(*arguments, **options)  # a new class at each call
         for kind in ("int", "float"):
             loader_class.add_constructor(f"tag:yaml.org,2002:{kind}", _number_or_time)

@@ -27,6 +27,7 @@ class Factor:
     whole: bool = False
 
     def __post_init__(self) -> None:
+        """Raise InputError if the range is empty, or does not suit its scale or type."""
         where = f"The factor {self.name} runs from {self.low:g} to {self.high:g}"
         if self.low >= self.high or (self.log and self.low <= 0):
             raise InputError(f"{where}: low must be below high, and above 0 on a log scale.")
@@ -73,6 +74,7 @@ class CategoricalFactor:
     choices: tuple[Any, ...]
 
     def __post_init__(self) -> None:
+        """Raise InputError unless there are two or more distinct choices."""
         if len(set(map(repr, self.choices))) < max(len(self.choices), 2):
             raise InputError(f"The factor {self.name} needs two or more choices, none repeated.")
 

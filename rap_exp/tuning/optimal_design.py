@@ -53,6 +53,7 @@ def _exchange(
     levels = list(map(_coded_levels, factors))
 
     def expanded(points: object) -> np.ndarray:
+        """Return the regression's model matrix for some points, with the intercept."""
         columns = model_matrix(factors, terms, np.array(points, float))
         return np.c_[np.ones(len(columns)), columns]
 

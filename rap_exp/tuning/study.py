@@ -193,10 +193,12 @@ class Study:
         """Tune the method, executing all runs through `driver`, and return the outcome."""
 
         def on_training(points: list[Point], seeds: Sequence[int]) -> np.ndarray:
+            """Return the loss of each setting and seed on the training instances."""
             variants = [self.variant(point, f"{self.name}_trial") for point in points]
             return self.losses(driver, variants, self.training, seeds)
 
         def on_held_out(points: list[Point], seeds: Sequence[int]) -> np.ndarray:
+            """Return the loss of each setting and seed on the held-out instances."""
             variants = [self.variant(p, f"{self.name}_tuned" if p else self.name) for p in points]
             return self.losses(driver, variants, self.held_out or self.training, seeds)
 

@@ -75,4 +75,5 @@ def _contrasts(factor: AnyFactor) -> np.ndarray:
 
 
 def _product_name(names: Sequence[str]) -> str:
+    """Name the regression term that multiplies some factors, as in `a:b` or `a^2`."""
     return f"{names[0]}^2" if len(names) == 2 and names[0] == names[1] else ":".join(names)

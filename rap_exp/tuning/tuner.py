@@ -112,6 +112,7 @@ def tune(
         screening = len(ranges) > screen_above
 
         def measure_with_held(points: list[Point]) -> np.ndarray:
+            """Return the losses at some points, with the screened-out factors held fixed."""
             return measure([held | point for point in points], seeds)
 
         return _run_round(ranges, points, measure_with_held, log_response, screening)

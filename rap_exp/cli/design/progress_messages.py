@@ -20,6 +20,7 @@ def showing_progress(task: str = "") -> Iterator[None]:
     due = clock.now() + _FIRST_DELAY
 
     def watch(step: str) -> None:
+        """Note the step under way, and print it if a progress message is due."""
         nonlocal activity, due
         activity = task or step or activity
         if clock.now() > due:

@@ -34,6 +34,7 @@ def sweep_progress() -> Iterator[Callable[[RunCounts], None]]:
     last_shown = time.monotonic()
 
     def watch(tally: RunCounts) -> None:
+        """Show the counts of finished runs, unless they were shown a moment ago."""
         nonlocal last_shown
         ended = tally.done + tally.failed
         if time.monotonic() - last_shown > (0.1 if is_terminal else _SECONDS_BETWEEN_LINES) or (

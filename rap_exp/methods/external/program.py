@@ -172,6 +172,7 @@ class Program:
         return arrived
 
     def _end_input(self) -> None:
+        """Close the program's standard input, dropping whatever was not yet sent."""
         self._unsent.clear()
         self._stdin.close()
 

@@ -40,11 +40,13 @@ class Effort:
     seconds: float | None = None
 
     def __post_init__(self) -> None:
+        """Check that each limit that is set is a positive number."""
         for name, allowed in (("evaluations", _EVALUATIONS), ("seconds", POSITIVE)):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, allowed.validate(value, f"effort.{name}"))
 
     def __bool__(self) -> bool:
+        """Return whether any limit is set."""
         return self.evaluations is not None or self.seconds is not None
 
     def binds(self, method: _Spender) -> bool:

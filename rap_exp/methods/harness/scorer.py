@@ -29,6 +29,7 @@ class Scores:
         self._table = table
 
     def __iter__(self) -> Iterator[np.ndarray]:
+        """Let the scores be unpacked as `objective, excess`."""
         return iter((self.objective, self.excess))
 
     @property

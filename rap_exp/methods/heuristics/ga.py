@@ -176,7 +176,11 @@ def _evolve(
     until: int,
     allowed: int,
 ) -> tuple[int, int]:
-    """Run generations, and return the next generation and the evaluations spent."""
+    """Run generations, and return the next generation and the evaluations spent.
+
+    It starts at `generation`, and stops at generation `until`, after `allowed` evaluations, or on
+    finding a better feasible design.
+    """
     state, size = (landscape, population, settings, memory), settings.population
     return _generations(
         state, population.order, size, settings.mutants, memory.rng, generation, until, allowed

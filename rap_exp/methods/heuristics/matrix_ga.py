@@ -146,7 +146,10 @@ def _spin_wheel(population: Population, first: int, size: int, rng: np.ndarray) 
 
 @inlined
 def _inherit(population: Population, parent: int, child: int, cut: int) -> None:
-    """Copy the parent's genes and terms to the child, for the subsystems from `cut` on."""
+    """Copy the parent's genes and terms to the child, for the subsystems from `cut` on.
+
+    The terms are each subsystem's log-reliability and usage, which so need not be looked up again.
+    """
     for i in range(cut, population.genes.shape[1]):
         copy(population.genes[parent, i], population.genes[child, i])
         copy(population.terms[parent, i], population.terms[child, i])
@@ -156,7 +159,10 @@ def _inherit(population: Population, parent: int, child: int, cut: int) -> None:
 def _rotate_columns(
     landscape: Landscape, population: Population, member: int, cut: int, rng: np.ndarray
 ) -> None:
-    """Move a member's columns from `cut` on to the front, and repair each for its new place."""
+    """Move a member's columns from `cut` on to the front, and repair each for its new place.
+
+    A column of this algorithm's matrix encoding is one subsystem's units.
+    """
     genes, subsystems = population.genes[member], len(landscape.types)
     # Three reversals make a rotation.
     for first, last in ((0, cut), (cut, subsystems), (0, subsystems)):

@@ -31,6 +31,7 @@ class Mwo1(WeightedObjectives):
         Greedy().compile()
 
     def search(self, model: Model, search: Search) -> Outcome:
+        """Start from the greedy design, and improve it by a series of weighted integer programs."""
         with search.part() as inner:
             start = Greedy().search(model, inner)
         if start.design is None:

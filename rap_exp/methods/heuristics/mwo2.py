@@ -49,6 +49,7 @@ class Mwo2(WeightedObjectives):
     delta: float = Field(default=1e-5, gt=0, lt=1)
 
     def search(self, model: Model, search: Search) -> Outcome:
+        """Solve the integer program again and again, raising the weakest subsystem's floor."""
         program = self.build_program(model)
         best = None
         while counts := program.allocate(search):

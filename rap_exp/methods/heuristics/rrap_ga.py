@@ -196,7 +196,11 @@ def _evolve(
     until: int,
     allowed: int,
 ) -> tuple[int, int]:
-    """Run generations, and return the next generation and the evaluations spent."""
+    """Run generations, and return the next generation and the evaluations spent.
+
+    It starts at `generation`, and stops at generation `until`, after `allowed` evaluations, or on
+    finding a better feasible design.
+    """
     state, size = (curves, circuit, population, settings), settings.population
     return _generations(
         state, population.order, size, settings.mutants, population.rng, generation, until, allowed

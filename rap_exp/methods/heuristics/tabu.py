@@ -391,7 +391,11 @@ def _draft(walk: _TabuState, moves: _Moves, i: int) -> int:
 
 @inlined
 def _add_move(landscape: Landscape, walk: _TabuState, moves: _Moves, i: int) -> None:
-    """List the drafted move of subsystem i, with its change in each term, if the caps allow it."""
+    """List the drafted move of subsystem i, with its change in each term, if the caps allow it.
+
+    The move's units are already in the next free row of `moves`. The terms are the subsystem's log-
+    reliability and usage, and `walk` holds their present values.
+    """
     move = moves.first[i] + moves.listed[i]
     caps = landscape.part_caps
     if len(caps) > 0 and not is_within_caps(caps, landscape.first_part[i], moves.genes[move]):

@@ -31,6 +31,7 @@ class Trellis(Method):
         model.table()
 
     def search(self, model: Model, search: Search) -> Outcome:
+        """Choose the subsystems' configurations one at a time, and never revise a choice."""
         menus, room = model.table(), model.limits
         forbidden = [set(entries.tolist()) for entries in forbidden_entries(model, menus)]
         picks: list[int] = []

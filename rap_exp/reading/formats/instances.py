@@ -20,6 +20,7 @@ def read_instance(path: Path) -> tuple[Parts, dict[str, float]]:
     words = [(word, n) for n, line in enumerate(text.splitlines(), 1) for word in line.split()]
 
     def number(index: int, allowed: ranges.NumberRange) -> Decimal:
+        """Return the file's number at an index, checked against its allowed range."""
         if index >= len(words):
             raise InputError(
                 f"{path} is not a network instance file: it ends after {len(words)} numbers."
@@ -44,6 +45,7 @@ def read_instance(path: Path) -> tuple[Parts, dict[str, float]]:
     columns = numbered_resources(resources)
 
     def part(index: int) -> Part:
+        """Return the part at an index, counted through all the subsystems."""
         usage = {
             column: float(number(first + r * block + index, ranges.NOT_NEGATIVE))
             for r, column in enumerate(columns, 1)

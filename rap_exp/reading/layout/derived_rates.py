@@ -159,6 +159,7 @@ def _factors_of(
         tolerances.append(min(relative_rounding(result, row), 0.05) + 0.005)
 
     def is_constant(values: list[float]) -> bool:
+        """Return whether all rows have the same value, up to their rounding."""
         pairs = zip(values, tolerances, strict=True)
         return all(
             math.isclose(x, values[0], rel_tol=tolerance + tolerances[0]) for x, tolerance in pairs

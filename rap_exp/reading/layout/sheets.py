@@ -86,6 +86,7 @@ def _candidate_grids(
         return [source], []
 
     def choose(visible: dict[str, bool]) -> list[str]:
+        """Return the sheets that the user named, or else all the visible ones."""
         if (wanted := options.sheet) is None:
             return [name for name, shown in visible.items() if shown]
         names = [wanted] if wanted in visible else [name.strip() for name in wanted.split(",")]

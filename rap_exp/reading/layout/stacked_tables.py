@@ -100,6 +100,7 @@ def _split_stacked_tables(
     """
 
     def put_outside(row: Row, reason: str) -> None:
+        """Record a row as lying outside the table, with the reason."""
         if row.is_given and row.role is RowRole.PART and reason == ABOVE_THE_HEADER:
             raise InputError(f"{row.place} is above the header. Give --header-row too.")
         row.leave_out(RowRole.NOTE, SKIPPED if row.is_given else reason)
@@ -212,6 +213,7 @@ def _rows_of_slice(piece: ColumnSlice, rows: list[Row]) -> list[Row]:
     """Return copies of the rows with only a slice's columns, omitting rows empty in the slice."""
 
     def has_cells(row: Row) -> bool:
+        """Return whether a row has anything in this group of columns."""
         is_filled = any(cell_at(row.cells, p) not in ("", "-", "–", "—") for p in piece.unshared)
         return is_filled or (piece.first and len(row.filled) == 1)
 

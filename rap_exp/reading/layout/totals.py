@@ -204,6 +204,7 @@ class RunningTotals:
         """Return the prefix sums of a column's terms, extending the cached ones to new rows."""
 
         def term(row: Row) -> float:
+            """Return what a row adds to the total, times its quantity if there is one."""
             value = float_or_none(column, row)
             count = float_or_none(times, row) if times else None
             return 0.0 if value is None else rule.term(value) * (1 if count is None else count)

@@ -119,6 +119,7 @@ def _check_cells(layout: Layout, column: Column, read: Callable[[list[Row]], obj
     """Try `read` on the parts' rows, and turn any error into a question about the column."""
 
     def fails(rows: list[Row]) -> InputError | None:
+        """Return the error that reading these rows raises, or None if they can be read."""
         try:
             read(rows)
         except InputError as error:

@@ -35,6 +35,7 @@ def load_parts(layout: Layout) -> Parts:
     rules = subsystem_rules(layout, rule_columns(layout), rows)
 
     def part(name: str, index: int) -> Part:
+        """Build the named part from the figures of the row at an index."""
         usage = {key: column[index] for key, column in amounts.items()}
         return Part(name, usage, **part_fields(values[index]))
 
@@ -60,6 +61,7 @@ def _series_counts(layout: Layout, rows: Sequence[Row]) -> list[Decimal]:
         return [Decimal(1)] * len(rows)
 
     def count(row: Row | None) -> Decimal:
+        """Return a row's quantity times those of all the assemblies above it."""
         factors = []
         while row is not None:
             factors.append(checked_numbers(column, [row])[0] or Decimal(1))

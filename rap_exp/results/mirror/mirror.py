@@ -198,6 +198,7 @@ class _SyncPass:
         for run in seeds.itertuples():
 
             def trace(run_id: str = run.run_id) -> Trace:
+                """Return a run's improvements, as pairs of evaluations and objective."""
                 steps = traces()[traces().run_id == run_id]
                 return zip(steps.evaluations, steps.objective, strict=True)
 

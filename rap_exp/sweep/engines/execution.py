@@ -160,6 +160,7 @@ def serve(connection: Connection) -> None:
     sending = threading.Lock()
 
     def send(message: object) -> None:
+        """Send a message to the supervising process, one thread at a time."""
         with sending:
             connection.send(message)
 

@@ -33,6 +33,7 @@ def _task_function() -> Callable[..., Any]:
     """
 
     def run_batch(driver_build: str, packed: bytes, paths: list[str], timeout: float | None) -> Any:
+        """Do a batch of runs on a Ray worker, unless its rap-exp differs from the driver's."""
         import socket
 
         import ray

@@ -48,6 +48,7 @@ def score_table(path: Path, composer: Composer, encoding: str | None = None) -> 
 
     @cache
     def instance_of(overrides: tuple[str, ...]) -> Instance:
+        """Return the problem instance that a row's Hydra overrides select."""
         subgrid = next(Sweeper(composer, overrides).subgrids())
         return Instance.of(subgrid.problems[0], subgrid.problem)
 

@@ -64,6 +64,7 @@ def read_run_table(path: Path, encoding: str | None) -> list[RunRow]:
     """Read the runs in a text table, or on a workbook's first visible sheet."""
 
     def first_sheet(visible: dict[str, bool]) -> list[str]:
+        """Choose the first visible sheet, or the first sheet if all are hidden."""
         return sorted(visible, key=lambda name: not visible[name])[:1]
 
     grids, _ = read_grids(InputFile.at(path), first_sheet, encoding, None, _known_headers)

@@ -129,6 +129,7 @@ def _ask_budgets(
     usual = usual or [*offered][: not minimised]
 
     def ask(key: str) -> Any:
+        """Show the input field for one resource's budget, and return what it holds."""
         name = columns[key]
         label = f"Budget for {name.noun}" + f" ({name.unit})" * bool(name.unit)
         return _ask_text(work, work.budget, key, label, "")
@@ -158,6 +159,7 @@ def _ask_settings(work: DesignWork, situation: Situation) -> None:
 
 
 def _is_shown(name: str, setting: Setting, situation: Situation) -> bool:
+    """Return whether a setting gets a field: it applies to this table, or was already set."""
     value = situation.options.get(name, "")
     return value not in ("", OPTION_DEFAULTS[name]) or setting.applies(situation)
 

@@ -38,4 +38,5 @@ def ask_files(work: DesignWork) -> None:
 
 
 def _is_problem_file(file: InputFile) -> bool:
+    """Return whether an upload is a problem file, and not a parts table or a retrofit."""
     return file.suffix in (".yaml", ".yml") and has_parts_key(file.content, file.name)

@@ -147,7 +147,11 @@ class _Merger:
     def _undominated(
         self, gains: np.ndarray, usage: np.ndarray, least: np.ndarray, most: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Return the indices and the usage of the undominated candidates that may fit."""
+        """Return the indices and the usage of the undominated candidates that may fit.
+
+        A candidate is a partial design, with its log-reliability in `gains`. `least` and `most`
+        bound what the rest of the system will use.
+        """
         low, high = self._usage_range(least, most)
         fitting = np.flatnonzero((usage <= high).all(axis=1))
         usage = np.maximum(usage[fitting], low)

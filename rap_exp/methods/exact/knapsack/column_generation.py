@@ -111,7 +111,10 @@ def _keep_better(
     value: float,
     search: Search,
 ) -> ColumnGenerationResult:
-    """Return `best`, or the result with these picks if their value is higher."""
+    """Return `best`, or the result with these picks if their value is higher.
+
+    `picks` is a design, as one entry of each menu, and `value` is its log-reliability.
+    """
     if value <= best.value:
         return best
     search.improved(value)
@@ -127,7 +130,11 @@ def _widen_margin(
     upper_bound: float,
     best: ColumnGenerationResult,
 ) -> ColumnGenerationResult:
-    """Re-solve with entries of ever higher reduced cost, until proven or stopped."""
+    """Re-solve with entries of ever higher reduced cost, until proven or stopped.
+
+    Each of `sources` generates one subsystem's configurations on demand. `relaxed` and
+    `upper_bound` are from the LP relaxation, and `best` is the best design so far.
+    """
     reduced_costs = np.sort(relaxed.reduced_costs[relaxed.reduced_costs > 10 * relaxed.error])
     margin = (
         reduced_costs[min(len(sources), len(reduced_costs)) // 2]

@@ -119,7 +119,11 @@ def extend_states(
 
 @compiled_inline
 def _find_slot(rows: np.ndarray, draft: int, slots: np.ndarray, slot: int) -> int:
-    """Return the hash slot of the state with row `draft`'s usage, or the empty slot for it."""
+    """Return the hash slot of the state with row `draft`'s usage, or the empty slot for it.
+
+    `rows` are the dynamic program's states, and `slots` is a hash table of them by usage. The
+    probing starts at `slot`.
+    """
     while slots[slot] > 0:
         same = True
         for c in range(USAGE, rows.shape[1]):

@@ -37,7 +37,11 @@ def solve_with_highs(
 def _solve_once(
     groups: MenuGroups, relaxed: Relaxation, known: Solution, search: Search
 ) -> Solution:
-    """Run HiGHS once, scaled to the gap above `known`, and return the best solution and bound."""
+    """Run HiGHS once, scaled to the gap above `known`, and return the best solution and bound.
+
+    `known` is the best solution so far. The objective is scaled so that the gap between it and the
+    LP bound is large beside HiGHS's tolerances.
+    """
     upper_bound, distinct, sizes = (
         relaxed.upper_bound + relaxed.error,
         groups.distinct,

@@ -20,7 +20,11 @@ _SUBPROBLEM_STATES = 15_000  # the state limit of each subproblem
 def improve(
     groups: MenuGroups, relaxed: Relaxation, known: Solution, tries: int, search: Search
 ) -> Solution:
-    """Return the best of `known` and the designs found in `tries` neighbourhood searches."""
+    """Return the best of `known` and the designs found in `tries` neighbourhood searches.
+
+    It starts from the rounded LP relaxation. Each try frees a few subsystems, and solves for them
+    exactly while the others stay as they are.
+    """
     whole, rng = groups.whole, np.random.default_rng(tries)
     picks, freed, best = _round_relaxation(groups, relaxed), float(_INITIAL_FREE_MENUS), known
     reduced_costs = _runner_up_costs(groups, relaxed)

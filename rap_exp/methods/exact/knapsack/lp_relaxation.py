@@ -198,7 +198,11 @@ def _write_column(
     picks: np.ndarray,
     column: np.ndarray,
 ) -> bool:
-    """Write a design's column of the master program, and return whether the design fits."""
+    """Write a design's column of the master program, and return whether the design fits.
+
+    The LP is solved by column generation, over mixtures of whole designs. A column holds the scaled
+    excess of the design `picks` over each limit, then a 1, and then its log-reliability.
+    """
     fits = True
     for r in range(len(limits)):
         excess = -min(limits[r], scale[r] * len(picks))

@@ -32,6 +32,7 @@ def solve_multi_state(model: Model, menus: Menus, solver: Solver, search: Search
     assert levels is not None
 
     def undominated_entries() -> tuple[Menus, np.ndarray]:
+        """Return the menus without dominated entries, and each entry's value at each level."""
         pruned = model.listing.pruned(menus)
         return pruned, levels.of_menus(pruned.rows)
 
@@ -94,6 +95,7 @@ class _LevelSearch:
         return True, max(self.merit, self.search.floor)
 
     def _add(self, bound: float, box: LevelBox, entries: np.ndarray) -> None:
+        """Queue a box with its remaining entries; the highest bound is searched first."""
         heapq.heappush(self.open, (-bound, next(self.order), box, entries))
 
     def _offer(self, designs: np.ndarray) -> None:

@@ -170,7 +170,10 @@ def propagate_reach(
 def _evaluate_designs(
     network: Network, designs: np.ndarray, ahead: np.ndarray, values: np.ndarray
 ) -> None:
-    """Fill `values` with each design's log-reliability, using `ahead` as scratch space."""
+    """Fill `values` with each design's log-reliability, using `ahead` as scratch space.
+
+    A row of `designs` has the menu entry that each level of the decision diagram takes.
+    """
     for n in range(len(designs)):
         backward_pass(network, designs[n], ahead)
         values[n] = -negative_log_reliability(

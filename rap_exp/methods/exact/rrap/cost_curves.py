@@ -29,13 +29,19 @@ class Circuit(NamedTuple):
 
 @inlined
 def subsystem_cost(curves: Curves, i: int, units: int, hazard: float) -> float:
-    """Return the cost of subsystem i with so many units of this hazard."""
+    """Return the cost of subsystem i with so many units of this hazard.
+
+    A unit's hazard is -ln of its reliability.
+    """
     return float(curves.price[i, units] * hazard ** -curves.exponent[i])
 
 
 @inlined
 def hazard_for(curves: Curves, i: int, units: int, cost: float) -> float:
-    """Return the hazard, within subsystem i's range, at which its units cost nearest `cost`."""
+    """Return the hazard, within subsystem i's range, at which its units cost nearest `cost`.
+
+    A unit's hazard is -ln of its reliability.
+    """
     hazard = (curves.price[i, units] / cost) ** (1 / curves.exponent[i])
     return float(min(max(hazard, curves.least_hazard[i]), curves.most_hazard[i]))
 

@@ -45,7 +45,11 @@ def generation_loop(
         until: int,
         allowed: int,
     ) -> tuple[int, int]:
-        """Run generations, and return the next generation and the evaluations spent."""
+        """Run generations, and return the next generation and the evaluations spent.
+
+        `order` ranks the members, of which the first `size` survive and `mutants` mutate. It stops
+        at generation `until`, after `allowed` evaluations, or on a better design.
+        """
         spent, best = 0, best_merit(state)
         while generation < until and spent < allowed and best_merit(state) == best:
             if starts_afresh(state, generation):

@@ -77,7 +77,10 @@ def initialise(
 def evaluate_member(
     landscape: Landscape, population: Population, member: int, memory: KernelMemory
 ) -> None:
-    """Evaluate a member: total its terms, and record it if it is the best design so far."""
+    """Evaluate a member: total its terms, and record it if it is the best design so far.
+
+    A subsystem's terms are its log-reliability and its usage of each resource.
+    """
     add_up(landscape, population.terms[member], population.totals[member])
     record_best(
         landscape, population.genes[member], population.totals[member], memory.record, memory.best

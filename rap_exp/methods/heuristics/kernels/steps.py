@@ -142,7 +142,11 @@ def randomise(landscape: Landscape, i: int, genes: np.ndarray, rng: np.ndarray) 
 
 @inlined
 def fill(landscape: Landscape, i: int, genes: np.ndarray, units: int, rng: np.ndarray) -> None:
-    """Give subsystem i so many units of random parts, within its rules, and a random option."""
+    """Give subsystem i so many units of random parts, within its rules, and a random option.
+
+    `genes` is the subsystem's row of a design: the part in each slot, and then its option, which is
+    its choice of repairmen or standby.
+    """
     for slot in range(len(genes) - 1):
         genes[slot] = random_index(rng, landscape.types[i]) if slot < units else EMPTY
     genes[-1] = landscape.first_option[i] + random_index(rng, landscape.options[i])
@@ -208,7 +212,11 @@ def record_best(
     record: np.ndarray,
     best: np.ndarray,
 ) -> None:
-    """Bring the record up to date with a design, and keep it if it is the best feasible one."""
+    """Bring the record up to date with a design, and keep it if it is the best feasible one.
+
+    `record` holds the best merit of any design and of any feasible one, and `best` the latter's
+    genes. `totals` are this design's sums over its subsystems.
+    """
     value = merit(landscape, totals)
     record[BEST_SEEN] = max(record[BEST_SEEN], value)
     if value > record[BEST_FEASIBLE] and violation(landscape, totals) == 0:
