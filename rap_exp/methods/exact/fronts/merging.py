@@ -150,7 +150,7 @@ class _Merger:
         """Return the indices and the usage of the undominated candidates that may fit.
 
         A candidate is a partial design, with its log-reliability in `gains`. `least` and `most`
-        bound what the rest of the system will use.
+        are the extremes of what its subsystems can use.
         """
         low, high = self._usage_range(least, most)
         fitting = np.flatnonzero((usage <= high).all(axis=1))
