@@ -13,6 +13,7 @@ SUITES = (
     "scale",
     "awkward",
     "structures",
+    "networks",
     "heuristics",
     "scorer",
     "languages",

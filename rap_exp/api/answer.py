@@ -13,6 +13,8 @@ from rap_exp.problem.design import parse_design
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime import clock
 
+MTTF_SECONDS = 5.0  # the longest that a command holds up its answer for the MTTF
+
 
 class Answer(NamedTuple):
     """A problem, its result, and the design's mean time to failure."""

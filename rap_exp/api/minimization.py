@@ -7,9 +7,10 @@ from rap_exp.methods.harness.method import Method
 from rap_exp.methods.harness.runner import CheckedOutcome, best_merit, should_restart
 from rap_exp.methods.harness.search import Search
 from rap_exp.models.model import Model
-from rap_exp.objectives.ties import PROOF
+from rap_exp.objectives.ties import PROOF, beats
 
-_SHARE_FOR_A_SHORT_CUT = 0.9
+_SHARE_FOR_A_SHORT_CUT = 0.97
+_SHARE_FOR_A_PROBE = 0.3  # of what is left, for an exact method's probe of one limit
 
 
 class Cheapest(NamedTuple):
@@ -38,6 +39,14 @@ def least_resource(
         nonlocal enough, best
         if found.score is None or found.score.merit < floor:
             return False
+        is_as_cheap = best.score and found.score.ticks[r] == enough
+        if (
+            is_as_cheap
+            and best.score
+            and beats(best.score.merit, found.score.merit)
+            and method.is_exact
+        ):
+            return True  # a probe that was cut short must not replace a better design
         best, enough = found, found.score.ticks[r]
         search.improved(-tick.amount(enough))
         return True
@@ -51,24 +60,36 @@ def least_resource(
         take(CheckedOutcome(hint.design, score if score and not score.faults else None, False))
     bounded = tried = hint is not None
     steps_left = math.log2(max(min(enough, model.ledger.most[:, r].sum()) - too_low, 1)) + 2
-    while too_low < enough and not (ranked and _is_gap_closed(too_low, enough)):
-        if search.over and tried:
-            break
-        limit = (too_low + enough) // 2 if best.score else min(too_low + stride, enough)
-        limit = enough if _is_gap_closed(too_low, enough) else limit
-        with search.part(1 / max(steps_left, 1) if method.stochastic else 1) as inner:
+
+    def probe(limit: float, share: float) -> CheckedOutcome:
+        """Look for the best design within a limit, with a share of what is left of the search."""
+        with search.part(share) as inner:
             inner.floor = -math.inf if model.problem.objective_function.is_life else below_floor
-            found = best_merit(model.with_limit(r, limit), method, inner)
-        steps_left, bounded = steps_left - 1, bounded or found.proven or found.bound is not None
-        tried = True
-        if take(found):
-            ranked = True
-        elif best.score and limit == enough:
-            break
-        else:
-            too_low, stride = limit, 4 * stride
-            if found.proven or (found.bound is not None and found.bound < floor):
-                proven_too_low = limit
+            return best_merit(model.with_limit(r, limit), method, inner)
+
+    # An exact method may pass over a limit that it cannot settle, and comes back to it at the end.
+    for exact_share in (_SHARE_FOR_A_PROBE, 1.0) if method.is_exact else (1.0,):
+        too_low, ranked = proven_too_low, ranked and best.proven
+        while too_low < enough and not (ranked and _is_gap_closed(too_low, enough)):
+            if search.over and tried:
+                break
+            limit = (too_low + enough) // 2 if best.score else min(too_low + stride, enough)
+            limit = enough if _is_gap_closed(too_low, enough) else limit
+            is_last = bool(best.score) and limit == enough
+            share = 1.0 if is_last and too_low == proven_too_low else exact_share
+            found = probe(limit, 1 / max(steps_left, 1) if method.stochastic else share)
+            steps_left, bounded = steps_left - 1, bounded or found.proven or found.bound is not None
+            tried = True
+            if take(found):
+                # Of equally cheap designs, the last probe picks one, whichever probes came before.
+                ranked = limit == enough or not method.is_exact
+            elif is_last:
+                ranked = True
+                break
+            else:
+                too_low, stride = limit, 4 * stride
+                if found.proven or (found.bound is not None and found.bound < floor):
+                    proven_too_low = limit
     before = -1
     while not _is_gap_closed(proven_too_low, enough) and should_restart(method, search, before):
         before = search.evaluations  # spend the rest of an effort on one tick less

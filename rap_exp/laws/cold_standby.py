@@ -4,6 +4,8 @@ The subsystem lasts if the running positions see no more failures than there are
 switch-over succeeds.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from rap_exp.laws.active import Active
@@ -15,6 +17,8 @@ from rap_exp.parts.parts_table import Part
 from rap_exp.runtime.clock import checkpoint
 
 _LATTICE_STEPS = 2048
+_NEAR_STEPS = 64  # the steps nearest to time 0, in which a life's density can change fastest
+_NEGLIGIBLE = 1e-150  # products of smaller masses underflow, which is very slow
 
 
 class ColdStandby(Standby):
@@ -48,7 +52,10 @@ class ColdStandby(Standby):
         assert time is not None
         self.check_unmixed(rows)
         # With no spares the value is bit for bit that of active redundancy, so that the two tie.
-        value = Active(self.spec).figures(rows, time).value
+        all_have_spares = (rows[MIX].sum(axis=1) > self.rules.k).all()
+        value = (
+            np.empty(len(rows)) if all_have_spares else Active(self.spec).figures(rows, time).value
+        )
         for part, units in zip(self.parts, rows[MIX].T, strict=True):
             spares = units.astype(int) - self.rules.k
             if (has_spares := spares > 0).any():
@@ -108,16 +115,17 @@ def _weibull_failure_counts(
     the longest of those of `running` units.
     """
     assert part.weibull_shape is not None and part.weibull_scale is not None
-    nodes, weights = np.polynomial.legendre.leggauss(20)
-    nodes, weights = np.tile((nodes + 1) / 2, (steps + 1, 1)), np.tile(weights / 2, (steps + 1, 1))
-    nodes[0], weights[0] = nodes[0] ** 6, 6 * nodes[0] ** 5 * weights[0]  # crowd them near 0
-    ages = (np.arange(steps + 1)[:, None] + nodes) * (time / steps / part.weibull_scale)
-    with np.errstate(over="ignore"):
-        hazard = ages**part.weibull_shape
+    powers, weights, firsts = _quadrature(part.weibull_shape, steps)
+    with np.errstate(over="ignore", under="ignore"):
+        hazard = np.exp(
+            np.minimum(
+                powers + part.weibull_shape * np.log(max(time / part.weibull_scale, 1e-300)), 6.5
+            )
+        )
 
     def on_lattice(survives: np.ndarray, fails: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return a life's masses, and by starting point its chances to outlast `time` or not."""
-        alive, ended = ((f * weights).sum(axis=1) for f in (survives, fails))
+        alive, ended = (np.add.reduceat(f * weights, firsts) for f in (survives, fails))
         masses = np.where(ended < 0.5, np.diff(ended, prepend=0), -np.diff(alive, prepend=1))
         # Half of the mass at the lattice point `time` counts as falling before `time`.
         return masses, np.stack([(x + np.append(0, x[:-1]))[::-1] / 2 for x in (alive, ended)])
@@ -131,5 +139,37 @@ def _weibull_failure_counts(
         checkpoint()
         life, outlasts = later if failures else first
         probabilities[:, failures] = outlasts @ start_times
-        start_times = np.convolve(start_times, life)[: steps + 1]
+        if failures + 1 < counts:
+            start_times = _convolve(start_times, life) if failures else life
     return probabilities
+
+
+@lru_cache(maxsize=64)
+def _quadrature(shape: float, steps: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return Gauss-Legendre rules for the lattice's intervals, end to end.
+
+    The arrays are `shape * ln(age / time)` and the weight by node, and each interval's first node.
+    Far from time 0 a life changes little within an interval, so few nodes are enough.
+    """
+    near = min(_NEAR_STEPS * max(round(shape), 1), steps + 1)
+    ages, weights = [], []
+    for intervals, order in ((np.arange(near), 20), (np.arange(near, steps + 1), 4)):
+        nodes, rule = np.polynomial.legendre.leggauss(order)
+        ages.append((intervals[:, None] + (nodes + 1) / 2).ravel())
+        weights.append(np.tile(rule / 2, len(intervals)))
+    weights[0][:20] *= 6 * ages[0][:20] ** 5  # crowd the first interval's nodes near 0
+    ages[0][:20] **= 6
+    firsts = np.cumsum(np.append(0, np.where(np.arange(steps) < near, 20, 4)))
+    return shape * np.log(np.concatenate(ages) / steps), np.concatenate(weights), firsts
+
+
+def _convolve(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Return the masses of the sum of two lives, as far as the lattice goes.
+
+    It sums the products directly, since a Fourier transform would lose the tiny masses' digits.
+    """
+    a, b = (np.where(x > _NEGLIGIBLE * x.max(), x, 0) for x in (a, b))
+    half, total = len(a) // 2, np.zeros(len(a))
+    total[:] = np.convolve(a[:half], b)[: len(a)]
+    total[half:] += np.convolve(a[half:], b[: len(a) - half])[: len(a) - half]
+    return total

@@ -13,7 +13,7 @@ from rap_exp.objectives.objective import Curve
 from rap_exp.objectives.percentile import LifeObjective
 from rap_exp.parts.lifetime import has_life
 
-_TOLERANCE = 1e-7  # relative, between two step sizes; the finer one's error is about its square
+_TOLERANCE = 1e-6  # relative, between two step sizes; the finer one's error is about its square
 
 
 class Mttf(LifeObjective):
@@ -53,11 +53,11 @@ def mean_time(curve: Curve, guess: float) -> float:
         if not 1e-250 < scale < 1e250:
             return math.inf if scale > 1 else 0.0
 
-    def area(points: np.ndarray) -> np.ndarray:
+    def area(points: np.ndarray, is_alive: bool = False) -> np.ndarray:
+        """Return the integrand, or if `is_alive` what it would be if nothing had failed."""
         log_times = points - np.exp(-points)
-        return np.asarray(
-            np.exp(curve(scale * np.exp(log_times)) + log_times) * (1 + np.exp(-points))
-        )
+        log_alive = 0 if is_alive or not len(points) else curve(scale * np.exp(log_times))
+        return np.asarray(np.exp(log_alive + log_times) * (1 + np.exp(-points)))
 
     step, first, last = 0.5, -3.5, 2.5
     heights = area(np.arange(first, last, step))
@@ -66,8 +66,15 @@ def mean_time(curve: Curve, guess: float) -> float:
             return math.inf
         heights = np.append(heights, area(last + step * np.arange(4)))
         last += 4 * step
+    # The curve can be costly, so it is not evaluated again where the system is as good as new, nor
+    # where it has all but surely failed.
+    points, negligible = np.arange(first, last, step), 1e-14 * heights.sum()
+    new_until = points[max(np.argmax(area(points, True) - heights > negligible) - 1, 0)]
+    last = min(points[np.flatnonzero(heights > negligible)[-1]] + step, last)
     total, change = step * heights.sum(), math.inf
     while change > _TOLERANCE * total and step > 1e-4:
-        finer = (total + step * area(np.arange(first + step / 2, last, step)).sum()) / 2
+        points = np.arange(first + step / 2, last, step)
+        early, later = points[points < new_until], points[points >= new_until]
+        finer = (total + step * (area(early, True).sum() + area(later).sum())) / 2
         total, change, step = finer, abs(finer - total), step / 2
     return float(scale * total)

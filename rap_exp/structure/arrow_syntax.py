@@ -1,9 +1,10 @@
 """Structures drawn as arrows between blocks: `in -> A -> B -> out`, a chain on each line."""
 
 from collections import deque
+from contextlib import suppress
 from typing import Any
 
-from rap_exp.errors import InputError
+from rap_exp.errors import InputError, LimitError
 from rap_exp.parts.parts_table import normalise_name
 from rap_exp.structure.blocks import Member
 from rap_exp.structure.formulas import compile_formula
@@ -36,17 +37,36 @@ def read_arrows(text: StructureText) -> tuple[Member, Arrows]:
         Each block's condition for reaching out is iterated to a fixed point, to allow for loops.
         """
         reaches_out, before = dict.fromkeys(arrows, false) | {OUT: true}, None
+        # Joining the last variables first adds each of the others above them, in one step.
+        position = {block: n for n, block in enumerate([*works, OUT])}
+        successors = {b: sorted(arrows[b], key=lambda x: -position[x]) for b in [*orders[0], IN]}
         while reaches_out != before:
             before = dict(reaches_out)
-            for block in [*reversed(list(works)), IN]:
-                assert isinstance(block, int)
+            for block in [*reversed(orders[0]), IN]:  # without loops, successors come first
                 ahead = false
-                for following in arrows[block]:
+                for following in successors[block]:
                     ahead |= reaches_out[following]
                 reaches_out[block] = works.get(block, true) & ahead
         return reaches_out[IN]
 
+    # An order with far longer arrows than the other's takes quadratic time or worse to compile.
+    spans = [_total_span(arrows, order) for order in orders]
+    short = [
+        order for order, span in zip(orders, spans, strict=True) if span <= 10 * min(spans) + 1000
+    ]
+    if len(short) < len(orders):
+        with suppress(LimitError):
+            return compile_formula(formula, short, "the arrows"), arrows
     return compile_formula(formula, orders, "the arrows"), arrows
+
+
+def _total_span(arrows: Arrows, order: list[int]) -> int:
+    """Return the sum of the blocks' distances, in this order, from their first predecessors."""
+    position, first_reached = {block: n for n, block in enumerate(order)}, dict[int, int]()
+    for block in order:
+        for following in arrows[block]:
+            first_reached.setdefault(following, position[block])
+    return sum(max(position[b] - n, 0) for b, n in first_reached.items() if b in position)
 
 
 def _parse_arrows(text: StructureText) -> tuple[Arrows, dict[int, int]]:

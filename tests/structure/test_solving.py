@@ -58,7 +58,7 @@ def test_each_search_finds_the_optimum_by_itself(search, monkeypatch):
             portfolio.NetworkPortfolio, "try_quick_proof", lambda self, turns=0: None
         )
     if search == "rounds":
-        monkeypatch.setattr(portfolio, "_STEPS_PER_TURN", 200)
+        monkeypatch.setattr(portfolio, "STEPS_PER_TURN", 200)
         monkeypatch.setattr(
             portfolio.NetworkPortfolio, "try_quick_proof", lambda self, turns=0: None
         )

@@ -2,6 +2,7 @@
 
 import json
 import math
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -71,7 +72,7 @@ def solve(
     """Find the best design for a parts table."""
     from rap_exp.api import advice
     from rap_exp.api import solve as asking
-    from rap_exp.api.answer import Answer
+    from rap_exp.api.answer import MTTF_SECONDS, Answer
     from rap_exp.cli.design import printing
     from rap_exp.methods.harness.registry import make_method
     from rap_exp.reading.summary import summary_lines
@@ -101,7 +102,7 @@ def solve(
     result = replace(result, cautions=(*result.cautions, *cautions))
     # The analysis after the search gets what is left of the time limit.
     seconds_left = max((solver.time_limit or math.inf) - result.seconds - result.setup_seconds, 0.1)
-    answer = Answer.of(problem, result, seconds_left + 0.5)
+    answer = Answer.of(problem, result, min(seconds_left + 0.5, MTTF_SECONDS))
     seconds = min(seconds_left - answer.seconds, advice.SECONDS)
     if as_json:
         note_lines = (
@@ -140,7 +141,7 @@ def evaluate(
     With no design, each subsystem has k units; with no --mission-time, you get the MTTF.
     """
     from rap_exp.api import solve as asking
-    from rap_exp.api.answer import Answer
+    from rap_exp.api.answer import MTTF_SECONDS, Answer
     from rap_exp.cli.design import printing
     from rap_exp.parts.parts_table import USUAL_RESOURCES, strip_unit
     from rap_exp.problem.paper_notation import with_reliabilities
@@ -187,7 +188,7 @@ def evaluate(
                 raise
             caution = f"No optimum was found to compare this design with. {error}"
             result = replace(result, cautions=(*result.cautions, caution))
-    answer = Answer.of(problem, result)
+    answer = Answer.of(problem, result, MTTF_SECONDS)
     if as_json:
         print(json.dumps({"read": summary} | printing.comparison_as_dict(answer, optimum)))
     else:
@@ -219,12 +220,19 @@ def frontier(
         Path | None, Option(help="Write every point with its design to this CSV file.")
     ] = None,
     plot: Annotated[Path | None, Option(help="Write the plot to this HTML file.")] = None,
+    time_limit: Annotated[
+        float,
+        Option(
+            help="The most seconds to search for. A frontier that would take longer is thinned."
+        ),
+    ] = 60,
 ) -> None:
     """Give the exact trade-off against one or two resources."""
     from rap_exp.analysis.table_formats import to_csv
     from rap_exp.api.frontier import frontier as find_frontier
     from rap_exp.cli.design import printing
     from rap_exp.problem.options import read_amount
+    from rap_exp.problem.plausibility import CautionWarning
     from rap_exp.runtime.output_files import save
     from rap_exp.views.design.advice_text import explain_infeasibility
 
@@ -235,11 +243,10 @@ def frontier(
     with _with_cautions(definition):
         problem = definition.problem(minimize=None, target=None)
     steps = parse_named_values(step, "--step").items()
-    points = find_frontier(
-        problem,
-        resource,
-        {name: read_amount(x, name, table, f"--step {name}") for name, x in steps},
-    )
+    amounts = {name: read_amount(x, name, table, f"--step {name}") for name, x in steps}
+    with warnings.catch_warnings():  # the cautions are printed below the points
+        warnings.simplefilter("ignore", CautionWarning)
+        points = find_frontier(problem, resource, amounts, time_limit)
     printing.show_reading(problem.account(resources=traded))
     if points.empty:
         printing.show_cautions(problem.cautions)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from rap_exp.api import advice
-from rap_exp.api.answer import Answer
+from rap_exp.api.answer import MTTF_SECONDS, Answer
 from rap_exp.api.result import Result, Status, plain_amounts
 from rap_exp.cli.terminal import print_line, print_stderr, print_table
 from rap_exp.problem.problem import Problem
@@ -56,7 +56,7 @@ def comparison_as_dict(yours: Answer, optimum: Result | None) -> dict[str, Any]:
     return answer_as_dict(yours) | {
         "faults": result.faults,
         "slack": plain_amounts(slack),
-        "optimum": optimum and answer_as_dict(Answer.of(problem, optimum)),
+        "optimum": optimum and answer_as_dict(Answer.of(problem, optimum, MTTF_SECONDS)),
         "distance": optimum and advice.distance(problem, result, optimum),
     }
 
@@ -131,7 +131,7 @@ def show_frontier(problem: Problem, points: "DataFrame") -> None:
     print_table(Table([*resources, problem.objective], rows, text_columns=()))
     shown = f" One in {stride} is shown." if stride > 1 else ""
     print_line(f"{len(points):,} designs, each proven the best for what it uses.{shown}")
-    show_cautions(problem.cautions)
+    show_cautions((*problem.cautions, *points.attrs.get("cautions", ())))
 
 
 def _format_objective(problem: Problem, value: float) -> str:

@@ -37,7 +37,7 @@ class Dp(Method):
 
     stochastic: ClassVar[bool] = False
     is_exact: ClassVar[bool] = True
-    one_evaluation: ClassVar[str] = "one partial design, or one node of the branch and bound"
+    one_evaluation: ClassVar[str] = "one partial design, or as much work on a network"
     any_structure: ClassVar[bool] = True
     keeps_fixed: ClassVar[bool] = True
     keeps_part_caps: ClassVar[bool] = True
@@ -88,14 +88,22 @@ class Dp(Method):
 
     def least(self, model: Model, resource: int, search: Search) -> Least | None:
         """Find the design that reaches `search.floor` with the least of one resource."""
-        is_sum = model.structure.is_series and model.problem.objective_function.is_log_probability
-        is_sum &= not model.problem.shares_demand
-        if not (is_sum or search.floor == -math.inf) or model.problem.table.forbidden:
+        problem, has_floor = model.problem, search.floor > -math.inf
+        follows_menus = problem.objective_function.is_log_probability and not problem.shares_demand
+        if (has_floor and not follows_menus) or problem.table.forbidden:
             return None
         if model.listing.wide or (menus := self._menus(model, search)) is None:
             return None
         solver = partial(solve_knapsack, memory=self._memory(menus))
-        short, picks = minimise_resource(Knapsack.of(menus, model.limits), resource, solver, search)
+        knapsack = Knapsack.of(menus, model.limits)
+        if model.structure.is_series or not has_floor:
+            short, picks = minimise_resource(knapsack, resource, solver, search)
+        else:
+            from rap_exp.methods.exact.network.cheapest_design import find_cheapest
+
+            short, picks = find_cheapest(
+                model.structure, knapsack, resource, solver, self._memory(menus), search
+            )
         return Least(short, None if picks is None else model.design(menus, picks))
 
     def _menus(self, model: Model, search: Search) -> Menus | None:

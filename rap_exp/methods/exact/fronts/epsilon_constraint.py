@@ -17,7 +17,12 @@ from rap_exp.problem.design import Design
 from rap_exp.runtime import clock
 
 MAX_SOLVES = 20_000
+_GRACE = 0.25  # the share of the time limit for which the pace is not judged
 Solve = Callable[[Model], CheckedOutcome]
+
+
+class UnprovenPoint(LimitError):
+    """Raised when the optimum under one set of limits cannot be proven."""
 
 
 class _FrontPoint(NamedTuple):
@@ -42,8 +47,16 @@ class EpsilonConstraintSearch:
         # infeasible as the second limit falls.
         self.known_infeasible_limit = -math.inf
 
-    def designs(self) -> list[Design]:
-        """Run the search, and return the optimal design of every solve."""
+    def designs(self, gives_up_early: bool = False) -> list[Design]:
+        """Run the search, and return the optimal design of every solve.
+
+        It raises `OutOfRoom` at the clock's limit or, if it `gives_up_early`, as soon as its pace
+        shows that it would need several times as long.
+        """
+        self._started, self._seconds = (
+            clock.now(),
+            clock.seconds_left() if gives_up_early else math.inf,
+        )
         line = list(self._sweep_first_resource(self.model, []))
         while len(self.axes) == 2 and line:
             limit = max(point.score.ticks[self.axes[1]] for point in line) - self.strides[1]
@@ -75,6 +88,13 @@ class EpsilonConstraintSearch:
             yield point
             limit = point.score.ticks[axis] - self.strides[0]
 
+    def _progress(self, model: Model) -> float:
+        """Return the share of the last resource's range that lies above the model's limit."""
+        axis, ledger = self.axes[-1], model.ledger
+        highest = min(self.model.limits[axis], ledger.most[:, axis].sum())
+        span = max(highest - ledger.least[:, axis].sum(), 1)
+        return float(max(highest - model.limits[axis], 0) / span)
+
     def _solve(self, model: Model) -> _FrontPoint | None:
         """Return and record the optimum under the model's limits, or None if it is infeasible.
 
@@ -83,9 +103,12 @@ class EpsilonConstraintSearch:
         if len(self.points) >= MAX_SOLVES:
             raise TooManyPoints(MAX_SOLVES)
         clock.checkpoint()
+        if (clock.now() - self._started) / self._seconds > _GRACE + 3 * self._progress(model):
+            raise clock.OutOfRoom("The front would take too long.")
         result = self.solve(model)
         if not result.proven:
-            raise LimitError(
+            clock.checkpoint()
+            raise UnprovenPoint(
                 "A point of the front could not be proven within the limits, so the front would "
                 "not be exact."
             )

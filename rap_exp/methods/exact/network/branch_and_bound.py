@@ -35,8 +35,9 @@ from rap_exp.methods.exact.network.depth_first import (
 from rap_exp.runtime.compiling import inlined, kernel, not_inlined
 from rap_exp.structure.decision_diagram import START
 
-_SWEEPS = 3  # Frank-Wolfe sweeps between one tangent bound and the next
+_SWEEPS = 5  # Frank-Wolfe sweeps between one tangent bound and the next
 _TANGENTS = 6  # tangent bounds per box, unless they show sooner that it must be split
+_PASSES_PER_TANGENT = 20  # the steps that a tangent and its sweeps take for each node
 SMALL_BOX = 1e5  # designs: on a box with fewer, enumeration is tried first
 _ENUMERATION_STEPS = 4000  # the steps allowed for that enumeration
 _MAX_STACK_ENTRIES = 20_000_000
@@ -98,9 +99,9 @@ class BoxSearch:
         return -math.log1p(-math.exp(lowest)) if lowest < -1e-9 and not self.priced else 0.0
 
     def advance(self, record: SearchRecord, steps: int) -> int:
-        """Search for about so many steps, and return the number of boxes processed.
+        """Search for about so many steps, and return the steps taken.
 
-        That number is 0 if the stack has no room for more boxes.
+        No step is taken if the stack has no room for more boxes.
         """
         parts = self.network, self.tables, self.stack, self.scratch, self.path
         return _advance(*parts, record, self.priced, SMALL_BOX, steps)
@@ -118,16 +119,17 @@ def _advance(
     small: float,
     steps: int,
 ) -> int:
-    """Bound, then discard, enumerate or split boxes for about `steps`. Return how many."""
-    boxes = 0
+    """Bound, then discard, enumerate or split boxes for about `steps`. Return the steps taken."""
+    granted = steps
     while stack.depth[0] > 0 and steps > 0 and record.costs[KEPT] <= len(record.kept):
         top = stack.depth[0] - 1
         ends = stack.ends[top]
         if top + 1 == len(stack.bounds) or 2 * ends[-1] - ends[0] > len(stack.alive):
             break
         box = Box(ends, stack.alive, stack.weight, stack.prices[top], priced)
-        boxes, steps = boxes + 1, steps - 10 * (ends[-1] - ends[0] + len(stack.ahead))
-        margin = _tighten_box(network, box, stack, scratch, record, path, tables)
+        size = ends[-1] - ends[0] + len(stack.ahead)
+        margin, tangents = _tighten_box(network, box, stack, scratch, record, path, tables)
+        steps -= size * (2 + tangents * _PASSES_PER_TANGENT)
         designs = 1.0
         for level in range(len(ends) - 1):
             designs *= ends[level + 1] - ends[level]
@@ -144,7 +146,7 @@ def _advance(
             stack.depth[0] -= 1
         else:
             _split_box(network, stack, scratch)
-    return boxes
+    return granted - steps
 
 
 @not_inlined
@@ -156,14 +158,15 @@ def _tighten_box(
     record: SearchRecord,
     path: SearchPath,
     tables: BoundTables,
-) -> float:
+) -> tuple[float, int]:
     """Bound the top box, and remove its entries that cannot be in a design below the cutoff.
 
-    Return the margin from the bound to the cutoff, or -1 if the whole box can be discarded.
+    Return the margin from the bound to the cutoff, or -1 if the whole box can be discarded, and the
+    number of tangents that were taken.
     """
     top, threshold = stack.depth[0] - 1, cutoff(record)
     if not _keep_fitting(network, box, path, tables):
-        return -1.0
+        return -1.0, 0
     for level in range(len(stack.picks)):
         stack.picks[level] = box.alive[box.ends[level]]
     backward_pass(network, stack.picks, stack.ahead)
@@ -171,23 +174,24 @@ def _tighten_box(
     for r in range(len(box.prices)):
         ideal += record.prices[r] * (network.limits[r] - path.room[0, r]) if box.priced else 0.0
     if ideal >= threshold:
-        return -1.0
+        return -1.0, 0
     if not box.priced:
         threshold = math.log(-math.expm1(-threshold))
-    margin = np.inf
+    margin, tangents = np.inf, 0
     is_root = stack.bounds[top] == -np.inf
-    for _ in range(min(_TANGENTS * (10 if is_root else 1), 10_000_000 // len(stack.ahead) + 1)):
+    for _ in range(min(_TANGENTS * (10 if is_root else 1), 3_000_000 // len(stack.ahead) + 1)):
+        tangents += 1
         set_point_from_weights(network, box, scratch)
         for _ in range(_SWEEPS):
             frank_wolfe_sweep(network, box, scratch)
         bound, duality_gap = tangent_bound(network, box, scratch)
         stack.bounds[top], margin = max(stack.bounds[top], bound), threshold - bound
         if margin <= 0:
-            return -1.0
+            return -1.0, tangents
         _keep_within_margin(box, scratch.reduced_costs, margin)
-        if duality_gap < 0.3 * margin and (not is_root or duality_gap < 0.01 * margin):
+        if duality_gap < 0.7 * margin and (not is_root or duality_gap < 0.01 * margin):
             break
-    return margin
+    return margin, tangents
 
 
 @not_inlined

@@ -4,6 +4,11 @@ U is a sum over the diagram's disjoint paths of products of the members' q and r
 in their logarithms. Its tangent at any point is below it, and is a sum with a term for each member.
 The best point is sought among weighted averages of entries, by pairwise Frank-Wolfe steps under an
 augmented Lagrangian. How well that succeeds affects the bound's strength, never its validity.
+
+An average of logarithms gives a q and an r that add up to less than 1. That loses a share of U at
+every node, even where the member hardly matters. But a member's failure never helps the system, so
+any node may instead be *pinned* to the most reliable entry in the box, which loses only as much as
+the member matters there. Each node takes a blend of the two, which moves towards the higher.
 """
 
 import math
@@ -11,12 +16,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rap_exp.methods.exact.network.block_arrays import TINY, Network, propagate_reach
+from rap_exp.methods.exact.network.block_arrays import TINY, Network
 from rap_exp.runtime.compiling import inlined, not_inlined
 from rap_exp.structure.decision_diagram import START
 
-LOG_FAILS, LOG_WORKS, FAILS, WORKS, LOOSENESS = range(5)  # the columns of `point`
-_PENALTY = 3.0  # the augmented Lagrangian's penalty coefficient, times the number of levels
+# The columns of `point`. The last two are the probabilities of the box's most reliable entry.
+LOG_FAILS, LOG_WORKS, FAILS, WORKS, LOOSENESS, PINNED_FAILS, PINNED_WORKS = range(7)
+_PENALTY = 1.0  # the augmented Lagrangian's penalty coefficient, times the number of levels
+_BLEND_RATE = 0.5  # a faster blend chases the point, and the tangents get weaker
+_PINNING_WEIGHT = 100.0  # splitting recovers far more of what pinning loses than of the rest
 
 
 class Box(NamedTuple):
@@ -43,16 +51,17 @@ class Scratch(NamedTuple):
     slopes: np.ndarray  # by resource
     ahead: np.ndarray  # by node: the probability of failing from there
     reach: np.ndarray
+    pinned: np.ndarray  # by node: the share of its blend that is pinned
     reduced_costs: np.ndarray  # by entry: what taking it adds to the bound
 
     @classmethod
     def empty(cls, network: Network) -> "Scratch":
         """Allocate the working arrays for a network."""
-        ahead, reach = np.zeros((2, network.first[-1]))
+        ahead, reach, pinned = np.zeros((3, network.first[-1]))
         ahead[-2] = reach[START] = 1
         used, slopes = np.zeros((2, len(network.limits)))
-        point, loss = np.zeros((network.levels, 5)), np.zeros(len(network.works))
-        return cls(point, used, slopes, ahead, reach, loss)
+        point, loss = np.zeros((network.levels, 7)), np.zeros(len(network.works))
+        return cls(point, used, slopes, ahead, reach, pinned, loss)
 
 
 @not_inlined
@@ -78,6 +87,8 @@ def set_point_from_weights(network: Network, box: Box, scratch: Scratch) -> None
                 for r in range(len(scratch.used)):
                     scratch.used[r] += weight * network.usage[entry, r]
         _set_point(point, level, log_fails, log_works)
+        point[level, PINNED_FAILS] = network.fails[box.alive[first]]
+        point[level, PINNED_WORKS] = network.works[box.alive[first]]
     _backward_pass(network, scratch)
 
 
@@ -90,29 +101,56 @@ def _set_point(point: np.ndarray, level: int, log_fails: float, log_works: float
 
 @not_inlined
 def _backward_pass(network: Network, scratch: Scratch) -> None:
-    """Fill `scratch.ahead` with the probability of failing from each node, at the point."""
-    ahead = scratch.ahead
-    for level in range(len(scratch.point) - 1, -1, -1):
-        fails, works = scratch.point[level, FAILS], scratch.point[level, WORKS]
+    """Fill `scratch.ahead` with the probability of failing from each node, at the point.
+
+    On the way, each node's blend moves towards whichever of its two values is the higher.
+    """
+    ahead, point, pinned = scratch.ahead, scratch.point, scratch.pinned
+    for level in range(len(point) - 1, -1, -1):
+        fails, works = point[level, FAILS], point[level, WORKS]
+        pinned_fails, pinned_works = point[level, PINNED_FAILS], point[level, PINNED_WORKS]
         for node in range(np.uint64(network.first[level]), np.uint64(network.first[level + 1])):
             low, high = network.moves[node, 0], network.moves[node, 1]
-            ahead[node] = ahead[low] if low == high else fails * ahead[low] + works * ahead[high]
+            averaged = fails * ahead[low] + works * ahead[high]
+            at_best = pinned_fails * ahead[low] + pinned_works * ahead[high]
+            move = _BLEND_RATE * (at_best - averaged) / (at_best + averaged + TINY)
+            share = 1.0 if low == high else min(max(pinned[node] + move, 0.0), 1.0)
+            pinned[node], ahead[node] = share, share * at_best + (1 - share) * averaged
 
 
 @inlined
-def _failure_shares(network: Network, scratch: Scratch, level: int) -> tuple[float, float, float]:
-    """Return the unreliability, and its shares with one subsystem failed and with it working."""
-    failed = works = skipped = 0.0
+def _propagate_reach(network: Network, scratch: Scratch, level: int) -> None:
+    """Propagate the probability of being at each node to the next level, at the point."""
+    first, reach, point = network.first, scratch.reach, scratch.point
+    fails, works = point[level, FAILS], point[level, WORKS]
+    pinned_fails, pinned_works = point[level, PINNED_FAILS], point[level, PINNED_WORKS]
+    for node in range(np.uint64(first[level + 1]), np.uint64(first[level + 2])):
+        reach[node] = 0.0
+    for node in range(np.uint64(first[level]), np.uint64(first[level + 1])):
+        pinned, free = reach[node] * scratch.pinned[node], reach[node] * (1 - scratch.pinned[node])
+        reach[network.moves[node, 0]] += free * fails + pinned * pinned_fails
+        reach[network.moves[node, 1]] += free * works + pinned * pinned_works
+
+
+@inlined
+def _failure_shares(
+    network: Network, scratch: Scratch, level: int
+) -> tuple[float, float, float, float]:
+    """Return the unreliability U at the point, and three slopes of ln U for one subsystem.
+
+    They are those with respect to ln q and ln r where it is not pinned, and to q where it is.
+    """
+    failed = works = pinned_failed = pinned_works = 0.0
+    reach, point = scratch.reach, scratch.point
     for node in range(np.uint64(network.first[level]), np.uint64(network.first[level + 1])):
-        low, high = network.moves[node, 0], network.moves[node, 1]
-        if low == high:
-            skipped += scratch.reach[node] * scratch.ahead[low]
-        else:
-            failed += scratch.reach[node] * scratch.ahead[low]
-            works += scratch.reach[node] * scratch.ahead[high]
-    failed, works = failed * scratch.point[level, FAILS], works * scratch.point[level, WORKS]
-    total = max(failed + works + skipped, TINY)
-    return total, failed / total, works / total
+        low, high = scratch.ahead[network.moves[node, 0]], scratch.ahead[network.moves[node, 1]]
+        pinned, free = reach[node] * scratch.pinned[node], reach[node] * (1 - scratch.pinned[node])
+        failed, works = failed + free * low, works + free * high
+        pinned_failed, pinned_works = pinned_failed + pinned * low, pinned_works + pinned * high
+    failed, works = failed * point[level, FAILS], works * point[level, WORKS]
+    rest = pinned_failed * point[level, PINNED_FAILS] + pinned_works * point[level, PINNED_WORKS]
+    total = max(failed + works + rest, TINY)
+    return total, failed / total, works / total, (pinned_failed - pinned_works) / total
 
 
 @inlined
@@ -131,7 +169,7 @@ def frank_wolfe_sweep(network: Network, box: Box, scratch: Scratch) -> None:
     stiffness = 0.0 if box.priced else _PENALTY / len(point)
     for level in range(len(point)):
         if box.ends[level + 1] - box.ends[level] > 1:
-            total, a, b = _failure_shares(network, scratch, level)
+            total, a, b, _ = _failure_shares(network, scratch, level)
             odds = _cost_slope(box, total)
             for r in range(len(used)):
                 penalty_slope = stiffness * (used[r] - network.limits[r]) / network.scales[r] ** 2
@@ -169,7 +207,7 @@ def frank_wolfe_sweep(network: Network, box: Box, scratch: Scratch) -> None:
                     point[level, LOG_FAILS] + step * dx,
                     point[level, LOG_WORKS] + step * dy,
                 )
-        propagate_reach(network, level, point[level, WORKS], point[level, FAILS], scratch.reach)
+        _propagate_reach(network, scratch, level)
     for r in range(len(used)):
         penalty_slope = stiffness * (used[r] - network.limits[r]) / network.scales[r] ** 2
         box.prices[r] = max(box.prices[r] + 0.5 * penalty_slope, 0.0)
@@ -192,7 +230,7 @@ def tangent_bound(network: Network, box: Box, scratch: Scratch) -> tuple[float, 
     """Return the tangent's lower bound, and how far the point's own cost is above that bound.
 
     It also fills in the entries' reduced costs and each level's looseness, which is the share of U
-    that is lost by averaging the logarithms of the level's probabilities and not the probabilities.
+    that is lost by pinning, and by averaging the logarithms of the level's probabilities.
     """
     point, total = scratch.point, scratch.ahead[START]
     if total < 1e-250:  # this close to underflow, the tangent has no precision left
@@ -205,7 +243,7 @@ def tangent_bound(network: Network, box: Box, scratch: Scratch) -> tuple[float, 
         point_cost = math.log1p(odds) + odds * (point_cost - math.log(odds / (1 + odds)))
     bound, magnitude = point_cost, abs(point_cost)
     for level in range(len(point)):
-        _, a, b = _failure_shares(network, scratch, level)
+        _, a, b, pinned_slope = _failure_shares(network, scratch, level)
         least, fails, works = np.inf, 0.0, 0.0
         for place in range(box.ends[level], box.ends[level + 1]):
             entry = box.alive[place]
@@ -222,7 +260,10 @@ def tangent_bound(network: Network, box: Box, scratch: Scratch) -> tuple[float, 
         point[level, LOOSENESS] = a * (fails / point[level, FAILS] - 1) + b * (
             works / point[level, WORKS] - 1
         )
-        propagate_reach(network, level, point[level, WORKS], point[level, FAILS], scratch.reach)
+        point[level, LOOSENESS] += (
+            _PINNING_WEIGHT * pinned_slope * (fails - point[level, PINNED_FAILS])
+        )
+        _propagate_reach(network, scratch, level)
     for r in range(len(scratch.used)):
         budget_value = 0.0 if box.priced else box.prices[r] * network.limits[r]
         bound, point_cost = (

@@ -25,6 +25,8 @@ from rap_exp.structure.decision_diagram import START
 _ROUNDING = 1e-13  # relative: a bound must pass the cutoff by this
 _GRID = 1024
 _MAX_CELLS = 20_000_000
+_MAX_TABLE_STEPS = 300_000_000  # the table is filled in one call, which no time limit can stop
+_STEP_WEIGHT = 2  # a step of this search visits a node twice
 
 
 class BoundTables(NamedTuple):
@@ -235,11 +237,19 @@ def _descend_whole(
     record: SearchRecord,
     steps: int,
     afresh: bool,
-) -> None:
-    """Run the search of the whole network for about `steps`, from the start if `afresh`."""
+) -> int:
+    """Search the whole network, from the start if `afresh`, and return the steps left."""
     if afresh:
         start_descent(network, tables, path, network.start, alive, 0.0)
-    descend(network, tables, path, network.start, alive, reduced_costs, record, steps)
+    return descend(network, tables, path, network.start, alive, reduced_costs, record, steps)
+
+
+def table_size(network: Network, memory: float) -> tuple[int, int]:
+    """Return the budget cells of a bound table within `memory` bytes, and the steps to fill it."""
+    steps_per_cell = int(np.diff(network.first[:-1]) @ np.minimum(np.diff(network.start), _GRID))
+    by_memory = min(_MAX_CELLS, memory / 16) // network.first[-1]
+    grid = int(min(by_memory + 1, _MAX_TABLE_STEPS // steps_per_cell + 1, _GRID))
+    return grid, grid * steps_per_cell
 
 
 class DepthFirstSearch:
@@ -253,7 +263,7 @@ class DepthFirstSearch:
     ) -> None:
         self.network, self.afresh = network, True
         weights = (dual_prices + 1e-6 * (dual_prices @ network.scales or 1) / network.scales)[None]
-        grid = int(min(min(_MAX_CELLS, memory / 16) // network.first[-1] + 1, _GRID))
+        grid, _ = table_size(network, memory)
         self.tables = BoundTables.of(network, weights, grid, by_failure=cost < math.log(2))
         self.path = SearchPath.empty(network, self.tables)
         self.entries, self.reduced_costs = (
@@ -277,8 +287,8 @@ class DepthFirstSearch:
         return max(-math.log(max(-outcome, 1e-300)), 0.0)
 
     def advance(self, record: SearchRecord, steps: int) -> int:
-        """Search for about so many steps, and return the evaluations to count for them."""
+        """Search for about so many steps, and return the steps taken."""
         arguments = self.network, self.tables, self.path, self.entries, self.reduced_costs, record
-        _descend_whole(*arguments, steps, self.afresh)
+        left = _descend_whole(*arguments, steps // _STEP_WEIGHT, self.afresh)
         self.afresh = False
-        return steps // 10_000  # the number of boxes that would take about as long
+        return steps - left * _STEP_WEIGHT

@@ -9,9 +9,9 @@ from rap_exp.methods.exact.knapsack.column_generation import EntrySource
 from rap_exp.methods.exact.knapsack.single_menu import SingleMenu
 from rap_exp.methods.exact.network.block_arrays import BEST, KEPT, MARGIN, Network, SearchRecord
 from rap_exp.methods.exact.network.branch_and_bound import BoxSearch
+from rap_exp.methods.exact.network.work import STEPS_PER_TURN, charge
 from rap_exp.methods.harness.search import Search
 
-_STEPS_PER_TURN = 4_000_000
 _MAX_TURNS = 100
 _MAX_KEPT = 200_000
 
@@ -55,8 +55,8 @@ class BlockSource(EntrySource):
         )
         self.boxes.begin(self.prices, record.best)
         for _ in range(_MAX_TURNS):
-            search.evaluations += (boxes := self.boxes.advance(record, _STEPS_PER_TURN))
-            if record.costs[KEPT] > len(record.kept) or not boxes or search.over:
+            charge(search, steps := self.boxes.advance(record, STEPS_PER_TURN))
+            if record.costs[KEPT] > len(record.kept) or not steps or search.over:
                 break
             if self.boxes.bound == math.inf:
                 return record

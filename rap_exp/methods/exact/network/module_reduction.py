@@ -20,6 +20,7 @@ from rap_exp.structure.structure import Structure
 
 MAX_SUMS = 4_000  # distinct usages of two menus together, before the dominated are dropped
 MAX_PAIRS = 200_000
+_EVALUATIONS_PER_MERGE = 500
 
 
 class ModuleReducer:
@@ -85,6 +86,7 @@ class ModuleReducer:
         heapq.heapify(heap)
         while len(heap) > 1 and self.search.seconds_left > 0:
             (_, _, a), (_, _, b) = heapq.heappop(heap), heapq.heappop(heap)
+            self._count(len(self.menus[a].value) * len(self.menus[b].value))
             if (both := merge_menus(self.menus[a], self.menus[b], series, self.slack)) is None:
                 unmerged += [a, b]
                 break
@@ -92,6 +94,10 @@ class ModuleReducer:
             heapq.heappush(heap, (len(self.menus[menu_index].value), next(order), menu_index))
         unmerged += [menu_index for _, _, menu_index in heap]
         return gate(len(unmerged) if series else 1, unmerged)
+
+    def _count(self, pairs: int) -> None:
+        """Count the work of merging two menus that have so many pairs of entries."""
+        self.search.evaluations += _EVALUATIONS_PER_MERGE + pairs // 20 * (pairs <= MAX_PAIRS)
 
     def _add(self, menu: SingleMenu) -> int:
         """Store a menu's undominated entries, and return the new menu's index."""

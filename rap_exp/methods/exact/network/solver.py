@@ -7,6 +7,8 @@ again. Whatever is left is searched as one network.
 """
 
 import math
+from collections.abc import Callable
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -27,6 +29,7 @@ from rap_exp.methods.exact.network.annealing import Annealing
 from rap_exp.methods.exact.network.block_arrays import Network, SearchRecord
 from rap_exp.methods.exact.network.depth_first import DepthFirstSearch
 from rap_exp.methods.exact.network.large_blocks import BlockSource
+from rap_exp.methods.exact.network.minimal_cuts import pack_cuts
 from rap_exp.methods.exact.network.module_reduction import ModuleReducer
 from rap_exp.methods.exact.network.portfolio import NetworkPortfolio
 from rap_exp.methods.harness.search import Search
@@ -36,6 +39,78 @@ from rap_exp.structure.structure import Structure
 _PRICE_TOLERANCE = 1e-4
 _COLUMN_GENERATION_SHARE = 0.7
 _MANY_FACTORS = 6  # with this many modules in series, a first search of the whole rarely pays
+
+
+class ReducedSystem:
+    """A system whose small modules have been reduced to menus, to be solved under any lower limits.
+
+    Attributes:
+        factors: The modules that are in series. Each is a menu's index, or a block of such menus.
+        menus: The knapsack of all those menus, which the picks of `solve` index.
+    """
+
+    def __init__(self, structure: Structure, reducer: ModuleReducer) -> None:
+        self.reducer, self.factors = reducer, reducer.factors(structure)
+        self._root = gate(len(self.factors), self.factors)
+        self._offers = [reducer.menus[menu_index] for menu_index in leaves(self._root)]
+        self.menus = knapsack_of(self._offers, reducer.knapsack.limits)
+
+    @property
+    def is_series(self) -> bool:
+        """Whether nothing but a series of menus is left."""
+        return not any(isinstance(factor, Block) for factor in self.factors)
+
+    @cached_property
+    def network(self) -> Network:
+        """The whole system as one network."""
+        return Network.of(self._root, self.reducer.menus, self.menus.limits)
+
+    def original_picks(self, picks: np.ndarray) -> np.ndarray:
+        """Convert picks from the reduced menus to picks from the subsystems' menus."""
+        entries = picked_entries(self._offers, picks)
+        return np.sort(np.concatenate([entry.recipe[0] for entry in entries]))
+
+    def solve(
+        self,
+        limits: np.ndarray,
+        solver: Solver,
+        memory: float,
+        search: Search,
+        only_proof: bool = False,
+    ) -> Solution:
+        """Return the best picks within these limits.
+
+        With `only_proof`, no work goes into a better design or bound in case the proof fails.
+        """
+        menus = self.menus._replace(limits=limits)
+        if self.is_series:
+            return solve_with_failing_entries(solver, menus, search)
+        network, factors = self.network._replace(limits=limits), self.factors
+        portfolio = NetworkPortfolio(network, search, memory, keeps_annealing=not only_proof)
+        if portfolio.record.best[0] < 0:
+            with search.part() as inner:
+                inner.max_evaluations = max(inner.max_evaluations, 1)
+                any_design = solver(menus._replace(value=np.zeros(len(menus.value))), inner)
+            if any_design.picks is None:
+                return any_design
+            portfolio.offer(any_design.picks, -network.values(any_design.picks[None])[0])
+        portfolio.try_quick_proof(1 if len(factors) >= _MANY_FACTORS else 8)
+        if len(factors) > 1 and portfolio.cost < math.inf and not (portfolio.proven or search.over):
+            _run_column_generation(self.reducer, factors, menus, solver, portfolio, search)
+        attempts: list[Callable[[], None]] = (
+            [partial(portfolio.try_quick_proof, math.inf)]
+            if only_proof
+            else [
+                portfolio.bound_by_cuts,
+                portfolio.try_quick_proof,
+                portfolio.search_with_rising_ceiling,
+            ]
+        )
+        for attempt in attempts:
+            if not (portfolio.proven or search.over):
+                attempt()
+        bound = -portfolio.cost if portfolio.proven else -portfolio.bound
+        return Solution(portfolio.record.best, -portfolio.cost, bound)
 
 
 def solve_structure(
@@ -48,51 +123,11 @@ def solve_structure(
     reducer = ModuleReducer(knapsack, search)
     if not reducer.feasible:
         return INFEASIBLE
-    factors = reducer.factors(structure)
-    root = gate(len(factors), factors)
-    offers = [reducer.menus[menu_index] for menu_index in leaves(root)]
-    menus = knapsack_of(offers, knapsack.limits)
-    if any(isinstance(factor, Block) for factor in factors):
-        solution = _search_network(reducer, factors, menus, solver, memory, search)
-    else:
-        solution = solve_with_failing_entries(solver, menus, search)
+    system = ReducedSystem(structure, reducer)
+    solution = system.solve(knapsack.limits, solver, memory, search)
     if solution.picks is None:
         return solution
-    entries = np.concatenate([entry.recipe[0] for entry in picked_entries(offers, solution.picks)])
-    return solution._replace(picks=np.sort(entries))
-
-
-def _search_network(
-    reducer: ModuleReducer,
-    factors: list[Member],
-    menus: Knapsack,
-    solver: Solver,
-    memory: float,
-    search: Search,
-) -> Solution:
-    """Search the series of `factors`, some of which are blocks that could not become menus.
-
-    `menus` is the knapsack of the factors' leaves, which the returned picks index.
-    """
-    network = Network.of(gate(len(factors), factors), reducer.menus, menus.limits)
-    portfolio = NetworkPortfolio(network, search, memory)
-    if portfolio.record.best[0] < 0:
-        with search.part() as inner:
-            any_design = solver(menus._replace(value=np.zeros(len(menus.value))), inner)
-        if any_design.picks is None:
-            return any_design
-        portfolio.offer(any_design.picks, -network.values(any_design.picks[None])[0])
-    portfolio.try_quick_proof(1 if len(factors) >= _MANY_FACTORS else 8)
-    if len(factors) > 1 and portfolio.cost < math.inf and not (portfolio.proven or search.over):
-        _run_column_generation(reducer, factors, menus, solver, portfolio, search)
-    for attempt in (portfolio.try_quick_proof, portfolio.search_with_rising_ceiling):
-        if not (portfolio.proven or search.over):
-            attempt()
-    return Solution(
-        portfolio.record.best,
-        -portfolio.cost,
-        -portfolio.cost if portfolio.proven else -portfolio.bound,
-    )
+    return solution._replace(picks=system.original_picks(solution.picks))
 
 
 def _run_column_generation(
@@ -144,3 +179,4 @@ def compile_kernels() -> None:
     descent.begin(np.zeros(1), network.start[:-1])
     descent.advance(SearchRecord.empty(network), 1)
     network.values(network.start[None, :-1])
+    pack_cuts(network, np.ones(2), 1, 1)

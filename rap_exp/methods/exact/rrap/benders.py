@@ -13,12 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rap_exp.methods.exact.knapsack.knapsack import INFEASIBLE, Knapsack, Solver
+from rap_exp.methods.exact.rrap.tolerances import search_tolerance
 from rap_exp.methods.harness.method import Outcome
 from rap_exp.methods.harness.search import Search
 from rap_exp.models.continuous_model import ContinuousModel, Curves
 from rap_exp.parts.log_probability import log_parallel
 
 _TICKS = 2.0**40  # the number of ticks into which each limit is divided
+_PATIENCE = 100  # choices of units
 _MAX_NEWTON_STEPS = 200  # more than either of the Newton iterations needs
 
 
@@ -31,10 +33,8 @@ class _OptimalHazards(NamedTuple):
     saving: np.ndarray  # how fast the cost falls with the dual price's logarithm
 
 
-def solve_series(
-    model: ContinuousModel, solver: Solver, search: Search, tolerance: float
-) -> Outcome:
-    """Return the best design of a series, to a relative `tolerance` in its unreliability."""
+def solve_series(model: ContinuousModel, solver: Solver, search: Search) -> Outcome:
+    """Return the best design of a series, to within the search tolerance in its unreliability."""
     curves = model.curves
     start = np.cumsum([0, *curves.most_units])
     subsystems = np.arange(model.size).repeat(curves.most_units)
@@ -71,12 +71,18 @@ def solve_series(
         if design is None or picks.tobytes() in tried:  # admitted only by rounding
             rows.append((np.isin(np.arange(len(units)), picks) * 1.0, model.size - 0.5))
         elif (merit := model.score(design).merit) > target:
-            best, target = design, merit - tolerance * math.expm1(merit)
+            best, target = (
+                design,
+                merit - search_tolerance(len(tried) / _PATIENCE) * math.expm1(merit),
+            )
             terms, constant = cut_at(dual_price)
             search.improved(merit)
         else:
             other_cuts.append(cut_at(dual_price))
         tried.add(picks.tobytes())
+        if best and len(tried) == _PATIENCE:
+            merit = model.score(best).merit
+            target = merit - search_tolerance(1) * math.expm1(merit)
         if search.over:
             break
     return Outcome(best, upper_bound <= target, max(upper_bound, target))

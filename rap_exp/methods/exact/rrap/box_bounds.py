@@ -36,7 +36,7 @@ from rap_exp.structure.circuit import (
 # touches, and an estimate of what splitting the range of y would gain.
 MIN_UNITS, MAX_UNITS, LOW, HIGH, TANGENT_AT, LOOSENESS = range(6)
 BOUND, DUAL_PRICE = 0, 1  # a box's figures: its lower bound on ln U, and its dual price of cost
-_TANGENTS, _PRICES = 6, 4  # how many are tried for each box, starting from its parent's
+_TANGENTS, _PRICES = 6, 5  # how many are tried for each box, starting from its parent's
 
 
 class BoxWorkspace(NamedTuple):
@@ -174,6 +174,9 @@ def _relax(
         box[TANGENT_AT, i] = min(max(box[TANGENT_AT, i], low), high)
     for _ in range(_TANGENTS):
         at_tangent = _tangent(work, box)
+        # The latest price at which the budget was overspent, with the bound and the overspend
+        # there, and the same for the latest price at which it was underspent.
+        too_low = too_high = (0.0, 0.0, 0.0)
         for _ in range(_PRICES):
             dual_price = figures[DUAL_PRICE] if curves.cost >= 0 else 0.0
             bound, total, free = at_tangent, 0.0, 0.0
@@ -203,6 +206,13 @@ def _relax(
             figures[DUAL_PRICE] = min(
                 max(dual_price * min(max(factor, 0.25), 4.0), 1e-30), 1e3 / total
             )
+            if overspend > 0:
+                too_low = dual_price, bound, overspend
+            else:
+                too_high = dual_price, bound, overspend
+            is_bracketed = too_low[2] > 0 > too_high[2]
+            if is_bracketed and not too_low[0] < figures[DUAL_PRICE] < too_high[0]:
+                figures[DUAL_PRICE] = _crossing(too_low, too_high)
         for i in range(box.shape[1]):
             step = work.y[i] - box[TANGENT_AT, i]
             box[TANGENT_AT, i] += step / (1 + 0.5 * work.units[i] / curves.exponent[i])
@@ -211,6 +221,17 @@ def _relax(
             share = work.weights[i, FAILING]
             box[LOOSENESS, i] = work.weights[i, WORKING] * (_log_complement(middle) - chord)
             box[LOOSENESS, i] += share * step**2 / 8 + 1e-12 * (box[HIGH, i] - box[LOW, i])
+
+
+@inlined
+def _crossing(a: tuple[float, float, float], b: tuple[float, float, float]) -> float:
+    """Return the dual price at which two tangents of the bound meet.
+
+    Each tangent is a price, the bound there and its slope. The crossing finds the best price where
+    the subsystems jump between the ends of their ranges, so that the bound has a kink.
+    """
+    price = a[0] + (b[1] - a[1] - b[2] * (b[0] - a[0])) / (a[2] - b[2])
+    return min(max(price, a[0]), b[0])
 
 
 @inlined

@@ -16,17 +16,17 @@ from rap_exp.methods.exact.rrap.box_bounds import (
     bound_boxes,
 )
 from rap_exp.methods.exact.rrap.cost_curves import Circuit
+from rap_exp.methods.exact.rrap.tolerances import search_tolerance
 from rap_exp.methods.harness.method import Outcome
 from rap_exp.methods.harness.search import Search
 from rap_exp.models.continuous_model import ContinuousModel
 
 _MIN_BATCH, _MAX_BATCH = 32, 2000
+_PATIENCE = 20_000  # boxes
 
 
-def solve_network(
-    model: ContinuousModel, memory: float, search: Search, tolerance: float
-) -> Outcome:
-    """Return the best design, to within `tolerance` in the logarithm of its unreliability.
+def solve_network(model: ContinuousModel, memory: float, search: Search) -> Outcome:
+    """Return the best design, to within the search tolerance in the logarithm of its unreliability.
 
     The search stops unproven if its boxes outgrow `memory` bytes, or if it reaches its limits.
     """
@@ -41,7 +41,9 @@ def solve_network(
     fresh_figures = np.array([[-np.inf, 1 / max(min(curves.cost_budget, 1e30), 1e-30)]])
     boxes, figures = fresh[:0], fresh_figures[:0]
     max_batch = max(min(_MAX_BATCH, 100_000 // len(work.importance)), 1)
+    before = search.evaluations
     while True:
+        tolerance = search_tolerance((search.evaluations - before) / _PATIENCE)
         bound_boxes(curves, work, fresh, fresh_figures, tolerance)
         search.evaluations += len(fresh)
         if work.best[0] < 0:

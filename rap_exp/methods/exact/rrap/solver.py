@@ -4,14 +4,10 @@ import math
 from functools import partial
 
 from rap_exp.methods.exact.knapsack.strategy import solve_knapsack
+from rap_exp.methods.exact.rrap.tolerances import TOLERANCE
 from rap_exp.methods.harness.method import Outcome
 from rap_exp.methods.harness.search import Search
 from rap_exp.models.continuous_model import ContinuousModel
-
-TOLERANCE = 1e-7  # `optimal` means that no design's unreliability is lower by more than this share
-_SEARCH_TOLERANCE = (
-    TOLERANCE / 100
-)  # the searches' own tolerance: it costs little more, and allows for rounding
 
 
 def solve_continuous(model: ContinuousModel, memory: float, search: Search) -> Outcome:
@@ -19,13 +15,11 @@ def solve_continuous(model: ContinuousModel, memory: float, search: Search) -> O
     if model.structure.is_series:
         from rap_exp.methods.exact.rrap.benders import solve_series
 
-        outcome = solve_series(
-            model, partial(solve_knapsack, memory=memory), search, _SEARCH_TOLERANCE
-        )
+        outcome = solve_series(model, partial(solve_knapsack, memory=memory), search)
     else:
         from rap_exp.methods.exact.rrap.branch_and_bound import solve_network
 
-        outcome = solve_network(model, memory, search, _SEARCH_TOLERANCE)
+        outcome = solve_network(model, memory, search)
     if outcome.design is None or outcome.bound is None:
         return outcome
     # The design's last digits were adjusted after the search, so the proof is checked again.
