@@ -18,7 +18,7 @@ from rap_exp import Problem, Result, solve
 
 SECONDS = float(os.environ.get("RAP_EXP_SECONDS", "5"))
 SEED = int(os.environ.get("RAP_EXP_SEED", "0"))
-CASES = list(product(FAMILIES, (30, 60, 100), (False, True)))
+CASES = list(product(FAMILIES, (31, 60, 100), (False, True)))
 _UNLIMITED = {"dp": {}, "tabu": {"iterations": None}, "ga": {"generations": None}}
 Row = dict[str, object]
 

@@ -1,10 +1,13 @@
 import random
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from rap_exp import Problem, benchmark, frontier, solve
+from rap_exp import InputError, Problem, benchmark, frontier, solve
+from rap_exp.methods.exact.fronts import epsilon_constraint, solver, thinning
+from rap_exp.problem.plausibility import CautionWarning
 from tests.support import oracle
 from tests.support.random_problems import random_problem
 
@@ -43,3 +46,26 @@ def test_a_resource_that_is_named_like_another_column_hides_nothing(name):
     columns = solve(Problem(parts, {name: 10}, front=name)).front.columns()
     assert columns[f"{name} (resource)"].tolist() == [5, 10]
     assert columns["log_reliability"] == pytest.approx(np.log([0.9, 0.99]))
+
+
+@pytest.mark.parametrize(("names", "step"), [(["cost"], None), (["cost", "weight"], {"cost": 9})])
+def test_a_frontier_past_its_limits_is_thinned_to_proven_points(names, step, monkeypatch):
+    problem = benchmark("fyffe")
+    whole = frontier(problem, names)
+    monkeypatch.setattr(solver, "_mergeable_menus", lambda model, search: None)
+    for module in (epsilon_constraint, thinning):
+        monkeypatch.setattr(module, "MAX_SOLVES", 12)
+    with pytest.warns(CautionWarning, match=r"thinned to a step of at most \d+ in cost"):
+        points = frontier(problem, names, step)
+    assert not whole.attrs
+    assert 5 < len(points) == len(points[names].merge(whole[names])) <= 24
+    found = points.merge(whole, on=names)
+    assert found.objective_x.tolist() == pytest.approx(found.objective_y.tolist(), rel=1e-12)
+    if names == ["cost"]:  # every point that was left out lies within the step of one that was not
+        stated = int(re.search(r"at most (\d+)", points.attrs["cautions"][0])[1])
+        assert np.diff([whole.cost.min(), *points.cost, whole.cost.max()]).max() <= stated <= 25
+
+
+def test_a_time_limit_must_be_positive():
+    with pytest.raises(InputError, match="time limit"):
+        frontier(benchmark("bricker"), "weight", time_limit=0)

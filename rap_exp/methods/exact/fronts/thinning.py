@@ -18,6 +18,9 @@ from rap_exp.models.model import Model
 from rap_exp.problem.design import Design
 from rap_exp.runtime import clock
 
+Solved = tuple[np.ndarray, CheckedOutcome]  # the limits of all resources, and the proven outcome
+_MAX_KEPT = 16
+
 
 class ThinnedFront(NamedTuple):
     """Some proven points of a front.
@@ -34,25 +37,30 @@ class ThinnedFront(NamedTuple):
 
 
 def thinned_front(
-    model: Model, axes: list[int], strides: list[float], solve: Solve
+    model: Model, axes: list[int], strides: list[float], solve: Solve, solved: list[Solved]
 ) -> ThinnedFront:
-    """Find evenly spread points, at least `strides` ticks apart, until the clock's limit."""
+    """Find evenly spread points, at least `strides` ticks apart, until the clock's limit.
+
+    A sample of the optima that are already `solved` is kept, since each may have taken long.
+    """
     lowest = model.ledger.least[:, axes].sum(axis=0)
     highest = np.minimum(model.limits[axes], model.ledger.most[:, axes].sum(axis=0))
     spans, optima, order = np.maximum(highest - lowest, 1), _Optima(model, axes, solve), count()
-    cells = [(-1.0, next(order), lowest, highest)]
+    for limits, found in solved[:: len(solved) // _MAX_KEPT + 1]:
+        optima.add(limits[axes], found)
+    cells, most = [(-1.0, next(order), lowest, highest)], len(optima.designs) + MAX_SOLVES
     with suppress(clock.OutOfRoom):
-        while cells and len(optima.designs) < MAX_SOLVES:
+        while cells and len(optima.designs) < most:
             clock.checkpoint()
             _, _, low, high = cells[0]
-            used = optima.usage_within(high)
-            heapq.heappop(cells)
             widths = np.where(high - low >= strides, (high - low) / spans, 0)
-            if (used <= low).all() or not widths.any():
+            if (optima.usage_within(high) <= low).all() or not widths.any():
+                heapq.heappop(cells)
                 continue
-            halved = np.arange(len(axes)) == widths.argmax()
-            middle = (low + high) // 2
+            halved, middle = np.arange(len(axes)) == widths.argmax(), (low + high) // 2
             lower, upper = np.where(halved, middle, high), np.where(halved, middle + 1, low)
+            optima.usage_within(lower)  # the cell stays whole if the time ends here
+            heapq.heappop(cells)
             for half in ((low, lower), (upper, high)):
                 size = ((half[1] - half[0]) / spans).max()
                 heapq.heappush(cells, (-size, next(order), *half))
@@ -77,6 +85,10 @@ class _Optima:
         if limits.tobytes() in self.unproven or not (found := self._solve(limits)).proven:
             self.unproven.add(limits.tobytes())
             return np.full(len(limits), np.inf)
+        return self.add(limits, found)
+
+    def add(self, limits: np.ndarray, found: CheckedOutcome) -> np.ndarray:
+        """Store the proven outcome under these limits, and return its usage."""
         used = found.score.ticks[self.axes] if found.score else np.full(len(limits), -np.inf)
         self.designs.append(found.design)
         self.usage, self.limits = np.vstack([self.usage, used]), np.vstack([self.limits, limits])

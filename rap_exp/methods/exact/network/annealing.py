@@ -33,8 +33,9 @@ from rap_exp.structure.decision_diagram import START
 # Temperatures and penalty coefficients are multiples of the dual price of a typical unit.
 _FIRST_HOT, _FIRST_PENALTY = 0.2, 0.2
 _HOT_RANGE, _COLD = (0.1, 1.0), 0.02
-_PENALTY_RANGE = (0.1, 1.0)
+_PENALTY_RANGE = (0.03, 0.8)
 _SWEEPS_RANGE = (20, 200)
+_UPGRADED_RUNS = 0.25  # the share of runs that start far over the budgets
 _SMALLEST_WINDOW = 12  # levels
 _FINAL_SWEEPS = 6  # of all levels, which pass on what a window has saved or overspent
 _LEARNING_RATE = 0.1  # how far a sweep moves the dual prices, as a share of the penalty coefficient
@@ -111,10 +112,21 @@ class Annealing:
         first = min(max(self.rng.integers(-width // 2, levels - width // 2), 0), levels - width)
         if record.costs[BEST] < math.inf:
             self.state.picks[:] = record.best
+        if self.rng.random() < _UPGRADED_RUNS:
+            self._upgrade(slice(first, first + width))
         hot, penalty = self._draw(*_HOT_RANGE), self._draw(*_PENALTY_RANGE)
         temperatures = np.geomspace(hot, _COLD, round(self._draw(*_SWEEPS_RANGE)))
         self._run(range(first, first + width), temperatures, penalty, record, search)
         self._run(range(levels), np.full(_FINAL_SWEEPS, _COLD), penalty, record, search)
+
+    def _upgrade(self, window: slice) -> None:
+        """Give random levels of a window a more reliable entry, whatever that uses.
+
+        This opens whole new paths through the network, which no series of single moves would.
+        """
+        picks, firsts = self.state.picks[window], self.network.start[window]
+        chosen = self.rng.random(len(picks)) < self.rng.uniform(0.3, 1)
+        picks[chosen] = self.rng.integers(firsts, np.maximum(picks, firsts + 1))[chosen]
 
     def _draw(self, low: float, high: float) -> float:
         """Draw a number whose logarithm is uniform between those of `low` and `high`."""
