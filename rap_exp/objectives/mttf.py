@@ -69,7 +69,7 @@ def mean_time(curve: Curve, guess: float) -> float:
     # The curve can be costly, so it is not evaluated again where the system is as good as new, nor
     # where it has all but surely failed.
     points, negligible = np.arange(first, last, step), 1e-14 * heights.sum()
-    new_until = points[max(np.argmax(area(points, True) - heights > negligible) - 1, 0)]
+    new_until = points[max(int(np.argmax(area(points, True) - heights > negligible)) - 1, 0)]
     last = min(points[np.flatnonzero(heights > negligible)[-1]] + step, last)
     total, change = step * heights.sum(), math.inf
     while change > _TOLERANCE * total and step > 1e-4:

@@ -109,7 +109,9 @@ class Annealing:
         width = min(
             round(self._draw(_SMALLEST_WINDOW, max(1.5 * levels, _SMALLEST_WINDOW))), levels
         )
-        first = min(max(self.rng.integers(-width // 2, levels - width // 2), 0), levels - width)
+        first = min(
+            max(int(self.rng.integers(-width // 2, levels - width // 2)), 0), levels - width
+        )
         if record.costs[BEST] < math.inf:
             self.state.picks[:] = record.best
         if self.rng.random() < _UPGRADED_RUNS:

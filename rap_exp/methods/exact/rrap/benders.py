@@ -57,7 +57,7 @@ def solve_series(model: ContinuousModel, solver: Solver, search: Search) -> Outc
 
     # The best design's cut is the knapsack's objective. Each other design's cut is a constraint.
     (terms, constant), other_cuts = cut_at(0.0), list[tuple[np.ndarray, float]]()
-    best, target, upper_bound, tried = None, -math.inf, 0.0, set()
+    best, target, upper_bound, tried = None, -math.inf, 0.0, set[bytes]()
     while upper_bound > target:
         cut_rows = [(-cut_terms, cut_constant - target) for cut_terms, cut_constant in other_cuts]
         knapsack = _master_knapsack(start, terms, units, [*rows, *cut_rows])
