@@ -16,8 +16,8 @@ from rap_exp.parts.log_probability import log_reliability
 from rap_exp.parts.parts_table import Part
 from rap_exp.runtime.clock import checkpoint
 
-_LATTICE_STEPS = 2048
-_NEAR_STEPS = 64  # the steps nearest to time 0, in which a life's density can change fastest
+_LATTICE_STEPS, _CURVE_STEPS = 2048, 384
+_NEAR_STEPS = 24  # the steps nearest to time 0, in which a life's density can change fastest
 _NEGLIGIBLE = 1e-150  # products of smaller masses underflow, which is very slow
 
 
@@ -64,9 +64,27 @@ class ColdStandby(Standby):
                 ]
         return Figures(value)
 
-    def _log_reliability_by_spares(self, part: Part, max_spares: int, time: float) -> np.ndarray:
+    def curve(self, row: np.ndarray, times: np.ndarray) -> np.ndarray:
+        """Evaluate one configuration at several times, as for an MTTF or a plot.
+
+        Those need fewer digits than a search does, so a Weibull life with a bounded density is put
+        on a coarser lattice, which keeps about nine. A single time has the digits of `figures`.
+        """
+        units, part = row[MIX], self.parts[int(row[MIX].argmax())]
+        spares, is_ours = int(units.max()) - self.rules.k, type(self).figures is ColdStandby.figures
+        if len(times) == 1 or spares <= 0 or (part.weibull_shape or 0) < 1 or not is_ours:
+            return super().curve(row, times)
+        self.check_unmixed(row[None])
+        by_time = (
+            self._log_reliability_by_spares(part, spares, t, _CURVE_STEPS) for t in times.tolist()
+        )
+        return np.array([values[spares] for values in by_time])
+
+    def _log_reliability_by_spares(
+        self, part: Part, max_spares: int, time: float, steps: int = _LATTICE_STEPS
+    ) -> np.ndarray:
         """Return the log-reliability with 0, 1, ... `max_spares` spares of one part."""
-        exactly, more = _failure_counts(part, time, max_spares + 1)
+        exactly, more = _failure_counts(part, time, max_spares + 1, steps)
         total, beyond = exactly, more
         for _ in range(self.rules.k - 1):  # add the failures of each other running position
             beyond = beyond + np.convolve(total, more)[: max_spares + 1]
@@ -77,13 +95,15 @@ class ColdStandby(Standby):
         )
 
 
-def _failure_counts(part: Part, time: float, counts: int) -> tuple[np.ndarray, np.ndarray]:
+def _failure_counts(
+    part: Part, time: float, counts: int, steps: int
+) -> tuple[np.ndarray, np.ndarray]:
     """Return the probabilities of exactly j, and of more than j, failures by `time`.
 
     They are for one running position, in which each failed unit is replaced, and for j < `counts`.
     """
     if part.failure_rate is None:
-        exactly, more = lattice_failure_counts(part, time, counts)
+        exactly, more = lattice_failure_counts(part, time, counts, steps=steps)
         exactly[0], more[0] = survival(part, time)
         return exactly, more
     from scipy.special import gammainc, gammaincc  # slow to import
@@ -95,11 +115,12 @@ def _failure_counts(part: Part, time: float, counts: int) -> tuple[np.ndarray, n
     return np.maximum(exactly, 0), more
 
 
-def lattice_failure_counts(part: Part, time: float, counts: int, running: int = 1) -> np.ndarray:
+def lattice_failure_counts(
+    part: Part, time: float, counts: int, running: int = 1, steps: int = _LATTICE_STEPS
+) -> np.ndarray:
     """Return `_weibull_failure_counts`, improved by Richardson's extrapolation."""
     coarse, fine = (
-        _weibull_failure_counts(part, time, counts, steps, running)
-        for steps in (_LATTICE_STEPS // 2, _LATTICE_STEPS)
+        _weibull_failure_counts(part, time, counts, n, running) for n in (steps // 2, steps)
     )
     return np.clip((4 * fine - coarse) / 3, 0, 1)
 
@@ -116,19 +137,19 @@ def _weibull_failure_counts(
     """
     assert part.weibull_shape is not None and part.weibull_scale is not None
     powers, weights, firsts = _quadrature(part.weibull_shape, steps)
-    with np.errstate(over="ignore", under="ignore"):
-        hazard = np.exp(
-            np.minimum(
-                powers + part.weibull_shape * np.log(max(time / part.weibull_scale, 1e-300)), 6.5
-            )
-        )
+    with np.errstate(over="ignore", divide="ignore"):
+        hazard = np.exp(powers + part.weibull_shape * np.log(time / part.weibull_scale))
 
     def on_lattice(survives: np.ndarray, fails: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return a life's masses, and by starting point its chances to outlast `time` or not."""
-        alive, ended = (np.add.reduceat(f * weights, firsts) for f in (survives, fails))
-        masses = np.where(ended < 0.5, np.diff(ended, prepend=0), -np.diff(alive, prepend=1))
+        means = np.empty((2, steps + 2))  # of each interval, after one for the time before 0
+        means[:, 0], means[0, 1:] = (1, 0), np.add.reduceat(survives * weights, firsts)
+        means[1, 1:] = np.add.reduceat(fails * weights, firsts)
+        change = means[:, 1:] - means[:, :-1]
         # Half of the mass at the lattice point `time` counts as falling before `time`.
-        return masses, np.stack([(x + np.append(0, x[:-1]))[::-1] / 2 for x in (alive, ended)])
+        means[0, 0] = 0
+        outlasts = (means[:, :0:-1] + means[:, -2::-1]) / 2
+        return np.where(means[1, 1:] < 0.5, change[1], -change[0]), outlasts
 
     survives, fails = np.exp(-hazard), -np.expm1(-hazard)
     first = later = on_lattice(survives, fails)

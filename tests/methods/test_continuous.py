@@ -10,6 +10,7 @@ import pytest
 from scipy.optimize import minimize
 
 from rap_exp import Effort, InputError, Problem, benchmark, evaluate, export, frontier, solve
+from rap_exp.methods.exact.rrap import benders, branch_and_bound
 from rap_exp.models.continuous_model import usage_by_subsystem
 from rap_exp.problem.choice import GradedChoice
 from rap_exp.reading.design_file import read_design_file
@@ -170,3 +171,24 @@ def test_choices_differ_by_their_reliability_too():
     low, high = GradedChoice.of(2, 0.5), GradedChoice.of(2, 0.9)
     assert (low == high, low != high, low == GradedChoice.of(2, 0.5)) == (False, True, True)
     assert len({low, high, GradedChoice.of(2, 0.5)}) == 2
+
+
+def test_a_link_that_is_nearly_free_does_not_stall_the_proof():
+    """The other two links jump between the ends of their ranges as the dual price changes."""
+    links = {"subsystem": [*"abc"], "from": [*"xyx"], "to": [*"zzy"]}
+    costs = {"cost_factor": [2.6e-6, 8.9e-5, 1.8e-6], "cost_exponent": [0.2, 1.5, 2.5]}
+    options = {"terminals": "all", "mission_time": 1000, "max_units": 1}
+    result = solve(
+        Problem(pd.DataFrame(links | costs), {"cost": 1170}, **options), max_evaluations=2000
+    )
+    assert (result.status, result.objective) == ("optimal", pytest.approx(0.98104791, abs=5e-9))
+
+
+@pytest.mark.parametrize("name", ["series", "bridge"])
+def test_a_search_that_lasts_settles_for_the_stated_tolerance(name, monkeypatch):
+    for module in (benders, branch_and_bound):
+        monkeypatch.setattr(module, "_PATIENCE", 1)
+    result = solve(benchmark(f"rrap_{name}"))
+    assert result.status == "optimal"
+    assert result.bound >= OPTIMA[name] - 1e-12
+    assert 1e-8 < (result.bound - result.objective) / (1 - result.objective) <= 1e-7

@@ -198,3 +198,10 @@ def test_what_is_not_served_is_named(name, options, method, message):
 def test_a_front_is_another_instance():
     keys = {benchmark("fyffe", front=f).key for f in (None, "cost", "weight", ["cost", "weight"])}
     assert len(keys) == 4 and not math.isnan(solve(benchmark("bricker", front="units")).objective)
+
+
+def test_a_front_that_is_solved_point_by_point_keeps_to_its_time_limit():
+    """Each point of this front would be proven at once, however little time was left."""
+    problem = benchmark("wu_retrofit")
+    with pytest.raises(clock.OutOfRoom, match="time limit"):
+        solve(problem.replace(front=problem.resources[0]), time_limit=1e-9)

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from benchmarks.generated_networks import network
-from rap_exp import solve
+from rap_exp import Outcome, benchmark, solve
+from rap_exp.methods.exact.dp import Dp
 from rap_exp.methods.exact.knapsack.knapsack import Knapsack
 from rap_exp.methods.exact.network import cheapest_design, cut_bound, module_reduction
 from rap_exp.methods.exact.network.cut_bound import CutBound
@@ -143,3 +144,22 @@ def test_long_chains_of_arrows_take_work_in_proportion(monkeypatch):
         operations.clear()
         _from_text(";".join(["in -> s0; in -> s1", *lines]), "", tuple(f"s{i}" for i in range(400)))
         assert len(operations) <= 4 * (len(arrows) + 2)
+
+
+class StuckBelow100(Dp):
+    """An exact method with no short cut, which never settles a limit on the cost below 100."""
+
+    def least(self, model, resource, search):
+        return None
+
+    def search(self, model, search):
+        if model.limits[0] < 100:
+            search.evaluations += int(search.evaluations_left)
+            return Outcome(None)
+        return super().search(model, search)
+
+
+def test_one_hard_probe_does_not_take_all_of_a_least_cost_search():
+    problem = benchmark("fyffe", minimize="cost", target=0.982)
+    stuck = solve(problem, StuckBelow100(max_evaluations=10**9))
+    assert 100 < stuck.objective == solve(problem).objective < 120

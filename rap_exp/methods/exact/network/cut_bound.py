@@ -30,14 +30,14 @@ _STEPS_PER_MEMBER = 25_000
 _ROUNDING = 1e-9  # relative
 
 
-class _TradeOff(NamedTuple):
+class _Points(NamedTuple):
     """The undominated ways to equip some members, from the cheapest up."""
 
     spent: np.ndarray  # the weighted usage, of which a cut counts only its shares
     log_fails: np.ndarray  # the logarithm of the probability that all the members fail
     by_member: np.ndarray  # by point and member: the member's whole weighted usage
 
-    def pruned(self) -> "_TradeOff":
+    def pruned(self) -> "_Points":
         """Return at most `_MAX_POINTS` points, such that one is as good as any of these points."""
         order = np.lexsort((self.log_fails, self.spent))
         lowest = np.minimum.accumulate(self.log_fails[order])
@@ -45,12 +45,12 @@ class _TradeOff(NamedTuple):
         stride = -(-len(kept) // _MAX_POINTS)
         firsts = np.arange(0, len(kept), stride)
         cheapest, best = kept[firsts], kept[np.minimum(firsts + stride, len(kept)) - 1]
-        return _TradeOff(self.spent[cheapest], self.log_fails[best], self.by_member[cheapest])
+        return _Points(self.spent[cheapest], self.log_fails[best], self.by_member[cheapest])
 
-    def with_member(self, member: "_TradeOff", share: float) -> "_TradeOff":
+    def with_member(self, member: "_Points", share: float) -> "_Points":
         """Return the trade-off with one more member in parallel, of whose usage a share is paid."""
         old, new = np.divmod(np.arange(len(self.spent) * len(member.spent)), len(member.spent))
-        return _TradeOff(
+        return _Points(
             self.spent[old] + share * member.spent[new],
             self.log_fails[old] + member.log_fails[new],
             np.hstack([self.by_member[old], member.by_member[new]]),
@@ -80,7 +80,7 @@ class CutBound:
         spent -= least.repeat(np.diff(network.start))
         log_fails = np.where(network.fails > 1e-300, network.log_fails, -1e4)
         by_level = zip(*(np.split(x, network.start[1:-1]) for x in (spent, log_fails)), strict=True)
-        self.members = [_TradeOff(x, y, x[:, None]).pruned() for x, y in by_level]
+        self.members = [_Points(x, y, x[:, None]).pruned() for x, y in by_level]
 
     def least_cost(self, search: Search) -> float:
         """Return a lower bound on the -ln R of any design within the network's limits."""
@@ -162,7 +162,7 @@ class CutBound:
         The result is what is paid, that cost, and the members' usage, by vertex. Points at which
         this cut alone passes the ceiling are left out.
         """
-        points = _TradeOff(np.zeros(1), np.zeros(1), np.zeros((1, 0)))
+        points = _Points(np.zeros(1), np.zeros(1), np.zeros((1, 0)))
         for level, share in zip(cut, shares, strict=True):
             points = points.with_member(self.members[level], share)
         cost = -np.log1p(-np.minimum(np.exp(points.log_fails), 1 - 1e-6))
