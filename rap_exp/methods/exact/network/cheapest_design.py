@@ -94,14 +94,11 @@ class _CheapestSearch:
         while not self.is_done:
             before, stride = self.search.evaluations, min(stride, self.gap)
             used_share = self._probe(self.too_low + math.ceil(stride))
-            if used_share is None:
-                stride /= 2
-                if not has_cut_bound:
-                    self._bound_by_cuts()
-                    stride, has_cut_bound = self.gap / 2, True
-                self._anneal((self.search.evaluations - before) * STEPS_PER_EVALUATION)
-            elif used_share < 0.3:
-                stride *= 1.5
+            stride *= 0.5 if used_share is None else 1.5 if used_share < 0.3 else 1
+            if self.probed >= _FIRST_PROBE and not (has_cut_bound or self.is_done):
+                self._bound_by_cuts()
+                stride, has_cut_bound = self.gap / 2, True
+            self._anneal((self.search.evaluations - before) * STEPS_PER_EVALUATION)
         short = self.limits[self.resource] if self.gap <= 0 else self.too_low
         return short, self.record.best if self.record.best[0] >= 0 else None
 
@@ -120,7 +117,6 @@ class _CheapestSearch:
         if found.picks is not None and found.value > self.search.floor:
             self.record.best[:], self.record.costs[BEST] = found.picks, -found.value
             self.limits[self.resource] = self.network.usage[found.picks, self.resource].sum() - 1
-            self._anneal(1)
         elif found.bound <= self.search.floor:
             self._rule_out(limit)
         else:
