@@ -22,9 +22,9 @@ from rap_exp.methods.exact.network.work import STEPS_PER_TURN, charge
 from rap_exp.methods.harness.search import Search
 
 FIRST_SWEEPS = 60
+_FIRST_RUNS = 3  # the dual prices may need more than one run to bring a design within the budgets
 _TURN_RATIO = 6  # the better search's turns for each of the other's
 _QUICK_PROOF_TURNS = 30  # the turns for which a proof is tried without a ceiling
-_TURNS_BEFORE_ANNEALING = 4  # most small networks are proven within these
 _GROWTH = 4.0  # the intended ratio of one round's work to the previous round's
 _MAX_ROUND = 8  # a round is given up after this many times the turns of all rounds before it
 _FAR_OFF = 0.3  # a proof is far off while the bound is below this share of the cost
@@ -44,7 +44,7 @@ def annealing_ratio(annealed: int, improved_at: int, is_proof_far_off: bool) -> 
 class NetworkPortfolio:
     """The portfolio of searches on one network, which share a best design and a bound.
 
-    Unless it `keeps_annealing`, it anneals only once, for a first design and dual prices.
+    Unless it `keeps_annealing`, it anneals only at the start, for a first design and dual prices.
     """
 
     def __init__(
@@ -58,7 +58,9 @@ class NetworkPortfolio:
         self.searched = 0  # the steps of the exact searches
         self.owed = 0.0  # the steps that are due to annealing
         self.improved_at = 0  # annealing's steps when it last found a better design
-        self._anneal(FIRST_SWEEPS)
+        for _ in range(_FIRST_RUNS):
+            if self.cost == math.inf and (self.annealing.steps == 0 or search.seconds_left > 0):
+                self._anneal(FIRST_SWEEPS)
         self.dual_prices = self.annealing.dual_prices
 
     @property
@@ -156,7 +158,7 @@ class NetworkPortfolio:
             )
             if self.bound >= reached:
                 break
-            if self.keeps_annealing and self.searched > _TURNS_BEFORE_ANNEALING * STEPS_PER_TURN:
+            if self.keeps_annealing:
                 self._keep_annealing(steps)
         return (self.searched - before) / STEPS_PER_TURN
 
