@@ -4,6 +4,8 @@ The subsystem lasts if the running positions see no more failures than there are
 switch-over succeeds.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from rap_exp.laws.active import Active
@@ -14,7 +16,9 @@ from rap_exp.parts.log_probability import log_reliability
 from rap_exp.parts.parts_table import Part
 from rap_exp.runtime.clock import checkpoint
 
-_LATTICE_STEPS = 2048
+_LATTICE_STEPS, _CURVE_STEPS = 2048, 384
+_NEAR_STEPS = 24  # the steps nearest to time 0, in which a life's density can change fastest
+_NEGLIGIBLE = 1e-150  # products of smaller masses underflow, which is very slow
 
 
 class ColdStandby(Standby):
@@ -48,7 +52,10 @@ class ColdStandby(Standby):
         assert time is not None
         self.check_unmixed(rows)
         # With no spares the value is bit for bit that of active redundancy, so that the two tie.
-        value = Active(self.spec).figures(rows, time).value
+        all_have_spares = (rows[MIX].sum(axis=1) > self.rules.k).all()
+        value = (
+            np.empty(len(rows)) if all_have_spares else Active(self.spec).figures(rows, time).value
+        )
         for part, units in zip(self.parts, rows[MIX].T, strict=True):
             spares = units.astype(int) - self.rules.k
             if (has_spares := spares > 0).any():
@@ -57,9 +64,27 @@ class ColdStandby(Standby):
                 ]
         return Figures(value)
 
-    def _log_reliability_by_spares(self, part: Part, max_spares: int, time: float) -> np.ndarray:
+    def curve(self, row: np.ndarray, times: np.ndarray) -> np.ndarray:
+        """Evaluate one configuration at several times, as for an MTTF or a plot.
+
+        Those need fewer digits than a search does, so a Weibull life with a bounded density is put
+        on a coarser lattice, which keeps about nine. A single time has the digits of `figures`.
+        """
+        units, part = row[MIX], self.parts[int(row[MIX].argmax())]
+        spares, is_ours = int(units.max()) - self.rules.k, type(self).figures is ColdStandby.figures
+        if len(times) == 1 or spares <= 0 or (part.weibull_shape or 0) < 1 or not is_ours:
+            return super().curve(row, times)
+        self.check_unmixed(row[None])
+        by_time = (
+            self._log_reliability_by_spares(part, spares, t, _CURVE_STEPS) for t in times.tolist()
+        )
+        return np.array([values[spares] for values in by_time])
+
+    def _log_reliability_by_spares(
+        self, part: Part, max_spares: int, time: float, steps: int = _LATTICE_STEPS
+    ) -> np.ndarray:
         """Return the log-reliability with 0, 1, ... `max_spares` spares of one part."""
-        exactly, more = _failure_counts(part, time, max_spares + 1)
+        exactly, more = _failure_counts(part, time, max_spares + 1, steps)
         total, beyond = exactly, more
         for _ in range(self.rules.k - 1):  # add the failures of each other running position
             beyond = beyond + np.convolve(total, more)[: max_spares + 1]
@@ -70,13 +95,15 @@ class ColdStandby(Standby):
         )
 
 
-def _failure_counts(part: Part, time: float, counts: int) -> tuple[np.ndarray, np.ndarray]:
+def _failure_counts(
+    part: Part, time: float, counts: int, steps: int
+) -> tuple[np.ndarray, np.ndarray]:
     """Return the probabilities of exactly j, and of more than j, failures by `time`.
 
     They are for one running position, in which each failed unit is replaced, and for j < `counts`.
     """
     if part.failure_rate is None:
-        exactly, more = lattice_failure_counts(part, time, counts)
+        exactly, more = lattice_failure_counts(part, time, counts, steps=steps)
         exactly[0], more[0] = survival(part, time)
         return exactly, more
     from scipy.special import gammainc, gammaincc  # slow to import
@@ -88,11 +115,12 @@ def _failure_counts(part: Part, time: float, counts: int) -> tuple[np.ndarray, n
     return np.maximum(exactly, 0), more
 
 
-def lattice_failure_counts(part: Part, time: float, counts: int, running: int = 1) -> np.ndarray:
+def lattice_failure_counts(
+    part: Part, time: float, counts: int, running: int = 1, steps: int = _LATTICE_STEPS
+) -> np.ndarray:
     """Return `_weibull_failure_counts`, improved by Richardson's extrapolation."""
     coarse, fine = (
-        _weibull_failure_counts(part, time, counts, steps, running)
-        for steps in (_LATTICE_STEPS // 2, _LATTICE_STEPS)
+        _weibull_failure_counts(part, time, counts, n, running) for n in (steps // 2, steps)
     )
     return np.clip((4 * fine - coarse) / 3, 0, 1)
 
@@ -108,19 +136,20 @@ def _weibull_failure_counts(
     the longest of those of `running` units.
     """
     assert part.weibull_shape is not None and part.weibull_scale is not None
-    nodes, weights = np.polynomial.legendre.leggauss(20)
-    nodes, weights = np.tile((nodes + 1) / 2, (steps + 1, 1)), np.tile(weights / 2, (steps + 1, 1))
-    nodes[0], weights[0] = nodes[0] ** 6, 6 * nodes[0] ** 5 * weights[0]  # crowd them near 0
-    ages = (np.arange(steps + 1)[:, None] + nodes) * (time / steps / part.weibull_scale)
-    with np.errstate(over="ignore"):
-        hazard = ages**part.weibull_shape
+    powers, weights, firsts = _quadrature(part.weibull_shape, steps)
+    with np.errstate(over="ignore", divide="ignore"):
+        hazard = np.exp(powers + part.weibull_shape * np.log(time / part.weibull_scale))
 
     def on_lattice(survives: np.ndarray, fails: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return a life's masses, and by starting point its chances to outlast `time` or not."""
-        alive, ended = ((f * weights).sum(axis=1) for f in (survives, fails))
-        masses = np.where(ended < 0.5, np.diff(ended, prepend=0), -np.diff(alive, prepend=1))
+        means = np.empty((2, steps + 2))  # of each interval, after one for the time before 0
+        means[:, 0], means[0, 1:] = (1, 0), np.add.reduceat(survives * weights, firsts)
+        means[1, 1:] = np.add.reduceat(fails * weights, firsts)
+        change = means[:, 1:] - means[:, :-1]
         # Half of the mass at the lattice point `time` counts as falling before `time`.
-        return masses, np.stack([(x + np.append(0, x[:-1]))[::-1] / 2 for x in (alive, ended)])
+        means[0, 0] = 0
+        outlasts = (means[:, :0:-1] + means[:, -2::-1]) / 2
+        return np.where(means[1, 1:] < 0.5, change[1], -change[0]), outlasts
 
     survives, fails = np.exp(-hazard), -np.expm1(-hazard)
     first = later = on_lattice(survives, fails)
@@ -131,5 +160,37 @@ def _weibull_failure_counts(
         checkpoint()
         life, outlasts = later if failures else first
         probabilities[:, failures] = outlasts @ start_times
-        start_times = np.convolve(start_times, life)[: steps + 1]
+        if failures + 1 < counts:
+            start_times = _convolve(start_times, life) if failures else life
     return probabilities
+
+
+@lru_cache(maxsize=64)
+def _quadrature(shape: float, steps: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return Gauss-Legendre rules for the lattice's intervals, end to end.
+
+    The arrays are `shape * ln(age / time)` and the weight by node, and each interval's first node.
+    Far from time 0 a life changes little within an interval, so few nodes are enough.
+    """
+    near = min(_NEAR_STEPS * max(round(shape), 1), steps + 1)
+    ages, weights = [], []
+    for intervals, order in ((np.arange(near), 20), (np.arange(near, steps + 1), 4)):
+        nodes, rule = np.polynomial.legendre.leggauss(order)
+        ages.append((intervals[:, None] + (nodes + 1) / 2).ravel())
+        weights.append(np.tile(rule / 2, len(intervals)))
+    weights[0][:20] *= 6 * ages[0][:20] ** 5  # crowd the first interval's nodes near 0
+    ages[0][:20] **= 6
+    firsts = np.cumsum(np.append(0, np.where(np.arange(steps) < near, 20, 4)))
+    return shape * np.log(np.concatenate(ages) / steps), np.concatenate(weights), firsts
+
+
+def _convolve(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Return the masses of the sum of two lives, as far as the lattice goes.
+
+    It sums the products directly, since a Fourier transform would lose the tiny masses' digits.
+    """
+    a, b = (np.where(x > _NEGLIGIBLE * x.max(), x, 0) for x in (a, b))
+    half, total = len(a) // 2, np.zeros(len(a))
+    total[:] = np.convolve(a[:half], b)[: len(a)]
+    total[half:] += np.convolve(a[half:], b[: len(a) - half])[: len(a) - half]
+    return total
