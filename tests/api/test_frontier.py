@@ -31,6 +31,7 @@ def test_the_frontier_is_the_undominated_designs(seed):
     assert list(found) == sorted(point[:-1] for point in best)
 
 
+@pytest.mark.slow
 def test_a_step_thins_the_frontier_to_true_optima():
     whole, thinned = (frontier(benchmark("fyffe"), "cost", step) for step in (None, {"cost": 10}))
     assert thinned.cost.diff().min() >= 10

@@ -74,6 +74,7 @@ def test_a_design_that_cannot_be_read_is_refused(arguments, message):
     assert message in cli("evaluate", *arguments, status=2)
 
 
+@pytest.mark.slow
 def test_chosen_reliabilities_get_advice_a_shortfall_and_a_review(tmp_path):
     printed = cli("solve", "rrap_bridge", "-o", tmp_path / "r.html")
     assert "each 0.828" in printed and "fewer failures" in printed

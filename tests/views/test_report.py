@@ -56,7 +56,7 @@ def test_a_full_report_opens_with_the_finding_and_keeps_names_as_text(tmp_path):
         assert page.locator(".js-plotly-plot").count() == 12
         expect(page.get_by_text("Sweep <script>")).to_be_visible()
         expect(page.locator(".rbd")).to_contain_text(HOSTILE)
-    expect(page.locator(".ytick", has_text="<b>a_50%").first).to_be_visible()
+        expect(page.locator(".ytick", has_text="<b>a_50%").first).to_be_visible()
         page.set_viewport_size({"width": 390, "height": 800})
         page.reload()
         expect(page.locator(".xtitle")).to_have_count(12)

@@ -52,7 +52,6 @@ class Heuristic(Method):
         """
 
     def search(self, model: Model, search: Search) -> Outcome | FrontOutcome:
-        """Call `explore` with a new scorer, and return the best that it scored."""
         if min(search.time_limit, search.max_evaluations) == float("inf"):
             raise InputError(
                 f"{type(self).__name__} would never stop: give it a limit or an effort."
