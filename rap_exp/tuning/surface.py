@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import optimize, stats
 from statsmodels.regression.linear_model import OLS
 
 from rap_exp.tuning.factors import AnyFactor, CategoricalFactor, Factor, Point
@@ -110,6 +110,35 @@ class Surface:
             candidates.append(choices | self.at_choices(choices).best_point())
         best = min(candidates, key=self.predict_at)
         return {factor.name: best[factor.name] for factor in self.factors}
+
+    def cautious_point(self) -> Point:
+        """Return the point at which the fitted response plus two standard errors is lowest.
+
+        A surface from few runs is least certain in the corners of the ranges, and noise often puts
+        its lowest point there. The categorical factors keep their best choices.
+        """
+        best = self.best_point()
+        coded = _coded(self.factors, [best])[0]
+        is_number = np.array([isinstance(factor, Factor) for factor in self.factors])
+        if not is_number.any() or not self.fit.df_resid:
+            return best
+        seeds = _columns_of(self.fit, self.terms, self.terms)[0]
+        covariance, spread = self.fit.cov_params(), float(self.fitted.std()) or 1.0
+
+        def upper_limit(numbers: np.ndarray) -> float:
+            """Return the upper confidence limit at some coded levels, on a scale of about 1."""
+            coded[is_number] = numbers
+            columns = model_matrix(self.factors, self.terms, coded[None])[0]
+            row = np.r_[np.full(seeds, 1 / seeds), columns]
+            error = math.sqrt(max(row @ covariance @ row, 0))
+            return float(row @ self.fit.params - self._constant + 2 * error) / spread
+
+        box = [(-1, 1)] * int(is_number.sum())
+        starts = coded[is_number], np.zeros(len(box))
+        descents = [optimize.minimize(upper_limit, start, bounds=box) for start in starts]
+        levels = min(descents, key=lambda descent: descent.fun).x
+        numbers = [factor for factor in self.factors if isinstance(factor, Factor)]
+        return best | {f.name: f.value(x) for f, x in zip(numbers, levels, strict=True)}
 
     def _best_of_each_factor(self) -> Point:
         """Return the lowest point of a surface without interactions, one factor at a time."""

@@ -115,7 +115,8 @@ def tune(
             """Return the losses at some points, with the screened-out factors held fixed."""
             return measure([held | point for point in points], seeds)
 
-        return _run_round(ranges, points, measure_with_held, log_response, screening)
+        choose = Surface.best_point if budget is None else Surface.cautious_point
+        return _run_round(ranges, points, measure_with_held, log_response, screening, choose)
 
     if len(factors) > screen_above:
         screened = run(*schedule.screening_design(factors), factors)
@@ -185,8 +186,9 @@ def _run_round(
     measure: Callable[[list[Point]], np.ndarray],
     log_response: bool,
     screening: bool,
+    choose: Callable[[Surface], Point],
 ) -> TuningRound:
-    """Measure one design, fit a surface to it, and return the round with its best point."""
+    """Measure one design, fit a surface to it, and return the round with the point it chooses."""
     losses = measure(points)
     responses = losses
     if log_response:  # gaps span orders of magnitude, and some are 0
@@ -197,7 +199,7 @@ def _run_round(
     surface = fit_surface(factors, points, responses, interactions=not screening)
     if screening or surface.p("surface") >= SIGNIFICANCE_LEVEL:
         return TuningRound(points, losses, surface, None, False)
-    best, means = surface.best_point(), losses.mean(axis=1)
+    best, means = choose(surface), losses.mean(axis=1)
     misfit = surface.p("lack of fit") < SIGNIFICANCE_LEVEL
     overruled = misfit and bool(means.min() < measure([best]).mean())
     return TuningRound(

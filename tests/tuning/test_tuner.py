@@ -173,3 +173,22 @@ def test_a_budget_is_kept_from_the_least_that_is_accepted(count):
         found, tried = tune(factors, measure, noisy(lambda **p: 0, 1), **options), tried + 1
         assert sum(spent) <= budget and found.best["on"] is False
     assert tried >= 3
+
+
+def test_the_cautious_point_has_the_least_upper_limit_that_statsmodels_predicts():
+    factors = [Factor("a", -1, 1), Factor("b", -1, 1)]
+    points = design_points(factors, "ccd")
+    table = pd.DataFrame(points)
+    table["y"] = 0.1 * table.a + np.random.default_rng(0).normal(0, 0.3, len(table))
+    surface = fit_surface(factors, points, table[["y"]].to_numpy())
+    fit = ols("y ~ a * b + I(a**2) + I(b**2)", table).fit()
+
+    def upper_limits(frame):
+        prediction = fit.get_prediction(frame)
+        return prediction.predicted_mean + 2 * prediction.se_mean
+
+    levels = np.linspace(-1, 1, 81)
+    grid = pd.DataFrame([(a, b) for a in levels for b in levels], columns=["a", "b"])
+    cautious, lowest = upper_limits(pd.DataFrame([surface.cautious_point(), surface.best_point()]))
+    assert cautious == pytest.approx(upper_limits(grid).min(), abs=5e-4)
+    assert cautious < lowest - 0.002
