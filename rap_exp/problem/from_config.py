@@ -1,8 +1,9 @@
 """Problems described by a config: the built-in benchmarks, generated ones and users' tables."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +56,12 @@ def built_in_config(name: str) -> dict[str, Any]:
     """Read the config of a built-in problem."""
     if name not in config_names("problem"):
         raise InputError(f"There is no problem {name!r}. {suggest(name, config_names('problem'))}")
+    return deepcopy(_parsed_config(name))
+
+
+@cache
+def _parsed_config(name: str) -> dict[str, Any]:
+    """Parse a built-in problem's YAML once, since that takes as long as a small solve."""
     config = yaml.safe_load((CONF / "problem" / f"{name}.yaml").read_text(encoding="utf-8"))
     return {key: value for key, value in config.items() if key != "defaults"}
 
