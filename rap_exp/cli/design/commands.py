@@ -2,6 +2,7 @@
 
 import json
 import math
+import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -109,7 +110,8 @@ def solve(
     summary["notes"] += user_design.account(problem) if user_design and present else []
     if not as_json:
         printing.show_reading(summary)
-    solver = make_method(method, {} if time_limit is None else {"time_limit": time_limit})
+    limit = {} if time_limit is None else {"time_limit": _after_start_up(time_limit)}
+    solver = make_method(method, limit)
     result = asking.solve(problem, solver, seed)
     result = replace(result, cautions=(*result.cautions, *cautions))
     # The analysis after the search gets what is left of the time limit.
@@ -258,7 +260,7 @@ def frontier(
     amounts = {name: read_amount(x, name, table, f"--step {name}") for name, x in steps}
     with warnings.catch_warnings():  # the cautions are printed below the points
         warnings.simplefilter("ignore", CautionWarning)
-        points = find_frontier(problem, resource, amounts, time_limit)
+        points = find_frontier(problem, resource, amounts, _after_start_up(time_limit))
     printing.show_reading(problem.account(resources=traded))
     if points.empty:
         printing.show_cautions(problem.cautions)
@@ -302,3 +304,11 @@ def export(
     printing.show_reading(problem.read)
     printing.show_cautions(problem.cautions)
     print_stderr(f"Wrote {output}.")
+
+
+def _after_start_up(time_limit: float) -> float:
+    """Return what is left of a time limit after the command's start-up, which takes up to 1 s.
+
+    Start-up is charged at most a quarter of the limit, so a short limit leaves time to search.
+    """
+    return time_limit - min(time.process_time(), 1.0, max(time_limit, 0) / 4)
