@@ -57,7 +57,7 @@ class Objective:
     def check_target(self, target: float) -> None:
         """Raise InputError if the objective can never take the target's value."""
         if target > 1:
-            hint = f" For a percentage, write {target:.12g}%." * (target < 100)
+            hint = f" For a percentage, write {target:.12g}%." if target < 100 else ""
             raise InputError(f"target is {target:.12g}, but {self.measure} is at most 1.{hint}")
 
     def initial_time(self, laws: Sequence[Law]) -> float | None:

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from rap_exp import InputError, Problem, benchmark, frontier, solve
+from rap_exp.methods.exact.dp import Dp
 from rap_exp.methods.exact.fronts import epsilon_constraint, solver, thinning
 from rap_exp.problem.plausibility import CautionWarning
 from tests.support import oracle
@@ -65,6 +66,18 @@ def test_a_frontier_past_its_limits_is_thinned_to_proven_points(names, step, mon
     if names == ["cost"]:  # every point that was left out lies within the step of one that was not
         stated = int(re.search(r"at most (\d+)", points.attrs["cautions"][0])[1])
         assert np.diff([whole.cost.min(), *points.cost, whole.cost.max()]).max() <= stated <= 25
+
+
+def test_a_proof_may_be_claimed_with_a_numpy_boolean(monkeypatch):
+    search = Dp.search
+
+    def with_numpy_boolean(self, model, limits):
+        found = search(self, model, limits)
+        return found._replace(proven=np.bool(found.proven))
+
+    expected = frontier(benchmark("bricker"), "weight", {"weight": 1})
+    monkeypatch.setattr(Dp, "search", with_numpy_boolean)
+    assert frontier(benchmark("bricker"), "weight", {"weight": 1}).equals(expected)
 
 
 def test_a_time_limit_must_be_positive():

@@ -16,6 +16,7 @@ from rap_exp.runtime.number_formats import (
     format_number,
     format_probability,
 )
+from rap_exp.runtime.phrases import count
 from rap_exp.views.design import description as words
 from rap_exp.views.design.advice_text import budget_table, describe_own_design, explain_no_design
 from rap_exp.views.table import Table
@@ -140,7 +141,8 @@ def show_frontier(problem: Problem, points: "DataFrame") -> None:
     ]
     print_table(Table([*resources, problem.objective], rows, text_columns=()))
     shown = f" One in {stride} is shown." if stride > 1 else ""
-    print_line(f"{len(points):,} designs, each proven the best for what it uses.{shown}")
+    designs = count(len(points), "design")
+    print_line(f"{designs}, each proven the best for what it uses.{shown}")
     show_cautions((*problem.cautions, *points.attrs.get("cautions", ())))
 
 

@@ -55,9 +55,9 @@ def _run_and_verify(model: Model, method: Method, search: Search) -> CheckedOutc
         best.design and model.problem.objective_function.is_life
     ):  # the design was scored at its own life
         merit = float(reliability_curve(model.problem, best.design)(np.array([model.time]))[0])
-    return CheckedOutcome(
-        best.design, best.score, *verify_claims(search, merit, best.proven, best.bound)
-    )
+    # A method may claim its proof with a NumPy boolean, which does not act as Python's does.
+    claims = verify_claims(search, merit, bool(best.proven), best.bound)
+    return CheckedOutcome(best.design, best.score, *claims)
 
 
 def should_restart(method: Method, search: Search, before: int) -> bool:

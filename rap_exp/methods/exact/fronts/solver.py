@@ -70,7 +70,8 @@ class _PointSolver:
         with self.search.part() as inner:
             inner.time_limit = min(inner.time_limit, self.seconds)
             found = best_merit(model, self.exact, inner)
-        self.solved += [(model.limits, found)] * found.proven
+        if found.proven:
+            self.solved.append((model.limits, found))
         return found
 
 
