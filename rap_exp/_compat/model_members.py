@@ -73,6 +73,7 @@ class FormerMembers(Model):
         return range(min(numbers), max(numbers) + 1)
 
     def may_mix(self, subsystem: int, option: int) -> bool:
+        """Return whether a subsystem may mix parts under an option of repairmen or standby."""
         offered = self._options(subsystem)
         return offered.get(option, offered[min(offered)]).mixes
 

@@ -141,7 +141,9 @@ def _weibull_failure_counts(
         hazard = np.exp(powers + part.weibull_shape * np.log(time / part.weibull_scale))
 
     def on_lattice(survives: np.ndarray, fails: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return a life's masses, and by starting point its chances to outlast `time` or not."""
+        """Put a life on the time grid: return its failure probability in each step, and for each
+        starting step its probabilities of surviving until `time` and of failing sooner.
+        """
         means = np.empty((2, steps + 2))  # of each interval, after one for the time before 0
         means[:, 0], means[0, 1:] = (1, 0), np.add.reduceat(survives * weights, firsts)
         means[1, 1:] = np.add.reduceat(fails * weights, firsts)

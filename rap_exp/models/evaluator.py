@@ -73,7 +73,7 @@ class Evaluator:
         return self.terms_of(subsystem, rows, self._figures(subsystem, rows))
 
     def _figures(self, subsystem: int, rows: np.ndarray) -> Figures:
-        """Return the law's figures for some configurations, from `sharing_figures` if it can."""
+        """Return some configurations' log-reliabilities, cached while what-ifs are solved."""
         law, shared = self.laws[subsystem], _shared_figures.get()
         if shared is None:
             return law.figures(rows, self.time)

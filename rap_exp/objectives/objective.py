@@ -98,5 +98,5 @@ class Objective:
     def details(
         self, laws: Sequence[Law], mixes: Sequence[Sequence[int]], value: float, spread: float
     ) -> dict[str, float]:
-        """Return a design's other figures by name, from its total value and its total spread."""
+        """Return a result's `details`, from the sums of its subsystems' logarithmic figures."""
         return {}

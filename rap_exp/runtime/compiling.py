@@ -163,9 +163,11 @@ def _is_constant(value: Any) -> bool:
 
 class _ClockStopper(event.Listener):
     def on_start(self, _: object) -> None:
+        """Pause the clock of the time limits, since Numba has begun to compile or load."""
         clock.pause()
 
     def on_end(self, _: object) -> None:
+        """Resume the clock of the time limits."""
         clock.resume()
 
 

@@ -196,9 +196,9 @@ class GroupingEvidence:
         return 3 * sum(bool(common - everywhere) for common in several) >= 2 * len(several) > 0
 
     def _may_mark_choices(self, column: Column, leads: bool) -> bool:
-        """Return whether a doubtful column's equal names more likely mark choices than not.
+        """Return whether rows with the same name in a column are likely one subsystem's parts.
 
-        If the other reading is plausible too, a caution or a question is recorded. `leads` says
+        If they may instead all be needed, a caution or a question is recorded. `leads` says
         that the column stands before the one that names the parts.
         """
         layout = self.layout
