@@ -19,7 +19,7 @@ from rap_exp.runtime.number_formats import (
     format_rounded,
     format_time_estimate,
 )
-from rap_exp.views.design.resource_names import resource_name
+from rap_exp.views.design.resource_names import capacity_unit, resource_name
 from rap_exp.views.table import Table
 
 # The keys of a result's `details` that are shown, each with its label and its format.
@@ -130,12 +130,10 @@ def _figures(answer: Answer) -> Iterator[tuple[str, str]]:
     yield _achievement_label(problem), format_achievement(problem, result)
     if problem.target:
         yield "Meets the target", "yes" if meets_target(problem, result) else "no"
-    capacity = "".join(
-        f" ({c.unit})" for c in problem.table.account.columns if c.meaning == "capacity" and c.unit
-    )
     for key, (label, write) in _DETAILS.items():
         if key in result.details:
-            yield label + capacity * key.endswith("demand"), write(result.details[key])
+            unit = capacity_unit(problem) if key == "expected_unserved_demand" else ""
+            yield label + unit, write(result.details[key])
     if answer.mttf is not None and problem.objective_function.searchable and not problem.long_run:
         at_least = "at least " * bool(restorable(problem.specs, problem.system))
         yield "Mean time to failure (MTTF)", at_least + format_time(problem, answer.mttf)

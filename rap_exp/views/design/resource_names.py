@@ -71,3 +71,9 @@ def column_name(table: Parts, key: str) -> ResourceName:
 def _words(header: str) -> str:
     """Return a header or a key with spaces for its underscores."""
     return " ".join(header.replace("_", " ").split())
+
+
+def capacity_unit(problem: Problem) -> str:
+    """Return the capacities' unit in brackets, to end a heading, or nothing if they have none."""
+    units = (c.unit for c in problem.table.account.columns if c.meaning == "capacity" and c.unit)
+    return next((f" ({unit})" for unit in units), "")

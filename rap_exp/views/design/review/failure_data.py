@@ -9,7 +9,7 @@ from rap_exp.parts.units_of_measure import RATE, TIME, Dimension
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime.number_formats import format_amount, format_rounded
 from rap_exp.views.design.description import format_part
-from rap_exp.views.design.resource_names import column_name
+from rap_exp.views.design.resource_names import capacity_unit, column_name
 from rap_exp.views.table import Table
 
 _MAX_ROWS, _MAX_LEVELS = 150, 30
@@ -53,13 +53,7 @@ def demand_table(problem: Problem, curve: DemandCurve) -> Table:
     rows = [[_format_datum(x), f"{100 * share:.3g}%"] for x, share in levels[:_MAX_LEVELS]]
     more = len(levels) - len(rows)
     note = f"The {more:,} lower levels are not listed." * (more > 0)
-    return Table([f"Demand{_capacity_unit(problem)}", "Share of the time"], rows, (), note)
-
-
-def _capacity_unit(problem: Problem) -> str:
-    """Return the unit of the capacities in brackets, or nothing if they have none."""
-    units = (c.unit for c in problem.table.account.columns if c.meaning == "capacity" and c.unit)
-    return next((f" ({unit})" for unit in units), "")
+    return Table([f"Demand{capacity_unit(problem)}", "Share of the time"], rows, (), note)
 
 
 def _format_datum(value: float) -> str:
@@ -80,7 +74,7 @@ def _columns(problem: Problem) -> Iterator[_Column]:
     yield f"Weibull scale{unit}", lambda part: part.weibull_scale and part.weibull_scale / hours
     yield _rate_column(problem, "repair_rate", ("Repair rate", "MTTR"))
     yield _rate_column(problem, "standby_failure_rate", ("Failure rate on standby", ""))
-    yield f"Capacity{_capacity_unit(problem)}", _field("capacity")
+    yield f"Capacity{capacity_unit(problem)}", _field("capacity")
     for field, title in _PLAIN_FIELDS.items():
         yield title, _field(field)
     yield "States of its Markov chain", lambda part: part.chain.states if part.chain else None
