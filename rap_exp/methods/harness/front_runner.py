@@ -35,6 +35,5 @@ def _run_once(model: Model, method: Method, search: Search) -> tuple[DesignBatch
     if not isinstance(outcome, FrontOutcome):
         raise RuntimeError(f"{type(method).__name__} must return a FrontOutcome for a front.")
     designs, proven = outcome
-    return designs if isinstance(designs, DesignBatch) else DesignBatch.of(
-        model.problem, designs
-    ), proven
+    batch = designs if isinstance(designs, DesignBatch) else DesignBatch.of(model.problem, designs)
+    return batch, bool(proven)  # a method may return a NumPy boolean

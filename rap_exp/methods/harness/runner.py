@@ -55,8 +55,7 @@ def _run_and_verify(model: Model, method: Method, search: Search) -> CheckedOutc
         best.design and model.problem.objective_function.is_life
     ):  # the design was scored at its own life
         merit = float(reliability_curve(model.problem, best.design)(np.array([model.time]))[0])
-    # A method may claim its proof with a NumPy boolean, which does not act as Python's does.
-    claims = verify_claims(search, merit, bool(best.proven), best.bound)
+    claims = verify_claims(search, merit, best.proven, best.bound)
     return CheckedOutcome(best.design, best.score, *claims)
 
 
@@ -89,6 +88,7 @@ def _single_outcome(model: Model, method: Method, search: Search) -> Outcome:
 def _run_once(model: Model, method: Method, search: Search) -> CheckedOutcome:
     """Run a method once, and score its design. Raise RuntimeError if that breaks a rule."""
     design, proven, bound = _single_outcome(model, method, search)
+    proven = bool(proven)  # a method may return a NumPy boolean
     bound = bound if bound is not None and math.isfinite(bound) else None
     if (
         bound is not None and not model.problem.objective_function.minimised
