@@ -78,7 +78,7 @@ def _build_figure(plot: Plot) -> Figure:
     """Build the Matplotlib figure of a plot, tall enough for its labels and legend."""
     labels = [_wrap(label, _LABEL_CHARS) for label in (plot.y.ticks or {}).values()]
     tallest = max((label.count("\n") + 1 for label in labels), default=1)
-    lines = max(plot.lines, len(labels) * (tallest + 0.2))
+    lines = max(plot.lines, len(labels) * 1.2 * tallest + 2 * (tallest - 1))
     names = [_wrap(mark.name, _LEGEND_CHARS - 8) for mark in plot.legend]
     columns = max(min(_LEGEND_CHARS // (max(map(len, names), default=0) + 8), len(names)), 1)
     legend_rows = math.ceil(sum(name.count("\n") + 1 for name in names) / columns)
