@@ -450,6 +450,9 @@ NAMES: dict[str, dict[str, str]] = {
         "Shown": "NumberWithUnit",
         "MAX_UNPACKED_BYTES": "rap_exp.reading.formats.MAX_UNPACKED_BYTES",
     },
+    "rap_exp.reading.formats.retrofit_yaml": {
+        "MAX_BYTES": "rap_exp.reading.formats.decoding.MAX_YAML_BYTES",
+    },
     "rap_exp.reading.layout.columns": {
         "is_nothing": "rap_exp.reading.cells.words.is_blank",
     },

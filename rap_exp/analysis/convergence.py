@@ -10,7 +10,7 @@ import pandas as pd
 
 from rap_exp.analysis.comparison import common_ground
 from rap_exp.analysis.gaps import gap_column
-from rap_exp.results.refutations import objective_signs, rounding_tolerance
+from rap_exp.results.refutations import gap_scale, objective_signs, rounding_tolerance
 
 EFFORTS = ("evaluations", "seconds")
 # The least effort that a run is charged, so that ratios and logarithms exist.
@@ -68,12 +68,7 @@ def _improvements(scored: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
     reference = scored.reference.to_numpy()[run]
     gap = np.abs(reference - points.objective.to_numpy(float))
     gap = np.where(gap <= scored.tolerance.to_numpy()[run], 0.0, gap)
-    return points.assign(gap=gap, relative_gap=gap / _gap_scale(reference))
-
-
-def _gap_scale(reference: np.ndarray) -> np.ndarray:
-    """Return the divisors of relative gaps: each reference's magnitude, or 1 if that is 0."""
-    return np.where(reference == 0, 1.0, np.abs(reference))
+    return points.assign(gap=gap, relative_gap=gap / gap_scale(reference))
 
 
 def time_to_target(
@@ -220,7 +215,7 @@ def at_effort(
     best = points[points[effort] <= amount].groupby("run").gap.min().reindex(scored.index)
     gap = best.fillna(scored.worst_gap)
     return scored[["run_id", "instance", "variant", "seed"]].assign(
-        found=best.notna(), gap=gap, relative_gap=gap / _gap_scale(scored.reference.to_numpy())
+        found=best.notna(), gap=gap, relative_gap=gap / gap_scale(scored.reference.to_numpy())
     )
 
 

@@ -92,7 +92,12 @@ def parameter_effects(scored: pd.DataFrame) -> pd.DataFrame:
         >>> effects.best[0], bool(effects.p[0] < 0.05)
         ('400', True)
     """
-    tables = [study.effects for study in parameter_studies(scored)]
+    return effects_table(list(parameter_studies(scored)))
+
+
+def effects_table(studies: list[ParameterStudy]) -> pd.DataFrame:
+    """Return the effects of several studies as one table."""
+    tables = [study.effects for study in studies]
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=EFFECT_COLUMNS)
 
 

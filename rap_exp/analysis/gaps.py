@@ -8,6 +8,7 @@ from rap_exp.results.refutations import (
     PROBABILITY_OBJECTIVES,
     best_merits,
     claimed_bounds,
+    gap_scale,
     objective_signs,
     refuted_claims,
     rounding_tolerance,
@@ -75,7 +76,7 @@ def score_runs(runs: pd.DataFrame) -> pd.DataFrame:
             left_open = np.fmin(left_open, np.where(solve_proves, solve_leaves, np.nan))
             ceiling, proves = np.fmin(ceiling, solved), proves | solve_proves
     tolerance = rounding + np.nan_to_num(least_on_instance(left_open)).clip(min=0)
-    scale = np.where(best == 0, 1.0, np.abs(best))
+    scale = gap_scale(best)
     worst_gap = np.where(sign > 0, scale, best - worst + scale)
     gap = np.where(merit.isna(), worst_gap, best - merit.to_numpy())
     success = merit.notna().to_numpy() & (gap <= tolerance)
@@ -98,3 +99,8 @@ def gap_column(scored: pd.DataFrame) -> str:
     Gaps in reliability can be averaged as they are, but lives and costs differ in scale.
     """
     return "gap" if scored.objective_name.isin(PROBABILITY_OBJECTIVES).all() else "relative_gap"
+
+
+def are_optima(cells: pd.DataFrame) -> bool:
+    """Return whether the reference value of every instance that has one is a proven optimum."""
+    return bool(cells.proven.any() and cells.proven[cells.reference.notna()].all())

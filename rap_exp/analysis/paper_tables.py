@@ -7,6 +7,7 @@ from typing import Literal
 import pandas as pd
 
 from rap_exp.analysis.comparison import SIGNIFICANCE_LEVEL
+from rap_exp.analysis.gaps import are_optima
 from rap_exp.analysis.seeds import p_values_against_first, seed_samples
 from rap_exp.analysis.summaries import by_instance
 from rap_exp.analysis.table_formats import TableCell
@@ -48,7 +49,7 @@ def paper_table(scored: pd.DataFrame, statistic: Literal["mean", "best"] = "mean
     provers = proofs.groupby(scored.variant, observed=True).all()
     names = list(provers.index if provers.all() else provers.index[~provers])
     samples = seed_samples(scored) if statistic == "mean" else {}
-    all_proven = bool(cells.proven.any() and cells.proven[cells.reference.notna()].all())
+    all_proven = are_optima(cells)
     rows = []
     for instance, group in groupby(cells.itertuples(), lambda cell: cell.instance):
         first, *others = group

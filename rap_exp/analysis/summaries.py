@@ -1,6 +1,5 @@
 """Summaries of scored runs, over seeds and over instances."""
 
-from statistics import NormalDist
 from typing import TypeVar
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 from rap_exp.analysis.comparison import common_ground
 from rap_exp.analysis.gaps import gap_column
 from rap_exp.results.refutations import PROBABILITY_OBJECTIVES
+from rap_exp.runtime.intervals import wilson_interval
 
 Reliability = TypeVar("Reliability", float, pd.Series)
 
@@ -117,15 +117,9 @@ def by_method(cells: pd.DataFrame, confidence: float = 0.95) -> pd.DataFrame:
     )
     trials = methods.pop("trials").replace(0, np.nan)
     share = methods.pop("successes") / trials
-    z2_per_trial = NormalDist().inv_cdf((1 + confidence) / 2) ** 2 / trials
-    centre = (share + z2_per_trial / 2) / (1 + z2_per_trial)
-    half_width = np.sqrt(z2_per_trial * share * (1 - share) + z2_per_trial**2 / 4) / (
-        1 + z2_per_trial
-    )
+    low, high = wilson_interval(share, trials, confidence)
     methods = methods.assign(
-        success_rate=share,
-        success_low=(centre - half_width).clip(0, 1),
-        success_high=(centre + half_width).clip(0, 1),
+        success_rate=share, success_low=low.clip(0, 1), success_high=high.clip(0, 1)
     )
     ranks = common_ground(cells).mean().rank(method="min")
     methods["rank"] = ranks.reindex(methods.index.astype(str)).astype("Int64").array

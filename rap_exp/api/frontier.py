@@ -18,19 +18,18 @@ from rap_exp.parts.ranges import MAX_AMOUNT, POSITIVE
 from rap_exp.problem.options import as_budgeted, traded_names
 from rap_exp.problem.plausibility import CautionWarning
 from rap_exp.problem.problem import Problem
+from rap_exp.runtime.clock import EXACT_TIME_LIMIT
 from rap_exp.runtime.number_formats import format_amount
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-TIME_LIMIT = 60.0  # seconds
 
 
 def frontier(
     problem: Problem,
     resources: str | Sequence[str],
     step: Mapping[str, float] | None = None,
-    time_limit: float | None = TIME_LIMIT,
+    time_limit: float | None = EXACT_TIME_LIMIT,
 ) -> "DataFrame":
     """Find the exact trade-off of the objective against one or two resources.
 

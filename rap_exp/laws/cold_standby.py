@@ -106,10 +106,16 @@ def _failure_counts(
         exactly, more = lattice_failure_counts(part, time, counts, steps=steps)
         exactly[0], more[0] = survival(part, time)
         return exactly, more
+    return erlang_failure_counts(part, part.failure_rate * time, counts)
+
+
+def erlang_failure_counts(
+    part: Part, mean: float | np.ndarray, counts: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return `_failure_counts` for an Erlang life, of which `mean` stages are expected to end."""
     from scipy.special import gammainc, gammaincc  # slow to import
 
     stages = (part.erlang_shape or 1) * np.arange(1, counts + 1)
-    mean = part.failure_rate * time
     more, at_most = gammainc(stages, mean), gammaincc(stages, mean)
     exactly = np.where(more < 0.5, -np.diff(more, prepend=1), np.diff(at_most, prepend=0))
     return np.maximum(exactly, 0), more

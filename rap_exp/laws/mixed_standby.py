@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from rap_exp.laws.active import Active
-from rap_exp.laws.cold_standby import ColdStandby, lattice_failure_counts
+from rap_exp.laws.cold_standby import ColdStandby, erlang_failure_counts, lattice_failure_counts
 from rap_exp.laws.law import MIX, STANDBY, Figures, Law, Option, Spec
 from rap_exp.parts.lifetime import survival
 from rap_exp.parts.log_probability import log_reliability
@@ -90,7 +90,7 @@ def _erlang_switch_overs(part: Part, running: np.ndarray, spares: int, time: flo
     of the last running unit's failure is integrated against the spares' failure counts, by
     Gauss-Legendre quadrature. Every term is positive, so small probabilities keep their digits.
     """
-    from scipy.special import gammainc, gammaincc, gammaln, xlogy  # slow to import
+    from scipy.special import gammainc, gammaln, xlogy  # slow to import
 
     checkpoint()
     shape, result = part.erlang_shape or 1, np.zeros((2, len(running), spares + 1))
@@ -101,8 +101,6 @@ def _erlang_switch_overs(part: Part, running: np.ndarray, spares: int, time: flo
     weights = np.tile(_WEIGHTS * span / (2 * panels), panels)
     one_density = np.exp(xlogy(shape - 1, ages) - ages - gammaln(shape))
     last_failure = running[:, None] * gammainc(shape, ages) ** (running[:, None] - 1) * one_density
-    stages, left = shape * np.arange(1, spares + 1), (span - ages)[:, None]
-    more, at_most = gammainc(stages, left), gammaincc(stages, left)
-    exactly = np.where(more < 0.5, -np.diff(more, prepend=1), np.diff(at_most, prepend=0))
-    result[:, :, 1:] = (last_failure * weights) @ np.array([np.maximum(exactly, 0), more])
+    later_failures = erlang_failure_counts(part, (span - ages)[:, None], spares)
+    result[:, :, 1:] = (last_failure * weights) @ np.array(later_failures)
     return result

@@ -10,6 +10,7 @@ from rap_exp.models.scoring import row_of
 from rap_exp.problem.choice import law_of
 from rap_exp.problem.design import Design
 from rap_exp.problem.problem import Problem
+from rap_exp.runtime.phrases import count
 
 
 class Charge(NamedTuple):
@@ -46,7 +47,7 @@ def itemised_usage(problem: Problem, design: Design) -> Iterator[Charge]:
         hours = 0.0 if figures.repair_hours is None else float(figures.repair_hours[0])
         wages = rules.hourly_cost * hours
         hire = 0.0 if figures.money is None else float(figures.money[0]) - wages
-        crew = "1 repairman" if choice.repairmen == 1 else f"{choice.repairmen} repairmen"
+        crew = count(choice.repairmen, "repairman", "repairmen")
         others = {
             crew: dict.fromkeys(paying, hire),
             f"{hours:.4g} hours of repair": dict.fromkeys(paying, wages),

@@ -14,7 +14,7 @@ from rap_exp.models.front_model import FrontModel
 from rap_exp.models.front_scale import FrontScale
 from rap_exp.models.model import Model
 from rap_exp.models.pareto import best_points
-from rap_exp.models.scoring import broken_rules
+from rap_exp.models.scoring import broken_rules, row_of
 from rap_exp.objectives.ties import rounded_for_ties
 from rap_exp.problem.design import Choice, Design, name_choice
 from rap_exp.problem.problem import Problem
@@ -106,11 +106,9 @@ def score_front(
     """
     problem, picks = model.problem, designs.picks
     choices = [[model.choice(row) for row in rows] for rows in designs.rows]
-    for (
-        i,
-        choice,
-    ) in problem.fixed_choices.items():  # restore a fixed crew that `choice` would cut down
-        own = model.choice(np.array([*choice.units, choice.repairmen, choice.cold]))
+    # Restore a fixed crew that `model.choice` would cut down.
+    for i, choice in problem.fixed_choices.items():
+        own = model.choice(row_of(choice))
         choices[i] = [choice if each == own else each for each in choices[i]]
 
     def design(point: int) -> Design:

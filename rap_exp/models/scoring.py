@@ -16,6 +16,7 @@ from rap_exp.problem.choice import law_of
 from rap_exp.problem.design import Choice, Design
 from rap_exp.problem.problem import Problem
 from rap_exp.runtime.clock import checkpoint
+from rap_exp.runtime.phrases import count
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def score_design(evaluator: Evaluator, budgets: BudgetCheck, design: Design) -> 
     merit = life if aim.is_life else merit
     ticks = usage.sum(axis=0)
     by_resource = zip(problem.resources, ledger.ticks, ticks, strict=True)
-    used = {name: tick.amount(count) for name, tick, count in by_resource}
+    used = {name: tick.amount(n) for name, tick, n in by_resource}
     details = aim.details(problem.laws, [choice.units for choice in design], total, spread_in_all)
     if hours and not aim.is_life:
         details["repair_hours"] = math.fsum(hours)
@@ -122,9 +123,9 @@ def broken_rules(problem: Problem, subsystem: int, choice: Choice) -> Iterator[s
         return
     if not rules.k <= units <= rules.max_units and (units or not rules.optional):
         yield f"{where} has {units} units, where it takes {rules.k} to {rules.max_units}"
-    for part, count in zip(law.parts, choice.units, strict=True):
-        if part.max_per_part is not None and count > part.max_per_part:
-            had = f"{count} unit{'s' * bool(count > 1)} of {part.name}"
+    for part, n in zip(law.parts, choice.units, strict=True):
+        if part.max_per_part is not None and n > part.max_per_part:
+            had = f"{count(n, 'unit')} of {part.name}"
             yield f"{where} has {had}, above its cap of {part.max_per_part}"
     if rules.repairmen is not None and choice.repairmen > rules.repairmen:
         yield f"{where} has {choice.repairmen} repairmen, where the table gives {rules.repairmen}"

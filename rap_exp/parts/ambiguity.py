@@ -7,6 +7,11 @@ from typing import NamedTuple
 from rap_exp.errors import InputError
 
 
+def flag_of(option: str) -> str:
+    """Return the command-line flag of an option, such as `--max-units` for `max_units`."""
+    return f"--{option.replace('_', '-')}"
+
+
 class OptionSetting(NamedTuple):
     """One option with its value. The key is the option's name in Python and in YAML."""
 
@@ -16,7 +21,7 @@ class OptionSetting(NamedTuple):
     @property
     def arguments(self) -> list[str]:
         """The option and its value as command-line arguments."""
-        return [f"--{self.key.replace('_', '-')}", self.value]
+        return [flag_of(self.key), self.value]
 
     def __str__(self) -> str:
         """Return the option as it is typed in a shell."""

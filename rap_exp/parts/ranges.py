@@ -43,9 +43,8 @@ FLEET = NumberRange(
 )
 SEED = NumberRange("a whole number from 0 to 2^63 - 1", lambda x: 0 <= x < 2**63, whole=True)
 SHARE = NumberRange("a share between 0 and 1", PROBABILITY.holds)
-GROWTH = NumberRange(
-    "between 0 and 1", PROBABILITY.holds
-)  # keeps exp(theta n) of a reasonable size
+# This range keeps exp(theta n) of a reasonable size.
+GROWTH = NumberRange("between 0 and 1", PROBABILITY.holds)
 COST_EXPONENT = NumberRange("between 0.01 and 10", lambda x: 0.01 <= x <= 10)
 EXPONENT = NumberRange("between 0 and 20", lambda x: 0 <= x <= 20)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rap_exp.errors import InputError
-from rap_exp.parts.ambiguity import OptionSetting, Reading, ambiguity_error
+from rap_exp.parts.ambiguity import OptionSetting, Reading, ambiguity_error, flag_of
 from rap_exp.parts.parts_table import MAX_UNITS, Parts
 from rap_exp.problem.from_config import built_in_config, check_keys, from_config, parts_path
 from rap_exp.problem.options import growth_formulas, parse_text_options, purpose_of, read_amount
@@ -152,7 +152,7 @@ class ProblemRequest(NamedTuple):
             table, layout = read_with_layout(self.parts_file(), self.reading, purpose)
         else:
             for name in self.overrides.keys() & {*READ_OPTIONS} - {"decimal"}:
-                raise InputError(f"{_flag(name)} is for your own table, and not for {self.path}.")
+                raise InputError(f"{flag_of(name)} is for your own table, and not for {self.path}.")
             published = "system" in settings  # its cap on units follows from the budgets
             config = settings | {"budget": {**limits, **self.budget}} if published else self.config
             made = from_config({k: v for k, v in config.items() if k != "decimal"})
@@ -162,7 +162,7 @@ class ProblemRequest(NamedTuple):
                 table = replace(table, source=f"the built-in problem {self.path}")
         options = {k: v for k, v in settings.items() if k in OPTION_DEFAULTS and v is not None}
         options |= parse_text_options(
-            options, table, lambda k: _flag(k) if k in self.overrides else k
+            options, table, lambda k: flag_of(k) if k in self.overrides else k
         )
         if self.overrides.get("measure", options.get("measure")) != options.get("measure"):
             raise InputError(
@@ -178,11 +178,6 @@ class ProblemRequest(NamedTuple):
             if x is not None
         }
         return ProblemDefinition(table, budget, options, layout, self.reading)
-
-
-def _flag(name: str) -> str:
-    """Return the command-line flag of an option."""
-    return f"--{name.replace('_', '-')}"
 
 
 def _resolved(config: dict[str, Any], path: Path) -> dict[str, Any]:

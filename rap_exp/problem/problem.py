@@ -27,13 +27,13 @@ from rap_exp.problem.options import (
     purpose_of,
     with_amounts_read,
 )
-from rap_exp.problem.structure_option import IN_PLACE, structure_text
+from rap_exp.problem.structure_option import structure_text
 from rap_exp.reading import open_source, read_table, summary
 from rap_exp.reading.cells.option_values import OptionNumber
 from rap_exp.reading.reader_options import READ_OPTIONS, ReadOptions
 from rap_exp.reading.time_units import has_time_unit, time_ambiguities, timed_columns
 from rap_exp.runtime.hashing import content_hash
-from rap_exp.structure.structure import Structure, build_structure
+from rap_exp.structure.structure import IN_PLACE, Structure, build_structure
 
 if TYPE_CHECKING:
     from os import PathLike
@@ -213,11 +213,8 @@ class Problem:
             )
         for growth in self.growths.values():
             growth.factors(np.arange(max(rules.max_units for rules in self.rules) + 1))
-        _ = (
-            self.fixed_choices,
-            self.paying_columns,
-            self.cautions,
-        )  # each raises InputError if it cannot be settled
+        # Each of these raises InputError if it cannot be settled.
+        _ = (self.fixed_choices, self.paying_columns, self.cautions)
         for caution in self.cautions if warn else ():
             warnings.warn(caution, plausibility.CautionWarning, stacklevel=3)
 

@@ -6,11 +6,10 @@ from typing import Any
 
 import yaml
 
-from rap_exp.errors import InputError, LimitError
-from rap_exp.reading.formats.decoding import decode, read_bytes
+from rap_exp.errors import InputError
+from rap_exp.reading.formats.decoding import check_yaml_size, decode, invalid_yaml_error, read_bytes
 
 BUILT_IN = "builtin:"  # begins the name of a table that comes with the package
-_MAX_BYTES = 1_000_000
 
 
 class _Loader(yaml.SafeLoader):
@@ -69,13 +68,11 @@ def read_problem_file(path: Path) -> dict[str, Any]:
 
 def parse_problem_file(data: bytes, path: Path | str) -> dict[str, Any]:
     """Return the config in a problem file's contents. `path` names the file in messages."""
-    if len(data) > _MAX_BYTES:
-        raise LimitError(f"{path} is past the size limit of {_MAX_BYTES // 10**6} MB for YAML.")
+    check_yaml_size(data, path)
     try:
         config = yaml.load(decode(data, str(path), None)[0], _Loader)
     except (yaml.YAMLError, RecursionError) as error:
-        fault = " ".join(str(error).replace('in "<unicode string>", ', "at ").split())
-        raise InputError(f"{path} is not valid YAML: {fault}") from None
+        raise invalid_yaml_error(path, error) from None
     if not isinstance(config, dict) or "parts" not in config:
         raise InputError(f"{path} is not a problem file: it has no key 'parts'.")
     for key in config.keys() & {"mixing", "optional"}:

@@ -8,8 +8,7 @@ from typing import Any
 from rap_exp.errors import InputError
 from rap_exp.parts.parts_table import Parts, normalise_name
 from rap_exp.reading.formats.decoding import decode, read_bytes
-
-IN_PLACE = "The structure"
+from rap_exp.structure.structure import IN_PLACE
 
 
 def structure_text(given: Any, table: Parts) -> tuple[str | None, str]:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rap_exp.errors import InputError
-from rap_exp.parts.ambiguity import Ambiguity, OpenQuestions
+from rap_exp.parts.ambiguity import Ambiguity, OpenQuestions, flag_of
 from rap_exp.parts.parts_table import Parts
 from rap_exp.parts.reading_report import ReadingReport
 from rap_exp.reading.formats.decoding import InputFile
@@ -181,6 +181,6 @@ def _read_retrofit(file: InputFile, options: ReadOptions) -> Parts:
         )
     for name, value in vars(replace(options, sheet=None, encoding=None, decimal=None)).items():
         if value not in (None, ()):
-            raise InputError(f"--{name.replace('_', '-')} is for tables, and {file.name} is YAML.")
+            raise InputError(f"{flag_of(name)} is for tables, and {file.name} is YAML.")
     report = ReadingReport(decimal=options.decimal, decimal_given=options.decimal is not None)
     return replace(read_retrofit(file, options.encoding, options.decimal), account=report)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
 from rap_exp.errors import InputError
-from rap_exp.parts.ambiguity import OptionSetting
+from rap_exp.parts.ambiguity import OptionSetting, flag_of
 from rap_exp.reading.cells.numbers import check_decimal_mark
 from rap_exp.reading.formats.delimited import DELIMITERS
 
@@ -101,7 +101,7 @@ class ReadPurpose(NamedTuple):
 
 def _validate_option(name: str, value: Any) -> Any:
     """Validate the value of the option `name`, and return it as `ReadOptions` stores it."""
-    flag = f"--{name.replace('_', '-')}"
+    flag = flag_of(name)
     if name in _PAIR_OPTION_EXAMPLES:
         return tuple(parse_pairs(value, name).items())
     if name.endswith("_rows"):

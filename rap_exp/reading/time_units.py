@@ -11,12 +11,15 @@ from rap_exp.parts.reading_report import ColumnSummary
 from rap_exp.parts.units_of_measure import RATE, TIME
 from rap_exp.reading.cells.option_values import OptionNumber
 from rap_exp.reading.cells.values import period_hours
-from rap_exp.reading.vocabulary import MEANINGS
+from rap_exp.reading.vocabulary import MEANINGS, REPAIR_MEANINGS
 
 _UNIT_BY_HOURS = {8760: "y", 730: "mo", 168: "wk", 24: "d"}
-_REPAIR = ("mttr", "repair_rate")
 # The options that are times or rates, each with the columns that it need not share a unit with.
-_TIMED_OPTIONS = {"mission_time": _REPAIR, "repair_rate": (), "standby_failure_rate": _REPAIR}
+_TIMED_OPTIONS = {
+    "mission_time": REPAIR_MEANINGS,
+    "repair_rate": (),
+    "standby_failure_rate": REPAIR_MEANINGS,
+}
 
 
 def timed_columns(table: Parts) -> list[ColumnSummary]:
@@ -80,7 +83,7 @@ def _is_plainly_in_hours(table: Parts, column: ColumnSummary, stated: list[Colum
     A life of 2,000 or more is not in years. A repair time is in hours if all the `stated` columns,
     which have units, are in hours, FPMH or FIT.
     """
-    if column.meaning in _REPAIR:
+    if column.meaning in REPAIR_MEANINGS:
         return all(period_hours(other.measure) in (1, 1e6, 1e9) for other in stated)
     return _typical_rate(table) <= 1 / 2000
 

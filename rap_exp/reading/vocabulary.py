@@ -192,10 +192,13 @@ RATE_MEANINGS = (
     "period_failure_probability",
 )
 # The meanings of "failure data": any figure that says how reliable a part is.
-FAILURE_MEANINGS = (
+REPAIR_MEANINGS = ("mttr", "repair_rate")
+MAIN_FAILURE_MEANINGS = (
     *("reliability", "failure_probability", "period_reliability", "period_failure_probability"),
-    *("failure_rate", "mtbf", "fit", "afr", "weibull_scale", "availability", "unavailability"),
+    *("failure_rate", "mtbf", "fit", "afr", "weibull_scale"),
 )
+# An availability may stand beside one of the main meanings, or take its place.
+FAILURE_MEANINGS = (*MAIN_FAILURE_MEANINGS, "availability", "unavailability")
 
 # The names and spellings of the first release outrank all others, so that tables written for that
 # release are still read in the same way.

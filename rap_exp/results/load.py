@@ -20,6 +20,7 @@ from rap_exp.results.schema import SCHEMAS
 
 Folder = str | os.PathLike[str]
 _LABELS = ["problem", "instance", "instance_id", "method", "params", "objective_name", "status"]
+_PROVEN_STATUSES = ["optimal", "infeasible"]
 SUMMARY_COLUMNS = [
     *_LABELS,
     *("run_id", "revision", "seed", "minimised", "objective", "bound", "evaluations", "seconds"),
@@ -104,6 +105,11 @@ def load_references(folder: Folder) -> pd.DataFrame:
     return _to_frame(Dataset(sweep_folder(folder), "references").read())
 
 
+def settled_instances(solves: pd.DataFrame) -> set[str]:
+    """Return the ids of the instances that these reference solves prove optimal or infeasible."""
+    return set(solves.instance_id[solves.status.isin(_PROVEN_STATUSES)])
+
+
 def _with_references(runs: pd.DataFrame, folder: Path) -> pd.DataFrame:
     """Add to each run the outcome of its instance's reference solves, if the sweep has any.
 
@@ -115,7 +121,7 @@ def _with_references(runs: pd.DataFrame, folder: Path) -> pd.DataFrame:
         return runs
     sign = objective_signs(solves)
     solves = solves.assign(
-        proven=solves.status.isin(["optimal", "infeasible"]),
+        proven=solves.status.isin(_PROVEN_STATUSES),
         merit=solves.objective * sign,
         ceiling=claimed_bounds(solves) * sign,
         sign=sign,

@@ -20,12 +20,17 @@ def objective_signs(runs: pd.DataFrame) -> np.ndarray:
     return np.where(runs.minimised.to_numpy(bool), -1.0, 1.0)
 
 
+def gap_scale(objective: np.ndarray) -> np.ndarray:
+    """Return the divisors of relative gaps: each objective's magnitude, or 1 if that is 0."""
+    return np.where(objective == 0, 1.0, np.abs(objective))
+
+
 def rounding_tolerance(runs: pd.DataFrame, objective: np.ndarray) -> np.ndarray:
     """Return, for each run, the largest difference from `objective` that is only rounding.
 
     It is relative to the objective, and for a probability near 1 to its distance from 1.
     """
-    size = np.where(objective == 0, 1.0, np.abs(objective))
+    size = gap_scale(objective)
     is_probability = runs.objective_name.isin(PROBABILITY_OBJECTIVES).to_numpy()
     return np.asarray(
         1e-9 * np.where(is_probability, np.minimum(size, 1 - objective), size) + 1e-14 * size

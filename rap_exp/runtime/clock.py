@@ -11,6 +11,8 @@ from contextlib import contextmanager
 
 from rap_exp.errors import LimitError
 
+EXACT_TIME_LIMIT = 60.0  # the default, in seconds, for `dp` and for a frontier
+
 
 class OutOfRoom(LimitError):
     """Work that has no useful partial result has reached its limit of time or memory."""

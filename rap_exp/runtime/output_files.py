@@ -127,6 +127,14 @@ def check_output(path: Path, *suffixes: str) -> None:
         )
 
 
+def make_folder(folder: Path) -> None:
+    """Make a folder for output if it is missing, or raise InputError with the reason."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
+
+
 def save(path: Path, content: str | bytes) -> None:
     """Write an output file for the user, or raise InputError if that is unsafe or fails.
 

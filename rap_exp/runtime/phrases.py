@@ -5,9 +5,9 @@ from collections.abc import Iterable
 _MAX_LISTED = 6
 
 
-def count(number: int, noun: str) -> str:
+def count(number: int, noun: str, plural: str | None = None) -> str:
     """Return a number with its noun, such as "1 run" or "1,200 runs"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,} {noun if number == 1 else plural or f'{noun}s'}"
 
 
 def joined(words: Iterable[object]) -> str:

@@ -1,10 +1,17 @@
 """Importing what a user's config names by `_target_`."""
 
 import re
+import sys
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from rap_exp.errors import InputError
+
+
+def allow_user_imports(config_dir: str | Path | None = None) -> None:
+    """Let a user's method, problem or law be a file in the working folder, or beside its config."""
+    sys.path += [str(Path(folder).resolve()) for folder in (".", config_dir) if folder]
 
 
 def load_target(target: str, what: str) -> Any:

@@ -16,6 +16,8 @@ from rap_exp.structure.expression_syntax import read_expression
 from rap_exp.structure.link_syntax import read_links
 from rap_exp.structure.tokens import MAX_CHARACTERS, StructureText
 
+IN_PLACE = "The structure"  # what messages call a structure that is not in a file
+
 
 @dataclass(frozen=True, eq=False)
 class Structure:
@@ -102,7 +104,7 @@ def build_structure(
     subsystems: Sequence[Subsystem],
     text: str | None,
     terminals: str | tuple[str, ...] | None,
-    source: str = "The structure",
+    source: str = IN_PLACE,
 ) -> Structure:
     """Return the structure that a text or a set of terminals gives, or else a plain series.
 

@@ -23,6 +23,7 @@ from rap_exp.methods.harness.registry import make_method, method_class
 from rap_exp.parts.ranges import SEED
 from rap_exp.problem.from_config import DATA, from_config
 from rap_exp.problem.problem import Problem
+from rap_exp.problem.problem_file import BUILT_IN
 from rap_exp.runtime.fingerprints import fingerprint
 from rap_exp.runtime.hashing import content_hash
 from rap_exp.sweep.composer import Config
@@ -62,8 +63,8 @@ class Instance:
             if value != option.config.get(key) and key not in ("name", "budget", "parts")
         }
         words = [name, *(_label_item(key, value) for key, value in (budget | changed).items())]
-        parts = str(config.get("parts", "builtin:"))
-        if not parts.startswith("builtin:"):  # a hash tells an edited table from the old one
+        parts = str(config.get("parts", BUILT_IN))
+        if not parts.startswith(BUILT_IN):  # a hash tells an edited table from the old one
             words[0] = f"{Path(parts).stem}#{problem.digest[:6]}"
         if os.path.isfile(os.path.expanduser(str(config.get("structure")))):
             words.append(f"#{content_hash(problem.structure)[:6]}")  # likewise an edited structure

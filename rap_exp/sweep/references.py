@@ -12,7 +12,7 @@ from pathlib import Path
 from rap_exp.errors import InputError
 from rap_exp.methods.harness.registry import builtin_target
 from rap_exp.results.dataset import Dataset
-from rap_exp.results.load import load_references
+from rap_exp.results.load import load_references, settled_instances
 from rap_exp.sweep.composer import Composer
 from rap_exp.sweep.plan import Instance, Plan, Run, Variant
 from rap_exp.sweep.sweeper import ConfigOption, Sweeper
@@ -27,13 +27,17 @@ def plan_references(plan: Plan, folder: Path, time_limit: float) -> None:
     plan.references = reference_solves(instances, folder, time_limit)
 
 
+def dp_variant(**parameters: float) -> Variant:
+    """Return the built-in exact method as a variant, with any parameters changed."""
+    config = {"_target_": builtin_target("dp")}
+    return Variant.of({**config, **parameters}, ConfigOption("dp", config, ("method=dp",)))
+
+
 def reference_solves(instances: Iterable[Instance], folder: Path, limit: float) -> dict[str, Run]:
     """Return by id the solves of these instances, except of those that the folder has settled."""
-    config = {"_target_": builtin_target("dp")}
-    option = ConfigOption("dp", config, ("method=dp",))
-    solver = replace(Variant.of(config | {"time_limit": limit}, option), is_reference=True)
+    solver = replace(dp_variant(time_limit=limit), is_reference=True)
     solver = replace(solver, key=f"reference {solver.key}")  # so that no run has a solve's id
-    settled = _settled_instances(folder) if folder.is_dir() else set()
+    settled = settled_instances(load_references(folder)) if folder.is_dir() else set()
     solves = (
         Run.of(instance, solver, None)
         for instance in instances
@@ -52,7 +56,8 @@ def stored_instances(folder: Path) -> tuple[list[Instance], list[str]]:
     rows = planned.to_pandas().drop_duplicates("instance_id")
     composers: dict[str | None, Composer] = {}
     instances, faults = [], []
-    for row in rows[~rows.instance_id.isin(_settled_instances(folder))].itertuples():
+    settled = settled_instances(load_references(folder))
+    for row in rows[~rows.instance_id.isin(settled)].itertuples():
         words = shlex.split(row.overrides)
         folders = (word.partition("=")[2] for word in words if word.startswith("--config-dir="))
         of_problem = [word for word in words if word.lstrip("+~").startswith("problem")]
@@ -69,9 +74,3 @@ def stored_instances(folder: Path) -> tuple[list[Instance], list[str]]:
         else:
             faults.append(f"{row.instance} has changed since its runs were stored.")
     return instances, faults
-
-
-def _settled_instances(folder: Path) -> set[str]:
-    """Return the ids of the instances that a stored reference solve has proven."""
-    references = load_references(folder)
-    return set(references.instance_id[references.status.isin(["optimal", "infeasible"])])

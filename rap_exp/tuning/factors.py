@@ -90,6 +90,12 @@ class CategoricalFactor:
 AnyFactor = Factor | CategoricalFactor
 
 
+def check_design(design: DesignName, factors: int) -> None:
+    """Raise InputError if there are too few factors for the design."""
+    if design == "box_behnken" and factors < 3:
+        raise InputError("A Box-Behnken design needs three factors or more. Use tuning.design=ccd.")
+
+
 def design_points(factors: list[Factor], design: DesignName) -> list[Point]:
     """Return the distinct points of a design of experiments, all inside the factors' ranges.
 
@@ -101,8 +107,7 @@ def design_points(factors: list[Factor], design: DesignName) -> list[Point]:
     count = len(factors)
     if not 1 <= count <= MAX_FACTORS:
         raise InputError(f"There are {count} factors, but tuning takes 1 to {MAX_FACTORS}.")
-    if design == "box_behnken" and count < 3:
-        raise InputError("A Box-Behnken design needs three factors or more. Use tuning.design=ccd.")
+    check_design(design, count)
     if count == 1:
         levels = np.linspace(-1, 1, 5)[:, None]
     elif design == "ccd":

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from rap_exp.errors import InputError, LimitError
-from rap_exp.tuning.factors import AnyFactor, DesignName, Factor, Point, design_points
+from rap_exp.tuning.factors import AnyFactor, DesignName, Factor, Point, check_design, design_points
 from rap_exp.tuning.optimal_design import count_distinct_points, optimal_points
 from rap_exp.tuning.terms import count_coefficients, model_terms
 
@@ -82,10 +82,7 @@ class Schedule:
         by_size = sorted(factors, key=lambda factor: -len(getattr(factor, "choices", ".")))
         tuned = by_size[: self.screen_above]
         if self.budget is None:
-            if self.design == "box_behnken" and len(factors) < 3:
-                raise InputError(
-                    "A Box-Behnken design needs three factors or more. Use tuning.design=ccd."
-                )
+            check_design(self.design, len(factors))
             screening = len(self.screening_design(factors)[0]) if screens else 0
             per_round = len(self.round_design(tuned)[0]) + 1
             return (screening + self.rounds * per_round) * self.replicates * instances

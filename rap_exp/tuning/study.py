@@ -9,14 +9,14 @@ from pydantic import Field
 
 from rap_exp.analysis.gaps import gap_column, score_runs
 from rap_exp.errors import InputError, suggest
-from rap_exp.methods.harness.registry import builtin_target
 from rap_exp.results.load import load_runs
 from rap_exp.sweep.composer import check_grid_size
 from rap_exp.sweep.driver import Driver
 from rap_exp.sweep.overrides import resolved
 from rap_exp.sweep.plan import Instance, Plan, Run, Variant, make_plan
+from rap_exp.sweep.references import dp_variant
 from rap_exp.sweep.settings import StrictModel, validated
-from rap_exp.sweep.sweeper import ConfigOption, Sweeper
+from rap_exp.sweep.sweeper import Sweeper
 from rap_exp.tuning.factors import (
     MAX_FACTORS,
     AnyFactor,
@@ -222,8 +222,7 @@ class Study:
 
         `dp` is run too, so that the gaps are measured from the optima.
         """
-        config = {"_target_": builtin_target("dp")}
-        exact = Variant.of(config, ConfigOption("dp", config, ("method=dp",)))
+        exact = dp_variant()
         plan = Plan()
         for instance in instances:
             for variant in (exact, *variants):

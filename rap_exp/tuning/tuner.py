@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
+from rap_exp.analysis.comparison import SIGNIFICANCE_LEVEL
 from rap_exp.tuning.factors import AnyFactor, CategoricalFactor, DesignName, Point
 from rap_exp.tuning.schedule import Schedule
 from rap_exp.tuning.surface import Surface, fit_surface
 
-SIGNIFICANCE_LEVEL = 0.05
 _SCREENING_LEVEL = 0.1  # to drop a factor that matters costs more than to keep one that does not
 FIRST_FRESH_SEED = 1_000_000
 # A function that runs points on seeds, and returns the losses by point and seed.

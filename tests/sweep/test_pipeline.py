@@ -15,4 +15,4 @@ def test_a_sweep_goes_through_ray_into_parquet_and_mlflow(tmp_path):
     assert scored.proven.all() and list(scored.reference) == pytest.approx([0.770616] * 4)
     names = {run.info.run_name for run in all_runs(client_of(f"sqlite:///{tmp_path}/mlflow.db"))}
     assert names == {"default", *(f"ga(population={n}) bricker weight=12" for n in (20, 30))}
-    assert "For ga, population" in cli("report", tmp_path / "default")
+    assert "Of ga's parameters, population" in cli("report", tmp_path / "default")

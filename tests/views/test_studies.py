@@ -41,7 +41,7 @@ def test_a_study_says_which_parameter_matters(sampler, tmp_path):
     grid = "method.draws=2,200", "method.idle=a,b", "problem.budget.weight=170,190", "seed=range(4)"
     sweep(tmp_path / "s", f"method={sampler}", *grid)
     printed = cli("report", tmp_path / "s", "--tables", tmp_path / "t")
-    assert "For sampler, draws matters; idle has no detectable effect." in printed
+    assert "Of sampler's parameters, draws matters; idle has no detectable effect." in printed
     assert "least at 200" in printed
     effects = pd.read_csv(tmp_path / "t" / "effects.csv").set_index("parameter")
     assert effects.share_of_variance["draws"] > 0.3 and effects.p["idle"] == 1

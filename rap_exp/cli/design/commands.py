@@ -26,10 +26,14 @@ from rap_exp.cli.design.present_options import (
 from rap_exp.cli.design.problem_options import parse_named_values, takes_problem
 from rap_exp.cli.terminal import print_stderr
 from rap_exp.errors import InputError, LimitError, NoTimeError
+from rap_exp.runtime.clock import EXACT_TIME_LIMIT
 
 if TYPE_CHECKING:
     from rap_exp.problem.definition import ProblemDefinition, ProblemRequest
     from rap_exp.problem.problem import Problem
+
+
+_TIME_LIMIT_HELP = "The most seconds to search for, of which start-up takes up to one."
 
 
 @contextmanager
@@ -78,7 +82,7 @@ def solve(
     ] = 0,
     time_limit: Annotated[
         float | None,
-        Option(help=("The most seconds to search for.  [default: 60 for dp]")),
+        Option(help=f"{_TIME_LIMIT_HELP}  [default: {EXACT_TIME_LIMIT:g} for dp]"),
     ] = None,
     all_what_ifs: AllWhatIfs = False,
 ) -> None:
@@ -235,11 +239,8 @@ def frontier(
     ] = None,
     plot: Annotated[Path | None, Option(help="Write the plot to this HTML file.")] = None,
     time_limit: Annotated[
-        float,
-        Option(
-            help="The most seconds to search for. A frontier that would take longer is thinned."
-        ),
-    ] = 60,
+        float, Option(help=f"{_TIME_LIMIT_HELP} A frontier that would take longer is thinned.")
+    ] = EXACT_TIME_LIMIT,
 ) -> None:
     """Give the exact trade-off against one or two resources."""
     from rap_exp.analysis.table_formats import to_csv

@@ -38,9 +38,8 @@ def answer_as_dict(answer: Answer) -> dict[str, Any]:
         data["mttf"] = answer.mttf if math.isfinite(answer.mttf) else None
     elif answer.cut_short:
         print_stderr(*words.describe_mttf(answer))
-    if (
-        not problem.objective_function.searchable
-    ):  # there is no mission time to give reliabilities at
+    # There is no mission time at which to give reliabilities.
+    if not problem.objective_function.searchable:
         data |= {"reliability": None, "subsystem_reliability": {}}
     return data
 

@@ -1,7 +1,6 @@
 """Parses Hydra's command line, for `run` and `tune`."""
 
 import sys
-from pathlib import Path
 from typing import NamedTuple
 
 from hydra._internal.utils import get_args_parser
@@ -12,6 +11,7 @@ from typer import Exit
 from rap_exp.errors import InputError
 from rap_exp.methods.harness.registry import method_class
 from rap_exp.runtime.installation import CONF
+from rap_exp.runtime.plugins import allow_user_imports
 from rap_exp.sweep.composer import Composer, Config, hydra_errors
 from rap_exp.sweep.sweeper import Sweeper
 
@@ -36,8 +36,7 @@ def parse_hydra_arguments(arguments: list[str]) -> HydraArguments:
         raise InputError(
             "Add configs of your own with --config-dir, which keeps the built-in ones."
         )
-    # A user's own method may be a file in the working folder, or beside its config.
-    sys.path += [str(Path(folder).resolve()) for folder in (".", parsed.config_dir) if folder]
+    allow_user_imports(parsed.config_dir)
     composer = Composer(parsed.config_dir, parsed.config_name or "config")
     if parsed.cfg == "job" and not parsed.help:
         _show_config(Sweeper(composer, parsed.overrides), parsed.package, parsed.resolve)

@@ -1,13 +1,13 @@
 """The implementation of `rap-exp import`."""
 
 import shlex
-import sys
 from pathlib import Path
 
 from rap_exp.cli import invocation
 from rap_exp.cli.terminal import print_line
 from rap_exp.results.load import sweep_folder
 from rap_exp.runtime.phrases import count
+from rap_exp.runtime.plugins import allow_user_imports
 from rap_exp.sweep.composer import Composer
 from rap_exp.sweep.importing.rescoring import score_table
 from rap_exp.sweep.importing.storing import store_runs
@@ -21,8 +21,7 @@ def import_command(
     """Import a table's runs into a sweep, and with `solve` add reference solves for new ones."""
     if folder.is_dir():
         sweep_folder(folder)  # refuses a folder of sweeps
-    # A user's own problem or law may be a file in the working folder, or beside its config.
-    sys.path += [str(Path(place).resolve()) for place in (".", config_dir) if place]
+    allow_user_imports(config_dir)
     runs = score_table(table, Composer(config_dir), encoding)
     added = store_runs(runs, table, folder, shlex.join(["rap-exp", *invocation.arguments.get()]))
     findings = [finding for run in runs for finding in run.findings]

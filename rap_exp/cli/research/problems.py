@@ -10,7 +10,7 @@ from rap_exp.errors import InputError, suggest
 from rap_exp.problem.from_config import built_in_config, from_config
 from rap_exp.problem.instance_files import instance_files
 from rap_exp.runtime.installation import CONF, config_names
-from rap_exp.runtime.output_files import save
+from rap_exp.runtime.output_files import make_folder, save
 from rap_exp.runtime.phrases import count, listed
 from rap_exp.sweep.composer import Composer, Config
 from rap_exp.sweep.plan import Instance
@@ -114,10 +114,7 @@ def _write(files: dict[str, bytes], folder: Path, force: bool) -> None:
     for name, content in files.items():
         if not force and (path := folder / name).exists() and path.read_bytes() != content:
             raise InputError(f"{path} exists and differs, so nothing was written. Add --force.")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot make {folder}: {error.strerror}.") from None
+    make_folder(folder)
     for name, content in files.items():
         save(folder / name, content)
     print_line(f"Wrote {count(len(files), 'file')} to {folder}: {listed(files, 4)}.")

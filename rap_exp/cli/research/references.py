@@ -1,14 +1,14 @@
 """The implementation of `rap-exp references`."""
 
 import json
-import sys
 from pathlib import Path
 
 from rap_exp.cli.research.sweeps import sweep_driver
 from rap_exp.cli.terminal import print_line, print_stderr
 from rap_exp.errors import InputError
-from rap_exp.results.load import is_sweep, load_references, sweep_folder
+from rap_exp.results.load import is_sweep, load_references, settled_instances, sweep_folder
 from rap_exp.runtime.phrases import count
+from rap_exp.runtime.plugins import allow_user_imports
 from rap_exp.sweep.composer import Composer
 from rap_exp.sweep.plan import Plan
 from rap_exp.sweep.references import reference_solves, stored_instances
@@ -21,7 +21,7 @@ def references_command(folder: Path, overrides: list[str]) -> int:
     """Add the missing reference solves to a stored sweep. Return 1 if an instance is left out."""
     if not is_sweep(folder := sweep_folder(folder).resolve()):
         raise InputError(f"There is no sweep in {folder}.")
-    sys.path.append(str(Path.cwd()))  # for a problem or a law of the user's own
+    allow_user_imports()
     place = {"runs_dir": str(folder.parent), "name": folder.name}
     settings = [f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in place.items()]
     sweeper = Sweeper(Composer(), ["engine=inline", "tracking=none", *overrides, *settings])
@@ -32,7 +32,7 @@ def references_command(folder: Path, overrides: list[str]) -> int:
     with sweep_driver(sweeper) as driver:
         driver.run(Plan(references=solves))
     stored = load_references(folder)
-    proven = stored.instance_id[stored.status.isin(["optimal", "infeasible"])].nunique()
+    proven = len(settled_instances(stored))
     print_line(
         f"{folder.name} has a reference for {count(stored.instance_id.nunique(), 'instance')}, "
         f"of which {proven:,} are proven." + f" {len(faults):,} were left out." * bool(faults)

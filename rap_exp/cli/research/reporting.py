@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rap_exp.cli.terminal import print_line
 from rap_exp.errors import InputError
-from rap_exp.runtime.output_files import save
+from rap_exp.runtime.output_files import make_folder, save
 from rap_exp.runtime.phrases import count
 from rap_exp.views.sweep.report import Report
 from rap_exp.views.sweep.scored_runs import load_scored_runs, parse_labels
@@ -49,10 +49,7 @@ def report_command(
 
 def _save_in(folder: Path, files: Iterable[tuple[str, str | bytes]]) -> str:
     """Save (name, content) pairs in a folder, and return a phrase like `3 files in out`."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
+    make_folder(folder)
     written = 0
     for name, content in files:
         save(folder / name, content)

@@ -16,6 +16,7 @@ from rap_exp.results.load import (
     load_provenance,
     load_references,
     load_runs,
+    settled_instances,
 )
 from rap_exp.results.refutations import refuted_claims
 from rap_exp.runtime.phrases import count
@@ -45,7 +46,7 @@ def show_status(folder: Path, tracebacks: bool = False) -> int:
     if len(failures):
         show_failures(failures, folder, "all" if tracebacks else "none")
     if len(solves := load_references(folder)):
-        proven = solves.instance_id[solves.status.isin(["optimal", "infeasible"])].nunique()
+        proven = len(settled_instances(solves))
         print_line(
             f"Reference solves: {count(solves.instance_id.nunique(), 'instance')}, "
             f"{proven:,} proven."

@@ -8,6 +8,7 @@ import numpy as np
 
 from rap_exp.runtime.clock import checkpoint
 from rap_exp.runtime.compiling import compiled_ieee
+from rap_exp.runtime.intervals import wilson_interval
 
 
 class Estimates(NamedTuple):
@@ -43,13 +44,9 @@ def simulate(
         total[:] = _replicate(*rates, int(row[-1]), k, float(time), replications, rng)
     survived, hours, squares = totals.T / replications
     z = NormalDist().inv_cdf((1 + confidence) / 2)
-    shrinkage = z * z / replications
-    centre = (survived + shrinkage / 2) / (1 + shrinkage)
-    half_width = np.sqrt(shrinkage * survived * (1 - survived) + shrinkage**2 / 4) / (1 + shrinkage)
+    low, high = wilson_interval(survived, replications, confidence)
     margin = z * np.sqrt(np.maximum(squares - hours**2, 0) / (replications - 1))
-    return Estimates(
-        survived, centre - half_width, centre + half_width, hours, hours - margin, hours + margin
-    )
+    return Estimates(survived, low, high, hours, hours - margin, hours + margin)
 
 
 @compiled_ieee  # a rate of 0 gives an endless wait

@@ -108,9 +108,8 @@ def _solve_stiff(
         shares, up = dense_solver.stationary(rates[:-1, :-1]), space.works[:states]
         space.share[:states] = shares
         return shares[up].sum(), shares[~up].sum(), shares @ busy
-    with _thread_controller().limit(
-        limits=1
-    ):  # on a busy machine, threads that wait for each other crawl
+    # Use one thread, since on a busy machine threads that wait for each other are very slow.
+    with _thread_controller().limit(limits=1):
         probabilities, hours = dense_solver.transient(rates, time, np.append(busy, 0))
     return probabilities[:-1].sum(), probabilities[-1], hours
 

@@ -45,7 +45,7 @@ class Dp(Method):
     serves_continuous: ClassVar[bool] = True
     serves_demand_curves: ClassVar[bool] = True
 
-    time_limit: float | None = Field(default=60.0, gt=0)
+    time_limit: float | None = Field(default=clock.EXACT_TIME_LIMIT, gt=0)
     memory_limit: float = Field(default=1000.0, ge=1)  # MB
 
     def compile(self) -> None:

@@ -51,9 +51,8 @@ def _run_and_verify(model: Model, method: Method, search: Search) -> CheckedOutc
     if model.estimated:
         return CheckedOutcome(best.design, best.score, False)
     merit = best.score.merit if best.score else None
-    if (
-        best.design and model.problem.objective_function.is_life
-    ):  # the design was scored at its own life
+    # The design was scored at its own life, but the claims are about the model's time.
+    if best.design and model.problem.objective_function.is_life:
         merit = float(reliability_curve(model.problem, best.design)(np.array([model.time]))[0])
     claims = verify_claims(search, merit, best.proven, best.bound)
     return CheckedOutcome(best.design, best.score, *claims)
@@ -90,9 +89,8 @@ def _run_once(model: Model, method: Method, search: Search) -> CheckedOutcome:
     design, proven, bound = _single_outcome(model, method, search)
     proven = bool(proven)  # a method may return a NumPy boolean
     bound = bound if bound is not None and math.isfinite(bound) else None
-    if (
-        bound is not None and not model.problem.objective_function.minimised
-    ):  # no probability is above 1
+    # No probability is above 1.
+    if bound is not None and not model.problem.objective_function.minimised:
         bound = min(bound, 0.0)
     if design is None:
         return CheckedOutcome(None, None, proven, bound)

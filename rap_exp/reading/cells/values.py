@@ -199,9 +199,8 @@ def conversion_factor(written: ParsedNumber, column: Column) -> Fraction | None:
     ratios = cancelled_dimensions(written.unit_text) | cancelled_dimensions(column.header_unit_text)
     if ratios and column.meaning not in ("unavailability", "duty"):  # min/yr is a share of the time
         return None
-    if (
-        written.percent or cell_unit.share != 1
-    ):  # the cell repeats the header's %, so apply it only once
+    # If the cell repeats the header's %, it is applied only once.
+    if written.percent or cell_unit.share != 1:
         header_unit = header_unit._replace(share=Fraction(1))
     if column.kind == "share":  # a time beside a probability is its period, not a factor
         if cell_unit.dimension and not (
@@ -212,9 +211,8 @@ def conversion_factor(written: ParsedNumber, column: Column) -> Fraction | None:
         return (cell_unit.share if cell_unit.dimension else cell_unit.size) * (
             header_unit.share if is_period else header_unit.size
         )
-    if (
-        column.kind == "rate" and header_unit.dimension == TIME
-    ):  # `Failure rate (years)` means per year
+    # `Failure rate (years)` means failures per year.
+    if column.kind == "rate" and header_unit.dimension == TIME:
         header_unit = header_unit._replace(scale=1 / header_unit.scale, dimension=RATE)
     # 1:30 is then min:sec.
     if written.unit_text == HOURS_AND_MINUTES and header_unit == parse_unit("min"):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from rap_exp.errors import InputError, LimitError
 
 MAX_BYTES = 10_000_000
+MAX_YAML_BYTES = 1_000_000
 _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -52,6 +53,20 @@ def read_bytes(path: Path) -> bytes:
     if len(data) > MAX_BYTES:
         raise LimitError(f"{path} is past the size limit of {MAX_BYTES // 10**6} MB.")
     return data
+
+
+def check_yaml_size(data: bytes, source: Path | str) -> None:
+    """Raise LimitError if a YAML file is too large to be parsed quickly."""
+    if len(data) > MAX_YAML_BYTES:
+        raise LimitError(
+            f"{source} is past the size limit of {MAX_YAML_BYTES // 10**6} MB for YAML."
+        )
+
+
+def invalid_yaml_error(source: Path | str, error: Exception) -> InputError:
+    """Return the error for a file that the YAML parser rejects, with its reason on one line."""
+    reason = " ".join(str(error).replace('in "<unicode string>", ', "at ").split())
+    return InputError(f"{source} is not valid YAML: {reason}")
 
 
 def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, tuple[str, ...]]:

@@ -14,10 +14,15 @@ from rap_exp.errors import InputError, LimitError, suggest
 from rap_exp.parts import ranges
 from rap_exp.parts.parts_table import MAX_UNITS, Chain, Part, Parts, Subsystem, column_key
 from rap_exp.reading.cells.numbers import check_decimal_mark, dimensionless_value, parse_number
-from rap_exp.reading.formats.decoding import InputFile, decode, normalize_text
+from rap_exp.reading.formats.decoding import (
+    InputFile,
+    check_yaml_size,
+    decode,
+    invalid_yaml_error,
+    normalize_text,
+)
 
 MAX_STATES = 500
-MAX_BYTES = 1_000_000
 MAX_NODES = 500_000  # counted as they are read, since a few aliases can expand to any number
 _NOTE_KEYS = ("name", "title", "description", "notes", "note")
 _SHORTHAND_KEYS = ("failure_rate", "hot_spares", "cold_spares", "coverage", "failure_cost")
@@ -32,8 +37,7 @@ def read_retrofit(
     """Return the retrofit in a YAML file, with each configuration as a part."""
     check_decimal_mark(decimal)
     path, data = file
-    if len(data) > MAX_BYTES:
-        raise LimitError(f"{path} is past the size limit of {MAX_BYTES // 10**6} MB for YAML.")
+    check_yaml_size(data, path)
     text, notes = decode(data, path, encoding)
     text = re.sub(r"(?m)^```.*", "", text.replace("\xa0", " "))
     for width in (2, 4) if "\t" in text else ():  # YAML forbids tabs, but editors insert them
@@ -50,8 +54,7 @@ def _parse_retrofit(text: str, path: str, decimal: str | None, notes: tuple[str,
             raise InputError(f"{path} must hold one YAML document, but it has {len(roots)}.")
         return _RetrofitReader(path, decimal).system(roots[0], notes)
     except yaml.YAMLError as error:
-        problem = " ".join(str(error).replace('in "<unicode string>", ', "at ").split())
-        raise InputError(f"{path} is not valid YAML: {problem}") from None
+        raise invalid_yaml_error(path, error) from None
     except RecursionError:
         raise LimitError(f"{path} is nested too deeply, or contains itself.") from None
 

@@ -17,6 +17,7 @@ from rap_exp.reading.table_layout import Certainty, Column, Layout, RowRole
 from rap_exp.reading.vocabulary import (
     COST_CURVE_MEANINGS,
     FAILURE_MEANINGS,
+    MAIN_FAILURE_MEANINGS,
     MEANINGS,
     NOTE,
     RESOURCE,
@@ -25,9 +26,6 @@ from rap_exp.reading.vocabulary import (
 
 _SAMPLE_SIZE = 500  # this many cells are enough to tell what a column holds
 _UNIT_WORDS = ("unit", "units", "uom")
-_MAIN_FAILURE_MEANINGS = FAILURE_MEANINGS[
-    :-2
-]  # without availability and unavailability, which may accompany these
 
 # The literature's symbols for an RRAP's volume and weight, without the subscript i.
 _RRAP_SYMBOLS = {"v": "volume", "wv": "volume", "wv2": "volume", "w": "weight"}
@@ -61,7 +59,7 @@ def infer_meanings(layout: Layout, purpose: ReadPurpose) -> None:
         column.may_be_resource = (
             open_to_budgets
             and column.key not in ("", UNITS)
-            and column.meaning not in (UNIT, *_MAIN_FAILURE_MEANINGS)
+            and column.meaning not in (UNIT, *MAIN_FAILURE_MEANINGS)
         )
 
 
@@ -79,16 +77,13 @@ def _mark_budgeted_columns(layout: Layout, purpose: ReadPurpose) -> list[Column]
         column
         for column in layout.columns
         if (column.is_guess or column.meaning == "capacity")
-        if column.meaning not in (UNIT, *_MAIN_FAILURE_MEANINGS)
+        if column.meaning not in (UNIT, *MAIN_FAILURE_MEANINGS)
         if wanted & {column.key, strip_unit(column.key)}
     ]
     for column in budgeted:
         column.certainty, column.reason = Certainty.GIVEN, "a budget names it"
-        if column.meaning not in (
-            "capacity",
-            *FAILURE_MEANINGS,
-            *COST_CURVE_MEANINGS,
-        ):  # these can be resources too
+        # A column with one of these meanings keeps it, and is a resource too.
+        if column.meaning not in ("capacity", *FAILURE_MEANINGS, *COST_CURVE_MEANINGS):
             column.meaning = RESOURCE
     return budgeted
 
@@ -324,7 +319,7 @@ def _choose_among_rivals(layout: Layout) -> None:
     Columns of failure data are compared later, by their figures.
     """
     has_sure_failure_data = any(
-        c.certainty < Certainty.POSSIBLE for c in layout.columns_of(*_MAIN_FAILURE_MEANINGS)
+        c.certainty < Certainty.POSSIBLE for c in layout.columns_of(*MAIN_FAILURE_MEANINGS)
     )
     for column in (c for c in layout.columns if c.certainty is Certainty.POSSIBLE):
         if (

@@ -244,9 +244,8 @@ class GroupingEvidence:
             bool(names) and all(c.has_word(MODEL_WORDS) for c in names) and not self.is_inventory
         )
         may_choose = self.is_choosing or bool(self.options)
-        counted = self.is_inventory and self.layout.columns_of(
-            "spares"
-        )  # a design, with nothing to choose
+        # A table with counts is a design, with nothing to choose.
+        counted = self.is_inventory and self.layout.columns_of("spares")
         if max(sizes.values(), default=0) < 2 or counted or not (may_choose or models):
             return False
         readings = [

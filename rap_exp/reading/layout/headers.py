@@ -211,9 +211,8 @@ def parse_header(title: str) -> ParsedHeader:
         ParsedHeader(title, unit=unit, unit_text=unit_text, words=words_of(name))
     )
     if parsed.kind == "time" and unit and unit.dimension == RATE and unit_text[0] == "/":
-        parsed = parsed._replace(
-            unit=parse_unit(unit_text[1:]), unit_text=unit_text[1:]
-        )  # `MTBF/h` means in hours
+        # `MTBF/h` means an MTBF in hours.
+        parsed = parsed._replace(unit=parse_unit(unit_text[1:]), unit_text=unit_text[1:])
     if parsed.kind == "time" and unit is None and re.search(r"[(\[]a[)\]]", text):
         parsed = parsed._replace(
             unit=parse_unit("years"), unit_text="years", unknown_words=parsed.unknown_words[:-1]

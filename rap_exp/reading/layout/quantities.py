@@ -8,9 +8,8 @@ from rap_exp.reading import vocabulary
 from rap_exp.reading.cells.values import float_or_none
 from rap_exp.reading.formats.grid import Cell, as_text
 from rap_exp.reading.table_layout import Certainty, Column, Layout, Row, RowRole
-from rap_exp.reading.vocabulary import NOTE
+from rap_exp.reading.vocabulary import NOTE, REPAIR_MEANINGS
 
-_REPAIR = ("mttr", "repair_rate")
 _NOT_INSTALLED = {"order", "ordered", "stock", "max", "spare", "standby", "failure", "moq", "pack"}
 _NOT_INSTALLED |= {"sold", "shipped", "tested", "hand", "available", "break", "returned", "rack"}
 _NOT_INSTALLED |= {"year", "date"}
@@ -125,12 +124,12 @@ def _check_units_column(layout: Layout, rows: list[Row], has_choices: bool) -> N
     if not (several or has_choices):
         return
     apart = [c.setting(NOTE) for c in layout.columns_of("subsystem") if has_choices]
-    all_needed = column.setting("k" if layout.columns_of(*_REPAIR) else "in_series")
+    all_needed = column.setting("k" if layout.columns_of(*REPAIR_MEANINGS) else "in_series")
     readings = [
         Reading("If every unit is needed, as in a bill of materials", (all_needed, *apart)),
         column.reading("If one working unit in each subsystem is enough", "units"),
     ]
-    if has_choices and several and not layout.columns_of(*_REPAIR):
+    if has_choices and several and not layout.columns_of(*REPAIR_MEANINGS):
         needed = (all_needed, *(c.setting("subsystem") for c in layout.columns_of("subsystem")))
         readings.append(Reading("If each row is a choice that needs all its units", needed))
     layout.warn(

@@ -15,7 +15,7 @@ from rap_exp.reading.cells.words import as_boolean, is_blank
 from rap_exp.reading.layout.column_units import MULTIPLIER
 from rap_exp.reading.layout.headers import misspelt_meaning
 from rap_exp.reading.table_layout import Column, Layout, Row, describe_rows, skip_rows_reading
-from rap_exp.reading.vocabulary import MEANINGS, RATE_MEANINGS
+from rap_exp.reading.vocabulary import MEANINGS, RATE_MEANINGS, REPAIR_MEANINGS
 
 _WITHDRAWN = r"obsolete|discontinued|do not (use|fit|populate|buy)|superseded|withdrawn"
 _WITHDRAWN_CELL = re.compile(
@@ -43,7 +43,6 @@ _SELECTION_WORDS = {
     "required",
 }
 _SELECTION_WORDS |= {"active", "critical", "mandatory", "essential"}
-_REPAIR = ("mttr", "repair_rate")
 _REPAIR_HEADER = re.compile(
     r"(?i)r[eéi]par|repair|instandsetz|outage|down|turnaround|\bout\b|mtt?r|修"
 )
@@ -145,7 +144,7 @@ def _suspicion(
         and MEANINGS[meaning].kind != "name"
         and meaning not in ("shape", "scale")
     ):
-        rivals = layout.columns_of(*(_REPAIR if meaning in _REPAIR else [meaning]))
+        rivals = layout.columns_of(*(REPAIR_MEANINGS if meaning in REPAIR_MEANINGS else [meaning]))
         if any(
             all(_same_value(row.text_in(column), row.text_in(c)) for row in rows) for c in rivals
         ):
@@ -157,7 +156,7 @@ def _suspicion(
                 _suspicion_of_counts(layout, column, counts, len(rows)) if max(counts) > 1 else None
             )
         fitting = not rivals
-        should_ask = fitting and meaning in ("k", "max_units", *_REPAIR)
+        should_ask = fitting and meaning in ("k", "max_units", *REPAIR_MEANINGS)
         return f"it looks like {meaning}", [meaning] * fitting, should_ask
     if (
         column.reason
@@ -167,7 +166,7 @@ def _suspicion(
         return None
     unit = column.unit or ONE
     timed = unit.dimension == TIME or column.has_word(("time", "duration", "hours", "mttrs", "mtr"))
-    if timed and _REPAIR_HEADER.search(column.header) and not layout.columns_of(*_REPAIR):
+    if timed and _REPAIR_HEADER.search(column.header) and not layout.columns_of(*REPAIR_MEANINGS):
         return "it may be a repair time", ["mttr"], False
     if not unit.dimension and re.search(r"(?i)h\w* ?(/|per )", column.unit_text):
         return "it may be the share of the time that a part runs", ["duty"], False
@@ -209,7 +208,7 @@ def _suspicion_of_counts(
         meanings = ["max_units", *meanings]
     elif column.has_word(("min", "required", "working")):
         meanings = ["k", *meanings]
-    barred = ["in_series"] if layout.columns_of(*_REPAIR, "k") else []
+    barred = ["in_series"] if layout.columns_of(*REPAIR_MEANINGS, "k") else []
     meanings = [m for m in dict.fromkeys(meanings) if not layout.columns_of(m) and m not in barred]
     should_ask = has_choices and (
         header_suggests_count or (row_count > len(counts) + 1 and len(set(counts)) < len(counts))

@@ -32,7 +32,7 @@ from rap_exp.reading.table_layout import (
     describe_rows,
     skip_rows_reading,
 )
-from rap_exp.reading.vocabulary import FAILURE_MEANINGS, NOTE, RATE_MEANINGS
+from rap_exp.reading.vocabulary import FAILURE_MEANINGS, MAIN_FAILURE_MEANINGS, NOTE, RATE_MEANINGS
 from rap_exp.runtime.phrases import listed
 
 _FIELD_BY_MEANING = {
@@ -51,10 +51,7 @@ _QUALIFIERS |= {"logistic", "cumulative", "annual", "planned", "scheduled", "pre
 def check_failure_data(layout: Layout, purpose: ReadPurpose) -> None:
     """Check that every part has one usable figure for how reliable it is."""
     all_columns = layout.columns_of(*FAILURE_MEANINGS, "cost_factor")
-    main = [
-        column for column in all_columns if column.meaning not in _TOPIC_BY_MEANING
-    ] or all_columns
-    if not main:
+    if not (main := _main_failure_columns(layout)):
         if purpose.needs_reliability and layout.parts:
             _ask_for_failure_data(layout)
         return
@@ -72,12 +69,15 @@ def check_failure_data(layout: Layout, purpose: ReadPurpose) -> None:
         _ask_to_skip(layout, f"{main[0].place(missing[0])} {fault}.", missing)
 
 
+def _main_failure_columns(layout: Layout) -> list[Column]:
+    """Return the columns of failure data. An availability counts only if there is no other."""
+    main = layout.columns_of(*MAIN_FAILURE_MEANINGS, "cost_factor")
+    return main or layout.columns_of(*FAILURE_MEANINGS)
+
+
 def check_other_figures(layout: Layout) -> None:
     """Check the units and cells of the other model columns, such as repair times and k."""
-    all_columns = layout.columns_of(*FAILURE_MEANINGS, "cost_factor")
-    main = [
-        column for column in all_columns if column.meaning not in _TOPIC_BY_MEANING
-    ] or all_columns
+    main = _main_failure_columns(layout)
     _compare_rivals(layout, layout.columns_of("repair_rate", "mttr"))
     for column in layout.columns_of(*_FIELD_BY_MEANING, "in_series", "rate_factor"):
         if column not in main and _check_unit_or_defer(layout, column):
@@ -136,7 +136,7 @@ def _check_cells(layout: Layout, column: Column, read: Callable[[list[Row]], obj
         column.meaning in FAILURE_MEANINGS and len(layout.columns_of(*FAILURE_MEANINGS)) == 1
     )
     bad = [] if readings else [row for row in rows if fails([row])]
-    if is_only_failure_data or (column.meaning in FAILURE_MEANINGS[:-2] and bad):
+    if is_only_failure_data or (column.meaning in MAIN_FAILURE_MEANINGS and bad):
         if bad:
             _ask_to_skip(layout, summary, bad)
         else:

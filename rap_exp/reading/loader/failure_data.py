@@ -88,9 +88,8 @@ def row_values(layout: Layout, rows: Sequence[Row]) -> Iterator[FieldValues]:
                     column, origins[field], row, (value, values[field])
                 ):
                     values[field], origins[field] = value, column
-        for (
-            numbers
-        ) in failure_probabilities:  # a failure probability has digits that 1 - q may have lost
+        # A stated failure probability has digits that its complement may have lost.
+        for numbers in failure_probabilities:
             if (q := numbers[index]) is not None:
                 values.setdefault("failure_probability", q)
         _check_row_values(row, values, origins)

@@ -18,11 +18,8 @@ CELL_METRICS = (
     *("seconds_mean", "evaluations_mean", "runs", "failed", "with_design", "proven_optimal"),
 )
 _SEED_METRICS = ("objective", "seconds", "evaluations")
-MIRRORED_METRICS = {
-    *CELL_METRICS,
-    *_SEED_METRICS,
-    "refuted",
-}  # any other metric was logged by the user
+# Any metric but these was logged by the user.
+MIRRORED_METRICS = {*CELL_METRICS, *_SEED_METRICS, "refuted"}
 _CELL_COLUMNS = ["instance_id", "method", "revision", "params"]
 
 

@@ -121,9 +121,8 @@ class Experiment:
         from mlflow.entities import ViewType
 
         view, token = ViewType.ALL if deleted_too else ViewType.ACTIVE_ONLY, None
-        runs: dict[
-            str, MlflowRun
-        ] = {}  # by id: a run may be on two pages if another is added meanwhile
+        # Runs are kept by id, since one may be on two pages if another is added meanwhile.
+        runs: dict[str, MlflowRun] = {}
         while True:
             page = self.client.search_runs(list(ids), where, view, 1000, page_token=token)
             runs |= {run.info.run_id: run for run in page}

@@ -138,9 +138,8 @@ def _join_cluster(address: str) -> None:
                 raise InputError(
                     f"engine.address is {address!r}, but it must be auto or HOST:PORT."
                 )
-            socket.create_connection(
-                (host.strip("[]"), int(port)), 10
-            ).close()  # fail quickly here, because Ray would retry for minutes
+            # Fail quickly here, because Ray would retry for minutes.
+            socket.create_connection((host.strip("[]"), int(port)), 10).close()
         ray.init(address=address, **_QUIET)
     except InputError:
         raise

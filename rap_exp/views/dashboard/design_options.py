@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from rap_exp.parts.parts_table import Parts
+from rap_exp.parts.parts_table import DEFAULT_MAX_UNITS, Parts
 
 
 class Situation(NamedTuple):
@@ -65,7 +65,8 @@ GROUPS: dict[str, dict[str, Setting]] = {
     "Units in each subsystem": {
         "max_units": Setting(
             "Most units",
-            "No subsystem gets more, unless the table says so. If this is blank, it is 8.",
+            "No subsystem gets more, unless the table says so. "
+            f"If this is blank, it is {DEFAULT_MAX_UNITS}.",
             lambda case: case.lacks("max_units"),
         ),
         "k": Setting(

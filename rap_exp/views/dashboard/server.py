@@ -44,11 +44,7 @@ def serve(runs_dir: Path, port: int) -> None:
     # Streamlit would still ask the internet for the machine's public address, to judge a request
     # from another origin.
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None
-    for module in (
-        "rap_exp.views.dashboard.sweep_page",
-        "scipy.stats",
-        "statsmodels.stats.multitest",
-    ):
+    for module in ("rap_exp.views.dashboard.sweep_page", "scipy.stats"):
         import_module(module)  # import now, and not while somebody waits for the first page
     gc.freeze()
     options = {

@@ -2,7 +2,6 @@
 
 import json
 import os
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from rap_exp.views.dashboard.server import RUNS_DIR_VARIABLE
 from rap_exp.views.dashboard.widgets import (
     loading_plotly,
     reporting_errors,
+    show_caution,
     show_figure,
     show_statements,
     show_svg,
@@ -185,10 +185,8 @@ def _show_sweep(sweep: SweepAnalysis) -> None:
 
 def _show_cautions(lines: list[str]) -> None:
     """Show each line as a highlighted caution."""
-    style = "background: #fff4e0; color: #222; border-left: 4px solid #b36b00; margin: 0"
-    style += "; padding: .5rem .8rem; overflow-wrap: anywhere"
     for line in lines:
-        st.html(f'<p role="note" style="{style}"><b>Caution.</b> {escape(line)}</p>')
+        show_caution(line)
 
 
 def _show_methods(sweep: SweepAnalysis) -> None:

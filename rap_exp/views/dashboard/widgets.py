@@ -40,7 +40,7 @@ def show_caution(text: str, title: str = "Caution") -> None:
     """Show text literally, marked as a caution or under another title."""
     style = "margin: 0; border-left: 4px solid #E69F00; padding-left: .7em; overflow-wrap: anywhere"
     style += "; white-space: pre-wrap"
-    st.html(f'<p style="{style}"><b>{title}:</b> {escape(text)}</p>')
+    st.html(f'<p role="note" style="{style}"><b>{title}:</b> {escape(text)}</p>')
 
 
 def escape_markdown(text: str) -> str:

@@ -67,7 +67,7 @@ def describe_arrangement(choice: NamedChoice, rules: Rules | None) -> list[str]:
     if rules and rules.repairs_at_once(units, choice.get("repairmen", 0)):
         return phrases
     if repairmen := choice.get("repairmen"):
-        phrases.append("1 repairman" if repairmen == 1 else f"{repairmen} repairmen")
+        phrases.append(count(repairmen, "repairman", "repairmen"))
     elif repairmen == 0 and units and rules and (rules.hire_cost or rules.hourly_cost):
         phrases.append("no repairman")
     return phrases

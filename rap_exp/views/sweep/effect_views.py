@@ -42,7 +42,7 @@ def describe_study(sweep: SweepAnalysis, study: ParameterStudy) -> list[str]:
     ]
     if idle:
         clauses.append(f"{joined(idle)} {'has' if len(idle) == 1 else 'have'} no detectable effect")
-    lines = [f"For {method}, {'; '.join(clauses) or 'no effect of a parameter can be tested'}."]
+    lines = [f"Of {method}'s parameters, {'; '.join(clauses) or 'none can be tested'}."]
     for row in mains.itertuples():
         if math.isnan(row.p):
             lines.append(f"{row.parameter}: {row.note}")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from rap_exp import analysis
-from rap_exp.analysis.effects import EFFECT_COLUMNS
+from rap_exp.analysis.effects import effects_table
 from rap_exp.analysis.table_formats import to_csv, to_latex, to_markdown
 from rap_exp.results.labels import short_labels
 from rap_exp.views.plots.plot import Plot
@@ -157,12 +157,6 @@ def _running_time_table(sweep: SweepAnalysis, settings: FigureSettings) -> pd.Da
     return expected.rename(columns={"variant": "method"})
 
 
-def _effects_table(sweep: SweepAnalysis) -> pd.DataFrame:
-    """Return the effects of all the swept parameters, as `analysis.parameter_effects` does."""
-    tables = [study.effects for study in sweep.studies]
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=EFFECT_COLUMNS)
-
-
 TABLE_FORMATS = {"csv": "CSV", "tex": "LaTeX", "md": "Markdown"}
 _OPTIMA = (
     "The first column has the optimum, or else the best known value with a star where it is proven."
@@ -175,7 +169,7 @@ TABLE_RECIPES = {
         "Effects of the parameters",
         "An analysis of variance of the gap, with instances and seeds as blocks. The shares "
         "refer to the variation within blocks. A row named a:b is the interaction of a and b.",
-        lambda sweep, *_: _effects_table(sweep),
+        lambda sweep, *_: effects_table(sweep.studies),
         (0, 1, 7, 8),
         2,
     ),

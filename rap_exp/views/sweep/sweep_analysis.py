@@ -359,9 +359,8 @@ class SweepAnalysis:
         A proven run wins a tie. Fronts do not count. Return None if no run found a design.
         """
         candidates = self.scored[self.scored.objective.notna()]
-        candidates = candidates[
-            candidates.objective_name != "hypervolume"
-        ]  # a front has no single best design
+        # A front has no single best design.
+        candidates = candidates[candidates.objective_name != "hypervolume"]
         if candidates.empty:
             return None
         candidates = candidates[

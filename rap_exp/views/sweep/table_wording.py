@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from rap_exp.analysis.gaps import are_optima, gap_column
 from rap_exp.analysis.table_formats import cell_text
-from rap_exp.results.refutations import PROBABILITY_OBJECTIVES
 from rap_exp.runtime.number_formats import format_cell, format_whole
 
 # The heading for readers of each column. CSV files keep the names on the left, which scripts use.
@@ -54,18 +54,14 @@ def _statistic_text(column: str, value: float) -> str:
 
 def reference_name(cells: pd.DataFrame) -> str:
     """Return "optimum" if every instance's reference value is proven, or else "best known"."""
-    return (
-        "optimum"
-        if cells.proven[cells.reference.notna()].all() and cells.proven.any()
-        else "best known"
-    )
+    return "optimum" if are_optima(cells) else "best known"
 
 
 def gap_name(cells: pd.DataFrame) -> str:
     """Return what to call the gap: it is absolute for probabilities, and otherwise relative."""
     if (cells.objective_name == "hypervolume").all():
         return "relative hypervolume gap"
-    return "gap" if cells.objective_name.isin(PROBABILITY_OBJECTIVES).all() else "relative gap"
+    return gap_column(cells).replace("_", " ")
 
 
 def method_table(methods: pd.DataFrame, cells: pd.DataFrame, brief: bool = False) -> pd.DataFrame:

@@ -38,9 +38,8 @@ class _UsageGrid(NamedTuple):
     high: np.ndarray  # by resource: any higher usage does not fit
     density: np.ndarray  # cells to a tick; 1 where each amount has a cell to itself
     strides: np.ndarray
-    thresholds: (
-        np.ndarray
-    )  # by cell: the best gain, and then the least that a pair needs to survive
+    # By cell: first the best gain, and then the least that a pair needs to survive.
+    thresholds: np.ndarray
 
 
 def best_sums(

@@ -82,9 +82,8 @@ class UnitProgram(IntegerProgram):
             self.add_budget(model.part_ticks[:, r], limit) for r, limit in enumerate(self.limits)
         ]
         self.infeasible = False  # whether the last solve proved the program infeasible
-        self._warm_starts: list[
-            tuple[np.ndarray, UnitCounts]
-        ] = []  # warm starts, with all columns' values
+        # Each warm start has the values of all the columns.
+        self._warm_starts: list[tuple[np.ndarray, UnitCounts]] = []
 
     def set_floor(self, subsystem: int, strength: float) -> None:
         """Require a subsystem's -ln(1 - R) to reach `strength`, and drop warm starts below it."""

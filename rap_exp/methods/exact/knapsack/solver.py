@@ -39,17 +39,13 @@ class MarginSolver:
     def __init__(self, knapsack: Knapsack, search: Search, memory: float = 1e9) -> None:
         self.knapsack, self.search, self.memory = knapsack, search, memory
         self.picks: np.ndarray | None = None
-        self.value, self.external_bound = (
-            -math.inf,
-            math.inf,
-        )  # the second is another search's bound
+        # The external bound is the one that another search has proven.
+        self.value, self.external_bound = -math.inf, math.inf
         # If all values are integers, as when a cost is minimised, any improvement is at least 1.
         self.step = 0.999 * bool(knapsack.value[-1] % 1 == 0 and not (knapsack.value % 1).any())
         self.open: list[tuple[float, int, Region]] = []  # highest bound first, then the newest
-        self.open_bytes, self.max_open_bytes = (
-            0,
-            math.inf,
-        )  # the limit is inf until the search begins
+        # The limit on open bytes is infinite until the search begins.
+        self.open_bytes, self.max_open_bytes = 0, math.inf
         self.order = count(0, -1)
 
     @property

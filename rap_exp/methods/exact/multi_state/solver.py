@@ -66,9 +66,8 @@ class _LevelSearch:
         self.solver, self.search = solver, search
         self.best: np.ndarray | None = None
         self.merit = -math.inf
-        self.open: list[
-            tuple[float, int, LevelBox, np.ndarray]
-        ] = []  # a heap, the best bound first
+        # The open boxes are a heap, with the best bound first.
+        self.open: list[tuple[float, int, LevelBox, np.ndarray]] = []
         self.order = count()
 
     @property

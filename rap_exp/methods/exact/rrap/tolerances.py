@@ -1,6 +1,9 @@
 """How closely the optimum of a continuous problem is proven."""
 
-TOLERANCE = 1e-7  # `optimal` means that no design's unreliability is lower by more than this share
+from rap_exp.models.continuous_model import ContinuousModel
+
+# `optimal` means that no design's unreliability is lower by more than this share.
+TOLERANCE = ContinuousModel.proof_tolerance
 
 
 def search_tolerance(patience_spent: float) -> float:
