@@ -62,8 +62,11 @@ class Repair(Law):
         ]
         for part in without_availability:
             if not (part.repair_rate and has_life(part)):
-                fault = "availability needs repair data: an mtbf and an mttr, or an availability."
-                spec.refuse(fault, part)
+                spec.refuse(
+                    "availability needs repair data: an mtbf and an mttr, or an availability. If "
+                    "a column has the repair times, name it with --column 'HEADER=mttr'.",
+                    part,
+                )
         if without_availability or not spec.long_run:
             return cls(spec)
         law = law_for(spec._replace(repaired=True))

@@ -93,7 +93,8 @@ def _parse_choice(subsystem: Spec, law: Law, entry: Any) -> Choice:
     if entry is None and subsystem.rules.optional:
         entry = {"units": {}}
     if not isinstance(entry, Mapping) or not isinstance(entry.get("units"), Mapping):
-        raise InputError(f"{where} gives no units.")
+        remedy = " If it may be left out, add --optional." * (entry is None)
+        raise InputError(f"{where} gives no units.{remedy}")
     units = {str(name): count for name, count in entry["units"].items()}
     parts = [part.name for part in subsystem.parts]
     for name in units:

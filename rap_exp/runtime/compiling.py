@@ -202,7 +202,7 @@ def compiling_as_needed(announce: Callable[[str], None]) -> Iterator[None]:
             module = started.data["dispatcher"].py_func.__module__
             if not self.announced and module.startswith("rap_exp"):
                 self.announced = True
-                announce("Compiling the solver for this kind of problem. This is needed only once.")
+                announce("Compiling code that this problem needs. It is kept for later commands.")
 
         def on_end(self, ended: Any) -> None:
             pass

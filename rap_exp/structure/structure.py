@@ -89,6 +89,13 @@ class Structure:
         birnbaum(self.steps, slots, importance := np.empty(len(slots)))
         return np.maximum(importance[: self.size], 0)
 
+    @cached_property
+    def essential(self) -> np.ndarray:
+        """Whether each subsystem's failure alone makes the system fail."""
+        if self.is_series:
+            return np.ones(self.size, bool)
+        return self.importance(np.zeros(self.size)) > 0.5
+
     def criticality(self, values: np.ndarray) -> np.ndarray:
         """Return the share of system failures that making each subsystem perfect would prevent."""
         failing = -math.expm1(self.total(values))

@@ -332,3 +332,27 @@ def test_wages_are_converted_to_the_unit_of_the_cost(cells, size, table):
 def test_wages_that_cannot_be_converted_are_a_question(cost, hire, message, table):
     parts = table(WAGES.format(cost, hire, "hourly_cost", 9, 5, 0))
     assert message in cli("solve", parts, "--mission-time", "1y", "--budget", "cost=50", status=2)
+
+
+BACKED_UP = "subsystem,reliability,cost\nMains,.9,10\nGenset,.8,30\nPump,.95,5\n"
+BACKUP = "--structure", "(Mains | Genset) & Pump"
+
+
+def test_an_answer_says_that_it_keeps_a_backup_that_it_could_do_without(table):
+    cheapest = "solve", table(BACKED_UP), *BACKUP, "--minimize", "cost", "--target", "0.98"
+    kept, free = cli(*cheapest), cli(*cheapest, "--optional")
+    assert "cost 60," in kept and "can work without any one of Mains, Genset." in kept
+    assert "cost 30," in free and "--optional" not in free  # 0.99 x 0.9975 is 0.9875
+    assert "--optional" not in cli("solve", table(THREE), "--budget", "cost=100")
+
+
+def test_a_fixed_subsystem_that_rules_out_the_target_is_named(table, tmp_path):
+    design = tmp_path / "now.csv"
+    design.write_text("subsystem,units\nMains,1\nGenset,1\nPump,1\n")
+    cheapest = "solve", table(BACKED_UP), *BACKUP, "--minimize", "cost", "--design", design
+    printed = cli(*cheapest, "--target", "0.98", "--fix", "Pump", status=1)
+    assert "Pump is held as it is (--fix), and its own reliability of 0.95 is below" in printed
+    assert "higher cap" not in printed
+    # More generators could make up for the mains, so here the cap is the cause.
+    printed = cli(*cheapest, "--target", "0.999", "--fix", "Mains", "--max-units", "2", status=1)
+    assert "held as it is" not in printed and "higher cap" in printed

@@ -109,6 +109,7 @@ def test_a_column_is_understood_without_a_doubt(header, cell, field, value, read
         ("Benötigt", (2, 1), "one whole number"),
         ("Proof test interval", (8760, 8760), "bears on reliability"),
         ("Reparaturzeit (h)", (72, 8), "may be a repair time"),
+        ("Time to fix", ("3 h", "2 days"), "may be a repair time"),
         ("Mode", ("cold", "hot"), "kinds of redundancy"),
         ("Status", ("Active", "Obsolete"), "'Obsolete'"),
         ("Include", ("Y", "N"), "marks parts as 'N'"),

@@ -86,7 +86,9 @@ def test_the_cooling_plant_has_a_whole_review_that_fits_a_phone(page, tmp_path):
     }
     assert figures["Availability"] == ["at least 99.99%", "99.9912%", "99.900%"]
     assert figures["Total cost (EUR)"] == ["", "754,300", "846,300"]
-    assert "This design costs 92,000 EUR less than the present design." in text
+    assert (
+        "This design costs 92,000 EUR less than the present design, if both are bought new." in text
+    )
     assert "in 37 of 39 cases" in text and "not solved" not in text
     assert not re.search(r"--\w|\w_\w", page.inner_text("main").replace("cooling_plant", ""))
     chillers = [row for row in rows_under(page, "Bill of materials") if row[0] == "Chiller"]

@@ -45,6 +45,7 @@ _SELECTION_WORDS = {
 _SELECTION_WORDS |= {"active", "critical", "mandatory", "essential"}
 _REPAIR_HEADER = re.compile(
     r"(?i)r[eéi]par|repair|instandsetz|outage|down|turnaround|\bout\b|mtt?r|修"
+    r"|restor|recover|\bfix\b|to replace|replacement time"
 )
 _COUNT_HEADER = re.compile(
     r"(?i)anzahl|benöt|menge|stück|nombre|cantidad|quantit|requis|necess|aantal|ilość|数量|必要"

@@ -248,5 +248,5 @@ def _show_trade_off(
     except LimitError:
         show_text("This problem is too large for a trade-off here.")
         return
-    show_hint("Each point is proven the best for what it uses, with any other budgets as they are.")
+    show_hint("No design beats a point without using more, if any other budgets stay as they are.")
     show_figure(trade_off_figure(curve))

@@ -5,7 +5,12 @@ import math
 from rap_exp.api import advice
 from rap_exp.api.result import Result, Status
 from rap_exp.problem.problem import Problem
-from rap_exp.runtime.number_formats import decimal_difference, format_amount, format_ratio
+from rap_exp.runtime.number_formats import (
+    decimal_difference,
+    format_amount,
+    format_probability,
+    format_ratio,
+)
 from rap_exp.views.design.description import (
     describe_figures,
     describe_result,
@@ -126,8 +131,23 @@ def explain_no_design(
             if best.status is Status.OPTIMAL
             else "best found, not proven the best,"
         )
-        lines += [f"The {which} has {describe_figures(plain, best)}.", *design_notes(problem, best)]
+        lines.append(f"The {which} has {describe_figures(plain, best)}.")
+        lines += _fixed_below_target(problem, best) or design_notes(problem, best)
     return lines
+
+
+def _fixed_below_target(problem: Problem, best: Result) -> list[str]:
+    """Return a sentence for each fixed subsystem that rules out the target by itself."""
+    if problem.objective_function.name != best.measure:
+        return []
+    pairs = zip(best.subsystems.items(), problem.system.essential, strict=True)
+    return [
+        f"{name} is held as it is (--fix), and its own {best.measure} of "
+        f"{format_probability(value, brief=True)} is below the target. No change elsewhere can "
+        "make up for that."
+        for (name, value), essential in pairs
+        if essential and name in (problem.fix or {}) and math.exp(value) < (problem.target or 0)
+    ]
 
 
 def explain_infeasibility(problem: Problem, seconds: float = advice.SECONDS) -> list[str]:

@@ -248,6 +248,17 @@ def _is_kept_unmixed(problem: Problem, spec: Spec) -> bool:
     return is_free and spec.rules.redundancy != "active"
 
 
+def _kept_without_need(problem: Problem) -> list[str]:
+    """Return the subsystems that must have units, although the system can work without each.
+
+    There are none if the user has said which subsystems are optional.
+    """
+    if problem.continuous or any(rules.optional for rules in problem.rules):
+        return []
+    pairs = zip(problem.specs, problem.system.essential, strict=True)
+    return [s.name for s, essential in pairs if not essential and s.name not in (problem.fix or {})]
+
+
 def design_notes(problem: Problem, result: Result) -> list[str]:
     """Return sentences on what limits or qualifies a design, such as a cap that it has reached."""
     sentences = []
@@ -283,6 +294,12 @@ def design_notes(problem: Problem, result: Result) -> list[str]:
         sentences.append(
             f"In {listed(below_peak)}, the peak demand is not met even with all units working."
         )
+    if kept := _kept_without_need(problem):
+        sentences.append(
+            f"Only designs with units in every subsystem were considered, although the system can "
+            f"work without {'any one of ' * (len(kept) > 1)}{listed(kept)}. To let a design leave "
+            "subsystems out, add --optional."
+        )
     if not problem.resources:
         sentences.append(
             "No budget was given (--budget cost=100), so only the cap on units limits the design."
@@ -294,8 +311,8 @@ def design_notes(problem: Problem, result: Result) -> list[str]:
         )
     if result.design and is_repair_unlimited(problem, result):
         sentences.append(
-            "Repair starts at once, since the repairmen are not limited. To limit them, give a "
-            "column 'repairmen', or a price with --hire-cost."
+            "Repair starts at once, since the repairmen are not limited. To limit them, give their "
+            "number in a column 'repairmen', or the price of each with --hire-cost."
         )
     elif any(law.charges for law in problem.laws) and not set(problem.paying_columns) & set(
         problem.columns

@@ -134,7 +134,7 @@ class Inspection:
             is_resource = column.as_stated == RESOURCE
             fault = self.table and self.table.faults.get(column.key)
             meaning = RESOURCE if is_resource and not fault else NOTE
-            unless = " unless a budget names it" * (meaning == RESOURCE)
+            unless = " unless it has a budget or is minimised" * (meaning == RESOURCE)
             reason = reason or f"it is not used{unless}"
         return {
             "column": column.position + 1,

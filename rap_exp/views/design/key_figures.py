@@ -19,6 +19,7 @@ from rap_exp.runtime.number_formats import (
     format_rounded,
     format_time_estimate,
 )
+from rap_exp.runtime.phrases import listed
 from rap_exp.views.design.resource_names import capacity_unit, resource_name
 from rap_exp.views.table import Table
 
@@ -68,12 +69,14 @@ def headline(problem: Problem, result: Result, is_users: bool = False) -> str:
         return f"The {label} of this design is {format_achievement(problem, result)}{ending}."
     if result.status is not Status.OPTIMAL:
         return "This is the best design that the search found. It is not proven optimal."
+    fixed = [problem.subsystems[i].name for i in problem.fixed_choices]
+    held = f", with {listed(fixed)} unchanged" if fixed else ""
     if problem.minimize:
         name = resource_name(problem, problem.minimize)
         which = "cheapest design" if name.is_cost else f"design of least {name.noun}"
-        return f"Proven optimal: this is the {which} that meets the target."
+        return f"Proven optimal: this is the {which} that meets the target{held}."
     limits = "budget" + "s" * (len(problem.budget) > 1) if problem.budget else "limits on units"
-    return f"Proven optimal: no design within the {limits} has a higher {label}."
+    return f"Proven optimal: no design within the {limits} has a higher {label}{held}."
 
 
 def describe_bound(problem: Problem, result: Result) -> list[str]:
@@ -146,6 +149,8 @@ def describe_difference(problem: Problem, result: Result, other: Result, name: s
     if result.design == other.design:
         return [f"This design is the same as {name}."]
     lines = []
+    is_retrofit = any(law.name == "a retrofit" for law in problem.laws)  # it costs only its changes
+    as_new = "" if is_retrofit else ", if both are bought new"
     for resource in problem.resources:
         words = resource_name(problem, resource)
         if more := decimal_difference(
@@ -153,7 +158,7 @@ def describe_difference(problem: Problem, result: Result, other: Result, name: s
         ):
             amount, how = words.amount(abs(more)), "more" if more > 0 else "less"
             lines.append(
-                f"This design costs {amount} {how} than {name}."
+                f"This design costs {amount} {how} than {name}{as_new}."
                 if words.is_cost
                 else f"Its {words.noun} is {amount} {how} than that of {name}."
             )

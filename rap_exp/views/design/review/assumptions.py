@@ -5,7 +5,7 @@ from rap_exp.problem.problem import Problem
 from rap_exp.runtime.phrases import listed
 
 _ASSUMPTION_BY_LAW = {
-    "active redundancy": "Every unit runs, and units fail independently",
+    "active redundancy": "Every unit runs, and units fail independently, with no common cause",
     "cold standby": "Cold spares do not fail while they wait",
     "warm standby": "Warm spares fail at their standby rate while they wait",
     "load sharing": "Working units share the load, and fail sooner as others do",
@@ -51,6 +51,8 @@ def describe_assumptions(problem: Problem, repairs_at_once: bool = False) -> lis
     cap = f"from {caps[0]} to {caps[-1]}" if len(caps) > 1 else caps[0]
     mixed = "in any mix of its parts" if problem.mixing else "all of one part"
     lines.append(f"The most units that a subsystem may have is {cap}, {mixed}.")
+    if not problem.system.is_series and not any(rules.optional for rules in problem.rules):
+        lines.append("No subsystem may be left out, even if another backs it up.")
     if problem.fixed_choices:
         names = listed(problem.subsystems[i].name for i in problem.fixed_choices)
         lines.append(f"These subsystems are held as they are: {names}.")
