@@ -82,6 +82,21 @@ def edited_methods(records: list[dict[str, Any]]) -> list[str]:
     return sorted({name for (_, name, *_), seen in codes.items() if len(seen) > 1})
 
 
+def outdated_methods(records: list[dict[str, Any]]) -> dict[str, tuple[str, int, int]]:
+    """Find the methods whose class has a later revision that was run only under another name.
+
+    Each method's name maps to its class, its own latest revision, and that of the class.
+    """
+    identities = sorted({_method_identity(method) for _, method in _recorded_methods(records)})
+    of_method = {(name, target): revision for name, target, revision in identities}
+    outdated = {}
+    for (name, target), revision in of_method.items():
+        latest = max(r for (_, other), r in of_method.items() if other == target)
+        if revision < latest:
+            outdated[name] = (target, revision, latest)
+    return outdated
+
+
 def warn_of_edits(folder: Path, methods: list[dict[str, Any]]) -> None:
     """Warn of each method whose stored runs were made by other code of the same revision.
 
@@ -106,8 +121,8 @@ def warn_of_edits(folder: Path, methods: list[dict[str, Any]]) -> None:
                 else f"set revision = {revision + 1} in the class"
             )
             logging.getLogger(__name__).warning(
-                "%s has been edited since runs of %s were stored, and those are not run again. If "
-                "its results have changed, %s, or use another name=.",
+                "%s has been edited since runs of %s were stored, so their results are those of "
+                "the old code. To run the new code, %s, or start a new sweep with name=NAME.",
                 *(method.get("program", target), name, remedy),
             )
 

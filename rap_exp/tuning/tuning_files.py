@@ -80,7 +80,10 @@ def _round_record(tuning_round: TuningRound) -> dict[str, Any]:
         place = "" if nature == "ridge" else f", {'inside' if inside else 'outside'} the ranges"
         summary += f" Its stationary point is a {nature}{place}."
     if tuning_round.overruled:
-        summary += " It fits badly and a design point beat its optimum, so that point was taken."
+        summary += (
+            " Its lack of fit is significant, and a setting that was tried did better than the one"
+            " that it predicts to be best. The setting that was tried is therefore used."
+        )
     stride = len(surface.fitted) // _MAX_RESIDUALS + 1
     return {
         "summary": summary,

@@ -72,7 +72,7 @@ def test_a_run_that_raises_is_recorded_and_tried_again(tmp_path):
     grid = (*BRICKER, *FAULTY, "method.fault=raise", f"method.log={log}", "seed=range(5)")
     assert "8 done, 2 failed" in sweep(folder, *grid, status=1)
     assert 'raise ValueError("a bug in the method")' in load_failures(folder).traceback[0]
-    assert "2 of dp failed (error)" in cli("status", folder, status=1)
+    assert "2 runs of dp failed (error), for example on" in cli("status", folder, status=1)
     (tmp_path / "log.mended").touch()
     assert "2 done, 0 failed, 8 already" in sweep(folder, *grid)
     assert "10 done, 0 failed, 0 missing" in cli("status", folder)

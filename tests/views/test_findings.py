@@ -95,6 +95,22 @@ def test_an_edited_method_is_noticed_and_an_edited_comment_is_not(liar, tmp_path
     assert "The code of liar was edited or replaced between its runs" in report(tmp_path / "runs")
 
 
+def test_findings_are_about_the_latest_revision_even_if_an_earlier_was_better(liar, tmp_path):
+    folder, grid = tmp_path / "runs", ("problem=bricker", liar, "method.claim=no")
+    better = LIAR.replace("Choice((1,)) for _", "Choice((1 + (i == 0),)) for i")
+    (tmp_path / "liar.py").write_text(better)
+    sweep(folder, *grid)
+    sweep(folder, *grid, "+method.name=twin")
+    assert "one of liar and twin, name it as the focus" in report(folder)
+    (tmp_path / "liar.py").write_text(LIAR.replace("    claim:", "    revision = 2\n    claim:"))
+    del sys.modules["liar"]
+    sweep(folder, *grid)
+    page = report(folder, "--focus", "liar")
+    assert "liar(revision=2) ranks 3rd of 3" in page
+    assert "The runs of twin are from revision 1 of liar.Liar" in page
+    assert "The runs of liar are from" not in page
+
+
 @pytest.mark.slow
 def test_unequal_effort_is_told_and_equal_effort_too(tmp_path):
     grid = "problem.budget.weight=170,180", "method=dp,ga,tabu", "seed=0,1"
@@ -104,9 +120,10 @@ def test_unequal_effort_is_told_and_equal_effort_too(tmp_path):
     for text in (printed, page):
         assert "Efforts differ" in text and "20,000 for tabu and 500 for ga" in text
         assert "Evaluations per run" in text
-    assert "One evaluation is" in page
+    assert "One evaluation is" in page and "what they count as an evaluation" not in page
     assert "Efforts differ" not in sweep(tmp_path / "equal", *grid, "effort.evaluations=2000")
     page = report(tmp_path / "equal")
+    assert "They differ in what they count as an evaluation" in page
     assert (
         "had equal effort, of 2,000 evaluations per run" in page and "1st of 2 heuristics" in page
     )

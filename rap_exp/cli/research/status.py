@@ -95,7 +95,8 @@ def show_failures(
     reasons = failures.groupby(["method", "kind", "error"]).instance.agg(["size", "first"])
     reasons = reasons.sort_values("size", ascending=False).reset_index()
     for method, kind, error, number, instance in reasons.head(_MAX_REASONS).itertuples(index=False):
-        print_line(f"{number:,} of {method} failed ({kind}), as on {instance}: {error}")
+        where = f"{'for example ' * (number > 1)}on {instance}"
+        print_line(f"{count(number, 'run')} of {method} failed ({kind}), {where}: {error}")
     if len(reasons) > _MAX_REASONS:
         print_line(f"And {len(reasons) - _MAX_REASONS:,} more reasons.")
     traced = failures[failures.traceback.fillna("") != ""].sort_values("finished")

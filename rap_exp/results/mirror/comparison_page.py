@@ -50,4 +50,7 @@ def how_to_open(uri: str, experiment: str, fragment: str) -> str:
     command = [str(program) if program.exists() else "mlflow", "ui", "--host", "127.0.0.1"]
     serve = shlex.join([*command, "--backend-store-uri", uri])
     link = f"http://127.0.0.1:5000/{fragment}"
-    return f"MLflow: MLFLOW_DISABLE_TELEMETRY=true {serve}\n  and open {link}"
+    return (
+        "To browse the runs in MLflow, start its server:\n"
+        f"  MLFLOW_DISABLE_TELEMETRY=true {serve}\n  and open {link}"
+    )

@@ -5,10 +5,10 @@ import json
 import pandas as pd
 
 from rap_exp import analysis
-from rap_exp.results.provenance import edited_methods
+from rap_exp.results.provenance import edited_methods, outdated_methods
 from rap_exp.runtime.number_formats import format_number, format_rounded
 from rap_exp.runtime.phrases import count, joined
-from rap_exp.views.sweep.sweep_analysis import SweepAnalysis
+from rap_exp.views.sweep.sweep_analysis import MethodFacts, SweepAnalysis
 
 _MAX_FLAGGED = 5
 # An effort is overrun if a run spends more than this multiple of it, plus this amount.
@@ -25,6 +25,7 @@ def quick_cautions(sweep: SweepAnalysis) -> list[str]:
         *_false_claims(sweep),
         *_unchecked_proofs(sweep),
         *_code_edits(sweep),
+        *_earlier_revisions(sweep),
         *_imported_runs(sweep),
         *_overruns(sweep),
         *describe_unequal_effort(sweep),
@@ -105,6 +106,15 @@ def _code_edits(sweep: SweepAnalysis) -> list[str]:
     ]
 
 
+def _earlier_revisions(sweep: SweepAnalysis) -> list[str]:
+    """Return a caution for each method that was not run again after its class was revised."""
+    return [
+        f"The runs of {name} are from revision {revision} of {target}, which has since reached "
+        f"revision {latest}. Run {name} again to see what the present code does."
+        for name, (target, revision, latest) in outdated_methods(sweep.provenance).items()
+    ]
+
+
 def _imported_runs(sweep: SweepAnalysis) -> list[str]:
     """Return a caution if some runs were imported, and so their effort was not counted here."""
     imported = {sweep.method_of[v] for v, params in sweep.params.items() if params.get("imported")}
@@ -152,7 +162,11 @@ def describe_equal_effort(sweep: SweepAnalysis) -> list[str]:
         return []
     per_run = spent[equal].max()
     amount = f"{per_run:.2g} s" if equal == "seconds" else count(round(per_run), "evaluation")
-    return [f"{joined(spent.index)} had equal effort, of {amount} per run."]
+    sentence = f"{joined(spent.index)} had equal effort, of {amount} per run."
+    meanings = {sweep.method_facts[variant].evaluation for variant in spent.index}
+    if equal == "evaluations" and len(meanings - {MethodFacts().evaluation}) > 1:
+        sentence += " They differ in what they count as an evaluation, so compare their times too."
+    return [sentence]
 
 
 def describe_unequal_effort(sweep: SweepAnalysis) -> list[str]:

@@ -33,6 +33,11 @@ def describe_finding(sweep: SweepAnalysis) -> list[str]:
         lines = ["No instance was run by every method, or by any two, so they cannot be ranked."]
     else:
         lines = [*_describe_contest(sweep), *describe_equal_effort(sweep), *_unranked(sweep)]
+        own = sorted({sweep.method_of[v] for v in contestants if sweep.method_facts[v].is_users})
+        if len(own) > 1 and sweep.focus is None:
+            lines.append(
+                f"For findings about one of {joined(own)}, name it as the focus (--focus)."
+            )
     return [*lines, *_describe_reference(sweep), *_describe_failures(sweep)]
 
 

@@ -73,9 +73,9 @@ PANELS: tuple[Panel, ...] = (
     ),
     Panel(
         "Convergence",
-        "The median gap and its quartiles, over up to 2,000 runs of each ranked method. The "
-        "figures by evaluations show only the stochastic methods, because an evaluation means "
-        "something else in the others.",
+        "The median gap and its quartiles, over up to 2,000 runs of each ranked method. A "
+        "method that takes no seed is left out of the figures by evaluations, because its "
+        "evaluations are not comparable.",
         figures.convergence,
     ),
     Panel(

@@ -41,7 +41,8 @@ class Report:
             notes.append(f"The sweep is not finished: it lacks {count(missing, 'planned run')}.")
         if self._recipes and (shown := len(sweep.variants)) < len(sweep.methods):
             notes.append(
-                f"Comparisons take the best {shown} of the {len(sweep.methods):,} settings."
+                f"To stay readable, the figures and tests that compare methods show only the best "
+                f"{shown} of the {len(sweep.methods):,} settings."
             )
         tables = {n: (s, s.table(sweep, settings, MAX_ROWS + 1)) for n, s in self._recipes.items()}
         best = sweep.best_run()

@@ -152,10 +152,15 @@ class SweepAnalysis:
 
     @cached_property
     def focus_variant(self) -> str | None:
-        """The variant that the findings are about: the one asked for, or the focus's best."""
+        """The variant that the findings are about.
+
+        It is the one asked for, or else the best variant of the focus's latest revision.
+        """
         if self._asked_focus in self.method_of:
             return self._asked_focus
-        return next((str(v) for v in self.methods.variant if self.method_of[v] == self.focus), None)
+        own = self._first_runs[self._first_runs.method == self.focus]
+        latest = set(own.variant[own.revision == own.revision.max()])
+        return next((str(variant) for variant in self.methods.variant if variant in latest), None)
 
     @cached_property
     def variants(self) -> list[str]:
