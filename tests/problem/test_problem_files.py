@@ -54,7 +54,7 @@ def test_every_command_and_python_take_it_and_options_override_it(plant, tmp_pat
     found = json.loads(cli("solve", plant, "--budget", "Preis=50", "--max-units", 2, "--json").out)
     assert found["objective"] == solve(direct(plant, 50, max_units=2)).objective
     assert "Your design" in cli("evaluate", plant, "--units", "2xA,3")
-    assert "No design is better than one of these" in cli("frontier", plant, "--resource", "Preis")
+    assert "Each is proven the best" in cli("frontier", plant, "--resource", "Preis")
     cli("export", plant, "-o", tmp_path / "plant.lp")
     assert "Old" in cli("inspect", plant, "--keep-rows", 5).out.partition("Left out")[0]
     cli("solve", plant, "-o", tmp_path / "review.html")

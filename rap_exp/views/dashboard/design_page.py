@@ -248,5 +248,7 @@ def _show_trade_off(
     except LimitError:
         show_text("This problem is too large for a trade-off here.")
         return
-    show_hint("No design beats a point without using more, if any other budgets stay as they are.")
+    show_hint(
+        "Each point is proven the best that can be had without using more, within any other budgets."
+    )
     show_figure(trade_off_figure(curve))
