@@ -366,6 +366,11 @@ class Problem:
         """The choices of the fixed subsystems, by subsystem index."""
         return {} if self.fix is None else parse_choices(self.laws, self.fix, every=False)
 
+    @property
+    def fixed_names(self) -> list[str]:
+        """The names of the fixed subsystems, in the table's order."""
+        return [self.subsystems[i].name for i in self.fixed_choices]
+
     @cached_property
     def has_part_caps(self) -> bool:
         """Whether `max_per_part` limits a part to fewer units than its subsystem may have."""

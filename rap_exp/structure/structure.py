@@ -92,8 +92,7 @@ class Structure:
     @cached_property
     def essential(self) -> np.ndarray:
         """Whether each subsystem's failure alone makes the system fail."""
-        if self.is_series:
-            return np.ones(self.size, bool)
+        # When all the other subsystems are perfect, a Birnbaum importance is either 0 or 1.
         return self.importance(np.zeros(self.size)) > 0.5
 
     def criticality(self, values: np.ndarray) -> np.ndarray:

@@ -81,8 +81,8 @@ def _round_record(tuning_round: TuningRound) -> dict[str, Any]:
         summary += f" Its stationary point is a {nature}{place}."
     if tuning_round.overruled:
         summary += (
-            " Its lack of fit is significant, and a setting that was tried did better than the one"
-            " that it predicts to be best. The setting that was tried is therefore used."
+            " The lack of fit is significant, and the surface's optimum did worse than a setting"
+            " that had been tried. The best setting that was tried is therefore used."
         )
     stride = len(surface.fitted) // _MAX_RESIDUALS + 1
     return {

@@ -141,7 +141,7 @@ def show_frontier(problem: Problem, points: "DataFrame") -> None:
     print_table(Table([*resources, problem.objective], rows, text_columns=()))
     shown = f" One in {stride} is shown." if stride > 1 else ""
     designs = count(len(points), "design")
-    print_line(f"{designs}. Each is proven the best that can be had without using more.{shown}")
+    print_line(f"{designs}. Each is proven the best possible without using more resources.{shown}")
     show_cautions((*problem.cautions, *points.attrs.get("cautions", ())))
 
 

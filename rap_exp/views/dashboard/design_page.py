@@ -249,6 +249,7 @@ def _show_trade_off(
         show_text("This problem is too large for a trade-off here.")
         return
     show_hint(
-        "Each point is proven the best possible without using more, within any other budgets."
+        "Each point is proven the best possible without using more of this resource, with any "
+        "other budgets as they are."
     )
     show_figure(trade_off_figure(curve))

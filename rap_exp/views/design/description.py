@@ -248,7 +248,7 @@ def _is_kept_unmixed(problem: Problem, spec: Spec) -> bool:
     return is_free and spec.rules.redundancy != "active"
 
 
-def _kept_without_need(problem: Problem) -> list[str]:
+def _required_but_not_essential(problem: Problem) -> list[str]:
     """Return the subsystems that must have units, although the system can work without each.
 
     There are none if the user has said which subsystems are optional.
@@ -294,7 +294,7 @@ def design_notes(problem: Problem, result: Result) -> list[str]:
         sentences.append(
             f"In {listed(below_peak)}, the peak demand is not met even with all units working."
         )
-    if kept := _kept_without_need(problem):
+    if kept := _required_but_not_essential(problem):
         sentences.append(
             f"Only designs with units in every subsystem were considered, although the system can "
             f"work without {'any one of ' * (len(kept) > 1)}{listed(kept)}. To let a design leave "

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from rap_exp.api.answer import Answer
 from rap_exp.api.result import Result, Status
+from rap_exp.laws.retrofit import Retrofit
 from rap_exp.objectives.availability import HOURS_A_YEAR
 from rap_exp.problem.plausibility import restorable
 from rap_exp.problem.problem import Problem
@@ -69,8 +70,7 @@ def headline(problem: Problem, result: Result, is_users: bool = False) -> str:
         return f"The {label} of this design is {format_achievement(problem, result)}{ending}."
     if result.status is not Status.OPTIMAL:
         return "This is the best design that the search found. It is not proven optimal."
-    fixed = [problem.subsystems[i].name for i in problem.fixed_choices]
-    held = f", with {listed(fixed)} unchanged" if fixed else ""
+    held = f", with {listed(problem.fixed_names)} unchanged" if problem.fixed_names else ""
     if problem.minimize:
         name = resource_name(problem, problem.minimize)
         which = "cheapest design" if name.is_cost else f"design of least {name.noun}"
@@ -149,7 +149,8 @@ def describe_difference(problem: Problem, result: Result, other: Result, name: s
     if result.design == other.design:
         return [f"This design is the same as {name}."]
     lines = []
-    is_retrofit = any(law.name == "a retrofit" for law in problem.laws)  # it costs only its changes
+    # A retrofit's cost is only that of its changes to the configuration in service.
+    is_retrofit = any(isinstance(law, Retrofit) for law in problem.laws)
     as_new = "" if is_retrofit else ", if both are bought new"
     for resource in problem.resources:
         words = resource_name(problem, resource)

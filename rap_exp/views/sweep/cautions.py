@@ -8,7 +8,7 @@ from rap_exp import analysis
 from rap_exp.results.provenance import edited_methods, outdated_methods
 from rap_exp.runtime.number_formats import format_number, format_rounded
 from rap_exp.runtime.phrases import count, joined
-from rap_exp.views.sweep.sweep_analysis import MethodFacts, SweepAnalysis
+from rap_exp.views.sweep.sweep_analysis import NOT_RECORDED, SweepAnalysis
 
 _MAX_FLAGGED = 5
 # An effort is overrun if a run spends more than this multiple of it, plus this amount.
@@ -164,7 +164,7 @@ def describe_equal_effort(sweep: SweepAnalysis) -> list[str]:
     amount = f"{per_run:.2g} s" if equal == "seconds" else count(round(per_run), "evaluation")
     sentence = f"{joined(spent.index)} had equal effort, of {amount} per run."
     meanings = {sweep.method_facts[variant].evaluation for variant in spent.index}
-    if equal == "evaluations" and len(meanings - {MethodFacts().evaluation}) > 1:
+    if equal == "evaluations" and len(meanings - {NOT_RECORDED}) > 1:
         sentence += " They differ in what they count as an evaluation, so compare their times too."
     return [sentence]
 

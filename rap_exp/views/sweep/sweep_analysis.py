@@ -63,11 +63,14 @@ class FigureSettings(NamedTuple):
         return cls(gap, evaluations, seconds)
 
 
+NOT_RECORDED = "not recorded"
+
+
 class MethodFacts(NamedTuple):
     """What a sweep records about a method."""
 
     exact: bool = False
-    evaluation: str = "not recorded"  # what the method counts as one evaluation
+    evaluation: str = NOT_RECORDED  # what the method counts as one evaluation
     is_users: bool = True  # whether it is the user's own, rather than a built-in method
 
     @classmethod

@@ -53,9 +53,8 @@ def describe_assumptions(problem: Problem, repairs_at_once: bool = False) -> lis
     lines.append(f"The most units that a subsystem may have is {cap}, {mixed}.")
     if not problem.system.is_series and not any(rules.optional for rules in problem.rules):
         lines.append("No subsystem may be left out, even if another backs it up.")
-    if problem.fixed_choices:
-        names = listed(problem.subsystems[i].name for i in problem.fixed_choices)
-        lines.append(f"These subsystems are held as they are: {names}.")
+    if problem.fixed_names:
+        lines.append(f"These subsystems are held as they are: {listed(problem.fixed_names)}.")
     return lines
 
 
